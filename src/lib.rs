@@ -1,0 +1,14 @@
+//! Ridgeline draws terrain with every stage of the visibility pipeline as a switch.
+//!
+//! The supported interfaces are the settings, the `ridgeline` command and the page's viewer. The
+//! modules are visible only so that the crate's own programs and tests can reach them: they are
+//! not an API, and change without notice. Each imports only from those listed before it.
+
+#[doc(hidden)]
+pub mod settings;
+
+#[doc(hidden)]
+pub mod view;
+
+#[doc(hidden)]
+pub mod terrain;

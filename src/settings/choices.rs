@@ -1,0 +1,49 @@
+//! The named values that settings choose among.
+
+pub use super::codec::Named;
+
+macro_rules! choices {
+    ($($(#[$doc:meta])* $name:ident { $($variant:ident = $text:literal),+ $(,)? })+) => {$(
+        $(#[$doc])*
+        #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+        pub enum $name { $($variant),+ }
+
+        impl Named for $name {
+            const ALL: &'static [Self] = &[$(Self::$variant),+];
+            fn name(self) -> &'static str {
+                match self { $(Self::$variant => $text),+ }
+            }
+        }
+    )+};
+}
+
+choices! {
+    /// The level-of-detail algorithm.
+    Algorithm { BruteForce = "brute-force", Geomipmap = "geomipmap", GpuTerrain = "gpu-terrain" }
+
+    /// What is left out of a frame. Every mode after `Frustum` includes it.
+    Culling { None = "none", Frustum = "frustum", Horizon = "horizon" }
+
+    /// How heights reach the vertex shader.
+    Transport { MultiStream = "multi-stream", VertexTexture = "vertex-texture" }
+
+    /// How the gaps between patches of different detail are closed.
+    Cracks {
+        None = "none",
+        Skirts = "skirts",
+        SkirtsOptimized = "skirts-optimized",
+        IndexUpdate = "index-update",
+    }
+
+    /// How indices form triangles.
+    Primitive { List = "list", Strip = "strip" }
+
+    /// The style of shading.
+    Look { Plain = "plain" }
+
+    /// Where normals are read.
+    Lighting { Pixel = "pixel", Vertex = "vertex" }
+
+    /// What the terrain's colour shows in place of its height and slope.
+    Tint { None = "none", Level = "level", Morph = "morph", Skirts = "skirts" }
+}

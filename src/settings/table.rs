@@ -1,0 +1,122 @@
+//! The one table of settings. Each row gives a key, its type, its default, its text form, its
+//! place in the page and a line of help.
+
+use super::codec::*;
+use super::*;
+
+macro_rules! settings {
+    ($(#[doc = $help:literal] $key:ident: $type:ty = $default:literal, $codec:expr, $group:ident;)+) => {
+        /// A value for every key.
+        #[derive(Debug, Clone, PartialEq)]
+        pub struct Settings { $(#[doc = $help] pub $key: $type),+ }
+
+        impl Default for Settings {
+            fn default() -> Self {
+                Self { $($key: $codec.read($default).expect("the table's defaults are valid")),+ }
+            }
+        }
+
+        impl Settings {
+            pub const KEYS: &[&str] = &[$(stringify!($key)),+];
+
+            /// Changes one key; the empty text restores its default. [`Self::check`] says whether
+            /// the result goes together.
+            pub fn set(&mut self, key: &str, value: &str) -> Result<(), SettingsError> {
+                let value = value.trim();
+                match key.trim() {
+                    $(stringify!($key) => {
+                        let text = if value.is_empty() { $default } else { value };
+                        self.$key = $codec.read(text).ok_or_else(|| SettingsError::BadValue {
+                            key: stringify!($key),
+                            value: value.into(),
+                            expected: $codec.expected(),
+                        })?;
+                    })+
+                    _ => return Err(SettingsError::UnknownKey(key.into())),
+                }
+                Ok(())
+            }
+
+            /// Every key with its value as text, which is empty where it is unset.
+            pub fn pairs(&self) -> Vec<(&'static str, String)> {
+                vec![$((stringify!($key), $codec.write(&self.$key))),+]
+            }
+
+            /// The table itself.
+            pub fn describe() -> Vec<Description> {
+                vec![$(Description {
+                    key: stringify!($key),
+                    group: Group::$group,
+                    default: $default,
+                    help: $help.trim_ascii(),
+                    control: Codec::<$type>::control(&$codec),
+                    expected: Codec::<$type>::expected(&$codec),
+                }),+]
+            }
+        }
+    };
+}
+
+settings! {
+    /// How the level of detail is chosen.
+    lod: Algorithm = "gpu-terrain", choice::<Algorithm>(), Main;
+    /// Which patches are left out. The picture is the same under every mode.
+    culling: Culling = "horizon", choice::<Culling>(), Main;
+    /// How heights reach the GPU: in a second vertex buffer, or in a texture.
+    transport: Transport = "vertex-texture", choice::<Transport>(), Main;
+
+    /// The heights to draw.
+    terrain: String = "san-gabriel", Text("san-gabriel, los-angeles, grand-canyon, or a path"), Terrain;
+    /// Keeps a rectangle of the terrain's samples.
+    crop: Option<Crop> = "", Optional(CropText), Terrain;
+    /// Multiplies every height.
+    exaggeration: f64 = "1", Number(0.01, 1000.0), Terrain;
+
+    /// Stands the camera still here. Unset, it follows the terrain's flight.
+    cam: Option<Pose> = "", Optional(PoseText), Camera;
+    /// Seconds into the flight.
+    time: f64 = "0", Number(0.0, 1e6), Camera;
+    /// Vertical field of view in degrees.
+    fov: f64 = "60", Number(1.0, 170.0), Camera;
+    /// The picture's size in pixels. Unset, the page fills its element and commands use 1024x768.
+    size: Option<[u32; 2]> = "", Optional(SizeText(16384)), Camera;
+
+    /// The furthest that the drawn surface may lie from the true one, in pixels.
+    error: f64 = "2", Number(0.0, 1000.0), Detail;
+    /// How the gaps between patches of different detail are closed.
+    cracks: Cracks = "skirts-optimized", choice::<Cracks>(), Detail;
+    /// Slides vertices from one level to the next, so that nothing pops.
+    morph: bool = "on", Switch, Detail;
+    /// Vertices along the side of a tile.
+    tile: u32 = "33", OneOf(&[17, 33, 65, 129]), Detail;
+
+    /// How closely the horizon follows the terrain, in pixels. Less culls more and costs more.
+    horizon_error: f64 = "8", Number(0.0, 1000.0), Culling;
+    /// Vertices along the side of the smallest quadtree node that culling looks at.
+    leaf: u32 = "3", OneOf(&[2, 3, 5, 9, 17, 33, 65, 129]), Culling;
+
+    /// Indexed triangle lists or strips.
+    primitive: Primitive = "list", choice::<Primitive>(), Mesh;
+    /// Vertices in a row of triangles before the next row starts. Short rows suit a small vertex cache.
+    row: u32 = "9", Whole(2, 129), Mesh;
+    /// Draws vertex-texture patches of one shape in a single instanced call.
+    batching: bool = "on", Switch, Mesh;
+
+    /// The style of shading.
+    look: Look = "plain", choice::<Look>(), Look;
+    /// Reads the normal map at every pixel, or only at the vertices.
+    lighting: Lighting = "pixel", choice::<Lighting>(), Look;
+    /// The gain of the Sobel normal map: more deepens the shading.
+    normal_strength: f64 = "1", Number(0.0, 100.0), Look;
+
+    /// Colours each patch by its level or its morph factor, or highlights skirts.
+    tint: Tint = "none", choice::<Tint>(), Inspect;
+    /// Draws the edges of the triangles.
+    wireframe: bool = "off", Switch, Inspect;
+    /// Draws the box around each patch.
+    bounds: bool = "off", Switch, Inspect;
+    /// Draws what the culling mode tests against over the picture, such as the horizon line.
+    occluders: bool = "off", Switch, Inspect;
+    /// Selects and culls for this camera while the picture is taken from another.
+    freeze: Option<Pose> = "", Optional(PoseText), Inspect;
+}

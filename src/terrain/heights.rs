@@ -1,0 +1,87 @@
+//! A grid of heights held whole in memory.
+
+/// Why samples do not make a terrain.
+#[derive(Debug, Clone, PartialEq, thiserror::Error)]
+pub enum HeightsError {
+    #[error("a terrain needs at least 2x2 samples to have a surface, and this one has {0}x{1}")]
+    TooSmall(usize, usize),
+    #[error("{width}x{height} samples were promised and {found} given")]
+    WrongCount { width: usize, height: usize, found: usize },
+}
+
+/// Finite heights in metres, in rows from north to south, each from west to east.
+#[derive(Debug, Clone, PartialEq)]
+pub struct Heights {
+    size: [u32; 2],
+    cell_m: [f64; 2],
+    samples: Vec<f32>,
+    voids: Vec<u32>,
+}
+
+impl Heights {
+    /// `size` is columns and rows; `cell_m` their spacing east-west and north-south.
+    pub fn new(size: [u32; 2], cell_m: [f64; 2], samples: Vec<f32>) -> Result<Self, HeightsError> {
+        let [width, height] = size.map(|side| side as usize);
+        if width < 2 || height < 2 {
+            return Err(HeightsError::TooSmall(width, height));
+        }
+        if width.checked_mul(height) != Some(samples.len()) {
+            return Err(HeightsError::WrongCount { width, height, found: samples.len() });
+        }
+        Ok(Self { size, cell_m, samples, voids: Vec::new() })
+    }
+
+    /// Columns and rows.
+    pub fn size(&self) -> [u32; 2] {
+        self.size
+    }
+
+    /// The last column and the last row, which are also the numbers of cells.
+    pub fn last(&self) -> [u32; 2] {
+        self.size.map(|side| side - 1)
+    }
+
+    pub fn cell_m(&self) -> [f64; 2] {
+        self.cell_m
+    }
+
+    /// Metres from the west edge to the east, and from the north edge to the south.
+    pub fn extent_m(&self) -> [f64; 2] {
+        [0, 1].map(|axis| f64::from(self.size[axis] - 1) * self.cell_m[axis])
+    }
+
+    pub fn samples(&self) -> &[f32] {
+        &self.samples
+    }
+
+    /// Which samples were missing and hold a filled-in height: bit `column % 32` of word
+    /// `column / 32`, each row starting a new word. Empty when none was.
+    pub fn voids(&self) -> &[u32] {
+        &self.voids
+    }
+
+    /// A row of samples. Rows past the south edge repeat the last.
+    #[inline]
+    pub fn row(&self, row: u32) -> &[f32] {
+        let width = self.size[0] as usize;
+        &self.samples[row.min(self.size[1] - 1) as usize * width..][..width]
+    }
+
+    /// One sample. Those past the east and south edges repeat the nearest.
+    #[inline]
+    pub fn at(&self, column: u32, row: u32) -> f32 {
+        self.row(row)[column.min(self.size[0] - 1) as usize]
+    }
+
+    /// The bilinear height at a place in metres, or at the nearest place on the terrain.
+    pub fn ground_m(&self, x: f64, z: f64) -> f64 {
+        let [u, v] = [(x, 0), (z, 1)]
+            .map(|(at, axis)| (at / self.cell_m[axis]).clamp(0.0, self.last()[axis].into()));
+        let along = |row| {
+            let [west, east] = [0, 1].map(|step| f64::from(self.at(u as u32 + step, row)));
+            west + (east - west) * u.fract()
+        };
+        let [north, south] = [v as u32, v as u32 + 1].map(along);
+        north + (south - north) * v.fract()
+    }
+}

@@ -1,0 +1,47 @@
+//! A pinhole camera. Its position is in f64; everything drawn is relative to it, in f32.
+
+use crate::settings::Pose;
+use glam::{DVec2, DVec3};
+
+/// A pose, a lens and a picture size.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub struct Camera {
+    pub pose: Pose,
+    /// Vertical field of view in degrees.
+    pub fov: f64,
+    /// Width and height in pixels.
+    pub size: [u32; 2],
+}
+
+impl Camera {
+    /// The distance to the near plane. Reversed Z in f32 loses nothing by having it this close.
+    pub const NEAR_M: f32 = 0.01;
+
+    /// The picture's size where nothing else decides it.
+    pub const DEFAULT_SIZE: [u32; 2] = [1024, 768];
+
+    pub fn eye(&self) -> DVec3 {
+        self.pose.position.into()
+    }
+
+    /// Unit vectors to the picture's right, to its top, and into it.
+    pub fn axes(&self) -> [DVec3; 3] {
+        let (sin_yaw, cos_yaw) = self.pose.yaw.to_radians().sin_cos();
+        let (sin_pitch, cos_pitch) = self.pose.pitch.to_radians().sin_cos();
+        let (sin_roll, cos_roll) = self.pose.roll.to_radians().sin_cos();
+        let forward = DVec3::new(sin_yaw * cos_pitch, sin_pitch, -cos_yaw * cos_pitch);
+        let level = DVec3::new(cos_yaw, 0.0, sin_yaw);
+        let upright = level.cross(forward);
+        [level * cos_roll - upright * sin_roll, upright * cos_roll + level * sin_roll, forward]
+    }
+
+    /// Pixels that one metre covers at a depth of one metre.
+    pub fn focal_px(&self) -> f64 {
+        0.5 * f64::from(self.size[1]) / (0.5 * self.fov).to_radians().tan()
+    }
+
+    /// Half the picture's width and height at a depth of one metre.
+    pub fn half_extent(&self) -> DVec2 {
+        0.5 * DVec2::from(self.size.map(f64::from)) / self.focal_px()
+    }
+}

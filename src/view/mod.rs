@@ -1,0 +1,5 @@
+//! The camera and what it sees.
+
+mod camera;
+
+pub use camera::Camera;
