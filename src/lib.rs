@@ -12,3 +12,9 @@ pub mod view;
 
 #[doc(hidden)]
 pub mod terrain;
+
+#[doc(hidden)]
+pub mod formats;
+
+#[doc(hidden)]
+pub mod source;

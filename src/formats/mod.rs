@@ -1,0 +1,1 @@
+//! Bytes to heights, one format a file.

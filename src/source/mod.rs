@@ -1,0 +1,1 @@
+//! Where a terrain comes from: a preset, a seed, or files.

@@ -1,0 +1,1 @@
+//! Terrains made from a seed.
