@@ -174,7 +174,7 @@ impl<T, C: Codec<T>> Codec<Option<T>> for Optional<C> {
 }
 
 /// The parts of `text` between separators, if `part` accepts each.
-fn list<T>(text: &str, separator: char, part: impl Codec<T>) -> Option<Vec<T>> {
+pub(super) fn list<T>(text: &str, separator: char, part: impl Codec<T>) -> Option<Vec<T>> {
     text.split(separator).map(|item| part.read(item.trim())).collect()
 }
 

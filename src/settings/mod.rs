@@ -4,10 +4,12 @@ mod choices;
 mod codec;
 mod rules;
 mod table;
+mod terrain;
 
 pub use choices::*;
 pub use codec::{Control, Crop, Pose};
 pub use table::Settings;
+pub use terrain::{CELL_LIMITS_M, Encoding, Method, Multifractal, NoData};
 
 use serde::Serialize;
 
@@ -32,6 +34,9 @@ pub enum Group {
     /// Always in sight.
     Main,
     Terrain,
+    /// What a file does not say, or says wrongly.
+    File,
+    Synthesis,
     Camera,
     Detail,
     Culling,
@@ -52,6 +57,8 @@ pub struct Description {
     pub control: Control,
     /// The values that it takes, in words.
     pub expected: String,
+    /// The values of `terrain` under which it has an effect. Empty when it always has one.
+    pub applies_to: Vec<&'static str>,
 }
 
 impl Settings {

@@ -2,6 +2,7 @@
 //! place in the page and a line of help.
 
 use super::codec::*;
+use super::terrain::*;
 use super::*;
 
 macro_rules! settings {
@@ -51,6 +52,7 @@ macro_rules! settings {
                     help: $help.trim_ascii(),
                     control: Codec::<$type>::control(&$codec),
                     expected: Codec::<$type>::expected(&$codec),
+                    applies_to: applies_to(stringify!($key), Group::$group),
                 }),+]
             }
         }
@@ -66,11 +68,55 @@ settings! {
     transport: Transport = "vertex-texture", choice::<Transport>(), Main;
 
     /// The heights to draw.
-    terrain: String = "san-gabriel", Text("san-gabriel, los-angeles, grand-canyon, or a path"), Terrain;
+    terrain: String = "san-gabriel", Text("san-gabriel, los-angeles, grand-canyon, synth:METHOD, a URL or a path"), Terrain;
     /// Keeps a rectangle of the terrain's samples.
     crop: Option<Crop> = "", Optional(CropText), Terrain;
     /// Multiplies every height.
     exaggeration: f64 = "1", Number(0.01, 1000.0), Terrain;
+    /// Columns and rows of a synthetic terrain (1025 if unset), or of a raw file that is not square.
+    samples: Option<[u32; 2]> = "", Optional(SamplesText), Terrain;
+
+    /// Metres between samples on the ground, in place of what the file says.
+    cell: Option<[f64; 2]> = "", Optional(CellText), File;
+    /// Metres in one stored unit of height, in place of what the file says.
+    z_scale: Option<f64> = "", Optional(Number(-1e6, 1e6)), File;
+    /// Metres added to each height after scaling, in place of what the file says.
+    z_offset: Option<f64> = "", Optional(Number(-1e7, 1e7)), File;
+    /// The stored value that marks a missing sample, in place of what the file says.
+    nodata: Option<NoData> = "", Optional(NoDataText), File;
+    /// How a picture's colours stand for heights.
+    encoding: Encoding = "auto", choice::<Encoding>(), File;
+    /// Smooths the terraces of coarsely stored heights, moving none by more than half a step.
+    smooth: bool = "off", Switch, File;
+    /// A picture to lay over the terrain as its colour map.
+    drape: Option<String> = "", Optional(Text("a PNG, JPEG or TIFF picture")), File;
+
+    /// Picks one landscape among all that the method can make.
+    seed: u32 = "1", Whole(0, u32::MAX), Synthesis;
+    /// Metres from the lowest ground to the highest.
+    relief: f64 = "2000", Number(0.0, 1e5), Synthesis;
+    /// How many faults cut the terrain.
+    faults: u32 = "2000", Whole(1, 20000), Synthesis;
+    /// How far each fault's cliff is worn down, from not at all to a gentle slope.
+    erosion: f64 = "0.6", Number(0.0, 0.99), Synthesis;
+    /// How many round hills and hollows are added.
+    circles: u32 = "6000", Whole(1, 50000), Synthesis;
+    /// The largest circle's radius, as a share of the terrain's side.
+    radius: f64 = "0.2", Number(0.001, 0.5), Synthesis;
+    /// How many particles fall, in thousands.
+    particles: u32 = "1000", Whole(1, 10000), Synthesis;
+    /// How many wandering places the particles fall from.
+    vents: u32 = "40", Whole(1, 1000), Synthesis;
+    /// The Hurst exponent: how fast detail fades as it gets finer. Less is rougher.
+    hurst: f64 = "0.95", Number(0.0, 2.0), Synthesis;
+    /// Metres across the largest landforms.
+    wavelength: f64 = "8000", Number(1.0, 1e7), Synthesis;
+    /// How many layers of ever finer noise are added. Those finer than a cell are left out.
+    octaves: u32 = "10", Whole(1, 16), Synthesis;
+    /// How many times finer each layer of noise is than the last.
+    lacunarity: f64 = "2", Number(1.1, 4.0), Synthesis;
+    /// Where the ground is rough: high up (hetero), outside valleys (hybrid), or on sharp crests (ridged).
+    multifractal: Multifractal = "ridged", choice::<Multifractal>(), Synthesis;
 
     /// Stands the camera still here. Unset, it follows the terrain's flight.
     cam: Option<Pose> = "", Optional(PoseText), Camera;

@@ -1,1 +1,121 @@
 //! Where a terrain comes from: a preset, a seed, or files.
+
+mod bundle;
+#[cfg(not(target_arch = "wasm32"))]
+mod disk;
+mod drape;
+mod info;
+mod presets;
+
+pub use crate::formats::Assumption;
+pub use bundle::sidecars;
+#[cfg(not(target_arch = "wasm32"))]
+pub use disk::load;
+pub use drape::Drape;
+pub use info::Info;
+pub use presets::{PRESETS, Preset};
+
+use crate::formats::{self, FormatError, Ground, names};
+use crate::settings::{Method, Named, Settings};
+use crate::terrain::{Heights, HeightsError};
+use bundle::Bundle;
+
+/// A file's name, which may be a path or a URL, and its contents.
+#[derive(Debug, Clone, PartialEq)]
+pub struct File {
+    pub name: String,
+    pub bytes: Vec<u8>,
+}
+
+/// What must be fetched before [`open`].
+#[derive(Debug, Clone, PartialEq)]
+pub enum Place {
+    /// A file in `assets/`.
+    Asset(&'static str),
+    /// Nothing.
+    Synth,
+    /// A URL, a path, or the name of a dropped file.
+    Named(String),
+}
+
+#[derive(Debug, Clone, PartialEq)]
+pub struct Loaded {
+    pub heights: Heights,
+    pub info: Info,
+    pub drape: Option<Drape>,
+}
+
+/// Why there is no terrain.
+#[derive(Debug, Clone, PartialEq, thiserror::Error)]
+pub enum LoadError {
+    #[error("unknown terrain \"{0}\"; the synthetic ones are {all}", all = method_names())]
+    UnknownMethod(String),
+    #[error("no file was given")]
+    NoFile,
+    #[error("{name}: {problem}")]
+    Unreadable { name: String, problem: String },
+    #[error("{name}: {problem}")]
+    Format { name: String, problem: FormatError },
+    #[error("{name}: {problem}")]
+    Heights { name: String, problem: HeightsError },
+}
+
+fn method_names() -> String {
+    Method::ALL.iter().map(|method| method.name()).collect::<Vec<_>>().join(", ")
+}
+
+/// Puts a file's name before its problem.
+fn in_file(name: &str) -> impl Fn(FormatError) -> LoadError {
+    move |problem| LoadError::Format { name: names::base(name).into(), problem }
+}
+
+fn method(settings: &Settings) -> Option<Method> {
+    Method::ALL.iter().copied().find(|method| method.name() == settings.terrain)
+}
+
+pub fn locate(settings: &Settings) -> Result<Place, LoadError> {
+    let name = &settings.terrain;
+    if let Some(preset) = PRESETS.iter().find(|preset| preset.name == name) {
+        Ok(Place::Asset(preset.file))
+    } else if method(settings).is_some() {
+        Ok(Place::Synth)
+    } else if name == "synth" || name.starts_with("synth:") {
+        Err(LoadError::UnknownMethod(name.clone()))
+    } else {
+        Ok(Place::Named(name.clone()))
+    }
+}
+
+/// The terrain in `files`, which may also hold its sidecars, archives and a picture to drape. A
+/// synthetic terrain needs none. `progress` is told the share done, which never falls.
+pub fn open(
+    files: Vec<File>,
+    settings: &Settings,
+    progress: &mut dyn FnMut(f32),
+) -> Result<Loaded, LoadError> {
+    locate(settings)?;
+    let bundle = Bundle::new(files)?;
+    let mut reading = |done: f32| progress(0.85 * done);
+    let (terrain, name, mut raster) = {
+        let (index, raster) = bundle.read_terrain(settings, &mut reading)?;
+        (Some(index), bundle.name(index).to_owned(), raster)
+    };
+    let drape = bundle.read_drape(terrain, &mut raster, settings)?;
+    drop(bundle);
+
+    let format = raster.format;
+    let Ground { size, cell_m, samples, assumptions } =
+        formats::interpret(raster, settings).map_err(in_file(&name))?;
+    progress(0.9);
+    let name = names::base(&name);
+    let mut heights = Heights::with_voids(size, cell_m, samples)
+        .map_err(|problem| LoadError::Heights { name: name.into(), problem })?;
+    if settings.smooth {
+        heights.smooth_terraces();
+    }
+    let preset =
+        PRESETS.iter().find(|preset| preset.name == settings.terrain && preset.file == name);
+    let info = Info::new(format, &heights, assumptions, preset.map(|preset| preset.credit));
+    progress(1.0);
+    Ok(Loaded { heights, info, drape })
+}

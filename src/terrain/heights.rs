@@ -1,5 +1,8 @@
 //! A grid of heights held whole in memory.
 
+mod terraces;
+mod voids;
+
 /// Why samples do not make a terrain.
 #[derive(Debug, Clone, PartialEq, thiserror::Error)]
 pub enum HeightsError {
@@ -7,6 +10,8 @@ pub enum HeightsError {
     TooSmall(usize, usize),
     #[error("{width}x{height} samples were promised and {found} given")]
     WrongCount { width: usize, height: usize, found: usize },
+    #[error("every sample is missing, so there is no surface")]
+    AllVoid,
 }
 
 /// Finite heights in metres, in rows from north to south, each from west to east.
@@ -29,6 +34,35 @@ impl Heights {
             return Err(HeightsError::WrongCount { width, height, found: samples.len() });
         }
         Ok(Self { size, cell_m, samples, voids: Vec::new() })
+    }
+
+    /// Like [`Self::new`], for samples that are NaN where missing. Those are flagged, and filled
+    /// with a smooth surface that meets the ground around them.
+    pub fn with_voids(
+        size: [u32; 2],
+        cell_m: [f64; 2],
+        samples: Vec<f32>,
+    ) -> Result<Self, HeightsError> {
+        let mut heights = Self::new(size, cell_m, samples)?;
+        if heights.samples.iter().all(|sample| sample.is_nan()) {
+            return Err(HeightsError::AllVoid);
+        }
+        heights.voids = voids::fill(&mut heights.samples, size[0] as usize);
+        Ok(heights)
+    }
+
+    /// Turns the steps of coarsely stored heights into slopes. No sample moves by more than half
+    /// a step, so the result would be stored as the same numbers.
+    pub fn smooth_terraces(&mut self) {
+        let step_m = terraces::step_m(self);
+        terraces::smooth(&mut self.samples, self.size[0] as usize, step_m);
+    }
+
+    /// Whether a sample was missing.
+    #[inline]
+    pub fn is_void(&self, column: u32, row: u32) -> bool {
+        let word = row as usize * self.size[0].div_ceil(32) as usize + column as usize / 32;
+        self.voids.get(word).is_some_and(|bits| bits >> (column % 32) & 1 == 1)
     }
 
     /// Columns and rows.

@@ -1,0 +1,49 @@
+//! Why bytes are not a terrain. Each message follows the file's name.
+
+use super::raster::{MAX_SAMPLES, MAX_SIDE};
+
+pub type Result<T> = std::result::Result<T, FormatError>;
+
+#[derive(Debug, Clone, PartialEq, thiserror::Error)]
+pub enum FormatError {
+    #[error("the file is empty")]
+    Empty,
+    #[error("the file is truncated: {what} needs {needed} bytes, and there are {found}")]
+    Truncated { what: &'static str, needed: u64, found: usize },
+    #[error("the file is damaged: {0}")]
+    Damaged(String),
+    #[error("line {line}: {problem}")]
+    Line { line: usize, problem: String },
+    #[error(
+        "{0}x{1} samples are too many: the limit is {MAX_SAMPLES} in all ({side}x{side}) and \
+         {MAX_SIDE} a side",
+        side = MAX_SAMPLES.isqrt()
+    )]
+    TooLarge(u64, u64),
+    /// A sound file, in a form that GDAL reads and we do not.
+    #[error(
+        "{0} is not supported; convert the file with: \
+         gdal_translate -of GTiff -co COMPRESS=DEFLATE INPUT OUTPUT.tif"
+    )]
+    Unsupported(String),
+    /// The sentence says what to do instead.
+    #[error("{0}")]
+    Refused(String),
+}
+
+pub fn damaged(problem: impl ToString) -> FormatError {
+    FormatError::Damaged(problem.to_string())
+}
+
+pub fn refused(problem: impl ToString) -> FormatError {
+    FormatError::Refused(problem.to_string())
+}
+
+/// `length` bytes from `start`, which hold `what`.
+pub fn part<'a>(bytes: &'a [u8], start: u64, length: u64, what: &'static str) -> Result<&'a [u8]> {
+    let needed = start.saturating_add(length);
+    if needed > bytes.len() as u64 {
+        return Err(FormatError::Truncated { what, needed, found: bytes.len() });
+    }
+    Ok(&bytes[start as usize..needed as usize])
+}

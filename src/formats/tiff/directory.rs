@@ -1,0 +1,108 @@
+//! A TIFF's directories of tags (TIFF 6.0, section 2, and BigTIFF).
+
+use crate::formats::error::{Result, damaged, part};
+use crate::formats::number::{Kind, Number, Order};
+
+/// More than any pyramid of overviews and masks has. It also ends a chain that loops.
+const MAX_DIRECTORIES: usize = 64;
+
+/// One image's tags. Values are read on demand, so that a damaged tag matters only if it is used.
+#[derive(Clone, Copy)]
+pub struct Directory<'a> {
+    pub file: &'a [u8],
+    pub order: Order,
+    /// Bytes in an offset: 4, or 8 in BigTIFF.
+    word: usize,
+    entries: &'a [u8],
+}
+
+/// A tag's numbers.
+#[derive(Clone, Copy)]
+pub struct Values<'a> {
+    bytes: &'a [u8],
+    number: Number,
+}
+
+impl Values<'_> {
+    pub fn get(&self, index: usize) -> Option<f64> {
+        self.bytes.chunks_exact(self.number.bytes).nth(index).map(|bytes| self.number.read(bytes))
+    }
+
+    pub fn iter(&self) -> impl ExactSizeIterator<Item = f64> {
+        self.bytes.chunks_exact(self.number.bytes).map(|bytes| self.number.read(bytes))
+    }
+}
+
+/// The first directory, and as many of the following as can be read.
+pub fn directories(file: &[u8]) -> Result<Vec<Directory<'_>>> {
+    let order = if file.starts_with(b"II") { Order::Little } else { Order::Big };
+    let read = |at, length| part(file, at, length, "the TIFF directory");
+    let number = |at, length| read(at, length).map(|bytes| order.unsigned(bytes));
+    let (word, count_bytes) = if number(2, 2)? == 43 { (8, 8) } else { (4, 2) };
+    let directory = |at: u64| -> Result<(Directory<'_>, u64)> {
+        let length = number(at, count_bytes)?.saturating_mul(4 + 2 * word);
+        let entries = read(at + count_bytes, length)?;
+        let next = number(at + count_bytes + length, word).unwrap_or(0);
+        Ok((Directory { file, order, word: word as usize, entries }, next))
+    };
+    let (first, mut next) = match number(word, word)? {
+        0 => return Err(damaged("the TIFF holds no image")),
+        at => directory(at)?,
+    };
+    let mut all = vec![first];
+    while next != 0 && all.len() < MAX_DIRECTORIES {
+        let Ok((found, after)) = directory(next) else { break };
+        all.push(found);
+        next = after;
+    }
+    Ok(all)
+}
+
+impl<'a> Directory<'a> {
+    /// A tag's numbers, of which there are none if it is absent.
+    pub fn values(&self, tag: u16) -> Result<Values<'a>> {
+        let Self { order, word, .. } = *self;
+        let mut entries = self.entries.chunks_exact(4 + 2 * word);
+        let Some(entry) = entries.find(|entry| order.unsigned(&entry[..2]) == tag.into()) else {
+            return Ok(Values {
+                bytes: &[],
+                number: Number { kind: Kind::Unsigned, bytes: 1, order },
+            });
+        };
+        let (kind, bytes) = match order.unsigned(&entry[2..4]) {
+            1 | 2 | 7 => (Kind::Unsigned, 1),
+            3 => (Kind::Unsigned, 2),
+            4 | 13 => (Kind::Unsigned, 4),
+            16 | 18 => (Kind::Unsigned, 8),
+            6 => (Kind::Signed, 1),
+            8 => (Kind::Signed, 2),
+            9 => (Kind::Signed, 4),
+            17 => (Kind::Signed, 8),
+            11 => (Kind::Float, 4),
+            12 => (Kind::Float, 8),
+            other => {
+                return Err(damaged(format!("TIFF tag {tag} has the unexpected type {other}")));
+            }
+        };
+        let (count, value) = entry[4..].split_at(word);
+        let length = order.unsigned(count).saturating_mul(bytes as u64);
+        let number = Number { kind, bytes, order };
+        if length <= word as u64 {
+            return Ok(Values { bytes: &value[..length as usize], number });
+        }
+        Ok(Values { bytes: part(self.file, order.unsigned(value), length, "a TIFF tag")?, number })
+    }
+
+    /// A tag's first number.
+    pub fn whole(&self, tag: u16) -> Result<Option<u32>> {
+        Ok(self.values(tag)?.get(0).map(|value| value as u32))
+    }
+
+    pub fn bytes(&self, tag: u16) -> Result<&'a [u8]> {
+        Ok(self.values(tag)?.bytes)
+    }
+
+    pub fn text(&self, tag: u16) -> Result<String> {
+        Ok(String::from_utf8_lossy(self.bytes(tag)?).replace('\0', ""))
+    }
+}

@@ -1,0 +1,168 @@
+//! The values of the settings that say how a terrain is read or synthesised.
+
+use super::codec::{Codec, Named, Number, SizeText, list};
+use super::{Group, Settings};
+
+/// How a picture's colours stand for heights.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Encoding {
+    Auto,
+    Gray,
+    TerrainRgb,
+    Terrarium,
+}
+
+impl Named for Encoding {
+    const ALL: &'static [Self] = &[Self::Auto, Self::Gray, Self::TerrainRgb, Self::Terrarium];
+    fn name(self) -> &'static str {
+        ["auto", "gray", "terrain-rgb", "terrarium"][self as usize]
+    }
+}
+
+/// A way to synthesise terrain, named by its value of `terrain`.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Method {
+    Fault,
+    Circles,
+    Midpoint,
+    Particles,
+    Fbm,
+    Multifractal,
+}
+
+impl Named for Method {
+    const ALL: &'static [Self] = &[
+        Self::Fault,
+        Self::Circles,
+        Self::Midpoint,
+        Self::Particles,
+        Self::Fbm,
+        Self::Multifractal,
+    ];
+    fn name(self) -> &'static str {
+        match self {
+            Self::Fault => "synth:fault",
+            Self::Circles => "synth:circles",
+            Self::Midpoint => "synth:midpoint",
+            Self::Particles => "synth:particles",
+            Self::Fbm => "synth:fbm",
+            Self::Multifractal => "synth:multifractal",
+        }
+    }
+}
+
+/// Musgrave's ways to let roughness vary from place to place.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Multifractal {
+    Hetero,
+    Hybrid,
+    Ridged,
+}
+
+impl Named for Multifractal {
+    const ALL: &'static [Self] = &[Self::Hetero, Self::Hybrid, Self::Ridged];
+    fn name(self) -> &'static str {
+        ["hetero", "hybrid", "ridged"][self as usize]
+    }
+}
+
+/// The stored value that marks a missing sample.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub enum NoData {
+    /// Every number is a height.
+    None,
+    Value(f64),
+}
+
+/// A number, or `none`.
+pub struct NoDataText;
+
+impl Codec<NoData> for NoDataText {
+    fn read(&self, text: &str) -> Option<NoData> {
+        // NaN is always missing, so naming it leaves no other value that is.
+        if ["none", "nan"].iter().any(|word| text.eq_ignore_ascii_case(word)) {
+            return Some(NoData::None);
+        }
+        Number(f64::MIN, f64::MAX).read(text).map(NoData::Value)
+    }
+    fn write(&self, value: &NoData) -> String {
+        match value {
+            NoData::None => "none".into(),
+            NoData::Value(value) if value.abs() >= 1e15 => format!("{value:e}"),
+            NoData::Value(value) => value.to_string(),
+        }
+    }
+    fn expected(&self) -> String {
+        "a number as stored in the file, or none".into()
+    }
+}
+
+/// The least and the greatest spacing of samples, in metres.
+pub const CELL_LIMITS_M: [f64; 2] = [1e-4, 1e7];
+
+/// `METRES` or `EAST_WEST,NORTH_SOUTH`.
+pub struct CellText;
+
+impl Codec<[f64; 2]> for CellText {
+    fn read(&self, text: &str) -> Option<[f64; 2]> {
+        match *list(text, ',', Number(CELL_LIMITS_M[0], CELL_LIMITS_M[1]))? {
+            [both] => Some([both; 2]),
+            [east, south] => Some([east, south]),
+            _ => None,
+        }
+    }
+    fn write(&self, [east, south]: &[f64; 2]) -> String {
+        if east == south { east.to_string() } else { format!("{east},{south}") }
+    }
+    fn expected(&self) -> String {
+        let [least, most] = CELL_LIMITS_M;
+        format!("metres from {least} to {most}: one number, or east-west,north-south")
+    }
+}
+
+/// `SIDE` or `COLUMNSxROWS`.
+pub struct SamplesText;
+
+impl Codec<[u32; 2]> for SamplesText {
+    fn read(&self, text: &str) -> Option<[u32; 2]> {
+        let both = if text.contains('x') { text.into() } else { format!("{text}x{text}") };
+        SizeText(65536).read(&both).filter(|size| size[0] >= 2 && size[1] >= 2)
+    }
+    fn write(&self, [columns, rows]: &[u32; 2]) -> String {
+        if columns == rows { columns.to_string() } else { format!("{columns}x{rows}") }
+    }
+    fn expected(&self) -> String {
+        "SIDE or COLUMNSxROWS, each from 2 to 65536".into()
+    }
+}
+
+/// The values of `terrain` under which a setting has an effect. Empty when it always has one.
+pub fn applies_to(key: &str, group: Group) -> Vec<&'static str> {
+    use Method::*;
+    let methods: &[Method] = match key {
+        "faults" | "erosion" => &[Fault],
+        "circles" | "radius" => &[Circles],
+        "particles" | "vents" => &[Particles],
+        "hurst" => &[Midpoint, Fbm, Multifractal],
+        "wavelength" | "octaves" | "lacunarity" => &[Fbm, Multifractal],
+        "multifractal" => &[Multifractal],
+        _ if group == Group::Synthesis => Method::ALL,
+        _ => &[],
+    };
+    methods.iter().map(|method| method.name()).collect()
+}
+
+impl Settings {
+    /// Whether both would open the same heights and drape, so that nothing need be loaded again.
+    pub fn same_terrain(&self, other: &Self) -> bool {
+        let values = self.pairs().into_iter().zip(other.pairs());
+        Self::describe().iter().zip(values).all(|(row, (ours, theirs))| {
+            let read = match row.group {
+                Group::File => true,
+                Group::Synthesis => row.applies_to.contains(&self.terrain.as_str()),
+                _ => matches!(row.key, "terrain" | "crop" | "samples"),
+            };
+            !read || ours == theirs
+        })
+    }
+}
