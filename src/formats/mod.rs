@@ -3,9 +3,16 @@
 //! [`identify`] tells what a file is, its reader returns the numbers as they are stored, and
 //! [`interpret`] turns those into metres.
 
+mod archive;
+mod bil;
+mod binary;
+mod bt;
 mod colours;
+mod dted;
 mod error;
+mod esri_ascii;
 mod ground;
+mod hgt;
 mod identify;
 mod interpret;
 mod jpeg;
@@ -13,11 +20,15 @@ pub mod names;
 mod number;
 mod png;
 mod raster;
+mod raw;
 mod sentinels;
 mod sidecar;
 mod text;
 mod tiff;
+mod usgs_dem;
+mod xyz;
 
+pub use archive::unpack;
 pub use colours::Picture;
 pub use error::FormatError;
 pub use ground::{Placement, Units};

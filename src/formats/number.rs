@@ -87,3 +87,11 @@ fn half(bits: u16) -> f64 {
     };
     if bits >> 15 == 1 { -magnitude } else { magnitude }
 }
+
+impl std::fmt::Display for Number {
+    fn fmt(&self, out: &mut std::fmt::Formatter) -> std::fmt::Result {
+        let order = if self.order == Order::Big { "big" } else { "little" };
+        let kind = ["unsigned integers", "signed integers", "floats"][self.kind as usize];
+        write!(out, "{order}-endian {}-bit {kind}", 8 * self.bytes)
+    }
+}

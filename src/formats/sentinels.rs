@@ -28,7 +28,8 @@ const USUAL: [f32; 14] = [
 ];
 /// These are also ordinary heights or gray levels, so they must lie further out: by the range of
 /// all the others.
-const DOUBTFUL: [f32; 8] = [-999.0, -999.9, 9999.0, 32767.0, 65535.0, 99999.0, 999999.0, 9999999.0];
+const DOUBTFUL: [f32; 10] =
+    [-999.0, -999.9, 9999.0, 32767.0, 32768.0, 32769.0, 65535.0, 99999.0, 999999.0, 9999999.0];
 
 /// The least and the greatest sample that is not NaN; inverted if there is none.
 pub fn range(samples: &[f32]) -> [f32; 2] {

@@ -2,16 +2,17 @@
 //! as bytes, and a legacy code page does no harm.
 
 use super::error::FormatError;
+use super::number::Order::{self, Big, Little};
+use super::raster::Assumption;
 use std::borrow::Cow;
 
 /// The text in single bytes, from UTF-8, UTF-16 or UTF-32, with or without a byte-order mark.
 /// A typeset minus sign becomes `-`, and a no-break space a space.
 pub fn decode(bytes: &[u8]) -> Cow<'_, [u8]> {
-    let wide = |bytes: &[u8], width: usize, order: super::number::Order| {
+    let wide = |bytes: &[u8], width: usize, order: Order| {
         let units = bytes.chunks_exact(width).map(|unit| order.unsigned(unit) as u32);
         Cow::Owned(units.filter_map(narrow).collect())
     };
-    use super::number::Order::{Big, Little};
     match bytes {
         [0xff, 0xfe, 0, 0, ..] | [1..=127, 0, 0, 0, 1..=127, 0, 0, 0, ..] => wide(bytes, 4, Little),
         [0, 0, 0xfe, 0xff, ..] | [0, 0, 0, 1..=127, 0, 0, 0, 1..=127, ..] => wide(bytes, 4, Big),
@@ -40,9 +41,12 @@ fn narrow(code: u32) -> Option<u8> {
     }
 }
 
+/// A line's number, counted from 1, and its text.
+pub type Line<'a> = (usize, &'a [u8]);
+
 /// The lines that hold anything, each with its number. Any of LF, CRLF and CR ends one, and `#`
 /// starts a line of comment.
-pub fn lines(text: &[u8]) -> impl Iterator<Item = (usize, &[u8])> + Clone {
+pub fn lines(text: &[u8]) -> impl Iterator<Item = Line<'_>> + Clone {
     // DOS ends a file with control-Z, and block devices pad it with zeros.
     let end = text.iter().rposition(|byte| !matches!(byte, 0 | 0x1a)).map_or(0, |last| last + 1);
     let split = text[..end]
@@ -87,13 +91,56 @@ pub fn number(word: &[u8]) -> Option<f64> {
     })
 }
 
-/// Whether a word could as well be a whole number with a comma after its thousands.
-pub fn may_group_thousands(word: &[u8]) -> bool {
-    let digits = word.strip_prefix(b"-").unwrap_or(word);
-    (5..=7).contains(&digits.len())
-        && digits[0] != b'0'
-        && digits[digits.len() - 4] == b','
-        && !digits.contains(&b'.')
+/// Whether every comma in a line could be a decimal mark.
+pub fn may_have_decimal_commas(line: &[u8]) -> bool {
+    let marks = |word: &[u8]| word.iter().filter(|byte| matches!(byte, b',' | b'.')).count();
+    words(line, Comma::Decimal).all(|word| marks(word) <= 1 && !word.ends_with(b","))
+}
+
+/// Reads a file's numbers, and watches for commas that may group thousands, as in `2,588`.
+#[derive(Default)]
+pub struct Numbers {
+    /// The first number that can be read in both ways, and its line.
+    doubtful: Option<(usize, String)>,
+    surely_decimal_comma: bool,
+    point: bool,
+}
+
+impl Numbers {
+    pub fn read(&mut self, line: usize, word: &[u8]) -> Result<f64, FormatError> {
+        let digits = word.strip_prefix(b"-").unwrap_or(word);
+        match digits.iter().position(|byte| matches!(byte, b',' | b'.')) {
+            None => {}
+            Some(at) if digits[at] == b'.' => self.point = true,
+            Some(at @ 1..=3) if digits.len() == at + 4 && digits[0] != b'0' => {
+                self.doubtful.get_or_insert_with(|| (line, excerpt(word)));
+            }
+            Some(_) => self.surely_decimal_comma = true,
+        }
+        number(word).ok_or_else(|| not_a_number(line, word))
+    }
+
+    /// Owns up to doubtful commas, or refuses them in a file that also has decimal points.
+    pub fn settle(
+        self,
+        points_elsewhere: bool,
+        assumed: &mut Vec<Assumption>,
+    ) -> Result<(), FormatError> {
+        let Some((line, word)) = self.doubtful.filter(|_| !self.surely_decimal_comma) else {
+            return Ok(());
+        };
+        if self.point || points_elsewhere {
+            let problem = format!(
+                "the comma in {word} may group thousands, as other numbers have decimal points; \
+                 save the file with one decimal mark and no grouping"
+            );
+            return Err(FormatError::Line { line, problem });
+        }
+        assumed.push(Assumption::fixed(format!(
+            "The comma in {word} and its like is taken as a decimal mark."
+        )));
+        Ok(())
+    }
 }
 
 /// The start of a word, fit for a message.
@@ -105,12 +152,12 @@ pub fn excerpt(word: &[u8]) -> String {
     format!("\"{}\"", shown.collect::<String>())
 }
 
-pub fn not_a_number(line: usize, word: &[u8]) -> FormatError {
+fn not_a_number(line: usize, word: &[u8]) -> FormatError {
     FormatError::Line { line, problem: format!("{} is not a number", excerpt(word)) }
 }
 
 /// The key, in lower case, and the value of a line like `ncols 12`, `NCOLS=12` or `ncols,12`.
-pub fn key_and_value(line: &[u8]) -> (String, &[u8]) {
+fn key_and_value(line: &[u8]) -> (String, &[u8]) {
     let is_filler = |byte: &u8| is_gap(*byte) || matches!(byte, b',' | b'=' | b':');
     let line = &line[line.iter().take_while(|byte| is_filler(byte)).count()..];
     let assigned = line.iter().position(|&byte| byte == b'=');
@@ -126,7 +173,7 @@ pub fn key_and_value(line: &[u8]) -> (String, &[u8]) {
 pub struct Header<'a>(Vec<(usize, String, &'a [u8])>);
 
 impl<'a> Header<'a> {
-    pub fn new(lines: impl Iterator<Item = (usize, &'a [u8])>) -> Self {
+    pub fn new(lines: impl Iterator<Item = Line<'a>>) -> Self {
         let entry = |(number, line)| {
             let (key, value) = key_and_value(line);
             (number, key, value)

@@ -1,7 +1,7 @@
 //! Files given together: which is the terrain, which describe it, and which is its drape.
 
 use super::{Drape, File, LoadError, in_file};
-use crate::formats::{Assumption, Format, Input, Raster, Sidecars, identify, names};
+use crate::formats::{Assumption, Format, Input, Raster, Sidecars, identify, names, unpack};
 use crate::settings::Settings;
 
 const HEADER: &[&str] = &["hdr"];
@@ -71,7 +71,13 @@ fn is_auxiliary(file: &File) -> bool {
 }
 
 impl Bundle {
-    pub fn new(files: Vec<File>) -> Result<Self, LoadError> {
+    /// Unpacks the archives among the files.
+    pub fn new(given: Vec<File>) -> Result<Self, LoadError> {
+        let mut files = Vec::new();
+        for File { name, bytes } in given {
+            let entries = unpack(name.clone(), bytes).map_err(in_file(&name))?;
+            files.extend(entries.into_iter().map(|(name, bytes)| File { name, bytes }));
+        }
         Ok(Self { files })
     }
 

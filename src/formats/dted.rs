@@ -1,0 +1,80 @@
+//! DTED levels 0 to 2 (MIL-PRF-89020B): three headers of text, then a record for each meridian
+//! from west to east, with its metres from south to north.
+
+use super::binary::from_columns;
+use super::error::{Result, damaged, part};
+use super::ground::{Placement, Units};
+use super::raster::{Input, Meaning, Progress, Raster, checked_size};
+
+/// The user header label, the data set identification and the accuracy record.
+const HEADER_BYTES: u64 = 80 + 648 + 2700;
+/// Around a record's heights: a mark and three counts, and a checksum.
+const RECORD_MARGINS: [usize; 2] = [8, 4];
+const RECORD_MARK: u8 = 0xaa;
+const VOID: i16 = -32767;
+
+/// Where the user header starts. Files copied from tape have up to two labels before it.
+pub fn start(bytes: &[u8]) -> Option<u64> {
+    let mut labels = bytes.chunks(80).take(3);
+    let index =
+        labels.position(|label| !label.starts_with(b"VOL") && !label.starts_with(b"HDR"))?;
+    bytes[80 * index..].starts_with(b"UHL1").then_some(80 * index as u64)
+}
+
+/// Heights have a sign bit and a magnitude. Some makers wrote two's complement all the same, which
+/// shows as depths that no sea has.
+fn height(bytes: [u8; 2]) -> f32 {
+    let bits = i16::from_be_bytes(bytes);
+    match if bits < 0 { -(bits & i16::MAX) } else { bits } {
+        VOID => f32::NAN,
+        ..-16000 => bits.into(),
+        height => height.into(),
+    }
+}
+
+pub fn read(input: &Input, progress: Progress) -> Result<Raster> {
+    let start = start(input.bytes).unwrap_or(0);
+    let header = part(input.bytes, start, HEADER_BYTES, "the header")?;
+    let number = |at: usize, length: usize| {
+        let digits = str::from_utf8(&header[at..][..length]).ok();
+        let number = digits.and_then(|digits| digits.trim().parse::<u32>().ok());
+        number
+            .map(f64::from)
+            .ok_or_else(|| damaged(format!("its DTED header has no number at byte {at}")))
+    };
+    let angle = |at: usize| -> Result<f64> {
+        let degrees = number(at, 3)? + number(at + 3, 2)? / 60.0 + number(at + 5, 2)? / 3600.0;
+        Ok(if matches!(header[at + 7], b'S' | b'W' | b's' | b'w') { -degrees } else { degrees })
+    };
+    let size @ [width, rows] = checked_size(number(47, 4)? as u64, number(51, 4)? as u64)?;
+    // Intervals are in tenths of an arc second.
+    let cell = [number(20, 4)? / 36000.0, number(24, 4)? / 36000.0];
+    let north_west = [angle(4)?, angle(12)? + cell[1] * f64::from(rows - 1)];
+
+    let [before, after] = RECORD_MARGINS;
+    let record_bytes = before + 2 * rows as usize + after;
+    let length = record_bytes as u64 * u64::from(width);
+    let records =
+        part(input.bytes, start + HEADER_BYTES, length, "the grid that its header promises")?;
+    let samples = from_columns(size, |index, out| {
+        let record = &records[index * record_bytes..];
+        if record[0] != RECORD_MARK {
+            return Err(damaged(format!(
+                "the record of column {} is not where it belongs",
+                index + 1
+            )));
+        }
+        for (out, bytes) in out.iter_mut().zip(record[before..].as_chunks().0) {
+            *out = height(*bytes);
+        }
+        progress(index as f32 / width as f32);
+        Ok(())
+    })?;
+    let meaning = Meaning {
+        placement: Some(Placement::north_up(north_west, cell)),
+        units: Some(Units::DEGREES),
+        unit_m: Some(1.0),
+        ..Meaning::default()
+    };
+    Ok(Raster::whole("dted", size, samples, meaning))
+}

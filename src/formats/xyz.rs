@@ -1,0 +1,158 @@
+//! Lines of x, y and height that lie on a regular grid, in any order and with any left out.
+
+use super::error::{FormatError, Result, refused};
+use super::ground::Placement;
+use super::raster::{Input, Meaning, Progress, Raster, checked_size};
+use super::sidecar;
+use super::text::{self, Comma, Line, Numbers};
+
+/// Titles and column names take no more lines than this.
+const MAX_HEADER_LINES: usize = 50;
+/// How far a point may lie from its place in the grid, in cells: coordinates are often rounded.
+const SLACK: f64 = 0.25;
+const HOW_TO_GRID: &str = "scattered points must be gridded first, as with gdal_grid";
+
+/// The first line of three or more numbers: how many lines precede it, and what its commas are.
+fn first_point(text: &[u8]) -> Option<(usize, Comma)> {
+    text::lines(text).take(MAX_HEADER_LINES).enumerate().find_map(|(index, (_, line))| {
+        let is_point =
+            |comma| text::words(line, comma).take(3).filter_map(text::number).count() == 3;
+        let decimal =
+            line.contains(&b',') && text::may_have_decimal_commas(line) && is_point(Comma::Decimal);
+        let listed = line.contains(&b',') && !decimal;
+        let comma = if listed { Comma::Separator } else { Comma::Decimal };
+        is_point(comma).then_some((index, comma))
+    })
+}
+
+pub fn is_xyz(text: &[u8]) -> bool {
+    let is_binary = |byte: &u8| matches!(byte, 1..9 | 14..26);
+    !text.iter().any(is_binary) && first_point(text).is_some()
+}
+
+/// Which columns hold x, y and height, if a header line names all three.
+fn named_columns(header: &[u8]) -> Option<[usize; 3]> {
+    let separator = b"\t;,|".iter().find(|separator| header.contains(separator));
+    let names: Vec<_> = match separator {
+        Some(separator) => header.split(|byte| byte == separator).collect(),
+        None => text::words(header, Comma::Separator).collect(),
+    };
+    let find = |letter: &str, starts: &[&str]| {
+        names.iter().position(|name| {
+            let name = String::from_utf8_lossy(name).to_ascii_lowercase();
+            let mut words = name.split(|letter: char| !letter.is_ascii_alphabetic());
+            words.any(|word| word == letter || starts.iter().any(|start| word.starts_with(start)))
+        })
+    };
+    let (x, y) = (find("x", &["lon", "lng", "east"])?, find("y", &["lat", "north"])?);
+    let unnamed =
+        (0..names.len()).find(|column| ![x, y].contains(column) && !names[*column].is_empty());
+    let z = find("z", &["elev", "alt", "height"]).or(unnamed)?;
+    (x != y && y != z && z != x).then_some([x, y, z])
+}
+
+/// Evenly spaced values of a coordinate.
+struct Axis {
+    least: f64,
+    step: f64,
+    count: u64,
+}
+
+impl Axis {
+    /// The median gap counts the steps, since some gaps are rounded and some span missing lines.
+    fn through(mut values: Vec<f64>) -> Self {
+        values.dedup();
+        values.sort_unstable_by(f64::total_cmp);
+        let (least, span) = (values[0], values[values.len() - 1] - values[0]);
+        let gaps = values.windows(2).map(|pair| pair[1] - pair[0]);
+        let mut gaps: Vec<_> = gaps.filter(|&gap| gap > span * 1e-6).collect();
+        gaps.sort_unstable_by(f64::total_cmp);
+        let Some(&usual) = gaps.get(gaps.len().saturating_sub(1) / 2) else {
+            return Self { least, step: 1.0, count: 1 };
+        };
+        let steps: f64 = gaps.iter().map(|gap| (gap / usual).round()).sum();
+        Self { least, step: span / steps, count: (steps + 1.0) as u64 }
+    }
+
+    fn index(&self, value: f64) -> Option<usize> {
+        let steps = (value - self.least) / self.step;
+        let index = (steps + 0.5) as usize;
+        ((steps - index as f64).abs() <= SLACK && (index as u64) < self.count).then_some(index)
+    }
+}
+
+fn point(
+    (line, words): Line,
+    comma: Comma,
+    columns: [usize; 3],
+    numbers: &mut Numbers,
+) -> Result<[f64; 3]> {
+    let mut point = [f64::NAN; 3];
+    let mut found = 0;
+    for (column, word) in text::words(words, comma).enumerate() {
+        if let Some(axis) = columns.iter().position(|&wanted| wanted == column) {
+            point[axis] = numbers.read(line, word)?;
+            found += 1;
+        }
+    }
+    // A spreadsheet leaves the cell of a missing height empty.
+    let complete = found == 3 || matches!(words.last(), Some(b',' | b';' | b'"'));
+    if !complete || !point[0].is_finite() || !point[1].is_finite() {
+        return Err(FormatError::Line {
+            line,
+            problem: format!("{} is not x, y and a height", text::excerpt(words)),
+        });
+    }
+    Ok(point)
+}
+
+pub fn read(input: &Input, progress: Progress) -> Result<Raster> {
+    let text = text::decode(input.bytes);
+    let (skipped, comma) =
+        first_point(&text).ok_or_else(|| refused("no line holds x, y and a height"))?;
+    let header = text::lines(&text).take(skipped).last();
+    let columns = header.and_then(|(_, line)| named_columns(line)).unwrap_or([0, 1, 2]);
+    let body = text::lines(&text).skip(skipped);
+    let mut numbers = Numbers::default();
+    let (mut points, mut done) = (Vec::new(), 0);
+    for line in body.clone() {
+        points.push(point(line, comma, columns, &mut numbers)?);
+        done += line.1.len();
+        if points.len() % 65536 == 0 {
+            progress(done as f32 / text.len() as f32);
+        }
+    }
+
+    let [x, y] = [0, 1].map(|axis| Axis::through(points.iter().map(|point| point[axis]).collect()));
+    // Every point makes a row and a column of its own when they are scattered.
+    if x.count.saturating_mul(y.count) / 20 > points.len() as u64 {
+        return Err(refused(format!(
+            "its {} points do not lie on a regular grid; {HOW_TO_GRID}",
+            points.len()
+        )));
+    }
+    let size @ [width, height] = checked_size(x.count, y.count)?;
+    let mut samples = vec![f32::NAN; width as usize * height as usize];
+    for (index, &[east, north, up]) in points.iter().enumerate() {
+        let problem = |problem| FormatError::Line {
+            line: body.clone().nth(index).map_or(0, |line| line.0),
+            problem,
+        };
+        let (Some(column), Some(row)) = (x.index(east), y.index(north)) else {
+            return Err(problem(format!(
+                "the point does not lie on a regular grid with the others; {HOW_TO_GRID}"
+            )));
+        };
+        let sample = &mut samples[row * width as usize + column];
+        if !sample.is_nan() && *sample != up as f32 {
+            return Err(problem(format!("an earlier line gives {east}, {north} another height")));
+        }
+        *sample = up as f32;
+    }
+    let placement =
+        Placement { first: [x.least, y.least], across: [x.step, 0.0], down: [0.0, y.step] };
+    let mut meaning = Meaning { placement: Some(placement), ..Meaning::default() };
+    sidecar::complete(&mut meaning, input.sidecars)?;
+    numbers.settle(false, &mut meaning.assumptions)?;
+    Ok(Raster::whole("xyz", size, samples, meaning))
+}

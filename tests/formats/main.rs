@@ -1,0 +1,3 @@
+//! Reading terrain from files.
+
+mod expected;
