@@ -15,9 +15,9 @@ pub use drape::Drape;
 pub use info::Info;
 pub use presets::{PRESETS, Preset};
 
-use crate::formats::{self, FormatError, Ground, names};
+use crate::formats::{self, FormatError, Ground, Meaning, Placement, Raster, Units, names};
 use crate::settings::{Method, Named, Settings};
-use crate::terrain::{Heights, HeightsError};
+use crate::terrain::{Heights, HeightsError, synth};
 use bundle::Bundle;
 
 /// A file's name, which may be a path or a URL, and its contents.
@@ -86,6 +86,24 @@ pub fn locate(settings: &Settings) -> Result<Place, LoadError> {
     }
 }
 
+fn synthetic(
+    method: Method,
+    settings: &Settings,
+    progress: &mut dyn FnMut(f32),
+) -> Result<Raster, FormatError> {
+    let [width, height] = settings.samples.unwrap_or(synth::USUAL_SIZE);
+    let size = formats::checked_size(width.into(), height.into())?;
+    let cell_m = settings.cell.unwrap_or(synth::USUAL_CELL_M);
+    let samples = synth::heights(method, size, cell_m, settings, progress);
+    let meaning = Meaning {
+        placement: Some(Placement::north_up([0.0; 2], cell_m)),
+        units: Some(Units::METRES),
+        unit_m: Some(1.0),
+        ..Meaning::default()
+    };
+    Ok(Raster::whole(method.name(), size, samples, meaning))
+}
+
 /// The terrain in `files`, which may also hold its sidecars, archives and a picture to drape. A
 /// synthetic terrain needs none. `progress` is told the share done, which never falls.
 pub fn open(
@@ -96,9 +114,16 @@ pub fn open(
     locate(settings)?;
     let bundle = Bundle::new(files)?;
     let mut reading = |done: f32| progress(0.85 * done);
-    let (terrain, name, mut raster) = {
-        let (index, raster) = bundle.read_terrain(settings, &mut reading)?;
-        (Some(index), bundle.name(index).to_owned(), raster)
+    let (terrain, name, mut raster) = match method(settings) {
+        Some(method) => {
+            let raster =
+                synthetic(method, settings, &mut reading).map_err(in_file(method.name()))?;
+            (None, method.name().to_owned(), raster)
+        }
+        None => {
+            let (index, raster) = bundle.read_terrain(settings, &mut reading)?;
+            (Some(index), bundle.name(index).to_owned(), raster)
+        }
     };
     let drape = bundle.read_drape(terrain, &mut raster, settings)?;
     drop(bundle);
