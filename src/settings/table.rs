@@ -93,24 +93,24 @@ settings! {
 
     /// Picks one landscape among all that the method can make.
     seed: u32 = "1", Whole(0, u32::MAX), Synthesis;
-    /// Metres from the lowest ground to the highest.
+    /// Metres from the lowest ground to the highest; for noise, over a wide area.
     relief: f64 = "2000", Number(0.0, 1e5), Synthesis;
     /// How many faults cut the terrain.
-    faults: u32 = "2000", Whole(1, 20000), Synthesis;
+    faults: u32 = "6000", Whole(1, 20000), Synthesis;
     /// How far each fault's cliff is worn down, from not at all to a gentle slope.
-    erosion: f64 = "0.6", Number(0.0, 0.99), Synthesis;
+    erosion: f64 = "0.8", Number(0.0, 0.99), Synthesis;
     /// How many round hills and hollows are added.
-    circles: u32 = "6000", Whole(1, 50000), Synthesis;
+    circles: u32 = "30000", Whole(1, 200000), Synthesis;
     /// The largest circle's radius, as a share of the terrain's side.
     radius: f64 = "0.2", Number(0.001, 0.5), Synthesis;
     /// How many particles fall, in thousands.
-    particles: u32 = "1000", Whole(1, 10000), Synthesis;
+    particles: u32 = "2000", Whole(1, 10000), Synthesis;
     /// How many wandering places the particles fall from.
-    vents: u32 = "40", Whole(1, 1000), Synthesis;
+    vents: u32 = "30", Whole(1, 1000), Synthesis;
     /// The Hurst exponent: how fast detail fades as it gets finer. Less is rougher.
-    hurst: f64 = "0.95", Number(0.0, 2.0), Synthesis;
+    hurst: f64 = "1", Number(0.0, 2.0), Synthesis;
     /// Metres across the largest landforms.
-    wavelength: f64 = "8000", Number(1.0, 1e7), Synthesis;
+    wavelength: f64 = "10000", Number(1.0, 1e7), Synthesis;
     /// How many layers of ever finer noise are added. Those finer than a cell are left out.
     octaves: u32 = "10", Whole(1, 16), Synthesis;
     /// How many times finer each layer of noise is than the last.

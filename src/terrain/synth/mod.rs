@@ -8,12 +8,13 @@ mod fault;
 mod midpoint;
 mod noise;
 mod particles;
+mod perlin;
 
 use crate::settings::{Method, Settings};
 use fastrand::Rng;
 
 pub const USUAL_SIZE: [u32; 2] = [1025; 2];
-pub const USUAL_CELL_M: [f64; 2] = [20.0; 2];
+pub const USUAL_CELL_M: [f64; 2] = [30.0; 2];
 
 /// Told the share of the work that is done.
 type Progress<'a> = &'a mut dyn FnMut(f32);
@@ -27,7 +28,7 @@ pub fn heights(
     progress: Progress,
 ) -> Vec<f32> {
     let size = size.map(|side| side as usize);
-    let random = &mut Random(Rng::with_seed(settings.seed.into()));
+    let random = &mut Random::new(settings.seed.into());
     let mut samples = match method {
         Method::Fault => fault::heights(size, settings, random, progress),
         Method::Circles => circles::heights(size, settings, random, progress),
@@ -37,12 +38,19 @@ pub fn heights(
             return noise::heights(method, size, cell_m, settings, progress);
         }
     };
-    let (least, most) = samples
-        .iter()
-        .fold((f32::MAX, f32::MIN), |(least, most), &at| (least.min(at), most.max(at)));
-    let scale = if most > least { settings.relief as f32 / (most - least) } else { 0.0 };
-    samples.iter_mut().for_each(|sample| *sample = (*sample - least) * scale);
+    let all = range(&samples);
+    stretch(&mut samples, all, settings.relief);
     samples
+}
+
+fn range(samples: &[f32]) -> [f32; 2] {
+    samples.iter().fold([f32::MAX, f32::MIN], |[least, most], &at| [least.min(at), most.max(at)])
+}
+
+/// Moves `least` to 0 and `most` to `relief_m`.
+fn stretch(samples: &mut [f32], [least, most]: [f32; 2], relief_m: f64) {
+    let scale = if most > least { relief_m as f32 / (most - least) } else { 0.0 };
+    samples.iter_mut().for_each(|sample| *sample = (*sample - least) * scale);
 }
 
 /// Draws only whole 64-bit words from the generator, whose other draws may change between its
@@ -50,6 +58,10 @@ pub fn heights(
 struct Random(Rng);
 
 impl Random {
+    fn new(seed: u64) -> Self {
+        Self(Rng::with_seed(seed))
+    }
+
     fn bits(&mut self) -> u64 {
         self.0.u64(..)
     }

@@ -13,7 +13,7 @@ const MAX_SIDE: usize = 513;
 const AROUND: [[isize; 2]; 8] =
     [[1, 0], [1, 1], [0, 1], [-1, 1], [-1, 0], [-1, -1], [0, -1], [1, -1]];
 /// How far a vent strays between two particles, in cells.
-const WANDER: f64 = 0.7;
+const WANDER: f64 = 0.8;
 /// Rounds off the single particles.
 const EROSION: f32 = 0.45;
 
