@@ -30,8 +30,8 @@ fn corner(name: &str) -> Option<[f64; 2]> {
 pub fn read(input: &Input, _: Progress) -> Result<Raster> {
     let length = input.bytes.len() as u64;
     let side = (length / 2).isqrt();
-    // Other tiles have a whole number of samples to the minute. A file cut short rarely does.
-    let square = (2 * side * side == length && (side % 60 == 1 || side < 61)).then_some([side; 2]);
+    // Tiles repeat their edges, so their sides are odd. A file cut at a round length is not.
+    let square = (2 * side * side == length && (side % 2 == 1 || side < 10)).then_some([side; 2]);
     let [width, height] = usual_size(input.bytes).or(square).ok_or_else(|| {
         refused(format!(
             "the file is truncated or not an SRTM tile: it has {length} bytes, \

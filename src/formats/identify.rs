@@ -162,8 +162,8 @@ impl Format {
     /// Whether the file may be a picture to drape, rather than only a grid of numbers.
     pub fn is_picture(self, bytes: &[u8]) -> bool {
         match self {
-            Self::Tiff => tiff::is_colour(bytes),
-            Self::Png => png::bits(bytes) <= 8,
+            Self::Tiff => tiff::is_picture(bytes),
+            Self::Png => !png::is_deep_gray(bytes),
             other => other == Self::Jpeg,
         }
     }

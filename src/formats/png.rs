@@ -96,9 +96,9 @@ pub fn picture(bytes: &[u8]) -> Result<Picture> {
     Ok(Decoded::new(bytes)?.picture())
 }
 
-/// Bits in a channel, from the header alone.
-pub fn bits(bytes: &[u8]) -> u8 {
-    bytes.get(24).copied().unwrap_or(0)
+/// Whether the header says 16 bits of gray, which only heights need.
+pub fn is_deep_gray(bytes: &[u8]) -> bool {
+    matches!(bytes.get(24..26), Some([16, 0 | 4]))
 }
 
 pub fn read(input: &Input, _: Progress) -> Result<Raster> {

@@ -51,11 +51,12 @@ fn integer_type(bytes: &[u8]) -> Number {
     if neighbours(bytes, usual).flatten().all(|value| (value as u16).is_multiple_of(256)) {
         return usual;
     }
-    let others = [
-        of(Kind::Signed, Order::Little),
-        of(Kind::Unsigned, Order::Big),
-        of(Kind::Signed, Order::Big),
-    ];
+    // A sea floor is as smooth either way, but unsigned it would crowd the very top of the range.
+    let signed = of(Kind::Signed, Order::Little);
+    if neighbours(bytes, signed).flatten().all(|value| (-11000.0..-1.0).contains(&value)) {
+        return signed;
+    }
+    let others = [signed, of(Kind::Unsigned, Order::Big), of(Kind::Signed, Order::Big)];
     others.into_iter().fold(usual, |best, other| {
         if roughness(other) < roughness(best) / 2.0 { other } else { best }
     })

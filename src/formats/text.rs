@@ -7,7 +7,7 @@ use super::raster::Assumption;
 use std::borrow::Cow;
 
 /// The text in single bytes, from UTF-8, UTF-16 or UTF-32, with or without a byte-order mark.
-/// A typeset minus sign becomes `-`, and a no-break space a space.
+/// Full-width letters, typeset minus signs and no-break spaces become their plain kin.
 pub fn decode(bytes: &[u8]) -> Cow<'_, [u8]> {
     let wide = |bytes: &[u8], width: usize, order: Order| {
         let units = bytes.chunks_exact(width).map(|unit| order.unsigned(unit) as u32);
@@ -34,6 +34,7 @@ pub fn decode(bytes: &[u8]) -> Cow<'_, [u8]> {
 fn narrow(code: u32) -> Option<u8> {
     match code {
         0..128 => Some(code as u8),
+        0xff01..=0xff5e => Some((code - 0xfee0) as u8),
         0xfeff | 0x200b => None,
         0x2212 | 0x2013 => Some(b'-'),
         0xa0 | 0x202f | 0x2009 | 0x3000 => Some(b' '),
@@ -97,49 +98,58 @@ pub fn may_have_decimal_commas(line: &[u8]) -> bool {
     words(line, Comma::Decimal).all(|word| marks(word) <= 1 && !word.ends_with(b","))
 }
 
-/// Reads a file's numbers, and watches for commas that may group thousands, as in `2,588`.
+/// How a file uses a point, or a comma.
+#[derive(Default)]
+struct Mark {
+    /// The first number in which it may group thousands, and its line.
+    doubtful: Option<(usize, String)>,
+    surely_decimal: bool,
+}
+
+/// Reads a file's numbers, and watches for marks that may group thousands, as in `2,588`.
 #[derive(Default)]
 pub struct Numbers {
-    /// The first number that can be read in both ways, and its line.
-    doubtful: Option<(usize, String)>,
-    surely_decimal_comma: bool,
-    point: bool,
+    point: Mark,
+    comma: Mark,
 }
 
 impl Numbers {
     pub fn read(&mut self, line: usize, word: &[u8]) -> Result<f64, FormatError> {
         let digits = word.strip_prefix(b"-").unwrap_or(word);
-        match digits.iter().position(|byte| matches!(byte, b',' | b'.')) {
-            None => {}
-            Some(at) if digits[at] == b'.' => self.point = true,
-            Some(at @ 1..=3) if digits.len() == at + 4 && digits[0] != b'0' => {
-                self.doubtful.get_or_insert_with(|| (line, excerpt(word)));
+        if let Some(at) = digits.iter().position(|byte| matches!(byte, b',' | b'.')) {
+            let mark = if digits[at] == b'.' { &mut self.point } else { &mut self.comma };
+            if (1..=3).contains(&at) && digits.len() == at + 4 && digits[0] != b'0' {
+                mark.doubtful.get_or_insert_with(|| (line, excerpt(word)));
+            } else {
+                mark.surely_decimal = true;
             }
-            Some(_) => self.surely_decimal_comma = true,
         }
         number(word).ok_or_else(|| not_a_number(line, word))
     }
 
-    /// Owns up to doubtful commas, or refuses them in a file that also has decimal points.
+    /// Refuses a doubtful mark in a file that also has the other, and owns up to doubtful commas.
     pub fn settle(
         self,
         points_elsewhere: bool,
         assumed: &mut Vec<Assumption>,
     ) -> Result<(), FormatError> {
-        let Some((line, word)) = self.doubtful.filter(|_| !self.surely_decimal_comma) else {
-            return Ok(());
+        let Self { point, comma } = self;
+        let has_points = points_elsewhere || point.surely_decimal || point.doubtful.is_some();
+        let (name, (line, word)) = match (comma.doubtful, point.doubtful) {
+            (Some(first), _) if !comma.surely_decimal && has_points => ("comma", first),
+            (_, Some(first)) if !point.surely_decimal && comma.surely_decimal => ("point", first),
+            (Some((_, word)), _) if !comma.surely_decimal => {
+                let text = format!("The comma in {word} and its like is taken as a decimal mark.");
+                assumed.push(Assumption::fixed(text));
+                return Ok(());
+            }
+            _ => return Ok(()),
         };
-        if self.point || points_elsewhere {
-            let problem = format!(
-                "the comma in {word} may group thousands, as other numbers have decimal points; \
-                 save the file with one decimal mark and no grouping"
-            );
-            return Err(FormatError::Line { line, problem });
-        }
-        assumed.push(Assumption::fixed(format!(
-            "The comma in {word} and its like is taken as a decimal mark."
-        )));
-        Ok(())
+        let problem = format!(
+            "the {name} in {word} may group thousands, as other numbers have the other mark; \
+             save the file with one decimal mark and no grouping"
+        );
+        Err(FormatError::Line { line, problem })
     }
 }
 

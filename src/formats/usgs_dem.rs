@@ -13,6 +13,7 @@ use super::text;
 /// Where the oldest form of record A ends.
 const HEADER_BYTES: usize = 864;
 const INTEGER_WIDTH: usize = 6;
+const REAL_WIDTH: usize = 24;
 const VOID: i32 = -32767;
 
 fn field(text: &[u8], at: usize, length: usize) -> Option<f64> {
@@ -23,10 +24,10 @@ pub fn is_usgs_dem(text: &[u8]) -> bool {
     let code = |at, codes: &[f64]| {
         field(text, at, INTEGER_WIDTH).is_some_and(|code| codes.contains(&code))
     };
-    let is_real = |at: usize| field(text, at, 24).is_some();
+    let is_real = |at: usize| field(text, at, REAL_WIDTH).is_some();
     code(528, &[0.0, 1.0, 2.0, 3.0])
         && code(534, &[1.0, 2.0])
-        && (546..738).step_by(24).all(is_real)
+        && (546..738).step_by(REAL_WIDTH).all(is_real)
 }
 
 /// The numbers of the profiles.
@@ -45,6 +46,7 @@ enum Word {
 impl Stream<'_> {
     fn next(&mut self) -> Option<Word> {
         let is_blank = |byte: &u8| *byte <= b' ';
+        let field_end = self.at + REAL_WIDTH;
         self.at += self.text[self.at..].iter().position(|byte| !is_blank(byte))?;
         let rest = &self.text[self.at..];
         let digits = 1 + rest[1..].iter().take_while(|byte| byte.is_ascii_digit()).count();
@@ -55,7 +57,12 @@ impl Stream<'_> {
             let integer = str::from_utf8(&rest[..length]).ok().and_then(|word| word.parse().ok());
             return Some(integer.map_or(Word::Other, Word::Integer));
         }
-        let length = rest.iter().position(is_blank).unwrap_or(rest.len());
+        let mut length = rest.iter().position(is_blank).unwrap_or(rest.len());
+        // They also touch a real before them, which then ends with its field.
+        let overhang = (self.at + length).saturating_sub(field_end);
+        if overhang < length && overhang.is_multiple_of(INTEGER_WIDTH) {
+            length -= overhang;
+        }
         self.at += length;
         Some(
             text::number(&rest[..length])
@@ -130,8 +137,8 @@ pub fn read(input: &Input, progress: Progress) -> Result<Raster> {
         return Err(damaged("its USGS DEM header gives a spacing that is not above zero"));
     }
     // The corners run clockwise from the south-west, and samples lie on multiples of the spacing.
-    let south = (number(570, 24)?.min(number(714, 24)?) / cell[1] + 1e-6).floor();
-    let north = (number(618, 24)?.max(number(666, 24)?) / cell[1] - 1e-6).ceil();
+    let south = (number(570, REAL_WIDTH)?.min(number(714, REAL_WIDTH)?) / cell[1] + 1e-6).floor();
+    let north = (number(618, REAL_WIDTH)?.max(number(666, REAL_WIDTH)?) / cell[1] - 1e-6).ceil();
     let size @ [width, height] =
         checked_size(number(858, INTEGER_WIDTH)? as u64, (north - south + 1.0) as u64)?;
 

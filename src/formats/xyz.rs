@@ -81,42 +81,64 @@ impl Axis {
     }
 }
 
-fn point(
-    (line, words): Line,
+/// How each line is laid out.
+struct Table {
     comma: Comma,
+    /// Which words are x, y and height.
     columns: [usize; 3],
-    numbers: &mut Numbers,
-) -> Result<[f64; 3]> {
-    let mut point = [f64::NAN; 3];
-    let mut found = 0;
-    for (column, word) in text::words(words, comma).enumerate() {
-        if let Some(axis) = columns.iter().position(|&wanted| wanted == column) {
-            point[axis] = numbers.read(line, word)?;
-            found += 1;
+    words: usize,
+}
+
+impl Table {
+    fn point(&self, (line, text): Line, numbers: &mut Numbers) -> Result<[f64; 3]> {
+        let (mut point, mut words) = ([f64::NAN; 3], 0);
+        for word in text::words(text, self.comma) {
+            if let Some(axis) = self.columns.iter().position(|&wanted| wanted == words) {
+                point[axis] = numbers.read(line, word)?;
+            }
+            words += 1;
         }
+        // A spreadsheet leaves the cell of a missing value empty.
+        let ends_empty = words < self.words && matches!(text.last(), Some(b',' | b';' | b'"'));
+        let problem = if self.groups_with_spaces(text) {
+            "has a space inside a number; save the file without grouping".into()
+        } else if words != self.words && !ends_empty {
+            format!("has {words} values, and the first point has {}", self.words)
+        } else if !point[0].is_finite() || !point[1].is_finite() {
+            "has no x and y".into()
+        } else {
+            return Ok(point);
+        };
+        Err(FormatError::Line { line, problem: format!("{} {problem}", text::excerpt(text)) })
     }
-    // A spreadsheet leaves the cell of a missing height empty.
-    let complete = found == 3 || matches!(words.last(), Some(b',' | b';' | b'"'));
-    if !complete || !point[0].is_finite() || !point[1].is_finite() {
-        return Err(FormatError::Line {
-            line,
-            problem: format!("{} is not x, y and a height", text::excerpt(words)),
-        });
+
+    fn groups_with_spaces(&self, text: &[u8]) -> bool {
+        let splits = |at: &[u8]| {
+            at[1] == b' ' && at[0].is_ascii_digit() && at[2..].iter().all(u8::is_ascii_digit)
+        };
+        (self.comma == Comma::Separator || text.contains(&b';')) && text.windows(5).any(splits)
     }
-    Ok(point)
 }
 
 pub fn read(input: &Input, progress: Progress) -> Result<Raster> {
     let text = text::decode(input.bytes);
-    let (skipped, comma) =
+    let (before, comma) =
         first_point(&text).ok_or_else(|| refused("no line holds x, y and a height"))?;
-    let header = text::lines(&text).take(skipped).last();
-    let columns = header.and_then(|(_, line)| named_columns(line)).unwrap_or([0, 1, 2]);
+    let lines: Vec<_> = text::lines(&text).take(before + 1).map(|(_, line)| line).collect();
+    // A point with a bad or missing height must not pass for a title.
+    let is_point = |line: &&&[u8]| {
+        let words = || text::words(line, comma);
+        words().take(2).filter_map(text::number).count() == 2
+            && (words().count() > 2 || line.ends_with(b",") || line.ends_with(b";"))
+    };
+    let skipped = before - lines[..before].iter().rev().take_while(is_point).count();
+    let columns = lines[..skipped].last().and_then(|line| named_columns(line)).unwrap_or([0, 1, 2]);
+    let table = Table { comma, columns, words: text::words(lines[before], comma).count() };
     let body = text::lines(&text).skip(skipped);
     let mut numbers = Numbers::default();
     let (mut points, mut done) = (Vec::new(), 0);
     for line in body.clone() {
-        points.push(point(line, comma, columns, &mut numbers)?);
+        points.push(table.point(line, &mut numbers)?);
         done += line.1.len();
         if points.len() % 65536 == 0 {
             progress(done as f32 / text.len() as f32);

@@ -9,28 +9,10 @@ const PROJECTION: &[&str] = &["prj"];
 const WORLD: &[&str] = &["tfw", "tifw", "tiffw", "pgw", "pngw", "blw", "bilw", "jgw", "wld"];
 
 /// Words in the names of the layers that elevation products ship beside their heights.
+#[rustfmt::skip]
 const AUXILIARY: &[&str] = &[
-    "num",
-    "msk",
-    "stk",
-    "qai",
-    "wbm",
-    "edm",
-    "flm",
-    "hem",
-    "swb",
-    "src",
-    "err",
-    "ovr",
-    "mask",
-    "thumb",
-    "thumbnail",
-    "browse",
-    "preview",
-    "ql",
-    "hillshade",
-    "matchtag",
-    "count",
+    "num", "msk", "stk", "qai", "wbm", "edm", "flm", "hem", "swb", "src", "err", "ovr", "ql",
+    "mask", "thumb", "thumbnail", "browse", "preview", "matchtag", "count",
 ];
 
 /// The names worth trying beside a URL or a path. None of them need exist.

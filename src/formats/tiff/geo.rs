@@ -16,8 +16,12 @@ const SEMI_MAJOR: u16 = 2057;
 const SEMI_MINOR: u16 = 2058;
 const INVERSE_FLATTENING: u16 = 2059;
 const PROJECTED_CRS: u16 = 3072;
+const PROJECTION: u16 = 3075;
 const LINEAR_UNIT: u16 = 3076;
 const LINEAR_UNIT_SIZE: u16 = 3077;
+const STANDARD_PARALLEL: u16 = 3078;
+const FALSE_NORTHING: u16 = 3083;
+const SCALE_AT_ORIGIN: u16 = 3092;
 const VERTICAL_CRS: u16 = 4096;
 const VERTICAL_UNIT: u16 = 4099;
 
@@ -65,6 +69,18 @@ impl Keys {
         }
     }
 
+    /// Whether the keys define a Mercator of the Earth that is true at the equator.
+    fn spells_out_mercator(&self) -> bool {
+        let usual = [
+            (STANDARD_PARALLEL, 0.0),
+            (FALSE_NORTHING, 0.0),
+            (SCALE_AT_ORIGIN, 1.0),
+            (SEMI_MAJOR, Ellipsoid::WGS84.radius_m),
+        ];
+        self.code(PROJECTION) == Some(7)
+            && usual.iter().all(|&(key, value)| self.number(key).is_none_or(|given| given == value))
+    }
+
     fn units(&self, citation: &str) -> Option<Units> {
         let (model, projected) = (self.code(MODEL), self.code(PROJECTED_CRS));
         if model == Some(2)
@@ -82,7 +98,10 @@ impl Keys {
             };
             return Some(Units::Angular(degrees, self.ellipsoid()));
         }
-        if matches!(projected, Some(3857 | 3785 | 3395)) || names_mercator(citation) {
+        if matches!(projected, Some(3857 | 3785 | 3395))
+            || names_mercator(citation)
+            || self.spells_out_mercator()
+        {
             return Some(Units::Mercator);
         }
         let stated = self.unit_m(LINEAR_UNIT).or(self.number(LINEAR_UNIT_SIZE));

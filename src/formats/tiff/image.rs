@@ -4,13 +4,13 @@
 use super::codec::{Codec, undo_byte_planes, undo_differences};
 use super::directory::{Directory, Values};
 use super::tag;
-use crate::formats::error::{FormatError, Result, damaged, part};
+use crate::formats::error::{FormatError, Result, damaged, part, refused};
 use crate::formats::number::{Kind, Number, Order};
 use crate::formats::raster::Progress;
 use crate::settings::Crop;
 
-/// The most memory that one decompressed block may take.
-const MAX_BLOCK_BYTES: u64 = 1 << 30;
+/// The most that the blocks under a window may swell to, other bands included.
+const MAX_UNPACKED_BYTES: u64 = 3 << 29;
 const MAX_CHANNELS: u32 = 64;
 
 pub struct Image<'a> {
@@ -61,8 +61,9 @@ impl<'a> Image<'a> {
         // Writers leave the tag in place under codecs that do not predict.
         let predicts = matches!(codec, Codec::Lzw | Codec::Deflate | Codec::Zstd);
         let predictor = if predicts { or(tag::PREDICTOR, 1)? } else { 1 };
-        let number =
-            Number::new(kind, bits.into(), if predictor == 3 { Order::Big } else { tags.order });
+        // GDAL packs 24 bits as it does any other odd width, with the leading bit first.
+        let order = if predictor == 3 || bits == 24 { Order::Big } else { tags.order };
+        let number = Number::new(kind, bits.into(), order);
         let bit_packed = kind == Kind::Unsigned && (1..32).contains(&bits) && predictor == 1;
         if !(number.is_some() || bit_packed) || !(1..=3).contains(&predictor) {
             let what = format!("a TIFF of {bits}-bit {kind:?} samples with predictor {predictor}");
@@ -114,7 +115,7 @@ impl<'a> Image<'a> {
         let [across, down] =
             [0, 1].map(|axis| u64::from(self.size[axis].div_ceil(self.block[axis])));
         let [east, south] = [window.column + window.width, window.row + window.height];
-        let mut pieces = Vec::new();
+        let (mut pieces, mut unpacked) = (Vec::new(), 0);
         for y in window.row / self.block[1]..south.div_ceil(self.block[1]) {
             for x in window.column / self.block[0]..east.div_ceil(self.block[0]) {
                 let corner = [x * self.block[0], y * self.block[1]];
@@ -140,8 +141,9 @@ impl<'a> Image<'a> {
                     );
                     return Err(damaged(promise));
                 }
-                if needed > MAX_BLOCK_BYTES {
-                    return Err(FormatError::Unsupported("a TIFF block of over 1 GiB".into()));
+                unpacked += needed;
+                if unpacked > MAX_UNPACKED_BYTES {
+                    return Err(refused("its bands swell to more than 1.5 GiB; set crop"));
                 }
                 pieces.push(Piece { packed, corner, rows });
             }

@@ -31,6 +31,7 @@ mod tag {
     pub const STRIP_LENGTHS: u16 = 279;
     pub const PLANAR: u16 = 284;
     pub const PREDICTOR: u16 = 317;
+    pub const PALETTE: u16 = 320;
     pub const TILE_WIDTH: u16 = 322;
     pub const TILE_HEIGHT: u16 = 323;
     pub const TILE_OFFSETS: u16 = 324;
@@ -82,11 +83,11 @@ fn is_rgb(image: &Image) -> bool {
     image.channels >= 3 && image.kind == Kind::Unsigned && matches!(photometric, Ok(Some(2 | 6)))
 }
 
-/// Whether the file holds colours rather than one number for each sample.
-pub fn is_colour(bytes: &[u8]) -> bool {
+/// Whether the file holds colours or gray levels, as a picture does.
+pub fn is_picture(bytes: &[u8]) -> bool {
     directories(bytes)
         .and_then(|all| Image::new(main_image(&all)))
-        .is_ok_and(|image| is_rgb(&image))
+        .is_ok_and(|image| is_rgb(&image) || (image.bits <= 8 && image.kind == Kind::Unsigned))
 }
 
 /// The opacity of a window, from an alpha channel or a mask, if there is either.
@@ -105,6 +106,14 @@ fn colours_in(all: &[Directory], image: &Image, window: Crop) -> Result<Picture>
     {
         return Err(FormatError::Unsupported("a TIFF in YCbCr colours".into()));
     }
+    // A palette lists its 16-bit reds, then its greens, then its blues.
+    let palette: Vec<_> = image
+        .tags
+        .values(tag::PALETTE)?
+        .iter()
+        .take(3 << 16)
+        .map(|level| (level / 256.0) as u8)
+        .collect();
     let mut pixels = Vec::new();
     for channel in 0..3 {
         let from = if is_rgb(image) { channel as u32 } else { 0 };
@@ -114,7 +123,8 @@ fn colours_in(all: &[Directory], image: &Image, window: Crop) -> Result<Picture>
             if image.bits == 8 { 255.0 } else { values.iter().copied().fold(1.0, f32::max) };
         pixels.resize(values.len(), [255; 4]);
         for (pixel, value) in pixels.iter_mut().zip(values) {
-            pixel[channel] = (value * 255.0 / white) as u8;
+            let listed = palette[channel * palette.len() / 3..].get(value as usize);
+            pixel[channel] = listed.copied().unwrap_or((value * 255.0 / white) as u8);
         }
     }
     for (pixel, opacity) in pixels.iter_mut().zip(opacity(all, image, window)?.unwrap_or_default())

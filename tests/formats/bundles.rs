@@ -1,0 +1,94 @@
+//! Archives, sidecars and drapes.
+
+use crate::support::*;
+use crate::writers::*;
+use ridgeline::settings::Settings;
+use ridgeline::source;
+
+#[test]
+fn archives_open_as_their_contents_do() {
+    let mut files = fixture("plain-ehdr.bil");
+    files.extend([
+        file("readme.txt", "About this file"),
+        file("__MACOSX/._plain-ehdr.bil", [0; 4000]),
+    ]);
+    files.push(file("plain_num.tif", fixture("feet.tif").remove(0).bytes));
+    files.push(file("plain_thumb.jpg", fixture("orange.jpg").remove(0).bytes));
+    let packed_apart =
+        files.iter().map(|it| file(&format!("{}.gz", it.name), gzip(&it.bytes))).take(3);
+    for given in [
+        vec![file("a.zip", zip(&files))],
+        vec![file("a.tar.gz", gzip(&tar(&files)))],
+        vec![file("a.zip", zip(&[file("b/c.zip", zip(&files))]))],
+        packed_apart.collect(),
+    ] {
+        let loaded = open(given, "");
+        assert_plain("archive", &loaded);
+        assert_eq!(loaded.drape, None);
+    }
+    assert_eq!(open(vec![file("N10E010.hgt.gz", gzip(&hgt()))], "").info.format, "srtm-hgt");
+}
+
+#[test]
+fn sidecars_keep_a_urls_query_and_a_names_capitals() {
+    assert_eq!(
+        source::sidecars("https://a.org/b.c/W020.DEM?v=1.0"),
+        ["https://a.org/b.c/W020.HDR?v=1.0", "https://a.org/b.c/W020.PRJ?v=1.0"]
+    );
+}
+
+#[test]
+fn a_path_brings_its_sidecars_and_its_drape() {
+    let folder = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/formats/fixtures");
+    for name in ["plain-ehdr.bil", "plain-ehdr.hdr"] {
+        let settings = Settings::parse([
+            format!("terrain={folder}/{name}"),
+            format!("drape={folder}/orange.tif"),
+        ]);
+        let loaded = source::load(&settings.unwrap(), &mut |_| ()).unwrap();
+        assert_plain(name, &loaded);
+        assert_eq!(loaded.drape.unwrap().size, [16, 16]);
+    }
+}
+
+#[test]
+fn a_picture_beside_any_terrain_is_its_drape() {
+    let terrains = [
+        fixture("plain-grid.asc"),
+        vec![file("a.png", png16())],
+        vec![file("a.png", encoded_png(10000, 10))],
+    ];
+    for (name, terrain) in fixture_names("orange").iter().zip(terrains) {
+        let loaded = open([fixture(name), terrain].concat(), "");
+        assert_eq!(loaded.heights.size(), [WIDTH, HEIGHT]);
+        let drape = loaded.drape.unwrap();
+        assert_eq!(drape.rgba.len(), 16 * 16 * 4);
+        assert!(
+            drape
+                .rgba
+                .iter()
+                .zip([240, 120, 20, 255].iter().cycle())
+                .all(|(a, b)| a.abs_diff(*b) <= 2),
+            "{name}"
+        );
+    }
+    assert!(open(fixture("orange.jpg"), "terrain=synth:fbm samples=9").drape.is_some());
+    assert_refused(fixture("orange.jpg"), "", "together with a terrain");
+}
+
+#[test]
+fn a_drape_is_cropped_with_the_terrain_and_fits_a_texture() {
+    let draped = |picture, settings| {
+        open([fixture("plain-bands.tif"), vec![file("a.png", picture)]].concat(), settings)
+            .drape
+            .unwrap()
+    };
+    let cropped = draped(
+        rgb_png([2 * WIDTH, 3 * HEIGHT], |column, row| [column as u8, row as u8, 0]),
+        "crop=5,2,4,6",
+    );
+    assert_eq!((cropped.size, &cropped.rgba[..4]), ([8, 18], &[10, 6, 0, 255][..]));
+    let halved = draped(rgb_png([16384, 1], |column, _| [column as u8 % 2 * 200, 0, 0]), "");
+    assert_eq!(halved.size, [8192, 1]);
+    assert!(halved.rgba.chunks(4).all(|pixel| pixel == [100, 0, 0, 255]));
+}
