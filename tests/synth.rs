@@ -19,14 +19,14 @@ fn checksum(heights: &Heights) -> u32 {
 #[test]
 fn a_seed_gives_the_same_heights_everywhere() {
     let pinned = [
-        ("fault", 0),
-        ("circles", 0),
-        ("midpoint", 0),
-        ("particles", 0),
-        ("fbm", 0),
-        ("multifractal", 0),
-        ("multifractal multifractal=hetero", 0),
-        ("multifractal multifractal=hybrid", 0),
+        ("fault", 1198354870),
+        ("circles", 3059063485),
+        ("midpoint", 3340316191),
+        ("particles", 977534702),
+        ("fbm", 494983625),
+        ("multifractal", 2341097072),
+        ("multifractal multifractal=hetero", 247837561),
+        ("multifractal multifractal=hybrid", 2727015740),
     ];
     let found = pinned.map(|(method, _)| {
         (method, checksum(&synth(&format!("terrain=synth:{method} seed=7 samples=150x97"))))

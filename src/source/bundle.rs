@@ -2,7 +2,7 @@
 
 use super::{Drape, File, LoadError, in_file};
 use crate::formats::{Assumption, Format, Input, Raster, Sidecars, identify, names, unpack};
-use crate::settings::Settings;
+use crate::settings::{Encoding, Settings};
 
 const HEADER: &[&str] = &["hdr"];
 const PROJECTION: &[&str] = &["prj"];
@@ -96,6 +96,11 @@ impl Bundle {
             .collect()
     }
 
+    fn is_picture(&self, index: usize, settings: &Settings) -> bool {
+        let input = self.input(index, settings);
+        identify(&input).is_ok_and(|format| format.is_picture(input.bytes))
+    }
+
     fn named_drape(&self, settings: &Settings) -> Option<usize> {
         let drape = settings.drape.as_deref()?;
         self.files.iter().rposition(|file| file.name == drape || file.name == names::base(drape))
@@ -167,11 +172,11 @@ impl Bundle {
         settings: &Settings,
     ) -> Result<Option<Drape>, LoadError> {
         let largest = || {
-            let pictures = self.known(settings).into_iter().filter(|&(index, format)| {
-                let file = &self.files[index];
-                Some(index) != terrain && !is_auxiliary(file) && format.is_picture(&file.bytes)
-            });
-            pictures.map(|(index, _)| index).max_by_key(|&index| self.files[index].bytes.len())
+            let others = (0..self.files.len())
+                .filter(|&index| Some(index) != terrain && !is_auxiliary(&self.files[index]));
+            others
+                .filter(|&index| self.is_picture(index, settings))
+                .max_by_key(|&index| self.files[index].bytes.len())
         };
         let Some(index) = self.named_drape(settings).or_else(largest) else { return Ok(None) };
         let input = self.input(index, settings);
@@ -181,6 +186,18 @@ impl Bundle {
         let picture = identify(&input)
             .and_then(|format| format.picture(input.bytes))
             .map_err(in_file(input.name))?;
+        let encoded =
+            || matches!(picture.encoding(), Some(Encoding::TerrainRgb | Encoding::Terrarium));
+        let terrain_is_picture = terrain.is_some_and(|at| self.is_picture(at, settings));
+        if settings.drape.is_none()
+            && terrain_is_picture
+            && picture.size == raster.size
+            && encoded()
+        {
+            let text = format!("{} holds heights too, and is not shown.", names::base(input.name));
+            raster.meaning.assumptions.push(Assumption::fixed(text));
+            return Ok(None);
+        }
         let text = format!(
             "{} is draped as if it covered exactly the same ground.",
             names::base(input.name)

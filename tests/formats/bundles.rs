@@ -77,6 +77,16 @@ fn a_picture_beside_any_terrain_is_its_drape() {
 }
 
 #[test]
+fn of_two_terrains_one_is_shown_and_the_other_owned_up_to() {
+    let tiles = ["a.png", "b.png"].map(|name| file(name, encoded_png(32768, 256)));
+    for files in [tiles.to_vec(), [fixture("feet.tif"), fixture("mars.tif")].concat()] {
+        let loaded = open(files, "");
+        assert_eq!(loaded.drape, None);
+        assert!(loaded.info.assumptions.iter().any(|it| it.text.contains("shown")));
+    }
+}
+
+#[test]
 fn a_drape_is_cropped_with_the_terrain_and_fits_a_texture() {
     let draped = |picture, settings| {
         open([fixture("plain-bands.tif"), vec![file("a.png", picture)]].concat(), settings)

@@ -103,10 +103,14 @@ fn a_filled_slope_has_no_cliff() {
             if is_void(column, row) { f32::NAN } else { (500 + 3 * column + 4 * row) as f32 }
         });
         let heights = open(r32(values), &format!("samples={width}x{height}")).heights;
+        // Enclosed, a void takes on the slope. At the terrain's edge the fill levels off, as nothing
+        // is known beyond, and is steeper where it leaves the rim.
+        let enclosed = radius <= x.min(y) && x + radius < width && y + radius < height;
+        let limit = if enclosed { 5.0 } else { 25.0 };
         for (column, row) in places(width, height) {
             let step = |next: f32| (next - heights.at(column, row)).abs();
             let steepest = step(heights.at(column + 1, row)).max(step(heights.at(column, row + 1)));
-            assert!(steepest < 12.5, "a step of {steepest} on a slope of 5");
+            assert!(steepest < limit, "a step of {steepest} on a slope of 5");
         }
     }
 }
