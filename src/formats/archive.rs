@@ -23,8 +23,8 @@ pub type Entry = (String, Vec<u8>);
 
 /// The files in an archive, or the file itself if it is none.
 pub fn unpack(name: String, bytes: Vec<u8>) -> Result<Vec<Entry>> {
-    let limit = (bytes.len() as u64 * MAX_RATIO).clamp(ALWAYS_BYTES, MAX_BYTES);
-    let mut unpacker = Unpacker { limit, used: 0, entries: 0, files: Vec::new() };
+    let mut unpacker =
+        Unpacker { limit: limit(bytes.len()), used: 0, entries: 0, files: Vec::new() };
     unpacker.add(name, bytes, 0)?;
     if unpacker.files.is_empty() {
         return Err(refused("the archive holds no elevation file"));
@@ -37,6 +37,22 @@ struct Unpacker {
     used: u64,
     entries: usize,
     files: Vec<Entry>,
+}
+
+/// What so many bytes may unpack to.
+fn limit(packed: usize) -> u64 {
+    (packed as u64 * MAX_RATIO).clamp(ALWAYS_BYTES, MAX_BYTES)
+}
+
+/// Reads up to `most` bytes, and returns how many there were.
+fn append(from: impl Read, most: u64, bytes: &mut Vec<u8>) -> Result<u64> {
+    match from.take(most).read_to_end(bytes) {
+        Ok(count) => Ok(count as u64),
+        Err(error) if error.kind() == std::io::ErrorKind::UnexpectedEof => {
+            Err(refused("the archive is truncated"))
+        }
+        Err(error) => Err(damaged(error)),
+    }
 }
 
 fn is_wanted(name: &str) -> bool {
@@ -62,32 +78,36 @@ impl Unpacker {
         entries.into_iter().try_for_each(|(name, bytes)| self.add(name, bytes, depth + 1))
     }
 
-    /// Reads an entry that claims to be `claimed` bytes long, and may be longer.
-    fn take(&mut self, entry: impl Read, claimed: u64) -> Result<Vec<u8>> {
-        let (left, limit_mib) = (self.limit - self.used, self.limit >> 20);
-        let swells = || {
-            refused(format!(
-                "the archive swells to more than {limit_mib} MiB; if it is sound, unpack it first"
-            ))
-        };
+    /// Refuses `length` more bytes if the total would pass `limit`, or the whole archive's.
+    fn check(&self, length: u64, limit: u64) -> Result<()> {
+        let limit = limit.min(self.limit);
+        if self.used.saturating_add(length) <= limit {
+            return Ok(());
+        }
+        let mib = limit >> 20;
+        Err(refused(format!(
+            "the archive swells to more than {mib} MiB; if it is sound, unpack it first"
+        )))
+    }
+
+    /// Reads an entry of a known length.
+    fn take(&mut self, entry: impl Read, length: u64) -> Result<Vec<u8>> {
         self.entries += 1;
         if self.entries > MAX_ENTRIES {
             return Err(refused(format!("the archive holds more than {MAX_ENTRIES} files")));
         }
-        if claimed > left {
-            return Err(swells());
+        self.check(length, MAX_BYTES)?;
+        self.used += length;
+        let mut bytes = Vec::with_capacity(length as usize);
+        // Asking for one byte more reaches the checksum.
+        if append(entry, length + 1, &mut bytes)? > length {
+            return Err(damaged("a file in it swells beyond its stated length"));
         }
-        let mut bytes = Vec::with_capacity(claimed as usize);
-        entry.take(left + 1).read_to_end(&mut bytes).map_err(|error| match error.kind() {
-            std::io::ErrorKind::UnexpectedEof => refused("the archive is truncated"),
-            _ => damaged(error),
-        })?;
-        self.used += bytes.len() as u64;
-        if self.used > self.limit { Err(swells()) } else { Ok(bytes) }
+        Ok(bytes)
     }
 
-    fn gzip(&mut self, name: &str, bytes: &[u8]) -> Result<Vec<Entry>> {
-        let mut decoder = flate2::bufread::MultiGzDecoder::new(bytes);
+    fn gzip(&mut self, name: &str, packed: &[u8]) -> Result<Vec<Entry>> {
+        let mut decoder = flate2::bufread::MultiGzDecoder::new(packed);
         let stored_name = decoder.header().and_then(|header| header.filename());
         let stored_name = stored_name.map(|name| String::from_utf8_lossy(name).into_owned());
         let name = match names::split(name) {
@@ -98,8 +118,14 @@ impl Unpacker {
             }
             _ => stored_name.unwrap_or(names::path(name).into()),
         };
-        // The length at the end is left unread: in a truncated file it is noise.
-        Ok(vec![(name, self.take(&mut decoder, 0)?)])
+        // The length at the end cannot be trusted, so the swelling is watched as it happens.
+        let mut bytes = Vec::new();
+        while append(&mut decoder, 1 << 20, &mut bytes)? > 0 {
+            let consumed = packed.len() - decoder.get_ref().len();
+            self.check(bytes.len() as u64, limit(consumed) + self.used)?;
+        }
+        self.used += bytes.len() as u64;
+        Ok(vec![(name, bytes)])
     }
 
     fn zip(&mut self, bytes: &[u8]) -> Result<Vec<Entry>> {

@@ -8,6 +8,8 @@ use super::raster::{Assumption, Input, Meaning, Progress, Raster, checked_size};
 use super::text::{self, Header};
 use super::{esri_ascii, names, sidecar};
 
+const MAX_STORED_SIDE: u64 = 1 << 22;
+
 pub fn read(input: &Input, _: Progress) -> Result<Raster> {
     let text = text::decode(input.sidecars.header.unwrap_or_default());
     let header = Header::new(text::lines(&text));
@@ -26,7 +28,11 @@ fn describe(input: &Input, header: &Header, meaning: &mut Meaning) -> Result<Lay
     let [Some(width), Some(height)] = sides else {
         return Err(refused("its .hdr does not give ncols and nrows"));
     };
-    let size = checked_size(width, height)?;
+    // A crop may bring a larger grid within the limit, which is checked when it is read.
+    let size = match [width, height] {
+        [1..MAX_STORED_SIDE, 1..MAX_STORED_SIDE] => [width as u32, height as u32],
+        _ => checked_size(width, height)?,
+    };
     let bands = header.whole(&["nbands", "bands"])?.unwrap_or(1).clamp(1, 1 << 16);
     let start = header.whole(&["skipbytes", "header offset"])?.unwrap_or(0);
     let bytes_each = (input.bytes.len() as u64).saturating_sub(start) / (width * height * bands);

@@ -16,7 +16,7 @@ pub enum FormatError {
     Line { line: usize, problem: String },
     #[error(
         "{0}x{1} samples are too many: the limit is {MAX_SAMPLES} in all ({side}x{side}) and \
-         {MAX_SIDE} a side",
+         {MAX_SIDE} a side. Of a TIFF or BIL file, crop can keep a part",
         side = MAX_SAMPLES.isqrt()
     )]
     TooLarge(u64, u64),

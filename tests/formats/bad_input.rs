@@ -144,7 +144,14 @@ fn promises_are_checked_before_they_are_believed() {
 #[test]
 fn an_archive_that_swells_is_refused() {
     let bomb = gzip(&vec![0; 1 << 20]).repeat(4096);
-    assert_refused(vec![file("a.hgt.gz", bomb)], "", "swells");
+    assert_refused(vec![file("a.hgt.gz", bomb)], "", "swells to more than 160 MiB");
+    let mut understated = zip(&[file("a.hgt", vec![0; 1 << 20])]);
+    let directory = understated.windows(4).rposition(|mark| mark == b"PK\x01\x02").unwrap();
+    for stated in [100, u32::MAX - 1] {
+        understated[directory + 24..][..4].copy_from_slice(&u32::to_le_bytes(stated));
+        let words = if stated == 100 { "damaged" } else { "swells" };
+        assert_refused(vec![file("a.zip", understated.clone())], "", words);
+    }
     let nested = (0..9).fold(hgt(), |bytes, _| gzip(&bytes));
     assert_refused(vec![file("a.gz", nested)], "", "nested");
 }

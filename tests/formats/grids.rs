@@ -90,6 +90,13 @@ fn a_header_describes_padding_and_bands() {
 }
 
 #[test]
+fn a_grid_beyond_the_limit_can_be_cropped() {
+    let files = vec![file("a.hdr", "ncols 70000\nnrows 2"), file("a.bil", [7; 140_000])];
+    assert_refused(files.clone(), "", "too many");
+    assert_eq!(open(files, "crop=69998,0,2,2").heights.samples(), [7.0; 4]);
+}
+
+#[test]
 fn raw_files_show_their_byte_order_and_sign() {
     let orders: [fn(i16) -> [u8; 2]; 2] = [i16::to_le_bytes, i16::to_be_bytes];
     for order in orders {
