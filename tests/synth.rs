@@ -3,6 +3,11 @@
 use ridgeline::settings::{Method, Named, Settings};
 use ridgeline::source;
 use ridgeline::terrain::Heights;
+#[cfg(target_arch = "wasm32")]
+use wasm_bindgen_test::wasm_bindgen_test as test;
+
+#[cfg(target_arch = "wasm32")]
+wasm_bindgen_test::wasm_bindgen_test_configure!(run_in_browser);
 
 fn synth(pairs: &str) -> Heights {
     let settings = Settings::parse(pairs.split_whitespace()).unwrap();
