@@ -1,7 +1,7 @@
 //! A pinhole camera. Its position is in f64; everything drawn is relative to it, in f32.
 
 use crate::settings::Pose;
-use glam::{DVec2, DVec3};
+use glam::{DMat4, DVec2, DVec3, DVec4, Mat4};
 
 /// A pose, a lens and a picture size.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -43,5 +43,27 @@ impl Camera {
     /// Half the picture's width and height at a depth of one metre.
     pub fn half_extent(&self) -> DVec2 {
         0.5 * DVec2::from(self.size.map(f64::from)) / self.focal_px()
+    }
+
+    /// The rays through the picture's corners, clockwise from its top left, at a depth of one metre.
+    pub fn corner_rays(&self) -> [DVec3; 4] {
+        let [right, up, forward] = self.axes();
+        let half = self.half_extent();
+        [(-1.0, 1.0), (1.0, 1.0), (1.0, -1.0), (-1.0, -1.0)]
+            .map(|(x, y)| forward + right * (x * half.x) + up * (y * half.y))
+    }
+
+    /// Takes places relative to the eye to clip space, with reversed Z and no far plane: the depth
+    /// buffer holds `NEAR_M` over the distance along the view axis.
+    pub fn clip_from_world(&self) -> Mat4 {
+        let [right, up, forward] = self.axes();
+        let half = self.half_extent();
+        let rows = DMat4::from_cols(
+            (right / half.x).extend(0.0),
+            (up / half.y).extend(0.0),
+            DVec4::W * f64::from(Self::NEAR_M),
+            forward.extend(0.0),
+        );
+        rows.transpose().as_mat4()
     }
 }

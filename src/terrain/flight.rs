@@ -1,0 +1,180 @@
+//! A camera path, and the one that every terrain gets: along its deepest valley, then up.
+
+use super::Terrain;
+use crate::settings::Pose;
+use glam::{DVec2, DVec3};
+
+/// Poses at even steps of time.
+#[derive(Debug, Clone, PartialEq)]
+pub struct Flight {
+    poses: Vec<Pose>,
+    seconds: f64,
+}
+
+/// How much of the terrain's longer side the flight crosses, and the most that it crosses.
+const SPAN: f64 = 0.62;
+const LONGEST_SPAN_M: f64 = 16_000.0;
+/// The route is searched on a square grid with this many steps along the span.
+const STEPS: usize = 60;
+const POSES_PER_STEP: usize = 4;
+/// The height above the ground, as the seconds that it takes to fly as far. Lower than this, near
+/// ground would have to morph by more than a pixel a frame.
+const CLEARANCE_S: f64 = 0.4;
+/// The share of the flight that is spent low.
+const LOW: f64 = 0.72;
+
+impl Flight {
+    /// The length of a terrain's own flight.
+    pub const SECONDS: f64 = 60.0;
+
+    /// A flight through these poses, of which there are at least two. Yaw must not wrap around
+    /// between neighbours.
+    pub fn through(poses: Vec<Pose>, seconds: f64) -> Option<Self> {
+        (poses.len() >= 2 && seconds > 0.0 && seconds.is_finite())
+            .then_some(Self { poses, seconds })
+    }
+
+    pub fn over(terrain: &Terrain, exaggeration: f64) -> Self {
+        let heights = terrain.heights();
+        let track = track(terrain);
+        let length_m: f64 = track.windows(2).map(|pair| pair[0].distance(pair[1])).sum();
+        let clearance_m = CLEARANCE_S * length_m / Self::SECONDS;
+
+        // The highest ground within the clearance of each place, eased into a path above it all.
+        let around = |at: &DVec2| {
+            let offsets = (0..49).map(|n| DVec2::new((n % 7 - 3).into(), (n / 7 - 3).into()) / 3.0);
+            let places = offsets.map(|offset| at + offset * clearance_m * 0.5);
+            places.map(|at| heights.ground_m(at.x, at.y) * exaggeration).fold(f64::MIN, f64::max)
+        };
+        let ground: Vec<f64> = track.iter().map(around).collect();
+        let ground = blur(&reach(&ground, 6, f64::max), 6);
+
+        let summit_m = ground.iter().copied().fold(f64::MIN, f64::max);
+        let top_m = f64::from(terrain.quadtree().range_m()[1]) * exaggeration;
+        let overview_m = summit_m.midpoint(top_m).max(summit_m) + 0.13 * length_m;
+        let heading = track.windows(2).map(|pair| pair[1] - pair[0]);
+        let mut yaw: Vec<f64> =
+            heading.map(|to| to.x.atan2(-to.y).to_degrees().rem_euclid(360.0)).collect();
+        yaw.push(yaw[yaw.len() - 1]);
+        let yaw = blur(&yaw, 12);
+
+        // While it climbs, the camera turns toward the middle of the terrain.
+        let to_middle = DVec2::from(heights.extent_m()) * 0.5 - track[track.len() - 1];
+        let last_yaw = to_middle.x.atan2(-to_middle.y).to_degrees();
+        let turn = (last_yaw - yaw[yaw.len() - 1] + 180.0).rem_euclid(360.0) - 180.0;
+        let pose = |(index, at): (usize, &DVec2)| {
+            let late = ((index as f64 / (track.len() - 1) as f64 - LOW) / (1.0 - LOW)).max(0.0);
+            let climb = late * late * (3.0 - 2.0 * late);
+            let low_m = ground[index] + clearance_m;
+            Pose {
+                position: [at.x, low_m + (overview_m - low_m) * climb, at.y],
+                yaw: yaw[index] + turn * climb,
+                pitch: -6.0 - 16.0 * climb,
+                roll: 0.0,
+            }
+        };
+        Self { poses: track.iter().enumerate().map(pose).collect(), seconds: Self::SECONDS }
+    }
+
+    pub fn seconds(&self) -> f64 {
+        self.seconds
+    }
+
+    pub fn poses(&self) -> &[Pose] {
+        &self.poses
+    }
+
+    /// Where the camera is at this time. After its end the flight starts again.
+    pub fn pose(&self, seconds: f64) -> Pose {
+        let seconds =
+            if seconds > self.seconds { seconds % self.seconds } else { seconds.max(0.0) };
+        let last = self.poses.len() - 1;
+        let at = seconds / self.seconds * last as f64;
+        let index = (at as usize).min(last - 1);
+        let t = at - index as f64;
+        // A Catmull-Rom spline, so that neither speed nor turning jumps at a pose.
+        let spline = |part: fn(&Pose) -> DVec3| {
+            let [b, c] = [index, index + 1].map(|index| part(&self.poses[index]));
+            let a = index.checked_sub(1).map_or(2.0 * b - c, |index| part(&self.poses[index]));
+            let d = self.poses.get(index + 2).map_or(2.0 * c - b, part);
+            let cubic = 3.0 * (b - c) + d - a;
+            b + 0.5 * t * (c - a + t * (2.0 * a - 5.0 * b + 4.0 * c - d + t * cubic))
+        };
+        let angles = spline(|pose| DVec3::new(pose.yaw, pose.pitch, pose.roll));
+        let position = spline(|pose| pose.position.into()).into();
+        Pose { position, yaw: angles.x, pitch: angles.y, roll: angles.z }
+    }
+}
+
+/// The route's x and z at each pose: eastward, or southward if the terrain is much longer that way.
+fn track(terrain: &Terrain) -> Vec<DVec2> {
+    let heights = terrain.heights();
+    let [east_m, south_m] = heights.extent_m();
+    let turned = south_m > 1.5 * east_m && east_m < LONGEST_SPAN_M / SPAN;
+    let swap = |at: DVec2| if turned { DVec2::new(at.y, at.x) } else { at };
+    let extent_m = swap(DVec2::new(east_m, south_m));
+    let step_m = (SPAN * extent_m.x).min(LONGEST_SPAN_M) / STEPS as f64;
+
+    // The search keeps away from the edges, and to the middle of a very large terrain.
+    let count = (extent_m * DVec2::new(0.9, 0.7) / step_m).min(DVec2::splat(320.0)).floor();
+    let corner = 0.5 * (extent_m - count * step_m);
+    let place = |along: f64, across: f64| swap(corner + DVec2::new(along, across) * step_m);
+    let cross_section = |along: usize| {
+        let places = (0..=count.y as usize).map(|across| place(along as f64, across as f64));
+        let ground: Vec<f64> = places.map(|at| heights.ground_m(at.x, at.y)).collect();
+        ground.iter().zip(blur(&ground, 8)).map(|(here, around)| here - around).collect()
+    };
+    let depths: Vec<Vec<f64>> = (0..=count.x as usize).map(cross_section).collect();
+
+    let routes = (0..depths.len() - STEPS).step_by(8);
+    let routes = routes.map(|start| (start, deepest_route(&depths[start..=start + STEPS])));
+    let (start, (_, route)) = routes
+        .min_by(|(_, a), (_, b)| a.0.total_cmp(&b.0))
+        .expect("the searched part is longer than the span");
+    let across = (0..=STEPS * POSES_PER_STEP).map(|pose| route[(pose + 2) / POSES_PER_STEP] as f64);
+    let across = blur(&across.collect::<Vec<_>>(), 2 * POSES_PER_STEP);
+    let along = |pose: usize| start as f64 + pose as f64 / POSES_PER_STEP as f64;
+    across.iter().enumerate().map(|(pose, &across)| place(along(pose), across)).collect()
+}
+
+/// One place in each section, each next to the one before, with the least sum; and that sum.
+fn deepest_route(sections: &[Vec<f64>]) -> (f64, Vec<usize>) {
+    let width = sections[0].len();
+    let mut sums = vec![sections[0].clone()];
+    for section in &sections[1..] {
+        let before = reach(&sums[sums.len() - 1], 1, f64::min);
+        sums.push(section.iter().zip(before).map(|(depth, before)| depth + before).collect());
+    }
+    let mut route: Vec<usize> = Vec::new();
+    for sums in sums.iter().rev() {
+        // On level ground the route goes straight, down the middle.
+        let (straight, turn) = route.last().map_or((width / 2, width), |&next| (next, 1));
+        let choices = straight.saturating_sub(turn)..(straight + turn + 1).min(width);
+        route
+            .push(choices.fold(straight, |best, at| if sums[at] < sums[best] { at } else { best }));
+    }
+    let sum = sums[sums.len() - 1][route[0]];
+    route.reverse();
+    (sum, route)
+}
+
+/// The values within `radius` of `at`, with their offsets. The ends are repeated.
+fn window(values: &[f64], at: usize, radius: usize) -> impl Iterator<Item = (usize, f64)> {
+    (0..=2 * radius).map(move |offset| {
+        (
+            offset.abs_diff(radius),
+            values[(at + offset).saturating_sub(radius).min(values.len() - 1)],
+        )
+    })
+}
+
+fn reach(values: &[f64], radius: usize, pick: fn(f64, f64) -> f64) -> Vec<f64> {
+    let near = |at| window(values, at, radius).map(|(_, value)| value).fold(values[at], pick);
+    (0..values.len()).map(near).collect()
+}
+
+fn blur(values: &[f64], radius: usize) -> Vec<f64> {
+    let weigh = |(offset, value): (usize, f64)| (radius + 1 - offset) as f64 * value;
+    let mean = |at| window(values, at, radius).map(weigh).sum::<f64>() / (radius + 1).pow(2) as f64;
+    (0..values.len()).map(mean).collect()
+}
