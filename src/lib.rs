@@ -18,3 +18,16 @@ pub mod formats;
 
 #[doc(hidden)]
 pub mod source;
+
+#[doc(hidden)]
+pub mod lod;
+
+#[doc(hidden)]
+pub mod cull;
+
+#[cfg(feature = "gpu")]
+#[doc(hidden)]
+pub mod render;
+
+#[doc(hidden)]
+pub mod engine;

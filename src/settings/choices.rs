@@ -47,3 +47,10 @@ choices! {
     /// What the terrain's colour shows in place of its height and slope.
     Tint { None = "none", Level = "level", Morph = "morph", Skirts = "skirts" }
 }
+
+impl Algorithm {
+    /// Whether its patches meet with gaps, which `cracks` then has to close.
+    pub fn leaves_gaps(self) -> bool {
+        self != Self::BruteForce
+    }
+}

@@ -1,0 +1,131 @@
+// What becomes of a vertex once it is placed, whatever kind of patch it is from: its skirt, its
+// colour, or its entry in an audit's capture.
+//
+// The switches in capitals are constants that `render/pipelines.rs` puts in front.
+
+@group(1) @binding(3) var voids: texture_2d<u32>;
+@group(1) @binding(4) var drape: texture_2d<f32>;
+
+struct Pixel {
+    @builtin(position) @invariant clip: vec4f,
+    @location(0) world: vec3f,
+    // The normal with lighting at vertices, and then how much of a skirt this is.
+    @location(1) normal_and_hem: vec4f,
+    // The patch's index in the list, its level, and its morph factor in 65,535ths.
+    @location(2) @interpolate(flat, either) about: vec3u,
+}
+
+fn decode_normal(texel: vec2f) -> vec3f {
+    let tilt = (texel * 255.0 - NORMAL_ZERO) / NORMAL_SCALE;
+    let upward = sqrt(max(1.0 - dot(tilt, tilt), 1e-4));
+    return vec3f(-globals.slope_gain * tilt.x, upward, -globals.slope_gain * tilt.y);
+}
+
+// Where a skirt's hem hangs from a vertex. The twin of `DrawList::expand`.
+fn hang(top: vec3f, sides: u32, skirt_m: f32) -> vec3f {
+    let on = vec4f((vec4u(sides) >> vec4u(0u, 1u, 2u, 3u)) & vec4u(1u));
+    let outward = vec2f(on.y - on.w, on.z - on.x) * globals.skirt_flare_per_m;
+    let hem = top + vec3f(outward.x, -globals.skirt_drop_per_m, outward.y) * length(top);
+    return vec3f(hem.x, hem.y - skirt_m * globals.scale_m.y, hem.z);
+}
+
+fn emit(world: vec3f, hem: f32, index: u32, level: u32, morph: f32) -> Pixel {
+    var pixel: Pixel;
+    pixel.clip = project(world);
+    if WIRES {
+        pixel.clip.z *= 1.004;
+    }
+    pixel.world = world;
+    if VERTEX_LIGHTING {
+        pixel.normal_and_hem = vec4f(normalize(decode_normal(normal_texel_at_level(world, f32(level)))), 0.0);
+    }
+    pixel.normal_and_hem.w = hem;
+    pixel.about = vec3u(index, level, u32(morph * 65535.0));
+    return pixel;
+}
+
+fn past_the_edge(world: vec3f) -> bool {
+    return RAGGED && any(world.xz > globals.edge_m);
+}
+
+fn is_void(sample: vec2f) -> bool {
+    let at = min(vec2u(sample + 0.5), globals.last_sample);
+    let word = at.y * (globals.last_sample.x / 32u + 1u) + at.x / 32u;
+    let bits = textureLoad(voids, vec2u(word % VOID_WORDS, word / VOID_WORDS), 0).x;
+    return ((bits >> (at.x % 32u)) & 1u) == 1u;
+}
+
+fn ground_colour(world: vec3f, normal: vec3f) -> vec3f {
+    let sample = world.xz * globals.sample_from_world.xy + globals.sample_from_world.zw;
+    var ground: vec3f;
+    if DRAPED {
+        ground = textureSample(drape, smoothly, (sample + 0.5) / vec2f(globals.last_sample + 1u)).rgb;
+    } else {
+        let height = world.y * globals.ramp_from_world.x + globals.ramp_from_world.y;
+        let past = saturate(height * vec3f(2.8, 3.0, 4.0) - vec3f(0.1, 1.1, 3.0));
+        ground = LOWLAND + (UPLAND - LOWLAND) * past.x + (HIGHLAND - UPLAND) * past.y
+            + (SUMMIT - HIGHLAND) * past.z;
+        ground = mix(ground, ROCK, saturate(3.1 - 3.6 * normal.y));
+    }
+    if VOIDS && is_void(sample) {
+        ground = MISSING;
+    }
+    return ground;
+}
+
+fn shade(world: vec3f, normal: vec3f, ground: vec3f) -> vec4f {
+    let light = SUNLIGHT * max(dot(normal, TO_SUN), 0.0) + SKYLIGHT * normal.y;
+    let depth = length(world) * globals.haze_per_m;
+    return vec4f(mix(HAZE, ground * sqrt(light), 1.0 / (1.0 + depth * (1.0 + 0.5 * depth))), 1.0);
+}
+
+// The usual case takes only the place from the vertex stage.
+@fragment
+fn colour(@location(0) world: vec3f) -> @location(0) vec4f {
+    let normal = normalize(decode_normal(normal_texel(world)));
+    let ground = ground_colour(world, normal);
+    if past_the_edge(world) {
+        discard;
+    }
+    return shade(world, normal, ground);
+}
+
+fn rainbow(turn: f32) -> vec3f {
+    return 0.58 + 0.3 * cos(6.2832 * (turn - vec3f(0.0, 0.33, 0.67)));
+}
+
+@fragment
+fn inspect(pixel: Pixel) -> @location(0) vec4f {
+    var normal = pixel.normal_and_hem.xyz;
+    if !VERTEX_LIGHTING {
+        normal = decode_normal(normal_texel(pixel.world));
+    }
+    normal = normalize(normal);
+    var ground = ground_colour(pixel.world, normal);
+    if past_the_edge(pixel.world) {
+        discard;
+    }
+    if TINT_LEVEL {
+        ground = rainbow(f32(pixel.about.y) * 0.15);
+    }
+    if TINT_MORPH {
+        ground = mix(vec3f(0.20, 0.42, 0.85), vec3f(0.95, 0.78, 0.25), f32(pixel.about.z) / 65535.0);
+    }
+    if TINT_SKIRTS && pixel.normal_and_hem.w > 0.0 {
+        return vec4f(ACCENT, 1.0);
+    }
+    if WIRES {
+        ground *= 0.3;
+    }
+    return shade(pixel.world, normal, ground);
+}
+
+// The depth buffer's value, and whose pixel it is.
+@fragment
+fn capture(pixel: Pixel, @builtin(front_facing) front: bool) -> @location(0) vec2u {
+    if past_the_edge(pixel.world) {
+        discard;
+    }
+    let marks = select(0u, OWNER_SKIRT, pixel.normal_and_hem.w > 0.0) | select(OWNER_BACK, 0u, front);
+    return vec2u(bitcast<u32>(pixel.clip.z), (pixel.about.x + 1u) | marks);
+}

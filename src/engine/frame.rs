@@ -1,0 +1,212 @@
+//! The whole frame, on a GPU.
+
+use super::{Clock, EngineError, Stats, Visibility};
+use crate::lod::{DrawList, Sight};
+use crate::render::{Gpu, Hit, Output, Renderer, Scene, Submitted, Target};
+use crate::settings::Settings;
+use crate::terrain::Terrain;
+use crate::view::Camera;
+use std::sync::Arc;
+
+pub struct Engine {
+    clock: Clock,
+    visibility: Visibility,
+    renderer: Renderer,
+    /// What the terrain took to build and to upload.
+    terrain_ms: [f64; 2],
+}
+
+/// A frame that has been submitted.
+pub struct Frame {
+    stats: Stats,
+    submitted: Submitted,
+}
+
+impl Frame {
+    /// Resolves when the GPU has finished it.
+    pub async fn finish(self) -> Result<Stats, EngineError> {
+        let drawn = self.submitted.finish().await?;
+        Ok(Stats { draw_calls: drawn.draw_calls, gpu_ms: drawn.gpu_ms, ..self.stats })
+    }
+}
+
+/// A frame drawn for measuring: the same geometry as in colour, with depth and owner at each pixel.
+pub struct Capture {
+    /// In rows from the top.
+    pub hits: Vec<Hit>,
+    /// What was submitted. [`Hit::patch`] counts in it.
+    pub list: DrawList,
+    /// The view that was drawn.
+    pub sight: Sight,
+    pub stats: Stats,
+}
+
+impl Engine {
+    /// `format` is that of the textures that [`Self::draw`] will be given: 8 bits a channel, and
+    /// not sRGB, since the shaders write colours as displayed.
+    pub fn new(
+        gpu: Gpu,
+        format: wgpu::TextureFormat,
+        clock: Clock,
+        terrain: Arc<Terrain>,
+        settings: &Settings,
+    ) -> Result<Self, EngineError> {
+        let start = clock();
+        let renderer = Renderer::new(gpu, format, &terrain)?;
+        let terrain_ms = [0.0, clock() - start];
+        Ok(Self {
+            clock,
+            visibility: Visibility::new(terrain, settings, clock),
+            renderer,
+            terrain_ms,
+        })
+    }
+
+    /// The old terrain stays if this one is refused. A draped image goes with the old one.
+    pub fn set_terrain(&mut self, terrain: Arc<Terrain>) -> Result<(), EngineError> {
+        let start = (self.clock)();
+        self.renderer.set_terrain(&terrain)?;
+        self.terrain_ms = [0.0, (self.clock)() - start];
+        self.visibility = Visibility::new(terrain, self.visibility.settings(), self.clock);
+        Ok(())
+    }
+
+    /// Says how long `Terrain::new` took for the current terrain, to be counted in `prepare_ms`.
+    pub fn set_build_ms(&mut self, milliseconds: f64) {
+        self.terrain_ms[0] = milliseconds;
+    }
+
+    /// Colours the terrain with an image of this size, in RGBA from the north-west.
+    pub fn set_drape(&mut self, image: Option<([u32; 2], &[u8])>) {
+        self.renderer.set_drape(image);
+    }
+
+    pub fn configure(&mut self, settings: &Settings) -> Result<(), EngineError> {
+        settings.size.map_or(Ok(()), |size| self.gpu().check_size(size))?;
+        self.visibility.configure(settings);
+        Ok(())
+    }
+
+    pub fn gpu(&self) -> &Gpu {
+        self.renderer.gpu()
+    }
+
+    pub fn clock(&self) -> Clock {
+        self.clock
+    }
+
+    pub fn terrain(&self) -> &Arc<Terrain> {
+        self.visibility.terrain()
+    }
+
+    pub fn settings(&self) -> &Settings {
+        self.visibility.settings()
+    }
+
+    /// The last frame's list, as far as the CPU knows it.
+    pub fn list(&self) -> &DrawList {
+        self.visibility.list()
+    }
+
+    /// Bytes that the terrain takes on the CPU and the GPU together, without multi-stream's pool.
+    pub fn terrain_bytes(&self) -> u64 {
+        self.terrain().bytes() as u64 + self.renderer.bytes()
+    }
+
+    /// See [`Visibility::prepare`].
+    pub fn prepare(&mut self) -> f32 {
+        self.visibility.prepare()
+    }
+
+    /// Whether drawing the last view again would give the same picture.
+    pub fn settled(&self) -> bool {
+        self.visibility.settled()
+    }
+
+    /// Draws a still view until it no longer changes.
+    pub async fn settle(
+        &mut self,
+        camera: &Camera,
+        target: &wgpu::TextureView,
+    ) -> Result<(), EngineError> {
+        loop {
+            self.draw(camera, target)?.finish().await?;
+            if self.settled() {
+                return Ok(());
+            }
+        }
+    }
+
+    /// `target` has the camera's size.
+    pub fn draw(
+        &mut self,
+        camera: &Camera,
+        target: &wgpu::TextureView,
+    ) -> Result<Frame, EngineError> {
+        Ok(self.submit(camera, Output::Colour, target, None)?.0)
+    }
+
+    /// Draws a frame as [`Self::draw`] would, in its place in the sequence of frames.
+    pub fn capture(
+        &mut self,
+        camera: &Camera,
+    ) -> impl Future<Output = Result<Capture, EngineError>> + use<> {
+        self.capture_with(camera, None)
+    }
+
+    /// Draws this list in place of the selected one, as it is.
+    pub fn capture_list(
+        &mut self,
+        camera: &Camera,
+        list: &DrawList,
+    ) -> impl Future<Output = Result<Capture, EngineError>> + use<> {
+        self.capture_with(camera, Some(list))
+    }
+
+    fn capture_with(
+        &mut self,
+        camera: &Camera,
+        list: Option<&DrawList>,
+    ) -> impl Future<Output = Result<Capture, EngineError>> + use<> {
+        let started = self.gpu().check_size(camera.size).and_then(|()| {
+            let target = Target::with_format(self.gpu(), camera.size, Hit::FORMAT);
+            let (frame, sight) = self.submit(camera, Output::Hits, target.view(), list)?;
+            Ok((frame, sight, list.unwrap_or(self.list()).clone(), target.read_hits()))
+        });
+        async move {
+            let (frame, sight, list, hits) = started?;
+            Ok(Capture { stats: frame.finish().await?, hits: hits.await?, list, sight })
+        }
+    }
+
+    fn submit(
+        &mut self,
+        camera: &Camera,
+        output: Output,
+        target: &wgpu::TextureView,
+        given: Option<&DrawList>,
+    ) -> Result<(Frame, Sight), EngineError> {
+        self.gpu().check_size(camera.size)?;
+        while self.prepare() < 1.0 {}
+        let start = (self.clock)();
+        let seen = Sight::new(self.terrain().heights(), self.settings(), camera, self.clock);
+        let pose = self.settings().freeze.unwrap_or(camera.pose);
+        let selected =
+            if given.is_some() { seen } else { self.visibility.run(&Camera { pose, ..*camera }) };
+        let visibility = &self.visibility;
+        let scene = Scene {
+            terrain: visibility.terrain(),
+            settings: visibility.settings(),
+            list: given.unwrap_or(visibility.list()),
+            selected: &selected,
+            seen: &seen,
+            occluders: visibility.settings().occluders.then(|| visibility.occluders()).flatten(),
+        };
+        let submitted = self.renderer.draw(&scene, output, target)?;
+        let mut stats = visibility.stats();
+        stats.triangles = scene.list.triangle_count();
+        stats.prepare_ms += self.terrain_ms.iter().sum::<f64>();
+        stats.cpu_ms = (self.clock)() - start;
+        Ok((Frame { stats, submitted }, seen))
+    }
+}

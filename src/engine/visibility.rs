@@ -1,0 +1,112 @@
+//! The half of a frame that needs no GPU: from a camera to a draw list.
+
+use super::{Clock, Stats};
+use crate::cull::{self, Cull, Occluders};
+use crate::lod::{self, DrawList, Lod, Patch, Sight};
+use crate::settings::Settings;
+use crate::terrain::Terrain;
+use crate::view::Camera;
+use std::sync::Arc;
+
+pub struct Visibility {
+    terrain: Arc<Terrain>,
+    settings: Settings,
+    clock: Clock,
+    lod: Box<dyn Lod>,
+    cull: Option<Box<dyn Cull>>,
+    list: DrawList,
+    /// How far the algorithm's preparation has come.
+    prepared: f32,
+    /// The last frame's, without notes.
+    stats: Stats,
+    obstacle: Option<&'static str>,
+}
+
+impl Visibility {
+    pub fn new(terrain: Arc<Terrain>, settings: &Settings, clock: Clock) -> Self {
+        let start = clock();
+        let lod = lod::algorithm(&terrain, settings);
+        let stats = Stats { prepare_ms: clock() - start, ..Stats::default() };
+        let (settings, cull, list) =
+            (settings.clone(), cull::technique(settings), DrawList::default());
+        Self { terrain, settings, clock, lod, cull, list, prepared: 0.0, stats, obstacle: None }
+    }
+
+    pub fn configure(&mut self, settings: &Settings) {
+        if settings.lod != self.settings.lod || !self.lod.serves(&self.settings, settings) {
+            *self = Self::new(self.terrain.clone(), settings, self.clock);
+            return;
+        }
+        let culling = |s: &Settings| (s.culling, s.horizon_error, s.leaf);
+        if culling(settings) != culling(&self.settings) {
+            self.cull = cull::technique(settings);
+        }
+        self.settings.clone_from(settings);
+    }
+
+    pub fn terrain(&self) -> &Arc<Terrain> {
+        &self.terrain
+    }
+
+    pub fn settings(&self) -> &Settings {
+        &self.settings
+    }
+
+    /// Does a few milliseconds of the algorithm's preparation, and gives the share done.
+    /// [`Self::run`] does whatever is left.
+    pub fn prepare(&mut self) -> f32 {
+        if self.prepared < 1.0 {
+            let start = (self.clock)();
+            self.prepared = self.lod.prepare(&self.terrain);
+            self.stats.prepare_ms += (self.clock)() - start;
+        }
+        self.prepared
+    }
+
+    /// Selects and culls for this camera.
+    pub fn run(&mut self, camera: &Camera) -> Sight {
+        while self.prepare() < 1.0 {}
+        let (terrain, list) = (&*self.terrain, &mut self.list);
+        let start = (self.clock)();
+        let sight = Sight::new(terrain.heights(), &self.settings, camera, self.clock);
+        list.clear();
+        self.lod.select(terrain, &sight, list);
+        list.locate_eye(terrain, &sight);
+        sight.skirts.hang(terrain.quadtree().area(), &sight, list);
+        let (selected_at, selected) = ((self.clock)(), list.patches.len() as u32);
+
+        self.obstacle = self.cull.as_ref().and(cull::obstacle(&self.settings, list));
+        if let (Some(cull), None) = (&mut self.cull, self.obstacle) {
+            cull.cull(terrain, &sight, list);
+        }
+        self.stats.cull_ms = if self.cull.is_some() { (self.clock)() - selected_at } else { 0.0 };
+        self.stats.select_ms = selected_at - start;
+        self.stats.triangles = list.triangle_count();
+        self.stats.patches = Patch::count_whole(&list.patches);
+        self.stats.occluded = selected - self.stats.patches;
+        self.stats.outside_frustum = list.outside.len() as u32;
+        sight
+    }
+
+    /// The list of the last [`Self::run`].
+    pub fn list(&self) -> &DrawList {
+        &self.list
+    }
+
+    /// Its cost so far, with `prepare_ms` for the algorithm alone.
+    pub fn stats(&self) -> Stats {
+        Stats {
+            notes: self.lod.note().into_iter().chain(self.obstacle).collect(),
+            ..self.stats.clone()
+        }
+    }
+
+    pub fn occluders(&self) -> Option<Occluders<'_>> {
+        self.cull.as_ref().filter(|_| self.obstacle.is_none()).map(|cull| cull.occluders())
+    }
+
+    /// Whether running again for the same camera would give the same surface.
+    pub fn settled(&self) -> bool {
+        self.lod.settled()
+    }
+}

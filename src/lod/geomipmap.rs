@@ -1,0 +1,122 @@
+//! Geomipmapping (Willem de Boer, 2000).
+//!
+//! Every patch is a tile of the same size, drawn with the coarsest of its lattices whose error
+//! does not show. Here a tile's *detail* is its level plus its morph factor.
+//!
+//! With `cracks=index-update` an edge takes the coarser detail of its two tiles, and the finer
+//! tile leaves out the vertices that the edge lacks. A tile then holds vertices of several
+//! details, so errors are summed from level to level, which bounds any such mixture; no tile is
+//! coarser than a neighbour may be; and neighbours differ by one level at most.
+
+use super::morph::Morph;
+use super::{Blend, DrawList, Lod, Patch, Shape, Sight};
+use crate::settings::{Cracks, Settings};
+use crate::terrain::{Layer, Node, Terrain};
+
+/// The error of each lattice of a tile, as far as the largest tile has them.
+type Errors = [f32; 8];
+
+pub struct Geomipmap {
+    tile_level: u32,
+    morph: Morph,
+    errors_m: Layer<Errors>,
+    /// With index update: the detail that each tile could have alone, and the one that it gets.
+    matched: Option<[Layer<f32>; 2]>,
+}
+
+impl Geomipmap {
+    pub fn new(terrain: &Terrain, settings: &Settings) -> Self {
+        let (tile_level, mut morph) = (super::tile_level(settings), Morph::new(settings));
+        let cells = terrain.heights().last();
+        let matched = (settings.cracks == Cracks::IndexUpdate).then(|| {
+            morph.gap = 1.0;
+            [(); 2].map(|()| Layer::new(cells, tile_level, |_| 0.0))
+        });
+        let errors_m = Layer::new(cells, tile_level, |at| {
+            let mut errors_m = [0.0; 8];
+            for level in 1..=tile_level {
+                let exact_m = terrain.errors().within(Node { level: tile_level, at }, level);
+                errors_m[level as usize] = morph.coarser_m(errors_m[level as usize - 1], exact_m);
+            }
+            errors_m
+        });
+        Self { tile_level, morph, errors_m, matched }
+    }
+
+    /// The coarsest detail of a tile that keeps within `allowed_m`.
+    #[inline]
+    fn detail(&self, at: [u32; 2], allowed_m: f32) -> f32 {
+        let errors_m = &self.errors_m[at][..=self.tile_level as usize];
+        match errors_m.iter().position(|&error_m| error_m > allowed_m) {
+            Some(next) => {
+                (next - 1) as f32 + self.morph.factor(errors_m[next - 1], errors_m[next], allowed_m)
+            }
+            None => self.tile_level as f32,
+        }
+    }
+
+    #[inline]
+    fn error_m(&self, at: [u32; 2], detail: f32) -> f32 {
+        let level = detail as usize;
+        let [fine_m, coarse_m] = [level, (level + 1).min(7)].map(|level| self.errors_m[at][level]);
+        fine_m + (detail - level as f32) * (coarse_m - fine_m)
+    }
+
+    fn match_neighbours(
+        &self,
+        terrain: &Terrain,
+        sight: &Sight,
+        [alone, matched]: &mut [Layer<f32>; 2],
+    ) {
+        let [across, down] = alone.size();
+        let tiles = || (0..down).flat_map(|y| (0..across).map(move |x| [x, y]));
+        for at in tiles() {
+            let seen = sight.see(terrain, Node { level: self.tile_level, at });
+            alone[at] = seen.map_or(0.0, |seen| self.detail(at, sight.allowed_m(&seen.bounds)));
+        }
+        let least = |layer: &Layer<f32>, at| {
+            neighbours(at)
+                .into_iter()
+                .filter_map(|at| layer.get(at))
+                .fold(f32::MAX, |a, &b| a.min(b))
+        };
+        for at in tiles() {
+            matched[at] = alone[at].min(least(alone, at));
+        }
+        for at in tiles().chain(tiles().rev()) {
+            matched[at] = matched[at].min(least(matched, at) + 1.0);
+        }
+    }
+}
+
+/// To the north, east, south and west. Those past the terrain are in no layer.
+fn neighbours([x, y]: [u32; 2]) -> [[u32; 2]; 4] {
+    [[x, y.wrapping_sub(1)], [x + 1, y], [x, y + 1], [x.wrapping_sub(1), y]]
+}
+
+impl Lod for Geomipmap {
+    fn select(&mut self, terrain: &Terrain, sight: &Sight, list: &mut DrawList) {
+        let Some(mut layers) = self.matched.take() else {
+            return sight.tiles(terrain, self.tile_level, list, |seen| {
+                let detail = self.detail(seen.node.at, sight.allowed_m(&seen.bounds));
+                let level = detail as u32;
+                Patch::grid(seen, level, detail - level as f32, self.error_m(seen.node.at, detail))
+            });
+        };
+        self.match_neighbours(terrain, sight, &mut layers);
+        let details = &layers[1];
+        sight.tiles(terrain, self.tile_level, list, |seen| {
+            let at = seen.node.at;
+            let (own, level) = (details[at], details[at].floor());
+            let edges =
+                neighbours(at).map(|at| details.get(at).map_or(own, |other| other.max(own)));
+            let error_m = self.error_m(at, edges.into_iter().fold(own, f32::max));
+            let mut patch = Patch::grid(seen, level as u32, own - level, error_m);
+            let Shape::Grid(grid) = &mut patch.shape;
+            grid.blend = Blend::Edges(edges.map(|edge| edge - level));
+            patch.bounded_from = (level as u32 + 2).min(self.tile_level) as u8;
+            patch
+        });
+        self.matched = Some(layers);
+    }
+}

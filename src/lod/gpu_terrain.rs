@@ -1,0 +1,71 @@
+//! GPU Terrain Rendering (Harald Vistnes, 2006), with the screen-space error of Leitão's thesis
+//! in place of plain distance.
+//!
+//! Every patch is a quadtree node drawn with the same grid of `tile` vertices, so a node twice as
+//! wide has half the detail. A node is split while its error shows. A child starts out in its
+//! parent's shape and morphs to its own; until it has begun to, it is drawn with just the
+//! parent's triangles.
+
+use super::morph::Morph;
+use super::{DrawList, Lod, Patch, Sight};
+use crate::settings::Settings;
+use crate::terrain::{Layer, Node, Terrain};
+
+pub struct GpuTerrain {
+    tile_level: u32,
+    morph: Morph,
+    errors_m: Vec<Layer<[f32; 2]>>,
+}
+
+impl GpuTerrain {
+    pub fn new(terrain: &Terrain, settings: &Settings) -> Self {
+        let (tile_level, morph) = (super::tile_level(settings), Morph::new(settings));
+        let top = terrain.quadtree().root(tile_level).level;
+        let mut errors_m: Vec<Layer<[f32; 2]>> = Vec::new();
+        for level in tile_level..=top {
+            let layer = Layer::new(terrain.heights().last(), level, |at| {
+                let node = Node { level, at };
+                let own_m = errors_m.last().map_or(0.0, |below| {
+                    let children = (0..4).filter_map(|quadrant| below.get(node.child(quadrant).at));
+                    children.map(|[_, parent_m]| *parent_m).fold(0.0, f32::max)
+                });
+                if level == top {
+                    return [own_m, f32::MAX];
+                }
+                [
+                    own_m,
+                    morph.coarser_m(own_m, terrain.errors().within(node, level - tile_level + 1)),
+                ]
+            });
+            errors_m.push(layer);
+        }
+        Self { tile_level, morph, errors_m }
+    }
+
+    /// From the tiles up to the root, each node's error, and its parent's within the node.
+    pub fn errors_m(&self) -> &[Layer<[f32; 2]>] {
+        &self.errors_m
+    }
+}
+
+impl Lod for GpuTerrain {
+    fn select(&mut self, terrain: &Terrain, sight: &Sight, list: &mut DrawList) {
+        sight.walk(terrain, terrain.quadtree().root(self.tile_level), list, &mut |seen| {
+            let level = seen.node.level - self.tile_level;
+            let [own_m, parent_m] = self.errors_m[level as usize][seen.node.at];
+            let allowed_m = sight.allowed_m(&seen.bounds);
+            if allowed_m < own_m {
+                None
+            } else if allowed_m >= parent_m {
+                Some(Patch::grid(seen, level + 1, 0.0, parent_m))
+            } else {
+                let morph = if parent_m == f32::MAX {
+                    0.0
+                } else {
+                    self.morph.factor(own_m, parent_m, allowed_m)
+                };
+                Some(Patch::grid(seen, level, morph, own_m + morph * (parent_m - own_m)))
+            }
+        });
+    }
+}

@@ -1,0 +1,191 @@
+//! What a frame draws. Every LOD algorithm fills this list, and every culling mode thins it.
+
+use super::{Blend, Grid, Seen, Sides, Sight};
+use crate::terrain::{Area, Heights, Node, Terrain};
+use crate::view::Camera;
+use glam::{DVec3, Vec3A};
+
+#[derive(Debug, Clone, Default)]
+pub struct DrawList {
+    /// None comes before one that could hide it.
+    pub patches: Vec<Patch>,
+    /// What the frustum left out, a whole subtree at a time, and what was found to be hidden.
+    pub outside: Vec<Area>,
+    pub occluded: Vec<Area>,
+    /// The eye is known to be over the terrain and above the drawn surface. Then no ray meets the
+    /// back of a triangle first, and a ray that is under the surface has already met it.
+    pub from_above: bool,
+}
+
+/// Heights here are as stored, before exaggeration.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub struct Patch {
+    /// The same from frame to frame, and for the parts that culling cuts a patch into.
+    pub id: u64,
+    /// The cells of the terrain that it draws.
+    pub area: Area,
+    /// The lowest and highest that its surface can be, however it morphs.
+    pub range_m: [f32; 2],
+    /// The furthest that its surface is from the true one.
+    pub deviation_m: f32,
+    /// Over a quadtree node of this level or above that lies in `area`, the surface is a blend
+    /// of that node's own samples, and so keeps within the node's planes without any deviation.
+    pub bounded_from: u8,
+    /// How coarse it is, from 0, and how far it has morphed toward the next level.
+    pub level: u8,
+    pub morph: f32,
+    /// How far its skirts hang, before the part that grows with distance.
+    pub skirt_m: f32,
+    pub shape: Shape,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub enum Shape {
+    Grid(Grid),
+}
+
+/// A corner of a triangle as the vertex shader places it.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub struct Corner {
+    /// In the world, exaggerated.
+    pub place: DVec3,
+    /// On the hem of a skirt.
+    pub hem: bool,
+}
+
+impl Patch {
+    /// Culling cuts a grid into at most `2^PART_DEPTH` parts a side, each of at least
+    /// `2^PART_CELLS_LEVEL` cells a side: smaller ones cost a GPU more than they save.
+    pub const PART_DEPTH: u32 = 2;
+    pub const PART_CELLS_LEVEL: u32 = 3;
+
+    /// A node drawn with the lattice of `level`.
+    #[inline]
+    pub fn grid(seen: &Seen, level: u32, morph: f32, deviation_m: f32) -> Self {
+        Self {
+            id: seen.node.id(),
+            area: seen.area,
+            range_m: seen.range_m,
+            deviation_m,
+            bounded_from: level as u8 + u8::from(morph > 0.0),
+            level: level as u8,
+            morph,
+            skirt_m: 0.0,
+            shape: Shape::Grid(Grid::over(seen.area, level, level == seen.node.level)),
+        }
+    }
+
+    #[inline]
+    pub fn triangle_count(&self) -> u32 {
+        let Shape::Grid(grid) = &self.shape;
+        grid.pattern().triangle_count()
+    }
+
+    /// How many patches these are, if the parts of one count once.
+    pub fn count_whole(patches: &[Self]) -> u32 {
+        patches.chunk_by(|a, b| a.id == b.id).count() as u32
+    }
+
+    /// The smallest node that covers its triangles.
+    #[inline]
+    pub fn node(&self) -> Node {
+        let Shape::Grid(grid) = &self.shape;
+        Node::around(grid.area())
+    }
+
+    /// The level of the smallest nodes that [`Self::part`] takes. If it is the level of
+    /// [`Self::node`], the patch cannot be cut.
+    #[inline]
+    pub fn part_level(&self) -> u32 {
+        let whole = self.node().level;
+        match self.shape {
+            Shape::Grid(Grid { blend: Blend::Even, level, .. }) => (u32::from(level)
+                + Self::PART_CELLS_LEVEL)
+                .max(whole.saturating_sub(Self::PART_DEPTH))
+                .min(whole),
+            _ => whole,
+        }
+    }
+
+    /// Its triangles within a node, if it has any there.
+    #[inline]
+    pub fn part(&self, terrain: &Terrain, node: Node) -> Option<Self> {
+        let area = self.area.meet(node.area())?;
+        if area == self.area {
+            return Some(*self);
+        }
+        let Shape::Grid(grid) = &self.shape;
+        let shape = Shape::Grid(grid.part(area));
+        Some(Self { area, range_m: terrain.slab(node).range_m, shape, ..*self })
+    }
+}
+
+impl DrawList {
+    pub fn clear(&mut self) {
+        self.patches.clear();
+        self.outside.clear();
+        self.occluded.clear();
+    }
+
+    pub fn triangle_count(&self) -> u64 {
+        self.patches.iter().map(|patch| u64::from(patch.triangle_count())).sum()
+    }
+
+    /// Sets [`Self::from_above`]. A patch under the eye that the frustum left out does not have
+    /// the eye in its box, so then the true surface decides.
+    pub fn locate_eye(&mut self, terrain: &Terrain, sight: &Sight) {
+        let (heights, eye) = (terrain.heights(), sight.camera.eye());
+        // Whatever is nearer than the near plane's corners may be cut open by it.
+        let reach_m = f64::from(Camera::NEAR_M / sight.metric.corner_cosine);
+        let inside = |at: f64, extent_m: f64| at > reach_m && at < extent_m - reach_m;
+        let [east_m, south_m] = heights.extent_m();
+        let cell = sight.eye_sample;
+        self.from_above = inside(eye.x, east_m) && inside(eye.z, south_m) && {
+            let around = [[-1.0, -1.0], [1.0, -1.0], [1.0, 1.0], [-1.0, 1.0], [0.0, 0.0]];
+            let around =
+                around.map(|[x, z]| finest_m(heights, eye.x + x * reach_m, eye.z + z * reach_m));
+            let mut ground_m = around.into_iter().fold(f32::MIN, f32::max);
+            if let Some(under) = self.patches.iter().find(|patch| patch.area.has_cell(cell)) {
+                ground_m = (ground_m + under.deviation_m).min(under.range_m[1].max(ground_m));
+            }
+            f64::from(sight.place(cell, ground_m).y) < -2.0 * reach_m
+        };
+    }
+
+    /// A patch's triangles as the vertex shader makes them, clockwise from above or outside.
+    /// What reaches past `patch.area` is cut away when drawn.
+    pub fn expand(
+        &self,
+        patch: &Patch,
+        heights: &Heights,
+        sight: &Sight,
+    ) -> (Vec<Corner>, Vec<[u32; 3]>) {
+        let Shape::Grid(grid) = &patch.shape;
+        let pattern = grid.pattern();
+        let corners = pattern.vertices().map(|vertex| {
+            let height_m = grid.height_m(heights, patch.morph, vertex);
+            let mut place = sight.place(grid.sample(vertex.at), height_m);
+            if vertex.hem == 1 {
+                let [north, east, south, west] =
+                    Sides(vertex.sides.0 & grid.rim.0).each().map(f32::from);
+                let outward =
+                    Vec3A::new(east - west, 0.0, south - north) * sight.skirts.flare_per_m;
+                place += (outward - Vec3A::Y * sight.skirts.drop_per_m) * place.length();
+                place.y -= patch.skirt_m * sight.scale_m.y;
+            }
+            Corner { place: sight.camera.eye() + place.as_dvec3(), hem: vertex.hem == 1 }
+        });
+        let triangles = pattern.triangles(u8::MAX.into());
+        (corners.collect(), triangles.into_iter().map(|corners| corners.map(u32::from)).collect())
+    }
+}
+
+/// The height at a place in metres of the higher of its cell's two triangulations.
+fn finest_m(heights: &Heights, x: f64, z: f64) -> f32 {
+    let [u, v] = [x / heights.cell_m()[0], z / heights.cell_m()[1]];
+    let [a, b, c, d] =
+        [[0, 0], [1, 0], [0, 1], [1, 1]].map(|[x, y]| heights.at(u as u32 + x, v as u32 + y));
+    let [u, v] = [u.fract() as f32, v.fract() as f32];
+    let twist = (d - c) - (b - a);
+    a + u * (b - a) + v * (c - a) + (twist * u.min(v)).max(twist * (u + v - 1.0).max(0.0))
+}

@@ -1,0 +1,36 @@
+//! When a patch moves from one lattice to the next.
+//!
+//! A patch with error `fine` whose coarser form has error `coarse` slides between the two as the
+//! allowed error grows from one to the other. The blend's error is at most the blend of the
+//! errors, so it keeps the bound, and it is wholly coarse by the time that it is replaced.
+
+use crate::settings::Settings;
+
+#[derive(Debug, Clone, Copy)]
+pub struct Morph {
+    pub enabled: bool,
+    /// The least gap between two levels' errors, as a share of the coarser one's exact error.
+    pub gap: f32,
+}
+
+impl Morph {
+    /// With a gap of `error / SLOWNESS`, ground that comes nearer by one part in `SLOWNESS` morphs
+    /// by at most one pixel.
+    const SLOWNESS: f64 = 16.0;
+
+    pub fn new(settings: &Settings) -> Self {
+        let gap = if settings.morph { (settings.error / Self::SLOWNESS).min(1.0) } else { 0.0 };
+        Self { enabled: settings.morph, gap: gap as f32 }
+    }
+
+    /// The error to count for a level, from that counted for the finer one and its exact own.
+    pub fn coarser_m(self, fine_m: f32, exact_m: f32) -> f32 {
+        exact_m.max(fine_m + self.gap * exact_m)
+    }
+
+    /// How far to slide, for `fine_m <= allowed_m < coarse_m`.
+    #[inline]
+    pub fn factor(self, fine_m: f32, coarse_m: f32, allowed_m: f32) -> f32 {
+        if self.enabled { (allowed_m - fine_m) / (coarse_m - fine_m) } else { 0.0 }
+    }
+}

@@ -1,0 +1,74 @@
+//! The uniforms of `shaders/globals.wgsl`, which explains each.
+
+use super::maps::Maps;
+use crate::lod::Sight;
+use crate::settings::Settings;
+use crate::terrain::Terrain;
+use bytemuck::{Pod, Zeroable};
+use glam::{DVec2, Mat4, UVec2, Vec2, Vec3, Vec3Swizzles, Vec4};
+
+#[derive(Clone, Copy, Pod, Zeroable)]
+#[repr(C)]
+pub struct Globals {
+    clip_from_world: Mat4,
+    rays: [Vec4; 3],
+    scale_m: Vec3,
+    eye_height: f32,
+    eye_offset_m: Vec3,
+    skirt_drop_per_m: f32,
+    eye_sample: [u32; 2],
+    last_sample: [u32; 2],
+    sample_from_world: [Vec2; 2],
+    map_from_world: [Vec2; 2],
+    ramp_from_world: [f32; 2],
+    edge_m: Vec2,
+    skirt_flare_per_m: f32,
+    slope_gain: f32,
+    haze_per_m: f32,
+    pages_across: u32,
+    page_samples: [u32; 2],
+    page_texels: Vec2,
+}
+
+impl Globals {
+    pub fn new(terrain: &Terrain, maps: &Maps, settings: &Settings, sight: &Sight) -> Self {
+        let (heights, camera, pages) = (terrain.heights(), &sight.camera, maps.pages);
+        let ([right, up, forward], half) = (camera.axes(), camera.half_extent());
+        let per_m = DVec2::from(heights.cell_m()).recip();
+        let sample_from_world = [per_m, camera.eye().xz() * per_m].map(|part| part.as_vec2());
+        let page_texels = UVec2::from(pages.texels()).as_vec2();
+        let map_from_world = match pages.is_paged() {
+            true => [Vec2::ZERO, UVec2::from(pages.gutter).as_vec2() + 0.5],
+            false => {
+                [sample_from_world[0], sample_from_world[1] + 0.5].map(|part| part / page_texels)
+            }
+        };
+        let [low, high] =
+            terrain.quadtree().range_m().map(|height_m| sight.place([0, 0], height_m).y);
+        let per_relief = (high - low).max(1e-3).recip();
+        // Haze gives depth to a terrain of any size, and thins out from high above it.
+        let reach_m =
+            1.3 * DVec2::from(heights.extent_m()).length() as f32 + 4.0 * high.abs().min(low.abs());
+        Self {
+            clip_from_world: camera.clip_from_world(),
+            rays: [forward, right * half.x, up * half.y].map(|ray| ray.as_vec3().extend(0.0)),
+            scale_m: sight.scale_m.into(),
+            eye_height: sight.eye_height,
+            eye_offset_m: sight.eye_offset_m.into(),
+            skirt_drop_per_m: sight.skirts.drop_per_m,
+            eye_sample: sight.eye_sample,
+            last_sample: heights.last(),
+            sample_from_world,
+            map_from_world,
+            ramp_from_world: [per_relief, -low * per_relief],
+            edge_m: Vec3::from(sight.place(heights.last(), 0.0)).xz(),
+            skirt_flare_per_m: sight.skirts.flare_per_m,
+            slope_gain: (settings.exaggeration * settings.normal_strength) as f32
+                / maps.normal_gain,
+            haze_per_m: reach_m.recip(),
+            pages_across: pages.count[0],
+            page_samples: pages.samples,
+            page_texels,
+        }
+    }
+}

@@ -1,0 +1,99 @@
+//! Lines over the picture. Drives `shaders/lines.wgsl`.
+
+use super::gpu::Growing;
+use super::pipelines::Pipelines;
+use super::{Gpu, Scene};
+use crate::cull::Occluders;
+use crate::view::Aabb;
+use bytemuck::{Pod, Zeroable};
+use glam::{BVec3A, Vec3, Vec3A};
+
+const ACCENT: [u8; 4] = [255, 107, 26, 255];
+const DRAWN: [u8; 4] = [255, 255, 255, 255];
+
+#[derive(Clone, Copy, Pod, Zeroable)]
+#[repr(C)]
+struct End {
+    place: [f32; 4],
+    colour: [u8; 4],
+}
+
+pub struct Lines {
+    pipeline: wgpu::RenderPipeline,
+    buffer: Growing,
+}
+
+impl Lines {
+    pub fn new(gpu: &Gpu, pipelines: &Pipelines) -> Self {
+        let layout = wgpu::VertexBufferLayout {
+            array_stride: size_of::<End>() as u64,
+            step_mode: wgpu::VertexStepMode::Vertex,
+            attributes: &wgpu::vertex_attr_array![0 => Float32x4, 1 => Unorm8x4],
+        };
+        let source = include_str!("../../shaders/lines.wgsl");
+        Self {
+            pipeline: pipelines.overlay(
+                gpu,
+                source,
+                wgpu::PrimitiveTopology::LineList,
+                &[Some(layout)],
+            ),
+            buffer: Growing::new(gpu, wgpu::BufferUsages::VERTEX),
+        }
+    }
+
+    pub fn wanted(scene: &Scene) -> bool {
+        scene.settings.bounds || scene.settings.freeze.is_some() || scene.occluders.is_some()
+    }
+
+    pub fn draw(&mut self, gpu: &Gpu, pass: &mut wgpu::RenderPass, scene: &Scene) {
+        let ends = ends(scene);
+        self.buffer.write(gpu, &ends);
+        pass.set_pipeline(&self.pipeline);
+        pass.set_vertex_buffer(0, self.buffer.buffer.slice(..));
+        pass.draw(0..ends.len() as u32, 0..1);
+    }
+}
+
+fn ends(scene: &Scene) -> Vec<End> {
+    let Scene { terrain, settings, list, selected, seen, .. } = *scene;
+    let mut ends = Vec::new();
+    let mut line = |places: [Vec3; 2], in_front: bool, colour| {
+        let w = if in_front { 0.0 } else { 1.0 };
+        ends.extend(places.map(|place| End { place: place.extend(w).into(), colour }));
+    };
+    if settings.bounds {
+        for patch in &list.patches {
+            let Aabb { min, max } = seen.bounds(patch.area, patch.range_m);
+            let corner = |bits: u32| {
+                Vec3A::select(BVec3A::new(bits & 1 > 0, bits & 2 > 0, bits & 4 > 0), max, min)
+                    .into()
+            };
+            for (from, axis) in (0..8).flat_map(|from| [1, 2, 4].map(|axis| (from, axis))) {
+                if from & axis == 0 {
+                    line([corner(from), corner(from | axis)], false, DRAWN);
+                }
+            }
+        }
+    }
+    // A frozen camera is shown as a pyramid, with its horizon across the base.
+    let tip = (selected.camera.eye() - seen.camera.eye()).as_vec3();
+    let depth_m = 0.05 * glam::DVec2::from(terrain.heights().extent_m()).length() as f32;
+    if settings.freeze.is_some() && selected.camera != seen.camera {
+        let base = selected.camera.corner_rays().map(|ray| tip + ray.as_vec3() * depth_m);
+        for at in 0..4 {
+            line([tip, base[at]], true, ACCENT);
+            line([base[at], base[(at + 1) % 4]], true, ACCENT);
+        }
+    }
+    if let Some(Occluders::Lines(pairs)) = &scene.occluders {
+        // Three lines a pixel apart make a thick one.
+        for lift in [-1.0, 0.0, 1.0].map(|pixels| Vec3::Y * pixels / seen.camera.focal_px() as f32)
+        {
+            for pair in pairs {
+                line(pair.map(|ray| tip + (ray + lift) * depth_m), true, ACCENT);
+            }
+        }
+    }
+    ends
+}

@@ -1,0 +1,35 @@
+//! Everything wgpu: draws a [`DrawList`] into any texture view.
+
+mod batches;
+mod globals;
+mod gpu;
+mod grids;
+mod lines;
+mod maps;
+mod pipelines;
+mod readback;
+mod renderer;
+mod target;
+mod timer;
+
+pub use gpu::{Gpu, GpuError};
+pub use pipelines::Output;
+pub use renderer::{Drawn, Renderer, Submitted};
+pub use target::{Hit, Target};
+
+use crate::cull::Occluders;
+use crate::lod::{DrawList, Sight};
+use crate::settings::Settings;
+use crate::terrain::Terrain;
+
+/// What one frame shows.
+pub struct Scene<'a> {
+    pub terrain: &'a Terrain,
+    pub settings: &'a Settings,
+    pub list: &'a DrawList,
+    /// The view that the list was made for, and the one to draw. They differ under `freeze`.
+    pub selected: &'a Sight,
+    pub seen: &'a Sight,
+    /// What CPU culling tested against, if that is to be shown.
+    pub occluders: Option<Occluders<'a>>,
+}

@@ -1,0 +1,243 @@
+//! Render pipelines, each made when first needed. A switch becomes a constant in the shader, so
+//! whatever is switched off costs nothing.
+
+use super::maps::{Maps, VOID_WORDS};
+use super::{Gpu, Hit, grids};
+use crate::settings::{Lighting, Primitive, Settings, Tint, Transport};
+use crate::terrain::normals;
+use std::collections::HashMap;
+
+pub const GLOBALS: &str = include_str!("../../shaders/globals.wgsl");
+pub const PALETTE: &str = include_str!("../../shaders/palette.wgsl");
+pub const DEPTH_FORMAT: wgpu::TextureFormat = wgpu::TextureFormat::Depth32Float;
+
+/// Sharpens the normal map where ground is seen at a slant, which it mostly is.
+const MIP_BIAS: f32 = -0.75;
+
+/// What a pass of the terrain produces.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+pub enum Output {
+    Colour,
+    /// The triangles' edges, over the colour.
+    Wires,
+    /// A [`Hit`] for each pixel.
+    Hits,
+}
+
+/// How a kind of patch places its vertices.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+pub enum Placing {
+    Grid,
+    GridWithEdges,
+}
+
+/// What one draw asks of its pipeline.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+pub struct Needs {
+    pub placing: Placing,
+    /// It reaches past the terrain's edge, and must be cut there. That stops a GPU from testing
+    /// depth early, so other patches are spared it.
+    pub ragged: bool,
+}
+
+/// What the whole frame asks of it.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+pub struct Style {
+    pub output: Output,
+    pub transport: Transport,
+    primitive: Primitive,
+    lighting: Lighting,
+    tint: Tint,
+    morph: bool,
+    two_sided: bool,
+    paged: bool,
+    voids: bool,
+    draped: bool,
+}
+
+impl Style {
+    pub fn new(settings: &Settings, maps: &Maps, output: Output, two_sided: bool) -> Self {
+        let &Settings { transport, primitive, lighting, tint, morph, .. } = settings;
+        let (paged, voids, draped) = (maps.pages.is_paged(), maps.has_voids, maps.has_drape);
+        Self {
+            output,
+            transport,
+            primitive,
+            lighting,
+            tint,
+            morph,
+            two_sided,
+            paged,
+            voids,
+            draped,
+        }
+    }
+}
+
+/// The parts of a pipeline that differ.
+pub struct Recipe<'a> {
+    pub source: &'a [&'a str],
+    pub entries: [&'a str; 2],
+    pub groups: &'a [Option<&'a wgpu::BindGroupLayout>],
+    pub buffers: &'a [Option<wgpu::VertexBufferLayout<'a>>],
+    pub primitive: wgpu::PrimitiveState,
+    pub target: wgpu::ColorTargetState,
+    pub writes_depth: bool,
+}
+
+impl Recipe<'_> {
+    pub fn make(self, gpu: &Gpu) -> wgpu::RenderPipeline {
+        let module = &gpu.shader(self.source);
+        let layout = wgpu::PipelineLayoutDescriptor {
+            bind_group_layouts: self.groups,
+            ..Default::default()
+        };
+        let [vertex, fragment] = self.entries.map(Some);
+        gpu.device.create_render_pipeline(&wgpu::RenderPipelineDescriptor {
+            label: None,
+            layout: Some(&gpu.device.create_pipeline_layout(&layout)),
+            vertex: wgpu::VertexState {
+                module,
+                entry_point: vertex,
+                compilation_options: Default::default(),
+                buffers: self.buffers,
+            },
+            fragment: Some(wgpu::FragmentState {
+                module,
+                entry_point: fragment,
+                compilation_options: Default::default(),
+                targets: &[Some(self.target)],
+            }),
+            primitive: self.primitive,
+            depth_stencil: Some(wgpu::DepthStencilState {
+                format: DEPTH_FORMAT,
+                depth_write_enabled: Some(self.writes_depth),
+                depth_compare: Some(wgpu::CompareFunction::GreaterEqual),
+                stencil: Default::default(),
+                bias: Default::default(),
+            }),
+            multisample: Default::default(),
+            multiview_mask: None,
+            cache: None,
+        })
+    }
+}
+
+pub struct Pipelines {
+    pub format: wgpu::TextureFormat,
+    pub globals_layout: wgpu::BindGroupLayout,
+    terrain: HashMap<(Style, Needs), wgpu::RenderPipeline>,
+}
+
+impl Pipelines {
+    pub fn new(gpu: &Gpu, format: wgpu::TextureFormat) -> Self {
+        let uniform = wgpu::BindingType::Buffer {
+            ty: wgpu::BufferBindingType::Uniform,
+            has_dynamic_offset: false,
+            min_binding_size: None,
+        };
+        let globals_layout = gpu.bind_layout(wgpu::ShaderStages::VERTEX_FRAGMENT, &[uniform]);
+        Self { format, globals_layout, terrain: HashMap::new() }
+    }
+
+    /// One that draws over the terrain's colour with nothing but the globals.
+    pub fn overlay(
+        &self,
+        gpu: &Gpu,
+        source: &str,
+        topology: wgpu::PrimitiveTopology,
+        buffers: &[Option<wgpu::VertexBufferLayout>],
+    ) -> wgpu::RenderPipeline {
+        Recipe {
+            source: &[GLOBALS, PALETTE, source],
+            entries: ["vertex", "colour"],
+            groups: &[Some(&self.globals_layout)],
+            buffers,
+            primitive: wgpu::PrimitiveState { topology, ..Default::default() },
+            target: self.format.into(),
+            writes_depth: false,
+        }
+        .make(gpu)
+    }
+
+    pub fn terrain(
+        &mut self,
+        gpu: &Gpu,
+        maps: &Maps,
+        style: Style,
+        needs: Needs,
+    ) -> &wgpu::RenderPipeline {
+        self.terrain.entry((style, needs)).or_insert_with(|| {
+            let plain = style.tint == Tint::None && style.lighting == Lighting::Pixel;
+            let (fragment, format) = match style.output {
+                Output::Hits => ("capture", Hit::FORMAT),
+                Output::Colour if plain => ("colour", self.format),
+                _ => ("inspect", self.format),
+            };
+            let (vertex, streams) = match style.transport {
+                Transport::MultiStream => ("multi_stream", 3),
+                Transport::VertexTexture => ("vertex_texture", 2),
+            };
+            let maps_source = match style.paged {
+                true => include_str!("../../shaders/maps_paged.wgsl"),
+                false => include_str!("../../shaders/maps_whole.wgsl"),
+            };
+            let surface = include_str!("../../shaders/surface.wgsl");
+            Recipe {
+                source: &[
+                    &constants(style, needs),
+                    GLOBALS,
+                    PALETTE,
+                    maps_source,
+                    surface,
+                    grids::SOURCE,
+                ],
+                entries: [vertex, fragment],
+                groups: &[Some(&self.globals_layout), Some(&maps.layout)],
+                buffers: &grids::BUFFERS[..streams],
+                primitive: primitive(style),
+                target: format.into(),
+                writes_depth: style.output != Output::Wires,
+            }
+            .make(gpu)
+        })
+    }
+}
+
+fn primitive(style: Style) -> wgpu::PrimitiveState {
+    let topology = match (style.output, style.primitive) {
+        (Output::Wires, _) => wgpu::PrimitiveTopology::LineList,
+        (_, Primitive::List) => wgpu::PrimitiveTopology::TriangleList,
+        (_, Primitive::Strip) => wgpu::PrimitiveTopology::TriangleStrip,
+    };
+    wgpu::PrimitiveState {
+        topology,
+        strip_index_format: topology.is_strip().then_some(wgpu::IndexFormat::Uint16),
+        front_face: wgpu::FrontFace::Cw,
+        cull_mode: (!style.two_sided).then_some(wgpu::Face::Back),
+        ..Default::default()
+    }
+}
+
+fn constants(style: Style, needs: Needs) -> String {
+    let switches = [
+        ("BLEND_EDGES", needs.placing == Placing::GridWithEdges),
+        ("RAGGED", needs.ragged),
+        ("MORPH", style.morph),
+        ("WIRES", style.output == Output::Wires),
+        ("VERTEX_LIGHTING", style.lighting == Lighting::Vertex),
+        ("TINT_LEVEL", style.tint == Tint::Level),
+        ("TINT_MORPH", style.tint == Tint::Morph),
+        ("TINT_SKIRTS", style.tint == Tint::Skirts),
+        ("VOIDS", style.voids),
+        ("DRAPED", style.draped),
+    ];
+    let whole =
+        [("VOID_WORDS", VOID_WORDS), ("OWNER_SKIRT", Hit::SKIRT), ("OWNER_BACK", Hit::BACK)];
+    let real =
+        [("NORMAL_ZERO", normals::ZERO), ("NORMAL_SCALE", normals::SCALE), ("MIP_BIAS", MIP_BIAS)];
+    let switches = switches.map(|(name, on)| format!("const {name} = {on};"));
+    let whole = whole.map(|(name, value)| format!("const {name} = {value}u;"));
+    let real = real.map(|(name, value)| format!("const {name} = {value}f;"));
+    [switches.concat(), whole.concat(), real.concat()].concat()
+}

@@ -1,0 +1,75 @@
+//! Pictures that are drawn off screen and read back.
+
+use super::readback::read_texture;
+use super::{Gpu, GpuError};
+use crate::view::Camera;
+
+pub struct Target {
+    gpu: Gpu,
+    texture: wgpu::Texture,
+    view: wgpu::TextureView,
+}
+
+impl Target {
+    /// The format to give an engine that draws into targets.
+    pub const FORMAT: wgpu::TextureFormat = wgpu::TextureFormat::Rgba8Unorm;
+
+    /// The size must pass [`Gpu::check_size`].
+    pub fn new(gpu: &Gpu, size: [u32; 2]) -> Self {
+        Self::with_format(gpu, size, Self::FORMAT)
+    }
+
+    pub fn with_format(gpu: &Gpu, [width, height]: [u32; 2], format: wgpu::TextureFormat) -> Self {
+        let usage = wgpu::TextureUsages::RENDER_ATTACHMENT | wgpu::TextureUsages::COPY_SRC;
+        let texture = gpu.texture([width, height, 1], 1, format, usage);
+        Self { gpu: gpu.clone(), view: texture.create_view(&Default::default()), texture }
+    }
+
+    pub fn view(&self) -> &wgpu::TextureView {
+        &self.view
+    }
+
+    /// Four bytes a pixel, in rows from the top.
+    pub async fn read(&self) -> Result<Vec<u8>, GpuError> {
+        Ok(read_texture::<[u8; 4]>(&self.gpu, &self.texture).await?.into_flattened())
+    }
+
+    /// The same for a target of [`Hit::FORMAT`].
+    pub fn read_hits(&self) -> impl Future<Output = Result<Vec<Hit>, GpuError>> + use<> {
+        read_texture(&self.gpu, &self.texture)
+    }
+}
+
+/// What the GPU drew at a pixel's centre.
+#[derive(Debug, Clone, Copy, PartialEq, bytemuck::Pod, bytemuck::Zeroable)]
+#[repr(C)]
+pub struct Hit {
+    /// The depth buffer's own value.
+    pub z: f32,
+    owner: u32,
+}
+
+impl Hit {
+    pub const FORMAT: wgpu::TextureFormat = wgpu::TextureFormat::Rg32Uint;
+    pub(super) const SKIRT: u32 = 1 << 31;
+    pub(super) const BACK: u32 = 1 << 30;
+
+    /// Metres along the view axis; infinite for sky.
+    pub fn depth_m(self) -> f32 {
+        Camera::NEAR_M / self.z
+    }
+
+    /// The index in the draw list of the patch that it belongs to; `None` for sky.
+    pub fn patch(self) -> Option<usize> {
+        ((self.owner & (Self::BACK - 1)) as usize).checked_sub(1)
+    }
+
+    pub fn is_skirt(self) -> bool {
+        self.owner & Self::SKIRT != 0
+    }
+
+    /// The underside of the surface, or the inside of a skirt.
+    pub fn is_back(self) -> bool {
+        self.owner & Self::BACK != 0
+    }
+}
