@@ -1,7 +1,79 @@
 //! The `ridgeline` command: the engine without a window.
 
-fn main() -> Result<(), ridgeline::settings::SettingsError> {
-    let settings = ridgeline::settings::Settings::parse(std::env::args().skip(1))?;
-    println!("{}", serde_json::json!(settings.pairs()));
-    Ok(())
+mod render;
+mod shell;
+
+use clap::{Parser, Subcommand};
+use ridgeline::settings::{Settings, SettingsError};
+use shell::Outcome;
+use std::path::PathBuf;
+use std::process::ExitCode;
+
+/// A terrain renderer in which every stage of the visibility pipeline is a switch.
+///
+/// Results go to standard output as JSON, and progress and messages to standard error.
+#[derive(Parser)]
+#[command(name = "ridgeline", version, after_long_help = settings_help())]
+struct Arguments {
+    #[command(subcommand)]
+    command: Command,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    /// Describes an elevation file, and lists what had to be assumed about it.
+    Info {
+        file: String,
+        #[arg(value_name = "KEY=VALUE")]
+        settings: Vec<String>,
+    },
+    /// Draws one picture, and prints what it cost.
+    #[command(after_long_help = settings_help())]
+    Render {
+        #[arg(value_name = "KEY=VALUE")]
+        settings: Vec<String>,
+        /// The picture.
+        #[arg(long, value_name = "F.png")]
+        out: PathBuf,
+        /// Metres along the view axis at each pixel's centre, as float32; infinite for sky.
+        #[arg(long, value_name = "F.tif")]
+        depth: Option<PathBuf>,
+    },
+}
+
+fn settings_help() -> String {
+    let rows = Settings::describe().into_iter().map(|row| {
+        let default = if row.default.is_empty() {
+            String::new()
+        } else {
+            format!(" [default: {}]", row.default)
+        };
+        format!(
+            "  {}\n          {}\n          Takes {}{default}\n",
+            row.key, row.help, row.expected
+        )
+    });
+    format!("Settings, as KEY=VALUE:\n{}", rows.collect::<String>())
+}
+
+fn run(command: Command) -> Outcome<()> {
+    match command {
+        Command::Info { file, settings } => {
+            let settings = Settings { terrain: file, ..Settings::parse(settings)? };
+            shell::print(&shell::load(&settings)?.info)
+        }
+        Command::Render { settings, out, depth } => {
+            shell::print(&render::run(&Settings::parse(settings)?, &out, depth.as_deref())?)
+        }
+    }
+}
+
+fn main() -> ExitCode {
+    match run(Arguments::parse().command) {
+        Ok(()) => ExitCode::SUCCESS,
+        Err(error) => {
+            eprintln!("ridgeline: {error}");
+            ExitCode::from(if error.is::<SettingsError>() { 2 } else { 1 })
+        }
+    }
 }
