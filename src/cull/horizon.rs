@@ -111,7 +111,7 @@ impl Cull for Horizon {
         });
     }
 
-    fn occluders(&self) -> Occluders<'_> {
+    fn occluders(&self) -> Occluders {
         let Lens { forward: [x, z], left, columns_per_unit, .. } = self.lens;
         let ray = |(column, &rise): (usize, &f32)| {
             let across = left + (column as f32 + 0.5) / columns_per_unit;

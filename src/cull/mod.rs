@@ -1,7 +1,12 @@
 //! Occlusion culling on the CPU: each technique thins a [`DrawList`] and leaves its picture alone.
 
+mod hom;
 mod horizon;
 mod parts;
+mod prism;
+
+pub use parts::cut;
+pub use prism::Prism;
 
 use crate::lod::{DrawList, Sight};
 use crate::settings::{Cracks, Culling, Settings};
@@ -13,21 +18,22 @@ pub trait Cull {
     fn cull(&mut self, terrain: &Terrain, sight: &Sight, list: &mut DrawList);
 
     /// What the last `cull` tested against.
-    fn occluders(&self) -> Occluders<'_>;
+    fn occluders(&self) -> Occluders;
 }
 
-pub enum Occluders<'a> {
+pub enum Occluders {
     /// Pairs of directions from the eye, to be joined by lines.
     Lines(Vec<[Vec3; 2]>),
-    /// A map that covers the picture, in rows from the top.
-    Map { size: [u32; 2], depths_m: &'a [f32] },
+    /// A map that covers the picture, in rows from the top: one over depth, or 0 where open.
+    Map { size: [u32; 2], nearness: Vec<f32> },
 }
 
 /// The technique that the settings name, if it runs on the CPU.
 pub fn technique(settings: &Settings) -> Option<Box<dyn Cull>> {
     match settings.culling {
         Culling::Horizon => Some(Box::new(horizon::Horizon::new(settings))),
-        Culling::None | Culling::Frustum => None,
+        Culling::Hom => Some(Box::new(hom::Hom::new(settings))),
+        Culling::None | Culling::Frustum | Culling::Queries | Culling::Hzb => None,
     }
 }
 

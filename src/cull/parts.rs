@@ -1,7 +1,8 @@
 //! Which parts of a patch may be seen, and the fewest patches that draw them.
 
-use crate::lod::{DrawList, Patch};
+use crate::lod::{DrawList, Patch, Sight};
 use crate::terrain::{Node, Terrain};
+use crate::view::Planes;
 
 /// A bit for each part of a patch, such that the parts of any node are a run of bits.
 #[derive(Clone, Copy)]
@@ -79,5 +80,34 @@ pub fn thin(
         let mut parts = Parts::of(patch);
         find(patch, &mut parts);
         parts.keep(terrain, eye, patch, parts.root, list);
+    }
+}
+
+/// Replaces each patch of the list by its smallest parts within the frustum, for the GPU to cull.
+pub fn cut(terrain: &Terrain, sight: &Sight, list: &mut DrawList, spare: &mut Vec<Patch>) {
+    fn descend(
+        terrain: &Terrain,
+        sight: &Sight,
+        (patch, level): (&Patch, u32),
+        node: Node,
+        planes: Planes,
+        list: &mut DrawList,
+    ) {
+        let Some(part) = patch.part(terrain, node) else { return };
+        let bounds = sight.skirts.around(patch, &sight.bounds(part.area, part.range_m));
+        match sight.frustum.test(&bounds, planes) {
+            None => list.outside.push(part.area),
+            Some(_) if node.level == level => list.patches.push(part),
+            Some(planes) => {
+                for child in node.children_from(sight.eye_sample) {
+                    descend(terrain, sight, (patch, level), child, planes, list);
+                }
+            }
+        }
+    }
+    spare.clear();
+    spare.append(&mut list.patches);
+    for patch in spare.iter() {
+        descend(terrain, sight, (patch, patch.part_level()), patch.node(), Planes::ALL, list);
     }
 }

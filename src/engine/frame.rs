@@ -3,7 +3,7 @@
 use super::{Clock, EngineError, Stats, Visibility};
 use crate::lod::{DrawList, Sight};
 use crate::render::{Gpu, Hit, Output, Renderer, Scene, Submitted, Target};
-use crate::settings::Settings;
+use crate::settings::{Culling, Selection, Settings};
 use crate::terrain::Terrain;
 use crate::view::Camera;
 use std::sync::Arc;
@@ -14,19 +14,38 @@ pub struct Engine {
     renderer: Renderer,
     /// What the terrain took to build and to upload.
     terrain_ms: [f64; 2],
+    /// The last frame's selecting view, and how many frames in a row before it had the same.
+    held: Option<(Sight, u32)>,
 }
 
 /// A frame that has been submitted.
 pub struct Frame {
     stats: Stats,
     submitted: Submitted,
+    terrain: Arc<Terrain>,
 }
 
 impl Frame {
     /// Resolves when the GPU has finished it.
     pub async fn finish(self) -> Result<Stats, EngineError> {
-        let drawn = self.submitted.finish().await?;
-        Ok(Stats { draw_calls: drawn.draw_calls, gpu_ms: drawn.gpu_ms, ..self.stats })
+        Ok(self.finish_with(&mut []).await?.0)
+    }
+
+    /// The same, with what was really drawn if the `map` setting was on.
+    pub async fn finish_listed(self) -> Result<(Stats, Option<DrawList>), EngineError> {
+        self.finish_with(&mut []).await
+    }
+
+    async fn finish_with(self, hits: &mut [Hit]) -> Result<(Stats, Option<DrawList>), EngineError> {
+        let mut drawn = self.submitted.finish(&self.terrain).await?;
+        let mut stats = Stats { draw_calls: drawn.draw_calls, gpu_ms: drawn.gpu_ms, ..self.stats };
+        if let Some(thinned) = &drawn.thinned {
+            (stats.triangles, stats.patches) = (thinned.triangles, thinned.patches);
+            stats.occluded += thinned.occluded;
+            stats.outside_frustum = thinned.outside;
+        }
+        stats.notes.extend(drawn.note);
+        Ok((stats, drawn.take_list(hits)))
     }
 }
 
@@ -59,6 +78,7 @@ impl Engine {
             visibility: Visibility::new(terrain, settings, clock),
             renderer,
             terrain_ms,
+            held: None,
         })
     }
 
@@ -68,6 +88,7 @@ impl Engine {
         self.renderer.set_terrain(&terrain)?;
         self.terrain_ms = [0.0, (self.clock)() - start];
         self.visibility = Visibility::new(terrain, self.visibility.settings(), self.clock);
+        self.held = None;
         Ok(())
     }
 
@@ -83,6 +104,9 @@ impl Engine {
 
     pub fn configure(&mut self, settings: &Settings) -> Result<(), EngineError> {
         settings.size.map_or(Ok(()), |size| self.gpu().check_size(size))?;
+        if settings != self.settings() {
+            self.held = None;
+        }
         self.visibility.configure(settings);
         Ok(())
     }
@@ -118,9 +142,12 @@ impl Engine {
         self.visibility.prepare()
     }
 
-    /// Whether drawing the last view again would give the same picture.
+    /// Whether drawing the last view again would give the same picture at the same cost.
     pub fn settled(&self) -> bool {
-        self.visibility.settled()
+        let Some((sight, repeats)) = &self.held else { return false };
+        // The first frame with hzb finds what is visible, and the second what of that is needed.
+        let learnt = self.settings().culling != Culling::Hzb || *repeats >= 2;
+        learnt && self.visibility.settled() && self.renderer.is_settled(sight)
     }
 
     /// Draws a still view until it no longer changes.
@@ -171,11 +198,13 @@ impl Engine {
         let started = self.gpu().check_size(camera.size).and_then(|()| {
             let target = Target::with_format(self.gpu(), camera.size, Hit::FORMAT);
             let (frame, sight) = self.submit(camera, Output::Hits, target.view(), list)?;
-            Ok((frame, sight, list.unwrap_or(self.list()).clone(), target.read_hits()))
+            Ok((frame, sight, target.read_hits()))
         });
         async move {
-            let (frame, sight, list, hits) = started?;
-            Ok(Capture { stats: frame.finish().await?, hits: hits.await?, list, sight })
+            let (frame, sight, hits) = started?;
+            let mut hits = hits.await?;
+            let (stats, list) = frame.finish_with(&mut hits).await?;
+            Ok(Capture { hits, list: list.unwrap_or_default(), sight, stats })
         }
     }
 
@@ -191,14 +220,26 @@ impl Engine {
         let start = (self.clock)();
         let seen = Sight::new(self.terrain().heights(), self.settings(), camera, self.clock);
         let pose = self.settings().freeze.unwrap_or(camera.pose);
-        let selected =
-            if given.is_some() { seen } else { self.visibility.run(&Camera { pose, ..*camera }) };
+        let selected = match (given, self.settings().selection) {
+            (Some(_), _) => seen,
+            (None, Selection::Cpu) => self.visibility.run(&Camera { pose, ..*camera }),
+            (None, Selection::Gpu) => {
+                self.visibility.run_without_selecting(&Camera { pose, ..*camera })
+            }
+        };
+        if given.is_none() {
+            let before = self.held.filter(|(before, _)| before.camera == selected.camera);
+            self.held =
+                Some((selected, before.map_or(0, |(_, repeats)| repeats.saturating_add(1))));
+        }
         let visibility = &self.visibility;
         let scene = Scene {
             terrain: visibility.terrain(),
             settings: visibility.settings(),
             list: given.unwrap_or(visibility.list()),
             selected: &selected,
+            as_it_is: given.is_some(),
+            listed: output == Output::Hits || visibility.settings().map,
             seen: &seen,
             occluders: visibility.settings().occluders.then(|| visibility.occluders()).flatten(),
         };
@@ -207,6 +248,6 @@ impl Engine {
         stats.triangles = scene.list.triangle_count();
         stats.prepare_ms += self.terrain_ms.iter().sum::<f64>();
         stats.cpu_ms = (self.clock)() - start;
-        Ok((Frame { stats, submitted }, seen))
+        Ok((Frame { stats, submitted, terrain: self.terrain().clone() }, seen))
     }
 }

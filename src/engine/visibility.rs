@@ -3,7 +3,7 @@
 use super::{Clock, Stats};
 use crate::cull::{self, Cull, Occluders};
 use crate::lod::{self, DrawList, Lod, Patch, Sight};
-use crate::settings::Settings;
+use crate::settings::{Culling, Settings, Transport};
 use crate::terrain::Terrain;
 use crate::view::Camera;
 use std::sync::Arc;
@@ -15,6 +15,7 @@ pub struct Visibility {
     lod: Box<dyn Lod>,
     cull: Option<Box<dyn Cull>>,
     list: DrawList,
+    spare: Vec<Patch>,
     /// How far the algorithm's preparation has come.
     prepared: f32,
     /// The last frame's, without notes.
@@ -29,7 +30,18 @@ impl Visibility {
         let stats = Stats { prepare_ms: clock() - start, ..Stats::default() };
         let (settings, cull, list) =
             (settings.clone(), cull::technique(settings), DrawList::default());
-        Self { terrain, settings, clock, lod, cull, list, prepared: 0.0, stats, obstacle: None }
+        Self {
+            terrain,
+            settings,
+            clock,
+            lod,
+            cull,
+            list,
+            spare: Vec::new(),
+            prepared: 0.0,
+            stats,
+            obstacle: None,
+        }
     }
 
     pub fn configure(&mut self, settings: &Settings) {
@@ -79,12 +91,37 @@ impl Visibility {
         if let (Some(cull), None) = (&mut self.cull, self.obstacle) {
             cull.cull(terrain, &sight, list);
         }
-        self.stats.cull_ms = if self.cull.is_some() { (self.clock)() - selected_at } else { 0.0 };
+        // Parts are worth their while where the GPU can join them into one draw again.
+        let Settings { culling, transport, batching, .. } = self.settings;
+        let cuts = culling == Culling::Hzb && transport == Transport::VertexTexture && batching;
+        if cuts {
+            cull::cut(terrain, &sight, list, &mut self.spare);
+        }
+        self.stats.cull_ms =
+            if cuts || self.cull.is_some() { (self.clock)() - selected_at } else { 0.0 };
         self.stats.select_ms = selected_at - start;
         self.stats.triangles = list.triangle_count();
         self.stats.patches = Patch::count_whole(&list.patches);
         self.stats.occluded = selected - self.stats.patches;
         self.stats.outside_frustum = list.outside.len() as u32;
+        sight
+    }
+
+    /// Does only what the CPU must when the GPU selects, and leaves the list empty.
+    pub fn run_without_selecting(&mut self, camera: &Camera) -> Sight {
+        let start = (self.clock)();
+        let sight = Sight::new(self.terrain.heights(), &self.settings, camera, self.clock);
+        self.list.clear();
+        // The ground under the eye is allowed an error of at most `tolerance` times the eye's
+        // height above it, so the drawn surface is on the same side as the true one.
+        self.list.locate_eye(&self.terrain, &sight);
+        self.list.from_above &= sight.metric.tolerance < 0.5;
+        self.stats = Stats {
+            select_ms: (self.clock)() - start,
+            prepare_ms: self.stats.prepare_ms,
+            ..Stats::default()
+        };
+        self.obstacle = None;
         sight
     }
 
@@ -101,7 +138,7 @@ impl Visibility {
         }
     }
 
-    pub fn occluders(&self) -> Option<Occluders<'_>> {
+    pub fn occluders(&self) -> Option<Occluders> {
         self.cull.as_ref().filter(|_| self.obstacle.is_none()).map(|cull| cull.occluders())
     }
 

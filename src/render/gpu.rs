@@ -20,6 +20,12 @@ pub enum GpuError {
         "this view needs {0} MB of vertex streams, past the limit of {1} MB; use transport=vertex-texture, or less detail"
     )]
     StreamsTooLarge(u64, u64),
+    #[error(
+        "this view has more than the {0} patches that culling=hzb can take; use larger tiles, or less detail"
+    )]
+    TooManyPatches(u32),
+    #[error("{0} needs {1}, which this adapter lacks")]
+    Lacks(&'static str, &'static str),
 }
 
 #[derive(Debug, Clone)]
@@ -42,8 +48,9 @@ impl Gpu {
         let adapter = instance.request_adapter(&options).await;
         let adapter = adapter.map_err(|error| GpuError::NoAdapter(error.to_string()))?;
         let descriptor = wgpu::DeviceDescriptor {
-            required_features: adapter.features() & wgpu::Features::TIMESTAMP_QUERY,
-            required_limits: wgpu::Limits::downlevel_defaults().using_resolution(adapter.limits()),
+            required_features: adapter.features()
+                & (wgpu::Features::TIMESTAMP_QUERY | wgpu::Features::INDIRECT_FIRST_INSTANCE),
+            required_limits: adapter.limits(),
             ..Default::default()
         };
         let device = adapter.request_device(&descriptor).await;
@@ -165,7 +172,9 @@ impl Gpu {
 
     /// Waits for all that was submitted. In a browser the page's own event loop does the waiting.
     pub(super) async fn wait<T>(&self, signal: oneshot::Receiver<T>) -> Result<T, GpuError> {
-        self.device.poll(wgpu::PollType::wait_indefinitely()).map_err(|_| GpuError::Lost)?;
+        if cfg!(not(target_arch = "wasm32")) {
+            self.device.poll(wgpu::PollType::wait_indefinitely()).map_err(|_| GpuError::Lost)?;
+        }
         signal.await.map_err(|_| GpuError::Lost)
     }
 

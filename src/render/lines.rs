@@ -43,11 +43,11 @@ impl Lines {
     }
 
     pub fn wanted(scene: &Scene) -> bool {
-        scene.settings.bounds || scene.settings.freeze.is_some() || scene.occluders.is_some()
+        scene.settings.bounds || scene.settings.freeze.is_some() || scene.settings.occluders
     }
 
-    pub fn draw(&mut self, gpu: &Gpu, pass: &mut wgpu::RenderPass, scene: &Scene) {
-        let ends = ends(scene);
+    pub fn draw(&mut self, gpu: &Gpu, pass: &mut wgpu::RenderPass, scene: &Scene, hidden: &[bool]) {
+        let ends = ends(scene, hidden);
         self.buffer.write(gpu, &ends);
         pass.set_pipeline(&self.pipeline);
         pass.set_vertex_buffer(0, self.buffer.buffer.slice(..));
@@ -55,15 +55,17 @@ impl Lines {
     }
 }
 
-fn ends(scene: &Scene) -> Vec<End> {
+/// `hidden` says which of the list's patches occlusion queries left out. Theirs show through the ground.
+fn ends(scene: &Scene, hidden: &[bool]) -> Vec<End> {
     let Scene { terrain, settings, list, selected, seen, .. } = *scene;
     let mut ends = Vec::new();
     let mut line = |places: [Vec3; 2], in_front: bool, colour| {
         let w = if in_front { 0.0 } else { 1.0 };
         ends.extend(places.map(|place| End { place: place.extend(w).into(), colour }));
     };
-    if settings.bounds {
-        for patch in &list.patches {
+    for (index, patch) in list.patches.iter().enumerate() {
+        let hidden = hidden.get(index) == Some(&true);
+        if if hidden { settings.occluders } else { settings.bounds } {
             let Aabb { min, max } = seen.bounds(patch.area, patch.range_m);
             let corner = |bits: u32| {
                 Vec3A::select(BVec3A::new(bits & 1 > 0, bits & 2 > 0, bits & 4 > 0), max, min)
@@ -71,7 +73,11 @@ fn ends(scene: &Scene) -> Vec<End> {
             };
             for (from, axis) in (0..8).flat_map(|from| [1, 2, 4].map(|axis| (from, axis))) {
                 if from & axis == 0 {
-                    line([corner(from), corner(from | axis)], false, DRAWN);
+                    line(
+                        [corner(from), corner(from | axis)],
+                        hidden,
+                        if hidden { ACCENT } else { DRAWN },
+                    );
                 }
             }
         }

@@ -1,20 +1,25 @@
 //! Everything wgpu: draws a [`DrawList`] into any texture view.
 
 mod batches;
+mod culling;
 mod globals;
 mod gpu;
 mod grids;
+mod inset;
 mod lines;
 mod maps;
+mod overlays;
 mod pipelines;
 mod readback;
 mod renderer;
+mod submitted;
 mod target;
 mod timer;
 
 pub use gpu::{Gpu, GpuError};
 pub use pipelines::Output;
-pub use renderer::{Drawn, Renderer, Submitted};
+pub use renderer::Renderer;
+pub use submitted::Submitted;
 pub use target::{Hit, Target};
 
 use crate::cull::Occluders;
@@ -31,5 +36,9 @@ pub struct Scene<'a> {
     pub selected: &'a Sight,
     pub seen: &'a Sight,
     /// What CPU culling tested against, if that is to be shown.
-    pub occluders: Option<Occluders<'a>>,
+    pub occluders: Option<Occluders>,
+    /// Whether to draw the list as it is, with no culling or selection on the GPU.
+    pub as_it_is: bool,
+    /// Whether to keep a list of what was really drawn.
+    pub listed: bool,
 }

@@ -41,6 +41,12 @@ impl Readback {
         Ok(items)
     }
 
+    /// The contents if they are here, without waiting. Gives them once.
+    pub fn arrived<T: Pod>(&mut self, gpu: &Gpu) -> Option<Vec<T>> {
+        gpu.device.poll(wgpu::PollType::Poll).ok()?;
+        Self::take(&self.buffer, self.mapped.try_recv().ok()??).ok()
+    }
+
     pub async fn read<T: Pod>(self, gpu: &Gpu) -> Result<Vec<T>, GpuError> {
         Self::take(&self.buffer, gpu.wait(self.mapped).await?)
     }

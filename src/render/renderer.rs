@@ -1,14 +1,17 @@
 //! The passes of a frame.
 
 use super::batches::{Batcher, Batches};
+use super::culling::{Hzb, Queries, Selector};
 use super::globals::Globals;
 use super::gpu::Growing;
-use super::lines::Lines;
 use super::maps::Maps;
+use super::overlays::Overlays;
 use super::pipelines::{DEPTH_FORMAT, Output, Pipelines, Style};
-use super::readback::Readback;
+use super::submitted::{Drawn, Submitted, Thinned};
 use super::timer::Timer;
 use super::{Gpu, GpuError, Scene};
+use crate::lod::{Patch, Sight};
+use crate::settings::{Culling, Selection, Settings};
 use crate::terrain::Terrain;
 use wgpu::{BufferUsages, TextureUsages};
 
@@ -21,33 +24,25 @@ pub struct Renderer {
     /// For the surface, and for its wires.
     instances: [Growing; 2],
     depth: Option<wgpu::TextureView>,
-    sky: wgpu::RenderPipeline,
-    lines: Option<Lines>,
+    overlays: Overlays,
     timer: Option<Timer>,
+    /// Each is kept only while the settings ask for it.
+    queries: Option<Queries>,
+    hzb: Option<Hzb>,
+    selector: Option<Selector>,
 }
 
-/// A frame that the GPU has been given.
-pub struct Submitted {
-    gpu: Gpu,
-    draw_calls: u32,
-    timestamps: Option<Readback>,
-}
-
-/// What the GPU did with it.
-pub struct Drawn {
-    /// For the terrain: the sky and what `wireframe` and the like add are not counted.
-    pub draw_calls: u32,
-    pub gpu_ms: Option<f64>,
-}
-
-impl Submitted {
-    pub async fn finish(self) -> Result<Drawn, GpuError> {
-        let gpu_ms = match self.timestamps {
-            Some(timestamps) => Timer::milliseconds(&self.gpu, timestamps).await?,
-            None => self.gpu.done().await.map(|()| None)?,
-        };
-        Ok(Drawn { draw_calls: self.draw_calls, gpu_ms })
-    }
+/// One frame on its way to the GPU.
+struct Job<'a> {
+    scene: &'a Scene<'a>,
+    output: Output,
+    target: &'a wgpu::TextureView,
+    depth: wgpu::TextureView,
+    batches: Batches,
+    /// Which of the list's patches occlusion queries leave out; empty without them.
+    hidden: Vec<bool>,
+    /// How many times the batches are drawn: twice with hzb.
+    phases: u32,
 }
 
 impl Renderer {
@@ -55,17 +50,18 @@ impl Renderer {
         let pipelines = Pipelines::new(&gpu, format);
         let globals =
             gpu.buffer(size_of::<Globals>() as u64, BufferUsages::UNIFORM | BufferUsages::COPY_DST);
-        let sky = include_str!("../../shaders/sky.wgsl");
         Ok(Self {
             maps: Maps::new(&gpu, terrain)?,
             globals_group: gpu.bind(&pipelines.globals_layout, &[globals.as_entire_binding()]),
             globals,
             instances: [(); 2].map(|()| Growing::new(&gpu, BufferUsages::VERTEX)),
             depth: None,
-            sky: pipelines.overlay(&gpu, sky, wgpu::PrimitiveTopology::TriangleList, &[]),
-            lines: None,
+            overlays: Overlays::new(&gpu, &pipelines),
             timer: Timer::new(&gpu),
             batcher: Batcher::new(pipelines),
+            queries: None,
+            hzb: None,
+            selector: None,
             gpu,
         })
     }
@@ -78,6 +74,7 @@ impl Renderer {
     pub fn set_terrain(&mut self, terrain: &Terrain) -> Result<(), GpuError> {
         self.maps = Maps::new(&self.gpu, terrain)?;
         self.batcher.streams = Default::default();
+        (self.queries, self.selector) = (None, None);
         Ok(())
     }
 
@@ -91,19 +88,6 @@ impl Renderer {
         self.maps.bytes()
     }
 
-    fn depth(&mut self, [width, height]: [u32; 2]) -> wgpu::TextureView {
-        let fits = |view: &mut wgpu::TextureView| {
-            [view.texture().width(), view.texture().height()] == [width, height]
-        };
-        let kept = self.depth.take_if(fits).unwrap_or_else(|| {
-            let usage = TextureUsages::RENDER_ATTACHMENT | TextureUsages::TEXTURE_BINDING;
-            self.gpu
-                .texture([width, height, 1], 1, DEPTH_FORMAT, usage)
-                .create_view(&Default::default())
-        });
-        self.depth.insert(kept).clone()
-    }
-
     /// `target` has the size of the scene's camera, and the format that suits `output`.
     pub fn draw(
         &mut self,
@@ -111,79 +95,266 @@ impl Renderer {
         output: Output,
         target: &wgpu::TextureView,
     ) -> Result<Submitted, GpuError> {
-        let Scene { terrain, settings, list, seen, .. } = *scene;
-        self.gpu.check_size(seen.camera.size)?;
-        self.batcher.begin(scene)?;
-        let depth = self.depth(seen.camera.size);
-        let gpu = &self.gpu.clone();
-        let globals = Globals::new(terrain, &self.maps, settings, seen);
-        gpu.queue.write_buffer(&self.globals, 0, bytemuck::bytes_of(&globals));
+        if !scene.as_it_is {
+            return self.draw_frame(scene, output, target);
+        }
+        // What they remember from frame to frame is put aside, and so is undisturbed.
+        let aside = (self.queries.take(), self.hzb.take(), self.selector.take());
+        let settings = &Settings {
+            culling: Culling::None,
+            selection: Selection::Cpu,
+            ..scene.settings.clone()
+        };
+        let submitted =
+            self.draw_frame(&Scene { settings, occluders: None, ..*scene }, output, target);
+        (self.queries, self.hzb, self.selector) = aside;
+        submitted
+    }
 
+    fn draw_frame(
+        &mut self,
+        scene: &Scene,
+        output: Output,
+        target: &wgpu::TextureView,
+    ) -> Result<Submitted, GpuError> {
+        let gpu = &self.gpu.clone();
+        let job = self.plan(scene, output, target)?;
+        let mut drawn = self.known(&job);
+        let frozen = scene.selected.camera != scene.seen.camera;
         let mut encoder = gpu.device.create_command_encoder(&Default::default());
+        let mut tally = None;
+
+        // Culling on the GPU looks through the selecting camera. When that is frozen, the picture
+        // takes a pass of its own afterward.
+        let culls = self.hzb.is_some() || self.queries.is_some();
+        if culls {
+            self.look_through(scene, scene.selected);
+            self.start_phases(&mut encoder, &job)?;
+            self.last_pass(&mut encoder, &job, job.phases - 1, [true, !frozen]);
+            if let Some(queries) = &mut self.queries {
+                queries.resolve(gpu, &mut encoder);
+            }
+            tally = self.hzb.as_ref().map(|hzb| hzb.items.tally(gpu, &mut encoder, scene.listed));
+        }
+        if !culls || frozen {
+            if culls {
+                let next = gpu.device.create_command_encoder(&Default::default());
+                gpu.queue.submit([std::mem::replace(&mut encoder, next).finish()]);
+            }
+            self.look_through(scene, scene.seen);
+            self.last_pass(&mut encoder, &job, 0, [!culls, true]);
+        }
+        let timestamps = self.timer.as_ref().map(|timer| timer.stop(gpu, &mut encoder));
+        gpu.queue.submit([encoder.finish()]);
+        drawn.listed = scene.listed.then(|| (scene.list.clone(), job.hidden));
+        let wanted = self.selector.as_ref().map(|selector| selector.wanted.clone());
+        Ok(Submitted { gpu: gpu.clone(), drawn, timestamps, tally, wanted, sight: *scene.selected })
+    }
+
+    /// Whether the last frame's culling had all that it needs from earlier frames of this view.
+    pub fn is_settled(&self, sight: &Sight) -> bool {
+        self.queries.as_ref().is_none_or(|queries| queries.is_current(&sight.camera))
+            && self.selector.as_ref().is_none_or(|selector| selector.had_room(&self.gpu))
+    }
+
+    fn plan<'a>(
+        &mut self,
+        scene: &'a Scene<'a>,
+        output: Output,
+        target: &'a wgpu::TextureView,
+    ) -> Result<Job<'a>, GpuError> {
+        let Scene { terrain, settings, list, seen, .. } = *scene;
+        let (gpu, size) = (&self.gpu, seen.camera.size);
+        gpu.check_size(size)?;
+        self.batcher.begin(scene)?;
+        let (on_gpu, occlusion) =
+            (settings.selection == Selection::Gpu, settings.culling == Culling::Hzb);
+        let kept = self.selector.take().filter(|selector| selector.serves(settings));
+        let new = || Selector::new(gpu, &self.batcher.pipelines.globals_layout, terrain, settings);
+        self.selector = on_gpu.then(|| kept.map_or_else(new, Ok)).transpose()?;
+        self.hzb = (on_gpu || occlusion).then(|| self.hzb.take().unwrap_or_else(|| Hzb::new(gpu)));
+        let asks = settings.culling == Culling::Queries;
+        self.queries =
+            asks.then(|| self.queries.take().unwrap_or_else(|| Queries::new(gpu, settings)));
+
+        let mut hidden = Vec::new();
+        if let Some(queries) = &mut self.queries {
+            queries.collect(gpu, scene);
+            hidden.extend(list.patches.iter().map(|patch| queries.hides(patch)));
+        }
+        let style =
+            Style::new(settings, &self.maps, output, !list.from_above || settings.freeze.is_some());
+        let batches = match &self.selector {
+            Some(selector) => selector.batches(gpu, &mut self.batcher, &self.maps, (scene, style)),
+            None => self.batcher.batch(
+                gpu,
+                &self.maps,
+                (scene, style),
+                shown(scene, &hidden),
+                !occlusion,
+            ),
+        };
+        if self.hzb.is_none() {
+            self.instances[0].write(gpu, &batches.instances);
+        }
+
+        let fits = |view: &mut wgpu::TextureView| {
+            [view.texture().width(), view.texture().height()] == size
+        };
+        let depth = self.depth.take_if(fits).unwrap_or_else(|| {
+            let usage = TextureUsages::RENDER_ATTACHMENT | TextureUsages::TEXTURE_BINDING;
+            gpu.texture([size[0], size[1], 1], 1, DEPTH_FORMAT, usage)
+                .create_view(&Default::default())
+        });
+        let depth = self.depth.insert(depth).clone();
+        Ok(Job { scene, output, target, depth, batches, hidden, phases: 1 + u32::from(occlusion) })
+    }
+
+    /// What is known of a frame before it is drawn.
+    fn known(&self, job: &Job) -> Drawn {
+        let mut drawn =
+            Drawn { draw_calls: job.phases * job.batches.batches.len() as u32, ..Drawn::default() };
+        if let Some(queries) = &self.queries {
+            let list = job.scene.list;
+            let patches: Vec<Patch> =
+                shown(job.scene, &job.hidden).map(|index| list.patches[index]).collect();
+            drawn.thinned = Some(Thinned {
+                triangles: patches.iter().map(|patch| u64::from(patch.triangle_count())).sum(),
+                patches: patches.len() as u32,
+                occluded: (list.patches.len() - patches.len()) as u32,
+                outside: list.outside.len() as u32,
+            });
+            drawn.note = queries.is_late(&job.scene.selected.camera).then_some(
+                "Occlusion queries answer late: while the camera moves, a patch can appear a few frames after it should.",
+            );
+        }
+        drawn
+    }
+
+    fn look_through(&self, scene: &Scene, sight: &Sight) {
+        let globals = Globals::new(scene.terrain, &self.maps, scene.settings, sight);
+        self.gpu.queue.write_buffer(&self.globals, 0, bytemuck::bytes_of(&globals));
+    }
+
+    /// With indirect draws: all up to the last phase's pass.
+    fn start_phases(
+        &mut self,
+        encoder: &mut wgpu::CommandEncoder,
+        job: &Job,
+    ) -> Result<(), GpuError> {
+        let Some(hzb) = &mut self.hzb else { return Ok(()) };
+        let timestamp_writes = self.timer.as_ref().map(Timer::start_in_compute);
+        let mut pass = encoder
+            .begin_compute_pass(&wgpu::ComputePassDescriptor { label: None, timestamp_writes });
+        match &mut self.selector {
+            Some(selector) => {
+                pass.set_bind_group(0, &self.globals_group, &[]);
+                selector.select(&self.gpu, &mut pass, job.scene, &job.batches, &mut hzb.items);
+            }
+            None => hzb.items.upload(&self.gpu, job.scene, &job.batches)?,
+        }
+        hzb.first_phase(
+            &self.gpu,
+            &mut pass,
+            (&job.scene.selected.camera, &job.depth),
+            job.phases == 2,
+        );
+        drop(pass);
+        if let (Some(hzb), 2) = (&self.hzb, job.phases) {
+            hzb.record(&mut self.begin_pass(encoder, job, true, [false; 2]), &job.batches, 0);
+            hzb.second_phase(&mut encoder.begin_compute_pass(&Default::default()));
+        }
+        Ok(())
+    }
+
+    /// Draws the phases from `first_phase` on. The flags say whether this is the frame's first
+    /// pass of its kind, which asks the queries, and whether it makes the picture.
+    fn last_pass(
+        &mut self,
+        encoder: &mut wgpu::CommandEncoder,
+        job: &Job,
+        first_phase: u32,
+        [first, last]: [bool; 2],
+    ) {
+        let (gpu, scene, picture) =
+            (&self.gpu.clone(), job.scene, last && job.output == Output::Colour);
+        if picture {
+            self.overlays.fetch_buffer(gpu, encoder, scene, self.hzb.as_ref());
+        }
+        let mut pass =
+            self.begin_pass(encoder, job, first_phase == 0, [first && self.hzb.is_none(), last]);
+        match &self.hzb {
+            Some(hzb) => (first_phase..job.phases)
+                .for_each(|phase| hzb.record(&mut pass, &job.batches, phase)),
+            None => record(&mut pass, &job.batches, &self.instances[0]),
+        }
+        if picture && scene.settings.wireframe {
+            let style = Style::new(scene.settings, &self.maps, Output::Wires, true);
+            let wires = self.batcher.batch(
+                gpu,
+                &self.maps,
+                (scene, style),
+                shown(scene, &job.hidden),
+                false,
+            );
+            self.instances[1].write(gpu, &wires.instances);
+            record(&mut pass, &wires, &self.instances[1]);
+        }
+        if let Some(queries) = self.queries.as_mut().filter(|_| first) {
+            queries.ask(
+                gpu,
+                &mut pass,
+                (&self.batcher.pipelines, job.target.texture().format()),
+                scene,
+            );
+        }
+        if picture {
+            self.overlays.draw(gpu, &mut pass, &self.batcher.pipelines, (scene, &job.hidden));
+        }
+    }
+
+    fn begin_pass<'e>(
+        &self,
+        encoder: &'e mut wgpu::CommandEncoder,
+        job: &Job,
+        clear: bool,
+        timed: [bool; 2],
+    ) -> wgpu::RenderPass<'e> {
+        fn keep<V: Default>(clear: bool) -> wgpu::Operations<V> {
+            let load = if clear { wgpu::LoadOp::Clear(V::default()) } else { wgpu::LoadOp::Load };
+            wgpu::Operations { load, store: wgpu::StoreOp::Store }
+        }
+        let colour = wgpu::RenderPassColorAttachment {
+            view: job.target,
+            depth_slice: None,
+            resolve_target: None,
+            ops: keep(clear),
+        };
         let mut pass = encoder.begin_render_pass(&wgpu::RenderPassDescriptor {
-            color_attachments: &[Some(wgpu::RenderPassColorAttachment {
-                view: target,
-                depth_slice: None,
-                resolve_target: None,
-                ops: wgpu::Operations {
-                    load: wgpu::LoadOp::Clear(wgpu::Color::TRANSPARENT),
-                    store: wgpu::StoreOp::Store,
-                },
-            })],
+            color_attachments: &[Some(colour)],
             depth_stencil_attachment: Some(wgpu::RenderPassDepthStencilAttachment {
-                view: &depth,
-                depth_ops: Some(wgpu::Operations {
-                    load: wgpu::LoadOp::Clear(0.0),
-                    store: wgpu::StoreOp::Discard,
-                }),
+                view: &job.depth,
+                depth_ops: Some(keep(clear)),
                 stencil_ops: None,
             }),
-            timestamp_writes: self.timer.as_ref().and_then(|timer| timer.writes(true, true)),
+            timestamp_writes: self.timer.as_ref().and_then(|timer| timer.writes(timed)),
+            occlusion_query_set: self.queries.as_ref().map(Queries::set),
             ..Default::default()
         });
         pass.set_bind_group(0, &self.globals_group, &[]);
         pass.set_bind_group(1, &self.maps.group, &[]);
-        let two_sided = !list.from_above || settings.freeze.is_some();
-        let draw_calls = self.draw_list(&mut pass, scene, output, two_sided).batches.len() as u32;
-        if output == Output::Colour {
-            pass.set_pipeline(&self.sky);
-            pass.draw(0..3, 0..1);
-            if settings.wireframe {
-                self.draw_list(&mut pass, scene, Output::Wires, true);
-            }
-            if Lines::wanted(scene) {
-                let lines =
-                    self.lines.get_or_insert_with(|| Lines::new(gpu, &self.batcher.pipelines));
-                lines.draw(gpu, &mut pass, scene);
-            }
-        }
-        drop(pass);
-        let timestamps = self.timer.as_ref().map(|timer| timer.stop(gpu, &mut encoder));
-        gpu.queue.submit([encoder.finish()]);
-        Ok(Submitted { gpu: gpu.clone(), draw_calls, timestamps })
+        pass
     }
+}
 
-    fn draw_list(
-        &mut self,
-        pass: &mut wgpu::RenderPass,
-        scene: &Scene,
-        output: Output,
-        two_sided: bool,
-    ) -> Batches {
-        let style = Style::new(scene.settings, &self.maps, output, two_sided);
-        let batches = self.batcher.batch(
-            &self.gpu,
-            &self.maps,
-            (scene, style),
-            0..scene.list.patches.len(),
-            true,
-        );
-        let instances = &mut self.instances[usize::from(output == Output::Wires)];
-        instances.write(&self.gpu, &batches.instances);
-        pass.set_vertex_buffer(1, instances.buffer.slice(..));
-        batches.record(pass, |pass, _, batch| {
-            pass.draw_indexed(0..batch.geometry.index_count, 0, batch.instances.clone());
-        });
-        batches
-    }
+/// The places in the list of the patches that are not hidden.
+fn shown<'a>(scene: &Scene, hidden: &'a [bool]) -> impl Iterator<Item = usize> + use<'a> {
+    (0..scene.list.patches.len()).filter(|&index| hidden.get(index) != Some(&true))
+}
+
+fn record(pass: &mut wgpu::RenderPass, batches: &Batches, instances: &Growing) {
+    pass.set_vertex_buffer(1, instances.buffer.slice(..));
+    batches.record(pass, |pass, _, batch| {
+        pass.draw_indexed(0..batch.geometry.index_count, 0, batch.instances.clone());
+    });
 }

@@ -64,6 +64,12 @@ impl Hit {
         ((self.owner & (Self::BACK - 1)) as usize).checked_sub(1)
     }
 
+    pub(super) fn renumber(&mut self, new_indices: &[usize]) {
+        if let Some(&index) = self.patch().and_then(|old| new_indices.get(old)) {
+            self.owner = (self.owner & (Self::SKIRT | Self::BACK)) | (index as u32 + 1);
+        }
+    }
+
     pub fn is_skirt(self) -> bool {
         self.owner & Self::SKIRT != 0
     }

@@ -22,12 +22,21 @@ impl Timer {
     }
 
     /// For a pass that is the frame's first, its last, or both.
-    pub fn writes(&self, first: bool, last: bool) -> Option<wgpu::RenderPassTimestampWrites<'_>> {
+    pub fn writes(&self, [first, last]: [bool; 2]) -> Option<wgpu::RenderPassTimestampWrites<'_>> {
         (first || last).then_some(wgpu::RenderPassTimestampWrites {
             query_set: &self.queries,
             beginning_of_pass_write_index: first.then_some(0),
             end_of_pass_write_index: last.then_some(1),
         })
+    }
+
+    /// For a frame that starts with a compute pass.
+    pub fn start_in_compute(&self) -> wgpu::ComputePassTimestampWrites<'_> {
+        wgpu::ComputePassTimestampWrites {
+            query_set: &self.queries,
+            beginning_of_pass_write_index: Some(0),
+            end_of_pass_write_index: None,
+        }
     }
 
     pub fn stop(&self, gpu: &Gpu, encoder: &mut wgpu::CommandEncoder) -> Readback {

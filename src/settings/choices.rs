@@ -22,7 +22,17 @@ choices! {
     Algorithm { BruteForce = "brute-force", Geomipmap = "geomipmap", GpuTerrain = "gpu-terrain" }
 
     /// What is left out of a frame. Every mode after `Frustum` includes it.
-    Culling { None = "none", Frustum = "frustum", Horizon = "horizon" }
+    Culling {
+        None = "none",
+        Frustum = "frustum",
+        Horizon = "horizon",
+        Queries = "queries",
+        Hzb = "hzb",
+        Hom = "hom",
+    }
+
+    /// Which processor chooses the patches.
+    Selection { Cpu = "cpu", Gpu = "gpu" }
 
     /// How heights reach the vertex shader.
     Transport { MultiStream = "multi-stream", VertexTexture = "vertex-texture" }

@@ -2,6 +2,7 @@
 
 mod choices;
 mod codec;
+mod compare;
 mod rules;
 mod table;
 mod terrain;

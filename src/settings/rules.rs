@@ -16,6 +16,32 @@ const RULES: &[Rule] = &[
         reason: "needs lod=geomipmap, whose neighbouring tiles are the same size and differ in detail",
     },
     Rule {
+        key: "selection",
+        broken: |s| s.selection == Selection::Gpu && s.lod != Algorithm::GpuTerrain,
+        reason: "needs lod=gpu-terrain, whose nodes can each be judged alone",
+    },
+    Rule {
+        key: "selection",
+        broken: |s| {
+            s.selection == Selection::Gpu
+                && !matches!(s.culling, Culling::None | Culling::Frustum | Culling::Hzb)
+        },
+        reason: "needs culling=none, frustum or hzb, since the other modes work on the CPU's list",
+    },
+    Rule {
+        key: "selection",
+        broken: |s| {
+            s.selection == Selection::Gpu
+                && (s.transport != Transport::VertexTexture || !s.batching)
+        },
+        reason: "needs transport=vertex-texture and batching=on, since the CPU cannot make a call for each patch",
+    },
+    Rule {
+        key: "selection",
+        broken: |s| s.selection == Selection::Gpu && (s.wireframe || s.bounds),
+        reason: "cannot go with wireframe or bounds, which are drawn from the CPU's list",
+    },
+    Rule {
         key: "leaf",
         broken: |s| s.leaf > s.tile,
         reason: "must not be larger than tile, since a tile is made of leaves",
@@ -26,7 +52,7 @@ impl Settings {
     /// Refuses a combination that cannot work.
     pub fn check(&self) -> Result<(), SettingsError> {
         let Some(&Rule { key, reason, .. }) = RULES.iter().find(|rule| (rule.broken)(self)) else {
-            return Ok(());
+            return self.compared().map(drop);
         };
         let value = self.pairs().into_iter().find(|pair| pair.0 == key).unwrap_or_default().1;
         Err(SettingsError::Conflict { key, value, reason })

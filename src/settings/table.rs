@@ -136,10 +136,12 @@ settings! {
     /// Vertices along the side of a tile.
     tile: u32 = "33", OneOf(&[17, 33, 65, 129]), Detail;
 
-    /// How closely the horizon follows the terrain, in pixels. Less culls more and costs more.
-    horizon_error: f64 = "8", Number(0.0, 1000.0), Culling;
+    /// Where patches are chosen. On the GPU, the CPU's work no longer depends on the terrain.
+    selection: Selection = "cpu", choice::<Selection>(), Culling;
+    /// How closely the occluders of horizon and hom follow the terrain, in pixels. Less culls more and costs more.
+    horizon_error: f64 = "4", Number(0.0, 1000.0), Culling;
     /// Vertices along the side of the smallest quadtree node that culling looks at.
-    leaf: u32 = "3", OneOf(&[2, 3, 5, 9, 17, 33, 65, 129]), Culling;
+    leaf: u32 = "2", OneOf(&[2, 3, 5, 9, 17, 33, 65, 129]), Culling;
 
     /// Indexed triangle lists or strips.
     primitive: Primitive = "list", choice::<Primitive>(), Mesh;
@@ -161,8 +163,14 @@ settings! {
     wireframe: bool = "off", Switch, Inspect;
     /// Draws the box around each patch.
     bounds: bool = "off", Switch, Inspect;
-    /// Draws what the culling mode tests against over the picture, such as the horizon line.
+    /// Shows what the culling mode works with: the horizon line, its buffer, or the boxes found hidden.
     occluders: bool = "off", Switch, Inspect;
     /// Selects and culls for this camera while the picture is taken from another.
     freeze: Option<Pose> = "", Optional(PoseText), Inspect;
+    /// Shows the page's overhead map of the frustum, and of what was drawn and what was left out.
+    map: bool = "off", Switch, Inspect;
+    /// Changes for a second picture from the same camera, right of the divider.
+    compare: Option<String> = "", Optional(Text("key=value pairs with spaces between them")), Inspect;
+    /// Where the divider of a comparison is, from 0 at the left to 1 at the right.
+    divider: f64 = "0.5", Number(0.0, 1.0), Inspect;
 }

@@ -51,6 +51,16 @@ impl Heights {
         Ok(heights)
     }
 
+    /// Heights whose voids have been filled already, as [`Self::voids`] flags them.
+    pub(super) fn from_parts(
+        size: [u32; 2],
+        cell_m: [f64; 2],
+        samples: Vec<f32>,
+        voids: Vec<u32>,
+    ) -> Option<Self> {
+        Some(Self { voids, ..Self::new(size, cell_m, samples).ok()? })
+    }
+
     /// Turns the steps of coarsely stored heights into slopes. No sample moves by more than half
     /// a step, so the result would be stored as the same numbers.
     pub fn smooth_terraces(&mut self) {

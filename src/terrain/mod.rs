@@ -83,19 +83,8 @@ impl Terrain {
         let mut buffers = buffers.into_iter();
         let size = buffers.next()?.try_into().ok()?;
         let cell_m = pod_collect_to_vec(&buffers.next()?).try_into().ok()?;
-        let (mut samples, voids): (Vec<f32>, _) = (cast_vec(buffers.next()?), buffers.next()?);
-        if !voids.is_empty() {
-            let width = <[u32; 2]>::as_slice(&size)[0] as usize;
-            for (row, words) in samples.chunks_mut(width).zip(voids.chunks(width.div_ceil(32))) {
-                for (column, sample) in row.iter_mut().enumerate() {
-                    if words[column / 32] >> (column % 32) & 1 == 1 {
-                        *sample = f32::NAN;
-                    }
-                }
-            }
-            return Some(Self::new(Heights::with_voids(size, cell_m, samples).ok()?));
-        }
-        let heights = Heights::new(size, cell_m, samples).ok()?;
+        let heights =
+            Heights::from_parts(size, cell_m, cast_vec(buffers.next()?), buffers.next()?)?;
         let (mut quadtree, mut errors) = (Quadtree::blank(&heights), Errors::blank(&heights));
         for layer in &mut quadtree.layers {
             layer.copy_from(&buffers.next()?)?;
