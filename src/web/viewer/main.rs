@@ -1,0 +1,11 @@
+//! The wasm module on the page's main thread: the settings table and the engine. It calls no file
+//! reader, so none is linked into it.
+
+#[path = "../glue.rs"]
+mod glue;
+mod renderer;
+mod settings;
+
+fn main() {
+    console_error_panic_hook::set_once();
+}

@@ -1,0 +1,148 @@
+//! The engine, drawing into a canvas.
+
+use crate::glue::{read_settings, to_js};
+use js_sys::{Promise, Uint32Array};
+use ridgeline::engine::Engine;
+use ridgeline::render::Gpu;
+use ridgeline::settings::Pose;
+use ridgeline::terrain::{Flight, Terrain};
+use ridgeline::view::Camera;
+use std::sync::Arc;
+use wasm_bindgen::prelude::*;
+use web_sys::HtmlCanvasElement;
+use wgpu::CurrentSurfaceTexture::{Suboptimal, Success};
+
+#[wasm_bindgen]
+extern "C" {
+    #[wasm_bindgen(js_namespace = performance)]
+    fn now() -> f64;
+}
+
+/// A canvas with a GPU device behind it, and the scene once a terrain has arrived.
+#[wasm_bindgen]
+pub struct Renderer {
+    gpu: Gpu,
+    surface: wgpu::Surface<'static>,
+    config: wgpu::SurfaceConfiguration,
+    scene: Option<Scene>,
+}
+
+struct Scene {
+    engine: Engine,
+    flight: Flight,
+}
+
+#[wasm_bindgen]
+impl Renderer {
+    pub async fn open(canvas: HtmlCanvasElement) -> Result<Renderer, JsError> {
+        let instance = wgpu::Instance::new(wgpu::InstanceDescriptor::new_without_display_handle());
+        let surface = instance.create_surface(wgpu::SurfaceTarget::Canvas(canvas))?;
+        let gpu = Gpu::request(&instance, Some(&surface)).await?;
+        let config = surface
+            .get_default_config(&gpu.adapter, 0, 0)
+            .ok_or_else(|| JsError::new("this GPU cannot draw into a canvas"))?;
+        Ok(Self { gpu, surface, config, scene: None })
+    }
+
+    /// The most pixels that a side of the picture can have.
+    #[wasm_bindgen(js_name = largestSide)]
+    pub fn largest_side(&self) -> u32 {
+        self.gpu.longest_side()
+    }
+
+    /// Takes a terrain as the worker packed it. On an error the scene stays as it was.
+    #[wasm_bindgen(js_name = setTerrain)]
+    pub fn set_terrain(
+        &mut self,
+        buffers: Vec<Uint32Array>,
+        build_ms: f64,
+        settings: Vec<String>,
+    ) -> Result<(), JsError> {
+        let settings = read_settings(settings)?;
+        let terrain = Terrain::from_buffers(buffers.iter().map(Uint32Array::to_vec).collect())
+            .map(Arc::new)
+            .ok_or_else(|| JsError::new("the page's files are of two versions: reload it"))?;
+        let flight = Flight::over(&terrain, settings.exaggeration);
+        let mut engine =
+            Engine::new(self.gpu.clone(), self.config.format, now, terrain, &settings)?;
+        engine.set_build_ms(build_ms);
+        self.scene = Some(Scene { engine, flight });
+        Ok(())
+    }
+
+    /// Drapes the terrain with rows of RGBA pixels.
+    #[wasm_bindgen(js_name = setDrape)]
+    pub fn set_drape(&mut self, width: u32, height: u32, rgba: &[u8]) -> Result<(), JsError> {
+        scene(&mut self.scene)?.engine.set_drape(Some(([width, height], rgba)));
+        Ok(())
+    }
+
+    pub fn configure(&mut self, settings: Vec<String>) -> Result<(), JsError> {
+        let (Scene { engine, flight }, settings) =
+            (scene(&mut self.scene)?, read_settings(settings)?);
+        let exaggeration = engine.settings().exaggeration;
+        engine.configure(&settings)?;
+        if settings.exaggeration != exaggeration {
+            *flight = Flight::over(engine.terrain(), settings.exaggeration);
+        }
+        Ok(())
+    }
+
+    /// Does a few milliseconds of preparation, and gives the fraction done.
+    pub fn prepare(&mut self) -> Result<f32, JsError> {
+        Ok(scene(&mut self.scene)?.engine.prepare())
+    }
+
+    /// Submits a frame from `x, y, z, yaw, pitch, roll`. The promise gives its stats when the GPU
+    /// has finished.
+    pub fn draw(&mut self, pose: &[f64], width: u32, height: u32) -> Result<Promise, JsError> {
+        let &[x, y, z, yaw, pitch, roll] = pose else {
+            return Err(JsError::new("a pose has six numbers"));
+        };
+        if [self.config.width, self.config.height] != [width, height] {
+            (self.config.width, self.config.height) = (width, height);
+            self.surface.configure(&self.gpu.device, &self.config);
+        }
+        let (Success(picture) | Suboptimal(picture)) = self.surface.get_current_texture() else {
+            return Err(JsError::new("the browser gave the canvas no picture to draw into"));
+        };
+        let scene = scene(&mut self.scene)?;
+        let pose = Pose { position: [x, y, z], yaw, pitch, roll };
+        let camera = Camera { pose, fov: scene.engine.settings().fov, size: [width, height] };
+        let frame =
+            scene.engine.draw(&camera, &picture.texture.create_view(&Default::default()))?;
+        self.gpu.queue.present(picture);
+        Ok(wasm_bindgen_futures::future_to_promise(async {
+            Ok(to_js(&frame.finish().await.map_err(JsError::from)?)?)
+        }))
+    }
+
+    /// False while drawing the same view again would change the picture.
+    pub fn settled(&self) -> bool {
+        self.scene.as_ref().is_none_or(|scene| scene.engine.settled())
+    }
+
+    /// `x, y, z, yaw, pitch, roll` at a time in the flight.
+    #[wasm_bindgen(js_name = flightPose)]
+    pub fn flight_pose(&mut self, seconds: f64) -> Result<Vec<f64>, JsError> {
+        let Pose { position: [x, y, z], yaw, pitch, roll } =
+            scene(&mut self.scene)?.flight.pose(seconds);
+        Ok(vec![x, y, z, yaw, pitch, roll])
+    }
+
+    #[wasm_bindgen(js_name = flightSeconds)]
+    pub fn flight_seconds(&mut self) -> Result<f64, JsError> {
+        Ok(scene(&mut self.scene)?.flight.seconds())
+    }
+
+    /// The height as drawn at a place, or at the nearest place on the terrain.
+    #[wasm_bindgen(js_name = groundM)]
+    pub fn ground_m(&mut self, x: f64, z: f64) -> Result<f64, JsError> {
+        let engine = &scene(&mut self.scene)?.engine;
+        Ok(engine.terrain().heights().ground_m(x, z) * engine.settings().exaggeration)
+    }
+}
+
+fn scene(scene: &mut Option<Scene>) -> Result<&mut Scene, JsError> {
+    scene.as_mut().ok_or_else(|| JsError::new("there is no terrain yet"))
+}

@@ -1,0 +1,158 @@
+// The switches, the drawers, the address and `window.ridgeline`, on the default terrain.
+
+import assert from 'node:assert/strict';
+import { readFile } from 'node:fs/promises';
+import { after, test } from 'node:test';
+import { gzipSync } from 'node:zlib';
+import * as h from './harness.js';
+
+const [server, browser] = await Promise.all([h.serve(), h.launch()]);
+after(() => Promise.all([server.close(), browser.close()]));
+
+/** Low in a valley, with ridges that hide what lies behind them. */
+const standing = (t, query) =>
+  h.visit(t, browser, `${server.page}?cam=1350,700,17650,85,-6&${query}`);
+
+async function choose(page, key, value) {
+  await page.locator(`#switches [name=${key}][value=${value}]`).check();
+  await h.applied(page, key, value);
+}
+
+test('the main switches change the cost, and culling and transport keep the picture', async (t) => {
+  const page = await standing(t, 'error=8');
+  const first = await h.picture(page);
+  assert.ok(h.detail(first) > 0.02, 'the picture shows relief');
+  const horizon = await h.frame(page);
+  for (const key of ['triangles', 'patches', 'draw_calls', 'prepare_ms', 'frame_ms']) {
+    assert.ok(horizon[key] > 0, key);
+  }
+
+  const triangles = { horizon: horizon.triangles };
+  for (const mode of ['none', 'frustum']) {
+    await choose(page, 'culling', mode);
+    assert.equal(h.difference(first, await h.picture(page)), 0, mode);
+    triangles[mode] = (await h.frame(page)).triangles;
+  }
+  assert.ok(triangles.none > triangles.frustum && triangles.frustum > triangles.horizon);
+
+  await choose(page, 'transport', 'multi-stream');
+  assert.ok(h.difference(first, await h.picture(page), 2) < 0.001);
+  const { draw_calls } = await h.frame(page);
+  assert.ok(draw_calls > horizon.draw_calls);
+  await page.locator('[data-figure=draw_calls] dd').getByText(`${draw_calls}`).waitFor();
+
+  await choose(page, 'culling', 'horizon');
+  await choose(page, 'lod', 'brute-force');
+  assert.ok((await h.frame(page)).triangles > horizon.triangles);
+  const changed = h.difference(first, await h.picture(page), 8);
+  assert.ok(changed > 0 && changed < 0.5, `full detail changes ${changed} of the picture`);
+});
+
+test('every setting has a control, and the controls act', async (t) => {
+  const page = await standing(t, 'error=16');
+  for (const key of Object.keys(await h.settings(page))) {
+    assert.ok(await page.locator(`[name=${key}]`).count(), `${key} has a control`);
+  }
+  const plain = await h.picture(page);
+  await page.getByRole('button', { name: 'Settings' }).click();
+  for (const group of ['Detail', 'Inspect'])
+    await page.locator('summary', { hasText: group }).click();
+
+  await t.test('a checkbox draws the wireframe', async () => {
+    await page.getByLabel('Wireframe').check();
+    await h.applied(page, 'wireframe', 'on');
+    assert.ok(h.difference(plain, await h.picture(page), 8) > 0.02);
+  });
+
+  await t.test('a number and its slider set the error', async () => {
+    const { triangles } = await h.frame(page);
+    await page.locator('[name=error]').fill('64');
+    await page.keyboard.press('Enter');
+    await h.applied(page, 'error', '64');
+    assert.ok((await h.frame(page)).triangles < triangles);
+    await page.getByLabel('Error slider', { exact: true }).click();
+    await page.waitForFunction(() => window.ridgeline.settings().error !== '64');
+  });
+
+  await t.test('an impossible combination is disabled with its reason', async () => {
+    const option = page.locator('[name=cracks] [value=index-update]');
+    assert.ok(await option.isDisabled());
+    assert.ok(await page.getByText('cracks=index-update needs lod=geomipmap').isVisible());
+    await choose(page, 'lod', 'geomipmap');
+    await page.locator('[name=cracks]').selectOption('index-update');
+    await h.applied(page, 'cracks', 'index-update');
+    assert.ok(await page.locator('[name=lod][value=gpu-terrain]').isDisabled());
+    assert.match(await page.locator('#switches').innerText(), /needs lod=geomipmap/);
+  });
+
+  await t.test('freezing keeps the patches while the camera turns round', async () => {
+    const [cam, { patches }] = [await h.camera(page), await h.frame(page)];
+    await page.locator('[name=freeze]').click();
+    await h.applied(page, 'freeze', cam.join());
+    await h.set(page, { cam: cam.with(3, cam[3] + 180) });
+    assert.equal((await h.frame(page)).patches, patches);
+    await h.set(page, { cam });
+  });
+
+  await t.test('restoring the defaults keeps the camera', async () => {
+    await page.getByRole('button', { name: 'Restore defaults' }).click();
+    await h.applied(page, 'lod', 'gpu-terrain');
+    await h.set(page, { error: 16 });
+    assert.equal(h.difference(plain, await h.picture(page)), 0);
+  });
+});
+
+test('the address restores the very picture', async (t) => {
+  const page = await standing(t, 'error=16');
+  await h.set(page, { lod: 'geomipmap', error: 12, tint: 'level', exaggeration: 1.5 });
+  await page.mouse.move(400, 200);
+  await page.mouse.down();
+  await page.mouse.move(331, 177);
+  await page.mouse.up();
+  await h.idle(page);
+  const state = await h.settings(page);
+  await page.waitForURL((url) => url.searchParams.get('cam') === state.cam);
+  assert.ok(!page.url().includes('culling'), 'defaults stay out of the address');
+
+  const again = await h.visit(t, browser, page.url());
+  await h.idle(again);
+  assert.deepEqual(await h.settings(again), state);
+  assert.equal(h.difference(await h.picture(page), await h.picture(again)), 0);
+});
+
+test('bad settings are named, and the page carries on', async (t) => {
+  const query = 'lod=<b>x</b>&colour=red&cracks=index-update&error=24&cam=9000,-50,9000,0,0';
+  const page = await h.visit(t, browser, `${server.page}?${query}`);
+  const notices = await page.locator('#notices').innerText();
+  assert.match(notices, /lod cannot be "<b>x<\/b>".*geomipmap/);
+  assert.match(notices, /unknown setting "colour".*culling/);
+  assert.match(notices, /cracks=index-update needs/);
+  const state = await h.settings(page);
+  assert.deepEqual([state.lod, state.error, state.cam], ['gpu-terrain', '24', '9000,-50,9000,0,0']);
+
+  await assert.rejects(h.set(page, { error: 4, tile: 34 }), /tile cannot be "34"/);
+  await assert.rejects(h.set(page, { size: '16384x16' }), /pixels a side/);
+  assert.deepEqual(await h.settings(page), state);
+});
+
+test('without WebGPU the page says so, and what to do', async (t) => {
+  const absences = [
+    () => delete Navigator.prototype.gpu,
+    () => (GPU.prototype.requestAdapter = async () => null),
+  ];
+  for (const before of absences) {
+    const page = await h.visit(t, browser, server.page, { before, ready: false });
+    await assert.rejects(
+      page.evaluate(() => window.ridgeline.ready),
+      /WebGPU/,
+    );
+    assert.match(await page.locator('#failure').innerText(), /WebGPU[^]*hardware acceleration/);
+  }
+});
+
+test("the viewer's module is small, and holds no file reader", async () => {
+  const module = (name) => readFile(new URL(`dist/wasm/${name}_bg.wasm`, h.ROOT));
+  const [viewer, worker] = [await module('viewer'), await module('worker')];
+  assert.ok(gzipSync(viewer).length < 300_000);
+  assert.ok(worker.includes('gdal_translate') && !viewer.includes('gdal_translate'));
+});

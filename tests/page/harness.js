@@ -1,0 +1,140 @@
+// Serves the built page from a sub-folder of a local server, and opens it in headless Chromium.
+
+import assert from 'node:assert/strict';
+import { execSync } from 'node:child_process';
+import { once } from 'node:events';
+import { readFile } from 'node:fs/promises';
+import { createServer } from 'node:http';
+import { extname } from 'node:path';
+import { chromium } from 'playwright-core';
+import { PNG } from 'pngjs';
+
+export const ROOT = new URL('../../', import.meta.url);
+const FOLDER = '/some/folder/';
+const TYPES = {
+  '.html': 'text/html',
+  '.js': 'text/javascript',
+  '.css': 'text/css',
+  '.svg': 'image/svg+xml',
+  '.wasm': 'application/wasm',
+};
+
+/** `routes` maps a path to a request handler; everything else comes from dist/. */
+export async function serve(routes = {}) {
+  const server = createServer(async (request, response) => {
+    const { pathname } = new URL(request.url, 'http://127.0.0.1');
+    if (routes[pathname]) return routes[pathname](request, response);
+    const file = pathname.slice(FOLDER.length) || 'index.html';
+    const body =
+      pathname.startsWith(FOLDER) &&
+      (await readFile(new URL(`dist/${file}`, ROOT)).catch(() => null));
+    if (!body) return response.writeHead(404).end();
+    response.setHeader('content-type', TYPES[extname(file)] ?? 'application/octet-stream');
+    response.end(body);
+  });
+  await once(server.listen(0, '127.0.0.1'), 'listening');
+  const origin = `http://127.0.0.1:${server.address().port}`;
+  return { origin, page: origin + FOLDER, close: () => server.close().closeAllConnections() };
+}
+
+export async function launch() {
+  const driver = JSON.parse(await readFile(new URL('webdriver.json', ROOT), 'utf8'));
+  const find = 'command -v chromium || command -v chromium-browser || command -v google-chrome';
+  return chromium.launch({
+    executablePath: process.env.CHROMIUM ?? execSync(find, { encoding: 'utf8' }).trim(),
+    args: driver['goog:chromeOptions'].args,
+    chromiumSandbox: process.getuid?.() !== 0,
+  });
+}
+
+/**
+ * Opens a page for one test, which fails if the page throws, panics or misuses WebGPU.
+ * `options` are Playwright's for a context, with `before` to run ahead of the page's own scripts.
+ */
+export async function visit(t, browser, url, { before, ready = true, ...options } = {}) {
+  const context = await browser.newContext({ viewport: { width: 800, height: 560 }, ...options });
+  context.setDefaultTimeout(60_000);
+  const page = await context.newPage();
+  const faults = [];
+  page.on('pageerror', (error) => faults.push(error.message));
+  page.on('console', (message) => {
+    const text = message.text();
+    if (/panicked|While (calling|validating|encoding)|\[Invalid /.test(text)) faults.push(text);
+  });
+  t.after(async () => {
+    await context.close();
+    assert.deepEqual(faults, []);
+  });
+  if (before) await page.addInitScript(before);
+  await page.goto(url);
+  if (ready) await page.evaluate(() => window.ridgeline.ready);
+  return page;
+}
+
+export const settings = (page) => page.evaluate(() => window.ridgeline.settings());
+export const set = (page, changes) => page.evaluate((each) => window.ridgeline.set(each), changes);
+export const frame = (page) => page.evaluate(() => window.ridgeline.frame());
+export const camera = async (page) => (await settings(page)).cam.split(',').map(Number);
+
+/** Waits until a setting has a value, and the page has drawn a frame by itself since. */
+export async function applied(page, key, value) {
+  await page.waitForFunction(
+    ([key, value]) => window.ridgeline.settings()[key] === value,
+    [key, value],
+  );
+  await idle(page);
+}
+
+/** Waits for a still view to finish drawing. */
+export function idle(page) {
+  return page.evaluate(async () => {
+    for (let calm = 0; calm < 3; calm = window.ridgeline.busy() ? 0 : calm + 1) {
+      await new Promise(requestAnimationFrame);
+    }
+  });
+}
+
+/** What the visitor sees of the terrain, without the panels. */
+export async function picture(page) {
+  return PNG.sync.read(await page.screenshot({ style: '#overlay { opacity: 0 }' }));
+}
+
+function pixels({ data }) {
+  return Array.from({ length: data.length / 4 }, (_, at) => data.subarray(4 * at, 4 * at + 3));
+}
+
+/** The share of pixels for which `test([r, g, b], index)` holds. */
+export function share(picture, test) {
+  return pixels(picture).filter(test).length / (picture.width * picture.height);
+}
+
+/** The share of pixels in which a channel differs by more than `tolerance`. */
+export function difference(one, other, tolerance = 0) {
+  return share(one, (rgb, at) =>
+    rgb.some((value, channel) => Math.abs(value - other.data[4 * at + channel]) > tolerance),
+  );
+}
+
+/** The share of pixels unlike their left neighbour: high on lit relief, near 0 on sky or a blank. */
+export function detail(picture) {
+  const green = (at) => picture.data[4 * at + 1];
+  return share(
+    picture,
+    (_, at) => at % picture.width > 0 && Math.abs(green(at) - green(at - 1)) > 1,
+  );
+}
+
+/** Drops files, each `{name, buffer}`, on the page. */
+export async function drop(page, files) {
+  const encoded = files.map(({ name, buffer }) => [name, buffer.toString('base64')]);
+  const dataTransfer = await page.evaluateHandle((encoded) => {
+    const transfer = new DataTransfer();
+    for (const [name, base64] of encoded) {
+      const bytes = Uint8Array.from(atob(base64), (letter) => letter.charCodeAt(0));
+      transfer.items.add(new File([bytes], name));
+    }
+    return transfer;
+  }, encoded);
+  await page.dispatchEvent('#view', 'dragenter', { dataTransfer });
+  await page.dispatchEvent('#view', 'drop', { dataTransfer });
+}

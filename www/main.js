@@ -1,0 +1,30 @@
+// The page: one viewer, and the panels around it.
+
+import { followInAddress, settingsInAddress } from './panels/address.js';
+import { mountCost } from './panels/cost.js';
+import { find } from './panels/dom.js';
+import { mountDrawers } from './panels/drawers.js';
+import { mountFiles } from './panels/files.js';
+import { mountFlight } from './panels/flight.js';
+import { mountMessages, showFailure } from './panels/messages.js';
+import { mountSettings } from './panels/settings.js';
+import { mountTerrain } from './panels/terrain.js';
+import { Viewer } from './viewer/viewer.js';
+
+const asked = settingsInAddress();
+const viewer = new Viewer(find('#view', HTMLCanvasElement), asked, { keyboard: document.body });
+Object.assign(window, { ridgeline: viewer });
+
+viewer.ready.catch(showFailure);
+viewer.on('frame', mountCost(find('#cost')));
+mountDrawers();
+mountMessages(viewer);
+mountFlight(viewer);
+mountFiles(viewer, asked);
+
+// These are made from the settings table.
+viewer.loaded.then(() => {
+  mountSettings(viewer);
+  mountTerrain(viewer);
+  followInAddress(viewer);
+}, showFailure);

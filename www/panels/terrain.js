@@ -1,0 +1,153 @@
+// The terrain drawer: which terrain, what was read, and the settings that shape it.
+
+import { LOCAL } from '../viewer/loader.js';
+import { builtIn, describe, leavingTerrain } from '../viewer/settings.js';
+import { TERRAIN_GROUPS, control } from './control.js';
+import { element, find, reported } from './dom.js';
+import { openDrawer } from './drawers.js';
+import { notify } from './messages.js';
+
+/** @import { Info } from '../viewer/loader.js' */
+/** @import { Viewer } from '../viewer/viewer.js' */
+
+/** @param {Viewer} viewer */
+export function mountTerrain(viewer) {
+  mountChoice(viewer);
+  mountControls(viewer);
+  viewer.on('terrain', (info) => {
+    showFacts(info);
+    announce(viewer, info);
+  });
+}
+
+/** @param {Viewer} viewer */
+function mountChoice(viewer) {
+  /** @param {string} terrain */
+  const choose = (terrain) => viewer.set({ ...leavingTerrain(), terrain }).catch(reported);
+  /** @param {string} value */
+  const option = (value, label = value) => element('option', { value }, label);
+
+  const { presets, synthetic } = builtIn();
+  const own = element('optgroup', { label: 'Opened here', hidden: true });
+  const menu = find('#terrain-choice', HTMLSelectElement);
+  menu.append(
+    element('optgroup', { label: 'Real' }, ...presets.map((name) => option(name))),
+    element('optgroup', { label: 'Synthetic' }, ...synthetic.map((name) => option(name))),
+    own,
+  );
+  menu.onchange = () => choose(menu.value);
+  viewer.on('change', () => (menu.value = viewer.settings().terrain));
+  viewer.on('terrain', () => {
+    const { terrain } = viewer.settings();
+    if (![...menu.options].some(({ value }) => value === terrain)) {
+      own.append(option(terrain, shortName(terrain)));
+      own.hidden = false;
+    }
+    menu.value = terrain;
+  });
+
+  const address = find('#terrain-address input', HTMLInputElement);
+  find('#terrain-address').onsubmit = (event) => {
+    event.preventDefault();
+    choose(address.value);
+  };
+}
+
+/**
+ * A file's settings stay folded away, except those that were assumed or have been set.
+ * @param {Viewer} viewer
+ */
+function mountControls(viewer) {
+  const rows = describe().filter((row) => TERRAIN_GROUPS.includes(row.group));
+  const controls = rows
+    .filter((row) => row.key !== 'terrain')
+    .map((row) => ({ row, ...control(viewer, row) }));
+  /** @type {Info['assumptions']} */
+  let assumptions = [];
+
+  function show() {
+    const settings = viewer.settings();
+    for (const { row, node, show } of controls) {
+      const assumed = assumptions.filter(({ setting }) => setting === row.key);
+      show(settings, assumed);
+      node.hidden = row.applies_to.length > 0 && !row.applies_to.includes(settings.terrain);
+      const overridden = row.group === 'file' && settings[row.key] !== row.default;
+      const home = find(`#${assumed.length || overridden ? 'assumed' : row.group}-controls`);
+      if (node.parentNode !== home) home.append(node);
+    }
+    const fixed = assumptions.filter(({ setting }) => !setting);
+    find('#assumed-facts').replaceChildren(...fixed.map(({ text }) => element('li', {}, text)));
+    find('#assumptions').hidden = !fixed.length && !find('#assumed-controls').firstChild;
+  }
+  viewer.on('change', show);
+  viewer.on('terrain', (info) => {
+    assumptions = info.assumptions;
+    show();
+  });
+}
+
+/** @param {Info} info */
+function showFacts({ format, width, height, cell_m, min_m, max_m, nodata_cells, credit }) {
+  const [across, down] = [(width - 1) * cell_m[0], (height - 1) * cell_m[1]];
+  const [unit, metres] = Math.max(across, down) < 2000 ? ['m', 1] : ['km', 1000];
+  const facts = {
+    Samples: `${width} × ${height}, ${number(cell_m[0])} × ${number(cell_m[1])} m apart`,
+    Ground: `${number(across / metres)} × ${number(down / metres)} ${unit}`,
+    Heights: `${number(min_m)} to ${number(max_m)} m`,
+    Missing: nodata_cells
+      ? `${missing(nodata_cells)} (${percent(nodata_cells / width / height)})`
+      : 'none',
+    Format: format,
+    ...(credit && { Data: credit }),
+  };
+  find('#terrain-facts').replaceChildren(
+    ...Object.entries(facts).flatMap(([name, text]) => [
+      element('dt', {}, name),
+      element('dd', {}, text),
+    ]),
+  );
+}
+
+/**
+ * Points out what the picture of a visitor's terrain rests on.
+ * @param {Viewer} viewer
+ * @param {Info} info
+ */
+function announce(viewer, { assumptions, nodata_cells, credit }) {
+  if (assumptions.some(({ setting }) => setting === 'smooth')) {
+    const action = () => viewer.set({ smooth: 'on' }).catch(reported);
+    notify('These heights have only 8 bits, so slopes show as terraces.', {
+      label: 'Smooth',
+      action,
+    });
+  }
+  const count = assumptions.length;
+  const findings = [
+    ...(count ? [`${count} ${count > 1 ? 'assumptions' : 'assumption'} made`] : []),
+    ...(nodata_cells ? [`${missing(nodata_cells)} missing`] : []),
+  ];
+  if (findings.length && !credit && find('#terrain').hidden) {
+    const text = `${shortName(viewer.settings().terrain)}: ${findings.join(', ')}.`;
+    notify(text, { label: 'Review', action: () => openDrawer('terrain') });
+  }
+}
+
+/** @param {string} terrain */
+const shortName = (terrain) =>
+  terrain.startsWith(LOCAL)
+    ? terrain.slice(LOCAL.length)
+    : (terrain.split(/[?#]/)[0].split('/').pop() ?? '').slice(0, 80) || 'terrain';
+
+/** @param {number} count */
+const missing = (count) => `${count.toLocaleString('en')} ${count > 1 ? 'samples' : 'sample'}`;
+
+/** @param {number} share */
+const percent = (share) =>
+  share.toLocaleString('en', { style: 'percent', maximumSignificantDigits: 2 });
+
+/** @param {number} value */
+const number = (value) =>
+  value.toLocaleString(
+    'en',
+    value * value < 1e4 ? { maximumSignificantDigits: 3 } : { maximumFractionDigits: 0 },
+  );

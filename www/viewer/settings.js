@@ -1,0 +1,125 @@
+// The settings table, which lives in the wasm module: nothing here works until that has loaded.
+
+import * as wasm from '../wasm/viewer.js';
+
+/** @typedef {Record<string, string>} Settings Values as text, empty where unset. */
+
+/**
+ * @typedef {{kind: 'choice', values: string[]} | {kind: 'switch'} | {kind: 'text'} |
+ *   {kind: 'number', min: number, max: number, whole: boolean}} Control
+ */
+
+/**
+ * @typedef {object} Description One row of the table.
+ * @property {string} key
+ * @property {string} group
+ * @property {string} default
+ * @property {string} help
+ * @property {string} expected The values that it takes, in words.
+ * @property {Control} control
+ * @property {string[]} applies_to The terrains for which it has an effect; empty for all.
+ */
+
+/**
+ * The form in which the wasm modules take settings.
+ * @param {Settings} settings
+ */
+export const flat = (settings) => Object.entries(settings).flat();
+
+/** @returns {Description[]} */
+export const describe = () => wasm.describe();
+
+/** The values of `terrain` that need no file or address. */
+export const builtIn = () => ({ presets: wasm.presets(), synthetic: wasm.methods() });
+
+/**
+ * Every key, with the default where none is given. Throws at a bad key or value.
+ * @param {Settings} settings
+ * @returns {Settings}
+ */
+export const complete = (settings) => Object.fromEntries(wasm.complete(flat(settings)));
+
+/**
+ * Why the settings do not go together, and the key that should yield.
+ * @param {Settings} settings
+ */
+export function conflict(settings) {
+  const found = wasm.conflict(flat(settings));
+  return found && { key: found[0], reason: found[1] };
+}
+
+/**
+ * @param {Settings} one
+ * @param {Settings} other
+ */
+export const sameTerrain = (one, other) => wasm.sameTerrain(flat(one), flat(other));
+
+/**
+ * The changes that undo whatever makes sense for one terrain only.
+ * @returns {Settings}
+ */
+export function leavingTerrain() {
+  const ofFile = describe().flatMap((row) => (row.group === 'file' ? [row.key] : []));
+  const keys = ['terrain', 'crop', 'samples', 'cam', 'freeze', 'time', ...ofFile];
+  return Object.fromEntries(keys.map((key) => [key, '']));
+}
+
+/**
+ * Values of any type as text. Null and undefined stand for the default.
+ * @param {Record<string, unknown>} values
+ * @returns {Settings}
+ */
+export function asText(values) {
+  /** @param {unknown} value */
+  const text = (value) => (typeof value === 'boolean' ? (value ? 'on' : 'off') : `${value ?? ''}`);
+  return Object.fromEntries(Object.entries(values).map(([key, value]) => [key, text(value)]));
+}
+
+/**
+ * The settings after some changes. Throws unless all are valid and go together.
+ * @param {Settings} settings
+ * @param {Settings} changes
+ * @param {number} largestSide The GPU's limit.
+ */
+export function changed(settings, changes, largestSide) {
+  const result = drawable({ ...settings, ...changes }, largestSide);
+  const found = conflict(result);
+  if (found) throw new Error(found.reason);
+  return result;
+}
+
+/**
+ * As much of what was asked for as can be had, with defaults for the rest.
+ * @param {Settings} asked
+ * @param {number} largestSide The GPU's limit.
+ * @param {(error: unknown) => void} refuse Told about each setting that is left out.
+ */
+export function salvage(asked, largestSide, refuse) {
+  let settings = complete({});
+  for (const [key, value] of Object.entries(asked)) {
+    try {
+      settings = drawable({ ...settings, [key]: value }, largestSide);
+    } catch (error) {
+      refuse(error);
+    }
+  }
+  for (let found; (found = conflict(settings));) {
+    refuse(new Error(found.reason));
+    const yielded = complete({ ...settings, [found.key]: '' });
+    settings = yielded[found.key] === settings[found.key] ? complete({}) : yielded;
+  }
+  return settings;
+}
+
+/**
+ * As `complete`, and refuses a picture that the GPU cannot draw.
+ * @param {Settings} settings
+ * @param {number} largestSide
+ */
+function drawable(settings, largestSide) {
+  const result = complete(settings);
+  if (result.size.split('x').every((side) => Number(side) <= largestSide)) return result;
+  throw new Error(
+    `size cannot be ${result.size}; this GPU draws up to ${largestSide} pixels a side`,
+  );
+}
