@@ -31,3 +31,7 @@ pub mod render;
 
 #[doc(hidden)]
 pub mod engine;
+
+#[cfg(feature = "gpu")]
+#[doc(hidden)]
+pub mod lab;

@@ -1,5 +1,8 @@
 //! The `ridgeline` command: the engine without a window.
 
+mod audit;
+mod bench;
+mod laboratory;
 mod render;
 mod shell;
 
@@ -39,6 +42,12 @@ enum Command {
         #[arg(long, value_name = "F.tif")]
         depth: Option<PathBuf>,
     },
+    /// Holds what the GPU draws against the true surface: for cam or time if given, else over the flight.
+    #[command(after_long_help = settings_help())]
+    Audit(audit::Arguments),
+    /// Runs an experiment, and writes its results as CSV and JSON.
+    #[command(after_help = bench::help())]
+    Bench(bench::Arguments),
 }
 
 fn settings_help() -> String {
@@ -65,6 +74,8 @@ fn run(command: Command) -> Outcome<()> {
         Command::Render { settings, out, depth } => {
             shell::print(&render::run(&Settings::parse(settings)?, &out, depth.as_deref())?)
         }
+        Command::Audit(arguments) => audit::run(arguments),
+        Command::Bench(arguments) => bench::run(arguments),
     }
 }
 
@@ -73,7 +84,8 @@ fn main() -> ExitCode {
         Ok(()) => ExitCode::SUCCESS,
         Err(error) => {
             eprintln!("ridgeline: {error}");
-            ExitCode::from(if error.is::<SettingsError>() { 2 } else { 1 })
+            let misused = error.is::<SettingsError>() || error.is::<laboratory::Usage>();
+            ExitCode::from(if misused { 2 } else { 1 })
         }
     }
 }

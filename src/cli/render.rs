@@ -18,13 +18,9 @@ pub fn run(settings: &Settings, out: &Path, depth: Option<&Path>) -> Outcome<Sta
     block_on(engine.settle(&camera, target.view()))?;
     let stats = block_on(engine.draw(&camera, target.view())?.finish())?;
 
-    let mut bytes = Vec::new();
-    let mut encoder = png::Encoder::new(&mut bytes, width, height);
-    encoder.set_color(png::ColorType::Rgb);
     let rgb: Vec<u8> =
         block_on(target.read())?.chunks(4).flat_map(|pixel| &pixel[..3]).copied().collect();
-    encoder.write_header()?.write_image_data(&rgb)?;
-    shell::write(out, &bytes)?;
+    shell::write_png(out, size, png::ColorType::Rgb, &rgb)?;
 
     if let Some(path) = depth {
         let depths_m: Vec<f32> =

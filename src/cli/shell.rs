@@ -18,14 +18,28 @@ pub fn clock() -> f64 {
     START.elapsed().as_secs_f64() * 1e3
 }
 
-/// Shows the share done of some work, if standard error is a terminal.
+/// It shows only if standard error is a terminal.
+pub fn progress_bar() -> ProgressBar {
+    let style = ProgressStyle::with_template("{bar:24} {percent:>3}% {wide_msg}");
+    ProgressBar::new(1000).with_style(style.expect("the template is valid"))
+}
+
+pub fn advance(bar: &ProgressBar, done: f64) {
+    bar.set_position((done * 1000.0) as u64);
+}
+
+/// Shows the share done of some work.
 pub fn with_progress<T>(what: &'static str, work: impl FnOnce(&mut dyn FnMut(f32)) -> T) -> T {
-    let style = ProgressStyle::with_template("{msg} {wide_bar} {percent:>3}%");
-    let bar =
-        ProgressBar::new(1000).with_style(style.expect("the template is valid")).with_message(what);
-    let result = work(&mut |done| bar.set_position((done * 1000.0) as u64));
+    let bar = progress_bar().with_message(what);
+    let result = work(&mut |done| advance(&bar, done.into()));
     bar.finish_and_clear();
     result
+}
+
+pub fn gpu() -> Outcome<Gpu> {
+    let instance =
+        wgpu::Instance::new(wgpu::InstanceDescriptor::new_without_display_handle_from_env());
+    Ok(pollster::block_on(Gpu::request(&instance, None))?)
 }
 
 pub fn load(settings: &Settings) -> Outcome<Loaded> {
@@ -35,9 +49,7 @@ pub fn load(settings: &Settings) -> Outcome<Loaded> {
 /// An engine that is ready to draw the settings' terrain into a [`Target`].
 pub fn engine(settings: &Settings) -> Outcome<Engine> {
     let Loaded { heights, drape, .. } = load(settings)?;
-    let instance =
-        wgpu::Instance::new(wgpu::InstanceDescriptor::new_without_display_handle_from_env());
-    let gpu = pollster::block_on(Gpu::request(&instance, None))?;
+    let gpu = gpu()?;
     let start = clock();
     let terrain = Arc::new(Terrain::new(heights));
     let build_ms = clock() - start;
@@ -60,4 +72,12 @@ pub fn print(result: &impl serde::Serialize) -> Outcome<()> {
 pub fn write(path: &Path, bytes: &[u8]) -> Outcome<()> {
     std::fs::write(path, bytes)
         .map_err(|error| format!("cannot write {}: {error}", path.display()).into())
+}
+
+pub fn write_png(path: &Path, size: [u32; 2], kind: png::ColorType, pixels: &[u8]) -> Outcome<()> {
+    let mut bytes = Vec::new();
+    let mut encoder = png::Encoder::new(&mut bytes, size[0], size[1]);
+    encoder.set_color(kind);
+    encoder.write_header()?.write_image_data(pixels)?;
+    write(path, &bytes)
 }

@@ -1,0 +1,161 @@
+//! Judges one captured frame, pixel by pixel.
+
+use super::lens::{Lens, ROUNDING};
+use super::surface::Surface;
+use super::truth::{Probe, Side, Truth};
+use super::{Audit, Pixel, Tally};
+use crate::engine::Capture;
+use crate::render::Hit;
+use std::collections::BTreeSet;
+use std::ops::Range;
+
+/// A sliver can be drawn with a depth of infinity, which is held here to keep the sums finite.
+const FURTHEST_M: f64 = 1e12;
+
+pub fn depth_m(hit: Hit) -> f64 {
+    f64::from(hit.depth_m()).abs().min(FURTHEST_M)
+}
+
+/// Each pixel's error, with no faults marked yet.
+pub fn errors(truth: &Truth, seen: &Capture) -> Vec<Pixel> {
+    let lens = Lens::new(&seen.sight.camera);
+    let measure = |(pixel, &hit): (usize, &Hit)| match hit.patch() {
+        None => Pixel::Sky,
+        Some(_) if hit.is_skirt() => Pixel::Skirt,
+        Some(_) => {
+            let place = lens.eye + lens.ray(pixel) * depth_m(hit);
+            Pixel::Ground(truth.error_px(&lens, place, depth_m(hit)) as f32)
+        }
+    };
+    let mut pixels: Vec<Pixel> = seen.hits.iter().enumerate().map(measure).collect();
+
+    // The worst pixel may owe its error to an edge (see `Mesh::edges_at`). If so it is judged by
+    // the point of that edge, and the next worst is looked at, until one stands.
+    let surface = Surface::new(seen.list.clone(), seen.sight);
+    while let Some((pixel, error_px)) = worst(&pixels) {
+        let hit = seen.hits[pixel];
+        let mesh = surface.mesh(truth.heights(), hit.patch().expect("ground has a patch"));
+        let edges = mesh.edges_at(&lens, lens.ray(pixel), depth_m(hit));
+        let judge = |place| truth.error_px(&lens, place, lens.turn(place - lens.eye).z) as f32;
+        let least_px = edges.map(judge).fold(error_px, f32::min);
+        if least_px >= 0.99 * error_px {
+            break;
+        }
+        pixels[pixel] = Pixel::Ground(least_px);
+    }
+    pixels
+}
+
+/// The pixel with the largest error, if any has one.
+fn worst(pixels: &[Pixel]) -> Option<(usize, f32)> {
+    let mut worst = (0, 0.0);
+    for (index, &pixel) in pixels.iter().enumerate() {
+        match pixel {
+            Pixel::Ground(error_px) if error_px > worst.1 => worst = (index, error_px),
+            _ => {}
+        }
+    }
+    (worst.1 > 0.0).then_some(worst)
+}
+
+/// The audit of one frame, done a stretch of pixels at a time.
+pub struct Judge<'a> {
+    truth: &'a Truth<'a>,
+    lens: Lens,
+    seen: &'a Capture,
+    reference: &'a Capture,
+    surface: Surface,
+    /// The furthest that the drawn surface is taken to be from the true one.
+    bound_px: f64,
+    pixels: Vec<Pixel>,
+    tally: Tally,
+}
+
+impl<'a> Judge<'a> {
+    pub fn new(
+        truth: &'a Truth<'a>,
+        error_px: f64,
+        seen: &'a Capture,
+        reference: &'a Capture,
+    ) -> Self {
+        let (pixels, mut tally) = (errors(truth, seen), Tally::default());
+        tally.add_errors(&pixels);
+        let owners = seen.hits.chunk_by(|a, b| a.patch() == b.patch());
+        let mut ids = BTreeSet::new();
+        ids.extend(owners.filter_map(|run| Some(seen.list.patches[run[0].patch()?].id)));
+        let owning = seen.list.patches.iter().filter(|patch| ids.contains(&patch.id));
+        tally.useful_triangles = owning.map(|patch| u64::from(patch.triangle_count())).sum();
+        tally.triangles = seen.list.triangle_count();
+        Self {
+            truth,
+            lens: Lens::new(&seen.sight.camera),
+            seen,
+            reference,
+            surface: Surface::new(reference.list.clone(), reference.sight),
+            // A surface that breaks its bound is reported as that, and not as cracked too.
+            bound_px: error_px.max(tally.figures().max_error_px),
+            pixels,
+            tally,
+        }
+    }
+
+    pub fn mark_faults(&mut self, pixels: Range<usize>) {
+        for pixel in pixels {
+            if self.is_wrongly_culled(pixel) {
+                self.pixels[pixel] = Pixel::WronglyCulled;
+                self.tally.wrongly_culled_pixels += 1;
+            } else if self.is_crack(pixel) {
+                self.pixels[pixel] = Pixel::Crack;
+                self.tally.crack_pixels += 1;
+            }
+        }
+    }
+
+    pub fn finish(self) -> Audit {
+        let Self { tally, pixels, lens, .. } = self;
+        Audit { figures: tally.figures(), size: lens.size, pixels, tally }
+    }
+
+    /// The pixel's ray as far as the reference's first triangle.
+    fn probe(&self, pixel: usize) -> Probe {
+        let end_m = depth_m(self.reference.hits[pixel]) * (1.0 - ROUNDING);
+        Probe::new(&self.lens, self.lens.ray(pixel), end_m, self.bound_px)
+    }
+
+    fn is_wrongly_culled(&self, pixel: usize) -> bool {
+        let (seen, whole) = (self.seen.hits[pixel], self.reference.hits[pixel]);
+        if (seen.z - whole.z).abs() <= whole.z * ROUNDING as f32 {
+            return false;
+        }
+        if !(whole.is_back() && self.seen.list.from_above) {
+            return true;
+        }
+        // Leaving out back faces is right unless the ray really comes from underneath.
+        let reaches = |side| self.truth.reaches(&self.lens, &self.probe(pixel), side);
+        !reaches(Side::Above) && reaches(Side::Below)
+    }
+
+    /// A crack is a ray that gets from one side of the surface to the other without meeting it.
+    /// Where it is far from the true surface, the truth says which side it is on. Where it ends,
+    /// the face that it meets says so, which catches the shallowest cracks too.
+    fn is_crack(&self, pixel: usize) -> bool {
+        let (hit, probe) = (self.reference.hits[pixel], self.probe(pixel));
+        let (met, other) =
+            if hit.is_back() { (Side::Below, Side::Above) } else { (Side::Above, Side::Below) };
+        let reaches = |probe: &Probe, side| self.truth.reaches(&self.lens, probe, side);
+        if !reaches(&probe, other) {
+            return false;
+        }
+        let Some(patch) = hit.patch() else { return reaches(&probe, met) };
+        if hit.is_skirt() && !reaches(&probe, met) {
+            return false;
+        }
+        let mesh = self.surface.mesh(self.truth.heights(), patch);
+        let edges = mesh.edges_at(&self.lens, probe.ray, depth_m(hit));
+        let edge_m = edges.map(|place| self.lens.turn(place - self.lens.eye).z).reduce(f64::min);
+        edge_m.is_none_or(|edge_m| {
+            let probe = Probe { end_m: edge_m.min(probe.end_m), ..probe };
+            reaches(&probe, other) && reaches(&probe, met)
+        })
+    }
+}

@@ -1,0 +1,175 @@
+use crate::scenes::*;
+use pollster::block_on;
+use ridgeline::engine::{Capture, Engine};
+use ridgeline::lab::Unattended;
+use ridgeline::lab::audit::{self, Audit, Auditor, Pixel};
+use ridgeline::terrain::Flight;
+use ridgeline::view::Camera;
+
+fn view(engine: &mut Engine, camera: &Camera) -> Audit {
+    block_on(audit::view(engine, camera)).unwrap()
+}
+
+fn on_flight(engine: &Engine, seconds: f64) -> Camera {
+    Camera { pose: Flight::over(engine.terrain(), 1.0).pose(seconds), ..camera([0.0; 3], 0.0, 0.0) }
+}
+
+/// The frame without the patch that owns the most pixels, and how many those were.
+fn without_a_patch(engine: &mut Engine, camera: &Camera) -> (Capture, u64) {
+    let Capture { hits, mut list, .. } = block_on(engine.capture(camera)).unwrap();
+    let owned = |patch: &usize| hits.iter().filter(|hit| hit.patch() == Some(*patch)).count();
+    let largest = (0..list.patches.len()).max_by_key(owned).unwrap();
+    list.patches.remove(largest);
+    (block_on(engine.capture_list(camera, &list)).unwrap(), owned(&largest) as u64)
+}
+
+#[test]
+fn sound_pictures_raise_no_alarm_from_any_camera() {
+    let cameras = std::env::var("RIDGELINE_CAMERAS").map_or(12, |count| count.parse().unwrap());
+    let mut random = fastrand::Rng::with_seed(1);
+    let mut alarms = Vec::new();
+    for (name, terrain) in [("mountains", mountains()), ("rough", rough())] {
+        let mut engine = engine(terrain.clone(), "");
+        for (pairs, bound_px) in [
+            ("lod=brute-force error=0", 0.05),
+            ("lod=brute-force error=0 exaggeration=20", 0.05),
+            ("error=32 tile=17", 32.0),
+            ("error=2 exaggeration=5 cracks=skirts", 2.0),
+            ("lod=geomipmap error=32 cracks=index-update", 32.0),
+        ] {
+            engine.configure(&settings(pairs)).unwrap();
+            for _ in 0..cameras {
+                let exaggeration = engine.settings().exaggeration;
+                let camera = any_camera(&mut random, terrain.heights(), exaggeration);
+                let found = view(&mut engine, &camera).figures;
+                if found.max_error_px > bound_px
+                    || found.crack_pixels + found.wrongly_culled_pixels > 0
+                {
+                    alarms.push(format!("{name} {pairs} {camera:?} {found:?}"));
+                }
+            }
+        }
+    }
+    assert!(alarms.is_empty(), "{}", alarms.join("\n"));
+}
+
+#[test]
+fn error_is_the_distance_on_screen_to_the_truth() {
+    // Level ground is drawn, and judged against ground 2 m higher. From 100 m up and looking
+    // level, a point `rows` below the middle is then 2% of that from where it should be.
+    let mut engine = engine(terrain([65, 65], [100.0; 2], |_, _| 0.0), "");
+    let higher = terrain([65, 65], [100.0; 2], |_, _| 1.0);
+    let seen = block_on(engine.capture(&camera([3200.0, 100.0, 6300.0], 0.0, 0.0))).unwrap();
+    let found = audit::judge(higher.heights(), 2.0, 2.0, &seen, &seen);
+    let mut errors = Vec::new();
+    for (index, pixel) in found.pixels.iter().enumerate() {
+        if let Pixel::Ground(error_px) = *pixel {
+            let expected_px = 0.02 * ((index / 320) as f32 - 119.5);
+            assert!((error_px - expected_px).abs() < 0.04, "{error_px} for {expected_px}");
+            errors.push(f64::from(error_px));
+        }
+    }
+    errors.sort_by(f64::total_cmp);
+    assert!(errors.len() > 25_000);
+    assert_eq!(found.figures.max_error_px, errors[errors.len() - 1]);
+    assert!((found.figures.p99_error_px / errors[errors.len() * 99 / 100] - 1.0).abs() < 0.01);
+    assert_eq!(found.figures.crack_pixels, 0);
+}
+
+#[test]
+fn either_triangulation_of_a_cell_is_true() {
+    // A saddle's two triangulations are 50 m apart in its middle, and level ground is between them
+    // only there.
+    let saddle = terrain([2, 2], [100.0; 2], |x, z| if x == z { 25.0 } else { -25.0 });
+    let mut engine = engine(terrain([2, 2], [100.0; 2], |_, _| 0.0), "");
+    let seen = block_on(engine.capture(&camera([50.0, 100.0, 150.0], 0.0, -45.0))).unwrap();
+    let found = audit::judge(saddle.heights(), 1.0, 2.0, &seen, &seen);
+    assert_eq!(found.pixels[120 * 320 + 170], Pixel::Ground(0.0));
+    assert!(found.figures.max_error_px > 20.0, "{:?}", found.figures);
+}
+
+#[test]
+fn ground_past_the_edge_is_an_error() {
+    let mut engine = engine(terrain([33, 33], [10.0; 2], |_, _| 0.0), "");
+    let smaller = terrain([31, 33], [10.0; 2], |_, _| 0.0);
+    let camera = camera([300.0, 200.0, 160.0], 0.0, -90.0);
+    let seen = block_on(engine.capture(&camera)).unwrap();
+    let found = audit::judge(smaller.heights(), 1.0, 2.0, &seen, &seen).figures;
+    assert!((found.max_error_px - camera.focal_px() * 20.0 / 200.0).abs() < 1.0, "{found:?}");
+}
+
+#[test]
+fn cracks_are_the_pixels_that_skirts_would_fill() {
+    let mut engine = engine(mountains(), "");
+    let (mut marked, mut filled) = (0, 0);
+    for seconds in [0.0, 15.0, 30.0, 45.0, 60.0] {
+        let camera = on_flight(&engine, seconds);
+        engine.configure(&settings("error=16 tile=17 cracks=skirts")).unwrap();
+        let closed = block_on(engine.capture(&camera)).unwrap();
+        engine.configure(&settings("error=16 tile=17 cracks=none")).unwrap();
+        let (open, found) =
+            (block_on(engine.capture(&camera)).unwrap(), view(&mut engine, &camera));
+        assert_eq!(found.figures.wrongly_culled_pixels, 0);
+        for ((closed, open), pixel) in closed.hits.iter().zip(open.hits).zip(found.pixels) {
+            assert!(pixel != Pixel::Crack || closed.z > open.z, "{closed:?} {open:?}");
+            marked += u32::from(pixel == Pixel::Crack);
+            // A skirt also covers a sliver of sound ground just behind it.
+            filled += u32::from(closed.is_skirt() && open.depth_m() > 1.05 * closed.depth_m());
+        }
+    }
+    assert!(filled > 100 && f64::from(marked) > 0.9 * f64::from(filled), "{marked} of {filled}");
+}
+
+#[test]
+fn cracks_are_found_from_underneath() {
+    let mut engine = engine(mountains(), "error=16 tile=17 cracks=none");
+    let found = view(&mut engine, &camera([3000.0, -500.0, 7000.0], 0.0, 35.0)).figures;
+    assert!(found.crack_pixels > 10, "{found:?}");
+}
+
+#[test]
+fn a_dropped_patch_is_wrongly_culled() {
+    let mut engine = engine(mountains(), "");
+    let camera = on_flight(&engine, 20.0);
+    let (seen, owned) = without_a_patch(&mut engine, &camera);
+    let mut auditor = Auditor::new(&engine);
+    let found = block_on(auditor.against_reference(&mut engine, &seen, &mut Unattended)).unwrap();
+    let lost = found.figures.wrongly_culled_pixels;
+    assert!(owned > 1000 && lost <= owned && lost > owned * 99 / 100, "{lost} of {owned}");
+    assert_eq!(found.figures.crack_pixels, 0);
+}
+
+#[test]
+fn a_patch_that_the_reference_lacks_too_is_a_hole() {
+    let mut engine = engine(mountains(), "culling=frustum");
+    let camera = on_flight(&engine, 20.0);
+    let (seen, owned) = without_a_patch(&mut engine, &camera);
+    let found = audit::judge(engine.terrain().heights(), 1.0, 2.0, &seen, &seen).figures;
+    assert!(
+        found.crack_pixels > owned * 9 / 10 && found.crack_pixels <= owned,
+        "{found:?} {owned}"
+    );
+}
+
+#[test]
+fn back_faces_may_not_be_culled_from_underneath() {
+    let mut engine = engine(mountains(), "");
+    let camera = camera([3000.0, -500.0, 3000.0], 0.0, 80.0);
+    let mut list = block_on(engine.capture(&camera)).unwrap().list;
+    list.from_above = true;
+    let seen = block_on(engine.capture_list(&camera, &list)).unwrap();
+    let mut auditor = Auditor::new(&engine);
+    let found = block_on(auditor.against_reference(&mut engine, &seen, &mut Unattended)).unwrap();
+    assert!(found.figures.wrongly_culled_pixels > 70_000, "{:?}", found.figures);
+}
+
+#[test]
+fn overdraw_counts_whole_patches() {
+    // Sixteen equal tiles, of which the camera sees the inside of one.
+    let level = terrain([129, 129], [10.0; 2], |_, _| 0.0);
+    let mut engine = engine(level, "lod=brute-force culling=none");
+    let camera = camera([160.0, 50.0, 160.0], 0.0, -90.0);
+    assert_eq!(view(&mut engine, &camera).figures.overdraw_ratio, 16.0);
+    engine.configure(&settings("lod=brute-force culling=frustum")).unwrap();
+    assert_eq!(view(&mut engine, &camera).figures.overdraw_ratio, 1.0);
+}

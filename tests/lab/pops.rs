@@ -1,0 +1,52 @@
+use crate::scenes::*;
+use pollster::block_on;
+use ridgeline::lab::Unattended;
+use ridgeline::lab::audit::{self, FlightAudit};
+use ridgeline::terrain::{Flight, Terrain};
+use std::sync::Arc;
+
+fn fly(terrain: Arc<Terrain>, flight: &Flight, pairs: &str) -> FlightAudit {
+    let (mut engine, camera) = (engine(terrain, pairs), camera([0.0; 3], 0.0, 0.0));
+    block_on(audit::flight(&mut engine, flight, &camera, 3, &mut Unattended)).unwrap()
+}
+
+#[test]
+fn the_surface_pops_without_morphing_and_not_with_it() {
+    let whole = Flight::over(&mountains(), 1.0);
+    let poses = (0..=10).map(|second| whole.pose(20.0 + f64::from(second))).collect();
+    let flight = Flight::through(poses, 10.0).unwrap();
+    for lod in ["gpu-terrain", "geomipmap"] {
+        let off = fly(mountains(), &flight, &format!("lod={lod} error=8 tile=17 morph=off")).pops;
+        assert!(off.drawn_pop_px > 2.0 && off.max_pop_px <= 16.0, "{lod} {off:?}");
+        let on = fly(mountains(), &flight, &format!("lod={lod} error=8 tile=17")).pops;
+        assert!(on.drawn_pop_px > 0.0 && on.max_pop_px <= 1.0, "{lod} {on:?}");
+        assert_eq!(on.steps, 600);
+    }
+}
+
+#[test]
+fn the_cameras_own_motion_is_no_pop() {
+    let ends = [
+        camera([1000.0, 2500.0, 1000.0], 90.0, -20.0),
+        camera([5000.0, 3000.0, 4000.0], 300.0, -50.0),
+    ];
+    let flight = Flight::through(ends.map(|end| end.pose).to_vec(), 0.5).unwrap();
+    assert_eq!(fly(mountains(), &flight, "lod=brute-force").pops.max_pop_px, 0.0);
+}
+
+#[test]
+fn a_pop_at_a_single_step_is_measured_at_its_size() {
+    // One sample stands 10 m proud of a plain. It appears in one step of the approach, at the
+    // moment that the audit names, and is then as tall as its distance makes it.
+    let spike =
+        terrain([33, 33], [20.0; 2], |x, z| if (x, z) == (15.0, 31.0) { 10.0 } else { 0.0 });
+    let ends = [1400.0, 700.0].map(|z| camera([300.0, 30.0, z], 0.0, 0.0));
+    let flight = Flight::through(ends.map(|end| end.pose).to_vec(), 4.0).unwrap();
+    let found = fly(spike, &flight, "lod=geomipmap error=8 morph=off").pops;
+    let tall_px = 10.0 * ends[0].focal_px() / (flight.pose(found.pop_time_s).position[2] - 620.0);
+    assert!((6.0..=8.0).contains(&tall_px), "{found:?} {tall_px}");
+    assert!(
+        found.max_pop_px > tall_px - 1.0 && found.max_pop_px < tall_px + 0.01,
+        "{found:?} {tall_px}"
+    );
+}
