@@ -2,10 +2,11 @@
 
 use crate::glue::{read_settings, to_js};
 use js_sys::{Promise, Uint32Array};
-use ridgeline::engine::Engine;
+use ridgeline::engine::{Engine, Stats, Visibility};
+use ridgeline::lod::DrawList;
 use ridgeline::render::Gpu;
 use ridgeline::settings::Pose;
-use ridgeline::terrain::{Flight, Terrain};
+use ridgeline::terrain::{Area, Flight, Terrain};
 use ridgeline::view::Camera;
 use std::sync::Arc;
 use wasm_bindgen::prelude::*;
@@ -70,6 +71,20 @@ impl Renderer {
         Ok(())
     }
 
+    /// Takes the terrain that another renderer has, without a copy of its heights.
+    #[wasm_bindgen(js_name = shareTerrain)]
+    pub fn share_terrain(
+        &mut self,
+        other: &mut Renderer,
+        settings: Vec<String>,
+    ) -> Result<(), JsError> {
+        let Scene { engine, flight } = scene(&mut other.scene)?;
+        let (terrain, settings) = (engine.terrain().clone(), read_settings(settings)?);
+        let engine = Engine::new(self.gpu.clone(), self.config.format, now, terrain, &settings)?;
+        self.scene = Some(Scene { engine, flight: flight.clone() });
+        Ok(())
+    }
+
     /// Drapes the terrain with rows of RGBA pixels.
     #[wasm_bindgen(js_name = setDrape)]
     pub fn set_drape(&mut self, width: u32, height: u32, rgba: &[u8]) -> Result<(), JsError> {
@@ -94,11 +109,9 @@ impl Renderer {
     }
 
     /// Submits a frame from `x, y, z, yaw, pitch, roll`. The promise gives its stats when the GPU
-    /// has finished.
+    /// has finished, and with the `map` setting its `fates` too.
     pub fn draw(&mut self, pose: &[f64], width: u32, height: u32) -> Result<Promise, JsError> {
-        let &[x, y, z, yaw, pitch, roll] = pose else {
-            return Err(JsError::new("a pose has six numbers"));
-        };
+        let pose = pose_of(pose.try_into().map_err(|_| JsError::new("a pose has six numbers"))?);
         if [self.config.width, self.config.height] != [width, height] {
             (self.config.width, self.config.height) = (width, height);
             self.surface.configure(&self.gpu.device, &self.config);
@@ -107,14 +120,45 @@ impl Renderer {
             return Err(JsError::new("the browser gave the canvas no picture to draw into"));
         };
         let scene = scene(&mut self.scene)?;
-        let pose = Pose { position: [x, y, z], yaw, pitch, roll };
         let camera = Camera { pose, fov: scene.engine.settings().fov, size: [width, height] };
         let frame =
             scene.engine.draw(&camera, &picture.texture.create_view(&Default::default()))?;
         self.gpu.queue.present(picture);
         Ok(wasm_bindgen_futures::future_to_promise(async {
-            Ok(to_js(&frame.finish().await.map_err(JsError::from)?)?)
+            let (stats, list) = frame.finish_listed().await.map_err(JsError::from)?;
+            let stats = to_js(&stats)?;
+            if let Some(list) = list {
+                js_sys::Reflect::set(&stats, &"fates".into(), &fates(&list))?;
+            }
+            Ok(stats)
         }))
+    }
+
+    /// Selects and culls for each six numbers of `poses` without drawing, and gives the mean stats.
+    #[wasm_bindgen(js_name = timeVisibility)]
+    pub fn time_visibility(
+        &mut self,
+        poses: &[f64],
+        width: u32,
+        height: u32,
+    ) -> Result<JsValue, JsError> {
+        let engine = &scene(&mut self.scene)?.engine;
+        let mut visibility = Visibility::new(engine.terrain().clone(), engine.settings(), now);
+        let (poses, mut mean) = (poses.as_chunks().0, Stats::default());
+        for pose in poses {
+            visibility.run(&Camera {
+                pose: pose_of(pose),
+                fov: engine.settings().fov,
+                size: [width, height],
+            });
+            let stats = visibility.stats();
+            mean.select_ms += stats.select_ms / poses.len() as f64;
+            mean.cull_ms += stats.cull_ms / poses.len() as f64;
+            mean.prepare_ms = stats.prepare_ms;
+            mean.triangles += stats.triangles;
+        }
+        mean.triangles /= poses.len().max(1) as u64;
+        to_js(&mean)
     }
 
     /// False while drawing the same view again would change the picture.
@@ -145,4 +189,20 @@ impl Renderer {
 
 fn scene(scene: &mut Option<Scene>) -> Result<&mut Scene, JsError> {
     scene.as_mut().ok_or_else(|| JsError::new("there is no terrain yet"))
+}
+
+fn pose_of(&[x, y, z, yaw, pitch, roll]: &[f64; 6]) -> Pose {
+    Pose { position: [x, y, z], yaw, pitch, roll }
+}
+
+/// What was drawn, what was hidden and what was outside the frustum: for each, the west, north, east
+/// and south samples of its areas.
+fn fates(list: &DrawList) -> js_sys::Array {
+    let drawn: Vec<_> = list.patches.iter().map(|patch| patch.area).collect();
+    let sides = |areas: &Vec<Area>| {
+        let sides: Vec<u32> =
+            areas.iter().flat_map(|area| [area.min, area.max]).flatten().collect();
+        Uint32Array::from(&*sides)
+    };
+    [&drawn, &list.occluded, &list.outside].into_iter().map(sides).collect()
 }
