@@ -170,7 +170,7 @@ impl Renderer {
         let (on_gpu, occlusion) =
             (settings.selection == Selection::Gpu, settings.culling == Culling::Hzb);
         let kept = self.selector.take().filter(|selector| selector.serves(settings));
-        let new = || Selector::new(gpu, &self.batcher.pipelines.globals_layout, terrain, settings);
+        let new = || Selector::new(gpu, &self.globals, terrain, settings);
         self.selector = on_gpu.then(|| kept.map_or_else(new, Ok)).transpose()?;
         self.hzb = (on_gpu || occlusion).then(|| self.hzb.take().unwrap_or_else(|| Hzb::new(gpu)));
         let asks = settings.culling == Culling::Queries;
@@ -248,7 +248,6 @@ impl Renderer {
             .begin_compute_pass(&wgpu::ComputePassDescriptor { label: None, timestamp_writes });
         match &mut self.selector {
             Some(selector) => {
-                pass.set_bind_group(0, &self.globals_group, &[]);
                 selector.select(&self.gpu, &mut pass, job.scene, &job.batches, &mut hzb.items);
             }
             None => hzb.items.upload(&self.gpu, job.scene, &job.batches)?,

@@ -44,6 +44,7 @@ struct Choice {
 
 pub struct Selector {
     made_for: Settings,
+    globals: wgpu::BindGroup,
     layout: wgpu::BindGroupLayout,
     /// Choosing, and laying out the draws.
     kernels: [wgpu::ComputePipeline; 2],
@@ -61,7 +62,7 @@ pub struct Selector {
 impl Selector {
     pub fn new(
         gpu: &Gpu,
-        globals: &wgpu::BindGroupLayout,
+        globals: &wgpu::Buffer,
         terrain: &Terrain,
         settings: &Settings,
     ) -> Result<Self, GpuError> {
@@ -94,12 +95,19 @@ impl Selector {
         let [_, _, across, down] = choice.levels[choice.part_cells_level as usize];
         let layout =
             gpu.bind_layout(wgpu::ShaderStages::COMPUTE, &[UNIFORM, WRITE, WRITE, READ, READ]);
+        let globals_layout = gpu.bind_layout(wgpu::ShaderStages::COMPUTE, &[UNIFORM]);
         let constant = format!("const BATCHES = {BATCHES}u;");
         let source =
             [&constant, GLOBALS, &items::source(), include_str!("../../../shaders/select.wgsl")];
         Ok(Self {
             made_for: settings.clone(),
-            kernels: kernels(gpu, &source, &[Some(globals), Some(&layout)], ["choose", "lay_out"]),
+            globals: gpu.bind(&globals_layout, &[globals.as_entire_binding()]),
+            kernels: kernels(
+                gpu,
+                &source,
+                &[Some(&globals_layout), Some(&layout)],
+                ["choose", "lay_out"],
+            ),
             layout,
             choice,
             uniform: Growing::new(gpu, BufferUsages::UNIFORM),
@@ -149,7 +157,7 @@ impl Selector {
         Batches { batches: (0..BATCHES).map(batch).collect(), instances: Vec::new() }
     }
 
-    /// Fills `items`. Group 0 must be the globals of the scene's selecting view.
+    /// Fills `items`. The globals must be those of the scene's selecting view.
     pub fn select(
         &mut self,
         gpu: &Gpu,
@@ -182,6 +190,7 @@ impl Selector {
             &self.slabs,
             &self.errors,
         ];
+        pass.set_bind_group(0, &self.globals, &[]);
         pass.set_bind_group(
             1,
             &gpu.bind(&self.layout, &buffers.map(wgpu::Buffer::as_entire_binding)),
