@@ -1,11 +1,13 @@
 // The page: one viewer, and the panels around it.
 
 import { followInAddress, settingsInAddress } from './panels/address.js';
+import { mountCompare } from './panels/compare.js';
 import { mountCost } from './panels/cost.js';
 import { find } from './panels/dom.js';
 import { mountDrawers } from './panels/drawers.js';
 import { mountFiles } from './panels/files.js';
 import { mountFlight } from './panels/flight.js';
+import { mountMap } from './panels/map.js';
 import { mountMessages, showFailure } from './panels/messages.js';
 import { mountSettings } from './panels/settings.js';
 import { mountTerrain } from './panels/terrain.js';
@@ -20,11 +22,13 @@ viewer.on('frame', mountCost(find('#cost')));
 mountDrawers();
 mountMessages(viewer);
 mountFlight(viewer);
+mountMap(viewer);
 mountFiles(viewer, asked);
 
 // These are made from the settings table.
 viewer.loaded.then(() => {
   mountSettings(viewer);
   mountTerrain(viewer);
+  mountCompare(viewer);
   followInAddress(viewer);
 }, showFailure);

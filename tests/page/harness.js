@@ -14,10 +14,13 @@ const FOLDER = '/some/folder/';
 const TYPES = {
   '.html': 'text/html',
   '.js': 'text/javascript',
+  '.mjs': 'text/javascript',
   '.css': 'text/css',
   '.svg': 'image/svg+xml',
   '.wasm': 'application/wasm',
 };
+
+export const contentType = (file) => TYPES[extname(file)] ?? 'application/octet-stream';
 
 /** `routes` maps a path to a request handler; everything else comes from dist/. */
 export async function serve(routes = {}) {
@@ -29,7 +32,7 @@ export async function serve(routes = {}) {
       pathname.startsWith(FOLDER) &&
       (await readFile(new URL(`dist/${file}`, ROOT)).catch(() => null));
     if (!body) return response.writeHead(404).end();
-    response.setHeader('content-type', TYPES[extname(file)] ?? 'application/octet-stream');
+    response.setHeader('content-type', contentType(file));
     response.end(body);
   });
   await once(server.listen(0, '127.0.0.1'), 'listening');

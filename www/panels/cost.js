@@ -7,7 +7,7 @@ import { element, throttled } from './dom.js';
 /** Slow enough to read. Times are averaged over the frames in between. */
 const REFRESH_MS = 250;
 
-/** @typedef {Exclude<keyof Stats, 'notes'>} Figure */
+/** @typedef {Exclude<keyof Stats, 'notes' | 'compared'>} Figure */
 
 /** @type {[Figure, string, string][]} Each figure, its label and what it means. */
 const FIGURES = [

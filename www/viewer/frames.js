@@ -15,6 +15,7 @@
  * @property {number} [gpu_ms]
  * @property {number} frame_ms In motion, the time since the frame before; otherwise start to finish.
  * @property {string[]} [notes]
+ * @property {Stats} [compared] The right side's, in a comparison.
  */
 
 /**

@@ -55,6 +55,24 @@ export function conflict(settings) {
 export const sameTerrain = (one, other) => wasm.sameTerrain(flat(one), flat(other));
 
 /**
+ * What the right side of a comparison changes.
+ * @param {Settings} settings
+ * @returns {Settings}
+ */
+export function comparedChanges({ compare }) {
+  const pairs = compare.split(/\s+/).filter(Boolean);
+  return Object.fromEntries(pairs.map((pair) => pair.split(/=(.*)/, 2)));
+}
+
+/**
+ * The settings of that side.
+ * @param {Settings} settings
+ */
+export function compared(settings) {
+  return complete({ ...settings, compare: '', map: '', ...comparedChanges(settings) });
+}
+
+/**
  * The changes that undo whatever makes sense for one terrain only.
  * @returns {Settings}
  */

@@ -9,6 +9,7 @@ import { LOCAL, Loader } from './loader.js';
 import { Pilot, poseText } from './pilot.js';
 import * as table from './settings.js';
 import { CanvasSize } from './size.js';
+import { Twin } from './twin.js';
 
 /** @import { Stats } from './frames.js' */
 /** @import { Info, LocalFiles } from './loader.js' */
@@ -20,8 +21,17 @@ import { CanvasSize } from './size.js';
  * @property {undefined} loading A terrain has been asked for.
  * @property {Info} terrain A new terrain is in place.
  * @property {Stats} frame The GPU has finished a frame.
+ * @property {Fates} fates The same, with the `map` setting.
  * @property {Progress | null} progress Long work is under way, or (null) no longer.
  * @property {Error} problem Something was refused. The view that was there stays.
+ */
+
+/**
+ * @typedef {object} Fates
+ * @property {Uint32Array[]} areas What was drawn, occluded, and outside the frustum: the west, north,
+ *   east and south samples of each area.
+ * @property {number[]} pose
+ * @property {number} aspect
  */
 
 /** @typedef {{label: string, fraction: number | null, cancellable: boolean}} Progress */
@@ -44,12 +54,17 @@ export class Viewer {
   #loader = new Loader();
   #frames = new Frames({
     draw: () => this.#draw(),
-    moving: () => this.#pilot.flying || this.#input.active || !this.#renderer.settled(),
+    moving: () =>
+      this.#pilot.flying ||
+      this.#input.active ||
+      !this.#renderer.settled() ||
+      !this.#twin.settled(),
     drawn: (stats) => this.#emit('frame', stats),
     failed: (error) => this.#report(error),
   });
   #size;
   #input;
+  #twin;
   // These two exist from the moment that there is a GPU, before which nothing uses them.
   #renderer = /** @type {Renderer} */ (/** @type {unknown} */ (undefined));
   #pilot = /** @type {Pilot} */ (/** @type {unknown} */ (undefined));
@@ -71,6 +86,7 @@ export class Viewer {
   constructor(canvas, settings = {}, { keyboard = canvas } = {}) {
     const redraw = () => this.#frames.invalidate();
     this.#size = new CanvasSize(canvas, redraw);
+    this.#twin = new Twin(canvas);
     this.#input = new Input(canvas, keyboard, () => Number(this.#settings.fov ?? 0), redraw);
     this.ready = this.#start(canvas, table.asText(settings));
   }
@@ -125,6 +141,20 @@ export class Viewer {
   /** The camera's place now, as `cam` spells it, even on the flight. */
   pose() {
     return this.#hasTerrain ? poseText(this.#pilot.pose()) : '';
+  }
+
+  /**
+   * The height of the ground as drawn.
+   * @param {number} x
+   * @param {number} z
+   */
+  groundM(x, z) {
+    return this.#renderer.groundM(x, z);
+  }
+
+  /** @param {number} share Moves a comparison's divider without changing the setting. */
+  previewDivider(share) {
+    this.#twin.divide(share);
   }
 
   /**
@@ -226,6 +256,7 @@ export class Viewer {
   }
 
   async #show() {
+    await this.#twin.follow(this.#renderer, () => this.#settings);
     await (this.#preparation ??= this.#prepare().finally(() => (this.#preparation = null)));
     await this.#frames.next();
   }
@@ -257,6 +288,7 @@ export class Viewer {
       const next = this.#changed(changes);
       this.#renderer.setTerrain(buffers, build_ms, table.flat(next));
       if (drape) this.#renderer.setDrape(...drape.size, drape.rgba);
+      this.#twin.terrainChanged(drape);
       this.#files = files;
       this.#hasTerrain = true;
       this.#pilot.setTerrain(info);
@@ -287,7 +319,10 @@ export class Viewer {
     this.#frames.pause(true);
     let since = performance.now();
     try {
-      for (let fraction; (fraction = this.#renderer.prepare()) < 1;) {
+      for (
+        let fraction;
+        (fraction = Math.min(this.#renderer.prepare(), this.#twin.prepare())) < 1;
+      ) {
         if (performance.now() - since < SLICE_MS) continue;
         const label = `Preparing ${this.#settings.lod}`;
         this.#emit('progress', { label, fraction, cancellable: false });
@@ -305,9 +340,15 @@ export class Viewer {
     const wasFlying = this.#pilot.flying;
     this.#pilot.advance(this.#input.take());
     const [width, height] = this.#size.fit(this.#settings.size, this.#renderer.largestSide());
-    const finished = this.#renderer.draw(Float64Array.from(this.#pilot.pose()), width, height);
+    const [pose, start] = [Float64Array.from(this.#pilot.pose()), performance.now()];
+    const sides = [this.#renderer.draw(pose, width, height), this.#twin.draw(pose, width, height)];
     if (wasFlying !== this.#pilot.flying) this.#emit('change');
-    return finished;
+    return Promise.all(sides).then(([{ fates, ...stats }, compared]) => {
+      if (fates) this.#emit('fates', { areas: fates, pose: [...pose], aspect: width / height });
+      // The two sides are drawn together, so they share a frame time.
+      if (compared) stats.compared = { ...compared, frame_ms: performance.now() - start };
+      return stats;
+    });
   }
 }
 

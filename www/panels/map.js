@@ -1,0 +1,120 @@
+// The overhead map: the frustum, and what was drawn, hidden and left outside it.
+
+import { find, reported } from './dom.js';
+
+/** @import { Viewer } from '../viewer/viewer.js' */
+
+/** The map's longer side in CSS pixels, and the least that its shorter one is stretched to. */
+const [SIDE, LEAST_SIDE] = [264, 48];
+/** The fill and outline of what was drawn, occluded, and outside the frustum. */
+const FATES = [
+  ['#ffc15e70', '#ffc15e'],
+  ['#4d9fe870', '#4d9fe8'],
+  ['#12171d99', '#ffffff30'],
+];
+
+/** @param {Viewer} viewer */
+export function mountMap(viewer) {
+  const [button, card] = [find('#map-button'), find('#map')];
+  const canvas = find('#map canvas', HTMLCanvasElement);
+  const context = /** @type {CanvasRenderingContext2D} */ (canvas.getContext('2d'));
+  /** The terrain's cells and metres, across and down. */
+  let [cells, extent_m] = [
+    [1, 1],
+    [1, 1],
+  ];
+  /** @type {ImageData | undefined} */
+  let relief;
+
+  button.onclick = () => viewer.set({ map: viewer.settings().map !== 'on' }).catch(reported);
+  viewer.on('change', () => {
+    card.hidden = viewer.settings().map !== 'on';
+    button.ariaPressed = `${!card.hidden}`;
+  });
+  viewer.on('terrain', ({ width, height, cell_m }) => {
+    cells = [width - 1, height - 1];
+    extent_m = cells.map((count, axis) => count * cell_m[axis]);
+    const shown = extent_m.map((side) =>
+      Math.max((SIDE * side) / Math.max(...extent_m), LEAST_SIDE),
+    );
+    [canvas.width, canvas.height] = shown.map((side) => Math.round(side * devicePixelRatio));
+    canvas.style.width = `${shown[0]}px`;
+    relief = undefined;
+  });
+  viewer.on('fates', ({ areas, pose, aspect }) => {
+    context.putImageData((relief ??= hillshade(viewer, canvas, extent_m)), 0, 0);
+    const [across, down] = [canvas.width / cells[0], canvas.height / cells[1]];
+    context.lineWidth = 0.5;
+    for (const [fate, sides] of areas.entries()) {
+      [context.fillStyle, context.strokeStyle] = FATES[fate];
+      context.beginPath();
+      for (let at = 0; at < sides.length; at += 4) {
+        const [west, north, east, south] = sides.subarray(at, at + 4);
+        context.rect(west * across, north * down, (east - west) * across, (south - north) * down);
+      }
+      context.fill();
+      context.stroke();
+    }
+    const { freeze, fov } = viewer.settings();
+    const selecting = freeze ? freeze.split(',').map(Number) : pose;
+    /** @type {(x: number, z: number) => [number, number]} */
+    const place = (x, z) => [(x / extent_m[0]) * canvas.width, (z / extent_m[1]) * canvas.height];
+    const [x, , z] = selecting;
+    const far_m = 4 * Math.hypot(extent_m[0] + Math.abs(x), extent_m[1] + Math.abs(z));
+    [context.fillStyle, context.strokeStyle] = ['#fff', '#fff'];
+    context.lineWidth = devicePixelRatio;
+    context.beginPath();
+    for (const [east, south] of cornerRays(selecting, Number(fov), aspect)) {
+      context.moveTo(...place(x, z));
+      context.lineTo(...place(x + east * far_m, z + south * far_m));
+    }
+    context.stroke();
+    // The eye, which is not at the frustum's tip while that is frozen.
+    context.beginPath();
+    context.arc(...place(pose[0], pose[2]), 3 * devicePixelRatio, 0, 2 * Math.PI);
+    context.fill();
+  });
+}
+
+/**
+ * The east and south parts of the rays through the picture's corners.
+ * @param {number[]} pose
+ * @param {number} fov
+ * @param {number} aspect
+ */
+function cornerRays([, , , ...angles], fov, aspect) {
+  const [yaw, pitch, roll = 0] = angles.map((degrees) => (degrees * Math.PI) / 180);
+  const half = Math.tan((fov * Math.PI) / 360);
+  return [-1, 1].flatMap((x) =>
+    [-1, 1].map((y) => {
+      const right = half * (x * aspect * Math.cos(roll) + y * Math.sin(roll));
+      const up = half * (y * Math.cos(roll) - x * aspect * Math.sin(roll));
+      const ahead = Math.cos(pitch) - up * Math.sin(pitch);
+      return [
+        ahead * Math.sin(yaw) + right * Math.cos(yaw),
+        right * Math.sin(yaw) - ahead * Math.cos(yaw),
+      ];
+    }),
+  );
+}
+
+/**
+ * The terrain in grey, lit from the north-west.
+ * @param {Viewer} viewer
+ * @param {HTMLCanvasElement} canvas
+ * @param {number[]} extent_m
+ */
+function hillshade(viewer, { width, height }, extent_m) {
+  const [east_m, south_m] = [extent_m[0] / width, extent_m[1] / height];
+  const rises = Float32Array.from({ length: width * height }, (_, at) => {
+    const [x, z] = [(at % width) * east_m, Math.floor(at / width) * south_m];
+    return viewer.groundM(x + east_m, z + south_m) - viewer.groundM(x, z);
+  });
+  const usual = rises.reduce((sum, rise) => sum + Math.abs(rise), 0) / rises.length || 1;
+  const image = new ImageData(width, height);
+  for (const [at, rise] of rises.entries()) {
+    image.data.fill(125 + 95 * Math.tanh((0.4 * rise) / usual), 4 * at, 4 * at + 3);
+    image.data[4 * at + 3] = 255;
+  }
+  return image;
+}
