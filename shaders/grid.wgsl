@@ -1,26 +1,15 @@
 // Places the vertices of grid patches. `lod/grid.rs` is its twin on the CPU, and explains it.
 
-struct Instance {
-    // The origin's column and row; level, rim and cells, a byte each; the index in the list.
-    @location(1) placing: vec4u,
-    @location(2) morph_and_skirt: vec2f,
-    @location(3) edges: vec4f,
-}
-
 fn to_coarser(sample: vec2u, height: f32, level: u32) -> f32 {
     let odd = sample & vec2u(1u << level);
     return 0.5 * ((height_at(sample - odd) - height) + (height_at(sample + odd) - height));
 }
 
 fn edge_within(instance: Instance, at: vec2u, reach: i32) -> f32 {
-    let cells = vec2i((vec2u(instance.placing.z) >> vec2u(16u, 24u)) & vec2u(255u));
+    let cells = vec2i(cells_of(instance));
     let distances = vec4i(i32(at.y), cells - vec2i(at), i32(at.x));
-    let near = select(vec4f(instance.morph_and_skirt.x), instance.edges, distances <= vec4i(reach));
+    let near = select(vec4f(instance.morph_and_skirt.x), instance.blend, distances <= vec4i(reach));
     return max(max(near.x, near.y), max(near.z, near.w));
-}
-
-fn sample_of(corner: vec4u, instance: Instance) -> vec2u {
-    return instance.placing.xy + (corner.xy << vec2u(instance.placing.z & 255u));
 }
 
 fn finish(corner: vec4u, instance: Instance, stream: vec4f) -> Pixel {
@@ -35,11 +24,11 @@ fn finish(corner: vec4u, instance: Instance, stream: vec4f) -> Pixel {
     } else if MORPH {
         offset = morph * stream.y;
     }
-    var world = place(sample_of(corner, instance), stream.x, offset);
+    var world = place(sample_of(corner.xy, instance), stream.x, offset);
     if corner.w == 1u {
         world = hang(world, corner.z & (instance.placing.z >> 8u), instance.morph_and_skirt.y);
     }
-    return emit(world, f32(corner.w), instance.placing.w, instance.placing.z & 255u, morph);
+    return emit(world, f32(corner.w), instance.placing.w, level_of(instance), morph);
 }
 
 @vertex
@@ -49,8 +38,8 @@ fn multi_stream(@location(0) corner: vec4u, instance: Instance, @location(4) str
 
 @vertex
 fn vertex_texture(@location(0) corner: vec4u, instance: Instance) -> Pixel {
-    let sample = sample_of(corner, instance);
-    let level = instance.placing.z & 255u;
+    let sample = sample_of(corner.xy, instance);
+    let level = level_of(instance);
     var stream = vec4f(height_at(sample), 0.0, 0.0, 0.0);
     if BLEND_EDGES || (MORPH && instance.morph_and_skirt.x > 0.0) {
         stream.y = to_coarser(sample, stream.x, level);

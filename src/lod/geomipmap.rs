@@ -112,8 +112,9 @@ impl Lod for Geomipmap {
                 neighbours(at).map(|at| details.get(at).map_or(own, |other| other.max(own)));
             let error_m = self.error_m(at, edges.into_iter().fold(own, f32::max));
             let mut patch = Patch::grid(seen, level as u32, own - level, error_m);
-            let Shape::Grid(grid) = &mut patch.shape;
-            grid.blend = Blend::Edges(edges.map(|edge| edge - level));
+            if let Shape::Grid(grid) = &mut patch.shape {
+                grid.blend = Blend::Edges(edges.map(|edge| edge - level));
+            }
             patch.bounded_from = (level as u32 + 2).min(self.tile_level) as u8;
             patch
         });

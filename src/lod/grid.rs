@@ -1,6 +1,6 @@
 //! A patch that is a regular grid, and the CPU's twin of `shaders/grid.wgsl`.
 
-use super::{GridVertex, Pattern, Sides};
+use super::{Band, GridVertex, Pattern, Sides, Slide};
 use crate::terrain::{Area, Heights};
 
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -24,6 +24,10 @@ pub enum Blend {
     /// The north, east, south and west edges each by their own factor, from the patch's up to 2.
     /// From 1 on, an edge has the next level's vertices and morphs toward the level after that.
     Edges([f32; 4]),
+    /// Each by its distance from the eye, sideways: CDLOD.
+    Slide(Slide),
+    /// Each by how near it is to the outside of its ring, and at least by the patch's factor.
+    Band(Band),
 }
 
 impl Grid {
@@ -63,21 +67,19 @@ impl Grid {
 
     #[inline]
     pub fn pattern(&self) -> Pattern {
-        let halved = match self.blend {
-            Blend::Edges(edges) => Sides::new(edges.map(|edge| edge >= 1.0)),
-            Blend::Even => Sides::NONE,
+        let (cells, halved) = match self.blend {
+            Blend::Edges(edges) => (self.cells, Sides::new(edges.map(|edge| edge >= 1.0))),
+            Blend::Band(band) => (band.footprint, Sides::NONE),
+            Blend::Even | Blend::Slide(_) => (self.cells, Sides::NONE),
         };
-        Pattern { cells: self.cells, skirts: self.skirts, halved }
+        Pattern { cells, skirts: self.skirts, halved }
     }
 
     /// The same triangles, but only those over `area`, which starts on the next level's lattice.
     #[inline]
     pub fn part(&self, area: Area) -> Self {
-        let mut part = Self {
-            rim: self.rim,
-            skirts: self.skirts,
-            ..Self::over(area, self.level.into(), false)
-        };
+        let Self { origin, cells, .. } = Self::over(area, self.level.into(), false);
+        let mut part = Self { origin, cells, ..*self };
         let (whole, own) = (self.area(), part.area());
         let outer = Sides::new([
             own.min[1] == whole.min[1],
@@ -91,22 +93,21 @@ impl Grid {
     }
 
     /// The second vertex stream: a vertex's height, how far that is from the next level's surface,
-    /// and the same for the two vertices of that level which it lies between.
+    /// and the same for the two vertices of that level which it lies between. If it slides: its
+    /// height, and the height at which it arrives.
     pub fn stream(&self, heights: &Heights, at: [u8; 2]) -> [f32; 4] {
         let height = |[column, row]: [u32; 2]| heights.at(column, row);
-        let to_coarser = |sample: [u32; 2], level: u8| {
-            let [a, b] = parents(sample, level);
-            0.5 * ((height(a) - height(sample)) + (height(b) - height(sample)))
-        };
         let sample = self.sample(at);
+        let ends = parents(sample, self.level);
         let [a, b] = match self.blend {
-            Blend::Edges(_) => parents(sample, self.level).map(|at| to_coarser(at, self.level + 1)),
-            Blend::Even => [0.0; 2],
+            Blend::Slide(_) => return [height(sample), height(ends[0]), 0.0, 0.0],
+            Blend::Edges(_) => ends.map(|at| to_coarser_m(heights, at, self.level + 1)),
+            Blend::Even | Blend::Band(_) => [0.0; 2],
         };
-        [height(sample), to_coarser(sample, self.level), a, b]
+        [height(sample), to_coarser_m(heights, sample, self.level), a, b]
     }
 
-    /// A vertex's height as drawn, above any skirt.
+    /// A vertex's height as drawn, above any skirt, where the blend does not depend on the eye.
     pub fn height_m(&self, heights: &Heights, morph: f32, vertex: GridVertex) -> f32 {
         let [height, to_coarser, further @ ..] = self.stream(heights, vertex.at);
         let Blend::Edges(edges) = self.blend else { return height + morph * to_coarser };
@@ -122,6 +123,14 @@ impl Grid {
             .map(|parent| (edge_within(parent, 0) - 1.0).max(0.0));
         height + own * (to_coarser + 0.5 * (before * further[0] + after * further[1]))
     }
+}
+
+/// From a sample of `level` to the next level's surface.
+#[inline]
+pub fn to_coarser_m(heights: &Heights, sample: [u32; 2], level: u8) -> f32 {
+    let own_m = heights.at(sample[0], sample[1]);
+    let [a, b] = parents(sample, level).map(|[column, row]| heights.at(column, row) - own_m);
+    0.5 * (a + b)
 }
 
 /// The ends of the next level's edge that a sample of `level` halves; itself, if that level has it.

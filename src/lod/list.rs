@@ -1,9 +1,10 @@
 //! What a frame draws. Every LOD algorithm fills this list, and every culling mode thins it.
 
-use super::{Blend, Grid, Seen, Sides, Sight};
+use super::{Blend, Grid, Mesh, Piece, Rings, Seen, Sides, Sight};
 use crate::terrain::{Area, Heights, Node, Terrain};
 use crate::view::Camera;
 use glam::{DVec3, Vec3A};
+use std::sync::Arc;
 
 #[derive(Debug, Clone, Default)]
 pub struct DrawList {
@@ -15,6 +16,13 @@ pub struct DrawList {
     /// The eye is known to be over the terrain and above the drawn surface. Then no ray meets the
     /// back of a triangle first, and a ray that is under the surface has already met it.
     pub from_above: bool,
+    /// What the patches of [`Shape::Mesh`] are pieces of.
+    pub meshes: Vec<Arc<Mesh>>,
+    /// Where each vertex morphs by its own distance, the view that this is measured in. It belongs
+    /// to the list, so a list has the same surface whichever camera looks at it.
+    pub focus: Option<Sight>,
+    /// A clipmap's rings.
+    pub rings: Option<Rings>,
 }
 
 /// Heights here are as stored, before exaggeration.
@@ -26,7 +34,7 @@ pub struct Patch {
     pub area: Area,
     /// The lowest and highest that its surface can be, however it morphs.
     pub range_m: [f32; 2],
-    /// The furthest that its surface is from the true one.
+    /// The furthest that its surface is from the true one, within the frustum.
     pub deviation_m: f32,
     /// Over a quadtree node of this level or above that lies in `area`, the surface is a blend
     /// of that node's own samples, and so keeps within the node's planes without any deviation.
@@ -42,6 +50,7 @@ pub struct Patch {
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub enum Shape {
     Grid(Grid),
+    Mesh(Piece),
 }
 
 /// A corner of a triangle as the vertex shader places it.
@@ -77,8 +86,19 @@ impl Patch {
 
     #[inline]
     pub fn triangle_count(&self) -> u32 {
-        let Shape::Grid(grid) = &self.shape;
-        grid.pattern().triangle_count()
+        match &self.shape {
+            Shape::Grid(grid) => grid.pattern().triangle_count(),
+            Shape::Mesh(piece) => piece.triangle_count(),
+        }
+    }
+
+    /// Whether its triangles reach past the terrain's edge.
+    #[inline]
+    pub fn is_ragged(&self) -> bool {
+        match &self.shape {
+            Shape::Grid(grid) => grid.area() != self.area,
+            Shape::Mesh(piece) => piece.node.area() != self.area,
+        }
     }
 
     /// How many patches these are, if the parts of one count once.
@@ -89,8 +109,10 @@ impl Patch {
     /// The smallest node that covers its triangles.
     #[inline]
     pub fn node(&self) -> Node {
-        let Shape::Grid(grid) = &self.shape;
-        Node::around(grid.area())
+        match &self.shape {
+            Shape::Grid(grid) => Node::around(grid.area()),
+            Shape::Mesh(piece) => piece.node,
+        }
     }
 
     /// The level of the smallest nodes that [`Self::part`] takes. If it is the level of
@@ -99,10 +121,12 @@ impl Patch {
     pub fn part_level(&self) -> u32 {
         let whole = self.node().level;
         match self.shape {
-            Shape::Grid(Grid { blend: Blend::Even, level, .. }) => (u32::from(level)
-                + Self::PART_CELLS_LEVEL)
-                .max(whole.saturating_sub(Self::PART_DEPTH))
-                .min(whole),
+            Shape::Grid(Grid { blend: Blend::Even | Blend::Slide(_), level, .. }) => {
+                (u32::from(level) + Self::PART_CELLS_LEVEL)
+                    .max(whole.saturating_sub(Self::PART_DEPTH))
+                    .min(whole)
+            }
+            Shape::Mesh(Piece { cuts: Some(_), .. }) => whole - 1,
             _ => whole,
         }
     }
@@ -114,9 +138,16 @@ impl Patch {
         if area == self.area {
             return Some(*self);
         }
-        let Shape::Grid(grid) = &self.shape;
-        let shape = Shape::Grid(grid.part(area));
-        Some(Self { area, range_m: terrain.slab(node).range_m, shape, ..*self })
+        let range_m @ [low_m, high_m] = terrain.slab(node).range_m;
+        let (shape, range_m) = match &self.shape {
+            Shape::Grid(grid) => (Shape::Grid(grid.part(area)), range_m),
+            // It morphs toward triangles that also have corners outside the node.
+            Shape::Mesh(piece) => (
+                Shape::Mesh(piece.part(node)),
+                [low_m - self.deviation_m, high_m + self.deviation_m],
+            ),
+        };
+        Some(Self { area, range_m, shape, ..*self })
     }
 }
 
@@ -125,6 +156,8 @@ impl DrawList {
         self.patches.clear();
         self.outside.clear();
         self.occluded.clear();
+        self.meshes.clear();
+        (self.focus, self.rings) = (None, None);
     }
 
     pub fn triangle_count(&self) -> u64 {
@@ -160,23 +193,44 @@ impl DrawList {
         heights: &Heights,
         sight: &Sight,
     ) -> (Vec<Corner>, Vec<[u32; 3]>) {
-        let Shape::Grid(grid) = &patch.shape;
-        let pattern = grid.pattern();
-        let corners = pattern.vertices().map(|vertex| {
-            let height_m = grid.height_m(heights, patch.morph, vertex);
-            let mut place = sight.place(grid.sample(vertex.at), height_m);
-            if vertex.hem == 1 {
-                let [north, east, south, west] =
-                    Sides(vertex.sides.0 & grid.rim.0).each().map(f32::from);
+        let focus = self.focus.as_ref().unwrap_or(sight);
+        let corner = |mut place: Vec3A, hem: Option<Sides>| {
+            if let Some(sides) = hem {
+                let [north, east, south, west] = sides.each().map(f32::from);
                 let outward =
                     Vec3A::new(east - west, 0.0, south - north) * sight.skirts.flare_per_m;
                 place += (outward - Vec3A::Y * sight.skirts.drop_per_m) * place.length();
                 place.y -= patch.skirt_m * sight.scale_m.y;
             }
-            Corner { place: sight.camera.eye() + place.as_dvec3(), hem: vertex.hem == 1 }
-        });
-        let triangles = pattern.triangles(u8::MAX.into());
-        (corners.collect(), triangles.into_iter().map(|corners| corners.map(u32::from)).collect())
+            Corner { place: sight.camera.eye() + place.as_dvec3(), hem: hem.is_some() }
+        };
+        match &patch.shape {
+            Shape::Grid(grid) => {
+                let sights = [focus, sight];
+                let corners = grid.pattern().vertices().map(|vertex| match grid.blend {
+                    Blend::Slide(slide) => corner(slide.place(grid, heights, sights, vertex), None),
+                    Blend::Band(band) => {
+                        corner(band.place(grid, heights, sights, patch.morph, vertex), None)
+                    }
+                    Blend::Even | Blend::Edges(_) => {
+                        let height_m = grid.height_m(heights, patch.morph, vertex);
+                        let hem = (vertex.hem == 1).then_some(Sides(vertex.sides.0 & grid.rim.0));
+                        corner(sight.place(grid.sample(vertex.at), height_m), hem)
+                    }
+                });
+                let triangles = grid.pattern().triangles(u8::MAX.into()).into_iter();
+                (corners.collect(), triangles.map(|corners| corners.map(u32::from)).collect())
+            }
+            &Shape::Mesh(Piece { mesh, triangles: [first, end], .. }) => {
+                let mesh = &self.meshes[mesh as usize];
+                let corners = mesh.vertices.iter().map(|vertex| {
+                    let height_m = mesh.height_m(heights, focus, patch.morph, vertex);
+                    let hem = Some(vertex.hem).filter(|&sides| sides != Sides::NONE);
+                    corner(sight.place(mesh.sample(vertex.at), height_m), hem)
+                });
+                (corners.collect(), mesh.triangles[first as usize..end as usize].to_vec())
+            }
+        }
     }
 }
 

@@ -1,21 +1,34 @@
 //! Level of detail: each algorithm fills the [`DrawList`] for a [`Sight`].
 
 mod brute_force;
+mod cdlod;
+mod chunked;
+mod clipmap;
 mod geomipmap;
 mod gpu_terrain;
 mod grid;
+mod lattices;
 mod list;
+mod mesh;
 mod morph;
 mod pattern;
+mod roam;
+mod rottger;
 mod sight;
 mod skirts;
+mod wedgies;
 
+pub use cdlod::Slide;
+pub use clipmap::{Band, Rings, Strip, Torus};
 pub use gpu_terrain::GpuTerrain;
 pub use grid::{Blend, Grid};
 pub use list::{Corner, DrawList, Patch, Shape};
+pub use mesh::{Mesh, MeshVertex, Morphing, Piece, strips};
 pub use pattern::{GridVertex, Pattern, Sides};
+pub use roam::{Roam, Work};
 pub use sight::{Seen, Sight};
 pub use skirts::Skirts;
+pub use wedgies::WIDER as WEDGIE_WIDER;
 
 use crate::settings::{Algorithm, Settings};
 use crate::terrain::Terrain;
@@ -41,7 +54,8 @@ pub trait Lod {
     }
 
     /// Whether an algorithm made for `before` also serves `after`, which has the same `lod`.
-    fn serves(&self, before: &Settings, after: &Settings) -> bool {
+    /// If so, it follows `after` from now on.
+    fn serves(&mut self, before: &Settings, after: &Settings) -> bool {
         let key = |s: &Settings| (s.tile, s.error, s.morph, s.cracks);
         key(before) == key(after)
     }
@@ -53,6 +67,11 @@ pub fn algorithm(terrain: &Terrain, settings: &Settings) -> Box<dyn Lod> {
         Algorithm::BruteForce => Box::new(brute_force::BruteForce::new(settings)),
         Algorithm::Geomipmap => Box::new(geomipmap::Geomipmap::new(terrain, settings)),
         Algorithm::GpuTerrain => Box::new(GpuTerrain::new(terrain, settings)),
+        Algorithm::Roam => Box::new(Roam::new(terrain, settings)),
+        Algorithm::Rottger => Box::new(rottger::Rottger::new(terrain, settings)),
+        Algorithm::Chunked => Box::new(chunked::Chunked::new(terrain, settings)),
+        Algorithm::Clipmap => Box::new(clipmap::Clipmap::new(terrain, settings)),
+        Algorithm::Cdlod => Box::new(cdlod::Cdlod::new(terrain, settings)),
     }
 }
 

@@ -3,7 +3,7 @@
 use bytemuck::{Pod, Zeroable};
 
 /// Some of a grid's sides: from the lowest bit, north, east, south and west.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, Pod, Zeroable)]
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Hash, Pod, Zeroable)]
 #[repr(transparent)]
 pub struct Sides(pub u8);
 
@@ -69,8 +69,12 @@ impl Pattern {
     /// The vertices along a side, clockwise, without the last.
     fn side(self, side: usize) -> impl Iterator<Item = [u8; 2]> {
         let [across, down] = self.cells;
-        (0..self.cells[side % 2])
-            .map(move |n| [[n, 0], [across, n], [across - n, down], [0, down - n]][side])
+        (0..self.cells[side % 2]).map(move |n| match side {
+            0 => [n, 0],
+            1 => [across, n],
+            2 => [across - n, down],
+            _ => [0, down - n],
+        })
     }
 
     #[inline]

@@ -70,7 +70,12 @@ impl Skirts {
             return;
         }
         for patch in &mut list.patches {
-            let Shape::Grid(grid) = &mut patch.shape;
+            patch.skirt_m = patch.deviation_m;
+            if self.kind == Cracks::Skirts {
+                patch.skirt_m += patch.range_m[1] - patch.range_m[0];
+            }
+            // A mesh's skirts are among its triangles.
+            let Shape::Grid(grid) = &mut patch.shape else { continue };
             let Area { min, max } = patch.area;
             grid.rim = Sides::new([
                 min[1] > 0,
@@ -79,9 +84,7 @@ impl Skirts {
                 min[0] > 0,
             ]);
             grid.skirts = grid.rim;
-            patch.skirt_m = patch.deviation_m;
             if self.kind == Cracks::Skirts {
-                patch.skirt_m += patch.range_m[1] - patch.range_m[0];
                 continue;
             }
             let bounds = sight.bounds(patch.area, patch.range_m);

@@ -1,10 +1,12 @@
 //! From a draw list to draw calls.
 
+use super::focus::Focus;
 use super::grids::{Geometry, Instance, Patterns, Streams};
 use super::maps::Maps;
+use super::meshes::Meshes;
 use super::pipelines::{Needs, Pipelines, Placing, Style};
 use super::{Gpu, GpuError, Scene};
-use crate::lod::{Blend, Patch, Pattern, Shape};
+use crate::lod::{Pattern, Shape};
 use crate::settings::Transport;
 use std::ops::Range;
 
@@ -22,6 +24,8 @@ pub struct Batch {
 pub struct Batches {
     pub batches: Vec<Batch>,
     pub instances: Vec<Instance>,
+    /// Bind group 2.
+    pub focus: Option<wgpu::BindGroup>,
 }
 
 impl Batches {
@@ -32,13 +36,19 @@ impl Batches {
         mut draw: impl FnMut(&mut wgpu::RenderPass, usize, &Batch),
     ) {
         let mut before: Option<&Batch> = None;
+        if let Some(group) = &self.focus {
+            pass.set_bind_group(2, group, &[]);
+        }
         for (index, batch) in self.batches.iter().enumerate() {
             if before.is_none_or(|before| before.pipeline != batch.pipeline) {
                 pass.set_pipeline(&batch.pipeline);
             }
-            if before.is_none_or(|before| before.geometry.indices != batch.geometry.indices) {
-                pass.set_vertex_buffer(0, batch.geometry.vertices.slice(..));
-                pass.set_index_buffer(batch.geometry.indices.slice(..), wgpu::IndexFormat::Uint16);
+            let Geometry { vertices, indices, index_format, index_offset, .. } = &batch.geometry;
+            let bound =
+                before.map(|before| (&before.geometry.indices, &before.geometry.index_offset));
+            if bound != Some((indices, index_offset)) {
+                pass.set_vertex_buffer(0, vertices.slice(..));
+                pass.set_index_buffer(indices.slice(index_offset..), *index_format);
             }
             if let Some((buffer, offset)) = &batch.stream {
                 pass.set_vertex_buffer(2, buffer.slice(offset..));
@@ -54,21 +64,30 @@ pub struct Batcher {
     pub pipelines: Pipelines,
     pub patterns: Patterns,
     pub streams: Streams,
+    meshes: Meshes,
+    focus: Option<Focus>,
+    /// Whether `focus` has this frame's.
+    focused: bool,
 }
 
 impl Batcher {
     pub fn new(pipelines: Pipelines) -> Self {
-        Self { pipelines, patterns: Patterns::default(), streams: Streams::default() }
+        let (patterns, streams, meshes) = Default::default();
+        Self { pipelines, patterns, streams, meshes, focus: None, focused: false }
     }
 
     /// Starts a frame, which may then be batched more than once.
     pub fn begin(&mut self, scene: &Scene) -> Result<(), GpuError> {
+        self.meshes.begin(!scene.list.meshes.is_empty());
+        self.focused = false;
         if scene.settings.transport == Transport::VertexTexture {
             self.streams = Streams::default();
             return Ok(());
         }
-        self.streams
-            .make_room(scene.list.patches.iter().map(|Patch { shape: Shape::Grid(grid), .. }| grid))
+        self.streams.make_room(scene.list.patches.iter().filter_map(|patch| match &patch.shape {
+            Shape::Grid(grid) => Some(grid),
+            Shape::Mesh(_) => None,
+        }))
     }
 
     /// Batches the patches at these places in the list.
@@ -86,7 +105,7 @@ impl Batcher {
     ) -> Batches {
         let Scene { terrain, settings, list, .. } = scene;
         let instanced = settings.batching && style.transport == Transport::VertexTexture;
-        let mut kinds: Vec<(Pattern, Needs)> = Vec::new();
+        let mut kinds: Vec<(Option<Pattern>, Needs)> = Vec::new();
         let (mut run_start, mut run_end) = (0, if keep_order { 32 } else { usize::MAX });
         let mut sorted: Vec<(usize, usize)> = Vec::with_capacity(list.patches.len());
         for (count, index) in chosen.enumerate() {
@@ -94,12 +113,14 @@ impl Batcher {
                 (run_start, run_end) = (kinds.len(), 2 * run_end + 32);
             }
             let patch = &list.patches[index];
-            let Shape::Grid(grid) = &patch.shape;
-            let placing =
-                if grid.blend == Blend::Even { Placing::Grid } else { Placing::GridWithEdges };
-            let kind = (grid.pattern(), Needs { placing, ragged: grid.area() != patch.area });
-            let known =
-                instanced.then(|| kinds[run_start..].iter().position(|known| *known == kind));
+            let pattern = match &patch.shape {
+                Shape::Grid(grid) => Some(grid.pattern()),
+                Shape::Mesh(_) => None,
+            };
+            let kind =
+                (pattern, Needs { placing: Placing::of(list, patch), ragged: patch.is_ragged() });
+            let known = (instanced && pattern.is_some())
+                .then(|| kinds[run_start..].iter().position(|known| *known == kind));
             let batch = known.flatten().map_or(kinds.len(), |known| run_start + known);
             if batch == kinds.len() {
                 kinds.push(kind);
@@ -108,23 +129,36 @@ impl Batcher {
         }
         sorted.sort_unstable();
 
-        let mut made = Batches::default();
-        for (members, (pattern, needs)) in sorted.chunk_by(|a, b| a.0 == b.0).zip(kinds) {
-            let (first, mut stream) = (made.instances.len() as u32, None);
-            for &(_, index) in members {
-                let patch = &list.patches[index];
-                let Shape::Grid(grid) = &patch.shape;
-                made.instances.push(Instance::new(index, patch, grid));
-                if style.transport == Transport::MultiStream {
-                    stream = Some(self.streams.block(gpu, terrain.heights(), grid));
-                }
-            }
-            made.batches.push(Batch {
-                pipeline: self.pipelines.terrain(gpu, maps, style, needs).clone(),
-                geometry: self.patterns.get(gpu, settings, pattern, style.output).clone(),
-                stream,
-                instances: first..made.instances.len() as u32,
-            });
+        if kinds.iter().any(|(_, needs)| needs.placing.needs_focus()) && !self.focused {
+            self.focus
+                .get_or_insert_with(|| Focus::new(gpu, &self.pipelines.focus_layout))
+                .update(gpu, scene);
+            self.focused = true;
+        }
+        let focus = self.focus.as_ref().filter(|_| self.focused);
+        let mut made =
+            Batches { focus: focus.map(|focus| focus.group.clone()), ..Batches::default() };
+        for (members, (_, needs)) in sorted.chunk_by(|a, b| a.0 == b.0).zip(kinds) {
+            let first = made.instances.len() as u32;
+            made.instances.extend(members.iter().map(|&(_, index)| Instance::new(list, index)));
+            // Whatever has heights in a stream of its own is alone in its batch.
+            let (patch, heights) = (&list.patches[members[0].1], terrain.heights());
+            let (geometry, stream) = match &patch.shape {
+                Shape::Grid(grid) => (
+                    self.patterns.get(gpu, settings, grid.pattern(), style.output).clone(),
+                    (style.transport == Transport::MultiStream)
+                        .then(|| self.streams.block(gpu, heights, grid)),
+                ),
+                Shape::Mesh(piece) => self.meshes.get(
+                    gpu,
+                    heights,
+                    style,
+                    (patch.id, &list.meshes[piece.mesh as usize], piece),
+                ),
+            };
+            let pipeline = self.pipelines.terrain(gpu, maps, style, needs).clone();
+            let instances = first..made.instances.len() as u32;
+            made.batches.push(Batch { pipeline, geometry, stream, instances });
         }
         made
     }

@@ -1,15 +1,20 @@
-//! The buffers of grid patches. Drives `shaders/grid.wgsl`.
+//! The buffers of grid patches. Drives `shaders/grid.wgsl` and `shaders/cdlod.wgsl`.
 
 use super::pipelines::Output;
 use super::{Gpu, GpuError};
-use crate::lod::{Blend, Grid, Patch, Pattern, Sides};
+use crate::lod::{Blend, DrawList, Grid, Patch, Pattern, Shape, Sides};
 use crate::settings::{Primitive, Settings};
 use crate::terrain::Heights;
 use bytemuck::{Pod, Zeroable};
 use std::collections::HashMap;
+use std::mem::{Discriminant, discriminant};
 use wgpu::{BufferUsages, VertexStepMode, vertex_attr_array};
 
-pub const SOURCE: &str = include_str!("../../shaders/grid.wgsl");
+pub const INSTANCES: wgpu::VertexBufferLayout = wgpu::VertexBufferLayout {
+    array_stride: Instance::BYTES,
+    step_mode: VertexStepMode::Instance,
+    attributes: &vertex_attr_array![1 => Uint32x4, 3 => Float32x4, 2 => Float32x2],
+};
 
 /// The pattern's vertices, the instances, and with multi-stream the heights.
 pub const BUFFERS: [Option<wgpu::VertexBufferLayout>; 3] = [
@@ -18,11 +23,7 @@ pub const BUFFERS: [Option<wgpu::VertexBufferLayout>; 3] = [
         step_mode: VertexStepMode::Vertex,
         attributes: &vertex_attr_array![0 => Uint8x4],
     }),
-    Some(wgpu::VertexBufferLayout {
-        array_stride: Instance::BYTES,
-        step_mode: VertexStepMode::Instance,
-        attributes: &vertex_attr_array![1 => Uint32x4, 3 => Float32x4, 2 => Float32x2],
-    }),
+    Some(INSTANCES),
     Some(wgpu::VertexBufferLayout {
         array_stride: 16,
         step_mode: VertexStepMode::Vertex,
@@ -39,7 +40,8 @@ pub struct Instance {
     pub cells: [u8; 2],
     /// Its patch's place in the draw list.
     pub index: u32,
-    pub edges: [f32; 4],
+    /// The numbers of its [`Blend`].
+    pub blend: [f32; 4],
     pub morph: f32,
     pub skirt_m: f32,
     pub unused: [u32; 2],
@@ -48,23 +50,20 @@ pub struct Instance {
 impl Instance {
     pub const BYTES: u64 = size_of::<Self>() as u64;
 
-    pub fn new(index: usize, patch: &Patch, grid: &Grid) -> Self {
-        let edges = match grid.blend {
-            Blend::Edges(edges) => edges,
-            Blend::Even => [0.0; 4],
-        };
-        let (&Grid { origin, level, rim, cells, .. }, &Patch { morph, skirt_m, .. }) =
-            (grid, patch);
-        Self {
-            origin,
-            level,
-            rim,
-            cells,
-            index: index as u32,
-            edges,
-            morph,
-            skirt_m,
-            unused: [0; 2],
+    pub fn new(list: &DrawList, index: usize) -> Self {
+        let Patch { level, morph, skirt_m, ref shape, .. } = list.patches[index];
+        let any = Self { level, index: index as u32, morph, skirt_m, ..Self::zeroed() };
+        match *shape {
+            Shape::Mesh(piece) => Self { origin: list.meshes[piece.mesh as usize].origin, ..any },
+            Shape::Grid(Grid { origin, level, rim, cells, blend, .. }) => {
+                let blend = match blend {
+                    Blend::Even => [0.0; 4],
+                    Blend::Edges(edges) => edges,
+                    Blend::Slide(slide) => [slide.start_m, slide.per_m, 0.0, 0.0],
+                    Blend::Band(band) => [band.start, band.per_cell, 0.0, 0.0],
+                };
+                Self { origin, level, rim, cells, blend, ..any }
+            }
         }
     }
 }
@@ -74,6 +73,9 @@ impl Instance {
 pub struct Geometry {
     pub vertices: wgpu::Buffer,
     pub indices: wgpu::Buffer,
+    pub index_format: wgpu::IndexFormat,
+    /// Bytes before its first index.
+    pub index_offset: u64,
     pub index_count: u32,
 }
 
@@ -106,6 +108,8 @@ impl Patterns {
                 vertices: gpu
                     .buffer_of(&pattern.vertices().collect::<Vec<_>>(), BufferUsages::VERTEX),
                 indices: gpu.buffer_of(&indices, BufferUsages::INDEX),
+                index_format: wgpu::IndexFormat::Uint16,
+                index_offset: 0,
                 index_count: indices.len() as u32,
             }
         })
@@ -121,6 +125,9 @@ pub fn edges(triangles: &[[u16; 3]]) -> Vec<u16> {
     pairs.into_flattened()
 }
 
+/// A grid's origin, level, cells and kind of blend.
+type BlockKey = ([u32; 2], u8, [u8; 2], Discriminant<Blend>);
+
 /// Multi-stream's second vertex buffers: a block of heights for each grid, written when it is
 /// first drawn and kept until the pool is full.
 #[derive(Default)]
@@ -128,7 +135,7 @@ pub struct Streams {
     buffers: Vec<wgpu::Buffer>,
     /// Bytes taken, counted through all the buffers.
     used: u64,
-    blocks: HashMap<([u32; 2], u8, [u8; 2], bool), u64>,
+    blocks: HashMap<BlockKey, u64>,
     scratch: Vec<[f32; 4]>,
 }
 
@@ -160,7 +167,7 @@ impl Streams {
 
     /// The buffer and the offset in it of a grid's heights.
     pub fn block(&mut self, gpu: &Gpu, heights: &Heights, grid: &Grid) -> (wgpu::Buffer, u64) {
-        let key = (grid.origin, grid.level, grid.cells, grid.blend == Blend::Even);
+        let key = (grid.origin, grid.level, grid.cells, discriminant(&grid.blend));
         let start = *self.blocks.entry(key).or_insert_with(|| {
             let bytes = Self::block_bytes(grid);
             if self.used % Self::BUFFER_BYTES + bytes > Self::BUFFER_BYTES {

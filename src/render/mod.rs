@@ -2,12 +2,14 @@
 
 mod batches;
 mod culling;
+mod focus;
 mod globals;
 mod gpu;
 mod grids;
 mod inset;
 mod lines;
 mod maps;
+mod meshes;
 mod overlays;
 mod pipelines;
 mod readback;

@@ -1,8 +1,10 @@
 //! Render pipelines, each made when first needed. A switch becomes a constant in the shader, so
 //! whatever is switched off costs nothing.
 
+use super::focus::Focus;
 use super::maps::{Maps, VOID_WORDS};
-use super::{Gpu, Hit, grids};
+use super::{Gpu, Hit, grids, meshes};
+use crate::lod::{Blend, DrawList, Morphing, Patch, Shape, WEDGIE_WIDER};
 use crate::settings::{Lighting, Primitive, Settings, Tint, Transport};
 use crate::terrain::normals;
 use std::collections::HashMap;
@@ -29,6 +31,37 @@ pub enum Output {
 pub enum Placing {
     Grid,
     GridWithEdges,
+    Cdlod,
+    Clipmap,
+    Mesh(Morphing),
+}
+
+impl Placing {
+    pub fn of(list: &DrawList, patch: &Patch) -> Self {
+        match &patch.shape {
+            Shape::Mesh(piece) => Self::Mesh(list.meshes[piece.mesh as usize].morphing),
+            Shape::Grid(grid) => match grid.blend {
+                Blend::Even => Self::Grid,
+                Blend::Edges(_) => Self::GridWithEdges,
+                Blend::Slide(_) => Self::Cdlod,
+                Blend::Band(_) => Self::Clipmap,
+            },
+        }
+    }
+
+    /// Whether its shader uses bind group 2.
+    pub fn needs_focus(self) -> bool {
+        !matches!(self, Self::Grid | Self::GridWithEdges)
+    }
+
+    fn source(self) -> &'static str {
+        match self {
+            Self::Grid | Self::GridWithEdges => include_str!("../../shaders/grid.wgsl"),
+            Self::Cdlod => include_str!("../../shaders/cdlod.wgsl"),
+            Self::Clipmap => include_str!("../../shaders/clipmap.wgsl"),
+            Self::Mesh(_) => include_str!("../../shaders/mesh.wgsl"),
+        }
+    }
 }
 
 /// What one draw asks of its pipeline.
@@ -45,7 +78,7 @@ pub struct Needs {
 pub struct Style {
     pub output: Output,
     pub transport: Transport,
-    primitive: Primitive,
+    pub primitive: Primitive,
     lighting: Lighting,
     tint: Tint,
     morph: bool,
@@ -126,6 +159,7 @@ impl Recipe<'_> {
 pub struct Pipelines {
     pub format: wgpu::TextureFormat,
     pub globals_layout: wgpu::BindGroupLayout,
+    pub focus_layout: wgpu::BindGroupLayout,
     terrain: HashMap<(Style, Needs), wgpu::RenderPipeline>,
 }
 
@@ -137,7 +171,7 @@ impl Pipelines {
             min_binding_size: None,
         };
         let globals_layout = gpu.bind_layout(wgpu::ShaderStages::VERTEX_FRAGMENT, &[uniform]);
-        Self { format, globals_layout, terrain: HashMap::new() }
+        Self { format, globals_layout, focus_layout: Focus::layout(gpu), terrain: HashMap::new() }
     }
 
     /// One that draws over the terrain's colour with nothing but the globals.
@@ -183,6 +217,11 @@ impl Pipelines {
                 false => include_str!("../../shaders/maps_whole.wgsl"),
             };
             let surface = include_str!("../../shaders/surface.wgsl");
+            let (buffers, index_format) = match needs.placing {
+                Placing::Mesh(_) => (&meshes::BUFFERS, wgpu::IndexFormat::Uint32),
+                _ => (&grids::BUFFERS, wgpu::IndexFormat::Uint16),
+            };
+            let groups = [Some(&self.globals_layout), Some(&maps.layout), Some(&self.focus_layout)];
             Recipe {
                 source: &[
                     &constants(style, needs),
@@ -190,12 +229,13 @@ impl Pipelines {
                     PALETTE,
                     maps_source,
                     surface,
-                    grids::SOURCE,
+                    include_str!("../../shaders/patch.wgsl"),
+                    needs.placing.source(),
                 ],
                 entries: [vertex, fragment],
-                groups: &[Some(&self.globals_layout), Some(&maps.layout)],
-                buffers: &grids::BUFFERS[..streams],
-                primitive: primitive(style),
+                groups: &groups[..2 + usize::from(needs.placing.needs_focus())],
+                buffers: &buffers[..streams],
+                primitive: primitive(style, index_format),
                 target: format.into(),
                 writes_depth: style.output != Output::Wires,
             }
@@ -204,7 +244,7 @@ impl Pipelines {
     }
 }
 
-fn primitive(style: Style) -> wgpu::PrimitiveState {
+fn primitive(style: Style, index_format: wgpu::IndexFormat) -> wgpu::PrimitiveState {
     let topology = match (style.output, style.primitive) {
         (Output::Wires, _) => wgpu::PrimitiveTopology::LineList,
         (_, Primitive::List) => wgpu::PrimitiveTopology::TriangleList,
@@ -212,7 +252,7 @@ fn primitive(style: Style) -> wgpu::PrimitiveState {
     };
     wgpu::PrimitiveState {
         topology,
-        strip_index_format: topology.is_strip().then_some(wgpu::IndexFormat::Uint16),
+        strip_index_format: topology.is_strip().then_some(index_format),
         front_face: wgpu::FrontFace::Cw,
         cull_mode: (!style.two_sided).then_some(wgpu::Face::Back),
         ..Default::default()
@@ -222,6 +262,8 @@ fn primitive(style: Style) -> wgpu::PrimitiveState {
 fn constants(style: Style, needs: Needs) -> String {
     let switches = [
         ("BLEND_EDGES", needs.placing == Placing::GridWithEdges),
+        ("MORPH_BY_VERTEX", needs.placing == Placing::Mesh(Morphing::Vertex)),
+        ("MORPH_BY_WEDGIE", needs.placing == Placing::Mesh(Morphing::Wedgie)),
         ("RAGGED", needs.ragged),
         ("MORPH", style.morph),
         ("WIRES", style.output == Output::Wires),
@@ -234,8 +276,12 @@ fn constants(style: Style, needs: Needs) -> String {
     ];
     let whole =
         [("VOID_WORDS", VOID_WORDS), ("OWNER_SKIRT", Hit::SKIRT), ("OWNER_BACK", Hit::BACK)];
-    let real =
-        [("NORMAL_ZERO", normals::ZERO), ("NORMAL_SCALE", normals::SCALE), ("MIP_BIAS", MIP_BIAS)];
+    let real = [
+        ("NORMAL_ZERO", normals::ZERO),
+        ("NORMAL_SCALE", normals::SCALE),
+        ("MIP_BIAS", MIP_BIAS),
+        ("WEDGIE_WIDER", WEDGIE_WIDER),
+    ];
     let switches = switches.map(|(name, on)| format!("const {name} = {on};"));
     let whole = whole.map(|(name, value)| format!("const {name} = {value}u;"));
     let real = real.map(|(name, value)| format!("const {name} = {value}f;"));

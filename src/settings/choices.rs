@@ -19,7 +19,19 @@ macro_rules! choices {
 
 choices! {
     /// The level-of-detail algorithm.
-    Algorithm { BruteForce = "brute-force", Geomipmap = "geomipmap", GpuTerrain = "gpu-terrain" }
+    Algorithm {
+        BruteForce = "brute-force",
+        Geomipmap = "geomipmap",
+        GpuTerrain = "gpu-terrain",
+        Roam = "roam",
+        Rottger = "rottger",
+        Chunked = "chunked",
+        Clipmap = "clipmap",
+        Cdlod = "cdlod",
+    }
+
+    /// Whether ROAM carries its mesh from frame to frame, or starts each from the base.
+    RoamQueues { SplitMerge = "split-merge", SplitOnly = "split-only" }
 
     /// What is left out of a frame. Every mode after `Frustum` includes it.
     Culling {
@@ -61,6 +73,6 @@ choices! {
 impl Algorithm {
     /// Whether its patches meet with gaps, which `cracks` then has to close.
     pub fn leaves_gaps(self) -> bool {
-        self != Self::BruteForce
+        matches!(self, Self::Geomipmap | Self::GpuTerrain | Self::Chunked)
     }
 }

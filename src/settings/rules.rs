@@ -42,6 +42,11 @@ const RULES: &[Rule] = &[
         reason: "cannot go with wireframe or bounds, which are drawn from the CPU's list",
     },
     Rule {
+        key: "transport",
+        broken: |s| s.transport == Transport::MultiStream && s.lod == Algorithm::Clipmap,
+        reason: "has no meaning with lod=clipmap, whose few vertex buffers never change and read their heights from toroidal textures",
+    },
+    Rule {
         key: "leaf",
         broken: |s| s.leaf > s.tile,
         reason: "must not be larger than tile, since a tile is made of leaves",

@@ -135,6 +135,14 @@ settings! {
     morph: bool = "on", Switch, Detail;
     /// Vertices along the side of a tile.
     tile: u32 = "33", OneOf(&[17, 33, 65, 129]), Detail;
+    /// With lod=roam: keeps the mesh from frame to frame, or splits it anew in each.
+    roam_queues: RoamQueues = "split-merge", choice::<RoamQueues>(), Detail;
+    /// With lod=roam: the most triangles in the mesh. When it is reached, error is no bound.
+    triangle_budget: Option<u32> = "", Optional(Whole(2, 1 << 21)), Detail;
+    /// With lod=roam: milliseconds after which a frame leaves its splits and merges to the next.
+    time_budget: Option<f64> = "", Optional(Number(0.0, 1000.0)), Detail;
+    /// With lod=clipmap: vertices along a ring. Unset, it follows error.
+    clipmap_size: Option<u32> = "", Optional(OneOf(&[15, 31, 63, 127, 255, 511, 1023])), Detail;
 
     /// Where patches are chosen. On the GPU, the CPU's work no longer depends on the terrain.
     selection: Selection = "cpu", choice::<Selection>(), Culling;

@@ -154,7 +154,7 @@ impl Selector {
                 .clone();
             Batch { pipeline, geometry, stream: None, instances: 0..0 }
         };
-        Batches { batches: (0..BATCHES).map(batch).collect(), instances: Vec::new() }
+        Batches { batches: (0..BATCHES).map(batch).collect(), ..Batches::default() }
     }
 
     /// Fills `items`. The globals must be those of the scene's selecting view.

@@ -1,0 +1,72 @@
+//! Toroidal updates. A vertex's texel is its place modulo the ring's side, so when a ring moves,
+//! what it keeps stays where it is, and what comes into it overwrites what has left.
+
+use super::Rings;
+use crate::lod::grid;
+use crate::terrain::{Area, Heights};
+
+/// Knows what the texture of each level holds.
+#[derive(Default)]
+pub struct Torus {
+    /// The stamp and the side of the rings that were last followed.
+    made_for: (u64, u32),
+    held: Vec<Option<Area>>,
+    scratch: Vec<[f32; 2]>,
+}
+
+/// A rectangle to write into a level's texture.
+pub struct Strip<'a> {
+    pub level: u32,
+    pub corner: [u32; 2],
+    pub size: [u32; 2],
+    /// Row after row: a height, and from there to the next level's surface.
+    pub texels: &'a [[f32; 2]],
+}
+
+impl Torus {
+    /// Gives `write` whatever these rings need and the textures lack.
+    pub fn follow(&mut self, heights: &Heights, rings: &Rings, mut write: impl FnMut(Strip)) {
+        let ([finest, coarsest], side) = (rings.levels, rings.side());
+        if self.made_for != (rings.stamp, side) {
+            self.made_for = (rings.stamp, side);
+            self.held.clear();
+        }
+        self.held.resize(coarsest as usize + 1, None);
+        for level in finest..=coarsest {
+            let Some(window) = rings.window(level) else { continue };
+            let kept = self.held[level as usize].replace(window).and_then(|held| held.meet(window));
+            for Area { min, max } in around(window, kept).flat_map(|strip| unwrapped(strip, side)) {
+                let texel = |at: [u32; 2]| {
+                    let sample @ [column, row] = at.map(|at| at << level);
+                    [heights.at(column, row), grid::to_coarser_m(heights, sample, level as u8)]
+                };
+                self.scratch.clear();
+                for y in min[1]..max[1] {
+                    self.scratch.extend((min[0]..max[0]).map(|x| texel([x, y])));
+                }
+                let (corner, size) = (min.map(|at| at % side), [max[0] - min[0], max[1] - min[1]]);
+                write(Strip { level, corner, size, texels: &self.scratch });
+            }
+        }
+    }
+}
+
+/// The rest of a window: strips to the north, south, west and east of what is kept.
+fn around(Area { min, max }: Area, kept: Option<Area>) -> impl Iterator<Item = Area> {
+    let kept = kept.unwrap_or(Area { min, max: min });
+    [
+        Area { min, max: [max[0], kept.min[1]] },
+        Area { min: [min[0], kept.max[1]], max },
+        Area { min: [min[0], kept.min[1]], max: [kept.min[0], kept.max[1]] },
+        Area { min: [kept.max[0], kept.min[1]], max: [max[0], kept.max[1]] },
+    ]
+    .into_iter()
+}
+
+/// A strip's parts that do not cross the texture's seams. An empty strip has none.
+fn unwrapped(strip: Area, side: u32) -> impl Iterator<Item = Area> {
+    [[0, 0], [1, 0], [0, 1], [1, 1]].into_iter().filter_map(move |lap: [u32; 2]| {
+        let min = [0, 1].map(|axis| (strip.min[axis] / side + lap[axis]) * side);
+        strip.meet(Area { min, max: min.map(|at| at + side) })
+    })
+}

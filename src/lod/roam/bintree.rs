@@ -1,0 +1,330 @@
+//! The triangle bintrees, and the meshes of their leaves.
+//!
+//! The base mesh is a grid of squares, each two triangles. Every square keeps its own vertex and
+//! index arrays, which a split or a merge changes in constant time.
+
+use crate::lod::wedgies::{self, Wedgie, Wedgies};
+use crate::lod::{Mesh, MeshVertex, Morphing};
+use crate::terrain::{Heights, Layer, Node};
+use crate::view::Planes;
+use std::ops::{Index, IndexMut};
+use std::sync::Arc;
+
+pub const NONE: u32 = u32::MAX;
+
+#[derive(Clone, Copy)]
+pub struct Triangle {
+    /// Vertices of its square's mesh: the apex, then the left and the right end of the base.
+    corners: [u32; 3],
+    /// Across the base, the left leg and the right leg. Of a split triangle, only the first holds.
+    neighbours: [u32; 3],
+    pub parent: u32,
+    /// Its left child, which the right one follows.
+    pub children: u32,
+    square: u32,
+    /// A leaf's place in the mesh.
+    slot: u32,
+    /// The middle of its base, with the height and wedgie there. The smallest have no error.
+    pub middle: [u32; 2],
+    pub height_m: f32,
+    pub wedgie: Wedgie,
+    /// The frustum's planes that its wedgie crosses, or `None` if it is outside.
+    pub flags: Option<Planes>,
+}
+
+impl Triangle {
+    #[inline]
+    pub fn base(&self) -> u32 {
+        self.neighbours[0]
+    }
+
+    #[inline]
+    pub fn is_leaf(&self) -> bool {
+        self.children == NONE
+    }
+}
+
+struct Square {
+    mesh: Arc<Mesh>,
+    /// The leaf in each slot.
+    leaves: Vec<u32>,
+    free_vertices: Vec<u32>,
+    /// Splits and merges since the leaves were last in the tree's order.
+    edits: u32,
+}
+
+pub struct Bintree {
+    level: u32,
+    squares: Layer<Square>,
+    /// First each square's two roots.
+    triangles: Vec<Triangle>,
+    free_pairs: Vec<u32>,
+    leaf_count: u32,
+}
+
+impl Index<u32> for Bintree {
+    type Output = Triangle;
+    #[inline]
+    fn index(&self, id: u32) -> &Triangle {
+        &self.triangles[id as usize]
+    }
+}
+
+impl IndexMut<u32> for Bintree {
+    #[inline]
+    fn index_mut(&mut self, id: u32) -> &mut Triangle {
+        &mut self.triangles[id as usize]
+    }
+}
+
+/// The heights with their wedgies.
+#[derive(Clone, Copy)]
+pub struct Ground<'a> {
+    pub heights: &'a Heights,
+    pub wedgies: &'a Wedgies,
+}
+
+impl Ground<'_> {
+    /// A leaf, without neighbours and flagged as outside the frustum.
+    #[inline]
+    fn leaf(self, mesh: &Mesh, corners: [u32; 3], parent: u32, square: u32, slot: u32) -> Triangle {
+        let [left, right] = [1, 2].map(|end| mesh.sample(mesh.vertices[corners[end] as usize].at));
+        let middle = [0, 1].map(|axis| left[axis].midpoint(right[axis]));
+        let (height_m, wedgie) = match left[0].abs_diff(right[0]) {
+            1 => Default::default(),
+            _ => (self.heights.at(middle[0], middle[1]), self.wedgies.at(middle)),
+        };
+        let (neighbours, children, flags) = ([NONE; 3], NONE, None);
+        Triangle {
+            corners,
+            neighbours,
+            parent,
+            children,
+            square,
+            slot,
+            middle,
+            height_m,
+            wedgie,
+            flags,
+        }
+    }
+}
+
+impl Bintree {
+    /// Squares of `level`, with no triangle until [`Self::reset`].
+    pub fn new(heights: &Heights, level: u32, morph: bool) -> Self {
+        let morphing = if morph { Morphing::Wedgie } else { Morphing::Vertex };
+        let squares = Layer::new(heights.last(), level, |at| Square {
+            mesh: Arc::new(Mesh::new(Node { level, at }.origin(), morphing)),
+            leaves: Vec::new(),
+            free_vertices: Vec::new(),
+            edits: 0,
+        });
+        Self { level, squares, triangles: Vec::new(), free_pairs: Vec::new(), leaf_count: 0 }
+    }
+
+    pub fn level(&self) -> u32 {
+        self.level
+    }
+
+    pub fn roots(&self) -> std::ops::Range<u32> {
+        0..2 * self.squares.values().len() as u32
+    }
+
+    pub fn leaf_count(&self) -> u32 {
+        self.leaf_count
+    }
+
+    /// Goes back to the base mesh.
+    pub fn reset(&mut self, ground: Ground) {
+        self.triangles.clear();
+        self.free_pairs.clear();
+        self.leaf_count = self.roots().end;
+        let (level, [across, down]) = (self.level, self.squares.size());
+        // Corners and sides count clockwise from the north-west; side n follows corner n.
+        let first_apex = |at| u32::from(wedgies::falls(Node { level, at }));
+        let beyond = |at: [u32; 2], side: u32| {
+            let other @ [x, y] = wedgies::sides(at, 1)[side as usize];
+            let apex = (side + 2 + (side + first_apex(other)) % 2) % 4;
+            if x < across && y < down { 2 * (y * across + x) + apex / 2 } else { NONE }
+        };
+        for (index, square) in (0..).zip(self.squares.values_mut()) {
+            let (at, side) = ([index % across, index / across], 1 << level);
+            let mesh = Mesh::edit(&mut square.mesh);
+            mesh.restart(mesh.origin);
+            let corners = [[0, 0], [side, 0], [side, side], [0, side]];
+            mesh.vertices.extend(corners.map(|at| MeshVertex { at, ..Default::default() }));
+            square.leaves.clear();
+            square.free_vertices.clear();
+            for slot in 0..2 {
+                let (id, apex) = (2 * index + slot, first_apex(at) + 2 * slot);
+                let corners = [apex, (apex + 1) % 4, (apex + 3) % 4];
+                let neighbours = [id ^ 1, beyond(at, apex), beyond(at, corners[2])];
+                self.triangles
+                    .push(Triangle { neighbours, ..ground.leaf(mesh, corners, NONE, index, slot) });
+                mesh.triangles.push(corners);
+                square.leaves.push(id);
+            }
+        }
+    }
+
+    /// The coarser neighbour that must be split before this leaf can be, if there is one.
+    #[inline]
+    pub fn obstacle(&self, id: u32) -> Option<u32> {
+        Some(self[id].base()).filter(|&base| base != NONE && self[base].base() != id)
+    }
+
+    /// The triangles that splitting a leaf adds, with all the splits that it forces.
+    #[inline]
+    pub fn split_cost(&self, id: u32) -> u32 {
+        match self.obstacle(id) {
+            Some(coarser) => 2 + self.split_cost(coarser),
+            None => self.diamond(id).count() as u32,
+        }
+    }
+
+    /// A triangle and the one that shares its base, unless that is the mesh's edge.
+    #[inline]
+    pub fn diamond(&self, id: u32) -> impl Iterator<Item = u32> + use<> {
+        [id, self[id].base()].into_iter().filter(|&id| id != NONE)
+    }
+
+    /// Whether a split triangle's diamond has only leaves as children.
+    #[inline]
+    pub fn is_mergeable(&self, id: u32) -> bool {
+        let firsts = self.diamond(id).map(|id| self[id].children);
+        firsts.flat_map(|first| [first, first + 1]).all(|child| self[child].is_leaf())
+    }
+
+    /// Splits the diamond of a leaf that has no obstacle.
+    pub fn split(&mut self, ground: Ground, id: u32) {
+        let Triangle { middle, wedgie, neighbours: [base, ..], square, .. } = self[id];
+        let vertex = MeshVertex {
+            to_coarser_m: wedgies::to_coarser_m(ground.heights, middle),
+            finer: ground.wedgies.finer(middle),
+            wedgie,
+            ..Default::default()
+        };
+        let mut apex = self.add_vertex(square, middle, vertex);
+        let own = self.halve(ground, id, apex);
+        if base == NONE {
+            return;
+        }
+        if self[base].square != square {
+            apex = self.add_vertex(self[base].square, middle, vertex);
+        }
+        let other = self.halve(ground, base, apex);
+        for (left, right) in [(own, other + 1), (other, own + 1)] {
+            self[left].neighbours[2] = right;
+            self[right].neighbours[1] = left;
+        }
+    }
+
+    fn add_vertex(&mut self, square: u32, sample: [u32; 2], vertex: MeshVertex) -> u32 {
+        let square = &mut self.squares.values_mut()[square as usize];
+        let mesh = Mesh::edit(&mut square.mesh);
+        let index = square.free_vertices.pop().unwrap_or_else(|| {
+            mesh.vertices.push(vertex);
+            mesh.vertices.len() as u32 - 1
+        });
+        let at = [0, 1].map(|axis| (sample[axis] - mesh.origin[axis]) as u16);
+        mesh.vertices[index as usize] = MeshVertex { at, ..vertex };
+        index
+    }
+
+    /// Gives a leaf two children that meet at a vertex, and returns the first.
+    fn halve(&mut self, ground: Ground, id: u32, middle: u32) -> u32 {
+        let Triangle { corners: [apex, left, right], neighbours, square: index, slot, .. } =
+            self[id];
+        let first = self.free_pairs.pop().unwrap_or_else(|| {
+            self.triangles.extend([self[id]; 2]);
+            self.triangles.len() as u32 - 2
+        });
+        let square = &mut self.squares.values_mut()[index as usize];
+        let mesh = Mesh::edit(&mut square.mesh);
+        let halves = [
+            ground.leaf(mesh, [middle, apex, left], id, index, slot),
+            ground.leaf(mesh, [middle, right, apex], id, index, square.leaves.len() as u32),
+        ];
+        mesh.triangles[slot as usize] = halves[0].corners;
+        mesh.triangles.push(halves[1].corners);
+        square.leaves[slot as usize] = first;
+        square.leaves.push(first + 1);
+        square.edits += 1;
+        self[first] = Triangle { neighbours: [neighbours[1], first + 1, NONE], ..halves[0] };
+        self[first + 1] = Triangle { neighbours: [neighbours[2], NONE, first], ..halves[1] };
+        self.relink(neighbours[1], id, first);
+        self.relink(neighbours[2], id, first + 1);
+        self[id].children = first;
+        self.leaf_count += 1;
+        first
+    }
+
+    /// Undoes the split of a mergeable diamond.
+    pub fn merge(&mut self, id: u32) {
+        let home = self[id].square;
+        for half in self.diamond(id) {
+            let Triangle { children: first, square: index, corners, .. } = self[half];
+            let square = &mut self.squares.values_mut()[index as usize];
+            let mesh = Mesh::edit(&mut square.mesh);
+            let (triangles, first_at) = (&mut self.triangles, first as usize);
+            if half == id || index != home {
+                square.free_vertices.push(triangles[first_at].corners[0]);
+            }
+            let gone = triangles[first_at + 1].slot;
+            mesh.triangles.swap_remove(gone as usize);
+            square.leaves.swap_remove(gone as usize);
+            if let Some(&moved) = square.leaves.get(gone as usize) {
+                triangles[moved as usize].slot = gone;
+            }
+            let slot = triangles[first_at].slot;
+            mesh.triangles[slot as usize] = corners;
+            square.leaves[slot as usize] = half;
+            square.edits += 1;
+            for (leg, child) in [(1, first), (2, first + 1)] {
+                self[half].neighbours[leg] = self[child].base();
+                self.relink(self[child].base(), child, half);
+            }
+            (self[half].slot, self[half].children) = (slot, NONE);
+            self.free_pairs.push(first);
+            self.leaf_count -= 1;
+        }
+    }
+
+    #[inline]
+    fn relink(&mut self, id: u32, old: u32, new: u32) {
+        if let Some(triangle) = self.triangles.get_mut(id as usize) {
+            triangle.neighbours =
+                triangle.neighbours.map(|other| if other == old { new } else { other });
+        }
+    }
+
+    /// A square's leaves. Edits scatter them, which wastes a GPU's vertex cache, so after enough
+    /// edits to pay for it they are put back in the order of the curve that fills the tree.
+    pub fn mesh(&mut self, at: [u32; 2]) -> &Arc<Mesh> {
+        fn gather(triangles: &mut [Triangle], id: u32, turn: u32, leaves: &mut Vec<u32>) {
+            let triangle = &mut triangles[id as usize];
+            let first = triangle.children;
+            if first == NONE {
+                triangle.slot = leaves.len() as u32;
+                return leaves.push(id);
+            }
+            gather(triangles, first + turn, 1 - turn, leaves);
+            gather(triangles, first + 1 - turn, 1 - turn, leaves);
+        }
+        let first = 2 * (at[1] * self.squares.size()[0] + at[0]);
+        let square = &mut self.squares[at];
+        if 8 * square.edits as usize > square.leaves.len() {
+            square.edits = 0;
+            square.leaves.clear();
+            for root in [first, first + 1] {
+                gather(&mut self.triangles, root, 0, &mut square.leaves);
+            }
+            let mesh = Mesh::edit(&mut square.mesh);
+            for (corners, &leaf) in mesh.triangles.iter_mut().zip(&square.leaves) {
+                *corners = self.triangles[leaf as usize].corners;
+            }
+        }
+        &square.mesh
+    }
+}

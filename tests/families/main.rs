@@ -1,0 +1,9 @@
+//! ROAM, Röttger, Chunked LOD, geometry clipmaps and CDLOD: what all must do, and what makes each
+//! one itself.
+
+mod chunked;
+mod clipmap;
+mod roam;
+mod scenes;
+mod surface;
+mod surfaces;
