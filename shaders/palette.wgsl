@@ -1,6 +1,6 @@
 // Colours of the plain look, as displayed. Light is squared where it must add up.
 
-const HAZE = vec3f(0.80, 0.86, 0.92);
+const HAZE = vec3f(0.77, 0.84, 0.92);
 const ZENITH = vec3f(0.10, 0.33, 0.74);
 const NADIR = vec3f(0.42, 0.50, 0.60);
 
@@ -9,10 +9,10 @@ const TO_SUN = vec3f(-0.66, 0.53, -0.53);
 const SUNLIGHT = vec3f(1.50, 1.36, 1.12);
 const SKYLIGHT = vec3f(0.21, 0.27, 0.38);
 
-const LOWLAND = vec3f(0.29, 0.40, 0.25);
-const UPLAND = vec3f(0.50, 0.51, 0.34);
-const HIGHLAND = vec3f(0.62, 0.55, 0.44);
+const LOWLAND = vec3f(0.36, 0.47, 0.31);
+const UPLAND = vec3f(0.54, 0.56, 0.37);
+const HIGHLAND = vec3f(0.67, 0.58, 0.45);
 const SUMMIT = vec3f(0.84, 0.83, 0.81);
-const ROCK = vec3f(0.47, 0.46, 0.41);
+const ROCK = vec3f(0.52, 0.50, 0.45);
 const MISSING = vec3f(0.70, 0.25, 0.58);
 const ACCENT = vec3f(1.0, 0.42, 0.10);

@@ -62,7 +62,7 @@ fn ground_colour(world: vec3f, normal: vec3f) -> vec3f {
         ground = textureSample(drape, smoothly, (sample + 0.5) / vec2f(globals.last_sample + 1u)).rgb;
     } else {
         let height = world.y * globals.ramp_from_world.x + globals.ramp_from_world.y;
-        let past = saturate(height * vec3f(2.8, 3.0, 4.0) - vec3f(0.1, 1.1, 3.0));
+        let past = saturate(height * vec3f(4.2, 2.9, 3.6) - vec3f(0.1, 0.75, 2.45));
         ground = LOWLAND + (UPLAND - LOWLAND) * past.x + (HIGHLAND - UPLAND) * past.y
             + (SUMMIT - HIGHLAND) * past.z;
         ground = mix(ground, ROCK, saturate(3.1 - 3.6 * normal.y));

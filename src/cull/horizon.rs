@@ -14,11 +14,11 @@
 //! - A node raises only the columns that it spans wholly, by its least height in each.
 
 use super::parts::{self, Parts};
-use super::{Cull, Occluders};
+use super::{Cull, Occluders, Prism};
 use crate::lod::{DrawList, Patch, Sight};
 use crate::settings::{Cracks, Settings};
 use crate::terrain::{Area, Node, Terrain};
-use crate::view::{Camera, Planes};
+use crate::view::{Aabb, Camera, Planes};
 use glam::{DVec3, Vec3};
 use wide::f32x4;
 
@@ -158,18 +158,8 @@ impl Sweep<'_> {
     #[inline]
     fn sweep(&mut self, node: Node, area: Area, parts: &mut Parts) -> bool {
         let Self { sight, lens, patch, .. } = *self;
-        let whole = area == node.area();
-        let slab = self.terrain.slab(node);
-        let slack_m = if node.level < patch.bounded_from.into() { patch.deviation_m } else { 0.0 };
-        let ([floor_m, ceiling_m], rises_m) = if whole {
-            (slab.planes_m, slab.corner_rises_m())
-        } else {
-            (slab.range_m, f32x4::ZERO)
-        };
-        let (low, high) =
-            (sight.place(area.min, floor_m - slack_m), sight.place(area.max, ceiling_m + slack_m));
-        let east = f32x4::from_array([low.x, high.x, high.x, low.x]);
-        let south = f32x4::from_array([low.z, low.z, high.z, high.z]);
+        let prism = Prism::new(self.terrain, sight, patch, node, area);
+        let ([east, south, rises], Aabb { min: low, max: high }) = (prism.corners(), prism.middle);
         let depth = east * lens.forward[0] + south * lens.forward[1];
         let right = south * lens.forward[0] - east * lens.forward[1];
         let (nearest, furthest) = (depth.fast_reduce_min(), depth.fast_reduce_max());
@@ -177,17 +167,13 @@ impl Sweep<'_> {
 
         if nearest < 1e-3 * furthest.abs() {
             // It reaches beside or behind the eye, where the upright camera has no picture.
-            let hung = sight.skirts.around(
-                patch,
-                &sight.bounds(area, [slab.range_m[0] - slack_m, slab.range_m[1] + slack_m]),
-            );
+            let hung = sight.skirts.around(patch, &prism.bounds());
             return sight.frustum.test(&hung, Planes::ALL).is_some()
                 && (!may_split || self.split(node, parts));
         }
 
         let per_depth = f32x4::ONE / depth;
-        let (x, rises) = (right * per_depth, rises_m * sight.scale_m.y);
-        let ceiling = (rises + high.y) * per_depth;
+        let (x, ceiling) = (right * per_depth, (rises + high.y) * per_depth);
         // Away from the upright camera's middle, a pixel or a skirt's flare covers more of its picture.
         let stretch = (x * x + ceiling * ceiling).fast_reduce_max() + 1.0;
         let margin = stretch * (self.rounding + 1.5 * self.flare * furthest / nearest);
@@ -197,12 +183,15 @@ impl Sweep<'_> {
         if self.is_hidden(first - spread, last + spread, ceiling.fast_reduce_max() + margin) {
             return false;
         }
-        if may_split
-            && (node.level > parts.level() || !whole || high.y - low.y > self.thin * nearest)
-        {
+        let floor = (rises + low.y) * per_depth;
+        // A slope that faces the eye and plainly shows has nothing to gain from being split: the
+        // crest behind it will raise the line further.
+        let plain = || prism.faces_eye() && !self.is_hidden(first, last, floor.fast_reduce_max());
+        let coarse = || high.y - low.y > self.thin * nearest && !plain();
+        if may_split && (node.level > parts.level() || area != node.area() || coarse()) {
             return self.split(node, parts);
         }
-        self.raise(columns, (rises + low.y) * per_depth, first, last);
+        self.raise(columns, floor, first, last);
         true
     }
 

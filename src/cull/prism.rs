@@ -46,6 +46,16 @@ impl Prism {
         Aabb { min: self.middle.min - tilt, max: self.middle.max + tilt }
     }
 
+    /// Whether, along a ray's track, the planes climb in the picture by more than they are apart.
+    #[inline]
+    pub fn faces_eye(&self) -> bool {
+        let Aabb { min, max } = self.middle;
+        let (middle, size) = (0.5 * (min + max), max - min);
+        let (place, side) = (Vec2::new(middle.x, middle.z), Vec2::new(size.x, size.z));
+        let eye_above_m = (2.0 * self.rise_m / side).dot(place) - middle.y;
+        eye_above_m > size.y * (place.abs() / side).max_element()
+    }
+
     /// Grown to hold the patch's skirts too, with a margin for rounding.
     #[inline]
     pub fn with_skirts(&self, sight: &Sight, patch: &Patch) -> Self {

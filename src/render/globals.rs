@@ -47,8 +47,8 @@ impl Globals {
             terrain.quadtree().range_m().map(|height_m| sight.place([0, 0], height_m).y);
         let per_relief = (high - low).max(1e-3).recip();
         // Haze gives depth to a terrain of any size, and thins out from high above it.
-        let reach_m = 0.95 * DVec2::from(heights.extent_m()).length() as f32
-            + 4.0 * high.abs().min(low.abs());
+        let across_m = DVec2::from(heights.extent_m()).length() as f32;
+        let reach_m = across_m.min((across_m * 30_000.0).sqrt()) + 4.0 * high.abs().min(low.abs());
         Self {
             clip_from_world: camera.clip_from_world(),
             rays: [forward, right * half.x, up * half.y].map(|ray| ray.as_vec3().extend(0.0)),

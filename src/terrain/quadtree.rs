@@ -37,7 +37,7 @@ impl Slab {
 
     /// The planes' heights above their middle at the corners, clockwise from the north-west.
     #[inline]
-    pub fn corner_rises_m(&self) -> f32x4 {
+    fn corner_rises_m(&self) -> f32x4 {
         f32x4::from_array([-1.0, 1.0, 1.0, -1.0]) * self.rise_m[0]
             + f32x4::from_array([-1.0, -1.0, 1.0, 1.0]) * self.rise_m[1]
     }

@@ -117,7 +117,11 @@ impl<'a> View<'a> {
         let prism = Prism::new(self.terrain, self.sight, patch, node, area);
         let coarse = match self.cover(&prism) {
             Some((rect, _)) if maps.is_covered(rect) => return,
-            Some((_, nearest_m)) => prism.middle.max.y - prism.middle.min.y > thin * nearest_m,
+            Some((_, nearest_m)) => {
+                // The crest behind a slope that faces the eye covers what its curtain misses.
+                let thickness_m = prism.middle.max.y - prism.middle.min.y;
+                thickness_m > thin * nearest_m * if prism.faces_eye() { 4.0 } else { 1.0 }
+            }
             None if self.sight.frustum.test(&prism.bounds(), Planes::ALL).is_none() => return,
             None => true,
         };
