@@ -1,0 +1,164 @@
+//! Culling never changes the picture, and does cull.
+
+use crate::bench::{Bench, differing};
+use crate::scenes::{self, Stance, cases, settings, terrain_of};
+use fastrand::Rng;
+use ridgeline::settings::{Algorithm, Pose};
+use ridgeline::view::Camera;
+
+#[test]
+fn depth_is_identical_under_every_mode() {
+    let modes = ["frustum", "horizon", "hom", "hzb", "queries"];
+    let mut triangles = [0; 5];
+    for (terrain, settings, camera, about) in cases(1, 54) {
+        let mut bench = Bench::on(&terrain);
+        let all = bench.capture(&settings, "culling=none", &camera);
+        for (mode, triangles) in modes.into_iter().zip(&mut triangles) {
+            loop {
+                let culled = bench.capture(&settings, &format!("culling={mode}"), &camera);
+                assert_eq!(differing(&all, &culled), 0, "culling={mode}, {about}");
+                assert_eq!(
+                    culled.stats.triangles,
+                    culled.list.triangle_count(),
+                    "culling={mode}, {about}"
+                );
+                if bench.0.settled() {
+                    break *triangles += culled.stats.triangles;
+                }
+            }
+        }
+    }
+    for (mode, left) in modes.into_iter().zip(triangles).skip(1) {
+        // Queries leave out whole patches only, where the others also cut them.
+        let tenths = if mode == "queries" { 9 } else { 8 };
+        assert!(
+            left < triangles[0] * tenths / 10,
+            "culling={mode} left {left} of {}",
+            triangles[0]
+        );
+    }
+}
+
+#[test]
+fn hzb_is_exact_in_every_frame_of_a_series_of_teleports() {
+    let rng = &mut Rng::with_seed(2);
+    let terrain = scenes::terrain(rng);
+    let cameras: Vec<Camera> = (0..12)
+        .map(|n| Camera {
+            size: [1001, 333],
+            ..scenes::camera(rng, &terrain, 1.0, scenes::STANCES[n % 9])
+        })
+        .collect();
+    let mut bench = Bench::on(&terrain);
+    for variant in ["", "transport=multi-stream", "selection=gpu culling=frustum"] {
+        let settings = settings(variant);
+        let truths: Vec<_> =
+            cameras.iter().map(|camera| bench.capture(&settings, "culling=none", camera)).collect();
+        for (camera, truth) in cameras.iter().zip(&truths) {
+            assert_eq!(
+                differing(truth, &bench.capture(&settings, "culling=hzb", camera)),
+                0,
+                "{variant} {camera:?}"
+            );
+        }
+    }
+}
+
+#[test]
+fn the_gpu_selects_what_the_cpu_does() {
+    for (terrain, settings, camera, about) in
+        cases(3, 36).filter(|case| case.1.lod == Algorithm::GpuTerrain)
+    {
+        let mut bench = Bench::on(&terrain);
+        let cpu = bench.capture(&settings, "culling=frustum", &camera);
+        let gpu = bench.capture(&settings, "culling=none selection=gpu", &camera);
+        for (cpu_hit, gpu_hit) in cpu.hits.iter().zip(&gpu.hits) {
+            if let (Some(a), Some(b), true) =
+                (cpu_hit.patch(), gpu_hit.patch(), cpu_hit.z == gpu_hit.z)
+            {
+                let (a, b) = (cpu.list.patches[a], gpu.list.patches[b]);
+                assert!(
+                    a.id != b.id || (a.level == b.level && (a.morph - b.morph).abs() < 1e-3),
+                    "{about}"
+                );
+            }
+        }
+        // The two compute a morph factor in different orders, which can move a silhouette by a pixel.
+        let apart = cpu.hits.iter().zip(&gpu.hits).filter(|(a, b)| (a.z - b.z).abs() > 1e-3 * a.z);
+        assert!(apart.count() <= 3, "{about}");
+        for mode in ["frustum", "hzb", "hzb", "hzb"] {
+            let culled =
+                bench.capture(&settings, &format!("culling={mode} selection=gpu"), &camera);
+            assert_eq!(differing(&gpu, &culled), 0, "culling={mode}, {about}");
+        }
+    }
+}
+
+/// A thin ridge that a coarse lattice misses must not hide what the drawn ground leaves in sight.
+#[test]
+fn a_ridge_drawn_lower_than_it_is_hides_no_more_than_it_covers() {
+    let terrain = terrain_of([513, 513], [30.0; 2], |x, y| match y {
+        301 => 150.0,
+        ..200 => 60.0 * (f64::from(x) * 0.2).sin().abs(),
+        _ => 0.0,
+    });
+    let camera = Camera {
+        pose: Pose { position: [7000.0, 120.0, 15000.0], ..Pose::default() },
+        fov: 60.0,
+        size: [320, 240],
+    };
+    let mut bench = Bench::on(&terrain);
+    let beyond = |capture: &ridgeline::engine::Capture| {
+        capture.hits.iter().filter(|hit| (9000.0..1e6).contains(&hit.depth_m())).count()
+    };
+    assert_eq!(beyond(&bench.capture(&settings("lod=brute-force"), "", &camera)), 0);
+    for lod in ["lod=gpu-terrain error=32", "lod=geomipmap error=32"] {
+        let all = bench.capture(&settings(lod), "culling=none", &camera);
+        assert!(beyond(&all) > 50, "{lod} should lose the ridge");
+        for mode in ["culling=horizon", "culling=hom"] {
+            assert_eq!(
+                differing(&all, &bench.capture(&settings(lod), mode, &camera)),
+                0,
+                "{lod} {mode}"
+            );
+        }
+    }
+}
+
+#[test]
+fn a_frozen_camera_keeps_its_list_under_every_mode() {
+    let rng = &mut Rng::with_seed(4);
+    let terrain = scenes::terrain(rng);
+    let frozen = scenes::camera(rng, &terrain, 1.0, Stance::Low);
+    let flown = Camera { pose: scenes::camera(rng, &terrain, 1.0, Stance::High).pose, ..frozen };
+    let mut bench = Bench::on(&terrain);
+    for mode in ["frustum", "horizon", "hom", "hzb", "queries", "hzb selection=gpu"] {
+        let mut settings = settings(&format!("culling={mode}"));
+        bench.colours(&settings, "occluders=on", &frozen);
+        bench.colours(&settings, "", &frozen);
+        let from_there = bench.capture(&settings, "", &frozen).stats.triangles;
+        settings.freeze = Some(frozen.pose);
+        bench.colours(&settings, "", &flown);
+        assert_eq!(
+            bench.capture(&settings, "", &flown).stats.triangles,
+            from_there,
+            "culling={mode}"
+        );
+    }
+}
+
+#[test]
+fn late_query_answers_are_declared_and_dropped_after_a_jump() {
+    let rng = &mut Rng::with_seed(5);
+    let terrain = scenes::terrain(rng);
+    let (settings, mut bench) = (settings("culling=queries"), Bench::on(&terrain));
+    let mut camera = scenes::camera(rng, &terrain, 1.0, Stance::Low);
+    let elsewhere =
+        Camera { pose: scenes::camera(rng, &terrain, 1.0, Stance::High).pose, ..camera };
+    let truth = bench.capture(&settings, "culling=none", &elsewhere);
+    bench.colours(&settings, "", &camera);
+    assert!(bench.capture(&settings, "", &camera).stats.notes.is_empty());
+    camera.pose.yaw += 0.5;
+    assert!(bench.capture(&settings, "", &camera).stats.notes[0].contains("answer late"));
+    assert_eq!(differing(&truth, &bench.capture(&settings, "", &elsewhere)), 0);
+}

@@ -1,0 +1,17 @@
+//! The engine against independent truth, on seeded terrains and cameras.
+
+mod allocations;
+mod flight;
+mod meshes;
+mod prepared;
+mod scenes;
+mod settings;
+
+#[cfg(feature = "cli")]
+mod bench;
+#[cfg(feature = "cli")]
+mod command;
+#[cfg(feature = "cli")]
+mod culling;
+#[cfg(feature = "cli")]
+mod picture;
