@@ -1,0 +1,38 @@
+// Runs the benchmarks that are named, or all, and prints each one's table. With `--write`, each
+// table also replaces the one between its two `<!-- NAME -->` lines in docs/.
+
+import * as cpu from './cpu.js';
+import { write } from './figures.js';
+import * as frames from './frames.js';
+import { overdraw } from './overdraw.js';
+import { start } from './session.js';
+
+const BENCHMARKS = {
+  maplibre: frames.maplibre,
+  culling: frames.culling,
+  overdraw,
+  visibility: cpu.visibility,
+  scaling: cpu.scaling,
+  preparation: cpu.preparation,
+  loading: cpu.loading,
+};
+
+const named = process.argv.slice(2).filter((word) => word !== '--write');
+const unknown = named.find((name) => !(name in BENCHMARKS));
+if (unknown) {
+  console.error(
+    `there is no benchmark "${unknown}"; they are ${Object.keys(BENCHMARKS).join(', ')}`,
+  );
+  process.exit(2);
+}
+
+const session = await start();
+try {
+  for (const name of named.length ? named : Object.keys(BENCHMARKS)) {
+    const table = await BENCHMARKS[name](session);
+    console.log(`\n${name}, in Chromium ${session.version}\n\n${table}`);
+    if (process.argv.includes('--write')) await write(name, table);
+  }
+} finally {
+  await session.close();
+}
