@@ -161,13 +161,17 @@ impl Piece {
         self.triangles[1] - self.triangles[0]
     }
 
+    /// Which child of its parent its node is.
+    pub fn quadrant(&self) -> usize {
+        (self.node.at[0] % 2 + self.node.at[1] % 2 * 2) as usize
+    }
+
     /// Its triangles over one of the node's children.
     pub fn part(&self, child: Node) -> Self {
         let Some([second, third, fourth]) = self.cuts else { return *self };
         let starts = [self.triangles[0], second, third, fourth, self.triangles[1]];
-        let quadrant = (child.at[0] % 2 + child.at[1] % 2 * 2) as usize;
-        let triangles = [starts[quadrant], starts[quadrant + 1]];
-        Self { mesh: self.mesh, node: child, triangles, cuts: None }
+        let part = Self { node: child, cuts: None, ..*self };
+        Self { triangles: [starts[part.quadrant()], starts[part.quadrant() + 1]], ..part }
     }
 
     /// Its level is that of the lattice with about as many triangles.

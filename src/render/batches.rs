@@ -43,12 +43,10 @@ impl Batches {
             if before.is_none_or(|before| before.pipeline != batch.pipeline) {
                 pass.set_pipeline(&batch.pipeline);
             }
-            let Geometry { vertices, indices, index_format, index_offset, .. } = &batch.geometry;
-            let bound =
-                before.map(|before| (&before.geometry.indices, &before.geometry.index_offset));
-            if bound != Some((indices, index_offset)) {
+            let Geometry { vertices, indices, index_format, .. } = &batch.geometry;
+            if before.is_none_or(|before| before.geometry.indices != *indices) {
                 pass.set_vertex_buffer(0, vertices.slice(..));
-                pass.set_index_buffer(indices.slice(index_offset..), *index_format);
+                pass.set_index_buffer(indices.slice(..), *index_format);
             }
             if let Some((buffer, offset)) = &batch.stream {
                 pass.set_vertex_buffer(2, buffer.slice(offset..));

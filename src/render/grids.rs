@@ -74,8 +74,6 @@ pub struct Geometry {
     pub vertices: wgpu::Buffer,
     pub indices: wgpu::Buffer,
     pub index_format: wgpu::IndexFormat,
-    /// Bytes before its first index.
-    pub index_offset: u64,
     pub index_count: u32,
 }
 
@@ -109,7 +107,6 @@ impl Patterns {
                     .buffer_of(&pattern.vertices().collect::<Vec<_>>(), BufferUsages::VERTEX),
                 indices: gpu.buffer_of(&indices, BufferUsages::INDEX),
                 index_format: wgpu::IndexFormat::Uint16,
-                index_offset: 0,
                 index_count: indices.len() as u32,
             }
         })

@@ -28,36 +28,43 @@ pub const BUFFERS: [Option<wgpu::VertexBufferLayout>; 3] = [
 /// What is kept of meshes that the last frame did not draw.
 const SPARE_BYTES: u64 = 64 << 20;
 
-/// A buffer, and the stamp of the mesh that it was filled from.
+/// A buffer that follows some part of a mesh.
 #[derive(Default)]
-struct Mirror(Option<(wgpu::Buffer, u64)>);
+struct Mirror {
+    buffer: Option<wgpu::Buffer>,
+    /// That of the mesh that it was filled from, and the items that it got.
+    stamp: u64,
+    count: u32,
+}
 
 impl Mirror {
     fn bytes(&self) -> u64 {
-        self.0.as_ref().map_or(0, |(buffer, _)| buffer.size())
+        self.buffer.as_ref().map_or(0, wgpu::Buffer::size)
     }
 
+    /// The buffer and its count, with `items` written into it unless it has this mesh's.
     fn of<T: Pod, Items: AsRef<[T]>>(
         &mut self,
         gpu: &Gpu,
         mesh: &Mesh,
         usage: BufferUsages,
         items: impl FnOnce() -> Items,
-    ) -> wgpu::Buffer {
-        if let Some((buffer, _)) = self.0.as_ref().filter(|(_, stamp)| *stamp == mesh.stamp()) {
-            return buffer.clone();
+    ) -> (wgpu::Buffer, u32) {
+        if let Some(buffer) = self.buffer.as_ref().filter(|_| self.stamp == mesh.stamp()) {
+            return (buffer.clone(), self.count);
         }
         let items = items();
         let bytes: &[u8] = bytemuck::cast_slice(items.as_ref());
         let needed = bytes.len() as u64;
-        let buffer = match self.0.take() {
-            Some((buffer, _)) if buffer.size() >= needed => buffer,
+        let buffer = match self.buffer.take() {
+            Some(buffer) if buffer.size() >= needed => buffer,
             // A mesh that has grown once will grow again.
             Some(_) => gpu.buffer(needed.next_power_of_two(), usage | BufferUsages::COPY_DST),
             None => gpu.buffer(needed, usage | BufferUsages::COPY_DST),
         };
         gpu.queue.write_buffer(&buffer, 0, bytes);
-        self.0.insert((buffer, mesh.stamp())).0.clone()
+        (self.stamp, self.count) = (mesh.stamp(), items.as_ref().len() as u32);
+        (self.buffer.insert(buffer).clone(), self.count)
     }
 }
 
@@ -65,55 +72,48 @@ impl Mirror {
 struct Held {
     vertices: Mirror,
     heights: Mirror,
-    triangles: Mirror,
-    wires: Mirror,
-    strips: Mirror,
-    /// For each place at which the mesh can be cut, its triangle and its index among the strips.
-    strip_cuts: Vec<[u32; 2]>,
+    /// For lists, strips and wires: each quadrant's indices, and the whole mesh's. A quadrant is
+    /// no range of the whole, since Mesa's software driver loses an offset in an indirect draw.
+    indices: [[Mirror; 5]; 3],
     /// The last frame that drew it.
     frame: u64,
 }
 
 impl Held {
     fn bytes(&self) -> u64 {
-        let mirrors = [&self.vertices, &self.heights, &self.triangles, &self.wires, &self.strips];
-        mirrors.map(Mirror::bytes).iter().sum()
+        let mirrors = self.indices.as_flattened().iter().chain([&self.vertices, &self.heights]);
+        mirrors.map(Mirror::bytes).sum()
     }
 
-    /// The index buffer, and the part of it that draws these triangles.
     fn indices(
         &mut self,
         gpu: &Gpu,
         style: Style,
         mesh: &Mesh,
-        triangles: [u32; 2],
-    ) -> (wgpu::Buffer, [u32; 2]) {
+        piece: &Piece,
+    ) -> (wgpu::Buffer, u32) {
+        let [first, end] = piece.triangles.map(|at| at as usize);
+        let triangles = &mesh.triangles[first..end];
+        let whole = triangles.len() == mesh.triangles.len();
+        let part = if whole { 4 } else { piece.quadrant() };
         let usage = BufferUsages::INDEX;
-        if style.output == Output::Wires {
-            let edges = mesh.triangles.iter().map(|&[a, b, c]| [a, b, b, c, c, a]);
-            return (
-                self.wires.of(gpu, mesh, usage, || edges.collect::<Vec<_>>()),
-                triangles.map(|at| 6 * at),
-            );
-        }
-        if style.primitive == Primitive::List {
-            return (
-                self.triangles.of(gpu, mesh, usage, || &mesh.triangles),
-                triangles.map(|at| 3 * at),
-            );
-        }
-        let buffer = self.strips.of(gpu, mesh, usage, || {
-            let (mut indices, mut first) = (Vec::new(), 0);
-            self.strip_cuts.clear();
-            for end in mesh.cuts.into_iter().flatten().chain([mesh.triangles.len() as u32]) {
-                lod::strips(&mesh.triangles[first..end as usize], &mut indices);
-                self.strip_cuts.push([end, indices.len() as u32]);
-                first = end as usize;
+        match (style.output, style.primitive) {
+            (Output::Wires, _) => self.indices[2][part].of(gpu, mesh, usage, || {
+                triangles.iter().flat_map(|&[a, b, c]| [a, b, b, c, c, a]).collect::<Vec<_>>()
+            }),
+            (_, Primitive::List) => {
+                self.indices[0][part].of(gpu, mesh, usage, || triangles.as_flattened())
             }
-            indices
-        });
-        let index = |at| self.strip_cuts.iter().find(|cut| cut[0] == at).map_or(0, |cut| cut[1]);
-        (buffer, triangles.map(index))
+            // Strips end at the cuts, so that a quadrant is drawn the same alone and in the whole.
+            (_, Primitive::Strip) => self.indices[1][part].of(gpu, mesh, usage, || {
+                let (mut indices, mut from) = (Vec::new(), first);
+                for to in piece.cuts.into_iter().flatten().map(|cut| cut as usize).chain([end]) {
+                    lod::strips(&mesh.triangles[from..to], &mut indices);
+                    from = to;
+                }
+                indices
+            }),
+        }
     }
 }
 
@@ -144,20 +144,14 @@ impl Meshes {
     ) -> (Geometry, Option<(wgpu::Buffer, u64)>) {
         let held = self.held.entry(id).or_default();
         held.frame = self.frame;
-        let vertices = held.vertices.of(gpu, mesh, BufferUsages::VERTEX, || &mesh.vertices);
-        let (indices, [first, end]) = held.indices(gpu, style, mesh, piece.triangles);
+        let (vertices, _) = held.vertices.of(gpu, mesh, BufferUsages::VERTEX, || &mesh.vertices);
+        let (indices, index_count) = held.indices(gpu, style, mesh, piece);
         let stream = (style.transport == Transport::MultiStream).then(|| {
             let samples = mesh.vertices.iter().map(|vertex| mesh.sample(vertex.at));
             let heights = samples.map(|[column, row]| heights.at(column, row));
-            (held.heights.of(gpu, mesh, BufferUsages::VERTEX, || heights.collect::<Vec<_>>()), 0)
+            (held.heights.of(gpu, mesh, BufferUsages::VERTEX, || heights.collect::<Vec<_>>()).0, 0)
         });
-        let geometry = Geometry {
-            vertices,
-            indices,
-            index_format: wgpu::IndexFormat::Uint32,
-            index_offset: 4 * u64::from(first),
-            index_count: end - first,
-        };
-        (geometry, stream)
+        let index_format = wgpu::IndexFormat::Uint32;
+        (Geometry { vertices, indices, index_format, index_count }, stream)
     }
 }

@@ -1,0 +1,150 @@
+//! What the GPU really draws, held against the true surface by the laboratory.
+
+use crate::scenes::{BOUNDED, FAMILIES, SAN_GABRIEL, flight, scenes, settings, visibility};
+use crate::surface;
+use glam::DVec3;
+use pollster::block_on;
+use ridgeline::engine::{Capture, Engine, Target};
+use ridgeline::lab::audit::{self, Pixel};
+use ridgeline::render::Gpu;
+use ridgeline::terrain::Terrain;
+use ridgeline::view::Camera;
+use std::sync::{Arc, LazyLock};
+
+fn engine(terrain: &Arc<Terrain>, pairs: &str) -> Engine {
+    static GPU: LazyLock<Gpu> = LazyLock::new(|| {
+        let instance = wgpu::Instance::new(wgpu::InstanceDescriptor::new_without_display_handle());
+        block_on(Gpu::request(&instance, None)).unwrap()
+    });
+    Engine::new(GPU.clone(), Target::FORMAT, || 0.0, terrain.clone(), &settings(pairs)).unwrap()
+}
+
+fn depths(engine: &mut Engine, camera: &Camera) -> Vec<f32> {
+    loop {
+        let capture = block_on(engine.capture(camera)).unwrap();
+        if engine.settled() {
+            return capture.hits.iter().map(|hit| hit.depth_m()).collect();
+        }
+    }
+}
+
+/// The depth at which a pixel's ray first meets the list's triangles, which leave no gap.
+fn cast(engine: &Engine, seen: &Capture, pixel: u32) -> f64 {
+    let (camera, heights) = (seen.sight.camera, engine.terrain().heights());
+    let ([right, up, forward], [width, height]) = (camera.axes(), camera.size);
+    let [x, y] = [(pixel % width, width), (pixel / width, height)]
+        .map(|(at, side)| (f64::from(at) + 0.5 - 0.5 * f64::from(side)) / camera.focal_px());
+    let ray = forward + right * x - up * y;
+    let patches = seen.list.patches.iter();
+    let triangles =
+        patches.flat_map(|patch| surface::triangles(&seen.list, patch, heights, &seen.sight));
+    let depths_m = triangles.filter_map(|corners| {
+        let [a, b, c] = corners.map(|corner| corner - camera.eye());
+        let turns = DVec3::from([a.cross(b), b.cross(c), c.cross(a)].map(|edge| edge.dot(ray)));
+        let normal = (b - a).cross(c - a);
+        (turns.min_element() > 0.0 || turns.max_element() < 0.0)
+            .then(|| normal.dot(a) / normal.dot(ray))
+    });
+    depths_m.filter(|&depth_m| depth_m > 0.0).fold(f64::INFINITY, f64::min)
+}
+
+#[test]
+fn no_crack_shows_and_the_bound_is_kept() {
+    let mut engine = engine(&SAN_GABRIEL, "");
+    for (seed, terrain, cameras, pairs) in scenes(0..9) {
+        engine.set_terrain(terrain).unwrap();
+        for lod in FAMILIES {
+            let asked = settings(&format!("{pairs} lod={lod}"));
+            engine.configure(&asked).unwrap();
+            for camera in &cameras[..2] {
+                let found = block_on(audit::view(&mut engine, camera)).unwrap();
+                let context = format!("{lod} {seed} {:?}", found.figures);
+                assert_eq!(found.figures.wrongly_culled_pixels, 0, "{context}");
+                if BOUNDED.contains(&lod) {
+                    assert_eq!(found.figures.crack_pixels, 0, "{context}");
+                    assert!(found.figures.max_error_px <= asked.error, "{context}");
+                }
+                // Without a bound a whole spike can be left out, and a ray through it looks to the
+                // audit as if it had slipped through a crack. It must have met the first triangle.
+                let suspects = (0..).zip(&found.pixels).filter(|pixel| *pixel.1 == Pixel::Crack);
+                for (pixel, _) in suspects.take(8) {
+                    let seen = block_on(engine.capture(camera)).unwrap();
+                    let (drawn_m, cast_m) = (
+                        f64::from(seen.hits[pixel as usize].depth_m()),
+                        cast(&engine, &seen, pixel),
+                    );
+                    assert!(
+                        drawn_m == cast_m || (drawn_m / cast_m - 1.0).abs() < 0.01,
+                        "{context} {drawn_m} {cast_m}"
+                    );
+                }
+            }
+        }
+    }
+}
+
+#[test]
+fn depth_is_the_same_however_it_is_culled_and_sent() {
+    let mut engine = engine(&SAN_GABRIEL, "");
+    for (seed, terrain, _, pairs) in scenes(0..8).filter(|scene| [1, 3, 7].contains(&scene.0)) {
+        let camera = flight(&terrain, 20.0, 1, [320, 240])[0];
+        engine.set_terrain(terrain).unwrap();
+        for lod in FAMILIES {
+            let base = settings(&format!("{pairs} exaggeration=1 lod={lod} culling=none"));
+            engine.configure(&base).unwrap();
+            let all = depths(&mut engine, &camera);
+            let modes = ["frustum", "horizon", "hom", "hzb", "queries"];
+            let others = modes.map(|mode| format!("culling={mode}")).into_iter();
+            for other in others.chain(["transport=multi-stream".into(), "batching=off".into()]) {
+                let Ok(other_settings) = base.with([&other]) else { continue };
+                engine.configure(&other_settings).unwrap();
+                assert!(depths(&mut engine, &camera) == all, "{lod} {seed} {other}");
+            }
+            // A strip starts its triangles at other corners, which rounds differently.
+            engine.configure(&base.with(["primitive=strip", "culling=horizon"]).unwrap()).unwrap();
+            let pairs = depths(&mut engine, &camera).into_iter().zip(&all);
+            let unlike = pairs.filter(|&(a, &b)| a != b && (a - b).abs() > 1e-2 * a.min(b));
+            assert_eq!(unlike.count(), 0, "{lod} {seed}");
+        }
+    }
+}
+
+#[test]
+fn a_list_has_one_surface_on_the_cpu_and_the_gpu_from_any_eye() {
+    let terrain = crate::scenes::load("terrain=san-gabriel crop=300,400,301,200");
+    let (heights, chosen_for) = (terrain.heights(), flight(&terrain, 10.0, 1, [320, 240])[0]);
+    let mut engine = engine(&terrain, "");
+    for lod in FAMILIES {
+        let pairs = format!("lod={lod} error=8 tile=17 culling=none");
+        let mut visibility = visibility(&terrain, &pairs);
+        let sight = visibility.run(&chosen_for);
+        let drawn = surface::drawn(visibility.list(), heights, &sight);
+        engine.configure(&settings(&pairs)).unwrap();
+        // The middle of three pixels looks straight down at a sample that is on no chunk's side.
+        let samples = (0..40).map(|n| [45 + n * 6, 31 + n * 54 % 140]);
+        let mut moved = 0;
+        for [x, y] in samples {
+            let height_m = drawn[(y * 301 + x) as usize];
+            let mut camera = Camera { fov: 1.0, size: [3, 3], ..chosen_for };
+            let [east_m, south_m] = heights.cell_m();
+            camera.pose.position = [f64::from(x) * east_m, height_m + 50.0, f64::from(y) * south_m];
+            camera.pose.pitch = -90.0;
+            let hits = block_on(engine.capture_list(&camera, visibility.list())).unwrap().hits;
+            assert!((hits[4].depth_m() - 50.0).abs() < 0.1, "{lod} {x},{y}: {}", hits[4].depth_m());
+            moved += u32::from((height_m - f64::from(heights.at(x, y))).abs() > 1.0);
+        }
+        assert!(moved > 10, "{lod} {moved}");
+    }
+}
+
+#[test]
+fn a_clipmap_that_has_flown_draws_what_a_new_one_does() {
+    let pairs = "lod=clipmap clipmap_size=31";
+    let cameras = flight(&SAN_GABRIEL, 35.0, 1200, [160, 120]);
+    let mut flown = engine(&SAN_GABRIEL, pairs);
+    let seen: Vec<_> =
+        cameras.iter().step_by(30).map(|camera| depths(&mut flown, camera)).collect();
+    for step in [10, 39] {
+        assert!(depths(&mut engine(&SAN_GABRIEL, pairs), &cameras[30 * step]) == seen[step]);
+    }
+}
