@@ -106,11 +106,14 @@ impl Patch {
         patches.chunk_by(|a, b| a.id == b.id).count() as u32
     }
 
-    /// The smallest node that covers its triangles.
+    /// The smallest node that covers its triangles and has children.
     #[inline]
     pub fn node(&self) -> Node {
         match &self.shape {
-            Shape::Grid(grid) => Node::around(grid.area()),
+            Shape::Grid(grid) => match Node::around(grid.area()) {
+                Node { level: 0, at } => Node { level: 1, at: at.map(|at| at / 2) },
+                node => node,
+            },
             Shape::Mesh(piece) => piece.node,
         }
     }
