@@ -25,6 +25,13 @@ mountFlight(viewer);
 mountMap(viewer);
 mountFiles(viewer, asked);
 
+// The laboratory is fetched when it is first opened.
+const fetchLaboratory = () =>
+  import('./lab/panel.js')
+    .then(({ mountLaboratory }) => mountLaboratory(viewer, find('#lab')))
+    .catch(() => (find('#lab p').textContent = 'The laboratory could not be fetched: reload.'));
+find('[aria-controls=lab]').addEventListener('click', fetchLaboratory, { once: true });
+
 // These are made from the settings table.
 viewer.loaded.then(() => {
   mountSettings(viewer);

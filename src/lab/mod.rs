@@ -5,7 +5,7 @@ pub mod bench;
 pub mod recording;
 
 use crate::engine::EngineError;
-use crate::settings::{Culling, Settings};
+use crate::settings::{Algorithm, Culling, Settings};
 
 /// The time between two frames at 60 Hz.
 const STEP_S: f64 = 1.0 / 60.0;
@@ -14,6 +14,12 @@ const STEP_S: f64 = 1.0 / 60.0;
 fn culls_on_gpu(settings: &Settings) -> bool {
     !matches!(settings.culling, Culling::None | Culling::Frustum)
         && crate::cull::technique(settings).is_none()
+}
+
+/// Whether it is known to keep nothing between frames, and a patch alone gives its surface. This
+/// only allows short cuts, so a new algorithm need not be listed.
+fn is_simple(lod: Algorithm) -> bool {
+    matches!(lod, Algorithm::BruteForce | Algorithm::Geomipmap | Algorithm::GpuTerrain)
 }
 
 #[derive(Debug, Clone, PartialEq, thiserror::Error)]

@@ -50,3 +50,11 @@ fn a_pop_at_a_single_step_is_measured_at_its_size() {
         "{found:?} {tall_px}"
     );
 }
+
+#[test]
+fn late_answers_are_judged_frame_after_frame() {
+    let whole = Flight::over(&mountains(), 1.0);
+    let flight = Flight::through(vec![whole.pose(20.0), whole.pose(21.0)], 1.0).unwrap();
+    let found = fly(mountains(), &flight, "culling=queries error=8");
+    assert_eq!((found.frames, found.figures.wrongly_culled_pixels), (9, 0));
+}

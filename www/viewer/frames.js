@@ -126,3 +126,10 @@ export class Frames {
     this.#advance();
   }
 }
+
+/** Lets the browser handle input and paint. Unlike a timer, it is not slowed in a hidden tab. */
+export function nextTask() {
+  const { port1, port2 } = new MessageChannel();
+  port2.postMessage(null);
+  return new Promise((resolve) => (port1.onmessage = resolve)).finally(() => port1.close());
+}

@@ -3,7 +3,7 @@
 // `ready`, `set`, `settings` and `frame` are the supported interface. The rest serves the panels.
 
 import init, { Renderer } from '../wasm/viewer.js';
-import { Frames } from './frames.js';
+import { Frames, nextTask } from './frames.js';
 import { Input } from './input.js';
 import { LOCAL, Loader } from './loader.js';
 import { Pilot, poseText } from './pilot.js';
@@ -12,7 +12,7 @@ import { CanvasSize } from './size.js';
 import { Twin } from './twin.js';
 
 /** @import { Stats } from './frames.js' */
-/** @import { Info, LocalFiles } from './loader.js' */
+/** @import { Info, LocalFiles, Report } from './loader.js' */
 /** @import { Settings } from './settings.js' */
 
 /**
@@ -155,6 +155,32 @@ export class Viewer {
   /** @param {number} share Moves a comparison's divider without changing the setting. */
   previewDivider(share) {
     this.#twin.divide(share);
+  }
+
+  /**
+   * Lends the GPU to the laboratory: nothing else is drawn until `work` has settled.
+   * @template Result
+   * @param {(renderer: Renderer, size: number[]) => Promise<Result>} work
+   */
+  async lend(work) {
+    await this.#show();
+    this.#frames.pause(true);
+    try {
+      const size = this.#size.fit(this.#settings.size, this.#renderer.largestSide());
+      return await work(this.#renderer, size);
+    } finally {
+      this.#frames.pause(false);
+    }
+  }
+
+  /**
+   * Reads a terrain without showing it.
+   * @param {Settings} settings
+   * @param {AbortSignal} signal
+   * @param {Report} report
+   */
+  read(settings, signal, report) {
+    return this.#loader.load(settings, this.#files, signal, report);
   }
 
   /**
@@ -365,11 +391,4 @@ async function openRenderer(canvas, loaded) {
   return Renderer.open(canvas).catch((error) => {
     throw unsupported(`WebGPU could not be started: ${error.message}`);
   });
-}
-
-/** Lets the browser handle input and paint. Unlike a timer, it is not slowed in a hidden tab. */
-function nextTask() {
-  const { port1, port2 } = new MessageChannel();
-  port2.postMessage(null);
-  return new Promise((resolve) => (port1.onmessage = resolve)).finally(() => port1.close());
 }

@@ -1,11 +1,11 @@
 //! The audit of a whole flight: pops at every step, and pictures at moments along it.
 
-use super::pop::{self, Estimate, Selector};
+use super::pop::{self, Estimate, Selector, Travels};
 use super::surface::Surface;
 use super::truth::Truth;
 use super::{Auditor, Figures, Tally};
 use crate::engine::Engine;
-use crate::lab::{Host, LabError, STEP_S};
+use crate::lab::{Host, LabError, STEP_S, culls_on_gpu, is_simple};
 use crate::terrain::Flight;
 use crate::view::Camera;
 use serde::Serialize;
@@ -60,7 +60,7 @@ pub async fn flight(
         let last = (u64::from(moment) * u64::from(steps) / u64::from(moments - 1)) as u32;
         if moment == 0 {
             let took = auditor.settle(engine, &at(flight, camera, 0), host).await?;
-            if took > 1 || crate::lab::culls_on_gpu(engine.settings()) {
+            if took > 1 || culls_on_gpu(engine.settings()) {
                 run = RUN;
             }
         } else if run > 1 && last > next_step + run {
@@ -118,6 +118,7 @@ impl Auditor {
 
         // From the largest down, with one more than will be drawn to stand for all the rest.
         let mut largest: Vec<(f64, u32, [Surface; 2])> = Vec::new();
+        let mut travels = is_simple(settings.lod).then(Travels::default);
         for step in 1..=steps {
             host.progress("Looking for pops", 0.5 + 0.4 * f64::from(step) / f64::from(steps));
             host.pause().await?;
@@ -125,7 +126,7 @@ impl Auditor {
             let after = selector.next(&camera);
             let floor_px = largest.get(CANDIDATES).map_or(0.0, |candidate| candidate.0);
             let estimate = Estimate::new(&truth, &camera, settings.error, floor_px);
-            let jump_px = estimate.largest_px(&before, &after);
+            let jump_px = estimate.largest_px([&before, &after], travels.as_mut());
             if jump_px > floor_px {
                 let place = largest.partition_point(|candidate| candidate.0 >= jump_px);
                 largest.insert(place, (jump_px, step, [before.keep(), after.keep()]));

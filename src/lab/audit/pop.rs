@@ -10,11 +10,12 @@ use super::surface::{Mesh, Surface};
 use super::truth::{Probe, Side, Truth};
 use crate::cull::{self, Cull};
 use crate::engine::{Engine, EngineError, Visibility};
-use crate::lod::Patch;
+use crate::lod::{Patch, Shape};
 use crate::settings::{Culling, Settings};
+use crate::terrain::Heights;
 use crate::view::Camera;
 use glam::{DVec3, Vec3Swizzles};
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 
 /// One frame's surface within the frustum, and the ids of the patches that may show in it.
 pub struct Moment {
@@ -58,6 +59,26 @@ impl Moment {
     }
 }
 
+/// How far each patch's vertices travel over its whole morph, found once. Where a patch alone gives
+/// its surface and only its morph has changed, this bounds its jump without expanding it.
+#[derive(Default)]
+pub struct Travels(BTreeMap<u64, (Shape, f64)>);
+
+impl Travels {
+    fn whole_m(&mut self, surface: &Surface, heights: &Heights, patch: &Patch) -> f64 {
+        if let Some((_, travel_m)) = self.0.get(&patch.id).filter(|known| known.0 == patch.shape) {
+            return *travel_m;
+        }
+        let expand =
+            |morph| surface.list.expand(&Patch { morph, ..*patch }, heights, &surface.sight);
+        let ends = expand(0.0).0.into_iter().zip(expand(1.0).0);
+        let travels_m = ends.filter(|ends| !ends.0.hem).map(|(a, b)| (a.place.y - b.place.y).abs());
+        let travel_m = travels_m.fold(0.0, f64::max);
+        self.0.insert(patch.id, (patch.shape, travel_m));
+        travel_m
+    }
+}
+
 /// The search for one step's largest jump.
 pub struct Estimate<'a> {
     truth: &'a Truth<'a>,
@@ -76,7 +97,11 @@ impl<'a> Estimate<'a> {
     }
 
     /// The largest jump that is not surely out of sight, or the floor.
-    pub fn largest_px(mut self, before: &Moment, after: &Moment) -> f64 {
+    pub fn largest_px(
+        mut self,
+        [before, after]: [&Moment; 2],
+        mut travels: Option<&mut Travels>,
+    ) -> f64 {
         let (old, new, heights) = (&before.surface, &after.surface, self.truth.heights());
         for (index, patch) in new.list.patches.iter().enumerate() {
             for other_index in old.under(new, index) {
@@ -86,7 +111,16 @@ impl<'a> Estimate<'a> {
                 }
                 let quiet_m = self.largest_px / self.gain_px * nearest_m(new, patch);
                 let both_m = (patch.deviation_m + other.deviation_m) * new.sight.scale_m.y;
-                if f64::from(both_m) > quiet_m {
+                if f64::from(both_m) <= quiet_m {
+                    continue;
+                }
+                let slid = f64::from((patch.morph - other.morph).abs());
+                let quiet = patch.id == other.id
+                    && patch.shape == other.shape
+                    && travels.as_mut().is_some_and(|travels| {
+                        slid == 0.0 || slid * travels.whole_m(new, heights, patch) <= quiet_m
+                    });
+                if !quiet {
                     self.compare(new.mesh(heights, index), old.mesh(heights, other_index), quiet_m);
                 }
             }
@@ -118,6 +152,9 @@ impl<'a> Estimate<'a> {
 
     /// Looks at each vertex, and at where each edge leaves the picture.
     fn scan(&mut self, mesh: &Mesh, jumps_m: &[f64], quiet_m: f64) {
+        if jumps_m.iter().all(|jump_m| jump_m.abs() <= quiet_m) {
+            return;
+        }
         let mut visited = vec![None; jumps_m.len()];
         for &triangle in &mesh.triangles {
             let [a, b, c] = triangle.map(|corner| corner as usize);

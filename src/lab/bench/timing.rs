@@ -4,8 +4,8 @@
 use super::report::Sample;
 use crate::engine::{Engine, Frame, Target};
 use crate::lab::audit::{self, Pyramid, Tally};
-use crate::lab::{Host, LabError, STEP_S, culls_on_gpu};
-use crate::settings::{Algorithm, Settings, Transport};
+use crate::lab::{Host, LabError, STEP_S, culls_on_gpu, is_simple};
+use crate::settings::{Settings, Transport};
 use crate::terrain::Flight;
 use crate::view::Camera;
 use serde::Serialize;
@@ -66,10 +66,9 @@ pub struct Entrant {
 
 impl Entrant {
     pub fn new(variant: String, settings: Settings) -> Self {
-        use Algorithm::{BruteForce, Geomipmap, GpuTerrain};
         let remembers = settings.transport == Transport::MultiStream
             || culls_on_gpu(&settings)
-            || !matches!(settings.lod, BruteForce | Geomipmap | GpuTerrain);
+            || !is_simple(settings.lod);
         let (samples, notes, errors) = Default::default();
         Self { variant, settings, samples, notes, errors, queue: 1, remembers }
     }

@@ -1,8 +1,11 @@
 //! The wasm module on the page's main thread: the settings table and the engine. It calls no file
 //! reader, so none is linked into it.
 
+#[path = "../drawing.rs"]
+mod drawing;
 #[path = "../glue.rs"]
 mod glue;
+mod lending;
 mod renderer;
 mod settings;
 

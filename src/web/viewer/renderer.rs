@@ -1,23 +1,17 @@
 //! The engine, drawing into a canvas.
 
+use crate::drawing::{now, read_pose, read_terrain};
 use crate::glue::{read_settings, to_js};
 use js_sys::{Promise, Uint32Array};
 use ridgeline::engine::{Engine, Stats, Visibility};
 use ridgeline::lod::DrawList;
 use ridgeline::render::Gpu;
 use ridgeline::settings::Pose;
-use ridgeline::terrain::{Area, Flight, Terrain};
+use ridgeline::terrain::{Area, Flight};
 use ridgeline::view::Camera;
-use std::sync::Arc;
 use wasm_bindgen::prelude::*;
 use web_sys::HtmlCanvasElement;
 use wgpu::CurrentSurfaceTexture::{Suboptimal, Success};
-
-#[wasm_bindgen]
-extern "C" {
-    #[wasm_bindgen(js_namespace = performance)]
-    fn now() -> f64;
-}
 
 /// A canvas with a GPU device behind it, and the scene once a terrain has arrived.
 #[wasm_bindgen]
@@ -28,9 +22,15 @@ pub struct Renderer {
     scene: Option<Scene>,
 }
 
-struct Scene {
-    engine: Engine,
-    flight: Flight,
+pub struct Scene {
+    pub engine: Engine,
+    pub flight: Flight,
+}
+
+impl Renderer {
+    pub fn scene(&mut self) -> Result<&mut Scene, JsError> {
+        scene(&mut self.scene)
+    }
 }
 
 #[wasm_bindgen]
@@ -60,9 +60,7 @@ impl Renderer {
         settings: Vec<String>,
     ) -> Result<(), JsError> {
         let settings = read_settings(settings)?;
-        let terrain = Terrain::from_buffers(buffers.iter().map(Uint32Array::to_vec).collect())
-            .map(Arc::new)
-            .ok_or_else(|| JsError::new("the page's files are of two versions: reload it"))?;
+        let terrain = read_terrain(&buffers)?;
         let flight = Flight::over(&terrain, settings.exaggeration);
         let mut engine =
             Engine::new(self.gpu.clone(), self.config.format, now, terrain, &settings)?;
@@ -111,7 +109,7 @@ impl Renderer {
     /// Submits a frame from `x, y, z, yaw, pitch, roll`. The promise gives its stats when the GPU
     /// has finished, and with the `map` setting its `fates` too.
     pub fn draw(&mut self, pose: &[f64], width: u32, height: u32) -> Result<Promise, JsError> {
-        let pose = pose_of(pose.try_into().map_err(|_| JsError::new("a pose has six numbers"))?);
+        let pose = read_pose(pose)?;
         if [self.config.width, self.config.height] != [width, height] {
             (self.config.width, self.config.height) = (width, height);
             self.surface.configure(&self.gpu.device, &self.config);
@@ -144,10 +142,10 @@ impl Renderer {
     ) -> Result<JsValue, JsError> {
         let engine = &scene(&mut self.scene)?.engine;
         let mut visibility = Visibility::new(engine.terrain().clone(), engine.settings(), now);
-        let (poses, mut mean) = (poses.as_chunks().0, Stats::default());
+        let (poses, mut mean) = (poses.as_chunks::<6>().0, Stats::default());
         for pose in poses {
             visibility.run(&Camera {
-                pose: pose_of(pose),
+                pose: read_pose(pose)?,
                 fov: engine.settings().fov,
                 size: [width, height],
             });
@@ -189,10 +187,6 @@ impl Renderer {
 
 fn scene(scene: &mut Option<Scene>) -> Result<&mut Scene, JsError> {
     scene.as_mut().ok_or_else(|| JsError::new("there is no terrain yet"))
-}
-
-fn pose_of(&[x, y, z, yaw, pitch, roll]: &[f64; 6]) -> Pose {
-    Pose { position: [x, y, z], yaw, pitch, roll }
 }
 
 /// What was drawn, what was hidden and what was outside the frustum: for each, the west, north, east
