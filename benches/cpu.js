@@ -14,11 +14,11 @@ const ROUNDS = 7;
  * @param {Record<string, string>} settings
  * @param {number[][]} poses
  */
-export async function timeVisibility(bench, settings, poses) {
+export async function timeVisibility(bench, settings, poses, count = ROUNDS) {
   const rounds = await bench.evaluate(
     ([settings, poses, count]) =>
       Array.from({ length: count }, () => window.ours.timeVisibility(settings, poses)),
-    [settings, poses, ROUNDS + 1],
+    [settings, poses, count + 1],
   );
   const [select_ms, cull_ms] = ['select_ms', 'cull_ms'].map((key) =>
     median(rounds.slice(1).map((round) => round[key])),

@@ -2,6 +2,7 @@
 // table also replaces the one between its two `<!-- NAME -->` lines in docs/.
 
 import * as cpu from './cpu.js';
+import * as families from './families.js';
 import { write } from './figures.js';
 import * as frames from './frames.js';
 import { overdraw } from './overdraw.js';
@@ -15,6 +16,8 @@ const BENCHMARKS = {
   scaling: cpu.scaling,
   preparation: cpu.preparation,
   loading: cpu.loading,
+  roam: families.roam,
+  chunked: families.chunked,
 };
 
 const named = process.argv.slice(2).filter((word) => word !== '--write');

@@ -31,6 +31,24 @@ fn render_writes_a_picture_its_depth_and_its_stats() {
 }
 
 #[test]
+fn a_comparison_has_one_picture_on_each_side_of_the_divider() {
+    let picture = |name: &str, words: &str| {
+        let output = run(&format!("render terrain=grand-canyon size=40x30 {words} --out {name}"));
+        let mut reader = png::Decoder::new(written(name)).read_info().unwrap();
+        let mut rgb = vec![0; 40 * 30 * 3];
+        reader.next_frame(&mut rgb).unwrap();
+        (rgb, serde_json::from_slice::<serde_json::Value>(&output.stdout).unwrap())
+    };
+    let ((left, _), (right, _)) = (picture("left.png", ""), picture("right.png", "tint=morph"));
+    let (both, stats) = picture("both.png", "compare=tint=morph divider=0.25");
+    assert_ne!(left, right);
+    for (at, &byte) in both.iter().enumerate() {
+        assert_eq!(byte, if at / 3 % 40 < 10 { left[at] } else { right[at] });
+    }
+    assert_eq!(stats["compared"]["triangles"], stats["triangles"]);
+}
+
+#[test]
 fn bad_input_exits_with_its_cause() {
     for (line, code, words) in [
         ("render culling=magic --out x.png", 2, "none, frustum, horizon"),

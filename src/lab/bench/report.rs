@@ -183,10 +183,13 @@ impl Report {
 
     /// Each row stands alone, with what it is of before its numbers and how they were got after.
     fn csv(&self, header: &str, rows: fn(&Series) -> Vec<Vec<Option<f64>>>) -> String {
-        let mut csv = format!(
+        let mut csv =
+            csv::WriterBuilder::new().terminator(csv::Terminator::CRLF).from_writer(Vec::new());
+        let header = format!(
             "experiment,terrain,lod,variant,{header},protocol,adapter,software_adapter,settings,\
-             format_version\r\n"
+             format_version"
         );
+        csv.write_record(header.split(',')).expect(IN_MEMORY);
         for series in &self.series {
             let own = |key| series.settings.0.iter().find(|pair| pair.0 == key);
             let pairs = self.settings.0.iter().map(|pair| own(pair.0).unwrap_or(pair));
@@ -204,16 +207,18 @@ impl Report {
             for row in rows(series) {
                 let short = |number: f64| ((number * 1e4).round() / 1e4).to_string();
                 let numbers = row.into_iter().map(|number| number.map(short).unwrap_or_default());
-                csv += &[&before[..], &numbers.collect::<Vec<_>>(), &after].concat().join(",");
-                csv += "\r\n";
+                let cells = before.iter().cloned().chain(numbers).chain(after.iter().cloned());
+                csv.write_record(cells).expect(IN_MEMORY);
             }
         }
-        csv
+        String::from_utf8_lossy(&csv.into_inner().expect(IN_MEMORY)).into_owned()
     }
 }
 
-/// Quoted, and kept from being run as a formula by a spreadsheet.
+const IN_MEMORY: &str = "rows are as long as their header, and are written to memory";
+
+/// Kept from being run as a formula by a spreadsheet.
 fn cell(text: &str) -> String {
     let guard = if text.trim_start().starts_with(['=', '+', '-', '@']) { "'" } else { "" };
-    format!("\"{guard}{}\"", text.replace('"', "\"\""))
+    format!("{guard}{text}")
 }

@@ -1,17 +1,14 @@
-// Remakes the pictures, the plot and the table of docs/algorithms.md. The one argument is the
-// `ridgeline` program to use, and is target/release/ridgeline unless given.
+// Remakes the pictures, the plot and the table of docs/algorithms.md.
 
 import { execFileSync } from 'node:child_process';
-import { mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
-import { tmpdir } from 'node:os';
+import { mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { fileURLToPath } from 'node:url';
+import { table, write } from '../../benches/figures.js';
 
 /** @typedef {{lod: string, triangles: number, frame_ms: {median: number}, max_error_px: number}} Series */
 
-const ROOT = fileURLToPath(new URL('..', import.meta.url));
-const PROGRAM = process.argv[2] ?? join(ROOT, 'target/release/ridgeline');
-const FOLDER = join(ROOT, 'docs/algorithms');
+const PROGRAM = 'target/release/ridgeline';
+const [FOLDER, RESULTS] = ['docs/pictures', 'target/algorithms'];
 const COLOURS = {
   'brute-force': '#555555',
   geomipmap: '#0072b2',
@@ -105,7 +102,7 @@ function plot(curves, adapter) {
 }
 
 /** @param {Record<string, Series[]>} curves */
-function table(curves) {
+function shares(curves) {
   const cell = (curve, error_px) => {
     const triangles = trianglesAt(curve, error_px);
     const share = triangles / trianglesAt(curves.geomipmap, error_px);
@@ -114,8 +111,7 @@ function table(curves) {
   const rows = Object.entries(curves)
     .filter(([, curve]) => curve.length > 1)
     .map(([lod, curve]) => [`\`${lod}\``, ...ERRORS_PX.map((error_px) => cell(curve, error_px))]);
-  const head = ['`lod`', ...ERRORS_PX.map((error_px) => `At ${error_px} px`)];
-  return [head, head.map(() => '---'), ...rows].map((row) => `| ${row.join(' | ')} |`).join('\n');
+  return table(['`lod`', ...ERRORS_PX.map((error_px) => `At ${error_px} px`)], rows);
 }
 
 mkdirSync(FOLDER, { recursive: true });
@@ -124,15 +120,10 @@ for (const lod of Object.keys(COLOURS)) {
   run('render', ...VIEW.split(' '), `lod=${lod}`, 'wireframe=on', ...look, '--out', join(FOLDER, `${lod}.png`));
 }
 
-const scratch = mkdtempSync(join(tmpdir(), 'ridgeline-'));
-run('bench', 'quality', 'terrain=san-gabriel', '--out', scratch);
-const { series, adapter } = JSON.parse(readFileSync(join(scratch, 'quality.json'), 'utf8'));
-rmSync(scratch, { recursive: true });
+run('bench', 'quality', 'terrain=san-gabriel', '--out', RESULTS);
+const { series, adapter } = JSON.parse(readFileSync(join(RESULTS, 'quality.json'), 'utf8'));
 const curves = Object.fromEntries(
   Object.keys(COLOURS).map((lod) => [lod, series.filter((point) => point.lod === lod)]),
 );
 writeFileSync(join(FOLDER, 'cost.svg'), plot(curves, adapter));
-
-const [page, mark] = [join(ROOT, 'docs/algorithms.md'), '<!-- triangles -->'];
-const [before, , after] = readFileSync(page, 'utf8').split(mark);
-writeFileSync(page, [before, `\n\n${table(curves)}\n\n`, after].join(mark));
+await write('triangles', shares(curves));

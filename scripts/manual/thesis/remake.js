@@ -1,32 +1,22 @@
 // Remakes docs/thesis.md: runs every experiment with the thesis's settings, and judges its
-// conclusions by the results.
-//
-//   node scripts/thesis/remake.js            builds a release, and runs it
-//   node scripts/thesis/remake.js PROGRAM    runs that build of ridgeline
-//   node scripts/thesis/remake.js --reuse    only writes the page, from the last run's results
+// conclusions by the results. With `--reuse` it only writes the page, from the last run.
 
 import { execFileSync } from 'node:child_process';
 import { readFileSync, writeFileSync } from 'node:fs';
 import { availableParallelism } from 'node:os';
-import { resolve } from 'node:path';
-import { fileURLToPath } from 'node:url';
 import { format } from 'prettier';
-import { claims, mean, weigh } from './claims.js';
+import { mean, table } from '../../../benches/figures.js';
+import { claims, weigh } from './claims.js';
 import { ALGORITHMS, BY_SIZE, SIDES, TABLES } from './figures.js';
 
-/** @import { Report, Series } from '../../www/lab/report.js' */
+/** @import { Report, Series } from '../../../www/lab/report.js' */
 
 const RESULTS = 'target/thesis';
 
-/** @param {string} [program] */
-function run(program) {
-  if (!program) execFileSync('cargo', ['build', '--release', '--locked'], { stdio: 'inherit' });
+function run() {
   const [start, words] = [Date.now(), ['bench', 'all', '--thesis', '--out', RESULTS]];
-  execFileSync(program ?? 'target/release/ridgeline', words, {
-    stdio: ['ignore', 'ignore', 'inherit'],
-  });
-  const build = /debug/.test(program ?? '') ? 'development' : 'release';
-  const about = { minutes: (Date.now() - start) / 60e3, cores: availableParallelism(), build };
+  execFileSync('target/release/ridgeline', words, { stdio: ['ignore', 'ignore', 'inherit'] });
+  const about = { minutes: (Date.now() - start) / 60e3, cores: availableParallelism() };
   writeFileSync(`${RESULTS}/run.json`, JSON.stringify(about));
 }
 
@@ -45,10 +35,6 @@ const find = (experiment, side, lod, variant = '') =>
 
 /** @type {(values: string[]) => string[]} */
 const distinct = (values) => [...new Set(values)];
-
-/** @type {(head: string[], rows: string[][]) => string} */
-const table = (head, rows) =>
-  [head, head.map(() => '---'), ...rows].map((cells) => `| ${cells.join(' | ')} |`).join('\n');
 
 /** @type {(ours: Series | undefined, theirs?: number | null) => string} */
 function beside(ours, theirs) {
@@ -127,18 +113,18 @@ function quality() {
 }
 
 function page() {
-  const [{ adapter, protocol, settings }, { minutes, cores, build }] = [
+  const [{ adapter, protocol, settings }, { minutes, cores }] = [
     read('culling'),
     read('run'),
   ];
   return `# Beside the thesis
 
 Ridgeline's core follows Leitão's 2008 thesis on real-time terrain, whose chapter 6 reports eleven experiments.
-This page repeats them. \`node scripts/thesis/remake.js\` runs them and writes the whole page, verdicts included.
+This page repeats them. \`scripts/docs thesis\` runs them and writes the whole page, verdicts included.
 
 | | The thesis | Here |
 | --- | --- | --- |
-| Machine | A laptop with an Intel 945 GM; for vertex textures, a desktop with a GeForce 7950 GX2 | ${adapter.name}${adapter.software ? ', a **software adapter**,' : ''} on ${cores} cores; a ${build} build |
+| Machine | A laptop with an Intel 945 GM; for vertex textures, a desktop with a GeForce 7950 GX2 | ${adapter.name}${adapter.software ? ', a **software adapter**,' : ''} on ${cores} cores |
 | Terrains | Four from games and generators, 257 to 2049 samples a side | Crops of \`los-angeles\` of the same sizes |
 | Settings | Its table 6-2 | The same (\`--thesis\`), at ${settings.size} |
 | Method | 60 samples of a flight in real time | \`bench all\` with the [${protocol.name} protocol](laboratory.md#protocols): ${protocol.frames} fixed frames, in ${minutes.toFixed(1)} minutes altogether |
@@ -172,9 +158,6 @@ ${quality()}
 `;
 }
 
-const [given] = process.argv.slice(2);
-const program = given && resolve(given);
-process.chdir(fileURLToPath(new URL('../..', import.meta.url)));
-if (given !== '--reuse') run(program);
+if (!process.argv.includes('--reuse')) run();
 const options = { parser: 'markdown', proseWrap: /** @type {const} */ ('always'), printWidth: 100 };
 writeFileSync('docs/thesis.md', await format(page(), options));

@@ -1,5 +1,6 @@
 // The thesis's conclusions, each as ratios that our results must keep for it to hold.
 
+import { mean } from '../../../benches/figures.js';
 import { ALGORITHMS } from './figures.js';
 
 /** @typedef {{variant: string, p99_error_px: number, samples: {frame_ms: number}[]}} Series */
@@ -10,9 +11,6 @@ import { ALGORITHMS } from './figures.js';
 /** @typedef {{section: string, claim: string, checks: Check[]}} Claim */
 
 const WITH_DETAIL = ALGORITHMS.slice(1);
-
-/** @param {number[]} values */
-export const mean = (values) => values.reduce((sum, value) => sum + value, 0) / values.length;
 
 /** @type {(one: Series, other: Series) => Ratios} How many times as fast `one` is. */
 const speed = (one, other) =>

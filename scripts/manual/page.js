@@ -1,7 +1,7 @@
 // Remakes the settings reference and the README's picture from the built page.
 
-import { table, write } from './figures.js';
-import { start } from './session.js';
+import { table, write } from '../../benches/figures.js';
+import { start } from '../../benches/session.js';
 
 const session = await start();
 const page = await session.page(
