@@ -51,7 +51,8 @@ function chart(curves, title, cost, left) {
   const costs = Object.values(curves).flat().map(cost);
   const [least, most] = [Math.min(...costs) / 1.2, Math.max(...costs) * 1.2];
   const x = (error_px) => (left + (width * Math.log2(error_px / 0.5)) / 7).toFixed(1);
-  const y = (value) => (top + (height * Math.log(most / value)) / Math.log(most / least)).toFixed(1);
+  const y = (value) =>
+    (top + (height * Math.log(most / value)) / Math.log(most / least)).toFixed(1);
   const text = (atX, atY, anchor, words) =>
     `<text x="${atX}" y="${atY}" text-anchor="${anchor}">${words}</text>`;
   const parts = [
@@ -62,7 +63,9 @@ function chart(curves, title, cost, left) {
     parts.push(`<path d="M${x(error_px)} ${top}v${height}" stroke="#e4e4e4"/>`);
     parts.push(text(x(error_px), top + height + 16, 'middle', error_px));
   }
-  const rounds = [-2, -1, 0, 1, 2, 3, 4].flatMap((power) => [1, 2, 5].map((n) => Number(`${n}e${power}`)));
+  const rounds = [-2, -1, 0, 1, 2, 3, 4].flatMap((power) =>
+    [1, 2, 5].map((n) => Number(`${n}e${power}`)),
+  );
   for (const value of rounds.filter((value) => value > least && value < most)) {
     parts.push(`<path d="M${left} ${y(value)}h${width}" stroke="#e4e4e4"/>`);
     parts.push(text(left - 6, Number(y(value)) + 4, 'end', value));
@@ -70,13 +73,17 @@ function chart(curves, title, cost, left) {
   for (const [lod, curve] of Object.entries(curves)) {
     const stroke = `stroke="${COLOURS[lod]}" stroke-width="2" fill="none"`;
     if (curve.length === 1) {
-      parts.push(`<path d="M${left} ${y(cost(curve[0]))}h${width}" ${stroke} stroke-dasharray="5 4"/>`);
+      parts.push(
+        `<path d="M${left} ${y(cost(curve[0]))}h${width}" ${stroke} stroke-dasharray="5 4"/>`,
+      );
       continue;
     }
     const shown = curve.filter((point) => point.max_error_px >= 0.5 && point.max_error_px <= 64);
     const places = shown.map((point) => [x(point.max_error_px), y(cost(point))]);
     parts.push(`<polyline points="${places.join(' ')}" ${stroke}/>`);
-    parts.push(...places.map(([cx, cy]) => `<circle cx="${cx}" cy="${cy}" r="3" fill="${COLOURS[lod]}"/>`));
+    parts.push(
+      ...places.map(([cx, cy]) => `<circle cx="${cx}" cy="${cy}" r="3" fill="${COLOURS[lod]}"/>`),
+    );
   }
   return parts;
 }
@@ -117,7 +124,15 @@ function shares(curves) {
 mkdirSync(FOLDER, { recursive: true });
 for (const lod of Object.keys(COLOURS)) {
   const look = lod === 'brute-force' ? [] : ['tint=level'];
-  run('render', ...VIEW.split(' '), `lod=${lod}`, 'wireframe=on', ...look, '--out', join(FOLDER, `${lod}.png`));
+  run(
+    'render',
+    ...VIEW.split(' '),
+    `lod=${lod}`,
+    'wireframe=on',
+    ...look,
+    '--out',
+    join(FOLDER, `${lod}.png`),
+  );
 }
 
 run('bench', 'quality', 'terrain=san-gabriel', '--out', RESULTS);

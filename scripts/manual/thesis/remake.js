@@ -113,10 +113,7 @@ function quality() {
 }
 
 function page() {
-  const [{ adapter, protocol, settings }, { minutes, cores }] = [
-    read('culling'),
-    read('run'),
-  ];
+  const [{ adapter, protocol, settings }, { minutes, cores }] = [read('culling'), read('run')];
   return `# Beside the thesis
 
 Ridgeline's core follows Leitão's 2008 thesis on real-time terrain, whose chapter 6 reports eleven experiments.
