@@ -12,7 +12,7 @@ use crate::terrain::{Heights, Layer, Node, Terrain};
 use glam::Vec3A;
 
 /// Where vertices start to slide, as a share of the way from one range to the next.
-const START: f32 = 0.66;
+const START: f32 = 0.6;
 /// Where they have arrived, a little early so that rounding cannot open a gap.
 const END: f32 = 0.99;
 

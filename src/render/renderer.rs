@@ -330,6 +330,8 @@ impl Renderer {
             ops: keep(clear),
         };
         let mut pass = encoder.begin_render_pass(&wgpu::RenderPassDescriptor {
+            // `www/viewer/occlusion.js` goes by this.
+            label: self.queries.is_some().then_some("occlusion"),
             color_attachments: &[Some(colour)],
             depth_stencil_attachment: Some(wgpu::RenderPassDepthStencilAttachment {
                 view: &job.depth,

@@ -2,6 +2,7 @@
 
 use js_sys::Uint32Array;
 use ridgeline::lab::recording::{Recording, RecordingError};
+use ridgeline::render::Gpu;
 use ridgeline::settings::Pose;
 use ridgeline::terrain::{Flight, Terrain};
 use std::sync::Arc;
@@ -11,6 +12,23 @@ use wasm_bindgen::prelude::*;
 extern "C" {
     #[wasm_bindgen(js_namespace = performance)]
     pub fn now() -> f64;
+}
+
+#[wasm_bindgen(raw_module = "../viewer/occlusion.js")]
+extern "C" {
+    #[wasm_bindgen(js_name = mendOcclusionQueries)]
+    fn mend_occlusion_queries(device: &JsValue);
+}
+
+pub async fn request_gpu(
+    instance: &wgpu::Instance,
+    surface: Option<&wgpu::Surface<'_>>,
+) -> Result<Gpu, JsError> {
+    let gpu = Gpu::request(instance, surface).await?;
+    if let Some(device) = gpu.device.as_webgpu() {
+        mend_occlusion_queries(device.as_ref());
+    }
+    Ok(gpu)
 }
 
 /// A terrain as another module packed it.

@@ -4,7 +4,7 @@
 mod drawing;
 mod glue;
 
-use drawing::{now, read_flight, read_pose, read_terrain};
+use drawing::{now, read_flight, read_pose, read_terrain, request_gpu};
 use glue::{read_settings, to_js};
 use js_sys::{Array, Promise, Uint8Array, Uint32Array};
 use ridgeline::engine::{Engine, Target};
@@ -90,7 +90,7 @@ impl Laboratory {
     ) -> Result<Laboratory, JsError> {
         let instance = wgpu::Instance::new(wgpu::InstanceDescriptor::new_without_display_handle());
         Ok(Self {
-            gpu: Gpu::request(&instance, None).await?,
+            gpu: request_gpu(&instance, None).await?,
             terrain: read_terrain(&buffers)?,
             settings: read_settings(settings)?,
             flight: read_flight(recording)?,

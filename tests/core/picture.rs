@@ -152,10 +152,16 @@ fn every_view_and_lighting_switch_changes_the_picture() {
         assert!(!seen.contains(&picture), "{view}");
         seen.push(picture);
     }
-    let low = scenes::camera(rng, &terrain, 1.0, Stance::Low);
-    let [without, with] = ["off", "on"].map(|shown| {
-        bench.colours(&settings, &format!("error=1 culling=queries occluders={shown}"), &low)
-    });
+}
+
+#[test]
+fn the_view_of_queries_shows_the_boxes_behind_a_wall() {
+    let wall = |x, y| if y == 200 { 900.0 } else { f64::from((x * y) % 7) };
+    let mut bench = Bench::on(&terrain_of([257, 257], [10.0; 2], wall));
+    let pose = Pose { position: [1280.0, 100.0, 2500.0], ..Pose::default() };
+    let camera = Camera { pose, fov: 60.0, size: [160, 120] };
+    let [without, with] = ["occluders=off", "occluders=on"]
+        .map(|shown| bench.colours(&settings("culling=queries"), shown, &camera));
     assert!(without != with);
 }
 

@@ -70,7 +70,7 @@ test('every setting has a control, and the controls act', async (t) => {
     await page.keyboard.press('Enter');
     await h.applied(page, 'error', '64');
     assert.ok((await h.frame(page)).triangles < triangles);
-    await page.getByLabel('Error slider', { exact: true }).click();
+    await page.getByRole('slider', { name: 'Error slider' }).click();
     await page.waitForFunction(() => window.ridgeline.settings().error !== '64');
   });
 

@@ -42,7 +42,7 @@ test('three clicks lead from the opened page to a chart and a CSV', async (t) =>
   await press(page, 'Run');
   const [head, ...rows] = (await download(page, 'CSV')).trim().split('\r\n');
   assert.match(head, /frame_ms,cpu_ms,gpu_ms.*adapter.*settings,format_version$/);
-  assert.equal(rows.filter((row) => row.includes('"culling=horizon"')).length, 8);
+  assert.equal(rows.filter((row) => row.includes(',culling=horizon,')).length, 8);
   const coloured = await page.locator('#lab-results canvas').evaluate((canvas) => {
     const { data } = canvas.getContext('2d').getImageData(0, 0, canvas.width, canvas.height);
     return data.filter((red, at) => at % 4 === 0 && Math.abs(red - data[at + 2]) > 100).length;

@@ -37,7 +37,7 @@ test('a comparison has each configuration on its side of a divider that drags', 
   await h.applied(page, 'compare', 'error=16');
   const { triangles, compared } = await h.frame(page);
   assert.ok(compared.triangles < triangles);
-  await page.selectOption('#compared [name=culling]', 'none');
+  await page.selectOption('[name=right-culling]', 'none');
   await h.applied(page, 'compare', 'error=16 culling=none');
   await page.waitForSelector('#compared [data-figure=occluded] dd:text-is("0")');
 

@@ -24,7 +24,9 @@ export function mountCompare(viewer) {
     },
   };
   const rows = describe().filter((row) => KEYS.includes(row.key));
-  const controls = rows.map((row) => control(/** @type {Viewer} */ (right), row));
+  const controls = rows.map((row) =>
+    control(/** @type {Viewer} */ (right), row, `right-${row.key}`),
+  );
   const cost = element('section', { className: 'cost', ariaLabel: 'Cost of the right side' });
   card.append(...controls.map(({ node }) => node), cost);
 

@@ -34,14 +34,15 @@ let nextId = 0;
  * A labelled field with its line of help.
  * @param {Viewer} viewer
  * @param {Description} row
+ * @param {string} name The field's, which no other in the page may have.
  * @returns {Control}
  */
-export function control(viewer, row) {
+export function control(viewer, row, name = row.key) {
   const id = `control-${nextId++}`;
   const field = fieldFor(viewer, row, committer(viewer, row));
   const help = element('p', { className: 'help', id: `${id}-help` }, row.help);
   const reason = element('p', { className: 'reason', id: `${id}-reason` });
-  Object.assign(field.input, { id, name: row.key });
+  Object.assign(field.input, { id, name });
   field.input.setAttribute('aria-describedby', `${help.id} ${reason.id}`);
   const label = element('label', { htmlFor: id, title: row.key }, title(row.key));
   const node = element('div', { className: 'control' }, label, field.node, help, reason);

@@ -76,6 +76,8 @@ export class Viewer {
   #load = null;
   /** @type {Promise<void> | null} */
   #preparation = null;
+  /** How many changes are on their way to the picture. */
+  #showing = 0;
   #hasTerrain = false;
 
   /**
@@ -135,7 +137,7 @@ export class Viewer {
 
   /** Whether the picture has yet to come to rest. */
   busy() {
-    return Boolean(this.#load || this.#preparation) || this.#frames.busy;
+    return Boolean(this.#load || this.#showing) || this.#frames.busy;
   }
 
   /** The camera's place now, as `cam` spells it, even on the flight. */
@@ -282,9 +284,14 @@ export class Viewer {
   }
 
   async #show() {
-    await this.#twin.follow(this.#renderer, () => this.#settings);
-    await (this.#preparation ??= this.#prepare().finally(() => (this.#preparation = null)));
-    await this.#frames.next();
+    this.#showing += 1;
+    try {
+      await this.#twin.follow(this.#renderer, () => this.#settings);
+      await (this.#preparation ??= this.#prepare().finally(() => (this.#preparation = null)));
+      await this.#frames.next();
+    } finally {
+      this.#showing -= 1;
+    }
   }
 
   /** @param {Settings} changes */

@@ -162,15 +162,15 @@ impl<'a> View<'a> {
                 None => self.sight.frustum.test(&prism.bounds(), Planes::ALL).is_none(),
             };
             let part_level = parts.level();
-            let mut children = node.children_from(self.sight.eye_sample);
+            let children = || node.children_from(self.sight.eye_sample);
             let mut test = |child| self.test(maps, patch, child, parts);
             !hidden
                 && match node.level.cmp(&part_level) {
                     std::cmp::Ordering::Greater => {
-                        children.fold(false, |shows, child| test(child) | shows)
+                        children().fold(false, |shows, child| test(child) | shows)
                     }
                     std::cmp::Ordering::Equal if node.level > patch.level.into() => {
-                        children.any(test)
+                        children().any(test)
                     }
                     _ => true,
                 }

@@ -64,7 +64,7 @@ impl Mesh {
             let (u, v) = (to.perp_dot(ac) / area, ab.perp_dot(to) / area);
             let wide = area.abs() > MARGIN * ab.length_squared();
             (wide && u >= -MARGIN && v >= -MARGIN && u + v <= 1.0 + MARGIN)
-                .then(|| a.y + u * (b.y - a.y) + v * (c.y - a.y))
+                .then_some(a.y + u * (b.y - a.y) + v * (c.y - a.y))
         })
     }
 

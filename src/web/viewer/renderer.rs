@@ -1,6 +1,6 @@
 //! The engine, drawing into a canvas.
 
-use crate::drawing::{now, read_pose, read_terrain};
+use crate::drawing::{now, read_pose, read_terrain, request_gpu};
 use crate::glue::{read_settings, to_js};
 use js_sys::{Promise, Uint32Array};
 use ridgeline::engine::{Engine, Stats, Visibility};
@@ -38,7 +38,7 @@ impl Renderer {
     pub async fn open(canvas: HtmlCanvasElement) -> Result<Renderer, JsError> {
         let instance = wgpu::Instance::new(wgpu::InstanceDescriptor::new_without_display_handle());
         let surface = instance.create_surface(wgpu::SurfaceTarget::Canvas(canvas))?;
-        let gpu = Gpu::request(&instance, Some(&surface)).await?;
+        let gpu = request_gpu(&instance, Some(&surface)).await?;
         let config = surface
             .get_default_config(&gpu.adapter, 0, 0)
             .ok_or_else(|| JsError::new("this GPU cannot draw into a canvas"))?;
