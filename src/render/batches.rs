@@ -92,7 +92,7 @@ impl Batcher {
     ///
     /// Patches that share a pattern go into one call, which upsets the order from near to far that
     /// spares hidden pixels their shading. So with `keep_order` only patches in one run of the list
-    /// are joined, and each run is twice as long as the one before.
+    /// are joined, and each run is half as long again as the one before.
     pub fn batch(
         &mut self,
         gpu: &Gpu,
@@ -104,11 +104,11 @@ impl Batcher {
         let Scene { terrain, settings, list, .. } = scene;
         let instanced = settings.batching && style.transport == Transport::VertexTexture;
         let mut kinds: Vec<(Option<Pattern>, Needs)> = Vec::new();
-        let (mut run_start, mut run_end) = (0, if keep_order { 32 } else { usize::MAX });
+        let (mut run_start, mut run_end) = (0, if keep_order { 2 } else { usize::MAX });
         let mut sorted: Vec<(usize, usize)> = Vec::with_capacity(list.patches.len());
         for (count, index) in chosen.enumerate() {
             if count == run_end {
-                (run_start, run_end) = (kinds.len(), 2 * run_end + 32);
+                (run_start, run_end) = (kinds.len(), run_end + run_end / 2 + 2);
             }
             let patch = &list.patches[index];
             let pattern = match &patch.shape {

@@ -147,7 +147,7 @@ settings! {
     /// Where patches are chosen. On the GPU, the CPU's work no longer depends on the terrain.
     selection: Selection = "cpu", choice::<Selection>(), Culling;
     /// How closely the occluders of horizon and hom follow the terrain, in pixels. Less culls more and costs more.
-    horizon_error: f64 = "6", Number(0.0, 1000.0), Culling;
+    horizon_error: f64 = "5", Number(0.0, 1000.0), Culling;
     /// Vertices along the side of the smallest quadtree node that culling looks at.
     leaf: u32 = "2", OneOf(&[2, 3, 5, 9, 17, 33, 65, 129]), Culling;
 
