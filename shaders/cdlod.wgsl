@@ -22,6 +22,7 @@ fn multi_stream(@location(0) corner: vec4u, instance: Instance, @location(4) str
 
 @vertex
 fn vertex_texture(@location(0) corner: vec4u, instance: Instance) -> Pixel {
+    enter(instance.placing.xy, instance.rest.zw);
     let sample = sample_of(corner.xy, instance);
-    return finish(sample, instance, vec2f(height_at(sample), height_at(sample - odd_part(sample, instance))));
+    return finish(sample, instance, vec2f(height_at(sample), coarser_at(sample - odd_part(sample, instance))));
 }

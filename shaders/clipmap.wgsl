@@ -14,6 +14,6 @@ fn vertex_texture(@location(0) corner: vec4u, instance: Instance) -> Pixel {
     let texel = textureLoad(torus, (sample >> vec2u(level)) % focus.ring_side, level, 0).xy;
     let cells = abs(from_focus(sample, 0.0).xz / globals.scale_m.xz) / f32(1u << level);
     let band = saturate((max(cells.x, cells.y) - instance.blend.x) * instance.blend.y);
-    let morph = max(band, instance.morph_and_skirt.x);
+    let morph = max(band, instance.rest.x);
     return emit(place(sample, texel.x, morph * texel.y), 0.0, instance.placing.w, level, morph);
 }

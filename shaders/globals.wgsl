@@ -41,3 +41,7 @@ fn place(sample: vec2u, height: f32, offset: f32) -> vec3f {
 fn project(world: vec3f) -> vec4f {
     return globals.clip_from_world * vec4f(world, 1.0);
 }
+
+fn sample_at(world: vec3f) -> vec2f {
+    return world.xz * globals.sample_from_world.xy + globals.sample_from_world.zw;
+}

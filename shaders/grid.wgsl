@@ -2,18 +2,18 @@
 
 fn to_coarser(sample: vec2u, height: f32, level: u32) -> f32 {
     let odd = sample & vec2u(1u << level);
-    return 0.5 * ((height_at(sample - odd) - height) + (height_at(sample + odd) - height));
+    return 0.5 * ((coarser_at(sample - odd) - height) + (coarser_at(sample + odd) - height));
 }
 
 fn edge_within(instance: Instance, at: vec2u, reach: i32) -> f32 {
     let cells = vec2i(cells_of(instance));
     let distances = vec4i(i32(at.y), cells - vec2i(at), i32(at.x));
-    let near = select(vec4f(instance.morph_and_skirt.x), instance.blend, distances <= vec4i(reach));
+    let near = select(vec4f(instance.rest.x), instance.blend, distances <= vec4i(reach));
     return max(max(near.x, near.y), max(near.z, near.w));
 }
 
 fn finish(corner: vec4u, instance: Instance, stream: vec4f) -> Pixel {
-    var morph = instance.morph_and_skirt.x;
+    var morph = instance.rest.x;
     var offset = 0.0;
     if BLEND_EDGES {
         morph = min(edge_within(instance, corner.xy, i32(corner.z == 0u)), 1.0);
@@ -26,7 +26,7 @@ fn finish(corner: vec4u, instance: Instance, stream: vec4f) -> Pixel {
     }
     var world = place(sample_of(corner.xy, instance), stream.x, offset);
     if corner.w == 1u {
-        world = hang(world, corner.z & (instance.placing.z >> 8u), instance.morph_and_skirt.y);
+        world = hang(world, corner.z & (instance.placing.z >> 8u), instance.rest.y);
     }
     return emit(world, f32(corner.w), instance.placing.w, level_of(instance), morph);
 }
@@ -38,10 +38,11 @@ fn multi_stream(@location(0) corner: vec4u, instance: Instance, @location(4) str
 
 @vertex
 fn vertex_texture(@location(0) corner: vec4u, instance: Instance) -> Pixel {
+    enter(instance.placing.xy, instance.rest.zw);
     let sample = sample_of(corner.xy, instance);
     let level = level_of(instance);
     var stream = vec4f(height_at(sample), 0.0, 0.0, 0.0);
-    if BLEND_EDGES || (MORPH && instance.morph_and_skirt.x > 0.0) {
+    if BLEND_EDGES || (MORPH && instance.rest.x > 0.0) {
         stream.y = to_coarser(sample, stream.x, level);
     }
     if BLEND_EDGES {

@@ -12,10 +12,6 @@ fn height_at(sample: vec2u) -> f32 {
     return textureLoad(heights, inside - page * globals.page_samples, layer, 0).x;
 }
 
-fn sample_at(world: vec3f) -> vec2f {
-    return world.xz * globals.sample_from_world.xy + globals.sample_from_world.zw;
-}
-
 // The place in a page, and its layer.
 fn map_at(world: vec3f) -> vec3f {
     let sample = clamp(sample_at(world), vec2f(0.0), vec2f(globals.last_sample));

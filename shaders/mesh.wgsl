@@ -19,9 +19,14 @@ fn morph_by_wedgie(sample: vec2u, height: f32, half: u32, shorts: vec3u) -> f32 
     return saturate((allowed - wedgie.z) / max(wedgie.x - wedgie.z, 1e-20));
 }
 
+// A mesh has the level of its lattice where a grid has its rim.
+fn vertex_sample(vertex: MeshVertex, instance: Instance) -> vec2u {
+    return instance.placing.xy + (vertex.at << vec2u((instance.placing.z >> 8u) & 255u));
+}
+
 fn finish(vertex: MeshVertex, instance: Instance, height: f32) -> Pixel {
-    let sample = instance.placing.xy + vertex.at;
-    var morph = instance.morph_and_skirt.x;
+    let sample = vertex_sample(vertex, instance);
+    var morph = instance.rest.x;
     var level = level_of(instance);
     if MORPH_BY_VERTEX || MORPH_BY_WEDGIE {
         // A triangle starts with its newest vertex, whose lowest bit is its level.
@@ -36,7 +41,7 @@ fn finish(vertex: MeshVertex, instance: Instance, height: f32) -> Pixel {
     var world = place(sample, height, morph * vertex.to_coarser);
     let hem = vertex.shorts.w & 255u;
     if hem != 0u {
-        world = hang(world, hem, instance.morph_and_skirt.y);
+        world = hang(world, hem, instance.rest.y);
     }
     return emit(world, f32(hem != 0u), instance.placing.w, level, morph);
 }
@@ -48,5 +53,6 @@ fn multi_stream(vertex: MeshVertex, instance: Instance, @location(4) height: f32
 
 @vertex
 fn vertex_texture(vertex: MeshVertex, instance: Instance) -> Pixel {
-    return finish(vertex, instance, height_at(instance.placing.xy + vertex.at));
+    enter(instance.placing.xy, instance.rest.zw);
+    return finish(vertex, instance, height_at(vertex_sample(vertex, instance)));
 }

@@ -3,7 +3,8 @@
 struct Instance {
     // The origin's column and row; level, rim and cells, a byte each; the index in the list.
     @location(1) placing: vec4u,
-    @location(2) morph_and_skirt: vec2f,
+    // Its morph and its skirt; then on streamed terrain, the names of its sheet and the next coarser.
+    @location(2) rest: vec4f,
     // The numbers of its `Blend`.
     @location(3) blend: vec4f,
 }

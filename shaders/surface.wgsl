@@ -3,7 +3,6 @@
 //
 // The switches in capitals are constants that `render/pipelines.rs` puts in front.
 
-@group(1) @binding(3) var voids: texture_2d<u32>;
 @group(1) @binding(4) var drape: texture_2d<f32>;
 
 struct Pixel {
@@ -48,18 +47,10 @@ fn past_the_edge(world: vec3f) -> bool {
     return RAGGED && any(world.xz > globals.edge_m);
 }
 
-fn is_void(sample: vec2f) -> bool {
-    let at = min(vec2u(sample + 0.5), globals.last_sample);
-    let word = at.y * (globals.last_sample.x / 32u + 1u) + at.x / 32u;
-    let bits = textureLoad(voids, vec2u(word % VOID_WORDS, word / VOID_WORDS), 0).x;
-    return ((bits >> (at.x % 32u)) & 1u) == 1u;
-}
-
 fn ground_colour(world: vec3f, normal: vec3f) -> vec3f {
-    let sample = world.xz * globals.sample_from_world.xy + globals.sample_from_world.zw;
     var ground: vec3f;
     if DRAPED {
-        ground = textureSample(drape, smoothly, (sample + 0.5) / vec2f(globals.last_sample + 1u)).rgb;
+        ground = textureSample(drape, smoothly, (sample_at(world) + 0.5) / vec2f(globals.last_sample + 1u)).rgb;
     } else {
         let height = world.y * globals.ramp_from_world.x + globals.ramp_from_world.y;
         let past = saturate(height * vec3f(4.2, 2.9, 3.6) - vec3f(0.1, 0.75, 2.45));
@@ -67,7 +58,7 @@ fn ground_colour(world: vec3f, normal: vec3f) -> vec3f {
             + (SUMMIT - HIGHLAND) * past.z;
         ground = mix(ground, ROCK, saturate(3.1 - 3.6 * normal.y));
     }
-    if VOIDS && is_void(sample) {
+    if VOIDS && is_void(world) {
         ground = MISSING;
     }
     return ground;

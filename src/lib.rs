@@ -25,6 +25,10 @@ pub mod lod;
 #[doc(hidden)]
 pub mod cull;
 
+#[cfg(feature = "cli")]
+#[doc(hidden)]
+pub mod jobs;
+
 #[cfg(feature = "gpu")]
 #[doc(hidden)]
 pub mod render;

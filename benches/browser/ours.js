@@ -36,7 +36,7 @@ export async function read(settings, files = new Map()) {
  * @param {Record<string, string>} settings
  */
 export async function show(terrain, settings) {
-  renderer.setTerrain(terrain.buffers, terrain.build_ms, flat(complete(settings)));
+  renderer.setTerrain(terrain.buffers, terrain.supply, terrain.build_ms, flat(complete(settings)));
   const ready = performance.now();
   return { ...(await renderer.draw(new Float64Array(6), 1, 1)), ready };
 }

@@ -16,12 +16,15 @@ pub struct Arguments {
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(2..))]
     #[arg(default_value_t = audit::MOMENTS)]
     moments: u32,
+    /// On streamed terrain, how many of its finest sheets may be fetched to judge one picture.
+    #[arg(long, value_name = "N", default_value_t = audit::MOST_SHEETS)]
+    sheets: usize,
     /// The heat map of the view, or of the flight's worst moment.
     #[arg(long, value_name = "F.png")]
     map: Option<PathBuf>,
 }
 
-pub fn run(Arguments { setup, moments, map }: Arguments) -> Outcome<()> {
+pub fn run(Arguments { setup, moments, sheets, map }: Arguments) -> Outcome<()> {
     let (settings, given) = (setup.settings()?, setup.flight()?);
     if settings.cam.is_some() && given.is_some() {
         return Err(Usage("give cam for one view or --flight for a flight, not both".into()).into());
@@ -33,13 +36,23 @@ pub fn run(Arguments { setup, moments, map }: Arguments) -> Outcome<()> {
     let pose = settings.cam.unwrap_or_else(|| flight.pose(settings.time));
     let mut camera = Camera { pose, fov: settings.fov, size };
     if !one_view {
-        let found = block_on(audit::flight(&mut engine, &flight, &camera, moments, &mut terminal))?;
+        let found = block_on(audit::flight(
+            &mut engine,
+            &flight,
+            &camera,
+            (moments, sheets),
+            &mut terminal,
+        ))?;
         terminal.clear();
         shell::print(&found)?;
         camera.pose = flight.pose(found.worst_time_s);
     }
     if one_view || map.is_some() {
-        let found = block_on(Auditor::new(&engine).still(&mut engine, &camera, &mut terminal))?;
+        let found = block_on(Auditor::new(&engine).with_most_sheets(sheets).still(
+            &mut engine,
+            &camera,
+            &mut terminal,
+        ))?;
         if let Some(path) = map {
             shell::write_png(&path, size, png::ColorType::Rgba, &found.heat_map(settings.error))?;
         }

@@ -7,7 +7,7 @@ use ridgeline::lab::bench::{
     self, Adapter, Bench, EXPERIMENTS, Experiment, Ground, Protocol, Report,
 };
 use ridgeline::settings::Settings;
-use ridgeline::terrain::{Flight, Terrain};
+use ridgeline::terrain::Flight;
 use serde_json::{Value, json};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
@@ -99,7 +99,7 @@ impl Grounds {
         if let Some(ground) = self.loaded.iter().find(|ground| ground.crop == settings.crop) {
             return Ok(ground.clone());
         }
-        let ground = Ground::new(settings, Arc::new(Terrain::new(shell::load(settings)?.heights)));
+        let ground = Ground::new(settings, Arc::new(shell::open(settings)?.ready()?.terrain));
         self.loaded.push(ground.clone());
         Ok(ground)
     }

@@ -3,10 +3,12 @@
 mod audit;
 mod bench;
 mod laboratory;
+mod pack;
 mod render;
 mod shell;
 
 use clap::{Parser, Subcommand};
+use ridgeline::engine::EngineError;
 use ridgeline::settings::{Settings, SettingsError};
 use shell::Outcome;
 use std::path::PathBuf;
@@ -48,6 +50,8 @@ enum Command {
     /// Runs an experiment, and writes its results as CSV and JSON.
     #[command(after_help = bench::help())]
     Bench(bench::Arguments),
+    /// Writes a terrain, or adjoining tiles of one, as a Cloud Optimized GeoTIFF that streams.
+    Pack(pack::Arguments),
 }
 
 fn settings_help() -> String {
@@ -68,14 +72,16 @@ fn settings_help() -> String {
 fn run(command: Command) -> Outcome<()> {
     match command {
         Command::Info { file, settings } => {
-            let settings = Settings { terrain: file, ..Settings::parse(settings)? };
-            shell::print(&shell::load(&settings)?.info)
+            // Whatever can be held whole is, so that its figures are exact.
+            let pairs = ["memory=4096".into()].into_iter().chain(settings);
+            shell::print(&shell::describe(&Settings { terrain: file, ..Settings::parse(pairs)? })?)
         }
         Command::Render { settings, out, depth } => {
             shell::print(&render::run(&Settings::parse(settings)?, &out, depth.as_deref())?)
         }
         Command::Audit(arguments) => audit::run(arguments),
         Command::Bench(arguments) => bench::run(arguments),
+        Command::Pack(arguments) => pack::run(arguments),
     }
 }
 
@@ -84,7 +90,9 @@ fn main() -> ExitCode {
         Ok(()) => ExitCode::SUCCESS,
         Err(error) => {
             eprintln!("ridgeline: {error}");
-            let misused = error.is::<SettingsError>() || error.is::<laboratory::Usage>();
+            let misused = error.is::<SettingsError>()
+                || matches!(error.downcast_ref(), Some(EngineError::Settings(_)))
+                || error.is::<laboratory::Usage>();
             ExitCode::from(if misused { 2 } else { 1 })
         }
     }

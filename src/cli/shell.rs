@@ -4,8 +4,9 @@ use indicatif::{ProgressBar, ProgressStyle};
 use ridgeline::engine::{Engine, Target};
 use ridgeline::render::Gpu;
 use ridgeline::settings::Settings;
-use ridgeline::source::{self, Loaded};
-use ridgeline::terrain::Terrain;
+use ridgeline::source::Info;
+use ridgeline::source::native::{self, Ready};
+use ridgeline::source::stream::Opened;
 use std::io::Write;
 use std::path::Path;
 use std::sync::{Arc, LazyLock};
@@ -42,18 +43,25 @@ pub fn gpu() -> Outcome<Gpu> {
     Ok(pollster::block_on(Gpu::request(&instance, None))?)
 }
 
-pub fn load(settings: &Settings) -> Outcome<Loaded> {
-    Ok(with_progress("Reading", |progress| source::load(settings, progress))?)
+pub fn open(settings: &Settings) -> Outcome<Opened> {
+    Ok(with_progress("Reading", |progress| native::open(settings, progress))?)
+}
+
+pub fn describe(settings: &Settings) -> Outcome<Info> {
+    match open(settings)? {
+        Opened::Whole(loaded) => Ok(loaded.info),
+        streamed => Ok(streamed.ready()?.info),
+    }
 }
 
 /// An engine that is ready to draw the settings' terrain into a [`Target`].
 pub fn engine(settings: &Settings) -> Outcome<Engine> {
-    let Loaded { heights, drape, .. } = load(settings)?;
+    let opened = open(settings)?;
     let gpu = gpu()?;
     let start = clock();
-    let terrain = Arc::new(Terrain::new(heights));
+    let Ready { terrain, drape, .. } = opened.ready()?;
     let build_ms = clock() - start;
-    let mut engine = Engine::new(gpu, Target::FORMAT, clock, terrain, settings)?;
+    let mut engine = Engine::new(gpu, Target::FORMAT, clock, Arc::new(terrain), settings)?;
     engine.configure(settings)?;
     engine.set_build_ms(build_ms);
     engine.set_drape(drape.as_ref().map(|drape| (drape.size, &*drape.rgba)));

@@ -98,7 +98,7 @@ impl Cull for Horizon {
                 lens: &self.lens,
                 line: &mut self.line,
                 patch,
-                leaf_level: self.leaf_level.max(patch.level.into()),
+                leaf_level: self.leaf_level.max(patch.level.max(patch.lattice).into()),
                 thin: self.error_px * per_px,
                 flare: if sight.skirts.kind == Cracks::None {
                     0.0

@@ -19,8 +19,9 @@ impl Prism {
     /// Around the drawn surface over `area`, which is what the node has of the patch.
     #[inline]
     pub fn new(terrain: &Terrain, sight: &Sight, patch: &Patch, node: Node, area: Area) -> Self {
-        let slab = terrain.slab(node);
-        let slack_m = if node.level < patch.bounded_from.into() { patch.deviation_m } else { 0.0 };
+        let slab = terrain.lattice_slab(node, patch.lattice.into());
+        let slack_m =
+            if node.level < patch.bounded_from.into() { patch.apart_m(terrain) } else { 0.0 };
         let (low_m, high_m, rise_m) = if area == node.area() {
             (slab.planes_m[0] - slack_m, slab.planes_m[1] + slack_m, slab.rise_m.into())
         } else {

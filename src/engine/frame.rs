@@ -1,12 +1,24 @@
 //! The whole frame, on a GPU.
 
-use super::{Clock, EngineError, Stats, Visibility};
+use super::{Allowance, Clock, Stats, Streaming, Visibility};
 use crate::lod::{DrawList, Sight};
-use crate::render::{Gpu, Hit, Output, Renderer, Scene, Submitted, Target};
-use crate::settings::{Culling, Selection, Settings};
+use crate::render::{Gpu, GpuError, Hit, Output, Renderer, Scene, Submitted, Target};
+use crate::settings::{Culling, Selection, Settings, SettingsError};
 use crate::terrain::Terrain;
+use crate::terrain::sheets::SupplyError;
 use crate::view::Camera;
 use std::sync::Arc;
+use std::task::{Context, Waker};
+
+#[derive(Debug, Clone, PartialEq, thiserror::Error)]
+pub enum EngineError {
+    #[error(transparent)]
+    Gpu(#[from] GpuError),
+    #[error(transparent)]
+    Settings(#[from] SettingsError),
+    #[error(transparent)]
+    Supply(#[from] SupplyError),
+}
 
 pub struct Engine {
     clock: Clock,
@@ -55,8 +67,9 @@ pub struct Capture {
     pub hits: Vec<Hit>,
     /// What was submitted. [`Hit::patch`] counts in it.
     pub list: DrawList,
-    /// The view that was drawn.
+    /// The view that was drawn, and the terrain as it was then.
     pub sight: Sight,
+    pub terrain: Arc<Terrain>,
     pub stats: Stats,
 }
 
@@ -70,6 +83,7 @@ impl Engine {
         terrain: Arc<Terrain>,
         settings: &Settings,
     ) -> Result<Self, EngineError> {
+        check(&terrain, settings)?;
         let start = clock();
         let renderer = Renderer::new(gpu, format, &terrain)?;
         let terrain_ms = [0.0, clock() - start];
@@ -84,6 +98,7 @@ impl Engine {
 
     /// The old terrain stays if this one is refused. A draped image goes with the old one.
     pub fn set_terrain(&mut self, terrain: Arc<Terrain>) -> Result<(), EngineError> {
+        check(&terrain, self.settings())?;
         let start = (self.clock)();
         self.renderer.set_terrain(&terrain)?;
         self.terrain_ms = [0.0, (self.clock)() - start];
@@ -104,6 +119,7 @@ impl Engine {
 
     pub fn configure(&mut self, settings: &Settings) -> Result<(), EngineError> {
         settings.size.map_or(Ok(()), |size| self.gpu().check_size(size))?;
+        check(self.terrain(), settings)?;
         if settings != self.settings() {
             self.held = None;
         }
@@ -142,6 +158,33 @@ impl Engine {
         self.visibility.prepare()
     }
 
+    /// One brief turn of [`Visibility::stream`]. The shell takes another when a sheet has come.
+    pub fn stream(&mut self, camera: &Camera) -> Streaming {
+        let context = &mut Context::from_waker(Waker::noop());
+        let streaming = self.visibility.stream(&self.selecting(camera), context, Allowance::BRIEF);
+        self.follow(streaming.changed);
+        streaming
+    }
+
+    /// Streams until nothing is missing from this view.
+    pub async fn complete(&mut self, camera: &Camera) -> Result<(), EngineError> {
+        let changed = self.visibility.complete(&self.selecting(camera)).await;
+        self.follow(changed != Ok(false));
+        Ok(changed.map(drop)?)
+    }
+
+    fn follow(&mut self, changed: bool) {
+        if changed {
+            self.renderer.follow(self.visibility.terrain());
+            self.held = None;
+        }
+    }
+
+    /// The camera that selects and culls.
+    fn selecting(&self, camera: &Camera) -> Camera {
+        Camera { pose: self.settings().freeze.unwrap_or(camera.pose), ..*camera }
+    }
+
     /// Whether drawing the last view again would give the same picture at the same cost.
     pub fn settled(&self) -> bool {
         let Some((sight, repeats)) = &self.held else { return false };
@@ -150,12 +193,13 @@ impl Engine {
         learnt && self.visibility.settled() && self.renderer.is_settled(sight)
     }
 
-    /// Draws a still view until it no longer changes.
+    /// Completes a still view, and draws it until it no longer changes.
     pub async fn settle(
         &mut self,
         camera: &Camera,
         target: &wgpu::TextureView,
     ) -> Result<(), EngineError> {
+        self.complete(camera).await?;
         loop {
             self.draw(camera, target)?.finish().await?;
             if self.settled() {
@@ -181,30 +225,34 @@ impl Engine {
         self.capture_with(camera, None)
     }
 
-    /// Draws this list in place of the selected one, as it is.
+    /// Draws this list in place of the selected one, as it is. It was made from `terrain`, which is
+    /// the engine's own as it was then.
     pub fn capture_list(
         &mut self,
         camera: &Camera,
+        terrain: &Arc<Terrain>,
         list: &DrawList,
     ) -> impl Future<Output = Result<Capture, EngineError>> + use<> {
-        self.capture_with(camera, Some(list))
+        self.capture_with(camera, Some((terrain, list)))
     }
 
     fn capture_with(
         &mut self,
         camera: &Camera,
-        list: Option<&DrawList>,
+        list: Option<(&Arc<Terrain>, &DrawList)>,
     ) -> impl Future<Output = Result<Capture, EngineError>> + use<> {
-        let started = self.gpu().check_size(camera.size).and_then(|()| {
-            let target = Target::with_format(self.gpu(), camera.size, Hit::FORMAT);
-            let (frame, sight) = self.submit(camera, Output::Hits, target.view(), list)?;
-            Ok((frame, sight, target.read_hits()))
-        });
+        let started =
+            self.gpu().check_size(camera.size).map_err(EngineError::from).and_then(|()| {
+                let target = Target::with_format(self.gpu(), camera.size, Hit::FORMAT);
+                let (frame, sight) = self.submit(camera, Output::Hits, target.view(), list)?;
+                Ok((frame, sight, target.read_hits()))
+            });
         async move {
             let (frame, sight, hits) = started?;
             let mut hits = hits.await?;
+            let terrain = frame.terrain.clone();
             let (stats, list) = frame.finish_with(&mut hits).await?;
-            Ok(Capture { hits, list: list.unwrap_or_default(), sight, stats })
+            Ok(Capture { hits, list: list.unwrap_or_default(), sight, terrain, stats })
         }
     }
 
@@ -213,18 +261,17 @@ impl Engine {
         camera: &Camera,
         output: Output,
         target: &wgpu::TextureView,
-        given: Option<&DrawList>,
+        given: Option<(&Arc<Terrain>, &DrawList)>,
     ) -> Result<(Frame, Sight), EngineError> {
         self.gpu().check_size(camera.size)?;
         while self.prepare() < 1.0 {}
         let start = (self.clock)();
-        let seen = Sight::new(self.terrain().heights(), self.settings(), camera, self.clock);
-        let pose = self.settings().freeze.unwrap_or(camera.pose);
+        let seen = self.visibility.sight(camera);
         let selected = match (given, self.settings().selection) {
             (Some(_), _) => seen,
-            (None, Selection::Cpu) => self.visibility.run(&Camera { pose, ..*camera }),
+            (None, Selection::Cpu) => self.visibility.run(&self.selecting(camera)),
             (None, Selection::Gpu) => {
-                self.visibility.run_without_selecting(&Camera { pose, ..*camera })
+                self.visibility.run_without_selecting(&self.selecting(camera))
             }
         };
         if given.is_none() {
@@ -233,10 +280,11 @@ impl Engine {
                 Some((selected, before.map_or(0, |(_, repeats)| repeats.saturating_add(1))));
         }
         let visibility = &self.visibility;
+        let (terrain, list) = given.unwrap_or((visibility.terrain(), visibility.list()));
         let scene = Scene {
-            terrain: visibility.terrain(),
+            terrain,
             settings: visibility.settings(),
-            list: given.unwrap_or(visibility.list()),
+            list,
             selected: &selected,
             as_it_is: given.is_some(),
             listed: output == Output::Hits || visibility.settings().map,
@@ -248,6 +296,11 @@ impl Engine {
         stats.triangles = scene.list.triangle_count();
         stats.prepare_ms += self.terrain_ms.iter().sum::<f64>();
         stats.cpu_ms = (self.clock)() - start;
-        Ok((Frame { stats, submitted, terrain: self.terrain().clone() }, seen))
+        Ok((Frame { stats, submitted, terrain: terrain.clone() }, seen))
     }
+}
+
+/// Refuses what needs a terrain held whole, if this one is not.
+fn check(terrain: &Terrain, settings: &Settings) -> Result<(), SettingsError> {
+    terrain.sheets().map_or(Ok(()), |_| settings.check_for(true))
 }

@@ -19,6 +19,11 @@ pub struct Stats {
     pub prepare_ms: f64,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub gpu_ms: Option<f64>,
+    /// On streamed terrain: the sheets in memory, and those that the view is known to lack.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub sheets: Option<usize>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub sheets_pending: Option<usize>,
     /// What a user should know about this frame.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub notes: Vec<&'static str>,

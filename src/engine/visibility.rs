@@ -2,17 +2,20 @@
 
 use super::{Clock, Stats};
 use crate::cull::{self, Cull, Occluders};
-use crate::lod::{self, DrawList, Lod, Patch, Sight};
+use crate::lod::{self, DrawList, Lod, Patch, Seams, Sight};
 use crate::settings::{Culling, Settings, Transport};
+use crate::source::Pager;
 use crate::terrain::Terrain;
 use crate::view::Camera;
 use std::sync::Arc;
 
 pub struct Visibility {
-    terrain: Arc<Terrain>,
+    pub(super) terrain: Arc<Terrain>,
     settings: Settings,
-    clock: Clock,
-    lod: Box<dyn Lod>,
+    pub(super) clock: Clock,
+    pub(super) lod: Box<dyn Lod>,
+    pub(super) pager: Pager,
+    seams: Seams,
     cull: Option<Box<dyn Cull>>,
     list: DrawList,
     spare: Vec<Patch>,
@@ -24,6 +27,7 @@ pub struct Visibility {
 }
 
 impl Visibility {
+    /// The settings must suit the terrain: see [`Settings::check_for`].
     pub fn new(terrain: Arc<Terrain>, settings: &Settings, clock: Clock) -> Self {
         let start = clock();
         let lod = lod::algorithm(&terrain, settings);
@@ -35,6 +39,8 @@ impl Visibility {
             settings,
             clock,
             lod,
+            pager: Pager::default(),
+            seams: Seams::default(),
             cull,
             list,
             spare: Vec::new(),
@@ -46,7 +52,8 @@ impl Visibility {
 
     pub fn configure(&mut self, settings: &Settings) {
         if settings.lod != self.settings.lod || !self.lod.serves(&self.settings, settings) {
-            *self = Self::new(self.terrain.clone(), settings, self.clock);
+            let pager = std::mem::take(&mut self.pager);
+            *self = Self { pager, ..Self::new(self.terrain.clone(), settings, self.clock) };
             return;
         }
         let culling = |s: &Settings| (s.culling, s.horizon_error, s.leaf);
@@ -75,16 +82,20 @@ impl Visibility {
         self.prepared
     }
 
+    pub fn sight(&self, camera: &Camera) -> Sight {
+        Sight::new(&self.terrain, &self.settings, camera, self.clock)
+    }
+
     /// Selects and culls for this camera.
     pub fn run(&mut self, camera: &Camera) -> Sight {
         while self.prepare() < 1.0 {}
+        let (start, sight) = ((self.clock)(), self.sight(camera));
         let (terrain, list) = (&*self.terrain, &mut self.list);
-        let start = (self.clock)();
-        let sight = Sight::new(terrain.heights(), &self.settings, camera, self.clock);
         list.clear();
         self.lod.select(terrain, &sight, list);
         list.locate_eye(terrain, &sight);
-        sight.skirts.hang(terrain.quadtree().area(), &sight, list);
+        sight.skirts.hang(terrain.extent().area(), &sight, list);
+        self.seams.close(terrain, &sight, list);
         let (selected_at, selected) = ((self.clock)(), list.patches.len() as u32);
 
         self.obstacle = self.cull.as_ref().and(cull::obstacle(&self.settings, list));
@@ -110,7 +121,7 @@ impl Visibility {
     /// Does only what the CPU must when the GPU selects, and leaves the list empty.
     pub fn run_without_selecting(&mut self, camera: &Camera) -> Sight {
         let start = (self.clock)();
-        let sight = Sight::new(self.terrain.heights(), &self.settings, camera, self.clock);
+        let sight = self.sight(camera);
         self.list.clear();
         // The ground under the eye is allowed an error of at most `tolerance` times the eye's
         // height above it, so the drawn surface is on the same side as the true one.
@@ -132,8 +143,25 @@ impl Visibility {
 
     /// Its cost so far, with `prepare_ms` for the algorithm alone.
     pub fn stats(&self) -> Stats {
+        let sheets = self.terrain.sheets();
+        let opening = sheets.map(|sheets| sheets.opening());
+        let of_streaming = [
+            (
+                opening.is_some_and(|it| it.estimated),
+                "This terrain's overviews were resampled, so error is an estimate and no bound.",
+            ),
+            (opening.is_some_and(|it| it.invented > 0), "Detail finer than the data is invented."),
+            (
+                self.pager.is_short(),
+                "This view needs more sheets than memory allows, so error is no bound.",
+            ),
+        ];
+        let of_streaming =
+            of_streaming.into_iter().filter_map(|(holds, note)| holds.then_some(note));
         Stats {
-            notes: self.lod.note().into_iter().chain(self.obstacle).collect(),
+            sheets: sheets.map(|sheets| sheets.iter().len()),
+            sheets_pending: sheets.map(|_| self.pager.pending()),
+            notes: self.lod.note().into_iter().chain(self.obstacle).chain(of_streaming).collect(),
             ..self.stats.clone()
         }
     }

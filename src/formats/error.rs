@@ -16,7 +16,8 @@ pub enum FormatError {
     Line { line: usize, problem: String },
     #[error(
         "{0}x{1} samples are too many: the limit is {MAX_SAMPLES} in all ({side}x{side}) and \
-         {MAX_SIDE} a side. Of a TIFF or BIL file, crop can keep a part",
+         {MAX_SIDE} a side. Of a TIFF or BIL file, crop can keep a part; and a TIFF streams once \
+         `ridgeline pack` has given it tiles and overviews",
         side = MAX_SAMPLES.isqrt()
     )]
     TooLarge(u64, u64),

@@ -2,10 +2,10 @@
 //! the file says, and then an assumption, which is listed.
 
 use super::error::{Result, refused};
-use super::ground::{FOOT_M, Units};
+use super::ground::{FOOT_M, Placement, Units};
 use super::raster::{Assumption, Meaning, Raster};
 use super::sentinels::{self, range};
-use crate::settings::{CELL_LIMITS_M, NoData, Settings};
+use crate::settings::{CELL_LIMITS_M, Crop, NoData, Settings};
 
 /// Heights further from the datum than this are a mistake, and would ruin an f32's precision.
 const MAX_HEIGHT_M: f64 = 1e7;
@@ -19,12 +19,55 @@ pub struct Ground {
     pub cell_m: [f64; 2],
     pub samples: Vec<f32>,
     pub assumptions: Vec<Assumption>,
+    /// Metres in a stored unit.
+    pub z_scale: f64,
+    pub site: Site,
+}
+
+/// Where heights lie, once north is at the top. A file that does not say is in metres from 0, 0.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub struct Site {
+    pub placement: Placement,
+    pub units: Units,
+}
+
+impl Site {
+    fn new(raster: &Raster, cell_m: [f64; 2], settings: &Settings) -> Self {
+        let Some(stored) = raster.meaning.placement.filter(|_| settings.cell.is_none()) else {
+            return Self { placement: Placement::north_up([0.0; 2], cell_m), units: Units::METRES };
+        };
+        let (Crop { column, row, width, height }, [mirrored, south_up]) =
+            (raster.held, stored.flips());
+        let end = |flipped: bool, start: u32, count: u32| {
+            f64::from(start + u32::from(flipped) * (count - 1))
+        };
+        let turned =
+            |flipped: bool, step: [f64; 2]| if flipped { step.map(|part| -part) } else { step };
+        let placement = Placement {
+            first: stored.at(end(mirrored, column, width), end(south_up, row, height)),
+            across: turned(mirrored, stored.across),
+            down: turned(south_up, stored.down),
+        };
+        Self { placement, units: units(raster, stored) }
+    }
+}
+
+fn units(raster: &Raster, placement: Placement) -> Units {
+    let degrees = placement.looks_like_degrees(raster.size);
+    raster.meaning.units.unwrap_or(if degrees { Units::DEGREES } else { Units::METRES })
 }
 
 pub fn interpret(mut raster: Raster, settings: &Settings) -> Result<Ground> {
     raster.turn_and_crop(settings.crop)?;
+    interpret_held(raster, settings)
+}
+
+/// The same for the part that the raster says it holds, whatever its samples are: they may be
+/// only some of that part's.
+pub fn interpret_held(mut raster: Raster, settings: &Settings) -> Result<Ground> {
     let mut assumed = std::mem::take(&mut raster.meaning.assumptions);
     let cell_m = cell_m(&raster, settings, &mut assumed)?;
+    let site = Site::new(&raster, cell_m, settings);
     let Raster { mut samples, meaning, held, .. } = raster;
 
     let tagged = match settings.nodata {
@@ -59,7 +102,14 @@ pub fn interpret(mut raster: Raster, settings: &Settings) -> Result<Ground> {
         let text = "8-bit heights form terraces, which are kept; smooth=on turns them into slopes.";
         assumed.push(Assumption::new("smooth", "off", text));
     }
-    Ok(Ground { size: [held.width, held.height], cell_m, samples, assumptions: assumed })
+    Ok(Ground {
+        size: [held.width, held.height],
+        cell_m,
+        samples,
+        assumptions: assumed,
+        z_scale: scale,
+        site,
+    })
 }
 
 fn cell_m(raster: &Raster, settings: &Settings, assumed: &mut Vec<Assumption>) -> Result<[f64; 2]> {
@@ -89,9 +139,7 @@ fn cell_m(raster: &Raster, settings: &Settings, assumed: &mut Vec<Assumption>) -
         assumed.push(Assumption::new("cell", cell_m, text));
         return Ok([cell_m; 2]);
     };
-    let degrees = placement.looks_like_degrees(raster.size);
-    let units =
-        raster.meaning.units.unwrap_or(if degrees { Units::DEGREES } else { Units::METRES });
+    let units = units(raster, placement);
     let cell_m @ [east, south] = placement.cell_m(units, raster.held);
     let [least, most] = CELL_LIMITS_M;
     if !cell_m.iter().all(|side| (least..=most).contains(side)) {
@@ -100,7 +148,7 @@ fn cell_m(raster: &Raster, settings: &Settings, assumed: &mut Vec<Assumption>) -
         )));
     }
     if raster.meaning.units.is_none() {
-        let unit = if degrees { "degrees" } else { "metres" };
+        let unit = if units == Units::DEGREES { "degrees" } else { "metres" };
         let text =
             format!("The file names no unit for its coordinates, so they are taken as {unit}.");
         assumed.push(Assumption::new("cell", "", text));

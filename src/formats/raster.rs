@@ -86,11 +86,6 @@ impl Raster {
         Self { format, size, held: everything(size), samples, meaning }
     }
 
-    /// Refuses a crop that reaches outside.
-    pub fn check_crop(&self, crop: Option<Crop>) -> Result<()> {
-        window(self.size, crop, None).map(drop)
-    }
-
     /// Keeps the samples inside `crop`, with north at the top and west at the left.
     pub fn turn_and_crop(&mut self, crop: Option<Crop>) -> Result<()> {
         let wanted = window(self.size, crop, self.meaning.placement)?;
@@ -136,19 +131,30 @@ pub fn checked_size(width: u64, height: u64) -> Result<[u32; 2]> {
     Ok([width as u32, height as u32])
 }
 
-/// The stored rows and columns that `crop`, which counts from the north-west, stands for.
-pub fn window(size: [u32; 2], crop: Option<Crop>, placement: Option<Placement>) -> Result<Crop> {
-    let Crop { column, row, width, height } = crop.unwrap_or(everything(size));
-    checked_size(width.into(), height.into())?;
-    let beyond = |side: u32, start, length| side.checked_sub(start)?.checked_sub(length);
-    let (Some(east), Some(south)) = (beyond(size[0], column, width), beyond(size[1], row, height))
-    else {
-        return Err(refused(format!(
-            "crop={column},{row},{width},{height} reaches outside the terrain's {}x{} samples",
-            size[0], size[1]
-        )));
-    };
+/// The crop or the whole, unless it reaches outside.
+pub fn check_crop(size: [u32; 2], crop: Option<Crop>) -> Result<Crop> {
+    let crop @ Crop { column, row, width, height } = crop.unwrap_or(everything(size));
+    let fits =
+        |side: u32, start: u32, length| start.checked_add(length).is_some_and(|end| end <= side);
+    if fits(size[0], column, width) && fits(size[1], row, height) {
+        return Ok(crop);
+    }
+    Err(refused(format!(
+        "crop={column},{row},{width},{height} reaches outside the terrain's {}x{} samples",
+        size[0], size[1]
+    )))
+}
+
+/// The stored rows and columns that a crop, which counts from the north-west, stands for.
+pub fn stored(size: [u32; 2], crop: Crop, placement: Option<Placement>) -> Crop {
     let [mirrored, south_up] = placement.map_or([false; 2], |placement| placement.flips());
-    let (column, row) = (if mirrored { east } else { column }, if south_up { south } else { row });
-    Ok(Crop { column, row, width, height })
+    let column = if mirrored { size[0] - crop.column - crop.width } else { crop.column };
+    Crop { column, row: if south_up { size[1] - crop.row - crop.height } else { crop.row }, ..crop }
+}
+
+/// The same for the `crop` setting, if so many samples may be held.
+pub fn window(size: [u32; 2], crop: Option<Crop>, placement: Option<Placement>) -> Result<Crop> {
+    let Crop { width, height, .. } = crop.unwrap_or(everything(size));
+    checked_size(width.into(), height.into())?;
+    Ok(stored(size, check_crop(size, crop)?, placement))
 }

@@ -4,11 +4,14 @@
 //! of `tile` vertices where it is within its own range and its children are not within theirs.
 //! Toward the end of a range, each odd vertex slides onto an even neighbour by its own distance
 //! from the eye. Where two levels meet, the finer has become the coarser: no gap, and no skirt.
+//!
+//! On streamed terrain a range stops short of the nearest sheet that its level lacks, and the finer
+//! ranges draw in with it. So the same argument holds while sheets are on their way.
 
 use super::lattices::{self, Lattices};
-use super::{Blend, DrawList, Grid, GridVertex, Lod, Patch, Shape, Sight};
+use super::{Blend, DrawList, Grid, GridVertex, Lod, Patch, Seen, Shape, Sight};
 use crate::settings::Settings;
-use crate::terrain::{Heights, Layer, Node, Terrain};
+use crate::terrain::{Layer, Levels, Node, Sheets, Terrain};
 use glam::Vec3A;
 
 /// Where vertices start to slide, as a share of the way from one range to the next.
@@ -21,7 +24,7 @@ pub struct Cdlod {
     error_px: f64,
     morph: bool,
     lattices: Lattices,
-    /// For each level below the root, the height of the tallest node.
+    /// For each level below the root, the height of the tallest node. Sheets know their own.
     reliefs_m: Vec<f32>,
     /// For each level, its range and how its vertices slide.
     ranges: Vec<(f32, Slide)>,
@@ -44,11 +47,11 @@ impl Slide {
     pub fn place(
         self,
         grid: &Grid,
-        heights: &Heights,
+        levels: &Levels,
         [focus, sight]: [&Sight; 2],
         vertex: GridVertex,
     ) -> Vec3A {
-        let [own_m, even_m, ..] = grid.stream(heights, vertex.at);
+        let [own_m, even_m, ..] = grid.stream(levels, vertex.at);
         let (own, even) = (grid.sample(vertex.at), grid.sample(vertex.at.map(|at| at & !1)));
         match self.morph(focus.place(own, own_m).length()) {
             1.0 => sight.place(even, even_m),
@@ -65,7 +68,7 @@ impl Cdlod {
     pub fn new(terrain: &Terrain, settings: &Settings) -> Self {
         let tile_level = super::tile_level(settings);
         let tallest_m = |level| {
-            let ranges = Layer::new(terrain.heights().last(), level, |at| {
+            let ranges = Layer::new(terrain.extent().last, level, |at| {
                 terrain.slab(Node { level, at }).range_m
             });
             ranges.values().iter().map(|[low, high]| high - low).fold(0.0, f32::max)
@@ -75,7 +78,8 @@ impl Cdlod {
             error_px: settings.error,
             morph: settings.morph,
             lattices: Lattices::new(terrain),
-            reliefs_m: (tile_level..terrain.quadtree().root(tile_level).level)
+            reliefs_m: (tile_level..terrain.root(tile_level).level)
+                .filter(|_| terrain.sheets().is_none())
                 .map(tallest_m)
                 .collect(),
             ranges: Vec::new(),
@@ -83,39 +87,86 @@ impl Cdlod {
     }
 
     /// A node that touches its range reaches past it by its diagonal, and the next level must not
-    /// start to slide before that. So each range has that much more than `error` asks for.
-    fn set_ranges(&mut self, sight: &Sight) {
+    /// start to slide before that. This is the least that a level's range is beyond the one below.
+    fn least_width_m(&self, terrain: &Terrain, sight: &Sight, level: u32) -> f32 {
+        let below = level.saturating_sub(1);
+        let relief_m = match terrain.sheets() {
+            None => self.reliefs_m[below as usize],
+            Some(sheets) => sheets.tallest_m(self.tile_level + below),
+        };
+        let side = (1u32 << (self.tile_level + below)) as f32;
+        (Vec3A::new(side, relief_m, side) * sight.scale_m).length() / START
+    }
+
+    /// Each range below the root's, wider than the least by what `error` asks for.
+    fn ranges_m(&self, terrain: &Terrain, sight: &Sight) -> impl Iterator<Item = f32> {
         let cell_m = sight.scale_m.x.max(sight.scale_m.z);
         let wanted_m =
             2.0 * lattices::onset_cells(sight.camera.focal_px(), self.error_px) as f32 * cell_m;
-        let mut before_m = 0.0;
-        self.ranges.clear();
-        for level in 0..self.reliefs_m.len() {
-            let below = level.saturating_sub(1);
-            let side = (1u32 << (self.tile_level + below as u32)) as f32;
-            let diagonal_m =
-                (Vec3A::new(side, self.reliefs_m[below], side) * sight.scale_m).length();
-            let width_m = wanted_m * (1u32 << below) as f32 + diagonal_m / START;
-            let start = if self.morph { START } else { END - 1e-4 };
-            let slide = Slide {
+        let levels = 0..terrain.root(self.tile_level).level - self.tile_level;
+        levels.scan(0.0, move |range_m, level| {
+            *range_m += wanted_m * (1u32 << level.saturating_sub(1)) as f32
+                + self.least_width_m(terrain, sight, level);
+            Some(*range_m)
+        })
+    }
+
+    fn set_ranges(&mut self, terrain: &Terrain, sight: &Sight) {
+        const STILL: Slide = Slide { start_m: 0.0, per_m: 0.0 };
+        let mut ranges = std::mem::take(&mut self.ranges);
+        ranges.clear();
+        ranges.extend(self.ranges_m(terrain, sight).map(|range_m| (range_m, STILL)));
+        if let Some(sheets) = terrain.sheets() {
+            let (missing_m, mut most_m) = (missing_m(terrain, sheets, sight), f32::MAX);
+            for (level, (range_m, _)) in ranges.iter_mut().enumerate().rev() {
+                *range_m = range_m.min(most_m).min(missing_m[level]);
+                most_m = *range_m - self.least_width_m(terrain, sight, level as u32);
+            }
+        }
+        let start = if self.morph { START } else { END - 1e-4 };
+        let mut before_m = ranges
+            .first()
+            .map_or(0.0, |(range_m, _)| (range_m - self.least_width_m(terrain, sight, 0)).min(0.0));
+        for (range_m, slide) in &mut ranges {
+            let width_m = *range_m - before_m;
+            *slide = Slide {
                 start_m: before_m + start * width_m,
                 per_m: ((END - start) * width_m).recip(),
             };
-            before_m += width_m;
-            self.ranges.push((before_m, slide));
+            before_m = *range_m;
         }
-        self.ranges.push((f32::INFINITY, Slide { start_m: 0.0, per_m: 0.0 }));
+        ranges.push((f32::INFINITY, STILL));
+        self.ranges = ranges;
     }
+}
+
+/// The distance to a node's whole square, since vertices past the terrain's edge slide too.
+#[inline]
+fn distance_m(sight: &Sight, seen: &Seen) -> f32 {
+    sight.bounds(seen.node.area(), seen.range_m).nearest_m()
+}
+
+/// For each level, a little less than the distance to its nearest missing sheet whose parent is held.
+fn missing_m(terrain: &Terrain, sheets: &Sheets, sight: &Sight) -> [f32; 32] {
+    let mut nearest_m = [f32::MAX; 32];
+    for sheet in sheets.iter().filter(|sheet| sheet.level() > 0) {
+        let missing =
+            terrain.extent().children(sheet.node).filter(|&node| sheets.get(node).is_none());
+        for seen in missing.filter_map(|node| sight.see(terrain, node)) {
+            let nearest_m = &mut nearest_m[sheet.level() as usize - 1];
+            *nearest_m = nearest_m.min(0.999 * distance_m(sight, &seen) - 1e-3);
+        }
+    }
+    nearest_m
 }
 
 impl Lod for Cdlod {
     fn select(&mut self, terrain: &Terrain, sight: &Sight, list: &mut DrawList) {
-        self.set_ranges(sight);
+        self.set_ranges(terrain, sight);
         list.focus = Some(*sight);
-        sight.walk(terrain, terrain.quadtree().root(self.tile_level), list, &mut |seen| {
-            // Vertices past the terrain's edge slide too, so the whole square counts.
+        sight.walk(terrain, terrain.root(self.tile_level), list, &mut |seen| {
             let bounds = sight.bounds(seen.node.area(), seen.range_m);
-            let within = |level: u32| bounds.nearest_m() <= self.ranges[level as usize].0;
+            let within = |level: u32| distance_m(sight, seen) <= self.ranges[level as usize].0;
             let own = seen.node.level - self.tile_level;
             if own > 0 && within(own - 1) {
                 return None;
@@ -126,10 +177,10 @@ impl Lod for Cdlod {
             let most = slide.morph(bounds.furthest_m());
             // A sliding vertex is no further from the coarser surface than when it started.
             let deviation_m = match most {
-                0.0 => self.lattices.error_m(seen.area, level),
+                0.0 => self.lattices.error_m(terrain, seen.area, level),
                 _ => {
                     (2.0 - slide.morph(bounds.nearest_m()))
-                        * self.lattices.error_m(seen.area, level + 1)
+                        * self.lattices.error_m(terrain, seen.area, level + 1)
                 }
             };
             let patch =
@@ -137,6 +188,12 @@ impl Lod for Cdlod {
             let grid = Grid { blend: Blend::Slide(slide), ..Grid::over(seen.area, level, false) };
             Some(Patch { shape: Shape::Grid(grid), ..patch })
         });
+    }
+
+    fn needs(&self, terrain: &Terrain, sight: &Sight, quarter: &Seen, level: u32) -> Option<f32> {
+        // The margin has a sheet there before the range reaches it.
+        let range_m = self.ranges_m(terrain, sight).nth(level as usize - 1)?;
+        (distance_m(sight, quarter) <= 1.1 * range_m).then(|| lattices::urgency(level))
     }
 
     fn note(&self) -> Option<&'static str> {

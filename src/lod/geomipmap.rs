@@ -27,7 +27,7 @@ pub struct Geomipmap {
 impl Geomipmap {
     pub fn new(terrain: &Terrain, settings: &Settings) -> Self {
         let (tile_level, mut morph) = (super::tile_level(settings), Morph::new(settings));
-        let cells = terrain.heights().last();
+        let cells = terrain.extent().last;
         let matched = (settings.cracks == Cracks::IndexUpdate).then(|| {
             morph.gap = 1.0;
             [(); 2].map(|()| Layer::new(cells, tile_level, |_| 0.0))
@@ -35,7 +35,7 @@ impl Geomipmap {
         let errors_m = Layer::new(cells, tile_level, |at| {
             let mut errors_m = [0.0; 8];
             for level in 1..=tile_level {
-                let exact_m = terrain.errors().within(Node { level: tile_level, at }, level);
+                let exact_m = terrain.whole().errors.within(Node { level: tile_level, at }, level);
                 errors_m[level as usize] = morph.coarser_m(errors_m[level as usize - 1], exact_m);
             }
             errors_m

@@ -4,26 +4,27 @@
 //! Every patch is a quadtree node drawn with the same grid of `tile` vertices, so a node twice as
 //! wide has half the detail. A node is split while its error shows. A child starts out in its
 //! parent's shape and morphs to its own; until it has begun to, it is drawn with just the
-//! parent's triangles.
+//! parent's triangles. On streamed terrain a node is not split until its children's sheet has come.
 
 use super::morph::Morph;
-use super::{DrawList, Lod, Patch, Sight};
+use super::{DrawList, Lod, Patch, Seen, Sight};
 use crate::settings::Settings;
-use crate::terrain::{Layer, Node, Terrain};
+use crate::terrain::{Layer, Node, Sheets, Terrain};
 
 pub struct GpuTerrain {
     tile_level: u32,
     morph: Morph,
+    /// Empty on streamed terrain, whose sheets have them.
     errors_m: Vec<Layer<[f32; 2]>>,
 }
 
 impl GpuTerrain {
     pub fn new(terrain: &Terrain, settings: &Settings) -> Self {
         let (tile_level, morph) = (super::tile_level(settings), Morph::new(settings));
-        let top = terrain.quadtree().root(tile_level).level;
+        let top = terrain.root(tile_level).level;
         let mut errors_m: Vec<Layer<[f32; 2]>> = Vec::new();
-        for level in tile_level..=top {
-            let layer = Layer::new(terrain.heights().last(), level, |at| {
+        for level in (tile_level..=top).filter(|_| terrain.sheets().is_none()) {
+            let layer = Layer::new(terrain.extent().last, level, |at| {
                 let node = Node { level, at };
                 let own_m = errors_m.last().map_or(0.0, |below| {
                     let children = (0..4).filter_map(|quadrant| below.get(node.child(quadrant).at));
@@ -34,7 +35,10 @@ impl GpuTerrain {
                 }
                 [
                     own_m,
-                    morph.coarser_m(own_m, terrain.errors().within(node, level - tile_level + 1)),
+                    morph.coarser_m(
+                        own_m,
+                        terrain.whole().errors.within(node, level - tile_level + 1),
+                    ),
                 ]
             });
             errors_m.push(layer);
@@ -50,11 +54,15 @@ impl GpuTerrain {
 
 impl Lod for GpuTerrain {
     fn select(&mut self, terrain: &Terrain, sight: &Sight, list: &mut DrawList) {
-        sight.walk(terrain, terrain.quadtree().root(self.tile_level), list, &mut |seen| {
+        sight.walk(terrain, terrain.root(self.tile_level), list, &mut |seen| {
             let level = seen.node.level - self.tile_level;
-            let [own_m, parent_m] = self.errors_m[level as usize][seen.node.at];
+            let [own_m, parent_m] = match terrain.sheets() {
+                None => self.errors_m[level as usize][seen.node.at],
+                Some(sheets) => self.morph.counted_m(sheets, seen.node, level),
+            };
+            let arrived = |sheets: &Sheets| sheets.has(level - 1, seen.area.min);
             let allowed_m = sight.allowed_m(&seen.bounds);
-            if allowed_m < own_m {
+            if allowed_m < own_m && terrain.sheets().is_none_or(arrived) {
                 None
             } else if allowed_m >= parent_m {
                 Some(Patch::grid(seen, level + 1, 0.0, parent_m))
@@ -67,5 +75,9 @@ impl Lod for GpuTerrain {
                 Some(Patch::grid(seen, level, morph, own_m + morph * (parent_m - own_m)))
             }
         });
+    }
+
+    fn needs(&self, terrain: &Terrain, sight: &Sight, quarter: &Seen, level: u32) -> Option<f32> {
+        self.morph.excess(terrain.sheets()?, sight, quarter, level)
     }
 }

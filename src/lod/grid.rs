@@ -1,7 +1,7 @@
 //! A patch that is a regular grid, and the CPU's twin of `shaders/grid.wgsl`.
 
 use super::{Band, GridVertex, Pattern, Sides, Slide};
-use crate::terrain::{Area, Heights};
+use crate::terrain::{Area, Levels};
 
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub struct Grid {
@@ -95,21 +95,22 @@ impl Grid {
     /// The second vertex stream: a vertex's height, how far that is from the next level's surface,
     /// and the same for the two vertices of that level which it lies between. If it slides: its
     /// height, and the height at which it arrives.
-    pub fn stream(&self, heights: &Heights, at: [u8; 2]) -> [f32; 4] {
-        let height = |[column, row]: [u32; 2]| heights.at(column, row);
+    pub fn stream(&self, levels: &Levels, at: [u8; 2]) -> [f32; 4] {
         let sample = self.sample(at);
         let ends = parents(sample, self.level);
         let [a, b] = match self.blend {
-            Blend::Slide(_) => return [height(sample), height(ends[0]), 0.0, 0.0],
-            Blend::Edges(_) => ends.map(|at| to_coarser_m(heights, at, self.level + 1)),
+            Blend::Slide(_) => {
+                return [levels.own.at(sample), levels.coarser.at(ends[0]), 0.0, 0.0];
+            }
+            Blend::Edges(_) => ends.map(|at| to_coarser_m(levels, at, self.level + 1)),
             Blend::Even | Blend::Band(_) => [0.0; 2],
         };
-        [height(sample), to_coarser_m(heights, sample, self.level), a, b]
+        [levels.own.at(sample), to_coarser_m(levels, sample, self.level), a, b]
     }
 
     /// A vertex's height as drawn, above any skirt, where the blend does not depend on the eye.
-    pub fn height_m(&self, heights: &Heights, morph: f32, vertex: GridVertex) -> f32 {
-        let [height, to_coarser, further @ ..] = self.stream(heights, vertex.at);
+    pub fn height_m(&self, levels: &Levels, morph: f32, vertex: GridVertex) -> f32 {
+        let [height, to_coarser, further @ ..] = self.stream(levels, vertex.at);
         let Blend::Edges(edges) = self.blend else { return height + morph * to_coarser };
         // The coarsest edge that is within `reach` cells of a vertex.
         let edge_within = |[x, y]: [u8; 2], reach: u8| {
@@ -127,9 +128,9 @@ impl Grid {
 
 /// From a sample of `level` to the next level's surface.
 #[inline]
-pub fn to_coarser_m(heights: &Heights, sample: [u32; 2], level: u8) -> f32 {
-    let own_m = heights.at(sample[0], sample[1]);
-    let [a, b] = parents(sample, level).map(|[column, row]| heights.at(column, row) - own_m);
+pub fn to_coarser_m(levels: &Levels, sample: [u32; 2], level: u8) -> f32 {
+    let own_m = levels.own.at(sample);
+    let [a, b] = parents(sample, level).map(|end| levels.coarser.at(end) - own_m);
     0.5 * (a + b)
 }
 

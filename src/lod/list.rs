@@ -1,7 +1,7 @@
 //! What a frame draws. Every LOD algorithm fills this list, and every culling mode thins it.
 
 use super::{Blend, Grid, Mesh, Piece, Rings, Seen, Sides, Sight};
-use crate::terrain::{Area, Heights, Node, Terrain};
+use crate::terrain::{Area, Node, Terrain};
 use crate::view::Camera;
 use glam::{DVec3, Vec3A};
 use std::sync::Arc;
@@ -39,6 +39,8 @@ pub struct Patch {
     /// Over a quadtree node of this level or above that lies in `area`, the surface is a blend
     /// of that node's own samples, and so keeps within the node's planes without any deviation.
     pub bounded_from: u8,
+    /// The level of a lattice that has all of its vertices.
+    pub lattice: u8,
     /// How coarse it is, from 0, and how far it has morphed toward the next level.
     pub level: u8,
     pub morph: f32,
@@ -77,6 +79,7 @@ impl Patch {
             range_m: seen.range_m,
             deviation_m,
             bounded_from: level as u8 + u8::from(morph > 0.0),
+            lattice: level as u8,
             level: level as u8,
             morph,
             skirt_m: 0.0,
@@ -90,6 +93,13 @@ impl Patch {
             Shape::Grid(grid) => grid.pattern().triangle_count(),
             Shape::Mesh(piece) => piece.triangle_count(),
         }
+    }
+
+    /// The furthest that its surface is from the samples that [`Terrain::lattice_slab`] bounds.
+    /// Those of a streamed lattice are themselves off the true surface, though by no more.
+    #[inline]
+    pub fn apart_m(&self, terrain: &Terrain) -> f32 {
+        if terrain.sheets().is_some() { 2.0 * self.deviation_m } else { self.deviation_m }
     }
 
     /// Whether its triangles reach past the terrain's edge.
@@ -141,7 +151,7 @@ impl Patch {
         if area == self.area {
             return Some(*self);
         }
-        let range_m @ [low_m, high_m] = terrain.slab(node).range_m;
+        let range_m @ [low_m, high_m] = terrain.lattice_slab(node, self.lattice.into()).range_m;
         let (shape, range_m) = match &self.shape {
             Shape::Grid(grid) => (Shape::Grid(grid.part(area)), range_m),
             // It morphs toward triangles that also have corners outside the node.
@@ -170,19 +180,30 @@ impl DrawList {
     /// Sets [`Self::from_above`]. A patch under the eye that the frustum left out does not have
     /// the eye in its box, so then the true surface decides.
     pub fn locate_eye(&mut self, terrain: &Terrain, sight: &Sight) {
-        let (heights, eye) = (terrain.heights(), sight.camera.eye());
+        let (extent, eye) = (terrain.extent(), sight.camera.eye());
         // Whatever is nearer than the near plane's corners may be cut open by it.
         let reach_m = f64::from(Camera::NEAR_M / sight.metric.corner_cosine);
         let inside = |at: f64, extent_m: f64| at > reach_m && at < extent_m - reach_m;
-        let [east_m, south_m] = heights.extent_m();
+        let [east_m, south_m] = extent.sides_m();
         let cell = sight.eye_sample;
         self.from_above = inside(eye.x, east_m) && inside(eye.z, south_m) && {
+            let under = self.patches.iter().find(|patch| patch.area.has_cell(cell));
+            let levels = terrain.levels(under.map_or(0, |patch| patch.lattice.into()), cell);
             let around = [[-1.0, -1.0], [1.0, -1.0], [1.0, 1.0], [-1.0, 1.0], [0.0, 0.0]];
-            let around =
-                around.map(|[x, z]| finest_m(heights, eye.x + x * reach_m, eye.z + z * reach_m));
+            let around = around.map(|[x, z]| {
+                let place = [eye.x + x * reach_m, eye.z + z * reach_m];
+                let place = [0, 1].map(|axis| place[axis] / extent.cell_m[axis]);
+                let morphs = under.is_some_and(|patch| patch.morph > 0.0);
+                let own_m = levels.own.ceiling_m(place);
+                if morphs { own_m.max(levels.coarser.ceiling_m(place)) } else { own_m }
+            });
             let mut ground_m = around.into_iter().fold(f32::MIN, f32::max);
-            if let Some(under) = self.patches.iter().find(|patch| patch.area.has_cell(cell)) {
-                ground_m = (ground_m + under.deviation_m).min(under.range_m[1].max(ground_m));
+            if let Some(under) = under {
+                // A streamed patch may be far from the true surface, but a plain grid is its lattice.
+                let plain = matches!(under.shape, Shape::Grid(Grid { blend: Blend::Even, .. }));
+                let apart_m =
+                    if plain && levels.own.level > 0 { 0.0 } else { under.apart_m(terrain) };
+                ground_m = (ground_m + apart_m).min(under.range_m[1].max(ground_m));
             }
             f64::from(sight.place(cell, ground_m).y) < -2.0 * reach_m
         };
@@ -193,10 +214,11 @@ impl DrawList {
     pub fn expand(
         &self,
         patch: &Patch,
-        heights: &Heights,
+        terrain: &Terrain,
         sight: &Sight,
     ) -> (Vec<Corner>, Vec<[u32; 3]>) {
         let focus = self.focus.as_ref().unwrap_or(sight);
+        let levels = &terrain.levels(patch.lattice.into(), patch.area.min);
         let corner = |mut place: Vec3A, hem: Option<Sides>| {
             if let Some(sides) = hem {
                 let [north, east, south, west] = sides.each().map(f32::from);
@@ -211,12 +233,12 @@ impl DrawList {
             Shape::Grid(grid) => {
                 let sights = [focus, sight];
                 let corners = grid.pattern().vertices().map(|vertex| match grid.blend {
-                    Blend::Slide(slide) => corner(slide.place(grid, heights, sights, vertex), None),
+                    Blend::Slide(slide) => corner(slide.place(grid, levels, sights, vertex), None),
                     Blend::Band(band) => {
-                        corner(band.place(grid, heights, sights, patch.morph, vertex), None)
+                        corner(band.place(grid, terrain, sights, patch.morph, vertex), None)
                     }
                     Blend::Even | Blend::Edges(_) => {
-                        let height_m = grid.height_m(heights, patch.morph, vertex);
+                        let height_m = grid.height_m(levels, patch.morph, vertex);
                         let hem = (vertex.hem == 1).then_some(Sides(vertex.sides.0 & grid.rim.0));
                         corner(sight.place(grid.sample(vertex.at), height_m), hem)
                     }
@@ -227,7 +249,7 @@ impl DrawList {
             &Shape::Mesh(Piece { mesh, triangles: [first, end], .. }) => {
                 let mesh = &self.meshes[mesh as usize];
                 let corners = mesh.vertices.iter().map(|vertex| {
-                    let height_m = mesh.height_m(heights, focus, patch.morph, vertex);
+                    let height_m = mesh.height_m(&levels.own, focus, patch.morph, vertex);
                     let hem = Some(vertex.hem).filter(|&sides| sides != Sides::NONE);
                     corner(sight.place(mesh.sample(vertex.at), height_m), hem)
                 });
@@ -235,14 +257,4 @@ impl DrawList {
             }
         }
     }
-}
-
-/// The height at a place in metres of the higher of its cell's two triangulations.
-fn finest_m(heights: &Heights, x: f64, z: f64) -> f32 {
-    let [u, v] = [x / heights.cell_m()[0], z / heights.cell_m()[1]];
-    let [a, b, c, d] =
-        [[0, 0], [1, 0], [0, 1], [1, 1]].map(|[x, y]| heights.at(u as u32 + x, v as u32 + y));
-    let [u, v] = [u.fract() as f32, v.fract() as f32];
-    let twist = (d - c) - (b - a);
-    a + u * (b - a) + v * (c - a) + (twist * u.min(v)).max(twist * (u + v - 1.0).max(0.0))
 }

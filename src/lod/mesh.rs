@@ -3,7 +3,7 @@
 use super::wedgies::{self, Short, Wedgie};
 use super::{Patch, Seen, Shape, Sides, Sight};
 use crate::settings::Settings;
-use crate::terrain::{Heights, Node, Terrain};
+use crate::terrain::{Lattice, Node, Terrain};
 use bytemuck::{Pod, Zeroable};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
@@ -12,7 +12,7 @@ use std::sync::atomic::{AtomicU64, Ordering};
 #[derive(Debug, Clone, Copy, Default, PartialEq, Pod, Zeroable)]
 #[repr(C)]
 pub struct MeshVertex {
-    /// Cells to the east and south of the mesh's origin.
+    /// Cells of the mesh's lattice to the east and south of its origin.
     pub at: [u16; 2],
     /// From its height to where it is when wholly morphed.
     pub to_coarser_m: f32,
@@ -41,6 +41,8 @@ pub enum Morphing {
 pub struct Mesh {
     /// Its north-west sample.
     pub origin: [u32; 2],
+    /// The level of the lattice that its vertices are on.
+    pub lattice: u8,
     pub morphing: Morphing,
     pub vertices: Vec<MeshVertex>,
     /// Clockwise from above or outside.
@@ -81,19 +83,19 @@ impl Mesh {
 
     #[inline]
     pub fn sample(&self, at: [u16; 2]) -> [u32; 2] {
-        [self.origin[0] + u32::from(at[0]), self.origin[1] + u32::from(at[1])]
+        [0, 1].map(|axis| self.origin[axis] + (u32::from(at[axis]) << self.lattice))
     }
 
     /// A vertex's height as drawn, above any skirt.
     pub fn height_m(
         &self,
-        heights: &Heights,
+        lattice: &Lattice,
         focus: &Sight,
         patch_morph: f32,
         vertex: &MeshVertex,
     ) -> f32 {
-        let sample @ [column, row] = self.sample(vertex.at);
-        let height_m = heights.at(column, row);
+        let sample = self.sample(vertex.at);
+        let height_m = lattice.at(sample);
         let morph = match self.morphing {
             Morphing::Patch => patch_morph,
             Morphing::Vertex => f32::from(vertex.morph) / 255.0,
@@ -183,6 +185,7 @@ impl Piece {
             range_m: seen.range_m,
             deviation_m: deviation_m.min(seen.range_m[1] - seen.range_m[0]),
             bounded_from: self.node.level as u8,
+            lattice: 0,
             level: level as u8,
             morph,
             skirt_m: 0.0,
@@ -194,7 +197,7 @@ impl Piece {
 /// The level of the squares that a continuous mesh starts from, each of which is a patch. They
 /// are tiles, or larger where the terrain would be more than 32 tiles across.
 pub fn base_level(terrain: &Terrain, settings: &Settings) -> u32 {
-    let root = terrain.quadtree().root(0).level;
+    let root = terrain.root(0).level;
     root.saturating_sub(5).clamp(super::tile_level(settings), 10)
 }
 

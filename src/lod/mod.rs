@@ -14,6 +14,7 @@ mod morph;
 mod pattern;
 mod roam;
 mod rottger;
+mod seams;
 mod sight;
 mod skirts;
 mod wedgies;
@@ -26,6 +27,7 @@ pub use list::{Corner, DrawList, Patch, Shape};
 pub use mesh::{Mesh, MeshVertex, Morphing, Piece, strips};
 pub use pattern::{GridVertex, Pattern, Sides};
 pub use roam::{Roam, Work};
+pub use seams::Seams;
 pub use sight::{Seen, Sight};
 pub use skirts::Skirts;
 pub use wedgies::WIDER as WEDGIE_WIDER;
@@ -42,6 +44,24 @@ pub trait Lod {
     /// Adds patches that cover the terrain within the frustum once, and none before one that
     /// could hide it. The detail in view must not depend on whether the sight culls.
     fn select(&mut self, terrain: &Terrain, sight: &Sight, list: &mut DrawList);
+
+    /// On streamed terrain: whether this sight needs more than the lattice of `level` within a
+    /// quarter of one of its sheets, and if so how urgently, from 1 up.
+    fn needs(
+        &self,
+        _terrain: &Terrain,
+        _sight: &Sight,
+        _quarter: &Seen,
+        _level: u32,
+    ) -> Option<f32> {
+        None
+    }
+
+    /// On streamed terrain: makes what this sight needs from the sheets at hand, until the sight's
+    /// clock passes `deadline_ms`. Gives whether it made anything.
+    fn catch_up(&mut self, _terrain: &Terrain, _sight: &Sight, _deadline_ms: f64) -> bool {
+        false
+    }
 
     /// Whether selecting again for the same sight would give the same surface.
     fn settled(&self) -> bool {
@@ -69,6 +89,9 @@ pub fn algorithm(terrain: &Terrain, settings: &Settings) -> Box<dyn Lod> {
         Algorithm::GpuTerrain => Box::new(GpuTerrain::new(terrain, settings)),
         Algorithm::Roam => Box::new(Roam::new(terrain, settings)),
         Algorithm::Rottger => Box::new(rottger::Rottger::new(terrain, settings)),
+        Algorithm::Chunked if terrain.sheets().is_some() => {
+            Box::new(chunked::Streamed::new(settings))
+        }
         Algorithm::Chunked => Box::new(chunked::Chunked::new(terrain, settings)),
         Algorithm::Clipmap => Box::new(clipmap::Clipmap::new(terrain, settings)),
         Algorithm::Cdlod => Box::new(cdlod::Cdlod::new(terrain, settings)),

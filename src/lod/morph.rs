@@ -4,7 +4,9 @@
 //! allowed error grows from one to the other. The blend's error is at most the blend of the
 //! errors, so it keeps the bound, and it is wholly coarse by the time that it is replaced.
 
+use super::{Seen, Sight};
 use crate::settings::Settings;
+use crate::terrain::{Node, Sheets};
 
 #[derive(Debug, Clone, Copy)]
 pub struct Morph {
@@ -28,9 +30,26 @@ impl Morph {
         exact_m.max(fine_m + self.gap * exact_m)
     }
 
-    /// How far to slide, for `fine_m <= allowed_m < coarse_m`.
+    /// On streamed terrain: the error to count for the lattice of `level` within a node, and that
+    /// of the next lattice, which the top node lacks.
+    #[inline]
+    pub fn counted_m(self, sheets: &Sheets, node: Node, level: u32) -> [f32; 2] {
+        let counted_m = |level| sheets.counted_m(node, level, self.gap);
+        [counted_m(level), if node == sheets.top() { f32::MAX } else { counted_m(level + 1) }]
+    }
+
+    /// How many times too large the error of the lattice of `level` is there, if it is.
+    pub fn excess(self, sheets: &Sheets, sight: &Sight, seen: &Seen, level: u32) -> Option<f32> {
+        let error_m = sheets.counted_m(seen.node, level, self.gap);
+        let allowed_m = sight.allowed_m(&seen.bounds);
+        (allowed_m < error_m && sight.nearly_sees(&seen.bounds))
+            .then(|| (error_m / allowed_m).min(1e9))
+    }
+
+    /// How far to slide, for `allowed_m < coarse_m`. A patch that waits for finer data does not.
     #[inline]
     pub fn factor(self, fine_m: f32, coarse_m: f32, allowed_m: f32) -> f32 {
-        if self.enabled { (allowed_m - fine_m) / (coarse_m - fine_m) } else { 0.0 }
+        let slides = self.enabled && allowed_m > fine_m;
+        if slides { (allowed_m - fine_m) / (coarse_m - fine_m) } else { 0.0 }
     }
 }

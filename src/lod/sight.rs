@@ -2,7 +2,7 @@
 
 use super::{DrawList, Patch, Skirts};
 use crate::settings::{Culling, Settings};
-use crate::terrain::{Area, Heights, Node, Terrain};
+use crate::terrain::{Area, Node, Terrain};
 use crate::view::{Aabb, Camera, Frustum, Metric, Planes};
 use glam::Vec3A;
 
@@ -41,15 +41,15 @@ pub struct Seen {
 
 impl Sight {
     pub fn new(
-        heights: &Heights,
+        terrain: &Terrain,
         settings: &Settings,
         camera: &Camera,
         clock: fn() -> f64,
     ) -> Self {
-        let (eye, [east_m, south_m]) = (camera.eye(), heights.cell_m());
+        let (eye, [east_m, south_m]) = (camera.eye(), terrain.extent().cell_m);
         let scale_m = glam::DVec3::new(east_m, settings.exaggeration, south_m);
         let stored = eye / scale_m;
-        let [column, row] = heights.last();
+        let [column, row] = terrain.extent().last;
         let eye_sample = [(stored.x as u32).min(column), (stored.z as u32).min(row)];
         let eye_height = stored.y as f32;
         let anchor =
@@ -59,7 +59,7 @@ impl Sight {
             camera: *camera,
             frustum: Frustum::new(camera),
             metric,
-            skirts: Skirts::new(settings, camera, &metric),
+            skirts: Skirts::new(terrain, settings, camera, &metric),
             planes: if settings.culling == Culling::None { Planes::NONE } else { Planes::ALL },
             eye_sample,
             eye_height,
@@ -90,9 +90,17 @@ impl Sight {
 
     #[inline]
     pub fn see(&self, terrain: &Terrain, node: Node) -> Option<Seen> {
-        let area = node.area().meet(terrain.quadtree().area())?;
+        let area = node.area().meet(terrain.extent().area())?;
         let range_m = terrain.slab(node).range_m;
         Some(Seen { node, area, range_m, bounds: self.bounds(area, range_m) })
+    }
+
+    /// Whether a box is in view, or would be after a small turn.
+    #[inline]
+    pub fn nearly_sees(&self, bounds: &Aabb) -> bool {
+        let margin_m = bounds.nearest_m() / 8.0 + bounds.furthest_m() / 256.0;
+        let wider = Aabb { min: bounds.min - margin_m, max: bounds.max + margin_m };
+        self.frustum.test(&wider, Planes::ALL).is_some()
     }
 
     /// Walks the quadtree within the frustum from near to far. `choose` gives a node's patch, or
@@ -116,7 +124,7 @@ impl Sight {
         mut patch: impl FnMut(&Seen) -> Patch,
     ) {
         let mut choose = |seen: &Seen| (seen.node.level == level).then(|| patch(seen));
-        self.walk(terrain, terrain.quadtree().root(level), list, &mut choose);
+        self.walk(terrain, terrain.root(level), list, &mut choose);
     }
 
     fn descend(

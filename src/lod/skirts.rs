@@ -7,7 +7,7 @@
 
 use super::{DrawList, Patch, Shape, Sides, Sight};
 use crate::settings::{Cracks, Settings};
-use crate::terrain::Area;
+use crate::terrain::{Area, Terrain};
 use crate::view::{Aabb, Camera, Metric, Planes};
 use glam::Vec3A;
 
@@ -22,10 +22,12 @@ pub struct Skirts {
     pub drop_per_m: f32,
     pub flare_per_m: f32,
     exaggeration: f32,
+    /// On streamed terrain, the height from the eye of its lowest ground: see `lod/seams.rs`.
+    floor_m: f32,
 }
 
 impl Skirts {
-    pub fn new(settings: &Settings, camera: &Camera, metric: &Metric) -> Self {
+    pub fn new(terrain: &Terrain, settings: &Settings, camera: &Camera, metric: &Metric) -> Self {
         let wanted = matches!(settings.cracks, Cracks::Skirts | Cracks::SkirtsOptimized)
             && settings.lod.leaves_gaps();
         let per_px = camera.focal_px().recip();
@@ -34,6 +36,13 @@ impl Skirts {
             drop_per_m: metric.tolerance + per_px as f32,
             flare_per_m: (FLARE_PX * per_px) as f32,
             exaggeration: settings.exaggeration as f32,
+            floor_m: match wanted && terrain.sheets().is_some() {
+                true => {
+                    (f64::from(terrain.range_m()[0]) * settings.exaggeration - camera.eye().y)
+                        as f32
+                }
+                false => f32::MAX,
+            },
         }
     }
 
@@ -46,7 +55,7 @@ impl Skirts {
             Cracks::SkirtsOptimized => 2.0 * self.drop_per_m * far_m,
             _ => 0.0,
         };
-        self.grown(bounds, far_m, drop_m)
+        self.grown(bounds, far_m, drop_m.max(bounds.min.y - self.floor_m))
     }
 
     /// The same for some of one patch, after [`Self::hang`].

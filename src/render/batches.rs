@@ -8,7 +8,11 @@ use super::pipelines::{Needs, Pipelines, Placing, Style};
 use super::{Gpu, GpuError, Scene};
 use crate::lod::{Pattern, Shape};
 use crate::settings::Transport;
+use crate::source::stream::side_cache_bytes;
 use std::ops::Range;
+
+/// What is kept of streams and meshes that are no longer drawn, on a terrain held whole.
+const SPARE_BYTES: u64 = 96 << 20;
 
 /// Patches that one call draws.
 pub struct Batch {
@@ -76,16 +80,21 @@ impl Batcher {
 
     /// Starts a frame, which may then be batched more than once.
     pub fn begin(&mut self, scene: &Scene) -> Result<(), GpuError> {
-        self.meshes.begin(!scene.list.meshes.is_empty());
+        let streamed = scene.terrain.sheets().is_some();
+        let spare_bytes = if streamed { side_cache_bytes(scene.settings) / 2 } else { SPARE_BYTES };
+        self.meshes.begin(!scene.list.meshes.is_empty(), spare_bytes);
         self.focused = false;
         if scene.settings.transport == Transport::VertexTexture {
             self.streams = Streams::default();
             return Ok(());
         }
-        self.streams.make_room(scene.list.patches.iter().filter_map(|patch| match &patch.shape {
-            Shape::Grid(grid) => Some(grid),
-            Shape::Mesh(_) => None,
-        }))
+        self.streams.make_room(
+            scene.list.patches.iter().filter_map(|patch| match &patch.shape {
+                Shape::Grid(grid) => Some(grid),
+                Shape::Mesh(_) => None,
+            }),
+            spare_bytes,
+        )
     }
 
     /// Batches the patches at these places in the list.
@@ -138,18 +147,22 @@ impl Batcher {
             Batches { focus: focus.map(|focus| focus.group.clone()), ..Batches::default() };
         for (members, (_, needs)) in sorted.chunk_by(|a, b| a.0 == b.0).zip(kinds) {
             let first = made.instances.len() as u32;
-            made.instances.extend(members.iter().map(|&(_, index)| Instance::new(list, index)));
+            made.instances.extend(members.iter().map(|&(_, index)| Instance {
+                more: maps.sheet_names(terrain, &list.patches[index]),
+                ..Instance::new(list, index)
+            }));
             // Whatever has heights in a stream of its own is alone in its batch.
-            let (patch, heights) = (&list.patches[members[0].1], terrain.heights());
+            let patch = &list.patches[members[0].1];
+            let levels = &terrain.levels(patch.lattice.into(), patch.area.min);
             let (geometry, stream) = match &patch.shape {
                 Shape::Grid(grid) => (
                     self.patterns.get(gpu, settings, grid.pattern(), style.output).clone(),
                     (style.transport == Transport::MultiStream)
-                        .then(|| self.streams.block(gpu, heights, grid)),
+                        .then(|| self.streams.block(gpu, levels, grid)),
                 ),
                 Shape::Mesh(piece) => self.meshes.get(
                     gpu,
-                    heights,
+                    &levels.own,
                     style,
                     (patch.id, &list.meshes[piece.mesh as usize], piece),
                 ),

@@ -73,7 +73,7 @@ impl Focus {
         }
         if let Some(rings) = rings {
             self.torus.follow(
-                scene.terrain.heights(),
+                scene.terrain,
                 rings,
                 |Strip { level, corner: [x, y], size, texels }| {
                     gpu.write_texels((&self.texture, 0), [x, y, level], size, (texels, size[0]));

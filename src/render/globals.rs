@@ -32,9 +32,9 @@ pub struct Globals {
 
 impl Globals {
     pub fn new(terrain: &Terrain, maps: &Maps, settings: &Settings, sight: &Sight) -> Self {
-        let (heights, camera, pages) = (terrain.heights(), &sight.camera, maps.pages);
+        let (extent, camera, pages) = (terrain.extent(), &sight.camera, maps.pages);
         let ([right, up, forward], half) = (camera.axes(), camera.half_extent());
-        let per_m = DVec2::from(heights.cell_m()).recip();
+        let per_m = DVec2::from(extent.cell_m).recip();
         let sample_from_world = [per_m, camera.eye().xz() * per_m].map(|part| part.as_vec2());
         let page_texels = UVec2::from(pages.texels()).as_vec2();
         let map_from_world = match pages.is_paged() {
@@ -43,12 +43,12 @@ impl Globals {
                 [sample_from_world[0], sample_from_world[1] + 0.5].map(|part| part / page_texels)
             }
         };
-        let [low, high] =
-            terrain.quadtree().range_m().map(|height_m| sight.place([0, 0], height_m).y);
+        let [low, high] = terrain.range_m().map(|height_m| sight.place([0, 0], height_m).y);
         let per_relief = (high - low).max(1e-3).recip();
         // Haze gives depth to a terrain of any size, and thins out from high above it.
-        let across_m = DVec2::from(heights.extent_m()).length() as f32;
-        let reach_m = across_m.min((across_m * 30_000.0).sqrt()) + 4.0 * high.abs().min(low.abs());
+        let across_m = DVec2::from(extent.sides_m()).length() as f32;
+        let reach_m = across_m.min((across_m.min(300_000.0) * 30_000.0).sqrt())
+            + 4.0 * high.abs().min(low.abs());
         Self {
             clip_from_world: camera.clip_from_world(),
             rays: [forward, right * half.x, up * half.y].map(|ray| ray.as_vec3().extend(0.0)),
@@ -57,11 +57,11 @@ impl Globals {
             eye_offset_m: sight.eye_offset_m.into(),
             skirt_drop_per_m: sight.skirts.drop_per_m,
             eye_sample: sight.eye_sample,
-            last_sample: heights.last(),
+            last_sample: extent.last,
             sample_from_world,
             map_from_world,
             ramp_from_world: [per_relief, -low * per_relief],
-            edge_m: Vec3::from(sight.place(heights.last(), 0.0)).xz(),
+            edge_m: Vec3::from(sight.place(extent.last, 0.0)).xz(),
             skirt_flare_per_m: sight.skirts.flare_per_m,
             slope_gain: (settings.exaggeration * settings.normal_strength) as f32
                 / maps.normal_gain,

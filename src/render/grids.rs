@@ -2,9 +2,9 @@
 
 use super::pipelines::Output;
 use super::{Gpu, GpuError};
-use crate::lod::{Blend, DrawList, Grid, Patch, Pattern, Shape, Sides};
+use crate::lod::{Blend, DrawList, Grid, Mesh, Patch, Pattern, Shape, Sides};
 use crate::settings::{Primitive, Settings};
-use crate::terrain::Heights;
+use crate::terrain::Levels;
 use bytemuck::{Pod, Zeroable};
 use std::collections::HashMap;
 use std::mem::{Discriminant, discriminant};
@@ -13,7 +13,7 @@ use wgpu::{BufferUsages, VertexStepMode, vertex_attr_array};
 pub const INSTANCES: wgpu::VertexBufferLayout = wgpu::VertexBufferLayout {
     array_stride: Instance::BYTES,
     step_mode: VertexStepMode::Instance,
-    attributes: &vertex_attr_array![1 => Uint32x4, 3 => Float32x4, 2 => Float32x2],
+    attributes: &vertex_attr_array![1 => Uint32x4, 3 => Float32x4, 2 => Float32x4],
 };
 
 /// The pattern's vertices, the instances, and with multi-stream the heights.
@@ -36,6 +36,7 @@ pub const BUFFERS: [Option<wgpu::VertexBufferLayout>; 3] = [
 pub struct Instance {
     pub origin: [u32; 2],
     pub level: u8,
+    /// For a mesh, the level of its lattice.
     pub rim: Sides,
     pub cells: [u8; 2],
     /// Its patch's place in the draw list.
@@ -44,7 +45,8 @@ pub struct Instance {
     pub blend: [f32; 4],
     pub morph: f32,
     pub skirt_m: f32,
-    pub unused: [u32; 2],
+    /// On streamed terrain, the names of its sheets. Selection on the GPU has its own use for them.
+    pub more: [f32; 2],
 }
 
 impl Instance {
@@ -54,7 +56,10 @@ impl Instance {
         let Patch { level, morph, skirt_m, ref shape, .. } = list.patches[index];
         let any = Self { level, index: index as u32, morph, skirt_m, ..Self::zeroed() };
         match *shape {
-            Shape::Mesh(piece) => Self { origin: list.meshes[piece.mesh as usize].origin, ..any },
+            Shape::Mesh(piece) => {
+                let Mesh { origin, lattice, .. } = *list.meshes[piece.mesh as usize];
+                Self { origin, rim: Sides(lattice), ..any }
+            }
             Shape::Grid(Grid { origin, level, rim, cells, blend, .. }) => {
                 let blend = match blend {
                     Blend::Even => [0.0; 4],
@@ -138,8 +143,7 @@ pub struct Streams {
 
 impl Streams {
     const BUFFER_BYTES: u64 = 16 << 20;
-    /// What the pool keeps of grids that are no longer drawn, and the most that one frame may need.
-    const SPARE_BYTES: u64 = 96 << 20;
+    /// The most that one frame may need.
     const MOST_BYTES: u64 = 1536 << 20;
 
     fn block_bytes(grid: &Grid) -> u64 {
@@ -147,23 +151,26 @@ impl Streams {
         16 * ((across + 1) * (down + 1) + 2 * (across + down))
     }
 
-    /// Starts a frame that draws these grids.
-    pub fn make_room<'a>(&mut self, grids: impl Iterator<Item = &'a Grid>) -> Result<(), GpuError> {
+    /// Starts a frame that draws these grids, and keeps up to `spare_bytes` of others.
+    pub fn make_room<'a>(
+        &mut self,
+        grids: impl Iterator<Item = &'a Grid>,
+        spare_bytes: u64,
+    ) -> Result<(), GpuError> {
         let needed: u64 = grids.map(Self::block_bytes).sum();
         if needed > Self::MOST_BYTES {
             return Err(GpuError::StreamsTooLarge(needed >> 20, Self::MOST_BYTES >> 20));
         }
-        if self.used > needed + Self::SPARE_BYTES {
+        if self.used > needed + spare_bytes {
             self.blocks.clear();
             self.used = 0;
-            self.buffers
-                .truncate((needed + Self::SPARE_BYTES).div_ceil(Self::BUFFER_BYTES) as usize);
+            self.buffers.truncate((needed + spare_bytes).div_ceil(Self::BUFFER_BYTES) as usize);
         }
         Ok(())
     }
 
     /// The buffer and the offset in it of a grid's heights.
-    pub fn block(&mut self, gpu: &Gpu, heights: &Heights, grid: &Grid) -> (wgpu::Buffer, u64) {
+    pub fn block(&mut self, gpu: &Gpu, levels: &Levels, grid: &Grid) -> (wgpu::Buffer, u64) {
         let key = (grid.origin, grid.level, grid.cells, discriminant(&grid.blend));
         let start = *self.blocks.entry(key).or_insert_with(|| {
             let bytes = Self::block_bytes(grid);
@@ -178,7 +185,7 @@ impl Streams {
             }
             self.scratch.clear();
             self.scratch
-                .extend(grid.pattern().vertices().map(|vertex| grid.stream(heights, vertex.at)));
+                .extend(grid.pattern().vertices().map(|vertex| grid.stream(levels, vertex.at)));
             gpu.queue.write_buffer(
                 &self.buffers[buffer],
                 start % Self::BUFFER_BYTES,

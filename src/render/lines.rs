@@ -84,7 +84,7 @@ fn ends(scene: &Scene, hidden: &[bool]) -> Vec<End> {
     }
     // A frozen camera is shown as a pyramid, with its horizon across the base.
     let tip = (selected.camera.eye() - seen.camera.eye()).as_vec3();
-    let depth_m = 0.05 * glam::DVec2::from(terrain.heights().extent_m()).length() as f32;
+    let depth_m = 0.05 * glam::DVec2::from(terrain.extent().sides_m()).length().min(2e5) as f32;
     if settings.freeze.is_some() && selected.camera != seen.camera {
         let base = selected.camera.corner_rays().map(|ray| tip + ray.as_vec3() * depth_m);
         for at in 0..4 {

@@ -5,7 +5,7 @@ use super::grids::{Geometry, INSTANCES};
 use super::pipelines::{Output, Style};
 use crate::lod::{self, Mesh, MeshVertex, Piece};
 use crate::settings::{Primitive, Transport};
-use crate::terrain::Heights;
+use crate::terrain::Lattice;
 use bytemuck::Pod;
 use std::collections::HashMap;
 use wgpu::{BufferUsages, VertexStepMode, vertex_attr_array};
@@ -24,9 +24,6 @@ pub const BUFFERS: [Option<wgpu::VertexBufferLayout>; 3] = [
         attributes: &vertex_attr_array![4 => Float32],
     }),
 ];
-
-/// What is kept of meshes that the last frame did not draw.
-const SPARE_BYTES: u64 = 64 << 20;
 
 /// A buffer that follows some part of a mesh.
 #[derive(Default)]
@@ -126,9 +123,9 @@ pub struct Meshes {
 
 impl Meshes {
     /// Starts a frame, and lets go of what has been idle if that is much, or if no mesh is wanted.
-    pub fn begin(&mut self, wanted: bool) {
+    pub fn begin(&mut self, wanted: bool, spare_bytes: u64) {
         let idle = self.held.values().filter(|held| held.frame < self.frame);
-        if !wanted || idle.map(Held::bytes).sum::<u64>() > SPARE_BYTES {
+        if !wanted || idle.map(Held::bytes).sum::<u64>() > spare_bytes {
             self.held.retain(|_, held| held.frame == self.frame);
         }
         self.frame += 1;
@@ -138,7 +135,7 @@ impl Meshes {
     pub fn get(
         &mut self,
         gpu: &Gpu,
-        heights: &Heights,
+        lattice: &Lattice,
         style: Style,
         (id, mesh, piece): (u64, &Mesh, &Piece),
     ) -> (Geometry, Option<(wgpu::Buffer, u64)>) {
@@ -148,7 +145,7 @@ impl Meshes {
         let (indices, index_count) = held.indices(gpu, style, mesh, piece);
         let stream = (style.transport == Transport::MultiStream).then(|| {
             let samples = mesh.vertices.iter().map(|vertex| mesh.sample(vertex.at));
-            let heights = samples.map(|[column, row]| heights.at(column, row));
+            let heights = samples.map(|sample| lattice.at(sample));
             (held.heights.of(gpu, mesh, BufferUsages::VERTEX, || heights.collect::<Vec<_>>()).0, 0)
         });
         let index_format = wgpu::IndexFormat::Uint32;

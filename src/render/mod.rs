@@ -1,5 +1,6 @@
 //! Everything wgpu: draws a [`DrawList`] into any texture view.
 
+mod atlas;
 mod batches;
 mod culling;
 mod focus;
@@ -11,6 +12,7 @@ mod lines;
 mod maps;
 mod meshes;
 mod overlays;
+mod pages;
 mod pipelines;
 mod readback;
 mod renderer;

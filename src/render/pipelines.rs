@@ -1,12 +1,15 @@
 //! Render pipelines, each made when first needed. A switch becomes a constant in the shader, so
 //! whatever is switched off costs nothing.
 
+use super::atlas::DIRECTORY_SIDE;
 use super::focus::Focus;
-use super::maps::{Maps, VOID_WORDS};
+use super::maps::{Maps, Storage};
+use super::pages::VOID_WORDS;
 use super::{Gpu, Hit, grids, meshes};
 use crate::lod::{Blend, DrawList, Morphing, Patch, Shape, WEDGIE_WIDER};
 use crate::settings::{Lighting, Primitive, Settings, Tint, Transport};
 use crate::terrain::normals;
+use crate::terrain::sheets::SHEET_LEVEL;
 use std::collections::HashMap;
 
 pub const GLOBALS: &str = include_str!("../../shaders/globals.wgsl");
@@ -83,7 +86,7 @@ pub struct Style {
     tint: Tint,
     morph: bool,
     two_sided: bool,
-    paged: bool,
+    storage: Storage,
     voids: bool,
     draped: bool,
 }
@@ -91,7 +94,7 @@ pub struct Style {
 impl Style {
     pub fn new(settings: &Settings, maps: &Maps, output: Output, two_sided: bool) -> Self {
         let &Settings { transport, primitive, lighting, tint, morph, .. } = settings;
-        let (paged, voids, draped) = (maps.pages.is_paged(), maps.has_voids, maps.has_drape);
+        let (storage, voids, draped) = (maps.storage(), maps.has_voids(), maps.has_drape);
         Self {
             output,
             transport,
@@ -100,7 +103,7 @@ impl Style {
             tint,
             morph,
             two_sided,
-            paged,
+            storage,
             voids,
             draped,
         }
@@ -212,9 +215,11 @@ impl Pipelines {
                 Transport::MultiStream => ("multi_stream", 3),
                 Transport::VertexTexture => ("vertex_texture", 2),
             };
-            let maps_source = match style.paged {
-                true => include_str!("../../shaders/maps_paged.wgsl"),
-                false => include_str!("../../shaders/maps_whole.wgsl"),
+            let held = include_str!("../../shaders/held.wgsl");
+            let maps_source = match style.storage {
+                Storage::Whole => [include_str!("../../shaders/maps_whole.wgsl"), held],
+                Storage::Paged => [include_str!("../../shaders/maps_paged.wgsl"), held],
+                Storage::Sheets => [include_str!("../../shaders/maps_sheets.wgsl"), ""],
             };
             let surface = include_str!("../../shaders/surface.wgsl");
             let (buffers, index_format) = match needs.placing {
@@ -227,7 +232,8 @@ impl Pipelines {
                     &constants(style, needs),
                     GLOBALS,
                     PALETTE,
-                    maps_source,
+                    maps_source[0],
+                    maps_source[1],
                     surface,
                     include_str!("../../shaders/patch.wgsl"),
                     needs.placing.source(),
@@ -274,8 +280,13 @@ fn constants(style: Style, needs: Needs) -> String {
         ("VOIDS", style.voids),
         ("DRAPED", style.draped),
     ];
-    let whole =
-        [("VOID_WORDS", VOID_WORDS), ("OWNER_SKIRT", Hit::SKIRT), ("OWNER_BACK", Hit::BACK)];
+    let whole = [
+        ("VOID_WORDS", VOID_WORDS),
+        ("OWNER_SKIRT", Hit::SKIRT),
+        ("OWNER_BACK", Hit::BACK),
+        ("SHEET_LEVEL", SHEET_LEVEL),
+        ("DIRECTORY_SIDE", DIRECTORY_SIDE),
+    ];
     let real = [
         ("NORMAL_ZERO", normals::ZERO),
         ("NORMAL_SCALE", normals::SCALE),

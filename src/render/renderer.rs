@@ -78,6 +78,12 @@ impl Renderer {
         Ok(())
     }
 
+    /// Sends a streamed terrain's new sheets ahead of the frame that will draw them.
+    pub fn follow(&mut self, terrain: &Terrain) {
+        self.maps.follow(&self.gpu, terrain);
+        self.queries = None;
+    }
+
     /// An image's size and RGBA bytes.
     pub fn set_drape(&mut self, image: Option<([u32; 2], &[u8])>) {
         self.maps.set_drape(&self.gpu, image);
@@ -166,6 +172,10 @@ impl Renderer {
         let Scene { terrain, settings, list, seen, .. } = *scene;
         let (gpu, size) = (&self.gpu, seen.camera.size);
         gpu.check_size(size)?;
+        self.maps.follow(gpu, terrain);
+        if let Some(atlas) = &mut self.maps.atlas {
+            atlas.look_from(gpu, seen.eye_sample);
+        }
         self.batcher.begin(scene)?;
         let (on_gpu, occlusion) =
             (settings.selection == Selection::Gpu, settings.culling == Culling::Hzb);

@@ -30,6 +30,9 @@ choices! {
         Cdlod = "cdlod",
     }
 
+    /// Whether a terrain is read as the view needs it, or held whole.
+    Streaming { Auto = "auto", On = "on", Off = "off" }
+
     /// Whether ROAM carries its mesh from frame to frame, or starts each from the base.
     RoamQueues { SplitMerge = "split-merge", SplitOnly = "split-only" }
 

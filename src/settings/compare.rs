@@ -15,7 +15,8 @@ impl Settings {
         let pairs = left.pairs().into_iter().zip(right.pairs()).zip(Self::describe());
         let mut changed = pairs.filter(|((left, right), _)| left != right).map(|(_, row)| row);
         let shared = changed.find(|row| {
-            matches!(row.group, Group::Terrain | Group::File | Group::Synthesis | Group::Camera)
+            use Group::*;
+            matches!(row.group, Terrain | File | Synthesis | Streaming | Tiles | Camera)
                 || matches!(row.key, "compare" | "divider" | "map" | "freeze")
         });
         match shared {

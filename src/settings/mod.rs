@@ -10,7 +10,7 @@ mod terrain;
 pub use choices::*;
 pub use codec::{Control, Crop, Pose};
 pub use table::Settings;
-pub use terrain::{CELL_LIMITS_M, Encoding, Method, Multifractal, NoData};
+pub use terrain::{CELL_LIMITS_M, Encoding, MOST_SAMPLES, Method, Multifractal, NoData};
 
 use serde::Serialize;
 
@@ -38,6 +38,9 @@ pub enum Group {
     /// What a file does not say, or says wrongly.
     File,
     Synthesis,
+    Streaming,
+    /// Which of a web map's tiles make the terrain.
+    Tiles,
     Camera,
     Detail,
     Culling,

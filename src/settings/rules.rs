@@ -51,13 +51,43 @@ const RULES: &[Rule] = &[
         broken: |s| s.leaf > s.tile,
         reason: "must not be larger than tile, since a tile is made of leaves",
     },
+    Rule {
+        key: "stream",
+        broken: |s| s.stream == Streaming::Off && s.must_stream(),
+        reason: "cannot go with detail, compress or map tiles, which are made as the view needs them",
+    },
+];
+
+/// What needs a terrain held whole.
+const STREAMED_RULES: &[Rule] = &[
+    Rule {
+        key: "lod",
+        broken: |s| matches!(s.lod, Algorithm::BruteForce | Algorithm::Geomipmap),
+        reason: "cannot stream, since it keeps a patch for every tile however far away",
+    },
+    Rule {
+        key: "lod",
+        broken: |s| matches!(s.lod, Algorithm::Roam | Algorithm::Rottger),
+        reason: "cannot stream, since its one mesh needs an error for every sample",
+    },
+    Rule {
+        key: "selection",
+        broken: |s| s.selection == Selection::Gpu,
+        reason: "cannot stream, since it needs the whole quadtree on the GPU",
+    },
 ];
 
 impl Settings {
     /// Refuses a combination that cannot work.
     pub fn check(&self) -> Result<(), SettingsError> {
-        let Some(&Rule { key, reason, .. }) = RULES.iter().find(|rule| (rule.broken)(self)) else {
-            return self.compared().map(drop);
+        self.check_for(self.must_stream())
+    }
+
+    /// The same, once it is known whether the terrain is streamed.
+    pub fn check_for(&self, streamed: bool) -> Result<(), SettingsError> {
+        let mut rules = RULES.iter().chain(STREAMED_RULES.iter().filter(|_| streamed));
+        let Some(&Rule { key, reason, .. }) = rules.find(|rule| (rule.broken)(self)) else {
+            return self.compared()?.map_or(Ok(()), |right| right.check_for(streamed));
         };
         let value = self.pairs().into_iter().find(|pair| pair.0 == key).unwrap_or_default().1;
         Err(SettingsError::Conflict { key, value, reason })

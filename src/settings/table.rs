@@ -73,8 +73,24 @@ settings! {
     crop: Option<Crop> = "", Optional(CropText), Terrain;
     /// Multiplies every height.
     exaggeration: f64 = "1", Number(0.01, 1000.0), Terrain;
-    /// Columns and rows of a synthetic terrain (1025 if unset), or of a raw file that is not square.
+    /// Columns and rows of a synthetic terrain (1025 if unset), of map tiles (8193), or of a raw file that is not square.
     samples: Option<[u32; 2]> = "", Optional(SamplesText), Terrain;
+    /// Invents ground 16 times finer than the data, through the real samples.
+    detail: bool = "off", Switch, Terrain;
+
+    /// Reads only what the view needs. On auto, a terrain streams if it can and is too large for memory.
+    stream: Streaming = "auto", choice::<Streaming>(), Streaming;
+    /// Megabytes for the caches of a streamed terrain, on the CPU and the GPU together.
+    memory: u32 = "256", Whole(32, 4096), Streaming;
+    /// Keeps the heights as a compressed pyramid, none further than this many metres from the file's.
+    compress: Option<f64> = "", Optional(Number(0.001, 1000.0)), Streaming;
+
+    /// With a {z}/{x}/{y} address: the longitude and latitude of the terrain's middle.
+    center: [f64; 2] = "7.66,45.98", PlaceText, Tiles;
+    /// With a {z}/{x}/{y} address: the zoom of the finest tiles to use.
+    zoom: u32 = "12", Whole(0, 22), Tiles;
+    /// With a {z}/{x}/{y} address: the credit that the tiles' makers ask for.
+    attribution: Option<String> = "", Optional(Text("any text")), Tiles;
 
     /// Metres between samples on the ground, in place of what the file says.
     cell: Option<[f64; 2]> = "", Optional(CellText), File;

@@ -1,7 +1,7 @@
 //! The values of the settings that say how a terrain is read or synthesised.
 
 use super::codec::{Codec, Named, Number, SizeText, list};
-use super::{Group, Settings};
+use super::{Group, Settings, Streaming};
 
 /// How a picture's colours stand for heights.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -120,19 +120,38 @@ impl Codec<[f64; 2]> for CellText {
     }
 }
 
+/// `LONGITUDE,LATITUDE`, within a web map.
+pub struct PlaceText;
+
+impl Codec<[f64; 2]> for PlaceText {
+    fn read(&self, text: &str) -> Option<[f64; 2]> {
+        let place: [f64; 2] = list(text, ',', Number(-180.0, 180.0))?.try_into().ok()?;
+        (place[1].abs() <= 85.0).then_some(place)
+    }
+    fn write(&self, [longitude, latitude]: &[f64; 2]) -> String {
+        format!("{longitude},{latitude}")
+    }
+    fn expected(&self) -> String {
+        "longitude,latitude in degrees, with the latitude from -85 to 85".into()
+    }
+}
+
+/// The most samples along a side of any terrain.
+pub const MOST_SAMPLES: u32 = (1 << 20) + 1;
+
 /// `SIDE` or `COLUMNSxROWS`.
 pub struct SamplesText;
 
 impl Codec<[u32; 2]> for SamplesText {
     fn read(&self, text: &str) -> Option<[u32; 2]> {
         let both = if text.contains('x') { text.into() } else { format!("{text}x{text}") };
-        SizeText(65536).read(&both).filter(|size| size[0] >= 2 && size[1] >= 2)
+        SizeText(MOST_SAMPLES).read(&both).filter(|size| size[0] >= 2 && size[1] >= 2)
     }
     fn write(&self, [columns, rows]: &[u32; 2]) -> String {
         if columns == rows { columns.to_string() } else { format!("{columns}x{rows}") }
     }
     fn expected(&self) -> String {
-        "SIDE or COLUMNSxROWS, each from 2 to 65536".into()
+        format!("SIDE or COLUMNSxROWS, each from 2 to {MOST_SAMPLES}")
     }
 }
 
@@ -153,14 +172,25 @@ pub fn applies_to(key: &str, group: Group) -> Vec<&'static str> {
 }
 
 impl Settings {
+    /// Whether `terrain` is the address of a web map's tiles.
+    pub fn names_tiles(&self) -> bool {
+        self.terrain.contains("{z}")
+    }
+
+    /// Whether the terrain will be streamed, whatever its size.
+    pub fn must_stream(&self) -> bool {
+        self.stream == Streaming::On || self.detail || self.compress.is_some() || self.names_tiles()
+    }
+
     /// Whether both would open the same heights and drape, so that nothing need be loaded again.
     pub fn same_terrain(&self, other: &Self) -> bool {
         let values = self.pairs().into_iter().zip(other.pairs());
         Self::describe().iter().zip(values).all(|(row, (ours, theirs))| {
             let read = match row.group {
-                Group::File => true,
+                Group::File | Group::Streaming => true,
+                Group::Tiles => self.names_tiles(),
                 Group::Synthesis => row.applies_to.contains(&self.terrain.as_str()),
-                _ => matches!(row.key, "terrain" | "crop" | "samples"),
+                _ => matches!(row.key, "terrain" | "crop" | "samples" | "detail"),
             };
             !read || ours == theirs
         })

@@ -1,7 +1,9 @@
 //! Files given together: which is the terrain, which describe it, and which is its drape.
 
 use super::{Drape, File, LoadError, in_file};
-use crate::formats::{Assumption, Format, Input, Raster, Sidecars, identify, names, unpack};
+use crate::formats::{
+    Assumption, Format, Input, Raster, Sidecars, check_crop, identify, names, unpack,
+};
 use crate::settings::{Encoding, Settings};
 
 const HEADER: &[&str] = &["hdr"];
@@ -168,7 +170,8 @@ impl Bundle {
     pub fn read_drape(
         &self,
         terrain: Option<usize>,
-        raster: &mut Raster,
+        size: [u32; 2],
+        assumed: &mut Vec<Assumption>,
         settings: &Settings,
     ) -> Result<Option<Drape>, LoadError> {
         let largest = || {
@@ -180,8 +183,7 @@ impl Bundle {
         };
         let Some(index) = self.named_drape(settings).or_else(largest) else { return Ok(None) };
         let input = self.input(index, settings);
-        raster
-            .check_crop(settings.crop)
+        check_crop(size, settings.crop)
             .map_err(in_file(terrain.map_or(&settings.terrain, |at| self.name(at))))?;
         let picture = identify(&input)
             .and_then(|format| format.picture(input.bytes))
@@ -189,20 +191,16 @@ impl Bundle {
         let encoded =
             || matches!(picture.encoding(), Some(Encoding::TerrainRgb | Encoding::Terrarium));
         let terrain_is_picture = terrain.is_some_and(|at| self.is_picture(at, settings));
-        if settings.drape.is_none()
-            && terrain_is_picture
-            && picture.size == raster.size
-            && encoded()
-        {
+        if settings.drape.is_none() && terrain_is_picture && picture.size == size && encoded() {
             let text = format!("{} holds heights too, and is not shown.", names::base(input.name));
-            raster.meaning.assumptions.push(Assumption::fixed(text));
+            assumed.push(Assumption::fixed(text));
             return Ok(None);
         }
         let text = format!(
             "{} is draped as if it covered exactly the same ground.",
             names::base(input.name)
         );
-        raster.meaning.assumptions.push(Assumption::fixed(text));
-        Ok(Some(Drape::new(picture, raster.size, settings.crop)))
+        assumed.push(Assumption::fixed(text));
+        Ok(Some(Drape::new(picture, size, settings.crop)))
     }
 }

@@ -1,5 +1,7 @@
-//! Terrain from the file system, or from the presets built into the program.
+//! Terrain read whole: from the file system, from a server, or from the presets built into the program.
 
+use super::fetch::insist;
+use super::native::{Machine, is_url};
 use super::*;
 use std::io::Read;
 
@@ -8,6 +10,11 @@ const MAX_FILE_BYTES: u64 = 4 << 30;
 
 /// The terrain that the settings name, with its sidecars and drape.
 pub fn load(settings: &Settings, progress: &mut dyn FnMut(f32)) -> Result<Loaded, LoadError> {
+    open(gather(settings)?, settings, progress)
+}
+
+/// Their files.
+pub fn gather(settings: &Settings) -> Result<Vec<File>, LoadError> {
     let mut files = Vec::new();
     match locate(settings)? {
         Place::Synth => {}
@@ -25,15 +32,17 @@ pub fn load(settings: &Settings, progress: &mut dyn FnMut(f32)) -> Result<Loaded
     if let Some(path) = &settings.drape {
         files.push(read(path)?);
     }
-    open(files, settings, progress)
+    Ok(files)
 }
 
-fn read(path: &str) -> Result<File, LoadError> {
+pub(super) fn read(path: &str) -> Result<File, LoadError> {
     let failed = |problem: String| LoadError::Unreadable { name: path.into(), problem };
-    if path.contains("://") {
-        return Err(failed(
-            "only the page fetches URLs; download the file and give its path".into(),
-        ));
+    if is_url(path) {
+        let reply = pollster::block_on(insist(&Machine, path, (None, MAX_FILE_BYTES), false));
+        return match reply.map_err(failed)? {
+            reply if reply.status == 200 => Ok(File { name: path.into(), bytes: reply.bytes }),
+            reply => Err(failed(format!("the server answered {}", reply.status))),
+        };
     }
     let mut file = std::fs::File::open(path).map_err(|error| {
         let presets = PRESETS.map(|preset| preset.name).join(", ");

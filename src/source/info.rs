@@ -1,7 +1,9 @@
 //! What `ridgeline info` and the page say about a terrain.
 
+use super::stream::Compression;
+use crate::formats::tiff::packed::Summary;
 use crate::formats::{Assumption, range};
-use crate::terrain::Heights;
+use crate::terrain::{Heights, HeightsError};
 use serde::{Serialize, Serializer};
 
 /// Heights are those of the samples that are not missing, before exaggeration.
@@ -10,20 +12,18 @@ pub struct Info {
     pub format: &'static str,
     pub width: u32,
     pub height: u32,
-    pub min_m: f64,
-    pub max_m: f64,
-    pub mean_m: f64,
-    pub nodata_cells: u64,
+    #[serde(flatten)]
+    pub summary: Summary,
     /// East-west and north-south.
     pub cell_m: [f64; 2],
-    /// `None` where that corner is missing.
-    pub north_west_m: Option<f64>,
-    pub south_east_m: Option<f64>,
     /// Sentences in the JSON of the whole. Serialised on their own, they also name their settings.
     #[serde(serialize_with = "sentences")]
     pub assumptions: Vec<Assumption>,
-    /// Who made a preset's data.
-    pub credit: Option<&'static str>,
+    /// Who made the data of a preset, or of map tiles.
+    pub credit: Option<String>,
+    pub streamed: bool,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub compression: Option<Compression>,
 }
 
 fn sentences<S: Serializer>(assumptions: &[Assumption], serializer: S) -> Result<S::Ok, S::Error> {
@@ -31,7 +31,7 @@ fn sentences<S: Serializer>(assumptions: &[Assumption], serializer: S) -> Result
 }
 
 /// To a tenth of a millimetre, so that 13.7 is not shown as 13.699999809.
-fn rounded(metres: impl Into<f64>) -> f64 {
+pub fn rounded(metres: impl Into<f64>) -> f64 {
     (metres.into() * 1e4).round() / 1e4
 }
 
@@ -40,44 +40,93 @@ impl Info {
         format: &'static str,
         heights: &Heights,
         assumptions: Vec<Assumption>,
-        credit: Option<&'static str>,
+        credit: Option<&str>,
     ) -> Self {
-        let [width, height] = heights.size();
-        let (mut least, mut most, mut sum, mut count) = (f32::INFINITY, f32::NEG_INFINITY, 0.0, 0);
-        let mut kept = Vec::new();
-        for row in 0..height {
-            let mut known = heights.row(row);
-            if !heights.voids().is_empty() {
-                kept.clear();
-                kept.extend(
-                    (0..)
-                        .zip(known)
-                        .filter(|(column, _)| !heights.is_void(*column, row))
-                        .map(|at| at.1),
-                );
-                known = &kept;
-            }
-            let [low, high] = range(known);
-            (least, most) = (least.min(low), most.max(high));
-            sum += known.iter().map(|&sample| f64::from(sample)).sum::<f64>();
-            count += known.len() as u64;
-        }
-        let corner = |[column, row]: [u32; 2]| {
-            (!heights.is_void(column, row)).then(|| rounded(heights.at(column, row)))
-        };
+        let ([width, height], cell_m, summary) =
+            (heights.size(), heights.cell_m(), summary(heights));
+        let credit = credit.map(String::from);
         Self {
             format,
             width,
             height,
-            min_m: rounded(least),
-            max_m: rounded(most),
-            mean_m: rounded(sum / count as f64),
-            nodata_cells: u64::from(width) * u64::from(height) - count,
-            cell_m: heights.cell_m(),
-            north_west_m: corner([0, 0]),
-            south_east_m: corner(heights.last()),
+            summary,
+            cell_m,
             assumptions,
             credit,
+            streamed: false,
+            compression: None,
         }
+    }
+
+    /// Of a terrain whose heights have not been read.
+    pub(super) fn unsurveyed(
+        format: &'static str,
+        [width, height]: [u32; 2],
+        cell_m: [f64; 2],
+        assumptions: Vec<Assumption>,
+    ) -> Result<Self, HeightsError> {
+        if width.min(height) < 2 {
+            return Err(HeightsError::TooSmall(width as usize, height as usize));
+        }
+        let summary = Summary::default();
+        Ok(Self {
+            format,
+            width,
+            height,
+            summary,
+            cell_m,
+            assumptions,
+            credit: None,
+            streamed: false,
+            compression: None,
+        })
+    }
+
+    /// Takes the summary from a coarse copy of the terrain.
+    pub(super) fn estimate(&mut self, overview: &Heights) -> Result<(), HeightsError> {
+        let (found, count) = (summary(overview), overview.samples().len() as u64);
+        if found.nodata_cells == count {
+            return Err(HeightsError::AllVoid);
+        }
+        let nodata_cells =
+            found.nodata_cells * u64::from(self.width) * u64::from(self.height) / count;
+        self.summary = Summary { nodata_cells, ..found };
+        let text = "The range and mean of the heights, the corners and the missing samples are estimated from an overview.";
+        self.assumptions.push(Assumption::fixed(text));
+        Ok(())
+    }
+}
+
+fn summary(heights: &Heights) -> Summary {
+    let [width, height] = heights.size();
+    let (mut least, mut most, mut sum, mut count) = (f32::INFINITY, f32::NEG_INFINITY, 0.0, 0);
+    let mut kept = Vec::new();
+    for row in 0..height {
+        let mut known = heights.row(row);
+        if !heights.voids().is_empty() {
+            kept.clear();
+            kept.extend(
+                (0..)
+                    .zip(known)
+                    .filter(|(column, _)| !heights.is_void(*column, row))
+                    .map(|at| at.1),
+            );
+            known = &kept;
+        }
+        let [low, high] = range(known);
+        (least, most) = (least.min(low), most.max(high));
+        sum += known.iter().map(|&sample| f64::from(sample)).sum::<f64>();
+        count += known.len() as u64;
+    }
+    let corner = |[column, row]: [u32; 2]| {
+        (!heights.is_void(column, row)).then(|| rounded(heights.at(column, row)))
+    };
+    Summary {
+        min_m: rounded(least),
+        max_m: rounded(most),
+        mean_m: rounded(sum / count as f64),
+        nodata_cells: u64::from(width) * u64::from(height) - count,
+        north_west_m: corner([0, 0]),
+        south_east_m: corner(heights.last()),
     }
 }

@@ -1,22 +1,31 @@
 //! Where a terrain comes from: a preset, a seed, or files.
 
 mod bundle;
-#[cfg(not(target_arch = "wasm32"))]
+mod cache;
+#[cfg(feature = "cli")]
 mod disk;
 mod drape;
+pub mod fetch;
 mod info;
+#[cfg(feature = "cli")]
+pub mod native;
+mod pager;
 mod presets;
+pub mod ranged;
+pub mod stream;
 
 pub use crate::formats::Assumption;
 pub use bundle::sidecars;
-#[cfg(not(target_arch = "wasm32"))]
-pub use disk::load;
+#[cfg(feature = "cli")]
+pub use disk::{gather, load};
 pub use drape::Drape;
-pub use info::Info;
+pub use info::{Info, rounded};
+pub use pager::{Pager, Urgency};
 pub use presets::{PRESETS, Preset};
 
 use crate::formats::{self, FormatError, Ground, Meaning, Placement, Raster, Units, names};
 use crate::settings::{Method, Named, Settings};
+use crate::terrain::sheets::SupplyError;
 use crate::terrain::{Heights, HeightsError, synth};
 use bundle::Bundle;
 
@@ -58,6 +67,8 @@ pub enum LoadError {
     Format { name: String, problem: FormatError },
     #[error("{name}: {problem}")]
     Heights { name: String, problem: HeightsError },
+    #[error(transparent)]
+    Supply(#[from] SupplyError),
 }
 
 fn method_names() -> String {
@@ -69,7 +80,7 @@ fn in_file(name: &str) -> impl Fn(FormatError) -> LoadError {
     move |problem| LoadError::Format { name: names::base(name).into(), problem }
 }
 
-fn method(settings: &Settings) -> Option<Method> {
+pub fn method(settings: &Settings) -> Option<Method> {
     Method::ALL.iter().copied().find(|method| method.name() == settings.terrain)
 }
 
@@ -104,37 +115,63 @@ fn synthetic(
     Ok(Raster::whole(method.name(), size, samples, meaning))
 }
 
-/// The terrain in `files`, which may also hold its sidecars, archives and a picture to drape. A
-/// synthetic terrain needs none. `progress` is told the share done, which never falls.
+/// What was in some files, with NaN where a height is missing.
+pub struct Contents {
+    pub name: String,
+    pub format: &'static str,
+    pub ground: Ground,
+    pub drape: Option<Drape>,
+}
+
+/// Reads `files`, which may also hold the terrain's sidecars, archives and a picture to drape. A
+/// synthetic terrain needs none.
+pub fn read(
+    files: Vec<File>,
+    settings: &Settings,
+    progress: &mut dyn FnMut(f32),
+) -> Result<Contents, LoadError> {
+    locate(settings)?;
+    let bundle = Bundle::new(files)?;
+    let (terrain, name, mut raster) = match method(settings) {
+        Some(method) => {
+            let raster = synthetic(method, settings, progress).map_err(in_file(method.name()))?;
+            (None, method.name().to_owned(), raster)
+        }
+        None => {
+            let (index, raster) = bundle.read_terrain(settings, progress)?;
+            (Some(index), bundle.name(index).to_owned(), raster)
+        }
+    };
+    let drape =
+        bundle.read_drape(terrain, raster.size, &mut raster.meaning.assumptions, settings)?;
+    drop(bundle);
+    let format = raster.format;
+    let ground = formats::interpret(raster, settings).map_err(in_file(&name))?;
+    Ok(Contents { name: names::base(&name).into(), format, ground, drape })
+}
+
+/// A picture over a terrain of this size, before any crop.
+fn read_drape(
+    file: File,
+    size: [u32; 2],
+    assumed: &mut Vec<Assumption>,
+    settings: &Settings,
+) -> Result<Option<Drape>, LoadError> {
+    Bundle::new(vec![file])?.read_drape(None, size, assumed, settings)
+}
+
+/// The terrain that [`read`] finds, held whole. `progress` is told the share done, which never falls.
 pub fn open(
     files: Vec<File>,
     settings: &Settings,
     progress: &mut dyn FnMut(f32),
 ) -> Result<Loaded, LoadError> {
-    locate(settings)?;
-    let bundle = Bundle::new(files)?;
-    let mut reading = |done: f32| progress(0.85 * done);
-    let (terrain, name, mut raster) = match method(settings) {
-        Some(method) => {
-            let raster =
-                synthetic(method, settings, &mut reading).map_err(in_file(method.name()))?;
-            (None, method.name().to_owned(), raster)
-        }
-        None => {
-            let (index, raster) = bundle.read_terrain(settings, &mut reading)?;
-            (Some(index), bundle.name(index).to_owned(), raster)
-        }
-    };
-    let drape = bundle.read_drape(terrain, &mut raster, settings)?;
-    drop(bundle);
-
-    let format = raster.format;
-    let Ground { size, cell_m, samples, assumptions } =
-        formats::interpret(raster, settings).map_err(in_file(&name))?;
+    let Contents { name, format, ground, drape } =
+        read(files, settings, &mut |done| progress(0.85 * done))?;
     progress(0.9);
-    let name = names::base(&name);
+    let Ground { size, cell_m, samples, assumptions, .. } = ground;
     let mut heights = Heights::with_voids(size, cell_m, samples)
-        .map_err(|problem| LoadError::Heights { name: name.into(), problem })?;
+        .map_err(|problem| LoadError::Heights { name: name.clone(), problem })?;
     if settings.smooth {
         heights.smooth_terraces();
     }

@@ -8,7 +8,7 @@ pub struct Preset {
     pub file: &'static str,
     pub credit: &'static str,
     /// The page fetches the file instead, so that it downloads only the one that it shows.
-    #[cfg(not(target_arch = "wasm32"))]
+    #[cfg(feature = "cli")]
     pub bytes: &'static [u8],
 }
 
@@ -18,7 +18,7 @@ macro_rules! preset {
             name: $name,
             file: concat!($name, ".tif"),
             credit: $credit,
-            #[cfg(not(target_arch = "wasm32"))]
+            #[cfg(feature = "cli")]
             bytes: include_bytes!(concat!("../../assets/", $name, ".tif")),
         }
     };

@@ -1,8 +1,8 @@
 //! A camera path, and the one that every terrain gets: along its deepest valley, then up.
 
-use super::Terrain;
+use super::{Heights, Terrain, Whole};
 use crate::settings::Pose;
-use glam::{DVec2, DVec3};
+use glam::{DVec2, DVec3, UVec2};
 
 /// Poses at even steps of time.
 #[derive(Debug, Clone, PartialEq)]
@@ -34,9 +34,27 @@ impl Flight {
             .then_some(Self { poses, seconds })
     }
 
+    /// The least ground that a flight needs to be of its full length.
+    pub const ROOM_M: f64 = LONGEST_SPAN_M / SPAN;
+
+    /// Over streamed terrain it keeps to the last of the opening's sheets, and clear of its error.
     pub fn over(terrain: &Terrain, exaggeration: f64) -> Self {
-        let heights = terrain.heights();
-        let track = track(terrain);
+        let Some(sheet) = terrain.sheets().and_then(|sheets| sheets.opening().sheets.last()) else {
+            return Self::over_whole(terrain.whole(), exaggeration);
+        };
+        let mut flight = Self::over_whole(&sheet.whole, exaggeration);
+        let corner =
+            UVec2::from(sheet.node.origin()).as_dvec2() * DVec2::from(terrain.extent().cell_m);
+        let shift = DVec3::new(corner.x, f64::from(sheet.error_m()) * exaggeration, corner.y);
+        for pose in &mut flight.poses {
+            pose.position = (DVec3::from(pose.position) + shift).into();
+        }
+        flight
+    }
+
+    fn over_whole(whole: &Whole, exaggeration: f64) -> Self {
+        let heights = &whole.heights;
+        let track = track(heights);
         let length_m: f64 = track.windows(2).map(|pair| pair[0].distance(pair[1])).sum();
         let clearance_m = CLEARANCE_S * length_m / Self::SECONDS;
 
@@ -50,7 +68,7 @@ impl Flight {
         let ground = blur(&reach(&ground, 6, f64::max), 6);
 
         let summit_m = ground.iter().copied().fold(f64::MIN, f64::max);
-        let top_m = f64::from(terrain.quadtree().range_m()[1]) * exaggeration;
+        let top_m = f64::from(whole.slab(heights.extent().root(0)).range_m[1]) * exaggeration;
         let overview_m = summit_m.midpoint(top_m).max(summit_m) + 0.13 * length_m;
         let heading = track.windows(2).map(|pair| pair[1] - pair[0]);
         let mut yaw: Vec<f64> =
@@ -59,7 +77,7 @@ impl Flight {
         let yaw = blur(&yaw, 12);
 
         // While it climbs, the camera turns toward the middle of the terrain.
-        let to_middle = DVec2::from(heights.extent_m()) * 0.5 - track[track.len() - 1];
+        let to_middle = DVec2::from(heights.extent().sides_m()) * 0.5 - track[track.len() - 1];
         let last_yaw = to_middle.x.atan2(-to_middle.y).to_degrees();
         let turn = (last_yaw - yaw[yaw.len() - 1] + 180.0).rem_euclid(360.0) - 180.0;
         let pose = |(index, at): (usize, &DVec2)| {
@@ -107,10 +125,9 @@ impl Flight {
 }
 
 /// The route's x and z at each pose: eastward, or southward if the terrain is much longer that way.
-fn track(terrain: &Terrain) -> Vec<DVec2> {
-    let heights = terrain.heights();
-    let [east_m, south_m] = heights.extent_m();
-    let turned = south_m > 1.5 * east_m && east_m < LONGEST_SPAN_M / SPAN;
+fn track(heights: &Heights) -> Vec<DVec2> {
+    let [east_m, south_m] = heights.extent().sides_m();
+    let turned = south_m > 1.5 * east_m && east_m < Flight::ROOM_M;
     let swap = |at: DVec2| if turned { DVec2::new(at.y, at.x) } else { at };
     let extent_m = swap(DVec2::new(east_m, south_m));
     let step_m = (SPAN * extent_m.x).min(LONGEST_SPAN_M) / STEPS as f64;

@@ -3,6 +3,8 @@
 mod terraces;
 mod voids;
 
+use super::Extent;
+
 /// Why samples do not make a terrain.
 #[derive(Debug, Clone, PartialEq, thiserror::Error)]
 pub enum HeightsError {
@@ -89,9 +91,8 @@ impl Heights {
         self.cell_m
     }
 
-    /// Metres from the west edge to the east, and from the north edge to the south.
-    pub fn extent_m(&self) -> [f64; 2] {
-        [0, 1].map(|axis| f64::from(self.size[axis] - 1) * self.cell_m[axis])
+    pub fn extent(&self) -> Extent {
+        Extent { last: self.last(), cell_m: self.cell_m }
     }
 
     pub fn samples(&self) -> &[f32] {

@@ -1,97 +1,169 @@
 //! Heights, and what is prepared from them.
 
 mod errors;
+mod extent;
 mod flight;
 mod heights;
+mod lattice;
 mod layer;
 mod node;
 pub mod normals;
 mod quadtree;
+pub mod sheets;
 mod strip;
 pub mod synth;
+mod whole;
 
 pub use errors::Errors;
+pub use extent::Extent;
 pub use flight::Flight;
 pub use heights::{Heights, HeightsError};
+pub use lattice::{Lattice, Levels};
 pub use layer::Layer;
 pub use node::{Area, Node};
 pub use quadtree::{Quadtree, Slab};
+pub use sheets::Sheets;
+pub use whole::Whole;
 
-use bytemuck::{cast_slice, cast_vec, pod_collect_to_vec};
+use sheets::{Opening, Supplier};
 use std::borrow::Cow;
+use std::sync::Arc;
 
-/// Heights with their bounds and errors. Nothing here depends on a setting, so no switch has to
-/// prepare it again; exaggeration is applied where heights are used.
-#[derive(Debug, Clone, PartialEq)]
+/// Heights with their bounds and errors: all of them, or as many as have been streamed in.
+#[derive(Clone)]
 pub struct Terrain {
-    heights: Heights,
-    quadtree: Quadtree,
-    errors: Errors,
+    extent: Extent,
+    store: Store,
+}
+
+#[derive(Clone)]
+enum Store {
+    Whole(Whole),
+    Streamed(Sheets),
+}
+
+impl From<Whole> for Terrain {
+    fn from(whole: Whole) -> Self {
+        Self { extent: whole.heights.extent(), store: Store::Whole(whole) }
+    }
 }
 
 impl Terrain {
     pub fn new(heights: Heights) -> Self {
-        let (mut quadtree, mut errors) = (Quadtree::blank(&heights), Errors::blank(&heights));
-        // One sweep does both, while its rows are in the cache.
-        strip::sweep(&heights, |strip| {
-            quadtree.fit_strip(strip);
-            errors.measure_strip(&heights, strip);
-        });
-        quadtree.merge_upward();
-        Self { heights, quadtree, errors }
+        Whole::new(heights).into()
     }
 
+    pub fn streamed(opening: Opening, supplier: Arc<dyn Supplier>) -> Self {
+        Self { extent: opening.extent, store: Store::Streamed(Sheets::new(opening, supplier)) }
+    }
+
+    #[inline]
+    pub fn extent(&self) -> Extent {
+        self.extent
+    }
+
+    /// What is in memory of a streamed terrain.
+    #[inline]
+    pub fn sheets(&self) -> Option<&Sheets> {
+        match &self.store {
+            Store::Whole(_) => None,
+            Store::Streamed(sheets) => Some(sheets),
+        }
+    }
+
+    pub fn sheets_mut(&mut self) -> Option<&mut Sheets> {
+        match &mut self.store {
+            Store::Whole(_) => None,
+            Store::Streamed(sheets) => Some(sheets),
+        }
+    }
+
+    /// Only for what `Settings::check_for` keeps away from streamed terrain.
+    #[inline]
+    pub fn whole(&self) -> &Whole {
+        match &self.store {
+            Store::Whole(whole) => whole,
+            Store::Streamed(_) => unreachable!("this cannot stream, and the settings say so"),
+        }
+    }
+
+    /// See [`Self::whole`].
+    #[inline]
     pub fn heights(&self) -> &Heights {
-        &self.heights
+        &self.whole().heights
     }
 
-    pub fn quadtree(&self) -> &Quadtree {
-        &self.quadtree
+    /// The node from which a walk down to nodes of `level` starts.
+    pub fn root(&self, level: u32) -> Node {
+        self.sheets().map_or_else(|| self.extent.root(level), |sheets| sheets.top())
     }
 
-    pub fn errors(&self) -> &Errors {
-        &self.errors
+    /// The lowest and the highest that it is known to be.
+    pub fn range_m(&self) -> [f32; 2] {
+        self.slab(self.root(0)).range_m
     }
 
-    /// The bounding planes of any node that touches the terrain, down to a single cell.
+    /// Bounds of the true surface over a node that touches the terrain, and of any drawn there.
     #[inline]
     pub fn slab(&self, node: Node) -> Slab {
-        self.quadtree.slab(&self.heights, node)
+        match &self.store {
+            Store::Whole(whole) => whole.slab(node),
+            Store::Streamed(sheets) => Slab::level(sheets.range_m(node)),
+        }
+    }
+
+    /// Bounds of a node's samples on the lattice of `level` and the next, which can be tighter.
+    #[inline]
+    pub fn lattice_slab(&self, node: Node, level: u32) -> Slab {
+        match &self.store {
+            Store::Whole(whole) => whole.slab(node),
+            Store::Streamed(sheets) => sheets.lattice_slab(node, level),
+        }
+    }
+
+    /// The lattice of `level` and the next, around the cell to the south-east of a sample. They
+    /// serve any node with that cell which is at most 256 of the lattice's cells a side.
+    #[inline]
+    pub fn levels(&self, level: u32, sample: [u32; 2]) -> Levels<'_> {
+        let lattice = |level| match &self.store {
+            Store::Whole(whole) => Lattice { heights: &whole.heights, origin: [0, 0], level: 0 },
+            Store::Streamed(sheets) => sheets.sheet(level, sample).lattice(),
+        };
+        Levels { own: lattice(level), coarser: lattice(level + 1) }
+    }
+
+    /// The bilinear height at a place in metres, or at the nearest place on the terrain, as
+    /// finely as it is known.
+    pub fn ground_m(&self, x: f64, z: f64) -> f64 {
+        let cell_m = self.extent.cell_m;
+        let own = self.levels(0, [(x / cell_m[0]) as u32, (z / cell_m[1]) as u32]).own;
+        let [west_m, north_m] = [0, 1].map(|axis| f64::from(own.origin[axis]) * cell_m[axis]);
+        own.heights.ground_m(x - west_m, z - north_m)
     }
 
     /// Bytes held.
     pub fn bytes(&self) -> usize {
-        self.buffers().iter().map(|buffer| size_of_val(&**buffer)).sum()
+        match &self.store {
+            Store::Whole(whole) => bytes_of(&whole.buffers()),
+            Store::Streamed(sheets) => sheets.iter().map(|sheet| bytes_of(&sheet.buffers())).sum(),
+        }
     }
 
-    /// Flat buffers for [`Self::from_buffers`] in another instance of the same build.
+    /// Flat buffers for another instance of the same build: for [`Self::from_buffers`], or if it
+    /// is streamed for [`Opening::from_buffers`].
     pub fn buffers(&self) -> Vec<Cow<'_, [u32]>> {
-        let heights = &self.heights;
-        let mut buffers = vec![
-            heights.size().to_vec().into(),
-            pod_collect_to_vec(&heights.cell_m()).into(),
-            cast_slice(heights.samples()).into(),
-            heights.voids().into(),
-        ];
-        buffers.extend(self.quadtree.layers.iter().map(|layer| cast_slice(layer.values()).into()));
-        buffers.extend(self.errors.layers.iter().map(|layer| cast_slice(layer.values()).into()));
-        buffers
+        match &self.store {
+            Store::Whole(whole) => whole.buffers(),
+            Store::Streamed(sheets) => sheets.opening().buffers(),
+        }
     }
 
     /// The terrain that gave these buffers, or `None` if they do not fit together.
     pub fn from_buffers(buffers: Vec<Vec<u32>>) -> Option<Self> {
-        let mut buffers = buffers.into_iter();
-        let size = buffers.next()?.try_into().ok()?;
-        let cell_m = pod_collect_to_vec(&buffers.next()?).try_into().ok()?;
-        let heights =
-            Heights::from_parts(size, cell_m, cast_vec(buffers.next()?), buffers.next()?)?;
-        let (mut quadtree, mut errors) = (Quadtree::blank(&heights), Errors::blank(&heights));
-        for layer in &mut quadtree.layers {
-            layer.copy_from(&buffers.next()?)?;
-        }
-        for layer in &mut errors.layers {
-            layer.copy_from(&buffers.next()?)?;
-        }
-        Some(Self { heights, quadtree, errors })
+        Whole::from_buffers(&mut buffers.into_iter()).map(Self::from)
     }
+}
+
+fn bytes_of(buffers: &[Cow<[u32]>]) -> usize {
+    buffers.iter().map(|buffer| size_of_val(&**buffer)).sum()
 }

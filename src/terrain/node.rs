@@ -42,6 +42,11 @@ impl Node {
         Self { level: self.level - 1, at: [2 * x + (quadrant & 1), 2 * y + (quadrant >> 1)] }
     }
 
+    #[inline]
+    pub fn parent(self) -> Self {
+        Self { level: self.level + 1, at: self.at.map(|at| at / 2) }
+    }
+
     /// Its children in an order in which none can hide an earlier one from above this sample.
     #[inline]
     pub fn children_from(self, sample: [u32; 2]) -> impl Iterator<Item = Self> {
@@ -54,6 +59,11 @@ impl Node {
     #[inline]
     pub fn id(self) -> u64 {
         u64::from(self.level) << 56 | u64::from(self.at[1]) << 28 | u64::from(self.at[0])
+    }
+
+    #[inline]
+    pub fn from_id(id: u64) -> Self {
+        Self { level: (id >> 56) as u32, at: [id, id >> 28].map(|bits| bits as u32 & 0xfff_ffff) }
     }
 }
 

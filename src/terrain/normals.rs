@@ -4,7 +4,7 @@
 //! brings the terrain's usual slopes to the middle of that range, so plains and cliffs both use
 //! all eight bits. The shader divides it out, and applies exaggeration and `normal_strength`.
 
-use super::Terrain;
+use super::{Heights, Whole};
 use wide::{f32x4, i32x4};
 
 /// The byte for no slope, and the distance from it to the byte for a vertical one.
@@ -12,7 +12,7 @@ pub const ZERO: f32 = 128.0;
 pub const SCALE: f32 = 127.0;
 
 pub struct Normals<'a> {
-    terrain: &'a Terrain,
+    heights: &'a Heights,
     pub gain: f32,
     /// Down each column of three samples: their weighted sum, and the difference of the outer two.
     sums: Vec<f32>,
@@ -20,16 +20,19 @@ pub struct Normals<'a> {
 }
 
 impl<'a> Normals<'a> {
-    pub fn new(terrain: &'a Terrain) -> Self {
-        let slope = terrain.quadtree().mean_slope(terrain.heights().cell_m());
-        let gain = (0.5 / slope).clamp(1e-4, 1e3) as f32;
-        let padded = vec![0.0; (terrain.heights().size()[0] as usize).next_multiple_of(4) + 2];
-        Self { terrain, gain, sums: padded.clone(), differences: padded }
+    pub fn new(Whole { heights, quadtree, .. }: &'a Whole) -> Self {
+        let slope = quadtree.mean_slope(heights.cell_m());
+        Self::with_gain(heights, (0.5 / slope).clamp(1e-4, 1e3) as f32)
+    }
+
+    pub fn with_gain(heights: &'a Heights, gain: f32) -> Self {
+        let padded = vec![0.0; (heights.size()[0] as usize).next_multiple_of(4) + 2];
+        Self { heights, gain, sums: padded.clone(), differences: padded }
     }
 
     /// Replaces `texels` with those of one row, east in the low byte.
     pub fn row(&mut self, row: u32, texels: &mut Vec<u16>) {
-        let heights = self.terrain.heights();
+        let heights = self.heights;
         let row = row.min(heights.last()[1]);
         let (north, south) = (row.saturating_sub(1), (row + 1).min(heights.last()[1]));
         let columns = heights.row(north).iter().zip(heights.row(row)).zip(heights.row(south));

@@ -25,7 +25,7 @@ pub struct Slab {
 }
 
 impl Slab {
-    fn level(range_m: [f32; 2]) -> Self {
+    pub(super) fn level(range_m: [f32; 2]) -> Self {
         Self { range_m, rise_m: [0.0; 2], planes_m: range_m }
     }
 
@@ -58,22 +58,6 @@ impl Quadtree {
         Self { cells, layers: (BASE_LEVEL..=top).map(layer).collect() }
     }
 
-    /// All of the terrain's cells.
-    #[inline]
-    pub fn area(&self) -> Area {
-        Area { min: [0, 0], max: self.cells }
-    }
-
-    /// The smallest node of at least `level` that covers the terrain.
-    pub fn root(&self, level: u32) -> Node {
-        Node { level: Node::around(self.area()).level.max(level), at: [0, 0] }
-    }
-
-    /// The terrain's lowest and highest sample.
-    pub fn range_m(&self) -> [f32; 2] {
-        self.stored(self.root(BASE_LEVEL)).range_m
-    }
-
     /// The mean steepness of the smallest stored nodes, as rise over run.
     pub fn mean_slope(&self, cell_m: [f64; 2]) -> f64 {
         let slabs = self.layers[0].values();
@@ -100,7 +84,7 @@ impl Quadtree {
     }
 
     fn is_whole(&self, node: Node) -> bool {
-        node.area().meet(self.area()) == Some(node.area())
+        node.area().max[0] <= self.cells[0] && node.area().max[1] <= self.cells[1]
     }
 
     pub(super) fn fit_strip(&mut self, strip: &Strip) {

@@ -1,9 +1,12 @@
 //! What the two wasm modules that draw take from JavaScript.
 
+use crate::glue::MIXED;
+use crate::task::{self, Task};
 use js_sys::Uint32Array;
 use ridgeline::lab::recording::{Recording, RecordingError};
 use ridgeline::render::Gpu;
 use ridgeline::settings::Pose;
+use ridgeline::terrain::sheets::{Delivery, Opening, Order, Sheet, Supplier, SupplyError};
 use ridgeline::terrain::{Flight, Terrain};
 use std::sync::Arc;
 use wasm_bindgen::prelude::*;
@@ -31,11 +34,47 @@ pub async fn request_gpu(
     Ok(gpu)
 }
 
-/// A terrain as another module packed it.
-pub fn read_terrain(buffers: &[Uint32Array]) -> Result<Arc<Terrain>, JsError> {
-    Terrain::from_buffers(buffers.iter().map(Uint32Array::to_vec).collect())
-        .map(Arc::new)
-        .ok_or_else(|| JsError::new("the page's files are of two versions: reload it"))
+#[wasm_bindgen]
+extern "C" {
+    /// `www/viewer/supply.js`.
+    #[wasm_bindgen(typescript_type = "object")]
+    pub type Supply;
+
+    #[wasm_bindgen(method, js_name = order)]
+    fn send(this: &Supply, order: Uint32Array) -> Task;
+}
+
+impl Supplier for Supply {
+    fn order(&self, order: Order) -> Delivery {
+        let (supply, words) = (Self::from(JsValue::from(self)), Uint32Array::from(&*order.words()));
+        Box::pin(async move {
+            let made = task::finish(supply.send(words)).await;
+            let words: Uint32Array =
+                made.map_err(|cause| SupplyError(cause.as_string().unwrap_or_default()))?.into();
+            // Each buffer comes after its length.
+            let mut end = 0;
+            let mut buffers = std::iter::from_fn(|| {
+                let start = end + 1;
+                end = start + (end < words.length()).then(|| words.get_index(end))?;
+                Some(words.subarray(start, end).to_vec())
+            });
+            Sheet::from_buffers(&mut buffers).ok_or_else(|| SupplyError(MIXED.into()))
+        })
+    }
+}
+
+/// A terrain as another module packed it. One that is streamed has a supply.
+pub fn read_terrain(
+    buffers: &[Uint32Array],
+    supply: Option<Supply>,
+) -> Result<Arc<Terrain>, JsError> {
+    let buffers = buffers.iter().map(Uint32Array::to_vec).collect();
+    let terrain = match supply {
+        None => Terrain::from_buffers(buffers),
+        Some(supply) => Opening::from_buffers(buffers)
+            .map(|opening| Terrain::streamed(opening, Arc::new(supply))),
+    };
+    terrain.map(Arc::new).ok_or_else(|| JsError::new(MIXED))
 }
 
 /// `x, y, z, yaw, pitch, roll`.

@@ -1,8 +1,11 @@
-//! What both wasm modules need to exchange values with JavaScript.
+//! What all the wasm modules need to exchange values with JavaScript.
 
 use ridgeline::settings::Settings;
 use serde::Serialize;
 use wasm_bindgen::prelude::*;
+
+/// Why one module cannot read what another has packed.
+pub const MIXED: &str = "the page's files are of two versions: reload it";
 
 /// Plain objects, arrays and numbers, with `null` for what is missing.
 pub fn to_js(value: &impl Serialize) -> Result<JsValue, JsError> {

@@ -3,8 +3,9 @@
 
 mod drawing;
 mod glue;
+mod task;
 
-use drawing::{now, read_flight, read_pose, read_terrain, request_gpu};
+use drawing::{Supply, now, read_flight, read_pose, read_terrain, request_gpu};
 use glue::{read_settings, to_js};
 use js_sys::{Array, Promise, Uint8Array, Uint32Array};
 use ridgeline::engine::{Engine, Target};
@@ -85,13 +86,14 @@ impl Laboratory {
     /// Takes the viewer's terrain as it packs it, its settings with a `size`, and its flight.
     pub async fn open(
         buffers: Vec<Uint32Array>,
+        supply: Option<Supply>,
         settings: Vec<String>,
         recording: JsValue,
     ) -> Result<Laboratory, JsError> {
         let instance = wgpu::Instance::new(wgpu::InstanceDescriptor::new_without_display_handle());
         Ok(Self {
             gpu: request_gpu(&instance, None).await?,
-            terrain: read_terrain(&buffers)?,
+            terrain: read_terrain(&buffers, supply)?,
             settings: read_settings(settings)?,
             flight: read_flight(recording)?,
             crops: Vec::new(),
@@ -110,7 +112,16 @@ impl Laboratory {
     #[wasm_bindgen(js_name = auditFlight)]
     pub async fn audit_flight(&self, mut host: Watcher) -> Result<JsValue, JsError> {
         let (mut engine, camera) = self.engine(&[0.0; 6])?;
-        to_js(&audit::flight(&mut engine, &self.flight, &camera, audit::MOMENTS, &mut host).await?)
+        to_js(
+            &audit::flight(
+                &mut engine,
+                &self.flight,
+                &camera,
+                (audit::MOMENTS, audit::MOST_SHEETS),
+                &mut host,
+            )
+            .await?,
+        )
     }
 
     /// Adds a terrain, as the worker packed it, to run on in place of the viewer's.
@@ -120,7 +131,7 @@ impl Laboratory {
         buffers: Vec<Uint32Array>,
         settings: Vec<String>,
     ) -> Result<(), JsError> {
-        self.crops.push(Ground::new(&read_settings(settings)?, read_terrain(&buffers)?));
+        self.crops.push(Ground::new(&read_settings(settings)?, read_terrain(&buffers, None)?));
         Ok(())
     }
 

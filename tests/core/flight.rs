@@ -26,8 +26,8 @@ fn it_is_long_mostly_low_smooth_and_never_in_the_ground() {
         for pair in poses.windows(2) {
             let [x, y, z] = pair[0].position;
             assert!(
-                (0.0..=heights.extent_m()[0]).contains(&x)
-                    && (0.0..=heights.extent_m()[1]).contains(&z),
+                (0.0..=heights.extent().sides_m()[0]).contains(&x)
+                    && (0.0..=heights.extent().sides_m()[1]).contains(&z),
                 "{about}"
             );
             assert!((pair[1].yaw - pair[0].yaw).abs() < 45.0 / 60.0, "{about}");
@@ -35,7 +35,7 @@ fn it_is_long_mostly_low_smooth_and_never_in_the_ground() {
         }
         let ([x, _, z], [last_x, _, last_z]) = (poses[0].position, poses[3600].position);
         assert!(
-            (last_x - x).hypot(last_z - z) >= (0.5 * heights.extent_m()[0]).min(15_000.0),
+            (last_x - x).hypot(last_z - z) >= (0.5 * heights.extent().sides_m()[0]).min(15_000.0),
             "{about}"
         );
         let overview_m = above_m[3599];

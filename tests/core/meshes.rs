@@ -64,7 +64,7 @@ fn patches_cover_the_terrain_once_and_hold_their_own_vertices() {
                     .for_each(|x| covered[(y * across + x) as usize] += 1);
             }
             let bounds = sight.skirts.around(patch, &sight.bounds(patch.area, patch.range_m));
-            let (corners, triangles) = visibility.list().expand(patch, terrain.heights(), &sight);
+            let (corners, triangles) = visibility.list().expand(patch, &terrain, &sight);
             for &corner in triangles.as_flattened() {
                 let place = (corners[corner as usize].place - camera.eye()).as_vec3a();
                 let past_the_edge = place.x > bounds.max.x || place.z > bounds.max.z;
@@ -94,7 +94,7 @@ fn index_update_leaves_no_open_edge_inside_the_terrain() {
         halved_somewhere |= list.patches.iter().any(|patch| patch.level != list.patches[0].level);
         let mut open = HashMap::new();
         for patch in &list.patches {
-            let (corners, triangles) = list.expand(patch, heights, &sight);
+            let (corners, triangles) = list.expand(patch, &terrain, &sight);
             for (triangle, at) in
                 triangles.iter().flat_map(|triangle| [0, 1, 2].map(|at| (triangle, at)))
             {
@@ -107,7 +107,7 @@ fn index_update_leaves_no_open_edge_inside_the_terrain() {
         }
         let inside = |at: f64, axis: usize| {
             at > 0.1 * heights.cell_m()[axis]
-                && at < heights.extent_m()[axis] - 0.1 * heights.cell_m()[axis]
+                && at < heights.extent().sides_m()[axis] - 0.1 * heights.cell_m()[axis]
         };
         assert_eq!(
             open.values().filter(|middle| inside(middle.x, 0) && inside(middle.z, 1)).count(),

@@ -58,7 +58,7 @@ fn the_cpu_expands_a_patch_to_the_triangles_that_the_gpu_draws() {
         let (mut tried, mut agreed) = (0, 0);
         for (pixel, hit) in hits.iter().enumerate().step_by(997) {
             let Some(patch) = hit.patch() else { continue };
-            let (corners, triangles) = list.expand(&list.patches[patch], terrain.heights(), &sight);
+            let (corners, triangles) = list.expand(&list.patches[patch], &terrain, &sight);
             let ray = ray(&camera, pixel);
             // Where the ray meets a triangle, with what the rasteriser's rounding can change that by.
             let meets = triangles.iter().any(|triangle| {

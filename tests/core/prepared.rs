@@ -80,7 +80,7 @@ fn errors_are_the_largest_distance_from_each_lattice() {
                 (lattice - f64::from(heights.at(x, y))).abs()
             };
             for node in nodes(heights, level.max(4)) {
-                let found = f64::from(terrain.errors().within(node, level));
+                let found = f64::from(terrain.whole().errors.within(node, level));
                 let on_terrain = samples(node, heights.last()).map(error).fold(0.0, f64::max);
                 let padded = samples(node, [u32::MAX; 2]).map(error).fold(0.0, f64::max);
                 assert!(
@@ -95,7 +95,7 @@ fn errors_are_the_largest_distance_from_each_lattice() {
 #[test]
 fn normals_give_back_a_slope_on_oblong_cells_up_to_the_edges() {
     let terrain = terrain_of([19, 7], [10.0, 40.0], |x, y| 3.0 * f64::from(x) - 8.0 * f64::from(y));
-    let (mut normals, mut texels) = (Normals::new(&terrain), Vec::new());
+    let (mut normals, mut texels) = (Normals::new(terrain.whole()), Vec::new());
     for row in 0..7 {
         normals.row(row, &mut texels);
         assert_eq!(texels.len(), 19);
@@ -113,7 +113,7 @@ fn a_terrain_comes_through_its_buffers_unchanged() {
     samples[100..130].fill(f32::NAN);
     let terrain = Terrain::new(Heights::with_voids([70, 40], [2.5, 3.0], samples).unwrap());
     let mut buffers: Vec<Vec<u32>> = terrain.buffers().into_iter().map(Into::into).collect();
-    assert!(Terrain::from_buffers(buffers.clone()) == Some(terrain));
+    assert!(Terrain::from_buffers(buffers.clone()).unwrap().whole() == terrain.whole());
     buffers[2].pop();
     assert!(Terrain::from_buffers(buffers).is_none());
 }

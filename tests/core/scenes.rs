@@ -68,7 +68,7 @@ pub const STANCES: [Stance; 9] = {
 
 pub fn camera(rng: &mut Rng, terrain: &Terrain, exaggeration: f64, stance: Stance) -> Camera {
     let heights = terrain.heights();
-    let ([east_m, south_m], cell_m) = (heights.extent_m(), heights.cell_m()[0]);
+    let ([east_m, south_m], cell_m) = (heights.extent().sides_m(), heights.cell_m()[0]);
     let (mut x, mut z) = (between(rng, 0.05, 0.95) * east_m, between(rng, 0.05, 0.95) * south_m);
     let mut above_m = between(rng, 1.0, 6.0) * cell_m * exaggeration;
     let inward = |x: f64, z: f64| (0.5 * east_m - x).atan2(z - 0.5 * south_m).to_degrees();

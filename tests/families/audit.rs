@@ -30,14 +30,14 @@ fn depths(engine: &mut Engine, camera: &Camera) -> Vec<f32> {
 
 /// The depth at which a pixel's ray first meets the list's triangles, which leave no gap.
 fn cast(engine: &Engine, seen: &Capture, pixel: u32) -> f64 {
-    let (camera, heights) = (seen.sight.camera, engine.terrain().heights());
+    let (camera, terrain) = (seen.sight.camera, engine.terrain());
     let ([right, up, forward], [width, height]) = (camera.axes(), camera.size);
     let [x, y] = [(pixel % width, width), (pixel / width, height)]
         .map(|(at, side)| (f64::from(at) + 0.5 - 0.5 * f64::from(side)) / camera.focal_px());
     let ray = forward + right * x - up * y;
     let patches = seen.list.patches.iter();
     let triangles =
-        patches.flat_map(|patch| surface::triangles(&seen.list, patch, heights, &seen.sight));
+        patches.flat_map(|patch| surface::triangles(&seen.list, patch, terrain, &seen.sight));
     let depths_m = triangles.filter_map(|corners| {
         let [a, b, c] = corners.map(|corner| corner - camera.eye());
         let turns = DVec3::from([a.cross(b), b.cross(c), c.cross(a)].map(|edge| edge.dot(ray)));
@@ -118,7 +118,7 @@ fn a_list_has_one_surface_on_the_cpu_and_the_gpu_from_any_eye() {
         let pairs = format!("lod={lod} error=8 tile=17 culling=none");
         let mut visibility = visibility(&terrain, &pairs);
         let sight = visibility.run(&chosen_for);
-        let drawn = surface::drawn(visibility.list(), heights, &sight);
+        let drawn = surface::drawn(visibility.list(), &terrain, &sight);
         engine.configure(&settings(&pairs)).unwrap();
         // The middle of three pixels looks straight down at a sample that is on no chunk's side.
         let samples = (0..40).map(|n| [45 + n * 6, 31 + n * 54 % 140]);
@@ -129,7 +129,13 @@ fn a_list_has_one_surface_on_the_cpu_and_the_gpu_from_any_eye() {
             let [east_m, south_m] = heights.cell_m();
             camera.pose.position = [f64::from(x) * east_m, height_m + 50.0, f64::from(y) * south_m];
             camera.pose.pitch = -90.0;
-            let hits = block_on(engine.capture_list(&camera, visibility.list())).unwrap().hits;
+            let hits = block_on(engine.capture_list(
+                &camera,
+                &engine.terrain().clone(),
+                visibility.list(),
+            ))
+            .unwrap()
+            .hits;
             assert!((hits[4].depth_m() - 50.0).abs() < 0.1, "{lod} {x},{y}: {}", hits[4].depth_m());
             moved += u32::from((height_m - f64::from(heights.at(x, y))).abs() > 1.0);
         }

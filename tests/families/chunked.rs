@@ -10,7 +10,6 @@ use std::collections::HashSet;
 #[test]
 fn a_wholly_morphed_chunk_has_its_parents_shape() {
     let terrain = load("terrain=san-gabriel crop=100,100,230,170");
-    let heights = terrain.heights();
     // From this far every chunk is as distant as the next, so `error` picks one level for all.
     let pose = Pose { position: [3000.0, 1e6, 2000.0], pitch: -90.0, ..Pose::default() };
     let camera = Camera { pose, fov: 1.0, size: [320, 240] };
@@ -28,7 +27,7 @@ fn a_wholly_morphed_chunk_has_its_parents_shape() {
         {
             let morphed = |morph| {
                 let patches = list.patches.iter().map(|patch| Patch { morph, ..*patch }).collect();
-                surface::drawn(&DrawList { patches, ..list.clone() }, heights, &sight)
+                surface::drawn(&DrawList { patches, ..list.clone() }, &terrain, &sight)
             };
             levels.push((level, [0.0, 1.0].map(morphed)));
         }
@@ -75,12 +74,12 @@ fn skirts_hang_below_every_neighbour() {
         let mut lowest_m = vec![f64::MAX; heights.samples().len()];
         let index = |[x, y]: [u32; 2]| (y * heights.size()[0] + x) as usize;
         for patch in &list.patches {
-            surface::rasterise(list, patch, heights, &sight, |at, height_m| {
+            surface::rasterise(list, patch, &terrain, &sight, |at, height_m| {
                 lowest_m[index(at)] = height_m.min(lowest_m[index(at)])
             });
         }
         for patch in &list.patches {
-            let (corners, triangles) = list.expand(patch, heights, &sight);
+            let (corners, triangles) = list.expand(patch, &terrain, &sight);
             let hung = triangles.iter().map(|triangle| triangle.map(|at| corners[at as usize]));
             for [top, hem, _] in hung.filter(|[top, hem, next]| !top.hem && hem.hem && !next.hem) {
                 let at = [top.place.x / heights.cell_m()[0], top.place.z / heights.cell_m()[1]]

@@ -4,7 +4,7 @@ use crate::scenes::{SAN_GABRIEL, scenes, visibility};
 use fastrand::Rng;
 use ridgeline::lod::{Rings, Shape, Torus};
 use ridgeline::settings::{Pose, Settings};
-use ridgeline::terrain::{Area, Heights};
+use ridgeline::terrain::{Area, Terrain};
 use ridgeline::view::Camera;
 use std::collections::{HashMap, HashSet};
 
@@ -26,9 +26,9 @@ fn vertices(rings: &Rings) -> HashSet<(u32, [u32; 2])> {
 
 impl Textures {
     /// Gives the number of texels written.
-    fn follow(&mut self, heights: &Heights, rings: &Rings) -> usize {
+    fn follow(&mut self, terrain: &Terrain, rings: &Rings) -> usize {
         let mut written = 0;
-        self.torus.follow(heights, rings, |strip| {
+        self.torus.follow(terrain, rings, |strip| {
             assert!((0..2).all(|axis| strip.corner[axis] + strip.size[axis] <= rings.side()));
             for (at, &texel) in (0..).zip(strip.texels) {
                 let at =
@@ -65,10 +65,10 @@ fn moved_step_by_step_it_equals_one_built_afresh() {
                 camera.pose.position =
                     camera.pose.position.map(|at| at + 150.0 * (random.f64() - 0.5));
                 visibility.run(&camera);
-                moved.follow(heights, &visibility.list().rings.unwrap());
+                moved.follow(&terrain, &visibility.list().rings.unwrap());
             }
             let (rings, mut afresh) = (visibility.list().rings.unwrap(), Textures::default());
-            assert_eq!(afresh.follow(heights, &rings), vertices(&rings).len());
+            assert_eq!(afresh.follow(&terrain, &rings), vertices(&rings).len());
             for vertex @ (level, [x, y]) in vertices(&rings) {
                 assert_eq!(moved.read(&rings, vertex), afresh.read(&rings, vertex), "{seed}");
                 assert_eq!(
@@ -93,7 +93,7 @@ fn only_the_new_strips_are_uploaded() {
         visibility.run(&camera);
         let rings = visibility.list().rings.unwrap();
         let now = vertices(&rings);
-        uploads.push(textures.follow(SAN_GABRIEL.heights(), &rings));
+        uploads.push(textures.follow(&SAN_GABRIEL, &rings));
         assert_eq!(uploads[uploads.len() - 1], now.difference(&before).count());
         before = now;
     }

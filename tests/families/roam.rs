@@ -31,7 +31,7 @@ impl<'a> Run<'a> {
     }
 
     fn frame(&mut self, camera: &Camera) -> Sight {
-        let sight = Sight::new(self.terrain.heights(), &self.settings, camera, ticking);
+        let sight = Sight::new(&self.terrain, &self.settings, camera, ticking);
         self.list.clear();
         self.roam.select(self.terrain, &sight, &mut self.list);
         sight
@@ -39,7 +39,7 @@ impl<'a> Run<'a> {
 
     fn mesh(&mut self, camera: &Camera) -> Vec<[[u64; 3]; 3]> {
         let sight = self.frame(camera);
-        surface::sorted(&self.list, self.terrain.heights(), &sight)
+        surface::sorted(&self.list, &self.terrain, &sight)
     }
 
     fn settle(&mut self, camera: &Camera) -> usize {
@@ -54,7 +54,8 @@ impl<'a> Run<'a> {
     fn error_px(&mut self, camera: &Camera) -> f64 {
         let (sight, heights) = (self.frame(camera), self.terrain.heights());
         let (screen, width) = (surface::Screen::new(camera, heights), heights.size()[0]);
-        let both = surface::drawn(&self.list, heights, &sight).into_iter().zip(heights.samples());
+        let both =
+            surface::drawn(&self.list, &self.terrain, &sight).into_iter().zip(heights.samples());
         let apart = (0..).zip(both).map(|(at, (drawn_m, &true_m))| {
             screen.apart_px([at % width, at / width], [drawn_m, true_m.into()])
         });
@@ -138,7 +139,7 @@ fn a_triangle_budget_is_kept_and_spent_where_it_matters() {
             }
             assert!(run.settle(last) < 10 && run.roam.note().is_some());
             let sight = run.frame(last);
-            surface::assert_watertight(&run.list, terrain.heights(), &sight, queues);
+            surface::assert_watertight(&run.list, &terrain, &sight, queues);
 
             // Asked for a little less than the error that this reached, ROAM needs more triangles.
             let reached_px = run.error_px(last);
@@ -181,7 +182,7 @@ fn a_time_budget_spreads_the_work_over_frames() {
                 && hurried.roam.note().is_some()
                 && work.splits + work.merges < 1000
         );
-        surface::assert_watertight(&hurried.list, terrain.heights(), &sight, "unfinished");
+        surface::assert_watertight(&hurried.list, &terrain, &sight, "unfinished");
         assert!(hurried.settle(&camera) > 3);
         assert!(hurried.mesh(&camera) == free.mesh(&camera));
     }

@@ -67,10 +67,10 @@ pub fn terrain(seed: u64) -> Arc<Terrain> {
 /// Near the ground or far over it, at times beside or under the terrain, looking anywhere.
 pub fn camera(terrain: &Terrain, exaggeration: f64, random: &mut Rng) -> Camera {
     let heights = terrain.heights();
-    let [x, z] = heights.extent_m().map(|extent_m| extent_m * (1.3 * random.f64() - 0.15));
+    let [x, z] = heights.extent().sides_m().map(|extent_m| extent_m * (1.3 * random.f64() - 0.15));
     let above_m = [0.5, 10.0, 80.0, 400.0, 3000.0, -30.0][random.usize(..6)] * (0.5 + random.f64());
     let position = [x, heights.ground_m(x, z) * exaggeration + above_m, z];
-    let [east_m, south_m] = heights.extent_m();
+    let [east_m, south_m] = heights.extent().sides_m();
     let inward = (0.5 * east_m - x).atan2(z - 0.5 * south_m).to_degrees();
     let pitch = [-8.0, -25.0, -50.0, -90.0, 10.0][random.usize(..5)];
     let roll = if random.bool() { 0.0 } else { 360.0 * random.f64() };

@@ -2,7 +2,7 @@
 
 use glam::{DVec2, DVec3, Vec3Swizzles};
 use ridgeline::lod::{DrawList, Patch, Sight};
-use ridgeline::terrain::Heights;
+use ridgeline::terrain::{Heights, Terrain};
 use ridgeline::view::Camera;
 
 /// In cells, more than `f32` moves a vertex.
@@ -12,10 +12,10 @@ const ROUNDING: f64 = 2e-3;
 pub fn triangles(
     list: &DrawList,
     patch: &Patch,
-    heights: &Heights,
+    terrain: &Terrain,
     sight: &Sight,
 ) -> Vec<[DVec3; 3]> {
-    let (corners, triangles) = list.expand(patch, heights, sight);
+    let (corners, triangles) = list.expand(patch, terrain, sight);
     let triangles = triangles.into_iter().map(|triangle| triangle.map(|at| corners[at as usize]));
     triangles
         .filter(|corners| corners.iter().all(|at| !at.hem))
@@ -27,12 +27,12 @@ pub fn triangles(
 pub fn rasterise(
     list: &DrawList,
     patch: &Patch,
-    heights: &Heights,
+    terrain: &Terrain,
     sight: &Sight,
     mut visit: impl FnMut([u32; 2], f64),
 ) {
-    for corners in triangles(list, patch, heights, sight) {
-        let [a, b, c] = corners.map(|at| at.xz() / DVec2::from(heights.cell_m()));
+    for corners in triangles(list, patch, terrain, sight) {
+        let [a, b, c] = corners.map(|at| at.xz() / DVec2::from(terrain.heights().cell_m()));
         let area = (b - a).perp_dot(c - a);
         let edges = [(b, c), (c, a), (a, b)];
         let lengths = DVec3::from(edges.map(|(p, q)| p.distance(q)));
@@ -53,11 +53,11 @@ pub fn rasterise(
 }
 
 /// The drawn height at each sample, or NaN.
-pub fn drawn(list: &DrawList, heights: &Heights, sight: &Sight) -> Vec<f64> {
-    let mut drawn = vec![f64::NAN; heights.samples().len()];
+pub fn drawn(list: &DrawList, terrain: &Terrain, sight: &Sight) -> Vec<f64> {
+    let mut drawn = vec![f64::NAN; terrain.heights().samples().len()];
     for patch in &list.patches {
-        rasterise(list, patch, heights, sight, |[x, y], height_m| {
-            drawn[(y * heights.size()[0] + x) as usize] = height_m
+        rasterise(list, patch, terrain, sight, |[x, y], height_m| {
+            drawn[(y * terrain.heights().size()[0] + x) as usize] = height_m
         });
     }
     drawn
@@ -102,8 +102,8 @@ impl Screen {
 }
 
 /// The whole list's triangles in an order of their own, for comparing.
-pub fn sorted(list: &DrawList, heights: &Heights, sight: &Sight) -> Vec<[[u64; 3]; 3]> {
-    let all = list.patches.iter().flat_map(|patch| triangles(list, patch, heights, sight));
+pub fn sorted(list: &DrawList, terrain: &Terrain, sight: &Sight) -> Vec<[[u64; 3]; 3]> {
+    let all = list.patches.iter().flat_map(|patch| triangles(list, patch, terrain, sight));
     let mut all: Vec<_> =
         all.map(|corners| corners.map(|at| at.to_array().map(f64::to_bits))).collect();
     all.sort_unstable();
@@ -111,15 +111,16 @@ pub fn sorted(list: &DrawList, heights: &Heights, sight: &Sight) -> Vec<[[u64; 3
 }
 
 /// Panics if an edge on the terrain lacks its twin, with the very same ends, in the next triangle.
-pub fn assert_watertight(list: &DrawList, heights: &Heights, sight: &Sight, context: &str) {
+pub fn assert_watertight(list: &DrawList, terrain: &Terrain, sight: &Sight, context: &str) {
     let edges =
-        sorted(list, heights, sight).into_iter().flat_map(|[a, b, c]| [[a, b], [b, c], [c, a]]);
+        sorted(list, terrain, sight).into_iter().flat_map(|[a, b, c]| [[a, b], [b, c], [c, a]]);
     let mut edges: Vec<_> = edges.collect();
     edges.sort_unstable();
     for &[from, to] in &edges {
-        let ends = [from, to]
-            .map(|at| DVec3::from(at.map(f64::from_bits)).xz() / DVec2::from(heights.cell_m()));
-        let last = DVec2::from(heights.last().map(f64::from));
+        let ends = [from, to].map(|at| {
+            DVec3::from(at.map(f64::from_bits)).xz() / DVec2::from(terrain.heights().cell_m())
+        });
+        let last = DVec2::from(terrain.heights().last().map(f64::from));
         let inside = ends[0].max(ends[1]).min_element() > 0.01
             && (last - ends[0].min(ends[1])).min_element() > 0.01;
         assert!(

@@ -20,12 +20,12 @@ fn patches_cover_the_terrain_once_with_ids_of_their_own() {
                 }
             }
             assert!(covers.iter().all(|&count| count == 1), "{lod} {seed}");
-            let drawn = surface::drawn(list, terrain.heights(), &sight);
+            let drawn = surface::drawn(list, &terrain, &sight);
             assert!(drawn.iter().all(|height| height.is_finite()), "{lod} {seed}");
             let ids: HashSet<_> = list.patches.iter().map(|patch| patch.id).collect();
             assert_eq!(ids.len(), list.patches.len(), "{lod} {seed}");
             for patch in &list.patches {
-                let (_, triangles) = list.expand(patch, terrain.heights(), &sight);
+                let (_, triangles) = list.expand(patch, &terrain, &sight);
                 assert_eq!(triangles.len() as u32, patch.triangle_count(), "{lod} {seed}");
             }
         }
@@ -74,7 +74,7 @@ fn surfaces_keep_to_their_patches_bounds_and_to_the_error() {
                     surface::rasterise(
                         visibility.list(),
                         patch,
-                        heights,
+                        &terrain,
                         &sight,
                         |sample, drawn_m| {
                             let (stored_m, true_m) = (
@@ -121,7 +121,7 @@ fn meshes_without_skirts_have_no_t_junction() {
                 let sight = visibility.run(camera);
                 surface::assert_watertight(
                     visibility.list(),
-                    terrain.heights(),
+                    &terrain,
                     &sight,
                     &format!("{lod} {seed}"),
                 );
@@ -133,7 +133,7 @@ fn meshes_without_skirts_have_no_t_junction() {
 #[test]
 fn the_frustum_leaves_the_detail_in_view_alone() {
     for (seed, terrain, [camera, ..], pairs) in scenes(80..107) {
-        let (heights, screen) = (terrain.heights(), Screen::new(&camera, terrain.heights()));
+        let screen = Screen::new(&camera, terrain.heights());
         for lod in FAMILIES {
             let [all, culled] = ["none", "frustum"].map(|culling| {
                 let mut visibility =
@@ -144,7 +144,7 @@ fn the_frustum_leaves_the_detail_in_view_alone() {
                     surface::rasterise(
                         visibility.list(),
                         patch,
-                        heights,
+                        &terrain,
                         &sight,
                         |sample, height_m| {
                             seen.extend(
@@ -173,7 +173,7 @@ fn largest_pop_px(pairs: &str) -> f64 {
         // Every fourth frame of this short flight is as far on as one frame of the whole terrain's.
         for camera in flight(&terrain, from_s, 60, [1024, 768]).iter().step_by(4) {
             let (sight, screen) = (visibility.run(camera), Screen::new(camera, heights));
-            let drawn = surface::drawn(visibility.list(), heights, &sight);
+            let drawn = surface::drawn(visibility.list(), &terrain, &sight);
             for (index, (&old_m, &new_m)) in (0..).zip(before.iter().zip(&drawn)) {
                 most = most.max(screen.apart_px([index % 257, index / 257], [old_m, new_m]));
             }
@@ -265,10 +265,16 @@ fn roam_and_chunked_draw_half_of_geomipmaps_triangles_at_equal_error() {
             let (sight, screen) = (visibility.run(camera), Screen::new(camera, heights));
             triangles += visibility.stats().triangles;
             for patch in &visibility.list().patches {
-                surface::rasterise(visibility.list(), patch, heights, &sight, |at, drawn_m| {
-                    let true_m = heights.at(at[0], at[1]).into();
-                    worst_px = worst_px.max(screen.apart_px(at, [drawn_m, true_m]));
-                });
+                surface::rasterise(
+                    visibility.list(),
+                    patch,
+                    &SAN_GABRIEL,
+                    &sight,
+                    |at, drawn_m| {
+                        let true_m = heights.at(at[0], at[1]).into();
+                        worst_px = worst_px.max(screen.apart_px(at, [drawn_m, true_m]));
+                    },
+                );
             }
         }
         (triangles, worst_px)

@@ -32,7 +32,7 @@ fn check(name: &str, loaded: &Loaded, expected: &Value) {
             "{name}: cell is {ours}, not {theirs}"
         );
     }
-    let range = loaded.info.min_m - 0.01..=loaded.info.max_m + 0.01;
+    let range = loaded.info.summary.min_m - 0.01..=loaded.info.summary.max_m + 0.01;
     assert!(
         loaded.heights.samples().iter().all(|&at| range.contains(&at.into())),
         "{name}: a void sticks out"

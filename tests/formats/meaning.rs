@@ -77,15 +77,18 @@ fn undeclared_sentinels_are_voids() {
         let loaded = open(r32(values), "samples=21x19");
         let truth = |column, row| if column == row { f64::NAN } else { height(column, row).into() };
         assert_heights(&sentinel.to_string(), &loaded, [WIDTH, HEIGHT], truth);
-        assert_eq!((loaded.info.nodata_cells, loaded.info.north_west_m), (19, None));
+        assert_eq!(
+            (loaded.info.summary.nodata_cells, loaded.info.summary.north_west_m),
+            (19, None)
+        );
     }
 }
 
 #[test]
 fn real_heights_that_look_like_sentinels_are_kept() {
-    assert_eq!(open(r32([-9999.0, -9900.0, -9000.0, -8000.0]), "").info.nodata_cells, 0);
-    assert_eq!(open(r32([0.0, 20000.0, 40000.0, 65535.0]), "").info.nodata_cells, 0);
-    assert_eq!(open(r32([-32768.0, 1.0, 2.0, 3.0]), "nodata=none").info.min_m, -32768.0);
+    assert_eq!(open(r32([-9999.0, -9900.0, -9000.0, -8000.0]), "").info.summary.nodata_cells, 0);
+    assert_eq!(open(r32([0.0, 20000.0, 40000.0, 65535.0]), "").info.summary.nodata_cells, 0);
+    assert_eq!(open(r32([-32768.0, 1.0, 2.0, 3.0]), "nodata=none").info.summary.min_m, -32768.0);
     assert_refused(r32([-32768.0; 4]), "", "every sample is missing");
 }
 
@@ -121,7 +124,7 @@ fn one_known_sample_fills_any_shape() {
         let values = (0..width * height).map(|index| if index == 3 { 12.0 } else { f32::NAN });
         let loaded = open(r32(values), &format!("samples={width}x{height}"));
         assert!(loaded.heights.samples().iter().all(|&sample| sample == 12.0));
-        assert_eq!(loaded.info.nodata_cells, width * height - 1);
+        assert_eq!(loaded.info.summary.nodata_cells, width * height - 1);
     }
 }
 

@@ -107,7 +107,7 @@ fn points_come_in_any_order_with_named_columns_and_gaps() {
 fn a_doubtful_point_is_never_read_as_something_else() {
     let points =
         |first: &str| vec![file("a.csv", format!("x;y;z\n{first}\n1;0;2,5\n0;1;3\n1;1;4"))];
-    assert_eq!(open(points("0;0;"), "").info.nodata_cells, 1);
+    assert_eq!(open(points("0;0;"), "").info.summary.nodata_cells, 1);
     assert_refused(points("0;0;about 7"), "", "line 2: \"about\" is not a number");
     assert_refused(points("0;0;1 234"), "", "space inside a number");
     assert_refused(points("0;0;1.234"), "", "line 2: the point in \"1.234\" may group");

@@ -20,7 +20,10 @@ fn without_a_patch(engine: &mut Engine, camera: &Camera) -> (Capture, u64) {
     let owned = |patch: &usize| hits.iter().filter(|hit| hit.patch() == Some(*patch)).count();
     let largest = (0..list.patches.len()).max_by_key(owned).unwrap();
     list.patches.remove(largest);
-    (block_on(engine.capture_list(camera, &list)).unwrap(), owned(&largest) as u64)
+    (
+        block_on(engine.capture_list(camera, &engine.terrain().clone(), &list)).unwrap(),
+        owned(&largest) as u64,
+    )
 }
 
 #[test]
@@ -157,7 +160,7 @@ fn back_faces_may_not_be_culled_from_underneath() {
     let camera = camera([3000.0, -500.0, 3000.0], 0.0, 80.0);
     let mut list = block_on(engine.capture(&camera)).unwrap().list;
     list.from_above = true;
-    let seen = block_on(engine.capture_list(&camera, &list)).unwrap();
+    let seen = block_on(engine.capture_list(&camera, &engine.terrain().clone(), &list)).unwrap();
     let mut auditor = Auditor::new(&engine);
     let found = block_on(auditor.against_reference(&mut engine, &seen, &mut Unattended)).unwrap();
     assert!(found.figures.wrongly_culled_pixels > 70_000, "{:?}", found.figures);

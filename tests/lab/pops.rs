@@ -7,7 +7,8 @@ use std::sync::Arc;
 
 fn fly(terrain: Arc<Terrain>, flight: &Flight, pairs: &str) -> FlightAudit {
     let (mut engine, camera) = (engine(terrain, pairs), camera([0.0; 3], 0.0, 0.0));
-    block_on(audit::flight(&mut engine, flight, &camera, 3, &mut Unattended)).unwrap()
+    block_on(audit::flight(&mut engine, flight, &camera, (3, audit::MOST_SHEETS), &mut Unattended))
+        .unwrap()
 }
 
 #[test]

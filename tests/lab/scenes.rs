@@ -61,7 +61,7 @@ pub fn camera(position: [f64; 3], yaw: f64, pitch: f64) -> Camera {
 /// Above or under the ground, inside or outside the edge, at any tilt and through any lens.
 pub fn any_camera(random: &mut fastrand::Rng, heights: &Heights, exaggeration: f64) -> Camera {
     let mut between = |low: f64, high: f64| low + (high - low) * random.f64();
-    let [x, z] = heights.extent_m().map(|extent_m| extent_m * between(-0.15, 1.15));
+    let [x, z] = heights.extent().sides_m().map(|extent_m| extent_m * between(-0.15, 1.15));
     let lift_m = 10f64.powf(between(-1.0, 3.3)) * between(-0.3, 1.0).signum();
     let position = [x, heights.ground_m(x, z) * exaggeration + lift_m, z];
     let pitch = (-lift_m.signum() * 110.0 * between(-0.4, 1.0).powi(3)).clamp(-90.0, 90.0);

@@ -118,6 +118,9 @@ function describe(figures, boundPx) {
     ],
     ['Overdraw', `${figure(figures.overdraw_ratio)} ×`],
   ];
+  if (figures.unjudged_pixels) {
+    rows.push(['Pixels not measured', figures.unjudged_pixels.toLocaleString('en')]);
+  }
   if (max_pop_px !== undefined) {
     rows.push(['Largest pop', `${figure(max_pop_px)} px`, max_pop_px > UNSEEN_POP_PX]);
   }

@@ -79,10 +79,10 @@ export async function runJob(viewer, { title, timed = false }, work) {
     },
   };
   try {
-    const result = await viewer.lend(async (renderer, size) => {
+    const result = await viewer.lend(async (renderer, size, supply) => {
       const settings = flat({ ...viewer.settings(), size: size.join('x') });
       const terrain = renderer.terrainBuffers();
-      const laboratory = await Laboratory.open(terrain, settings, renderer.recording());
+      const laboratory = await Laboratory.open(terrain, supply, settings, renderer.recording());
       return work(laboratory, watcher).finally(() => laboratory.free());
     });
     signal.throwIfAborted();

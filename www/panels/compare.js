@@ -17,6 +17,9 @@ export function mountCompare(viewer) {
   const [button, card] = [find('#compare-button'), find('#compared')];
   const divider = find('#divider', HTMLInputElement);
   const right = {
+    get streamed() {
+      return viewer.streamed;
+    },
     /** @param {Record<string, unknown>} changes */
     set(changes) {
       const all = Object.entries({ ...comparedChanges(viewer.settings()), ...changes });

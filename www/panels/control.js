@@ -23,10 +23,10 @@ import { element, reported, title } from './dom.js';
 /** @typedef {(value: string) => Promise<void>} Commit */
 
 /** The groups of settings that shape the terrain, and belong in its drawer. */
-export const TERRAIN_GROUPS = ['terrain', 'file', 'synthesis'];
+export const TERRAIN_GROUPS = ['terrain', 'file', 'synthesis', 'streaming', 'tiles'];
 
 /** Numbers whose range in the table is far wider than the part worth sliding over. */
-const UNSLIDABLE = ['seed', 'time'];
+const UNSLIDABLE = ['seed', 'time', 'memory', 'compress'];
 
 let nextId = 0;
 
@@ -51,7 +51,7 @@ export function control(viewer, row, name = row.key) {
     show(settings, assumed = []) {
       help.textContent = assumed.map(({ text }) => text).join(' ') || row.help;
       field.input.setAttribute('placeholder', assumed[0]?.value || row.default || row.expected);
-      const refused = refusals(row, settings);
+      const refused = refusals(viewer, row, settings);
       field.show(settings[row.key], refused);
       reason.textContent = explain(refused);
       node.classList.toggle('changed', settings[row.key] !== row.default);
@@ -77,15 +77,11 @@ export function mainSwitch(viewer, row) {
   return {
     node: element('div', { className: 'switch', title: row.help }, name, bar, reason),
     show(settings) {
-      const refused = refusals(row, settings);
-      for (const [index, radio] of radios.entries()) {
+      const refused = refusals(viewer, row, settings);
+      for (const radio of radios) {
         radio.checked = radio.value === settings[row.key];
         radio.disabled = refused.has(radio.value);
         radio.title = refused.get(radio.value) ?? row.help;
-        if (radio.checked && bar.dataset.shown !== radio.value) {
-          bar.dataset.shown = radio.value;
-          labels[index].scrollIntoView({ block: 'nearest', inline: 'nearest' });
-        }
       }
       reason.textContent = explain(refused);
     },
@@ -107,14 +103,17 @@ function choices({ control }) {
 
 /**
  * The values that would not go with the other settings, each with the reason.
+ * @param {Viewer} viewer
  * @param {Description} row
  * @param {Settings} settings
  */
-function refusals(row, settings) {
+function refusals(viewer, row, settings) {
+  // A setting of the terrain opens it anew, and then it may no longer be streamed.
+  const streamed = viewer.streamed && !TERRAIN_GROUPS.includes(row.group);
   /** @type {Map<string, string>} */
   const refused = new Map();
   for (const value of choices(row)) {
-    const found = conflict({ ...settings, [row.key]: value });
+    const found = conflict({ ...settings, [row.key]: value }, streamed);
     if (found) refused.set(value, found.reason);
   }
   return refused;

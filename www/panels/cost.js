@@ -64,7 +64,9 @@ export function mountCost(root) {
         : count(last[figure] ?? 0);
     }
     for (const { figure, node } of shares) node.style.flexGrow = `${last[figure]}`;
-    notes.textContent = last.notes?.join(' ') ?? '';
+    const coming = last.sheets_pending ? `, ${last.sheets_pending} on their way` : '';
+    const sheets = last.sheets ? [`Streaming: ${last.sheets} sheets held${coming}.`] : [];
+    notes.textContent = [...sheets, ...(last.notes ?? [])].join(' ');
     notes.hidden = !notes.textContent;
     frames.length = 0;
   });

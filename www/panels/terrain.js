@@ -14,7 +14,12 @@ import { notify } from './messages.js';
 export function mountTerrain(viewer) {
   mountChoice(viewer);
   mountControls(viewer);
+  // Those who serve tiles ask for their credit to be in sight.
+  const credit = element('p', { id: 'credit', className: 'help', hidden: true });
+  find('#cost').append(credit);
   viewer.on('terrain', (info) => {
+    credit.textContent = info.format === 'tiles' ? info.credit : '';
+    credit.hidden = !credit.textContent;
     showFacts(info);
     announce(viewer, info);
   });
@@ -77,6 +82,7 @@ function mountControls(viewer) {
     }
     const fixed = assumptions.filter(({ setting }) => !setting);
     find('#assumed-facts').replaceChildren(...fixed.map(({ text }) => element('li', {}, text)));
+    if (settings.terrain.includes('{z}')) find('#tiles-controls', HTMLDetailsElement).open = true;
     find('#assumptions').hidden = !fixed.length && !find('#assumed-controls').firstChild;
   }
   viewer.on('change', show);
@@ -87,7 +93,8 @@ function mountControls(viewer) {
 }
 
 /** @param {Info} info */
-function showFacts({ format, width, height, cell_m, min_m, max_m, nodata_cells, credit }) {
+function showFacts(info) {
+  const { format, width, height, cell_m, min_m, max_m, nodata_cells, credit, compression } = info;
   const [across, down] = [(width - 1) * cell_m[0], (height - 1) * cell_m[1]];
   const [unit, metres] = Math.max(across, down) < 2000 ? ['m', 1] : ['km', 1000];
   const facts = {
@@ -97,7 +104,10 @@ function showFacts({ format, width, height, cell_m, min_m, max_m, nodata_cells, 
     Missing: nodata_cells
       ? `${missing(nodata_cells)} (${percent(nodata_cells / width / height)})`
       : 'none',
-    Format: format,
+    Format: info.streamed ? `${format}, streamed` : format,
+    ...(compression && {
+      Compressed: `${number(compression.ratio)} to 1, with an RMS error of ${number(compression.rms_error_m)} m`,
+    }),
     ...(credit && { Data: credit }),
   };
   find('#terrain-facts').replaceChildren(

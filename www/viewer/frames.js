@@ -14,6 +14,9 @@
  * @property {number} prepare_ms
  * @property {number} [gpu_ms]
  * @property {number} frame_ms In motion, the time since the frame before; otherwise start to finish.
+ * @property {number} [sheets] In memory, if the terrain is streamed.
+ * @property {number} [sheets_pending] Those that the view is known to lack.
+ * @property {number} [stream_ms] The longest turn that streaming has had since the frame before.
  * @property {string[]} [notes]
  * @property {Stats} [compared] The right side's, in a comparison.
  */

@@ -1,13 +1,15 @@
 // From settings to a prepared terrain, with nothing heavy on the main thread.
 //
 // Each load has a worker of its own. Ending it is the only way to cancel wasm in mid-run, and the
-// only way to give its memory back.
+// only way to give its memory back. That of a streamed terrain stays until the terrain goes.
 
 import { locate } from '../wasm/viewer.js';
 import { checkSize, download, downloadSidecars } from './download.js';
 import { builtIn, flat } from './settings.js';
+import { Supply } from './supply.js';
 
 /** @import { Settings } from './settings.js' */
+/** @import { Job } from './worker.js' */
 
 /**
  * @typedef {object} Info What was read, as `ridgeline info` reports it.
@@ -19,7 +21,9 @@ import { builtIn, flat } from './settings.js';
  * @property {number} nodata_cells
  * @property {[number, number]} cell_m
  * @property {Assumption[]} assumptions
- * @property {string | null} credit Who made a preset's data.
+ * @property {string | null} credit Who made the data of a preset, or of map tiles.
+ * @property {boolean} streamed
+ * @property {{ratio: number, rms_error_m: number}} [compression]
  */
 
 /**
@@ -34,6 +38,7 @@ import { builtIn, flat } from './settings.js';
 /**
  * @typedef {object} Terrain
  * @property {Uint32Array<ArrayBuffer>[]} buffers
+ * @property {Supply} [supply] Makes its sheets, if it is streamed. Close it when the terrain goes.
  * @property {Info} info
  * @property {{size: [number, number], rgba: Uint8Array<ArrayBuffer>}} [drape]
  * @property {number} build_ms
@@ -43,6 +48,9 @@ import { builtIn, flat } from './settings.js';
 
 /** Marks a `terrain` or `drape` as one of the visitor's own files, which a link can name but not carry. */
 export const LOCAL = 'file:';
+
+/** Synthesis is all arithmetic, so it gets up to this many workers. */
+const MOST_WORKERS = 4;
 
 const ASSETS = new URL('../assets/', import.meta.url);
 
@@ -86,50 +94,42 @@ export class Loader {
       const names = Object.values(builtIn()).flat().join(', ');
       throw new Error(`terrain cannot be "${name}"; it takes ${names}, or a file's address`);
     };
-    const files = [];
-    if (kind === 'asset') files.push(...(await get(name, ASSETS, false)));
-    if (kind === 'named') files.push(...(await get(name, document.baseURI, true).catch(suggest)));
     const [drape] = settings.drape ? await get(settings.drape, document.baseURI, false) : [];
-    if (drape) files.push(drape);
-    for (const file of files) checkSize(file.name, file.size);
-
-    const job = { files, settings: flat({ ...settings, drape: drape?.name ?? '' }) };
+    const place = kind === 'named' ? await placeOf(name, local).catch(suggest) : {};
+    // A worker has no page to resolve an address against.
+    const terrain = name?.includes('{z}') ? place.address : settings.terrain;
+    const job = {
+      settings: flat({ ...settings, terrain: terrain ?? '', drape: drape?.name ?? '' }),
+      files: drape ? [drape] : [],
+    };
     const label = kind === 'synth' ? 'Making heights' : 'Reading heights';
-    const terrain = await this.#run(job, label, signal, report);
-    this.#fetched = fetched;
-    return terrain;
-  }
-
-  /**
-   * @param {{files: File[], settings: string[]}} job
-   * @param {string} label
-   * @param {AbortSignal} signal
-   * @param {Report} report
-   * @returns {Promise<Terrain>}
-   */
-  async #run(job, label, signal, report) {
-    signal.throwIfAborted();
     report(label, null);
-    const module = await this.#compile();
-    signal.throwIfAborted();
-
-    const { worker, broken } = this.#spare;
+    const [module, reader] = [await this.#compile(), this.#spare];
     this.#spare = startWorker();
     try {
-      return await new Promise((resolve, reject) => {
-        signal.addEventListener('abort', () => reject(signal.reason));
-        broken.then(reject);
-        worker.onmessage = ({ data }) => {
-          if (data.terrain) resolve(data.terrain);
-          else if (data.error) reject(new Error(data.error));
-          else if (data.fraction < 1) report(label, data.fraction);
-          else report('Building the quadtree', null);
-        };
-        worker.postMessage({ module, ...job });
-      });
-    } finally {
-      worker.onmessage = null;
-      worker.terminate();
+      /** @param {Partial<Job>} more */
+      const run = (more) => runJob(reader, { module, ...job, ...more }, label, signal, report);
+      let found = kind === 'asset' ? null : await run({ inPlace: place });
+      if (!found) {
+        const files = [];
+        if (kind === 'asset') files.push(...(await get(name, ASSETS, false)));
+        if (kind === 'named') files.push(...(await get(name, document.baseURI, true).catch(suggest)));
+        files.push(...job.files);
+        for (const file of files) checkSize(file.name, file.size);
+        found = /** @type {Terrain} */ (await run({ files }));
+      } else if (kind === 'synth' && found.info.streamed) {
+        const count = Math.min(navigator.hardwareConcurrency - 1, MOST_WORKERS);
+        const helpers = Array.from({ length: count - 1 }, () => startWorker().worker);
+        for (const helper of helpers) helper.postMessage({ module, ...job, inPlace: { helps: true } });
+        found.supply = new Supply([reader.worker, ...helpers]);
+      }
+      this.#fetched = fetched;
+      if (found.info.streamed) found.supply ??= new Supply([reader.worker]);
+      else reader.worker.terminate();
+      return found;
+    } catch (error) {
+      reader.worker.terminate();
+      throw error;
     }
   }
 
@@ -143,6 +143,49 @@ export class Loader {
       });
     return this.#module;
   }
+}
+
+/**
+ * Where the worker can read a terrain's main file by range.
+ * @param {string} name
+ * @param {LocalFiles} local
+ * @returns {Promise<{address?: string, file?: File}>}
+ */
+async function placeOf(name, local) {
+  if (name.startsWith(LOCAL)) {
+    const file = (local.get(name) ?? askFor(name)).reduce((one, other) => (other.size > one.size ? other : one));
+    return { address: file.name, file };
+  }
+  if (!URL.canParse(name, document.baseURI)) throw new Error(`"${name}" is not a valid address`);
+  const { href, protocol } = new URL(name, document.baseURI);
+  return protocol.startsWith('http') ? { address: href.replace(/%7B(z|x|-?y)%7D/g, '{$1}') } : {};
+}
+
+/**
+ * @param {ReturnType<typeof startWorker>} reader
+ * @param {Job} job
+ * @param {string} label
+ * @param {AbortSignal} signal
+ * @param {Report} report
+ * @returns {Promise<Terrain | null>} Null if it cannot be opened in place.
+ */
+function runJob({ worker, broken }, job, label, signal, report) {
+  signal.throwIfAborted();
+  report(label, null);
+  return new Promise((resolve, reject) => {
+    signal.addEventListener('abort', () => {
+      worker.onmessage = null;
+      reject(signal.reason);
+    });
+    broken.then(reject);
+    worker.onmessage = ({ data }) => {
+      if ('terrain' in data) resolve(data.terrain);
+      else if (data.error) reject(new Error(data.error));
+      else if (data.fraction < 1) report(label, data.fraction);
+      else report('Building the quadtree', null);
+    };
+    worker.postMessage(job);
+  });
 }
 
 /**

@@ -42,9 +42,10 @@ export const complete = (settings) => Object.fromEntries(wasm.complete(flat(sett
 /**
  * Why the settings do not go together, and the key that should yield.
  * @param {Settings} settings
+ * @param {boolean} [streamed] Whether their terrain is known to be streamed.
  */
-export function conflict(settings) {
-  const found = wasm.conflict(flat(settings));
+export function conflict(settings, streamed = false) {
+  const found = wasm.conflict(flat(settings), streamed);
   return found && { key: found[0], reason: found[1] };
 }
 

@@ -5,6 +5,7 @@ import { compared, flat } from './settings.js';
 
 /** @import { Stats } from './frames.js' */
 /** @import { Terrain } from './loader.js' */
+/** @import { Turn } from './pump.js' */
 /** @import { Settings } from './settings.js' */
 
 export class Twin {
@@ -54,6 +55,16 @@ export class Twin {
   /** @param {number} share Of the width, from the left. */
   divide(share) {
     this.#canvas.style.clipPath = `inset(0 0 0 ${100 * share}%)`;
+  }
+
+  /**
+   * @param {Float64Array} pose
+   * @param {number} width
+   * @param {number} height
+   * @returns {Turn | undefined}
+   */
+  stream(pose, width, height) {
+    return this.#active()?.stream(pose, width, height);
   }
 
   prepare() {

@@ -7,6 +7,7 @@ import { Frames, nextTask } from './frames.js';
 import { Input } from './input.js';
 import { LOCAL, Loader } from './loader.js';
 import { Pilot, poseText } from './pilot.js';
+import { Pump } from './pump.js';
 import * as table from './settings.js';
 import { CanvasSize } from './size.js';
 import { Twin } from './twin.js';
@@ -14,6 +15,7 @@ import { Twin } from './twin.js';
 /** @import { Stats } from './frames.js' */
 /** @import { Info, LocalFiles, Report } from './loader.js' */
 /** @import { Settings } from './settings.js' */
+/** @import { Supply } from './supply.js' */
 
 /**
  * @typedef {object} Events
@@ -59,9 +61,25 @@ export class Viewer {
       this.#input.active ||
       !this.#renderer.settled() ||
       !this.#twin.settled(),
-    drawn: (stats) => this.#emit('frame', stats),
+    drawn: (stats) => {
+      if (this.#supply) {
+        stats.stream_ms = this.#pump.takeLongest();
+        this.#pump.request();
+      }
+      this.#emit('frame', stats);
+    },
     failed: (error) => this.#report(error),
   });
+  #pump = new Pump({
+    turn: () => {
+      const view = this.#view();
+      return [this.#renderer.stream(...view), this.#twin.stream(...view) ?? []].flat();
+    },
+    changed: () => this.#frames.invalidate(),
+    failed: (error) => this.#report(error),
+  });
+  /** @type {Supply | undefined} */
+  #supply;
   #size;
   #input;
   #twin;
@@ -137,7 +155,12 @@ export class Viewer {
 
   /** Whether the picture has yet to come to rest. */
   busy() {
-    return Boolean(this.#load || this.#showing) || this.#frames.busy;
+    return Boolean(this.#load || this.#showing) || this.#frames.busy || this.#pump.busy;
+  }
+
+  /** Whether the terrain in view is streamed. */
+  get streamed() {
+    return Boolean(this.#supply);
   }
 
   /** The camera's place now, as `cam` spells it, even on the flight. */
@@ -162,14 +185,14 @@ export class Viewer {
   /**
    * Lends the GPU to the laboratory: nothing else is drawn until `work` has settled.
    * @template Result
-   * @param {(renderer: Renderer, size: number[]) => Promise<Result>} work
+   * @param {(renderer: Renderer, size: number[], supply?: Supply) => Promise<Result>} work
    */
   async lend(work) {
     await this.#show();
     this.#frames.pause(true);
     try {
       const size = this.#size.fit(this.#settings.size, this.#renderer.largestSide());
-      return await work(this.#renderer, size);
+      return await work(this.#renderer, size, this.#supply);
     } finally {
       this.#frames.pause(false);
     }
@@ -312,14 +335,21 @@ export class Viewer {
       const wanted = this.#changed(changes);
       // The default terrain, when it is the first, leaves nothing to go back to.
       const cancellable = this.#hasTerrain || !table.sameTerrain(wanted, {});
-      const { buffers, info, drape, build_ms } = await this.#loader.load(
+      const { buffers, supply, info, drape, build_ms } = await this.#loader.load(
         wanted,
         files,
         load.abort.signal,
         (label, fraction) => this.#emit('progress', { label, fraction, cancellable }),
       );
-      const next = this.#changed(changes);
-      this.#renderer.setTerrain(buffers, build_ms, table.flat(next));
+      let [next, unused] = [wanted, supply];
+      try {
+        next = this.#changed(changes);
+        this.#renderer.setTerrain(buffers, supply, build_ms, table.flat(next));
+        [unused, this.#supply] = [this.#supply, supply];
+      } finally {
+        unused?.close();
+      }
+      if (supply) supply.onarrival = () => this.#pump.request();
       if (drape) this.#renderer.setDrape(...drape.size, drape.rgba);
       this.#twin.terrainChanged(drape);
       this.#files = files;
@@ -368,12 +398,17 @@ export class Viewer {
     }
   }
 
+  /** @returns {[pose: Float64Array, width: number, height: number]} */
+  #view() {
+    const [width, height] = this.#size.fit(this.#settings.size, this.#renderer.largestSide());
+    return [Float64Array.from(this.#pilot.pose()), width, height];
+  }
+
   /** @returns {Promise<Stats>} */
   #draw() {
     const wasFlying = this.#pilot.flying;
     this.#pilot.advance(this.#input.take());
-    const [width, height] = this.#size.fit(this.#settings.size, this.#renderer.largestSide());
-    const [pose, start] = [Float64Array.from(this.#pilot.pose()), performance.now()];
+    const [[pose, width, height], start] = [this.#view(), performance.now()];
     const sides = [this.#renderer.draw(pose, width, height), this.#twin.draw(pose, width, height)];
     if (wasFlying !== this.#pilot.flying) this.#emit('change');
     return Promise.all(sides).then(([{ fates, ...stats }, compared]) => {

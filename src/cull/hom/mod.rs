@@ -41,7 +41,7 @@ impl Cull for Hom {
         let view = View::new(terrain, sight, self.maps.size());
         let thin = self.error_px / sight.camera.focal_px() as f32;
         for patch in &list.patches {
-            let leaf_level = self.leaf_level.max(patch.level.into());
+            let leaf_level = self.leaf_level.max(patch.level.max(patch.lattice).into());
             view.draw(&mut self.maps, patch, patch.node(), (leaf_level, thin));
         }
         self.maps.build_pyramid();
@@ -169,7 +169,9 @@ impl<'a> View<'a> {
                     std::cmp::Ordering::Greater => {
                         children().fold(false, |shows, child| test(child) | shows)
                     }
-                    std::cmp::Ordering::Equal if node.level > patch.level.into() => {
+                    std::cmp::Ordering::Equal
+                        if node.level > patch.level.max(patch.lattice).into() =>
+                    {
                         children().any(test)
                     }
                     _ => true,

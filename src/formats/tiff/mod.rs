@@ -8,6 +8,15 @@ mod directory;
 mod epsg;
 mod geo;
 mod image;
+mod layout;
+mod outline;
+pub mod packed;
+#[cfg(feature = "cli")]
+pub mod write;
+
+pub use directory::{Partial, Table};
+pub use layout::Layout;
+pub use outline::{Blocked, GeoTags, Outline, outline};
 
 use super::colours::{self, Picture};
 use super::error::{FormatError, Result};
@@ -15,7 +24,7 @@ use super::number::Kind;
 use super::raster::{Assumption, Input, Progress, Raster, checked_size, everything, turn, window};
 use super::sidecar;
 use crate::settings::Crop;
-use directory::{Directory, directories};
+use directory::{Directory, File, directories};
 use image::Image;
 
 mod tag {
@@ -47,6 +56,8 @@ mod tag {
     pub const GEO_TEXT: u16 = 34737;
     pub const GDAL_METADATA: u16 = 42112;
     pub const GDAL_NODATA: u16 = 42113;
+    /// A private tag, for `packed::Note`.
+    pub const RIDGELINE: u16 = 65271;
 }
 
 /// Bits of the subfile type.
@@ -69,7 +80,7 @@ fn main_image<'a>(all: &[Directory<'a>]) -> Directory<'a> {
 /// The largest of the main image and its overviews that can be held whole.
 fn largest_held<'a>(all: &[Directory<'a>]) -> Directory<'a> {
     let held = |tags: &Directory| {
-        let [width, height] = image::size(tags).ok()?;
+        let [width, height] = layout::size(tags).ok()?;
         checked_size(width.into(), height.into()).ok()
     };
     let main = main_image(all);
@@ -78,25 +89,29 @@ fn largest_held<'a>(all: &[Directory<'a>]) -> Directory<'a> {
     *largest.filter(|_| held(&main).is_none()).unwrap_or(&main)
 }
 
-fn is_rgb(image: &Image) -> bool {
-    let photometric = image.tags.whole(tag::PHOTOMETRIC);
-    image.channels >= 3 && image.kind == Kind::Unsigned && matches!(photometric, Ok(Some(2 | 6)))
+fn is_rgb(tags: &Directory, layout: &Layout) -> bool {
+    let photometric = tags.whole(tag::PHOTOMETRIC);
+    layout.channels >= 3 && layout.kind == Kind::Unsigned && matches!(photometric, Ok(Some(2 | 6)))
 }
 
 /// Whether the file holds colours or gray levels, as a picture does.
 pub fn is_picture(bytes: &[u8]) -> bool {
-    directories(bytes)
-        .and_then(|all| Image::new(main_image(&all)))
-        .is_ok_and(|image| is_rgb(&image) || (image.bits <= 8 && image.kind == Kind::Unsigned))
+    directories(File::Whole(bytes)).and_then(|all| Image::new(main_image(&all))).is_ok_and(
+        |image| {
+            is_rgb(&image.tags, &image.layout)
+                || (image.layout.bits <= 8 && image.layout.kind == Kind::Unsigned)
+        },
+    )
 }
 
 /// The opacity of a window, from an alpha channel or a mask, if there is either.
 fn opacity(all: &[Directory], image: &Image, window: Crop) -> Result<Option<Vec<f32>>> {
     let extras = image.tags.values(tag::EXTRA_CHANNELS)?;
-    if image.channels > 1 && matches!(extras.iter().last(), Some(1.0 | 2.0)) {
-        return image.channel(image.channels - 1, window, 0.0, &mut |_| ()).map(Some);
+    if image.layout.channels > 1 && matches!(extras.iter().last(), Some(1.0 | 2.0)) {
+        return image.channel(image.layout.channels - 1, window, 0.0, &mut |_| ()).map(Some);
     }
-    let mask = all.iter().find(|tags| is(tags, MASK) && image::size(tags) == Ok(image.size));
+    let mask =
+        all.iter().find(|tags| is(tags, MASK) && layout::size(tags) == Ok(image.layout.size));
     mask.map(|mask| Image::new(*mask)?.channel(0, window, 0.0, &mut |_| ())).transpose()
 }
 
@@ -116,11 +131,11 @@ fn colours_in(all: &[Directory], image: &Image, window: Crop) -> Result<Picture>
         .collect();
     let mut pixels = Vec::new();
     for channel in 0..3 {
-        let from = if is_rgb(image) { channel as u32 } else { 0 };
+        let from = if is_rgb(&image.tags, &image.layout) { channel as u32 } else { 0 };
         let values = image.channel(from, window, 0.0, &mut |_| ())?;
         // Pictures of more than 8 bits rarely use them all.
         let white =
-            if image.bits == 8 { 255.0 } else { values.iter().copied().fold(1.0, f32::max) };
+            if image.layout.bits == 8 { 255.0 } else { values.iter().copied().fold(1.0, f32::max) };
         pixels.resize(values.len(), [255; 4]);
         for (pixel, value) in pixels.iter_mut().zip(values) {
             let listed = palette[channel * palette.len() / 3..].get(value as usize);
@@ -136,16 +151,16 @@ fn colours_in(all: &[Directory], image: &Image, window: Crop) -> Result<Picture>
 
 /// The file as a picture, north up.
 pub fn picture(bytes: &[u8]) -> Result<Picture> {
-    let all = directories(bytes)?;
+    let all = directories(File::Whole(bytes))?;
     let image = Image::new(largest_held(&all))?;
-    let size = checked_size(image.size[0].into(), image.size[1].into())?;
+    let size = checked_size(image.layout.size[0].into(), image.layout.size[1].into())?;
     let mut picture = colours_in(&all, &image, everything(size))?;
     turn(&mut picture.pixels, size[0] as usize, geo::meaning(&main_image(&all))?.placement);
     Ok(picture)
 }
 
 pub fn read(input: &Input, progress: Progress) -> Result<Raster> {
-    let all = directories(input.bytes)?;
+    let all = directories(File::Whole(input.bytes))?;
     let main = main_image(&all);
     let mut meaning = geo::meaning(&main)?;
     let format = if meaning.placement.is_some() { "geotiff" } else { "tiff" };
@@ -153,7 +168,7 @@ pub fn read(input: &Input, progress: Progress) -> Result<Raster> {
 
     let crop = input.settings.crop;
     let image = Image::new(if crop.is_some() { main } else { largest_held(&all) })?;
-    let (size, full) = (image.size, image::size(&main)?);
+    let (size, full) = (image.layout.size, layout::size(&main)?);
     if size != full {
         let [x, y] = [0, 1].map(|axis| f64::from(full[axis]) / f64::from(size[axis]));
         if let Some(placement) = &mut meaning.placement {
@@ -169,17 +184,19 @@ pub fn read(input: &Input, progress: Progress) -> Result<Raster> {
     }
 
     let held = window(size, crop, meaning.placement)?;
-    if is_rgb(&image) && image.bits == 8 {
+    if is_rgb(&image.tags, &image.layout) && image.layout.bits == 8 {
         let picture = colours_in(&all, &image, held)?;
         let (samples, _) = colours::heights(&picture, input, &mut meaning)?;
         return Ok(Raster { format, size, held, samples, meaning });
     }
-    if image.channels > 1 {
-        let text =
-            format!("The first of the file's {} bands is taken as the heights.", image.channels);
+    if image.layout.channels > 1 {
+        let text = format!(
+            "The first of the file's {} bands is taken as the heights.",
+            image.layout.channels
+        );
         meaning.assumptions.push(Assumption::fixed(text));
     }
-    meaning.gray_bits = (image.kind == Kind::Unsigned).then_some(image.bits);
+    meaning.gray_bits = (image.layout.kind == Kind::Unsigned).then_some(image.layout.bits);
     let absent = if meaning.nodata.is_some() { f32::NAN } else { 0.0 };
     let mut samples = image.channel(0, held, absent, progress)?;
     for (sample, opacity) in

@@ -2,7 +2,6 @@
 
 use super::pop::{self, Estimate, Selector, Travels};
 use super::surface::Surface;
-use super::truth::Truth;
 use super::{Auditor, Figures, Tally};
 use crate::engine::Engine;
 use crate::lab::{Host, LabError, STEP_S, culls_on_gpu, is_simple};
@@ -48,10 +47,10 @@ pub async fn flight(
     engine: &mut Engine,
     flight: &Flight,
     camera: &Camera,
-    moments: u32,
+    (moments, most_sheets): (u32, usize),
     host: &mut impl Host,
 ) -> Result<FlightAudit, LabError> {
-    let (mut auditor, steps) = (Auditor::new(engine), steps(flight));
+    let (mut auditor, steps) = (Auditor::new(engine).with_most_sheets(most_sheets), steps(flight));
     let moments = moments.clamp(2, steps + 1);
     let (mut tally, mut frames, mut worst) = (Tally::default(), 0, ((0, 0.0), 0));
     let (mut run, mut next_step) = (1, 0);
@@ -69,6 +68,7 @@ pub async fn flight(
             next_step = last - run + 1;
         }
         for step in if run > 1 { next_step } else { last }..=last {
+            engine.complete(&at(flight, camera, step)).await?;
             let audit = auditor.frame(engine, &at(flight, camera, step), host).await?;
             let Figures { crack_pixels, wrongly_culled_pixels, max_error_px, .. } = audit.figures;
             let badness = (crack_pixels + wrongly_culled_pixels, max_error_px);
@@ -99,21 +99,20 @@ fn at(flight: &Flight, camera: &Camera, step: u32) -> Camera {
 impl Auditor {
     /// Searches every step of a flight for the largest jump of the surface.
     pub async fn pops(
-        &self,
+        &mut self,
         engine: &mut Engine,
         flight: &Flight,
         camera: &Camera,
         host: &mut impl Host,
     ) -> Result<Pops, LabError> {
-        let (terrain, settings) = (engine.terrain().clone(), engine.settings().clone());
-        let truth = Truth::new(terrain.heights(), &self.pyramid, settings.exaggeration);
+        let settings = engine.settings().clone();
         let (mut selector, steps) = (Selector::new(engine), steps(flight));
         while selector.visibility.prepare() < 1.0 {
             host.pause().await?;
         }
-        let mut before = selector.next(&at(flight, camera, 0));
+        let mut before = selector.next(&at(flight, camera, 0)).await?;
         while !selector.visibility.settled() {
-            before = selector.next(&at(flight, camera, 0));
+            before = selector.next(&at(flight, camera, 0)).await?;
         }
 
         // From the largest down, with one more than will be drawn to stand for all the rest.
@@ -123,7 +122,9 @@ impl Auditor {
             host.progress("Looking for pops", 0.5 + 0.4 * f64::from(step) / f64::from(steps));
             host.pause().await?;
             let camera = at(flight, camera, step);
-            let after = selector.next(&camera);
+            let after = selector.next(&camera).await?;
+            let terrain = after.surface.terrain.clone();
+            let truth = self.survey.ground(&terrain, settings.exaggeration);
             let floor_px = largest.get(CANDIDATES).map_or(0.0, |candidate| candidate.0);
             let estimate = Estimate::new(&truth, &camera, settings.error, floor_px);
             let jump_px = estimate.largest_px([&before, &after], travels.as_mut());

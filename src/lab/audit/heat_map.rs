@@ -38,7 +38,7 @@ impl Audit {
                 let mixed = stop(at as usize).lerp(stop(at as usize + 1), at.fract());
                 opaque(mixed.to_array().map(|channel| channel as u8))
             }
-            Pixel::Skirt => opaque(PALETTE.skirt),
+            Pixel::Skirt | Pixel::Unjudged => opaque(PALETTE.skirt),
             _ => [0; 4],
         };
         let mut colours: Vec<[u8; 4]> = self.pixels.iter().map(paint).collect();

@@ -31,6 +31,12 @@ impl Lens {
         Self { eye: camera.eye(), size: camera.size, focal_px, axes, blur }
     }
 
+    /// The same, for places that are measured from another origin.
+    #[inline]
+    pub fn around(&self, origin: DVec3) -> Self {
+        Self { eye: self.eye - origin, ..*self }
+    }
+
     /// From the eye through the centre of a pixel, counted in rows from the top, to a depth of 1 m.
     #[inline]
     pub fn ray(&self, pixel: usize) -> DVec3 {

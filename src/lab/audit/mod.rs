@@ -1,7 +1,9 @@
 //! Holds the depth that the GPU drew against the true surface. `docs/laboratory.md` defines the
 //! figures.
 
+mod errors;
 mod flight;
+mod ground;
 mod heat_map;
 mod lens;
 mod picture;
@@ -14,15 +16,19 @@ mod truth;
 pub use flight::{FlightAudit, MOMENTS, Pops, flight};
 pub use heat_map::PALETTE;
 pub use tally::{Figures, Tally};
-pub use truth::Pyramid;
 
 use super::{Host, LabError, Unattended};
 use crate::engine::{Capture, Engine};
 use crate::terrain::Heights;
 use crate::view::Camera;
+use errors::Errors;
+use ground::{Ground, Survey};
 use picture::Judge;
 use reference::Reference;
-use truth::Truth;
+use truth::{Pyramid, Truth};
+
+/// How many of a streamed terrain's finest sheets are fetched for one picture, unless the user says.
+pub const MOST_SHEETS: usize = 512;
 
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub enum Pixel {
@@ -30,6 +36,8 @@ pub enum Pixel {
     Skirt,
     /// With its error in pixels.
     Ground(f32),
+    /// Ground in a sheet that was not fetched.
+    Unjudged,
     Crack,
     WronglyCulled,
 }
@@ -55,15 +63,31 @@ pub fn judge(
 ) -> Audit {
     let pyramid = Pyramid::new(heights);
     let truth = Truth::new(heights, &pyramid, exaggeration);
-    let mut judge = Judge::new(&truth, error_px, seen, reference);
+    let mut errors = Errors::new(seen);
+    errors.judge(&truth, &errors.unjudged());
+    let ground = Ground::Whole(truth);
+    let mut judge = Judge::new(&ground, (errors.pixels, error_px), seen, reference);
     judge.mark_faults(0..seen.hits.len());
     judge.finish()
 }
 
-/// Adds a frame's errors to a tally, which needs no reference and casts no rays.
-pub fn add_errors(pyramid: &Pyramid, engine: &Engine, seen: &Capture, tally: &mut Tally) {
-    let truth = Truth::new(engine.terrain().heights(), pyramid, engine.settings().exaggeration);
-    tally.add_errors(&picture::errors(&truth, seen));
+/// Measures the errors of frames of one terrain, which needs no reference and casts no rays.
+#[derive(Default)]
+pub struct Gauge(Survey);
+
+impl Gauge {
+    pub async fn add_errors(
+        &mut self,
+        seen: &Capture,
+        exaggeration: f64,
+        tally: &mut Tally,
+        host: &mut impl Host,
+    ) -> Result<(), LabError> {
+        let (ground, mut errors) = (self.0.ground(&seen.terrain, exaggeration), Errors::new(seen));
+        errors.judge_all(&ground, MOST_SHEETS, exaggeration, host).await?;
+        tally.add_errors(&errors.pixels);
+        Ok(())
+    }
 }
 
 /// Audits the settled picture from one camera.
@@ -74,8 +98,9 @@ pub async fn view(engine: &mut Engine, camera: &Camera) -> Result<Audit, LabErro
 /// Audits frame after frame of one engine, whose terrain and settings must stay as they are.
 /// Where detail depends on earlier frames, it must be shown every frame that the engine draws.
 pub struct Auditor {
-    pyramid: Pyramid,
+    survey: Survey,
     reference: Reference,
+    most_sheets: usize,
 }
 
 impl Auditor {
@@ -84,9 +109,15 @@ impl Auditor {
 
     pub fn new(engine: &Engine) -> Self {
         Self {
-            pyramid: Pyramid::new(engine.terrain().heights()),
+            survey: Survey::default(),
             reference: Reference::new(engine),
+            most_sheets: MOST_SHEETS,
         }
+    }
+
+    /// In place of [`MOST_SHEETS`].
+    pub fn with_most_sheets(self, most_sheets: usize) -> Self {
+        Self { most_sheets: most_sheets.max(1), ..self }
     }
 
     /// Draws a view until it no longer changes, and audits it.
@@ -110,10 +141,11 @@ impl Auditor {
         while engine.prepare().min(self.reference.prepare()) < 1.0 {
             host.pause().await?;
         }
+        engine.complete(camera).await?;
         let mut frames = 0;
         while frames == 0 || !(engine.settled() && self.reference.settled()) {
             engine.capture(camera).await?;
-            self.reference.list(camera);
+            self.reference.list(engine.terrain(), camera);
             host.pause().await?;
             frames += 1;
         }
@@ -139,10 +171,14 @@ impl Auditor {
         host: &mut impl Host,
     ) -> Result<Audit, LabError> {
         let camera = &seen.sight.camera;
-        let reference = engine.capture_list(camera, &self.reference.list(camera)).await?;
+        let reference = engine
+            .capture_list(camera, &seen.terrain, &self.reference.list(&seen.terrain, camera))
+            .await?;
         let settings = engine.settings();
-        let truth = Truth::new(engine.terrain().heights(), &self.pyramid, settings.exaggeration);
-        let mut judge = Judge::new(&truth, settings.error, seen, &reference);
+        let (ground, mut errors) =
+            (self.survey.ground(&seen.terrain, settings.exaggeration), Errors::new(seen));
+        errors.judge_all(&ground, self.most_sheets, settings.exaggeration, host).await?;
+        let mut judge = Judge::new(&ground, (errors.pixels, settings.error), seen, &reference);
         for start in (0..seen.hits.len()).step_by(Self::STRETCH) {
             host.pause().await?;
             judge.mark_faults(start..(start + Self::STRETCH).min(seen.hits.len()));

@@ -1,8 +1,9 @@
 //! Judges one captured frame, pixel by pixel.
 
+use super::ground::Ground;
 use super::lens::{Lens, ROUNDING};
 use super::surface::Surface;
-use super::truth::{Probe, Side, Truth};
+use super::truth::{Probe, Side};
 use super::{Audit, Pixel, Tally};
 use crate::engine::Capture;
 use crate::render::Hit;
@@ -16,51 +17,9 @@ pub fn depth_m(hit: Hit) -> f64 {
     f64::from(hit.depth_m()).abs().min(FURTHEST_M)
 }
 
-/// Each pixel's error, with no faults marked yet.
-pub fn errors(truth: &Truth, seen: &Capture) -> Vec<Pixel> {
-    let lens = Lens::new(&seen.sight.camera);
-    let measure = |(pixel, &hit): (usize, &Hit)| match hit.patch() {
-        None => Pixel::Sky,
-        Some(_) if hit.is_skirt() => Pixel::Skirt,
-        Some(_) => {
-            let place = lens.eye + lens.ray(pixel) * depth_m(hit);
-            Pixel::Ground(truth.error_px(&lens, place, depth_m(hit)) as f32)
-        }
-    };
-    let mut pixels: Vec<Pixel> = seen.hits.iter().enumerate().map(measure).collect();
-
-    // The worst pixel may owe its error to an edge (see `Mesh::edges_at`). If so it is judged by
-    // the point of that edge, and the next worst is looked at, until one stands.
-    let surface = Surface::new(seen.list.clone(), seen.sight);
-    while let Some((pixel, error_px)) = worst(&pixels) {
-        let hit = seen.hits[pixel];
-        let mesh = surface.mesh(truth.heights(), hit.patch().expect("ground has a patch"));
-        let edges = mesh.edges_at(&lens, lens.ray(pixel), depth_m(hit));
-        let judge = |place| truth.error_px(&lens, place, lens.turn(place - lens.eye).z) as f32;
-        let least_px = edges.map(judge).fold(error_px, f32::min);
-        if least_px >= 0.99 * error_px {
-            break;
-        }
-        pixels[pixel] = Pixel::Ground(least_px);
-    }
-    pixels
-}
-
-/// The pixel with the largest error, if any has one.
-fn worst(pixels: &[Pixel]) -> Option<(usize, f32)> {
-    let mut worst = (0, 0.0);
-    for (index, &pixel) in pixels.iter().enumerate() {
-        match pixel {
-            Pixel::Ground(error_px) if error_px > worst.1 => worst = (index, error_px),
-            _ => {}
-        }
-    }
-    (worst.1 > 0.0).then_some(worst)
-}
-
 /// The audit of one frame, done a stretch of pixels at a time.
 pub struct Judge<'a> {
-    truth: &'a Truth<'a>,
+    truth: &'a Ground<'a>,
     lens: Lens,
     seen: &'a Capture,
     reference: &'a Capture,
@@ -72,13 +31,14 @@ pub struct Judge<'a> {
 }
 
 impl<'a> Judge<'a> {
+    /// `pixels` have their errors, and `error_px` is the setting that they were drawn with.
     pub fn new(
-        truth: &'a Truth<'a>,
-        error_px: f64,
+        truth: &'a Ground<'a>,
+        (pixels, error_px): (Vec<Pixel>, f64),
         seen: &'a Capture,
         reference: &'a Capture,
     ) -> Self {
-        let (pixels, mut tally) = (errors(truth, seen), Tally::default());
+        let mut tally = Tally::default();
         tally.add_errors(&pixels);
         let owners = seen.hits.chunk_by(|a, b| a.patch() == b.patch());
         let mut ids = BTreeSet::new();
@@ -91,7 +51,11 @@ impl<'a> Judge<'a> {
             lens: Lens::new(&seen.sight.camera),
             seen,
             reference,
-            surface: Surface::new(reference.list.clone(), reference.sight),
+            surface: Surface::new(
+                reference.terrain.clone(),
+                reference.list.clone(),
+                reference.sight,
+            ),
             // A surface that breaks its bound is reported as that, and not as cracked too.
             bound_px: error_px.max(tally.figures().max_error_px),
             pixels,
@@ -150,7 +114,7 @@ impl<'a> Judge<'a> {
         if hit.is_skirt() && !reaches(&probe, met) {
             return false;
         }
-        let mesh = self.surface.mesh(self.truth.heights(), patch);
+        let mesh = self.surface.mesh(patch);
         let edges = mesh.edges_at(&self.lens, probe.ray, depth_m(hit));
         let edge_m = edges.map(|place| self.lens.turn(place - self.lens.eye).z).reduce(f64::min);
         edge_m.is_none_or(|edge_m| {

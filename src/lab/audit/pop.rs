@@ -4,22 +4,22 @@
 //! Drawing every step of a flight would take too long on a slow adapter. So every step is
 //! estimated on the CPU, too high if anything, and the largest estimates are then drawn.
 
+use super::ground::Ground;
 use super::lens::Lens;
 use super::picture::depth_m;
 use super::surface::{Mesh, Surface};
-use super::truth::{Probe, Side, Truth};
+use super::truth::{Probe, Side};
 use crate::cull::{self, Cull};
 use crate::engine::{Engine, EngineError, Visibility};
 use crate::lod::{Patch, Shape};
 use crate::settings::{Culling, Settings};
-use crate::terrain::Heights;
 use crate::view::Camera;
 use glam::{DVec3, Vec3Swizzles};
 use std::collections::{BTreeMap, BTreeSet};
 
 /// One frame's surface within the frustum, and the ids of the patches that may show in it.
 pub struct Moment {
-    surface: Surface,
+    pub surface: Surface,
     showing: BTreeSet<u64>,
 }
 
@@ -39,8 +39,10 @@ impl Selector {
         }
     }
 
-    pub fn next(&mut self, camera: &Camera) -> Moment {
+    /// On streamed terrain each frame is complete, as it is when sheets come in time.
+    pub async fn next(&mut self, camera: &Camera) -> Result<Moment, EngineError> {
         let pose = self.visibility.settings().freeze.unwrap_or(camera.pose);
+        self.visibility.complete(&Camera { pose, ..*camera }).await?;
         let sight = self.visibility.run(&Camera { pose, ..*camera });
         let list = self.visibility.list();
         let mut thinned = list.clone();
@@ -48,14 +50,17 @@ impl Selector {
             horizon.cull(self.visibility.terrain(), &sight, &mut thinned);
         }
         let showing = thinned.patches.iter().map(|patch| patch.id).collect();
-        Moment { surface: Surface::new(list.clone(), sight), showing }
+        Ok(Moment {
+            surface: Surface::new(self.visibility.terrain().clone(), list.clone(), sight),
+            showing,
+        })
     }
 }
 
 impl Moment {
     /// The surface alone, without the meshes made so far.
     pub fn keep(&self) -> Surface {
-        Surface::new(self.surface.list.clone(), self.surface.sight)
+        Surface::new(self.surface.terrain.clone(), self.surface.list.clone(), self.surface.sight)
     }
 }
 
@@ -65,12 +70,13 @@ impl Moment {
 pub struct Travels(BTreeMap<u64, (Shape, f64)>);
 
 impl Travels {
-    fn whole_m(&mut self, surface: &Surface, heights: &Heights, patch: &Patch) -> f64 {
+    fn whole_m(&mut self, surface: &Surface, patch: &Patch) -> f64 {
         if let Some((_, travel_m)) = self.0.get(&patch.id).filter(|known| known.0 == patch.shape) {
             return *travel_m;
         }
-        let expand =
-            |morph| surface.list.expand(&Patch { morph, ..*patch }, heights, &surface.sight);
+        let expand = |morph| {
+            surface.list.expand(&Patch { morph, ..*patch }, &surface.terrain, &surface.sight)
+        };
         let ends = expand(0.0).0.into_iter().zip(expand(1.0).0);
         let travels_m = ends.filter(|ends| !ends.0.hem).map(|(a, b)| (a.place.y - b.place.y).abs());
         let travel_m = travels_m.fold(0.0, f64::max);
@@ -81,7 +87,7 @@ impl Travels {
 
 /// The search for one step's largest jump.
 pub struct Estimate<'a> {
-    truth: &'a Truth<'a>,
+    truth: &'a Ground<'a>,
     lens: Lens,
     error_px: f64,
     /// The most pixels that a metre of height covers at a distance of one metre.
@@ -91,7 +97,7 @@ pub struct Estimate<'a> {
 
 impl<'a> Estimate<'a> {
     /// Jumps of `floor_px` or less are of no interest.
-    pub fn new(truth: &'a Truth<'a>, camera: &Camera, error_px: f64, floor_px: f64) -> Self {
+    pub fn new(truth: &'a Ground<'a>, camera: &Camera, error_px: f64, floor_px: f64) -> Self {
         let gain_px = camera.focal_px() * (1.0 + camera.half_extent().length_squared());
         Self { truth, lens: Lens::new(camera), error_px, gain_px, largest_px: floor_px }
     }
@@ -102,7 +108,7 @@ impl<'a> Estimate<'a> {
         [before, after]: [&Moment; 2],
         mut travels: Option<&mut Travels>,
     ) -> f64 {
-        let (old, new, heights) = (&before.surface, &after.surface, self.truth.heights());
+        let (old, new) = (&before.surface, &after.surface);
         for (index, patch) in new.list.patches.iter().enumerate() {
             for other_index in old.under(new, index) {
                 let other = &old.list.patches[other_index];
@@ -118,10 +124,10 @@ impl<'a> Estimate<'a> {
                 let quiet = patch.id == other.id
                     && patch.shape == other.shape
                     && travels.as_mut().is_some_and(|travels| {
-                        slid == 0.0 || slid * travels.whole_m(new, heights, patch) <= quiet_m
+                        slid == 0.0 || slid * travels.whole_m(new, patch) <= quiet_m
                     });
                 if !quiet {
-                    self.compare(new.mesh(heights, index), old.mesh(heights, other_index), quiet_m);
+                    self.compare(new.mesh(index), old.mesh(other_index), quiet_m);
                 }
             }
         }
@@ -221,14 +227,14 @@ fn slid_m(mesh: &Mesh, other: &Mesh) -> Option<Vec<f64>> {
 pub async fn on_gpu(engine: &mut Engine, step: &[Surface; 2]) -> Result<f64, EngineError> {
     let mut largest_px = 0.0;
     for (drawn, other) in [(&step[0], &step[1]), (&step[1], &step[0])] {
-        let capture = engine.capture_list(&drawn.sight.camera, &drawn.list).await?;
-        let (heights, lens) = (engine.terrain().heights(), Lens::new(&drawn.sight.camera));
+        let capture = engine.capture_list(&drawn.sight.camera, &drawn.terrain, &drawn.list).await?;
+        let lens = Lens::new(&drawn.sight.camera);
         let patches = 0..drawn.list.patches.len();
         let under: Vec<Vec<usize>> = patches.map(|at| other.under(drawn, at).collect()).collect();
         for (pixel, &hit) in capture.hits.iter().enumerate() {
             let Some(patch) = hit.patch().filter(|_| !hit.is_skirt()) else { continue };
             let place = lens.eye + lens.ray(pixel) * depth_m(hit);
-            let height_m = |surface: &Surface, at| surface.mesh(heights, at).height_m(place.xz());
+            let height_m = |surface: &Surface, at| surface.mesh(at).height_m(place.xz());
             let Some(other_m) = under[patch].iter().find_map(|&at| height_m(other, at)) else {
                 continue;
             };

@@ -4,8 +4,10 @@ use super::lens::Lens;
 use crate::engine::{Engine, Visibility};
 use crate::lod::{DrawList, Patch, Sight};
 use crate::settings::{Culling, Settings};
+use crate::terrain::Terrain;
 use crate::view::Camera;
 use glam::{BVec3, DVec3};
+use std::sync::Arc;
 
 /// Selects beside an engine, with `culling=none`.
 pub struct Reference(Visibility);
@@ -27,8 +29,9 @@ impl Reference {
 
     /// The next frame's list, with back faces too. Only patches that are well clear of the view
     /// are left out, by a test of its own, since a whole terrain can be too much to draw.
-    pub fn list(&mut self, camera: &Camera) -> DrawList {
+    pub fn list(&mut self, terrain: &Arc<Terrain>, camera: &Camera) -> DrawList {
         let pose = self.0.settings().freeze.unwrap_or(camera.pose);
+        self.0.follow(terrain, &Camera { pose, ..*camera });
         let sight = self.0.run(&Camera { pose, ..*camera });
         let (mut list, lens) = (self.0.list().clone(), Lens::new(camera));
         list.patches.retain(|patch| !is_clear_of_view(patch, &sight, &lens));

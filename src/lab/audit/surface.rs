@@ -3,26 +3,33 @@
 
 use super::lens::{Lens, SNAP_PX};
 use crate::lod::{DrawList, Sight};
-use crate::terrain::Heights;
+use crate::terrain::Terrain;
 use glam::{DVec2, DVec3, Vec3Swizzles};
 use std::cell::OnceCell;
+use std::sync::Arc;
 
 /// A list whose patches are expanded when first asked for.
 pub struct Surface {
+    pub terrain: Arc<Terrain>,
     pub list: DrawList,
     pub sight: Sight,
     meshes: Vec<OnceCell<Mesh>>,
 }
 
 impl Surface {
-    pub fn new(list: DrawList, sight: Sight) -> Self {
-        Self { meshes: list.patches.iter().map(|_| OnceCell::new()).collect(), list, sight }
+    pub fn new(terrain: Arc<Terrain>, list: DrawList, sight: Sight) -> Self {
+        Self {
+            meshes: list.patches.iter().map(|_| OnceCell::new()).collect(),
+            terrain,
+            list,
+            sight,
+        }
     }
 
-    pub fn mesh(&self, heights: &Heights, patch: usize) -> &Mesh {
+    pub fn mesh(&self, patch: usize) -> &Mesh {
         self.meshes[patch].get_or_init(|| {
             let (corners, mut triangles) =
-                self.list.expand(&self.list.patches[patch], heights, &self.sight);
+                self.list.expand(&self.list.patches[patch], &self.terrain, &self.sight);
             let on_hem = |&[a, b, c]: &[u32; 3]| {
                 corners[a as usize].hem || corners[b as usize].hem || corners[c as usize].hem
             };

@@ -14,6 +14,13 @@ pub struct Figures {
     pub wrongly_culled_pixels: u64,
     /// Triangles submitted, over those in patches that own a pixel, or over 1 if none does.
     pub overdraw_ratio: f64,
+    /// On streamed terrain, pixels whose error was not measured, since their sheets were too many.
+    #[serde(skip_serializing_if = "is_zero")]
+    pub unjudged_pixels: u64,
+}
+
+fn is_zero(count: &u64) -> bool {
+    *count == 0
 }
 
 #[derive(Debug, Clone, Default)]
@@ -21,6 +28,7 @@ pub struct Tally {
     /// How many errors there were with each value of an f32's upper bits.
     counts: Vec<u64>,
     max_error_px: f32,
+    unjudged_pixels: u64,
     pub(super) crack_pixels: u64,
     pub(super) wrongly_culled_pixels: u64,
     pub(super) triangles: u64,
@@ -34,6 +42,7 @@ impl Tally {
     pub fn add_errors(&mut self, pixels: &[Pixel]) {
         self.counts.resize(1 << (31 - Self::DROPPED_BITS), 0);
         for pixel in pixels {
+            self.unjudged_pixels += u64::from(*pixel == Pixel::Unjudged);
             if let Pixel::Ground(error_px) = *pixel {
                 self.counts[(error_px.abs().to_bits() >> Self::DROPPED_BITS) as usize] += 1;
                 self.max_error_px = self.max_error_px.max(error_px);
@@ -45,6 +54,7 @@ impl Tally {
         self.counts.resize(self.counts.len().max(other.counts.len()), 0);
         self.counts.iter_mut().zip(&other.counts).for_each(|(sum, count)| *sum += count);
         self.max_error_px = self.max_error_px.max(other.max_error_px);
+        self.unjudged_pixels += other.unjudged_pixels;
         self.crack_pixels += other.crack_pixels;
         self.wrongly_culled_pixels += other.wrongly_culled_pixels;
         self.triangles += other.triangles;
@@ -62,6 +72,7 @@ impl Tally {
         Figures {
             max_error_px: self.max_error_px.into(),
             p99_error_px: p99_px.into(),
+            unjudged_pixels: self.unjudged_pixels,
             crack_pixels: self.crack_pixels,
             wrongly_culled_pixels: self.wrongly_culled_pixels,
             overdraw_ratio: self.triangles.max(1) as f64 / self.useful_triangles.max(1) as f64,

@@ -67,6 +67,7 @@ pub enum Side {
 #[derive(Debug, Clone, Copy)]
 pub struct Probe {
     pub ray: DVec3,
+    pub start_m: f64,
     pub end_m: f64,
     /// How far the drawn surface may be from the true one, for each metre of depth.
     pub leeway: f64,
@@ -76,7 +77,12 @@ impl Probe {
     /// For a drawn surface within `error_px` of the true one.
     pub fn new(lens: &Lens, ray: DVec3, end_m: f64, error_px: f64) -> Self {
         // Straight down no height shows as an error, but a surface must still be near its own.
-        Self { ray, end_m, leeway: error_px / lens.lift_px(ray).max(0.25 * lens.focal_px) }
+        Self {
+            ray,
+            start_m: Lens::NEAR_M,
+            end_m,
+            leeway: error_px / lens.lift_px(ray).max(0.25 * lens.focal_px),
+        }
     }
 }
 
@@ -87,16 +93,19 @@ pub struct Truth<'a> {
     /// Columns and rows in a metre, and how many cells there are of each.
     per_m: [f64; 2],
     cells: [f64; 2],
+    /// Where the first sample is.
+    origin: DVec3,
 }
 
 impl<'a> Truth<'a> {
     pub fn new(heights: &'a Heights, pyramid: &'a Pyramid, exaggeration: f64) -> Self {
         let (per_m, cells) = (heights.cell_m().map(f64::recip), heights.last().map(f64::from));
-        Self { heights, pyramid, exaggeration, per_m, cells }
+        Self { heights, pyramid, exaggeration, per_m, cells, origin: DVec3::ZERO }
     }
 
-    pub fn heights(&self) -> &'a Heights {
-        self.heights
+    /// For heights that are one part of a terrain.
+    pub fn at(self, origin: DVec3) -> Self {
+        Self { origin, ..self }
     }
 
     /// The lowest and highest true height within `reach` of a place, or at the nearest edge.
@@ -134,7 +143,8 @@ impl<'a> Truth<'a> {
     /// How far on screen a drawn point is from the true surface above or below it, beyond what
     /// snapping explains. Past the terrain's edge, that is the distance to the edge.
     pub fn error_px(&self, lens: &Lens, place: DVec3, depth_m: f64) -> f64 {
-        let reach = lens.blur * depth_m;
+        let (reach, lens, place) =
+            (lens.blur * depth_m, lens.around(self.origin), place - self.origin);
         let [low_m, high_m] = self.span_m(place, reach);
         let far = DVec3::new(self.cells[0] / self.per_m[0], high_m, self.cells[1] / self.per_m[1]);
         let nearest = place.max(DVec3::new(0.0, low_m, 0.0) - reach).min(far + reach);
@@ -143,7 +153,7 @@ impl<'a> Truth<'a> {
 
     /// The depths between which a ray is over the terrain, clear of its edges.
     fn over_terrain(&self, lens: &Lens, probe: &Probe) -> Option<(f64, f64)> {
-        let (mut from_m, mut to_m) = (Lens::NEAR_M, probe.end_m);
+        let (mut from_m, mut to_m) = (probe.start_m, probe.end_m);
         for (axis, side) in [(0, 0), (2, 1)] {
             let (eye, ray, blur) = (lens.eye[axis], probe.ray[axis], lens.blur[axis]);
             let extent_m = self.cells[side] / self.per_m[side];
@@ -166,6 +176,7 @@ impl<'a> Truth<'a> {
     /// furthest from either where it enters or leaves. Those points are all that need testing,
     /// and the pyramid skips the blocks where none can pass.
     pub fn reaches(&self, lens: &Lens, probe: &Probe, side: Side) -> bool {
+        let lens = &lens.around(self.origin);
         let Some((mut at_m, end_m)) = self.over_terrain(lens, probe) else { return false };
         let (&Probe { ray, leeway, .. }, eye, top) = (probe, lens.eye, self.pyramid.top());
         // With heights negated for `Below`, both sides are a search for a point above.

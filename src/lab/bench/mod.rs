@@ -11,7 +11,7 @@ pub use report::{Adapter, Pairs, Recommendation, Report, Sample, Series, Skipped
 pub use timing::Protocol;
 
 use super::{Host, LabError};
-use crate::engine::{Clock, Engine, Target};
+use crate::engine::{Clock, Engine, EngineError, Target};
 use crate::render::Gpu;
 use crate::settings::{Algorithm, Crop, Named, Settings};
 use crate::terrain::{Flight, Terrain};
@@ -34,7 +34,7 @@ impl Ground {
     }
 
     fn label(&self) -> String {
-        let [columns, rows] = self.terrain.heights().size();
+        let [columns, rows] = self.terrain.extent().size();
         let name = self.name.rsplit(['/', '\\']).next().unwrap_or_default();
         format!("{name} {columns}x{rows}")
     }
@@ -62,7 +62,7 @@ impl Bench {
         host: &mut impl Host,
     ) -> Result<Report, LabError> {
         let size = self.settings.size.unwrap_or(Camera::DEFAULT_SIZE);
-        self.gpu.check_size(size)?;
+        self.gpu.check_size(size).map_err(EngineError::from)?;
         // The flight is the camera, and the page's map and second picture are not drawn.
         let given = changed(&self.settings, "cam= time= map= compare=");
         let given = Settings { size: Some(size), ..given };

@@ -3,8 +3,9 @@
 use super::report::{Sample, Series, Skipped, Summary};
 use super::timing::{Course, Entrant};
 use crate::engine::EngineError;
-use crate::lab::audit::Pyramid;
+use crate::lab::audit::Gauge;
 use crate::lab::{Host, LabError};
+use crate::render::GpuError;
 use crate::settings::{Named, Settings};
 use std::ops::Range;
 
@@ -34,10 +35,11 @@ impl Race<'_> {
         let (protocol, count) = (self.course.protocol, entrants.len());
         let samples = protocol.samples(self.course.flight);
         let rounds = samples.div_ceil(protocol.turn);
-        let terrain = self.course.engine.terrain();
-        let pyramid = self.measures_error.then(|| Pyramid::new(terrain.heights()));
+        let (streamed, mut gauge) =
+            (self.course.engine.terrain().sheets().is_some(), Gauge::default());
         let passes = rounds + u32::from(self.measures_error);
-        let refusal = |entrant: &Entrant| entrant.settings.check().err().map(|e| e.to_string());
+        let refusal =
+            |entrant: &Entrant| entrant.settings.check_for(streamed).err().map(|e| e.to_string());
         let mut field: Vec<_> = entrants.into_iter().map(|each| (refusal(&each), each)).collect();
         for round in 0..passes {
             for turn in 0..count {
@@ -48,14 +50,14 @@ impl Race<'_> {
                 let lod = entrant.settings.lod.name();
                 let doing = format!("{}: {lod} {}", self.terrain, entrant.variant);
                 host.progress(doing.trim_end(), span.start + done * (span.end - span.start));
-                let outcome = if let Some(pyramid) = pyramid.as_ref().filter(|_| round == rounds) {
-                    self.course.measure(entrant, pyramid, host).await
+                let outcome = if round == rounds {
+                    self.course.measure(entrant, &mut gauge, host).await
                 } else {
                     let first = round * protocol.turn;
                     self.course.turn(entrant, first..samples.min(first + protocol.turn), host).await
                 };
                 match outcome {
-                    Err(LabError::Engine(error)) if error != EngineError::Lost => {
+                    Err(LabError::Engine(EngineError::Gpu(error))) if error != GpuError::Lost => {
                         *refusal = Some(error.to_string());
                     }
                     other => other?,

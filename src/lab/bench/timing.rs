@@ -3,7 +3,7 @@
 
 use super::report::Sample;
 use crate::engine::{Engine, Frame, Target};
-use crate::lab::audit::{self, Pyramid, Tally};
+use crate::lab::audit::{Gauge, Tally};
 use crate::lab::{Host, LabError, STEP_S, culls_on_gpu, is_simple};
 use crate::settings::{Settings, Transport};
 use crate::terrain::Flight;
@@ -115,9 +115,13 @@ impl Course<'_> {
         let target = Target::new(self.engine.gpu(), self.camera(0.0).size);
         for sample in samples.clone() {
             let time_s = protocol.time_s(self.flight, sample);
+            // Sheets are fetched between samples, and so are not timed.
+            self.engine.complete(&self.camera(time_s)).await?;
             // After a leap, the frame before is drawn first, so that caches are as in flight.
             let leapt = sample == samples.start || protocol.frames.is_some();
-            if sample == 0 || (leapt && entrant.remembers) {
+            if sample == 0
+                || (leapt && (entrant.remembers || self.engine.terrain().sheets().is_some()))
+            {
                 let warm_ms = clock() + if sample == 0 { protocol.warm_up_ms } else { 0.0 };
                 loop {
                     host.pause().await?;
@@ -190,12 +194,13 @@ impl Course<'_> {
     pub async fn measure(
         &mut self,
         entrant: &mut Entrant,
-        pyramid: &Pyramid,
+        gauge: &mut Gauge,
         host: &mut impl Host,
     ) -> Result<(), LabError> {
         self.enter(entrant, host).await?;
         for sample in 0..Self::MEASURED.samples(self.flight) {
             let camera = self.camera(Self::MEASURED.time_s(self.flight, sample));
+            self.engine.complete(&camera).await?;
             let capture = loop {
                 host.pause().await?;
                 let capture = self.engine.capture(&camera).await?;
@@ -203,7 +208,9 @@ impl Course<'_> {
                     break capture;
                 }
             };
-            audit::add_errors(pyramid, &self.engine, &capture, &mut entrant.errors);
+            gauge
+                .add_errors(&capture, entrant.settings.exaggeration, &mut entrant.errors, host)
+                .await?;
         }
         Ok(())
     }

@@ -3,7 +3,7 @@
 use crate::lod::mesh::Welder;
 use crate::lod::wedgies::{self, Wedgies};
 use crate::lod::{Mesh, MeshVertex, Morphing, Sides};
-use crate::terrain::{Area, Heights, Node};
+use crate::terrain::{Area, Extent, Heights, Node};
 
 /// Culling does not cut a smaller chunk: the calls would cost more than the triangles.
 const CUT_TRIANGLES: usize = 256;
@@ -12,9 +12,21 @@ pub struct Recipe<'a> {
     pub heights: &'a Heights,
     pub wedgies: &'a Wedgies,
     pub node: Node,
-    /// A diamond is split if its error is more than this: in the chunk, and in its parent.
-    pub errors_m: [f32; 2],
-    pub skirts: bool,
+    /// Whether the parent cuts the node from north-west to south-east.
+    pub falls: bool,
+    /// A diamond is split if its error is more than this, or if the parent has split it.
+    pub error_m: f32,
+    pub parent: Parent<'a>,
+    /// The sides of the node that get a skirt.
+    pub skirts: Sides,
+}
+
+/// What says which vertices a chunk's parent has.
+pub enum Parent<'a> {
+    /// It is cut from the same wedgies, to this error.
+    Coarser(f32),
+    /// For each of the node's samples, row after row: the parent's height there, or NaN.
+    Listed(&'a [f32]),
 }
 
 /// Memory that one build leaves to the next.
@@ -44,18 +56,19 @@ struct Builder<'a> {
 
 impl Recipe<'_> {
     pub fn build(&self, Workshop { mesh, welder }: &mut Workshop) -> Mesh {
-        let (Area { min, max }, last) = (self.node.area(), self.heights.last());
-        let inner = [(min[1], last[1]), (max[0], last[0]), (max[1], last[1]), (min[0], last[0])];
-        let rim = inner.map(|(at, last)| (self.skirts && at > 0 && at < last).then_some(at));
+        let Area { min, max } = self.node.area();
+        let (lines, hung) = ([min[1], max[0], max[1], min[0]], self.skirts.each());
+        let rim = [0, 1, 2, 3].map(|side| hung[side].then_some(lines[side]));
         mesh.restart(min);
         let mut builder = Builder { recipe: self, mesh, welder, rim, hem: None };
 
         // The centre and the sides are always split, so that culling can cut along the quadrants.
         // The parent has done the same, and so has this chunk's corners.
         let centre = self.node.child(3).origin();
-        let corners =
-            wedgies::corners(centre, wedgies::half(centre)).map(|at| builder.corner(at, None));
-        let first = usize::from(!wedgies::falls(self.node));
+        let corners = wedgies::corners(centre, wedgies::half(centre)).map(|at| {
+            builder.corner(at, self.listed_m(at).unwrap_or(self.heights.at(at[0], at[1])))
+        });
+        let first = usize::from(!self.falls);
         let hub = builder.between(corners[first], corners[first + 2]);
         let sides =
             [0, 1, 2, 3].map(|side| builder.between(corners[side], corners[(side + 1) % 4]));
@@ -71,14 +84,36 @@ impl Recipe<'_> {
             (made.triangles.len() >= CUT_TRIANGLES).then_some([starts[1], starts[2], starts[3]]);
         made
     }
+
+    #[inline]
+    fn listed_m(&self, sample: [u32; 2]) -> Option<f32> {
+        let Parent::Listed(heights_m) = self.parent else { return None };
+        let ([west, north], side) = (self.node.origin(), (1 << self.node.level) + 1);
+        let height_m = heights_m[((sample[1] - north) * side + sample[0] - west) as usize];
+        (!height_m.is_nan()).then_some(height_m)
+    }
+
+    /// The height of the parent's vertex that halves a hypotenuse, if it has one there.
+    #[inline]
+    fn parent_m(&self, sample: [u32; 2]) -> Option<f32> {
+        match self.parent {
+            Parent::Coarser(error_m) => (self.wedgies.at(sample).error.get() > error_m)
+                .then(|| self.heights.at(sample[0], sample[1])),
+            Parent::Listed(_) => self.listed_m(sample),
+        }
+    }
+}
+
+/// The sides of a node at which another begins.
+pub fn inner_sides(node: Node, extent: Extent) -> Sides {
+    let (Area { min, max }, last) = (node.area(), extent.last);
+    Sides::new([min[1] > 0, max[0] < last[0], max[1] < last[1], min[0] > 0])
 }
 
 impl Builder<'_> {
-    /// `target_m` is `None` if the parent has this vertex too.
     #[inline]
-    fn corner(&mut self, sample: [u32; 2], target_m: Option<f32>) -> Corner {
+    fn corner(&mut self, sample: [u32; 2], target_m: f32) -> Corner {
         let height_m = self.recipe.heights.at(sample[0], sample[1]);
-        let target_m = target_m.unwrap_or(height_m);
         let at = [0, 1].map(|axis| (sample[axis] - self.mesh.origin[axis]) as u16);
         let make = || MeshVertex { to_coarser_m: target_m - height_m, ..Default::default() };
         Corner { index: self.welder.vertex(self.mesh, at, make), sample, target_m }
@@ -88,15 +123,20 @@ impl Builder<'_> {
     #[inline]
     fn between(&mut self, left: Corner, right: Corner) -> Corner {
         let middle = middle(left, right);
-        let lacking = self.recipe.wedgies.at(middle).error.get() <= self.recipe.errors_m[1];
-        self.corner(middle, lacking.then_some(0.5 * (left.target_m + right.target_m)))
+        self.corner(
+            middle,
+            self.recipe.parent_m(middle).unwrap_or(0.5 * (left.target_m + right.target_m)),
+        )
     }
 
     /// Turning at each level makes the leaves follow a curve, which suits the vertex cache.
     fn triangle(&mut self, corners @ [apex, left, right]: [Corner; 3], turned: bool) {
-        let Recipe { wedgies, errors_m, .. } = self.recipe;
+        let (recipe, at) = (self.recipe, middle(left, right));
         let smallest = left.sample[0].abs_diff(right.sample[0]) == 1;
-        if smallest || wedgies.at(middle(left, right)).error.get() <= errors_m[0] {
+        if smallest
+            || (recipe.wedgies.at(at).error.get() <= recipe.error_m
+                && recipe.listed_m(at).is_none())
+        {
             return self.leaf(corners);
         }
         let middle = self.between(left, right);

@@ -10,13 +10,16 @@
 //! Until it has begun to morph, it is drawn with just the parent's triangles.
 
 mod build;
+mod streamed;
+
+pub use streamed::Streamed;
 
 use super::morph::Morph;
-use super::wedgies::{Short, Wedgies};
-use super::{DrawList, Lod, Mesh, Piece, Sight};
+use super::wedgies::{self, Short, Wedgies};
+use super::{DrawList, Lod, Mesh, Piece, Sides, Sight};
 use crate::settings::{Cracks, Settings};
 use crate::terrain::{Layer, Node, Terrain};
-use build::{Recipe, Workshop};
+use build::{Parent, Recipe, Workshop, inner_sides};
 use std::sync::Arc;
 
 /// A vertex's place in its chunk has 16 bits. A wider terrain has several roots.
@@ -52,8 +55,8 @@ impl Chunked {
     pub fn new(terrain: &Terrain, settings: &Settings) -> Self {
         // Smaller chunks follow the distance more closely, until their skirts outweigh that.
         let leaf_level = super::tile_level(settings) - 2;
-        let top = terrain.quadtree().root(leaf_level).level.min(TOP_LEVEL);
-        let layer = |level| Layer::new(terrain.heights().last(), level, |_| [None, None]);
+        let top = terrain.root(leaf_level).level.min(TOP_LEVEL);
+        let layer = |level| Layer::new(terrain.extent().last, level, |_| [None, None]);
         Self {
             leaf_level,
             morph: Morph::new(settings),
@@ -93,7 +96,7 @@ impl Chunked {
     /// A chunk whose whole square is smoother than its level's error counts only what it has.
     fn count_errors(&mut self, terrain: &Terrain) {
         for level in self.leaf_level..=self.top() {
-            let layer = Layer::new(terrain.heights().last(), level, |at| {
+            let layer = Layer::new(terrain.extent().last, level, |at| {
                 let node = Node { level, at };
                 let own_m = self.errors_m.last().map_or(0.0, |below| {
                     let children = (0..4).filter_map(|quadrant| below.get(node.child(quadrant).at));
@@ -108,13 +111,15 @@ impl Chunked {
 
     /// Makes a chunk's own mesh, or its quarter of its parent's.
     fn make(&mut self, terrain: &Terrain, node: Node, quarter: bool) {
-        let errors_m = [u32::from(quarter), 1].map(|up| self.target_m(node.level + up));
+        let [error_m, parent_m] = [u32::from(quarter), 1].map(|up| self.target_m(node.level + up));
         let recipe = Recipe {
             heights: terrain.heights(),
             wedgies: &self.wedgies,
             node,
-            errors_m,
-            skirts: self.skirts,
+            falls: wedgies::falls(node),
+            error_m,
+            parent: Parent::Coarser(parent_m),
+            skirts: if self.skirts { inner_sides(node, terrain.extent()) } else { Sides::NONE },
         };
         let chunk = recipe.build(&mut self.workshop);
         self.bytes += chunk.bytes();
@@ -176,7 +181,7 @@ impl Lod for Chunked {
             self.count_errors(terrain);
         }
         let (mut meshes, top) = (std::mem::take(&mut list.meshes), self.top());
-        sight.walk(terrain, terrain.quadtree().root(top), list, &mut |seen| {
+        sight.walk(terrain, terrain.root(top), list, &mut |seen| {
             let (node, index) = (seen.node, (seen.node.level - self.leaf_level) as usize);
             let [own_m, parent_m] = self.errors_m.get(index)?[node.at];
             let allowed_m = sight.allowed_m(&seen.bounds);

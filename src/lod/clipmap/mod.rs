@@ -9,6 +9,8 @@
 //! Two things differ from the papers. A coarser level keeps every other sample and is not
 //! filtered, so all algorithms draw the same lattices. And blocks longer than `tile` are drawn in
 //! pieces, so that culling has the same grain as with the other algorithms.
+//!
+//! On streamed terrain, a ring that lacks a sheet is dropped with those inside it until that comes.
 
 mod rings;
 mod torus;
@@ -17,9 +19,9 @@ pub use rings::Rings;
 pub use torus::{Strip, Torus};
 
 use super::lattices::{self, Lattices};
-use super::{Blend, DrawList, Grid, GridVertex, Lod, Patch, Shape, Sides, Sight, grid, mesh};
+use super::{Blend, DrawList, Grid, GridVertex, Lod, Patch, Seen, Shape, Sides, Sight, grid, mesh};
 use crate::settings::Settings;
-use crate::terrain::{Area, Heights, Node, Terrain};
+use crate::terrain::{Area, Node, Terrain};
 use glam::{Vec3A, Vec3Swizzles};
 use rings::{Span, meet};
 
@@ -57,21 +59,22 @@ impl Band {
     pub fn place(
         self,
         grid: &Grid,
-        heights: &Heights,
+        terrain: &Terrain,
         [focus, sight]: [&Sight; 2],
         fade: f32,
         vertex: GridVertex,
     ) -> Vec3A {
         let at = [0, 1].map(|axis| vertex.at[axis].min(grid.cells[axis]));
-        let sample @ [column, row] = [0, 1].map(|axis| {
+        let sample = [0, 1].map(|axis| {
             let own = grid.sample(at)[axis];
             let odd = own & u32::from(vertex.hem) << grid.level;
             if at[axis] == grid.cells[axis] { own + odd } else { own - odd }
         });
         let morph = self.morph(focus, grid.level.into(), focus.place(sample, 0.0)).max(fade);
+        let levels = terrain.levels(grid.level.into(), sample);
         sight.place(
             sample,
-            heights.at(column, row) + morph * grid::to_coarser_m(heights, sample, grid.level),
+            levels.own.at(sample) + morph * grid::to_coarser_m(&levels, sample, grid.level),
         )
     }
 }
@@ -93,14 +96,14 @@ impl Clipmap {
 
     /// The rings for a view, and how far the finest has blended away.
     fn rings(&self, terrain: &Terrain, sight: &Sight) -> (Rings, f32) {
-        let (heights, eye) = (terrain.heights(), sight.camera.eye());
+        let (extent, eye) = (terrain.extent(), sight.camera.eye());
         let by_error =
             BLOCKS[0] + lattices::onset_cells(sight.camera.focal_px(), self.settings.error);
         let block =
             self.settings.clipmap_size.map_or(by_error.min(BLOCKS[1]) as u32, |side| side / 4);
         // Eight cells across the terrain fit in the smallest ring.
-        let coarsest = terrain.quadtree().root(3).level - 3;
-        let [east_m, south_m] = heights.cell_m();
+        let coarsest = terrain.root(3).level - 3;
+        let [east_m, south_m] = extent.cell_m;
         let eye_sample =
             [eye.x / east_m, eye.z / south_m].map(|at| at.clamp(-1e15, 1e15).floor() as i64);
         let mut rings = Rings {
@@ -108,10 +111,10 @@ impl Clipmap {
             block,
             levels: [0, coarsest],
             eye: eye_sample,
-            cells: heights.last(),
+            cells: extent.last,
         };
 
-        let above_m = eye.y - heights.ground_m(eye.x, eye.z) * self.settings.exaggeration;
+        let above_m = eye.y - terrain.ground_m(eye.x, eye.z) * self.settings.exaggeration;
         let mut height = above_m / (DROP_HEIGHT * f64::from(rings.side()) * east_m.min(south_m));
         while height >= 1.0 && rings.levels[0] < coarsest {
             (rings.levels[0], height) = (rings.levels[0] + 1, 0.5 * height);
@@ -188,7 +191,7 @@ impl Ring<'_> {
             skirts,
             blend: Blend::Band(band),
         };
-        let Some(area @ Area { min, max }) = grid.area().meet(terrain.quadtree().area()) else {
+        let Some(area @ Area { min, max }) = grid.area().meet(terrain.extent().area()) else {
             return;
         };
         let inner = [min[1] > 0, max[0] < rings.cells[0], max[1] < rings.cells[1], min[0] > 0];
@@ -203,7 +206,7 @@ impl Ring<'_> {
         let corners = [origin, grid.area().max]
             .map(|corner| band.morph(sight, level, sight.place(corner, 0.0)));
         let blends = corners[0].max(corners[1]).max(self.fade) > 0.0;
-        let error_m = |level| self.clipmap.lattices.error_m(area, level);
+        let error_m = |level| self.clipmap.lattices.error_m(terrain, area, level);
         let deviation_m = error_m(level) + if blends { error_m(level + 1) } else { 0.0 };
         list.patches.push(Patch {
             id: Node { level, at: slot }.id(),
@@ -211,6 +214,7 @@ impl Ring<'_> {
             range_m,
             deviation_m: deviation_m.min(range_m[1] - range_m[0]),
             bounded_from: level_byte + u8::from(blends),
+            lattice: level_byte,
             level: level_byte,
             morph: self.fade,
             skirt_m: 0.0,
@@ -230,7 +234,15 @@ impl Ring<'_> {
 
 impl Lod for Clipmap {
     fn select(&mut self, terrain: &Terrain, sight: &Sight, list: &mut DrawList) {
-        let (rings, mut fade) = self.rings(terrain, sight);
+        let (mut rings, mut fade) = self.rings(terrain, sight);
+        if let Some(sheets) = terrain.sheets() {
+            let mut levels = rings.levels[0]..rings.levels[1];
+            let lacking =
+                levels.rfind(|&level| rings.sheets(level).any(|at| !sheets.has(level, at)));
+            if let Some(level) = lacking {
+                (rings.levels[0], fade) = (level + 1, 0.0);
+            }
+        }
         for level in rings.levels[0]..=rings.levels[1] {
             Ring {
                 clipmap: self,
@@ -243,6 +255,15 @@ impl Lod for Clipmap {
             .add(list);
         }
         (list.focus, list.rings) = (Some(*sight), Some(rings));
+    }
+
+    fn needs(&self, terrain: &Terrain, sight: &Sight, quarter: &Seen, level: u32) -> Option<f32> {
+        // A larger ring has its sheets there before the real one reaches them.
+        let (rings, _) = self.rings(terrain, sight);
+        let larger = Rings { block: rings.block + 16, ..rings };
+        let mut sheets = larger.sheets(level - 1).map(|at| terrain.extent().nearest_cell(at));
+        let needed = level > rings.levels[0] && sheets.any(|cell| quarter.area.has_cell(cell));
+        needed.then(|| lattices::urgency(level))
     }
 
     fn note(&self) -> Option<&'static str> {

@@ -4,6 +4,7 @@
 //! The next finer ring fills the middle three of these but for one cell each way, the trim.
 
 use crate::terrain::Area;
+use crate::terrain::sheets::SHEET_LEVEL;
 use std::ops::Range;
 
 pub type Span = Range<i64>;
@@ -84,6 +85,17 @@ impl Rings {
         Some(Area {
             min: [x.start as u32, y.start as u32],
             max: [x.end as u32 + 1, y.end as u32 + 1],
+        })
+    }
+
+    /// The north-west sample of each sheet that a ring's vertices are read from.
+    pub fn sheets(&self, level: u32) -> impl Iterator<Item = [u32; 2]> + use<> {
+        self.window(level).into_iter().flat_map(move |Area { min, max }| {
+            let along = move |axis: usize| {
+                let sheets = min[axis] >> SHEET_LEVEL..=(max[axis] - 1) >> SHEET_LEVEL;
+                sheets.map(move |at| at << (SHEET_LEVEL + level))
+            };
+            along(1).flat_map(move |y| along(0).map(move |x| [x, y]))
         })
     }
 }

@@ -3,7 +3,8 @@
 
 use super::Rings;
 use crate::lod::grid;
-use crate::terrain::{Area, Heights};
+use crate::terrain::sheets::CELLS;
+use crate::terrain::{Area, Terrain};
 
 /// Knows what the texture of each level holds.
 #[derive(Default)]
@@ -25,7 +26,7 @@ pub struct Strip<'a> {
 
 impl Torus {
     /// Gives `write` whatever these rings need and the textures lack.
-    pub fn follow(&mut self, heights: &Heights, rings: &Rings, mut write: impl FnMut(Strip)) {
+    pub fn follow(&mut self, terrain: &Terrain, rings: &Rings, mut write: impl FnMut(Strip)) {
         let ([finest, coarsest], side) = (rings.levels, rings.side());
         if self.made_for != (rings.stamp, side) {
             self.made_for = (rings.stamp, side);
@@ -36,13 +37,19 @@ impl Torus {
             let Some(window) = rings.window(level) else { continue };
             let kept = self.held[level as usize].replace(window).and_then(|held| held.meet(window));
             for Area { min, max } in around(window, kept).flat_map(|strip| unwrapped(strip, side)) {
-                let texel = |at: [u32; 2]| {
-                    let sample @ [column, row] = at.map(|at| at << level);
-                    [heights.at(column, row), grid::to_coarser_m(heights, sample, level as u8)]
-                };
                 self.scratch.clear();
                 for y in min[1]..max[1] {
-                    self.scratch.extend((min[0]..max[0]).map(|x| texel([x, y])));
+                    // A run of a row lies in one sheet.
+                    for west in (min[0] / CELLS as u32 * CELLS as u32..max[0]).step_by(CELLS) {
+                        let levels = terrain.levels(level, [west << level, y << level]);
+                        let run = west.max(min[0])..(west + CELLS as u32).min(max[0]);
+                        self.scratch.extend(run.map(|x| [x << level, y << level]).map(|sample| {
+                            [
+                                levels.own.at(sample),
+                                grid::to_coarser_m(&levels, sample, level as u8),
+                            ]
+                        }));
+                    }
                 }
                 let (corner, size) = (min.map(|at| at % side), [max[0] - min[0], max[1] - min[1]]);
                 write(Strip { level, corner, size, texels: &self.scratch });

@@ -173,8 +173,7 @@ impl Queries {
 fn is_stale(then: &Camera, scene: &Scene) -> bool {
     let now = &scene.selected.camera;
     let eye = now.eye();
-    let height_m =
-        eye.y - scene.terrain.heights().ground_m(eye.x, eye.z) * scene.settings.exaggeration;
+    let height_m = eye.y - scene.terrain.ground_m(eye.x, eye.z) * scene.settings.exaggeration;
     let turned = then
         .axes()
         .into_iter()

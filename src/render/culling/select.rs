@@ -74,14 +74,14 @@ impl Selector {
             morphs: settings.morph.into(),
             ..Choice::zeroed()
         };
-        choice.top_level = terrain.quadtree().root(choice.tile_level).level;
+        choice.top_level = terrain.root(choice.tile_level).level;
         choice.part_cells_level =
             (choice.tile_level - Patch::PART_DEPTH).max(Patch::PART_CELLS_LEVEL);
         let lod = GpuTerrain::new(terrain, settings);
         let (mut slabs, mut errors): (Vec<Slab>, Vec<[f32; 2]>) = Default::default();
         for level in choice.part_cells_level..=choice.top_level {
             let layer =
-                Layer::new(terrain.heights().last(), level, |at| terrain.slab(Node { level, at }));
+                Layer::new(terrain.extent().last, level, |at| terrain.slab(Node { level, at }));
             let [across, down] = layer.size();
             choice.levels[level as usize] = [slabs.len() as u32, errors.len() as u32, across, down];
             slabs.extend(layer.values());
@@ -204,7 +204,7 @@ impl Selector {
     pub fn patches(counted: &Counted, terrain: &Terrain, sight: &Sight) -> Vec<Patch> {
         let patch = |item: &Item| {
             let instance = item.instance;
-            let [node_level, deviation_m] = instance.unused.map(f32::from_bits);
+            let [node_level, deviation_m] = instance.more;
             let grid = Grid {
                 origin: instance.origin,
                 level: instance.level,

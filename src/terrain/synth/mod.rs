@@ -10,6 +10,8 @@ mod noise;
 mod particles;
 mod perlin;
 
+pub use noise::Noise;
+
 use crate::settings::{Method, Settings};
 use fastrand::Rng;
 
@@ -27,16 +29,17 @@ pub fn heights(
     settings: &Settings,
     progress: Progress,
 ) -> Vec<f32> {
+    if let Some(noise) = Noise::new(method, cell_m, settings) {
+        let [columns, rows] = size.map(|side| (0..side).collect::<Vec<_>>());
+        return noise.heights([&columns, &rows], progress);
+    }
     let size = size.map(|side| side as usize);
     let random = &mut Random::new(settings.seed.into());
     let mut samples = match method {
         Method::Fault => fault::heights(size, settings, random, progress),
         Method::Circles => circles::heights(size, settings, random, progress),
         Method::Midpoint => midpoint::heights(size, settings, random, progress),
-        Method::Particles => particles::heights(size, settings, random, progress),
-        Method::Fbm | Method::Multifractal => {
-            return noise::heights(method, size, cell_m, settings, progress);
-        }
+        _ => particles::heights(size, settings, random, progress),
     };
     let all = range(&samples);
     stretch(&mut samples, all, settings.relief);

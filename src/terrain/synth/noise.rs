@@ -9,22 +9,31 @@ use super::{Progress, range};
 use crate::settings::{Method, Multifractal, Settings};
 
 /// Samples a side, and their distance in wavelengths, in the survey that finds the usual range.
-const SURVEY: (usize, f64) = (96, 0.137);
+const SURVEY: (u32, f64) = (96, 0.137);
 
-struct Fractal<'a> {
+/// A terrain without end.
+pub struct Noise {
+    fractal: Fractal,
+    cell_m: [f64; 2],
+    /// The sums that stand for no height and for `relief`.
+    usual: [f32; 2],
+}
+
+struct Fractal {
     /// `None` for plain fractional Brownian motion.
     kind: Option<Multifractal>,
     octaves: u32,
-    settings: &'a Settings,
+    settings: Settings,
 }
 
-impl Fractal<'_> {
-    fn grid(&self, [width, height]: [usize; 2], cell_m: [f64; 2], progress: Progress) -> Vec<f32> {
-        let Settings { seed, lacunarity, wavelength, hurst, .. } = *self.settings;
+impl Fractal {
+    fn grid(&self, [columns, rows]: [&[u32]; 2], cell_m: [f64; 2], progress: Progress) -> Vec<f32> {
+        let Settings { seed, lacunarity, wavelength, hurst, .. } = self.settings;
+        let (width, height) = (columns.len(), rows.len());
         let octave = |index: u32| {
             let frequency = libm::pow(lacunarity, index.into());
             let step = cell_m.map(|side| side * frequency / wavelength);
-            let perlin = Perlin::new(u64::from(seed) << 8 | u64::from(index), width, step);
+            let perlin = Perlin::new(u64::from(seed) << 8 | u64::from(index), columns, step);
             (perlin, libm::pow(frequency, -hurst) as f32)
         };
         let mut octaves: Vec<_> = (0..self.octaves).map(octave).collect();
@@ -33,7 +42,7 @@ impl Fractal<'_> {
         for (row, sums) in samples.chunks_exact_mut(width).enumerate() {
             weights.fill(1.0);
             for (perlin, amplitude) in &mut octaves {
-                perlin.fill_row(row, &mut noise);
+                perlin.fill_row(rows[row], &mut noise);
                 self.add(sums, &mut weights, &noise, *amplitude);
             }
             progress(row as f32 / height as f32);
@@ -70,26 +79,32 @@ impl Fractal<'_> {
     }
 }
 
-pub fn heights(
-    method: Method,
-    size: [usize; 2],
-    cell_m: [f64; 2],
-    settings: &Settings,
-    progress: Progress,
-) -> Vec<f32> {
-    let finest_m = cell_m[0].min(cell_m[1]);
-    let shows = |index: &u32| {
-        settings.wavelength / libm::pow(settings.lacunarity, (*index).into()) >= finest_m
-    };
-    let fractal = Fractal {
-        kind: (method == Method::Multifractal).then_some(settings.multifractal),
-        octaves: (1..settings.octaves).take_while(shows).count() as u32 + 1,
-        settings,
-    };
-    // The terrain's own range would depend on its size, so a fixed survey sets the scale.
-    let (side, spacing) = SURVEY;
-    let usual = range(&fractal.grid([side; 2], [spacing * settings.wavelength; 2], &mut |_| ()));
-    let mut samples = fractal.grid(size, cell_m, progress);
-    super::stretch(&mut samples, usual, settings.relief);
-    samples
+impl Noise {
+    /// `None` for a method that is no noise.
+    pub fn new(method: Method, cell_m: [f64; 2], settings: &Settings) -> Option<Self> {
+        let kind = match method {
+            Method::Fbm => None,
+            Method::Multifractal => Some(settings.multifractal),
+            _ => return None,
+        };
+        let finest_m = cell_m[0].min(cell_m[1]);
+        let shows = |index: &u32| {
+            settings.wavelength / libm::pow(settings.lacunarity, (*index).into()) >= finest_m
+        };
+        let octaves = (1..settings.octaves).take_while(shows).count() as u32 + 1;
+        let fractal = Fractal { kind, octaves, settings: settings.clone() };
+        // The terrain's own range would depend on its size, so a fixed survey sets the scale.
+        let (side, spacing) = SURVEY;
+        let lines: Vec<u32> = (0..side).collect();
+        let usual =
+            range(&fractal.grid([&lines; 2], [spacing * settings.wavelength; 2], &mut |_| ()));
+        Some(Self { fractal, cell_m, usual })
+    }
+
+    /// Heights in metres where these columns and rows cross. Neither may go backward.
+    pub fn heights(&self, lines: [&[u32]; 2], progress: Progress) -> Vec<f32> {
+        let mut samples = self.fractal.grid(lines, self.cell_m, progress);
+        super::stretch(&mut samples, self.usual, self.fractal.settings.relief);
+        samples
+    }
 }

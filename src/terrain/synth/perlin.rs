@@ -45,14 +45,14 @@ pub struct Perlin {
 }
 
 impl Perlin {
-    /// `step` is the grid's spacing in lattice cells.
-    pub fn new(seed: u64, width: usize, step: [f64; 2]) -> Self {
+    /// `step` is the grid's spacing in lattice cells, and `columns` those to fill, in order.
+    pub fn new(seed: u64, columns: &[u32], step: [f64; 2]) -> Self {
         let mut random = Random::new(seed);
         // The noise is 0 at lattice points, which must not coincide from one octave to the next.
         let [west, north] = [random.share(), random.share()];
         let mut lines = Vec::new();
-        let column = |index: usize| {
-            let at = Between::new(west + index as f64 * step[0]);
+        let column = |&index: &u32| {
+            let at = Between::new(west + f64::from(index) * step[0]);
             for line in [at.line, at.line + 1] {
                 if lines.last().is_none_or(|&last| last < line) {
                     lines.push(line);
@@ -60,7 +60,7 @@ impl Perlin {
             }
             Between { line: lines.len() as u64 - 2, ..at }
         };
-        let columns = (0..width).map(column).collect();
+        let columns = columns.iter().map(column).collect();
         let directions = std::array::from_fn(|index| {
             let (sin, cos) = libm::sincos(std::f64::consts::TAU * index as f64 / DIRECTIONS as f64);
             [cos, sin].map(|part| (part * std::f64::consts::SQRT_2) as f32)
@@ -84,8 +84,8 @@ impl Perlin {
         self.directions[((mixed ^ mixed >> 32).wrapping_mul(0xd6e8_feb8_6659_fd93) >> 56) as usize]
     }
 
-    pub fn fill_row(&mut self, row: usize, out: &mut [f32]) {
-        let Between { line, past, fade } = Between::new(self.rows.0 + row as f64 * self.rows.1);
+    pub fn fill_row(&mut self, row: u32, out: &mut [f32]) {
+        let Between { line, past, fade } = Between::new(self.rows.0 + f64::from(row) * self.rows.1);
         if self.gradients.0 != Some(line) {
             let pair =
                 |&column: &u64| [self.gradient(column, line), self.gradient(column, line + 1)];

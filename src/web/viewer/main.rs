@@ -8,6 +8,8 @@ mod glue;
 mod lending;
 mod renderer;
 mod settings;
+#[path = "../task.rs"]
+mod task;
 
 fn main() {
     console_error_panic_hook::set_once();

@@ -1,6 +1,6 @@
 //! The engine, drawing into a canvas.
 
-use crate::drawing::{now, read_pose, read_terrain, request_gpu};
+use crate::drawing::{Supply, now, read_pose, read_terrain, request_gpu};
 use crate::glue::{read_settings, to_js};
 use js_sys::{Promise, Uint32Array};
 use ridgeline::engine::{Engine, Stats, Visibility};
@@ -56,11 +56,12 @@ impl Renderer {
     pub fn set_terrain(
         &mut self,
         buffers: Vec<Uint32Array>,
+        supply: Option<Supply>,
         build_ms: f64,
         settings: Vec<String>,
     ) -> Result<(), JsError> {
         let settings = read_settings(settings)?;
-        let terrain = read_terrain(&buffers)?;
+        let terrain = read_terrain(&buffers, supply)?;
         let flight = Flight::over(&terrain, settings.exaggeration);
         let mut engine =
             Engine::new(self.gpu.clone(), self.config.format, now, terrain, &settings)?;
@@ -106,6 +107,14 @@ impl Renderer {
         Ok(scene(&mut self.scene)?.engine.prepare())
     }
 
+    /// Takes a brief turn at streaming for this view, and gives `{changed, pending, problem}`.
+    pub fn stream(&mut self, pose: &[f64], width: u32, height: u32) -> Result<JsValue, JsError> {
+        let engine = &mut scene(&mut self.scene)?.engine;
+        let camera =
+            Camera { pose: read_pose(pose)?, fov: engine.settings().fov, size: [width, height] };
+        to_js(&engine.stream(&camera))
+    }
+
     /// Submits a frame from `x, y, z, yaw, pitch, roll`. The promise gives its stats when the GPU
     /// has finished, and with the `map` setting its `fates` too.
     pub fn draw(&mut self, pose: &[f64], width: u32, height: u32) -> Result<Promise, JsError> {
@@ -122,11 +131,13 @@ impl Renderer {
         let frame =
             scene.engine.draw(&camera, &picture.texture.create_view(&Default::default()))?;
         self.gpu.queue.present(picture);
-        Ok(wasm_bindgen_futures::future_to_promise(async {
+        let invented =
+            scene.engine.terrain().sheets().map_or(0, |sheets| sheets.opening().invented);
+        Ok(wasm_bindgen_futures::future_to_promise(async move {
             let (stats, list) = frame.finish_listed().await.map_err(JsError::from)?;
             let stats = to_js(&stats)?;
             if let Some(list) = list {
-                js_sys::Reflect::set(&stats, &"fates".into(), &fates(&list))?;
+                js_sys::Reflect::set(&stats, &"fates".into(), &fates(&list, invented))?;
             }
             Ok(stats)
         }))
@@ -181,7 +192,7 @@ impl Renderer {
     #[wasm_bindgen(js_name = groundM)]
     pub fn ground_m(&mut self, x: f64, z: f64) -> Result<f64, JsError> {
         let engine = &scene(&mut self.scene)?.engine;
-        Ok(engine.terrain().heights().ground_m(x, z) * engine.settings().exaggeration)
+        Ok(engine.terrain().ground_m(x, z) * engine.settings().exaggeration)
     }
 }
 
@@ -190,12 +201,16 @@ fn scene(scene: &mut Option<Scene>) -> Result<&mut Scene, JsError> {
 }
 
 /// What was drawn, what was hidden and what was outside the frustum: for each, the west, north, east
-/// and south samples of its areas.
-fn fates(list: &DrawList) -> js_sys::Array {
+/// and south samples of its areas, counted in the data's own.
+fn fates(list: &DrawList, invented: u32) -> js_sys::Array {
     let drawn: Vec<_> = list.patches.iter().map(|patch| patch.area).collect();
     let sides = |areas: &Vec<Area>| {
-        let sides: Vec<u32> =
-            areas.iter().flat_map(|area| [area.min, area.max]).flatten().collect();
+        let sides: Vec<u32> = areas
+            .iter()
+            .flat_map(|area| [area.min, area.max])
+            .flatten()
+            .map(|at| at >> invented)
+            .collect();
         Uint32Array::from(&*sides)
     };
     [&drawn, &list.occluded, &list.outside].into_iter().map(sides).collect()

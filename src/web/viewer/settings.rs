@@ -31,8 +31,9 @@ pub fn complete(settings: Vec<String>) -> Result<JsValue, JsError> {
 
 /// If the settings do not go together: the key that should yield, and the reason.
 #[wasm_bindgen]
-pub fn conflict(settings: Vec<String>) -> Result<Option<Vec<String>>, JsError> {
-    match read_settings(settings)?.check() {
+pub fn conflict(settings: Vec<String>, streamed: bool) -> Result<Option<Vec<String>>, JsError> {
+    let settings = read_settings(settings)?;
+    match settings.check_for(streamed || settings.must_stream()) {
         Ok(()) => Ok(None),
         Err(error @ SettingsError::Conflict { key, .. }) => {
             Ok(Some(vec![key.into(), error.to_string()]))

@@ -1,0 +1,3 @@
+//! Long work that ends in a file.
+
+pub mod pack;

@@ -1,0 +1,150 @@
+//! Which sheets to fetch, and which to drop.
+//!
+//! Each turn makes a plan afresh: starting from the top sheet, the most urgent child of any sheet
+//! in the plan joins it, until memory is full. So coarse sheets come first, and a sheet's urgency
+//! does not depend on whether it is held, which keeps a full cache from churning. Orders that the
+//! plan no longer has are cancelled, and sheets that it lacks make room for those that it has.
+
+use crate::terrain::sheets::{Delivery, SHEET_LEVEL, Sheet, SupplyError};
+use crate::terrain::{Node, Sheets, Terrain};
+use rustc_hash::FxHashMap;
+use std::collections::BinaryHeap;
+use std::sync::Arc;
+use std::task::{Context, Poll};
+
+const MOST_ORDERS: usize = 8;
+/// A sheet that could not be made, for all the source's own tries, is ordered again after this.
+const REST_MS: f64 = 10_000.0;
+
+/// From 1 up, a sheet is needed to draw the geometry as asked. Below that it only sharpens shading.
+pub type Urgency = f32;
+
+#[derive(Default)]
+pub struct Pager {
+    orders: Vec<(Node, Delivery)>,
+    /// Each with its cause, and when.
+    failed: Vec<(Node, SupplyError, f64)>,
+    /// For each sheet that is held or planned, the last plan that had it.
+    planned: FxHashMap<Node, u64>,
+    plan: u64,
+    /// What the last plan has and memory does not, the most urgent first.
+    missing: Vec<Node>,
+    short: bool,
+}
+
+impl Pager {
+    /// How many sheets of the last plan are known to be missing.
+    pub fn pending(&self) -> usize {
+        self.missing.len()
+    }
+
+    /// Whether memory had no room for a sheet that the geometry needs.
+    pub fn is_short(&self) -> bool {
+        self.short
+    }
+
+    /// Why one of the missing sheets has not come.
+    pub fn problem(&self) -> Option<&SupplyError> {
+        self.failed.first().map(|(_, error, _)| error)
+    }
+
+    /// Takes in up to `most` sheets that have come, and gives how many. `context` is woken when
+    /// there are more. `urgency` is asked about children of held sheets.
+    pub fn turn(
+        &mut self,
+        terrain: &mut Arc<Terrain>,
+        urgency: impl Fn(&Terrain, Node) -> Option<Urgency>,
+        (context, now_ms): (&mut Context, f64),
+        most: usize,
+    ) -> usize {
+        let mut taken = 0;
+        loop {
+            let Some(sheets) = terrain.sheets() else { return 0 };
+            self.make_plan(terrain, sheets, &urgency);
+            self.order(sheets, now_ms);
+            let (mut arrived, mut failures) = (Vec::new(), 0);
+            self.orders.retain_mut(|(node, delivery)| {
+                if taken + arrived.len() == most {
+                    return true;
+                }
+                match delivery.as_mut().poll(context) {
+                    Poll::Pending => return true,
+                    Poll::Ready(Ok(sheet)) => arrived.push(sheet),
+                    Poll::Ready(Err(error)) => {
+                        self.failed.push((*node, error, now_ms));
+                        failures += 1;
+                    }
+                }
+                false
+            });
+            if arrived.len() + failures == 0 {
+                return taken;
+            }
+            taken += arrived.len();
+            if let Some(sheets) = Arc::make_mut(terrain).sheets_mut() {
+                arrived.into_iter().for_each(|sheet| self.take(sheets, sheet));
+            }
+        }
+    }
+
+    fn make_plan(
+        &mut self,
+        terrain: &Terrain,
+        sheets: &Sheets,
+        urgency: impl Fn(&Terrain, Node) -> Option<Urgency>,
+    ) {
+        self.plan += 1;
+        self.missing.clear();
+        let above =
+            sheets.opening().sheets.iter().filter(|sheet| sheet.node.level > sheets.top().level);
+        let mut room = sheets.opening().capacity as usize - above.count();
+        // A positive float's bits are in the same order as it is.
+        let mut queue = BinaryHeap::from([(f32::MAX.to_bits(), sheets.top().id())]);
+        while let Some((bits, id)) = (room > 0).then(|| queue.pop()).flatten() {
+            let node = Node::from_id(id);
+            self.planned.insert(node, self.plan);
+            room -= 1;
+            if sheets.get(node).is_none() {
+                self.missing.push(node);
+            } else if node.level > SHEET_LEVEL {
+                let children = terrain.extent().children(node);
+                queue.extend(children.filter_map(|child| {
+                    Some((urgency(terrain, child)?.to_bits().min(bits), child.id()))
+                }));
+            }
+        }
+        self.short = queue.peek().is_some_and(|&(bits, _)| f32::from_bits(bits) >= 1.0);
+        self.planned.retain(|&node, plan| *plan == self.plan || sheets.get(node).is_some());
+    }
+
+    fn order(&mut self, sheets: &Sheets, now_ms: f64) {
+        self.orders.retain(|(node, _)| self.missing.contains(node));
+        self.failed
+            .retain(|(node, _, then_ms)| self.missing.contains(node) && now_ms < then_ms + REST_MS);
+        for &node in &self.missing {
+            let known = self
+                .orders
+                .iter()
+                .map(|order| order.0)
+                .chain(self.failed.iter().map(|failed| failed.0));
+            if self.orders.len() < MOST_ORDERS && known.into_iter().all(|other| other != node) {
+                let order =
+                    sheets.get(node.parent()).expect("it was planned from there").order(node);
+                self.orders.push((node, sheets.supplier().order(order)));
+            }
+        }
+    }
+
+    /// The sheet that was planned longest ago makes room. Among those the finest has no children.
+    fn take(&mut self, sheets: &mut Sheets, sheet: Sheet) {
+        if sheets.iter().len() >= sheets.opening().capacity as usize {
+            let nodes = sheets
+                .iter()
+                .map(|sheet| sheet.node)
+                .filter(|node| node.level < sheets.top().level);
+            let oldest = nodes.min_by_key(|node| (self.planned.get(node).copied(), node.id()));
+            sheets.remove(oldest.expect("the plan fits, so something is not in it"));
+        }
+        sheets.insert(Arc::new(sheet));
+    }
+}

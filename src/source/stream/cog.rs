@@ -1,0 +1,173 @@
+//! A TIFF whose blocks are read by range.
+
+use super::mosaic::{Mosaic, Pixels, Plane};
+use super::packed::Packed;
+use crate::formats::tiff::{self, Blocked, GeoTags, Outline, Partial, Table};
+use crate::formats::{self, Ground, Meaning, Raster};
+use crate::settings::{Crop, Settings};
+use crate::source::ranged::Ranged;
+use crate::terrain::Extent;
+use futures_util::future::LocalBoxFuture;
+
+/// Directories and tags beyond these are taken for damage.
+const MOST_PIECES: usize = 96;
+const MOST_PIECE_BYTES: u64 = 1 << 20;
+/// The most that one block may take, packed or unpacked.
+const MOST_BLOCK_BYTES: u64 = 64 << 20;
+
+pub struct Cog {
+    pub(super) file: Ranged,
+    pub(super) outline: Outline,
+    /// How stored numbers become metres: the user's settings, with what had to be assumed.
+    reading: Settings,
+}
+
+impl Cog {
+    /// `None` if the file is no TIFF of heights, or cannot be read in blocks. If it is damaged,
+    /// reading it whole will say how.
+    pub async fn open(file: Ranged) -> Result<Option<Self>, String> {
+        if !tiff::is_tiff(file.head()) {
+            return Ok(None);
+        }
+        let mut partial = Partial { pieces: vec![(0, file.head().to_vec())], ..Partial::default() };
+        let outline = loop {
+            let outline = tiff::outline(&partial);
+            let Some(missed) = partial.missed.take() else { break outline };
+            if !file.takes_ranges()
+                || partial.pieces.len() > MOST_PIECES
+                || missed.end - missed.start > MOST_PIECE_BYTES
+            {
+                return Ok(None);
+            }
+            let bytes = file.read_near(missed.start..missed.end.saturating_add(4096)).await?;
+            if (bytes.len() as u64) < missed.end - missed.start {
+                return Ok(None);
+            }
+            partial.pieces.push((missed.start, bytes));
+        };
+        let fits = |image: &Blocked| {
+            image.layout.row_bytes().max(4 * u64::from(image.layout.block[0]))
+                * u64::from(rows(image, 0))
+                <= MOST_BLOCK_BYTES
+        };
+        let outline = outline.ok().flatten().filter(|outline| outline.images.iter().all(fits));
+        Ok(outline.map(|outline| Self { file, outline, reading: Settings::default() }))
+    }
+
+    /// Columns and rows in the file.
+    pub fn size(&self) -> [u32; 2] {
+        self.outline.images[0].layout.size
+    }
+
+    pub fn geo_tags(&self) -> &GeoTags {
+        &self.outline.geo_tags
+    }
+
+    /// Settles what the numbers in a part of it mean, from a block of its coarsest image if the
+    /// file does not say. The result has no samples.
+    pub async fn interpret(&mut self, crop: Crop, settings: &Settings) -> Result<Ground, String> {
+        let Outline { format, meaning, images, .. } = &self.outline;
+        let some = match meaning.gray_bits == Some(16) && meaning.placement.is_none() {
+            true => self.numbers(images.len() - 1, [0, 0]).await?,
+            false => Vec::new(),
+        };
+        let held = formats::stored(self.size(), crop, meaning.placement);
+        let raster =
+            Raster { format, size: self.size(), held, samples: some, meaning: meaning.clone() };
+        let ground =
+            formats::interpret_held(raster, settings).map_err(|error| error.to_string())?;
+        self.reading = Settings {
+            z_scale: Some(ground.z_scale),
+            cell: Some(ground.cell_m),
+            ..settings.clone()
+        };
+        Ok(Ground { samples: Vec::new(), ..ground })
+    }
+
+    /// The part of it that [`Self::interpret`] was given.
+    pub fn mosaic(self, crop: Crop, cell_m: [f64; 2], cache_bytes: u64) -> Mosaic<Self> {
+        let placement = self.outline.meaning.placement;
+        let flips = placement.map_or([false; 2], |placement| placement.flips());
+        let Crop { column, row, width, height } = formats::stored(self.size(), crop, placement);
+        let extent = Extent { last: [width - 1, height - 1], cell_m };
+        let origin =
+            [0, 1].map(|axis| [column, row][axis] + u32::from(flips[axis]) * extent.last[axis]);
+        let plane = |image: &Blocked| Plane {
+            size: image.layout.size,
+            block: [image.layout.block[0], rows(image, 0)],
+        };
+        let planes = self.outline.images.iter().map(plane).collect();
+        Mosaic::new(self, planes, extent, (origin, flips), cache_bytes)
+    }
+
+    pub(super) fn packed(self, extent: Extent, index: u64) -> Packed {
+        let nodata = self.outline.meaning.nodata.map_or(f32::NAN, |value| value as f32);
+        Packed {
+            layout: self.outline.images[0].layout.clone(),
+            file: self.file,
+            extent,
+            nodata,
+            index,
+        }
+    }
+
+    async fn entry(&self, table: &Table, index: u64) -> Result<u64, String> {
+        let found = match *table {
+            Table::Inline(ref values) => values.get(index as usize).copied(),
+            Table::At { offset, count, number } if index < count => {
+                let at = offset.saturating_add(index.saturating_mul(number.bytes as u64));
+                let bytes = self.file.read_near(at..at.saturating_add(number.bytes as u64)).await?;
+                (bytes.len() == number.bytes).then(|| number.order.unsigned(&bytes))
+            }
+            Table::At { .. } => None,
+        };
+        Ok(found.ok_or(
+            "the file is damaged: its header promises more blocks of samples than it lists",
+        )?)
+    }
+
+    /// A block's stored numbers, of which there are none if GDAL left it out.
+    async fn numbers(&self, plane: usize, [x, y]: [u32; 2]) -> Result<Vec<f32>, String> {
+        let image @ Blocked { layout, offsets, lengths } = &self.outline.images[plane];
+        let index =
+            u64::from(y) * u64::from(layout.size[0].div_ceil(layout.block[0])) + u64::from(x);
+        let (offset, length) =
+            (self.entry(offsets, index).await?, self.entry(lengths, index).await?);
+        if length == 0 {
+            return Ok(Vec::new());
+        }
+        let packed =
+            self.file.read(offset..offset.saturating_add(length.min(MOST_BLOCK_BYTES))).await?;
+        if (packed.len() as u64) < length {
+            return Err("the file is truncated: a block of samples lies past its end".into());
+        }
+        layout.numbers(&packed, rows(image, y)).map_err(|error| error.to_string())
+    }
+}
+
+/// How many rows of the image are in its blocks of this row.
+fn rows(image: &Blocked, y: u32) -> u32 {
+    image.layout.block[1].min(image.layout.size[1] - y * image.layout.block[1])
+}
+
+impl Pixels for Cog {
+    fn block(&self, plane: usize, at: [u32; 2]) -> LocalBoxFuture<'_, Result<Vec<f32>, String>> {
+        Box::pin(async move {
+            let mut numbers = self.numbers(plane, at).await?;
+            let Outline { format, meaning, images, .. } = &self.outline;
+            if numbers.is_empty() && meaning.nodata.is_none() {
+                numbers = vec![
+                    0.0;
+                    images[plane].layout.block[0] as usize
+                        * rows(&images[plane], at[1]) as usize
+                ];
+            }
+            let meaning = Meaning { placement: None, assumptions: Vec::new(), ..meaning.clone() };
+            let ground = formats::interpret_held(
+                Raster::whole(format, [1, 1], numbers, meaning),
+                &self.reading,
+            );
+            ground.map(|ground| ground.samples).map_err(|error| error.to_string())
+        })
+    }
+}

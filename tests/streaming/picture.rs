@@ -1,0 +1,225 @@
+//! What the GPU draws of a streamed terrain, held against heights that were read whole.
+
+use crate::support::*;
+use fastrand::Rng;
+use pollster::block_on;
+use ridgeline::engine::{Engine, Target};
+use ridgeline::lab::Unattended;
+use ridgeline::lab::audit::{self, Auditor, Figures};
+use ridgeline::terrain::{Flight, Heights, Terrain};
+use ridgeline::view::Camera;
+use std::sync::Arc;
+
+/// The next frame against the whole heights, so that nothing of streaming has a say in the truth.
+fn judged(engine: &mut Engine, truth: &Heights, camera: &Camera) -> Figures {
+    let (asked, seen) = (engine.settings().clone(), block_on(engine.capture(camera)).unwrap());
+    let unculled = asked.with(["culling=none"]).unwrap();
+    engine.configure(&unculled).unwrap();
+    let mut reference = block_on(engine.capture(camera)).unwrap();
+    reference.list.from_above = false;
+    let reference =
+        block_on(engine.capture_list(camera, &reference.terrain, &reference.list)).unwrap();
+    engine.configure(&asked).unwrap();
+    audit::judge(truth, asked.exaggeration, asked.error, &seen, &reference).figures
+}
+
+fn assert_sound(found: Figures, bound_px: Option<f64>, about: &str) {
+    assert_eq!((found.crack_pixels, found.wrongly_culled_pixels), (0, 0), "{about}: {found:?}");
+    assert!(bound_px.is_none_or(|bound_px| found.max_error_px <= bound_px), "{about}: {found:?}");
+}
+
+fn switches(rng: &mut Rng, lod: &str) -> String {
+    let mut pick = |choices: &[&'static str]| *rng.choice(choices).unwrap();
+    let transport = if lod == "clipmap" { "" } else { pick(&["", "", "transport=multi-stream"]) };
+    let picked = [
+        pick(&["error=1", "error=2", "error=8"]),
+        pick(&["tile=17", "tile=33", "tile=33", "tile=129"]),
+        pick(&[
+            "culling=horizon",
+            "culling=horizon",
+            "culling=hom",
+            "culling=hzb",
+            "culling=frustum",
+        ]),
+        pick(&["", "", "morph=off"]),
+    ];
+    format!("lod={lod} {transport} {}", picked.join(" "))
+}
+
+fn cases() -> u64 {
+    std::env::var("RIDGELINE_CASES").map_or(8, |more| more.parse().unwrap())
+}
+
+#[test]
+fn streamed_and_held_whole_both_keep_the_bound() {
+    let noise = "terrain=synth:multifractal samples=1100x700 wavelength=5000";
+    for (whole, source) in [(MOUNTAINS, format!("terrain={}", *PACKED)), (noise, noise.into())] {
+        let truth = heights(whole);
+        let terrains =
+            [Arc::new(Terrain::new(truth.clone())), streamed(&format!("{source} stream=on"))];
+        let mut engines = terrains.each_ref().map(|terrain| engine(terrain, ""));
+        for case in 0..cases() {
+            let (rng, lod) = (&mut Rng::with_seed(case), STREAMING[case as usize % 4]);
+            let (pairs, camera) =
+                (switches(rng, lod), camera(&terrains[0], |x, z| truth.ground_m(x, z), rng));
+            let bound_px =
+                ["gpu-terrain", "chunked"].contains(&lod).then_some(settings(&pairs).error);
+            let [whole, streamed] = engines.each_mut().map(|engine| {
+                engine.configure(&settings(&pairs)).unwrap();
+                block_on(engine.complete(&camera)).unwrap();
+                judged(engine, &truth, &camera)
+            });
+            let about = format!("{source} {case} {pairs}");
+            assert_sound(whole, bound_px, &about);
+            assert_sound(streamed, bound_px, &about);
+            assert!(
+                bound_px.is_some() || streamed.max_error_px <= 1.5 * whole.max_error_px + 0.1,
+                "{about}"
+            );
+        }
+    }
+}
+
+#[test]
+fn no_crack_shows_while_sheets_are_on_their_way() {
+    let noise = "terrain=synth:fbm samples=1500x1100 cell=60";
+    for (whole, source) in
+        [(noise, noise.into()), (&*format!("terrain={GDAL}"), format!("terrain={GDAL}"))]
+    {
+        let (truth, terrain) = (heights(whole), streamed(&format!("{source} stream=on")));
+        for case in 0..cases() {
+            let (rng, lod) = (&mut Rng::with_seed(case + 100), STREAMING[case as usize % 4]);
+            let (pairs, camera) =
+                (switches(rng, lod), camera(&terrain, |x, z| truth.ground_m(x, z) + 300.0, rng));
+            let (mut engine, mut frames) = (engine(&terrain, &pairs), 0);
+            let mut auditor = Auditor::new(&engine).with_most_sheets(64);
+            while frames < 4 {
+                let found = block_on(auditor.frame(&mut engine, &camera, &mut Unattended)).unwrap();
+                let about = format!("{source} {case} {pairs}, frame {frames}");
+                assert_eq!(found.figures.crack_pixels, 0, "{about}");
+                // The reference does not wait for its chunks.
+                assert!(
+                    lod == "chunked" || found.figures.wrongly_culled_pixels == 0,
+                    "{about}: {:?}",
+                    found.figures
+                );
+                let turns = std::iter::repeat_with(|| engine.stream(&camera));
+                let moved = turns
+                    .take_while(|turn| turn.changed || turn.pending > 0)
+                    .any(|turn| turn.changed);
+                frames += if moved { 1 } else { 4 };
+            }
+        }
+    }
+}
+
+#[test]
+fn a_cog_by_gdal_streams_without_cracks_and_says_that_its_error_is_an_estimate() {
+    let (truth, terrain) =
+        (heights(&format!("terrain={GDAL}")), streamed(&format!("terrain={GDAL} stream=on")));
+    let mut engine = engine(&terrain, "");
+    for case in 0..cases() {
+        let rng = &mut Rng::with_seed(case + 200);
+        let pairs = switches(rng, STREAMING[case as usize % 4]);
+        let camera = camera(&terrain, |x, z| truth.ground_m(x, z) + 60.0, rng);
+        engine.configure(&settings(&pairs)).unwrap();
+        block_on(engine.complete(&camera)).unwrap();
+        assert_sound(judged(&mut engine, &truth, &camera), None, &format!("{case} {pairs}"));
+        let notes = block_on(engine.capture(&camera)).unwrap().stats.notes;
+        assert!(notes.iter().any(|note| note.contains("estimate")), "{notes:?}");
+    }
+}
+
+#[test]
+fn the_audit_of_a_streamed_terrain_finds_what_the_whole_heights_show() {
+    let (truth, terrain) =
+        (heights(MOUNTAINS), streamed(&format!("terrain={} stream=on", *PACKED)));
+    let camera =
+        Camera { pose: Flight::over(&terrain, 1.0).pose(50.0), fov: 60.0, size: [320, 200] };
+    let mut engine = engine(&terrain, "error=16 tile=17");
+    let found = block_on(audit::view(&mut engine, &camera)).unwrap().figures;
+    let expected = judged(&mut engine, &truth, &camera);
+    assert!(found.max_error_px > 4.0 && (found.max_error_px - expected.max_error_px).abs() < 0.05);
+    assert_eq!((found.crack_pixels, found.unjudged_pixels), (0, 0));
+
+    engine.configure(&settings("error=16 tile=17 cracks=none")).unwrap();
+    let mut auditor = Auditor::new(&engine).with_most_sheets(1);
+    let found = block_on(auditor.still(&mut engine, &camera, &mut Unattended)).unwrap().figures;
+    assert!(found.crack_pixels > 0 && found.unjudged_pixels > 0, "{found:?}");
+}
+
+#[test]
+fn invented_detail_compression_and_voids_keep_the_bound() {
+    let voids = pack_to("voids.tif", &[&format!("terrain={GDAL}")]);
+    for source in [
+        "terrain=grand-canyon detail=on",
+        "terrain=san-gabriel compress=3",
+        &format!("terrain={voids} stream=on"),
+    ] {
+        let terrain = streamed(source);
+        let mut engine = engine(&terrain, "");
+        for (lod, seconds) in STREAMING.into_iter().zip([10.0, 25.0, 40.0, 55.0]) {
+            let camera = Camera {
+                pose: Flight::over(&terrain, 1.0).pose(seconds),
+                fov: 60.0,
+                size: [200, 120],
+            };
+            engine.configure(&settings(&format!("lod={lod} error=1"))).unwrap();
+            let found = block_on(Auditor::new(&engine).with_most_sheets(24).still(
+                &mut engine,
+                &camera,
+                &mut Unattended,
+            ));
+            let bound_px = ["gpu-terrain", "chunked"].contains(&lod).then_some(1.0);
+            assert_sound(found.unwrap().figures, bound_px, &format!("{source} {lod}"));
+        }
+    }
+}
+
+/// Moving the camera by a hair moves the picture by a hair, however far from the origin.
+#[test]
+fn nothing_jitters_six_thousand_kilometres_out() {
+    let terrain = streamed("terrain=synth:fbm samples=216000x93600");
+    let mut engine = engine(&terrain, "");
+    let mut camera = Camera { pose: Default::default(), fov: 60.0, size: [160, 120] };
+    (camera.pose.position, camera.pose.pitch) = ([6.4e6, 4000.0, 2.8e6], -90.0);
+    block_on(engine.complete(&camera)).unwrap();
+    camera.pose.position[1] = engine.terrain().ground_m(6.4e6, 2.8e6) + 20.0;
+    let target = Target::new(engine.gpu(), camera.size);
+    let mut look = |east_m: f64| {
+        let mut camera = camera;
+        camera.pose.position[0] += east_m;
+        block_on(engine.settle(&camera, target.view())).unwrap();
+        let colours = block_on(target.read()).unwrap();
+        (block_on(engine.capture(&camera)).unwrap().hits[160 * 60 + 80].depth_m(), colours)
+    };
+    // An f32 of that size moves in steps of half a metre.
+    let looks: Vec<_> = (0..8).map(|step| look(0.1 * f64::from(step))).collect();
+    for three in looks.windows(3) {
+        let [a, b, c] = [0, 1, 2].map(|at| three[at].0);
+        assert!(a != b && ((c - b) - (b - a)).abs() < 2e-3, "{a} {b} {c}");
+        assert!(three[0].1.iter().zip(&three[1].1).all(|(a, b)| a.abs_diff(*b) <= 1));
+    }
+}
+
+#[test]
+fn streamed_shading_is_that_of_the_whole_terrain() {
+    let terrains = [
+        Arc::new(Terrain::new(heights(MOUNTAINS))),
+        streamed(&format!("terrain={} stream=on", *PACKED)),
+    ];
+    let camera =
+        Camera { pose: Flight::over(&terrains[0], 1.0).pose(58.0), fov: 40.0, size: [400, 300] };
+    let [whole, streamed] = terrains.map(|terrain| {
+        let mut engine = engine(&terrain, "error=0.5");
+        let target = Target::new(engine.gpu(), camera.size);
+        block_on(engine.settle(&camera, target.view())).unwrap();
+        block_on(target.read()).unwrap()
+    });
+    let apart: u32 = whole.iter().zip(&streamed).map(|(a, b)| u32::from(a.abs_diff(*b))).sum();
+    assert!(
+        f64::from(apart) < 1.5 * whole.len() as f64,
+        "{} levels a channel",
+        f64::from(apart) / whole.len() as f64
+    );
+}

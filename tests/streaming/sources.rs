@@ -1,0 +1,243 @@
+//! Each source's sheets, against the samples that they stand for.
+
+use crate::server::{Answer, serve};
+use crate::support::*;
+use ridgeline::terrain::sheets::{BLOCK_LEVEL, SHEET_LEVEL};
+use ridgeline::terrain::{Heights, Node, Terrain};
+use std::collections::HashMap;
+use std::sync::Arc;
+
+fn known(heights: &Heights, [x, y]: [u32; 2]) -> Option<f32> {
+    (!heights.is_void(x, y)).then(|| heights.at(x, y))
+}
+
+/// The finest samples of a streamed terrain. Sheets that share one must agree on it.
+fn finest(terrain: &Terrain) -> Heights {
+    let [width, height] = terrain.extent().size();
+    let mut all = vec![None; (width * height) as usize];
+    for sheet in all_sheets(terrain, 0).iter().filter(|sheet| sheet.level() == 0) {
+        for (at @ [x, y], _) in samples(terrain, sheet) {
+            let height_m = sheet.lattice().at(at);
+            assert_eq!(
+                *all[(y * width + x) as usize].get_or_insert(height_m),
+                height_m,
+                "at {at:?}"
+            );
+        }
+    }
+    Heights::new([width, height], [1.0; 2], all.into_iter().flatten().collect()).unwrap()
+}
+
+/// Each block's range and error cover every sample in it, by brute force.
+fn assert_bounded(source: &str) {
+    let terrain = streamed(source);
+    let truth = finest(&terrain);
+    for sheet in
+        all_sheets(&terrain, 1).iter().chain(&terrain.sheets().unwrap().opening().sheets[..4])
+    {
+        // With only its ancestors beside it, nothing finer has raised what it came with.
+        let mut alone = Terrain::clone(&terrain);
+        let sheets = alone.sheets_mut().unwrap();
+        let line = std::iter::successors(Some(sheet.node), |node| Some(node.parent()));
+        let line: Vec<_> = line.take_while(|node| node.level < sheets.top().level).collect();
+        line.into_iter()
+            .rev()
+            .for_each(|node| sheets.insert(crate::support::sheet(&terrain, node)));
+
+        let (level, area) =
+            (sheet.level(), sheet.node.area().meet(terrain.extent().area()).unwrap());
+        for (x, y) in
+            (area.min[1]..area.max[1]).flat_map(|y| (area.min[0]..area.max[0]).map(move |x| (x, y)))
+        {
+            let (step, [west, north]) = (1 << level, [x, y].map(|at| at >> level << level));
+            let [a, b, c, d] = [[0, 0], [step, 0], [0, step], [step, step]]
+                .map(|[east, south]| sheet.lattice().at([west + east, north + south]));
+            let [u, v] = [x - west, y - north].map(|along| along as f32 / step as f32);
+            let flat_m =
+                if u > v { a + u * (b - a) + v * (d - b) } else { a + v * (c - a) + u * (d - c) };
+            let block = Node {
+                level: level + BLOCK_LEVEL,
+                at: [x, y].map(|at| at >> (level + BLOCK_LEVEL)),
+            };
+            let ([low_m, high_m], true_m) = (sheets.range_m(block), truth.at(x, y));
+            assert!(
+                (true_m - flat_m).abs() <= sheets.error_m(block, level) + 2e-3,
+                "{source}: level {level} at {x},{y}"
+            );
+            assert!(
+                (low_m - 2e-3..=high_m + 2e-3).contains(&true_m),
+                "{source}: level {level} at {x},{y}"
+            );
+        }
+    }
+}
+
+#[test]
+fn every_exact_source_bounds_every_sample() {
+    assert_bounded(&format!("terrain={} stream=on", *PACKED));
+    assert_bounded("terrain=san-gabriel crop=0,0,530,300 compress=2");
+    assert_bounded("terrain=synth:multifractal samples=2200x130 stream=on wavelength=40000");
+    assert_bounded("terrain=grand-canyon crop=100,100,50,37 detail=on");
+}
+
+#[test]
+fn a_packed_file_has_subsets_of_the_samples_at_every_level() {
+    let source = format!("terrain={GDAL}");
+    let (truth, terrain) = (
+        heights(&source),
+        streamed(&format!("terrain={} stream=on", pack_to("subsets.tif", &[&source]))),
+    );
+    for sheet in all_sheets(&terrain, 0) {
+        assert!(
+            samples(&terrain, &sheet)
+                .into_iter()
+                .all(|(at, height_m)| height_m == known(&truth, at))
+        );
+    }
+    // Its void lies across a sheet's border, and is filled without a step.
+    let filled = finest(&terrain);
+    let step_m = |heights: &Heights| {
+        (220..292).map(|x| (heights.at(x, 250) - heights.at(x + 1, 250)).abs()).fold(0.0, f32::max)
+    };
+    assert!(step_m(&filled) < 2.0 * step_m(&truth), "{} m", step_m(&filled));
+}
+
+#[test]
+fn a_foreign_cog_has_the_very_samples_and_overviews_that_line_up() {
+    for crop in ["", "crop=130,77,600,400"] {
+        let source = format!("terrain={GDAL} {crop}");
+        let (truth, terrain) = (heights(&source), streamed(&format!("{source} stream=on")));
+        for sheet in all_sheets(&terrain, 0) {
+            let all = samples(&terrain, &sheet);
+            if sheet.level() == 0 {
+                assert!(all.into_iter().all(|(at, height_m)| height_m == known(&truth, at)));
+                continue;
+            }
+            let off_m = |east: u32, west: u32| -> f32 {
+                let shifted = |x: u32| (x + east).saturating_sub(west);
+                all.iter()
+                    .filter_map(|&([x, y], height_m)| {
+                        Some((height_m? - truth.at(shifted(x), y)).abs())
+                    })
+                    .sum()
+            };
+            assert!(off_m(0, 0) < off_m(1, 0).min(off_m(0, 1)), "level {}", sheet.level());
+        }
+    }
+}
+
+#[test]
+fn streamed_noise_is_the_noise_that_is_held_whole() {
+    for method in ["synth:fbm", "synth:multifractal"] {
+        let source = format!("terrain={method} samples=900x700 crop=40,7,777,600 seed=9");
+        let (whole, found) = (heights(&source), finest(&streamed(&format!("{source} stream=on"))));
+        let differing = whole.samples().iter().zip(found.samples()).filter(|(a, b)| a != b).count();
+        assert!(differing < whole.samples().len() / 5000, "{method}: {differing} were limited");
+    }
+}
+
+#[test]
+fn detail_is_seamless_the_same_each_time_and_passes_through_the_samples() {
+    let source = "terrain=grand-canyon crop=100,100,50,37";
+    let [found, again] = [(); 2].map(|()| finest(&streamed(&format!("{source} detail=on"))));
+    assert!(found == again);
+    let (data, mut invented) = (heights(source), 0);
+    for (x, y) in (0..37).flat_map(|y| (0..50).map(move |x| (x, y))) {
+        assert_eq!(found.at(16 * x, 16 * y), data.at(x, y));
+        let straight_m = data.at(x, y).midpoint(data.at(x + 1, y));
+        invented += usize::from((found.at(16 * x + 8, 16 * y) - straight_m).abs() > 0.01);
+    }
+    assert!(invented > 50 * 37 / 2);
+    let lake = finest(&streamed("terrain=synth:fbm samples=20 relief=0 detail=on"));
+    assert!(lake.samples().iter().all(|&height_m| height_m == 0.0));
+}
+
+#[test]
+fn compression_keeps_its_error_and_reports_what_it_reaches() {
+    let (truth, mut ratio) = (heights(MOUNTAINS), 1.0);
+    for error_m in [0.5, 2.0, 8.0] {
+        let ready = open(&format!("{MOUNTAINS} compress={error_m}")).unwrap();
+        let (found, told) = (finest(&ready.terrain), ready.info.compression.unwrap());
+        let errors_m =
+            || truth.samples().iter().zip(found.samples()).map(|(a, b)| f64::from(a - b).abs());
+        let rms_m = (errors_m().map(|error_m| error_m * error_m).sum::<f64>()
+            / errors_m().count() as f64)
+            .sqrt();
+        assert!(
+            errors_m().all(|found_m| found_m <= error_m + 1e-3)
+                && (told.rms_error_m - rms_m).abs() < 1e-6
+        );
+        assert!(told.ratio > 1.3 * std::mem::replace(&mut ratio, told.ratio), "{told:?}");
+    }
+}
+
+/// The ground of the test's web map, by a place's share of the map's width and height.
+fn map_height_m(x: f64, y: f64) -> f64 {
+    1500.0 + 4e5 * (x - 0.5) + 300.0 * (9e3 * y).sin()
+}
+
+fn map_tile(path: &str, terrarium: bool) -> Answer {
+    let [zoom, x, y] = path
+        .trim_end_matches(".png")
+        .split('/')
+        .skip(1)
+        .map(|part| part.parse::<u32>().unwrap())
+        .collect::<Vec<_>>()[..]
+    else {
+        panic!("{path}");
+    };
+    if [zoom, x, y] == [10, 512, 511] {
+        return Answer::Status(404);
+    }
+    let pixel = |at: u32| {
+        let [x, y] = [256 * x + at % 256, 256 * y + at / 256]
+            .map(|at| (f64::from(at) + 0.5) / f64::from(256u32 << zoom));
+        let height_m = map_height_m(x, y);
+        let code = if terrarium { 256.0 * (height_m + 32768.0) } else { 10.0 * (height_m + 1e4) };
+        <[u8; 3]>::try_from(&(code.round() as u32).to_be_bytes()[1..]).unwrap()
+    };
+    let mut bytes = Vec::new();
+    let mut encoder = png::Encoder::new(&mut bytes, 256, 256);
+    encoder.set_color(png::ColorType::Rgb);
+    encoder
+        .write_header()
+        .unwrap()
+        .write_image_data(&(0..1 << 16).flat_map(pixel).collect::<Vec<_>>())
+        .unwrap();
+    Answer::File(Arc::new(bytes), "1")
+}
+
+#[test]
+fn map_tiles_lie_around_their_place_and_a_missing_one_is_a_void() {
+    for terrarium in [true, false] {
+        let server = serve(move |path, _| map_tile(path, terrarium));
+        let address = format!("terrain={}/{{z}}/{{x}}/{{y}}.png", server.origin);
+        let ready =
+            open(&format!("{address} center=0,0 zoom=10 samples=600 attribution=<b>Us")).unwrap();
+        assert_eq!(ready.info.credit.as_deref(), Some("<b>Us"));
+        assert!((ready.info.cell_m[0] - 40_075_017.0 / f64::from(256 << 10)).abs() < 0.01);
+        for sheet in all_sheets(&ready.terrain, 0) {
+            for (at, height_m) in samples(&ready.terrain, &sheet) {
+                let [x, y] = at.map(|at| 0.5 + (f64::from(at) - 299.5) / f64::from(256 << 10));
+                let missing = sheet.node.level == SHEET_LEVEL
+                    && (300..556).contains(&at[0])
+                    && (44..300).contains(&at[1]);
+                assert_eq!(height_m.is_none(), missing, "at {at:?}");
+                assert!(
+                    height_m.is_none_or(|height_m| (f64::from(height_m) - map_height_m(x, y))
+                        .abs()
+                        < 1.0)
+                );
+            }
+        }
+        let mut counts = HashMap::new();
+        server
+            .log
+            .lock()
+            .unwrap()
+            .iter()
+            .skip(1)
+            .for_each(|(path, _)| *counts.entry(path.clone()).or_insert(0) += 1);
+        assert!(counts.values().all(|&count| count == 1), "a tile was fetched twice: {counts:?}");
+    }
+}

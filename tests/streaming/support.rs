@@ -1,0 +1,118 @@
+//! Terrains, files and cameras.
+
+use fastrand::Rng;
+use pollster::block_on;
+use ridgeline::engine::{Engine, Target, Visibility};
+use ridgeline::jobs::pack;
+use ridgeline::render::Gpu;
+use ridgeline::settings::{Pose, Settings};
+use ridgeline::source::{self, LoadError, native};
+use ridgeline::terrain::sheets::{SHEET_LEVEL, Sheet};
+use ridgeline::terrain::{Heights, Node, Terrain};
+use ridgeline::view::Camera;
+use std::sync::{Arc, LazyLock};
+
+pub const STREAMING: [&str; 4] = ["gpu-terrain", "cdlod", "chunked", "clipmap"];
+pub const GDAL: &str = "tests/streaming/fixtures/gdal.tif";
+/// Mountains of a size that is no multiple of anything.
+pub const MOUNTAINS: &str = "terrain=san-gabriel crop=3,100,1001,777";
+
+pub static PACKED: LazyLock<String> = LazyLock::new(|| pack_to("mountains.tif", &[MOUNTAINS]));
+
+pub fn settings(pairs: &str) -> Settings {
+    Settings::parse(pairs.split_whitespace()).unwrap()
+}
+
+pub fn scratch(name: &str) -> String {
+    format!("{}/streaming-{name}", env!("CARGO_TARGET_TMPDIR"))
+}
+
+pub fn pack_to(name: &str, inputs: &[&str]) -> String {
+    let (path, inputs) =
+        (scratch(name), inputs.iter().map(|pairs| settings(pairs)).collect::<Vec<_>>());
+    pack::pack(&inputs, None, path.as_ref(), &|_, _| ()).unwrap();
+    path
+}
+
+pub fn heights(pairs: &str) -> Heights {
+    source::load(&settings(pairs), &mut |_| ()).unwrap().heights
+}
+
+pub fn open(pairs: &str) -> Result<native::Ready, LoadError> {
+    native::open(&settings(pairs), &mut |_| ())?.ready()
+}
+
+pub fn streamed(pairs: &str) -> Arc<Terrain> {
+    let terrain = open(pairs).unwrap().terrain;
+    assert!(terrain.sheets().is_some(), "{pairs} is held whole");
+    Arc::new(terrain)
+}
+
+pub fn visibility(terrain: &Arc<Terrain>, pairs: &str) -> Visibility {
+    Visibility::new(terrain.clone(), &settings(pairs), || 0.0)
+}
+
+pub fn engine(terrain: &Arc<Terrain>, pairs: &str) -> Engine {
+    static GPU: LazyLock<Gpu> = LazyLock::new(|| {
+        let instance = wgpu::Instance::new(wgpu::InstanceDescriptor::new_without_display_handle());
+        block_on(Gpu::request(&instance, None)).unwrap()
+    });
+    Engine::new(GPU.clone(), Target::FORMAT, || 0.0, terrain.clone(), &settings(pairs)).unwrap()
+}
+
+/// A sheet, made afresh from the top down.
+pub fn sheet(terrain: &Terrain, node: Node) -> Arc<Sheet> {
+    let sheets = terrain.sheets().unwrap();
+    if node == sheets.top() {
+        return sheets.get(node).unwrap().clone();
+    }
+    Arc::new(block_on(sheets.supplier().order(sheet(terrain, node.parent()).order(node))).unwrap())
+}
+
+/// Every sheet from the top down to the lattice of `level`.
+pub fn all_sheets(terrain: &Terrain, level: u32) -> Vec<Arc<Sheet>> {
+    let sheets = terrain.sheets().unwrap();
+    let mut all = vec![sheet(terrain, sheets.top())];
+    for at in 0.. {
+        let Some(parent) =
+            all.get(at).filter(|sheet| sheet.node.level > level + SHEET_LEVEL).cloned()
+        else {
+            break;
+        };
+        let make =
+            |child| Arc::new(block_on(sheets.supplier().order(parent.order(child))).unwrap());
+        all.extend(terrain.extent().children(parent.node).map(make));
+    }
+    all
+}
+
+/// Each of a sheet's samples on the terrain: its column and row there, and its height unless missing.
+pub fn samples(terrain: &Terrain, sheet: &Sheet) -> Vec<([u32; 2], Option<f32>)> {
+    let (own, [west, north], last) =
+        (&sheet.whole.heights, sheet.node.origin(), terrain.extent().last);
+    let places = (0..own.size()[1]).flat_map(|y| (0..own.size()[0]).map(move |x| [x, y]));
+    let all = places.map(|[x, y]| {
+        (
+            [west + (x << sheet.level()), north + (y << sheet.level())],
+            (!own.is_void(x, y)).then(|| own.at(x, y)),
+        )
+    });
+    all.filter(|(at, _)| at[0] <= last[0] && at[1] <= last[1]).collect()
+}
+
+/// Over the terrain, from low or high, and looking anywhere. `ground_m` is the true ground.
+pub fn camera(terrain: &Terrain, ground_m: impl Fn(f64, f64) -> f64, rng: &mut Rng) -> Camera {
+    let sides_m = terrain.extent().sides_m();
+    let [x, z] = sides_m.map(|side_m| side_m * (0.05 + 0.9 * rng.f64()));
+    let inward = (0.5 * sides_m[0] - x).atan2(z - 0.5 * sides_m[1]).to_degrees();
+    let (above_m, pitch) =
+        rng.choice([(40.0, -3.0), (300.0, -12.0), (900.0, -25.0), (4000.0, -70.0)]).unwrap();
+    let roll = if rng.u8(..4) == 0 { 360.0 * rng.f64() } else { 0.0 };
+    let pose = Pose {
+        position: [x, ground_m(x, z) + above_m, z],
+        yaw: inward + 80.0 * (rng.f64() - 0.5),
+        pitch,
+        roll,
+    };
+    Camera { pose, fov: rng.choice([40.0, 60.0, 100.0]).unwrap(), size: [256, 160] }
+}
