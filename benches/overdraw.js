@@ -6,7 +6,7 @@ import { loadViews } from './frames.js';
 
 /** @import { Session } from './session.js' */
 
-const COMMAND = process.env.RIDGELINE ?? 'target/release/ridgeline';
+const COMMAND = 'target/release/ridgeline';
 
 /** @param {Session} session */
 export async function overdraw(session) {

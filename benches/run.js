@@ -7,6 +7,7 @@ import { write } from './figures.js';
 import * as frames from './frames.js';
 import { overdraw } from './overdraw.js';
 import { start } from './session.js';
+import { compression, streaming } from './streaming.js';
 
 const BENCHMARKS = {
   maplibre: frames.maplibre,
@@ -18,6 +19,8 @@ const BENCHMARKS = {
   loading: cpu.loading,
   roam: families.roam,
   chunked: families.chunked,
+  streaming,
+  compression,
 };
 
 const named = process.argv.slice(2).filter((word) => word !== '--write');

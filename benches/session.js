@@ -1,15 +1,29 @@
 // A headless Chromium with the built page and the benchmarks' own modules on one local server.
 
 import { once } from 'node:events';
-import { readFile } from 'node:fs/promises';
+import { createReadStream } from 'node:fs';
+import { readFile, stat } from 'node:fs/promises';
 import { createServer } from 'node:http';
 import { ROOT, contentType, launch } from '../tests/page/harness.js';
 
 /** @typedef {Awaited<ReturnType<typeof start>>} Session */
 
 export async function start() {
+  /** @type {number[]} The length of each range that has been served. */
+  const ranges = [];
   const server = createServer(async (request, response) => {
     const { pathname } = new URL(request.url, 'http://127.0.0.1');
+    if (pathname.startsWith('/target/served/')) {
+      const { size } = await stat(`.${pathname}`);
+      const [start, asked] = request.headers.range.match(/\d+/g).map(Number);
+      const end = Math.min(asked, size - 1);
+      ranges.push(end - start + 1);
+      response.writeHead(206, {
+        'content-range': `bytes ${start}-${end}/${size}`,
+        'content-length': end - start + 1,
+      });
+      return createReadStream(`.${pathname}`, { start, end }).pipe(response);
+    }
     const file = pathname.startsWith('/benches/') ? `.${pathname}` : `dist${pathname}`;
     const body = await readFile(new URL(file, ROOT)).catch(() => null);
     if (!body) return response.writeHead(404).end();
@@ -22,24 +36,31 @@ export async function start() {
     response.end(body);
   });
   await once(server.listen(0, '127.0.0.1'), 'listening');
-  const browser = await launch();
+  const [origin, browser] = [`http://127.0.0.1:${server.address().port}`, await launch()];
 
   /** @param {string} path */
-  async function open(path, viewport = { width: 1024, height: 768 }) {
+  async function open(path, viewport = { width: 1024, height: 768 }, before = () => {}) {
     const page = await browser.newPage({ viewport });
     page.on('pageerror', (error) => console.error(error));
-    await page.goto(`http://127.0.0.1:${server.address().port}/${path}`);
+    await page.addInitScript(before);
+    await page.goto(`${origin}/${path}`);
     return page;
   }
 
   return {
     version: browser.version(),
+    origin,
+    ranges,
     /**
      * The real page, without its panels unless they are asked for.
      * @param {Record<string, string>} settings
      */
-    async page(settings, { panels = false, width = 1024, height = 768 } = {}) {
-      const page = await open(`index.html?${new URLSearchParams(settings)}`, { width, height });
+    async page(settings, { panels = false, width = 1024, height = 768, before } = {}) {
+      const page = await open(
+        `index.html?${new URLSearchParams(settings)}`,
+        { width, height },
+        before,
+      );
       if (!panels) await page.addStyleTag({ content: '#overlay { display: none }' });
       await page.evaluate(() => window.ridgeline.ready);
       return page;

@@ -1,6 +1,6 @@
 // Places the vertices of a clipmap's rings. `lod/clipmap/mod.rs` is its twin on the CPU.
 
-// A layer for each level: a height, and from there to the next level's surface.
+// A layer for each level: a height, and that of the next level's surface there.
 @group(2) @binding(1) var torus: texture_2d_array<f32>;
 
 @vertex
@@ -15,5 +15,7 @@ fn vertex_texture(@location(0) corner: vec4u, instance: Instance) -> Pixel {
     let cells = abs(from_focus(sample, 0.0).xz / globals.scale_m.xz) / f32(1u << level);
     let band = saturate((max(cells.x, cells.y) - instance.blend.x) * instance.blend.y);
     let morph = max(band, instance.rest.x);
-    return emit(place(sample, texel.x, morph * texel.y), 0.0, instance.placing.w, level, morph);
+    // On the ring's edge a vertex is computed just as the next ring's is, so the two cannot round apart.
+    let start = select(texel.x, texel.y, morph == 1.0);
+    return emit(place(sample, start, morph * (texel.y - start)), 0.0, instance.placing.w, level, morph);
 }

@@ -88,7 +88,7 @@ fn normal_texel_at_level(world: vec3f, wanted: f32) -> vec2f {
 fn normal_texel(world: vec3f) -> vec2f {
     let across = dpdx(world.xz) * globals.sample_from_world.xy;
     let down = dpdy(world.xz) * globals.sample_from_world.xy;
-    return normal_texel_at_level(world, 0.25 * log2(max(dot(across, across) * dot(down, down), 1.0)));
+    return normal_texel_at_level(world, 0.25 * log2(max(dot(across, across) * dot(down, down), 1.0)) - 0.4);
 }
 
 fn is_void(world: vec3f) -> bool {

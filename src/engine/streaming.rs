@@ -10,7 +10,7 @@ use serde::Serialize;
 use std::task::{Context, Poll};
 
 /// Shading wants a finer sheet where a texel of the coarser would be more pixels across than this.
-const TEXEL_PX: f32 = 1.25;
+const TEXEL_PX: f32 = 0.9;
 /// Ground whose error is a smaller share than this of its lattice's spacing has no more to show.
 const LEAST_ROUGHNESS: f32 = 0.002;
 
@@ -107,5 +107,5 @@ fn urgency(terrain: &Terrain, sight: &Sight, lod: &dyn Lod, sheet: Node) -> Opti
     let slope = roughness + (bounds.max.y - bounds.min.y) / (spacing_m * CELLS as f32 / 2.0);
     let slant = (bounds.min.y.abs().max(bounds.max.y.abs()) / distance_m + slope).min(1.0);
     let texel_px = spacing_m / distance_m * sight.camera.focal_px() as f32 * slant.sqrt();
-    (texel_px > TEXEL_PX).then(|| 0.999 * (1.0 - 1.0 / texel_px))
+    (texel_px > TEXEL_PX).then(|| 0.999 * (1.0 - TEXEL_PX / texel_px))
 }

@@ -58,7 +58,13 @@ impl Lod for GpuTerrain {
             let level = seen.node.level - self.tile_level;
             let [own_m, parent_m] = match terrain.sheets() {
                 None => self.errors_m[level as usize][seen.node.at],
-                Some(sheets) => self.morph.counted_m(sheets, seen.node, level),
+                Some(sheets) => {
+                    let counted_m = |level| sheets.counted_m(seen.node, level, self.morph.gap);
+                    [
+                        counted_m(level),
+                        if seen.node == sheets.top() { f32::MAX } else { counted_m(level + 1) },
+                    ]
+                }
             };
             let arrived = |sheets: &Sheets| sheets.has(level - 1, seen.area.min);
             let allowed_m = sight.allowed_m(&seen.bounds);

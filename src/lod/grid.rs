@@ -134,6 +134,13 @@ pub fn to_coarser_m(levels: &Levels, sample: [u32; 2], level: u8) -> f32 {
     0.5 * (a + b)
 }
 
+/// The height of the next level's surface at a sample of `level`.
+#[inline]
+pub fn coarser_m(levels: &Levels, sample: [u32; 2], level: u8) -> f32 {
+    let [a, b] = parents(sample, level).map(|end| levels.coarser.at(end));
+    0.5 * (a + b)
+}
+
 /// The ends of the next level's edge that a sample of `level` halves; itself, if that level has it.
 #[inline]
 fn parents(sample: [u32; 2], level: u8) -> [[u32; 2]; 2] {

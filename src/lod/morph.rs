@@ -6,7 +6,7 @@
 
 use super::{Seen, Sight};
 use crate::settings::Settings;
-use crate::terrain::{Node, Sheets};
+use crate::terrain::Sheets;
 
 #[derive(Debug, Clone, Copy)]
 pub struct Morph {
@@ -30,15 +30,8 @@ impl Morph {
         exact_m.max(fine_m + self.gap * exact_m)
     }
 
-    /// On streamed terrain: the error to count for the lattice of `level` within a node, and that
-    /// of the next lattice, which the top node lacks.
-    #[inline]
-    pub fn counted_m(self, sheets: &Sheets, node: Node, level: u32) -> [f32; 2] {
-        let counted_m = |level| sheets.counted_m(node, level, self.gap);
-        [counted_m(level), if node == sheets.top() { f32::MAX } else { counted_m(level + 1) }]
-    }
-
-    /// How many times too large the error of the lattice of `level` is there, if it is.
+    /// On streamed terrain: how many times too large the error of the lattice of `level` is within a
+    /// node, if it is.
     pub fn excess(self, sheets: &Sheets, sight: &Sight, seen: &Seen, level: u32) -> Option<f32> {
         let error_m = sheets.counted_m(seen.node, level, self.gap);
         let allowed_m = sight.allowed_m(&seen.bounds);

@@ -4,7 +4,7 @@ use super::focus::Focus;
 use super::grids::{Geometry, Instance, Patterns, Streams};
 use super::maps::Maps;
 use super::meshes::Meshes;
-use super::pipelines::{Needs, Pipelines, Placing, Style};
+use super::pipelines::{Needs, Pipelines, Style};
 use super::{Gpu, GpuError, Scene};
 use crate::lod::{Pattern, Shape};
 use crate::settings::Transport;
@@ -124,8 +124,7 @@ impl Batcher {
                 Shape::Grid(grid) => Some(grid.pattern()),
                 Shape::Mesh(_) => None,
             };
-            let kind =
-                (pattern, Needs { placing: Placing::of(list, patch), ragged: patch.is_ragged() });
+            let kind = (pattern, Needs::of(list, patch));
             let known = (instanced && pattern.is_some())
                 .then(|| kinds[run_start..].iter().position(|known| *known == kind));
             let batch = known.flatten().map_or(kinds.len(), |known| run_start + known);

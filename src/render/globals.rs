@@ -43,7 +43,7 @@ impl Globals {
                 [sample_from_world[0], sample_from_world[1] + 0.5].map(|part| part / page_texels)
             }
         };
-        let [low, high] = terrain.range_m().map(|height_m| sight.place([0, 0], height_m).y);
+        let [low, high] = terrain.usual_range_m().map(|height_m| sight.place([0, 0], height_m).y);
         let per_relief = (high - low).max(1e-3).recip();
         // Haze gives depth to a terrain of any size, and thins out from high above it.
         let across_m = DVec2::from(extent.sides_m()).length() as f32;

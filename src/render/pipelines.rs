@@ -6,7 +6,7 @@ use super::focus::Focus;
 use super::maps::{Maps, Storage};
 use super::pages::VOID_WORDS;
 use super::{Gpu, Hit, grids, meshes};
-use crate::lod::{Blend, DrawList, Morphing, Patch, Shape, WEDGIE_WIDER};
+use crate::lod::{Blend, DrawList, Grid, Morphing, Patch, Shape, Sides, WEDGIE_WIDER};
 use crate::settings::{Lighting, Primitive, Settings, Tint, Transport};
 use crate::terrain::normals;
 use crate::terrain::sheets::SHEET_LEVEL;
@@ -40,7 +40,7 @@ pub enum Placing {
 }
 
 impl Placing {
-    pub fn of(list: &DrawList, patch: &Patch) -> Self {
+    fn of(list: &DrawList, patch: &Patch) -> Self {
         match &patch.shape {
             Shape::Mesh(piece) => Self::Mesh(list.meshes[piece.mesh as usize].morphing),
             Shape::Grid(grid) => match grid.blend {
@@ -74,6 +74,19 @@ pub struct Needs {
     /// It reaches past the terrain's edge, and must be cut there. That stops a GPU from testing
     /// depth early, so other patches are spared it.
     pub ragged: bool,
+    /// It has triangles of no area that close gaps. Which way those face is up to rounding, and
+    /// some rasterisers decide that before they snap vertices, so none may be culled.
+    pub stitched: bool,
+}
+
+impl Needs {
+    pub fn of(list: &DrawList, patch: &Patch) -> Self {
+        let stitched = match &patch.shape {
+            Shape::Grid(grid @ Grid { blend: Blend::Band(_), .. }) => grid.skirts != Sides::NONE,
+            _ => false,
+        };
+        Self { placing: Placing::of(list, patch), ragged: patch.is_ragged(), stitched }
+    }
 }
 
 /// What the whole frame asks of it.
@@ -241,7 +254,7 @@ impl Pipelines {
                 entries: [vertex, fragment],
                 groups: &groups[..2 + usize::from(needs.placing.needs_focus())],
                 buffers: &buffers[..streams],
-                primitive: primitive(style, index_format),
+                primitive: primitive(style, needs, index_format),
                 target: format.into(),
                 writes_depth: style.output != Output::Wires,
             }
@@ -250,7 +263,7 @@ impl Pipelines {
     }
 }
 
-fn primitive(style: Style, index_format: wgpu::IndexFormat) -> wgpu::PrimitiveState {
+fn primitive(style: Style, needs: Needs, index_format: wgpu::IndexFormat) -> wgpu::PrimitiveState {
     let topology = match (style.output, style.primitive) {
         (Output::Wires, _) => wgpu::PrimitiveTopology::LineList,
         (_, Primitive::List) => wgpu::PrimitiveTopology::TriangleList,
@@ -260,7 +273,7 @@ fn primitive(style: Style, index_format: wgpu::IndexFormat) -> wgpu::PrimitiveSt
         topology,
         strip_index_format: topology.is_strip().then_some(index_format),
         front_face: wgpu::FrontFace::Cw,
-        cull_mode: (!style.two_sided).then_some(wgpu::Face::Back),
+        cull_mode: (!style.two_sided && !needs.stitched).then_some(wgpu::Face::Back),
         ..Default::default()
     }
 }

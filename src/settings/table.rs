@@ -5,6 +5,31 @@ use super::codec::*;
 use super::terrain::*;
 use super::*;
 
+// These three are not inlined, since a copy for each row would swell the page's viewer.
+
+#[inline(never)]
+fn read<T>(key: &'static str, codec: &dyn Codec<T>, text: &str) -> Result<T, SettingsError> {
+    let refusal =
+        || SettingsError::BadValue { key, value: text.into(), expected: codec.expected() };
+    codec.read(text).ok_or_else(refusal)
+}
+
+#[inline(never)]
+fn write<T>(codec: &dyn Codec<T>, value: &T) -> String {
+    codec.write(value)
+}
+
+#[inline(never)]
+fn row<T>(
+    [key, default, help]: [&'static str; 3],
+    group: Group,
+    codec: &dyn Codec<T>,
+) -> Description {
+    let (control, expected, applies_to) =
+        (codec.control(), codec.expected(), applies_to(key, group));
+    Description { key, group, default, help: help.trim_ascii(), control, expected, applies_to }
+}
+
 macro_rules! settings {
     ($(#[doc = $help:literal] $key:ident: $type:ty = $default:literal, $codec:expr, $group:ident;)+) => {
         /// A value for every key.
@@ -13,7 +38,7 @@ macro_rules! settings {
 
         impl Default for Settings {
             fn default() -> Self {
-                Self { $($key: $codec.read($default).expect("the table's defaults are valid")),+ }
+                Self { $($key: read(stringify!($key), &$codec, $default).expect("the table's defaults are valid")),+ }
             }
         }
 
@@ -27,11 +52,7 @@ macro_rules! settings {
                 match key.trim() {
                     $(stringify!($key) => {
                         let text = if value.is_empty() { $default } else { value };
-                        self.$key = $codec.read(text).ok_or_else(|| SettingsError::BadValue {
-                            key: stringify!($key),
-                            value: value.into(),
-                            expected: $codec.expected(),
-                        })?;
+                        self.$key = read(stringify!($key), &$codec, text)?;
                     })+
                     _ => return Err(SettingsError::UnknownKey(key.into())),
                 }
@@ -40,20 +61,12 @@ macro_rules! settings {
 
             /// Every key with its value as text, which is empty where it is unset.
             pub fn pairs(&self) -> Vec<(&'static str, String)> {
-                vec![$((stringify!($key), $codec.write(&self.$key))),+]
+                vec![$((stringify!($key), write(&$codec, &self.$key))),+]
             }
 
             /// The table itself.
             pub fn describe() -> Vec<Description> {
-                vec![$(Description {
-                    key: stringify!($key),
-                    group: Group::$group,
-                    default: $default,
-                    help: $help.trim_ascii(),
-                    control: Codec::<$type>::control(&$codec),
-                    expected: Codec::<$type>::expected(&$codec),
-                    applies_to: applies_to(stringify!($key), Group::$group),
-                }),+]
+                vec![$(row::<$type>([stringify!($key), $default, $help], Group::$group, &$codec)),+]
             }
         }
     };

@@ -45,7 +45,8 @@ impl Flight {
         let mut flight = Self::over_whole(&sheet.whole, exaggeration);
         let corner =
             UVec2::from(sheet.node.origin()).as_dvec2() * DVec2::from(terrain.extent().cell_m);
-        let shift = DVec3::new(corner.x, f64::from(sheet.error_m()) * exaggeration, corner.y);
+        let shift =
+            DVec3::new(corner.x, f64::from(sheet.error_m(sheet.node)) * exaggeration, corner.y);
         for pose in &mut flight.poses {
             pose.position = (DVec3::from(pose.position) + shift).into();
         }

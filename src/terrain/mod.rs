@@ -103,6 +103,15 @@ impl Terrain {
         self.slab(self.root(0)).range_m
     }
 
+    /// The heights that colours are spread over. A streamed terrain's bounds can be far wider than
+    /// its ground, and can grow, so there they come from the top sheet's samples.
+    pub fn usual_range_m(&self) -> [f32; 2] {
+        let Some(top) = self.sheets().and_then(|sheets| sheets.get(sheets.top())) else {
+            return self.range_m();
+        };
+        top.whole.slab(top.whole.heights.extent().root(0)).range_m
+    }
+
     /// Bounds of the true surface over a node that touches the terrain, and of any drawn there.
     #[inline]
     pub fn slab(&self, node: Node) -> Slab {

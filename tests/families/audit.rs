@@ -2,10 +2,9 @@
 
 use crate::scenes::{BOUNDED, FAMILIES, SAN_GABRIEL, flight, scenes, settings, visibility};
 use crate::surface;
-use glam::DVec3;
 use pollster::block_on;
-use ridgeline::engine::{Capture, Engine, Target};
-use ridgeline::lab::audit::{self, Pixel};
+use ridgeline::engine::{Engine, Target};
+use ridgeline::lab::audit::{self, Figures};
 use ridgeline::render::Gpu;
 use ridgeline::terrain::Terrain;
 use ridgeline::view::Camera;
@@ -28,26 +27,6 @@ fn depths(engine: &mut Engine, camera: &Camera) -> Vec<f32> {
     }
 }
 
-/// The depth at which a pixel's ray first meets the list's triangles, which leave no gap.
-fn cast(engine: &Engine, seen: &Capture, pixel: u32) -> f64 {
-    let (camera, terrain) = (seen.sight.camera, engine.terrain());
-    let ([right, up, forward], [width, height]) = (camera.axes(), camera.size);
-    let [x, y] = [(pixel % width, width), (pixel / width, height)]
-        .map(|(at, side)| (f64::from(at) + 0.5 - 0.5 * f64::from(side)) / camera.focal_px());
-    let ray = forward + right * x - up * y;
-    let patches = seen.list.patches.iter();
-    let triangles =
-        patches.flat_map(|patch| surface::triangles(&seen.list, patch, terrain, &seen.sight));
-    let depths_m = triangles.filter_map(|corners| {
-        let [a, b, c] = corners.map(|corner| corner - camera.eye());
-        let turns = DVec3::from([a.cross(b), b.cross(c), c.cross(a)].map(|edge| edge.dot(ray)));
-        let normal = (b - a).cross(c - a);
-        (turns.min_element() > 0.0 || turns.max_element() < 0.0)
-            .then(|| normal.dot(a) / normal.dot(ray))
-    });
-    depths_m.filter(|&depth_m| depth_m > 0.0).fold(f64::INFINITY, f64::min)
-}
-
 #[test]
 fn no_crack_shows_and_the_bound_is_kept() {
     let mut engine = engine(&SAN_GABRIEL, "");
@@ -59,25 +38,10 @@ fn no_crack_shows_and_the_bound_is_kept() {
             for camera in &cameras[..2] {
                 let found = block_on(audit::view(&mut engine, camera)).unwrap();
                 let context = format!("{lod} {seed} {:?}", found.figures);
-                assert_eq!(found.figures.wrongly_culled_pixels, 0, "{context}");
-                if BOUNDED.contains(&lod) {
-                    assert_eq!(found.figures.crack_pixels, 0, "{context}");
-                    assert!(found.figures.max_error_px <= asked.error, "{context}");
-                }
-                // Without a bound a whole spike can be left out, and a ray through it looks to the
-                // audit as if it had slipped through a crack. It must have met the first triangle.
-                let suspects = (0..).zip(&found.pixels).filter(|pixel| *pixel.1 == Pixel::Crack);
-                for (pixel, _) in suspects.take(8) {
-                    let seen = block_on(engine.capture(camera)).unwrap();
-                    let (drawn_m, cast_m) = (
-                        f64::from(seen.hits[pixel as usize].depth_m()),
-                        cast(&engine, &seen, pixel),
-                    );
-                    assert!(
-                        drawn_m == cast_m || (drawn_m / cast_m - 1.0).abs() < 0.01,
-                        "{context} {drawn_m} {cast_m}"
-                    );
-                }
+                let Figures { crack_pixels, wrongly_culled_pixels, max_error_px, .. } =
+                    found.figures;
+                assert_eq!((crack_pixels, wrongly_culled_pixels), (0, 0), "{context}");
+                assert!(!BOUNDED.contains(&lod) || max_error_px <= asked.error, "{context}");
             }
         }
     }

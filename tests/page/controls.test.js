@@ -1,7 +1,7 @@
 // The switches, the drawers, the address and `window.ridgeline`, on the default terrain.
 
 import assert from 'node:assert/strict';
-import { readFile } from 'node:fs/promises';
+import { readFile, readdir } from 'node:fs/promises';
 import { after, test } from 'node:test';
 import { gzipSync } from 'node:zlib';
 import * as h from './harness.js';
@@ -35,10 +35,11 @@ test('the main switches change the cost, and culling and transport keep the pict
   }
   assert.ok(triangles.none > triangles.frustum && triangles.frustum > triangles.horizon);
 
+  const batched = await h.frame(page);
   await choose(page, 'transport', 'multi-stream');
   assert.ok(h.difference(first, await h.picture(page), 2) < 0.001);
   const { draw_calls } = await h.frame(page);
-  assert.ok(draw_calls > horizon.draw_calls);
+  assert.ok(draw_calls > batched.draw_calls);
   await page.locator('[data-figure=draw_calls] dd').getByText(`${draw_calls}`).waitFor();
 
   await choose(page, 'culling', 'horizon');
@@ -150,9 +151,17 @@ test('without WebGPU the page says so, and what to do', async (t) => {
   }
 });
 
-test("the viewer's module is small, and holds no file reader", async () => {
+test('the viewer and its scripts are within 400 KB gzipped, and hold no file reader', async () => {
   const module = (name) => readFile(new URL(`dist/wasm/${name}_bg.wasm`, h.ROOT));
   const [viewer, worker] = [await module('viewer'), await module('worker')];
-  assert.ok(gzipSync(viewer).length < 300_000);
+  const scripts = await Promise.all(
+    ['viewer', 'panels', 'wasm'].map(async (folder) => {
+      const names = await readdir(new URL(`dist/${folder}`, h.ROOT));
+      const loaded = names.filter((name) => name.endsWith('.js') && name !== 'laboratory.js');
+      return Promise.all(loaded.map((name) => readFile(new URL(`dist/${folder}/${name}`, h.ROOT))));
+    }),
+  );
+  const bytes = [viewer, ...scripts.flat()].reduce((sum, code) => sum + gzipSync(code).length, 0);
+  assert.ok(bytes <= 400_000, `${bytes} bytes`);
   assert.ok(worker.includes('gdal_translate') && !viewer.includes('gdal_translate'));
 });

@@ -40,6 +40,15 @@ export async function serve(routes = {}) {
   return { origin, page: origin + FOLDER, close: () => server.close().closeAllConnections() };
 }
 
+/** Answers with the range of `bytes` that was asked for. */
+export function sendRange(request, response, bytes) {
+  const [first, asked] = (/(\d+)-(\d+)/.exec(request.headers.range) ?? []).slice(1).map(Number);
+  if (first === undefined) return void response.end(bytes);
+  const last = Math.min(asked, bytes.length - 1);
+  response.writeHead(206, { 'content-range': `bytes ${first}-${last}/${bytes.length}` });
+  response.end(bytes.subarray(first, last + 1));
+}
+
 export async function launch() {
   const driver = JSON.parse(await readFile(new URL('webdriver.json', ROOT), 'utf8'));
   const find = 'command -v chromium || command -v chromium-browser || command -v google-chrome';

@@ -29,7 +29,10 @@ const gone = await h.serve();
 gone.close();
 let downloads = 0;
 const server = await h.serve({
-  '/canyon.tif': (_, response) => response.end(canyon, () => (downloads += 1)),
+  '/canyon.tif': (request, response) => {
+    downloads += request.headers.range ? 0 : 1;
+    h.sendRange(request, response, canyon);
+  },
   '/page.tif': (_, response) => response.end('<!DOCTYPE html><title>Sign in</title>'),
   '/stalls.tif': (_, response) =>
     response.writeHead(200, { 'content-length': 4000 }).write(canyon.subarray(0, 1000)),

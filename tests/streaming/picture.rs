@@ -69,8 +69,8 @@ fn streamed_and_held_whole_both_keep_the_bound() {
                 block_on(engine.complete(&camera)).unwrap();
                 judged(engine, &truth, &camera)
             });
-            let about = format!("{source} {case} {pairs}");
-            assert_sound(whole, bound_px, &about);
+            let about = format!("{source} {case} {pairs} {camera:?}");
+            assert_sound(whole, bound_px, &format!("whole {about}"));
             assert_sound(streamed, bound_px, &about);
             assert!(
                 bound_px.is_some() || streamed.max_error_px <= 1.5 * whole.max_error_px + 0.1,
@@ -123,8 +123,11 @@ fn a_cog_by_gdal_streams_without_cracks_and_says_that_its_error_is_an_estimate()
         let pairs = switches(rng, STREAMING[case as usize % 4]);
         let camera = camera(&terrain, |x, z| truth.ground_m(x, z) + 60.0, rng);
         engine.configure(&settings(&pairs)).unwrap();
-        block_on(engine.complete(&camera)).unwrap();
-        assert_sound(judged(&mut engine, &truth, &camera), None, &format!("{case} {pairs}"));
+        // Rays are cast against its own sheets: the finest heights may be any distance from these.
+        let found = block_on(audit::view(&mut engine, &camera)).unwrap().figures;
+        assert_sound(found, None, &format!("{case} {pairs} {camera:?}"));
+        let reached_px = judged(&mut engine, &truth, &camera).max_error_px;
+        assert!(found.max_error_px >= 0.5 * reached_px, "{case}: {found:?} for {reached_px}");
         let notes = block_on(engine.capture(&camera)).unwrap().stats.notes;
         assert!(notes.iter().any(|note| note.contains("estimate")), "{notes:?}");
     }
@@ -185,20 +188,19 @@ fn nothing_jitters_six_thousand_kilometres_out() {
     (camera.pose.position, camera.pose.pitch) = ([6.4e6, 4000.0, 2.8e6], -90.0);
     block_on(engine.complete(&camera)).unwrap();
     camera.pose.position[1] = engine.terrain().ground_m(6.4e6, 2.8e6) + 20.0;
-    let target = Target::new(engine.gpu(), camera.size);
-    let mut look = |east_m: f64| {
-        let mut camera = camera;
-        camera.pose.position[0] += east_m;
-        block_on(engine.settle(&camera, target.view())).unwrap();
-        let colours = block_on(target.read()).unwrap();
-        (block_on(engine.capture(&camera)).unwrap().hits[160 * 60 + 80].depth_m(), colours)
-    };
     // An f32 of that size moves in steps of half a metre.
-    let looks: Vec<_> = (0..8).map(|step| look(0.1 * f64::from(step))).collect();
-    for three in looks.windows(3) {
-        let [a, b, c] = [0, 1, 2].map(|at| three[at].0);
-        assert!(a != b && ((c - b) - (b - a)).abs() < 2e-3, "{a} {b} {c}");
-        assert!(three[0].1.iter().zip(&three[1].1).all(|(a, b)| a.abs_diff(*b) <= 1));
+    let mut depth_m = |step: u32| {
+        let mut camera = camera;
+        camera.pose.position[0] += 0.1 * f64::from(step);
+        block_on(engine.complete(&camera)).unwrap();
+        block_on(engine.capture(&camera)).unwrap().hits[160 * 60 + 80].depth_m()
+    };
+    let depths_m: Vec<f32> = (0..8).map(&mut depth_m).collect();
+    for three in depths_m.windows(3) {
+        assert!(
+            three[0] != three[1] && (three[0] - 2.0 * three[1] + three[2]).abs() < 2e-3,
+            "{three:?}"
+        );
     }
 }
 

@@ -95,7 +95,7 @@ export class Loader {
       throw new Error(`terrain cannot be "${name}"; it takes ${names}, or a file's address`);
     };
     const [drape] = settings.drape ? await get(settings.drape, document.baseURI, false) : [];
-    const place = kind === 'named' ? await placeOf(name, local).catch(suggest) : {};
+    const place = kind === 'named' ? await placeOf(name, local, this.#fetched).catch(suggest) : {};
     // A worker has no page to resolve an address against.
     const terrain = name?.includes('{z}') ? place.address : settings.terrain;
     const job = {
@@ -113,14 +113,16 @@ export class Loader {
       if (!found) {
         const files = [];
         if (kind === 'asset') files.push(...(await get(name, ASSETS, false)));
-        if (kind === 'named') files.push(...(await get(name, document.baseURI, true).catch(suggest)));
+        if (kind === 'named')
+          files.push(...(await get(name, document.baseURI, true).catch(suggest)));
         files.push(...job.files);
         for (const file of files) checkSize(file.name, file.size);
         found = /** @type {Terrain} */ (await run({ files }));
       } else if (kind === 'synth' && found.info.streamed) {
         const count = Math.min(navigator.hardwareConcurrency - 1, MOST_WORKERS);
         const helpers = Array.from({ length: count - 1 }, () => startWorker().worker);
-        for (const helper of helpers) helper.postMessage({ module, ...job, inPlace: { helps: true } });
+        for (const helper of helpers)
+          helper.postMessage({ module, ...job, inPlace: { helps: true } });
         found.supply = new Supply([reader.worker, ...helpers]);
       }
       this.#fetched = fetched;
@@ -149,16 +151,20 @@ export class Loader {
  * Where the worker can read a terrain's main file by range.
  * @param {string} name
  * @param {LocalFiles} local
+ * @param {Map<string, File[]>} fetched
  * @returns {Promise<{address?: string, file?: File}>}
  */
-async function placeOf(name, local) {
+async function placeOf(name, local, fetched) {
   if (name.startsWith(LOCAL)) {
-    const file = (local.get(name) ?? askFor(name)).reduce((one, other) => (other.size > one.size ? other : one));
+    const file = (local.get(name) ?? askFor(name)).reduce((one, other) =>
+      other.size > one.size ? other : one,
+    );
     return { address: file.name, file };
   }
   if (!URL.canParse(name, document.baseURI)) throw new Error(`"${name}" is not a valid address`);
   const { href, protocol } = new URL(name, document.baseURI);
-  return protocol.startsWith('http') ? { address: href.replace(/%7B(z|x|-?y)%7D/g, '{$1}') } : {};
+  const address = href.replace(/%7B(z|x|-?y)%7D/g, '{$1}');
+  return protocol.startsWith('http') ? { address, file: fetched.get(href)?.[0] } : {};
 }
 
 /**

@@ -69,11 +69,18 @@ async function fromServer(address, { start, most, patience_ms }, abort) {
     expect();
     // A browser's cache lets only one range of a file through at a time, and may mix two versions.
     /** @type {RequestInit} */
-    const ranged = { cache: 'no-store', headers: { range: `bytes=${start}-${(start ?? 0) + most - 1}` } };
-    const response = await fetch(address, { signal: abort.signal, ...(start !== undefined && ranged) });
+    const ranged = {
+      cache: 'no-store',
+      headers: { range: `bytes=${start}-${(start ?? 0) + most - 1}` },
+    };
+    const response = await fetch(address, {
+      signal: abort.signal,
+      ...(start !== undefined && ranged),
+    });
     failure = 'the connection broke';
-    const [reader, chunks] = [response.body?.getReader(), []];
-    for (let length = 0; reader && length <= most; ) {
+    const reader = response.body?.getReader();
+    const chunks = [];
+    for (let length = 0; reader && length <= most;) {
       expect();
       const { value } = await reader.read();
       if (!value) break;
@@ -81,7 +88,9 @@ async function fromServer(address, { start, most, patience_ms }, abort) {
       length += value.length;
     }
     const bytes = new Uint8Array(await new Blob(chunks).slice(0, most).arrayBuffer());
-    const headers = ['content-range', 'etag', 'last-modified'].map((name) => response.headers.get(name) ?? '');
+    const headers = ['content-range', 'etag', 'last-modified'].map(
+      (name) => response.headers.get(name) ?? '',
+    );
     return { status: response.status, bytes, headers };
   } catch {
     return { failure };

@@ -7,6 +7,7 @@ use super::truth::{Probe, Side};
 use super::{Audit, Pixel, Tally};
 use crate::engine::Capture;
 use crate::render::Hit;
+use glam::DVec2;
 use std::collections::BTreeSet;
 use std::ops::Range;
 
@@ -68,7 +69,9 @@ impl<'a> Judge<'a> {
             if self.is_wrongly_culled(pixel) {
                 self.pixels[pixel] = Pixel::WronglyCulled;
                 self.tally.wrongly_culled_pixels += 1;
-            } else if self.is_crack(pixel) {
+            } else if self.is_crack(pixel, &|_| None)
+                && self.is_crack(pixel, &|at| self.surface.height_m(at))
+            {
                 self.pixels[pixel] = Pixel::Crack;
                 self.tally.crack_pixels += 1;
             }
@@ -81,7 +84,7 @@ impl<'a> Judge<'a> {
     }
 
     /// The pixel's ray as far as the reference's first triangle.
-    fn probe(&self, pixel: usize) -> Probe {
+    fn probe(&self, pixel: usize) -> Probe<'static> {
         let end_m = depth_m(self.reference.hits[pixel]) * (1.0 - ROUNDING);
         Probe::new(&self.lens, self.lens.ray(pixel), end_m, self.bound_px)
     }
@@ -102,8 +105,11 @@ impl<'a> Judge<'a> {
     /// A crack is a ray that gets from one side of the surface to the other without meeting it.
     /// Where it is far from the true surface, the truth says which side it is on. Where it ends,
     /// the face that it meets says so, which catches the shallowest cracks too.
-    fn is_crack(&self, pixel: usize) -> bool {
-        let (hit, probe) = (self.reference.hits[pixel], self.probe(pixel));
+    ///
+    /// An algorithm with no bound can leave out a whole peak, and a ray through that has crossed
+    /// nothing. So a suspect is tried again with `drawn_m`, which would be too slow for every pixel.
+    fn is_crack(&self, pixel: usize, drawn_m: &dyn Fn(DVec2) -> Option<f64>) -> bool {
+        let (hit, probe) = (self.reference.hits[pixel], Probe { drawn_m, ..self.probe(pixel) });
         let (met, other) =
             if hit.is_back() { (Side::Below, Side::Above) } else { (Side::Above, Side::Below) };
         let reaches = |probe: &Probe, side| self.truth.reaches(&self.lens, probe, side);

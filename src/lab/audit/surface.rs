@@ -39,6 +39,13 @@ impl Surface {
         })
     }
 
+    /// Its height over a place, if it covers that place.
+    pub fn height_m(&self, at: DVec2) -> Option<f64> {
+        let cell = (at / DVec2::from(self.terrain.extent().cell_m)).as_uvec2().into();
+        self.mesh(self.list.patches.iter().position(|patch| patch.area.has_cell(cell))?)
+            .height_m(at)
+    }
+
     /// The patches that share cells with this one of another surface.
     pub fn under(&self, other: &Self, patch: usize) -> impl Iterator<Item = usize> {
         let (area, patches) = (other.list.patches[patch].area, &self.list.patches);

@@ -6,7 +6,7 @@
 
 use super::lens::Lens;
 use crate::terrain::Heights;
-use glam::DVec3;
+use glam::{DVec2, DVec3, Vec3Swizzles};
 
 /// The lowest and highest sample in square blocks of cells, each level's twice as wide as the last.
 pub struct Pyramid {
@@ -64,22 +64,25 @@ pub enum Side {
 }
 
 /// A ray from the eye, with depth along the view axis as its parameter.
-#[derive(Debug, Clone, Copy)]
-pub struct Probe {
+#[derive(Clone, Copy)]
+pub struct Probe<'a> {
     pub ray: DVec3,
     pub start_m: f64,
     pub end_m: f64,
     /// How far the drawn surface may be from the true one, for each metre of depth.
     pub leeway: f64,
+    /// The height of the drawn surface at a place, where it may be further off than that.
+    pub drawn_m: &'a dyn Fn(DVec2) -> Option<f64>,
 }
 
-impl Probe {
+impl Probe<'_> {
     /// For a drawn surface within `error_px` of the true one.
     pub fn new(lens: &Lens, ray: DVec3, end_m: f64, error_px: f64) -> Self {
         // Straight down no height shows as an error, but a surface must still be near its own.
         Self {
             ray,
             start_m: Lens::NEAR_M,
+            drawn_m: &|_| None,
             end_m,
             leeway: error_px / lens.lift_px(ray).max(0.25 * lens.focal_px),
         }
@@ -190,7 +193,10 @@ impl<'a> Truth<'a> {
             start_m + climb * depth_m > limit_m
         };
         let passes = |depth_m: f64| {
-            clears(depth_m, sign * self.span_m(eye + ray * depth_m, lens.blur * depth_m)[outer])
+            let place = eye + ray * depth_m;
+            clears(depth_m, sign * self.span_m(place, lens.blur * depth_m)[outer])
+                && (probe.drawn_m)((place + self.origin).xz())
+                    .is_none_or(|y| sign * (place.y - y) > 0.0)
         };
         if passes(at_m) {
             return true;

@@ -10,6 +10,7 @@ use crate::lod::morph::Morph;
 use crate::lod::wedgies::{self, Wedgies};
 use crate::lod::{DrawList, Lod, Mesh, Patch, Piece, Seen, Sides, Sight};
 use crate::settings::{Cracks, Settings};
+use crate::terrain::sheets::SHEET_LEVEL;
 use crate::terrain::{Heights, Node, Sheets, Terrain};
 use rustc_hash::FxHashMap;
 use std::collections::VecDeque;
@@ -26,10 +27,19 @@ pub struct Streamed {
     leaf_level: u32,
     morph: Morph,
     skirts: bool,
-    /// Each with the last look in which it was wanted.
-    chunks: FxHashMap<Node, (Arc<Mesh>, u64)>,
+    chunks: FxHashMap<Node, Chunk>,
     look: u64,
+    /// The sheets that chunks with an excess asked for in the last look.
+    asked: Vec<Node>,
     workshop: Workshop,
+}
+
+struct Chunk {
+    mesh: Arc<Mesh>,
+    /// How much more error it has than it was simplified to: see [`across_m`].
+    excess_m: f32,
+    /// The last look in which it was wanted.
+    look: u64,
 }
 
 impl Streamed {
@@ -40,6 +50,7 @@ impl Streamed {
             skirts: settings.cracks != Cracks::None,
             chunks: FxHashMap::default(),
             look: 0,
+            asked: Vec::new(),
             workshop: Workshop::default(),
         }
     }
@@ -48,11 +59,16 @@ impl Streamed {
         node.level.saturating_sub(self.leaf_level + FINER)
     }
 
-    /// Whether a chunk's error shows, and its children can be made.
-    fn wants_children(&self, sheets: &Sheets, sight: &Sight, seen: &Seen) -> bool {
-        let own_m = sheets.counted_m(seen.node, seen.node.level - self.leaf_level, self.morph.gap);
-        sight.allowed_m(&seen.bounds) < own_m
-            && sheets.has(self.lattice(seen.node.child(0)), seen.area.min)
+    /// The error of a chunk that has been made. It may have all of that anywhere in it.
+    fn error_m(&self, sheets: &Sheets, node: Node) -> f32 {
+        sheets.counted_m(node, node.level - self.leaf_level, self.morph.gap)
+            + self.chunks[&node].excess_m
+    }
+
+    /// The sheet that a chunk's children are cut from, unless the top one serves.
+    fn sheet_below(&self, sheets: &Sheets, node: Node) -> Node {
+        let level = (self.lattice(node.child(0)) + SHEET_LEVEL).min(sheets.top().level);
+        Node { level, at: node.origin().map(|at| at >> level) }
     }
 
     /// Its parent's chunk must be there, unless it is the top.
@@ -72,7 +88,7 @@ impl Streamed {
         while wedgies.prepare(&heights) < 1.0 {}
 
         let mut parent_m = vec![f32::NAN; (side * side) as usize];
-        if let Some((parent, _)) = self.chunks.get(&node.parent()) {
+        if let Some(Chunk { mesh: parent, .. }) = self.chunks.get(&node.parent()) {
             let theirs = terrain.levels(parent.lattice.into(), parent.origin).own;
             for sample in parent.vertices.iter().map(|vertex| parent.sample(vertex.at)) {
                 let [x, y] = [0, 1].map(|axis| sample[axis].wrapping_sub(origin[axis]) >> lattice);
@@ -81,21 +97,42 @@ impl Streamed {
                 }
             }
         }
+        // As the sheets came, so that a chunk is the same whenever it is made.
+        let error_m = |level| sheets.sheet(level, origin).error_m(node);
         let recipe = Recipe {
             heights: &heights,
             wedgies: &wedgies,
             node: square,
             falls: wedgies::falls(node),
-            error_m: (sheets.error_m(node, node.level - self.leaf_level)
-                - sheets.error_m(node, lattice))
-            .max(0.0),
+            error_m: (error_m(node.level - self.leaf_level) - error_m(lattice)).max(0.0),
             parent: Parent::Listed(&parent_m),
             skirts: if self.skirts { inner_sides(node, terrain.extent()) } else { Sides::NONE },
         };
         let mut mesh = recipe.build(&mut self.workshop);
+        let excess_m =
+            if lattice == 0 { 0.0 } else { (across_m(&mesh, &heights) - recipe.error_m).max(0.0) };
         (mesh.origin, mesh.lattice) = (origin, lattice as u8);
-        self.chunks.insert(node, (Arc::new(mesh), self.look));
+        self.chunks.insert(node, Chunk { mesh: Arc::new(mesh), excess_m, look: self.look });
     }
+}
+
+/// The furthest that a mesh is from its lattice's surface where it cuts a cell the other way, which
+/// the wedgies do not see. On the finest lattice either way is true.
+fn across_m(mesh: &Mesh, heights: &Heights) -> f32 {
+    let place = |index: u32| mesh.vertices[index as usize].at.map(u32::from);
+    let edges = mesh
+        .triangles
+        .iter()
+        .flat_map(|&[a, b, c]| [[a, b], [b, c], [c, a]].map(|edge| edge.map(place)));
+    let rising = edges.filter(|&[from, to]| from[0] < to[0] && from[1] > to[1]);
+    let errors_m = rising.flat_map(|[[x, y], [end_x, end_y]]| {
+        let (from_m, to_m, cells) = (heights.at(x, y), heights.at(end_x, end_y), end_x - x);
+        (0..cells).map(move |n| {
+            let drawn_m = from_m + (to_m - from_m) * (n as f32 + 0.5) / cells as f32;
+            (drawn_m - 0.5 * (heights.at(x + n, y - n - 1) + heights.at(x + n + 1, y - n))).abs()
+        })
+    });
+    errors_m.fold(0.0, f32::max)
 }
 
 impl Lod for Streamed {
@@ -109,35 +146,38 @@ impl Lod for Streamed {
             let node = seen.node;
             let made =
                 || terrain.extent().children(node).all(|child| self.chunks.contains_key(&child));
-            if self.wants_children(sheets, sight, seen) && made() {
+            let (own_m, allowed_m) = (self.error_m(sheets, node), sight.allowed_m(&seen.bounds));
+            if allowed_m < own_m && sheets.get(self.sheet_below(sheets, node)).is_some() && made() {
                 return None;
             }
-            let [own_m, parent_m] =
-                self.morph.counted_m(sheets, node, node.level - self.leaf_level);
-            let morph = match sight.allowed_m(&seen.bounds) {
+            let parent_m =
+                if node == sheets.top() { own_m } else { self.error_m(sheets, node.parent()) };
+            let morph = match allowed_m {
                 _ if node == sheets.top() => 0.0,
                 allowed_m if allowed_m >= parent_m => 1.0,
                 allowed_m => self.morph.factor(own_m, parent_m, allowed_m),
             };
-            let piece = Piece::whole(&mut meshes, &self.chunks[&node].0, node);
-            let patch = piece.patch(seen, morph, own_m + morph * (parent_m - own_m));
+            let piece = Piece::whole(&mut meshes, &self.chunks[&node].mesh, node);
+            let patch = piece.patch(seen, morph, own_m + morph * (parent_m - own_m).max(0.0));
             Some(Patch { lattice: self.lattice(node) as u8, ..patch })
         });
         list.meshes = meshes;
     }
 
     fn needs(&self, terrain: &Terrain, sight: &Sight, quarter: &Seen, level: u32) -> Option<f32> {
-        self.morph.excess(terrain.sheets()?, sight, quarter, level + FINER)
+        let asked = || self.asked.contains(&quarter.node).then_some(1.0);
+        self.morph.excess(terrain.sheets()?, sight, quarter, level + FINER).or_else(asked)
     }
 
     /// Coarse first.
     fn catch_up(&mut self, terrain: &Terrain, sight: &Sight, deadline_ms: f64) -> bool {
         let Some(sheets) = terrain.sheets() else { return false };
         let (mut queue, mut wanted, mut made) = (VecDeque::from([sheets.top()]), 0, false);
+        let mut asked = Vec::new();
         self.look += 1;
         while let Some(node) = queue.pop_front() {
-            if let Some((_, look)) = self.chunks.get_mut(&node) {
-                *look = self.look;
+            if let Some(chunk) = self.chunks.get_mut(&node) {
+                chunk.look = self.look;
             } else if made && (sight.clock)() > deadline_ms {
                 return true;
             } else {
@@ -145,17 +185,25 @@ impl Lod for Streamed {
                 made = true;
             }
             wanted += 1;
-            let splits = |seen: Seen| {
-                sight.nearly_sees(&seen.bounds) && self.wants_children(sheets, sight, &seen)
+            let Some(seen) =
+                sight.see(terrain, node).filter(|seen| sight.nearly_sees(&seen.bounds))
+            else {
+                continue;
             };
-            if sight.see(terrain, node).is_some_and(splits) {
-                queue.extend(terrain.extent().children(node));
+            if sight.allowed_m(&seen.bounds) < self.error_m(sheets, node) {
+                let below = self.sheet_below(sheets, node);
+                asked.extend((self.chunks[&node].excess_m > 0.0).then_some(below));
+                queue.extend(
+                    terrain.extent().children(node).filter(|_| sheets.get(below).is_some()),
+                );
             }
         }
         if self.chunks.len() > wanted + SPARE_CHUNKS {
-            self.chunks.retain(|_, (_, look)| *look == self.look);
+            self.chunks.retain(|_, chunk| chunk.look == self.look);
         }
-        made
+        let asks_more = asked.iter().any(|sheet| !self.asked.contains(sheet));
+        self.asked = asked;
+        made || asks_more
     }
 
     fn serves(&mut self, before: &Settings, after: &Settings) -> bool {

@@ -20,7 +20,7 @@ pub struct Strip<'a> {
     pub level: u32,
     pub corner: [u32; 2],
     pub size: [u32; 2],
-    /// Row after row: a height, and from there to the next level's surface.
+    /// Row after row: a height, and that of the next level's surface there.
     pub texels: &'a [[f32; 2]],
 }
 
@@ -44,10 +44,7 @@ impl Torus {
                         let levels = terrain.levels(level, [west << level, y << level]);
                         let run = west.max(min[0])..(west + CELLS as u32).min(max[0]);
                         self.scratch.extend(run.map(|x| [x << level, y << level]).map(|sample| {
-                            [
-                                levels.own.at(sample),
-                                grid::to_coarser_m(&levels, sample, level as u8),
-                            ]
+                            [levels.own.at(sample), grid::coarser_m(&levels, sample, level as u8)]
                         }));
                     }
                 }

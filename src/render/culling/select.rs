@@ -146,7 +146,7 @@ impl Selector {
         (scene, style): (&Scene, Style),
     ) -> Batches {
         let batch = |batch: u8| {
-            let needs = Needs { placing: Placing::Grid, ragged: batch >= 16 };
+            let needs = Needs { placing: Placing::Grid, ragged: batch >= 16, stitched: false };
             let pipeline = batcher.pipelines.terrain(gpu, maps, style, needs).clone();
             let geometry = batcher
                 .patterns

@@ -30,7 +30,8 @@ pub struct Compression {
 
 pub struct Compressed {
     step_m: f32,
-    sheets: FxHashMap<Node, (Box<[u8]>, Blocks)>,
+    /// The finest have no error, and their ranges are found as they are decoded.
+    sheets: FxHashMap<Node, (Box<[u8]>, Option<Box<Blocks>>)>,
 }
 
 /// The sums that [`Compression`] comes from.
@@ -61,7 +62,7 @@ impl Compressed {
         let bytes = pyramid
             .sheets
             .values()
-            .map(|(code, blocks)| code.len() + size_of_val(blocks))
+            .map(|(code, blocks)| code.len() + blocks.as_deref().map_or(0, size_of_val))
             .sum::<usize>();
         let compression = Compression {
             bytes: bytes as u64,
@@ -97,7 +98,10 @@ impl Compressed {
             }
         }
         let measures = Measures::new(&decoded, &children);
-        self.sheets.insert(sheet, (code.into(), measures.blocks));
+        self.sheets.insert(
+            sheet,
+            (code.into(), (sheet.level > SHEET_LEVEL).then(|| measures.blocks.into())),
+        );
         measures
     }
 
@@ -167,7 +171,11 @@ impl Source for Compressed {
     fn draft<'a>(&'a self, order: &'a Order) -> LocalBoxFuture<'a, Result<Draft, String>> {
         Box::pin(async {
             let (code, blocks) = &self.sheets[&order.sheet];
-            Ok(Draft::new(Some(*blocks), self.decode(code, order.coarser.as_ref())))
+            let window = self.decode(code, order.coarser.as_ref());
+            Ok(Draft::new(
+                Some(blocks.as_deref().copied().unwrap_or_else(|| window.ranges())),
+                window,
+            ))
         })
     }
 }

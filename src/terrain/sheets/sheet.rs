@@ -159,9 +159,9 @@ impl Sheet {
         Lattice { heights: &self.whole.heights, origin: self.node.origin(), level: self.level() }
     }
 
-    /// The largest error that it came with.
-    pub fn error_m(&self) -> f32 {
-        self.blocks_in(self.node).map(|block| self.blocks[block].error_m).fold(0.0, f32::max)
+    /// The largest error that it came with, within a node.
+    pub fn error_m(&self, node: Node) -> f32 {
+        self.blocks_in(node).map(|block| self.blocks[block].error_m).fold(0.0, f32::max)
     }
 
     /// What a supplier needs to make one of its children.

@@ -1,0 +1,46 @@
+//! Flies a terrain's flight ten times, each lap further on, and prints the most memory that the
+//! process has had after the first and after the last. It needs Linux. `streaming.js` runs it.
+
+use pollster::block_on;
+use ridgeline::engine::{Engine, Target};
+use ridgeline::render::Gpu;
+use ridgeline::settings::Settings;
+use ridgeline::source::native;
+use ridgeline::terrain::Flight;
+use ridgeline::view::Camera;
+use std::error::Error;
+use std::sync::Arc;
+
+/// Every frame is complete, so a few a lap touch all the sheets that more would.
+const FRAMES: u32 = 20;
+
+fn peak_mb() -> Option<f64> {
+    let status = std::fs::read_to_string("/proc/self/status").ok()?;
+    let kilobytes = status.lines().find_map(|line| line.strip_prefix("VmHWM:"))?;
+    Some(kilobytes.trim_end_matches("kB").trim().parse::<f64>().ok()? / 1024.0)
+}
+
+fn main() -> Result<(), Box<dyn Error>> {
+    let settings = Settings::parse(std::env::args().skip(1))?;
+    let terrain = Arc::new(native::open(&settings, &mut |_| ())?.ready()?.terrain);
+    let flight = Flight::over(&terrain, settings.exaggeration);
+    let instance = wgpu::Instance::new(wgpu::InstanceDescriptor::new_without_display_handle());
+    let gpu = block_on(Gpu::request(&instance, None))?;
+    let mut engine = Engine::new(gpu, Target::FORMAT, || 0.0, terrain, &settings)?;
+    let target = Target::new(engine.gpu(), Camera::DEFAULT_SIZE);
+    let span_m = flight.pose(flight.seconds()).position[0] - flight.pose(0.0).position[0];
+    let mut peaks_mb = Vec::new();
+    for lap in 0..10 {
+        for frame in 0..=FRAMES {
+            let mut pose = flight.pose(flight.seconds() * f64::from(frame) / f64::from(FRAMES));
+            let [x, y, z] = pose.position;
+            let (terrain, further) = (engine.terrain(), x + span_m * f64::from(lap));
+            pose.position = [further, y.max(terrain.ground_m(further, z) + 150.0), z];
+            let camera = Camera { pose, fov: settings.fov, size: Camera::DEFAULT_SIZE };
+            block_on(engine.settle(&camera, target.view()))?;
+        }
+        peaks_mb.push(peak_mb().ok_or("this needs Linux's /proc")?);
+    }
+    println!("[{}, {}]", peaks_mb[0], peaks_mb[9]);
+    Ok(())
+}
