@@ -59,18 +59,20 @@ async function pageMb(page) {
  * @param {Page} page
  */
 async function fly(page) {
-  const turns_ms = await page.evaluate(async () => {
-    const { prototype } = (await import('/wasm/viewer.js')).Renderer;
-    const [stream, turns_ms] = [prototype.stream, []];
-    prototype.stream = function (...view) {
-      const start = performance.now();
-      const turn = stream.apply(this, view);
-      turns_ms.push(performance.now() - start);
-      return turn;
-    };
-    await new Promise((resolve) => setTimeout(resolve, 60_000));
-    return turns_ms.toSorted((a, b) => a - b);
-  });
+  const browser = page.context().browser();
+  await browser.startTracing(page, { categories: ['devtools.timeline'] });
+  await page.waitForTimeout(60_000);
+  const { traceEvents } = JSON.parse(await browser.stopTracing());
+  const turns = traceEvents.filter(
+    ({ name, args }) => name === 'FunctionCall' && args.data?.url?.endsWith('pump.js'),
+  );
+  /** @param {string} clock */
+  const p99 = (clock) =>
+    ms(
+      turns.map((turn) => turn[clock] / 1000).sort((a, b) => a - b)[
+        Math.floor(0.99 * turns.length)
+      ],
+    );
   const once_mb = await pageMb(page);
   await page.evaluate(async () => {
     const { ridgeline } = window;
@@ -82,8 +84,7 @@ async function fly(page) {
   });
   const tenfold_mb = await pageMb(page);
   await page.close();
-  const p99_ms = turns_ms[Math.floor(0.99 * turns_ms.length)];
-  return [`${mb(once_mb)}, ${mb(tenfold_mb)}`, `${ms(p99_ms)}, of ${turns_ms.length}`];
+  return [`${mb(once_mb)}, ${mb(tenfold_mb)}`, `${p99('tdur')}, ${p99('dur')}`];
 }
 
 /** @param {Session} session */
@@ -125,7 +126,7 @@ export async function streaming(session) {
     'First picture',
     'Native process after one flight, and after ten',
     'The page after one flight, and after ten',
-    'A turn on the main thread, 99th percentile',
+    'A turn on the main thread at the 99th percentile: its own time, and with waiting',
     'Audit: largest error, faulty pixels, unjudged pixels',
   ];
   return table(

@@ -2,7 +2,7 @@
 
 use super::Visibility;
 use crate::lod::{Lod, Sight};
-use crate::source::Urgency;
+use crate::source::{Now, Urgency};
 use crate::terrain::sheets::{CELLS, SHEET_LEVEL, SupplyError};
 use crate::terrain::{Node, Terrain};
 use crate::view::Camera;
@@ -17,6 +17,7 @@ const LEAST_ROUGHNESS: f32 = 0.002;
 /// How much one turn of streaming may do.
 #[derive(Debug, Clone, Copy)]
 pub struct Allowance {
+    /// To take in. One more than this may be ordered.
     pub sheets: usize,
     /// For what the algorithm makes of them, and only in a turn that has taken in none.
     pub milliseconds: f64,
@@ -24,7 +25,7 @@ pub struct Allowance {
 
 impl Allowance {
     /// Little enough to do between any two frames.
-    pub const BRIEF: Self = Self { sheets: 2, milliseconds: 1.2 };
+    pub const BRIEF: Self = Self { sheets: 1, milliseconds: 1.2 };
     pub const UNLIMITED: Self = Self { sheets: usize::MAX, milliseconds: f64::INFINITY };
 }
 
@@ -53,10 +54,15 @@ impl Visibility {
         }
         let (start_ms, sight, lod) = ((self.clock)(), self.sight(camera), &*self.lod);
         let urgency = |terrain: &Terrain, sheet| urgency(terrain, &sight, lod, sheet);
-        let taken =
-            self.pager.turn(&mut self.terrain, urgency, (context, start_ms), allowance.sheets);
-        let changed = taken > 0
-            || self.lod.catch_up(&self.terrain, &sight, start_ms + allowance.milliseconds);
+        let busy = self.pager.turn(
+            &mut self.terrain,
+            urgency,
+            context,
+            Now { ms: start_ms, eye: sight.eye_sample },
+            allowance.sheets,
+        );
+        let changed =
+            busy || self.lod.catch_up(&self.terrain, &sight, start_ms + allowance.milliseconds);
         Streaming {
             changed,
             pending: self.pager.pending(),

@@ -20,7 +20,7 @@ pub use bundle::sidecars;
 pub use disk::{gather, load};
 pub use drape::Drape;
 pub use info::{Info, rounded};
-pub use pager::{Pager, Urgency};
+pub use pager::{Now, Pager, Urgency};
 pub use presets::{PRESETS, Preset};
 
 use crate::formats::{self, FormatError, Ground, Meaning, Placement, Raster, Units, names};

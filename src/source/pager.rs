@@ -16,6 +16,16 @@ const MOST_ORDERS: usize = 8;
 /// A sheet that could not be made, for all the source's own tries, is ordered again after this.
 const REST_MS: f64 = 10_000.0;
 
+/// A sheet goes when the eye has moved by this many of its cells since it was last wanted.
+const LEFT_BEHIND: u32 = 64;
+
+/// When a turn is taken, and over which sample.
+#[derive(Debug, Clone, Copy)]
+pub struct Now {
+    pub ms: f64,
+    pub eye: [u32; 2],
+}
+
 /// From 1 up, a sheet is needed to draw the geometry as asked. Below that it only sharpens shading.
 pub type Urgency = f32;
 
@@ -24,8 +34,8 @@ pub struct Pager {
     orders: Vec<(Node, Delivery)>,
     /// Each with its cause, and when.
     failed: Vec<(Node, SupplyError, f64)>,
-    /// For each sheet that is held or planned, the last plan that had it.
-    planned: FxHashMap<Node, u64>,
+    /// For each sheet that is held or planned, the last plan that had it, and where the eye was.
+    planned: FxHashMap<Node, (u64, [u32; 2])>,
     plan: u64,
     /// What the last plan has and memory does not, the most urgent first.
     missing: Vec<Node>,
@@ -48,43 +58,57 @@ impl Pager {
         self.failed.first().map(|(_, error, _)| error)
     }
 
-    /// Takes in up to `most` sheets that have come, and gives how many. `context` is woken when
-    /// there are more. `urgency` is asked about children of held sheets.
+    /// Takes in up to `most` sheets that have come, and orders up to one more than that. Gives
+    /// whether anything changed or is left to do at once; otherwise `context` is woken when a sheet
+    /// comes. `urgency` is asked about children of held sheets.
     pub fn turn(
         &mut self,
         terrain: &mut Arc<Terrain>,
         urgency: impl Fn(&Terrain, Node) -> Option<Urgency>,
-        (context, now_ms): (&mut Context, f64),
+        context: &mut Context,
+        now: Now,
         most: usize,
-    ) -> usize {
-        let mut taken = 0;
-        loop {
-            let Some(sheets) = terrain.sheets() else { return 0 };
-            self.make_plan(terrain, sheets, &urgency);
-            self.order(sheets, now_ms);
-            let (mut arrived, mut failures) = (Vec::new(), 0);
-            self.orders.retain_mut(|(node, delivery)| {
-                if taken + arrived.len() == most {
-                    return true;
-                }
-                match delivery.as_mut().poll(context) {
-                    Poll::Pending => return true,
-                    Poll::Ready(Ok(sheet)) => arrived.push(sheet),
-                    Poll::Ready(Err(error)) => {
-                        self.failed.push((*node, error, now_ms));
-                        failures += 1;
-                    }
-                }
-                false
-            });
-            if arrived.len() + failures == 0 {
-                return taken;
+    ) -> bool {
+        let Some(sheets) = terrain.sheets() else { return false };
+        self.make_plan(terrain, sheets, urgency, now);
+        let held_back = self.order(sheets, now.ms, most.saturating_add(1));
+        let (mut arrived, failures) = (Vec::new(), self.failed.len());
+        self.orders.retain_mut(|(node, delivery)| {
+            if arrived.len() == most {
+                return true;
             }
-            taken += arrived.len();
-            if let Some(sheets) = Arc::make_mut(terrain).sheets_mut() {
-                arrived.into_iter().for_each(|sheet| self.take(sheets, sheet));
+            match delivery.as_mut().poll(context) {
+                Poll::Pending => return true,
+                Poll::Ready(Ok(sheet)) => arrived.push(sheet),
+                Poll::Ready(Err(error)) => self.failed.push((*node, error, now.ms)),
             }
+            false
+        });
+        let (changed, behind) = (!arrived.is_empty(), self.left_behind(sheets, now));
+        if let Some(sheets) =
+            (changed || !behind.is_empty()).then(|| Arc::make_mut(terrain).sheets_mut()).flatten()
+        {
+            behind.into_iter().for_each(|node| sheets.remove(node));
+            arrived.into_iter().for_each(|sheet| self.take(sheets, sheet));
         }
+        changed || held_back || self.failed.len() > failures
+    }
+
+    /// Childless sheets that were last planned from somewhere else. Looking around keeps what was
+    /// seen, but a long flight holds no more than a short one.
+    fn left_behind(&self, sheets: &Sheets, now: Now) -> Vec<Node> {
+        let is_far = |node: Node, from: [u32; 2]| {
+            (0..2).any(|axis| {
+                from[axis].abs_diff(now.eye[axis]) > LEFT_BEHIND << (node.level - SHEET_LEVEL)
+            })
+        };
+        let far = self
+            .planned
+            .iter()
+            .filter(|&(&node, last)| is_far(node, last.1))
+            .map(|(&node, _)| node);
+        far.filter(|node| (0..4).all(|quadrant| sheets.get(node.child(quadrant)).is_none()))
+            .collect()
     }
 
     fn make_plan(
@@ -92,6 +116,7 @@ impl Pager {
         terrain: &Terrain,
         sheets: &Sheets,
         urgency: impl Fn(&Terrain, Node) -> Option<Urgency>,
+        now: Now,
     ) {
         self.plan += 1;
         self.missing.clear();
@@ -102,7 +127,7 @@ impl Pager {
         let mut queue = BinaryHeap::from([(f32::MAX.to_bits(), sheets.top().id())]);
         while let Some((bits, id)) = (room > 0).then(|| queue.pop()).flatten() {
             let node = Node::from_id(id);
-            self.planned.insert(node, self.plan);
+            self.planned.insert(node, (self.plan, now.eye));
             room -= 1;
             if sheets.get(node).is_none() {
                 self.missing.push(node);
@@ -114,10 +139,11 @@ impl Pager {
             }
         }
         self.short = queue.peek().is_some_and(|&(bits, _)| f32::from_bits(bits) >= 1.0);
-        self.planned.retain(|&node, plan| *plan == self.plan || sheets.get(node).is_some());
+        self.planned.retain(|&node, last| last.0 == self.plan || sheets.get(node).is_some());
     }
 
-    fn order(&mut self, sheets: &Sheets, now_ms: f64) {
+    /// Gives whether `most` held any back.
+    fn order(&mut self, sheets: &Sheets, now_ms: f64, mut most: usize) -> bool {
         self.orders.retain(|(node, _)| self.missing.contains(node));
         self.failed
             .retain(|(node, _, then_ms)| self.missing.contains(node) && now_ms < then_ms + REST_MS);
@@ -128,11 +154,14 @@ impl Pager {
                 .map(|order| order.0)
                 .chain(self.failed.iter().map(|failed| failed.0));
             if self.orders.len() < MOST_ORDERS && known.into_iter().all(|other| other != node) {
+                let Some(fewer) = most.checked_sub(1) else { return true };
+                most = fewer;
                 let order =
                     sheets.get(node.parent()).expect("it was planned from there").order(node);
                 self.orders.push((node, sheets.supplier().order(order)));
             }
         }
+        false
     }
 
     /// The sheet that was planned longest ago makes room. Among those the finest has no children.
@@ -142,7 +171,8 @@ impl Pager {
                 .iter()
                 .map(|sheet| sheet.node)
                 .filter(|node| node.level < sheets.top().level);
-            let oldest = nodes.min_by_key(|node| (self.planned.get(node).copied(), node.id()));
+            let oldest =
+                nodes.min_by_key(|node| (self.planned.get(node).map(|last| last.0), node.id()));
             sheets.remove(oldest.expect("the plan fits, so something is not in it"));
         }
         sheets.insert(Arc::new(sheet));

@@ -63,6 +63,14 @@ impl Supplier for Supply {
     }
 }
 
+/// Each time that wasm memory grows, the browser may stop to collect garbage. So it grows once, ahead
+/// of the frames. Failing here only leaves the growing for later.
+fn reserve(bytes: usize) {
+    let mut room = Vec::<u8>::new();
+    drop(room.try_reserve_exact(bytes));
+    std::hint::black_box(room);
+}
+
 /// A terrain as another module packed it. One that is streamed has a supply.
 pub fn read_terrain(
     buffers: &[Uint32Array],
@@ -71,8 +79,10 @@ pub fn read_terrain(
     let buffers = buffers.iter().map(Uint32Array::to_vec).collect();
     let terrain = match supply {
         None => Terrain::from_buffers(buffers),
-        Some(supply) => Opening::from_buffers(buffers)
-            .map(|opening| Terrain::streamed(opening, Arc::new(supply))),
+        Some(supply) => Opening::from_buffers(buffers).map(|opening| {
+            reserve(opening.capacity as usize * Sheet::BYTES);
+            Terrain::streamed(opening, Arc::new(supply))
+        }),
     };
     terrain.map(Arc::new).ok_or_else(|| JsError::new(MIXED))
 }

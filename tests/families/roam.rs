@@ -31,7 +31,7 @@ impl<'a> Run<'a> {
     }
 
     fn frame(&mut self, camera: &Camera) -> Sight {
-        let sight = Sight::new(&self.terrain, &self.settings, camera, ticking);
+        let sight = Sight::new(self.terrain, &self.settings, camera, ticking);
         self.list.clear();
         self.roam.select(self.terrain, &sight, &mut self.list);
         sight
@@ -39,7 +39,7 @@ impl<'a> Run<'a> {
 
     fn mesh(&mut self, camera: &Camera) -> Vec<[[u64; 3]; 3]> {
         let sight = self.frame(camera);
-        surface::sorted(&self.list, &self.terrain, &sight)
+        surface::sorted(&self.list, self.terrain, &sight)
     }
 
     fn settle(&mut self, camera: &Camera) -> usize {
@@ -55,7 +55,7 @@ impl<'a> Run<'a> {
         let (sight, heights) = (self.frame(camera), self.terrain.heights());
         let (screen, width) = (surface::Screen::new(camera, heights), heights.size()[0]);
         let both =
-            surface::drawn(&self.list, &self.terrain, &sight).into_iter().zip(heights.samples());
+            surface::drawn(&self.list, self.terrain, &sight).into_iter().zip(heights.samples());
         let apart = (0..).zip(both).map(|(at, (drawn_m, &true_m))| {
             screen.apart_px([at % width, at / width], [drawn_m, true_m.into()])
         });

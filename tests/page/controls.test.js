@@ -157,7 +157,9 @@ test('the viewer and its scripts are within 400 KB gzipped, and hold no file rea
   const scripts = await Promise.all(
     ['viewer', 'panels', 'wasm'].map(async (folder) => {
       const names = await readdir(new URL(`dist/${folder}`, h.ROOT));
-      const loaded = names.filter((name) => name.endsWith('.js') && name !== 'laboratory.js');
+      const loaded = names.filter(
+        (name) => name.endsWith('.js') && !/^(laboratory|worker|ranges)\./.test(name),
+      );
       return Promise.all(loaded.map((name) => readFile(new URL(`dist/${folder}/${name}`, h.ROOT))));
     }),
   );

@@ -82,6 +82,20 @@ fn a_long_flight_keeps_within_memory_and_a_still_view_does_not_churn() {
 }
 
 #[test]
+fn looking_around_keeps_sheets_and_flying_on_leaves_them_behind() {
+    let (terrain, supplier) = watched("terrain=synth:fbm samples=16385 octaves=5", false);
+    let mut visibility = visibility(&terrain, "error=8");
+    let mut look = |east_m: f64, yaw: f64| {
+        block_on(visibility.complete(&looking([east_m, 2200.0, 200e3], yaw))).unwrap();
+        (visibility.stats().sheets.unwrap(), supplier.orders.lock().unwrap().len())
+    };
+    let (ahead, around) = (look(20e3, 90.0), look(20e3, 200.0));
+    assert!(around.0 > ahead.0 && look(20e3, 90.0) == around);
+    let later = (1..6).map(|step| look(20e3 + 40e3 * f64::from(step), 90.0)).last().unwrap();
+    assert!(later.1 > 2 * around.1 && later.0 < around.0 * 3 / 2, "{around:?} {later:?}");
+}
+
+#[test]
 fn a_view_that_needs_more_than_memory_says_so() {
     let terrain = streamed("terrain=synth:fbm samples=16385 memory=32");
     let camera =

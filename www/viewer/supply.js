@@ -39,13 +39,14 @@ export class Supply {
     const load = (worker) => orders.filter((each) => each.worker === worker).length;
     const worker = this.#workers.reduce((best, next) => (load(next) < load(best) ? next : best));
     const id = this.#nextId++;
-    worker.postMessage({ id, order }, [order.buffer]);
+    // After the turn, which the worker would otherwise interrupt where cores are few.
+    queueMicrotask(() => worker.postMessage({ id, order }, [order.buffer]));
     return {
       done: new Promise((resolve, reject) => this.#orders.set(id, { worker, resolve, reject })),
       cancel: () => {
         // What waits on it is only let go of once it has settled.
         this.#orders.get(id)?.reject('cancelled');
-        if (this.#orders.delete(id)) worker.postMessage({ id });
+        if (this.#orders.delete(id)) queueMicrotask(() => worker.postMessage({ id }));
       },
     };
   }

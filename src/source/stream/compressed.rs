@@ -30,9 +30,11 @@ pub struct Compression {
 
 pub struct Compressed {
     step_m: f32,
-    /// The finest have no error, and their ranges are found as they are decoded.
-    sheets: FxHashMap<Node, (Box<[u8]>, Option<Box<Blocks>>)>,
+    sheets: FxHashMap<Node, Coded>,
 }
+
+/// Residuals and blocks. The finest sheets have no error, and their ranges are found when decoded.
+type Coded = (Box<[u8]>, Option<Box<Blocks>>);
 
 /// The sums that [`Compression`] comes from.
 #[derive(Default)]

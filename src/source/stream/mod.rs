@@ -23,7 +23,7 @@ use futures_util::future::LocalBoxFuture;
 use std::sync::Arc;
 
 /// What a sheet takes on the CPU and the GPU together.
-const SHEET_BYTES: u64 = 13 * (CELLS as u64 + 1).pow(2);
+const SHEET_BYTES: u64 = (Sheet::BYTES + 6 * (CELLS + 1).pow(2)) as u64;
 /// As many as fit in a texture that every adapter has.
 const MOST_SHEETS: u64 = 31 * 31;
 

@@ -43,6 +43,9 @@ pub struct Sheet {
 }
 
 impl Sheet {
+    /// What one takes on the CPU: four bytes a sample, two of normal, and one for all the rest.
+    pub const BYTES: usize = 7 * (CELLS + 1).pow(2);
+
     /// The data's own lattice is that of `invented_levels`.
     pub fn new(extent: Extent, invented_levels: u32, order: &Order, draft: Draft) -> Self {
         let Draft { mut window, blocks: given, finer_m } = draft;
@@ -168,19 +171,20 @@ impl Sheet {
     pub fn order(&self, child: Node) -> Order {
         let heights = &self.whole.heights;
         let [across, down] = heights.size().map(|side| side as usize);
-        let sample = |x: usize, y: usize| {
-            let rows_before = y.saturating_sub(APRON).min(down);
-            let within = rows_before * across;
+        let row = |y: usize| {
+            let before = y.saturating_sub(APRON).min(down) * across;
+            let around = &self.around[y * SIDE - before..];
             match (APRON..APRON + down).contains(&y) {
-                true if (APRON..APRON + across).contains(&x) => {
-                    heights.samples()[within + x - APRON]
-                }
-                true if x >= APRON => self.around[y * SIDE + x - within - across],
-                _ => self.around[y * SIDE + x - within],
+                true => [
+                    &around[..APRON],
+                    &heights.samples()[before..][..across],
+                    &around[APRON..SIDE - across],
+                ],
+                false => [&around[..SIDE], &[], &[]],
             }
         };
         let voids = (across as u32, heights.voids().to_vec());
-        Order { sheet: child, coarser: Some(Quarter::new(child, sample)), voids, measured: true }
+        Order { sheet: child, coarser: Some(Quarter::new(child, row)), voids, measured: true }
     }
 
     /// The block with the cell to the south-east of a sample.

@@ -46,7 +46,7 @@ impl Window {
     }
 
     pub fn quarter(&self, child: Node) -> Quarter {
-        Quarter::new(child, |x, y| self.0[y * SIDE + x])
+        Quarter::new(child, |y| [&self.0[y * SIDE..][..SIDE], &[], &[]])
     }
 
     /// Gives each missing sample a height. It starts from the coarser surface, where there is one.
@@ -80,12 +80,15 @@ impl Window {
 }
 
 impl Quarter {
-    /// `sample` reads the parent's window.
-    pub(super) fn new(child: Node, sample: impl Fn(usize, usize) -> f32) -> Self {
+    /// `row` gives a row of the parent's window, in pieces.
+    pub(super) fn new<'a>(child: Node, row: impl Fn(usize) -> [&'a [f32]; 3]) -> Self {
         let [west, north] = child.at.map(|at| at as usize % 2 * CELLS / 2);
         let mut samples = Vec::with_capacity(QUARTER_SIDE * QUARTER_SIDE);
+        let mut whole = Vec::with_capacity(SIDE);
         for y in north..north + QUARTER_SIDE {
-            samples.extend((west..west + QUARTER_SIDE).map(|x| sample(x, y)));
+            whole.clear();
+            row(y).into_iter().for_each(|piece| whole.extend_from_slice(piece));
+            samples.extend_from_slice(&whole[west..west + QUARTER_SIDE]);
         }
         Self(samples)
     }
