@@ -23,7 +23,16 @@ pub mod source;
 pub mod lod;
 
 #[doc(hidden)]
+pub mod scene;
+
+#[doc(hidden)]
+pub mod pvs;
+
+#[doc(hidden)]
 pub mod cull;
+
+#[doc(hidden)]
+pub mod surface;
 
 #[cfg(feature = "cli")]
 #[doc(hidden)]

@@ -3,6 +3,7 @@
 pub mod audit;
 pub mod bench;
 pub mod recording;
+pub mod studies;
 
 use crate::engine::EngineError;
 use crate::settings::{Algorithm, Culling, Settings};

@@ -66,6 +66,20 @@ choices! {
     /// The style of shading.
     Look { Plain = "plain" }
 
+    /// What decides which surface is seen at each pixel.
+    Surface {
+        Gpu = "gpu",
+        ZBuffer = "z-buffer",
+        ABuffer = "a-buffer",
+        ScanLine = "scan-line",
+        Painter = "painter",
+        Bsp = "bsp",
+        Octree = "octree",
+        Warnock = "warnock",
+        WeilerAtherton = "weiler-atherton",
+        RayCast = "ray-cast",
+    }
+
     /// Where normals are read.
     Lighting { Pixel = "pixel", Vertex = "vertex" }
 

@@ -80,6 +80,8 @@ settings! {
     /// How heights reach the GPU: in a second vertex buffer, or in a texture.
     transport: Transport = "vertex-texture", choice::<Transport>(), Main;
 
+    /// What to draw: the terrain, or a scene of polygons in its place.
+    scene: String = "terrain", Text("terrain, spheres, town, rooms, cycle, pierce, glass, or an OBJ file"), Terrain;
     /// The heights to draw.
     terrain: String = "san-gabriel", Text("san-gabriel, los-angeles, grand-canyon, synth:METHOD, a URL or a path"), Terrain;
     /// Keeps a rectangle of the terrain's samples.

@@ -1,0 +1,1 @@
+//! Exact visibility from a region, baked ahead of time.

@@ -1,0 +1,59 @@
+//! `scene=town`: blocks of flat-roofed buildings along a grid of streets.
+
+use super::{Model, Object, World};
+use crate::settings::Pose;
+use crate::terrain::Flight;
+use glam::{DVec3, Vec3};
+
+pub const BLOCKS: u32 = 12;
+/// From the middle of one street to the middle of the next. Streets run along its multiples.
+pub const PITCH_M: f64 = 64.0;
+pub const STREET_M: f64 = 16.0;
+
+const WALLS: [[u8; 3]; 5] =
+    [[226, 214, 196], [196, 140, 112], [176, 184, 192], [222, 196, 150], [150, 160, 150]];
+
+/// Each block is four buildings that share walls, with now and then a gap in place of one.
+pub fn town(seed: u32) -> World {
+    let rng = &mut fastrand::Rng::with_seed(seed.into());
+    let building = Model::solid_block(Vec3::ZERO, Vec3::ONE, [255; 4]);
+    let mut ground = Model::default();
+    ground.polygon(&[Vec3::ZERO, Vec3::X, Vec3::X + Vec3::Z, Vec3::Z], [255; 4]);
+    let side_m = (PITCH_M - STREET_M) / 2.0;
+    let mut objects = Vec::new();
+    for block in 0..BLOCKS * BLOCKS {
+        let place = DVec3::new((block % BLOCKS).into(), 0.0, (block / BLOCKS).into()) * PITCH_M;
+        let (scale_m, tint) = (Vec3::splat(PITCH_M as f32), [112, 114, 118]);
+        objects.push(Object { place, scale_m, tint, ..Object::as_modelled(1) });
+        for lot in 0..4 {
+            let corner = |bit: u32| STREET_M / 2.0 + f64::from(lot >> bit & 1) * side_m;
+            let storeys = 3 + rng.u32(..4) * rng.u32(..4);
+            let (tint, gap) = (WALLS[rng.u32(..5) as usize], rng.u32(..12) == 0);
+            objects.extend((!gap).then_some(Object {
+                place: place + DVec3::new(corner(0), 0.0, corner(1)),
+                scale_m: Vec3::new(side_m as f32, 4.0 * storeys as f32, side_m as f32),
+                tint,
+                ..Object::as_modelled(0)
+            }));
+        }
+    }
+    World { models: vec![building, ground], objects, flight: drive() }
+}
+
+/// Around some blocks at the height of a bus's upper deck, slowing for each corner.
+fn drive() -> Flight {
+    let crossings = [[3.0, 8.0], [3.0, 4.0], [8.0, 4.0], [8.0, 8.0], [3.0, 8.0]];
+    let mut poses = Vec::new();
+    for (leg, pair) in crossings.windows(2).enumerate() {
+        poses.extend((0..=40).filter(|&step| step < 40 || leg == 3).map(|step| {
+            let (along, turn) =
+                (f64::from(step.min(34)) / 34.0, f64::from(step.max(30) - 30) / 10.0);
+            let eased = |share: f64| share * share * (3.0 - 2.0 * share);
+            let [x, z] =
+                [0, 1].map(|axis| pair[0][axis] + (pair[1][axis] - pair[0][axis]) * eased(along));
+            let yaw = 90.0 * (leg as f64 + eased(turn));
+            Pose { position: [x * PITCH_M, 5.0, z * PITCH_M], yaw, pitch: 2.0, roll: 0.0 }
+        }));
+    }
+    Flight::through(poses, Flight::SECONDS).expect("it has poses")
+}

@@ -1,0 +1,1 @@
+//! The classic hidden-surface methods, on the CPU.
