@@ -45,3 +45,8 @@ fn project(world: vec3f) -> vec4f {
 fn sample_at(world: vec3f) -> vec2f {
     return world.xz * globals.sample_from_world.xy + globals.sample_from_world.zw;
 }
+
+// Columns and rows from the eye's sample, which keeps them exact on a terrain of any size.
+fn cells_at(world: vec3f) -> vec2f {
+    return (world.xz + globals.eye_offset_m.xz) * globals.sample_from_world.xy;
+}

@@ -46,11 +46,6 @@ fn coarser_at(sample: vec2u) -> f32 {
     return read(coarser, sample);
 }
 
-// Columns and rows from the eye's sample, which keeps them exact on a terrain of any size.
-fn cells_at(world: vec3f) -> vec2f {
-    return (world.xz + globals.eye_offset_m.xz) * globals.sample_from_world.xy;
-}
-
 // The finest level whose torus surely reaches a place.
 fn least_level(cells: vec2f) -> f32 {
     let reach = f32((DIRECTORY_SIDE / 4u - 1u) << SHEET_LEVEL);
@@ -97,4 +92,25 @@ fn is_void(world: vec3f) -> bool {
     let at = vec2u(found.within + 0.5);
     let bits = textureLoad(voids, found.slot * vec2u(SHEET_SIDE / 32u + 1u, SHEET_SIDE) + vec2u(at.x / 32u, at.y), 0).x;
     return ((bits >> (at.x % 32u)) & 1u) == 1u;
+}
+
+fn ground_at(cells: vec2f, level: f32) -> f32 {
+    let found = spot(cells, max(level, least_level(cells)));
+    let corner = found.slot * SHEET_SIDE + vec2u(found.within);
+    let past = fract(found.within);
+    var north = vec2f(textureLoad(heights, corner, 0).x);
+    var south = north;
+    if any(past > vec2f(0.0)) {
+        let next = corner + vec2u(past > vec2f(0.0));
+        north.y = textureLoad(heights, vec2u(next.x, corner.y), 0).x;
+        south = vec2f(textureLoad(heights, vec2u(corner.x, next.y), 0).x, textureLoad(heights, next, 0).x);
+    }
+    let column = mix(north, south, past.y);
+    return mix(column.x, column.y, past.x);
+}
+
+// The lattice of `level` may not have come yet.
+fn sample_near(cells: vec2f, level: f32) -> f32 {
+    let eye = vec2f(globals.eye_sample);
+    return ground_at(clamp(cells, -eye, vec2f(globals.last_sample) - eye), level);
 }

@@ -16,3 +16,9 @@ const SUMMIT = vec3f(0.84, 0.83, 0.81);
 const ROCK = vec3f(0.52, 0.50, 0.45);
 const MISSING = vec3f(0.70, 0.25, 0.58);
 const ACCENT = vec3f(1.0, 0.42, 0.10);
+
+fn shade(world: vec3f, normal: vec3f, ground: vec3f) -> vec4f {
+    let light = SUNLIGHT * max(dot(normal, TO_SUN), 0.0) + SKYLIGHT * normal.y;
+    let depth = length(world) * globals.haze_per_m;
+    return vec4f(mix(HAZE, ground * sqrt(light), 1.0 / (1.0 + depth * (1.0 + 0.5 * depth))), 1.0);
+}

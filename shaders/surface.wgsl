@@ -1,9 +1,7 @@
 // What becomes of a vertex once it is placed, whatever kind of patch it is from: its skirt, its
-// colour, or its entry in an audit's capture.
+// colour, its mark for a look to shade, or its entry in an audit's capture.
 //
 // The switches in capitals are constants that `render/pipelines.rs` puts in front.
-
-@group(1) @binding(4) var drape: texture_2d<f32>;
 
 struct Pixel {
     @builtin(position) @invariant clip: vec4f,
@@ -12,12 +10,6 @@ struct Pixel {
     @location(1) normal_and_hem: vec4f,
     // The patch's index in the list, its level, and its morph factor in 65,535ths.
     @location(2) @interpolate(flat, either) about: vec3u,
-}
-
-fn decode_normal(texel: vec2f) -> vec3f {
-    let tilt = (texel * 255.0 - NORMAL_ZERO) / NORMAL_SCALE;
-    let upward = sqrt(max(1.0 - dot(tilt, tilt), 1e-4));
-    return vec3f(-globals.slope_gain * tilt.x, upward, -globals.slope_gain * tilt.y);
 }
 
 // Where a skirt's hem hangs from a vertex. The twin of `DrawList::expand`.
@@ -36,7 +28,7 @@ fn emit(world: vec3f, hem: f32, index: u32, level: u32, morph: f32) -> Pixel {
     }
     pixel.world = world;
     if VERTEX_LIGHTING {
-        pixel.normal_and_hem = vec4f(normalize(decode_normal(normal_texel_at_level(world, f32(level)))), 0.0);
+        pixel.normal_and_hem = vec4f(decode_normal(normal_texel_at_level(world, f32(level))), 0.0);
     }
     pixel.normal_and_hem.w = hem;
     pixel.about = vec3u(index, level, u32(morph * 65535.0));
@@ -64,16 +56,10 @@ fn ground_colour(world: vec3f, normal: vec3f) -> vec3f {
     return ground;
 }
 
-fn shade(world: vec3f, normal: vec3f, ground: vec3f) -> vec4f {
-    let light = SUNLIGHT * max(dot(normal, TO_SUN), 0.0) + SKYLIGHT * normal.y;
-    let depth = length(world) * globals.haze_per_m;
-    return vec4f(mix(HAZE, ground * sqrt(light), 1.0 / (1.0 + depth * (1.0 + 0.5 * depth))), 1.0);
-}
-
 // The usual case takes only the place from the vertex stage.
 @fragment
 fn colour(@location(0) world: vec3f) -> @location(0) vec4f {
-    let normal = normalize(decode_normal(normal_texel(world)));
+    let normal = decode_normal(normal_texel(world));
     let ground = ground_colour(world, normal);
     if past_the_edge(world) {
         discard;
@@ -83,6 +69,17 @@ fn colour(@location(0) world: vec3f) -> @location(0) vec4f {
 
 fn rainbow(turn: f32) -> vec3f {
     return 0.58 + 0.3 * cos(6.2832 * (turn - vec3f(0.0, 0.33, 0.67)));
+}
+
+fn tinted(ground: vec3f, pixel: Pixel) -> vec3f {
+    var colour = ground;
+    if TINT_LEVEL {
+        colour = rainbow(f32(pixel.about.y) * 0.15);
+    }
+    if TINT_MORPH {
+        colour = mix(vec3f(0.20, 0.42, 0.85), vec3f(0.95, 0.78, 0.25), f32(pixel.about.z) / 65535.0);
+    }
+    return colour * select(1.0, 0.3, WIRES);
 }
 
 @fragment
@@ -96,19 +93,31 @@ fn inspect(pixel: Pixel) -> @location(0) vec4f {
     if past_the_edge(pixel.world) {
         discard;
     }
-    if TINT_LEVEL {
-        ground = rainbow(f32(pixel.about.y) * 0.15);
-    }
-    if TINT_MORPH {
-        ground = mix(vec3f(0.20, 0.42, 0.85), vec3f(0.95, 0.78, 0.25), f32(pixel.about.z) / 65535.0);
-    }
     if TINT_SKIRTS && pixel.normal_and_hem.w > 0.0 {
         return vec4f(ACCENT, 1.0);
     }
-    if WIRES {
-        ground *= 0.3;
+    return shade(pixel.world, normal, tinted(ground, pixel));
+}
+
+@fragment
+fn mark(@builtin(position) @invariant clip: vec4f, @location(0) world: vec3f) -> @location(0) vec2u {
+    if past_the_edge(world) {
+        discard;
     }
-    return shade(pixel.world, normal, ground);
+    return vec2u(bitcast<u32>(clip.z) & ~255u, 0u);
+}
+
+@fragment
+fn mark_inspected(pixel: Pixel) -> @location(0) vec2u {
+    if past_the_edge(pixel.world) {
+        discard;
+    }
+    let normal = select(vec3f(0.0, 1.0, 0.0), pixel.normal_and_hem.xyz, VERTEX_LIGHTING);
+    var mark = Mark(select(GROUND, PAINTED, WIRES || TINT_LEVEL || TINT_MORPH), tinted(ROCK, pixel), normal);
+    if TINT_SKIRTS && pixel.normal_and_hem.w > 0.0 {
+        mark = Mark(ALOFT, ACCENT, vec3f(0.0, 1.0, 0.0));
+    }
+    return leave_mark(pixel.clip.z, mark);
 }
 
 // The depth buffer's value, and whose pixel it is.

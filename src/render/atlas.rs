@@ -55,8 +55,9 @@ impl Atlas {
         atlas
     }
 
-    /// Has exactly these sheets from now on.
-    pub fn follow(&mut self, gpu: &Gpu, sheets: &Sheets) {
+    /// Has exactly these sheets from now on, and gives those that are new.
+    pub fn follow(&mut self, gpu: &Gpu, sheets: &Sheets) -> Vec<Node> {
+        let mut new = Vec::new();
         for (_, name) in self.names.extract_if(|&node, _| sheets.get(node).is_none()) {
             self.free.push(name & 0x3ff);
             self.listed_from = None;
@@ -68,8 +69,10 @@ impl Atlas {
                 self.upload(gpu, sheet, [slot & 31, slot >> 5]);
                 self.names.insert(sheet.node, slot | sheet.level() << 10);
                 self.listed_from = None;
+                new.push(sheet.node);
             }
         }
+        new
     }
 
     fn upload(&mut self, gpu: &Gpu, sheet: &Sheet, [x, y]: [u32; 2]) {

@@ -104,7 +104,35 @@ impl Gpu {
             format,
             usage,
             view_formats: &[],
-            texture_binding_view_dimension: None,
+            texture_binding_view_dimension: (layers > 1).then_some(wgpu::TextureViewDimension::D2Array),
+        })
+    }
+
+    /// The picture that is kept, made anew if it has another size. It can be drawn into and read.
+    pub(super) fn fit(
+        &self,
+        kept: &mut Option<wgpu::TextureView>,
+        [width, height]: [u32; 2],
+        format: wgpu::TextureFormat,
+    ) -> wgpu::TextureView {
+        let size = |view: &wgpu::TextureView| [view.texture().width(), view.texture().height()];
+        // A browser would otherwise hold it until it next collects garbage.
+        if let Some(old) = kept.take_if(|view| size(view) != [width, height]) {
+            old.texture().destroy();
+        }
+        let usage = wgpu::TextureUsages::RENDER_ATTACHMENT | wgpu::TextureUsages::TEXTURE_BINDING;
+        let new = || self.texture([width, height, 1], 1, format, usage).create_view(&Default::default());
+        kept.get_or_insert_with(new).clone()
+    }
+
+    pub(super) fn smooth_sampler(&self, past_the_edge: wgpu::AddressMode) -> wgpu::Sampler {
+        self.device.create_sampler(&wgpu::SamplerDescriptor {
+            address_mode_u: past_the_edge,
+            address_mode_v: past_the_edge,
+            mag_filter: wgpu::FilterMode::Linear,
+            min_filter: wgpu::FilterMode::Linear,
+            mipmap_filter: wgpu::MipmapFilterMode::Linear,
+            ..Default::default()
         })
     }
 

@@ -2,7 +2,7 @@
 
 use super::Gpu;
 use super::culling::UNIFORM;
-use super::pipelines::{GLOBALS, PALETTE, Pipelines, Recipe};
+use super::pipelines::{Depth, GLOBALS, PALETTE, Pipelines, Recipe};
 use wgpu::TextureUsages;
 
 pub struct Inset {
@@ -28,7 +28,7 @@ impl Inset {
                 ..Default::default()
             },
             target: pipelines.format.into(),
-            writes_depth: false,
+            depth: Depth::Test,
         };
         Self { pipeline: recipe.make(gpu), layout }
     }

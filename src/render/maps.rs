@@ -4,7 +4,7 @@ use super::atlas::Atlas;
 use super::pages::{self, Pages};
 use super::{Gpu, GpuError};
 use crate::lod::Patch;
-use crate::terrain::Terrain;
+use crate::terrain::{Node, Terrain};
 use crate::terrain::sheets::NORMAL_GAIN;
 use wgpu::{TextureFormat, TextureUsages, TextureViewDimension};
 
@@ -18,6 +18,19 @@ pub enum Storage {
     Whole,
     Paged,
     Sheets,
+}
+
+impl Storage {
+    /// The WGSL that reads it.
+    pub fn source(self) -> [&'static str; 3] {
+        let (any, held) =
+            (include_str!("../../shaders/maps.wgsl"), include_str!("../../shaders/held.wgsl"));
+        match self {
+            Self::Whole => [any, include_str!("../../shaders/maps_whole.wgsl"), held],
+            Self::Paged => [any, include_str!("../../shaders/maps_paged.wgsl"), held],
+            Self::Sheets => [any, include_str!("../../shaders/maps_sheets.wgsl"), ""],
+        }
+    }
 }
 
 pub struct Maps {
@@ -59,11 +72,10 @@ impl Maps {
         self.atlas.as_ref().map_or(self.has_voids, |atlas| atlas.has_voids)
     }
 
-    /// Has the sheets of a streamed terrain as they are now.
-    pub fn follow(&mut self, gpu: &Gpu, terrain: &Terrain) {
-        if let Some((atlas, sheets)) = self.atlas.as_mut().zip(terrain.sheets()) {
-            atlas.follow(gpu, sheets);
-        }
+    /// Has the sheets of a streamed terrain as they are now, and gives those that are new.
+    pub fn follow(&mut self, gpu: &Gpu, terrain: &Terrain) -> Vec<Node> {
+        let streamed = self.atlas.as_mut().zip(terrain.sheets());
+        streamed.map_or_else(Vec::new, |(atlas, sheets)| atlas.follow(gpu, sheets))
     }
 
     /// What the vertex shader needs to find a patch's heights.
@@ -137,12 +149,7 @@ fn bind(
         _ => texture.create_view(&Default::default()),
     };
     let views: Vec<_> = textures.iter().enumerate().map(view).collect();
-    let sampler = gpu.device.create_sampler(&wgpu::SamplerDescriptor {
-        mag_filter: wgpu::FilterMode::Linear,
-        min_filter: wgpu::FilterMode::Linear,
-        mipmap_filter: wgpu::MipmapFilterMode::Linear,
-        ..Default::default()
-    });
+    let sampler = gpu.smooth_sampler(wgpu::AddressMode::ClampToEdge);
     let mut resources: Vec<_> = views.iter().map(TextureView).collect();
     resources.insert(2, Sampler(&sampler));
     gpu.bind(layout, &resources)

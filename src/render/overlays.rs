@@ -51,6 +51,12 @@ impl Overlays {
         };
     }
 
+    /// The plain look's.
+    pub fn draw_sky(&self, pass: &mut wgpu::RenderPass) {
+        pass.set_pipeline(&self.sky);
+        pass.draw(0..3, 0..1);
+    }
+
     /// `hidden` says which of the list's patches occlusion queries left out, if any.
     pub fn draw(
         &mut self,
@@ -59,8 +65,6 @@ impl Overlays {
         pipelines: &Pipelines,
         (scene, hidden): (&Scene, &[bool]),
     ) {
-        pass.set_pipeline(&self.sky);
-        pass.draw(0..3, 0..1);
         if Lines::wanted(scene) {
             self.lines
                 .get_or_insert_with(|| Lines::new(gpu, pipelines))

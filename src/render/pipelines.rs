@@ -3,17 +3,19 @@
 
 use super::atlas::DIRECTORY_SIDE;
 use super::focus::Focus;
+use super::look::MARKS_FORMAT;
 use super::maps::{Maps, Storage};
 use super::pages::VOID_WORDS;
 use super::{Gpu, Hit, grids, meshes};
 use crate::lod::{Blend, DrawList, Grid, Morphing, Patch, Shape, Sides, WEDGIE_WIDER};
-use crate::settings::{Lighting, Primitive, Settings, Tint, Transport};
+use crate::settings::{Lighting, Look, Primitive, Settings, Tint, Transport};
 use crate::terrain::normals;
 use crate::terrain::sheets::SHEET_LEVEL;
 use std::collections::HashMap;
 
 pub const GLOBALS: &str = include_str!("../../shaders/globals.wgsl");
 pub const PALETTE: &str = include_str!("../../shaders/palette.wgsl");
+pub const MARKS: &str = include_str!("../../shaders/marks.wgsl");
 pub const DEPTH_FORMAT: wgpu::TextureFormat = wgpu::TextureFormat::Depth32Float;
 
 /// Sharpens the normal map where ground is seen at a slant, which it mostly is.
@@ -95,6 +97,8 @@ pub struct Style {
     pub output: Output,
     pub transport: Transport,
     pub primitive: Primitive,
+    /// Whether colour is left as marks, for a look to shade.
+    pub marks: bool,
     lighting: Lighting,
     tint: Tint,
     morph: bool,
@@ -112,6 +116,7 @@ impl Style {
             output,
             transport,
             primitive,
+            marks: output != Output::Hits && settings.look != Look::Plain,
             lighting,
             tint,
             morph,
@@ -123,6 +128,17 @@ impl Style {
     }
 }
 
+/// What a pipeline does with the depth buffer.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub enum Depth {
+    Write,
+    Test,
+    /// It draws only behind what is there.
+    Behind,
+    /// Its pass has none.
+    None,
+}
+
 /// The parts of a pipeline that differ.
 pub struct Recipe<'a> {
     pub source: &'a [&'a str],
@@ -131,7 +147,7 @@ pub struct Recipe<'a> {
     pub buffers: &'a [Option<wgpu::VertexBufferLayout<'a>>],
     pub primitive: wgpu::PrimitiveState,
     pub target: wgpu::ColorTargetState,
-    pub writes_depth: bool,
+    pub depth: Depth,
 }
 
 impl Recipe<'_> {
@@ -158,10 +174,13 @@ impl Recipe<'_> {
                 targets: &[Some(self.target)],
             }),
             primitive: self.primitive,
-            depth_stencil: Some(wgpu::DepthStencilState {
+            depth_stencil: (self.depth != Depth::None).then(|| wgpu::DepthStencilState {
                 format: DEPTH_FORMAT,
-                depth_write_enabled: Some(self.writes_depth),
-                depth_compare: Some(wgpu::CompareFunction::GreaterEqual),
+                depth_write_enabled: Some(self.depth == Depth::Write),
+                depth_compare: Some(match self.depth {
+                    Depth::Behind => wgpu::CompareFunction::Less,
+                    _ => wgpu::CompareFunction::GreaterEqual,
+                }),
                 stencil: Default::default(),
                 bias: Default::default(),
             }),
@@ -205,7 +224,7 @@ impl Pipelines {
             buffers,
             primitive: wgpu::PrimitiveState { topology, ..Default::default() },
             target: self.format.into(),
-            writes_depth: false,
+            depth: Depth::Test,
         }
         .make(gpu)
     }
@@ -221,6 +240,8 @@ impl Pipelines {
             let plain = style.tint == Tint::None && style.lighting == Lighting::Pixel;
             let (fragment, format) = match style.output {
                 Output::Hits => ("capture", Hit::FORMAT),
+                Output::Colour if plain && style.marks => ("mark", MARKS_FORMAT),
+                _ if style.marks => ("mark_inspected", MARKS_FORMAT),
                 Output::Colour if plain => ("colour", self.format),
                 _ => ("inspect", self.format),
             };
@@ -228,12 +249,7 @@ impl Pipelines {
                 Transport::MultiStream => ("multi_stream", 3),
                 Transport::VertexTexture => ("vertex_texture", 2),
             };
-            let held = include_str!("../../shaders/held.wgsl");
-            let maps_source = match style.storage {
-                Storage::Whole => [include_str!("../../shaders/maps_whole.wgsl"), held],
-                Storage::Paged => [include_str!("../../shaders/maps_paged.wgsl"), held],
-                Storage::Sheets => [include_str!("../../shaders/maps_sheets.wgsl"), ""],
-            };
+            let maps_source = style.storage.source();
             let surface = include_str!("../../shaders/surface.wgsl");
             let (buffers, index_format) = match needs.placing {
                 Placing::Mesh(_) => (&meshes::BUFFERS, wgpu::IndexFormat::Uint32),
@@ -242,11 +258,13 @@ impl Pipelines {
             let groups = [Some(&self.globals_layout), Some(&maps.layout), Some(&self.focus_layout)];
             Recipe {
                 source: &[
-                    &constants(style, needs),
+                    &terrain_constants(style, needs),
                     GLOBALS,
                     PALETTE,
+                    MARKS,
                     maps_source[0],
                     maps_source[1],
+                    maps_source[2],
                     surface,
                     include_str!("../../shaders/patch.wgsl"),
                     needs.placing.source(),
@@ -256,7 +274,7 @@ impl Pipelines {
                 buffers: &buffers[..streams],
                 primitive: primitive(style, needs, index_format),
                 target: format.into(),
-                writes_depth: style.output != Output::Wires,
+                depth: if style.output == Output::Wires { Depth::Test } else { Depth::Write },
             }
             .make(gpu)
         })
@@ -278,7 +296,7 @@ fn primitive(style: Style, needs: Needs, index_format: wgpu::IndexFormat) -> wgp
     }
 }
 
-fn constants(style: Style, needs: Needs) -> String {
+fn terrain_constants(style: Style, needs: Needs) -> String {
     let switches = [
         ("BLEND_EDGES", needs.placing == Placing::GridWithEdges),
         ("MORPH_BY_VERTEX", needs.placing == Placing::Mesh(Morphing::Vertex)),
@@ -293,21 +311,18 @@ fn constants(style: Style, needs: Needs) -> String {
         ("VOIDS", style.voids),
         ("DRAPED", style.draped),
     ];
-    let whole = [
-        ("VOID_WORDS", VOID_WORDS),
-        ("OWNER_SKIRT", Hit::SKIRT),
-        ("OWNER_BACK", Hit::BACK),
-        ("SHEET_LEVEL", SHEET_LEVEL),
-        ("DIRECTORY_SIDE", DIRECTORY_SIDE),
-    ];
-    let real = [
-        ("NORMAL_ZERO", normals::ZERO),
-        ("NORMAL_SCALE", normals::SCALE),
-        ("MIP_BIAS", MIP_BIAS),
-        ("WEDGIE_WIDER", WEDGIE_WIDER),
-    ];
-    let switches = switches.map(|(name, on)| format!("const {name} = {on};"));
-    let whole = whole.map(|(name, value)| format!("const {name} = {value}u;"));
-    let real = real.map(|(name, value)| format!("const {name} = {value}f;"));
-    [switches.concat(), whole.concat(), real.concat()].concat()
+    let whole = [("OWNER_SKIRT", Hit::SKIRT), ("OWNER_BACK", Hit::BACK)];
+    constants(&switches, &whole, &[("WEDGIE_WIDER", WEDGIE_WIDER)])
+}
+
+/// These constants as WGSL, with those that reading the maps needs.
+pub fn constants(switches: &[(&str, bool)], whole: &[(&str, u32)], real: &[(&str, f32)]) -> String {
+    let maps_whole =
+        [("VOID_WORDS", VOID_WORDS), ("SHEET_LEVEL", SHEET_LEVEL), ("DIRECTORY_SIDE", DIRECTORY_SIDE)];
+    let maps_real =
+        [("NORMAL_ZERO", normals::ZERO), ("NORMAL_SCALE", normals::SCALE), ("MIP_BIAS", MIP_BIAS)];
+    let switches = switches.iter().map(|(name, on)| format!("const {name} = {on};"));
+    let whole = whole.iter().chain(&maps_whole).map(|(name, value)| format!("const {name} = {value}u;"));
+    let real = real.iter().chain(&maps_real);
+    switches.chain(whole).chain(real.map(|&(name, value)| format!("const {name} = {}f;", f64::from(value)))).collect()
 }

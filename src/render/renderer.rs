@@ -4,16 +4,18 @@ use super::batches::{Batcher, Batches};
 use super::culling::{Hzb, Queries, Selector};
 use super::globals::Globals;
 use super::gpu::Growing;
+use super::look::{Shading, Sitting};
 use super::maps::Maps;
 use super::overlays::Overlays;
+use super::pass::Pass;
 use super::pipelines::{DEPTH_FORMAT, Output, Pipelines, Style};
 use super::submitted::{Drawn, Submitted, Thinned};
 use super::timer::Timer;
 use super::{Gpu, GpuError, Scene};
 use crate::lod::{Patch, Sight};
-use crate::settings::{Culling, Selection, Settings};
+use crate::settings::{Culling, Look, Selection, Settings};
 use crate::terrain::Terrain;
-use wgpu::{BufferUsages, TextureUsages};
+use wgpu::BufferUsages;
 
 pub struct Renderer {
     gpu: Gpu,
@@ -27,6 +29,7 @@ pub struct Renderer {
     overlays: Overlays,
     timer: Option<Timer>,
     /// Each is kept only while the settings ask for it.
+    shading: Option<Shading>,
     queries: Option<Queries>,
     hzb: Option<Hzb>,
     selector: Option<Selector>,
@@ -37,12 +40,21 @@ struct Job<'a> {
     scene: &'a Scene<'a>,
     output: Output,
     target: &'a wgpu::TextureView,
+    /// Set where geometry leaves marks for a look to shade.
+    sitting: Option<Sitting>,
     depth: wgpu::TextureView,
     batches: Batches,
     /// Which of the list's patches occlusion queries leave out; empty without them.
     hidden: Vec<bool>,
     /// How many times the batches are drawn: twice with hzb.
     phases: u32,
+}
+
+impl Job<'_> {
+    /// What geometry is drawn into.
+    fn canvas(&self) -> &wgpu::TextureView {
+        self.sitting.as_ref().map_or(self.target, |sitting| &sitting.marks)
+    }
 }
 
 impl Renderer {
@@ -59,6 +71,7 @@ impl Renderer {
             overlays: Overlays::new(&gpu, &pipelines),
             timer: Timer::new(&gpu),
             batcher: Batcher::new(pipelines),
+            shading: None,
             queries: None,
             hzb: None,
             selector: None,
@@ -74,14 +87,20 @@ impl Renderer {
     pub fn set_terrain(&mut self, terrain: &Terrain) -> Result<(), GpuError> {
         self.maps = Maps::new(&self.gpu, terrain)?;
         self.batcher.streams = Default::default();
-        (self.queries, self.selector) = (None, None);
+        (self.shading, self.queries, self.selector) = (None, None, None);
         Ok(())
     }
 
     /// Sends a streamed terrain's new sheets ahead of the frame that will draw them.
     pub fn follow(&mut self, terrain: &Terrain) {
-        self.maps.follow(&self.gpu, terrain);
+        self.take_sheets(terrain);
         self.queries = None;
+    }
+
+    fn take_sheets(&mut self, terrain: &Terrain) {
+        for sheet in self.maps.follow(&self.gpu, terrain) {
+            self.shading.iter_mut().for_each(|shading| shading.learn(sheet));
+        }
     }
 
     /// An image's size and RGBA bytes.
@@ -150,6 +169,7 @@ impl Renderer {
             self.look_through(scene, scene.seen);
             self.last_pass(&mut encoder, &job, 0, [!culls, true]);
         }
+        self.shade(&mut encoder, &job);
         let timestamps = self.timer.as_ref().map(|timer| timer.stop(gpu, &mut encoder));
         gpu.queue.submit([encoder.finish()]);
         drawn.listed = scene.listed.then(|| (scene.list.clone(), job.hidden));
@@ -160,6 +180,7 @@ impl Renderer {
     /// Whether the last frame's culling had all that it needs from earlier frames of this view.
     pub fn is_settled(&self, sight: &Sight) -> bool {
         self.queries.as_ref().is_none_or(|queries| queries.is_current(&sight.camera))
+            && self.shading.as_ref().is_none_or(Shading::is_settled)
             && self.selector.as_ref().is_none_or(|selector| selector.had_room(&self.gpu))
     }
 
@@ -170,9 +191,9 @@ impl Renderer {
         target: &'a wgpu::TextureView,
     ) -> Result<Job<'a>, GpuError> {
         let Scene { terrain, settings, list, seen, .. } = *scene;
+        self.take_sheets(terrain);
         let (gpu, size) = (&self.gpu, seen.camera.size);
         gpu.check_size(size)?;
-        self.maps.follow(gpu, terrain);
         if let Some(atlas) = &mut self.maps.atlas {
             atlas.look_from(gpu, seen.eye_sample);
         }
@@ -208,16 +229,15 @@ impl Renderer {
             self.instances[0].write(gpu, &batches.instances);
         }
 
-        let fits = |view: &mut wgpu::TextureView| {
-            [view.texture().width(), view.texture().height()] == size
-        };
-        let depth = self.depth.take_if(fits).unwrap_or_else(|| {
-            let usage = TextureUsages::RENDER_ATTACHMENT | TextureUsages::TEXTURE_BINDING;
-            gpu.texture([size[0], size[1], 1], 1, DEPTH_FORMAT, usage)
-                .create_view(&Default::default())
+        let parts = (gpu, &self.batcher.pipelines, &self.maps);
+        let sitting = style.marks.then(|| {
+            self.shading.get_or_insert_with(|| Shading::new(parts, scene)).begin(parts, scene, false)
         });
-        let depth = self.depth.insert(depth).clone();
-        Ok(Job { scene, output, target, depth, batches, hidden, phases: 1 + u32::from(occlusion) })
+        if settings.look == Look::Plain {
+            self.shading = None;
+        }
+        let (depth, phases) = (gpu.fit(&mut self.depth, size, DEPTH_FORMAT), 1 + u32::from(occlusion));
+        Ok(Job { scene, output, target, sitting, depth, batches, hidden, phases })
     }
 
     /// What is known of a frame before it is drawn.
@@ -291,7 +311,7 @@ impl Renderer {
             self.overlays.fetch_buffer(gpu, encoder, scene, self.hzb.as_ref());
         }
         let mut pass =
-            self.begin_pass(encoder, job, first_phase == 0, [first && self.hzb.is_none(), last]);
+            self.begin_pass(encoder, job, first_phase == 0, [first && self.hzb.is_none(), last && job.sitting.is_none()]);
         match &self.hzb {
             Some(hzb) => (first_phase..job.phases)
                 .for_each(|phase| hzb.record(&mut pass, &job.batches, phase)),
@@ -313,13 +333,37 @@ impl Renderer {
             queries.ask(
                 gpu,
                 &mut pass,
-                (&self.batcher.pipelines, job.target.texture().format()),
+                (&self.batcher.pipelines, job.canvas().texture().format()),
                 scene,
             );
         }
-        if picture {
-            self.overlays.draw(gpu, &mut pass, &self.batcher.pipelines, (scene, &job.hidden));
+        let pipelines = &self.batcher.pipelines;
+        match self.shading.as_mut().zip(job.sitting.as_ref()) {
+            _ if !picture => {}
+            Some((shading, sitting)) => {
+                shading.draw_walls((gpu, pipelines, &self.maps), &mut pass, scene, sitting);
+            }
+            None => {
+                self.overlays.draw_sky(&mut pass);
+                self.overlays.draw(gpu, &mut pass, pipelines, (scene, &job.hidden));
+            }
         }
+    }
+
+    /// Makes the picture of a look from its marks.
+    fn shade(&mut self, encoder: &mut wgpu::CommandEncoder, job: &Job) {
+        let Some((shading, sitting)) = self.shading.as_mut().zip(job.sitting.as_ref()) else { return };
+        let parts @ (gpu, pipelines, _) = (&self.gpu, &self.batcher.pipelines, &self.maps);
+        shading.shade(parts, encoder, (job.scene, sitting), (&self.globals_group, &job.depth));
+        let mut pass = Pass {
+            clear: true,
+            depth: Some((&job.depth, false)),
+            timestamps: self.timer.as_ref().and_then(|timer| timer.writes([false, true])),
+            ..Pass::on(job.target)
+        }
+        .begin(encoder, &[&self.globals_group]);
+        shading.show(parts, &mut pass, sitting);
+        self.overlays.draw(gpu, &mut pass, pipelines, (job.scene, &job.hidden));
     }
 
     fn begin_pass<'e>(
@@ -329,32 +373,14 @@ impl Renderer {
         clear: bool,
         timed: [bool; 2],
     ) -> wgpu::RenderPass<'e> {
-        fn keep<V: Default>(clear: bool) -> wgpu::Operations<V> {
-            let load = if clear { wgpu::LoadOp::Clear(V::default()) } else { wgpu::LoadOp::Load };
-            wgpu::Operations { load, store: wgpu::StoreOp::Store }
+        Pass {
+            colour: job.canvas(),
+            clear,
+            depth: Some((&job.depth, clear)),
+            timestamps: self.timer.as_ref().and_then(|timer| timer.writes(timed)),
+            queries: self.queries.as_ref().map(Queries::set),
         }
-        let colour = wgpu::RenderPassColorAttachment {
-            view: job.target,
-            depth_slice: None,
-            resolve_target: None,
-            ops: keep(clear),
-        };
-        let mut pass = encoder.begin_render_pass(&wgpu::RenderPassDescriptor {
-            // `www/viewer/occlusion.js` goes by this.
-            label: self.queries.is_some().then_some("occlusion"),
-            color_attachments: &[Some(colour)],
-            depth_stencil_attachment: Some(wgpu::RenderPassDepthStencilAttachment {
-                view: &job.depth,
-                depth_ops: Some(keep(clear)),
-                stencil_ops: None,
-            }),
-            timestamp_writes: self.timer.as_ref().and_then(|timer| timer.writes(timed)),
-            occlusion_query_set: self.queries.as_ref().map(Queries::set),
-            ..Default::default()
-        });
-        pass.set_bind_group(0, &self.globals_group, &[]);
-        pass.set_bind_group(1, &self.maps.group, &[]);
-        pass
+        .begin(encoder, &[&self.globals_group, &self.maps.group])
     }
 }
 

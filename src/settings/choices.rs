@@ -64,7 +64,23 @@ choices! {
     Primitive { List = "list", Strip = "strip" }
 
     /// The style of shading.
-    Look { Plain = "plain" }
+    Look {
+        Natural = "natural",
+        Plain = "plain",
+        Hillshade = "hillshade",
+        Elevation = "elevation",
+        Slope = "slope",
+        Contour = "contour",
+    }
+
+    /// What covers the ground in the natural look.
+    Palette { Auto = "auto", Alpine = "alpine", Desert = "desert" }
+
+    /// How the page's camera is steered.
+    Steering { Fly = "fly", Orbit = "orbit", Walk = "walk" }
+
+    /// Whether the page may draw fewer pixels while the camera moves.
+    Resolution { Auto = "auto", Full = "full" }
 
     /// What decides which surface is seen at each pixel.
     Surface {

@@ -151,6 +151,10 @@ settings! {
 
     /// Stands the camera still here. Unset, it follows the terrain's flight.
     cam: Option<Pose> = "", Optional(PoseText), Camera;
+    /// How the page's camera is steered: flying, circling the ground, or walking on it.
+    camera: Steering = "fly", choice::<Steering>(), Camera;
+    /// On auto, a slow page draws fewer pixels while the camera moves. Measurements never do.
+    resolution: Resolution = "auto", choice::<Resolution>(), Camera;
     /// Seconds into the flight.
     time: f64 = "0", Number(0.0, 1e6), Camera;
     /// Vertical field of view in degrees.
@@ -189,8 +193,22 @@ settings! {
     /// Draws vertex-texture patches of one shape in a single instanced call.
     batching: bool = "on", Switch, Mesh;
 
-    /// The style of shading.
-    look: Look = "plain", choice::<Look>(), Look;
+    /// How a terrain is shaded: as a landscape, plainly for measurements, or for reading it as a map.
+    look: Look = "natural", choice::<Look>(), Look;
+    /// With look=natural: the time of day. The sun rises at 6 and sets at 18.
+    hour: f64 = "16.5", Number(0.0, 24.0), Look;
+    /// With look=natural: what covers the ground. On auto, what suits the preset.
+    palette: Palette = "auto", choice::<Palette>(), Look;
+    /// With look=natural: the share of the sky that clouds cover.
+    clouds: f64 = "0.3", Number(0.0, 1.0), Look;
+    /// With look=natural: how far fog fills the valleys.
+    fog: f64 = "0", Number(0.0, 1.0), Look;
+    /// With look=natural: the elevation of the water's surface, in metres.
+    water: Option<f64> = "", Optional(Number(-1e7, 1e7)), Look;
+    /// With look=natural: the elevation of the snow line, in metres. Unset, it follows the relief.
+    snow: Option<f64> = "", Optional(Number(-1e7, 1e7)), Look;
+    /// With look=contour: metres between contours. Unset, it follows the relief.
+    contours: Option<f64> = "", Optional(Number(0.01, 1e5)), Look;
     /// Reads the normal map at every pixel, or only at the vertices.
     lighting: Lighting = "pixel", choice::<Lighting>(), Look;
     /// The gain of the Sobel normal map: more deepens the shading.

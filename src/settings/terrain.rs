@@ -177,6 +177,12 @@ impl Settings {
         self.terrain.contains("{z}")
     }
 
+    /// Whether the natural look has the desert's palette.
+    pub fn is_desert(&self) -> bool {
+        use super::Palette::{Auto, Desert};
+        self.palette == Desert || (self.palette == Auto && self.terrain == "grand-canyon")
+    }
+
     /// Whether the terrain will be streamed, whatever its size.
     pub fn must_stream(&self) -> bool {
         self.stream == Streaming::On || self.detail || self.compress.is_some() || self.names_tiles()

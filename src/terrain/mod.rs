@@ -8,6 +8,7 @@ mod lattice;
 mod layer;
 mod node;
 pub mod normals;
+mod pick;
 mod quadtree;
 pub mod sheets;
 mod strip;

@@ -63,8 +63,9 @@ impl Bench {
     ) -> Result<Report, LabError> {
         let size = self.settings.size.unwrap_or(Camera::DEFAULT_SIZE);
         self.gpu.check_size(size).map_err(EngineError::from)?;
-        // The flight is the camera, and the page's map and second picture are not drawn.
-        let given = changed(&self.settings, "cam= time= map= compare=");
+        // The flight is the camera, the page's map and second picture are not drawn, and the look is
+        // the one that adds least to what is measured.
+        let given = changed(&self.settings, "cam= time= map= compare= look=plain");
         let given = Settings { size: Some(size), ..given };
         let common = changed(&given, &experiment.fixed.join(" "));
         let mut report = Report {

@@ -13,7 +13,7 @@ use super::{PRISM, items};
 use crate::cull::Prism;
 use crate::lod::Patch;
 use crate::render::gpu::Growing;
-use crate::render::pipelines::{GLOBALS, Pipelines, Recipe};
+use crate::render::pipelines::{Depth, GLOBALS, Pipelines, Recipe};
 use crate::render::readback::Readback;
 use crate::render::{Gpu, Scene};
 use crate::settings::Settings;
@@ -206,7 +206,7 @@ fn pipeline(gpu: &Gpu, pipelines: &Pipelines, format: wgpu::TextureFormat) -> wg
             blend: None,
             write_mask: wgpu::ColorWrites::empty(),
         },
-        writes_depth: false,
+        depth: Depth::Test,
     }
     .make(gpu)
 }

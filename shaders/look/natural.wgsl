@@ -1,0 +1,144 @@
+// The natural look: lights each mark, and draws the sky and the floor where there is none.
+
+// A soft shoulder for the highlights, and then a gamma of 2.
+fn displayed(light: vec3f) -> vec3f {
+    return sqrt(light * inverseSqrt(1.0 + light * light));
+}
+
+// All that is in front of what a ray met.
+fn veiled(colour: vec3f, ray: Ray, way: vec3f, distance_m: f32, swell: f32) -> vec3f {
+    var seen = mix(ray.air, colour, clearness(way.y, distance_m));
+    if FOG {
+        seen = through_fog(seen, ray, way, distance_m, swell);
+    }
+    if ABOVE_CLOUDS {
+        seen = through_clouds(seen, ray.air, way, distance_m);
+    }
+    return seen;
+}
+
+fn under_water(colour: vec3f, way: vec3f, distance_m: f32) -> vec3f {
+    if !WATER || look.water_m < 0.0 {
+        return colour;
+    }
+    let wet_m = min(distance_m, look.water_m / max(way.y, 1e-6));
+    return mix(3.0 * deep_water(1.0), colour, exp(-0.15 * WATER_ABSORBS_PER_M * wet_m));
+}
+
+fn is_over_water(way: vec3f, distance_m: f32) -> bool {
+    return WATER && look.water_m < 0.0 && way.y * distance_m < look.water_m;
+}
+
+@fragment
+fn marked(ray: Ray) -> @location(0) vec4f {
+    let words = textureLoad(marks, vec2u(ray.clip.xy), 0).xy;
+    let way = normalize(ray.toward);
+    let met_m = distance_to(words, way);
+    let world = way * met_m;
+    let wet = is_over_water(way, met_m);
+    let distance_m = select(met_m, look.water_m / way.y, wet);
+    var relief = relief_at(way * distance_m, distance_m);
+
+    let level = normal_level(way, met_m);
+    let gradient = decode_gradient(normal_texel_at_level(world, level));
+    var normal = as_drawn(gradient);
+    var mark = Mark(GROUND, vec3f(0.0), normal);
+    if MIXED {
+        mark = read_mark(words);
+        normal = select(normal, mark.normal, VERTEX_LIGHTING);
+    }
+    let pixel_m = met_m * look.pixel * inverseSqrt(abs(dot(normal, way)) + 0.02);
+    let tilt = gradient.xz * (look.true_gain / gradient.y);
+    var cover = cover_at(world, normal, tilt, relief.zw * 2.0 - 1.0, pixel_m);
+    if DRAPED {
+        // The picture has its own shading, so it takes half of the grain's.
+        let colour = drape_at(world, log2(pixel_m * globals.sample_from_world.y));
+        cover = Cover(0.8 * colour * colour, normalize(cover.normal + normal), cover.swell);
+    }
+    if VOIDS && is_void(world) {
+        cover.albedo = MISSING * MISSING;
+    }
+    if mark.kind != GROUND {
+        cover.albedo = 0.8 * mark.colour * mark.colour;
+        cover.normal = select(mark.normal, normal, mark.kind == PAINTED);
+        relief = select(relief, vec4f(0.0, 1.0, 0.5, 0.5), mark.kind == ALOFT);
+    }
+
+    var lit = 1.0 - smoothstep(0.43, 0.57, relief.x);
+    if CLOUDS {
+        lit *= cloud_shadow(way * distance_m, pixel_m);
+    }
+    // Ground and leaves are rough, and so brighter at a slant than Lambert has it.
+    let facing = saturate(dot(cover.normal, look.to_light));
+    let direct = look.light * (lit * facing * (1.25 - 0.25 * facing));
+    let bounced = look.light * vec3f(0.10, 0.085, 0.06) * (0.25 + max(look.to_light.y, 0.0)) * (1.3 - relief.y * max(cover.normal.y, 0.0));
+    let glow = 0.62 + 0.38 * cover.normal.y + 0.2 * dot(cover.normal.xz, look.to_light.xz);
+    var colour = cover.albedo * (direct + look.skylight * (relief.y * glow) + bounced);
+    if wet {
+        colour = water_colour(colour, ray, way, way * distance_m, (look.water_m - world.y) / globals.scale_m.y, lit);
+    }
+    colour = under_water(veiled(colour, ray, way, distance_m, cover.swell), way, distance_m);
+    return finish(ray, displayed(colour), distance_m);
+}
+
+fn stars(way: vec3f) -> vec3f {
+    // They turn with the sun, around the pole.
+    let pole = vec3f(0.0, POLE_Y, POLE_Z);
+    let axes = mat3x3f(look.to_sun, pole, cross(look.to_sun, pole));
+    let at = way * axes * 70.0;
+    let random = hash3(vec3i(floor(at)) + 500);
+    let star = normalize(floor(at) + 0.25 + 0.5 * random);
+    let off = length(star - at / 70.0) / min(look.pixel, 0.002);
+    let rank = fract(random.x * 917.0);
+    let brightness = 0.012 / (0.008 + rank * sqrt(rank)) * saturate(1.5 - 3.0 * rank) * exp2(-1.8 * off * off);
+    return mix(vec3f(1.0, 0.82, 0.66), vec3f(0.72, 0.84, 1.0), fract(random.y * 613.0)) * brightness;
+}
+
+// A disc a little larger than life.
+fn disc(way: vec3f, middle: vec3f) -> f32 {
+    return saturate((0.011 - length(way - middle)) / look.pixel + 0.5);
+}
+
+fn heavens(ray: Ray, way: vec3f) -> vec3f {
+    let clear = sky_clearness(way.y);
+    let off = 1.0 - dot(way, look.to_light);
+    var colour = ray.air * (1.0 - clear) + look.light * (0.25 / (1.0 + 900.0 * off) + 1.5 / (1.0 + 3e4 * off)) * saturate(way.y * 60.0);
+    if NIGHT {
+        let face = (way - look.to_moon) * 5.0;
+        let seas = textureSampleLevel(grain_map, repeating, face.xy + face.zz, 2.0).z;
+        let moon = vec3f(1.0, 0.97, 0.9) * (0.25 + 2.4 * seas * seas);
+        colour = mix(colour + stars(way) * clear * look.starlight, ray.air * (1.0 - clear) + moon * sqrt(clear), disc(way, look.to_moon));
+    } else {
+        colour += look.light * (40.0 * disc(way, look.to_sun) * saturate(way.y * 300.0));
+    }
+    if FOG {
+        colour = through_fog(colour, ray, way, FAR_M, 0.0);
+    }
+    if CLOUDS && !ABOVE_CLOUDS {
+        colour = through_clouds(colour, ray.air, way, FAR_M);
+    }
+    return colour;
+}
+
+@fragment
+fn above(ray: Ray) -> @location(0) vec4f {
+    let way = normalize(ray.toward);
+    return vec4f(finish(ray, displayed(under_water(heavens(ray, way), way, FAR_M)), 1.0).rgb, 1.0);
+}
+
+// Past its edge the terrain stands in a sea of mist, or of water.
+@fragment
+fn below(ray: Ray) -> @location(0) vec4f {
+    let way = normalize(ray.toward);
+    let down = min(way.y, -1e-5);
+    let wet = WATER && look.water_m < 0.0;
+    let distance_m = select(abs(look.floor_m), -look.water_m, wet) / -down;
+    let pixel_m = distance_m * look.pixel * inverseSqrt(-down);
+    let billows = level_grain(way * distance_m, look.bands[5], vec2f(0.0), pixel_m * 3.0);
+    var colour = mist_colour(way) * (0.42 + 0.05 * billows.z + 0.03 * billows.w);
+    if wet {
+        colour = water_colour(vec3f(0.0), ray, way, way * distance_m, 1e6, 1.0);
+    }
+    colour = under_water(veiled(colour, ray, way, distance_m, billows.z), way, distance_m);
+    return vec4f(finish(ray, displayed(colour), 1.0).rgb, 1.0);
+}

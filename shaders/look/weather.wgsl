@@ -1,0 +1,90 @@
+// What lies between the eye and the ground: air, fog, clouds and water.
+//
+// The air thins exponentially with height, and turns whatever is seen through it toward the dome's
+// colour. The sky is nothing but that air over black, so the two agree at every distance.
+
+const FAR_M = 4e5;
+
+// The share of light that crosses the air along a ray.
+fn clearness(rise: f32, distance_m: f32) -> vec3f {
+    let climb = max(rise * distance_m * look.thinning_per_m, -30.0);
+    let mean = select((1.0 - exp(-climb)) / climb, 1.0, abs(climb) < 1e-3);
+    return exp(-look.extinction_per_m * (mean * distance_m));
+}
+
+fn sky_clearness(rise: f32) -> vec3f {
+    return exp(-look.extinction_per_m / (look.thinning_per_m * (max(rise, 0.0) + SKY_RISE)));
+}
+
+// Mist and cloud are lit from all around, and most of all from behind.
+fn mist_colour(way: vec3f) -> vec3f {
+    let behind = max(dot(way, look.to_light), 0.0);
+    return 0.72 * look.skylight + look.light * (0.15 + 0.42 * max(look.to_light.y, 0.0) + 0.25 * behind * behind * behind);
+}
+
+// Fog thickens evenly downward from its top.
+fn through_fog(colour: vec3f, ray: Ray, way: vec3f, distance_m: f32, swell: f32) -> vec3f {
+    let top_m = look.fog_m + swell * 0.25 * inverseSqrt(look.fog_per_m2);
+    let under = vec2f(top_m, top_m - way.y * distance_m);
+    let inside = max(under, vec2f(0.0));
+    let share = select((inside.x - inside.y) / (under.x - under.y), step(0.0, top_m), abs(under.x - under.y) < 0.01);
+    let thickness = 0.5 * (inside.x + inside.y) * share * distance_m * look.fog_per_m2 * 0.6;
+    let entry_m = select(min(top_m / min(way.y, -1e-6), distance_m), 0.0, top_m > 0.0);
+    return mix(mix(ray.air, mist_colour(way), clearness(way.y, entry_m)), colour, exp(-thickness));
+}
+
+fn cloud_shape(at: vec3f, pixel_m: f32) -> f32 {
+    let shape = level_grain(at, look.bands[4], vec2f(0.0), pixel_m);
+    return 0.8 * shape.z + 0.3 * shape.w + look.cloud_cover * 1.25 - 0.62;
+}
+
+fn cloud_shadow(world: vec3f, pixel_m: f32) -> f32 {
+    let at = world + look.to_light * ((look.cloud_m - world.y) / max(look.to_light.y, 0.2));
+    return 1.0 - 0.8 * smoothstep(0.0, 0.22, cloud_shape(at, max(pixel_m, 500.0)));
+}
+
+// The layer, if a ray from the eye's level meets it within a distance.
+fn through_clouds(colour: vec3f, air: vec3f, way: vec3f, within_m: f32) -> vec3f {
+    let distance_m = look.cloud_m / way.y;
+    if !(distance_m > 0.0 && distance_m < within_m) {
+        return colour;
+    }
+    let at = way * distance_m;
+    let pixel_m = distance_m * look.pixel * inverseSqrt(abs(way.y)) * 1.5;
+    let shape = cloud_shape(at, pixel_m);
+    let curls = level_grain(at, look.bands[5], vec2f(shape * 0.05), pixel_m);
+    let thickness = shape + 0.11 * curls.z + 0.09 * curls.w;
+    let toward_light = cloud_shape(at + look.to_light * 500.0, pixel_m);
+    let lit = saturate(0.78 + 2.2 * (shape - toward_light) + 0.22 * curls.w - select(0.0, 1.5 * thickness, way.y > 0.0));
+    let cloud = mix(0.62 * look.skylight + 0.09 * look.light, 1.35 * mist_colour(way) + 0.2 * look.light, lit);
+    let opacity = smoothstep(0.0, 0.2, thickness) * saturate(abs(look.cloud_m) / 400.0) * saturate(abs(way.y) * 14.0 - 0.2);
+    return mix(colour, mix(air, cloud, clearness(way.y, distance_m)), opacity);
+}
+
+const WATER_ABSORBS_PER_M = vec3f(0.30, 0.075, 0.055);
+
+fn deep_water(lit: f32) -> vec3f {
+    return vec3f(0.004, 0.022, 0.040) * (look.skylight + look.light * (lit * max(look.to_light.y, 0.0)));
+}
+
+// The surface at a place, over a bed that is `depth_m` down. Christophe Schlick's Fresnel term.
+fn water_colour(bed: vec3f, ray: Ray, way: vec3f, at: vec3f, depth_m: f32, lit: f32) -> vec3f {
+    let pixel_m = length(at) * look.pixel * inverseSqrt(abs(way.y) + 1e-3);
+    let gusts = level_grain(at, look.bands[0], vec2f(0.0), pixel_m);
+    let swell = level_grain(at, look.bands[1], gusts.zz * 0.1, pixel_m);
+    let ripples = level_grain(at, look.bands[2], swell.zz * 0.1, pixel_m * 1.5);
+    let tilt = (swell.zw * 0.05 + ripples.zw * 0.09) * (1.0 + gusts.z) + gusts.zw * 0.008;
+    let normal = normalize(vec3f(tilt.x, 1.0, tilt.y));
+    var mirrored = reflect(way, normal);
+    mirrored.y = abs(mirrored.y);
+
+    let grazing = 1.0 - saturate(-dot(way, normal));
+    let fresnel = 0.02 + 0.98 * pow(grazing, 5.0);
+    var sky = ray.mirrored_air * (1.0 - sky_clearness(mirrored.y));
+    // Waves too small to see spread the glitter.
+    let spread = 0.0012 + 0.012 * saturate(pixel_m * 0.25);
+    let off = (1.0 - dot(mirrored, look.to_light)) / spread;
+    sky += look.light * (lit * 0.3 / (spread * (1.0 + off) * (1.0 + off) * (1.0 + 0.1 * off)));
+    let under = mix(deep_water(lit), bed * 0.8, exp(-WATER_ABSORBS_PER_M * depth_m));
+    return mix(bed, mix(under, sky, fresnel), saturate(depth_m * 4.0 / (1.0 + 0.2 * pixel_m)));
+}
