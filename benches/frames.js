@@ -92,6 +92,32 @@ export async function maplibre(session) {
 }
 
 /** @param {Session} session */
+export async function looks(session) {
+  const bench = await session.bench();
+  const [poses] = await loadViews(bench, [300]);
+  await bench.close();
+  const pages = [await session.page(BASE), await session.page({ ...BASE, look: 'natural' })];
+  const rows = [];
+  for (const pose of poses) {
+    const frames = [[], []];
+    for (const page of pages) await settle(page, { cam: pose.join() });
+    for (let round = 0; round < ROUNDS; round++) {
+      for (const [at, page] of pages.entries()) frames[at].push(await frame(page));
+    }
+    rows.push(frames.map((each) => typical(each).ms));
+  }
+  await Promise.all(pages.map((page) => page.close()));
+  const ratios = rows.map(([plain, natural]) => natural / plain);
+  return table(
+    ['View', '`plain`', '`natural`', 'Ratio'],
+    [
+      ...rows.map((row, view) => [view + 1, ...row.map(ms), times(ratios[view])]),
+      ['Mean', '', '', `**${times(geometricMean(ratios))}**`],
+    ],
+  );
+}
+
+/** @param {Session} session */
 export async function culling(session) {
   const heights_m = [60, 2000];
   const modes = ['frustum', 'horizon', 'hom', 'queries', 'hzb', 'hzb selection=gpu'];

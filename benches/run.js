@@ -11,6 +11,7 @@ import { compression, streaming } from './streaming.js';
 
 const BENCHMARKS = {
   maplibre: frames.maplibre,
+  looks: frames.looks,
   culling: frames.culling,
   overdraw,
   visibility: cpu.visibility,

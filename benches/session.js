@@ -39,8 +39,13 @@ export async function start() {
   const [origin, browser] = [`http://127.0.0.1:${server.address().port}`, await launch()];
 
   /** @param {string} path */
-  async function open(path, viewport = { width: 1024, height: 768 }, before = () => {}) {
-    const page = await browser.newPage({ viewport });
+  async function open(
+    path,
+    viewport = { width: 1024, height: 768 },
+    before = () => {},
+    still = false,
+  ) {
+    const page = await browser.newPage({ viewport, reducedMotion: still ? 'reduce' : null });
     page.on('pageerror', (error) => console.error(error));
     await page.addInitScript(before);
     await page.goto(`${origin}/${path}`);
@@ -52,14 +57,15 @@ export async function start() {
     origin,
     ranges,
     /**
-     * The real page, without its panels unless they are asked for.
+     * The real page, without its panels unless they are asked for. A `still` one does not fly.
      * @param {Record<string, string>} settings
      */
-    async page(settings, { panels = false, width = 1024, height = 768, before } = {}) {
+    async page(settings, { panels = false, width = 1024, height = 768, before, still } = {}) {
       const page = await open(
         `index.html?${new URLSearchParams(settings)}`,
         { width, height },
         before,
+        still,
       );
       if (!panels) await page.addStyleTag({ content: '#overlay { display: none }' });
       await page.evaluate(() => window.ridgeline.ready);

@@ -7,9 +7,11 @@ import { find } from './panels/dom.js';
 import { mountDrawers } from './panels/drawers.js';
 import { mountFiles } from './panels/files.js';
 import { mountFlight } from './panels/flight.js';
+import { mountInstruments } from './panels/instruments.js';
 import { mountMap } from './panels/map.js';
 import { mountMessages, showFailure } from './panels/messages.js';
 import { mountSettings } from './panels/settings.js';
+import { mountShare } from './panels/share.js';
 import { mountTerrain } from './panels/terrain.js';
 import { Viewer } from './viewer/viewer.js';
 
@@ -23,6 +25,8 @@ mountDrawers();
 mountMessages(viewer);
 mountFlight(viewer);
 mountMap(viewer);
+mountInstruments(viewer);
+mountShare(viewer);
 mountFiles(viewer, asked);
 
 // The laboratory is fetched when it is first opened.

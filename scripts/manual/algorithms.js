@@ -129,6 +129,7 @@ for (const lod of Object.keys(COLOURS)) {
     ...VIEW.split(' '),
     `lod=${lod}`,
     'wireframe=on',
+    'look=plain',
     ...look,
     '--out',
     join(FOLDER, `${lod}.png`),

@@ -1,20 +1,28 @@
-// Remakes the settings reference and the README's picture from the built page.
+// Remakes the settings reference and the landscapes' pictures from the built page.
 
 import { table, write } from '../../benches/figures.js';
 import { start } from '../../benches/session.js';
 
 const session = await start();
 const page = await session.page(
-  { cam: '', time: '52' },
-  { panels: true, width: 1440, height: 810 },
+  { time: 52 },
+  { panels: true, width: 1440, height: 810, still: true },
 );
-await page.evaluate(async () => {
-  await window.ridgeline.set({ time: 52 });
-  await window.ridgeline.set({ cam: window.ridgeline.pose(), map: true });
-  for (let frame = 0; frame < 4; frame++) await window.ridgeline.frame();
-});
+await page.mouse.move(800, 480);
 await page.waitForTimeout(500);
 await page.screenshot({ path: 'docs/pictures/page.jpg', quality: 88 });
+
+const GALLERY = {
+  dusk: { time: 52, hour: 17.5 },
+  canyon: { terrain: 'grand-canyon', time: 55, hour: 6.7 },
+  fog: { time: 56, fog: 0.5, hour: 7 },
+  water: { terrain: 'grand-canyon', time: 48, water: 1000, hour: 16 },
+};
+for (const [name, settings] of Object.entries(GALLERY)) {
+  const view = await session.page(settings, { width: 1024, height: 576, still: true });
+  await view.screenshot({ path: `docs/pictures/${name}.jpg`, quality: 86 });
+  await view.close();
+}
 
 const rows = await page.evaluate(async () => (await import('/viewer/settings.js')).describe());
 const sections = [...new Set(rows.map((row) => row.group))].map((group) => {

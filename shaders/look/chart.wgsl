@@ -14,7 +14,7 @@ fn legend_colour(value: f32) -> vec3f {
 // Lines a number of pixels wide, which fade before they are too dense to tell apart.
 fn lines(height_m: f32, apart_m: f32, per_px: f32, width_px: f32) -> f32 {
     let off_px = abs(fract(height_m / apart_m + 0.5) - 0.5) * apart_m / per_px;
-    return saturate(0.5 * width_px + 0.5 - off_px) * saturate(0.4 * apart_m / per_px - 1.0) * saturate(per_px / apart_m * 2e3);
+    return saturate(0.5 * width_px + 0.5 - off_px) * saturate(0.25 * apart_m / (per_px * width_px) - 0.55) * saturate(per_px / apart_m * 2e3);
 }
 
 @fragment
@@ -23,7 +23,7 @@ fn marked(ray: Ray) -> @location(0) vec4f {
     let way = normalize(ray.toward);
     let distance_m = distance_to(words, way);
     let world = way * distance_m;
-    let level = normal_level(way, distance_m);
+    let level = normal_level(ray, way, distance_m);
     let gradient = decode_gradient(normal_texel_at_level(world, level));
     var normal = as_drawn(gradient);
     let mark = read_mark(words);
@@ -35,9 +35,9 @@ fn marked(ray: Ray) -> @location(0) vec4f {
 
     var colour = vec3f(light);
     if ELEVATION {
-        colour = legend_colour(ground_at(cells_at(world), level)) * (0.58 + 0.594 * light);
+        colour = legend_colour(ground_at(cells_at(world), level)) * (0.5 + 0.64 * light);
     } else if SLOPE {
-        colour = legend_colour(degrees(atan(length(tilt)))) * (0.82 + 0.255 * light);
+        colour = legend_colour(degrees(atan(length(tilt)))) * (0.76 + 0.28 * light);
     } else if CONTOUR {
         // How the ground's height changes from one pixel to the next.
         let plane = normalize(vec3f(tilt.x * globals.scale_m.y, 1.0, tilt.y * globals.scale_m.y));

@@ -5,6 +5,8 @@
 @group(3) @binding(1) var relief_map: texture_2d_array<f32>;
 @group(3) @binding(2) var grain_map: texture_2d<f32>;
 @group(3) @binding(3) var repeating: sampler;
+// The same within one mip level, which is half the work.
+@group(3) @binding(4) var repeating_once: sampler;
 
 struct Ray {
     @builtin(position) clip: vec4f,
@@ -25,15 +27,28 @@ fn distance_to(words: vec2u, way: vec3f) -> f32 {
     return NEAR_M / (bitcast<f32>(words.x) * dot(way, globals.ray_middle.xyz));
 }
 
+// A mip level in steps too small to see. Neighbours that agree on one are sampled together.
+fn coarsely(level: f32) -> f32 {
+    return round(clamp(level, -30.0, 30.0) * 4.0) * 0.25;
+}
+
+// The same for each two by two pixels.
+fn least_of_four(ray: Ray, level: f32) -> f32 {
+    let other = 2.0 - 4.0 * fract(0.5 * ray.clip.xy);
+    let own = coarsely(level);
+    let in_row = own + min(dpdxFine(own) * other.x, 0.0);
+    return in_row + min(dpdyFine(in_row) * other.y, 0.0);
+}
+
 // The normal map's level for a pixel, whose slant is guessed, since the slope is yet to be read.
-fn normal_level(way: vec3f, distance_m: f32) -> f32 {
+fn normal_level(ray: Ray, way: vec3f, distance_m: f32) -> f32 {
     let cells = distance_m * look.pixel * inverseSqrt(abs(way.y) + 0.4) * globals.sample_from_world.y;
-    return max(log2(cells), 0.0);
+    return max(least_of_four(ray, log2(cells)), 0.0);
 }
 
 fn relief_in(cells: vec2f, layer: f32) -> vec4f {
     let place = look.layers[u32(layer)];
-    return textureSampleLevel(relief_map, repeating, cells * place.x + place.yz, u32(layer), 0.0);
+    return textureSampleLevel(relief_map, repeating_once, cells * place.x + place.yz, u32(layer), 0.0);
 }
 
 // From the finest layer that reaches this far and has no texel much smaller than a pixel.

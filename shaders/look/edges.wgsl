@@ -10,26 +10,21 @@ fn vertex(@builtin(vertex_index) index: u32) -> @builtin(position) vec4f {
     return vec4f(vec2f(vec2u(index & 1u, index >> 1u)) * 4.0 - 1.0, 1.0, 1.0);
 }
 
+// Past the picture's edge it is some pixel, or none. That only misjudges a blend.
 fn pixel(at: vec2i) -> vec4f {
-    return textureLoad(shaded, clamp(at, vec2i(0), vec2i(textureDimensions(shaded)) - 1), 0);
+    return textureLoad(shaded, at, 0);
 }
 
-// The neighbour before or after a pixel that is across an edge, and how much of it to take.
-fn across_edge(at: vec2i, own: f32, axis: vec2i) -> vec4f {
-    let before = pixel(at - axis);
-    let after = pixel(at + axis);
-    let jumps = abs(vec2f(before.a, after.a) - own);
-    let other = select(after, before, jumps.x > jumps.y);
-    let outward = select(axis, -axis, jumps.x > jumps.y);
-
-    // It follows the edge both ways, until one side or the other changes.
+// The neighbour across an edge, times how much of it to take. The edge is followed both ways,
+// until one side or the other changes.
+fn across_edge(at: vec2i, own: f32, outward: vec2i) -> vec4f {
+    let other = pixel(at + outward);
     let middle = 0.5 * (own + other.a);
-    let is_edge = max(jumps.x, jumps.y) > 2.0 * min(jumps.x, jumps.y) + 2.5 / 255.0;
-    var going = vec2(is_edge);
+    var going = vec2(true);
     var reach = vec2f(0.5);
     var ours = vec2(false);
     for (var step = 1; step <= FURTHEST_PX && any(going); step++) {
-        let along = axis.yx * step;
+        let along = outward.yx * step;
         let near = (vec2f(pixel(at - along).a, pixel(at + along).a) - middle) * (own - middle);
         let far = (vec2f(pixel(at - along + outward).a, pixel(at + along + outward).a) - middle) * (own - middle);
         ours |= going & (near < vec2f(0.0));
@@ -43,7 +38,20 @@ fn across_edge(at: vec2i, own: f32, axis: vec2i) -> vec4f {
 @fragment
 fn colour(@builtin(position) clip: vec4f) -> @location(0) vec4f {
     let at = vec2i(clip.xy);
-    let own = textureLoad(shaded, at, 0);
-    let others = across_edge(at, own.a, vec2i(0, 1)) + across_edge(at, own.a, vec2i(1, 0));
+    let own = pixel(at);
+    // Two neighbours are in its own two by two pixels, and need no read.
+    let away = (at & vec2i(1)) * 2 - 1;
+    let inner = abs(vec2f(dpdxFine(own.a), dpdyFine(own.a)));
+    let beside = clamp(at + away, vec2i(0), vec2i(textureDimensions(shaded)) - 1);
+    let outer = abs(vec2f(pixel(vec2i(beside.x, at.y)).a, pixel(vec2i(at.x, beside.y)).a) - own.a);
+    let is_edge = max(inner, outer) > 2.0 * min(inner, outer) + 2.5 / 255.0;
+    var outward = select(vec2i(0), select(-away, away, outer > inner), is_edge);
+
+    var others = vec4f(0.0);
+    while any(outward != vec2i(0)) {
+        let next = select(vec2i(0, outward.y), vec2i(outward.x, 0), outward.x != 0);
+        others += across_edge(at, own.a, next);
+        outward -= next;
+    }
     return vec4f(own.rgb * (1.0 - others.a) + others.rgb, 1.0);
 }

@@ -37,12 +37,12 @@ fn octave(at: vec2f, cells: i32) -> vec4f {
 fn colour(texel: Texel) -> @location(0) vec4f {
     let at = texel.clip.xy * f32(1u << texel.mip) / f32(GRAIN_SIDE);
     var sum = vec4f(0.0);
-    var weight = vec4f(0.24, 0.24, 0.36, 0.26);
+    var weight = vec4f(0.21, 0.21, 0.34, 0.19);
     for (var finer = 0u; finer < 4u && finer + texel.mip < 5u; finer++) {
         let cells = GRAIN_FEATURES << finer;
         let kept = select(1.0, 0.45, finer + texel.mip == 4u);
         sum += octave(at * f32(cells), i32(cells)) * weight * kept;
-        weight *= vec4f(0.78, 0.78, 0.62, 0.72);
+        weight *= vec4f(0.88, 0.88, 0.64, 0.92);
     }
     return 0.5 + sum;
 }

@@ -26,10 +26,10 @@ struct Look {
     // Stored heights.
     snow_m: f32,
     top_m: f32,
+    stored_water_m: f32,
     // From a normal map's tilt to the slope without exaggeration.
     true_gain: f32,
-    // The data's own spacing, and how many of the terrain's cells that is.
-    data_m: f32,
+    // How many of the terrain's cells make one of the data's own.
     data_cells: f32,
     // The coarsest layer of the relief map that has a window around the eye.
     widest_layer: f32,
@@ -48,6 +48,11 @@ struct Look {
 
 fn stored_height(world: vec3f) -> f32 {
     return (world.y + globals.eye_offset_m.y) / globals.scale_m.y + globals.eye_height;
+}
+
+// Above zero there is cloud.
+fn cloudiness(grain: vec4f) -> f32 {
+    return 0.8 * grain.z + 0.3 * grain.w + look.cloud_cover * 1.25 - 0.62;
 }
 
 fn hash3(cell: vec3i) -> vec3f {

@@ -1,7 +1,11 @@
 // The natural look: lights each mark, and draws the sky and the floor where there is none.
 
-// A soft shoulder for the highlights, and then a gamma of 2.
-fn displayed(light: vec3f) -> vec3f {
+// A soft shoulder for the highlights, and then a gamma of 2. In the dark, colours fade to blue.
+fn displayed(seen: vec3f) -> vec3f {
+    var light = seen;
+    if NIGHT {
+        light = mix(seen, vec3f(0.7, 0.95, 1.5) * dot(seen, vec3f(0.25, 0.55, 0.2)), 0.55 * look.starlight);
+    }
     return sqrt(light * inverseSqrt(1.0 + light * light));
 }
 
@@ -29,6 +33,14 @@ fn is_over_water(way: vec3f, distance_m: f32) -> bool {
     return WATER && look.water_m < 0.0 && way.y * distance_m < look.water_m;
 }
 
+// The size of a pixel on the ground. From very near, the triangles' own slant counts, not the normal's.
+fn ground_size(ray: Ray, distance_m: f32, facing: f32) -> f32 {
+    let square_m = distance_m * look.pixel;
+    let seen = square_m / (square_m + 0.7 * fwidth(distance_m));
+    let slant = mix(facing, seen, saturate(1.0 - 25.0 * square_m / globals.scale_m.z));
+    return least_of_four(ray, 0.5 * log2(square_m * square_m / max(slant * min(0.25 + 3.0 * slant, 1.0), 0.008)));
+}
+
 @fragment
 fn marked(ray: Ray) -> @location(0) vec4f {
     let words = textureLoad(marks, vec2u(ray.clip.xy), 0).xy;
@@ -39,7 +51,7 @@ fn marked(ray: Ray) -> @location(0) vec4f {
     let distance_m = select(met_m, look.water_m / way.y, wet);
     var relief = relief_at(way * distance_m, distance_m);
 
-    let level = normal_level(way, met_m);
+    let level = normal_level(ray, way, met_m);
     let gradient = decode_gradient(normal_texel_at_level(world, level));
     var normal = as_drawn(gradient);
     var mark = Mark(GROUND, vec3f(0.0), normal);
@@ -47,12 +59,12 @@ fn marked(ray: Ray) -> @location(0) vec4f {
         mark = read_mark(words);
         normal = select(normal, mark.normal, VERTEX_LIGHTING);
     }
-    let pixel_m = met_m * look.pixel * inverseSqrt(abs(dot(normal, way)) + 0.02);
+    let size = ground_size(ray, met_m, abs(dot(normal, way)));
     let tilt = gradient.xz * (look.true_gain / gradient.y);
-    var cover = cover_at(world, normal, tilt, relief.zw * 2.0 - 1.0, pixel_m);
+    var cover = cover_at(world, normal, tilt, relief.zw * 2.0 - 1.0, size);
     if DRAPED {
         // The picture has its own shading, so it takes half of the grain's.
-        let colour = drape_at(world, log2(pixel_m * globals.sample_from_world.y));
+        let colour = drape_at(world, size + log2(globals.sample_from_world.y));
         cover = Cover(0.8 * colour * colour, normalize(cover.normal + normal), cover.swell);
     }
     if VOIDS && is_void(world) {
@@ -61,13 +73,11 @@ fn marked(ray: Ray) -> @location(0) vec4f {
     if mark.kind != GROUND {
         cover.albedo = 0.8 * mark.colour * mark.colour;
         cover.normal = select(mark.normal, normal, mark.kind == PAINTED);
-        relief = select(relief, vec4f(0.0, 1.0, 0.5, 0.5), mark.kind == ALOFT);
+        // Paint is there to be read, so it is in no shadow.
+        relief = select(vec4f(0.0, 1.0, 0.5, 0.5), relief, mark.kind == STANDING);
     }
 
-    var lit = 1.0 - smoothstep(0.43, 0.57, relief.x);
-    if CLOUDS {
-        lit *= cloud_shadow(way * distance_m, pixel_m);
-    }
+    let lit = 1.0 - smoothstep(0.43, 0.57, relief.x);
     // Ground and leaves are rough, and so brighter at a slant than Lambert has it.
     let facing = saturate(dot(cover.normal, look.to_light));
     let direct = look.light * (lit * facing * (1.25 - 0.25 * facing));
@@ -75,7 +85,7 @@ fn marked(ray: Ray) -> @location(0) vec4f {
     let glow = 0.62 + 0.38 * cover.normal.y + 0.2 * dot(cover.normal.xz, look.to_light.xz);
     var colour = cover.albedo * (direct + look.skylight * (relief.y * glow) + bounced);
     if wet {
-        colour = water_colour(colour, ray, way, way * distance_m, (look.water_m - world.y) / globals.scale_m.y, lit);
+        colour = water_colour(colour, ray, way, way * distance_m, level_size(way, distance_m), (look.water_m - world.y) / globals.scale_m.y, lit);
     }
     colour = under_water(veiled(colour, ray, way, distance_m, cover.swell), way, distance_m);
     return finish(ray, displayed(colour), distance_m);
@@ -90,7 +100,7 @@ fn stars(way: vec3f) -> vec3f {
     let star = normalize(floor(at) + 0.25 + 0.5 * random);
     let off = length(star - at / 70.0) / min(look.pixel, 0.002);
     let rank = fract(random.x * 917.0);
-    let brightness = 0.012 / (0.008 + rank * sqrt(rank)) * saturate(1.5 - 3.0 * rank) * exp2(-1.8 * off * off);
+    let brightness = 0.004 / (0.003 + rank * sqrt(rank)) * saturate(1.2 - 3.0 * rank) * exp2(-1.8 * off * off);
     return mix(vec3f(1.0, 0.82, 0.66), vec3f(0.72, 0.84, 1.0), fract(random.y * 613.0)) * brightness;
 }
 
@@ -133,11 +143,11 @@ fn below(ray: Ray) -> @location(0) vec4f {
     let down = min(way.y, -1e-5);
     let wet = WATER && look.water_m < 0.0;
     let distance_m = select(abs(look.floor_m), -look.water_m, wet) / -down;
-    let pixel_m = distance_m * look.pixel * inverseSqrt(-down);
-    let billows = level_grain(way * distance_m, look.bands[5], vec2f(0.0), pixel_m * 3.0);
-    var colour = mist_colour(way) * (0.42 + 0.05 * billows.z + 0.03 * billows.w);
+    let size = level_size(way, distance_m);
+    let billows = level_grain(way * distance_m, look.bands[4], vec2f(0.3), size + CLOUD_LEVELS.x + 1.0);
+    var colour = look.skylight * 0.62 + mist_colour(way) * (0.28 + 0.08 * billows.z + 0.06 * billows.w);
     if wet {
-        colour = water_colour(vec3f(0.0), ray, way, way * distance_m, 1e6, 1.0);
+        colour = water_colour(vec3f(0.0), ray, way, way * distance_m, size, 1e6, 1.0);
     }
     colour = under_water(veiled(colour, ray, way, distance_m, billows.z), way, distance_m);
     return vec4f(finish(ray, displayed(colour), 1.0).rgb, 1.0);

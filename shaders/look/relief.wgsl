@@ -8,6 +8,8 @@
 // The slopes above and below the light that red can hold.
 const SHADOW_RANGE = 0.2;
 
+@group(3) @binding(0) var grain_map: texture_2d<f32>;
+
 struct Texel {
     @builtin(position) clip: vec4f,
     // The tile's column and row, and the level of its lattice.
@@ -56,6 +58,13 @@ fn horizon(start: vec2f, height: f32, level: f32) -> f32 {
     return 0.5 + 0.5 * (steepest - light) / SHADOW_RANGE;
 }
 
+// As the horizon that would dim the light as much.
+fn cloud_shadow(world: vec3f) -> f32 {
+    let above = world + look.to_light * ((look.cloud_m - world.y) / max(look.to_light.y, 0.2));
+    let at = fract(above.xz * look.bands[4].w + look.bands[4].xz);
+    return min(0.43 + 0.42 * cloudiness(textureSampleLevel(grain_map, smoothly, at, 0.0) * 2.0 - 1.0), 0.525);
+}
+
 @fragment
 fn colour(texel: Texel) -> @location(0) vec4f {
     let level = f32(texel.tile.z);
@@ -83,6 +92,7 @@ fn colour(texel: Texel) -> @location(0) vec4f {
         way = sign(vec2f(way.x - way.y, way.x + way.y));
     }
     let hollows = 0.5 + (hollow.xz + hollow.yw) / 16.0 * vec2f(2.2, 1.8);
-    let level_m = select(height, max(height, stored_height(vec3f(0.0, look.water_m, 0.0))), WATER);
-    return vec4f(horizon(start, level_m, level), open / 8.0, hollows);
+    let level_m = max(height, look.stored_water_m);
+    let clouds = select(0.0, cloud_shadow(place(sample, level_m, 0.0)), look.cloud_cover > 0.0);
+    return vec4f(max(horizon(start, level_m, level), clouds), open / 8.0, hollows);
 }

@@ -33,31 +33,34 @@ fn through_fog(colour: vec3f, ray: Ray, way: vec3f, distance_m: f32, swell: f32)
     return mix(mix(ray.air, mist_colour(way), clearness(way.y, entry_m)), colour, exp(-thickness));
 }
 
-fn cloud_shape(at: vec3f, pixel_m: f32) -> f32 {
-    let shape = level_grain(at, look.bands[4], vec2f(0.0), pixel_m);
-    return 0.8 * shape.z + 0.3 * shape.w + look.cloud_cover * 1.25 - 0.62;
+// The size of a pixel on a level plane.
+fn level_size(way: vec3f, distance_m: f32) -> f32 {
+    return coarsely(0.5 * log2(distance_m * distance_m * look.pixel * look.pixel / (abs(way.y) + 1e-3)));
 }
 
-fn cloud_shadow(world: vec3f, pixel_m: f32) -> f32 {
-    let at = world + look.to_light * ((look.cloud_m - world.y) / max(look.to_light.y, 0.2));
-    return 1.0 - 0.8 * smoothstep(0.0, 0.22, cloud_shape(at, max(pixel_m, 500.0)));
+fn cloud_shape(at: vec3f, level: f32) -> f32 {
+    return cloudiness(level_grain(at, look.bands[4], vec2f(0.0), level));
 }
 
 // The layer, if a ray from the eye's level meets it within a distance.
 fn through_clouds(colour: vec3f, air: vec3f, way: vec3f, within_m: f32) -> vec3f {
     let distance_m = look.cloud_m / way.y;
+    let levels = level_size(way, distance_m) + 0.5 + CLOUD_LEVELS;
     if !(distance_m > 0.0 && distance_m < within_m) {
         return colour;
     }
     let at = way * distance_m;
-    let pixel_m = distance_m * look.pixel * inverseSqrt(abs(way.y)) * 1.5;
-    let shape = cloud_shape(at, pixel_m);
-    let curls = level_grain(at, look.bands[5], vec2f(shape * 0.05), pixel_m);
-    let thickness = shape + 0.11 * curls.z + 0.09 * curls.w;
-    let toward_light = cloud_shape(at + look.to_light * 500.0, pixel_m);
-    let lit = saturate(0.78 + 2.2 * (shape - toward_light) + 0.22 * curls.w - select(0.0, 1.5 * thickness, way.y > 0.0));
-    let cloud = mix(0.62 * look.skylight + 0.09 * look.light, 1.35 * mist_colour(way) + 0.2 * look.light, lit);
-    let opacity = smoothstep(0.0, 0.2, thickness) * saturate(abs(look.cloud_m) / 400.0) * saturate(abs(way.y) * 14.0 - 0.2);
+    let shape = cloud_shape(at, levels.x);
+    if shape < -0.22 {
+        return colour;
+    }
+    let curls = level_grain(at, look.bands[5], vec2f(shape * 0.05), levels.y);
+    let thickness = shape + min(0.2 * curls.z + 0.15 * curls.w, 0.16);
+    let toward_light = cloud_shape(at + look.to_light * 500.0, max(round(levels.x), 0.0));
+    let lit = saturate(0.85 + 1.5 * (shape - toward_light) + 0.25 * curls.w - select(0.0, 1.3 * thickness, way.y > 0.0));
+    let cloud = mix(0.62 * look.skylight + 0.09 * look.light, 1.15 * mist_colour(way) + 0.16 * look.light, lit);
+    // From above they are thinner, so that the terrain shows.
+    let opacity = smoothstep(-0.06, 0.3, thickness) * saturate(abs(look.cloud_m) / 400.0) * select(0.3 + 0.7 * max(look.cloud_cover, 1.0 + 2.0 * way.y), 1.0, way.y > 0.0) * saturate(abs(way.y) * 14.0 - 0.2);
     return mix(colour, mix(air, cloud, clearness(way.y, distance_m)), opacity);
 }
 
@@ -68,11 +71,11 @@ fn deep_water(lit: f32) -> vec3f {
 }
 
 // The surface at a place, over a bed that is `depth_m` down. Christophe Schlick's Fresnel term.
-fn water_colour(bed: vec3f, ray: Ray, way: vec3f, at: vec3f, depth_m: f32, lit: f32) -> vec3f {
-    let pixel_m = length(at) * look.pixel * inverseSqrt(abs(way.y) + 1e-3);
-    let gusts = level_grain(at, look.bands[0], vec2f(0.0), pixel_m);
-    let swell = level_grain(at, look.bands[1], gusts.zz * 0.1, pixel_m);
-    let ripples = level_grain(at, look.bands[2], swell.zz * 0.1, pixel_m * 1.5);
+fn water_colour(bed: vec3f, ray: Ray, way: vec3f, at: vec3f, size: f32, depth_m: f32, lit: f32) -> vec3f {
+    let pixel_m = exp2(size);
+    let gusts = level_grain(at, look.bands[0], vec2f(0.0), size + LEVELS.x);
+    let swell = level_grain(at, look.bands[1], gusts.zz * 0.03, size + LEVELS.y + 0.5);
+    let ripples = level_grain(at, look.bands[2], swell.zz * 0.03, size + LEVELS.z + 1.0);
     let tilt = (swell.zw * 0.05 + ripples.zw * 0.09) * (1.0 + gusts.z) + gusts.zw * 0.008;
     let normal = normalize(vec3f(tilt.x, 1.0, tilt.y));
     var mirrored = reflect(way, normal);

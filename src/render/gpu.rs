@@ -104,7 +104,8 @@ impl Gpu {
             format,
             usage,
             view_formats: &[],
-            texture_binding_view_dimension: (layers > 1).then_some(wgpu::TextureViewDimension::D2Array),
+            texture_binding_view_dimension: (layers > 1)
+                .then_some(wgpu::TextureViewDimension::D2Array),
         })
     }
 
@@ -121,17 +122,22 @@ impl Gpu {
             old.texture().destroy();
         }
         let usage = wgpu::TextureUsages::RENDER_ATTACHMENT | wgpu::TextureUsages::TEXTURE_BINDING;
-        let new = || self.texture([width, height, 1], 1, format, usage).create_view(&Default::default());
+        let new =
+            || self.texture([width, height, 1], 1, format, usage).create_view(&Default::default());
         kept.get_or_insert_with(new).clone()
     }
 
-    pub(super) fn smooth_sampler(&self, past_the_edge: wgpu::AddressMode) -> wgpu::Sampler {
+    pub(super) fn smooth_sampler(
+        &self,
+        past_the_edge: wgpu::AddressMode,
+        mipmap_filter: wgpu::MipmapFilterMode,
+    ) -> wgpu::Sampler {
         self.device.create_sampler(&wgpu::SamplerDescriptor {
             address_mode_u: past_the_edge,
             address_mode_v: past_the_edge,
             mag_filter: wgpu::FilterMode::Linear,
             min_filter: wgpu::FilterMode::Linear,
-            mipmap_filter: wgpu::MipmapFilterMode::Linear,
+            mipmap_filter,
             ..Default::default()
         })
     }

@@ -4,8 +4,8 @@ use super::atlas::Atlas;
 use super::pages::{self, Pages};
 use super::{Gpu, GpuError};
 use crate::lod::Patch;
-use crate::terrain::{Node, Terrain};
 use crate::terrain::sheets::NORMAL_GAIN;
+use crate::terrain::{Node, Terrain};
 use wgpu::{TextureFormat, TextureUsages, TextureViewDimension};
 
 pub const USAGE: TextureUsages = TextureUsages::TEXTURE_BINDING.union(TextureUsages::COPY_DST);
@@ -149,7 +149,8 @@ fn bind(
         _ => texture.create_view(&Default::default()),
     };
     let views: Vec<_> = textures.iter().enumerate().map(view).collect();
-    let sampler = gpu.smooth_sampler(wgpu::AddressMode::ClampToEdge);
+    let sampler =
+        gpu.smooth_sampler(wgpu::AddressMode::ClampToEdge, wgpu::MipmapFilterMode::Linear);
     let mut resources: Vec<_> = views.iter().map(TextureView).collect();
     resources.insert(2, Sampler(&sampler));
     gpu.bind(layout, &resources)

@@ -317,12 +317,19 @@ fn terrain_constants(style: Style, needs: Needs) -> String {
 
 /// These constants as WGSL, with those that reading the maps needs.
 pub fn constants(switches: &[(&str, bool)], whole: &[(&str, u32)], real: &[(&str, f32)]) -> String {
-    let maps_whole =
-        [("VOID_WORDS", VOID_WORDS), ("SHEET_LEVEL", SHEET_LEVEL), ("DIRECTORY_SIDE", DIRECTORY_SIDE)];
+    let maps_whole = [
+        ("VOID_WORDS", VOID_WORDS),
+        ("SHEET_LEVEL", SHEET_LEVEL),
+        ("DIRECTORY_SIDE", DIRECTORY_SIDE),
+    ];
     let maps_real =
         [("NORMAL_ZERO", normals::ZERO), ("NORMAL_SCALE", normals::SCALE), ("MIP_BIAS", MIP_BIAS)];
     let switches = switches.iter().map(|(name, on)| format!("const {name} = {on};"));
-    let whole = whole.iter().chain(&maps_whole).map(|(name, value)| format!("const {name} = {value}u;"));
+    let whole =
+        whole.iter().chain(&maps_whole).map(|(name, value)| format!("const {name} = {value}u;"));
     let real = real.iter().chain(&maps_real);
-    switches.chain(whole).chain(real.map(|&(name, value)| format!("const {name} = {}f;", f64::from(value)))).collect()
+    switches
+        .chain(whole)
+        .chain(real.map(|&(name, value)| format!("const {name} = {}f;", f64::from(value))))
+        .collect()
 }

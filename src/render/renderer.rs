@@ -231,12 +231,15 @@ impl Renderer {
 
         let parts = (gpu, &self.batcher.pipelines, &self.maps);
         let sitting = style.marks.then(|| {
-            self.shading.get_or_insert_with(|| Shading::new(parts, scene)).begin(parts, scene, false)
+            self.shading
+                .get_or_insert_with(|| Shading::new(parts, scene))
+                .begin(parts, scene, false)
         });
         if settings.look == Look::Plain {
             self.shading = None;
         }
-        let (depth, phases) = (gpu.fit(&mut self.depth, size, DEPTH_FORMAT), 1 + u32::from(occlusion));
+        let (depth, phases) =
+            (gpu.fit(&mut self.depth, size, DEPTH_FORMAT), 1 + u32::from(occlusion));
         Ok(Job { scene, output, target, sitting, depth, batches, hidden, phases })
     }
 
@@ -310,8 +313,12 @@ impl Renderer {
         if picture {
             self.overlays.fetch_buffer(gpu, encoder, scene, self.hzb.as_ref());
         }
-        let mut pass =
-            self.begin_pass(encoder, job, first_phase == 0, [first && self.hzb.is_none(), last && job.sitting.is_none()]);
+        let mut pass = self.begin_pass(
+            encoder,
+            job,
+            first_phase == 0,
+            [first && self.hzb.is_none(), last && job.sitting.is_none()],
+        );
         match &self.hzb {
             Some(hzb) => (first_phase..job.phases)
                 .for_each(|phase| hzb.record(&mut pass, &job.batches, phase)),
@@ -352,7 +359,9 @@ impl Renderer {
 
     /// Makes the picture of a look from its marks.
     fn shade(&mut self, encoder: &mut wgpu::CommandEncoder, job: &Job) {
-        let Some((shading, sitting)) = self.shading.as_mut().zip(job.sitting.as_ref()) else { return };
+        let Some((shading, sitting)) = self.shading.as_mut().zip(job.sitting.as_ref()) else {
+            return;
+        };
         let parts @ (gpu, pipelines, _) = (&self.gpu, &self.batcher.pipelines, &self.maps);
         shading.shade(parts, encoder, (job.scene, sitting), (&self.globals_group, &job.depth));
         let mut pass = Pass {

@@ -11,18 +11,21 @@ impl Terrain {
         let [low_m, high_m] = self.range_m().map(|height_m| f64::from(height_m) * exaggeration);
         let sides = [DVec3::new(0.0, low_m - 1.0, 0.0), DVec3::new(east_m, high_m + 1.0, south_m)];
         let [one, other] = sides.map(|corner| (corner - from) / way);
-        let (first_m, last_m) = (one.min(other).max_element().max(0.0), one.max(other).min_element());
+        let (first_m, last_m) =
+            (one.min(other).max_element().max(0.0), one.max(other).min_element());
         let is_under = |along_m: f64| {
             let at = from + way * along_m;
             at.y < self.ground_m(at.x, at.z) * exaggeration
         };
         let (mut near_m, starts_under) = (first_m, is_under(first_m));
         while near_m < last_m {
-            let mut far_m = (near_m + (0.5 * cell_m[0].min(cell_m[1])).max(near_m * 1e-3)).min(last_m);
+            let mut far_m =
+                (near_m + (0.5 * cell_m[0].min(cell_m[1])).max(near_m * 1e-3)).min(last_m);
             if is_under(far_m) != starts_under {
                 for _ in 0..24 {
                     let middle_m = near_m.midpoint(far_m);
-                    *(if is_under(middle_m) == starts_under { &mut near_m } else { &mut far_m }) = middle_m;
+                    *(if is_under(middle_m) == starts_under { &mut near_m } else { &mut far_m }) =
+                        middle_m;
                 }
                 return Some(far_m);
             }

@@ -14,4 +14,6 @@ mod command;
 #[cfg(feature = "cli")]
 mod culling;
 #[cfg(feature = "cli")]
+mod looks;
+#[cfg(feature = "cli")]
 mod picture;

@@ -4,19 +4,14 @@ import assert from 'node:assert/strict';
 import { after, test } from 'node:test';
 import * as h from './harness.js';
 
-/** A plane that rises 1 m in 2 toward the east: 64 samples a side, 10 m apart. */
-const RAMP = [
-  'ncols 64\nnrows 64\nxllcorner 500000\nyllcorner 4000000\ncellsize 10',
-  ...Array(64).fill(Array.from({ length: 64 }, (_, column) => 5 * column).join(' ')),
-].join('\n');
 const clearance = ([x, y]) => y - Math.min(Math.max(x, 0), 630) / 2;
 
-const server = await h.serve({ '/ramp.asc': (_, response) => response.end(RAMP) });
+const server = await h.serve({ '/ramp.asc': (_, response) => response.end(h.RAMP) });
 const browser = await h.launch();
 after(() => Promise.all([server.close(), browser.close()]));
 
 const onRamp = (t, cam, options) =>
-  h.visit(t, browser, `${server.page}?terrain=/ramp.asc&cam=${cam}`, options);
+  h.visit(t, browser, `${server.page}?terrain=/ramp.asc&look=plain&cam=${cam}`, options);
 
 /** Counts, outside the viewer, the pictures drawn and the most that the GPU was ever behind. */
 function watchGpu() {
@@ -32,7 +27,7 @@ function watchGpu() {
 }
 
 test('the page opens flying, can pause, and draws nothing while still', async (t) => {
-  const page = await h.visit(t, browser, server.page, { before: watchGpu });
+  const page = await h.visit(t, browser, `${server.page}?look=plain`, { before: watchGpu });
   const { terrain, cam } = await h.settings(page);
   assert.deepEqual([terrain, cam], ['san-gabriel', '']);
   const start = await h.picture(page);
@@ -96,14 +91,79 @@ test('mouse and keyboard steer, faster with height, and never into the ground', 
     assert.deepEqual(moved, [0, 0, 0, 0, 0].with(axis, sign), key);
   }
 
-  const dived = await after('100,60,300,90,-45', () => page.mouse.wheel(0, -3000));
-  assert.ok(dived[0] > 150 && clearance(dived) > 0 && clearance(dived) < 10, `${dived}`);
+  const dived = await after('100,60,300,90,-45', async () => {
+    await page.mouse.move(400, 280);
+    await page.mouse.wheel(0, -3000);
+  });
+  assert.ok(dived[0] > 105 && clearance(dived) > 0 && clearance(dived) < 10, `${dived}`);
   await h.set(page, { exaggeration: 3 });
   const lifted = await h.camera(page);
   assert.ok(lifted[1] > 1.5 * lifted[0], 'rising ground carries a steered camera up');
   await h.set(page, { cam: '100.123456,-20,300,0,0,30' });
   await h.frame(page);
   assert.equal((await h.settings(page)).cam, '100.123456,-20,300,0,0,30');
+});
+
+test('the ground stays under the pointer, and each camera moves in its own way', async (t) => {
+  const page = await onRamp(t, '100,400,300,90,-50');
+  const under = (clientX, clientY) =>
+    page.evaluate((pointer) => window.ridgeline.placeAt(pointer), { clientX, clientY });
+  const apart = (one, other) => Math.hypot(...[0, 1, 2].map((axis) => one[axis] - other[axis]));
+  const drag = async (from, to, button) => {
+    await page.mouse.move(...from);
+    await page.mouse.down({ button });
+    await page.mouse.move(...to);
+    await page.mouse.up({ button });
+    await h.idle(page);
+  };
+
+  const [place, start] = [await under(550, 220), await h.camera(page)];
+  await page.mouse.move(550, 220);
+  await page.mouse.wheel(0, -200);
+  await page.waitForFunction(() => !window.ridgeline.settings().cam.startsWith('100,400'));
+  assert.ok(apart(await h.camera(page), place) < 0.8 * apart(start, place));
+  assert.ok(apart(await under(550, 220), place) < 0.1, 'zooming');
+  await drag([550, 220], [420, 300], 'right');
+  assert.ok(apart(await under(420, 300), place) < 0.1, 'sliding');
+
+  await page.locator('[name=camera]').selectOption('orbit');
+  await h.applied(page, 'camera', 'orbit');
+  const [pivot, before] = [await under(400, 280), await h.camera(page)];
+  await drag([400, 200], [540, 230], 'left');
+  const circled = await h.camera(page);
+  assert.ok(apart(await under(400, 280), pivot) < 0.1 && apart(circled, before) > 50);
+  assert.ok(Math.abs(apart(circled, pivot) - apart(before, pivot)) < 0.1);
+
+  await h.set(page, { cam: '100,400,300,90,-50' });
+  await h.set(page, { camera: 'walk' });
+  assert.deepEqual(await h.camera(page), [100, 51.8, 300, 90, 0]);
+  await page.mouse.wheel(0, -300);
+  await page.waitForFunction(() => !window.ridgeline.settings().cam.startsWith('100,'));
+  assert.ok(Math.abs(clearance(await h.camera(page)) - 1.8) < 0.01);
+});
+
+test('a fling coasts, unless the visitor asks for less motion', async (t) => {
+  for (const reducedMotion of ['no-preference', 'reduce']) {
+    const page = await onRamp(t, '', { reducedMotion });
+    assert.equal(Boolean((await h.settings(page)).cam), reducedMotion === 'reduce');
+    await h.set(page, { cam: '100,200,300,0,0' });
+    const session = await page.context().newCDPSession(page);
+    const types = ['mousePressed', ...Array(4).fill('mouseMoved'), 'mouseReleased'];
+    const start = Date.now() / 1000;
+    for (const [step, type] of types.entries()) {
+      const [x, timestamp] = [400 - 14 * Math.min(step, 4), start + step / 60];
+      await session.send('Input.dispatchMouseEvent', {
+        type,
+        x,
+        y: 200,
+        button: 'left',
+        timestamp,
+      });
+    }
+    await h.idle(page);
+    const [, , , yaw] = await h.camera(page);
+    assert.ok(reducedMotion === 'reduce' ? yaw === 6 : yaw > 12, `${yaw}`);
+  }
 });
 
 test('on a phone the switches are in sight, and fingers steer', async (t) => {
@@ -127,7 +187,9 @@ test('on a phone the switches are in sight, and fingers steer', async (t) => {
 
   await page.getByRole('button', { name: 'Terrain' }).tap();
   const covered = await page.evaluate(() =>
-    [...document.querySelectorAll('header button, #switches :checked, #cost dd')].filter((node) => {
+    [
+      ...document.querySelectorAll('header button, #tools button, #switches :checked, #cost dd'),
+    ].filter((node) => {
       const { x, y, width, height } = node.getBoundingClientRect();
       return document.elementFromPoint(x + width - 4, y + height / 2) !== node;
     }),

@@ -11,7 +11,7 @@ after(() => Promise.all([server.close(), browser.close()]));
 
 /** Low in a valley, with ridges that hide what lies behind them. */
 const standing = (t, query) =>
-  h.visit(t, browser, `${server.page}?cam=1350,700,17650,85,-6&${query}`);
+  h.visit(t, browser, `${server.page}?cam=1350,700,17650,85,-6&look=plain&${query}`);
 
 async function choose(page, key, value) {
   await page.locator(`#switches [name=${key}][value=${value}]`).check();
@@ -98,7 +98,7 @@ test('every setting has a control, and the controls act', async (t) => {
   await t.test('restoring the defaults keeps the camera', async () => {
     await page.getByRole('button', { name: 'Restore defaults' }).click();
     await h.applied(page, 'lod', 'gpu-terrain');
-    await h.set(page, { error: 16 });
+    await h.set(page, { error: 16, look: 'plain' });
     assert.equal(h.difference(plain, await h.picture(page)), 0);
   });
 });
@@ -122,7 +122,8 @@ test('the address restores the very picture', async (t) => {
 });
 
 test('bad settings are named, and the page carries on', async (t) => {
-  const query = 'lod=<b>x</b>&colour=red&cracks=index-update&error=24&cam=9000,-50,9000,0,0';
+  const query =
+    'look=plain&lod=<b>x</b>&colour=red&cracks=index-update&error=24&cam=9000,-50,9000,0,0';
   const page = await h.visit(t, browser, `${server.page}?${query}`);
   const notices = await page.locator('#notices').innerText();
   assert.match(notices, /lod cannot be "<b>x<\/b>".*geomipmap/);

@@ -20,6 +20,12 @@ const TYPES = {
   '.wasm': 'application/wasm',
 };
 
+/** A plane that rises 1 m in 2 toward the east: 64 samples a side, 10 m apart. */
+export const RAMP = [
+  'ncols 64\nnrows 64\nxllcorner 500000\nyllcorner 4000000\ncellsize 10',
+  ...Array(64).fill(Array.from({ length: 64 }, (_, column) => 5 * column).join(' ')),
+].join('\n');
+
 export const contentType = (file) => TYPES[extname(file)] ?? 'application/octet-stream';
 
 /** `routes` maps a path to a request handler; everything else comes from dist/. */

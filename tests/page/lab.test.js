@@ -14,7 +14,7 @@ const STILL = `${SMALL}&cam=1500,2500,3500,0,-25`;
 const press = (page, name) => page.getByRole('button', { name, exact: true }).click();
 
 async function openLab(t, query) {
-  const page = await visit(t, browser, `${server.page}?${query}`);
+  const page = await visit(t, browser, `${server.page}?look=plain&${query}`);
   await press(page, 'Lab');
   return page;
 }

@@ -45,7 +45,7 @@ const [server, browser] = await Promise.all([h.serve(routes), h.launch()]);
 after(() => Promise.all([server.close(), browser.close()]));
 
 const VIEW = 'cam=3000,2500,10000,50,-25&error=4&size=400x280';
-const visit = (t, query) => h.visit(t, browser, `${server.page}?${query}`);
+const visit = (t, query) => h.visit(t, browser, `${server.page}?look=plain&${query}`);
 
 test('a COG streams by range through failing requests, and looks as it does held whole', async (t) => {
   mood = (request, response) => {
@@ -109,7 +109,10 @@ test('map tiles are drawn with their credit, and a missing one as a void', async
 });
 
 test('noise of a trillion samples flies, and invented detail says what it is', async (t) => {
-  const page = await visit(t, 'terrain=synth:fbm&samples=1048577&size=320x200&error=4&time=30');
+  const page = await visit(
+    t,
+    'terrain=synth:fbm&samples=1048577&size=320x200&look=natural&error=4&time=30',
+  );
   await h.set(page, { cam: await page.evaluate(() => window.ridgeline.pose()) });
   await h.idle(page);
   assert.ok((await h.camera(page))[0] > 1.5e7 && h.detail(await h.picture(page)) > 0.02);

@@ -45,7 +45,7 @@ after(() => Promise.all([server.close(), stranger.close(), browser.close()]));
 /** A small terrain, a coarse picture and a still camera keep these tests quick. */
 const CAM = '8000,5000,20000,0,-25';
 const START = `terrain=grand-canyon&cam=${CAM}&error=8`;
-const open = (t) => h.visit(t, browser, `${server.page}?${START}`);
+const open = (t) => h.visit(t, browser, `${server.page}?look=plain&${START}`);
 const facts = (page) => page.locator('#terrain-facts').textContent();
 const notice = (page, text) => page.locator('#notices .message', { hasText: text });
 

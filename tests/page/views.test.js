@@ -9,7 +9,7 @@ const [server, browser] = await Promise.all([h.serve(), h.launch()]);
 after(() => Promise.all([server.close(), browser.close()]));
 
 const standing = (t, query) =>
-  h.visit(t, browser, `${server.page}?cam=1350,700,17650,85,-6&error=8&${query}`);
+  h.visit(t, browser, `${server.page}?cam=1350,700,17650,85,-6&error=8&look=plain&${query}`);
 
 test('the map shows what is drawn, and what is occluded only when something culls it', async (t) => {
   const page = await standing(t, 'culling=frustum');

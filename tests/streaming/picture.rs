@@ -213,7 +213,7 @@ fn streamed_shading_is_that_of_the_whole_terrain() {
     let camera =
         Camera { pose: Flight::over(&terrains[0], 1.0).pose(58.0), fov: 40.0, size: [400, 300] };
     let [whole, streamed] = terrains.map(|terrain| {
-        let mut engine = engine(&terrain, "error=0.5");
+        let mut engine = engine(&terrain, "error=0.5 look=plain");
         let target = Target::new(engine.gpu(), camera.size);
         block_on(engine.settle(&camera, target.view())).unwrap();
         block_on(target.read()).unwrap()

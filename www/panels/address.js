@@ -8,24 +8,32 @@ import { throttled } from './dom.js';
 /** Safari allows a page 100 changes of address in 30 seconds. */
 const INTERVAL_MS = 350;
 
+/** @type {Record<string, string> | undefined} */
+let defaults;
+
 export const settingsInAddress = () => Object.fromEntries(new URLSearchParams(location.search));
 
 /**
- * Writes each setting that differs from its default.
- * @param {Viewer} viewer
+ * The page's address with each setting that differs from its default.
+ * @param {Record<string, string>} settings
  */
+export function addressOf(settings) {
+  defaults ??= Object.fromEntries(describe().map((row) => [row.key, row.default]));
+  const search = Object.entries(settings)
+    .filter(([key, value]) => value !== defaults?.[key])
+    .map(([key, value]) => `${key}=${readable(value)}`)
+    .join('&');
+  return Object.assign(new URL(location.href), { search }).href;
+}
+
+/** @param {Viewer} viewer */
 export function followInAddress(viewer) {
-  const defaults = Object.fromEntries(describe().map((row) => [row.key, row.default]));
   const write = throttled(INTERVAL_MS, () => {
     const settings = viewer.settings();
     // Whole seconds while flying, or the browser's history would gain an entry at every write.
     if (!settings.cam) settings.time = `${Math.floor(Number(settings.time))}`;
-    const query = Object.entries(settings)
-      .filter(([key, value]) => value !== defaults[key])
-      .map(([key, value]) => `${key}=${readable(value)}`)
-      .join('&');
-    const address = Object.assign(new URL(location.href), { search: query });
-    if (address.href !== location.href) history.replaceState(null, '', address);
+    const address = addressOf(settings);
+    if (address !== location.href) history.replaceState(null, '', address);
   });
   viewer.on('change', write);
   viewer.on('frame', write);

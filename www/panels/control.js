@@ -28,6 +28,9 @@ export const TERRAIN_GROUPS = ['terrain', 'file', 'synthesis', 'streaming', 'til
 /** Numbers whose range in the table is far wider than the part worth sliding over. */
 const UNSLIDABLE = ['seed', 'time', 'memory', 'compress'];
 
+/** Numbers that slide evenly. */
+const EVEN = ['hour', 'clouds', 'fog', 'divider', 'step'];
+
 let nextId = 0;
 
 /**
@@ -49,11 +52,12 @@ export function control(viewer, row, name = row.key) {
   return {
     node,
     show(settings, assumed = []) {
-      help.textContent = assumed.map(({ text }) => text).join(' ') || row.help;
+      help.textContent = assumed.map(({ text }) => text).join(' ') || bare(row.help);
       field.input.setAttribute('placeholder', assumed[0]?.value || row.default || row.expected);
       const refused = refusals(viewer, row, settings);
       field.show(settings[row.key], refused);
       reason.textContent = explain(refused);
+      node.hidden = !applies(row, settings);
       node.classList.toggle('changed', settings[row.key] !== row.default);
     },
   };
@@ -94,6 +98,21 @@ export function mainSwitch(viewer, row) {
  * @returns {Commit}
  */
 const committer = (viewer, row) => (value) => viewer.set({ [row.key]: value }).catch(reported);
+
+/** Help that starts so is of a setting that has an effect only then. */
+const CONDITION = /^With (\w+)=([\w-]+): (.)/;
+
+/** @param {string} help */
+const bare = (help) => help.replace(CONDITION, (...parts) => parts[3].toUpperCase());
+
+/**
+ * @param {Description} row
+ * @param {Settings} settings
+ */
+function applies(row, settings) {
+  const [, key, value] = CONDITION.exec(row.help) ?? [];
+  return !key || settings[key] === value || settings[row.key] !== row.default;
+}
 
 /** @param {Description} row */
 function choices({ control }) {
@@ -253,14 +272,16 @@ function textField({ control, expected }, commit) {
  * @returns {Field}
  */
 function withSlider(field, row, { min, max, whole }, commit) {
-  const knee = Math.abs(Number(row.default)) / 4 || 1;
+  const knee = EVEN.includes(row.key) ? 10 * max : Math.abs(Number(row.default)) / 4 || 1;
   /** @param {number} value */
   const along = (value) => `${Math.asinh(value / knee)}`;
   const slider = element('input', { type: 'range', ariaLabel: `${title(row.key)} slider` });
   Object.assign(slider, { min: along(min), max: along(max), step: 'any', tabIndex: -1 });
   const value = () => {
     const exact = Math.sinh(slider.valueAsNumber) * knee;
-    const round = whole ? Math.round(exact) : Number(exact.toPrecision(2));
+    const round = whole
+      ? Math.round(exact)
+      : Number(exact.toPrecision(exact >= 1 && knee > max ? 3 : 2));
     return `${Math.min(Math.max(round, min), max)}`;
   };
   // A setting that remakes the terrain waits for the slider to be let go.

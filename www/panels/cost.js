@@ -66,7 +66,9 @@ export function mountCost(root) {
     for (const { figure, node } of shares) node.style.flexGrow = `${last[figure]}`;
     const coming = last.sheets_pending ? `, ${last.sheets_pending} on their way` : '';
     const sheets = last.sheets ? [`Streaming: ${last.sheets} sheets held${coming}.`] : [];
-    notes.textContent = [...sheets, ...(last.notes ?? [])].join(' ');
+    const share = Math.round(100 * (last.resolution ?? 1));
+    const lowered = share < 100 ? [`At ${share}% resolution while moving, to keep up.`] : [];
+    notes.textContent = [...lowered, ...sheets, ...(last.notes ?? [])].join(' ');
     notes.hidden = !notes.textContent;
     frames.length = 0;
   });

@@ -14,11 +14,11 @@ export function mountSettings(viewer) {
   const controls = new Map();
   for (const [group, members] of Map.groupBy(rows, (row) => row.group)) {
     const main = group === 'main';
-    const home = main ? find('#switches') : fold(group);
+    const home = main ? find('#switches') : group === 'look' ? find('#look') : fold(group);
     for (const row of members) {
       const made = (main ? mainSwitch : control)(viewer, row);
       controls.set(row.key, made);
-      home.append(made.node);
+      (row.key === 'camera' ? find('#camera') : home).append(made.node);
     }
   }
 

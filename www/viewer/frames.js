@@ -17,13 +17,15 @@
  * @property {number} [sheets] In memory, if the terrain is streamed.
  * @property {number} [sheets_pending] Those that the view is known to lack.
  * @property {number} [stream_ms] The longest turn that streaming has had since the frame before.
+ * @property {number} [resolution] The share of each side's pixels, where that may be lowered.
  * @property {string[]} [notes]
  * @property {Stats} [compared] The right side's, in a comparison.
  */
 
 /**
  * @typedef {object} Painter
- * @property {() => Promise<Stats>} draw Submits a frame; resolves when the GPU has finished it.
+ * @property {(awaited: boolean) => Promise<Stats>} draw Submits a frame, which `next` may have asked
+ *   for; resolves when the GPU has finished it.
  * @property {() => boolean} moving Whether the next frame would differ from the last.
  * @property {(stats: Stats) => void} drawn
  * @property {(error: unknown) => void} failed Told of the first error of a run, unless `next` is.
@@ -105,7 +107,7 @@ export class Frames {
     this.#queued += 1;
     this.#stale = false;
     try {
-      const finished = this.#painter.draw();
+      const finished = this.#painter.draw(waiting.length > 0);
       this.#continuous = this.#painter.moving();
       if (this.#continuous) this.invalidate();
       const stats = await finished;

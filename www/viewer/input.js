@@ -1,173 +1,194 @@
 // Turns mouse, touch and keyboard into one kind of movement.
 
+import { Keys } from './keys.js';
+
 /**
- * @typedef {object} Movement Turns in degrees. Steps in units of the camera's height above ground.
- * @property {number} yaw
+ * @typedef {object} Movement Points and drags are right and down, in heights of the picture.
+ * @property {number[]} at The pointer, or between two fingers, from the picture's middle.
+ * @property {boolean} began A new gesture starts with it.
+ * @property {number[]} turn A plain drag.
+ * @property {number[]} slide A drag with another button, or with two fingers.
+ * @property {number} zoom The logarithm of how much nearer to come.
+ * @property {number} twist Of two fingers, in degrees clockwise.
+ * @property {number} yaw By keys, in degrees.
  * @property {number} pitch
- * @property {number} forward Along the line of sight.
- * @property {number} ahead Level, in the direction of view.
+ * @property {number} forward By keys, in seconds.
  * @property {number} right
  * @property {number} up
  */
 
-/** @returns {Movement} */
-const rest = () => ({ yaw: 0, pitch: 0, forward: 0, ahead: 0, right: 0, up: 0 });
+/** @typedef {{kind: 'turn' | 'slide', by: number[], time: number}} Stroke */
 
-/**
- * Movement a second, by the key's place on the keyboard and not its letter.
- * @type {Record<string, [keyof Movement, number]>}
- */
-const KEYS = {
-  KeyW: ['forward', 1],
-  KeyS: ['forward', -1],
-  KeyD: ['right', 1],
-  KeyA: ['right', -1],
-  KeyE: ['up', 0.7],
-  KeyQ: ['up', -0.7],
-  ArrowRight: ['yaw', 60],
-  ArrowLeft: ['yaw', -60],
-  ArrowUp: ['pitch', 40],
-  ArrowDown: ['pitch', -40],
-};
-const SHIFT_GAIN = 4;
-/** After a stall, a held key counts for no longer than this. */
-const LONGEST_HOLD_S = 0.5;
 /** A press that moves less than this is a click, and leaves the flight alone. */
 const CLICK_PX = 4;
-const STEPS_PER_SCREEN = 3;
-const STEPS_PER_WHEEL_PX = 0.003;
-const STEPS_PER_PINCH = 2;
+const ZOOM_PER_WHEEL_PX = 0.002;
+/** A pinch on a touchpad comes as a wheel with Control down, in far smaller steps. */
+const TOUCHPAD_GAIN = 5;
 const PX_PER_WHEEL_LINE = 33;
+/** A drag coasts at the speed of its last moments, and slows by e in the second time. */
+const [FLING_MS, COAST_MS] = [120, 280];
+/** In heights of the picture a second. */
+const [SLOWEST_COAST, FASTEST_COAST] = [0.02, 4];
+
+/** Whether the visitor has asked for less motion. */
+export const prefersCalm = () => matchMedia('(prefers-reduced-motion: reduce)').matches;
 
 export class Input {
   #canvas;
-  #fov;
   #wake;
-  #gathered = rest();
-  /** @type {Map<string, number>} Each held key, and the time up to which it has been counted. */
-  #held = new Map();
-  #hurry = false;
-  /** @type {Map<number, {x: number, y: number, dragging: boolean}>} */
+  #keys;
+  #gathered = rest([0, 0]);
+  /** @type {Map<number, {at: number[], dragging: boolean}>} */
   #pointers = new Map();
+  /** @type {Stroke[]} */
+  #strokes = [];
+  /** @type {Stroke | null} Its `by` is a speed. */
+  #coast = null;
 
   /**
    * @param {HTMLCanvasElement} canvas
    * @param {HTMLElement} keyboard The element in which keys steer.
-   * @param {() => number} fov
-   * @param {() => void} wake Called when there is movement to take.
+   * @param {{wake: () => void, click: (at: number[]) => void}} listener
+   * @param {AbortSignal} signal Ends the listening.
    */
-  constructor(canvas, keyboard, fov, wake) {
+  constructor(canvas, keyboard, { wake, click }, signal) {
     this.#canvas = canvas;
-    this.#fov = fov;
     this.#wake = wake;
+    this.#keys = new Keys([canvas, keyboard], () => this.#gathered, wake, signal);
     canvas.style.touchAction = 'none';
     if (canvas.tabIndex < 0) canvas.tabIndex = 0;
 
-    canvas.addEventListener('pointerdown', (event) => {
+    /**
+     * @template {keyof HTMLElementEventMap} Type
+     * @param {Type} type
+     * @param {(event: HTMLElementEventMap[Type]) => void} listener
+     */
+    const on = (type, listener) =>
+      canvas.addEventListener(type, listener, { signal, passive: false });
+    on('pointerdown', (event) => {
       canvas.setPointerCapture(event.pointerId);
-      this.#pointers.set(event.pointerId, { x: event.clientX, y: event.clientY, dragging: false });
+      this.#pointers.set(event.pointerId, { at: this.pointOf(event), dragging: false });
+      [this.#coast, this.#strokes, this.#gathered.began] = [null, [], true];
     });
-    canvas.addEventListener('pointermove', (event) => this.#drag(event));
-    for (const type of /** @type {const} */ (['pointerup', 'pointercancel'])) {
-      canvas.addEventListener(type, (event) => this.#pointers.delete(event.pointerId));
-    }
-    canvas.addEventListener('contextmenu', (event) => event.preventDefault());
-    canvas.addEventListener('wheel', (event) => this.#wheel(event), { passive: false });
-
-    keyboard.addEventListener('keydown', (event) => this.#press(event, keyboard));
-    addEventListener('keyup', (event) => {
-      this.#countHeld();
-      this.#hurry = event.shiftKey;
-      // macOS reports no release for keys that come up while Command is down.
-      if (event.key === 'Meta') this.#held.clear();
-      this.#held.delete(event.code);
+    on('pointermove', (event) => this.#drag(event));
+    on('pointerup', (event) => {
+      const pointer = this.#pointers.get(event.pointerId);
+      if (pointer && !pointer.dragging && this.#pointers.size === 1) click(pointer.at);
+      this.#pointers.delete(event.pointerId);
+      if (!this.#pointers.size && !prefersCalm()) this.#fling(event.timeStamp);
     });
-    addEventListener('blur', () => this.#held.clear());
+    on('pointercancel', (event) => this.#pointers.delete(event.pointerId));
+    on('keydown', ({ key }) => key === 'Enter' && click([0, 0]));
+    on('contextmenu', (event) => event.preventDefault());
+    on('wheel', (event) => this.#wheel(event));
   }
 
   /** Whether there is more movement to come. */
   get active() {
-    return this.#held.size > 0;
+    return this.#keys.active || Boolean(this.#coast);
+  }
+
+  /** Ends any coasting. */
+  stop() {
+    this.#coast = null;
+  }
+
+  /** @param {MouseEvent} event */
+  pointOf({ clientX, clientY }) {
+    const { x, y, width, height } = this.#canvas.getBoundingClientRect();
+    return [clientX - x - width / 2, clientY - y - height / 2].map((px) => px / (height || 1));
   }
 
   /** The movement since the last call, if there was any. */
   take() {
-    this.#countHeld();
-    const movement = this.#gathered;
-    this.#gathered = rest();
-    return Object.values(movement).some(Boolean) ? movement : null;
-  }
-
-  #countHeld() {
-    const now = performance.now();
-    for (const [code, since] of this.#held) {
-      const [axis, rate] = KEYS[code];
-      const seconds = Math.min((now - since) / 1000, LONGEST_HOLD_S);
-      this.#gathered[axis] += rate * seconds * (this.#hurry ? SHIFT_GAIN : 1);
-      this.#held.set(code, now);
-    }
-  }
-
-  /**
-   * @param {KeyboardEvent} event
-   * @param {HTMLElement} keyboard
-   */
-  #press(event, keyboard) {
-    this.#hurry = event.shiftKey;
-    if (!(event.code in KEYS) || event.ctrlKey || event.metaKey || event.altKey) return;
-    // Arrows belong to whichever control has the focus, and letters to those that take typing.
-    const target = /** @type {HTMLElement} */ (event.target);
-    const taken = event.code.startsWith('Arrow')
-      ? target !== this.#canvas && target !== keyboard
-      : target.matches('select, :read-write');
-    if (taken) return;
-    event.preventDefault();
-    // The shortest tap still moves by a frame's worth.
-    if (!this.#held.has(event.code)) this.#held.set(event.code, performance.now() - 16);
-    this.#wake();
+    this.#keys.count();
+    this.#glide();
+    const { at, began, ...amounts } = this.#gathered;
+    if (!Object.values(amounts).flat().some(Boolean)) return null;
+    this.#gathered = rest(at);
+    return { at, began, ...amounts };
   }
 
   /** @param {WheelEvent} event */
   #wheel(event) {
     event.preventDefault();
     const px = event.deltaY * (event.deltaMode === event.DOM_DELTA_PIXEL ? 1 : PX_PER_WHEEL_LINE);
-    this.#gathered.forward -= px * STEPS_PER_WHEEL_PX;
+    this.#gathered.zoom -= px * ZOOM_PER_WHEEL_PX * (event.ctrlKey ? TOUCHPAD_GAIN : 1);
+    Object.assign(this.#gathered, { at: this.pointOf(event), began: true });
+    this.#coast = null;
+    this.#wake();
+  }
+
+  /** @param {PointerEvent} event */
+  #drag(event) {
+    const [from, to] = [this.#pointers.get(event.pointerId), this.pointOf(event)];
+    if (!from) return;
+    let by = between(from.at, to);
+    if (!from.dragging && Math.hypot(...by) * this.#canvas.clientHeight < CLICK_PX) return;
+    const other = [...this.#pointers.values()].find((pointer) => pointer !== from);
+    this.#pointers.set(event.pointerId, { at: to, dragging: true });
+
+    const movement = this.#gathered;
+    movement.at = to;
+    if (other) {
+      // Each of two fingers moves their midpoint by half its own way.
+      const [before, after] = [between(other.at, from.at), between(other.at, to)];
+      const [[a, b], [c, d]] = [before, after];
+      movement.zoom += Math.log((Math.hypot(c, d) + 1e-3) / (Math.hypot(a, b) + 1e-3));
+      movement.twist += (Math.atan2(a * d - b * c, a * c + b * d) * 180) / Math.PI;
+      movement.at = to.map((at, axis) => (at + other.at[axis]) / 2);
+      by = by.map((part) => part / 2);
+      other.dragging = true;
+    }
+    const kind = other || event.buttons > 1 || event.shiftKey ? 'slide' : 'turn';
+    const recent = this.#strokes.filter(({ time }) => event.timeStamp - time < FLING_MS);
+    this.#strokes = [...recent, { kind, by, time: event.timeStamp }];
+    this.#add(kind, by, 1);
     this.#wake();
   }
 
   /**
-   * The terrain follows the pointer.
-   * @param {PointerEvent} event
+   * @param {Stroke['kind']} kind
+   * @param {number[]} by
+   * @param {number} times
    */
-  #drag(event) {
-    const from = this.#pointers.get(event.pointerId);
-    if (!from) return;
-    const to = { x: event.clientX, y: event.clientY, dragging: true };
-    if (!from.dragging && distance(from, to) < CLICK_PX) return;
-    const other = [...this.#pointers.values()].find((pointer) => pointer !== from);
-    this.#pointers.set(event.pointerId, to);
+  #add(kind, by, times) {
+    this.#gathered[kind] = this.#gathered[kind].map((part, axis) => part + by[axis] * times);
+  }
 
-    const [dx, dy] = [to.x - from.x, to.y - from.y].map((px) => px / this.#canvas.clientHeight);
-    const movement = this.#gathered;
-    if (other) {
-      // Each of two fingers moves their midpoint by half its own way.
-      movement.right -= (dx * STEPS_PER_SCREEN) / 2;
-      movement.up += (dy * STEPS_PER_SCREEN) / 2;
-      const spread = (distance(to, other) + 1) / (distance(from, other) + 1);
-      movement.forward += Math.log(spread) * STEPS_PER_PINCH;
-    } else if (event.buttons > 1 || event.shiftKey) {
-      movement.right -= dx * STEPS_PER_SCREEN;
-      movement.ahead += dy * STEPS_PER_SCREEN;
-    } else {
-      movement.yaw -= dx * this.#fov();
-      movement.pitch += dy * this.#fov();
-    }
+  /** @param {number} released */
+  #fling(released) {
+    const [first, ...others] = this.#strokes.filter(({ time }) => released - time < FLING_MS);
+    if (others.length < 2) return;
+    const total = [0, 1].map((axis) => others.reduce((sum, { by }) => sum + by[axis], 0));
+    const span_ms = Math.max(released - first.time, (Math.hypot(...total) / FASTEST_COAST) * 1000);
+    const by = total.map((part) => part / span_ms);
+    this.#coast = { kind: first.kind, by, time: performance.now() };
     this.#wake();
+  }
+
+  #glide() {
+    if (!this.#coast) return;
+    const [{ kind, by, time }, now] = [this.#coast, performance.now()];
+    const left = Math.exp((time - now) / COAST_MS);
+    this.#add(kind, by, COAST_MS * (1 - left));
+    const slowed = by.map((speed) => speed * left);
+    const going = Math.hypot(...slowed) * 1000 > SLOWEST_COAST;
+    this.#coast = going ? { kind, by: slowed, time: now } : null;
   }
 }
 
 /**
- * @param {{x: number, y: number}} one
- * @param {{x: number, y: number}} other
+ * @param {number[]} at
+ * @returns {Movement}
  */
-const distance = (one, other) => Math.hypot(one.x - other.x, one.y - other.y);
+function rest(at) {
+  const keys = { yaw: 0, pitch: 0, forward: 0, right: 0, up: 0 };
+  return { at, began: false, turn: [0, 0], slide: [0, 0], zoom: 0, twist: 0, ...keys };
+}
+
+/**
+ * @param {number[]} from
+ * @param {number[]} to
+ */
+const between = (from, to) => [to[0] - from[0], to[1] - from[1]];

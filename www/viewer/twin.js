@@ -93,6 +93,19 @@ export class Twin {
     return this.#active()?.draw(pose, width, height);
   }
 
+  /**
+   * Draws its side of the divider over a copy of the first picture.
+   * @param {OffscreenCanvasRenderingContext2D} context
+   * @param {number} share
+   */
+  copyTo(context, share) {
+    if (!this.#shown) return;
+    const { width, height } = this.#canvas;
+    context.rect(Math.round(share * width), 0, width, height);
+    context.clip();
+    context.drawImage(this.#canvas, 0, 0);
+  }
+
   #active() {
     return this.#shown ? this.#renderer : undefined;
   }

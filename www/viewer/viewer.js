@@ -4,8 +4,9 @@
 
 import init, { Renderer } from '../wasm/viewer.js';
 import { Frames, nextTask } from './frames.js';
-import { Input } from './input.js';
+import { Input, prefersCalm } from './input.js';
 import { LOCAL, Loader } from './loader.js';
+import { Pace } from './pace.js';
 import { Pilot, poseText } from './pilot.js';
 import { Pump } from './pump.js';
 import * as table from './settings.js';
@@ -36,6 +37,15 @@ import { Twin } from './twin.js';
  * @property {number} aspect
  */
 
+/**
+ * @typedef {object} Legend What a look's colours mean.
+ * @property {string} title
+ * @property {string} unit
+ * @property {number[]} range The values of the first and the last colour.
+ * @property {number[][]} colours
+ * @property {number | null} contour_m Set where there are contours in place of colours.
+ */
+
 /** @typedef {{label: string, fraction: number | null, cancellable: boolean}} Progress */
 
 /** @typedef {{changes: Settings, files: LocalFiles, abort: AbortController}} Load */
@@ -55,7 +65,7 @@ export class Viewer {
   #events = new EventTarget();
   #loader = new Loader();
   #frames = new Frames({
-    draw: () => this.#draw(),
+    draw: (awaited) => this.#draw(awaited),
     moving: () =>
       this.#pilot.flying ||
       this.#input.active ||
@@ -66,6 +76,7 @@ export class Viewer {
         stats.stream_ms = this.#pump.takeLongest();
         this.#pump.request();
       }
+      if (stats.resolution) this.#pace.learn(stats.frame_ms);
       this.#emit('frame', stats);
     },
     failed: (error) => this.#report(error),
@@ -78,14 +89,19 @@ export class Viewer {
     changed: () => this.#frames.invalidate(),
     failed: (error) => this.#report(error),
   });
+  #pace = new Pace(() => this.#frames.invalidate());
+  #pilot = new Pilot(() => this.#renderer);
+  #life = new AbortController();
+  /** @type {(() => void)[]} What wants the canvas while it still has the next frame. */
+  #readers = [];
+  #canvas;
   /** @type {Supply | undefined} */
   #supply;
   #size;
   #input;
   #twin;
-  // These two exist from the moment that there is a GPU, before which nothing uses them.
+  // It exists from the moment that there is a GPU, before which nothing uses it.
   #renderer = /** @type {Renderer} */ (/** @type {unknown} */ (undefined));
-  #pilot = /** @type {Pilot} */ (/** @type {unknown} */ (undefined));
   /** @type {Settings} The pilot has the current `cam` and `time`. */
   #settings = {};
   /** @type {LocalFiles} */
@@ -107,7 +123,9 @@ export class Viewer {
     const redraw = () => this.#frames.invalidate();
     this.#size = new CanvasSize(canvas, redraw);
     this.#twin = new Twin(canvas);
-    this.#input = new Input(canvas, keyboard, () => Number(this.#settings.fov ?? 0), redraw);
+    this.#canvas = canvas;
+    const listener = { wake: redraw, click: () => {} };
+    this.#input = new Input(canvas, keyboard, listener, this.#life.signal);
     this.ready = this.#start(canvas, table.asText(settings));
   }
 
@@ -155,7 +173,12 @@ export class Viewer {
 
   /** Whether the picture has yet to come to rest. */
   busy() {
-    return Boolean(this.#load || this.#showing) || this.#frames.busy || this.#pump.busy;
+    return (
+      Boolean(this.#load || this.#showing) ||
+      this.#frames.busy ||
+      this.#pump.busy ||
+      this.#pace.lowered
+    );
   }
 
   /** Whether the terrain in view is streamed. */
@@ -175,6 +198,38 @@ export class Viewer {
    */
   groundM(x, z) {
     return this.#renderer.groundM(x, z);
+  }
+
+  /**
+   * Metres east, up without exaggeration, and south, of the ground under the pointer.
+   * @param {MouseEvent} [pointer] Without one, in the middle of the picture.
+   */
+  placeAt(pointer) {
+    const at = pointer ? this.#input.pointOf(pointer) : [0, 0];
+    const place = this.#hasTerrain ? this.#pilot.placeAt(at) : undefined;
+    return place?.with(1, place[1] / Number(this.#settings.exaggeration));
+  }
+
+  /** @returns {Legend | null} */
+  legend() {
+    return this.#hasTerrain ? this.#renderer.legend() : null;
+  }
+
+  /**
+   * The view at full resolution, as a PNG file.
+   * @returns {Promise<Blob>}
+   */
+  async picture() {
+    await this.ready;
+    const copy = new OffscreenCanvas(1, 1);
+    const context = /** @type {OffscreenCanvasRenderingContext2D} */ (copy.getContext('2d'));
+    this.#readers.push(() => {
+      [copy.width, copy.height] = [this.#canvas.width, this.#canvas.height];
+      context.drawImage(this.#canvas, 0, 0);
+      this.#twin.copyTo(context, Number(this.#settings.divider));
+    });
+    await this.#frames.next();
+    return copy.convertToBlob();
   }
 
   /** @param {number} share Moves a comparison's divider without changing the setting. */
@@ -240,7 +295,6 @@ export class Viewer {
    */
   async #start(canvas, asked) {
     this.#renderer = await openRenderer(canvas, this.loaded);
-    this.#pilot = new Pilot(this.#renderer);
     const wanted = table.salvage(asked, this.#renderer.largestSide(), (error) =>
       this.#report(error),
     );
@@ -353,9 +407,10 @@ export class Viewer {
       if (drape) this.#renderer.setDrape(...drape.size, drape.rgba);
       this.#twin.terrainChanged(drape);
       this.#files = files;
+      const first = !this.#hasTerrain;
       this.#hasTerrain = true;
-      this.#pilot.setTerrain(info);
       this.#adopt(next, changes);
+      if (first && prefersCalm()) this.#pilot.stand();
       this.#emit('terrain', info);
     } finally {
       if (this.#load === load) {
@@ -371,9 +426,8 @@ export class Viewer {
    */
   #adopt(next, changes) {
     this.#settings = next;
-    /** @param {string} key */
-    const given = (key) => (key in changes ? next[key] : undefined);
-    this.#pilot.apply({ cam: given('cam'), time: given('time') });
+    if ('cam' in changes) this.#input.stop();
+    this.#pilot.apply(next, changes);
     this.#emit('change');
   }
 
@@ -404,14 +458,26 @@ export class Viewer {
     return [Float64Array.from(this.#pilot.pose()), width, height];
   }
 
-  /** @returns {Promise<Stats>} */
-  #draw() {
-    const wasFlying = this.#pilot.flying;
-    this.#pilot.advance(this.#input.take());
-    const [[pose, width, height], start] = [this.#view(), performance.now()];
+  /**
+   * @param {boolean} awaited
+   * @returns {Promise<Stats>}
+   */
+  #draw(awaited) {
+    const [wasFlying, movement] = [this.#pilot.flying, this.#input.take()];
+    this.#pilot.advance(movement);
+    const { resolution, size } = this.#settings;
+    const hurried = Boolean(wasFlying || movement) && !awaited && !size && resolution === 'auto';
+    const [[pose, ...full], share, start] = [
+      this.#view(),
+      this.#pace.share(hurried),
+      performance.now(),
+    ];
+    const [width, height] = full.map((side) => Math.ceil(side * share));
     const sides = [this.#renderer.draw(pose, width, height), this.#twin.draw(pose, width, height)];
+    if (awaited) for (const read of this.#readers.splice(0)) read();
     if (wasFlying !== this.#pilot.flying) this.#emit('change');
     return Promise.all(sides).then(([{ fates, ...stats }, compared]) => {
+      if (hurried) stats.resolution = share;
       if (fates) this.#emit('fates', { areas: fates, pose: [...pose], aspect: width / height });
       // The two sides are drawn together, so they share a frame time.
       if (compared) stats.compared = { ...compared, frame_ms: performance.now() - start };

@@ -57,7 +57,9 @@ impl Daylight {
         let (to_sun, to_moon) = (toward(hour as f32, 0.0), toward(hour as f32 + 12.0, 0.2));
         let sources = [(to_sun, Vec3::ONE), (to_moon, MOONLIGHT)];
         let (to_light, power) = sources[usize::from(to_sun.y < -0.03)];
-        let light = power * reaching(OBSERVER_M + 1000.0, to_light.y) * (to_light.y * 30.0 + 0.9).clamp(0.0, 1.0);
+        let light = power
+            * reaching(OBSERVER_M + 1000.0, to_light.y)
+            * (to_light.y * 30.0 + 0.9).clamp(0.0, 1.0);
 
         // Vertices crowd toward the horizon and toward the light, where the colour changes fastest.
         let way = |ring: usize, around: usize| {
@@ -80,12 +82,13 @@ impl Daylight {
         }
         // Clouds, snow and ground that the sun lights add to the sky's own blue.
         let skylight = skylight / weights;
-        let skylight = 1.15 * skylight + Vec3::splat(0.45 * luminance(skylight));
+        let skylight = 1.25 * skylight + Vec3::splat(0.75 * luminance(skylight));
 
         // An eye adapts to dim light, but not wholly.
         let level = luminance(skylight + light * (0.25 + 0.6 * to_light.y.max(0.0)));
-        let exposure = 1.25 / level.powf(0.76);
-        let horizon: Vec3 = upper[..AROUND].iter().map(|(_, air)| air).sum::<Vec3>() / AROUND as f32;
+        let exposure = 1.45 / level.powf(0.79);
+        let horizon: Vec3 =
+            upper[..AROUND].iter().map(|(_, air)| air).sum::<Vec3>() / AROUND as f32;
         let vertex = |index: usize| {
             let (ring, around) = (index / AROUND, index % AROUND);
             let (way, sky) = upper[ring.abs_diff(RINGS) * AROUND + around];
@@ -101,7 +104,7 @@ impl Daylight {
             to_light,
             light: light * exposure,
             skylight: skylight * exposure,
-            starlight: (exposure * 2e-3).min(1.0),
+            starlight: (exposure * 1.2e-3).min(1.0),
             dome: (0..(2 * RINGS + 1) * AROUND).map(vertex).collect(),
         }
     }
@@ -156,12 +159,17 @@ fn scattered(way: Vec3, to_source: Vec3) -> Vec3 {
     let by_dust = 0.25 * 0.64 / (1.36 - 1.2 * cosine).powf(1.5);
     let (mut light, mut air_m, mut dust_m) = (Vec3::ZERO, 0.0, 0.0);
     for step in 0..STEPS {
-        let [start_m, end_m] = [step, step + 1].map(|at| length_m * (at as f32 / STEPS as f32).powi(3));
+        let [start_m, end_m] =
+            [step, step + 1].map(|at| length_m * (at as f32 / STEPS as f32).powi(3));
         let place = way * (start_m + end_m) / 2.0 + Vec3::Y * (EARTH_M + OBSERVER_M);
         let (height_m, rise) = (place.length() - EARTH_M, place.normalize().dot(to_source));
-        let [air, dust] = [AIR_M, DUST_M].map(|scale_m| (end_m - start_m) * (-height_m / scale_m).exp());
-        let direct = reaching(height_m, rise) * (AIR_PER_M * air * by_air + DUST_PER_M * dust * by_dust);
-        let glow = Vec3::new(0.055, 0.085, 0.14) * (0.42 + 1.3 * rise.max(0.0)) * (38.0 * rise.min(0.0)).exp();
+        let [air, dust] =
+            [AIR_M, DUST_M].map(|scale_m| (end_m - start_m) * (-height_m / scale_m).exp());
+        let direct =
+            reaching(height_m, rise) * (AIR_PER_M * air * by_air + DUST_PER_M * dust * by_dust);
+        let glow = Vec3::new(0.085, 0.145, 0.24)
+            * (0.3 + 1.9 * rise.clamp(0.0, 0.4))
+            * (38.0 * rise.min(0.0)).exp();
         light += (direct + glow * (AIR_PER_M * air + DUST_PER_M * dust))
             * transmitted(air_m + air / 2.0, dust_m + dust / 2.0);
         (air_m, dust_m) = (air_m + air, dust_m + dust);

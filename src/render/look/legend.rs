@@ -39,7 +39,8 @@ pub struct Legend {
 impl Legend {
     pub fn of(terrain: &Terrain, settings: &Settings) -> Option<Self> {
         let [low_m, high_m] = terrain.usual_range_m().map(f64::from);
-        let ramp = |title, unit, range, colours| Self { title, unit, range, colours, contour_m: None };
+        let ramp =
+            |title, unit, range, colours| Self { title, unit, range, colours, contour_m: None };
         Some(match settings.look {
             Look::Plain | Look::Natural => return None,
             Look::Hillshade => {
@@ -64,6 +65,7 @@ impl Legend {
 
 /// The largest of 1, 2 and 5 times a power of ten that is at most this, from a centimetre up.
 fn round_below(value: f64) -> f64 {
-    let rounds = (0..9).flat_map(|power| [1, 2, 5].map(|lead| f64::from(lead * 10u32.pow(power)) / 100.0));
+    let rounds =
+        (0..9).flat_map(|power| [1, 2, 5].map(|lead| f64::from(lead * 10u32.pow(power)) / 100.0));
     rounds.take_while(|&round| round <= value).last().unwrap_or(0.01)
 }

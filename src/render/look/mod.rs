@@ -13,8 +13,8 @@ mod uniforms;
 pub use legend::Legend;
 
 use super::gpu::Growing;
-use super::pass::Pass;
 use super::maps::Maps;
+use super::pass::Pass;
 use super::pipelines::Pipelines;
 use super::{Gpu, Hit, Scene};
 use crate::settings::{Lighting, Look, Tint};
@@ -24,6 +24,7 @@ use programs::{Programs, Stage, Variant};
 use relief::Relief;
 use uniforms::Uniforms;
 use wgpu::BindingResource::{Sampler, TextureView};
+use wgpu::MipmapFilterMode::{Linear, Nearest};
 use wgpu::{BufferUsages, TextureUsages};
 
 pub const MARKS_FORMAT: wgpu::TextureFormat = Hit::FORMAT;
@@ -45,7 +46,8 @@ pub struct Shading {
     dome_indices: wgpu::Buffer,
     grain: wgpu::TextureView,
     has_grain: bool,
-    repeating: wgpu::Sampler,
+    /// Between mip levels, and within one.
+    repeating: [wgpu::Sampler; 2],
     relief: Relief,
     tiles: Growing,
     /// The marks, and the picture before its edges are smoothed.
@@ -67,19 +69,24 @@ impl Shading {
         let quads = (0..2 * RINGS * AROUND).map(|at| [at, at - at % AROUND + (at + 1) % AROUND]);
         let indices = quads.flat_map(|[a, b]| [a, b, a + AROUND, b, b + AROUND, a + AROUND]);
         let indices: Vec<u16> = indices.map(|index| index as u16).collect();
-        let grain = gpu.texture([GRAIN_SIDE, GRAIN_SIDE, 1], GRAIN_MIPS, SHADED_FORMAT, DRAWN_AND_READ);
+        let grain =
+            gpu.texture([GRAIN_SIDE, GRAIN_SIDE, 1], GRAIN_MIPS, SHADED_FORMAT, DRAWN_AND_READ);
         let (daylight, mut dome) =
             (Daylight::new(scene.settings.hour), Growing::new(gpu, BufferUsages::VERTEX));
         dome.write(gpu, &daylight.dome);
         Self {
-            uniforms: (buffer.clone(), gpu.bind(&programs.layouts[0], &[buffer.as_entire_binding()])),
+            uniforms: (
+                buffer.clone(),
+                gpu.bind(&programs.layouts[0], &[buffer.as_entire_binding()]),
+            ),
             programs,
             daylight,
             dome,
             dome_indices: gpu.buffer_of(&indices, BufferUsages::INDEX),
             grain: grain.create_view(&Default::default()),
             has_grain: false,
-            repeating: gpu.smooth_sampler(wgpu::AddressMode::Repeat),
+            repeating: [Linear, Nearest]
+                .map(|mips| gpu.smooth_sampler(wgpu::AddressMode::Repeat, mips)),
             relief: Relief::new(gpu, scene.terrain),
             tiles: Growing::new(gpu, BufferUsages::VERTEX),
             pictures: [None, None],
@@ -104,19 +111,32 @@ impl Shading {
         }
         let uniforms = Uniforms::new(scene, maps, &self.daylight, self.relief.widest);
         gpu.queue.write_buffer(&self.uniforms.0, 0, bytemuck::bytes_of(&uniforms));
-        let inspected =
-            settings.wireframe || settings.tint != Tint::None || settings.lighting == Lighting::Vertex;
+        let inspected = settings.wireframe
+            || settings.tint != Tint::None
+            || settings.lighting == Lighting::Vertex;
         let mixed = objects || inspected || walls(scene).next().is_some();
         let [marks, shaded] = &mut self.pictures;
         Sitting {
             marks: gpu.fit(marks, scene.seen.camera.size, MARKS_FORMAT),
             shaded: gpu.fit(shaded, scene.seen.camera.size, SHADED_FORMAT),
-            variant: Variant::new(scene, maps, self.daylight.is_night(), uniforms.cloud_m < 0.0, mixed),
+            variant: Variant::new(
+                scene,
+                maps,
+                self.daylight.is_night(),
+                uniforms.cloud_m < 0.0,
+                mixed,
+            ),
         }
     }
 
     /// In the pass that leaves the marks, after any culling.
-    pub fn draw_walls(&mut self, parts: Parts, pass: &mut wgpu::RenderPass, scene: &Scene, sitting: &Sitting) {
+    pub fn draw_walls(
+        &mut self,
+        parts: Parts,
+        pass: &mut wgpu::RenderPass,
+        scene: &Scene,
+        sitting: &Sitting,
+    ) {
         for side in walls(scene) {
             pass.set_pipeline(&self.programs.get(parts, Stage::Walls, sitting.variant));
             pass.set_bind_group(2, &self.uniforms.1, &[]);
@@ -139,23 +159,35 @@ impl Shading {
             self.make_relief(parts, encoder, (scene, sitting), &groups);
         }
         let textures = [&sitting.marks, &self.relief.view, &self.grain].map(TextureView);
-        let textures = [&textures[..], &[Sampler(&self.repeating)]].concat();
-        let mut pass = Pass { clear: true, depth: Some((depth, false)), ..Pass::on(&sitting.shaded) }
-            .begin(encoder, &groups);
+        let textures = [&textures[..], &self.repeating.each_ref().map(Sampler)].concat();
+        let mut pass =
+            Pass { clear: true, depth: Some((depth, false)), ..Pass::on(&sitting.shaded) }
+                .begin(encoder, &groups);
         pass.set_bind_group(3, &gpu.bind(&self.programs.layouts[1], &textures), &[]);
         pass.set_vertex_buffer(0, self.dome.buffer.slice(..));
         pass.set_index_buffer(self.dome_indices.slice(..), wgpu::IndexFormat::Uint16);
         let half = (6 * RINGS * AROUND) as u32;
-        for (stage, indices) in [(Stage::Marked, 0..2 * half), (Stage::Below, 0..half), (Stage::Above, half..2 * half)] {
+        for (stage, indices) in
+            [(Stage::Marked, 0..2 * half), (Stage::Below, 0..half), (Stage::Above, half..2 * half)]
+        {
             pass.set_pipeline(&self.programs.get(parts, stage, sitting.variant));
             pass.draw_indexed(indices, 0, 0..1);
         }
     }
 
     /// Draws what was shaded, with its edges smoothed.
-    pub fn show(&mut self, parts @ (gpu, ..): Parts, pass: &mut wgpu::RenderPass, sitting: &Sitting) {
+    pub fn show(
+        &mut self,
+        parts @ (gpu, ..): Parts,
+        pass: &mut wgpu::RenderPass,
+        sitting: &Sitting,
+    ) {
         pass.set_pipeline(&self.programs.get(parts, Stage::Edges, sitting.variant));
-        pass.set_bind_group(1, &gpu.bind(&self.programs.layouts[2], &[TextureView(&sitting.shaded)]), &[]);
+        pass.set_bind_group(
+            1,
+            &gpu.bind(&self.programs.layouts[2], &[TextureView(&sitting.shaded)]),
+            &[],
+        );
         pass.draw(0..3, 0..1);
     }
 
@@ -182,8 +214,7 @@ impl Shading {
         (scene, sitting): (&Scene, &Sitting),
         groups: &[&wgpu::BindGroup],
     ) {
-        let made_for = (scene.settings.hour, scene.settings.exaggeration, scene.settings.water);
-        let tiles = self.relief.wanted(scene.terrain, scene.seen, made_for);
+        let tiles = self.relief.wanted(scene.terrain, scene.seen, scene.settings);
         if !tiles.is_empty() {
             self.tiles.write(gpu, &tiles);
         }
@@ -192,6 +223,11 @@ impl Shading {
             let view = self.relief.layer_view(layer[0][2] / 2);
             let mut pass = Pass::on(&view).begin(encoder, groups);
             pass.set_pipeline(&self.programs.get(parts, Stage::Relief, sitting.variant));
+            pass.set_bind_group(
+                3,
+                &gpu.bind(&self.programs.layouts[2], &[TextureView(&self.grain)]),
+                &[],
+            );
             pass.set_vertex_buffer(0, self.tiles.buffer.slice(first..));
             pass.draw(0..4, 0..layer.len() as u32);
             first += size_of_val(layer) as u64;

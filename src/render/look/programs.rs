@@ -63,15 +63,14 @@ impl Variant {
     fn narrowed(mut self, stage: Stage) -> Self {
         if !matches!(stage, Stage::Marked | Stage::Above | Stage::Below) {
             self.look = Look::Natural;
-            let kept = usize::from(stage == Stage::Relief);
-            self.switches[kept..].iter_mut().for_each(|(_, on)| *on = false);
+            self.switches.iter_mut().for_each(|(_, on)| *on = false);
         }
         self
     }
 }
 
 pub struct Programs {
-    /// The uniforms; the dome's textures; the picture whose edges are smoothed.
+    /// The uniforms; the dome's textures; any one picture.
     pub layouts: [wgpu::BindGroupLayout; 3],
     made: Vec<((Stage, Variant), wgpu::RenderPipeline)>,
 }
@@ -90,7 +89,13 @@ impl Programs {
         let sampler = wgpu::BindingType::Sampler(wgpu::SamplerBindingType::Filtering);
         let layouts = [
             pipelines.globals_layout.clone(),
-            layout(&[texture(Uint, D2), texture(smooth, D2Array), texture(smooth, D2), sampler]),
+            layout(&[
+                texture(Uint, D2),
+                texture(smooth, D2Array),
+                texture(smooth, D2),
+                sampler,
+                sampler,
+            ]),
             layout(&[texture(smooth, D2)]),
         ];
         Self { layouts, made: Vec::new() }
@@ -111,7 +116,11 @@ impl Programs {
         let buffer = |bytes: usize, step_mode, attributes| {
             [Some(wgpu::VertexBufferLayout { array_stride: bytes as u64, step_mode, attributes })]
         };
-        let tiles = buffer(12, wgpu::VertexStepMode::Instance, &const { wgpu::vertex_attr_array![0 => Uint32x3] }[..]);
+        let tiles = buffer(
+            12,
+            wgpu::VertexStepMode::Instance,
+            &const { wgpu::vertex_attr_array![0 => Uint32x3] }[..],
+        );
         let dome = buffer(
             size_of::<DomeVertex>(),
             wgpu::VertexStepMode::Vertex,
@@ -122,21 +131,50 @@ impl Programs {
             true => &[source!("dome"), source!("cover"), source!("weather"), source!("natural")],
             false => &[source!("dome"), source!("chart")],
         };
-        let edges = [uniforms, shaded];
+        let (relief, edges) =
+            ([uniforms, Some(&maps.layout), uniforms, shaded], [uniforms, shaded]);
         let on_dome = |entry, depth| (shading, entry, &groups[..], &dome[..], SHADED_FORMAT, depth);
         let (own, entry, groups, buffers, format, depth) = match stage {
-            Stage::Grain => (&[source!("grain")][..], "colour", &[][..], &[][..], SHADED_FORMAT, Depth::None),
-            Stage::Relief => (&[source!("relief")][..], "colour", &groups[..3], &tiles[..], relief::FORMAT, Depth::None),
-            Stage::Walls => (&[source!("walls")][..], "colour", &groups[..3], &[][..], MARKS_FORMAT, Depth::Write),
+            Stage::Grain => {
+                (&[source!("grain")][..], "colour", &[][..], &[][..], SHADED_FORMAT, Depth::None)
+            }
+            Stage::Relief => (
+                &[source!("relief")][..],
+                "colour",
+                &relief[..],
+                &tiles[..],
+                relief::FORMAT,
+                Depth::None,
+            ),
+            Stage::Walls => (
+                &[source!("walls")][..],
+                "colour",
+                &groups[..3],
+                &[][..],
+                MARKS_FORMAT,
+                Depth::Write,
+            ),
             Stage::Marked => on_dome("marked", Depth::Behind),
             Stage::Below if natural => on_dome("below", Depth::Test),
             Stage::Above | Stage::Below => on_dome("above", Depth::Test),
-            Stage::Edges => (&[source!("edges")][..], "colour", &edges[..], &[][..], pipelines.format, Depth::Test),
+            Stage::Edges => (
+                &[source!("edges")][..],
+                "colour",
+                &edges[..],
+                &[][..],
+                pipelines.format,
+                Depth::Test,
+            ),
         };
         let constants = wgsl_constants(&key.1);
         let reads = if stage == Stage::Edges { [""; 3] } else { variant.storage.source() };
-        let source = [&[&constants, GLOBALS, PALETTE, MARKS, source!("look")][..], &reads, own].concat();
-        let topology = if matches!(stage, Stage::Relief | Stage::Walls) { TriangleStrip } else { TriangleList };
+        let source =
+            [&[&constants, GLOBALS, PALETTE, MARKS, source!("look")][..], &reads, own].concat();
+        let topology = if matches!(stage, Stage::Relief | Stage::Walls) {
+            TriangleStrip
+        } else {
+            TriangleList
+        };
         let pipeline = Recipe {
             source: &source,
             entries: ["vertex", entry],
@@ -171,5 +209,8 @@ fn wgsl_constants(variant: &Variant) -> String {
         ("POLE_Y", pole.y),
         ("POLE_Z", pole.z),
     ];
+    let names = ["BAND_0", "BAND_1", "BAND_2", "BAND_3", "BAND_4", "BAND_5"];
+    let per_m = BANDS_M.map(|size_m| 1.0 / (size_m as f32 * GRAIN_FEATURES as f32));
+    let real: Vec<_> = names.into_iter().zip(per_m).chain(real).collect();
     constants(&variant.switches, &whole, &real)
 }

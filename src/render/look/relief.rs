@@ -6,6 +6,7 @@
 
 use crate::lod::Sight;
 use crate::render::Gpu;
+use crate::settings::Settings;
 use crate::terrain::sheets::SHEET_LEVEL;
 use crate::terrain::{Area, Node, Terrain};
 use crate::view::Planes;
@@ -35,8 +36,8 @@ pub struct Relief {
     slots: Vec<Option<Slot>>,
     /// The first layer that holds the whole terrain.
     pub widest: u32,
-    /// The hour, the exaggeration and the water that the tiles are right for.
-    made_for: (f64, f64, Option<f64>),
+    /// The settings that the tiles depend on.
+    made_for: ([f64; 3], Option<f64>),
     /// No tile in the last view is stale.
     pub settled: bool,
 }
@@ -66,7 +67,8 @@ impl Relief {
     pub fn placings(sight: &Sight) -> [Vec4; MOST_LAYERS] {
         std::array::from_fn(|layer| {
             let (spacing, side) = (f64::from(1 << (2 * layer)), f64::from(SIDE));
-            let [x, y] = sight.eye_sample.map(|at| ((f64::from(at) / spacing + 0.5) / side).fract());
+            let [x, y] =
+                sight.eye_sample.map(|at| ((f64::from(at) / spacing + 0.5) / side).fract());
             Vec4::new((1.0 / (spacing * side)) as f32, x as f32, y as f32, 0.0)
         })
     }
@@ -86,8 +88,9 @@ impl Relief {
         &mut self,
         terrain: &Terrain,
         sight: &Sight,
-        made_for: (f64, f64, Option<f64>),
+        settings: &Settings,
     ) -> Vec<[u32; 3]> {
+        let made_for = ([settings.hour, settings.exaggeration, settings.clouds], settings.water);
         if std::mem::replace(&mut self.made_for, made_for) != made_for {
             self.slots.fill(None);
         }
@@ -95,7 +98,8 @@ impl Relief {
         let (whole, cell_m) = (terrain.extent().area(), sight.scale_m.x.min(sight.scale_m.z));
         // Water is read at its surface, and objects rise above the ground.
         let [low_m, high_m] = terrain.range_m();
-        let high_m = high_m.max(made_for.2.unwrap_or(0.0) as f32) + 100.0 / sight.scale_m.y;
+        let high_m = settings.water.map_or(high_m, |level_m| high_m.max(level_m as f32))
+            + 100.0 / sight.scale_m.y;
         for layer in 0..self.widest + 2 {
             let [columns, rows] = [0, 1].map(|axis| {
                 let last = ((whole.max[axis] >> (2 * layer)) + 1) / TILE;

@@ -11,7 +11,7 @@ use glam::{DVec2, Vec3, Vec4};
 /// The largest features across the grain's texture.
 pub const GRAIN_FEATURES: u32 = 16;
 /// Their size in each band: four for the ground, and two for clouds. No two periods ever line up.
-pub const BANDS_M: [f64; 6] = [263.0, 29.3, 3.17, 0.347, 9100.0, 1130.0];
+pub const BANDS_M: [f64; 6] = [233.0, 21.7, 1.93, 0.163, 9100.0, 1130.0];
 
 /// How far above the highest ground the clouds are.
 const CLOUDS_M: f32 = 2600.0;
@@ -30,8 +30,8 @@ pub struct Uniforms {
     cloud_cover: f32,
     snow_m: f32,
     top_m: f32,
+    stored_water_m: f32,
     true_gain: f32,
-    data_m: f32,
     data_cells: f32,
     widest_layer: f32,
     contour_m: f32,
@@ -81,7 +81,7 @@ impl Uniforms {
             snow_m: settings.snow.map_or(usual_snow_m, |snow_m| snow_m as f32),
             top_m: terrain.range_m()[1].min(high_m + relief_m),
             true_gain: 1.0 / maps.normal_gain,
-            data_m: extent.cell_m[1] as f32,
+            stored_water_m: settings.water.map_or(f32::MIN, |level_m| level_m as f32),
             data_cells: data_cells as f32,
             widest_layer: widest_layer as f32,
             contour_m: legend.and_then(|legend| legend.contour_m).unwrap_or(1.0) as f32,

@@ -5,6 +5,7 @@
 mod drawing;
 #[path = "../glue.rs"]
 mod glue;
+mod ground;
 mod lending;
 mod renderer;
 mod settings;

@@ -187,13 +187,6 @@ impl Renderer {
     pub fn flight_seconds(&mut self) -> Result<f64, JsError> {
         Ok(scene(&mut self.scene)?.flight.seconds())
     }
-
-    /// The height as drawn at a place, or at the nearest place on the terrain.
-    #[wasm_bindgen(js_name = groundM)]
-    pub fn ground_m(&mut self, x: f64, z: f64) -> Result<f64, JsError> {
-        let engine = &scene(&mut self.scene)?.engine;
-        Ok(engine.terrain().ground_m(x, z) * engine.settings().exaggeration)
-    }
 }
 
 fn scene(scene: &mut Option<Scene>) -> Result<&mut Scene, JsError> {
