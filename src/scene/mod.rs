@@ -1,10 +1,14 @@
 //! Objects, their motion, and scenes made of polygons.
 
+mod classics;
 mod model;
+pub mod obj;
 mod rooms;
 mod town;
 
+pub use classics::{cycle, glass, pierce};
 pub use model::{Model, Solid, Triangle};
+pub use obj::{ObjError, read_obj};
 pub use rooms::rooms;
 pub use town::town;
 

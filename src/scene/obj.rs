@@ -1,0 +1,212 @@
+//! Wavefront OBJ files, through `tobj`: their faces, and the colour and opacity of their materials.
+//! A unit is a metre, and y is up.
+
+use super::classics::orbit;
+use super::{Model, Object, Triangle, World};
+use crate::view::Camera;
+use glam::Vec3;
+use std::fmt::Write;
+
+pub const MOST_BYTES: usize = 64 << 20;
+pub const MOST_TRIANGLES: usize = 1_000_000;
+/// Cutting a face into triangles can take the square of its corners.
+const MOST_CORNERS: usize = 10_000;
+const FARTHEST_M: f32 = 1e8;
+/// For faces without a material.
+const PLASTER: [u8; 4] = [200, 196, 188, 255];
+
+#[derive(Debug, Clone, PartialEq, thiserror::Error)]
+pub enum ObjError {
+    #[error("the OBJ file is empty")]
+    Empty,
+    #[error("this is not an OBJ file: no line gives a vertex (`v x y z`)")]
+    Foreign,
+    #[error(
+        "the OBJ file has no faces (`f a b c`): it is cut short, or holds only points and lines"
+    )]
+    NoFaces,
+    #[error("an OBJ or MTL file may have at most {} MiB: simplify the model", MOST_BYTES >> 20)]
+    TooLarge,
+    #[error("an OBJ file may have at most {MOST_TRIANGLES} triangles: simplify the model")]
+    TooManyTriangles,
+    #[error("line {0} of the OBJ file needs three numbers, each within {FARTHEST_M} of zero")]
+    Vertex(usize),
+    #[error("line {0} of the OBJ file needs 3 to {MOST_CORNERS} vertex numbers: is it cut short?")]
+    Face(usize),
+    #[error("a face of the OBJ file names a vertex that is not there: is the file cut short?")]
+    MissingVertex,
+    #[error("the OBJ file cannot be read: {0}")]
+    Unreadable(tobj::LoadError),
+    #[error("the MTL file defines no material (`newmtl`)")]
+    NoMaterials,
+    #[error("line {0} of the MTL file needs a number, or three for a colour")]
+    Material(usize),
+}
+
+/// One object for each of the file's objects or groups. `materials` is its MTL file.
+pub fn read_obj(bytes: &[u8], materials: Option<&[u8]>) -> Result<World, ObjError> {
+    let shapes = geometry(&decode(bytes)?)?;
+    let library = materials.map_or(Ok(String::new()), |bytes| colours(&decode(bytes)?))?;
+    let load_library = |_: &_| tobj::load_mtl_buf(&mut library.as_bytes());
+    let loaded = tobj::load_obj_buf(&mut shapes.as_bytes(), &Default::default(), load_library);
+    let (parts, materials) = loaded.map_err(|error| match error {
+        tobj::LoadError::FaceVertexOutOfBounds => ObjError::MissingVertex,
+        error => ObjError::Unreadable(error),
+    })?;
+    let materials = materials.map_err(ObjError::Unreadable)?;
+
+    // A change of material starts a new part with the same name.
+    let mut models = Vec::new();
+    for parts in parts.chunk_by(|a, b| a.name == b.name) {
+        let mut model = Model::default();
+        for tobj::Model { mesh, .. } in parts {
+            let material = mesh.material_id.and_then(|index| materials.get(index));
+            add_faces(&mut model, mesh, material.map_or(PLASTER, colour));
+        }
+        models.extend((!model.triangles.is_empty()).then_some(model));
+    }
+    let bounds = models.iter().map(Model::bounds).reduce(|[a, b], [c, d]| [a.min(c), b.max(d)]);
+    let [min, max] = bounds.ok_or(ObjError::NoFaces)?.map(|corner| corner.as_dvec3());
+    let distance_m = 1.05 * min.distance(max) + 2.0 * f64::from(Camera::NEAR_M);
+    let objects = (0..models.len() as u32).map(Object::as_modelled).collect();
+    Ok(World { models, objects, flight: orbit(min.midpoint(max), distance_m, [35.0, -22.0]) })
+}
+
+/// From UTF-8 or UTF-16, keeping names that are not ASCII apart. Lines end in LF.
+fn decode(bytes: &[u8]) -> Result<String, ObjError> {
+    if bytes.len() > MOST_BYTES {
+        return Err(ObjError::TooLarge);
+    }
+    let wide = |unit: fn([u8; 2]) -> u16| {
+        let units: Vec<u16> = bytes.as_chunks().0.iter().copied().map(unit).collect();
+        String::from_utf16_lossy(&units)
+    };
+    let text = match bytes {
+        [0xff, 0xfe, ..] | [1..=127, 0, 1..=127, 0, ..] => wide(u16::from_le_bytes),
+        [0xfe, 0xff, ..] | [0, 1..=127, 0, 1..=127, ..] => wide(u16::from_be_bytes),
+        _ => String::from_utf8_lossy(bytes).into_owned(),
+    };
+    let text = text.trim_start_matches('\u{feff}').trim_end_matches(['\0', '\x1a']);
+    Ok(text.replace("\r\n", "\n").replace('\r', "\n"))
+}
+
+/// Each statement's first line, and its words. A backslash joins lines and `#` starts a comment.
+fn statements(text: &str) -> impl Iterator<Item = (usize, Vec<&str>)> {
+    let mut lines = (1..).zip(text.lines());
+    std::iter::from_fn(move || {
+        let (mut first, mut words) = (None, Vec::new());
+        for (number, line) in lines.by_ref() {
+            first.get_or_insert(number);
+            words.extend(line.split_whitespace().take_while(|word| !word.starts_with('#')));
+            match words.last().and_then(|word| word.strip_suffix('\\')) {
+                Some("") => drop(words.pop()),
+                Some(rest) => *words.last_mut()? = rest,
+                None => break,
+            }
+        }
+        Some((first?, words))
+    })
+}
+
+/// Only what is drawn, so that a flaw in the rest does no harm. `tobj`'s errors name no line, and
+/// it has no limits, so both are seen to here.
+fn geometry(text: &str) -> Result<String, ObjError> {
+    if text.trim().is_empty() {
+        return Err(ObjError::Empty);
+    }
+    if text.contains('\0') || !statements(text).any(|(_, words)| words.first() == Some(&"v")) {
+        return Err(ObjError::Foreign);
+    }
+    let (mut kept, mut triangles) = (String::from("mtllib given\n"), 0);
+    for (line, mut words) in statements(text) {
+        match &mut words[..] {
+            ["v", place @ ..] => {
+                let near = |word: &&str| word.parse().is_ok_and(|at: f32| at.abs() <= FARTHEST_M);
+                if !place.get(..3).is_some_and(|place| place.iter().all(near)) {
+                    return Err(ObjError::Vertex(line));
+                }
+                words.truncate(4);
+            }
+            ["f", corners @ ..] => {
+                for corner in corners.iter_mut() {
+                    *corner = corner.split('/').next().unwrap_or_default();
+                }
+                let whole = |word: &&str| word.parse().is_ok_and(|index: i32| index != 0);
+                if !(3..=MOST_CORNERS).contains(&corners.len()) || !corners.iter().all(whole) {
+                    return Err(ObjError::Face(line));
+                }
+                triangles += corners.len() - 2;
+            }
+            ["o" | "g", ..] | ["usemtl", _, ..] => {}
+            _ => continue,
+        }
+        if triangles > MOST_TRIANGLES {
+            return Err(ObjError::TooManyTriangles);
+        }
+        kept.extend(words.iter().flat_map(|word| [word, " "]).chain(["\n"]));
+    }
+    Ok(kept)
+}
+
+/// Only names, colours and opacities, in the forms that `tobj` knows.
+fn colours(text: &str) -> Result<String, ObjError> {
+    let mut kept = String::new();
+    for (line, words) in statements(text) {
+        let number = |word: &str| {
+            word.parse()
+                .ok()
+                .filter(|share: &f32| share.is_finite())
+                .ok_or(ObjError::Material(line))
+        };
+        let _ = match words[..] {
+            ["newmtl", _, ..] => writeln!(kept, "{}", words.join(" ")),
+            ["Kd", "spectral" | "xyz", ..] => continue,
+            ["Kd", grey] => writeln!(kept, "Kd {0} {0} {0}", number(grey)?),
+            ["Kd", r, g, b, ..] => {
+                writeln!(kept, "Kd {} {} {}", number(r)?, number(g)?, number(b)?)
+            }
+            ["d", .., opacity] => writeln!(kept, "d {}", number(opacity)?),
+            ["Tr", clearness] => writeln!(kept, "Tr {}", number(clearness)?),
+            ["Kd" | "d", ..] => return Err(ObjError::Material(line)),
+            _ => continue,
+        };
+    }
+    if kept.contains("newmtl") { Ok(kept) } else { Err(ObjError::NoMaterials) }
+}
+
+fn colour(material: &tobj::Material) -> [u8; 4] {
+    let byte = |share: f32| (share * 255.0).round() as u8;
+    let [red, green, blue] =
+        material.diffuse.map_or([0, 1, 2].map(|at| PLASTER[at]), |kd| kd.map(byte));
+    let clearness = material.unknown_param.get("Tr").and_then(|word| word.parse::<f32>().ok());
+    [red, green, blue, byte(material.dissolve.unwrap_or(1.0 - clearness.unwrap_or(0.0)))]
+}
+
+fn add_faces(model: &mut Model, mesh: &tobj::Mesh, colour: [u8; 4]) {
+    let mut places =
+        mesh.indices.iter().map(|&at| Vec3::from_slice(&mesh.positions[3 * at as usize..]));
+    let (mut cutter, mut flat, mut ears) = (earcut::Earcut::new(), Vec::new(), Vec::<u32>::new());
+    // A mesh of triangles alone lists no counts.
+    for count in mesh.face_arities.iter().copied().chain(std::iter::repeat(3)) {
+        // OBJ's fronts are anticlockwise.
+        let mut face: Vec<Vec3> = places.by_ref().take(count as usize).collect();
+        face.reverse();
+        let Some(&first) = face.first() else { return };
+        let outline: Vec<[f64; 3]> =
+            face.iter().map(|&at| (at - first).as_dvec3().into()).collect();
+        if count == 3 || !earcut::utils3d::project3d_to_2d(&outline, outline.len(), &mut flat) {
+            model.polygon(&face, colour);
+            continue;
+        }
+        cutter.earcut(flat.iter().copied(), &[], &mut ears);
+        let front: Vec3 =
+            face.windows(2).map(|pair| (pair[1] - first).cross(pair[0] - first)).sum();
+        for ear in ears.as_chunks::<3>().0 {
+            let mut triangle = Triangle { corners: ear.map(|at| face[at as usize]), colour };
+            if triangle.normal().dot(front) < 0.0 {
+                triangle.corners.swap(1, 2);
+            }
+            model.triangles.push(triangle);
+        }
+    }
+}

@@ -1,0 +1,70 @@
+//! Which pixel centres a convex polygon covers. Polygons that share an edge share no pixel, and
+//! leave none out.
+
+use super::flat::{self, centre, pixel_after};
+use glam::DVec2;
+use std::ops::Range;
+
+/// An edge that crosses the centres of some rows.
+#[derive(PartialEq)]
+pub struct Edge {
+    pub rows: Range<usize>,
+    top: DVec2,
+    columns_per_row: f64,
+}
+
+impl Edge {
+    #[inline]
+    pub fn new([from, to]: [DVec2; 2]) -> Option<Self> {
+        let (top, bottom) = if from.y < to.y { (from, to) } else { (to, from) };
+        let rows = pixel_after(top.y)..pixel_after(bottom.y);
+        let columns_per_row = (bottom.x - top.x) / (bottom.y - top.y);
+        (!rows.is_empty()).then_some(Self { rows, top, columns_per_row })
+    }
+
+    /// The first column to its right.
+    #[inline]
+    pub fn column(&self, row: usize) -> usize {
+        pixel_after(self.top.x + (centre(0, row).y - self.top.y) * self.columns_per_row)
+    }
+}
+
+pub struct Raster {
+    width: usize,
+    /// Samples along a pixel's side. Rows and columns count these.
+    samples: f64,
+    ends: Vec<[usize; 2]>,
+}
+
+impl Raster {
+    pub fn new([width, height]: [usize; 2], samples: usize) -> Self {
+        let ends = vec![[0; 2]; height * samples];
+        Self { width: width * samples, samples: samples as f64, ends }
+    }
+
+    /// Each row that a clockwise polygon covers, with its columns there.
+    #[inline]
+    pub fn spans(&mut self, points: &[DVec2]) -> impl Iterator<Item = (usize, Range<usize>)> {
+        self.spans_within(points, 0..self.ends.len())
+    }
+
+    #[inline]
+    pub fn spans_within(
+        &mut self,
+        points: &[DVec2],
+        rows: Range<usize>,
+    ) -> impl Iterator<Item = (usize, Range<usize>)> {
+        let (mut top, mut bottom) = (usize::MAX, 0);
+        for ends in flat::edges(points) {
+            let Some(edge) = Edge::new(ends.map(|end| end * self.samples)) else { continue };
+            let side = usize::from(ends[0].y < ends[1].y);
+            let crossed = edge.rows.start.max(rows.start)..edge.rows.end.min(rows.end);
+            (top, bottom) = (top.min(crossed.start), bottom.max(crossed.end));
+            for row in crossed {
+                self.ends[row][side] = edge.column(row).min(self.width);
+            }
+        }
+        let spans = (top..bottom).map(|row| (row, self.ends[row][0]..self.ends[row][1]));
+        spans.filter(|(_, columns)| !columns.is_empty())
+    }
+}

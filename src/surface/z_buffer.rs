@@ -1,0 +1,57 @@
+//! The z-buffer, by Edwin Catmull and by Wolfgang Straßer (1974).
+//!
+//! Each pixel remembers the depth of what it shows. Polygons come in any order, and take a pixel
+//! only if they are nearer there. One depth a pixel cannot order glass, so all is drawn opaque.
+
+use super::flat::centre;
+use super::raster::Raster;
+use super::stage::Stage;
+use super::{Desk, Limits, SurfaceError};
+
+pub const LIMITS: Limits =
+    Limits { polygons: 2_000_000, operations: 4_000_000_000, counted: "depth tests" };
+
+pub fn draw(stage: &Stage, desk: &mut Desk) -> Result<String, SurfaceError> {
+    let Desk { canvas, overlay, meter } = desk;
+    let mut buffer = vec![0f32; canvas.owners.len()];
+    meter.hold(size_of_val(&buffer[..]))?;
+    let (mut raster, total) = (Raster::new(stage.size, 1), stage.faces.len());
+    let faces = &stage.faces[..stage.taken(total)];
+    for (face, index) in faces.iter().zip(0u32..) {
+        let (mut tests, [red, green, blue, _]) = (0, face.colour);
+        for (row, columns) in raster.spans(stage.points(face)) {
+            let mut nearness = face.plane.at(centre(columns.start, row));
+            let pixels = row * canvas.width + columns.start..row * canvas.width + columns.end;
+            let frame = canvas.colours[pixels.clone()].iter_mut();
+            let frame = frame.zip(&mut canvas.owners[pixels.clone()]);
+            for (held, (colour, owner)) in buffer[pixels].iter_mut().zip(frame) {
+                if nearness as f32 > *held {
+                    (*held, *colour, *owner) = (nearness as f32, [red, green, blue, 255], index);
+                }
+                nearness += face.plane.slope.x;
+            }
+            tests += columns.len();
+        }
+        meter.spend(tests)?;
+        meter.reach(f64::from(index) / faces.len() as f64);
+    }
+    if !stage.stepping() {
+        return Ok(format!("{total} polygons, each pixel kept by the nearest"));
+    }
+
+    // The scale is the whole scene's, so that it stands still while the buffer fills.
+    let ranges = stage.faces.iter().map(|face| face.nearness);
+    let [far, near] = ranges.fold([f64::MAX, 0.0], |[a, b], [c, d]| [a.min(c), d.max(b)]);
+    let octaves = (near / far).log2().max(1e-9);
+    let held = |pixel: usize| Some(f64::from(buffer[pixel])).filter(|&held| held > 0.0);
+    overlay.buffer(|pixel| held(pixel).map(|held| (held / far).log2() / octaves));
+    overlay.waiting(stage, faces.len(), &|pixel| held(pixel).is_none());
+    if let Some(face) = faces.last() {
+        overlay.highlight(stage.points(face));
+    }
+    Ok(format!(
+        "Polygon {} of {total}, in the order given. Left: the colours. Right: the depth buffer, \
+         lighter where nearer",
+        faces.len()
+    ))
+}
