@@ -18,9 +18,9 @@ pub fn cycle() -> World {
         let place = Affine3A::from_rotation_y(f32::from(turn) * TAU / 3.0)
             * Affine3A::from_translation(Vec3::new(0.0, 1.4, 1.4))
             * Affine3A::from_rotation_z(0.14);
-        plank(Vec3::new(8.4, 0.3, 1.0), place, colour)
+        plank(Vec3::new(8.4, 0.4, 1.0), place, colour)
     });
-    on_plinth(planks, 11.5, [90.0, -56.0])
+    on_plinth(planks, 10.0, [120.0, -62.0])
 }
 
 /// `scene=pierce`: solids that pass through each other. They meet along lines that are no one's edge.
@@ -42,7 +42,7 @@ pub fn pierce() -> World {
 pub fn glass() -> World {
     let pane = |[x0, z0, x1, z1]: [f32; 4], top_m: f32, [red, green, blue, _]: [u8; 4]| {
         let corners = [[x0, 0.1, z0], [x0, top_m, z0], [x1, top_m, z1], [x1, 0.1, z1]];
-        sheet(&corners.map(Vec3::from), [red, green, blue, 120])
+        sheet(&corners.map(Vec3::from), [red, green, blue, 135])
     };
     let post = |x: f32, z: f32, top_m: f32, colour| {
         Model::solid_block(Vec3::new(x, 0.0, z), Vec3::new(x + 0.9, top_m, z + 0.9), colour)
@@ -55,7 +55,7 @@ pub fn glass() -> World {
         post(2.4, 1.4, 2.6, [236, 232, 224, 255]),
         post(-3.8, -0.2, 1.1, GOLD),
     ];
-    on_plinth(models, 10.0, [100.0, -22.0])
+    on_plinth(models, 9.5, [112.0, -22.0])
 }
 
 /// A flight around a place that looks at it all the way, from this yaw and pitch at first.

@@ -25,8 +25,8 @@ const FURNITURE: [[u8; 3]; 4] = [[200, 72, 56], [56, 116, 188], [232, 180, 64], 
 /// The rooms that the flight passes through, each next to the one before, and the last to the first.
 #[rustfmt::skip]
 const TOUR: [[u32; 2]; 16] = [
-    [1, 4], [1, 3], [1, 2], [1, 1], [2, 1], [3, 1], [3, 2], [4, 2],
-    [5, 2], [5, 3], [4, 3], [4, 4], [3, 4], [3, 5], [2, 5], [1, 5],
+    [1, 1], [2, 1], [3, 1], [3, 2], [4, 2], [5, 2], [5, 3], [4, 3],
+    [4, 4], [3, 4], [3, 5], [2, 5], [1, 5], [1, 4], [1, 3], [1, 2],
 ];
 
 pub fn rooms() -> World {

@@ -66,8 +66,9 @@ pub fn draw(stage: &Stage, desk: &mut Desk) -> Result<String, SurfaceError> {
         link = tree[node as usize].parent;
     }
     path.reverse();
-    priority::explain(stage, desk, &order[..taken]);
+    desk.overlay.waiting(stage, 0, &|pixel| desk.canvas.owners[pixel] == super::SKY);
     draw_planes(stage, &mut desk.overlay, &path);
+    priority::explain(stage, desk, &order[..taken]);
     Ok(format!(
         "Polygon {taken} of {total}, at level {} of the tree. The first planes on the way to it are \
          pink, blue and green; yellow outlines are the pieces of {splits} splits",
@@ -146,7 +147,7 @@ fn draw_planes(stage: &Stage, overlay: &mut Overlay, path: &[(u32, usize)]) {
             sheet = flat::clip(&sheet, |point| sign * (1.0 - normal.dot(point) / distance));
         }
         let outline = stage.lens.outline(&sheet);
-        overlay.fill(&outline, [red, green, blue, 34]);
+        overlay.fill(&outline, [red, green, blue, 22]);
         overlay.outline(&outline, Pen([red, green, blue, 255], 1.8));
     }
 }

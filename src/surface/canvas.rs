@@ -1,7 +1,7 @@
 //! The frame buffer: a colour for each pixel, and the face that was painted there last.
 
 use super::flat::{Linear, centre};
-use super::stage::Stage;
+use super::stage::{Face, Stage};
 use super::{SKY, shading};
 use crate::view::Camera;
 use std::ops::Range;
@@ -17,12 +17,10 @@ impl Canvas {
     /// All sky.
     pub fn new(stage: &Stage) -> Self {
         let [width, height] = stage.size;
-        let mut colours = Vec::with_capacity(width * height);
-        for row in 0..height {
+        let (mut colours, sky) = (vec![[0; 4]; width * height], shading::Sky::new());
+        for (row, colours) in colours.chunks_mut(width).enumerate() {
             let [first, second] = [0, 1].map(|column| stage.lens.ray(centre(column, row)));
-            let (first, across) = (first.as_vec3a(), (second - first).as_vec3a());
-            colours
-                .extend((0..width as u16).map(|at| shading::sky(first + across * f32::from(at))));
+            sky.fill(colours, first.as_vec3(), (second - first).as_vec3());
         }
         Self { colours, owners: vec![SKY; width * height], width }
     }
@@ -43,17 +41,13 @@ impl Canvas {
 
     pub fn depths_m(&self, stage: &Stage) -> Vec<f32> {
         let mut depths_m = Vec::with_capacity(self.owners.len());
-        let (mut last, mut plane) = (SKY, Linear::default());
+        // Apart from the faces they stay in the cache.
+        let plane =
+            |face: &Face| if stage.depth_test { face.plane } else { stage.true_plane(face) };
+        let planes: Vec<Linear> = stage.faces.iter().map(plane).collect();
         for (row, owners) in self.owners.chunks(self.width).enumerate() {
             depths_m.extend(owners.iter().enumerate().map(|(column, &owner)| {
-                if owner == SKY {
-                    return f32::INFINITY;
-                }
-                if owner != last {
-                    let face = &stage.faces[owner as usize];
-                    plane = if stage.depth_test { face.plane } else { stage.true_plane(face) };
-                    last = owner;
-                }
+                let Some(plane) = planes.get(owner as usize) else { return f32::INFINITY };
                 let nearness = plane.at(centre(column, row)) as f32;
                 1.0 / nearness.clamp(f32::MIN_POSITIVE, 1.0 / Camera::NEAR_M)
             }));

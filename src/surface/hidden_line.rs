@@ -1,10 +1,11 @@
 //! A wireframe without its hidden lines. An edge is inked only beside pixels that the method gave
-//! to its triangle, so no depths are compared here.
+//! to its triangle, so nothing here decides what is hidden.
 
 use super::canvas::Canvas;
-use super::flat::{Linear, centre};
+use super::flat::{COPLANAR, Linear, centre};
 use super::stage::{Face, Stage, plane_of};
 use super::{SKY, shading};
+use glam::DVec2;
 
 const PAPER: [u8; 4] = [250, 249, 245, 215];
 const INK: [u8; 3] = [24, 30, 42];
@@ -30,13 +31,25 @@ pub fn draw(stage: &Stage, canvas: &mut Canvas) {
             pixel + usize::from(row + 1 < height) * width,
         ];
         for other in beside.map(|pixel| owners[pixel]) {
-            if other != own && other != SKY && inside_px(other) < 0.0 {
+            if other == own || other == SKY {
+                continue;
+            }
+            if inside_px(other) < 0.0 {
                 gap_px = gap_px.min(-inside_px(other));
+            } else if own != SKY {
+                let planes = [own, other].map(|owner| stage.faces[owner as usize].plane);
+                gap_px = gap_px.min(crossing_px(planes, centre(column, row)));
             }
         }
         let opacity = (255.0 * (1.0 - gap_px)) as u8;
         *colour = shading::blend(*colour, [INK[0], INK[1], INK[2], opacity]);
     }
+}
+
+/// How far a point is from the line along which two planes pierce each other.
+fn crossing_px([a, b]: [Linear; 2], point: DVec2) -> f64 {
+    let (lead, gain) = ((a - b).at(point).abs(), (a - b).slope.length());
+    if gain > COPLANAR * a.at(point) { lead / gain } else { f64::MAX }
 }
 
 /// Pixels inward from each edge of the whole triangle: where it was clipped there is no line.

@@ -128,8 +128,9 @@ pub fn resolve(request: &Request, progress: &mut dyn FnMut(f32)) -> Result<Pictu
     overlay.lay_over(&mut canvas.colours);
     let depths_m = canvas.depths_m(&stage);
     let Canvas { colours, mut owners, .. } = canvas;
-    for owner in owners.iter_mut().filter(|owner| **owner != SKY) {
-        *owner = stage.faces[*owner as usize].triangle;
+    let triangles: Vec<u32> = stage.faces.iter().map(|face| face.triangle).collect();
+    for owner in &mut owners {
+        *owner = triangles.get(*owner as usize).copied().unwrap_or(SKY);
     }
     let work = Work { polygons: stage.faces.len() as u64, caption, ..meter.finish() };
     Ok(Picture { colours, depths_m, owners, work })

@@ -9,7 +9,7 @@
 
 use super::flat::{COPLANAR, Rect};
 use super::meter::Meter;
-use super::overlay::{DONE, NOW, Pen};
+use super::overlay::{NOW, Pen};
 use super::piece::{Knife, Piece};
 use super::raster::Raster;
 use super::stage::Stage;
@@ -19,7 +19,7 @@ use std::ops::Range;
 
 pub const LIMITS: Limits = Limits {
     polygons: 1_000_000,
-    operations: 4_000_000_000,
+    operations: 3_000_000_000,
     counted: "tests against planes, of pairs and of pixels",
 };
 
@@ -28,7 +28,7 @@ const LEAF: usize = 8;
 /// Down to the first of these levels two polygons are enough, and below the second nothing is.
 const LEVELS: [u32; 2] = [3, 40];
 /// The cubes of this many leaves before the current one are drawn.
-const TRAIL: usize = 24;
+const TRAIL: usize = 12;
 
 #[derive(Clone, Copy)]
 struct Cube {
@@ -103,7 +103,7 @@ pub fn draw(stage: &Stage, desk: &mut Desk) -> Result<String, SurfaceError> {
     desk.overlay.waiting(stage, 0, &|pixel| desk.canvas.owners[pixel] == SKY);
     if let Some(((leaf, _), before)) = done.split_last() {
         for (age, (cube, _)) in before.iter().rev().take(TRAIL).enumerate() {
-            let ([red, green, blue, _], opacity) = (DONE.0, 200 - 180 * age / TRAIL);
+            let ([red, green, blue], opacity) = ([90, 220, 255], 200 - 180 * age / TRAIL);
             desk.overlay.cage(
                 &stage.lens,
                 cube.corners(),
@@ -119,7 +119,7 @@ pub fn draw(stage: &Stage, desk: &mut Desk) -> Result<String, SurfaceError> {
     }
     Ok(format!(
         "Cube {} of {total} from near to far (orange), inside its ancestors (yellow). Those just \
-         before it are dark",
+         before it are blue",
         done.len()
     ))
 }

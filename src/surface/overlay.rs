@@ -110,8 +110,12 @@ impl Overlay {
         self.outline(points, NOW);
     }
 
-    /// The faces from `first` on, faintly, unless they are too many.
+    /// Veils the pixels that `shows` lets through, and there outlines the faces from `first` on,
+    /// unless they are too many.
     pub fn waiting(&mut self, stage: &Stage, first: usize, shows: &dyn Fn(usize) -> bool) {
+        for pixel in (0..self.size[0] * self.size[1]).filter(|&pixel| shows(pixel)) {
+            self.dot(pixel, VEIL);
+        }
         // The more there are, the more of them cross each pixel.
         let opacity = f64::from(WAITING.0[3]) * (150.0 / stage.faces.len() as f64).sqrt().min(1.0);
         if stage.faces.len() <= MOST_OUTLINES {

@@ -99,6 +99,11 @@ impl Piece {
         }
     }
 
+    /// What of it is before another surface's plane.
+    pub fn part_before(&self, plane: Linear) -> Option<Self> {
+        self.part(self.plane * (1.0 - COPLANAR) - plane)
+    }
+
     fn part(&self, height: Linear) -> Option<Self> {
         let mut points = flat::clip(&self.points, |point| height.at(point));
         flat::weld(&mut points);

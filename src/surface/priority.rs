@@ -23,7 +23,7 @@ pub fn paint(stage: &Stage, desk: &mut Desk, order: &[Piece]) -> usize {
 /// Outlines and numbers the pieces painted so far, where they still show.
 pub fn explain(stage: &Stage, desk: &mut Desk, painted: &[Piece]) {
     let (owners, overlay) = (&desk.canvas.owners, &mut desk.overlay);
-    overlay.waiting(stage, 0, &|pixel| owners[pixel] == super::SKY);
+
     let large = painted.iter().rev().filter(|piece| flat::area_px(&piece.points) > 24.0);
     for piece in large.take(MOST_OUTLINES) {
         let pen = if piece.cut { CUT } else { DONE };

@@ -70,7 +70,7 @@ pub fn draw(stage: &Stage, desk: &mut Desk) -> Result<String, SurfaceError> {
     if !stage.stepping() {
         return Ok(format!("{edges} edges divided {height} rows into {spans} spans"));
     }
-    desk.overlay.block(0..width, rows..height, VEIL);
+
     desk.overlay.waiting(stage, 0, &|pixel| pixel >= rows * width);
     if let Some(row) = rows.checked_sub(1) {
         explain(

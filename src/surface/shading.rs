@@ -1,6 +1,6 @@
 //! Flat shading and the sky: the twins of `palette.wgsl`, `sky.wgsl` and `shade`, without haze.
 
-use glam::Vec3A;
+use glam::{Vec3, Vec3A, Vec4};
 
 const HAZE: Vec3A = Vec3A::new(0.77, 0.84, 0.92);
 const ZENITH: Vec3A = Vec3A::new(0.10, 0.33, 0.74);
@@ -13,16 +13,40 @@ const SKYLIGHT: Vec3A = Vec3A::new(0.21, 0.27, 0.38);
 #[inline]
 pub fn shade(colour: [u8; 4], normal: Vec3A) -> [u8; 4] {
     // Sky light alone would leave walls and ceilings black, and one wall like the next.
-    let bounce = (1.0 - normal.y.max(0.0)).powi(2) * (0.36 + 0.1 * normal.x);
-    let light = SUNLIGHT * normal.dot(TO_SUN).max(0.0) + SKYLIGHT * normal.y.max(0.0) + bounce;
+    let [up, sunward, _] = Vec3A::new(normal.y, normal.dot(TO_SUN), 0.0).max(Vec3A::ZERO).into();
+    let bounce = (1.0 - up) * (1.0 - up) * (0.36 + 0.1 * normal.x);
+    let light = SUNLIGHT * sunward + SKYLIGHT * up + bounce;
     let [red, green, blue, opacity] = colour;
     bytes(Vec3A::new(red.into(), green.into(), blue.into()) * light.sqrt(), opacity)
 }
 
-#[inline]
-pub fn sky(ray: Vec3A) -> [u8; 4] {
-    let clear = ray.y.abs() / (ray.y.abs() + 0.3 * ray.length());
-    bytes(HAZE.lerp(if ray.y > 0.0 { ZENITH } else { NADIR }, clear) * 255.0, 255)
+/// The sky's colours by how clear it is, from straight down to straight up.
+pub struct Sky(Vec<[u8; 4]>);
+
+impl Sky {
+    const STEPS: f32 = 512.0;
+
+    pub fn new() -> Self {
+        let colour = |step: u16| {
+            let clear = f32::from(step) / Self::STEPS - 1.0;
+            bytes(HAZE.lerp(if clear > 0.0 { ZENITH } else { NADIR }, clear.abs()) * 255.0, 255)
+        };
+        Self((0..=2 * Self::STEPS as u16).map(colour).collect())
+    }
+
+    /// Fills a row, given its first ray and the step to the next.
+    pub fn fill(&self, row: &mut [[u8; 4]], first: Vec3, across: Vec3) {
+        let mut columns = Vec4::new(0.0, 1.0, 2.0, 3.0);
+        for four in row.chunks_mut(4) {
+            let [x, y, z] = [0, 1, 2].map(|axis| first[axis] + across[axis] * columns);
+            let clear = y / (y.abs() + 0.3 * (x * x + y * y + z * z).sqrt());
+            let steps = ((clear + 1.0) * Self::STEPS + 0.5).to_array();
+            for (colour, step) in four.iter_mut().zip(steps) {
+                *colour = self.0[(step as u32 as usize).min(self.0.len() - 1)];
+            }
+            columns += 4.0;
+        }
+    }
 }
 
 #[inline]

@@ -63,22 +63,21 @@ impl<'a> Stage<'a> {
             if outline.len() < 3 || area_px.abs() <= HAIR_PX * bounds.size().max_element() {
                 continue;
             }
-            if area_px < 0.0 {
-                outline.reverse();
-            }
+
             // A sliver costs its length.
             covered_px += area_px.abs() + bounds.size().y;
             if faces.len() == most {
                 return Err(SurfaceError::Polygons { method, most });
             }
-            let mut plane = lens.along(normal / distance);
+            let mut plane = lens.along(normal) * distance.recip();
             if !depth_test {
                 rank *= 1.0 + 4.0 * COPLANAR;
                 (plane, nearness) = (Linear::constant(rank), [rank; 2]);
             }
             let seen = (normal * (-distance.signum() / normal.length())).as_vec3a();
             let (colour, start) = (shading::shade(triangle.colour, seen), points.len() as u32);
-            points.extend_from_slice(&outline);
+            let last = outline.len() - 1;
+            points.extend((0..=last).map(|at| outline[if area_px < 0.0 { last - at } else { at }]));
             let points = start..points.len() as u32;
             faces.push(Face { plane, nearness, bounds, points, triangle: index as u32, colour });
         }
@@ -103,7 +102,7 @@ impl<'a> Stage<'a> {
     /// Its nearness, whether or not there is a depth test.
     pub fn true_plane(&self, face: &Face) -> Linear {
         let (normal, distance) = plane_of(self.corners(face));
-        self.lens.along(normal / distance)
+        self.lens.along(normal) * distance.recip()
     }
 
     /// The corners of the box around what is in view of a face, in metres from the eye.
@@ -206,9 +205,11 @@ impl Lens {
         outline.clear();
         let mut range = [f64::MAX, 0.0];
         let mut add = |point: &DVec3| {
-            let nearness = 1.0 / point.z.max(NEAR_M);
+            let nearness = 1.0 / if point.z > NEAR_M { point.z } else { NEAR_M };
             outline.push((point.truncate() * nearness).max(DVec2::ZERO).min(self.size));
-            range = [range[0].min(nearness), nearness.max(range[1])];
+            // `f64::min` is a call in wasm.
+            range[0] = if nearness < range[0] { nearness } else { range[0] };
+            range[1] = if nearness > range[1] { nearness } else { range[1] };
         };
         if outside == [0; N] {
             points.iter().for_each(add);

@@ -89,10 +89,9 @@ pub fn draw(stage: &Stage, desk: &mut Desk) -> Result<String, SurfaceError> {
 
 /// Marks a ray of the last whole row: the nearest to the middle that hit anything.
 fn explain(stage: &Stage, desk: &mut Desk, hierarchy: &Hierarchy, rays: usize) {
-    let ([width, height], overlay) = (stage.size, &mut desk.overlay);
+    let (width, overlay) = (stage.size[0], &mut desk.overlay);
     let rows = rays / width;
-    overlay.block(rays % width..width, rows..rows + 1, VEIL);
-    overlay.block(0..width, rows + 1..height, VEIL);
+
     overlay.waiting(stage, 0, &|pixel| pixel >= rays);
     let row = rows.saturating_sub(1);
     let owners = &desk.canvas.owners[row * width..][..width];
@@ -104,7 +103,7 @@ fn explain(stage: &Stage, desk: &mut Desk, hierarchy: &Hierarchy, rays: usize) {
             let ([red, green, blue, _], opacity) = (CUT.0, 70 + 185 * (level + 1) / boxes.len());
             overlay.cage(&stage.lens, corners, Pen([red, green, blue, opacity as u8], 1.2));
         }
-        overlay.highlight(stage.points(face));
+        overlay.outline(stage.points(face), NOW);
     }
     let (at, reach_px) = (centre(column, row), stage.lens.size.y / 40.0);
     for pen in [Pen(VEIL, 2.0 * NOW.1), Pen([255; 4], NOW.1)] {

@@ -1,0 +1,93 @@
+//! Back faces, the depth test, hidden lines and steps.
+
+use crate::scenes::{View, draw, methods, plain_soup, square};
+use ridgeline::scene;
+use ridgeline::settings::Surface;
+use ridgeline::surface::{self, Request, SKY};
+
+const GREY: [u8; 4] = [180, 180, 180, 255];
+
+#[test]
+fn culling_drops_back_faces_only() {
+    let mut triangles = square(0.0, 5.0, 1.0, GREY);
+    triangles[1].corners.reverse();
+    let view = View::ahead(triangles);
+    for method in methods() {
+        let culled = draw(&Request { cull_back_faces: true, ..view.request(method) });
+        assert!(culled.owners.contains(&0) && !culled.owners.contains(&1), "{method:?}");
+        assert!(view.draw(method).owners.contains(&1), "{method:?}");
+    }
+}
+
+#[test]
+fn without_the_depth_test_the_last_polygon_wins() {
+    let view = View::ahead(plain_soup(&mut fastrand::Rng::with_seed(5), 40, 4.0));
+    let mut expected = vec![(SKY, f32::INFINITY); view.draw(Surface::ZBuffer).owners.len()];
+    for (triangle, index) in view.triangles.iter().zip(0..) {
+        let alone = View::ahead(vec![*triangle]).draw(Surface::ZBuffer);
+        let pixels = expected.iter_mut().zip(alone.depths_m);
+        pixels
+            .filter(|(_, depth_m)| depth_m.is_finite())
+            .for_each(|(at, depth_m)| *at = (index, depth_m));
+    }
+    for method in methods() {
+        let picture = draw(&Request { depth_test: false, ..view.request(method) });
+        assert_ne!(picture.owners, view.draw(method).owners);
+        assert!(
+            picture.owners.into_iter().zip(picture.depths_m).eq(expected.clone()),
+            "{method:?}"
+        );
+    }
+}
+
+#[test]
+fn hidden_lines_are_removed() {
+    let (near, far) = (square(0.0, 5.0, 2.0, GREY), square(1.0, 9.0, 1.0, GREY));
+    for method in methods() {
+        let ink = |triangles: Vec<_>| {
+            let view = View::ahead(triangles);
+            let picture = draw(&Request { hidden_line: true, ..view.request(method) });
+            let pixels = picture.colours.iter().zip(&picture.owners);
+            pixels.map(|(colour, &owner)| owner != SKY && colour[0] < 170).collect::<Vec<_>>()
+        };
+        let count = |ink: &[bool]| ink.iter().filter(|&&inked| inked).count();
+        let alone = ink(near.clone());
+        assert!((80..900).contains(&count(&alone)) && count(&ink(far.clone())) > 20, "{method:?}");
+        assert!(ink([&near[..], &far].concat()) == alone, "{method:?}");
+    }
+}
+
+#[test]
+fn steps_add_to_the_picture_and_are_captioned() {
+    let view = View::of(&scene::pierce(), 0.0);
+    for method in methods() {
+        let steps =
+            [0.0, 0.3, 0.7, 1.0].map(|step| draw(&Request { step, ..view.request(method) }));
+        assert!(steps[0].owners.iter().all(|&owner| owner == SKY), "{method:?}");
+        for pair in steps.windows(2) {
+            let mut pixels = pair[0].owners.iter().zip(&pair[1].owners);
+            assert!(pixels.all(|(&before, &after)| before == SKY || after != SKY), "{method:?}");
+            assert!(pair[0].owners != pair[1].owners, "{method:?}");
+            assert_ne!(pair[0].work.caption, pair[1].work.caption);
+        }
+        // Nothing in the scene is as orange as the mark on the current work, or as white as a sight.
+        let marked = |step: usize| {
+            steps[step]
+                .colours
+                .iter()
+                .any(|at| matches!(at, [250..=255, 100..115, 0..40, _] | [255, 255, 255, _]))
+        };
+        assert!(marked(1) && marked(2) && !marked(3), "{method:?}");
+    }
+}
+
+#[test]
+fn progress_rises_to_one() {
+    let view = View::ahead(plain_soup(&mut fastrand::Rng::with_seed(9), 600, 1.0));
+    for method in methods() {
+        let mut shares = Vec::new();
+        surface::resolve(&view.request(method), &mut |share| shares.push(share)).unwrap();
+        assert!(shares.is_sorted() && shares.ends_with(&[1.0]), "{method:?}");
+        assert!((10..300).contains(&shares.len()), "{method:?}: {}", shares.len());
+    }
+}
