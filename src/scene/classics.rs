@@ -10,7 +10,7 @@ const RED: [u8; 4] = [204, 66, 54, 255];
 const GREEN: [u8; 4] = [64, 158, 104, 255];
 const BLUE: [u8; 4] = [58, 112, 200, 255];
 const GOLD: [u8; 4] = [222, 176, 62, 255];
-const STONE: [u8; 4] = [178, 174, 168, 255];
+const STONE: [u8; 4] = [150, 148, 146, 255];
 
 /// `scene=cycle`: three planks, each over the next. No order of whole polygons paints them.
 pub fn cycle() -> World {

@@ -1,6 +1,7 @@
 //! The sheet on which a method draws its own structure. It is laid over the picture last.
 
 use super::flat::{self, Rect};
+use super::piece::Piece;
 use super::raster::Raster;
 use super::stage::{Lens, Stage};
 use glam::{BVec3, DVec2, DVec3, Vec3};
@@ -101,7 +102,7 @@ impl Overlay {
     }
 
     /// Only at the pixels that `shows` lets through.
-    pub fn outline_where(&mut self, points: &[DVec2], pen: Pen, shows: &dyn Fn(usize) -> bool) {
+    fn outline_where(&mut self, points: &[DVec2], pen: Pen, shows: &dyn Fn(usize) -> bool) {
         flat::edges(points).for_each(|ends| self.line_where(ends, pen, shows));
     }
 
@@ -122,6 +123,20 @@ impl Overlay {
             for face in &stage.faces[first..] {
                 let pen = Pen([255, 255, 255, opacity as u8], WAITING.1);
                 self.outline_where(stage.points(face), pen, shows);
+            }
+        }
+    }
+
+    /// Outlines painted pieces where they still show, in yellow if they were cut. The smaller they
+    /// are the fainter, so as not to bury the picture.
+    pub fn pieces(&mut self, painted: &[Piece], owners: &[u32]) {
+        for piece in painted {
+            let Pen(mut colour, width_px) = if piece.cut { CUT } else { DONE };
+            let side_px = flat::area_px(&piece.points).sqrt() / self.zoom;
+            colour[3] = (f64::from(colour[3]) * (side_px / 24.0).min(1.0)) as u8;
+            if side_px > 2.0 {
+                let shows = |pixel: usize| owners[pixel] == piece.face;
+                self.outline_where(&piece.points, Pen(colour, width_px), &shows);
             }
         }
     }

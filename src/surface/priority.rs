@@ -2,7 +2,7 @@
 
 use super::Desk;
 use super::flat::{self, Rect};
-use super::overlay::{CUT, DONE, MOST_OUTLINES, NOW, VEIL};
+use super::overlay::{NOW, VEIL};
 use super::piece::Piece;
 use super::raster::Raster;
 use super::stage::Stage;
@@ -24,11 +24,7 @@ pub fn paint(stage: &Stage, desk: &mut Desk, order: &[Piece]) -> usize {
 pub fn explain(stage: &Stage, desk: &mut Desk, painted: &[Piece]) {
     let (owners, overlay) = (&desk.canvas.owners, &mut desk.overlay);
 
-    let large = painted.iter().rev().filter(|piece| flat::area_px(&piece.points) > 24.0);
-    for piece in large.take(MOST_OUTLINES) {
-        let pen = if piece.cut { CUT } else { DONE };
-        overlay.outline_where(&piece.points, pen, &|pixel| owners[pixel] == piece.face);
-    }
+    overlay.pieces(painted, owners);
     let Some(last) = painted.last() else { return };
     overlay.highlight(&last.points);
     let mut labels: Vec<Rect> = Vec::new();

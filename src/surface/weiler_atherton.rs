@@ -11,7 +11,7 @@
 
 use super::flat::{self, Linear, Rect};
 use super::meter::Meter;
-use super::overlay::{CUT, DONE, MOST_OUTLINES};
+
 use super::piece::{Knife, Piece};
 use super::raster::Raster;
 use super::stage::Stage;
@@ -51,11 +51,7 @@ pub fn draw(stage: &Stage, desk: &mut Desk) -> Result<String, SurfaceError> {
         return Ok(format!("{splits} cuts left {total} visible pieces"));
     }
     desk.overlay.waiting(stage, 0, &|pixel| desk.canvas.owners[pixel] == SKY);
-    let large = found.iter().rev().filter(|piece| flat::area_px(&piece.points) > 24.0);
-    for piece in large.take(MOST_OUTLINES) {
-        let shows = |pixel: usize| desk.canvas.owners[pixel] == piece.face;
-        desk.overlay.outline_where(&piece.points, if piece.cut { CUT } else { DONE }, &shows);
-    }
+    desk.overlay.pieces(found, &desk.canvas.owners);
     if let Some(piece) = found.last() {
         desk.overlay.highlight(&piece.points);
     }
