@@ -1,9 +1,11 @@
 //! Objects, their motion, and scenes made of polygons.
 
 mod model;
+mod rooms;
 mod town;
 
 pub use model::{Model, Solid, Triangle};
+pub use rooms::rooms;
 pub use town::town;
 
 use crate::terrain::Flight;
