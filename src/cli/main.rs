@@ -4,6 +4,7 @@ mod audit;
 mod bench;
 mod laboratory;
 mod pack;
+mod pvs;
 mod render;
 mod shell;
 
@@ -52,6 +53,8 @@ enum Command {
     Bench(bench::Arguments),
     /// Writes a terrain, or adjoining tiles of one, as a Cloud Optimized GeoTIFF that streams.
     Pack(pack::Arguments),
+    /// Bakes what can be seen from each view cell of a terrain or a scene, for culling=pvs.
+    Pvs(pvs::Arguments),
 }
 
 fn settings_help() -> String {
@@ -82,6 +85,7 @@ fn run(command: Command) -> Outcome<()> {
         Command::Audit(arguments) => audit::run(arguments),
         Command::Bench(arguments) => bench::run(arguments),
         Command::Pack(arguments) => pack::run(arguments),
+        Command::Pvs(arguments) => pvs::run(arguments),
     }
 }
 

@@ -4,6 +4,7 @@ mod hom;
 mod horizon;
 mod parts;
 mod prism;
+pub mod pvs;
 
 pub use parts::cut;
 pub use prism::Prism;

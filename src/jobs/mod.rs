@@ -1,3 +1,4 @@
 //! Long work that ends in a file.
 
 pub mod pack;
+pub mod pvs;
