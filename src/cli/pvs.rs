@@ -23,7 +23,7 @@ pub struct Arguments {
     /// How far up the cells reach [default: 100 above terrain; for polygons, twice the flight's height].
     #[arg(long, value_name = "METRES")]
     height: Option<f64>,
-    /// For polygons: cells one above another [default: 1].
+    /// View cells one above another [default: 4 for terrain, 1 for polygons].
     #[arg(long, value_name = "COUNT")]
     layers: Option<u32>,
     /// For terrain: how far the drawn surface may be from the true one, per metre from the eye [default: 0.0042].
@@ -32,9 +32,9 @@ pub struct Arguments {
     /// For polygons: the volume in which occluders are sought [default: oriented-box].
     #[arg(long, value_parser = volumes())]
     volume: Option<Volume>,
-    /// Savings to do without. They change the time, and not the answers.
-    #[arg(long, value_name = "SAVING", value_delimiter = ',', value_parser = Savings::NAMES)]
-    without: Vec<String>,
+    /// The savings to use. They change the time, and not the answers [default: all but reuse].
+    #[arg(long, value_name = "A,B", value_delimiter = ',', num_args = 0..=1, value_parser = Savings::NAMES)]
+    savings: Option<Vec<String>>,
 }
 
 fn volumes() -> impl TypedValueParser<Value = Volume> {
@@ -61,28 +61,28 @@ fn world(settings: &Settings) -> Outcome<Option<World>> {
 }
 
 pub fn run(arguments: Arguments) -> Outcome<()> {
-    let Arguments { settings, out, cells, height, layers, deviation, volume, without } = arguments;
+    let Arguments { settings, out, cells, height, layers, deviation, volume, savings } = arguments;
     let (settings, usual) = (Settings::parse(settings)?, Options::default());
     let options = Options {
         cells,
-        layers: layers.unwrap_or(usual.layers),
+        layers,
         height_m: height,
         deviation_per_m: deviation.unwrap_or(usual.deviation_per_m),
-        savings: without
-            .iter()
-            .fold(usual.savings, |all, name| all.with(name, false).unwrap_or(all)),
+        savings: savings.map_or(usual.savings, |names| {
+            names.iter().fold(Savings::NONE, |all, name| all.with(name, true).unwrap_or(all))
+        }),
         volume: volume.unwrap_or(usual.volume),
     };
     options.check().map_err(|error| Usage(error.to_string()))?;
-    let (world, terrain);
-    world = self::world(&settings)?;
+    let world = world(&settings)?;
+    let terrain;
     let subject = match &world {
         Some(_) if deviation.is_some() => {
             return Err(Usage("--deviation is for terrain".into()).into());
         }
         Some(world) => Subject::World(world),
-        None if layers.is_some() || volume.is_some() => {
-            return Err(Usage("--layers and --volume are for scenes of polygons".into()).into());
+        None if volume.is_some() => {
+            return Err(Usage("--volume is for scenes of polygons".into()).into());
         }
         None => {
             terrain = shell::open(&settings)?.ready()?.terrain;

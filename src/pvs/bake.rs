@@ -1,7 +1,7 @@
 //! Bakes a subject a cell at a time, and asks any one of its queries again to show why.
 
 use super::baked::{Baked, PvsError, Set};
-use super::cells::Cells;
+use super::cells::{Cells, MOST_LAYERS};
 use super::layout;
 use super::query::{Answer, Query, Savings};
 use super::relief::Relief;
@@ -16,8 +16,8 @@ use serde::Serialize;
 pub struct Options {
     /// Cells along the longer side: at most this many for a terrain. 16 there, and 12 for a world.
     pub cells: Option<u32>,
-    /// A world's cells, one above another.
-    pub layers: u32,
+    /// Cells one above another: 4 over a terrain, and 1 in a world.
+    pub layers: Option<u32>,
     /// How far up the cells reach: from the ground (100), or from a world's lowest point.
     pub height_m: Option<f64>,
     /// See [`super::Tolerance`].
@@ -30,11 +30,11 @@ impl Default for Options {
     fn default() -> Self {
         Self {
             cells: None,
-            layers: 1,
+            layers: None,
             height_m: None,
             // Two pixels at 60°, in a picture 560 high.
             deviation_per_m: 0.0042,
-            savings: Savings::ALL,
+            savings: Savings::USUAL,
             volume: Volume::OrientedBox,
         }
     }
@@ -43,10 +43,12 @@ impl Default for Options {
 impl Options {
     pub fn check(&self) -> Result<(), PvsError> {
         Err(PvsError::Unbakeable(match () {
-            () if self.cells.is_some_and(|cells| !(1..=128).contains(&cells)) => {
-                "cells must be from 1 to 128"
+            () if self.cells.is_some_and(|cells| !(1..=64).contains(&cells)) => {
+                "cells must be from 1 to 64"
             }
-            () if !(1..=32).contains(&self.layers) => "layers must be from 1 to 32",
+            () if self.layers.is_some_and(|layers| !(1..=MOST_LAYERS).contains(&layers)) => {
+                "layers must be from 1 to 32"
+            }
             () if self.height_m.is_some_and(|height_m| !(0.1..=1e5).contains(&height_m)) => {
                 "height must be from 0.1 to 100000 metres"
             }
@@ -72,8 +74,9 @@ impl<'a> Baker<'a> {
                 return Err(PvsError::Streamed);
             }
             Subject::Terrain { terrain, exaggeration } => {
-                let cells = Cells::Ground(layout::ground(terrain, exaggeration, options));
-                (cells.clone(), cells.count(), None)
+                let ground = layout::ground(terrain, exaggeration, options);
+                let nodes = ground.columns.len();
+                (Cells::Ground(ground), nodes, None)
             }
             Subject::World(world) => {
                 let scenery = Scenery::new(world);

@@ -8,6 +8,8 @@ use glam::DVec3;
 pub const BLOCK_DEPTH: u32 = 3;
 pub const BLOCKS: usize = 1 << (2 * BLOCK_DEPTH);
 
+pub const MOST_LAYERS: u32 = 32;
+
 /// How far from the eye the near plane may cut a polygon scene open.
 pub const REACH_M: f64 = 0.05;
 
@@ -26,12 +28,14 @@ pub struct Tolerance {
     pub margin_per_m: f64,
 }
 
-/// The quadtree's nodes of one level, in rows, are both the cells and the targets.
+/// The targets are the quadtree's nodes of one level, in rows. The air over each is a column of
+/// cells, equally tall. All of the lowest layer comes first.
 #[derive(Debug, Clone, PartialEq)]
 pub struct Ground {
     pub extent: Extent,
     pub exaggeration: f64,
     pub level: u32,
+    pub layers: u32,
     pub tolerance: Tolerance,
     pub columns: Vec<Column>,
 }
@@ -41,13 +45,13 @@ pub struct Ground {
 pub struct Column {
     pub floor_m: f32,
     pub step_m: f32,
-    /// Each block's ceiling, in steps from the floor.
+    /// Each block's ceiling, in steps from the floor. The most that it can be is the column's top.
     pub ceilings: [u8; BLOCKS],
 }
 
 impl Column {
-    pub fn height_m(&self, steps: u8) -> f64 {
-        f64::from(self.floor_m) + f64::from(self.step_m) * f64::from(steps)
+    pub fn height_m(&self, steps: f64) -> f64 {
+        f64::from(self.floor_m) + f64::from(self.step_m) * steps
     }
 }
 
@@ -78,7 +82,21 @@ impl Ground {
         let within = |at: u32| (at >> (self.level - BLOCK_DEPTH)) as usize % (1 << BLOCK_DEPTH);
         let [x, y] = self.extent.nearest_cell(sample).map(within);
         let column = &self.columns[self.index_at(sample)];
-        column.height_m(column.ceilings[y << BLOCK_DEPTH | x])
+        column.height_m(column.ceilings[y << BLOCK_DEPTH | x].into())
+    }
+
+    /// The node that a cell is over.
+    #[inline]
+    pub fn under(&self, cell: usize) -> usize {
+        cell % self.columns.len()
+    }
+
+    /// A cell's bottom and top.
+    #[inline]
+    pub fn range_m(&self, cell: usize) -> [f64; 2] {
+        let (column, layer) = (&self.columns[self.under(cell)], cell / self.columns.len());
+        let steps = |layer: usize| layer as f64 * f64::from(u8::MAX) / f64::from(self.layers);
+        [layer, layer + 1].map(|layer| column.height_m(steps(layer)))
     }
 
     fn cell_at(&self, eye: DVec3) -> Option<usize> {
@@ -86,18 +104,17 @@ impl Ground {
         let place = [eye.x / cell_m[0], eye.z / cell_m[1]];
         let over = (0..2).all(|axis| (0.0..=f64::from(last[axis])).contains(&place[axis]));
         let sample = place.map(|at| at as u32);
-        let cell = self.index_at(sample);
-        let heights_m = f64::from(self.columns[cell].floor_m)..=self.ceiling_m(sample);
-        (over && heights_m.contains(&eye.y)).then_some(cell)
+        let cells = (self.index_at(sample)..).step_by(self.columns.len());
+        let cell = cells.take(self.layers as usize).find(|&cell| eye.y <= self.range_m(cell)[1])?;
+        (over && (self.range_m(cell)[0]..=self.ceiling_m(sample)).contains(&eye.y)).then_some(cell)
     }
 
     fn bounds(&self, cell: usize) -> Bounds {
-        let (Area { min, max }, column) = (self.area(cell), &self.columns[cell]);
-        let top = column.ceilings.into_iter().fold(0, u8::max);
+        let (Area { min, max }, [low_m, high_m]) =
+            (self.area(self.under(cell)), self.range_m(cell));
         let [east_m, south_m] = self.extent.cell_m;
-        [(min, 0), (max, top)].map(|([x, z], steps)| {
-            DVec3::new(f64::from(x) * east_m, column.height_m(steps), f64::from(z) * south_m)
-        })
+        [(min, low_m), (max, high_m)]
+            .map(|([x, z], y)| DVec3::new(f64::from(x) * east_m, y, f64::from(z) * south_m))
     }
 }
 
@@ -142,7 +159,7 @@ impl Boxes {
 impl Cells {
     pub fn count(&self) -> usize {
         match self {
-            Self::Ground(ground) => ground.columns.len(),
+            Self::Ground(ground) => ground.columns.len() * ground.layers as usize,
             Self::Boxes(boxes) => boxes.solids_in.len(),
         }
     }

@@ -4,7 +4,7 @@
 //! large allocation: lists grow only as their items are read, and all that look-up relies on is checked.
 
 use super::baked::{Baked, PvsError};
-use super::cells::{BLOCK_DEPTH, Boxes, Cells, Column, Ground, Tolerance};
+use super::cells::{BLOCK_DEPTH, Boxes, Cells, Column, Ground, MOST_LAYERS, Tolerance};
 use super::subject::digest;
 use crate::terrain::Extent;
 use glam::Vec3;
@@ -54,16 +54,16 @@ impl Reader<'_> {
     fn ground(&mut self, targets: u32) -> Read<Ground> {
         let extent =
             Extent { last: [self.u32()?, self.u32()?], cell_m: [self.f64()?, self.f64()?] };
-        let (exaggeration, level) = (self.f64()?, self.u32()?);
+        let (exaggeration, level, layers) = (self.f64()?, self.u32()?, self.u32()?);
         let tolerance = Tolerance { deviation_per_m: self.f64()?, margin_per_m: self.f64()? };
         let columns = self.list(|it| {
             Ok(Column { floor_m: it.f32()?, step_m: it.f32()?, ceilings: it.bytes()? })
         })?;
         let sized = extent.last.iter().all(|cells| (1..1 << 28).contains(cells));
         let scaled = extent.cell_m.iter().chain([&exaggeration]).all(|&scale| scale > 0.0);
-        let leveled = (BLOCK_DEPTH..=28).contains(&level);
+        let leveled = (BLOCK_DEPTH..=28).contains(&level) && (1..=MOST_LAYERS).contains(&layers);
         require(sized && scaled && leveled, "its terrain has an impossible size")?;
-        let ground = Ground { extent, exaggeration, level, tolerance, columns };
+        let ground = Ground { extent, exaggeration, level, layers, tolerance, columns };
         let nodes: u64 = ground.size().map(u64::from).iter().product();
         let counts = [ground.columns.len() as u64, targets.into()];
         require(counts == [nodes; 2], "its cells do not cover its terrain").map(|()| ground)
@@ -117,12 +117,13 @@ impl Baked {
         out.extend(self.targets.to_le_bytes());
         out.extend(self.undecided.to_le_bytes());
         match &self.cells {
-            Cells::Ground(Ground { extent, exaggeration, level, tolerance, columns }) => {
+            Cells::Ground(Ground { extent, exaggeration, level, layers, tolerance, columns }) => {
                 out.push(0);
                 out.extend(extent.last.map(u32::to_le_bytes).as_flattened());
                 out.extend(extent.cell_m.map(f64::to_le_bytes).as_flattened());
                 out.extend(exaggeration.to_le_bytes());
                 out.extend(level.to_le_bytes());
+                out.extend(layers.to_le_bytes());
                 out.extend(tolerance.deviation_per_m.to_le_bytes());
                 out.extend(tolerance.margin_per_m.to_le_bytes());
                 put_list(out, columns, |out, column| {

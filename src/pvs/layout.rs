@@ -10,6 +10,8 @@ use crate::terrain::{Node, Terrain};
 use glam::Vec3;
 
 const TERRAIN_CELLS: u32 = 16;
+/// A cell sees all that its highest ground does, and in a canyon that is far more than its lowest.
+const TERRAIN_LAYERS: u32 = 4;
 const TERRAIN_HEIGHT_M: f64 = 100.0;
 const WORLD_CELLS: u32 = 12;
 /// Half a pixel or more wherever the default error is tolerated.
@@ -21,7 +23,8 @@ pub fn ground(terrain: &Terrain, exaggeration: f64, options: &Options) -> Ground
     let level = side.next_power_of_two().ilog2().max(BLOCK_DEPTH);
     let tolerance =
         Tolerance { deviation_per_m: options.deviation_per_m, margin_per_m: MARGIN_PER_M };
-    let mut ground = Ground { extent, exaggeration, level, tolerance, columns: Vec::new() };
+    let layers = options.layers.unwrap_or(TERRAIN_LAYERS);
+    let mut ground = Ground { extent, exaggeration, level, layers, tolerance, columns: Vec::new() };
     let column = |node: Node| {
         let floor_m = (f64::from(terrain.slab(node).range_m[0]) * exaggeration) as f32;
         let mut column = Column { floor_m: floor_m.next_down(), step_m: 0.0, ceilings: [0; _] };
@@ -59,7 +62,7 @@ pub fn boxes(world: &World, scenery: &Scenery, options: &Options) -> Result<Boxe
     let pitch_m = sides_m.x.max(sides_m.z) / f64::from(options.cells.unwrap_or(WORLD_CELLS));
     let cuts = [0, 1, 2].map(|axis| {
         let count = match axis {
-            1 => options.layers,
+            1 => options.layers.unwrap_or(1),
             _ => (sides_m[axis] / pitch_m).round().max(1.0) as u32,
         };
         let pitch_m = sides_m[axis] / f64::from(count);

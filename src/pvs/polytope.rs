@@ -61,9 +61,10 @@ impl Space {
     pub fn cut(&mut self, plane: &Hyperplane, signs: &Signs) -> Option<()> {
         let normal = &plane.normal;
         let steepness = |at: &usize| rough_dot(normal, &self.free[*at]).abs();
-        let crossed =
-            (0..self.free.len()).filter(|&at| signs.of_dot(normal, &self.free[at]).is_ne());
-        let Some(pivot) = crossed.max_by(|a, b| steepness(a).total_cmp(&steepness(b))) else {
+        let steepest = (0..self.free.len()).max_by(|a, b| steepness(a).total_cmp(&steepness(b)));
+        let crosses = |at: usize| signs.of_dot(normal, &self.free[at]).is_ne();
+        let Some(pivot) = steepest.into_iter().chain(0..self.free.len()).find(|&at| crosses(at))
+        else {
             match self.polytope.split_within(plane, 4 - self.free.len().min(4) as u32, signs) {
                 Split::Inside => {}
                 Split::Outside => return None,

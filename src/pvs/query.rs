@@ -41,6 +41,8 @@ pub struct Savings {
 impl Savings {
     pub const ALL: Self = Self::every(true);
     pub const NONE: Self = Self::every(false);
+    /// Reuse asks fewer queries, but takes longer over them.
+    pub const USUAL: Self = Self { reuse: false, ..Self::ALL };
     pub const NAMES: [&str; 6] =
         ["real-lines", "rays", "order", "groups", "reuse", "virtual-occluders"];
 
@@ -269,8 +271,8 @@ impl Query {
         if answer == Answer::Hidden && unsure { Answer::Undecided } else { answer }
     }
 
-    /// Goes on past the first witness, while rays find something to subtract. Gives `None` if the
-    /// target is hidden, and an error if a sign was in doubt.
+    /// Goes on past the first witness, while rays find something to subtract, whatever the savings.
+    /// Gives `None` if the target is hidden, and an error if a sign was in doubt.
     pub(super) fn remains<'a>(
         &mut self,
         [source, target]: [&'a Polygon; 2],

@@ -45,7 +45,7 @@ impl Block {
     }
 }
 
-/// A node's blocks, such that those of each quarter are a quarter of the list. Some may be off the terrain.
+/// A node's blocks, such that those of each quarter are a quarter of the list. Some may be absent.
 type Blocks = [Option<Block>];
 
 pub struct Relief<'a> {
@@ -60,7 +60,7 @@ impl<'a> Relief<'a> {
         Self { terrain, ground, sections: None }
     }
 
-    fn blocks(&self, index: usize, top_m: impl Fn(Node) -> f64) -> Vec<Option<Block>> {
+    fn blocks(&self, index: usize, top_m: impl Fn(Node) -> Option<f64>) -> Vec<Option<Block>> {
         let mut nodes = vec![self.ground.node(index)];
         for _ in 0..BLOCK_DEPTH {
             nodes = nodes.iter().flat_map(|it| [0, 1, 2, 3].map(|at| it.child(at))).collect();
@@ -69,7 +69,7 @@ impl<'a> Relief<'a> {
             let Area { min, max } = node.area().meet(self.ground.extent.area())?;
             Some(Block {
                 corners: [min, max].map(|at| at.map(f64::from).into()),
-                top_m: top_m(node),
+                top_m: top_m(node)?,
             })
         };
         nodes.into_iter().map(block).collect()
@@ -77,7 +77,7 @@ impl<'a> Relief<'a> {
 
     /// Whether a node is the cell's own or next to it. No ground need lie between those.
     pub fn is_near(&self, cell: usize, target: usize) -> bool {
-        let [a, b] = [cell, target].map(|index| self.ground.node(index).at);
+        let [a, b] = [self.ground.under(cell), target].map(|index| self.ground.node(index).at);
         a[0].abs_diff(b[0]).max(a[1].abs_diff(b[1])) < 2
     }
 
@@ -86,11 +86,15 @@ impl<'a> Relief<'a> {
         let (tolerance, cell_m) = (ground.tolerance, DVec2::from(ground.extent.cell_m));
         let range_m =
             |node| terrain.slab(node).range_m.map(|it| f64::from(it) * ground.exaggeration);
-        let eyes = self.blocks(cell, |node| ground.ceiling_m(node.origin()));
-        let mut seen = self.blocks(target, |node| range_m(node)[1]);
+        let [bottom_m, top_m] = ground.range_m(cell);
+        let eyes = self.blocks(ground.under(cell), |node| {
+            let ceiling_m = ground.ceiling_m(node.origin());
+            (range_m(node)[0] <= top_m && bottom_m <= ceiling_m).then_some(ceiling_m.min(top_m))
+        });
+        let mut seen = self.blocks(target, |node| Some(range_m(node)[1]));
         let Some(from) = Block::around(&eyes) else { return Answer::Hidden };
         let [low_m, high_m] = range_m(ground.node(target));
-        let tall_m = (from.top_m - low_m).max(high_m - f64::from(ground.columns[cell].floor_m));
+        let tall_m = (from.top_m - low_m).max(high_m - bottom_m);
         for Block { corners: [min, max], top_m } in seen.iter_mut().flatten() {
             let apart_m = (*max - from.corners[0]).max(from.corners[1] - *min) * cell_m;
             // What is drawn there may itself be further than the true ground.

@@ -39,7 +39,9 @@ fn corners([min, max]: &Bounds) -> [DVec3; 8] {
 
 impl<'a> Survey<'a> {
     pub fn new(scenery: &'a Scenery, options: &'a Options, [min, max]: Bounds) -> Self {
-        let bounds = [min - REACH_M, max + REACH_M];
+        // On a lattice, like the corners, so that what nearly lines up does so exactly or clearly not.
+        let bounds = [((min - REACH_M) * 1024.0).floor(), ((max + REACH_M) * 1024.0).ceil()];
+        let bounds = bounds.map(|corner| corner / 1024.0);
         let blocks = scenery.blocks.iter().filter(|block| meet(block, &bounds));
         let plugs = blocks.flat_map(|block| {
             (0..6).filter_map(move |side| {
@@ -57,7 +59,7 @@ impl<'a> Survey<'a> {
         self.scenery.polygons_of(object).iter().any(|it| it.reaches_into(&self.bounds))
     }
 
-    /// What may stand between the cell and a box. The likeliest to stop much come first.
+    /// What may stand between the cell and a box.
     fn occluders(&self, target: &Bounds) -> Vec<&Polygon> {
         let shaft = Shaft::around(self.options.volume, &corners(&self.bounds), &corners(target));
         let mut found = Vec::new();

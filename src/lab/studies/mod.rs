@@ -1,10 +1,12 @@
 //! Experiments that need no GPU and no flight: each measures some figures against one quantity.
 
+mod pvs;
+
 use super::{Host, LabError};
 use crate::engine::Clock;
 use serde::Serialize;
 
-pub const STUDIES: &[Study] = &[];
+pub const STUDIES: &[Study] = &[pvs::VOLUMES, pvs::SAVINGS];
 
 #[derive(Clone, Copy, Serialize)]
 pub struct Study {

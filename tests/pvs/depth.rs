@@ -1,0 +1,115 @@
+//! Thinning by a bake leaves the GPU's depth as it is, and does thin.
+
+use crate::terrain::{camera, lists, low, ridges, subject, visibility};
+use fastrand::Rng;
+use pollster::block_on;
+use ridgeline::engine::{Engine, Target, Visibility};
+use ridgeline::pvs::{Baked, Baker, Options};
+use ridgeline::render::Gpu;
+use ridgeline::settings::Settings;
+use ridgeline::source::native;
+use ridgeline::terrain::Terrain;
+use ridgeline::view::Camera;
+use std::sync::Arc;
+
+fn grand_canyon() -> (Arc<Terrain>, Baked) {
+    let settings = Settings::parse(["terrain=grand-canyon"]).unwrap();
+    let terrain = native::open(&settings, &mut |_| {}).unwrap().ready().unwrap().terrain;
+    (Arc::new(terrain), Baked::read(include_bytes!("../../assets/grand-canyon.pvs")).unwrap())
+}
+
+fn engine(terrain: &Arc<Terrain>) -> Engine {
+    let instance = wgpu::InstanceDescriptor::new_without_display_handle_from_env();
+    let gpu = block_on(Gpu::request(&wgpu::Instance::new(instance), None)).unwrap();
+    Engine::new(gpu, Target::FORMAT, || 0.0, terrain.clone(), &Settings::default()).unwrap()
+}
+
+/// Whether anything was left out. If so, the depth must be that of `culling=none`.
+fn compare(
+    engine: &mut Engine,
+    baked: &Baked,
+    visibility: &mut Visibility,
+    camera: &Camera,
+) -> bool {
+    let (whole, thinned, _) = lists(baked, visibility, camera);
+    if thinned.triangle_count() == whole.triangle_count() {
+        return false;
+    }
+    engine.configure(&visibility.settings().with(["culling=none"]).unwrap()).unwrap();
+    let all = block_on(engine.capture(camera)).unwrap();
+    let culled = block_on(engine.capture_list(camera, visibility.terrain(), &thinned)).unwrap();
+    let differing = all.hits.iter().zip(&culled.hits).filter(|(a, b)| a.z != b.z).count();
+    assert_eq!(differing, 0, "{camera:?}");
+    true
+}
+
+#[test]
+fn depth_is_identical_from_the_cells_of_the_shipped_bake() {
+    let ((terrain, baked), rng) = (grand_canyon(), &mut Rng::with_seed(1));
+    let (engine, visibility) = (&mut engine(&terrain), &mut visibility(&terrain, ""));
+    let thinned = (0..24).filter(|_| {
+        let bounds = baked.cell_bounds(rng.usize(..256));
+        compare(engine, &baked, visibility, &camera(rng, &terrain, bounds, 1.0, 100.0))
+    });
+    assert!(thinned.count() >= 12);
+}
+
+#[test]
+fn depth_is_identical_under_every_algorithm_on_coarsely_drawn_ridges() {
+    let (terrain, rng) = (ridges(5, [200, 150]), &mut Rng::with_seed(2));
+    let baker =
+        Baker::new(subject(&terrain, 2.0), &Options { deviation_per_m: 0.02, ..low(16) }).unwrap();
+    let (engine, mut baked, mut thinned) = (&mut engine(&terrain), baker.blank().clone(), 0);
+    let lods = ["gpu-terrain", "gpu-terrain cracks=skirts", "geomipmap cracks=index-update"];
+    for lod in
+        lods.into_iter().chain(["brute-force", "roam", "rottger", "chunked", "clipmap", "cdlod"])
+    {
+        let visibility = &mut visibility(&terrain, &format!("lod={lod} exaggeration=2 error=8"));
+        for _ in 0..3 {
+            let bounds = baked.cell_bounds(rng.usize(..baked.cell_count()));
+            let camera = camera(rng, &terrain, bounds, 2.0, 30.0);
+            let cell = baked.cell_at(camera.eye()).unwrap();
+            baked.store(cell, &baker.cell(cell).0);
+            thinned += u32::from(compare(engine, &baked, visibility, &camera));
+        }
+    }
+    assert!(thinned >= 10, "{thinned}");
+}
+
+#[test]
+fn the_shipped_bake_is_what_a_bake_gives() {
+    let (terrain, baked) = grand_canyon();
+    assert_eq!(baked.check(&subject(&terrain, 1.0)), Ok(()));
+    assert_eq!((baked.cell_count(), baked.target_count()), (4 * 256, 256));
+    let mut again = baked.clone();
+    again.store(120, &Baker::new(subject(&terrain, 1.0), &Options::default()).unwrap().cell(120).0);
+    assert!((0..256).all(|target| again.sees(120, target) == baked.sees(120, target)));
+}
+
+/// The canyon's floor is the eighth of the nodes whose ground goes lowest.
+#[test]
+fn default_frames_never_fall_back_and_lose_a_third_near_the_canyon_floor() {
+    let ((terrain, baked), rng) = (grand_canyon(), &mut Rng::with_seed(3));
+    let (visibility, mut cells) = (&mut visibility(&terrain, ""), Vec::from_iter(0..256));
+    cells.sort_by_key(|&cell| baked.cell_bounds(cell)[0].y as i32);
+    let shares =
+        [(&cells[..32], 256), (&cells[..32], 1024), (&cells[..], 1024)].map(|(cells, below)| {
+            let (mut before, mut after) = (0, 0);
+            for &cell in cells.iter().cycle().take(2048) {
+                let camera = camera(rng, &terrain, baked.cell_bounds(cell), 1.0, 100.0);
+                if baked.cell_at(camera.eye()).unwrap() >= below {
+                    continue;
+                }
+                let (whole, thinned, reason) = lists(&baked, visibility, &camera);
+                // On a cliff, the drawn ground can be above an eye that is over the bilinear one.
+                assert!(reason.is_none() || !whole.from_above, "{reason:?} for {camera:?}");
+                (before, after) =
+                    (before + whole.triangle_count(), after + thinned.triangle_count());
+            }
+            1.0 - after as f64 / before as f64
+        });
+    println!(
+        "Triangles removed in the floor's lowest cells, in all of its cells, and anywhere: {shares:.3?}"
+    );
+    assert!(shares[..2].iter().all(|&share| share >= 1.0 / 3.0));
+}

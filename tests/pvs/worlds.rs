@@ -1,0 +1,184 @@
+//! Bakes of polygon scenes, against rays cast as the GPU draws.
+
+use crate::rays::{around, hit, within};
+use fastrand::Rng;
+use glam::{DVec3, Vec3, dvec3};
+use ridgeline::pvs::{Baked, Baker, Explanation, Options, Savings, Subject, Volume, explain};
+use ridgeline::scene::{self, Model, Object, World};
+use ridgeline::view::Camera;
+
+struct Caster(Vec<([DVec3; 3], usize, bool)>);
+
+impl Caster {
+    fn new(world: &World) -> Self {
+        let triangles = world.objects.iter().enumerate().flat_map(|(index, object)| {
+            let placed = world.triangles(object, DVec3::ZERO);
+            placed.map(move |it| (it.corners.map(Vec3::as_dvec3), index, it.colour[3] == 255))
+        });
+        Self(triangles.collect())
+    }
+
+    /// The objects whose fronts a ray meets beyond `near`, up to the first opaque one.
+    fn seen(&self, start: DVec3, direction: DVec3, near: f64) -> Vec<(f64, usize)> {
+        let hits = self.0.iter().filter_map(|&(corners, object, opaque)| {
+            let (along, _) =
+                hit(start, direction, corners, 0.0).filter(|it| it.1 && it.0 > near)?;
+            Some((along, object, opaque))
+        });
+        let hits: Vec<_> = hits.collect();
+        let end = hits.iter().filter(|it| it.2).map(|it| it.0).fold(f64::MAX, f64::min);
+        hits.into_iter().filter(|it| it.0 <= end).map(|it| (it.0, it.1)).collect()
+    }
+}
+
+/// Rays from anywhere in the cells, half of them aimed at objects that the set leaves out.
+fn no_ray_leaves_the_set(baked: &Baked, world: &World, cells: &[usize], rays: usize) {
+    let (caster, rng, mut cast) = (Caster::new(world), &mut Rng::with_seed(1), 0);
+    for &cell in cells {
+        let unseen: Vec<_> = caster.0.iter().filter(|it| !baked.sees(cell, it.1)).collect();
+        for _ in 0..rays {
+            let eye = within(rng, baked.cell_bounds(cell));
+            let Some(found) = baked.cell_at(eye) else { continue };
+            let aim = rng.choice(&unseen).filter(|_| rng.bool());
+            let aim = aim.map(|&&([a, b, c], ..)| a.lerp(b.lerp(c, rng.f64()), rng.f64()) - eye);
+            let direction = aim.unwrap_or_else(|| around(rng, 1.0)).normalize();
+            for (_, object) in caster.seen(eye, direction, 4.0 * f64::from(Camera::NEAR_M)) {
+                assert!(found == cell && baked.sees(cell, object), "{object} from {eye} in {cell}");
+            }
+            cast += 1;
+        }
+    }
+    assert!(cast > cells.len() * rays / 4, "{cast}");
+}
+
+fn hidden_share(baked: &Baked, cells: &[usize]) -> f64 {
+    let hidden =
+        |&cell: &usize| (0..baked.target_count()).filter(|&it| !baked.sees(cell, it)).count();
+    cells.iter().map(hidden).sum::<usize>() as f64 / (cells.len() * baked.target_count()) as f64
+}
+
+/// Blocks on and off the axes, some of glass, that cut through each other and through the cells.
+pub fn jumble(seed: u64) -> World {
+    let rng = &mut Rng::with_seed(seed);
+    let (mut glass, mut sheet) = (Model::default(), Model::default());
+    glass.block(Vec3::ZERO, Vec3::ONE, [255, 255, 255, 128]);
+    sheet.polygon(&[Vec3::ZERO, Vec3::X, Vec3::ONE], [255; 4]);
+    let models = vec![Model::solid_block(Vec3::ZERO, Vec3::ONE, [255; 4]), glass, sheet];
+    let object = |at: u32| {
+        let place = within(rng, [DVec3::ZERO, dvec3(24.0, 0.0, 24.0)]);
+        let scale_m = match at % 4 {
+            0 => Vec3::new(6.0 + 8.0 * rng.f32(), 4.0, 0.5),
+            1 => Vec3::new(0.5, 4.0, 6.0 + 8.0 * rng.f32()),
+            _ => Vec3::splat(0.3 + rng.f32()),
+        };
+        let heading = if at.is_multiple_of(3) { [0.8, 0.6] } else { [1.0, 0.0] };
+        Object {
+            place,
+            scale_m,
+            heading,
+            ..Object::as_modelled([0, 0, 0, 0, 1, 0, 2][at as usize % 7])
+        }
+    };
+    World { objects: (0..40).map(object).collect(), models, flight: scene::town(1).flight }
+}
+
+pub fn coarse() -> Options {
+    Options { cells: Some(4), height_m: Some(2.0), ..Options::default() }
+}
+
+#[test]
+fn no_ray_from_a_cell_of_a_jumble_leaves_its_set() {
+    for seed in 0..3 {
+        let (world, options) = (jumble(seed), Options { cells: Some(6), ..coarse() });
+        let baked = Baker::new(Subject::World(&world), &options).unwrap().all();
+        let cells = Vec::from_iter(0..baked.cell_count());
+        no_ray_leaves_the_set(&baked, &world, &cells, 400);
+        assert!(hidden_share(&baked, &cells) > 0.1, "{}", hidden_share(&baked, &cells));
+        assert!(baked.undecided() * 100 < (cells.len() * baked.target_count()) as u64);
+    }
+}
+
+#[test]
+fn no_ray_from_a_cell_of_the_town_leaves_its_set() {
+    let world = scene::town(1);
+    let baker = Baker::new(Subject::World(&world), &Options::default()).unwrap();
+    let (mut baked, cells) = (baker.blank().clone(), [0, 64]);
+    cells.into_iter().for_each(|cell| baked.store(cell, &baker.cell(cell).0));
+    no_ray_leaves_the_set(&baked, &world, &cells, 1500);
+    assert!(hidden_share(&baked, &cells) > 0.5 && baked.undecided() < 10);
+}
+
+fn shipped_rooms() -> Baked {
+    Baked::read(include_bytes!("../../assets/rooms.pvs")).unwrap()
+}
+
+#[test]
+fn the_shipped_rooms_are_what_a_bake_gives_and_no_ray_leaves_their_sets() {
+    let (world, baked) = (scene::rooms(), shipped_rooms());
+    assert_eq!(baked.check(&Subject::World(&world)), Ok(()));
+    let cells = Vec::from_iter(0..baked.cell_count());
+    no_ray_leaves_the_set(&baked, &world, &cells, 60);
+    assert!(hidden_share(&baked, &cells) > 0.6);
+    assert!(world.flight.poses().iter().all(|pose| baked.cell_at(pose.position.into()).is_some()));
+    let mut again = baked.clone();
+    again.store(13, &Baker::new(Subject::World(&world), &Options::default()).unwrap().cell(13).0);
+    assert!(again == baked);
+}
+
+/// With the test above: the set has all that can be seen, and nothing else.
+#[test]
+fn every_object_of_a_set_has_a_witness_and_every_other_its_occluders() {
+    let (world, baked, cell) = (scene::rooms(), shipped_rooms(), 65);
+    let (caster, [min, max], mut witnesses) = (Caster::new(&world), baked.cell_bounds(cell), 0);
+    for object in (0..world.objects.len()).filter(|&it| baked.sees(cell, it) || it % 16 == 0) {
+        match explain(&baked, &Subject::World(&world), cell, object) {
+            Explanation::Visible { witness } => {
+                let [start, end] = witness.map(DVec3::from);
+                assert!(baked.sees(cell, object) && start.clamp(min, max).distance(start) < 0.09);
+                // Corners are welded by up to 0.04 mm, and a grazing ray goes far in that.
+                let first = caster.seen(start, end - start, 0.0);
+                assert!(first.iter().any(|it| it.1 == object), "{object}: {first:?}");
+                witnesses += 1;
+            }
+            Explanation::Hidden { occluders } => {
+                assert!(!baked.sees(cell, object) && !occluders.is_empty());
+            }
+            Explanation::Near => assert!(baked.sees(cell, object)),
+            Explanation::Undecided => panic!("{object} is undecided"),
+        }
+    }
+    assert!(witnesses > 20, "{witnesses}");
+}
+
+#[test]
+fn each_saving_and_each_volume_gives_the_same_sets() {
+    let world = jumble(4);
+    let bake = |options| Baker::new(Subject::World(&world), &options).unwrap().all();
+    let usual = bake(coarse());
+    assert!(hidden_share(&usual, &Vec::from_iter(0..usual.cell_count())) > 0.05);
+    for (name, base) in
+        Savings::NAMES.into_iter().flat_map(|name| [(name, Savings::ALL), (name, Savings::USUAL)])
+    {
+        let savings = base.with(name, false).unwrap();
+        assert!(bake(Options { savings, ..coarse() }) == usual, "{savings:?}");
+    }
+    for volume in Volume::ALL {
+        assert!(bake(Options { volume, ..coarse() }) == usual, "{volume:?}");
+    }
+}
+
+#[test]
+fn glass_hides_nothing_and_no_cell_is_inside_a_wall() {
+    let hides = |opacity: u8| {
+        let mut wall = Model::default();
+        wall.block(Vec3::new(5.0, -9.0, -9.0), Vec3::new(5.5, 9.0, 9.0), [9, 9, 9, opacity]);
+        let cube = |x| Model::solid_block(Vec3::X * x, Vec3::X * x + 1.0, [255; 4]);
+        let objects = (0..3).map(Object::as_modelled).collect();
+        let world = World { models: vec![wall, cube(0.0), cube(9.0)], objects, ..jumble(0) };
+        let options = Options { cells: Some(6), layers: Some(6), height_m: Some(18.0), ..coarse() };
+        let baked = Baker::new(Subject::World(&world), &options).unwrap().all();
+        assert_eq!(baked.cell_at(dvec3(0.5, 0.5, 1.02)), None);
+        !baked.sees(baked.cell_at(dvec3(0.5, 0.5, 1.5)).unwrap(), 2)
+    };
+    assert_eq!([255, 254].map(hides), [true, false]);
+}
