@@ -1,12 +1,14 @@
 //! Experiments that need no GPU and no flight: each measures some figures against one quantity.
 
+mod objects;
+mod pvs;
 mod surfaces;
 
 use super::{Host, LabError};
 use crate::engine::Clock;
 use serde::Serialize;
 
-pub const STUDIES: &[Study] = &[surfaces::TRIANGLES, surfaces::RESOLUTION];
+pub const STUDIES: &[Study] = &[objects::HIDDEN, objects::WALK, objects::RESOLUTION, surfaces::TRIANGLES, surfaces::RESOLUTION, pvs::VOLUMES, pvs::SAVINGS];
 
 #[derive(Clone, Copy, Serialize)]
 pub struct Study {
