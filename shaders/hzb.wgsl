@@ -1,25 +1,12 @@
 // The two phases of hierarchical z-buffer culling, a thread an item. `render/culling/hzb.rs` explains them.
 
-struct Frame {
-    clip_from_world: mat4x4f,
-    size: vec2f,
-    number: u32,
-    batches: u32,
-    // Each level's start in `pyramid`, the distance between its rows, and its size.
-    levels: array<vec4u, MOST_LEVELS>,
-}
-
-@group(0) @binding(0) var<uniform> frame: Frame;
 @group(0) @binding(1) var<storage, read_write> items: array<Item>;
 @group(0) @binding(2) var<storage, read_write> counts: Counts;
 @group(0) @binding(3) var<storage, read_write> instances: array<Instance>;
 // The last frame in which each slot's item was visible; then the same for each patch, by its
 // first item.
 @group(0) @binding(4) var<storage, read_write> history: array<atomic<u32>>;
-@group(0) @binding(5) var<storage, read> pyramid: array<f32>;
 
-// The most texels that one test reads.
-const MOST_TEXELS = 48u;
 // Along each side of a prism.
 const PIECES = 3u;
 
@@ -32,45 +19,6 @@ fn draw(index: u32, phase: u32) {
     if atomicExchange(&history[of_patch], frame.number) != frame.number {
         atomicAdd(&counts.patches_drawn, 1u);
     }
-}
-
-fn may_show(prism: Prism) -> bool {
-    var low = vec2f(1e30);
-    var high = vec2f(-1e30);
-    var nearest = 0.0;
-    for (var corner = 0u; corner < 8u; corner++) {
-        let clip = frame.clip_from_world * vec4f(prism_corner(prism, corner), 1.0);
-        if clip.w <= clip.z {
-            return true;
-        }
-        let pixel = (vec2f(clip.x, -clip.y) / clip.w * 0.5 + 0.5) * frame.size;
-        low = min(low, pixel);
-        high = max(high, pixel);
-        nearest = max(nearest, clip.z / clip.w);
-    }
-    // The pixels whose centres it may cover. The prism has a margin for the rasteriser's rounding.
-    low = max(ceil(low - 0.5), vec2f(0.0));
-    high = min(floor(high - 0.5), frame.size - 1.0);
-    if any(low > high) {
-        return false;
-    }
-    var first = vec2u(low) >> vec2u(1u);
-    var last = vec2u(high) >> vec2u(1u);
-    var level = 0u;
-    while (last.x - first.x + 1u) * (last.y - first.y + 1u) > MOST_TEXELS {
-        first >>= vec2u(1u);
-        last >>= vec2u(1u);
-        level++;
-    }
-    let stored = frame.levels[level];
-    for (var y = first.y; y <= last.y; y++) {
-        for (var x = first.x; x <= last.x; x++) {
-            if pyramid[stored.x + y * stored.y + x] <= nearest * 1.0001 {
-                return true;
-            }
-        }
-    }
-    return false;
 }
 
 // One rectangle and one depth fit a slanting prism badly, so what passes is tested again in pieces.

@@ -17,8 +17,20 @@ const ROCK = vec3f(0.52, 0.50, 0.45);
 const MISSING = vec3f(0.70, 0.25, 0.58);
 const ACCENT = vec3f(1.0, 0.42, 0.10);
 
+fn hazed(world: vec3f, colour: vec3f) -> vec3f {
+    let depth = length(world) * globals.haze_per_m;
+    return mix(HAZE, colour, 1.0 / (1.0 + depth * (1.0 + 0.5 * depth)));
+}
+
 fn shade(world: vec3f, normal: vec3f, ground: vec3f) -> vec4f {
     let light = SUNLIGHT * max(dot(normal, TO_SUN), 0.0) + SKYLIGHT * normal.y;
-    let depth = length(world) * globals.haze_per_m;
-    return vec4f(mix(HAZE, ground * sqrt(light), 1.0 / (1.0 + depth * (1.0 + 0.5 * depth))), 1.0);
+    return vec4f(hazed(world, ground * sqrt(light)), 1.0);
+}
+
+// For objects, whose walls and ceilings sky light alone would leave black. `surface/shading.rs` is
+// its twin.
+fn shade_face(world: vec3f, normal: vec3f, colour: vec3f) -> vec3f {
+    let up = max(normal.y, 0.0);
+    let bounce = (1.0 - up) * (1.0 - up) * (0.36 + 0.1 * normal.x);
+    return hazed(world, colour * sqrt(SUNLIGHT * max(dot(normal, TO_SUN), 0.0) + SKYLIGHT * up + bounce));
 }

@@ -14,6 +14,9 @@ pub mod view;
 pub mod terrain;
 
 #[doc(hidden)]
+pub mod scene;
+
+#[doc(hidden)]
 pub mod formats;
 
 #[doc(hidden)]
@@ -21,9 +24,6 @@ pub mod source;
 
 #[doc(hidden)]
 pub mod lod;
-
-#[doc(hidden)]
-pub mod scene;
 
 #[doc(hidden)]
 pub mod pvs;

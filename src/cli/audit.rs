@@ -4,7 +4,6 @@ use crate::laboratory::{Setup, Terminal, Usage};
 use crate::shell::{self, Outcome};
 use pollster::block_on;
 use ridgeline::lab::audit::{self, Auditor};
-use ridgeline::terrain::Flight;
 use ridgeline::view::Camera;
 use std::path::PathBuf;
 
@@ -30,7 +29,7 @@ pub fn run(Arguments { setup, moments, sheets, map }: Arguments) -> Outcome<()> 
         return Err(Usage("give cam for one view or --flight for a flight, not both".into()).into());
     }
     let (mut engine, mut terminal) = (shell::engine(&settings)?, Terminal::new());
-    let flight = given.unwrap_or_else(|| Flight::over(engine.terrain(), settings.exaggeration));
+    let flight = given.unwrap_or_else(|| engine.flight());
     let size = settings.size.unwrap_or(Camera::DEFAULT_SIZE);
     let one_view = settings.cam.is_some() || setup.names("time");
     let pose = settings.cam.unwrap_or_else(|| flight.pose(settings.time));
@@ -46,6 +45,7 @@ pub fn run(Arguments { setup, moments, sheets, map }: Arguments) -> Outcome<()> 
         terminal.clear();
         shell::print(&found)?;
         camera.pose = flight.pose(found.worst_time_s);
+        engine.set_time(found.worst_time_s);
     }
     if one_view || map.is_some() {
         let found = block_on(Auditor::new(&engine).with_most_sheets(sheets).still(

@@ -6,7 +6,8 @@ use pollster::block_on;
 use ridgeline::lab::bench::{
     self, Adapter, Bench, EXPERIMENTS, Experiment, Ground, Protocol, Report,
 };
-use ridgeline::settings::Settings;
+use ridgeline::lab::studies::{STUDIES, Study};
+use ridgeline::settings::{Culling, Settings};
 use ridgeline::terrain::Flight;
 use serde_json::{Value, json};
 use std::path::{Path, PathBuf};
@@ -14,7 +15,7 @@ use std::sync::Arc;
 
 #[derive(clap::Args)]
 pub struct Arguments {
-    /// One of those listed below, or all.
+    /// An experiment or a study from below, or all for every experiment.
     experiment: String,
     #[command(flatten)]
     setup: Setup,
@@ -27,20 +28,35 @@ pub struct Arguments {
 }
 
 pub fn help() -> String {
-    let rows = EXPERIMENTS.iter().map(|each| format!("  {:<14} {}\n", each.name, each.question));
+    let row = |name: &str, question: &str| format!("  {name:<18} {question}\n");
+    let rows = EXPERIMENTS.iter().map(|each| row(each.name, each.question));
+    let studies: String = STUDIES.iter().map(|each| row(each.name, each.question)).collect();
     format!(
         "Experiments:\n{}\nThey run on crops of los-angeles with the thesis's four sizes, unless \
-         terrain, crop, cam or --flight is given,\nand with the thesis's algorithms, unless lod is.",
+         terrain, crop, cam or --flight is given,\nand with the thesis's algorithms, unless lod is.\n\nStudies, which have scenes of their own and need no GPU:\n{studies}",
         rows.collect::<String>()
     )
 }
 
 pub fn run(Arguments { experiment, setup, out, protocol }: Arguments) -> Outcome<()> {
+    if let Some(study) = Study::named(&experiment) {
+        if setup.is_given() {
+            return Err(
+                Usage(format!("{experiment} has its own scenes, and takes no settings")).into()
+            );
+        }
+        make_folder(&out)?;
+        return shell::print(&run_study(study, &out)?);
+    }
     let experiments = match Experiment::named(&experiment) {
         Some(one) => std::slice::from_ref(one),
         None if experiment == "all" => EXPERIMENTS,
         None => {
-            let names: Vec<_> = EXPERIMENTS.iter().map(|each| each.name).collect();
+            let names: Vec<_> = EXPERIMENTS
+                .iter()
+                .map(|each| each.name)
+                .chain(STUDIES.iter().map(|each| each.name))
+                .collect();
             let names = names.join(", ");
             let message = format!("unknown experiment \"{experiment}\"; they are {names}, and all");
             return Err(Usage(message).into());
@@ -49,17 +65,20 @@ pub fn run(Arguments { experiment, setup, out, protocol }: Arguments) -> Outcome
     let settings = setup.settings()?;
     let standing = settings.cam.and_then(|pose| Flight::through(vec![pose; 2], Flight::SECONDS));
     let flight = setup.flight()?.or(standing);
-    let own_terrain = flight.is_some() || setup.names("terrain") || setup.names("crop");
+    let own_terrain =
+        flight.is_some() || ["terrain", "crop", "scene"].iter().any(|key| setup.names(key));
     let mut grounds = Grounds { settings: settings.clone(), own_terrain, loaded: Vec::new() };
     grounds.of(&experiments[0])?;
-    std::fs::create_dir_all(&out)
-        .map_err(|error| format!("cannot make {}: {error}", out.display()))?;
+    // The culling experiment tries the bake, if there is one.
+    let files = shell::files(&Settings { culling: Culling::Pvs, ..settings.clone() })?;
+    make_folder(&out)?;
     let gpu = shell::gpu()?;
     let bench = Bench {
         adapter: Adapter::of(&gpu.adapter),
         gpu,
         clock: shell::clock,
         settings,
+        files,
         protocol: Protocol::named(&protocol).expect("clap has checked the name"),
         flight,
         one_algorithm: setup.names("lod"),
@@ -74,6 +93,21 @@ pub fn run(Arguments { experiment, setup, out, protocol }: Arguments) -> Outcome
         results.push(save(&report, &out)?);
     }
     shell::print(&json!({ "adapter": bench.adapter, "protocol": protocol, "experiments": results }))
+}
+
+fn make_folder(out: &Path) -> Outcome<()> {
+    Ok(std::fs::create_dir_all(out)
+        .map_err(|error| format!("cannot make {}: {error}", out.display()))?)
+}
+
+fn run_study(study: &Study, out: &Path) -> Outcome<Value> {
+    let mut terminal = Terminal::new();
+    let findings = block_on(study.run(shell::clock, &mut terminal))?;
+    terminal.clear();
+    let [json, csv] = ["json", "csv"].map(|ending| out.join(format!("{}.{ending}", study.name)));
+    shell::write(&json, (serde_json::to_string_pretty(&findings)? + "\n").as_bytes())?;
+    shell::write(&csv, findings.csv().as_bytes())?;
+    Ok(json!({ "files": [json, csv], "findings": findings }))
 }
 
 /// The terrains, each loaded when first needed.

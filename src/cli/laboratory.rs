@@ -32,6 +32,10 @@ impl Setup {
         Ok(Settings::parse(start.iter().copied().chain(self.settings.iter().map(String::as_str)))?)
     }
 
+    pub fn is_given(&self) -> bool {
+        !self.settings.is_empty() || self.thesis || self.flight.is_some()
+    }
+
     /// Whether the user gave a value for this key.
     pub fn names(&self, key: &str) -> bool {
         let pairs = self.settings.iter().filter_map(|pair| pair.split_once('='));

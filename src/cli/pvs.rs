@@ -5,8 +5,8 @@ use crate::shell::{self, Outcome};
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use ridgeline::jobs::pvs::{Summary, bake};
 use ridgeline::pvs::{Baker, Options, Savings, Subject, Volume};
-use ridgeline::scene::{self, World};
 use ridgeline::settings::Settings;
+use ridgeline::{scene, source};
 use std::path::PathBuf;
 
 #[derive(clap::Args)]
@@ -50,16 +50,6 @@ struct Report {
     seconds: f64,
 }
 
-/// The polygon scene that the settings name, or `None` for the terrain.
-fn world(settings: &Settings) -> Outcome<Option<World>> {
-    match &*settings.scene {
-        "terrain" => Ok(None),
-        "town" => Ok(Some(scene::town(settings.seed))),
-        "rooms" => Ok(Some(scene::rooms())),
-        other => Err(Usage(format!("scene={other} cannot be baked")).into()),
-    }
-}
-
 pub fn run(arguments: Arguments) -> Outcome<()> {
     let Arguments { settings, out, cells, height, layers, deviation, volume, savings } = arguments;
     let (settings, usual) = (Settings::parse(settings)?, Options::default());
@@ -74,7 +64,8 @@ pub fn run(arguments: Arguments) -> Outcome<()> {
         volume: volume.unwrap_or(usual.volume),
     };
     options.check().map_err(|error| Usage(error.to_string()))?;
-    let world = world(&settings)?;
+    let world =
+        source::scene(&settings)?.or_else(|| scene::built_in(&settings).map(|(world, _)| world));
     let terrain;
     let subject = match &world {
         Some(_) if deviation.is_some() => {

@@ -3,8 +3,7 @@
 use crate::shell::{self, Outcome};
 use pollster::block_on;
 use ridgeline::engine::{Engine, Stats, Target};
-use ridgeline::settings::Settings;
-use ridgeline::terrain::Flight;
+use ridgeline::settings::{Settings, Surface};
 use ridgeline::view::Camera;
 use std::path::Path;
 use tiff::encoder::{TiffEncoder, colortype::Gray32Float};
@@ -27,7 +26,7 @@ struct Picture {
 
 pub fn run(settings: &Settings, out: &Path, depth: Option<&Path>) -> Outcome<Report> {
     let mut engine = shell::engine(settings)?;
-    let on_flight = || Flight::over(engine.terrain(), settings.exaggeration).pose(settings.time);
+    let on_flight = || engine.flight().pose(settings.time);
     let size @ [width, height] = settings.size.unwrap_or(Camera::DEFAULT_SIZE);
     let camera = Camera { pose: settings.cam.unwrap_or_else(on_flight), fov: settings.fov, size };
     let mut picture = take(&mut engine, &camera, depth.is_some())?;
@@ -57,7 +56,11 @@ pub fn run(settings: &Settings, out: &Path, depth: Option<&Path>) -> Outcome<Rep
 
 fn take(engine: &mut Engine, camera: &Camera, with_depth: bool) -> Outcome<Picture> {
     let target = Target::new(engine.gpu(), camera.size);
-    block_on(engine.settle(camera, target.view()))?;
+    match engine.settings().surface {
+        // A method on the CPU can take seconds, and learns nothing from one frame to the next.
+        Surface::Gpu => block_on(engine.settle(camera, target.view()))?,
+        _ => block_on(engine.settle_unseen(camera))?,
+    }
     let stats = block_on(engine.draw(camera, target.view())?.finish())?;
     let rgba = block_on(target.read())?;
     let colours = rgba.as_chunks().0.iter().map(|&[r, g, b, _]| [r, g, b]).collect();

@@ -1,12 +1,13 @@
 //! What the commands need from the machine: a clock, a device, files and a terminal.
 
 use indicatif::{ProgressBar, ProgressStyle};
-use ridgeline::engine::{Engine, Target};
+use ridgeline::engine::{Engine, Files, Target};
+use ridgeline::pvs::Baked;
 use ridgeline::render::Gpu;
 use ridgeline::settings::Settings;
-use ridgeline::source::Info;
 use ridgeline::source::native::{self, Ready};
 use ridgeline::source::stream::Opened;
+use ridgeline::source::{self, Info};
 use std::io::Write;
 use std::path::Path;
 use std::sync::{Arc, LazyLock};
@@ -54,14 +55,23 @@ pub fn describe(settings: &Settings) -> Outcome<Info> {
     }
 }
 
+pub fn files(settings: &Settings) -> Outcome<Files> {
+    let read = |file: source::File| {
+        Baked::read(&file.bytes).map_err(|error| format!("{}: {error}", file.name))
+    };
+    let baked = source::bake(settings)?.map(read).transpose()?.map(Arc::new);
+    Ok(Files { scene: source::scene(settings)?.map(Arc::new), baked })
+}
+
 /// An engine that is ready to draw the settings' terrain into a [`Target`].
 pub fn engine(settings: &Settings) -> Outcome<Engine> {
-    let opened = open(settings)?;
+    let (files, opened) = (files(settings)?, open(settings)?);
     let gpu = gpu()?;
     let start = clock();
     let Ready { terrain, drape, .. } = opened.ready()?;
     let build_ms = clock() - start;
-    let mut engine = Engine::new(gpu, Target::FORMAT, clock, Arc::new(terrain), settings)?;
+    let mut engine =
+        Engine::with_files(gpu, Target::FORMAT, clock, (Arc::new(terrain), files), settings)?;
     engine.configure(settings)?;
     engine.set_build_ms(build_ms);
     engine.set_drape(drape.as_ref().map(|drape| (drape.size, &*drape.rgba)));

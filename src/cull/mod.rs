@@ -2,6 +2,7 @@
 
 mod hom;
 mod horizon;
+pub mod objects;
 mod parts;
 mod prism;
 pub mod pvs;
@@ -12,6 +13,7 @@ pub use prism::Prism;
 use crate::lod::{DrawList, Sight};
 use crate::settings::{Cracks, Culling, Settings};
 use crate::terrain::Terrain;
+use crate::view::Aabb;
 use glam::Vec3;
 
 pub trait Cull {
@@ -20,6 +22,11 @@ pub trait Cull {
 
     /// What the last `cull` tested against.
     fn occluders(&self) -> Occluders;
+
+    /// Whether that is known to hide a box.
+    fn hides(&self, _bounds: &Aabb) -> bool {
+        false
+    }
 }
 
 pub enum Occluders {
@@ -34,13 +41,15 @@ pub fn technique(settings: &Settings) -> Option<Box<dyn Cull>> {
     match settings.culling {
         Culling::Horizon => Some(Box::new(horizon::Horizon::new(settings))),
         Culling::Hom => Some(Box::new(hom::Hom::new(settings))),
-        Culling::None | Culling::Frustum | Culling::Queries | Culling::Hzb => None,
+        Culling::None | Culling::Frustum | Culling::Queries | Culling::Hzb | Culling::Pvs => None,
     }
 }
 
 /// Why the ground cannot be relied on to hide what is behind it in this frame, if it cannot.
 pub fn obstacle(settings: &Settings, list: &DrawList) -> Option<&'static str> {
-    if settings.cracks == Cracks::None && settings.lod.leaves_gaps() {
+    if !settings.depth_test {
+        Some("Occlusion culling is resting: with depth_test=off, nothing hides anything.")
+    } else if settings.cracks == Cracks::None && settings.lod.leaves_gaps() {
         Some("Occlusion culling is resting: with cracks=none, far ground shows through the cracks.")
     } else if !list.from_above {
         Some(

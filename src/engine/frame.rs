@@ -1,34 +1,15 @@
-//! The whole frame, on a GPU.
+//! One frame on its way through the GPU, or through a method on the CPU.
 
-use super::{Allowance, Clock, Stats, Streaming, Visibility};
+use super::{Engine, EngineError, Soup, Stats};
 use crate::lod::{DrawList, Sight};
-use crate::render::{Gpu, GpuError, Hit, Output, Renderer, Scene, Submitted, Target};
-use crate::settings::{Culling, Selection, Settings, SettingsError};
+use crate::render::{Hit, Line, Output, Scene, Submitted, Target};
+use crate::scene::Shown;
+use crate::settings::{Selection, Surface};
+use crate::surface;
 use crate::terrain::Terrain;
-use crate::terrain::sheets::SupplyError;
 use crate::view::Camera;
+use futures_util::future::Either;
 use std::sync::Arc;
-use std::task::{Context, Waker};
-
-#[derive(Debug, Clone, PartialEq, thiserror::Error)]
-pub enum EngineError {
-    #[error(transparent)]
-    Gpu(#[from] GpuError),
-    #[error(transparent)]
-    Settings(#[from] SettingsError),
-    #[error(transparent)]
-    Supply(#[from] SupplyError),
-}
-
-pub struct Engine {
-    clock: Clock,
-    visibility: Visibility,
-    renderer: Renderer,
-    /// What the terrain took to build and to upload.
-    terrain_ms: [f64; 2],
-    /// The last frame's selecting view, and how many frames in a row before it had the same.
-    held: Option<(Sight, u32)>,
-}
 
 /// A frame that has been submitted.
 pub struct Frame {
@@ -56,6 +37,13 @@ impl Frame {
             stats.occluded += thinned.occluded;
             stats.outside_frustum = thinned.outside;
         }
+        if let Some(objects) = &mut stats.objects {
+            if let Some((count, triangles)) = drawn.objects {
+                objects.objects_culled += objects.objects - count;
+                (objects.objects, objects.object_triangles) = (count, triangles);
+            }
+            stats.triangles += objects.object_triangles;
+        }
         stats.notes.extend(drawn.note);
         Ok((stats, drawn.take_list(hits)))
     }
@@ -73,148 +61,72 @@ pub struct Capture {
     pub stats: Stats,
 }
 
+/// What a frame has in it.
+#[derive(Clone, Copy)]
+enum Content<'a> {
+    /// The next in the sequence of frames, with its objects or without.
+    Next { objects: bool },
+    /// As it is given, and by the GPU whatever `surface` says.
+    Given { terrain: &'a Arc<Terrain>, list: &'a DrawList, objects: &'a [Shown] },
+}
+
+const NEXT: Content = Content::Next { objects: true };
+
 impl Engine {
-    /// `format` is that of the textures that [`Self::draw`] will be given: 8 bits a channel, and
-    /// not sRGB, since the shaders write colours as displayed.
-    pub fn new(
-        gpu: Gpu,
-        format: wgpu::TextureFormat,
-        clock: Clock,
-        terrain: Arc<Terrain>,
-        settings: &Settings,
-    ) -> Result<Self, EngineError> {
-        check(&terrain, settings)?;
-        let start = clock();
-        let renderer = Renderer::new(gpu, format, &terrain)?;
-        let terrain_ms = [0.0, clock() - start];
-        Ok(Self {
-            clock,
-            visibility: Visibility::new(terrain, settings, clock),
-            renderer,
-            terrain_ms,
-            held: None,
-        })
-    }
-
-    /// The old terrain stays if this one is refused. A draped image goes with the old one.
-    pub fn set_terrain(&mut self, terrain: Arc<Terrain>) -> Result<(), EngineError> {
-        check(&terrain, self.settings())?;
-        let start = (self.clock)();
-        self.renderer.set_terrain(&terrain)?;
-        self.terrain_ms = [0.0, (self.clock)() - start];
-        self.visibility = Visibility::new(terrain, self.visibility.settings(), self.clock);
-        self.held = None;
-        Ok(())
-    }
-
-    /// Says how long `Terrain::new` took for the current terrain, to be counted in `prepare_ms`.
-    pub fn set_build_ms(&mut self, milliseconds: f64) {
-        self.terrain_ms[0] = milliseconds;
-    }
-
-    /// Colours the terrain with an image of this size, in RGBA from the north-west.
-    pub fn set_drape(&mut self, image: Option<([u32; 2], &[u8])>) {
-        self.renderer.set_drape(image);
-    }
-
-    pub fn configure(&mut self, settings: &Settings) -> Result<(), EngineError> {
-        settings.size.map_or(Ok(()), |size| self.gpu().check_size(size))?;
-        check(self.terrain(), settings)?;
-        if settings != self.settings() {
-            self.held = None;
-        }
-        self.visibility.configure(settings);
-        Ok(())
-    }
-
-    pub fn gpu(&self) -> &Gpu {
-        self.renderer.gpu()
-    }
-
-    pub fn clock(&self) -> Clock {
-        self.clock
-    }
-
-    pub fn terrain(&self) -> &Arc<Terrain> {
-        self.visibility.terrain()
-    }
-
-    pub fn settings(&self) -> &Settings {
-        self.visibility.settings()
-    }
-
-    /// The last frame's list, as far as the CPU knows it.
-    pub fn list(&self) -> &DrawList {
-        self.visibility.list()
-    }
-
-    /// Bytes that the terrain takes on the CPU and the GPU together, without multi-stream's pool.
-    pub fn terrain_bytes(&self) -> u64 {
-        self.terrain().bytes() as u64 + self.renderer.bytes()
-    }
-
-    /// See [`Visibility::prepare`].
-    pub fn prepare(&mut self) -> f32 {
-        self.visibility.prepare()
-    }
-
-    /// One brief turn of [`Visibility::stream`]. The shell takes another when a sheet has come.
-    pub fn stream(&mut self, camera: &Camera) -> Streaming {
-        let context = &mut Context::from_waker(Waker::noop());
-        let streaming = self.visibility.stream(&self.selecting(camera), context, Allowance::BRIEF);
-        self.follow(streaming.changed);
-        streaming
-    }
-
-    /// Streams until nothing is missing from this view.
-    pub async fn complete(&mut self, camera: &Camera) -> Result<(), EngineError> {
-        let changed = self.visibility.complete(&self.selecting(camera)).await;
-        self.follow(changed != Ok(false));
-        Ok(changed.map(drop)?)
-    }
-
-    fn follow(&mut self, changed: bool) {
-        if changed {
-            self.renderer.follow(self.visibility.terrain());
-            self.held = None;
-        }
-    }
-
-    /// The camera that selects and culls.
-    fn selecting(&self, camera: &Camera) -> Camera {
-        Camera { pose: self.settings().freeze.unwrap_or(camera.pose), ..*camera }
-    }
-
-    /// Whether drawing the last view again would give the same picture at the same cost.
-    pub fn settled(&self) -> bool {
-        let Some((sight, repeats)) = &self.held else { return false };
-        // The first frame with hzb finds what is visible, and the second what of that is needed.
-        let learnt = self.settings().culling != Culling::Hzb || *repeats >= 2;
-        learnt && self.visibility.settled() && self.renderer.is_settled(sight)
-    }
-
-    /// Completes a still view, and draws it until it no longer changes.
-    pub async fn settle(
-        &mut self,
-        camera: &Camera,
-        target: &wgpu::TextureView,
-    ) -> Result<(), EngineError> {
-        self.complete(camera).await?;
-        loop {
-            self.draw(camera, target)?.finish().await?;
-            if self.settled() {
-                return Ok(());
-            }
-        }
-    }
-
     /// `target` has the camera's size.
     pub fn draw(
         &mut self,
         camera: &Camera,
         target: &wgpu::TextureView,
     ) -> Result<Frame, EngineError> {
-        Ok(self.submit(camera, Output::Colour, target, None)?.0)
+        if self.settings().surface == Surface::Gpu {
+            return Ok(self.submit(camera, Output::Colour, target, NEXT)?.0);
+        }
+        let (soup, mut stats) = self.soup(camera)?;
+        let start = (self.clock)();
+        let picture = surface::resolve(&soup.request(self.settings(), camera), &mut |_| {})?;
+        stats.resolved(picture.work, (self.clock)() - start);
+        self.show(camera, &picture.colours, stats, target)
+    }
+
+    /// Completes a still view, and selects until that no longer changes, without drawing.
+    pub async fn settle_unseen(&mut self, camera: &Camera) -> Result<(), EngineError> {
+        self.complete(camera).await?;
+        self.choose(camera);
+        while !self.visibility.settled() {
+            self.choose(camera);
+        }
+        Ok(())
+    }
+
+    /// Selects and culls the next frame, for a method on the CPU to resolve.
+    pub fn soup(&mut self, camera: &Camera) -> Result<(Soup, Stats), EngineError> {
+        self.soup_with(camera, true)
+    }
+
+    fn soup_with(&mut self, camera: &Camera, objects: bool) -> Result<(Soup, Stats), EngineError> {
+        self.gpu().check_size(camera.size)?;
+        let start = self.choose(camera).1;
+        let (visibility, staging) = (&self.visibility, self.staging.as_ref().filter(|_| objects));
+        let objects = staging.map(|staging| (&*staging.stage, &*staging.culler.shown));
+        let ground = (&**visibility.terrain(), visibility.list());
+        let soup = Soup::new(ground, objects, self.settings(), &visibility.sight(camera))?;
+        Ok((soup, self.stats(start, objects.is_some())))
+    }
+
+    /// Draws the picture that a method made of [`Self::soup`].
+    pub fn show(
+        &mut self,
+        camera: &Camera,
+        colours: &[[u8; 4]],
+        stats: Stats,
+        target: &wgpu::TextureView,
+    ) -> Result<Frame, EngineError> {
+        let [selected, seen] =
+            [self.selecting(camera), *camera].map(|camera| self.visibility.sight(&camera));
+        let (lines, terrain) = (self.lines(&selected), self.terrain().clone());
+        let scene = Scene { lines: &lines, ..Scene::of(&self.visibility, &selected, &seen) };
+        Ok(Frame { stats, submitted: self.renderer.show(&scene, colours, target)?, terrain })
     }
 
     /// Draws a frame as [`Self::draw`] would, in its place in the sequence of frames.
@@ -222,7 +134,15 @@ impl Engine {
         &mut self,
         camera: &Camera,
     ) -> impl Future<Output = Result<Capture, EngineError>> + use<> {
-        self.capture_with(camera, None)
+        self.capture_with(camera, NEXT)
+    }
+
+    /// The same without the objects.
+    pub fn capture_ground(
+        &mut self,
+        camera: &Camera,
+    ) -> impl Future<Output = Result<Capture, EngineError>> + use<> {
+        self.capture_with(camera, Content::Next { objects: false })
     }
 
     /// Draws this list in place of the selected one, as it is. It was made from `terrain`, which is
@@ -233,27 +153,89 @@ impl Engine {
         terrain: &Arc<Terrain>,
         list: &DrawList,
     ) -> impl Future<Output = Result<Capture, EngineError>> + use<> {
-        self.capture_with(camera, Some((terrain, list)))
+        self.capture_with(camera, Content::Given { terrain, list, objects: &[] })
+    }
+
+    /// Draws the last frame again, with no object culled.
+    pub fn capture_every_object(
+        &mut self,
+        camera: &Camera,
+    ) -> impl Future<Output = Result<Capture, EngineError>> + use<> {
+        let (sight, terrain) =
+            (self.visibility.sight(&self.selecting(camera)), self.terrain().clone());
+        let all = self
+            .staging
+            .as_ref()
+            .map(|staging| staging.everything(&self.visibility, &sight, self.time_s));
+        let (list, objects) = (&self.list().clone(), &all.unwrap_or_default());
+        self.capture_with(camera, Content::Given { terrain: &terrain, list, objects })
     }
 
     fn capture_with(
         &mut self,
         camera: &Camera,
-        list: Option<(&Arc<Terrain>, &DrawList)>,
+        content: Content,
     ) -> impl Future<Output = Result<Capture, EngineError>> + use<> {
+        if let (Content::Next { objects }, false) =
+            (content, self.settings().surface == Surface::Gpu)
+        {
+            return Either::Left(std::future::ready(self.capture_on_cpu(camera, objects)));
+        }
         let started =
             self.gpu().check_size(camera.size).map_err(EngineError::from).and_then(|()| {
                 let target = Target::with_format(self.gpu(), camera.size, Hit::FORMAT);
-                let (frame, sight) = self.submit(camera, Output::Hits, target.view(), list)?;
+                let (frame, sight) = self.submit(camera, Output::Hits, target.view(), content)?;
                 Ok((frame, sight, target.read_hits()))
             });
-        async move {
+        Either::Right(async move {
             let (frame, sight, hits) = started?;
             let mut hits = hits.await?;
             let terrain = frame.terrain.clone();
             let (stats, list) = frame.finish_with(&mut hits).await?;
             Ok(Capture { hits, list: list.unwrap_or_default(), sight, terrain, stats })
+        })
+    }
+
+    fn capture_on_cpu(&mut self, camera: &Camera, objects: bool) -> Result<Capture, EngineError> {
+        let (soup, stats) = self.soup_with(camera, objects)?;
+        let hits =
+            soup.hits(&surface::resolve(&soup.request(self.settings(), camera), &mut |_| {})?);
+        let (sight, terrain) = (self.visibility.sight(camera), self.terrain().clone());
+        Ok(Capture { hits, list: self.list().clone(), sight, terrain, stats })
+    }
+
+    /// Selects and culls the next frame. Gives the selecting view, and when the work began.
+    fn choose(&mut self, camera: &Camera) -> (Sight, f64) {
+        while self.prepare() < 1.0 {}
+        let (start, selecting) = ((self.clock)(), self.selecting(camera));
+        let sight = match self.settings().selection {
+            Selection::Cpu => self.visibility.run(&selecting),
+            Selection::Gpu => self.visibility.run_without_selecting(&selecting),
+        };
+        if let Some(staging) = &mut self.staging {
+            staging.run(&self.visibility, &sight, self.time_s);
         }
+        let before = self.held.filter(|(before, _)| before.camera == sight.camera);
+        self.held = Some((sight, before.map_or(0, |(_, repeats)| repeats.saturating_add(1))));
+        (sight, start)
+    }
+
+    fn stats(&self, start: f64, objects: bool) -> Stats {
+        let mut stats = self.visibility.stats();
+        if let Some(staging) = self.staging.as_ref().filter(|_| objects) {
+            stats.staged(staging);
+        }
+        stats.prepare_ms += self.terrain_ms.iter().sum::<f64>();
+        stats.cpu_ms = (self.clock)() - start;
+        stats
+    }
+
+    /// What the views that teach add to the picture, apart from the terrain's own.
+    fn lines(&self, selected: &Sight) -> Vec<Line> {
+        let marked = self.staging.iter().flat_map(|staging| staging.culler.marked.iter().copied());
+        let boxes = marked.chain(self.visibility.baked_boxes(selected, self.stage()));
+        let edges = boxes.flat_map(|(bounds, colour)| Line::around(&bounds, colour, false));
+        edges.chain(self.outlines.iter().copied()).collect()
     }
 
     fn submit(
@@ -261,46 +243,56 @@ impl Engine {
         camera: &Camera,
         output: Output,
         target: &wgpu::TextureView,
-        given: Option<(&Arc<Terrain>, &DrawList)>,
+        content: Content,
     ) -> Result<(Frame, Sight), EngineError> {
         self.gpu().check_size(camera.size)?;
-        while self.prepare() < 1.0 {}
-        let start = (self.clock)();
         let seen = self.visibility.sight(camera);
-        let selected = match (given, self.settings().selection) {
-            (Some(_), _) => seen,
-            (None, Selection::Cpu) => self.visibility.run(&self.selecting(camera)),
-            (None, Selection::Gpu) => {
-                self.visibility.run_without_selecting(&self.selecting(camera))
+        let (selected, start) = match content {
+            Content::Next { .. } => self.choose(camera),
+            Content::Given { .. } => (seen, (self.clock)()),
+        };
+        let lines = if output == Output::Colour { self.lines(&selected) } else { Vec::new() };
+        let mut scene = Scene { lines: &lines, ..Scene::of(&self.visibility, &selected, &seen) };
+        let (mut terrain, staging) = (self.visibility.terrain(), self.staging.as_ref());
+        scene.stage = staging.map(|staging| &*staging.stage);
+        scene.listed |= output == Output::Hits;
+        match (content, staging) {
+            (Content::Next { objects: true }, Some(staging)) => {
+                (scene.objects, scene.culled) = (&staging.culler.shown, &staging.culled);
             }
-        };
-        if given.is_none() {
-            let before = self.held.filter(|(before, _)| before.camera == selected.camera);
-            self.held =
-                Some((selected, before.map_or(0, |(_, repeats)| repeats.saturating_add(1))));
+            (Content::Next { .. }, _) => {}
+            (Content::Given { terrain: given, list, objects }, _) => {
+                (terrain, scene.terrain, scene.list) = (given, given, list);
+                (scene.objects, scene.as_it_is) = (objects, true);
+            }
         }
-        let visibility = &self.visibility;
-        let (terrain, list) = given.unwrap_or((visibility.terrain(), visibility.list()));
-        let scene = Scene {
-            terrain,
-            settings: visibility.settings(),
-            list,
-            selected: &selected,
-            as_it_is: given.is_some(),
-            listed: output == Output::Hits || visibility.settings().map,
-            seen: &seen,
-            occluders: visibility.settings().occluders.then(|| visibility.occluders()).flatten(),
+        let (submitted, triangles) =
+            (self.renderer.draw(&scene, output, target)?, scene.list.triangle_count());
+        let stats = Stats {
+            triangles,
+            ..self.stats(start, matches!(content, Content::Next { objects: true }))
         };
-        let submitted = self.renderer.draw(&scene, output, target)?;
-        let mut stats = visibility.stats();
-        stats.triangles = scene.list.triangle_count();
-        stats.prepare_ms += self.terrain_ms.iter().sum::<f64>();
-        stats.cpu_ms = (self.clock)() - start;
         Ok((Frame { stats, submitted, terrain: terrain.clone() }, seen))
     }
 }
 
-/// Refuses what needs a terrain held whole, if this one is not.
-fn check(terrain: &Terrain, settings: &Settings) -> Result<(), SettingsError> {
-    terrain.sheets().map_or(Ok(()), |_| settings.check_for(true))
+impl<'a> Scene<'a> {
+    /// The terrain alone.
+    fn of(visibility: &'a super::Visibility, selected: &'a Sight, seen: &'a Sight) -> Self {
+        let settings = visibility.settings();
+        Self {
+            terrain: visibility.terrain(),
+            settings,
+            list: visibility.list(),
+            selected,
+            seen,
+            occluders: settings.occluders.then(|| visibility.occluders()).flatten(),
+            stage: None,
+            objects: &[],
+            culled: &[],
+            lines: &[],
+            as_it_is: false,
+            listed: settings.map,
+        }
+    }
 }

@@ -1,18 +1,32 @@
 //! One frame: select, cull, draw.
 
-#[cfg(feature = "gpu")]
-mod frame;
+mod staging;
 mod stats;
 mod streaming;
 mod visibility;
 
-#[cfg(feature = "gpu")]
-pub use crate::render::Target;
-#[cfg(feature = "gpu")]
-pub use frame::{Capture, Engine, EngineError, Frame};
-pub use stats::Stats;
+pub use staging::Staging;
+pub use stats::{ObjectStats, Stats};
 pub use streaming::{Allowance, Streaming};
 pub use visibility::Visibility;
+
+#[cfg(feature = "gpu")]
+mod frame;
+#[cfg(feature = "gpu")]
+mod machine;
+#[cfg(feature = "gpu")]
+mod pick;
+#[cfg(feature = "gpu")]
+mod soup;
+
+#[cfg(feature = "gpu")]
+pub use {
+    crate::render::Target,
+    frame::{Capture, Frame},
+    machine::{Engine, EngineError, Files},
+    pick::Picked,
+    soup::Soup,
+};
 
 /// Milliseconds from any start. The shell supplies it.
 pub type Clock = fn() -> f64;

@@ -1,5 +1,8 @@
 //! What a frame cost.
 
+use super::Staging;
+use crate::surface::Work;
+
 #[derive(Debug, Clone, Default, PartialEq, serde::Serialize)]
 pub struct Stats {
     /// All that were submitted, skirts included.
@@ -24,7 +27,45 @@ pub struct Stats {
     pub sheets: Option<usize>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub sheets_pending: Option<usize>,
+    #[serde(flatten)]
+    pub objects: Option<ObjectStats>,
+    /// With a method on the CPU: what it did, and how long that took, which `cpu_ms` includes.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub surface: Option<Work>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub surface_ms: Option<f64>,
     /// What a user should know about this frame.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub notes: Vec<&'static str>,
+}
+
+#[derive(Debug, Clone, Copy, Default, PartialEq, serde::Serialize)]
+pub struct ObjectStats {
+    /// Those that were drawn, and those that were not.
+    pub objects: u32,
+    pub objects_culled: u32,
+    /// These two are also in `triangles` and `cull_ms`.
+    pub object_triangles: u64,
+    pub object_cull_ms: f64,
+    /// How many times a mover's place was worked out for culling.
+    pub movers_placed: u32,
+}
+
+impl Stats {
+    /// Adds what the objects cost, apart from their triangles, which the GPU may yet thin.
+    pub fn staged(&mut self, Staging { stage, culler, milliseconds, .. }: &Staging) {
+        self.cull_ms += milliseconds;
+        self.objects = Some(ObjectStats {
+            objects: culler.shown.len() as u32,
+            objects_culled: (stage.count() - culler.shown.len()) as u32,
+            object_triangles: stage.triangle_count(&culler.shown),
+            object_cull_ms: *milliseconds,
+            movers_placed: culler.simulated,
+        });
+    }
+
+    pub fn resolved(&mut self, work: Work, milliseconds: f64) {
+        self.cpu_ms += milliseconds;
+        (self.surface, self.surface_ms) = (Some(work), Some(milliseconds));
+    }
 }

@@ -1,12 +1,16 @@
 //! The half of a frame that needs no GPU: from a camera to a draw list.
 
 use super::{Clock, Stats};
+use crate::cull::objects::{Marked, Outlook};
 use crate::cull::{self, Cull, Occluders};
 use crate::lod::{self, DrawList, Lod, Patch, Seams, Sight};
-use crate::settings::{Culling, Settings, Transport};
+use crate::pvs::Baked;
+use crate::scene::Stage;
+use crate::settings::{Culling, ObjectCulling, Settings, Transport};
 use crate::source::Pager;
-use crate::terrain::Terrain;
-use crate::view::Camera;
+use crate::terrain::{Area, Terrain};
+use crate::view::{Aabb, Camera};
+use glam::Vec3A;
 use std::sync::Arc;
 
 pub struct Visibility {
@@ -17,7 +21,11 @@ pub struct Visibility {
     pub(super) pager: Pager,
     seams: Seams,
     cull: Option<Box<dyn Cull>>,
+    /// For `culling=pvs`. It has been checked against the terrain, or against the scene in its place.
+    pub baked: Option<Arc<Baked>>,
     list: DrawList,
+    /// Where objects stand on it, its patches before occlusion culling.
+    selected: Vec<Patch>,
     spare: Vec<Patch>,
     /// How far the algorithm's preparation has come.
     prepared: f32,
@@ -42,7 +50,9 @@ impl Visibility {
             pager: Pager::default(),
             seams: Seams::default(),
             cull,
+            baked: None,
             list,
+            selected: Vec::new(),
             spare: Vec::new(),
             prepared: 0.0,
             stats,
@@ -52,11 +62,13 @@ impl Visibility {
 
     pub fn configure(&mut self, settings: &Settings) {
         if settings.lod != self.settings.lod || !self.lod.serves(&self.settings, settings) {
-            let pager = std::mem::take(&mut self.pager);
-            *self = Self { pager, ..Self::new(self.terrain.clone(), settings, self.clock) };
+            let (pager, baked) = (std::mem::take(&mut self.pager), self.baked.take());
+            *self = Self { pager, baked, ..Self::new(self.terrain.clone(), settings, self.clock) };
             return;
         }
-        let culling = |s: &Settings| (s.culling, s.horizon_error, s.leaf);
+        let culling = |s: &Settings| {
+            (s.culling, s.horizon_error, s.leaf, s.object_culling == ObjectCulling::Horizon)
+        };
         if culling(settings) != culling(&self.settings) {
             self.cull = cull::technique(settings);
         }
@@ -92,24 +104,44 @@ impl Visibility {
         let (start, sight) = ((self.clock)(), self.sight(camera));
         let (terrain, list) = (&*self.terrain, &mut self.list);
         list.clear();
-        self.lod.select(terrain, &sight, list);
+        if self.settings.draws_terrain() {
+            self.lod.select(terrain, &sight, list);
+        }
         list.locate_eye(terrain, &sight);
         sight.skirts.hang(terrain.extent().area(), &sight, list);
         self.seams.close(terrain, &sight, list);
         let (selected_at, selected) = ((self.clock)(), list.patches.len() as u32);
 
-        self.obstacle = self.cull.as_ref().and(cull::obstacle(&self.settings, list));
-        if let (Some(cull), None) = (&mut self.cull, self.obstacle) {
-            cull.cull(terrain, &sight, list);
+        self.selected.clear();
+        if self.settings.objects + self.settings.movers > 0 {
+            self.selected.extend_from_slice(&list.patches);
         }
+
+        self.obstacle = match (&mut self.cull, self.baked.as_deref()) {
+            (_, Some(_)) if !self.settings.depth_test => cull::obstacle(&self.settings, list),
+            (_, Some(baked)) if !self.settings.draws_terrain() => baked.cell_for(camera).err(),
+            (_, Some(baked)) => {
+                cull::pvs::thin(baked, terrain, &self.settings, &sight, list, &mut self.spare)
+            }
+            (Some(cull), _) if self.settings.draws_terrain() => {
+                cull::obstacle(&self.settings, list).or_else(|| {
+                    cull.cull(terrain, &sight, list);
+                    None
+                })
+            }
+            _ => None,
+        };
         // Parts are worth their while where the GPU can join them into one draw again.
         let Settings { culling, transport, batching, .. } = self.settings;
         let cuts = culling == Culling::Hzb && transport == Transport::VertexTexture && batching;
         if cuts {
             cull::cut(terrain, &sight, list, &mut self.spare);
         }
-        self.stats.cull_ms =
-            if cuts || self.cull.is_some() { (self.clock)() - selected_at } else { 0.0 };
+        self.stats.cull_ms = if cuts || self.cull.is_some() || self.baked.is_some() {
+            (self.clock)() - selected_at
+        } else {
+            0.0
+        };
         self.stats.select_ms = selected_at - start;
         self.stats.triangles = list.triangle_count();
         self.stats.patches = Patch::count_whole(&list.patches);
@@ -167,7 +199,54 @@ impl Visibility {
     }
 
     pub fn occluders(&self) -> Option<Occluders> {
-        self.cull.as_ref().filter(|_| self.obstacle.is_none()).map(|cull| cull.occluders())
+        self.working_cull().map(|cull| cull.occluders())
+    }
+
+    fn working_cull(&self) -> Option<&dyn Cull> {
+        self.cull.as_deref().filter(|_| self.obstacle.is_none() && self.settings.draws_terrain())
+    }
+
+    /// The bake with the view cell that the last run was in, if it was used.
+    fn cell(&self, sight: &Sight) -> Option<(&Baked, usize)> {
+        let baked = self.baked.as_deref().filter(|_| self.obstacle.is_none())?;
+        Some((baked, baked.cell_at(sight.camera.eye())?))
+    }
+
+    /// What the last run, which gave `sight`, has for objects.
+    pub(super) fn outlook<'a>(&'a self, sight: &'a Sight, time_s: f64) -> Outlook<'a> {
+        Outlook {
+            sight,
+            time_s,
+            list: &self.list,
+            selected: &self.selected,
+            ground_hides: cull::obstacle(&self.settings, &self.list).is_none(),
+            cull: self.working_cull(),
+            baked: self.cell(sight).filter(|_| !self.settings.draws_terrain()),
+        }
+    }
+
+    /// The box in the world around some of the terrain.
+    pub fn around(&self, area: Area) -> Aabb {
+        let ([east_m, south_m], [low_m, high_m]) =
+            (self.terrain.extent().cell_m, self.terrain.range_over_m(area));
+        let scale_m = glam::DVec3::new(east_m, self.settings.exaggeration, south_m).as_vec3a();
+        let corner = |[x, z]: [u32; 2], y| Vec3A::new(x as f32, y, z as f32) * scale_m;
+        Aabb { min: corner(area.min, low_m), max: corner(area.max, high_m) }
+    }
+
+    /// With `occluders=on`: the view cell, and what is in its set.
+    pub fn baked_boxes(&self, sight: &Sight, stage: Option<&Stage>) -> Vec<Marked> {
+        let Some((baked, cell)) = self.cell(sight).filter(|_| self.settings.occluders) else {
+            return Vec::new();
+        };
+        let [min, max] = baked.cell_bounds(cell).map(|corner| corner.as_vec3a());
+        let around = |target: usize| match stage.filter(|_| !self.settings.draws_terrain()) {
+            Some(stage) => stage.boxes[target],
+            None => self.around(baked.target_area(target)),
+        };
+        let seen = (0..baked.target_count()).filter(|&target| baked.sees(cell, target));
+        let boxes = seen.map(|target| (around(target), [255, 193, 94, 255]));
+        boxes.chain([(Aabb { min, max }, [90, 235, 130, 255])]).collect()
     }
 
     /// Whether running again for the same camera would give the same surface.

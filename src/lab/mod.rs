@@ -13,8 +13,7 @@ const STEP_S: f64 = 1.0 / 60.0;
 
 /// Whether the GPU does the occlusion culling, in which case its answers carry over between frames.
 fn culls_on_gpu(settings: &Settings) -> bool {
-    !matches!(settings.culling, Culling::None | Culling::Frustum)
-        && crate::cull::technique(settings).is_none()
+    matches!(settings.culling, Culling::Queries | Culling::Hzb)
 }
 
 /// Whether it is known to keep nothing between frames, and a patch alone gives its surface. This

@@ -1,7 +1,7 @@
 //! What a frame draws. Every LOD algorithm fills this list, and every culling mode thins it.
 
-use super::{Blend, Grid, Mesh, Piece, Rings, Seen, Sides, Sight};
-use crate::terrain::{Area, Node, Terrain};
+use super::{Blend, Grid, GridVertex, Mesh, Piece, Rings, Seen, Sides, Sight};
+use crate::terrain::{Area, Levels, Node, Terrain};
 use crate::view::Camera;
 use glam::{DVec3, Vec3A};
 use std::sync::Arc;
@@ -209,6 +209,25 @@ impl DrawList {
         };
     }
 
+    /// Where the vertex shader puts a vertex of a patch's grid, before any skirt hangs from it.
+    pub(super) fn place_vertex(
+        &self,
+        patch: &Patch,
+        grid: &Grid,
+        (terrain, levels): (&Terrain, &Levels),
+        sight: &Sight,
+        vertex: GridVertex,
+    ) -> Vec3A {
+        let sights = [self.focus.as_ref().unwrap_or(sight), sight];
+        match grid.blend {
+            Blend::Slide(slide) => slide.place(grid, levels, sights, vertex),
+            Blend::Band(band) => band.place(grid, terrain, sights, patch.morph, vertex),
+            Blend::Even | Blend::Edges(_) => {
+                sight.place(grid.sample(vertex.at), grid.height_m(levels, patch.morph, vertex))
+            }
+        }
+    }
+
     /// A patch's triangles as the vertex shader makes them, clockwise from above or outside.
     /// What reaches past `patch.area` is cut away when drawn.
     pub fn expand(
@@ -231,17 +250,11 @@ impl DrawList {
         };
         match &patch.shape {
             Shape::Grid(grid) => {
-                let sights = [focus, sight];
-                let corners = grid.pattern().vertices().map(|vertex| match grid.blend {
-                    Blend::Slide(slide) => corner(slide.place(grid, levels, sights, vertex), None),
-                    Blend::Band(band) => {
-                        corner(band.place(grid, terrain, sights, patch.morph, vertex), None)
-                    }
-                    Blend::Even | Blend::Edges(_) => {
-                        let height_m = grid.height_m(levels, patch.morph, vertex);
-                        let hem = (vertex.hem == 1).then_some(Sides(vertex.sides.0 & grid.rim.0));
-                        corner(sight.place(grid.sample(vertex.at), height_m), hem)
-                    }
+                let corners = grid.pattern().vertices().map(|vertex| {
+                    let hangs =
+                        vertex.hem == 1 && matches!(grid.blend, Blend::Even | Blend::Edges(_));
+                    let place = self.place_vertex(patch, grid, (terrain, levels), sight, vertex);
+                    corner(place, hangs.then_some(Sides(vertex.sides.0 & grid.rim.0)))
                 });
                 let triangles = grid.pattern().triangles(u8::MAX.into()).into_iter();
                 (corners.collect(), triangles.map(|corners| corners.map(u32::from)).collect())

@@ -4,6 +4,7 @@ mod brute_force;
 mod cdlod;
 mod chunked;
 mod clipmap;
+mod footing;
 mod geomipmap;
 mod gpu_terrain;
 mod grid;

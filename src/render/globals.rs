@@ -65,7 +65,7 @@ impl Globals {
             skirt_flare_per_m: sight.skirts.flare_per_m,
             slope_gain: (settings.exaggeration * settings.normal_strength) as f32
                 / maps.normal_gain,
-            haze_per_m: reach_m.recip(),
+            haze_per_m: if settings.draws_terrain() { reach_m.recip() } else { 1e-12 },
             pages_across: pages.count[0],
             page_samples: pages.samples,
             page_texels,

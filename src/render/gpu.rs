@@ -28,6 +28,13 @@ pub enum GpuError {
     Lacks(&'static str, &'static str),
 }
 
+/// A picture whose texels are read one by one.
+pub(super) const UNFILTERED: wgpu::BindingType = wgpu::BindingType::Texture {
+    sample_type: wgpu::TextureSampleType::Float { filterable: false },
+    view_dimension: wgpu::TextureViewDimension::D2,
+    multisampled: false,
+};
+
 #[derive(Debug, Clone)]
 pub struct Gpu {
     pub device: wgpu::Device,
@@ -122,6 +129,8 @@ impl Gpu {
             old.texture().destroy();
         }
         let usage = wgpu::TextureUsages::RENDER_ATTACHMENT | wgpu::TextureUsages::TEXTURE_BINDING;
+        let usage =
+            if format.has_color_aspect() { usage | wgpu::TextureUsages::COPY_DST } else { usage };
         let new =
             || self.texture([width, height, 1], 1, format, usage).create_view(&Default::default());
         kept.get_or_insert_with(new).clone()

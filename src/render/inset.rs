@@ -12,12 +12,8 @@ pub struct Inset {
 
 impl Inset {
     pub fn new(gpu: &Gpu, pipelines: &Pipelines) -> Self {
-        let texture = wgpu::BindingType::Texture {
-            sample_type: wgpu::TextureSampleType::Float { filterable: false },
-            view_dimension: wgpu::TextureViewDimension::D2,
-            multisampled: false,
-        };
-        let layout = gpu.bind_layout(wgpu::ShaderStages::FRAGMENT, &[texture, UNIFORM]);
+        let layout =
+            gpu.bind_layout(wgpu::ShaderStages::FRAGMENT, &[super::gpu::UNFILTERED, UNIFORM]);
         let recipe = Recipe {
             source: &[GLOBALS, PALETTE, include_str!("../../shaders/inset.wgsl")],
             entries: ["vertex", "colour"],

@@ -6,9 +6,10 @@ use super::{Gpu, Scene};
 use crate::cull::Occluders;
 use crate::view::Aabb;
 use bytemuck::{Pod, Zeroable};
-use glam::{BVec3A, Vec3, Vec3A};
+use glam::{BVec3A, DVec3, Vec3, Vec3A};
 
 const ACCENT: [u8; 4] = [255, 107, 26, 255];
+const MOST_LINES: usize = 1 << 21;
 const DRAWN: [u8; 4] = [255, 255, 255, 255];
 
 #[derive(Clone, Copy, Pod, Zeroable)]
@@ -16,6 +17,37 @@ const DRAWN: [u8; 4] = [255, 255, 255, 255];
 struct End {
     place: [f32; 4],
     colour: [u8; 4],
+}
+
+/// In the world.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub struct Line {
+    pub ends: [DVec3; 2],
+    pub colour: [u8; 4],
+    /// Whether it shows through whatever is nearer.
+    pub in_front: bool,
+}
+
+impl Line {
+    /// The edges of a box.
+    pub fn around(
+        &Aabb { min, max }: &Aabb,
+        colour: [u8; 4],
+        in_front: bool,
+    ) -> impl Iterator<Item = Self> + use<> {
+        let corner = move |bits: u32| {
+            Vec3A::select(BVec3A::new(bits & 1 > 0, bits & 2 > 0, bits & 4 > 0), max, min)
+                .as_dvec3()
+        };
+        let edges = (0..8)
+            .flat_map(|from| [1, 2, 4].map(|axis| (from, axis)))
+            .filter(|(from, axis)| from & axis == 0);
+        edges.map(move |(from, axis)| Self {
+            ends: [corner(from), corner(from | axis)],
+            colour,
+            in_front,
+        })
+    }
 }
 
 pub struct Lines {
@@ -43,7 +75,10 @@ impl Lines {
     }
 
     pub fn wanted(scene: &Scene) -> bool {
-        scene.settings.bounds || scene.settings.freeze.is_some() || scene.settings.occluders
+        scene.settings.bounds
+            || scene.settings.freeze.is_some()
+            || scene.settings.occluders
+            || !scene.lines.is_empty()
     }
 
     pub fn draw(&mut self, gpu: &Gpu, pass: &mut wgpu::RenderPass, scene: &Scene, hidden: &[bool]) {
@@ -66,25 +101,20 @@ fn ends(scene: &Scene, hidden: &[bool]) -> Vec<End> {
     for (index, patch) in list.patches.iter().enumerate() {
         let hidden = hidden.get(index) == Some(&true);
         if if hidden { settings.occluders } else { settings.bounds } {
-            let Aabb { min, max } = seen.bounds(patch.area, patch.range_m);
-            let corner = |bits: u32| {
-                Vec3A::select(BVec3A::new(bits & 1 > 0, bits & 2 > 0, bits & 4 > 0), max, min)
-                    .into()
-            };
-            for (from, axis) in (0..8).flat_map(|from| [1, 2, 4].map(|axis| (from, axis))) {
-                if from & axis == 0 {
-                    line(
-                        [corner(from), corner(from | axis)],
-                        hidden,
-                        if hidden { ACCENT } else { DRAWN },
-                    );
-                }
+            let colour = if hidden { ACCENT } else { DRAWN };
+            for edge in Line::around(&seen.bounds(patch.area, patch.range_m), colour, hidden) {
+                line(edge.ends.map(|end| end.as_vec3()), hidden, colour);
             }
         }
     }
+    for &Line { ends, colour, in_front } in scene.lines.iter().take(MOST_LINES) {
+        line(ends.map(|end| (end - seen.camera.eye()).as_vec3()), in_front, colour);
+    }
     // A frozen camera is shown as a pyramid, with its horizon across the base.
     let tip = (selected.camera.eye() - seen.camera.eye()).as_vec3();
-    let depth_m = 0.05 * glam::DVec2::from(terrain.extent().sides_m()).length().min(2e5) as f32;
+    let across_m = glam::DVec2::from(terrain.extent().sides_m()).length().min(2e5) as f32;
+    let depth_m =
+        0.05 * scene.stage.map_or(across_m, |stage| stage.bounds.min.distance(stage.bounds.max));
     if settings.freeze.is_some() && selected.camera != seen.camera {
         let base = selected.camera.corner_rays().map(|ray| tip + ray.as_vec3() * depth_m);
         for at in 0..4 {

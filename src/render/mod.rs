@@ -12,9 +12,11 @@ mod lines;
 mod look;
 mod maps;
 mod meshes;
+mod objects;
 mod overlays;
 mod pages;
 mod pass;
+mod picture;
 mod pipelines;
 mod readback;
 mod renderer;
@@ -23,6 +25,7 @@ mod target;
 mod timer;
 
 pub use gpu::{Gpu, GpuError};
+pub use lines::Line;
 pub use look::Legend;
 pub use pipelines::Output;
 pub use renderer::Renderer;
@@ -31,6 +34,7 @@ pub use target::{Hit, Target};
 
 use crate::cull::Occluders;
 use crate::lod::{DrawList, Sight};
+use crate::scene::{Shown, Stage};
 use crate::settings::Settings;
 use crate::terrain::Terrain;
 
@@ -44,6 +48,11 @@ pub struct Scene<'a> {
     pub seen: &'a Sight,
     /// What CPU culling tested against, if that is to be shown.
     pub occluders: Option<Occluders>,
+    /// The objects to draw, and those to draw as culled.
+    pub stage: Option<&'a Stage>,
+    pub objects: &'a [Shown],
+    pub culled: &'a [Shown],
+    pub lines: &'a [Line],
     /// Whether to draw the list as it is, with no culling or selection on the GPU.
     pub as_it_is: bool,
     /// Whether to keep a list of what was really drawn.

@@ -103,6 +103,7 @@ pub struct Style {
     tint: Tint,
     morph: bool,
     two_sided: bool,
+    depth_test: bool,
     storage: Storage,
     voids: bool,
     draped: bool,
@@ -116,11 +117,14 @@ impl Style {
             output,
             transport,
             primitive,
-            marks: output != Output::Hits && settings.look != Look::Plain,
+            marks: output != Output::Hits
+                && settings.look != Look::Plain
+                && settings.draws_terrain(),
             lighting,
             tint,
             morph,
-            two_sided,
+            two_sided: two_sided || settings.back_faces,
+            depth_test: settings.depth_test,
             storage,
             voids,
             draped,
@@ -132,6 +136,8 @@ impl Style {
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub enum Depth {
     Write,
+    /// It writes without testing.
+    Overwrite,
     Test,
     /// It draws only behind what is there.
     Behind,
@@ -176,8 +182,9 @@ impl Recipe<'_> {
             primitive: self.primitive,
             depth_stencil: (self.depth != Depth::None).then(|| wgpu::DepthStencilState {
                 format: DEPTH_FORMAT,
-                depth_write_enabled: Some(self.depth == Depth::Write),
+                depth_write_enabled: Some(matches!(self.depth, Depth::Write | Depth::Overwrite)),
                 depth_compare: Some(match self.depth {
+                    Depth::Overwrite => wgpu::CompareFunction::Always,
                     Depth::Behind => wgpu::CompareFunction::Less,
                     _ => wgpu::CompareFunction::GreaterEqual,
                 }),
@@ -274,7 +281,11 @@ impl Pipelines {
                 buffers: &buffers[..streams],
                 primitive: primitive(style, needs, index_format),
                 target: format.into(),
-                depth: if style.output == Output::Wires { Depth::Test } else { Depth::Write },
+                depth: match style.output {
+                    Output::Wires => Depth::Test,
+                    _ if style.depth_test => Depth::Write,
+                    _ => Depth::Overwrite,
+                },
             }
             .make(gpu)
         })

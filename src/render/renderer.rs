@@ -6,9 +6,12 @@ use super::globals::Globals;
 use super::gpu::Growing;
 use super::look::{Shading, Sitting};
 use super::maps::Maps;
+use super::objects::Objects;
 use super::overlays::Overlays;
 use super::pass::Pass;
+use super::picture::Picture;
 use super::pipelines::{DEPTH_FORMAT, Output, Pipelines, Style};
+use super::readback::Readback;
 use super::submitted::{Drawn, Submitted, Thinned};
 use super::timer::Timer;
 use super::{Gpu, GpuError, Scene};
@@ -30,6 +33,8 @@ pub struct Renderer {
     timer: Option<Timer>,
     /// Each is kept only while the settings ask for it.
     shading: Option<Shading>,
+    objects: Option<Objects>,
+    picture: Option<Picture>,
     queries: Option<Queries>,
     hzb: Option<Hzb>,
     selector: Option<Selector>,
@@ -72,6 +77,8 @@ impl Renderer {
             timer: Timer::new(&gpu),
             batcher: Batcher::new(pipelines),
             shading: None,
+            objects: None,
+            picture: None,
             queries: None,
             hzb: None,
             selector: None,
@@ -147,7 +154,7 @@ impl Renderer {
         let mut drawn = self.known(&job);
         let frozen = scene.selected.camera != scene.seen.camera;
         let mut encoder = gpu.device.create_command_encoder(&Default::default());
-        let mut tally = None;
+        let (mut tally, mut sieved) = (None, None);
 
         // Culling on the GPU looks through the selecting camera. When that is frozen, the picture
         // takes a pass of its own afterward.
@@ -155,6 +162,7 @@ impl Renderer {
         if culls {
             self.look_through(scene, scene.selected);
             self.start_phases(&mut encoder, &job)?;
+            sieved = self.send_objects(&mut encoder, scene);
             self.last_pass(&mut encoder, &job, job.phases - 1, [true, !frozen]);
             if let Some(queries) = &mut self.queries {
                 queries.resolve(gpu, &mut encoder);
@@ -167,14 +175,79 @@ impl Renderer {
                 gpu.queue.submit([std::mem::replace(&mut encoder, next).finish()]);
             }
             self.look_through(scene, scene.seen);
+            if !culls {
+                self.send_objects(&mut encoder, scene);
+            }
             self.last_pass(&mut encoder, &job, 0, [!culls, true]);
         }
         self.shade(&mut encoder, &job);
         let timestamps = self.timer.as_ref().map(|timer| timer.stop(gpu, &mut encoder));
         gpu.queue.submit([encoder.finish()]);
+        drawn.draw_calls += self.objects.as_ref().map_or(0, Objects::draw_calls);
         drawn.listed = scene.listed.then(|| (scene.list.clone(), job.hidden));
         let wanted = self.selector.as_ref().map(|selector| selector.wanted.clone());
-        Ok(Submitted { gpu: gpu.clone(), drawn, timestamps, tally, wanted, sight: *scene.selected })
+        Ok(Submitted {
+            gpu: gpu.clone(),
+            drawn,
+            timestamps,
+            tally,
+            sieved,
+            wanted,
+            sight: *scene.selected,
+        })
+    }
+
+    fn send_objects(
+        &mut self,
+        encoder: &mut wgpu::CommandEncoder,
+        scene: &Scene,
+    ) -> Option<Readback> {
+        let kept = self.objects.take();
+        let stage = scene.stage?;
+        let objects = kept
+            .filter(|objects| objects.serves(stage))
+            .unwrap_or_else(|| Objects::new(&self.gpu, stage));
+        self.objects.insert(objects).prepare(
+            (&self.gpu, self.hzb.as_ref()),
+            encoder,
+            (scene, stage),
+        )
+    }
+
+    /// Shows a picture of the scene that was made on the CPU, with the lines that go over it.
+    pub fn show(
+        &mut self,
+        scene: &Scene,
+        colours: &[[u8; 4]],
+        target: &wgpu::TextureView,
+    ) -> Result<Submitted, GpuError> {
+        let (gpu, pipelines, size) = (&self.gpu, &self.batcher.pipelines, scene.seen.camera.size);
+        gpu.check_size(size)?;
+        self.look_through(scene, scene.seen);
+        let mut encoder = gpu.device.create_command_encoder(&Default::default());
+        self.overlays.fetch_buffer(gpu, &mut encoder, scene, None);
+        let depth = gpu.fit(&mut self.depth, size, DEPTH_FORMAT);
+        let mut pass = Pass { clear: true, depth: Some((&depth, true)), ..Pass::on(target) }
+            .begin(&mut encoder, &[&self.globals_group]);
+        self.picture
+            .get_or_insert_with(|| Picture::new(gpu, pipelines))
+            .draw(gpu, &mut pass, size, colours);
+        self.overlays.draw(gpu, &mut pass, pipelines, (scene, &[]));
+        drop(pass);
+        gpu.queue.submit([encoder.finish()]);
+        let drawn = Drawn {
+            listed: scene.listed.then(|| (scene.list.clone(), Vec::new())),
+            ..Drawn::default()
+        };
+        Ok(Submitted {
+            gpu: gpu.clone(),
+            drawn,
+            timestamps: None,
+            tally: None,
+            sieved: None,
+            wanted: None,
+            sight: *scene.selected,
+        })
     }
 
     /// Whether the last frame's culling had all that it needs from earlier frames of this view.
@@ -231,9 +304,11 @@ impl Renderer {
 
         let parts = (gpu, &self.batcher.pipelines, &self.maps);
         let sitting = style.marks.then(|| {
-            self.shading
-                .get_or_insert_with(|| Shading::new(parts, scene))
-                .begin(parts, scene, false)
+            self.shading.get_or_insert_with(|| Shading::new(parts, scene)).begin(
+                parts,
+                scene,
+                scene.stage.is_some(),
+            )
         });
         if settings.look == Look::Plain {
             self.shading = None;
@@ -345,6 +420,9 @@ impl Renderer {
             );
         }
         let pipelines = &self.batcher.pipelines;
+        if let Some(objects) = self.objects.as_mut().filter(|_| last) {
+            objects.draw((gpu, pipelines), &mut pass, scene, (job.output, job.sitting.is_some()));
+        }
         match self.shading.as_mut().zip(job.sitting.as_ref()) {
             _ if !picture => {}
             Some((shading, sitting)) => {
@@ -352,6 +430,9 @@ impl Renderer {
             }
             None => {
                 self.overlays.draw_sky(&mut pass);
+                if let Some((objects, stage)) = self.objects.as_mut().zip(scene.stage) {
+                    objects.draw_glass((gpu, pipelines), &mut pass, (scene, stage));
+                }
                 self.overlays.draw(gpu, &mut pass, pipelines, (scene, &job.hidden));
             }
         }

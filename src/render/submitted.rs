@@ -15,6 +15,8 @@ pub struct Submitted {
     pub(super) drawn: Drawn,
     pub(super) timestamps: Option<Readback>,
     pub(super) tally: Option<Tally>,
+    /// The indirect draws of objects that the GPU culled.
+    pub(super) sieved: Option<Readback>,
     /// With selection on the GPU, where to say how many items it wanted room for.
     pub(super) wanted: Option<Arc<AtomicU32>>,
     pub(super) sight: Sight,
@@ -22,11 +24,13 @@ pub struct Submitted {
 
 #[derive(Default)]
 pub struct Drawn {
-    /// For the terrain: the sky and what `wireframe` and the like add are not counted.
+    /// For the terrain and objects: the sky and what `wireframe` and the like add are not counted.
     pub draw_calls: u32,
     pub gpu_ms: Option<f64>,
     /// Set where the renderer culled or selected, and so knows better than the list.
     pub thinned: Option<Thinned>,
+    /// Set where it culled objects: how many it drew, and their triangles.
+    pub objects: Option<(u32, u64)>,
     pub note: Option<&'static str>,
     /// If the scene was `listed`: its list, and which of the patches were left out, if any were.
     pub(super) listed: Option<(DrawList, Vec<bool>)>,
@@ -46,6 +50,12 @@ impl Submitted {
             Some(timestamps) => Timer::milliseconds(&gpu, timestamps).await?,
             None => gpu.done().await.map(|()| None)?,
         };
+        if let Some(sieved) = self.sieved {
+            let draws: Vec<[u32; 4]> = sieved.read(&gpu).await?;
+            let triangles =
+                draws.iter().map(|draw| u64::from(draw[0] / 3) * u64::from(draw[1])).sum();
+            drawn.objects = Some((draws.iter().map(|draw| draw[1]).sum(), triangles));
+        }
         let Some(tally) = self.tally else { return Ok(drawn) };
         let counted = tally.read(&gpu).await?;
         let counts = counted.counts;

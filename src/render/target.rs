@@ -53,15 +53,37 @@ impl Hit {
     pub const FORMAT: wgpu::TextureFormat = wgpu::TextureFormat::Rg32Uint;
     pub(super) const SKIRT: u32 = 1 << 31;
     pub(super) const BACK: u32 = 1 << 30;
+    pub(super) const OBJECT: u32 = 1 << 29;
+    pub const SKY: Self = Self { z: 0.0, owner: 0 };
+
+    pub fn of_patch(index: usize) -> Self {
+        Self { z: 0.0, owner: index as u32 + 1 }
+    }
+
+    pub fn of_object(id: u32) -> Self {
+        Self { z: 0.0, owner: id | Self::OBJECT }
+    }
+
+    pub fn at(self, depth_m: f32, skirt: bool, back: bool) -> Self {
+        let marks = u32::from(skirt) * Self::SKIRT + u32::from(back) * Self::BACK;
+        Self { z: Camera::NEAR_M / depth_m, owner: self.owner | marks }
+    }
+
+    /// The id of the object that it belongs to, if it does to one.
+    pub fn object(self) -> Option<u32> {
+        (self.owner & Self::OBJECT != 0).then_some(self.owner & (Self::OBJECT - 1))
+    }
 
     /// Metres along the view axis; infinite for sky.
     pub fn depth_m(self) -> f32 {
         Camera::NEAR_M / self.z
     }
 
-    /// The index in the draw list of the patch that it belongs to; `None` for sky.
+    /// The index in the draw list of the patch that it belongs to; `None` for sky and objects.
     pub fn patch(self) -> Option<usize> {
-        ((self.owner & (Self::BACK - 1)) as usize).checked_sub(1)
+        ((self.owner & (Self::BACK - 1)) as usize)
+            .checked_sub(1)
+            .filter(|_| self.object().is_none())
     }
 
     pub(super) fn renumber(&mut self, new_indices: &[usize]) {

@@ -2,14 +2,22 @@
 
 mod classics;
 mod model;
+mod motion;
 pub mod obj;
+mod packed;
 mod rooms;
+mod scatter;
+mod shapes;
+mod spheres;
+mod stage;
 mod town;
 
 pub use classics::{cycle, glass, pierce};
 pub use model::{Model, Solid, Triangle};
+pub use motion::{Mover, Path};
 pub use obj::{ObjError, read_obj};
 pub use rooms::rooms;
+pub use stage::{Shown, Stage, built_in};
 pub use town::town;
 
 use crate::terrain::Flight;

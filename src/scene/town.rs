@@ -1,14 +1,14 @@
 //! `scene=town`: blocks of flat-roofed buildings along a grid of streets.
 
-use super::{Model, Object, World};
+use super::{Model, Mover, Object, Path, World, shapes};
 use crate::settings::Pose;
 use crate::terrain::Flight;
 use glam::{DVec3, Vec3};
 
-pub const BLOCKS: u32 = 12;
+const BLOCKS: u32 = 12;
 /// From the middle of one street to the middle of the next. Streets run along its multiples.
-pub const PITCH_M: f64 = 64.0;
-pub const STREET_M: f64 = 16.0;
+const PITCH_M: f64 = 64.0;
+const STREET_M: f64 = 16.0;
 
 const WALLS: [[u8; 3]; 5] =
     [[226, 214, 196], [196, 140, 112], [176, 184, 192], [222, 196, 150], [150, 160, 150]];
@@ -37,7 +37,26 @@ pub fn town(seed: u32) -> World {
             }));
         }
     }
-    World { models: vec![building, ground], objects, flight: drive() }
+    World { models: vec![building, ground, shapes::vehicle()], objects, flight: drive() }
+}
+
+/// Cars that each keep to the right around a square of blocks.
+pub fn traffic(seed: u32, count: u32) -> Vec<Mover> {
+    let rng = &mut fastrand::Rng::with_seed(!u64::from(seed));
+    let car = |_| {
+        let side = rng.u32(1..=4);
+        let [x, z] = [(); 2]
+            .map(|()| (f64::from(rng.u32(..=BLOCKS - side)) + f64::from(side) / 2.0) * PITCH_M);
+        let (place, tint) = (DVec3::new(x, 0.05, z), shapes::PAINTS[rng.u32(..5) as usize]);
+        Mover {
+            object: Object { place, scale_m: Vec3::splat(1.7), tint, ..Object::as_modelled(2) },
+            path: Path::Square(f64::from(side) * PITCH_M / 2.0 - 1.5 - 4.5 * rng.f64()),
+            speed_m_s: 5.0 + 9.0 * rng.f64(),
+            start_s: 1e3 * rng.f64(),
+            drives: false,
+        }
+    };
+    (0..count).map(car).collect()
 }
 
 /// Around some blocks at the height of a bus's upper deck, slowing for each corner.

@@ -44,7 +44,21 @@ choices! {
         Queries = "queries",
         Hzb = "hzb",
         Hom = "hom",
+        Pvs = "pvs",
     }
+
+    /// Which objects are left out of a frame. Every mode after `Frustum` includes it.
+    ObjectCulling {
+        None = "none",
+        Frustum = "frustum",
+        Grid = "grid",
+        Grid2d = "grid-2d",
+        Horizon = "horizon",
+        Hzb = "hzb",
+    }
+
+    /// What is shown of the culling of objects.
+    ObjectView { None = "none", Cells = "cells", Volumes = "volumes", Culled = "culled" }
 
     /// Which processor chooses the patches.
     Selection { Cpu = "cpu", Gpu = "gpu" }

@@ -17,7 +17,7 @@ impl Settings {
         let shared = changed.find(|row| {
             use Group::*;
             matches!(row.group, Terrain | File | Synthesis | Streaming | Tiles | Camera)
-                || matches!(row.key, "compare" | "divider" | "map" | "freeze")
+                || matches!(row.key, "compare" | "divider" | "map" | "freeze" | "pvs")
         });
         match shared {
             Some(row) => Err(refuse(format!("no change of {}, which both sides share", row.key))),

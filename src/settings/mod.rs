@@ -4,6 +4,7 @@ mod choices;
 mod codec;
 mod compare;
 mod rules;
+mod scene;
 mod table;
 mod terrain;
 
@@ -44,7 +45,10 @@ pub enum Group {
     Camera,
     Detail,
     Culling,
+    Objects,
     Mesh,
+    /// The hidden-surface method.
+    Surface,
     Look,
     /// Views that show the algorithms at work.
     Inspect,

@@ -42,6 +42,58 @@ const RULES: &[Rule] = &[
         reason: "cannot go with wireframe or bounds, which are drawn from the CPU's list",
     },
     Rule {
+        key: "selection",
+        broken: |s| {
+            s.selection == Selection::Gpu
+                && (s.objects + s.movers > 0 || !s.draws_terrain() || s.surface != Surface::Gpu)
+        },
+        reason: "cannot go with objects, a scene or a surface on the CPU, which need the CPU's list",
+    },
+    Rule {
+        key: "culling",
+        broken: |s| s.culling == Culling::Pvs && s.pvs.is_none() && s.shipped_bake().is_none(),
+        reason: "needs a bake: terrain=grand-canyon and scene=rooms come with one, and pvs names your own",
+    },
+    Rule {
+        key: "culling",
+        broken: |s| {
+            matches!(s.culling, Culling::Queries | Culling::Hzb)
+                && (s.surface != Surface::Gpu || !s.depth_test)
+        },
+        reason: "needs surface=gpu and depth_test=on, since it reads the GPU's depth",
+    },
+    Rule {
+        key: "object_culling",
+        broken: |s| {
+            s.object_culling == ObjectCulling::Horizon
+                && (s.culling != Culling::Horizon || !s.draws_terrain())
+        },
+        reason: "needs culling=horizon on a terrain, whose line it tests against",
+    },
+    Rule {
+        key: "object_culling",
+        broken: |s| {
+            s.object_culling == ObjectCulling::Hzb
+                && (s.culling != Culling::Hzb || !s.draws_terrain())
+        },
+        reason: "needs culling=hzb on a terrain, whose pyramid it tests against",
+    },
+    Rule {
+        key: "objects",
+        broken: |s| s.objects > 0 && !matches!(&*s.scene, "terrain" | "spheres"),
+        reason: "needs scene=terrain or spheres: the other scenes have their own",
+    },
+    Rule {
+        key: "movers",
+        broken: |s| s.movers > 0 && !matches!(&*s.scene, "terrain" | "spheres" | "town"),
+        reason: "needs scene=terrain, spheres or town",
+    },
+    Rule {
+        key: "objects",
+        broken: |s| s.scene == "spheres" && s.objects + s.movers > 50_000,
+        reason: "and movers may together be at most 50000 spheres, which is more than fit",
+    },
+    Rule {
         key: "transport",
         broken: |s| s.transport == Transport::MultiStream && s.lod == Algorithm::Clipmap,
         reason: "has no meaning with lod=clipmap, whose few vertex buffers never change and read their heights from toroidal textures",
@@ -60,6 +112,16 @@ const RULES: &[Rule] = &[
 
 /// What needs a terrain held whole.
 const STREAMED_RULES: &[Rule] = &[
+    Rule {
+        key: "objects",
+        broken: |s| s.objects > 0 && s.draws_terrain(),
+        reason: "cannot stream, since they are placed by all of the heights",
+    },
+    Rule {
+        key: "movers",
+        broken: |s| s.movers > 0 && s.draws_terrain(),
+        reason: "cannot stream, since they are placed by all of the heights",
+    },
     Rule {
         key: "lod",
         broken: |s| matches!(s.lod, Algorithm::BruteForce | Algorithm::Geomipmap),

@@ -2,6 +2,7 @@
 //! place in the page and a line of help.
 
 use super::codec::*;
+use super::scene::SceneText;
 use super::terrain::*;
 use super::*;
 
@@ -81,7 +82,7 @@ settings! {
     transport: Transport = "vertex-texture", choice::<Transport>(), Main;
 
     /// What to draw: the terrain, or a scene of polygons in its place.
-    scene: String = "terrain", Text("terrain, spheres, town, rooms, cycle, pierce, glass, or an OBJ file"), Terrain;
+    scene: String = "terrain", SceneText, Terrain;
     /// The heights to draw.
     terrain: String = "san-gabriel", Text("san-gabriel, los-angeles, grand-canyon, synth:METHOD, a URL or a path"), Terrain;
     /// Keeps a rectangle of the terrain's samples.
@@ -155,7 +156,7 @@ settings! {
     camera: Steering = "fly", choice::<Steering>(), Camera;
     /// On auto, a slow page draws fewer pixels while the camera moves. Measurements never do.
     resolution: Resolution = "auto", choice::<Resolution>(), Camera;
-    /// Seconds into the flight.
+    /// Seconds into the flight, and into the movers' motion.
     time: f64 = "0", Number(0.0, 1e6), Camera;
     /// Vertical field of view in degrees.
     fov: f64 = "60", Number(1.0, 170.0), Camera;
@@ -183,8 +184,34 @@ settings! {
     selection: Selection = "cpu", choice::<Selection>(), Culling;
     /// How closely the occluders of horizon and hom follow the terrain, in pixels. Less culls more and costs more.
     horizon_error: f64 = "5", Number(0.0, 1000.0), Culling;
+    /// The file from ridgeline pvs that culling=pvs looks up. Unset, the one that comes with the scene.
+    pvs: Option<String> = "", Optional(Text("a URL or a path")), Culling;
     /// Vertices along the side of the smallest quadtree node that culling looks at.
     leaf: u32 = "2", OneOf(&[2, 3, 5, 9, 17, 33, 65, 129]), Culling;
+
+    /// How many trees, rocks and buildings stand on the terrain; or how many still spheres there are.
+    objects: u32 = "0", Whole(0, 500_000), Objects;
+    /// How many vehicles and aircraft move over it; or how many cars or spheres move in their scenes.
+    movers: u32 = "0", Whole(0, 200_000), Objects;
+    /// Which objects are left out. The picture is the same under every mode.
+    object_culling: ObjectCulling = "grid", choice::<ObjectCulling>(), Objects;
+    /// Cells along the longer side of the objects' grid. Fewer are used if its lists would pass 200 MB.
+    grid_cells: u32 = "192", Whole(4, 1024), Objects;
+    /// Shows the grid's cells, the hidden movers' volumes, or the culled objects. Best under freeze.
+    object_view: ObjectView = "none", choice::<ObjectView>(), Objects;
+    /// Lets time run on in the page while the camera stands, so that movers move.
+    animate: bool = "off", Switch, Objects;
+    /// Picks one arrangement of the objects, the spheres or the town.
+    scene_seed: u32 = "1", Whole(0, u32::MAX), Objects;
+
+    /// What decides which surface each pixel shows: the GPU, or a classic method on the CPU.
+    surface: Surface = "gpu", choice::<Surface>(), Surface;
+    /// How much of a CPU method's work is shown. Below 1, its own structure is drawn over the picture.
+    step: f64 = "1", Number(0.0, 1.0), Surface;
+    /// Draws the triangles that face away too, in place of culling them.
+    back_faces: bool = "off", Switch, Surface;
+    /// Off, later triangles cover earlier ones whatever their depth.
+    depth_test: bool = "on", Switch, Surface;
 
     /// Indexed triangle lists or strips.
     primitive: Primitive = "list", choice::<Primitive>(), Mesh;
@@ -216,11 +243,11 @@ settings! {
 
     /// Colours each patch by its level or its morph factor, or highlights skirts.
     tint: Tint = "none", choice::<Tint>(), Inspect;
-    /// Draws the edges of the triangles.
+    /// Draws the edges of the triangles, less those that are hidden.
     wireframe: bool = "off", Switch, Inspect;
     /// Draws the box around each patch.
     bounds: bool = "off", Switch, Inspect;
-    /// Shows what the culling mode works with: the horizon line, its buffer, or the boxes found hidden.
+    /// Shows what the culling mode works with: the horizon line, its buffer, the boxes found hidden, or the baked cell and its set.
     occluders: bool = "off", Switch, Inspect;
     /// Selects and culls for this camera while the picture is taken from another.
     freeze: Option<Pose> = "", Optional(PoseText), Inspect;

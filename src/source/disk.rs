@@ -1,8 +1,9 @@
-//! Terrain read whole: from the file system, from a server, or from the presets built into the program.
+//! Files read whole: from the file system, from a server, or from the presets built into the program.
 
 use super::fetch::insist;
 use super::native::{Machine, is_url};
 use super::*;
+use crate::scene::{World, read_obj};
 use std::io::Read;
 
 /// Files are read whole.
@@ -33,6 +34,28 @@ pub fn gather(settings: &Settings) -> Result<Vec<File>, LoadError> {
         files.push(read(path)?);
     }
     Ok(files)
+}
+
+/// The OBJ file that the settings name, if any, with the MTL file of the same name.
+pub fn scene(settings: &Settings) -> Result<Option<World>, LoadError> {
+    let Some(path) = settings.scene_file() else { return Ok(None) };
+    let (model, stem) = (read(path)?, path.rsplit_once('.').map_or(path, |(stem, _)| stem));
+    let materials = read(&format!("{stem}.mtl")).ok();
+    let world = read_obj(&model.bytes, materials.as_ref().map(|file| &*file.bytes));
+    world
+        .map(Some)
+        .map_err(|error| LoadError::Unreadable { name: path.into(), problem: error.to_string() })
+}
+
+/// The bytes of the bake that they need, if any.
+pub fn bake(settings: &Settings) -> Result<Option<File>, LoadError> {
+    let shipped = |name: &str, bytes: &[u8]| Ok(File { name: name.into(), bytes: bytes.into() });
+    let file = settings.bake_file().map(|named| match named {
+        (name @ "rooms.pvs", true) => shipped(name, include_bytes!("../../assets/rooms.pvs")),
+        (name, true) => shipped(name, include_bytes!("../../assets/grand-canyon.pvs")),
+        (path, false) => read(path),
+    });
+    file.transpose()
 }
 
 pub(super) fn read(path: &str) -> Result<File, LoadError> {

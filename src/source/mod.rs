@@ -17,7 +17,7 @@ pub mod stream;
 pub use crate::formats::Assumption;
 pub use bundle::sidecars;
 #[cfg(feature = "cli")]
-pub use disk::{gather, load};
+pub use disk::{bake, gather, load, scene};
 pub use drape::Drape;
 pub use info::{Info, rounded};
 pub use pager::{Now, Pager, Urgency};

@@ -27,7 +27,7 @@ mod z_buffer;
 pub use meter::{Limits, MOST_BYTES, MOST_COVERED_PX, MOST_SIDE_PX, SurfaceError};
 
 use crate::scene::Triangle;
-use crate::settings::Surface;
+use crate::settings::{Settings, Surface};
 use crate::view::Camera;
 use canvas::Canvas;
 use meter::Meter;
@@ -51,6 +51,19 @@ pub struct Request<'a> {
     pub hidden_line: bool,
     /// The share of the method's work to show. Below 1, its structure is drawn over the picture.
     pub step: f64,
+}
+
+impl<'a> Request<'a> {
+    /// With the switches of these settings.
+    pub fn new(
+        triangles: &'a [Triangle],
+        camera: &Camera,
+        settings: &Settings,
+        cull_back_faces: bool,
+    ) -> Self {
+        let &Settings { surface: method, depth_test, wireframe: hidden_line, step, .. } = settings;
+        Self { triangles, camera: *camera, method, cull_back_faces, depth_test, hidden_line, step }
+    }
 }
 
 /// Rows from the top.

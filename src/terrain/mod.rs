@@ -104,6 +104,19 @@ impl Terrain {
         self.slab(self.root(0)).range_m
     }
 
+    /// No narrower than the range of the ground in an area.
+    pub fn range_over_m(&self, area: Area) -> [f32; 2] {
+        let level =
+            (area.max[0] - area.min[0]).max(area.max[1] - area.min[1]).ilog2().saturating_sub(1);
+        let [columns, rows] =
+            [0, 1].map(|axis| area.min[axis] >> level..=(area.max[axis] - 1) >> level);
+        let nodes = rows.flat_map(|y| columns.clone().map(move |x| Node { level, at: [x, y] }));
+        let ranges = nodes.map(|node| self.slab(node).range_m);
+        ranges.fold([f32::MAX, f32::MIN], |[low, high], range| {
+            [low.min(range[0]), high.max(range[1])]
+        })
+    }
+
     /// The heights that colours are spread over. A streamed terrain's bounds can be far wider than
     /// its ground, and can grow, so there they come from the top sheet's samples.
     pub fn usual_range_m(&self) -> [f32; 2] {

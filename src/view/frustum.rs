@@ -1,4 +1,4 @@
-//! Boxes, and the four side planes of the view. All places are relative to the eye.
+//! Boxes, and the four side planes of the view. Places are relative to the eye, unless they are said to be in the world.
 
 use super::Camera;
 use glam::{Vec3A, Vec4};
@@ -11,6 +11,27 @@ pub struct Aabb {
 }
 
 impl Aabb {
+    /// By a margin on every side.
+    #[inline]
+    pub fn grown(self, margin: Vec3A) -> Self {
+        Self { min: self.min - margin, max: self.max + margin }
+    }
+
+    #[inline]
+    pub fn join(self, other: Self) -> Self {
+        Self { min: self.min.min(other.min), max: self.max.max(other.max) }
+    }
+
+    pub fn meets(&self, other: &Self) -> bool {
+        self.min.cmple(other.max).all() && other.min.cmple(self.max).all()
+    }
+
+    /// One that is in the world, as seen from an eye.
+    #[inline]
+    pub fn from(&self, eye: glam::DVec3) -> Self {
+        Self { min: self.min - eye.as_vec3a(), max: self.max - eye.as_vec3a() }
+    }
+
     /// The distance from the eye to the nearest point.
     #[inline]
     pub fn nearest_m(&self) -> f32 {

@@ -25,6 +25,7 @@ impl Bench {
     pub fn on(terrain: &Arc<Terrain>) -> Self {
         thread_local!(static ENGINE: &'static RefCell<Engine> = Box::leak(Box::new(engine().into())));
         let mut engine = ENGINE.with(|engine| *engine).borrow_mut();
+        engine.configure(&Settings::default()).unwrap();
         engine.set_terrain(terrain.clone()).unwrap();
         Self(engine)
     }

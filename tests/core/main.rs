@@ -16,4 +16,6 @@ mod culling;
 #[cfg(feature = "cli")]
 mod looks;
 #[cfg(feature = "cli")]
+mod objects;
+#[cfg(feature = "cli")]
 mod picture;

@@ -2,6 +2,8 @@
 
 mod compare;
 mod depth;
+#[cfg(feature = "cli")]
+mod gpu;
 mod limits;
 mod methods;
 mod obj;

@@ -68,6 +68,7 @@ pub async fn flight(
             next_step = last - run + 1;
         }
         for step in if run > 1 { next_step } else { last }..=last {
+            engine.set_time(seconds(step));
             engine.complete(&at(flight, camera, step)).await?;
             let audit = auditor.frame(engine, &at(flight, camera, step), host).await?;
             let Figures { crack_pixels, wrongly_culled_pixels, max_error_px, .. } = audit.figures;

@@ -6,6 +6,7 @@ mod flight;
 mod ground;
 mod heat_map;
 mod lens;
+mod objects;
 mod picture;
 mod pop;
 mod reference;
@@ -144,7 +145,7 @@ impl Auditor {
         engine.complete(camera).await?;
         let mut frames = 0;
         while frames == 0 || !(engine.settled() && self.reference.settled()) {
-            engine.capture(camera).await?;
+            engine.capture_ground(camera).await?;
             self.reference.list(engine.terrain(), camera);
             host.pause().await?;
             frames += 1;
@@ -159,8 +160,24 @@ impl Auditor {
         camera: &Camera,
         host: &mut impl Host,
     ) -> Result<Audit, LabError> {
-        let seen = engine.capture(camera).await?;
-        self.against_reference(engine, &seen, host).await
+        let of_objects = match engine.stage() {
+            Some(_) => Some(objects::judge(engine, camera).await?),
+            None => None,
+        };
+        let mut audit = if engine.settings().draws_terrain() {
+            let seen = engine.capture_ground(camera).await?;
+            self.against_reference(engine, &seen, host).await?
+        } else {
+            let (tally, size @ [width, height]) = (Tally::default(), camera.size);
+            Audit {
+                figures: tally.figures(),
+                size,
+                pixels: vec![Pixel::Sky; (width * height) as usize],
+                tally,
+            }
+        };
+        of_objects.into_iter().for_each(|found| found.add_to(&mut audit));
+        Ok(audit)
     }
 
     /// Audits a frame that was captured in place of the engine's next one.

@@ -17,6 +17,12 @@ pub struct Figures {
     /// On streamed terrain, pixels whose error was not measured, since their sheets were too many.
     #[serde(skip_serializing_if = "is_zero")]
     pub unjudged_pixels: u64,
+    /// Where there are objects: those that own a pixel and were not drawn; and those that were
+    /// drawn, over those that own a pixel.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub wrongly_culled_objects: Option<u64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub potentially_visible_ratio: Option<f64>,
 }
 
 fn is_zero(count: &u64) -> bool {
@@ -33,6 +39,8 @@ pub struct Tally {
     pub(super) wrongly_culled_pixels: u64,
     pub(super) triangles: u64,
     pub(super) useful_triangles: u64,
+    /// Wrongly culled, drawn, and owning a pixel.
+    pub(super) objects: Option<[u64; 3]>,
 }
 
 impl Tally {
@@ -57,6 +65,13 @@ impl Tally {
         self.unjudged_pixels += other.unjudged_pixels;
         self.crack_pixels += other.crack_pixels;
         self.wrongly_culled_pixels += other.wrongly_culled_pixels;
+        if let Some(more) = other.objects {
+            self.objects
+                .get_or_insert_default()
+                .iter_mut()
+                .zip(more)
+                .for_each(|(sum, count)| *sum += count);
+        }
         self.triangles += other.triangles;
         self.useful_triangles += other.useful_triangles;
     }
@@ -73,6 +88,10 @@ impl Tally {
             max_error_px: self.max_error_px.into(),
             p99_error_px: p99_px.into(),
             unjudged_pixels: self.unjudged_pixels,
+            wrongly_culled_objects: self.objects.map(|[wrong, ..]| wrong),
+            potentially_visible_ratio: self
+                .objects
+                .map(|[_, drawn, exact]| drawn.max(1) as f64 / exact.max(1) as f64),
             crack_pixels: self.crack_pixels,
             wrongly_culled_pixels: self.wrongly_culled_pixels,
             overdraw_ratio: self.triangles.max(1) as f64 / self.useful_triangles.max(1) as f64,

@@ -1,4 +1,4 @@
-//! The experiments of section 6.5 of Leitão's thesis, and one more, as data.
+//! The experiments of section 6.5 of Leitão's thesis, and two more, as data.
 
 use crate::settings::{Algorithm, Control, Settings};
 use serde::Serialize;
@@ -194,6 +194,29 @@ pub const EXPERIMENTS: &[Experiment] = &[
         algorithms: &[],
         varies: Varies::Values("error", &["1", "2", "4", "8", "16"]),
         weighs_quality: true,
+        ..USUAL
+    },
+    Experiment {
+        name: "object-culling",
+        title: "Object culling",
+        question: "What does each way of leaving out 50,000 objects and 5,000 movers save?",
+        algorithms: &[Algorithm::GpuTerrain],
+        fixed: &[
+            "scene=terrain",
+            "objects=50000",
+            "movers=5000",
+            "selection=cpu",
+            "culling=horizon",
+            "object_culling=frustum",
+        ],
+        varies: Varies::Pairs(&[
+            "object_culling=none",
+            "object_culling=frustum",
+            "object_culling=grid",
+            "object_culling=grid-2d",
+            "object_culling=horizon",
+            "object_culling=hzb culling=hzb",
+        ]),
         ..USUAL
     },
 ];

@@ -11,7 +11,7 @@ pub use report::{Adapter, Pairs, Recommendation, Report, Sample, Series, Skipped
 pub use timing::Protocol;
 
 use super::{Host, LabError};
-use crate::engine::{Clock, Engine, EngineError, Target};
+use crate::engine::{Clock, Engine, EngineError, Files, Target};
 use crate::render::Gpu;
 use crate::settings::{Algorithm, Crop, Named, Settings};
 use crate::terrain::{Flight, Terrain};
@@ -47,6 +47,7 @@ pub struct Bench {
     pub clock: Clock,
     /// What each variant starts from.
     pub settings: Settings,
+    pub files: Files,
     pub protocol: Protocol,
     /// In place of each terrain's own.
     pub flight: Option<Flight>,
@@ -65,7 +66,7 @@ impl Bench {
         self.gpu.check_size(size).map_err(EngineError::from)?;
         // The flight is the camera, the page's map and second picture are not drawn, and the look is
         // the one that adds least to what is measured.
-        let given = changed(&self.settings, "cam= time= map= compare= look=plain");
+        let given = changed(&self.settings, "cam= time= map= compare= object_view= look=plain");
         let given = Settings { size: Some(size), ..given };
         let common = changed(&given, &experiment.fixed.join(" "));
         let mut report = Report {
@@ -86,11 +87,15 @@ impl Bench {
         for (index, ground) in grounds.iter().enumerate() {
             let (terrain, crop) = (ground.name.clone(), ground.crop);
             let base = Settings { terrain, crop, ..common.clone() };
-            let flight = self.flight.clone();
-            let flight =
-                &flight.unwrap_or_else(|| Flight::over(&ground.terrain, base.exaggeration));
             let (gpu, terrain) = (self.gpu.clone(), ground.terrain.clone());
-            let engine = Engine::new(gpu, Target::FORMAT, self.clock, terrain, &base)?;
+            let engine = Engine::with_files(
+                gpu,
+                Target::FORMAT,
+                self.clock,
+                (terrain, self.files.clone()),
+                &base,
+            )?;
+            let flight = &self.flight.clone().unwrap_or_else(|| engine.flight());
             let mut race = Race {
                 course: Course { engine, flight, protocol: self.protocol },
                 terrain: ground.label(),

@@ -57,7 +57,12 @@ impl Race<'_> {
                     self.course.turn(entrant, first..samples.min(first + protocol.turn), host).await
                 };
                 match outcome {
-                    Err(LabError::Engine(EngineError::Gpu(error))) if error != GpuError::Lost => {
+                    Err(LabError::Engine(error))
+                        if !matches!(
+                            error,
+                            EngineError::Gpu(GpuError::Lost) | EngineError::Supply(_)
+                        ) =>
+                    {
                         *refusal = Some(error.to_string());
                     }
                     other => other?,

@@ -67,6 +67,7 @@ pub struct Entrant {
 impl Entrant {
     pub fn new(variant: String, settings: Settings) -> Self {
         let remembers = settings.transport == Transport::MultiStream
+            || settings.movers > 0
             || culls_on_gpu(&settings)
             || !is_simple(settings.lod);
         let (samples, notes, errors) = Default::default();
@@ -126,6 +127,7 @@ impl Course<'_> {
                 loop {
                     host.pause().await?;
                     let camera = self.camera(time_s - STEP_S);
+                    self.engine.set_time((time_s - STEP_S).max(0.0));
                     let stats = self.engine.draw(&camera, target.view())?.finish().await?;
                     let busy_ms = stats.cpu_ms.max(stats.gpu_ms.unwrap_or(0.5 * Self::QUEUE_MS));
                     entrant.queue = queue(busy_ms);
@@ -160,6 +162,7 @@ impl Course<'_> {
                     Some(_) => ((done.len() + queued.len()) % 2) as f64 * STEP_S,
                     None => elapsed_ms / 1e3,
                 };
+                self.engine.set_time(time_s + elapsed_ms / 1e3);
                 queued.push_back(self.engine.draw(&self.camera(time_s + flown_s), target.view())?);
             } else if let Some(frame) = queued.pop_front() {
                 done.push(Frame::finish(frame).await?);
@@ -203,7 +206,7 @@ impl Course<'_> {
             self.engine.complete(&camera).await?;
             let capture = loop {
                 host.pause().await?;
-                let capture = self.engine.capture(&camera).await?;
+                let capture = self.engine.capture_ground(&camera).await?;
                 if self.engine.settled() {
                     break capture;
                 }

@@ -8,7 +8,15 @@ use super::{Host, LabError};
 use crate::engine::Clock;
 use serde::Serialize;
 
-pub const STUDIES: &[Study] = &[objects::HIDDEN, objects::WALK, objects::RESOLUTION, surfaces::TRIANGLES, surfaces::RESOLUTION, pvs::VOLUMES, pvs::SAVINGS];
+pub const STUDIES: &[Study] = &[
+    objects::HIDDEN,
+    objects::WALK,
+    objects::RESOLUTION,
+    surfaces::TRIANGLES,
+    surfaces::RESOLUTION,
+    pvs::VOLUMES,
+    pvs::SAVINGS,
+];
 
 #[derive(Clone, Copy, Serialize)]
 pub struct Study {
@@ -61,6 +69,29 @@ pub struct Row {
     pub values: Vec<f64>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub skipped: Option<String>,
+}
+
+impl Findings {
+    /// A row for each case.
+    pub fn csv(&self) -> String {
+        let mut writer = csv::Writer::from_writer(Vec::new());
+        let figures = self.study.figures.iter().map(|figure| figure.key);
+        let head = ["format_version", "study", "series", self.study.varies.key]
+            .into_iter()
+            .chain(figures)
+            .chain(["skipped"]);
+        let rows = self.rows.iter().map(|Row { series, at, values, skipped }| {
+            let figures = (0..self.study.figures.len())
+                .map(|at| values.get(at).map(f64::to_string).unwrap_or_default());
+            let first =
+                [self.version.to_string(), self.study.name.into(), series.clone(), at.to_string()];
+            first.into_iter().chain(figures).chain([skipped.clone().unwrap_or_default()]).collect()
+        });
+        for row in std::iter::once(head.map(String::from).collect::<Vec<_>>()).chain(rows) {
+            writer.write_record(row).expect("memory takes every row");
+        }
+        String::from_utf8_lossy(&writer.into_inner().unwrap_or_default()).into()
+    }
 }
 
 impl Study {

@@ -34,7 +34,7 @@ pub struct Hzb {
     pub items: Items,
     builder: Builder,
     pyramid: Option<Pyramid>,
-    layout: wgpu::BindGroupLayout,
+    pub(super) layout: wgpu::BindGroupLayout,
     /// Drawing everything, the first phase, and the second.
     kernels: [wgpu::ComputePipeline; 3],
     group: Option<wgpu::BindGroup>,
@@ -49,8 +49,8 @@ impl Hzb {
     pub fn new(gpu: &Gpu) -> Self {
         let layout = gpu
             .bind_layout(wgpu::ShaderStages::COMPUTE, &[UNIFORM, WRITE, WRITE, WRITE, WRITE, READ]);
-        let constant = format!("const MOST_LEVELS = {MOST_LEVELS};");
-        let source = [&constant, &items::source(), include_str!("../../../shaders/hzb.wgsl")];
+        let source =
+            [&Self::test_source(), &items::source(), include_str!("../../../shaders/hzb.wgsl")];
         Self {
             items: Items::new(gpu),
             builder: Builder::new(gpu),
@@ -68,6 +68,19 @@ impl Hzb {
             history: Growing::new(gpu, BufferUsages::STORAGE),
             number: 1,
         }
+    }
+
+    /// The WGSL of `may_show`.
+    pub(super) fn test_source() -> String {
+        format!(
+            "const MOST_LEVELS = {MOST_LEVELS};{}",
+            include_str!("../../../shaders/hzb_test.wgsl")
+        )
+    }
+
+    /// What that reads: the frame's uniforms and the pyramid.
+    pub(super) fn for_testing(&self) -> Option<[&wgpu::Buffer; 2]> {
+        Some([&self.frame.buffer, &self.pyramid.as_ref()?.buffer])
     }
 
     /// Fills the first phase's draws from [`Self::items`]: with everything, unless `occlusion`.

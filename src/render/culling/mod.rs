@@ -2,12 +2,14 @@
 
 mod hzb;
 mod items;
+mod objects;
 mod pyramid;
 mod queries;
 mod select;
 
 pub use hzb::Hzb;
 pub use items::Tally;
+pub use objects::ObjectSieve;
 pub use queries::Queries;
 pub use select::Selector;
 

@@ -1,0 +1,264 @@
+//! Objects: where they are, and that no way of culling them changes the picture.
+
+use crate::bench::{Bench, differing};
+use crate::scenes::{self, STANCES, between, settings, terrain_of};
+use fastrand::Rng;
+use glam::{DVec3, Vec3Swizzles};
+use pollster::block_on;
+use ridgeline::engine::{Capture, Staging, Visibility};
+use ridgeline::lab::audit;
+use ridgeline::scene::Stage;
+use ridgeline::settings::{Algorithm, Named, Pose, Settings};
+use ridgeline::terrain::Terrain;
+use ridgeline::view::Camera;
+use std::sync::Arc;
+
+const MODES: [&str; 5] = [
+    "object_culling=frustum",
+    "object_culling=grid",
+    "object_culling=grid-2d",
+    "object_culling=horizon",
+    "object_culling=hzb culling=hzb",
+];
+
+fn flat() -> Arc<Terrain> {
+    terrain_of([2, 2], [1.0; 2], |_, _| 0.0)
+}
+
+/// A wall across a plain of 2560 m.
+fn walled() -> Arc<Terrain> {
+    terrain_of(
+        [129, 129],
+        [20.0; 2],
+        |x, y| if (18..28).contains(&x) && y < 100 { 400.0 } else { 0.0 },
+    )
+}
+
+fn drawn(capture: &Capture) -> u32 {
+    capture.stats.objects.unwrap().objects
+}
+
+/// Flies each mode through the moments, against `object_culling=none`. Gives how many each drew.
+fn fly(
+    bench: &mut Bench,
+    base: &Settings,
+    modes: &[&str],
+    moments: &[(Camera, f64)],
+    about: &str,
+) -> Vec<u32> {
+    let mut frames = |mode: &str| -> Vec<Capture> {
+        bench.0.configure(&base.with(mode.split(' ')).unwrap()).unwrap();
+        let frame = |(camera, time_s): &(Camera, f64)| {
+            bench.0.set_time(*time_s);
+            block_on(bench.0.capture(camera)).unwrap()
+        };
+        moments.iter().map(frame).collect()
+    };
+    let truths = frames("object_culling=none");
+    assert!(
+        truths.iter().any(|truth| truth.hits.iter().any(|hit| hit.object().is_some())),
+        "{about}"
+    );
+    let count = |&mode: &&str| {
+        let seen = frames(mode);
+        for (frame, (seen, truth)) in seen.iter().zip(&truths).enumerate() {
+            assert_eq!(differing(seen, truth), 0, "{mode}, frame {frame}, {about}");
+        }
+        seen.iter().map(drawn).sum()
+    };
+    modes.iter().map(count).collect()
+}
+
+#[test]
+fn on_terrain_every_mode_gives_the_picture_of_none() {
+    let mut totals = [0; 5];
+    for case in 0..std::env::var("RIDGELINE_CASES").map_or(8, |more| more.parse().unwrap()) {
+        let rng = &mut Rng::with_seed(900 + case);
+        let (terrain, lod) = (scenes::terrain(rng), Algorithm::ALL[(case as usize + 2) % 8].name());
+        let (error, gain, cells) =
+            (rng.choice([1, 4, 24]).unwrap(), rng.u32(1..=2), rng.u32(24..300));
+        let about = format!(
+            "lod={lod} error={error} exaggeration={gain} grid_cells={cells} scene_seed={case}"
+        );
+        let base = settings(&format!("{about} objects=900 movers=300"));
+        // A teleport to each stance, and then a step; time runs on, leaps, and runs back.
+        let mut time_s = 0.0;
+        let moments = STANCES.into_iter().flat_map(|stance| {
+            let mut camera =
+                Camera { size: [200, 150], ..scenes::camera(rng, &terrain, gain.into(), stance) };
+            time_s = (time_s + rng.choice([0.02, 0.5, 3.0, 3.0, 40.0, -2.0f64]).unwrap()).abs();
+            let first = (camera, time_s);
+            (camera.pose.yaw, time_s) = (camera.pose.yaw + 9.0, time_s + 0.3);
+            [first, (camera, time_s)]
+        });
+        // ROAM's mesh depends on the frames before, so each mode starts from the same.
+        let moments: Vec<_> = moments.collect();
+        let base = base.with(["roam_queues=split-only"]).unwrap();
+        let counts = fly(&mut Bench::on(&terrain), &base, &MODES, &moments, &about);
+        totals.iter_mut().zip(counts).for_each(|(total, count)| *total += count);
+    }
+    assert!(totals[1..].iter().all(|&total| total < totals[0]), "{totals:?}");
+}
+
+#[test]
+fn movers_come_out_from_behind_a_ridge() {
+    let pose = Pose { position: [150.0, 25.0, 1500.0], yaw: 130.0, ..Pose::default() };
+    let camera = Camera { pose, fov: 50.0, size: [300, 100] };
+    let moments: Vec<_> = (0..50).map(|frame| (camera, f64::from(frame) * 0.4)).collect();
+    let counts =
+        fly(&mut Bench::on(&walled()), &settings("movers=1000"), &MODES[..3], &moments, "");
+    assert!(counts[1] < counts[0] * 3 / 4 && counts[2] < counts[0] * 3 / 4, "{counts:?}");
+}
+
+#[test]
+fn among_spheres_and_in_town_too_even_from_inside_an_occluder() {
+    for scene in ["scene=spheres objects=1500 movers=150", "scene=town movers=200", "scene=rooms"] {
+        let (base, rng, mut bench) = (settings(scene), &mut Rng::with_seed(5), Bench::on(&flat()));
+        let stage = Stage::of(&flat(), &base, None).unwrap();
+        let moment = |frame: u32| {
+            let (time_s, mut pose) =
+                (f64::from(frame) * 1.7, stage.world.flight.pose(f64::from(frame) * 1.7));
+            if frame % 3 > 0 {
+                // In or beside some object, which may be a mover.
+                let id = if frame % 2 == 0 {
+                    stage.count() as u32 - 1
+                } else {
+                    rng.u32(..stage.count() as u32)
+                };
+                let bounds = stage.around(&stage.object(id, time_s), false);
+                let shares = DVec3::from([(); 3].map(|()| between(rng, -0.1, 1.1)));
+                let position =
+                    (bounds.min.as_dvec3() + (bounds.max - bounds.min).as_dvec3() * shares).into();
+                let [yaw, pitch, roll] = [180.0, 90.0, 30.0].map(|most| between(rng, -most, most));
+                pose = Pose { position, yaw, pitch, roll };
+            }
+            (Camera { pose, fov: between(rng, 40.0, 120.0), size: [200, 150] }, time_s)
+        };
+        let counts =
+            fly(&mut bench, &base, &MODES[..3], &(0..18).map(moment).collect::<Vec<_>>(), scene);
+        assert!(counts[1] < counts[0], "{scene}: {counts:?}");
+        assert!(!scene.contains("town") || counts[2] < counts[0], "{counts:?}");
+    }
+}
+
+#[test]
+fn the_audit_finds_the_spheres_set_within_three_times_the_exact_one() {
+    let mut bench = Bench::on(&flat());
+    bench.0.configure(&settings("scene=spheres scene_seed=7")).unwrap();
+    for time_s in [3.0, 31.0] {
+        let camera = Camera { pose: bench.0.flight().pose(time_s), fov: 60.0, size: [640, 480] };
+        let figures = block_on(audit::view(&mut bench.0, &camera)).unwrap().figures;
+        assert_eq!(figures.wrongly_culled_objects, Some(0));
+        assert!((1.0..=3.0).contains(&figures.potentially_visible_ratio.unwrap()), "{figures:?}");
+    }
+    // What is culled for another camera is missed.
+    let camera = Camera { pose: bench.0.flight().pose(0.0), fov: 60.0, size: [160, 120] };
+    bench.0.configure(&settings("scene=spheres scene_seed=7 freeze=0,0,60,0,0")).unwrap();
+    let figures = block_on(audit::view(&mut bench.0, &camera)).unwrap().figures;
+    assert!(figures.wrongly_culled_objects > Some(5) && figures.wrongly_culled_pixels > 1000);
+}
+
+#[test]
+fn hidden_movers_are_seldom_placed_and_their_volumes_hold_them() {
+    let (terrain, base) = (walled(), settings("movers=3000 object_view=volumes grid_cells=32"));
+    let stage = Arc::new(Stage::of(&terrain, &base, None).unwrap());
+    let (mut visibility, mut staging) =
+        (Visibility::new(terrain, &base, || 0.0), Staging::new(stage.clone(), &base));
+    let pose = Pose { position: [300.0, 20.0, 900.0], yaw: 90.0, pitch: 10.0, roll: 0.0 };
+    let sight = visibility.run(&Camera { pose, fov: 60.0, size: [400, 300] });
+    let mut placed = [0; 2];
+    for frame in 0..1200 {
+        staging.run(&visibility, &sight, f64::from(frame) / 20.0);
+        placed[frame as usize / 600] += staging.culler.simulated * u32::from(frame > 0);
+    }
+    assert!(placed[1] < placed[0] && placed[1] < 600 * 3000 / 50, "{placed:?}");
+    assert!(staging.culler.marked.len() > 500);
+
+    for mover in &stage.movers {
+        let step_m = (mover.at(7.0).place - mover.at(7.5).place).abs().max_element();
+        assert!(step_m <= 0.5 * mover.speed_m_s + 1e-9);
+    }
+}
+
+#[test]
+fn objects_stand_on_the_drawn_ground_where_they_would() {
+    let terrain = scenes::terrain(&mut Rng::with_seed(4));
+    let camera = scenes::camera(&mut Rng::with_seed(1), &terrain, 1.0, scenes::Stance::High);
+    for lod in Algorithm::ALL {
+        let base = settings(&format!(
+            "lod={} error=24 culling=frustum objects=1500 object_culling=frustum",
+            lod.name()
+        ));
+        let stage = Arc::new(Stage::of(&terrain, &base, None).unwrap());
+        let (mut visibility, mut staging) =
+            (Visibility::new(terrain.clone(), &base, || 0.0), Staging::new(stage.clone(), &base));
+        let sight = visibility.run(&camera);
+        staging.run(&visibility, &sight, 0.0);
+        let list = visibility.list();
+        let triangles = list.patches.iter().flat_map(|patch| {
+            let (corners, triangles) = list.expand(patch, &terrain, &sight);
+            let placed =
+                triangles.into_iter().map(move |triangle| triangle.map(|at| corners[at as usize]));
+            placed
+                .filter(|corners| corners.iter().all(|corner| !corner.hem))
+                .map(|corners| corners.map(|corner| corner.place))
+        });
+        let triangles: Vec<[DVec3; 3]> = triangles.collect();
+        let (mut on_it, mut moved, shown) = (0, 0, staging.culler.shown.iter().step_by(7));
+        for shown in shown.clone() {
+            let foot = shown.object.place;
+            let holds = |&[a, b, c]: &[DVec3; 3]| {
+                let inside = [(a, b), (b, c), (c, a)]
+                    .iter()
+                    .all(|(from, to)| (to - from).xz().perp_dot((foot - from).xz()) >= 0.0);
+                inside && (c - a).cross(b - a).normalize().dot(foot - a).abs() < 0.02
+            };
+            on_it += usize::from(triangles.iter().any(holds));
+            moved +=
+                usize::from((foot.y - stage.world.objects[shown.id as usize].place.y).abs() > 0.1);
+        }
+        assert!(
+            on_it > 20 && on_it * 100 >= shown.len() * 95,
+            "{lod:?}: {on_it} of {}",
+            shown.len()
+        );
+        assert!(*lod == Algorithm::BruteForce || moved * 4 > on_it, "{lod:?}");
+    }
+
+    let flooded = Stage::of(&walled(), &settings("objects=500 water=100"), None).unwrap();
+    assert!(flooded.world.objects.iter().all(|object| object.place.y > 100.0));
+}
+
+#[test]
+fn a_bake_keeps_the_picture_and_says_when_it_does_not_serve() {
+    let (base, mut bench) = (settings("scene=rooms object_culling=frustum"), Bench::on(&flat()));
+    let baked = base.with(["culling=pvs"]).unwrap();
+    let bytes = ridgeline::source::bake(&baked).unwrap().unwrap().bytes;
+    let files = ridgeline::engine::Files {
+        scene: None,
+        baked: Some(Arc::new(ridgeline::pvs::Baked::read(&bytes).unwrap())),
+    };
+    bench.0.configure_with(&base, files).unwrap();
+    let (rng, bounds, mut counts) =
+        (&mut Rng::with_seed(2), bench.0.stage().unwrap().bounds, [0; 2]);
+    for _ in 0..40 {
+        let position =
+            [0, 1, 2].map(|axis| between(rng, bounds.min[axis].into(), bounds.max[axis].into()));
+        let pose = Pose {
+            position,
+            yaw: between(rng, 0.0, 360.0),
+            pitch: between(rng, -30.0, 30.0),
+            roll: 0.0,
+        };
+        let camera = Camera { pose, fov: 80.0, size: [200, 150] };
+        let truth = bench.capture(&base, "object_culling=none", &camera);
+        let [plain, seen] = [&base, &baked].map(|each| bench.capture(each, "", &camera));
+        assert_eq!(differing(&seen, &truth), 0);
+        assert!(seen.stats.notes.is_empty() || drawn(&seen) == drawn(&plain));
+        counts = [counts[0] + drawn(&plain), counts[1] + drawn(&seen)];
+    }
+    assert!(counts[1] < counts[0] * 2 / 3, "{counts:?}");
+    let refusal = bench.0.configure(&settings("scene=town culling=pvs pvs=rooms.pvs")).unwrap_err();
+    assert!(refusal.to_string().contains("this bake is for a scene of"), "{refusal}");
+    assert_eq!(bench.0.settings().scene, "rooms");
+}
