@@ -44,7 +44,7 @@ pub fn thin(
         );
     } else if list.patches.iter().any(too_coarse) {
         return Some(
-            "Culling by the frustum alone: the ground is drawn more coarsely than the bake tolerates. Lower error.",
+            "Culling by the frustum alone: with this lod and error, the ground may be drawn more coarsely than the bake tolerates.",
         );
     }
     let seen = |[x, y]: [u32; 2]| {

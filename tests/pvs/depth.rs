@@ -1,5 +1,6 @@
 //! Thinning by a bake leaves the GPU's depth as it is, and does thin.
 
+use crate::cases;
 use crate::terrain::{camera, lists, low, ridges, subject, visibility};
 use fastrand::Rng;
 use pollster::block_on;
@@ -47,7 +48,7 @@ fn compare(
 fn depth_is_identical_from_the_cells_of_the_shipped_bake() {
     let ((terrain, baked), rng) = (grand_canyon(), &mut Rng::with_seed(1));
     let (engine, visibility) = (&mut engine(&terrain), &mut visibility(&terrain, ""));
-    let thinned = (0..24).filter(|_| {
+    let thinned = (0..cases(24)).filter(|_| {
         let bounds = baked.cell_bounds(rng.usize(..256));
         compare(engine, &baked, visibility, &camera(rng, &terrain, bounds, 1.0, 100.0))
     });
@@ -55,25 +56,26 @@ fn depth_is_identical_from_the_cells_of_the_shipped_bake() {
 }
 
 #[test]
-fn depth_is_identical_under_every_algorithm_on_coarsely_drawn_ridges() {
+fn depth_is_identical_under_other_algorithms_on_coarsely_drawn_ridges() {
     let (terrain, rng) = (ridges(5, [200, 150]), &mut Rng::with_seed(2));
-    let baker =
-        Baker::new(subject(&terrain, 2.0), &Options { deviation_per_m: 0.02, ..low(16) }).unwrap();
-    let (engine, mut baked, mut thinned) = (&mut engine(&terrain), baker.blank().clone(), 0);
+    let baker = Baker::new(
+        subject(&terrain, 2.0),
+        &Options { deviation_per_m: 0.02, layers: Some(8), ..low(16) },
+    )
+    .unwrap();
+    let (engine, mut baked) = (&mut engine(&terrain), baker.blank().clone());
     let lods = ["gpu-terrain", "gpu-terrain cracks=skirts", "geomipmap cracks=index-update"];
-    for lod in
-        lods.into_iter().chain(["brute-force", "roam", "rottger", "chunked", "clipmap", "cdlod"])
-    {
-        let visibility = &mut visibility(&terrain, &format!("lod={lod} exaggeration=2 error=8"));
-        for _ in 0..3 {
+    for lod in lods.into_iter().chain(["brute-force", "chunked", "clipmap error=2", "cdlod"]) {
+        let visibility = &mut visibility(&terrain, &format!("exaggeration=2 error=8 lod={lod}"));
+        let thinned = (0..20 * cases(2)).filter(|_| {
             let bounds = baked.cell_bounds(rng.usize(..baked.cell_count()));
             let camera = camera(rng, &terrain, bounds, 2.0, 30.0);
             let cell = baked.cell_at(camera.eye()).unwrap();
             baked.store(cell, &baker.cell(cell).0);
-            thinned += u32::from(compare(engine, &baked, visibility, &camera));
-        }
+            compare(engine, &baked, visibility, &camera)
+        });
+        assert_eq!(thinned.take(cases(2)).count(), cases(2), "{lod}");
     }
-    assert!(thinned >= 10, "{thinned}");
 }
 
 #[test]

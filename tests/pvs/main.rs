@@ -10,3 +10,7 @@ mod worlds;
 mod command;
 #[cfg(feature = "cli")]
 mod depth;
+
+fn cases(usual: usize) -> usize {
+    std::env::var("RIDGELINE_CASES").map_or(usual, |more| more.parse().unwrap())
+}

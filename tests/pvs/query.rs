@@ -138,7 +138,7 @@ fn scene(seed: u64, count: usize) -> ([Polygon; 2], Vec<Polygon>) {
 #[test]
 fn witnesses_are_real_and_no_ray_gets_through_where_hidden() {
     let [mut hidden, mut seen, mut missed, mut undecided] = [0; 4];
-    for seed in 0..600 {
+    for seed in 0..crate::cases(600) as u64 {
         let ([source, target], occluders) = scene(seed, 4 + seed as usize % 37);
         let occluders: Vec<_> = occluders.iter().collect();
         let rays = through(&source, &target, &occluders, 1000);
@@ -155,7 +155,7 @@ fn witnesses_are_real_and_no_ray_gets_through_where_hidden() {
         }
     }
     println!("{hidden} hidden, {seen} visible ({missed} missed by rays), {undecided} undecided");
-    assert!(hidden > 100 && seen > 100 && missed > 0 && undecided < 6);
+    assert!(hidden > 100 && seen > 100 && missed > 0 && 100 * undecided < hidden + seen);
 }
 
 /// Fins that run the length of the shaft, twisted about it. Their edges pass through both ends.

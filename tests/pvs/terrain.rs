@@ -71,7 +71,8 @@ pub fn visibility(terrain: &Arc<Terrain>, more: &str) -> Visibility {
 #[test]
 fn every_ray_to_a_hidden_node_passes_under_the_ground() {
     let (terrain, rng) = (ridges(1, [120, 97]), &mut Rng::with_seed(2));
-    let baked = Baker::new(subject(&terrain, 2.0), &low(8)).unwrap().all();
+    let baked =
+        Baker::new(subject(&terrain, 2.0), &Options { layers: Some(5), ..low(8) }).unwrap().all();
     let (count, mut hidden) = (baked.target_count(), 0);
     for column in (0..count).cycle().take(20 * count) {
         let eye = camera(rng, &terrain, baked.cell_bounds(column), 2.0, 30.0).eye();
@@ -100,9 +101,20 @@ fn explanations_agree_with_the_bake_and_savings_do_not_change_it() {
             Explanation::Near => 0,
             Explanation::Visible { witness } => {
                 let [start, end] = witness.map(DVec3::from);
-                // Between the lines of samples, the ground may bulge a little.
-                let clear = |at: DVec3| at.y > terrain.ground_m(at.x, at.z) - 40.0;
-                assert!((0..=50).all(|step| clear(start.lerp(end, f64::from(step) / 50.0))));
+                // The true ground is certain only along rows and columns. Curtains stand 0.1 m inside it.
+                for (axis, cell_m) in [(0, 25.5), (2, 30.8)] {
+                    let shares = (0..65)
+                        .map(|line| (f64::from(line) * cell_m - start[axis]) / (end - start)[axis]);
+                    let crossings = shares.filter(|share| (1e-6..1.0 - 1e-6).contains(share));
+                    let over = |at: &DVec3| {
+                        (0.0..64.0 * 25.5).contains(&at.x) && (0.0..64.0 * 30.8).contains(&at.z)
+                    };
+                    let mut crossings = crossings.map(|share| start.lerp(end, share)).filter(over);
+                    assert!(
+                        crossings.all(|at| at.y > terrain.ground_m(at.x, at.z) - 0.101),
+                        "{witness:?}"
+                    );
+                }
                 1
             }
             Explanation::Hidden { occluders } => {
@@ -144,6 +156,7 @@ fn a_frame_that_the_bake_does_not_cover_is_left_whole_with_the_reason() {
         ("", moved(DVec3::NAN), "outside"),
         ("", Camera { size: [160, 120], ..usual }, "pixels"),
         ("error=32", usual, "coarsely"),
+        ("lod=roam", usual, "coarsely"),
         ("cracks=none", usual, "cracks"),
         ("exaggeration=0.9", usual, "exaggeration"),
     ] {

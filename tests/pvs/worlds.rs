@@ -88,7 +88,7 @@ pub fn coarse() -> Options {
 
 #[test]
 fn no_ray_from_a_cell_of_a_jumble_leaves_its_set() {
-    for seed in 0..3 {
+    for seed in 0..crate::cases(3) as u64 {
         let (world, options) = (jumble(seed), Options { cells: Some(6), ..coarse() });
         let baked = Baker::new(Subject::World(&world), &options).unwrap().all();
         let cells = Vec::from_iter(0..baked.cell_count());
