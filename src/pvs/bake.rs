@@ -1,7 +1,7 @@
 //! Bakes a subject a cell at a time, and asks any one of its queries again to show why.
 
 use super::baked::{Baked, PvsError, Set};
-use super::cells::{Cells, MOST_LAYERS};
+use super::cells::{Cells, MOST_LAYERS, Tolerance};
 use super::layout;
 use super::query::{Answer, Query, Savings};
 use super::relief::Relief;
@@ -20,7 +20,7 @@ pub struct Options {
     pub layers: Option<u32>,
     /// How far up the cells reach: from the ground (100), or from a world's lowest point.
     pub height_m: Option<f64>,
-    /// See [`super::Tolerance`].
+    /// See [`Tolerance`].
     pub deviation_per_m: f64,
     pub savings: Savings,
     pub volume: Volume,
@@ -52,7 +52,9 @@ impl Options {
             () if self.height_m.is_some_and(|height_m| !(0.1..=1e5).contains(&height_m)) => {
                 "height must be from 0.1 to 100000 metres"
             }
-            () if !(0.0..=0.1).contains(&self.deviation_per_m) => "deviation must be from 0 to 0.1",
+            () if !(0.0..=Tolerance::MOST).contains(&self.deviation_per_m) => {
+                "deviation must be from 0 to 0.1"
+            }
             () => return Ok(()),
         }))
     }

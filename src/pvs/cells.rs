@@ -28,6 +28,10 @@ pub struct Tolerance {
     pub margin_per_m: f64,
 }
 
+impl Tolerance {
+    pub const MOST: f64 = 0.1;
+}
+
 /// The targets are the quadtree's nodes of one level, in rows. The air over each is a column of
 /// cells, equally tall. All of the lowest layer comes first.
 #[derive(Debug, Clone, PartialEq)]

@@ -1,7 +1,8 @@
 //! A bake as bytes. `docs/pvs.md` has the layout.
 //!
 //! The checksum catches accidents. Bytes that were made to pass it still cannot cause a panic or a
-//! large allocation: lists grow only as their items are read, and all that look-up relies on is checked.
+//! large allocation: lists grow only as their items are read, and all that look-up relies on is
+//! checked.
 
 use super::baked::{Baked, PvsError};
 use super::cells::{BLOCK_DEPTH, Boxes, Cells, Column, Ground, MOST_LAYERS, Tolerance};
@@ -63,6 +64,9 @@ impl Reader<'_> {
         let scaled = extent.cell_m.iter().chain([&exaggeration]).all(|&scale| scale > 0.0);
         let leveled = (BLOCK_DEPTH..=28).contains(&level) && (1..=MOST_LAYERS).contains(&layers);
         require(sized && scaled && leveled, "its terrain has an impossible size")?;
+        let shares = [tolerance.deviation_per_m, tolerance.margin_per_m];
+        let modest = shares.iter().all(|share| (0.0..=Tolerance::MOST).contains(share));
+        require(modest, "its tolerance is out of range")?;
         let ground = Ground { extent, exaggeration, level, layers, tolerance, columns };
         let nodes: u64 = ground.size().map(u64::from).iter().product();
         let counts = [ground.columns.len() as u64, targets.into()];

@@ -39,7 +39,7 @@ pub(super) fn point(at: DVec3, origin: DVec3) -> [Real; 4] {
 }
 
 impl Polygon {
-    /// Corners go clockwise, seen from the front. They must be strictly convex and exactly in one plane.
+    /// Corners go clockwise from the front. They must be strictly convex, and exactly in one plane.
     pub fn new(corners: &[DVec3]) -> Option<Self> {
         let &[a, b, c, ref rest @ ..] = corners else { return None };
         let normal = (c - a).cross(b - a).try_normalize()?;

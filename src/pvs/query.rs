@@ -301,7 +301,7 @@ impl Query {
         if search.signs.doubted.get() {
             return Err(Doubt);
         }
-        Ok((!pieces.is_empty()).then(|| Remains { wedge: search.wedge, pieces }))
+        Ok((!pieces.is_empty()).then_some(Remains { wedge: search.wedge, pieces }))
     }
 }
 

@@ -78,7 +78,7 @@ impl Shaft {
             }
             &Self::Cylinder { centre, axis, half_length, radius } => {
                 let along = (middle - centre).dot(axis);
-                // The box lies beyond the plane that touches the cylinder on its side, or it may meet it.
+                // A box misses it if it is beyond the plane that touches it on the box's side.
                 let out = middle - centre - axis * along;
                 let beyond = out.length_squared() - out.abs().dot(reach);
                 along.abs() <= half_length + axis.abs().dot(reach)

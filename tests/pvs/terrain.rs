@@ -101,7 +101,7 @@ fn explanations_agree_with_the_bake_and_savings_do_not_change_it() {
             Explanation::Near => 0,
             Explanation::Visible { witness } => {
                 let [start, end] = witness.map(DVec3::from);
-                // The true ground is certain only along rows and columns. Curtains stand 0.1 m inside it.
+                // The ground is certain only along rows and columns. Curtains are 0.1 m inside it.
                 for (axis, cell_m) in [(0, 25.5), (2, 30.8)] {
                     let shares = (0..65)
                         .map(|line| (f64::from(line) * cell_m - start[axis]) / (end - start)[axis]);
