@@ -27,6 +27,8 @@ struct Globals {
     pages_across: u32,
     page_samples: vec2u,
     page_texels: vec2f,
+    // Gives `nearness` from a pixel's z and its one over w.
+    nearness_from_clip: vec4f,
 }
 
 @group(0) @binding(0) var<uniform> globals: Globals;
@@ -40,6 +42,11 @@ fn place(sample: vec2u, height: f32, offset: f32) -> vec3f {
 
 fn project(world: vec3f) -> vec4f {
     return globals.clip_from_world * vec4f(world, 1.0);
+}
+
+// The camera's own near distance over a pixel's depth, wherever the near plane has been put.
+fn nearness(clip: vec4f) -> f32 {
+    return dot(clip.zw, globals.nearness_from_clip.xy);
 }
 
 fn sample_at(world: vec3f) -> vec2f {

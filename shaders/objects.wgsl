@@ -44,10 +44,10 @@ fn colour(pixel: Pixel) -> @location(0) vec4f {
 @fragment
 fn mark(pixel: Pixel) -> @location(0) vec2u {
     let kind = select(STANDING, ALOFT, (pixel.id & OWNER_ALOFT) != 0u);
-    return leave_mark(pixel.clip.z, Mark(kind, pixel.colour.rgb, facing(pixel)));
+    return leave_mark(nearness(pixel.clip), Mark(kind, pixel.colour.rgb, facing(pixel)));
 }
 
 @fragment
 fn capture(pixel: Pixel) -> @location(0) vec2u {
-    return vec2u(bitcast<u32>(pixel.clip.z), (pixel.id & ~OWNER_ALOFT) | OWNER_OBJECT);
+    return vec2u(bitcast<u32>(nearness(pixel.clip)), (pixel.id & ~OWNER_ALOFT) | OWNER_OBJECT);
 }

@@ -2,7 +2,7 @@
 
 struct SkyPixel {
     @builtin(position) clip: vec4f,
-    @location(0) @interpolate(linear) ray: vec3f,
+    @location(0) ray: vec3f,
 }
 
 @vertex

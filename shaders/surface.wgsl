@@ -104,7 +104,7 @@ fn mark(@builtin(position) @invariant clip: vec4f, @location(0) world: vec3f) ->
     if past_the_edge(world) {
         discard;
     }
-    return vec2u(bitcast<u32>(clip.z) & ~255u, 0u);
+    return vec2u(bitcast<u32>(nearness(clip)) & ~255u, 0u);
 }
 
 @fragment
@@ -117,7 +117,7 @@ fn mark_inspected(pixel: Pixel) -> @location(0) vec2u {
     if TINT_SKIRTS && pixel.normal_and_hem.w > 0.0 {
         mark = Mark(ALOFT, ACCENT, vec3f(0.0, 1.0, 0.0));
     }
-    return leave_mark(pixel.clip.z, mark);
+    return leave_mark(nearness(pixel.clip), mark);
 }
 
 // The depth buffer's value, and whose pixel it is.
@@ -127,5 +127,5 @@ fn capture(pixel: Pixel, @builtin(front_facing) front: bool) -> @location(0) vec
         discard;
     }
     let marks = select(0u, OWNER_SKIRT, pixel.normal_and_hem.w > 0.0) | select(OWNER_BACK, 0u, front);
-    return vec2u(bitcast<u32>(pixel.clip.z), (pixel.about.x + 1u) | marks);
+    return vec2u(bitcast<u32>(nearness(pixel.clip)), (pixel.about.x + 1u) | marks);
 }

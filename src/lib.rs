@@ -4,6 +4,8 @@
 //! modules are visible only so that the crate's own programs and tests can reach them: they are
 //! not an API, and change without notice. Each imports only from those listed before it.
 
+mod edition;
+
 #[doc(hidden)]
 pub mod settings;
 

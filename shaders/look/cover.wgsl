@@ -19,7 +19,7 @@ const CLOUD_LEVELS = log2(0.62 * f32(GRAIN_SIDE) * vec2f(BAND_4, BAND_5));
 fn grain_at(at: vec2f, level: f32) -> vec4f {
     var found = vec4f(0.5);
     if level <= 0.0 || (level >= 4.0 && level < 4.75) {
-        found = textureSampleLevel(grain_map, repeating_once, at, level);
+        found = textureSampleLevel(grain_again, repeating_once, at, level);
     } else if level < 4.0 {
         found = textureSampleLevel(grain_map, repeating, at, level);
     }

@@ -5,8 +5,9 @@
 @group(3) @binding(1) var relief_map: texture_2d_array<f32>;
 @group(3) @binding(2) var grain_map: texture_2d<f32>;
 @group(3) @binding(3) var repeating: sampler;
-// The same within one mip level, which is half the work.
+// The same within one mip level, which is half the work. WebGL2 allows a texture only one sampler.
 @group(3) @binding(4) var repeating_once: sampler;
+@group(3) @binding(5) var grain_again: texture_2d<f32>;
 
 struct Ray {
     @builtin(position) clip: vec4f,

@@ -40,5 +40,5 @@ fn colour(pixel: WallPixel) -> @location(0) vec2u {
     let layer = mix(mix(layers.x, layers.y, smoothstep(1.0 - blur, 1.0001, fract(depth))), 0.5, blur);
     let rock = mix(vec3f(0.40, 0.35, 0.31), vec3f(0.54, 0.47, 0.39), layer) * (0.8 + 0.3 * pixel.heights.x);
     let colour = mix(vec3f(0.27, 0.22, 0.18), rock, saturate(under * 60.0));
-    return leave_mark(pixel.clip.z, Mark(ALOFT, colour, pixel.normal));
+    return leave_mark(nearness(pixel.clip), Mark(ALOFT, colour, pixel.normal));
 }

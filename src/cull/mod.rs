@@ -10,6 +10,7 @@ pub mod pvs;
 pub use parts::cut;
 pub use prism::Prism;
 
+use crate::edition::IS_FULL;
 use crate::lod::{DrawList, Sight};
 use crate::settings::{Cracks, Culling, Settings};
 use crate::terrain::Terrain;
@@ -40,7 +41,7 @@ pub enum Occluders {
 pub fn technique(settings: &Settings) -> Option<Box<dyn Cull>> {
     match settings.culling {
         Culling::Horizon => Some(Box::new(horizon::Horizon::new(settings))),
-        Culling::Hom => Some(Box::new(hom::Hom::new(settings))),
+        Culling::Hom => IS_FULL.then(|| Box::new(hom::Hom::new(settings)) as _),
         Culling::None | Culling::Frustum | Culling::Queries | Culling::Hzb | Culling::Pvs => None,
     }
 }

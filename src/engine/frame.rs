@@ -80,13 +80,22 @@ impl Engine {
         target: &wgpu::TextureView,
     ) -> Result<Frame, EngineError> {
         if self.settings().surface == Surface::Gpu {
-            return Ok(self.submit(camera, Output::Colour, target, NEXT)?.0);
+            return self.draw_on_gpu(camera, target);
         }
         let (soup, mut stats) = self.soup(camera)?;
         let start = (self.clock)();
         let picture = surface::resolve(&soup.request(self.settings(), camera), &mut |_| {})?;
         stats.resolved(picture.work, (self.clock)() - start);
         self.show(camera, &picture.colours, stats, target)
+    }
+
+    /// Whatever `surface` says.
+    pub fn draw_on_gpu(
+        &mut self,
+        camera: &Camera,
+        target: &wgpu::TextureView,
+    ) -> Result<Frame, EngineError> {
+        Ok(self.submit(camera, Output::Colour, target, NEXT)?.0)
     }
 
     /// Completes a still view, and selects until that no longer changes, without drawing.

@@ -1,6 +1,7 @@
 //! The engine: a terrain, its objects and a GPU, under some settings.
 
 use super::{Allowance, Clock, Staging, Streaming, Visibility};
+use crate::edition::IS_FULL;
 use crate::lod::{DrawList, Sight};
 use crate::pvs::{Baked, PvsError, Subject};
 use crate::render::{Gpu, GpuError, Line, Renderer};
@@ -71,12 +72,20 @@ pub(super) fn subject<'a>(
 /// Refuses what does not go together, and gives the stage and the bake that are called for.
 /// `kept` is a stage that serves already, and `checked` says that the bake is known to fit.
 fn check(
-    terrain: &Arc<Terrain>,
+    (gpu, terrain): (&Gpu, &Arc<Terrain>),
     settings: &Settings,
     files: &Files,
     (kept, checked): (Option<Arc<Stage>>, bool),
 ) -> Result<(Option<Arc<Stage>>, Option<Arc<Baked>>), EngineError> {
     terrain.sheets().map_or(Ok(()), |_| settings.check_for(true))?;
+    if gpu.is_basic() {
+        settings.check_on_webgl()?;
+    }
+    if !IS_FULL {
+        return (!settings.needs_full())
+            .then_some((None, None))
+            .ok_or(EngineError::Missing("this view"));
+    }
     let stage = kept.or_else(|| Stage::of(terrain, settings, files.scene.as_ref()).map(Arc::new));
     if stage.is_none() && !settings.draws_terrain() {
         return Err(EngineError::Missing("scene"));
@@ -111,7 +120,7 @@ impl Engine {
         (terrain, files): (Arc<Terrain>, Files),
         settings: &Settings,
     ) -> Result<Self, EngineError> {
-        let (stage, baked) = check(&terrain, settings, &files, (None, false))?;
+        let (stage, baked) = check((&gpu, &terrain), settings, &files, (None, false))?;
         let start = clock();
         let renderer = Renderer::new(gpu, format, &terrain)?;
         let terrain_ms = [0.0, clock() - start];
@@ -132,7 +141,8 @@ impl Engine {
 
     /// The old terrain stays if this one is refused. A draped image goes with the old one.
     pub fn set_terrain(&mut self, terrain: Arc<Terrain>) -> Result<(), EngineError> {
-        let (stage, baked) = check(&terrain, self.settings(), &self.files, (None, false))?;
+        let (stage, baked) =
+            check((self.gpu(), &terrain), self.settings(), &self.files, (None, false))?;
         let start = (self.clock)();
         self.renderer.set_terrain(&terrain)?;
         self.terrain_ms = [0.0, (self.clock)() - start];
@@ -157,7 +167,8 @@ impl Engine {
         let kept =
             self.staging.as_ref().filter(|_| same_stage).map(|staging| staging.stage.clone());
         let checked = same_stage && same(&files.baked, &self.visibility.baked);
-        let (stage, baked) = check(self.terrain(), settings, &files, (kept, checked))?;
+        let (stage, baked) =
+            check((self.gpu(), self.terrain()), settings, &files, (kept, checked))?;
         if settings != self.settings() {
             self.held = None;
         }

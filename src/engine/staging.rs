@@ -2,12 +2,14 @@
 
 use super::Visibility;
 use crate::cull::objects::{ObjectCuller, Outlook};
+use crate::edition::{Full, full};
 use crate::lod::Sight;
 use crate::scene::{Shown, Stage};
 use crate::settings::{ObjectCulling, ObjectView, Settings};
 use std::sync::Arc;
 
 pub struct Staging {
+    _full: Full,
     pub stage: Arc<Stage>,
     pub culler: ObjectCuller,
     /// What the last run left out, if that is to be drawn.
@@ -26,7 +28,7 @@ impl Staging {
     pub fn new(stage: Arc<Stage>, settings: &Settings) -> Self {
         let made_for @ (mode, cells) = wanted(settings);
         let culler = ObjectCuller::new(&stage, mode, cells);
-        Self { stage, culler, culled: Vec::new(), milliseconds: 0.0, made_for }
+        Self { _full: full(), stage, culler, culled: Vec::new(), milliseconds: 0.0, made_for }
     }
 
     pub fn serves(&self, stage: &Arc<Stage>, settings: &Settings) -> bool {

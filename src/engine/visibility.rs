@@ -3,6 +3,7 @@
 use super::{Clock, Stats};
 use crate::cull::objects::{Marked, Outlook};
 use crate::cull::{self, Cull, Occluders};
+use crate::edition::IS_FULL;
 use crate::lod::{self, DrawList, Lod, Patch, Seams, Sight};
 use crate::pvs::Baked;
 use crate::scene::Stage;
@@ -117,7 +118,7 @@ impl Visibility {
             self.selected.extend_from_slice(&list.patches);
         }
 
-        self.obstacle = match (&mut self.cull, self.baked.as_deref()) {
+        self.obstacle = match (&mut self.cull, self.baked.as_deref().filter(|_| IS_FULL)) {
             (_, Some(_)) if !self.settings.depth_test => cull::obstacle(&self.settings, list),
             (_, Some(baked)) if !self.settings.draws_terrain() => baked.cell_for(camera).err(),
             (_, Some(baked)) => {
@@ -133,7 +134,8 @@ impl Visibility {
         };
         // Parts are worth their while where the GPU can join them into one draw again.
         let Settings { culling, transport, batching, .. } = self.settings;
-        let cuts = culling == Culling::Hzb && transport == Transport::VertexTexture && batching;
+        let cuts =
+            IS_FULL && culling == Culling::Hzb && transport == Transport::VertexTexture && batching;
         if cuts {
             cull::cut(terrain, &sight, list, &mut self.spare);
         }
@@ -208,7 +210,7 @@ impl Visibility {
 
     /// The bake with the view cell that the last run was in, if it was used.
     fn cell(&self, sight: &Sight) -> Option<(&Baked, usize)> {
-        let baked = self.baked.as_deref().filter(|_| self.obstacle.is_none())?;
+        let baked = self.baked.as_deref().filter(|_| IS_FULL && self.obstacle.is_none())?;
         Some((baked, baked.cell_at(sight.camera.eye())?))
     }
 

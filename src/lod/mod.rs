@@ -33,6 +33,7 @@ pub use sight::{Seen, Sight};
 pub use skirts::Skirts;
 pub use wedgies::WIDER as WEDGIE_WIDER;
 
+use crate::edition::IS_FULL;
 use crate::settings::{Algorithm, Settings};
 use crate::terrain::Terrain;
 
@@ -88,6 +89,7 @@ pub fn algorithm(terrain: &Terrain, settings: &Settings) -> Box<dyn Lod> {
         Algorithm::BruteForce => Box::new(brute_force::BruteForce::new(settings)),
         Algorithm::Geomipmap => Box::new(geomipmap::Geomipmap::new(terrain, settings)),
         Algorithm::GpuTerrain => Box::new(GpuTerrain::new(terrain, settings)),
+        _ if !IS_FULL => unreachable!("the engine refuses what its module lacks"),
         Algorithm::Roam => Box::new(Roam::new(terrain, settings)),
         Algorithm::Rottger => Box::new(rottger::Rottger::new(terrain, settings)),
         Algorithm::Chunked if terrain.sheets().is_some() => {

@@ -2,6 +2,7 @@
 
 use super::Gpu;
 use super::maps::USAGE;
+use crate::edition::{Full, full};
 use crate::terrain::sheets::{CELLS, SHEET_LEVEL, Sheet};
 use crate::terrain::{Node, Sheets};
 use rustc_hash::FxHashMap;
@@ -13,6 +14,7 @@ const VOID_WORDS: u32 = SIDE.div_ceil(32);
 pub const DIRECTORY_SIDE: u32 = 32;
 
 pub struct Atlas {
+    _full: Full,
     /// Heights, normals, voids and the directory.
     pub textures: [wgpu::Texture; 4],
     /// Whether any sheet so far has had a void.
@@ -41,6 +43,7 @@ impl Atlas {
             texture([DIRECTORY_SIDE, levels * DIRECTORY_SIDE], TextureFormat::R32Uint),
         ];
         let mut atlas = Self {
+            _full: full(),
             textures,
             has_voids: false,
             names: FxHashMap::default(),

@@ -1,9 +1,11 @@
 //! The uniforms of `shaders/globals.wgsl`, which explains each.
 
+use super::Scene;
 use super::maps::Maps;
+use crate::edition::IS_FULL;
 use crate::lod::Sight;
-use crate::settings::Settings;
-use crate::terrain::Terrain;
+use crate::terrain::Area;
+use crate::view::Camera;
 use bytemuck::{Pod, Zeroable};
 use glam::{DVec2, Mat4, UVec2, Vec2, Vec3, Vec3Swizzles, Vec4};
 
@@ -28,10 +30,17 @@ pub struct Globals {
     pages_across: u32,
     page_samples: [u32; 2],
     page_texels: Vec2,
+    nearness_from_clip: Vec4,
 }
 
 impl Globals {
-    pub fn new(terrain: &Terrain, maps: &Maps, settings: &Settings, sight: &Sight) -> Self {
+    /// On the `basic` tier the near plane is as far out as it can be.
+    pub fn new(scene: &Scene, maps: &Maps, sight: &Sight, basic: bool) -> Self {
+        let Scene { terrain, settings, .. } = *scene;
+        let (near_m, nearness_from_clip) = match IS_FULL && basic {
+            true => (clear_m(scene, sight), Vec4::Y * Camera::NEAR_M),
+            false => (Camera::NEAR_M, Vec4::X),
+        };
         let (extent, camera, pages) = (terrain.extent(), &sight.camera, maps.pages);
         let ([right, up, forward], half) = (camera.axes(), camera.half_extent());
         let per_m = DVec2::from(extent.cell_m).recip();
@@ -50,7 +59,9 @@ impl Globals {
         let reach_m = across_m.min((across_m.min(300_000.0) * 30_000.0).sqrt())
             + 4.0 * high.abs().min(low.abs());
         Self {
-            clip_from_world: camera.clip_from_world(),
+            clip_from_world: Mat4::from_scale(Vec3::new(1.0, 1.0, near_m / Camera::NEAR_M))
+                * camera.clip_from_world(),
+            nearness_from_clip,
             rays: [forward, right * half.x, up * half.y].map(|ray| ray.as_vec3().extend(0.0)),
             scale_m: sight.scale_m.into(),
             eye_height: sight.eye_height,
@@ -71,4 +82,30 @@ impl Globals {
             page_texels,
         }
     }
+}
+
+/// A depth that nothing drawn is nearer than, with room for the surface's error.
+fn clear_m(scene: &Scene, sight: &Sight) -> f32 {
+    let (eye, whole) = (sight.camera.eye(), scene.terrain.extent().area());
+    let is_clear = |&reach_m: &f32| {
+        let cells = (reach_m / sight.scale_m.xz()).as_uvec2() + 1;
+        let middle = UVec2::from(sight.eye_sample);
+        let around =
+            Area { min: middle.saturating_sub(cells).into(), max: (middle + cells + 1).into() };
+        let bounds =
+            around.meet(whole).map(|area| sight.bounds(area, scene.terrain.range_over_m(area)));
+        !scene.settings.draws_terrain() || bounds.is_none_or(|bounds| bounds.nearest_m() > reach_m)
+    };
+    let above_m =
+        (eye.y - scene.terrain.ground_m(eye.x, eye.z) * scene.settings.exaggeration).abs() as f32;
+    let mut reaches = (0..16).map(|halvings| 32768.0 / (1 << halvings) as f32);
+    let ground_m = reaches.find(is_clear).unwrap_or(0.0).max(above_m.min(sight.scale_m.x) / 2.0);
+    let objects = scene.stage.iter().flat_map(|stage| {
+        scene
+            .objects
+            .iter()
+            .chain(scene.culled)
+            .map(|shown| stage.around(&shown.object, false).from(eye).nearest_m())
+    });
+    (0.4 * objects.fold(ground_m, f32::min) * sight.metric.corner_cosine).max(Camera::NEAR_M)
 }

@@ -40,6 +40,9 @@ pub struct Gpu {
     pub device: wgpu::Device,
     pub queue: wgpu::Queue,
     pub adapter: wgpu::Adapter,
+    /// WebGL2 tells of finished work only when asked. This is what to wait for between askings.
+    #[cfg(target_arch = "wasm32")]
+    pub pause: Option<fn() -> futures_util::future::LocalBoxFuture<'static, ()>>,
 }
 
 impl Gpu {
@@ -62,7 +65,22 @@ impl Gpu {
         };
         let device = adapter.request_device(&descriptor).await;
         let (device, queue) = device.map_err(|error| GpuError::NoDevice(error.to_string()))?;
-        Ok(Self { device, queue, adapter })
+        Ok(Self::of(adapter, device, queue))
+    }
+
+    pub fn of(adapter: wgpu::Adapter, device: wgpu::Device, queue: wgpu::Queue) -> Self {
+        Self {
+            device,
+            queue,
+            adapter,
+            #[cfg(target_arch = "wasm32")]
+            pause: None,
+        }
+    }
+
+    /// The lesser of the two tiers: no compute, and a depth buffer that gains nothing from reversed Z.
+    pub fn is_basic(&self) -> bool {
+        self.device.limits().max_compute_workgroups_per_dimension == 0
     }
 
     /// The most texels along a texture's side.
@@ -217,6 +235,17 @@ impl Gpu {
     pub(super) async fn wait<T>(&self, signal: oneshot::Receiver<T>) -> Result<T, GpuError> {
         if cfg!(not(target_arch = "wasm32")) {
             self.device.poll(wgpu::PollType::wait_indefinitely()).map_err(|_| GpuError::Lost)?;
+        }
+        #[cfg(target_arch = "wasm32")]
+        if let Some(pause) = self.pause {
+            let mut signal = signal;
+            loop {
+                self.device.poll(wgpu::PollType::Poll).map_err(|_| GpuError::Lost)?;
+                match signal.try_recv().map_err(|_| GpuError::Lost)? {
+                    Some(value) => return Ok(value),
+                    None => pause().await,
+                }
+            }
         }
         signal.await.map_err(|_| GpuError::Lost)
     }

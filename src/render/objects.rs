@@ -6,6 +6,7 @@ use super::look::MARKS_FORMAT;
 use super::pipelines::{Depth, GLOBALS, MARKS, Output, PALETTE, Pipelines, Recipe, constants};
 use super::readback::Readback;
 use super::{Gpu, Hit, Scene};
+use crate::edition::{Full, full};
 use crate::scene::{Shown, Stage, Triangle, World};
 use crate::settings::ObjectCulling;
 use bytemuck::{Pod, Zeroable};
@@ -54,6 +55,7 @@ struct Kind {
 }
 
 pub struct Objects {
+    _full: Full,
     world: Arc<World>,
     vertices: wgpu::Buffer,
     /// Made when first drawn: a line for each side of each triangle.
@@ -84,6 +86,7 @@ impl Objects {
             ranges.push(range);
         }
         Self {
+            _full: full(),
             world: stage.world.clone(),
             vertices: gpu.buffer_of(&vertices, BufferUsages::VERTEX),
             edges: None,

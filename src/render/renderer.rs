@@ -340,7 +340,7 @@ impl Renderer {
     }
 
     fn look_through(&self, scene: &Scene, sight: &Sight) {
-        let globals = Globals::new(scene.terrain, &self.maps, scene.settings, sight);
+        let globals = Globals::new(scene, &self.maps, sight, self.gpu.is_basic());
         self.gpu.queue.write_buffer(&self.globals, 0, bytemuck::bytes_of(&globals));
     }
 

@@ -31,8 +31,14 @@ pub struct Model {
 /// In the model's units.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub enum Solid {
-    Block { min: Vec3, max: Vec3 },
-    Ball { radius: f32 },
+    Block {
+        min: Vec3,
+        max: Vec3,
+    },
+    /// The model must lie within a radius of one.
+    Ball {
+        radius: f32,
+    },
 }
 
 impl Model {

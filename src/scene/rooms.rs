@@ -16,6 +16,9 @@ pub const HEIGHT_M: f64 = 3.2;
 const DOOR_M: [f64; 2] = [1.6, 2.3];
 const EYE_M: f64 = 1.6;
 
+/// Pieces of wall reach this far into what they meet. A GPU leaves pinholes where they only touch.
+const JOINT_M: f64 = 0.06;
+
 const BLOCK: u32 = 0;
 const TABLE: u32 = 1;
 const WALLS: [[u8; 3]; 4] = [[232, 222, 204], [214, 168, 140], [176, 200, 214], [190, 208, 176]];
@@ -56,25 +59,33 @@ fn door(room: UVec2, axis: usize) -> DVec2 {
     room.as_dvec2() * PITCH_M + DVec2::AXES[axis] * (PITCH_M / 2.0 + shift_m)
 }
 
-/// Walls along x take the corners, so that no two pieces overlap.
+/// Walls along x take the corners.
 fn wall(room: UVec2, axis: usize, objects: &mut Vec<Object>) {
     let (corner, half_m) = (room.as_dvec2() * PITCH_M, WALL_M / 2.0);
     let (along, across) = (DVec2::AXES[axis], DVec2::AXES[1 - axis] * half_m);
-    let start_m = if axis == 0 { -half_m } else { half_m };
-    let end_m = PITCH_M + if axis == 0 && room.x == ROOMS - 1 { half_m } else { -half_m };
+    let start_m = if axis == 0 { -half_m - JOINT_M } else { half_m - JOINT_M };
+    let start_m = if axis == 0 && room.x > 0 { -JOINT_M } else { start_m };
+    let end_m = PITCH_M
+        + if axis == 1 {
+            JOINT_M - half_m
+        } else if room.x == ROOMS - 1 {
+            half_m + JOINT_M
+        } else {
+            JOINT_M
+        };
     let tint = WALLS[(room.x + 2 * room.y + axis as u32) as usize % WALLS.len()];
     let piece = |from_m: f64, to_m: f64, bottom_m: f64| {
         let (min, max) = (corner + along * from_m - across, corner + along * to_m + across);
-        block(min, max, [bottom_m, HEIGHT_M], tint)
+        block(min, max, [bottom_m, HEIGHT_M + JOINT_M], tint)
     };
     if room[1 - axis].is_multiple_of(ROOMS) {
-        return objects.push(piece(start_m, end_m, 0.0));
+        return objects.push(piece(start_m, end_m, -JOINT_M));
     }
     let middle_m = (door(room, axis) - corner)[axis];
     let (left_m, right_m) = (middle_m - DOOR_M[0] / 2.0, middle_m + DOOR_M[0] / 2.0);
-    objects.push(piece(start_m, left_m, 0.0));
-    objects.push(piece(left_m, right_m, DOOR_M[1]));
-    objects.push(piece(right_m, end_m, 0.0));
+    objects.push(piece(start_m, left_m, -JOINT_M));
+    objects.push(piece(left_m - JOINT_M, right_m + JOINT_M, DOOR_M[1]));
+    objects.push(piece(right_m, end_m, -JOINT_M));
 }
 
 /// A floor, a ceiling, and furniture in the corners, clear of the ways between doors.

@@ -1,6 +1,6 @@
 //! All the objects of a frame: those on a terrain, or those of a scene in its place.
 
-use super::{Mover, Object, World, scatter, spheres, town};
+use super::{Mover, Object, Solid, World, scatter, spheres, town};
 use crate::settings::Settings;
 use crate::terrain::Terrain;
 use crate::view::Aabb;
@@ -145,6 +145,16 @@ impl Stage {
         let half =
             Vec3A::new(half.x * cos + half.z * sin, half.y + give_m, half.x * sin + half.z * cos);
         Aabb { min: middle, max: middle }.grown(half + self.rounding_m)
+    }
+
+    /// The middle and the radius of a ball around a still object, if it is round.
+    pub fn ball(&self, id: u32) -> Option<(Vec3A, f32)> {
+        let object = &self.world.objects[id as usize];
+        let model = &self.world.models[object.model as usize];
+        let Some(Solid::Ball { .. }) = model.solid.filter(|_| self.ground.is_none()) else {
+            return None;
+        };
+        Some((object.place.as_vec3a(), object.scale_m.max_element() + 2.0 * self.rounding_m))
     }
 
     /// A mover's box at a place, whichever way it faces.

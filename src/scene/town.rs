@@ -26,12 +26,19 @@ pub fn town(seed: u32) -> World {
         let (scale_m, tint) = (Vec3::splat(PITCH_M as f32), [112, 114, 118]);
         objects.push(Object { place, scale_m, tint, ..Object::as_modelled(1) });
         for lot in 0..4 {
-            let corner = |bit: u32| STREET_M / 2.0 + f64::from(lot >> bit & 1) * side_m;
+            // Each stands back by its own amount, and reaches into its neighbours: a GPU leaves
+            // pinholes where walls only touch.
+            let back_m = 0.2 + 0.3 * f64::from(lot);
+            let width_m = (side_m - back_m + 0.3 + 0.05 * f64::from(lot)) as f32;
+            let corner = |bit: u32| match lot >> bit & 1 {
+                0 => STREET_M / 2.0 + back_m,
+                _ => PITCH_M - STREET_M / 2.0 - back_m - f64::from(width_m),
+            };
             let storeys = 3 + rng.u32(..4) * rng.u32(..4);
             let (tint, gap) = (WALLS[rng.u32(..5) as usize], rng.u32(..12) == 0);
             objects.extend((!gap).then_some(Object {
                 place: place + DVec3::new(corner(0), 0.0, corner(1)),
-                scale_m: Vec3::new(side_m as f32, 4.0 * storeys as f32, side_m as f32),
+                scale_m: Vec3::new(width_m, 4.0 * storeys as f32 + 0.2 * lot as f32, width_m),
                 tint,
                 ..Object::as_modelled(0)
             }));

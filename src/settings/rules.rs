@@ -139,7 +139,43 @@ const STREAMED_RULES: &[Rule] = &[
     },
 ];
 
+/// What needs more than WebGL2 has.
+const WEBGL_RULES: &[Rule] = &[
+    Rule {
+        key: "selection",
+        broken: |s| s.selection == Selection::Gpu,
+        reason: "needs compute shaders, which WebGL2 lacks",
+    },
+    Rule {
+        key: "culling",
+        broken: |s| s.culling == Culling::Hzb,
+        reason: "needs compute shaders, which WebGL2 lacks",
+    },
+    Rule {
+        key: "culling",
+        broken: |s| s.culling == Culling::Queries,
+        reason: "needs WebGPU, which can copy their answers without waiting",
+    },
+];
+
 impl Settings {
+    /// Whether they need more than the page's first module has.
+    pub fn needs_full(&self) -> bool {
+        let lean = matches!(
+            self.lod,
+            Algorithm::BruteForce | Algorithm::Geomipmap | Algorithm::GpuTerrain
+        ) && matches!(self.culling, Culling::None | Culling::Frustum | Culling::Horizon)
+            && (self.selection, self.surface) == (Selection::Cpu, Surface::Gpu)
+            && self.objects + self.movers == 0
+            && self.draws_terrain()
+            && !self.must_stream();
+        !lean || self.compared().is_ok_and(|right| right.is_some_and(|right| right.needs_full()))
+    }
+
+    pub fn check_on_webgl(&self) -> Result<(), SettingsError> {
+        self.check_by([WEBGL_RULES, &[]])
+    }
+
     /// Refuses a combination that cannot work.
     pub fn check(&self) -> Result<(), SettingsError> {
         self.check_for(self.must_stream())
@@ -147,9 +183,14 @@ impl Settings {
 
     /// The same, once it is known whether the terrain is streamed.
     pub fn check_for(&self, streamed: bool) -> Result<(), SettingsError> {
-        let mut rules = RULES.iter().chain(STREAMED_RULES.iter().filter(|_| streamed));
-        let Some(&Rule { key, reason, .. }) = rules.find(|rule| (rule.broken)(self)) else {
-            return self.compared()?.map_or(Ok(()), |right| right.check_for(streamed));
+        self.check_by([RULES, if streamed { STREAMED_RULES } else { &[] }])
+    }
+
+    fn check_by(&self, rules: [&[Rule]; 2]) -> Result<(), SettingsError> {
+        let Some(&Rule { key, reason, .. }) =
+            rules.into_iter().flatten().find(|rule| (rule.broken)(self))
+        else {
+            return self.compared()?.map_or(Ok(()), |right| right.check_by(rules));
         };
         let value = self.pairs().into_iter().find(|pair| pair.0 == key).unwrap_or_default().1;
         Err(SettingsError::Conflict { key, value, reason })

@@ -23,7 +23,7 @@ pub use info::{Info, rounded};
 pub use pager::{Now, Pager, Urgency};
 pub use presets::{PRESETS, Preset};
 
-use crate::formats::{self, FormatError, Ground, Meaning, Placement, Raster, Units, names};
+use crate::formats::{self, FormatError, Ground, Input, Meaning, Placement, Raster, Units, names};
 use crate::settings::{Method, Named, Settings};
 use crate::terrain::sheets::SupplyError;
 use crate::terrain::{Heights, HeightsError, synth};
@@ -166,9 +166,24 @@ pub fn open(
     settings: &Settings,
     progress: &mut dyn FnMut(f32),
 ) -> Result<Loaded, LoadError> {
-    let Contents { name, format, ground, drape } =
-        read(files, settings, &mut |done| progress(0.85 * done))?;
+    let contents = read(files, settings, &mut |done| progress(0.85 * done))?;
     progress(0.9);
+    hold(contents, settings).inspect(|_| progress(1.0))
+}
+
+/// The same for a preset's file, with none of the other formats' code.
+pub fn open_preset(File { name, bytes }: &File, settings: &Settings) -> Result<Loaded, LoadError> {
+    let input = Input { name, bytes, sidecars: Default::default(), settings };
+    let raster = formats::tiff::read(&input, &mut |_| {}).map_err(in_file(name))?;
+    let (format, ground) =
+        (raster.format, formats::interpret(raster, settings).map_err(in_file(name))?);
+    hold(Contents { name: name.clone(), format, ground, drape: None }, settings)
+}
+
+fn hold(
+    Contents { name, format, ground, drape }: Contents,
+    settings: &Settings,
+) -> Result<Loaded, LoadError> {
     let Ground { size, cell_m, samples, assumptions, .. } = ground;
     let mut heights = Heights::with_voids(size, cell_m, samples)
         .map_err(|problem| LoadError::Heights { name: name.clone(), problem })?;
@@ -178,6 +193,5 @@ pub fn open(
     let preset =
         PRESETS.iter().find(|preset| preset.name == settings.terrain && preset.file == name);
     let info = Info::new(format, &heights, assumptions, preset.map(|preset| preset.credit));
-    progress(1.0);
     Ok(Loaded { heights, info, drape })
 }

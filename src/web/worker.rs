@@ -1,18 +1,18 @@
 //! The wasm module in the page's workers: it reads or synthesises a terrain and prepares it, or
-//! makes the sheets of one that is streamed.
+//! makes the sheets of one that is streamed, or works on polygons.
 
 mod glue;
+mod polygons;
+mod prepared;
 mod task;
 
 use futures_util::future::{Either, LocalBoxFuture, select};
-use glue::{read_settings, to_js};
-use js_sys::{Array, Function, Object, Promise, Uint8Array, Uint32Array};
+use glue::{now, read_settings, words};
+use js_sys::{Array, Function, Promise, Uint8Array, Uint32Array};
 use ridgeline::source::fetch::{Failure, Fetch, Reply, Request};
 use ridgeline::source::stream::{self, Opened, Stream, Streamed};
-use ridgeline::source::{self, File, Loaded};
-use ridgeline::terrain::Terrain;
+use ridgeline::source::{self, File};
 use ridgeline::terrain::sheets::Order;
-use std::borrow::Cow;
 use std::pin::pin;
 use std::sync::Arc;
 use wasm_bindgen::prelude::*;
@@ -20,12 +20,6 @@ use wasm_bindgen_futures::JsFuture;
 
 fn main() {
     console_error_panic_hook::set_once();
-}
-
-#[wasm_bindgen]
-extern "C" {
-    #[wasm_bindgen(js_namespace = performance)]
-    fn now() -> f64;
 }
 
 #[wasm_bindgen(raw_module = "../viewer/ranges.js")]
@@ -153,40 +147,15 @@ async fn prepare(
     started: bool,
     report: &mut dyn FnMut(f32),
 ) -> Result<JsValue, JsValue> {
-    let arrays = |buffers: Vec<Cow<[u32]>>| {
-        buffers.iter().map(|words| Uint32Array::from(&**words)).collect::<Array>()
-    };
     report(1.0);
-    let start = now();
-    let (buffers, build_ms, info, drape, maker) = match opened {
-        Opened::Whole(Loaded { heights, info, drape }) => {
-            let terrain = Terrain::new(heights);
-            let build_ms = now() - start;
-            (arrays(terrain.buffers()), build_ms, info, drape, JsValue::UNDEFINED)
-        }
-        Opened::Streamed(mut streamed) => {
-            let buffers = match started {
-                true => arrays(streamed.start().await.map_err(JsError::from)?.buffers()),
-                false => Array::new(),
-            };
-            let Streamed { stream, info, drape, .. } = streamed;
-            (buffers, now() - start, info, drape, Maker(stream).into())
-        }
+    let (start, mut streamed) = match opened {
+        Opened::Whole(loaded) => return prepared::whole(loaded),
+        Opened::Streamed(streamed) => (now(), streamed),
     };
-    let drape = drape.map(|drape| {
-        object([("size", to_js(&drape.size)?), ("rgba", Uint8Array::from(&*drape.rgba).into())])
-    });
-    object([
-        ("buffers", buffers.into()),
-        ("info", to_js(&info)?),
-        ("assumptions", to_js(&info.assumptions)?),
-        ("drape", drape.transpose()?.into()),
-        ("build_ms", build_ms.into()),
-        ("maker", maker),
-    ])
-}
-
-fn object<const N: usize>(fields: [(&str, JsValue); N]) -> Result<JsValue, JsValue> {
-    let entries = fields.iter().map(|(key, value)| Array::of2(&(*key).into(), value));
-    Ok(Object::from_entries(&entries.collect::<Array>())?.into())
+    let buffers = match started {
+        true => words(&streamed.start().await.map_err(JsError::from)?.buffers()),
+        false => Array::new(),
+    };
+    let Streamed { stream, info, drape, .. } = streamed;
+    prepared::any(buffers, now() - start, (&info, drape), Maker(stream).into())
 }

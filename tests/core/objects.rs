@@ -186,7 +186,7 @@ fn objects_stand_on_the_drawn_ground_where_they_would() {
     let camera = scenes::camera(&mut Rng::with_seed(1), &terrain, 1.0, scenes::Stance::High);
     for lod in Algorithm::ALL {
         let base = settings(&format!(
-            "lod={} error=24 culling=frustum objects=1500 object_culling=frustum",
+            "lod={} error=24 culling=frustum objects=4000 object_culling=frustum",
             lod.name()
         ));
         let stage = Arc::new(Stage::of(&terrain, &base, None).unwrap());
@@ -204,7 +204,7 @@ fn objects_stand_on_the_drawn_ground_where_they_would() {
                 .map(|corners| corners.map(|corner| corner.place))
         });
         let triangles: Vec<[DVec3; 3]> = triangles.collect();
-        let (mut on_it, mut moved, shown) = (0, 0, staging.culler.shown.iter().step_by(7));
+        let (mut on_it, mut moved, shown) = (0, 0, staging.culler.shown.iter().step_by(2));
         for shown in shown.clone() {
             let foot = shown.object.place;
             let holds = |&[a, b, c]: &[DVec3; 3]| {

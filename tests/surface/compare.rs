@@ -43,6 +43,14 @@ impl Reference {
         Self { depths_m, smooth, width: width as usize }
     }
 
+    /// Also leaves out what is beside a discontinuity of the exact picture. A GPU snaps vertices,
+    /// and so can lose a sliver altogether.
+    #[cfg(feature = "cli")]
+    pub fn within(mut self, exact: &Self) -> Self {
+        self.smooth.iter_mut().zip(&exact.smooth).for_each(|(ours, theirs)| *ours &= theirs);
+        self
+    }
+
     /// The pixels whose depths differ, wherever they are.
     pub fn differences(&self, depths_m: &[f32]) -> Vec<usize> {
         assert_eq!(depths_m.len(), self.depths_m.len());

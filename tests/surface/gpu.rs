@@ -20,7 +20,7 @@ fn engine(pairs: &str) -> Engine {
     Engine::new(gpu, Target::FORMAT, || 0.0, Arc::new(terrain), &settings).unwrap()
 }
 
-fn check(engine: &mut Engine, camera: &Camera, what: &str) {
+fn check(engine: &mut Engine, camera: &Camera, exact: Option<Reference>, what: &str) {
     let base = engine.settings().clone();
     let mut depths_m = |surface| {
         engine.configure(&Settings { surface, ..base.clone() }).unwrap();
@@ -33,6 +33,7 @@ fn check(engine: &mut Engine, camera: &Camera, what: &str) {
     };
     let found: Vec<_> = methods().map(&mut depths_m).collect();
     let reference = Reference::new(camera.size, depths_m(base.surface), &[]);
+    let reference = exact.iter().fold(reference, Reference::within);
     for (method, depths_m) in methods().zip(found) {
         reference.check(&depths_m, &format!("{method:?} on {what}"));
     }
@@ -44,10 +45,11 @@ fn built_in_scenes_and_soups() {
     for name in ["cycle", "pierce", "glass", "rooms", "town", "spheres objects=700"] {
         engine.configure(&Settings::parse(format!("scene={name}").split(' ')).unwrap()).unwrap();
         let camera = Camera { pose: engine.flight().pose(0.0), fov: 60.0, size: [320, 240] };
-        check(&mut engine, &camera, name);
+        check(&mut engine, &camera, None, name);
     }
     for seed in 0..10 {
         let view = soup(seed, 60 + 10 * seed as usize);
+        let (exact, _) = crate::reference::cast(&view, seed % 2 == 1);
         let models = vec![Model { triangles: view.triangles, solid: None }];
         let world = World { models, objects: vec![Object::as_modelled(0)], ..scene::cycle() };
         let settings =
@@ -55,7 +57,7 @@ fn built_in_scenes_and_soups() {
         engine
             .configure_with(&settings, Files { scene: Some(Arc::new(world)), baked: None })
             .unwrap();
-        check(&mut engine, &view.camera, &format!("soup {seed}"));
+        check(&mut engine, &view.camera, Some(exact), &format!("soup {seed}"));
     }
 }
 
@@ -68,7 +70,7 @@ fn terrain_with_objects_and_a_ragged_edge() {
             fov: 60.0,
             size: SIZE.map(|side| 2 * side),
         };
-        check(&mut engine, &camera, &format!("terrain at {seconds} s"));
+        check(&mut engine, &camera, None, &format!("terrain at {seconds} s"));
     }
 }
 

@@ -12,6 +12,7 @@
 use super::items::{self, HISTORY_BITS, Items};
 use super::pyramid::{Builder, Level, MOST_LEVELS, Pyramid};
 use super::{READ, UNIFORM, WRITE, kernels};
+use crate::edition::{Full, full};
 use crate::render::Gpu;
 use crate::render::batches::Batches;
 use crate::render::gpu::Growing;
@@ -31,6 +32,7 @@ struct Frame {
 }
 
 pub struct Hzb {
+    _full: Full,
     pub items: Items,
     builder: Builder,
     pyramid: Option<Pyramid>,
@@ -52,6 +54,7 @@ impl Hzb {
         let source =
             [&Self::test_source(), &items::source(), include_str!("../../../shaders/hzb.wgsl")];
         Self {
+            _full: full(),
             items: Items::new(gpu),
             builder: Builder::new(gpu),
             pyramid: None,

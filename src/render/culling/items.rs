@@ -1,6 +1,7 @@
 //! The buffers that GPU selection and culling share, as `shaders/items.wgsl` lays them out.
 
 use crate::cull::Prism;
+use crate::edition::{Full, full};
 use crate::render::batches::Batches;
 use crate::render::gpu::Growing;
 use crate::render::grids::Instance;
@@ -160,6 +161,7 @@ impl Items {
     pub fn tally(&self, gpu: &Gpu, encoder: &mut wgpu::CommandEncoder, listed: bool) -> Tally {
         let item_bytes = u64::from(self.capacity.max(1)) * size_of::<Item>() as u64;
         Tally {
+            _full: full(),
             counts: Readback::of_buffer(gpu, encoder, &self.counts.buffer, self.call_offset(2, 0)),
             items: listed
                 .then(|| Readback::of_buffer(gpu, encoder, &self.items.buffer, item_bytes)),
@@ -170,6 +172,7 @@ impl Items {
 
 /// What the GPU drew, on its way back. No frame waits for it.
 pub struct Tally {
+    _full: Full,
     counts: Readback,
     items: Option<Readback>,
     triangles: Vec<u32>,

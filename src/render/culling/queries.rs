@@ -11,6 +11,7 @@
 
 use super::{PRISM, items};
 use crate::cull::Prism;
+use crate::edition::{Full, full};
 use crate::lod::Patch;
 use crate::render::gpu::Growing;
 use crate::render::pipelines::{Depth, GLOBALS, Pipelines, Recipe};
@@ -40,6 +41,7 @@ struct Round {
 }
 
 pub struct Queries {
+    _full: Full,
     set: wgpu::QuerySet,
     resolved: wgpu::Buffer,
     prisms: Growing,
@@ -61,6 +63,7 @@ impl Queries {
             count: MOST_QUERIES as u32,
         };
         Self {
+            _full: full(),
             set: gpu.device.create_query_set(&set),
             resolved: gpu.buffer(
                 8 * MOST_QUERIES as u64,

@@ -5,6 +5,7 @@
 
 use super::items::{self, Counted, Counts, Item, Items};
 use super::{READ, UNIFORM, WRITE, kernels};
+use crate::edition::{Full, full};
 use crate::lod::{Blend, GpuTerrain, Grid, Patch, Pattern, Shape, Sides, Sight, tile_level};
 use crate::render::batches::{Batch, Batcher, Batches};
 use crate::render::gpu::Growing;
@@ -43,6 +44,7 @@ struct Choice {
 }
 
 pub struct Selector {
+    _full: Full,
     made_for: Settings,
     globals: wgpu::BindGroup,
     layout: wgpu::BindGroupLayout,
@@ -100,6 +102,7 @@ impl Selector {
         let source =
             [&constant, GLOBALS, &items::source(), include_str!("../../../shaders/select.wgsl")];
         Ok(Self {
+            _full: full(),
             made_for: settings.clone(),
             globals: gpu.bind(&globals_layout, &[globals.as_entire_binding()]),
             kernels: kernels(

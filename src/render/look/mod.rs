@@ -159,7 +159,8 @@ impl Shading {
             self.make_relief(parts, encoder, (scene, sitting), &groups);
         }
         let textures = [&sitting.marks, &self.relief.view, &self.grain].map(TextureView);
-        let textures = [&textures[..], &self.repeating.each_ref().map(Sampler)].concat();
+        let textures =
+            [&textures[..], &self.repeating.each_ref().map(Sampler), &textures[2..]].concat();
         let mut pass =
             Pass { clear: true, depth: Some((depth, false)), ..Pass::on(&sitting.shaded) }
                 .begin(encoder, &groups);

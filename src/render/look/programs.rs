@@ -95,6 +95,7 @@ impl Programs {
                 texture(smooth, D2),
                 sampler,
                 sampler,
+                texture(smooth, D2),
             ]),
             layout(&[texture(smooth, D2)]),
         ];

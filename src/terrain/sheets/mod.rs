@@ -18,6 +18,7 @@ pub use supply::{Delivery, Opening, Order, Supplier, SupplyError};
 pub use window::{APRON, Quarter, SIDE, Window};
 
 use super::{Node, Slab};
+use crate::edition::{Full, full};
 use glam::Vec4;
 use rustc_hash::FxHashMap;
 use std::sync::Arc;
@@ -49,6 +50,7 @@ struct Held {
 /// A clone shares the sheets, and goes its own way from then on.
 #[derive(Clone)]
 pub struct Sheets {
+    _full: Full,
     opening: Opening,
     supplier: Arc<dyn Supplier>,
     held: FxHashMap<Node, Held>,
@@ -64,7 +66,8 @@ impl Sheets {
         let coarsest = opening.sheets[0].level();
         let top = Node { level: coarsest + BLOCK_LEVEL, at: [0, 0] };
         let (first, held) = (opening.sheets.clone(), FxHashMap::default());
-        let mut sheets = Self { opening, supplier, held, top, coarsest, tallest_m: [0.0; 32] };
+        let mut sheets =
+            Self { _full: full(), opening, supplier, held, top, coarsest, tallest_m: [0.0; 32] };
         first.into_iter().for_each(|sheet| sheets.insert(sheet));
         sheets
     }

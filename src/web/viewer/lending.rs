@@ -1,20 +1,48 @@
-//! What the laboratory borrows from the viewer, and the flights that it hands back.
+//! What another module, the laboratory or a benchmark borrows from a renderer.
 
-use crate::drawing::read_flight;
-use crate::glue::to_js;
+use crate::borrowed::read_flight;
+use crate::glue::{now, read_view, to_js, words};
 use crate::renderer::{Renderer, Scene};
-use js_sys::Uint32Array;
+use ridgeline::engine::{Staging, Stats, Visibility};
 use ridgeline::lab::recording::Recording;
-use ridgeline::terrain::Flight;
+use ridgeline::scene::Stage;
+use std::sync::Arc;
 use wasm_bindgen::prelude::*;
 
 #[wasm_bindgen]
 impl Renderer {
     /// The terrain, packed for another module.
     #[wasm_bindgen(js_name = terrainBuffers)]
-    pub fn terrain_buffers(&mut self) -> Result<Vec<Uint32Array>, JsError> {
-        let buffers = self.scene()?.engine.terrain().buffers();
-        Ok(buffers.iter().map(|buffer| Uint32Array::from(&**buffer)).collect())
+    pub fn terrain_buffers(&mut self) -> Result<js_sys::Array, JsError> {
+        Ok(words(&self.scene()?.engine.terrain().buffers()))
+    }
+
+    /// Selects and culls for each nine numbers of `views` without drawing, and gives the mean stats
+    /// of all but the first few.
+    #[wasm_bindgen(js_name = timeVisibility)]
+    pub fn time_visibility(&mut self, views: &[f64], skipped: usize) -> Result<JsValue, JsError> {
+        let engine = &self.scene()?.engine;
+        let (terrain, settings) = (engine.terrain(), engine.settings());
+        let mut visibility = Visibility::new(terrain.clone(), settings, now);
+        let stage = cfg!(feature = "studio").then(|| Stage::of(terrain, settings, engine.files().scene.as_ref()));
+        let mut staging = stage.flatten().map(|stage| Staging::new(Arc::new(stage), settings));
+        let (mut mean, count) = (Stats::default(), (views.len() / 9).saturating_sub(skipped).max(1));
+        for (index, view) in views.chunks(9).enumerate() {
+            let (camera, seconds) = read_view(view, settings)?;
+            let (sight, mut stats) = (visibility.run(&camera), visibility.stats());
+            if let Some(staging) = &mut staging {
+                staging.run(&visibility, &sight, seconds);
+                stats.staged(staging);
+            }
+            if index >= skipped {
+                mean.select_ms += stats.select_ms / count as f64;
+                mean.cull_ms += stats.cull_ms / count as f64;
+                mean.triangles += stats.triangles;
+            }
+            (mean.prepare_ms, mean.objects) = (stats.prepare_ms, stats.objects);
+        }
+        mean.triangles /= count as u64;
+        to_js(&mean)
     }
 
     /// The flight, as its file holds it.
@@ -28,7 +56,7 @@ impl Renderer {
     pub fn set_recording(&mut self, recording: JsValue) -> Result<(), JsError> {
         let Scene { engine, flight } = self.scene()?;
         *flight = match recording.is_undefined() {
-            true => Flight::over(engine.terrain(), engine.settings().exaggeration),
+            true => engine.flight(),
             false => read_flight(recording)?,
         };
         Ok(())

@@ -1,14 +1,16 @@
 //! The engine, drawing into a canvas.
 
-use crate::drawing::{Supply, now, read_pose, read_terrain, request_gpu};
-use crate::glue::{read_settings, to_js};
+use crate::borrowed::{Supply, read_terrain};
+use crate::device;
+use crate::glue::{now, object, read_settings, read_view, to_js};
 use js_sys::{Promise, Uint32Array};
-use ridgeline::engine::{Engine, Stats, Visibility};
+use ridgeline::engine::{Engine, EngineError, Files, Frame};
 use ridgeline::lod::DrawList;
 use ridgeline::render::Gpu;
-use ridgeline::settings::Pose;
-use ridgeline::terrain::{Area, Flight};
+use ridgeline::settings::{Pose, Settings};
+use ridgeline::terrain::{Area, Flight, Terrain};
 use ridgeline::view::Camera;
+use std::sync::Arc;
 use wasm_bindgen::prelude::*;
 use web_sys::HtmlCanvasElement;
 use wgpu::CurrentSurfaceTexture::{Suboptimal, Success};
@@ -20,6 +22,11 @@ pub struct Renderer {
     surface: wgpu::Surface<'static>,
     config: wgpu::SurfaceConfiguration,
     scene: Option<Scene>,
+    /// One that is yet to take its place.
+    next: Option<Scene>,
+    /// For the next settings.
+    #[wasm_bindgen(skip)]
+    pub files: Files,
 }
 
 pub struct Scene {
@@ -31,18 +38,61 @@ impl Renderer {
     pub fn scene(&mut self) -> Result<&mut Scene, JsError> {
         scene(&mut self.scene)
     }
+
+    fn stage_on(&self, terrain: Arc<Terrain>, settings: &Settings) -> Result<Scene, JsError> {
+        let engine = Engine::with_files(self.gpu.clone(), self.config.format, now, (terrain, self.files.clone()), settings)?;
+        Ok(Scene { flight: engine.flight(), engine })
+    }
+
+    /// A view's camera. The movers go to its time.
+    pub fn camera(&mut self, view: &[f64]) -> Result<Camera, JsError> {
+        let engine = &mut self.scene()?.engine;
+        let (camera, seconds) = read_view(view, engine.settings())?;
+        engine.set_time(seconds);
+        Ok(camera)
+    }
+
+    /// Shows in the canvas what `draw` draws.
+    pub fn present(
+        &mut self,
+        &Camera { size: [width, height], .. }: &Camera,
+        draw: impl FnOnce(&mut Engine, &wgpu::TextureView) -> Result<Frame, EngineError>,
+    ) -> Result<Frame, JsError> {
+        self.gpu.check_size([width, height])?;
+        if [self.config.width, self.config.height] != [width, height] {
+            (self.config.width, self.config.height) = (width, height);
+            self.surface.configure(&self.gpu.device, &self.config);
+        }
+        let (Success(picture) | Suboptimal(picture)) = self.surface.get_current_texture() else {
+            return Err(JsError::new("the browser gave the canvas no picture to draw into"));
+        };
+        let frame = draw(&mut self.scene()?.engine, &picture.texture.create_view(&Default::default()))?;
+        self.gpu.queue.present(picture);
+        Ok(frame)
+    }
+}
+
+impl Drop for Renderer {
+    fn drop(&mut self) {
+        (self.scene, self.next) = (None, None);
+        self.gpu.device.destroy();
+    }
 }
 
 #[wasm_bindgen]
 impl Renderer {
     pub async fn open(canvas: HtmlCanvasElement) -> Result<Renderer, JsError> {
-        let instance = wgpu::Instance::new(wgpu::InstanceDescriptor::new_without_display_handle());
-        let surface = instance.create_surface(wgpu::SurfaceTarget::Canvas(canvas))?;
-        let gpu = request_gpu(&instance, Some(&surface)).await?;
-        let config = surface
+        let (gpu, surface) = device::open(canvas).await?;
+        let mut config = surface
             .get_default_config(&gpu.adapter, 0, 0)
             .ok_or_else(|| JsError::new("this GPU cannot draw into a canvas"))?;
-        Ok(Self { gpu, surface, config, scene: None })
+        config.format = config.format.remove_srgb_suffix();
+        Ok(Self { gpu, surface, config, scene: None, next: None, files: Files::default() })
+    }
+
+    /// The `GPUDevice`, unless this is WebGL2.
+    pub fn device(&self) -> JsValue {
+        self.gpu.device.as_webgpu().map_or(JsValue::UNDEFINED, |device| JsValue::clone(device.as_ref()))
     }
 
     /// The most pixels that a side of the picture can have.
@@ -51,36 +101,33 @@ impl Renderer {
         self.gpu.longest_side()
     }
 
-    /// Takes a terrain as the worker packed it. On an error the scene stays as it was.
-    #[wasm_bindgen(js_name = setTerrain)]
-    pub fn set_terrain(
+    /// Makes a scene of a terrain as the worker packed it, for [`Self::adopt`].
+    #[wasm_bindgen(js_name = offerTerrain)]
+    pub fn offer_terrain(
         &mut self,
         buffers: Vec<Uint32Array>,
         supply: Option<Supply>,
         build_ms: f64,
         settings: Vec<String>,
     ) -> Result<(), JsError> {
-        let settings = read_settings(settings)?;
-        let terrain = read_terrain(&buffers, supply)?;
-        let flight = Flight::over(&terrain, settings.exaggeration);
-        let mut engine =
-            Engine::new(self.gpu.clone(), self.config.format, now, terrain, &settings)?;
-        engine.set_build_ms(build_ms);
-        self.scene = Some(Scene { engine, flight });
+        let next = self.stage_on(read_terrain(&buffers, supply)?, &read_settings(settings)?)?;
+        self.next.insert(next).engine.set_build_ms(build_ms);
         Ok(())
     }
 
-    /// Takes the terrain that another renderer has, without a copy of its heights.
-    #[wasm_bindgen(js_name = shareTerrain)]
-    pub fn share_terrain(
-        &mut self,
-        other: &mut Renderer,
-        settings: Vec<String>,
-    ) -> Result<(), JsError> {
-        let Scene { engine, flight } = scene(&mut other.scene)?;
-        let (terrain, settings) = (engine.terrain().clone(), read_settings(settings)?);
-        let engine = Engine::new(self.gpu.clone(), self.config.format, now, terrain, &settings)?;
-        self.scene = Some(Scene { engine, flight: flight.clone() });
+    /// Takes the scene that was offered in place of the present one, or drops it.
+    pub fn adopt(&mut self, taken: bool) {
+        self.scene = self.next.take().filter(|_| taken).or(self.scene.take());
+    }
+
+    /// Takes the files that another renderer has, and if asked its terrain, without a copy.
+    pub fn share(&mut self, other: &mut Renderer, terrain: bool, settings: Vec<String>) -> Result<(), JsError> {
+        let engine = &other.scene()?.engine;
+        self.files = engine.files().clone();
+        if !terrain {
+            return self.configure(settings);
+        }
+        self.scene = Some(self.stage_on(engine.terrain().clone(), &read_settings(settings)?)?);
         Ok(())
     }
 
@@ -94,10 +141,14 @@ impl Renderer {
     pub fn configure(&mut self, settings: Vec<String>) -> Result<(), JsError> {
         let (Scene { engine, flight }, settings) =
             (scene(&mut self.scene)?, read_settings(settings)?);
-        let exaggeration = engine.settings().exaggeration;
-        engine.configure(&settings)?;
-        if settings.exaggeration != exaggeration {
-            *flight = Flight::over(engine.terrain(), settings.exaggeration);
+        let path = |engine: &Engine| {
+            let Settings { exaggeration, scene, .. } = engine.settings();
+            (*exaggeration, scene.clone(), engine.files().scene.as_ref().map(Arc::as_ptr))
+        };
+        let before = path(engine);
+        engine.configure_with(&settings, self.files.clone())?;
+        if path(engine) != before {
+            *flight = engine.flight();
         }
         Ok(())
     }
@@ -108,66 +159,18 @@ impl Renderer {
     }
 
     /// Takes a brief turn at streaming for this view, and gives `{changed, pending, problem}`.
-    pub fn stream(&mut self, pose: &[f64], width: u32, height: u32) -> Result<JsValue, JsError> {
-        let engine = &mut scene(&mut self.scene)?.engine;
-        let camera =
-            Camera { pose: read_pose(pose)?, fov: engine.settings().fov, size: [width, height] };
-        to_js(&engine.stream(&camera))
+    pub fn stream(&mut self, view: &[f64]) -> Result<JsValue, JsError> {
+        let camera = self.camera(view)?;
+        to_js(&self.scene()?.engine.stream(&camera))
     }
 
-    /// Submits a frame from `x, y, z, yaw, pitch, roll`. The promise gives its stats when the GPU
-    /// has finished, and with the `map` setting its `fates` too.
-    pub fn draw(&mut self, pose: &[f64], width: u32, height: u32) -> Result<Promise, JsError> {
-        let pose = read_pose(pose)?;
-        if [self.config.width, self.config.height] != [width, height] {
-            (self.config.width, self.config.height) = (width, height);
-            self.surface.configure(&self.gpu.device, &self.config);
-        }
-        let (Success(picture) | Suboptimal(picture)) = self.surface.get_current_texture() else {
-            return Err(JsError::new("the browser gave the canvas no picture to draw into"));
-        };
-        let scene = scene(&mut self.scene)?;
-        let camera = Camera { pose, fov: scene.engine.settings().fov, size: [width, height] };
-        let frame =
-            scene.engine.draw(&camera, &picture.texture.create_view(&Default::default()))?;
-        self.gpu.queue.present(picture);
-        let invented =
-            scene.engine.terrain().sheets().map_or(0, |sheets| sheets.opening().invented);
-        Ok(wasm_bindgen_futures::future_to_promise(async move {
-            let (stats, list) = frame.finish_listed().await.map_err(JsError::from)?;
-            let stats = to_js(&stats)?;
-            if let Some(list) = list {
-                js_sys::Reflect::set(&stats, &"fates".into(), &fates(&list, invented))?;
-            }
-            Ok(stats)
-        }))
-    }
-
-    /// Selects and culls for each six numbers of `poses` without drawing, and gives the mean stats.
-    #[wasm_bindgen(js_name = timeVisibility)]
-    pub fn time_visibility(
-        &mut self,
-        poses: &[f64],
-        width: u32,
-        height: u32,
-    ) -> Result<JsValue, JsError> {
-        let engine = &scene(&mut self.scene)?.engine;
-        let mut visibility = Visibility::new(engine.terrain().clone(), engine.settings(), now);
-        let (poses, mut mean) = (poses.as_chunks::<6>().0, Stats::default());
-        for pose in poses {
-            visibility.run(&Camera {
-                pose: read_pose(pose)?,
-                fov: engine.settings().fov,
-                size: [width, height],
-            });
-            let stats = visibility.stats();
-            mean.select_ms += stats.select_ms / poses.len() as f64;
-            mean.cull_ms += stats.cull_ms / poses.len() as f64;
-            mean.prepare_ms = stats.prepare_ms;
-            mean.triangles += stats.triangles;
-        }
-        mean.triangles /= poses.len().max(1) as u64;
-        to_js(&mean)
+    /// Submits a frame for `x, y, z, yaw, pitch, roll, width, height, seconds`. The promise gives
+    /// `{stats, fates}` when the GPU has finished, the second only with the `map` setting.
+    pub fn draw(&mut self, view: &[f64]) -> Result<Promise, JsError> {
+        let camera = self.camera(view)?;
+        let frame = self.present(&camera, |engine, target| engine.draw_on_gpu(&camera, target))?;
+        let sheets = self.scene()?.engine.terrain().sheets();
+        Ok(report(frame, sheets.map_or(0, |sheets| sheets.opening().invented)))
     }
 
     /// False while drawing the same view again would change the picture.
@@ -191,6 +194,13 @@ impl Renderer {
 
 fn scene(scene: &mut Option<Scene>) -> Result<&mut Scene, JsError> {
     scene.as_mut().ok_or_else(|| JsError::new("there is no terrain yet"))
+}
+
+pub fn report(frame: Frame, invented: u32) -> Promise {
+    wasm_bindgen_futures::future_to_promise(async move {
+        let (stats, list) = frame.finish_listed().await.map_err(JsError::from)?;
+        object([("stats", to_js(&stats)?), ("fates", list.map(|list| fates(&list, invented)).into())])
+    })
 }
 
 /// What was drawn, what was hidden and what was outside the frustum: for each, the west, north, east

@@ -31,15 +31,23 @@ pub fn complete(settings: Vec<String>) -> Result<JsValue, JsError> {
 
 /// If the settings do not go together: the key that should yield, and the reason.
 #[wasm_bindgen]
-pub fn conflict(settings: Vec<String>, streamed: bool) -> Result<Option<Vec<String>>, JsError> {
+pub fn conflict(settings: Vec<String>, streamed: bool, webgl: bool) -> Result<Option<Vec<String>>, JsError> {
     let settings = read_settings(settings)?;
-    match settings.check_for(streamed || settings.must_stream()) {
+    let on_tier = if webgl { settings.check_on_webgl() } else { Ok(()) };
+    match on_tier.and_then(|()| settings.check_for(streamed || settings.must_stream())) {
         Ok(()) => Ok(None),
         Err(error @ SettingsError::Conflict { key, .. }) => {
             Ok(Some(vec![key.into(), error.to_string()]))
         }
         Err(error) => Err(error.into()),
     }
+}
+
+/// What must be at hand for them: `[the full module, an OBJ file, [a bake, whether it is shipped]]`.
+#[wasm_bindgen]
+pub fn needs(settings: Vec<String>) -> Result<JsValue, JsError> {
+    let settings = read_settings(settings)?;
+    to_js(&(settings.needs_full(), settings.scene_file(), settings.bake_file()))
 }
 
 /// Whether both give the same heights.

@@ -177,7 +177,8 @@ impl Grid {
             in_view && shade.may_show_box(face, slice, &near.grown(Vec3A::Y * slack_m))
         };
         for tenant in self.tenants.of(column) {
-            if !chosen.has(tenant.id)
+            if !tenant.layers.is_empty()
+                && !chosen.has(tenant.id)
                 && is_open(tenant.layers)
                 && may_show(&stage.boxes[tenant.id as usize])
             {

@@ -154,18 +154,15 @@ impl Solids {
         let under = self.founded && around_eye.min.y < stage.bounds.min.y + 4.0 * stage.rounding_m;
         self.clearance_m = if under { f32::MAX } else { clearance_m(stage, outlook) };
         for id in near {
-            let (bounds, model) =
-                (&stage.boxes[id as usize], stage.world.objects[id as usize].model);
-            let (object, eye) =
-                (&stage.world.objects[id as usize], around_eye.min.midpoint(around_eye.max));
-            let inside = match stage.world.models[model as usize].solid {
-                None => false,
-                Some(Solid::Ball { .. }) if stage.ground.is_none() => {
-                    let reach_m = (bounds.max - bounds.min).max_element() * 0.55
-                        + around_eye.max.distance(eye);
-                    object.place.as_vec3a().distance(eye) < reach_m
+            let (bounds, object) = (&stage.boxes[id as usize], &stage.world.objects[id as usize]);
+            let inside = match stage.ball(id) {
+                Some((middle, radius_m)) => {
+                    around_eye.from(middle.as_dvec3()).nearest_m() < radius_m
                 }
-                Some(_) => bounds.meets(around_eye),
+                None => {
+                    stage.world.models[object.model as usize].solid.is_some()
+                        && bounds.meets(around_eye)
+                }
             };
             for (x, z) in self.cells.block(bounds).columns().filter(|_| inside) {
                 let column = self.cells.column(x, z);

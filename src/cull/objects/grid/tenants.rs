@@ -2,6 +2,8 @@
 
 use super::super::cells::{Block, Cells};
 use crate::scene::Stage;
+use crate::view::Aabb;
+use glam::{UVec3, Vec3A};
 
 /// A run of a column's cells, both ends included.
 #[derive(Clone, Copy, PartialEq)]
@@ -52,6 +54,15 @@ pub struct Tenants {
     slices: [Vec<Layers>; 2],
 }
 
+/// The cells of a column that a ball touches.
+fn chord(cells: Cells, (middle, radius_m): (Vec3A, f32), (x, z): (u32, u32)) -> Layers {
+    let column = cells.bounds(Block { first: UVec3::new(x, 0, z), last: UVec3::new(x, 0, z) });
+    let left = radius_m * radius_m
+        - (middle.clamp(column.min, column.max) - middle).with_y(0.0).length_squared();
+    let within = Aabb { min: middle, max: middle }.grown(Vec3A::Y * left.max(0.0).sqrt());
+    if left < 0.0 { Layers::NONE } else { Layers::of_block(cells.block(&within)) }
+}
+
 impl Tenants {
     pub fn new(stage: &Stage, cells: Cells) -> Self {
         let mut starts = vec![0; cells.columns() + 1];
@@ -67,9 +78,11 @@ impl Tenants {
         let mut slices =
             [cells.count.x, cells.count.z].map(|count| vec![Layers::NONE; count as usize]);
         for (id, bounds) in (0..).zip(&stage.boxes) {
-            let block = cells.block(bounds);
+            let (block, ball) = (cells.block(bounds), stage.ball(id));
             for (x, z) in block.columns() {
-                let (column, layers) = (cells.column(x, z), Layers::of_block(block));
+                let layers =
+                    ball.map_or(Layers::of_block(block), |ball| chord(cells, ball, (x, z)));
+                let column = cells.column(x, z);
                 starts[column] -= 1;
                 tenants[starts[column] as usize] = Tenant { id, layers };
                 let [across_x, across_z] = &mut slices;

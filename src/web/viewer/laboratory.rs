@@ -1,16 +1,14 @@
-//! The laboratory's wasm module, fetched on first use so that the viewer's stays small. It has a
-//! device and engines of its own, and leaves the viewer's as they are.
+//! The laboratory. It has a device and engines of its own, and leaves the viewer's as they are.
 
-mod drawing;
-mod glue;
-mod task;
-
-use drawing::{Supply, now, read_flight, read_pose, read_terrain, request_gpu};
-use glue::{read_settings, to_js};
+use crate::borrowed::read_terrain;
+use crate::device;
+use crate::glue::{now, read_settings, read_view, to_js};
+use crate::renderer::{Renderer, Scene};
 use js_sys::{Array, Promise, Uint8Array, Uint32Array};
-use ridgeline::engine::{Engine, Target};
+use ridgeline::engine::{Engine, Files, Target};
 use ridgeline::lab::audit::{self, Auditor};
 use ridgeline::lab::bench::{self, Adapter, Bench, Experiment, Ground, Protocol};
+use ridgeline::lab::studies::{STUDIES, Study};
 use ridgeline::lab::{Host, LabError};
 use ridgeline::render::Gpu;
 use ridgeline::settings::Settings;
@@ -19,10 +17,7 @@ use ridgeline::view::Camera;
 use std::sync::Arc;
 use wasm_bindgen::prelude::*;
 use wasm_bindgen_futures::JsFuture;
-
-fn main() {
-    console_error_panic_hook::set_once();
-}
+use web_sys::HtmlCanvasElement;
 
 #[wasm_bindgen]
 extern "C" {
@@ -50,10 +45,11 @@ impl Host for Watcher {
     }
 }
 
-/// The experiments, the terrain that they crop, the thesis's settings and the heat map's colours.
+/// The experiments, the terrain that they crop, the thesis's settings, the heat map's colours, and
+/// the studies.
 #[wasm_bindgen]
 pub fn catalogue() -> Result<JsValue, JsError> {
-    to_js(&(bench::EXPERIMENTS, bench::CROPPED, bench::THESIS_SETTINGS, audit::PALETTE))
+    to_js(&(bench::EXPERIMENTS, bench::CROPPED, bench::THESIS_SETTINGS, audit::PALETTE, STUDIES))
 }
 
 /// The viewer's scene as it was at one moment, for one piece of work.
@@ -62,7 +58,10 @@ pub struct Laboratory {
     gpu: Gpu,
     terrain: Arc<Terrain>,
     settings: Settings,
+    files: Files,
     flight: Flight,
+    /// Whether that is the scene's own, and not one that was recorded.
+    own_flight: bool,
     crops: Vec<Ground>,
 }
 
@@ -73,37 +72,30 @@ impl Drop for Laboratory {
 }
 
 impl Laboratory {
-    fn engine(&self, pose: &[f64]) -> Result<(Engine, Camera), JsError> {
-        let (gpu, terrain, settings) = (self.gpu.clone(), self.terrain.clone(), &self.settings);
-        let size = settings.size.unwrap_or(Camera::DEFAULT_SIZE);
-        let camera = Camera { pose: read_pose(pose)?, fov: settings.fov, size };
-        Ok((Engine::new(gpu, Target::FORMAT, now, terrain, settings)?, camera))
+    fn engine(&self) -> Result<Engine, JsError> {
+        let parts = (self.terrain.clone(), self.files.clone());
+        Ok(Engine::with_files(self.gpu.clone(), Target::FORMAT, now, parts, &self.settings)?)
     }
 }
 
 #[wasm_bindgen]
 impl Laboratory {
-    /// Takes the viewer's terrain as it packs it, its settings with a `size`, and its flight.
-    pub async fn open(
-        buffers: Vec<Uint32Array>,
-        supply: Option<Supply>,
-        settings: Vec<String>,
-        recording: JsValue,
-    ) -> Result<Laboratory, JsError> {
-        let instance = wgpu::Instance::new(wgpu::InstanceDescriptor::new_without_display_handle());
-        Ok(Self {
-            gpu: request_gpu(&instance, None).await?,
-            terrain: read_terrain(&buffers, supply)?,
-            settings: read_settings(settings)?,
-            flight: read_flight(recording)?,
-            crops: Vec::new(),
-        })
+    /// Takes the viewer's scene, with these settings. WebGL2 needs a canvas, though nothing shows in it.
+    pub fn open(viewer: &mut Renderer, canvas: HtmlCanvasElement, settings: Vec<String>) -> Result<Promise, JsError> {
+        let (Scene { engine, flight }, settings) = (viewer.scene()?, read_settings(settings)?);
+        let (terrain, files, flight) = (engine.terrain().clone(), engine.files().clone(), flight.clone());
+        let own_flight = flight == engine.flight();
+        Ok(wasm_bindgen_futures::future_to_promise(async move {
+            let gpu = device::open(canvas).await?.0;
+            Ok(Self { gpu, terrain, files, settings, flight, own_flight, crops: Vec::new() }.into())
+        }))
     }
 
     /// Gives the figures, and the heat map in RGBA.
     #[wasm_bindgen(js_name = auditView)]
-    pub async fn audit_view(&self, pose: Vec<f64>, mut host: Watcher) -> Result<Array, JsError> {
-        let (mut engine, camera) = self.engine(&pose)?;
+    pub async fn audit_view(&self, view: Vec<f64>, mut host: Watcher) -> Result<Array, JsError> {
+        let (mut engine, (camera, seconds)) = (self.engine()?, read_view(&view, &self.settings)?);
+        engine.set_time(seconds);
         let found = Auditor::new(&engine).still(&mut engine, &camera, &mut host).await?;
         let map = Uint8Array::from(&found.heat_map(self.settings.error)[..]);
         Ok(Array::of2(&to_js(&found.figures)?, &map))
@@ -111,7 +103,8 @@ impl Laboratory {
 
     #[wasm_bindgen(js_name = auditFlight)]
     pub async fn audit_flight(&self, mut host: Watcher) -> Result<JsValue, JsError> {
-        let (mut engine, camera) = self.engine(&[0.0; 6])?;
+        let (mut engine, size) = (self.engine()?, self.settings.size.unwrap_or(Camera::DEFAULT_SIZE));
+        let camera = Camera { pose: Default::default(), fov: self.settings.fov, size };
         to_js(
             &audit::flight(
                 &mut engine,
@@ -135,6 +128,13 @@ impl Laboratory {
         Ok(())
     }
 
+    /// Gives the findings, and their CSV.
+    pub async fn study(&self, name: String, mut host: Watcher) -> Result<Array, JsError> {
+        let study = Study::named(&name).ok_or_else(|| JsError::new("there is no such study"))?;
+        let findings = study.run(now, &mut host).await?;
+        Ok(Array::of2(&to_js(&findings)?, &findings.csv().into()))
+    }
+
     /// Gives the report, and the CSV of its samples and of its summary. A browser tells wgpu next
     /// to nothing about its adapter, so the page names it.
     pub async fn run(
@@ -151,10 +151,9 @@ impl Laboratory {
         let (gpu, settings) = (self.gpu.clone(), self.settings.clone());
         let own = [Ground::new(&settings, self.terrain.clone())];
         let grounds = if self.crops.is_empty() { &own[..] } else { &self.crops };
-        let given = self.flight != Flight::over(&self.terrain, settings.exaggeration);
-        let flight = (given && self.crops.is_empty()).then(|| self.flight.clone());
-        let adapter = Adapter { name: adapter_name, backend: "webgpu".into(), software };
-        let bench = Bench { gpu, adapter, clock: now, settings, protocol, flight, one_algorithm };
+        let flight = (!self.own_flight && self.crops.is_empty()).then(|| self.flight.clone());
+        let adapter = Adapter { name: adapter_name, backend: if gpu.is_basic() { "webgl" } else { "webgpu" }.into(), software };
+        let bench = Bench { gpu, adapter, clock: now, settings, files: self.files.clone(), protocol, flight, one_algorithm };
         let report = bench.run(experiment, grounds, &mut host).await?;
         Ok(Array::of3(&to_js(&report)?, &report.samples_csv().into(), &report.summary_csv().into()))
     }

@@ -1,38 +1,13 @@
-//! What the two wasm modules that draw take from JavaScript.
+//! The terrains and flights that the modules on the main thread take from JavaScript.
 
 use crate::glue::MIXED;
 use crate::task::{self, Task};
 use js_sys::Uint32Array;
 use ridgeline::lab::recording::{Recording, RecordingError};
-use ridgeline::render::Gpu;
-use ridgeline::settings::Pose;
 use ridgeline::terrain::sheets::{Delivery, Opening, Order, Sheet, Supplier, SupplyError};
 use ridgeline::terrain::{Flight, Terrain};
 use std::sync::Arc;
 use wasm_bindgen::prelude::*;
-
-#[wasm_bindgen]
-extern "C" {
-    #[wasm_bindgen(js_namespace = performance)]
-    pub fn now() -> f64;
-}
-
-#[wasm_bindgen(raw_module = "../viewer/occlusion.js")]
-extern "C" {
-    #[wasm_bindgen(js_name = mendOcclusionQueries)]
-    fn mend_occlusion_queries(device: &JsValue);
-}
-
-pub async fn request_gpu(
-    instance: &wgpu::Instance,
-    surface: Option<&wgpu::Surface<'_>>,
-) -> Result<Gpu, JsError> {
-    let gpu = Gpu::request(instance, surface).await?;
-    if let Some(device) = gpu.device.as_webgpu() {
-        mend_occlusion_queries(device.as_ref());
-    }
-    Ok(gpu)
-}
 
 #[wasm_bindgen]
 extern "C" {
@@ -64,11 +39,12 @@ impl Supplier for Supply {
 }
 
 /// Each time that wasm memory grows, the browser may stop to collect garbage. So it grows once, ahead
-/// of the frames. Failing here only leaves the growing for later.
-fn reserve(bytes: usize) {
+/// of the frames. An allocation that fails later would end the module, and here it is only a message.
+fn reserve(bytes: usize) -> Result<(), JsError> {
     let mut room = Vec::<u8>::new();
-    drop(room.try_reserve_exact(bytes));
+    let reserved = room.try_reserve_exact(bytes);
     std::hint::black_box(room);
+    reserved.map_err(|_| JsError::new("there is not enough memory for this terrain: try a crop"))
 }
 
 /// A terrain as another module packed it. One that is streamed has a supply.
@@ -76,23 +52,19 @@ pub fn read_terrain(
     buffers: &[Uint32Array],
     supply: Option<Supply>,
 ) -> Result<Arc<Terrain>, JsError> {
+    // The quadtree's layers are copied once more.
+    let words: usize = buffers.iter().map(|buffer| buffer.length() as usize).sum();
+    reserve(words.saturating_mul(9) / 2)?;
     let buffers = buffers.iter().map(Uint32Array::to_vec).collect();
-    let terrain = match supply {
+    let terrain = match supply.filter(|_| cfg!(feature = "studio")) {
         None => Terrain::from_buffers(buffers),
-        Some(supply) => Opening::from_buffers(buffers).map(|opening| {
-            reserve(opening.capacity as usize * Sheet::BYTES);
-            Terrain::streamed(opening, Arc::new(supply))
-        }),
+        Some(supply) => {
+            let opening = Opening::from_buffers(buffers).ok_or_else(|| JsError::new(MIXED))?;
+            reserve(opening.capacity as usize * Sheet::BYTES)?;
+            Some(Terrain::streamed(opening, Arc::new(supply)))
+        }
     };
     terrain.map(Arc::new).ok_or_else(|| JsError::new(MIXED))
-}
-
-/// `x, y, z, yaw, pitch, roll`.
-pub fn read_pose(pose: &[f64]) -> Result<Pose, JsError> {
-    let &[x, y, z, yaw, pitch, roll] = pose else {
-        return Err(JsError::new("a pose has six numbers"));
-    };
-    Ok(Pose { position: [x, y, z], yaw, pitch, roll })
 }
 
 /// The flight in a parsed file.
