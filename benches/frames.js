@@ -6,7 +6,7 @@ import { geometricMean, mean, median, ms, table, thousands, times } from './figu
 /** @import { Page } from 'playwright-core' */
 
 const ROUNDS = 7;
-const BASE = { terrain: 'los-angeles', look: 'plain', size: '1024x768', cam: '0,9000,0,0,90' };
+export const BASE = { terrain: 'los-angeles', look: 'plain', size: '1024x768', cam: '0,9000,0,0,90' };
 
 /**
  * Loads los-angeles as `terrain`, and gives the four views at each height.
@@ -25,7 +25,7 @@ export function loadViews(bench, heights_m) {
  * @param {Page} page
  * @param {Record<string, string>} settings
  */
-function settle(page, settings) {
+export function settle(page, settings) {
   return page.evaluate(async (settings) => {
     await window.ridgeline.set(settings);
     while (window.ridgeline.busy()) await new Promise((resolve) => setTimeout(resolve, 20));
@@ -33,18 +33,18 @@ function settle(page, settings) {
 }
 
 /** @param {Page} page */
-function frame(page) {
+export function frame(page) {
   return page.evaluate(async () => {
     // The last frame is shown by the same processors, so it is let out of the way first.
     await new Promise((resolve) => setTimeout(resolve, 120));
     const start = performance.now();
-    const { triangles } = await window.ridgeline.frame();
-    return { ms: performance.now() - start, triangles };
+    const stats = await window.ridgeline.frame();
+    return { ...stats, ms: performance.now() - start };
   });
 }
 
 /** @param {{ms: number, triangles: number}[]} frames */
-const typical = (frames) => ({
+export const typical = (frames) => ({
   ms: median(frames.map(({ ms }) => ms)),
   triangles: frames[0].triangles,
 });

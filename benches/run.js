@@ -6,6 +6,7 @@ import * as families from './families.js';
 import { write } from './figures.js';
 import * as frames from './frames.js';
 import { overdraw } from './overdraw.js';
+import * as scenes from './scenes.js';
 import { start } from './session.js';
 import { compression, streaming } from './streaming.js';
 
@@ -22,6 +23,10 @@ const BENCHMARKS = {
   chunked: families.chunked,
   streaming,
   compression,
+  objects: scenes.objects,
+  movers: scenes.movers,
+  spheres: scenes.spheres,
+  surfaces: scenes.surfaces,
 };
 
 const named = process.argv.slice(2).filter((word) => word !== '--write');

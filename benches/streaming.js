@@ -48,6 +48,7 @@ async function pageMb(page) {
     (await (await import(module)).default()).memory.buffer.byteLength;
   const parts = [
     await page.evaluate(wasmBytes, '/wasm/viewer.js'),
+    await page.evaluate(wasmBytes, '/wasm/studio.js'),
     await page.workers()[0].evaluate(wasmBytes, '/wasm/worker.js'),
     await page.evaluate(() => window.gpuBytes()),
   ];

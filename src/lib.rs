@@ -1,8 +1,21 @@
 //! Ridgeline draws terrain with every stage of the visibility pipeline as a switch.
 //!
-//! The supported interfaces are the settings, the `ridgeline` command and the page's viewer. The
-//! modules are visible only so that the crate's own programs and tests can reach them: they are
-//! not an API, and change without notice. Each imports only from those listed before it.
+//! A [`Selector`] chooses and culls the patches of a [`Terrain`] with no GPU. With the `gpu` feature,
+//! `Renderer` draws them with your own wgpu device. Both take the same `key=value` settings as the
+//! `ridgeline` command, whose `--help` lists them.
+//!
+//! ```
+//! let hills = (0..65 * 65).map(|at| 40.0 * (at as f32 / 7.0).sin()).collect();
+//! let terrain = ridgeline::Terrain::from_heights([65, 65], [30.0, 30.0], hills)?;
+//! let mut selector = ridgeline::Selector::new(&terrain, &["error=4", "culling=horizon"])?;
+//! let triangles: u32 =
+//!     selector.select(&terrain.flight(10.0, [800, 600]))?.map(|patch| patch.triangle_count()).sum();
+//! assert!(triangles > 0);
+//! # Ok::<(), ridgeline::Error>(())
+//! ```
+
+// The hidden modules are visible only so that the crate's own programs and tests can reach them. They
+// are no interface, and change without notice. Each imports only from those listed before it.
 
 mod edition;
 
@@ -50,3 +63,9 @@ pub mod engine;
 #[cfg(feature = "gpu")]
 #[doc(hidden)]
 pub mod lab;
+
+mod api;
+
+#[cfg(feature = "gpu")]
+pub use api::Renderer;
+pub use api::{Camera, Error, Patch, Selector, Terrain};

@@ -10,9 +10,12 @@ import { mountFlight } from './panels/flight.js';
 import { mountInstruments } from './panels/instruments.js';
 import { mountMap } from './panels/map.js';
 import { mountMessages, showFailure } from './panels/messages.js';
+import { mountPicks } from './panels/picks.js';
 import { mountSettings } from './panels/settings.js';
 import { mountShare } from './panels/share.js';
+import { mountSteps } from './panels/steps.js';
 import { mountTerrain } from './panels/terrain.js';
+import { mountTour } from './panels/tour.js';
 import { Viewer } from './viewer/viewer.js';
 
 const asked = settingsInAddress();
@@ -27,6 +30,9 @@ mountFlight(viewer);
 mountMap(viewer);
 mountInstruments(viewer);
 mountShare(viewer);
+mountSteps(viewer);
+mountPicks(viewer);
+mountTour(viewer);
 mountFiles(viewer, asked);
 
 // The laboratory is fetched when it is first opened.

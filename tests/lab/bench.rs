@@ -28,7 +28,7 @@ const BRIEF: Protocol = Protocol { sample_ms: 0.0, frames: Some(4), ..Protocol::
 fn bench(pairs: &str) -> Bench {
     let (gpu, settings) = (gpu(), settings(&format!("size=96x64 {pairs}")));
     let adapter = Adapter::of(&gpu.adapter);
-    Bench { gpu, adapter, clock, settings, protocol: BRIEF, flight: None, one_algorithm: true }
+    Bench { gpu, adapter, clock, settings, files: Default::default(), protocol: BRIEF, flight: None, one_algorithm: true }
 }
 
 fn run(bench: &Bench, name: &str, patience: u32) -> (Result<Report, LabError>, Vec<(String, f64)>) {
@@ -40,7 +40,7 @@ fn run(bench: &Bench, name: &str, patience: u32) -> (Result<Report, LabError>, V
 #[test]
 fn every_experiment_asks_for_settings_that_exist() {
     let thesis = Settings::parse(THESIS_SETTINGS).unwrap();
-    assert_eq!(EXPERIMENTS.len(), 12);
+    assert_eq!(EXPERIMENTS.len(), 13);
     for experiment in EXPERIMENTS {
         let mut settings = thesis.with(experiment.fixed).unwrap();
         for variant in experiment.varies.variants() {

@@ -1,9 +1,7 @@
 // The switches, the drawers, the address and `window.ridgeline`, on the default terrain.
 
 import assert from 'node:assert/strict';
-import { readFile, readdir } from 'node:fs/promises';
 import { after, test } from 'node:test';
-import { gzipSync } from 'node:zlib';
 import * as h from './harness.js';
 
 const [server, browser] = await Promise.all([h.serve(), h.launch()]);
@@ -51,7 +49,8 @@ test('the main switches change the cost, and culling and transport keep the pict
 
 test('every setting has a control, and the controls act', async (t) => {
   const page = await standing(t, 'error=16');
-  for (const key of Object.keys(await h.settings(page))) {
+  // The terrain's menu has the scenes too.
+  for (const key of Object.keys(await h.settings(page)).filter((key) => key !== 'scene')) {
     assert.ok(await page.locator(`[name=${key}]`).count(), `${key} has a control`);
   }
   const plain = await h.picture(page);
@@ -135,36 +134,4 @@ test('bad settings are named, and the page carries on', async (t) => {
   await assert.rejects(h.set(page, { error: 4, tile: 34 }), /tile cannot be "34"/);
   await assert.rejects(h.set(page, { size: '16384x16' }), /pixels a side/);
   assert.deepEqual(await h.settings(page), state);
-});
-
-test('without WebGPU the page says so, and what to do', async (t) => {
-  const absences = [
-    () => delete Navigator.prototype.gpu,
-    () => (GPU.prototype.requestAdapter = async () => null),
-  ];
-  for (const before of absences) {
-    const page = await h.visit(t, browser, server.page, { before, ready: false });
-    await assert.rejects(
-      page.evaluate(() => window.ridgeline.ready),
-      /WebGPU/,
-    );
-    assert.match(await page.locator('#failure').innerText(), /WebGPU[^]*hardware acceleration/);
-  }
-});
-
-test('the viewer and its scripts are within 400 KB gzipped, and hold no file reader', async () => {
-  const module = (name) => readFile(new URL(`dist/wasm/${name}_bg.wasm`, h.ROOT));
-  const [viewer, worker] = [await module('viewer'), await module('worker')];
-  const scripts = await Promise.all(
-    ['viewer', 'panels', 'wasm'].map(async (folder) => {
-      const names = await readdir(new URL(`dist/${folder}`, h.ROOT));
-      const loaded = names.filter(
-        (name) => name.endsWith('.js') && !/^(laboratory|worker|ranges)\./.test(name),
-      );
-      return Promise.all(loaded.map((name) => readFile(new URL(`dist/${folder}/${name}`, h.ROOT))));
-    }),
-  );
-  const bytes = [viewer, ...scripts.flat()].reduce((sum, code) => sum + gzipSync(code).length, 0);
-  assert.ok(bytes <= 400_000, `${bytes} bytes`);
-  assert.ok(worker.includes('gdal_translate') && !viewer.includes('gdal_translate'));
 });

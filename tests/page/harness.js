@@ -28,22 +28,24 @@ export const RAMP = [
 
 export const contentType = (file) => TYPES[extname(file)] ?? 'application/octet-stream';
 
-/** `routes` maps a path to a request handler; everything else comes from dist/. */
-export async function serve(routes = {}) {
+/** `routes` maps a path to a request handler; everything else comes from `folder`. */
+export async function serve(routes = {}, folder = new URL('dist/', ROOT)) {
+  const asked = [];
   const server = createServer(async (request, response) => {
     const { pathname } = new URL(request.url, 'http://127.0.0.1');
     if (routes[pathname]) return routes[pathname](request, response);
     const file = pathname.slice(FOLDER.length) || 'index.html';
     const body =
       pathname.startsWith(FOLDER) &&
-      (await readFile(new URL(`dist/${file}`, ROOT)).catch(() => null));
+      (await readFile(new URL(file, folder)).catch(() => null));
     if (!body) return response.writeHead(404).end();
+    asked.push(file);
     response.setHeader('content-type', contentType(file));
     response.end(body);
   });
   await once(server.listen(0, '127.0.0.1'), 'listening');
   const origin = `http://127.0.0.1:${server.address().port}`;
-  return { origin, page: origin + FOLDER, close: () => server.close().closeAllConnections() };
+  return { origin, asked, page: origin + FOLDER, close: () => server.close().closeAllConnections() };
 }
 
 /** Answers with the range of `bytes` that was asked for. */
@@ -77,7 +79,7 @@ export async function visit(t, browser, url, { before, ready = true, ...options 
   page.on('pageerror', (error) => faults.push(error.message));
   page.on('console', (message) => {
     const text = message.text();
-    if (/panicked|While (calling|validating|encoding)|\[Invalid /.test(text)) faults.push(text);
+    if (/panicked|While (calling|validating|encoding)|\[Invalid |Validation Error|GL_INVALID|INVALID_OP/.test(text)) faults.push(text);
   });
   t.after(async () => {
     await context.close();

@@ -58,10 +58,9 @@ export function auditSection(viewer, palette) {
 
   async function auditView({ keepFigures = false } = {}) {
     await viewer.set({ cam: viewer.pose() });
-    const pose = Float64Array.from([...viewer.pose().split(','), 0].slice(0, 6), Number);
     const [{ width, height }, before] = [view, state()];
-    const [figures, rgba] = await runJob(viewer, { title: 'Auditing this view' }, (lab, watcher) =>
-      lab.auditView(pose, watcher),
+    const [figures, rgba] = await runJob(viewer, { title: 'Auditing this view' }, (lab, watcher, seen) =>
+      lab.auditView(seen, watcher),
     );
     Object.assign(map, { width, height, hidden: before !== state() });
     map.style.cssText = view.style.cssText;
@@ -81,7 +80,7 @@ export function auditSection(viewer, palette) {
     );
     const worst = button('Show the worst picture', async () => {
       const pose = await viewer.lend(async (renderer) => renderer.flightPose(figures.worst_time_s));
-      await viewer.set({ cam: pose.join() });
+      await viewer.set({ cam: pose.join(), time: figures.worst_time_s });
       await auditView({ keepFigures: true });
     });
     const scope = help(`Over ${figures.frames} pictures, and ${figures.steps} steps at 60 Hz.`);
@@ -120,6 +119,13 @@ function describe(figures, boundPx) {
   ];
   if (figures.unjudged_pixels) {
     rows.push(['Pixels not measured', figures.unjudged_pixels.toLocaleString('en')]);
+  }
+  if ('wrongly_culled_objects' in figures) {
+    const wrong = figures.wrongly_culled_objects;
+    rows.push(
+      ['Wrongly culled objects', wrong.toLocaleString('en'), wrong > 0],
+      ['Objects drawn over seen', `${figure(figures.potentially_visible_ratio)} ×`],
+    );
   }
   if (max_pop_px !== undefined) {
     rows.push(['Largest pop', `${figure(max_pop_px)} px`, max_pop_px > UNSEEN_POP_PX]);

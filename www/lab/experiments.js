@@ -121,8 +121,10 @@ export function experimentSection(viewer, experiments, cropped, thesis) {
 
 /** @returns {Promise<[name: string, software: boolean]>} */
 async function describeAdapter() {
-  const adapter = await navigator.gpu.requestAdapter({ powerPreference: 'high-performance' });
+  const adapter = await navigator.gpu?.requestAdapter({ powerPreference: 'high-performance' });
+  const gl = adapter ? null : element('canvas').getContext('webgl2');
+  const renderer = gl?.getParameter(gl.getExtension('WEBGL_debug_renderer_info')?.UNMASKED_RENDERER_WEBGL ?? gl.RENDERER);
   const { vendor, architecture, device, description, isFallbackAdapter } = adapter?.info ?? {};
-  const name = description || [vendor, architecture, device].filter(Boolean).join(' ');
+  const name = renderer || description || [vendor, architecture, device].filter(Boolean).join(' ');
   return [name || 'unnamed', isFallbackAdapter || /swiftshader|llvmpipe|basic render/i.test(name)];
 }

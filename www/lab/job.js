@@ -3,9 +3,9 @@
 import { element, find } from '../panels/dom.js';
 import { nextTask } from '../viewer/frames.js';
 import { flat } from '../viewer/settings.js';
-import { Laboratory } from '../wasm/laboratory.js';
 import { button, help, row, showDialog } from './parts.js';
 
+/** @import { Laboratory } from '../wasm/studio.js' */
 /** @import { Viewer } from '../viewer/viewer.js' */
 
 /**
@@ -23,7 +23,7 @@ const PROGRESS_MS = 250;
  * @template Result
  * @param {Viewer} viewer
  * @param {{title: string, timed?: boolean}} about A hidden tab or a resize voids timed work.
- * @param {(laboratory: Laboratory, watcher: Watcher) => Promise<Result>} work
+ * @param {(laboratory: Laboratory, watcher: Watcher, view: Float64Array) => Promise<Result>} work
  * @returns {Promise<Result>}
  */
 export async function runJob(viewer, { title, timed = false }, work) {
@@ -79,11 +79,11 @@ export async function runJob(viewer, { title, timed = false }, work) {
     },
   };
   try {
-    const result = await viewer.lend(async (renderer, size, supply) => {
-      const settings = flat({ ...viewer.settings(), size: size.join('x') });
-      const terrain = renderer.terrainBuffers();
-      const laboratory = await Laboratory.open(terrain, supply, settings, renderer.recording());
-      return work(laboratory, watcher).finally(() => laboratory.free());
+    const result = await viewer.lend(async (renderer, view, module) => {
+      const settings = flat({ ...viewer.settings(), size: view.slice(6, 8).join('x') });
+      /** @type {Laboratory} */
+      const laboratory = await module.Laboratory.open(renderer, element('canvas'), settings);
+      return work(laboratory, watcher, view).finally(() => laboratory.free());
     });
     signal.throwIfAborted();
     return result;

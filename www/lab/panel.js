@@ -1,10 +1,10 @@
-// The laboratory's drawer. This folder and its wasm module are fetched when the drawer is first opened.
+// The laboratory's drawer. This folder and the full wasm module are fetched when the drawer is first opened.
 
-import init, { catalogue } from '../wasm/laboratory.js';
 import { auditSection } from './audit.js';
 import { experimentSection } from './experiments.js';
 import { flightSection } from './flights.js';
 import { loadStyle } from './parts.js';
+import { studySection } from './studies.js';
 
 /** @import { Viewer } from '../viewer/viewer.js' */
 
@@ -13,11 +13,13 @@ import { loadStyle } from './parts.js';
  * @param {HTMLElement} drawer
  */
 export async function mountLaboratory(viewer, drawer) {
-  await Promise.all([viewer.ready, init(), loadStyle('lab.css')]);
-  const [experiments, cropped, thesis, palette] = catalogue();
+  await Promise.all([viewer.ready, loadStyle('lab.css')]);
+  const catalogue = await viewer.lend(async (_, __, module) => module.catalogue());
+  const [experiments, cropped, thesis, palette, studies] = catalogue;
   drawer.replaceChildren(
     experimentSection(viewer, experiments, cropped, thesis),
     auditSection(viewer, palette),
+    studySection(viewer, studies),
     flightSection(viewer),
   );
 }

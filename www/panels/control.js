@@ -3,14 +3,14 @@
 import { conflict } from '../viewer/settings.js';
 import { element, reported, title } from './dom.js';
 
-/** @import { Assumption } from '../viewer/loader.js' */
+/** @import { TerrainInfo } from '../viewer/types.js' */
 /** @import { Description, Settings } from '../viewer/settings.js' */
 /** @import { Viewer } from '../viewer/viewer.js' */
 
 /**
  * @typedef {object} Control
  * @property {HTMLElement} node
- * @property {(settings: Settings, assumed?: Assumption[]) => void} show
+ * @property {(settings: Settings, assumed?: TerrainInfo['assumptions']) => void} show
  */
 
 /**
@@ -26,7 +26,7 @@ import { element, reported, title } from './dom.js';
 export const TERRAIN_GROUPS = ['terrain', 'file', 'synthesis', 'streaming', 'tiles'];
 
 /** Numbers whose range in the table is far wider than the part worth sliding over. */
-const UNSLIDABLE = ['seed', 'time', 'memory', 'compress'];
+const UNSLIDABLE = ['seed', 'time', 'memory', 'compress', 'scene_seed'];
 
 /** Numbers that slide evenly. */
 const EVEN = ['hour', 'clouds', 'fog', 'divider', 'step'];
@@ -82,6 +82,8 @@ export function mainSwitch(viewer, row) {
     node: element('div', { className: 'switch', title: row.help }, name, bar, reason),
     show(settings) {
       const refused = refusals(viewer, row, settings);
+      // Choosing it says where there is a bake, which is better than a line that is always there.
+      if (refused.get('pvs')?.includes('needs a bake')) refused.delete('pvs');
       for (const radio of radios) {
         radio.checked = radio.value === settings[row.key];
         radio.disabled = refused.has(radio.value);
@@ -189,7 +191,7 @@ function drapePicker(viewer) {
   const picker = element('input', { type: 'file', accept: '.png,.jpg,.jpeg,.tif,.tiff' });
   picker.onchange = () => {
     const [file] = picker.files ?? [];
-    if (file) viewer.open('drape', file.name, [file]).catch(reported);
+    if (file) viewer.open('drape', [file]).catch(reported);
     picker.value = '';
   };
   return element('button', { type: 'button', onclick: () => picker.click() }, 'Pick…');

@@ -2,12 +2,12 @@
 
 import { element, throttled } from './dom.js';
 
-/** @import { Stats } from '../viewer/frames.js' */
+/** @import { Stats } from '../viewer/types.js' */
 
 /** Slow enough to read. Times are averaged over the frames in between. */
 const REFRESH_MS = 250;
 
-/** @typedef {Exclude<keyof Stats, 'notes' | 'compared'>} Figure */
+/** @typedef {Exclude<keyof Stats, 'notes' | 'compared' | 'surface'>} Figure */
 
 /** @type {[Figure, string, string][]} Each figure, its label and what it means. */
 const FIGURES = [
@@ -68,7 +68,9 @@ export function mountCost(root) {
     const sheets = last.sheets ? [`Streaming: ${last.sheets} sheets held${coming}.`] : [];
     const share = Math.round(100 * (last.resolution ?? 1));
     const lowered = share < 100 ? [`At ${share}% resolution while moving, to keep up.`] : [];
-    notes.textContent = [...lowered, ...sheets, ...(last.notes ?? [])].join(' ');
+    const all = (last.objects ?? 0) + (last.objects_culled ?? 0);
+    const objects = all ? [`${count(last.objects ?? 0)} of ${count(all)} objects drawn.`] : [];
+    notes.textContent = [...lowered, ...objects, ...sheets, ...(last.notes ?? [])].join(' ');
     notes.hidden = !notes.textContent;
     frames.length = 0;
   });

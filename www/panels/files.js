@@ -1,16 +1,12 @@
 // The visitor's own files, dropped anywhere on the page or picked.
 
 import { LOCAL } from '../viewer/loader.js';
-import { leavingTerrain } from '../viewer/settings.js';
+import { entering } from '../viewer/settings.js';
+import { PHOTO } from '../viewer/sources.js';
 import { find, reported } from './dom.js';
 
 /** @import { Settings } from '../viewer/settings.js' */
 /** @import { Viewer } from '../viewer/viewer.js' */
-
-const SIDECAR = /\.(hdr|prj|wld|xml|(tf|tiff?|pn?g|bi?l|jg)w)$/i;
-const PICTURE = /\.(png|jpe?g)$/i;
-/** A JPEG is too lossy to hold heights, so on its own it is meant for the terrain in view. */
-const PHOTO = /\.jpe?g$/i;
 
 /**
  * @param {Viewer} viewer
@@ -21,15 +17,24 @@ export function mountFiles(viewer, linked) {
   async function open(files) {
     if (!files.length) return;
     await viewer.ready;
-    if (files.length === 1 && PHOTO.test(files[0].name)) {
-      return viewer.open('drape', files[0].name, files);
-    }
-    // The link that asked for this file gets its view back.
-    const awaited = files.find((file) => LOCAL + file.name === linked.terrain);
-    const changes = { ...leavingTerrain(), ...(awaited && linked) };
-    if (changes.drape?.startsWith(LOCAL)) changes.drape = '';
+    // The link that asked for one of these files gets its view back.
+    const names = files.map((file) => LOCAL + file.name);
+    const awaited = ['terrain', 'scene', 'pvs', 'drape'].find((key) => names.includes(linked[key]));
+    const isAbsent = (/** @type {string} */ value) => value.startsWith(LOCAL) && !names.includes(value);
+    const view = awaited ? Object.fromEntries(Object.entries(linked).filter(([, value]) => !isAbsent(value))) : {};
     if (awaited) linked = {};
-    return viewer.open('terrain', (awaited ?? namesake(files)).name, files, changes);
+
+    const [model, bake] = [/\.obj$/i, /\.pvs$/i].map((kind) => files.find(({ name }) => kind.test(name)));
+    if (model) {
+      const materials = files.filter(({ name }) => /\.mtl$/i.test(name));
+      return viewer.open('scene', [model, ...materials], { ...entering(viewer.settings()), ...view });
+    }
+    if (bake) return viewer.open('pvs', [bake], { ...view, culling: 'pvs' });
+    // A JPEG is too lossy to hold heights, so on its own it is meant for the terrain in view.
+    if (files.length === 1 && (PHOTO.test(files[0].name) || awaited === 'drape')) return viewer.open('drape', files, view);
+    delete view.drape;
+    delete view.terrain;
+    return viewer.load(files, view);
   }
 
   const picker = find('#terrain-files', HTMLInputElement);
@@ -50,16 +55,6 @@ export function mountFiles(viewer, linked) {
       if (type === 'drop') filesIn(event.dataTransfer).then(open).catch(reported);
     });
   }
-}
-
-/**
- * The file that the terrain is named after. Which one holds the heights is for the readers to say.
- * @param {File[]} files
- */
-function namesake(files) {
-  /** @param {File} file */
-  const rank = ({ name }) => [PICTURE, PHOTO, SIDECAR].findLastIndex((kind) => kind.test(name));
-  return files.toSorted((one, other) => rank(one) - rank(other) || other.size - one.size)[0];
 }
 
 /**

@@ -28,8 +28,10 @@ export function mountMap(viewer) {
 
   button.onclick = () => viewer.set({ map: viewer.settings().map !== 'on' }).catch(reported);
   viewer.on('change', () => {
-    card.hidden = viewer.settings().map !== 'on';
+    const { map, scene } = viewer.settings();
+    card.hidden = map !== 'on' || scene !== 'terrain';
     button.ariaPressed = `${!card.hidden}`;
+    button.toggleAttribute('disabled', scene !== 'terrain');
   });
   viewer.on('terrain', ({ width, height, cell_m }) => {
     cells = [width - 1, height - 1];
@@ -42,6 +44,7 @@ export function mountMap(viewer) {
     relief = undefined;
   });
   viewer.on('fates', ({ areas, pose, aspect }) => {
+    if (card.hidden) return;
     context.putImageData((relief ??= hillshade(viewer, canvas, extent_m)), 0, 0);
     const [across, down] = [canvas.width / cells[0], canvas.height / cells[1]];
     context.lineWidth = 0.5;

@@ -1,6 +1,6 @@
 // Progress, problems and offers, over the top of the picture.
 
-import { element, find } from './dom.js';
+import { element, find, reported } from './dom.js';
 
 /** @import { Viewer } from '../viewer/viewer.js' */
 
@@ -23,7 +23,10 @@ export function mountMessages(viewer) {
     else bar.value = progress.fraction;
   });
 
-  viewer.on('problem', (error) => (notify(error.message).role = 'alert'));
+  const baked = { label: 'Try the canyon', action: () => viewer.load('grand-canyon', { culling: 'pvs' }).catch(reported) };
+  viewer.on('problem', ({ message }) => {
+    notify(message, message.includes('needs a bake') ? baked : undefined).role = 'alert';
+  });
   // A new terrain answers what was said before it, unless it is the fallback for a bad link.
   viewer.ready.then(() => viewer.on('loading', clearNotices), clearNotices);
 }
@@ -62,5 +65,6 @@ export function showFailure({ name, message }) {
   find('#failure .cause').textContent = `${message[0].toUpperCase()}${message.slice(1)}.`;
   find('#failure .advice').hidden = name !== 'NotSupportedError';
   find('#failure').hidden = false;
+  find('#failure').style.backgroundImage = 'url(poster.jpg)';
   find('#overlay').hidden = true;
 }

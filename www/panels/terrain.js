@@ -1,14 +1,17 @@
 // The terrain drawer: which terrain, what was read, and the settings that shape it.
 
 import { LOCAL } from '../viewer/loader.js';
-import { builtIn, describe, leavingTerrain } from '../viewer/settings.js';
+import { builtIn, describe, entering, leaving } from '../viewer/settings.js';
 import { TERRAIN_GROUPS, control } from './control.js';
 import { element, find, reported } from './dom.js';
 import { openDrawer } from './drawers.js';
 import { notify } from './messages.js';
 
-/** @import { Info } from '../viewer/loader.js' */
+/** @import { TerrainInfo as Info } from '../viewer/types.js' */
 /** @import { Viewer } from '../viewer/viewer.js' */
+
+/** Marks the menu's values that are scenes. */
+const SCENE = 'scene=';
 
 /** @param {Viewer} viewer */
 export function mountTerrain(viewer) {
@@ -27,34 +30,41 @@ export function mountTerrain(viewer) {
 
 /** @param {Viewer} viewer */
 function mountChoice(viewer) {
-  /** @param {string} terrain */
-  const choose = (terrain) => viewer.set({ ...leavingTerrain(), terrain }).catch(reported);
+  /** @param {string} value A terrain, or a scene after its mark. */
+  const choose = (value) => {
+    const settings = viewer.settings();
+    const scene = { ...entering(settings), scene: value.slice(SCENE.length) };
+    return viewer.set(value.startsWith(SCENE) ? scene : { ...leaving(settings), terrain: value }).catch(reported);
+  };
   /** @param {string} value */
   const option = (value, label = value) => element('option', { value }, label);
 
   const { presets, synthetic } = builtIn();
+  const { control } = describe().find(({ key }) => key === 'scene') ?? {};
+  const scenes = control?.kind === 'choice' ? control.values.slice(1) : [];
   const own = element('optgroup', { label: 'Opened here', hidden: true });
   const menu = find('#terrain-choice', HTMLSelectElement);
   menu.append(
     element('optgroup', { label: 'Real' }, ...presets.map((name) => option(name))),
     element('optgroup', { label: 'Synthetic' }, ...synthetic.map((name) => option(name))),
+    element('optgroup', { label: 'Scenes of polygons' }, ...scenes.map((name) => option(SCENE + name, name))),
     own,
   );
   menu.onchange = () => choose(menu.value);
-  viewer.on('change', () => (menu.value = viewer.settings().terrain));
-  viewer.on('terrain', () => {
-    const { terrain } = viewer.settings();
-    if (![...menu.options].some(({ value }) => value === terrain)) {
-      own.append(option(terrain, shortName(terrain)));
+  viewer.on('change', () => {
+    const { terrain, scene } = viewer.settings();
+    const [value, name] = scene === 'terrain' ? [terrain, terrain] : [SCENE + scene, scene];
+    if (viewer.pose() && ![...menu.options].some((option) => option.value === value)) {
+      own.append(option(value, shortName(name)));
       own.hidden = false;
     }
-    menu.value = terrain;
+    menu.value = value;
   });
 
   const address = find('#terrain-address input', HTMLInputElement);
   find('#terrain-address').onsubmit = (event) => {
     event.preventDefault();
-    choose(address.value);
+    choose((/\.obj($|[?#])/i.test(address.value) ? SCENE : '') + address.value);
   };
 }
 
@@ -65,7 +75,7 @@ function mountChoice(viewer) {
 function mountControls(viewer) {
   const rows = describe().filter((row) => TERRAIN_GROUPS.includes(row.group));
   const controls = rows
-    .filter((row) => row.key !== 'terrain')
+    .filter((row) => row.key !== 'terrain' && row.key !== 'scene')
     .map((row) => ({ row, ...control(viewer, row) }));
   /** @type {Info['assumptions']} */
   let assumptions = [];
@@ -85,7 +95,10 @@ function mountControls(viewer) {
     if (settings.terrain.includes('{z}')) find('#tiles-controls', HTMLDetailsElement).open = true;
     find('#assumptions').hidden = !fixed.length && !find('#assumed-controls').firstChild;
   }
-  viewer.on('change', show);
+  viewer.on('change', () => {
+    find('#terrain-details').hidden = viewer.settings().scene !== 'terrain';
+    show();
+  });
   viewer.on('terrain', (info) => {
     assumptions = info.assumptions;
     show();

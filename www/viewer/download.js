@@ -1,4 +1,4 @@
-// Fetches a terrain's files, and names the cause when that fails.
+// Fetches files, and names the cause when that fails.
 
 import { sidecars } from '../wasm/viewer.js';
 
@@ -51,7 +51,7 @@ export async function download(url, signal, progress) {
 
   const file = new File(chunks, name);
   if (/^\s*<(!doctype html|html)/i.test(await file.slice(0, 256).text())) {
-    throw new Error(`${url} is a web page, not an elevation file: use the link to the file itself`);
+    throw new Error(`${url} is a web page: use the link to the file itself`);
   }
   return file;
 }

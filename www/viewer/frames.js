@@ -1,26 +1,7 @@
 // Decides when to draw: only when the picture would change or someone asks, and never far ahead of
 // the GPU.
 
-/**
- * @typedef {object} Stats What a frame cost.
- * @property {number} triangles
- * @property {number} patches
- * @property {number} outside_frustum
- * @property {number} occluded
- * @property {number} draw_calls
- * @property {number} select_ms
- * @property {number} cull_ms
- * @property {number} cpu_ms
- * @property {number} prepare_ms
- * @property {number} [gpu_ms]
- * @property {number} frame_ms In motion, the time since the frame before; otherwise start to finish.
- * @property {number} [sheets] In memory, if the terrain is streamed.
- * @property {number} [sheets_pending] Those that the view is known to lack.
- * @property {number} [stream_ms] The longest turn that streaming has had since the frame before.
- * @property {number} [resolution] The share of each side's pixels, where that may be lowered.
- * @property {string[]} [notes]
- * @property {Stats} [compared] The right side's, in a comparison.
- */
+/** @import { Stats } from './types.js' */
 
 /**
  * @typedef {object} Painter
@@ -37,7 +18,11 @@ const SLOW_FRAME_MS = 100;
 export class Frames {
   #painter;
   #stale = false;
-  #paused = true;
+  /** How many want it paused. Nothing is drawn until the first of them has let go. */
+  #pauses = 0;
+  #started = false;
+  /** @type {unknown} Why it draws no more, once that is so. */
+  #closed;
   #scheduled = false;
   #queued = 0;
   #slow = true;
@@ -71,6 +56,7 @@ export class Frames {
    */
   next() {
     return new Promise((resolve, reject) => {
+      if (this.#closed) return reject(this.#closed);
       this.#waiting.push({ resolve, reject });
       queueMicrotask(() => this.#advance());
     });
@@ -78,9 +64,20 @@ export class Frames {
 
   /** @param {boolean} paused While paused the last picture stays, and `next` waits. */
   pause(paused) {
-    this.#paused = paused;
+    this.#pauses += paused ? 1 : -1;
+    this.#started = true;
     this.#continuous = false;
     if (!paused) queueMicrotask(() => this.#advance());
+  }
+
+  /** @param {unknown} reason */
+  close(reason) {
+    this.#closed = reason;
+    for (const { reject } of this.#waiting.splice(0)) reject(reason);
+  }
+
+  get #paused() {
+    return this.#pauses > 0 || !this.#started || Boolean(this.#closed);
   }
 
   #advance() {
@@ -124,8 +121,9 @@ export class Frames {
     } catch (error) {
       if (!waiting.length && !this.#failing) this.#painter.failed(error);
       this.#failing = true;
-      this.#stale ||= this.#painter.moving(); // The next view may be one that can be drawn.
-      for (const { reject } of waiting) reject(error);
+      // The next view may be one that can be drawn.
+      this.#stale ||= !this.#closed && this.#painter.moving();
+      for (const { reject } of waiting) reject(this.#closed ?? error);
     }
     this.#queued -= 1;
     this.#advance();

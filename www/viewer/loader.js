@@ -1,37 +1,17 @@
 // From settings to a prepared terrain, with nothing heavy on the main thread.
 //
-// Each load has a worker of its own. Ending it is the only way to cancel wasm in mid-run, and the
-// only way to give its memory back. That of a streamed terrain stays until the terrain goes.
+// Each load has a worker of its own. That of a streamed terrain stays until the terrain goes.
 
 import { locate } from '../wasm/viewer.js';
 import { checkSize, download, downloadSidecars } from './download.js';
+import { ASSETS } from './modules.js';
 import { builtIn, flat } from './settings.js';
 import { Supply } from './supply.js';
+import { Hand } from './workers.js';
 
 /** @import { Settings } from './settings.js' */
+/** @import { TerrainInfo } from './types.js' */
 /** @import { Job } from './worker.js' */
-
-/**
- * @typedef {object} Info What was read, as `ridgeline info` reports it.
- * @property {string} format
- * @property {number} width
- * @property {number} height
- * @property {number} min_m
- * @property {number} max_m
- * @property {number} nodata_cells
- * @property {[number, number]} cell_m
- * @property {Assumption[]} assumptions
- * @property {string | null} credit Who made the data of a preset, or of map tiles.
- * @property {boolean} streamed
- * @property {{ratio: number, rms_error_m: number}} [compression]
- */
-
-/**
- * @typedef {object} Assumption Something that the file did not say.
- * @property {string | null} setting The key that overrides it, if one does.
- * @property {string} value
- * @property {string} text
- */
 
 /** @typedef {Map<string, File[]>} LocalFiles The visitor's files, by the value that names them. */
 
@@ -39,31 +19,27 @@ import { Supply } from './supply.js';
  * @typedef {object} Terrain
  * @property {Uint32Array<ArrayBuffer>[]} buffers
  * @property {Supply} [supply] Makes its sheets, if it is streamed. Close it when the terrain goes.
- * @property {Info} info
+ * @property {TerrainInfo} info
  * @property {{size: [number, number], rgba: Uint8Array<ArrayBuffer>}} [drape]
  * @property {number} build_ms
  */
 
 /** @typedef {(label: string, fraction: number | null) => void} Report */
 
-/** Marks a `terrain` or `drape` as one of the visitor's own files, which a link can name but not carry. */
+/** Marks a setting's value as one of the visitor's own files, which a link can name but not carry. */
 export const LOCAL = 'file:';
 
 /** Synthesis is all arithmetic, so it gets up to this many workers. */
 const MOST_WORKERS = 4;
 
-const ASSETS = new URL('../assets/', import.meta.url);
-
 export class Loader {
-  /** @type {Promise<WebAssembly.Module> | undefined} */
-  #module;
-  /** Started ahead of need, so that a load does not wait for it. */
-  #spare = startWorker();
+  /** @type {Hand | undefined} Once there has been a load, the next one's is started ahead. */
+  #spare;
   /** @type {Map<string, File[]>} What the last load fetched, so that a new crop need not. */
   #fetched = new Map();
 
-  constructor() {
-    this.#compile().catch(() => {}); // A load tries again, and reports.
+  close() {
+    this.#spare?.dismiss();
   }
 
   /**
@@ -104,46 +80,42 @@ export class Loader {
     };
     const label = kind === 'synth' ? 'Making heights' : 'Reading heights';
     report(label, null);
-    const [module, reader] = [await this.#compile(), this.#spare];
-    this.#spare = startWorker();
+    const { stream, detail, compress } = settings;
+    const plain = kind === 'asset' && !drape && !compress && stream !== 'on' && detail !== 'on';
+    const reader = plain ? new Hand('viewer') : (this.#spare ?? new Hand('worker'));
+    if (!plain) this.#spare = new Hand('worker');
     try {
-      /** @param {Partial<Job>} more */
-      const run = (more) => runJob(reader, { module, ...job, ...more }, label, signal, report);
+      /** @param {Partial<Job> | {name: string, file: File}} more */
+      const run = (more) => {
+        report(label, null);
+        return reader.do({ ...job, ...more }, signal, (fraction) =>
+          fraction < 1 ? report(label, fraction) : report('Building the quadtree', null),
+        );
+      };
+      /** @type {Terrain | null} Null if it cannot be opened in place. */
       let found = kind === 'asset' ? null : await run({ inPlace: place });
       if (!found) {
         const files = [];
-        if (kind === 'asset') files.push(...(await get(name, ASSETS, false)));
-        if (kind === 'named')
-          files.push(...(await get(name, document.baseURI, true).catch(suggest)));
+        // A bundler gives an asset another name.
+        if (kind === 'asset') files.push(new File(await get(ASSETS[name]().href, document.baseURI, false), name));
+        if (kind === 'named') files.push(...(await get(name, document.baseURI, true).catch(suggest)));
         files.push(...job.files);
         for (const file of files) checkSize(file.name, file.size);
-        found = /** @type {Terrain} */ (await run({ files }));
+        found = /** @type {Terrain} */ (await run(plain ? { name, file: files[0] } : { files }));
       } else if (kind === 'synth' && found.info.streamed) {
         const count = Math.min(navigator.hardwareConcurrency - 1, MOST_WORKERS);
-        const helpers = Array.from({ length: count - 1 }, () => startWorker().worker);
-        for (const helper of helpers)
-          helper.postMessage({ module, ...job, inPlace: { helps: true } });
-        found.supply = new Supply([reader.worker, ...helpers]);
+        const helpers = Array.from({ length: count - 1 }, () => new Hand('worker'));
+        await Promise.all(helpers.map((helper) => helper.help({ ...job, inPlace: { helps: true } })));
+        found.supply = new Supply([reader, ...helpers].map(({ worker }) => worker));
       }
       this.#fetched = fetched;
       if (found.info.streamed) found.supply ??= new Supply([reader.worker]);
-      else reader.worker.terminate();
+      else reader.dismiss();
       return found;
     } catch (error) {
-      reader.worker.terminate();
+      reader.dismiss();
       throw error;
     }
-  }
-
-  #compile() {
-    // Not compileStreaming, which fails on hosts that do not know wasm's media type.
-    this.#module ??= fetch(new URL('../wasm/worker_bg.wasm', import.meta.url))
-      .then(async (response) => WebAssembly.compile(await response.arrayBuffer()))
-      .catch((error) => {
-        this.#module = undefined;
-        throw new Error(`the terrain reader could not be loaded: ${error.message}`);
-      });
-    return this.#module;
   }
 }
 
@@ -168,33 +140,6 @@ async function placeOf(name, local, fetched) {
 }
 
 /**
- * @param {ReturnType<typeof startWorker>} reader
- * @param {Job} job
- * @param {string} label
- * @param {AbortSignal} signal
- * @param {Report} report
- * @returns {Promise<Terrain | null>} Null if it cannot be opened in place.
- */
-function runJob({ worker, broken }, job, label, signal, report) {
-  signal.throwIfAborted();
-  report(label, null);
-  return new Promise((resolve, reject) => {
-    signal.addEventListener('abort', () => {
-      worker.onmessage = null;
-      reject(signal.reason);
-    });
-    broken.then(reject);
-    worker.onmessage = ({ data }) => {
-      if ('terrain' in data) resolve(data.terrain);
-      else if (data.error) reject(new Error(data.error));
-      else if (data.fraction < 1) report(label, data.fraction);
-      else report('Building the quadtree', null);
-    };
-    worker.postMessage(job);
-  });
-}
-
-/**
  * @param {URL} url
  * @param {boolean} withSidecars
  * @param {AbortSignal} signal
@@ -212,16 +157,7 @@ async function fetchAll(url, withSidecars, signal, report) {
  * @param {string} name
  * @returns {never}
  */
-function askFor(name) {
+export function askFor(name) {
   const file = name.slice(LOCAL.length);
   throw new Error(`this view needs the file ${file}, which a link cannot carry: drop it here`);
-}
-
-function startWorker() {
-  const worker = new Worker(new URL('./worker.js', import.meta.url), { type: 'module' });
-  /** @type {Promise<Error>} */
-  const broken = new Promise((resolve) => {
-    worker.onerror = () => resolve(new Error('the terrain reader could not be started: try again'));
-  });
-  return { worker, broken };
 }

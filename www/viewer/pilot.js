@@ -3,13 +3,14 @@
 import { clamp, ray, sum } from './lens.js';
 import { RIGS } from './rigs.js';
 
-/** @import { Renderer } from '../wasm/viewer.js' */
+/** @import { Renderer } from './modules.js' */
 /** @import { Movement } from './input.js' */
 /** @import { Pose } from './lens.js' */
 /** @import { Settings } from './settings.js' */
 
 /** After a stall or a spell in a hidden tab, the flight jumps ahead by no more than this. */
 const LONGEST_STEP_S = 1;
+const LATEST_S = 1e6;
 /** The least height above the ground: a walker's eyes, or on a miniature a share of a cell. */
 const [EYES_M, EYES_CELLS] = [1.8, 4];
 /** Near the ground the camera moves as if it were this many times as high, so that it never crawls. */
@@ -27,6 +28,7 @@ export class Pilot {
   #clock = null;
   #rig = 'fly';
   #fov = 60;
+  #animates = false;
   #grip = { held: [0, 0, 0], pivot: [0, 0, 0] };
 
   /** @param {() => Renderer} renderer */
@@ -36,6 +38,11 @@ export class Pilot {
 
   get flying() {
     return !this.#standing;
+  }
+
+  /** Whether time runs. */
+  get moving() {
+    return this.flying || this.#animates;
   }
 
   get seconds() {
@@ -60,13 +67,14 @@ export class Pilot {
   apply(settings, changes) {
     const alights = settings.camera === 'walk' && this.#rig !== 'walk' && !('cam' in changes);
     [this.#rig, this.#fov] = [settings.camera, Number(settings.fov)];
+    this.#animates = settings.animate === 'on';
     if ('time' in changes) this.#seconds = Number(settings.time);
     if ('cam' in changes) {
       const { cam } = settings;
       this.#standing = cam ? [...cam.split(',').map(Number), 0].slice(0, 6) : null;
       this.#steered = false;
     }
-    if ('time' in changes || 'cam' in changes) this.#clock = null;
+    if (['time', 'cam', 'animate'].some((key) => key in changes)) this.#clock = null;
     if (alights) [this.#standing, this.#steered] = [this.pose().with(4, 0), true];
     this.#follow();
   }
@@ -83,10 +91,12 @@ export class Pilot {
   advance(movement) {
     if (movement) {
       [this.#standing, this.#steered] = [this.#moved(this.pose(), movement), true];
-    } else if (this.flying) {
+    }
+    if (this.moving) {
       const now = performance.now();
       const step = Math.min((now - (this.#clock ?? now)) / 1000, LONGEST_STEP_S);
-      if (step) this.#seconds = rounded((this.#seconds + step) % this.#renderer().flightSeconds());
+      const period = this.flying ? this.#renderer().flightSeconds() : LATEST_S;
+      if (step) this.#seconds = rounded((this.#seconds + step) % period);
       this.#clock = now;
     }
     this.#follow();

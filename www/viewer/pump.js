@@ -22,6 +22,7 @@ export class Pump {
   /** @type {string | null} */
   #problem = null;
   #longest_ms = 0;
+  #closed = false;
 
   /** @param {Streamer} streamer */
   constructor(streamer) {
@@ -44,9 +45,14 @@ export class Pump {
   request(rest_ms = INTERVAL_MS) {
     const now = performance.now();
     const at = Math.max(now, this.#last + rest_ms);
-    if (this.#next && this.#next.at <= at) return;
+    if (this.#closed || (this.#next && this.#next.at <= at)) return;
     clearTimeout(this.#next?.timer);
     this.#next = { timer: setTimeout(() => this.#turn(), Math.ceil(at - now)), at };
+  }
+
+  close() {
+    this.#closed = true;
+    clearTimeout(this.#next?.timer);
   }
 
   #turn() {

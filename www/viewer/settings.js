@@ -20,6 +20,9 @@ import * as wasm from '../wasm/viewer.js';
  * @property {string[]} applies_to The terrains for which it has an effect; empty for all.
  */
 
+/** What the page's browser lacks, which is the same for all of its viewers. */
+export const limits = { webgl: false };
+
 /**
  * The form in which the wasm modules take settings.
  * @param {Settings} settings
@@ -45,7 +48,7 @@ export const complete = (settings) => Object.fromEntries(wasm.complete(flat(sett
  * @param {boolean} [streamed] Whether their terrain is known to be streamed.
  */
 export function conflict(settings, streamed = false) {
-  const found = wasm.conflict(flat(settings), streamed);
+  const found = wasm.conflict(flat(settings), streamed, limits.webgl);
   return found && { key: found[0], reason: found[1] };
 }
 
@@ -54,6 +57,16 @@ export function conflict(settings, streamed = false) {
  * @param {Settings} other
  */
 export const sameTerrain = (one, other) => wasm.sameTerrain(flat(one), flat(other));
+
+/**
+ * What must be at hand for some settings: the full module, an OBJ file, and a bake with whether it is shipped.
+ * @param {Settings} settings
+ * @returns {{full: boolean, scene: string | null, bake: [string, boolean] | null}}
+ */
+export function needs(settings) {
+  const [full, scene, bake] = wasm.needs(flat(settings));
+  return { full, scene, bake };
+}
 
 /**
  * What the right side of a comparison changes.
@@ -74,13 +87,25 @@ export function compared(settings) {
 }
 
 /**
- * The changes that undo whatever makes sense for one terrain only.
+ * The changes that undo whatever makes sense for one terrain or scene only.
+ * @param {Settings} settings
  * @returns {Settings}
  */
-export function leavingTerrain() {
+export function leaving(settings) {
   const ofFile = describe().flatMap((row) => (row.group === 'file' ? [row.key] : []));
-  const keys = ['terrain', 'crop', 'samples', 'cam', 'freeze', 'time', ...ofFile];
+  const ofPlace = ['terrain', 'scene', 'crop', 'samples', 'cam', 'freeze', 'time', 'water', 'snow', 'pvs'];
+  const keys = [...ofPlace, ...ofFile, ...(settings.culling === 'pvs' ? ['culling'] : [])];
   return Object.fromEntries(keys.map((key) => [key, '']));
+}
+
+/**
+ * The same before a scene of polygons, which leaves the terrain loaded.
+ * @param {Settings} settings
+ * @returns {Settings}
+ */
+export function entering({ culling }) {
+  const keys = ['cam', 'freeze', 'time', 'pvs', 'objects', 'movers', 'object_culling', 'selection'];
+  return Object.fromEntries([...keys, ...(culling === 'pvs' ? ['culling'] : [])].map((key) => [key, '']));
 }
 
 /**

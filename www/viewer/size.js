@@ -6,20 +6,27 @@ export class CanvasSize {
   /**
    * @param {HTMLCanvasElement} canvas Its size on the page must come from CSS.
    * @param {() => void} changed Called when that size or the pixel ratio changes.
+   * @param {AbortSignal} signal Ends the watching.
    */
-  constructor(canvas, changed) {
+  constructor(canvas, changed, signal) {
     this.#canvas = canvas;
+    // Without a size from CSS, it would take that of its picture, which would grow without end.
+    if (canvas.isConnected && followsPicture(canvas)) {
+      Object.assign(canvas.style, { width: `${canvas.clientWidth}px`, height: `${canvas.clientHeight}px` });
+    }
     let last = `${this.#shown()}`;
     const check = () => {
       const now = `${this.#shown()}`;
       if (now !== last) changed();
       last = now;
     };
-    new ResizeObserver(check).observe(canvas);
+    const observer = new ResizeObserver(check);
+    observer.observe(canvas);
+    signal.addEventListener('abort', () => observer.disconnect());
     const watchRatio = () => {
       check();
       const ratio = matchMedia(`(resolution: ${devicePixelRatio}dppx)`);
-      ratio.addEventListener('change', watchRatio, { once: true });
+      ratio.addEventListener('change', watchRatio, { once: true, signal });
     };
     watchRatio();
   }
@@ -31,14 +38,33 @@ export class CanvasSize {
    */
   fit(size, largestSide) {
     this.#canvas.style.objectFit = size ? 'scale-down' : '';
-    if (size) return size.split('x').map(Number);
-    const shown = this.#shown();
+    const shown = size ? size.split('x').map(Number) : this.#shown();
     const scale = Math.min(1, largestSide / Math.max(...shown));
     return shown.map((side) => Math.max(1, Math.round(side * scale)));
+  }
+
+  /**
+   * A point of the canvas, in the pixels of a picture of this size, both from the middle.
+   * @param {number[]} at In heights of the canvas.
+   * @param {number[]} size
+   */
+  pixels(at, [width, height]) {
+    const { clientWidth, clientHeight, style } = this.#canvas;
+    const fitted = Math.min(clientWidth / width, clientHeight / height, style.objectFit ? 1 : Infinity);
+    return at.map((share) => (share * clientHeight) / fitted);
   }
 
   #shown() {
     const { clientWidth, clientHeight } = this.#canvas;
     return [clientWidth, clientHeight].map((side) => side * devicePixelRatio);
   }
+}
+
+/** @param {HTMLCanvasElement} canvas */
+function followsPicture(canvas) {
+  const before = canvas.clientWidth;
+  canvas.width += 8;
+  const follows = canvas.clientWidth !== before;
+  canvas.width -= 8;
+  return follows;
 }

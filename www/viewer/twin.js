@@ -1,55 +1,58 @@
 // The second picture of a comparison: a canvas of its own over the first, cut at the divider.
 
-import { Renderer } from '../wasm/viewer.js';
+import { Resolver } from './resolver.js';
 import { compared, flat } from './settings.js';
 
-/** @import { Stats } from './frames.js' */
-/** @import { Terrain } from './loader.js' */
+/** @import { Machine } from './machine.js' */
+/** @import { Renderer } from './modules.js' */
 /** @import { Turn } from './pump.js' */
 /** @import { Settings } from './settings.js' */
 
 export class Twin {
+  resolver;
   #first;
   #canvas = document.createElement('canvas');
-  /** @type {Renderer | undefined} Opened by the first comparison, and kept. */
+  /** @type {Renderer | undefined} */
   #renderer;
-  /** @type {Terrain['drape']} */
-  #drape;
-  #hasTerrain = false;
-  #shown = false;
-
-  /** @param {HTMLCanvasElement} first */
-  constructor(first) {
-    this.#first = first;
-    Object.assign(this.#canvas.style, { position: 'absolute', pointerEvents: 'none' });
-  }
+  /** @type {Promise<void> | undefined} */
+  #opening;
+  /** @type {Partial<Pick<Machine, 'renderer' | 'terrain'>>} What the first picture had. */
+  #followed = {};
+  /** @type {Settings | undefined} Set while it is shown. */
+  #settings;
 
   /**
-   * Says that the first picture has a new terrain.
-   * @param {Terrain['drape']} drape
+   * @param {HTMLCanvasElement} first
+   * @param {ConstructorParameters<typeof Resolver>[0]} progress
    */
-  terrainChanged(drape) {
-    [this.#drape, this.#hasTerrain, this.#shown] = [drape, false, false];
+  constructor(first, progress) {
+    [this.#first, this.resolver] = [first, new Resolver(progress)];
   }
 
   /**
    * Follows the settings as they are by the time that it has a GPU.
-   * @param {Renderer} first
+   * @param {Machine} machine
    * @param {() => Settings} current
    */
-  async follow(first, current) {
-    if (current().compare) this.#renderer ??= await Renderer.open(this.#canvas);
-    const [settings, renderer] = [current(), this.#renderer];
-    this.#shown = Boolean(settings.compare && renderer);
-    if (!this.#shown || !renderer) return this.#canvas.remove();
-    if (!this.#hasTerrain) {
-      renderer.shareTerrain(first, flat(compared(settings)));
-      if (this.#drape) renderer.setDrape(...this.#drape.size, this.#drape.rgba);
-      this.#hasTerrain = true;
+  async follow(machine, current) {
+    while (current().compare && this.#followed.renderer !== machine.renderer) {
+      await (this.#opening ??= this.#open(machine).finally(() => (this.#opening = undefined)));
     }
-    renderer.configure(flat(compared(settings)));
+    const [settings, renderer, { terrain }] = [current(), this.#renderer, machine];
+    if (!settings.compare || !renderer) return this.close();
+    const anew = this.#followed.terrain !== terrain;
+    renderer.share(machine.renderer, anew, flat(compared(settings)));
+    if (anew && terrain?.drape) renderer.setDrape(...terrain.drape.size, terrain.drape.rgba);
+    [this.#followed.terrain, this.#settings] = [terrain, compared(settings)];
     this.divide(Number(settings.divider));
     this.#first.after(this.#canvas);
+  }
+
+  close() {
+    this.resolver.dismiss();
+    this.#renderer?.free();
+    this.#canvas.remove();
+    [this.#renderer, this.#settings, this.#followed] = [undefined, undefined, {}];
   }
 
   /** @param {number} share Of the width, from the left. */
@@ -58,13 +61,11 @@ export class Twin {
   }
 
   /**
-   * @param {Float64Array} pose
-   * @param {number} width
-   * @param {number} height
+   * @param {Float64Array} view
    * @returns {Turn | undefined}
    */
-  stream(pose, width, height) {
-    return this.#active()?.stream(pose, width, height);
+  stream(view) {
+    return this.#active()?.stream(view);
   }
 
   prepare() {
@@ -76,13 +77,11 @@ export class Twin {
   }
 
   /**
-   * @param {Float64Array} pose
-   * @param {number} width
-   * @param {number} height
-   * @returns {Promise<Stats> | undefined}
+   * @param {Float64Array} view
+   * @param {(canvas: HTMLCanvasElement) => void} shown
    */
-  draw(pose, width, height) {
-    if (!this.#shown) return undefined;
+  draw(view, shown) {
+    if (!this.#settings || !this.#renderer) return undefined;
     const { offsetLeft, offsetTop, clientWidth, clientHeight, style } = this.#first;
     Object.assign(this.#canvas.style, {
       inset: `${offsetTop}px auto auto ${offsetLeft}px`,
@@ -90,23 +89,19 @@ export class Twin {
       height: `${clientHeight}px`,
       objectFit: style.objectFit,
     });
-    return this.#active()?.draw(pose, width, height);
+    return this.resolver.draw(this.#renderer, view, this.#settings, () => shown(this.#canvas));
   }
 
-  /**
-   * Draws its side of the divider over a copy of the first picture.
-   * @param {OffscreenCanvasRenderingContext2D} context
-   * @param {number} share
-   */
-  copyTo(context, share) {
-    if (!this.#shown) return;
-    const { width, height } = this.#canvas;
-    context.rect(Math.round(share * width), 0, width, height);
-    context.clip();
-    context.drawImage(this.#canvas, 0, 0);
+  /** @param {Machine} machine */
+  async #open({ module, renderer: first }) {
+    this.close();
+    this.#canvas = document.createElement('canvas');
+    Object.assign(this.#canvas.style, { position: 'absolute', pointerEvents: 'none' });
+    this.#renderer = await module.Renderer.open(this.#canvas);
+    this.#followed = { renderer: first };
   }
 
   #active() {
-    return this.#shown ? this.#renderer : undefined;
+    return this.#settings && this.#renderer;
   }
 }

@@ -1,40 +1,38 @@
 // A terrain viewer on one canvas. It knows nothing of the page around it, and speaks by events.
 //
-// `ready`, `set`, `settings` and `frame` are the supported interface. The rest serves the panels.
+// `types.d.ts` has the supported interface. The rest serves the page's panels.
 
-import init, { Renderer } from '../wasm/viewer.js';
-import { Frames, nextTask } from './frames.js';
-import { Input, prefersCalm } from './input.js';
+import { Attachments } from './attachments.js';
+import { prefersCalm } from './input.js';
 import { LOCAL, Loader } from './loader.js';
-import { Pace } from './pace.js';
-import { Pilot, poseText } from './pilot.js';
-import { Pump } from './pump.js';
+import { Machine } from './machine.js';
+import { start } from './modules.js';
+import { Painter } from './painter.js';
+import { poseText } from './pilot.js';
 import * as table from './settings.js';
-import { CanvasSize } from './size.js';
-import { Twin } from './twin.js';
+import { understand } from './sources.js';
 
-/** @import { Stats } from './frames.js' */
-/** @import { Info, LocalFiles, Report } from './loader.js' */
+/** @import { Attached } from './attachments.js' */
+/** @import { LocalFiles, Report, Terrain } from './loader.js' */
+/** @import { Renderer, Studio } from './modules.js' */
 /** @import { Settings } from './settings.js' */
-/** @import { Supply } from './supply.js' */
+/** @import { Changes, Events, Ridgeline, Source } from './types.js' */
 
 /**
- * @typedef {object} Events
- * @property {undefined} change Settings were applied, or the visitor took over from the flight.
+ * @typedef {object} PanelEvents
  * @property {undefined} loading A terrain has been asked for.
- * @property {Info} terrain A new terrain is in place.
- * @property {Stats} frame The GPU has finished a frame.
- * @property {Fates} fates The same, with the `map` setting.
- * @property {Progress | null} progress Long work is under way, or (null) no longer.
- * @property {Error} problem Something was refused. The view that was there stays.
+ * @property {{areas: Uint32Array[], pose: number[], aspect: number}} fates With the `map` setting:
+ *   the west, north, east and south samples of what was drawn, occluded, and outside the frustum.
+ * @property {Picked | null} pick
  */
 
 /**
- * @typedef {object} Fates
- * @property {Uint32Array[]} areas What was drawn, occluded, and outside the frustum: the west, north,
- *   east and south samples of each area.
- * @property {number[]} pose
- * @property {number} aspect
+ * @typedef {object} Picked
+ * @property {number[]} place
+ * @property {number} distance_m
+ * @property {number | null} object
+ * @property {number | null} level
+ * @property {{answer: string, occluders?: unknown[]} | null} explanation
  */
 
 /**
@@ -46,149 +44,131 @@ import { Twin } from './twin.js';
  * @property {number | null} contour_m Set where there are contours in place of colours.
  */
 
-/** @typedef {{label: string, fraction: number | null, cancellable: boolean}} Progress */
-
+/** @typedef {Events & PanelEvents} AllEvents */
+/** @typedef {<Type extends keyof AllEvents>(type: Type, detail?: Type extends 'problem' ? unknown : AllEvents[Type]) => void} Emit */
 /** @typedef {{changes: Settings, files: LocalFiles, abort: AbortController}} Load */
 
-/** How long preparation may hold the main thread at a stretch. */
-const SLICE_MS = 12;
-
-/** @type {Promise<unknown> | undefined} */
-let wasmLoaded;
-
+/** @implements {Ridgeline} */
 export class Viewer {
-  /** @type {Promise<void>} Settles with the first frame. */
+  /** @type {Promise<void>} */
   ready;
   /** @type {Promise<unknown>} Settles, before `ready`, once the settings table can be read. */
-  loaded = (wasmLoaded ??= init());
+  loaded = start('viewer');
 
   #events = new EventTarget();
-  #loader = new Loader();
-  #frames = new Frames({
-    draw: (awaited) => this.#draw(awaited),
-    moving: () =>
-      this.#pilot.flying ||
-      this.#input.active ||
-      !this.#renderer.settled() ||
-      !this.#twin.settled(),
-    drawn: (stats) => {
-      if (this.#supply) {
-        stats.stream_ms = this.#pump.takeLongest();
-        this.#pump.request();
-      }
-      if (stats.resolution) this.#pace.learn(stats.frame_ms);
-      this.#emit('frame', stats);
-    },
-    failed: (error) => this.#report(error),
-  });
-  #pump = new Pump({
-    turn: () => {
-      const view = this.#view();
-      return [this.#renderer.stream(...view), this.#twin.stream(...view) ?? []].flat();
-    },
-    changed: () => this.#frames.invalidate(),
-    failed: (error) => this.#report(error),
-  });
-  #pace = new Pace(() => this.#frames.invalidate());
-  #pilot = new Pilot(() => this.#renderer);
   #life = new AbortController();
-  /** @type {(() => void)[]} What wants the canvas while it still has the next frame. */
-  #readers = [];
-  #canvas;
-  /** @type {Supply | undefined} */
-  #supply;
-  #size;
-  #input;
-  #twin;
-  // It exists from the moment that there is a GPU, before which nothing uses it.
-  #renderer = /** @type {Renderer} */ (/** @type {unknown} */ (undefined));
-  /** @type {Settings} The pilot has the current `cam` and `time`. */
-  #settings = {};
+  #loader = new Loader();
+  #attachments = new Attachments();
+  #machine;
+  #painter;
   /** @type {LocalFiles} */
   #files = new Map();
   /** @type {Load | null} */
   #load = null;
-  /** @type {Promise<void> | null} */
-  #preparation = null;
+  /** @type {AbortController | undefined} For the scene or the bake that is on its way. */
+  #fetching;
+  /** @type {Promise<unknown>} Changes take their turns, so that the last one wins. */
+  #turn = Promise.resolve();
   /** How many changes are on their way to the picture. */
-  #showing = 0;
-  #hasTerrain = false;
+  #applying = 0;
 
   /**
    * @param {HTMLCanvasElement} canvas Sized by CSS.
-   * @param {Record<string, unknown>} [settings] A bad one is reported, and left at its default.
+   * @param {Changes} [settings] A bad one is reported, and left at its default.
    * @param {{keyboard?: HTMLElement}} [options] The element in which keys steer, if not the canvas.
    */
   constructor(canvas, settings = {}, { keyboard = canvas } = {}) {
-    const redraw = () => this.#frames.invalidate();
-    this.#size = new CanvasSize(canvas, redraw);
-    this.#twin = new Twin(canvas);
-    this.#canvas = canvas;
-    const listener = { wake: redraw, click: () => {} };
-    this.#input = new Input(canvas, keyboard, listener, this.#life.signal);
-    this.ready = this.#start(canvas, table.asText(settings));
+    /** @param {unknown} error */
+    const problem = (error) => this.#emit('problem', error);
+    const rebuilt = () => void (this.#machine.terrain && this.#painter.show().catch(problem));
+    this.#machine = new Machine(canvas, { rebuilt, problem }, this.#life.signal);
+    this.#painter = new Painter(canvas, keyboard, this.#machine, this.#emit, this.#life.signal);
+    this.ready = this.#start(table.asText(settings));
+    // One that is destroyed before it is ready leaves no unhandled rejection.
+    this.#life.signal.addEventListener('abort', () => this.ready.catch(() => {}));
   }
 
-  /**
-   * Changes settings, all or none. Settles when a frame has been drawn with them.
-   * @param {Record<string, unknown>} changes
-   * @returns {Promise<void>}
-   */
+  /** @param {Record<string, unknown>} changes */
   set(changes) {
     return this.#request(changes);
   }
 
-  /**
-   * Every setting as text, which is empty where it is unset.
-   * @returns {Settings}
-   */
+  /** @returns {Settings} */
   settings() {
-    return { ...this.#settings, ...(this.#hasTerrain && this.#pilot.settings()) };
+    const { settings, pilot } = this.#painter;
+    return { ...settings, ...(this.#machine.terrain && pilot.settings()) };
   }
 
   /**
-   * Draws one whole frame afresh, and gives its stats when the GPU has finished it.
-   * @returns {Promise<Stats>}
+   * @param {Source} source
+   * @param {Changes} [more]
    */
-  async frame() {
+  async load(source, more) {
+    const { changes, files } = understand(source);
     await this.ready;
-    return this.#frames.next();
+    return this.#request({ ...table.leaving(this.settings()), ...changes, ...more }, files);
   }
 
-  /**
-   * Sets `terrain` or `drape` to the visitor's own files.
-   * @param {'terrain' | 'drape'} key
-   * @param {string} name What they are to be called.
-   * @param {File[]} files
-   * @param {Settings} [changes] To be made along with it.
-   */
-  open(key, name, files, changes) {
-    return this.#request({ ...changes, [key]: LOCAL + name }, new Map([[LOCAL + name, files]]));
-  }
-
-  /** Gives up the terrain that is being loaded. */
   cancel() {
     this.#load?.abort.abort();
+    this.#fetching?.abort();
+    const side = this.#painter.giveUp();
+    if (side) this.set(side === 'left' ? { surface: '' } : { compare: '' }).catch(() => {});
+  }
+
+  async frame() {
+    await this.ready;
+    return this.#painter.frames.next();
+  }
+
+  async picture() {
+    await this.ready;
+    return this.#painter.picture();
+  }
+
+  /**
+   * @template {keyof AllEvents} Type
+   * @param {Type} type
+   * @param {(detail: AllEvents[Type]) => void} listener
+   */
+  on(type, listener) {
+    const hear = (/** @type {Event} */ event) => listener(/** @type {CustomEvent} */ (event).detail);
+    this.#events.addEventListener(type, hear, { signal: this.#life.signal });
+    return () => this.#events.removeEventListener(type, hear);
+  }
+
+  destroy() {
+    if (this.#life.signal.aborted) return;
+    this.#life.abort(new DOMException('the viewer was destroyed', 'AbortError'));
+    this.cancel();
+    this.#loader.close();
+    this.#machine.close();
+  }
+
+  /**
+   * Sets a key to the visitor's own files.
+   * @param {'drape' | 'scene' | 'pvs'} key
+   * @param {File[]} files The first gives the name.
+   * @param {Settings} [changes] To be made along with it.
+   */
+  open(key, files, changes) {
+    const name = LOCAL + files[0].name;
+    return this.#request({ ...changes, [key]: name }, new Map([[name, files]]));
   }
 
   /** Whether the picture has yet to come to rest. */
   busy() {
-    return (
-      Boolean(this.#load || this.#showing) ||
-      this.#frames.busy ||
-      this.#pump.busy ||
-      this.#pace.lowered
-    );
+    return Boolean(this.#applying || this.#machine.rebuilding) || this.#painter.busy;
   }
 
   /** Whether the terrain in view is streamed. */
   get streamed() {
-    return Boolean(this.#supply);
+    return Boolean(this.#machine.terrain?.supply);
   }
 
   /** The camera's place now, as `cam` spells it, even on the flight. */
   pose() {
-    return this.#hasTerrain ? poseText(this.#pilot.pose()) : '';
+    return this.#machine.terrain ? poseText(this.#painter.pilot.pose()) : '';
   }
 
   /**
@@ -197,59 +177,43 @@ export class Viewer {
    * @param {number} z
    */
   groundM(x, z) {
-    return this.#renderer.groundM(x, z);
+    return this.#machine.renderer.groundM(x, z);
   }
 
   /**
-   * Metres east, up without exaggeration, and south, of the ground under the pointer.
+   * Metres east, up without exaggeration, and south, of the terrain under the pointer.
    * @param {MouseEvent} [pointer] Without one, in the middle of the picture.
    */
   placeAt(pointer) {
-    const at = pointer ? this.#input.pointOf(pointer) : [0, 0];
-    const place = this.#hasTerrain ? this.#pilot.placeAt(at) : undefined;
-    return place?.with(1, place[1] / Number(this.#settings.exaggeration));
+    const { input, pilot, settings } = this.#painter;
+    if (!this.#machine.terrain || settings.scene !== 'terrain') return undefined;
+    const place = pilot.placeAt(pointer ? input.pointOf(pointer) : [0, 0]);
+    return place?.with(1, place[1] / Number(settings.exaggeration));
   }
 
   /** @returns {Legend | null} */
   legend() {
-    return this.#hasTerrain ? this.#renderer.legend() : null;
-  }
-
-  /**
-   * The view at full resolution, as a PNG file.
-   * @returns {Promise<Blob>}
-   */
-  async picture() {
-    await this.ready;
-    const copy = new OffscreenCanvas(1, 1);
-    const context = /** @type {OffscreenCanvasRenderingContext2D} */ (copy.getContext('2d'));
-    this.#readers.push(() => {
-      [copy.width, copy.height] = [this.#canvas.width, this.#canvas.height];
-      context.drawImage(this.#canvas, 0, 0);
-      this.#twin.copyTo(context, Number(this.#settings.divider));
-    });
-    await this.#frames.next();
-    return copy.convertToBlob();
+    return this.#machine.terrain ? this.#machine.renderer.legend() : null;
   }
 
   /** @param {number} share Moves a comparison's divider without changing the setting. */
   previewDivider(share) {
-    this.#twin.divide(share);
+    this.#painter.twin.divide(share);
   }
 
   /**
-   * Lends the GPU to the laboratory: nothing else is drawn until `work` has settled.
+   * Lends the GPU and the full module to the laboratory: nothing is drawn until `work` has settled.
    * @template Result
-   * @param {(renderer: Renderer, size: number[], supply?: Supply) => Promise<Result>} work
+   * @param {(renderer: Renderer, view: Float64Array, module: Studio) => Promise<Result>} work
    */
   async lend(work) {
-    await this.#show();
-    this.#frames.pause(true);
+    await this.#machine.complete();
+    await this.#painter.show();
+    this.#painter.frames.pause(true);
     try {
-      const size = this.#size.fit(this.#settings.size, this.#renderer.largestSide());
-      return await work(this.#renderer, size, this.#supply);
+      return await work(this.#machine.renderer, this.#painter.view(), this.#machine.module);
     } finally {
-      this.#frames.pause(false);
+      this.#painter.frames.pause(false);
     }
   }
 
@@ -260,56 +224,34 @@ export class Viewer {
    * @param {Report} report
    */
   read(settings, signal, report) {
-    return this.#loader.load(settings, this.#files, signal, report);
+    return this.#loader.load(table.complete(settings), this.#files, signal, report);
   }
 
-  /**
-   * @template {keyof Events} Type
-   * @param {Type} type
-   * @param {(detail: Events[Type]) => void} listener
-   */
-  on(type, listener) {
-    this.#events.addEventListener(type, (event) => {
-      listener(/** @type {CustomEvent} */ (event).detail);
-    });
-  }
-
-  /**
-   * @template {keyof Events} Type
-   * @param {Type} type
-   * @param {Events[Type]} [detail]
-   */
-  #emit(type, detail) {
+  /** @type {Emit} */
+  #emit = (type, given) => {
+    const wrapped = type === 'problem' && !(given instanceof Error);
+    const detail = wrapped ? new Error(`${given}`) : given;
+    if (type === 'problem' && Object(detail).name === 'AbortError') return;
     this.#events.dispatchEvent(new CustomEvent(type, { detail }));
-  }
+  };
 
-  /** @param {unknown} error */
-  #report(error) {
-    const problem = error instanceof Error ? error : new Error(`${error}`);
-    if (problem.name !== 'AbortError') this.#emit('problem', problem);
-  }
-
-  /**
-   * @param {HTMLCanvasElement} canvas
-   * @param {Settings} asked
-   */
-  async #start(canvas, asked) {
-    this.#renderer = await openRenderer(canvas, this.loaded);
-    const wanted = table.salvage(asked, this.#renderer.largestSide(), (error) =>
-      this.#report(error),
-    );
-    const elsewhere = table.complete({ ...wanted, ...table.leavingTerrain() });
+  /** @param {Settings} asked */
+  async #start(asked) {
+    await this.#machine.open(() => table.salvage(asked, Infinity, () => {}));
+    const refuse = (/** @type {unknown} */ error) => this.#emit('problem', error);
+    const wanted = table.salvage(asked, this.#machine.largestSide, refuse);
+    const elsewhere = table.complete({ ...wanted, ...table.leaving(wanted) });
     // Fall back to the default terrain, and then to the defaults altogether.
     const fallbacks = [wanted, elsewhere, table.complete({})];
     const attempts = [...new Map(fallbacks.map((each) => [JSON.stringify(each), each])).values()];
     for (const attempt of attempts) {
       try {
-        this.#settings = attempt;
+        this.#painter.settings = attempt;
         this.#emit('change');
         return await this.#apply(attempt);
       } catch (error) {
-        if (attempt === attempts.at(-1)) throw error;
-        this.#report(error);
+        if (attempt === attempts.at(-1) || this.#life.signal.aborted) throw error;
+        refuse(error);
       }
     }
   }
@@ -323,57 +265,108 @@ export class Viewer {
     try {
       await this.#apply(table.asText(changes), files);
     } catch (error) {
-      this.#report(error);
+      this.#emit('problem', error);
       this.#emit('change'); // Controls that ran ahead return to what holds.
       throw error;
     }
   }
 
   /**
-   * @param {Settings} changes
-   * @param {LocalFiles} [files]
+   * @template Result
+   * @param {() => Promise<Result>} work
    */
-  async #apply(changes, files) {
-    const next = this.#changed(changes);
-    const [previous, pending] = [this.settings(), this.#load];
-    const reload = !this.#hasTerrain || files || !table.sameTerrain(this.#settings, next);
-    if ('terrain' in changes) this.cancel();
-    if (reload) {
-      // A change to a terrain that is still on its way restarts it.
-      const base = 'terrain' in changes ? null : pending;
-      const known = new Map([...(base?.files ?? this.#files), ...(files ?? [])]);
-      await this.#replaceTerrain({ ...base?.changes, ...changes }, known);
-    } else {
-      this.#renderer.configure(table.flat(next));
-      // Later changes win over those that wait for a terrain.
-      if (pending) Object.assign(pending.changes, changes);
-      this.#adopt(next, changes);
-    }
-    await this.#show().catch(async (error) => {
-      // Only drawing can tell that a view is too much for the GPU.
-      if (!reload && this.#settings === next) {
-        this.#renderer.configure(table.flat(previous));
-        this.#adopt(previous, changes);
-        await this.#show();
-      }
-      throw error;
-    });
+  #inTurn(work) {
+    const done = this.#turn.then(work);
+    this.#turn = done.catch(() => {});
+    return done;
   }
 
-  async #show() {
-    this.#showing += 1;
+  /**
+   * @param {Settings} changes
+   * @param {LocalFiles} [dropped]
+   */
+  async #apply(changes, dropped = new Map()) {
+    this.#applying += 1;
     try {
-      await this.#twin.follow(this.#renderer, () => this.#settings);
-      await (this.#preparation ??= this.#prepare().finally(() => (this.#preparation = null)));
-      await this.#frames.next();
+      const { loading, undo } = await this.#inTurn(() => this.#begin(changes, dropped));
+      await loading;
+      const applied = this.#painter.settings;
+      await this.#painter.show().catch(async (error) => {
+        // Only drawing can tell that a view is too much.
+        if (undo && this.#painter.settings === applied && !this.#life.signal.aborted) {
+          await this.#inTurn(undo);
+          await this.#painter.show();
+        }
+        throw error;
+      });
     } finally {
-      this.#showing -= 1;
+      this.#applying -= 1;
     }
+  }
+
+  /**
+   * Makes the changes, or starts to load the terrain that they need.
+   * @param {Settings} changes
+   * @param {LocalFiles} dropped
+   * @returns {Promise<{loading?: Promise<void>, undo?: () => Promise<void>}>}
+   */
+  async #begin(changes, dropped) {
+    this.#life.signal.throwIfAborted();
+    const [next, previous, pending] = [this.#changed(changes), this.settings(), this.#load];
+    const anew = [next.terrain, next.drape].some((name) => dropped.has(name));
+    if ('terrain' in changes) pending?.abort.abort();
+    if (anew || !this.#machine.terrain || !table.sameTerrain(previous, next)) {
+      // A change to a terrain that is still on its way restarts it.
+      const base = 'terrain' in changes ? null : pending;
+      const known = new Map([...(base?.files ?? this.#files), ...dropped]);
+      return { loading: this.#replaceTerrain({ ...base?.changes, ...changes }, known) };
+    }
+    const [before, files] = [this.#files, new Map([...this.#files, ...dropped])];
+    await this.#configure(next, changes, files);
+    // Later changes win over those that wait for a terrain.
+    if (pending) Object.assign(pending, { changes: { ...pending.changes, ...changes }, files: new Map([...pending.files, ...dropped]) });
+    return { undo: () => this.#configure(previous, changes, before) };
+  }
+
+  /**
+   * @param {Settings} next
+   * @param {Settings} changes
+   * @param {LocalFiles} files
+   */
+  async #configure(next, changes, files) {
+    this.#machine.configure(next, await this.#provide(next, files, false));
+    this.#files = files;
+    this.#adopt(next, changes);
+  }
+
+  /**
+   * Fetches the module and the files that some settings need.
+   * @param {Settings} settings
+   * @param {LocalFiles} files
+   * @param {boolean} streamed
+   */
+  async #provide(settings, files, streamed) {
+    const lacksModule = (streamed || table.needs(settings).full) && !this.#machine.full;
+    if (lacksModule || !this.#attachments.at(settings, files)) {
+      const { signal } = (this.#fetching = new AbortController());
+      /** @type {Report} */
+      const report = (label, fraction) => this.#emit('progress', { label, fraction, cancellable: true });
+      this.#emit('progress', { label: 'Fetching more of the engine', fraction: null, cancellable: false });
+      try {
+        await this.#attachments.fetch(settings, files, signal, report);
+        if (lacksModule) await this.#machine.complete();
+      } finally {
+        this.#emit('progress', null);
+      }
+    }
+    await this.#machine.rebuilding;
+    this.#life.signal.throwIfAborted();
+    return /** @type {Attached} */ (this.#attachments.at(settings, files));
   }
 
   /** @param {Settings} changes */
   #changed(changes) {
-    return table.changed(this.#settings, changes, this.#renderer.largestSide());
+    return table.changed(this.#painter.settings, changes, this.#machine.largestSide);
   }
 
   /**
@@ -382,36 +375,20 @@ export class Viewer {
    * @param {LocalFiles} files
    */
   async #replaceTerrain(changes, files) {
-    this.cancel();
+    this.#load?.abort.abort();
     const load = (this.#load = { changes, files, abort: new AbortController() });
     this.#emit('loading');
     try {
       const wanted = this.#changed(changes);
       // The default terrain, when it is the first, leaves nothing to go back to.
-      const cancellable = this.#hasTerrain || !table.sameTerrain(wanted, {});
-      const { buffers, supply, info, drape, build_ms } = await this.#loader.load(
-        wanted,
-        files,
-        load.abort.signal,
-        (label, fraction) => this.#emit('progress', { label, fraction, cancellable }),
+      const cancellable = Boolean(this.#machine.terrain) || !table.sameTerrain(wanted, {});
+      const terrain = await this.#loader.load(wanted, files, load.abort.signal, (label, fraction) =>
+        this.#emit('progress', { label, fraction, cancellable }),
       );
-      let [next, unused] = [wanted, supply];
-      try {
-        next = this.#changed(changes);
-        this.#renderer.setTerrain(buffers, supply, build_ms, table.flat(next));
-        [unused, this.#supply] = [this.#supply, supply];
-      } finally {
-        unused?.close();
-      }
-      if (supply) supply.onarrival = () => this.#pump.request();
-      if (drape) this.#renderer.setDrape(...drape.size, drape.rgba);
-      this.#twin.terrainChanged(drape);
-      this.#files = files;
-      const first = !this.#hasTerrain;
-      this.#hasTerrain = true;
-      this.#adopt(next, changes);
-      if (first && prefersCalm()) this.#pilot.stand();
-      this.#emit('terrain', info);
+      await this.#inTurn(() => this.#install(terrain, load)).catch((error) => {
+        terrain.supply?.close();
+        throw error;
+      });
     } finally {
       if (this.#load === load) {
         this.#load = null;
@@ -421,82 +398,36 @@ export class Viewer {
   }
 
   /**
-   * @param {Settings} next
-   * @param {Settings} changes
+   * @param {Terrain} terrain
+   * @param {Load} load
    */
-  #adopt(next, changes) {
-    this.#settings = next;
-    if ('cam' in changes) this.#input.stop();
-    this.#pilot.apply(next, changes);
-    this.#emit('change');
-  }
-
-  /** Lets the chosen algorithm prepare, a slice at a time, with the last picture standing. */
-  async #prepare() {
-    this.#frames.pause(true);
-    let since = performance.now();
-    try {
-      for (
-        let fraction;
-        (fraction = Math.min(this.#renderer.prepare(), this.#twin.prepare())) < 1;
-      ) {
-        if (performance.now() - since < SLICE_MS) continue;
-        const label = `Preparing ${this.#settings.lod}`;
-        this.#emit('progress', { label, fraction, cancellable: false });
-        await nextTask();
-        since = performance.now();
-      }
-    } finally {
-      if (!this.#load) this.#emit('progress', null);
-      this.#frames.pause(false);
+  async #install(terrain, { changes, files, abort: { signal } }) {
+    const [next, first] = [this.#changed(changes), !this.#machine.terrain];
+    let adopt = null;
+    while (!adopt) {
+      signal.throwIfAborted();
+      const attached = await this.#provide(next, files, Boolean(terrain.supply));
+      adopt = await this.#machine.offerTerrain(terrain, next, attached);
     }
-  }
-
-  /** @returns {[pose: Float64Array, width: number, height: number]} */
-  #view() {
-    const [width, height] = this.#size.fit(this.#settings.size, this.#renderer.largestSide());
-    return [Float64Array.from(this.#pilot.pose()), width, height];
+    this.#life.signal.throwIfAborted();
+    adopt(!signal.aborted);
+    signal.throwIfAborted();
+    if (terrain.supply) terrain.supply.onarrival = () => this.#painter.pump.request();
+    this.#files = files;
+    this.#adopt(next, changes, first && prefersCalm());
+    this.#emit('terrain', terrain.info);
   }
 
   /**
-   * @param {boolean} awaited
-   * @returns {Promise<Stats>}
+   * @param {Settings} next
+   * @param {Settings} changes
    */
-  #draw(awaited) {
-    const [wasFlying, movement] = [this.#pilot.flying, this.#input.take()];
-    this.#pilot.advance(movement);
-    const { resolution, size } = this.#settings;
-    const hurried = Boolean(wasFlying || movement) && !awaited && !size && resolution === 'auto';
-    const [[pose, ...full], share, start] = [
-      this.#view(),
-      this.#pace.share(hurried),
-      performance.now(),
-    ];
-    const [width, height] = full.map((side) => Math.ceil(side * share));
-    const sides = [this.#renderer.draw(pose, width, height), this.#twin.draw(pose, width, height)];
-    if (awaited) for (const read of this.#readers.splice(0)) read();
-    if (wasFlying !== this.#pilot.flying) this.#emit('change');
-    return Promise.all(sides).then(([{ fates, ...stats }, compared]) => {
-      if (hurried) stats.resolution = share;
-      if (fates) this.#emit('fates', { areas: fates, pose: [...pose], aspect: width / height });
-      // The two sides are drawn together, so they share a frame time.
-      if (compared) stats.compared = { ...compared, frame_ms: performance.now() - start };
-      return stats;
-    });
+  #adopt(next, changes, stands = false) {
+    const { input, pilot } = this.#painter;
+    this.#painter.settings = next;
+    if ('cam' in changes) input.stop();
+    pilot.apply(next, changes);
+    if (stands) pilot.stand();
+    this.#emit('change');
   }
-}
-
-/**
- * @param {HTMLCanvasElement} canvas
- * @param {Promise<unknown>} loaded
- */
-async function openRenderer(canvas, loaded) {
-  /** @param {string} message */
-  const unsupported = (message) => new DOMException(message, 'NotSupportedError');
-  if (!isSecureContext) throw unsupported('WebGPU is only given to pages on https or localhost');
-  if (!('gpu' in navigator) || !navigator.gpu) throw unsupported('this browser has no WebGPU');
-  await loaded;
-  return Renderer.open(canvas).catch((error) => {
-    throw unsupported(`WebGPU could not be started: ${error.message}`);
-  });
 }

@@ -1,15 +1,14 @@
-// Runs in a worker: turns files or a seed into a prepared terrain. If that is streamed, it stays on
-// to make its sheets.
+// Runs in a worker: turns files or a seed into a prepared terrain, and if that is streamed stays on
+// to make its sheets. Or it reads an OBJ file, or resolves frames by a method on the CPU.
 
-import init, { open, openInPlace } from '../wasm/worker.js';
+import init, { open, openInPlace, readObj, resolve } from '../wasm/worker.js';
+import { answer, bytesOf, cause, terrainOf } from './answers.js';
 import { files as local } from './ranges.js';
 
 /** @import { Maker } from '../wasm/worker.js' */
-/** @import { Info, Terrain } from './loader.js' */
 
 /**
  * @typedef {object} Job Reads `files` whole, unless it says `inPlace`.
- * @property {WebAssembly.Module} module
  * @property {string[]} settings
  * @property {File[]} files
  * @property {{address?: string, file?: File, helps?: boolean}} [inPlace] Opens the terrain only if
@@ -23,40 +22,41 @@ let maker;
 /** @type {Map<number, (value?: unknown) => void>} How to cancel each order that is under way. */
 const cancels = new Map();
 
-/** @param {MessageEvent<Job | Order>} event */
+/** @typedef {{model: File, materials?: File}} Model */
+/** @typedef {{triangles: Uint8Array, culls: boolean, view: Float64Array, settings: string[]}} Frame */
+
+/** @param {MessageEvent<({module: WebAssembly.Module} & (Job | Model | Frame)) | Order>} event */
 self.onmessage = ({ data }) => {
   if ('module' in data) maker = run(data);
   else if (data.order) make(data.id, data.order);
   else cancels.get(data.id)?.();
 };
 
-/** @param {Job} job */
-async function run({ module, files, settings, inPlace }) {
-  let reported = -1;
-  /** @param {number} fraction */
-  const progress = (fraction) => {
-    const percent = Math.floor(100 * fraction);
-    if (percent !== reported) self.postMessage({ fraction });
-    reported = percent;
-  };
-  try {
-    await init({ module_or_path: module });
+/** @param {{module: WebAssembly.Module} & (Job | Model | Frame)} job */
+async function run(job) {
+  /** @type {Maker | undefined} */
+  let made;
+  await answer(async (progress) => {
+    await init({ module_or_path: job.module });
+    if ('triangles' in job) {
+      const picture = resolve(job.triangles, job.culls, job.view, job.settings, progress);
+      return [picture, [picture.rgba, picture.owners, picture.depths_m]];
+    }
+    if ('model' in job) {
+      const buffers = readObj(await bytesOf(job.model), job.materials && (await bytesOf(job.materials)));
+      return [buffers, buffers];
+    }
+    const { files, settings, inPlace } = job;
     const names = files.map((file) => file.name);
     const contents = await Promise.all(files.map(bytesOf));
     if (inPlace?.address && inPlace.file) local.set(inPlace.address, inPlace.file);
-    /** @type {(Terrain & Pick<Info, 'assumptions'> & {maker?: Maker}) | undefined} */
     const found = inPlace
       ? await openInPlace(inPlace.address, !inPlace.helps, names, contents, settings, progress)
       : await open(names, contents, settings, progress);
-    if (!found) return void self.postMessage({ terrain: null });
-    const { assumptions, maker, ...terrain } = found;
-    terrain.info.assumptions = assumptions; // With their settings, in place of the bare sentences.
-    const arrays = [...terrain.buffers, ...(terrain.drape ? [terrain.drape.rgba] : [])];
-    self.postMessage({ terrain }, { transfer: arrays.map((array) => array.buffer) });
-    return maker;
-  } catch (error) {
-    return void self.postMessage({ error: cause(error) });
-  }
+    made = found?.maker;
+    return found ? terrainOf(found) : [null, []];
+  });
+  return made;
 }
 
 /**
@@ -75,23 +75,6 @@ async function make(id, order) {
     self.postMessage({ id, error: cause(error) });
   }
   cancels.delete(id);
-}
-
-/** @param {File} file */
-async function bytesOf(file) {
-  try {
-    return new Uint8Array(await file.arrayBuffer());
-  } catch {
-    throw new Error(`${file.name} cannot be read: it is a folder, or has changed or moved`);
-  }
-}
-
-/** @param {unknown} error */
-function cause(error) {
-  const trapped = error instanceof WebAssembly.RuntimeError || error instanceof RangeError;
-  return trapped
-    ? 'the reader stopped, most likely for lack of memory: try a crop'
-    : /** @type {Error} */ (error).message;
 }
 
 // Wasm that traps in a task of its own rejects no promise of ours.

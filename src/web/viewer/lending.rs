@@ -45,6 +45,13 @@ impl Renderer {
         to_js(&mean)
     }
 
+    /// Whether the flight is another than the scene's own.
+    #[wasm_bindgen(js_name = isRecorded)]
+    pub fn is_recorded(&mut self) -> Result<bool, JsError> {
+        let Scene { engine, flight } = self.scene()?;
+        Ok(*flight != engine.flight())
+    }
+
     /// The flight, as its file holds it.
     pub fn recording(&mut self) -> Result<JsValue, JsError> {
         let Scene { engine, flight } = self.scene()?;

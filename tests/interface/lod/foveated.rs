@@ -1,0 +1,29 @@
+//! Foveated detail: the error bound at the picture's edges, and a quarter of it in the middle.
+
+use super::{DrawList, Lod, Patch, Sight, tile_level};
+use crate::settings::Settings;
+use crate::terrain::Terrain;
+
+pub struct Foveated {
+    tile_level: u32,
+}
+
+impl Foveated {
+    pub fn new(settings: &Settings) -> Self {
+        Self { tile_level: tile_level(settings) }
+    }
+}
+
+impl Lod for Foveated {
+    fn select(&mut self, terrain: &Terrain, sight: &Sight, list: &mut DrawList) {
+        let forward = sight.camera.axes()[2].as_vec3a();
+        sight.walk(terrain, terrain.root(self.tile_level), list, &mut |seen| {
+            // A node is drawn as one tile, so a larger node has a coarser lattice.
+            let level = seen.node.level - self.tile_level;
+            let error_m = terrain.whole().errors.within(seen.node, level);
+            let aside = (seen.bounds.min + seen.bounds.max).angle_between(forward);
+            let allowed_m = sight.allowed_m(&seen.bounds) * (0.25 + aside).min(1.0);
+            (level == 0 || error_m <= allowed_m).then(|| Patch::grid(seen, level, 0.0, error_m))
+        });
+    }
+}

@@ -1,0 +1,66 @@
+// The wasm modules, each fetched once for all the viewers of a page, and only when one needs it.
+// Every address is spelt out, so that a bundler can follow it.
+
+import * as lean from '../wasm/viewer.js';
+
+/** @typedef {typeof import('../wasm/studio.js')} Studio */
+/** @typedef {import('../wasm/studio.js').Renderer} Renderer */
+/** @typedef {'viewer' | 'studio' | 'webgl'} Edition */
+
+const BINARIES = {
+  viewer: () => new URL('../wasm/viewer_bg.wasm', import.meta.url),
+  studio: () => new URL('../wasm/studio_bg.wasm', import.meta.url),
+  webgl: () => new URL('../wasm/webgl_bg.wasm', import.meta.url),
+  worker: () => new URL('../wasm/worker_bg.wasm', import.meta.url),
+};
+
+const GLUE = {
+  viewer: async () => lean,
+  studio: () => import('../wasm/studio.js'),
+  webgl: () => import('../wasm/webgl.js'),
+};
+
+/** @type {Record<string, () => URL>} */
+export const ASSETS = {
+  'san-gabriel.tif': () => new URL('../assets/san-gabriel.tif', import.meta.url),
+  'los-angeles.tif': () => new URL('../assets/los-angeles.tif', import.meta.url),
+  'grand-canyon.tif': () => new URL('../assets/grand-canyon.tif', import.meta.url),
+  'grand-canyon.pvs': () => new URL('../assets/grand-canyon.pvs', import.meta.url),
+  'rooms.pvs': () => new URL('../assets/rooms.pvs', import.meta.url),
+};
+
+/**
+ * Keeps what `make` gives for each name, unless it fails.
+ * @template {string} Name
+ * @template Value
+ * @param {(name: Name) => Promise<Value>} make
+ * @returns {(name: Name) => Promise<Value>}
+ */
+function once(make) {
+  /** @type {Map<Name, Promise<Value>>} */
+  const kept = new Map();
+  return (name) => {
+    const value = kept.get(name) ?? make(name);
+    kept.set(name, value);
+    value.catch(() => kept.delete(name));
+    return value;
+  };
+}
+
+export const compile = once(async (/** @type {keyof typeof BINARIES} */ name) => {
+  try {
+    const response = await fetch(BINARIES[name]());
+    if (!response.ok) throw new Error(`the server answered ${response.status}`);
+    // Not compileStreaming, which fails on hosts that do not know wasm's media type.
+    return await WebAssembly.compile(await response.arrayBuffer());
+  } catch (cause) {
+    throw new Error(`${name}_bg.wasm could not be loaded: ${Object(cause).message}`, { cause });
+  }
+});
+
+/** The lean one lacks some of what its type has, and is asked for none of that. */
+export const start = once(async (/** @type {Edition} */ edition) => {
+  const [glue, module_or_path] = await Promise.all([GLUE[edition](), compile(edition)]);
+  await glue.default({ module_or_path });
+  return /** @type {Studio} */ (glue);
+});

@@ -1,0 +1,113 @@
+/** Values as a link has them, or as numbers, lists and booleans. Null restores the default. */
+export type Changes = Record<string, string | number | boolean | readonly number[] | null | undefined>;
+
+/** Heights in metres, in rows from the north, each from the west. NaN is a missing sample. */
+export interface Heights {
+  heights: ArrayLike<number>;
+  width: number;
+  height: number;
+  /** Metres between samples: one number, or east to west and north to south. */
+  cell: number | readonly [number, number];
+}
+
+/** An address, a file with any sidecars, a file's bytes, or heights. */
+export type Source = string | URL | Blob | readonly File[] | ArrayBuffer | Uint8Array | Heights;
+
+/** What a frame cost. */
+export interface Stats {
+  triangles: number;
+  patches: number;
+  outside_frustum: number;
+  occluded: number;
+  draw_calls: number;
+  select_ms: number;
+  cull_ms: number;
+  cpu_ms: number;
+  prepare_ms: number;
+  /** Where the adapter has timestamps. */
+  gpu_ms?: number;
+  /** In motion, the time since the frame before; otherwise from start to finish. */
+  frame_ms: number;
+  /** The share of each side's pixels, in a frame where that may be lowered. */
+  resolution?: number;
+  /** On streamed terrain: sheets in memory, those the view lacks, and the longest turn it took. */
+  sheets?: number;
+  sheets_pending?: number;
+  stream_ms?: number;
+  /** Where there are objects. */
+  objects?: number;
+  objects_culled?: number;
+  object_triangles?: number;
+  object_cull_ms?: number;
+  movers_placed?: number;
+  /** With a hidden-surface method on the CPU. */
+  surface?: {
+    polygons: number;
+    splits: number;
+    operations: number;
+    counted: string;
+    peak_bytes: number;
+    caption: string;
+  };
+  surface_ms?: number;
+  notes?: string[];
+  /** The right side's, in a comparison. */
+  compared?: Stats;
+}
+
+/** What was read, as `ridgeline info` reports it. */
+export interface TerrainInfo {
+  format: string;
+  width: number;
+  height: number;
+  min_m: number;
+  max_m: number;
+  nodata_cells: number;
+  cell_m: [number, number];
+  /** What the file did not say, each with the setting that overrides it. */
+  assumptions: { setting: string | null; value: string; text: string }[];
+  /** Who made the data of a preset, or of map tiles. */
+  credit: string | null;
+  streamed: boolean;
+  compression?: { ratio: number; rms_error_m: number };
+}
+
+export interface Events {
+  /** Settings were applied, or the visitor took over from the flight. */
+  change: undefined;
+  /** A new terrain is in place. */
+  terrain: TerrainInfo;
+  /** The GPU has finished a frame. */
+  frame: Stats;
+  /** Long work is under way, or (null) no longer. */
+  progress: { label: string; fraction: number | null; cancellable: boolean } | null;
+  /** Something was refused. The view that was there stays. */
+  problem: Error;
+}
+
+export interface Ridgeline {
+  /** Settles with the first frame. It rejects where there is neither WebGPU nor WebGL2. */
+  readonly ready: Promise<void>;
+  /** Changes settings, all or none. Settles when a frame has been drawn with them. */
+  set(changes: Changes): Promise<void>;
+  /** Every setting as text, which is empty where it is unset. */
+  settings(): Record<string, string>;
+  /** Shows another terrain from its own flight, with any changes that go with it. */
+  load(source: Source, changes?: Changes): Promise<void>;
+  /** Gives up the work that `progress` says can be cancelled. */
+  cancel(): void;
+  /** Draws one whole frame afresh, and gives its stats when the GPU has finished it. */
+  frame(): Promise<Stats>;
+  /** The view at full resolution, as a PNG file. */
+  picture(): Promise<Blob>;
+  /** Gives the function that stops the listening. */
+  on<Type extends keyof Events>(type: Type, listener: (detail: Events[Type]) => void): () => void;
+  /** Frees the GPU, the workers and the listeners. Whatever is asked of it afterward rejects. */
+  destroy(): void;
+}
+
+/**
+ * Draws terrain in a canvas that CSS gives a size. A bad setting is reported as a `problem`, and
+ * left at its default.
+ */
+export function mount(canvas: HTMLCanvasElement, settings?: Changes): Ridgeline;
