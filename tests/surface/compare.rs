@@ -3,6 +3,9 @@
 /// The share by which a depth may be off.
 pub const TOLERANCE: f64 = 1e-3;
 
+/// Where the slope changes by more than this share of the depth in a pixel, a jump could hide in it.
+const SHARPEST_CREASE: f64 = 0.01;
+
 pub struct Reference {
     /// Infinite for sky.
     pub depths_m: Vec<f32>,
@@ -34,8 +37,10 @@ impl Reference {
                 let [first, second] = beside.map(|step| step.unwrap_or(0.0));
                 let slack = TOLERANCE * a.min(b);
                 let between = first.min(second) - slack..=first.max(second) + slack;
+                let crease = between.contains(&(b - a))
+                    && (first - second).abs() <= SHARPEST_CREASE * a.min(b);
                 let same = !owners.is_empty() && owners[from] == owners[to];
-                if (a == 0.0) != (b == 0.0) || !(same || a == b || between.contains(&(b - a))) {
+                if (a == 0.0) != (b == 0.0) || !(same || a == b || crease) {
                     (smooth[from], smooth[to]) = (false, false);
                 }
             }

@@ -1,7 +1,9 @@
 //! Each method's depths against a brute-force ray caster's.
 
+use crate::compare::Reference;
 use crate::reference::cast;
 use crate::scenes::{View, built_in, draw, methods, plain_soup, soup, terrain};
+use ridgeline::settings::Surface;
 use ridgeline::surface::{Request, SKY};
 
 fn check(view: &View, cull_back_faces: bool, name: &str) {
@@ -36,6 +38,23 @@ fn terrain_out_to_a_hundred_kilometres() {
 fn awkward_soups() {
     for seed in 0..24 {
         check(&soup(seed, 40 + 6 * seed as usize), seed % 3 == 0, &format!("soup {seed}"));
+    }
+}
+
+#[test]
+fn soups_on_a_lattice() {
+    for seed in 200..208 {
+        let mut triangles = soup(seed, 90).triangles;
+        let corners = triangles.iter_mut().flat_map(|triangle| &mut triangle.corners);
+        corners.for_each(|corner| *corner = (*corner / 2.0).round() * 2.0);
+        // Many edges now pass exactly through pixel centres, where all must choose alike.
+        let view = View::ahead(triangles);
+        let expected = Reference::new(view.camera.size, view.draw(Surface::ZBuffer).depths_m, &[]);
+        cast(&view, false).0.check(&expected.depths_m, &format!("lattice {seed}"));
+        for method in methods() {
+            let differing = expected.differences(&view.draw(method).depths_m).len();
+            assert_eq!(differing, 0, "{method:?} on lattice {seed}");
+        }
     }
 }
 
