@@ -6,7 +6,12 @@ import { geometricMean, mean, median, ms, table, thousands, times } from './figu
 /** @import { Page } from 'playwright-core' */
 
 const ROUNDS = 7;
-export const BASE = { terrain: 'los-angeles', look: 'plain', size: '1024x768', cam: '0,9000,0,0,90' };
+export const BASE = {
+  terrain: 'los-angeles',
+  look: 'plain',
+  size: '1024x768',
+  cam: '0,9000,0,0,90',
+};
 
 /**
  * Loads los-angeles as `terrain`, and gives the four views at each height.

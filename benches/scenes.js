@@ -11,12 +11,18 @@ export async function objects(session) {
   const modes = ['frustum', 'grid', 'grid-2d', 'horizon', 'hzb'];
   const page = await session.page({ ...BASE, terrain: 'san-gabriel', objects: '200000' });
   const poses = await page.evaluate(() =>
-    window.ridgeline.lend(async (renderer) => [5, 15, 25, 35].map((at) => renderer.flightPose(at).join())),
+    window.ridgeline.lend(async (renderer) =>
+      [5, 15, 25, 35].map((at) => renderer.flightPose(at).join()),
+    ),
   );
   const results = modes.map(() => []);
   for (const cam of poses) {
     for (const [at, object_culling] of modes.entries()) {
-      await settle(page, { cam, object_culling, culling: object_culling === 'hzb' ? 'hzb' : 'horizon' });
+      await settle(page, {
+        cam,
+        object_culling,
+        culling: object_culling === 'hzb' ? 'hzb' : 'horizon',
+      });
       const frames = [await frame(page), await frame(page), await frame(page)];
       results[at].push({ ...frames[2], ...typical(frames) });
     }
@@ -35,10 +41,17 @@ export async function objects(session) {
 export async function movers(session) {
   const bench = await session.bench();
   const rows = await bench.evaluate(async () => {
-    const ridge = (at) => Math.max(900 - 0.9 * Math.abs(Math.hypot(at % 257, Math.floor(at / 257)) * 100 - 1800), 0);
-    const file = new File([Float32Array.from({ length: 257 * 257 }, (_, at) => ridge(at))], 'ridge.r32');
+    const ridge = (at) =>
+      Math.max(900 - 0.9 * Math.abs(Math.hypot(at % 257, Math.floor(at / 257)) * 100 - 1800), 0);
+    const file = new File(
+      [Float32Array.from({ length: 257 * 257 }, (_, at) => ridge(at))],
+      'ridge.r32',
+    );
     const settings = { terrain: 'file:ridge.r32', cell: '100' };
-    await window.ours.show(await window.ours.read(settings, new Map([[settings.terrain, [file]]])), {});
+    await window.ours.show(
+      await window.ours.read(settings, new Map([[settings.terrain, [file]]])),
+      {},
+    );
     const pose = [60, 30, 60, 135, 8, 0];
     return ['frustum', 'horizon', 'grid', 'grid-2d'].map((object_culling) => {
       const settings = { movers: '120000', object_culling };
@@ -49,7 +62,11 @@ export async function movers(session) {
     });
   });
   await bench.close();
-  const cells = rows.map(([mode, drawn, cull_ms]) => [`\`${mode}\``, drawn.toLocaleString('en'), ms(cull_ms)]);
+  const cells = rows.map(([mode, drawn, cull_ms]) => [
+    `\`${mode}\``,
+    drawn.toLocaleString('en'),
+    ms(cull_ms),
+  ]);
   return table(['`object_culling`', 'Movers drawn', 'Mean frame'], cells);
 }
 
@@ -58,7 +75,13 @@ export function spheres() {
   const { rows } = JSON.parse(execFileSync('target/release/ridgeline', words)).findings;
   return table(
     ['`grid_cells`', 'Culling', 'Drawn', 'Owning a pixel', 'Ratio'],
-    rows.map(({ at, values: [cull_ms, drawn, exact, ratio] }) => [at, ms(cull_ms), Math.round(drawn), Math.round(exact), ratio.toFixed(2)]),
+    rows.map(({ at, values: [cull_ms, drawn, exact, ratio] }) => [
+      at,
+      ms(cull_ms),
+      Math.round(drawn),
+      Math.round(exact),
+      ratio.toFixed(2),
+    ]),
   );
 }
 
@@ -67,13 +90,18 @@ export async function surfaces(session) {
   const bench = await session.bench();
   const [[pose]] = await loadViews(bench, [300]);
   await bench.close();
-  const page = await session.page({ ...BASE, size: '640x480', cam: pose.join(), culling: 'frustum' });
+  const page = await session.page({
+    ...BASE,
+    size: '640x480',
+    cam: pose.join(),
+    culling: 'frustum',
+  });
   const methods = await page.locator('[name=surface] option').allTextContents();
   const [columns, counts] = [[], []];
   for (const wanted of [5000, 100_000]) {
     await settle(page, { surface: 'gpu', lod: 'roam', error: '0.1', triangle_budget: `${wanted}` });
     // The budget counts what is out of view too, so it is raised until this many are in it.
-    for (let budget = wanted; (await frame(page)).triangles < wanted; ) {
+    for (let budget = wanted; (await frame(page)).triangles < wanted;) {
       await settle(page, { triangle_budget: `${(budget = Math.round(budget * 1.15))}` });
     }
     counts.push((await frame(page)).triangles);

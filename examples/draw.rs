@@ -7,7 +7,8 @@ use ridgeline::{Renderer, Terrain};
 const SIZE: [u32; 2] = [640, 360];
 
 fn main() -> Result<(), Box<dyn std::error::Error>> {
-    let instance = wgpu::Instance::new(wgpu::InstanceDescriptor::new_without_display_handle_from_env());
+    let instance =
+        wgpu::Instance::new(wgpu::InstanceDescriptor::new_without_display_handle_from_env());
     let adapter = block_on(instance.request_adapter(&Default::default()))?;
     let (device, queue) = block_on(adapter.request_device(&Default::default()))?;
     let target = device.create_texture(&wgpu::TextureDescriptor {
@@ -23,7 +24,8 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
     });
 
     let terrain = Terrain::open(&["terrain=grand-canyon"])?;
-    let mut renderer = Renderer::new(&adapter, &device, &queue, target.format(), &terrain, &["palette=desert"])?;
+    let mut renderer =
+        Renderer::new(&adapter, &device, &queue, target.format(), &terrain, &["palette=desert"])?;
     renderer.set(&["hour=7"])?;
     renderer.draw(&terrain.flight(55.0, SIZE), &target.create_view(&Default::default()))?;
 
@@ -34,9 +36,14 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
         usage: wgpu::BufferUsages::COPY_DST | wgpu::BufferUsages::MAP_READ,
         mapped_at_creation: false,
     });
-    let layout = wgpu::TexelCopyBufferLayout { bytes_per_row: Some(4 * SIZE[0]), ..Default::default() };
+    let layout =
+        wgpu::TexelCopyBufferLayout { bytes_per_row: Some(4 * SIZE[0]), ..Default::default() };
     let mut encoder = device.create_command_encoder(&Default::default());
-    encoder.copy_texture_to_buffer(target.as_image_copy(), wgpu::TexelCopyBufferInfo { buffer: &buffer, layout }, target.size());
+    encoder.copy_texture_to_buffer(
+        target.as_image_copy(),
+        wgpu::TexelCopyBufferInfo { buffer: &buffer, layout },
+        target.size(),
+    );
     encoder.map_buffer_on_submit(&buffer, wgpu::MapMode::Read, .., drop);
     queue.submit([encoder.finish()]);
     device.poll(wgpu::PollType::wait_indefinitely())?;

@@ -19,7 +19,8 @@ fn refusal(cause: impl ToString) -> Error {
 
 /// Time budgets need it. Wasm has no clock of its own, so there they never run out.
 fn clock() -> f64 {
-    static START: std::sync::LazyLock<std::time::Instant> = std::sync::LazyLock::new(std::time::Instant::now);
+    static START: std::sync::LazyLock<std::time::Instant> =
+        std::sync::LazyLock::new(std::time::Instant::now);
     if cfg!(target_arch = "wasm32") { 0.0 } else { START.elapsed().as_secs_f64() * 1e3 }
 }
 
@@ -32,7 +33,11 @@ pub struct Terrain(Arc<terrain::Terrain>);
 impl Terrain {
     /// From `size` columns and rows of heights in metres, in rows from the north, `cell_m` apart east
     /// to west and north to south. NaN is a missing sample.
-    pub fn from_heights(size: [u32; 2], cell_m: [f64; 2], heights: Vec<f32>) -> Result<Self, Error> {
+    pub fn from_heights(
+        size: [u32; 2],
+        cell_m: [f64; 2],
+        heights: Vec<f32>,
+    ) -> Result<Self, Error> {
         Settings::parse([format!("cell={},{}", cell_m[0], cell_m[1])]).map_err(refusal)?;
         if heights.iter().any(|height_m| height_m.abs() > 1e7) {
             return Err(refusal("a height is more than 10,000 km from the datum"));
@@ -43,7 +48,8 @@ impl Terrain {
     /// From the bytes of an elevation file in any format that Ridgeline reads. `settings` are
     /// `key=value` pairs for what the file does not say, such as `cell=30`, or a `crop`.
     pub fn from_file(name: &str, bytes: Vec<u8>, settings: &[&str]) -> Result<Self, Error> {
-        let settings = Settings { terrain: name.into(), ..Settings::parse(settings).map_err(refusal)? };
+        let settings =
+            Settings { terrain: name.into(), ..Settings::parse(settings).map_err(refusal)? };
         let loaded = source::open(vec![File { name: name.into(), bytes }], &settings, &mut |_| {});
         Ok(Self::of(loaded.map_err(refusal)?.heights))
     }
@@ -111,7 +117,9 @@ impl Camera {
         let sound = placed && (1.0..=170.0).contains(&fov) && !size.contains(&0);
         let camera = view::Camera { pose: Pose { position, yaw, pitch, roll }, fov, size };
         sound.then_some(camera).ok_or_else(|| {
-            refusal("a camera needs numbers within 1e9 of 0, a fov from 1 to 170, and a size above 0")
+            refusal(
+                "a camera needs numbers within 1e9 of 0, a fov from 1 to 170, and a size above 0",
+            )
         })
     }
 }
@@ -128,13 +136,18 @@ impl Selector {
         let settings = Settings::parse(settings).map_err(refusal)?;
         let on_cpu = !matches!(settings.culling, Culling::Queries | Culling::Hzb | Culling::Pvs);
         if !on_cpu || settings.selection == Selection::Gpu || !settings.draws_terrain() {
-            return Err(refusal("a selector takes a terrain, with culling=none, frustum, horizon or hom"));
+            return Err(refusal(
+                "a selector takes a terrain, with culling=none, frustum, horizon or hom",
+            ));
         }
         Ok(Self { visibility: Visibility::new(terrain.0.clone(), &settings, clock), sight: None })
     }
 
     /// What this camera needs drawn, from near to far.
-    pub fn select(&mut self, camera: &Camera) -> Result<impl ExactSizeIterator<Item = Patch<'_>>, Error> {
+    pub fn select(
+        &mut self,
+        camera: &Camera,
+    ) -> Result<impl ExactSizeIterator<Item = Patch<'_>>, Error> {
         let sight = &*self.sight.insert(self.visibility.run(&camera.checked()?));
         let visibility = &self.visibility;
         Ok(visibility.list().patches.iter().map(move |patch| Patch { patch, visibility, sight }))
@@ -167,7 +180,8 @@ impl Patch<'_> {
     /// Places as morphed for this frame, and triangles that are clockwise from above. At the
     /// terrain's east and south edges they can reach past [`Self::samples`]: cut them there.
     pub fn mesh(&self) -> (Vec<[f64; 3]>, Vec<[u32; 3]>) {
-        let (corners, triangles) = self.visibility.list().expand(self.patch, self.visibility.terrain(), self.sight);
+        let (corners, triangles) =
+            self.visibility.list().expand(self.patch, self.visibility.terrain(), self.sight);
         (corners.into_iter().map(|corner| corner.place.into()).collect(), triangles)
     }
 }
@@ -200,10 +214,16 @@ mod drawing {
             settings: &[&str],
         ) -> Result<Self, Error> {
             if !matches!(format, Rgba8Unorm | Bgra8Unorm) {
-                return Err(refusal(format!("a target must be Rgba8Unorm or Bgra8Unorm, not {format:?}")));
+                return Err(refusal(format!(
+                    "a target must be Rgba8Unorm or Bgra8Unorm, not {format:?}"
+                )));
             }
-            let (gpu, settings) = (Gpu::of(adapter.clone(), device.clone(), queue.clone()), Settings::parse(settings));
-            let engine = Engine::new(gpu, format, clock, terrain.0.clone(), &settings.map_err(refusal)?);
+            let (gpu, settings) = (
+                Gpu::of(adapter.clone(), device.clone(), queue.clone()),
+                Settings::parse(settings),
+            );
+            let engine =
+                Engine::new(gpu, format, clock, terrain.0.clone(), &settings.map_err(refusal)?);
             Ok(Self { engine: engine.map_err(refusal)?, format })
         }
 
@@ -216,8 +236,12 @@ mod drawing {
         /// Submits a frame to the queue, over all of `target`, which must have the camera's size.
         pub fn draw(&mut self, camera: &Camera, target: &wgpu::TextureView) -> Result<(), Error> {
             let texture = target.texture();
-            if [texture.width(), texture.height()] != camera.size || texture.format().remove_srgb_suffix() != self.format {
-                return Err(refusal("the target must have the camera's size and the renderer's format"));
+            if [texture.width(), texture.height()] != camera.size
+                || texture.format().remove_srgb_suffix() != self.format
+            {
+                return Err(refusal(
+                    "the target must have the camera's size and the renderer's format",
+                ));
             }
             self.engine.draw(&camera.checked()?, target).map(drop).map_err(refusal)
         }

@@ -14,7 +14,10 @@ if (kind === 'picture') {
 } else {
   const vite = await import(pathToFileURL(createRequire(`${path}/`).resolve('vite')));
   const options = { root: path, logLevel: 'warn', server: { host: '127.0.0.1' } };
-  const [built, developing] = [await h.serve({}, pathToFileURL(`${path}/dist/`)), await vite.createServer(options)];
+  const [built, developing] = [
+    await h.serve({}, pathToFileURL(`${path}/dist/`)),
+    await vite.createServer(options),
+  ];
   const browser = await h.launch();
   await developing.listen();
   try {
@@ -24,7 +27,10 @@ if (kind === 'picture') {
       await page.goto(address);
       await page.locator('[data-triangles]').waitFor({ timeout: 120_000 });
       for (const canvas of await page.locator('canvas').all()) {
-        assert.ok(h.detail(PNG.sync.read(await canvas.screenshot())) > 0.1, `${address} shows no terrain`);
+        assert.ok(
+          h.detail(PNG.sync.read(await canvas.screenshot())) > 0.1,
+          `${address} shows no terrain`,
+        );
       }
     }
   } finally {

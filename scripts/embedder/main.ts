@@ -6,7 +6,10 @@ const [left, right] = document.querySelectorAll('canvas');
 const canyon = mount(left, { terrain: 'grand-canyon', cam: [9000, 4500, 22000, 30, -25] });
 const hills = mount(right, { look: 'plain', lod: 'roam', cam: [100, 2000, 100, 135, -30] });
 
-const heights = Float32Array.from({ length: 129 * 129 }, (_, at) => 200 * Math.sin(at % 129 / 6) * Math.cos(at / 900));
+const heights = Float32Array.from(
+  { length: 129 * 129 },
+  (_, at) => 200 * Math.sin((at % 129) / 6) * Math.cos(at / 900),
+);
 await hills.load({ heights, width: 129, height: 129, cell: 30 }, { cam: [0, 900, 0, 135, -35] });
 
 const stats: Stats[] = [await canyon.frame(), await hills.frame()];

@@ -10,7 +10,10 @@ fn plane() -> Terrain {
 #[test]
 fn a_selector_gives_meshes_on_the_terrain() {
     let (terrain, camera) = (plane(), Camera::new([320.0, 900.0, 320.0], 0.0, -90.0, [200, 200]));
-    assert_eq!((terrain.size(), terrain.cell_m(), terrain.height_m(105.0, 7.0)), ([65, 33], [10.0, 20.0], 21.0));
+    assert_eq!(
+        (terrain.size(), terrain.cell_m(), terrain.height_m(105.0, 7.0)),
+        ([65, 33], [10.0, 20.0], 21.0)
+    );
     let mut selector = Selector::new(&terrain, &["lod=brute-force", "tile=17"]).unwrap();
     let mut cells = 0;
     for patch in selector.select(&camera).unwrap() {
@@ -25,7 +28,10 @@ fn a_selector_gives_meshes_on_the_terrain() {
 #[test]
 fn a_file_opens_and_bad_input_is_named() {
     let grid = b"ncols 2\nnrows 2\nxllcorner 5e5\nyllcorner 4e6\ncellsize 5\n1 2\n3 4\n";
-    assert_eq!(Terrain::from_file("grid.asc", grid.into(), &["z_scale=2"]).unwrap().height_m(5.0, 5.0), 8.0);
+    assert_eq!(
+        Terrain::from_file("grid.asc", grid.into(), &["z_scale=2"]).unwrap().height_m(5.0, 5.0),
+        8.0
+    );
     let mut camera = plane().flight(1.0, [9, 9]);
     camera.fov = f64::NAN;
     let refusals = [
@@ -37,7 +43,10 @@ fn a_file_opens_and_bad_input_is_named() {
         (Selector::new(&plane(), &[]).unwrap().select(&camera).err(), "a fov from 1 to 170"),
     ];
     for (refusal, words) in refusals {
-        assert!(refusal.as_ref().is_some_and(|error| error.to_string().contains(words)), "{refusal:?}");
+        assert!(
+            refusal.as_ref().is_some_and(|error| error.to_string().contains(words)),
+            "{refusal:?}"
+        );
     }
 }
 
@@ -45,10 +54,13 @@ fn a_file_opens_and_bad_input_is_named() {
 #[test]
 fn a_renderer_draws_with_the_callers_device() {
     use pollster::block_on;
-    let instance = wgpu::Instance::new(wgpu::InstanceDescriptor::new_without_display_handle_from_env());
+    let instance =
+        wgpu::Instance::new(wgpu::InstanceDescriptor::new_without_display_handle_from_env());
     let adapter = block_on(instance.request_adapter(&Default::default())).unwrap();
     let (device, queue) = block_on(adapter.request_device(&Default::default())).unwrap();
-    let new = |format| ridgeline::Renderer::new(&adapter, &device, &queue, format, &plane(), &["culling=hzb"]);
+    let new = |format| {
+        ridgeline::Renderer::new(&adapter, &device, &queue, format, &plane(), &["culling=hzb"])
+    };
     assert!(new(wgpu::TextureFormat::Rgba8UnormSrgb).is_err());
     let mut renderer = new(wgpu::TextureFormat::Rgba8Unorm).unwrap();
     renderer.set(&["look=hillshade"]).unwrap();

@@ -28,7 +28,16 @@ const BRIEF: Protocol = Protocol { sample_ms: 0.0, frames: Some(4), ..Protocol::
 fn bench(pairs: &str) -> Bench {
     let (gpu, settings) = (gpu(), settings(&format!("size=96x64 {pairs}")));
     let adapter = Adapter::of(&gpu.adapter);
-    Bench { gpu, adapter, clock, settings, files: Default::default(), protocol: BRIEF, flight: None, one_algorithm: true }
+    Bench {
+        gpu,
+        adapter,
+        clock,
+        settings,
+        files: Default::default(),
+        protocol: BRIEF,
+        flight: None,
+        one_algorithm: true,
+    }
 }
 
 fn run(bench: &Bench, name: &str, patience: u32) -> (Result<Report, LabError>, Vec<(String, f64)>) {

@@ -14,21 +14,35 @@ const browser = await h.launch();
 after(() => Promise.all([server.close(), browser.close()]));
 
 test('two viewers share a page, load from anything, and one outlives the other', async (t) => {
-  const page = await h.visit(t, browser, `${server.origin}/two.html`, { ready: false, deviceScaleFactor: 2 });
+  const page = await h.visit(t, browser, `${server.origin}/two.html`, {
+    ready: false,
+    deviceScaleFactor: 2,
+  });
   const found = await page.evaluate(
     async ([entry, ramp]) => {
       const { mount } = await import(entry);
       const settings = { terrain: 'synth:fbm', samples: 65, look: 'plain' };
-      const [one, other] = [...document.querySelectorAll('canvas')].map((canvas) => mount(canvas, settings));
+      const [one, other] = [...document.querySelectorAll('canvas')].map((canvas) =>
+        mount(canvas, settings),
+      );
       const heard = [];
-      const stop = one.on('terrain', ({ format, width, max_m }) => heard.push([format, width, max_m]));
-      for (const type of ['change', 'frame', 'progress', 'problem']) one.on(type, () => (heard[type] = true));
+      const stop = one.on('terrain', ({ format, width, max_m }) =>
+        heard.push([format, width, max_m]),
+      );
+      for (const type of ['change', 'frame', 'progress', 'problem'])
+        one.on(type, () => (heard[type] = true));
       await Promise.all([one.ready, other.ready]);
       heard.length = 0;
 
       const heights = Int16Array.of(1, 2, 3, 4, 5, 60);
       const file = new File([ramp], 'ramp.asc');
-      const sources = ['/ramp.asc', new URL('/ramp.asc', location), file, [file], await file.arrayBuffer()];
+      const sources = [
+        '/ramp.asc',
+        new URL('/ramp.asc', location),
+        file,
+        [file],
+        await file.arrayBuffer(),
+      ];
       for (const source of [...sources, { heights, width: 3, height: 2, cell: [4, 5] }]) {
         await one.load('synth:fbm', { samples: 9 });
         heard.pop();
@@ -36,7 +50,11 @@ test('two viewers share a page, load from anything, and one outlives the other',
       }
       stop();
       const refusals = await Promise.all(
-        [one.load({ heights, width: 9, height: 9, cell: 1 }), one.load(7), one.set({ lod: 'x' })].map((asked) => asked.catch(({ message }) => message)),
+        [
+          one.load({ heights, width: 9, height: 9, cell: 1 }),
+          one.load(7),
+          one.set({ lod: 'x' }),
+        ].map((asked) => asked.catch(({ message }) => message)),
       );
       await one.load('grand-canyon', { lod: 'roam' });
       await other.set({ cam: [0, 2500, 0, 135, -40] });
@@ -45,19 +63,45 @@ test('two viewers share a page, load from anything, and one outlives the other',
 
       const cut = one.set({ terrain: 'los-angeles' });
       one.destroy();
-      const ends = await Promise.all([cut, one.frame(), one.set({})].map((asked) => asked.catch(({ name }) => name)));
+      const ends = await Promise.all(
+        [cut, one.frame(), one.set({})].map((asked) => asked.catch(({ name }) => name)),
+      );
       const events = ['change', 'frame', 'progress', 'problem'].filter((type) => heard[type]);
       const stats = Object.keys(await other.frame());
-      return { heard: [...heard], events, refusals, lods, ends, type: png.type, stats, cancel: typeof other.cancel };
+      return {
+        heard: [...heard],
+        events,
+        refusals,
+        lods,
+        ends,
+        type: png.type,
+        stats,
+        cancel: typeof other.cancel,
+      };
     },
     [`${server.page}viewer/index.js`, h.RAMP],
   );
   assert.deepEqual(found.heard, [...Array(5).fill(['esri-ascii', 64, 315]), ['r32', 3, 60]]);
   assert.equal(found.events.length, 4);
-  assert.match(found.refusals.join('\n'), /9x9 heights were promised.*\nload takes.*\nlod cannot be/);
-  assert.deepEqual([found.lods, found.type, found.cancel], [['roam', 'gpu-terrain'], 'image/png', 'function']);
+  assert.match(
+    found.refusals.join('\n'),
+    /9x9 heights were promised.*\nload takes.*\nlod cannot be/,
+  );
+  assert.deepEqual(
+    [found.lods, found.type, found.cancel],
+    [['roam', 'gpu-terrain'], 'image/png', 'function'],
+  );
   assert.deepEqual(found.ends, Array(3).fill('AbortError'));
-  for (const key of ['triangles', 'patches', 'draw_calls', 'select_ms', 'cull_ms', 'cpu_ms', 'prepare_ms', 'frame_ms']) {
+  for (const key of [
+    'triangles',
+    'patches',
+    'draw_calls',
+    'select_ms',
+    'cull_ms',
+    'cpu_ms',
+    'prepare_ms',
+    'frame_ms',
+  ]) {
     assert.ok(found.stats.includes(key), key);
   }
   const survivor = PNG.sync.read(await page.locator('canvas').last().screenshot());
@@ -74,12 +118,17 @@ function watchMemory() {
     memories.push(instance.exports.memory);
     return instance;
   };
-  for (const [make, type] of [['createBuffer', GPUBuffer], ['createTexture', GPUTexture]]) {
+  for (const [make, type] of [
+    ['createBuffer', GPUBuffer],
+    ['createTexture', GPUTexture],
+  ]) {
     const [create, { destroy }] = [GPUDevice.prototype[make], type.prototype];
     GPUDevice.prototype[make] = function (descriptor) {
       const made = create.call(this, descriptor);
       resources.add(new WeakRef(made));
-      return Object.assign(made, { bytes: made.size ?? 4 * made.width * made.height * made.depthOrArrayLayers });
+      return Object.assign(made, {
+        bytes: made.size ?? 4 * made.width * made.height * made.depthOrArrayLayers,
+      });
     };
     type.prototype.destroy = function () {
       this.bytes = 0;
@@ -98,8 +147,19 @@ async function changeAtRandom([seed, count]) {
   const random = () => (seed = (Math.imul(seed, 1664525) + 1013904223) >>> 0) / 2 ** 32;
   const pick = (values) => values[Math.floor(random() * values.length)];
   const { describe } = await import(new URL('viewer/settings.js', location));
-  const rows = describe().filter(({ group, control }) => /main|detail|culling|mesh|inspect|surface|objects|look/.test(group) && control.kind !== 'text');
-  const numbers = { objects: [0, 0, 300], movers: [0, 0, 50], grid_cells: [4, 30], error: [0, 2, 40], triangle_budget: ['', 900], water: ['', 900] };
+  const rows = describe().filter(
+    ({ group, control }) =>
+      /main|detail|culling|mesh|inspect|surface|objects|look/.test(group) &&
+      control.kind !== 'text',
+  );
+  const numbers = {
+    objects: [0, 0, 300],
+    movers: [0, 0, 50],
+    grid_cells: [4, 30],
+    error: [0, 2, 40],
+    triangle_budget: ['', 900],
+    water: ['', 900],
+  };
   const value = ({ key, control: { kind, values, min, max, whole } }) => {
     if (random() < 0.3) return '';
     if (numbers[key]) return pick(numbers[key]);
@@ -109,18 +169,32 @@ async function changeAtRandom([seed, count]) {
   };
   const whole = (least, most) => least + Math.floor(random() * (most - least));
   const kinds = [
-    () => ({ terrain: pick(['synth:fbm', 'synth:midpoint']), samples: `${whole(2, 70)}x${whole(2, 70)}`, stream: pick(['', '', '', 'on']), memory: 32 }),
+    () => ({
+      terrain: pick(['synth:fbm', 'synth:midpoint']),
+      samples: `${whole(2, 70)}x${whole(2, 70)}`,
+      stream: pick(['', '', '', 'on']),
+      memory: 32,
+    }),
     () => ({ size: `${whole(1, 70)}x${whole(1, 50)}` }),
-    () => ({ cam: [whole(-900, 2500), whole(-200, 3000), whole(-900, 2500), whole(0, 360), whole(-90, 30)], fov: whole(5, 150) }),
-    () => ({ scene: pick(['', '', '', '', 'cycle', 'glass']), compare: pick(['', '', '', '', 'lod=cdlod']), look: 'plain' }),
+    () => ({
+      cam: [whole(-900, 2500), whole(-200, 3000), whole(-900, 2500), whole(0, 360), whole(-90, 30)],
+      fov: whole(5, 150),
+    }),
+    () => ({
+      scene: pick(['', '', '', '', 'cycle', 'glass']),
+      compare: pick(['', '', '', '', 'lod=cdlod']),
+      look: 'plain',
+    }),
   ];
   let refused = 0;
   for (let change = 0; change < count; change++) {
     const row = pick(rows);
-    await window.ridgeline.set(random() < 0.3 ? pick(kinds)() : { [row.key]: value(row) }).catch((error) => {
-      if (!/needs|cannot|must|no meaning|polygons/.test(error.message)) throw error;
-      refused += 1;
-    });
+    await window.ridgeline
+      .set(random() < 0.3 ? pick(kinds)() : { [row.key]: value(row) })
+      .catch((error) => {
+        if (!/needs|cannot|must|no meaning|polygons/.test(error.message)) throw error;
+        refused += 1;
+      });
   }
   return refused;
 }
@@ -136,10 +210,16 @@ test('500 random changes end with no panic, no validation error and no growth in
     await h.idle(page);
     await session.send('HeapProfiler.collectGarbage');
     const { usedSize } = await session.send('Runtime.getHeapUsage');
-    return { ...(await page.evaluate(() => window.held())), heap: usedSize, workers: page.workers().length };
+    return {
+      ...(await page.evaluate(() => window.held())),
+      heap: usedSize,
+      workers: page.workers().length,
+    };
   };
   const [once, twice] = [await round(), await round()];
   t.diagnostic(JSON.stringify([once, twice]));
   assert.ok(once.wasm > 0 && once.gpu > 0 && twice.workers <= 1);
-  assert.ok(twice.wasm <= 1.1 * once.wasm && twice.gpu <= 1.1 * once.gpu && twice.heap <= 1.2 * once.heap);
+  assert.ok(
+    twice.wasm <= 1.1 * once.wasm && twice.gpu <= 1.1 * once.gpu && twice.heap <= 1.2 * once.heap,
+  );
 });

@@ -36,8 +36,7 @@ export async function serve(routes = {}, folder = new URL('dist/', ROOT)) {
     if (routes[pathname]) return routes[pathname](request, response);
     const file = pathname.slice(FOLDER.length) || 'index.html';
     const body =
-      pathname.startsWith(FOLDER) &&
-      (await readFile(new URL(file, folder)).catch(() => null));
+      pathname.startsWith(FOLDER) && (await readFile(new URL(file, folder)).catch(() => null));
     if (!body) return response.writeHead(404).end();
     asked.push(file);
     response.setHeader('content-type', contentType(file));
@@ -45,7 +44,12 @@ export async function serve(routes = {}, folder = new URL('dist/', ROOT)) {
   });
   await once(server.listen(0, '127.0.0.1'), 'listening');
   const origin = `http://127.0.0.1:${server.address().port}`;
-  return { origin, asked, page: origin + FOLDER, close: () => server.close().closeAllConnections() };
+  return {
+    origin,
+    asked,
+    page: origin + FOLDER,
+    close: () => server.close().closeAllConnections(),
+  };
 }
 
 /** Answers with the range of `bytes` that was asked for. */
@@ -79,7 +83,12 @@ export async function visit(t, browser, url, { before, ready = true, ...options 
   page.on('pageerror', (error) => faults.push(error.message));
   page.on('console', (message) => {
     const text = message.text();
-    if (/panicked|While (calling|validating|encoding)|\[Invalid |Validation Error|GL_INVALID|INVALID_OP/.test(text)) faults.push(text);
+    if (
+      /panicked|While (calling|validating|encoding)|\[Invalid |Validation Error|GL_INVALID|INVALID_OP/.test(
+        text,
+      )
+    )
+      faults.push(text);
   });
   t.after(async () => {
     await context.close();

@@ -8,7 +8,8 @@ import * as h from './harness.js';
 const [server, browser] = await Promise.all([h.serve(), h.launch()]);
 after(() => Promise.all([server.close(), browser.close()]));
 
-const still = (t, query) => h.visit(t, browser, `${server.page}?${query}`, { reducedMotion: 'reduce' });
+const still = (t, query) =>
+  h.visit(t, browser, `${server.page}?${query}`, { reducedMotion: 'reduce' });
 const press = (page, name) => page.getByRole('button', { name, exact: true }).click();
 
 test('objects come without a reload, and each way of culling them keeps the picture', async (t) => {
@@ -22,11 +23,19 @@ test('objects come without a reload, and each way of culling them keeps the pict
     await h.set(page, { object_culling, culling: object_culling === 'hzb' ? 'hzb' : 'horizon' });
     await h.idle(page);
     assert.equal(h.difference(truth, await h.picture(page)), 0, object_culling);
-    assert.ok((await h.frame(page)).objects < objects * (object_culling === 'grid-2d' ? 1 : 0.5), object_culling);
+    assert.ok(
+      (await h.frame(page)).objects < objects * (object_culling === 'grid-2d' ? 1 : 0.5),
+      object_culling,
+    );
   }
   await assert.rejects(h.set(page, { objects: 500001 }), /from 0 to 500000/);
 
-  await h.set(page, { object_culling: 'grid', culling: '', freeze: '1350,700,17650,85,-6', cam: '0,3000,17650,85,-30' });
+  await h.set(page, {
+    object_culling: 'grid',
+    culling: '',
+    freeze: '1350,700,17650,85,-6',
+    cam: '0,3000,17650,85,-30',
+  });
   const unmarked = await h.picture(page);
   for (const object_view of ['cells', 'volumes', 'culled']) {
     await h.set(page, { object_view });
@@ -62,7 +71,12 @@ test('each method draws on the canvas, can be played and scrubbed, and is picked
   await page.waitForFunction(() => window.ridgeline.settings().step > 0.52);
   await press(page, 'Pause the method');
 
-  await h.drop(page, [{ name: 'wall.obj', buffer: Buffer.from('v -1 -1 0\nv 1 -1 0\nv 1 1 0\nv -1 1 0\nf 1 2 3 4\n') }]);
+  await h.drop(page, [
+    {
+      name: 'wall.obj',
+      buffer: Buffer.from('v -1 -1 0\nv 1 -1 0\nv 1 1 0\nv -1 1 0\nf 1 2 3 4\n'),
+    },
+  ]);
   await page.waitForFunction(() => window.ridgeline.settings().scene === 'file:wall.obj');
   for (const surface of ['gpu', 'bsp']) {
     await h.set(page, { surface, step: 1, cam: [0, 0, surface === 'gpu' ? 3 : 4, 0, 0] });
@@ -101,7 +115,12 @@ test('the bakes work at once, say when they do not serve, and explain themselves
   await assert.rejects(h.set(page, { exaggeration: 2 }), /this bake is for exaggeration=1/);
 
   await h.set(page, { scene: 'rooms', cam: [12, 1.6, 12, 90, 0] });
-  await h.set(page, { freeze: [12, 1.6, 12, 90, 0], cam: [44, 1.6, 44, 45, 0], object_view: 'culled', occluders: true });
+  await h.set(page, {
+    freeze: [12, 1.6, 12, 90, 0],
+    cam: [44, 1.6, 44, 45, 0],
+    object_view: 'culled',
+    occluders: true,
+  });
   await page.mouse.click(400, 280);
   await page.getByText(/hidden from all of the view cell/).waitFor();
   await h.set(page, { freeze: '', cam: [12, 1.6, 12, 0, 0], object_view: '' });
@@ -115,13 +134,18 @@ test('a study ends in a chart and a CSV, and stored results of version 1 open', 
   await page.getByLabel('Study', { exact: true }).selectOption('pvs-volumes');
   await press(page, 'Start the study');
   const [file] = await Promise.all([page.waitForEvent('download'), press(page, 'CSV')]);
-  assert.match(await readFile(await file.path(), 'utf8'), /^format_version,study,series.*\n1,pvs-volumes,/);
+  assert.match(
+    await readFile(await file.path(), 'utf8'),
+    /^format_version,study,series.*\n1,pvs-volumes,/,
+  );
   for (const [label, name, words] of [
-    ['Open a study…', 'study-1.json', 'The grid\'s resolution'],
+    ['Open a study…', 'study-1.json', "The grid's resolution"],
     ['Open a result…', 'result-1.json', 'Morphing'],
   ]) {
     await press(page, 'Close');
-    await page.locator(`input[aria-label="${label}"]`).setInputFiles(new URL(`tests/interface/stored/${name}`, h.ROOT).pathname);
+    await page
+      .locator(`input[aria-label="${label}"]`)
+      .setInputFiles(new URL(`tests/interface/stored/${name}`, h.ROOT).pathname);
     await page.locator('#lab-results h2', { hasText: words }).waitFor();
     await page.locator('#lab-results canvas').waitFor();
   }

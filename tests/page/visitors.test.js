@@ -33,12 +33,20 @@ test('the first picture needs at most 400 KB of code and 1.5 MB in all, and no o
   });
   t.diagnostic(`code ${await code} bytes, all ${await all} bytes`);
   assert.ok((await code) > 200_000 && (await code) <= 400_000 && (await all) <= 1_500_000);
-  const fetched = await page.evaluate(() => performance.getEntriesByType('resource').map(({ name }) => name));
-  assert.deepEqual(fetched.filter((name) => !name.startsWith(server.page) || /webgl/.test(name)), []);
+  const fetched = await page.evaluate(() =>
+    performance.getEntriesByType('resource').map(({ name }) => name),
+  );
+  assert.deepEqual(
+    fetched.filter((name) => !name.startsWith(server.page) || /webgl/.test(name)),
+    [],
+  );
 });
 
 test('without WebGPU, WebGL2 draws the same, and says what it cannot do', async (t) => {
-  const [usual, page] = [await visit(t, VIEW), await visit(t, VIEW, { before: () => delete Navigator.prototype.gpu })];
+  const [usual, page] = [
+    await visit(t, VIEW),
+    await visit(t, VIEW, { before: () => delete Navigator.prototype.gpu }),
+  ];
   const views = [
     {},
     { look: 'plain', lod: 'cdlod', transport: 'multi-stream' },
@@ -57,7 +65,10 @@ test('without WebGPU, WebGL2 draws the same, and says what it cannot do', async 
   await h.set(page, { scene: '', stream: '', cam: '9000,4000,22000,30,-25' });
   const before = await h.picture(page);
   await page.evaluate(async () => {
-    const context = document.querySelector('#view').getContext('webgl2').getExtension('WEBGL_lose_context');
+    const context = document
+      .querySelector('#view')
+      .getContext('webgl2')
+      .getExtension('WEBGL_lose_context');
     context.loseContext();
     await new Promise((resolve) => setTimeout(resolve, 100));
     context.restoreContext();
@@ -76,7 +87,10 @@ test('with neither, the page explains over a picture', async (t) => {
     HTMLCanvasElement.prototype.getContext = () => null;
   };
   const page = await visit(t, '', { before, ready: false });
-  await assert.rejects(page.evaluate(() => window.ridgeline.ready), /neither WebGPU nor WebGL2/);
+  await assert.rejects(
+    page.evaluate(() => window.ridgeline.ready),
+    /neither WebGPU nor WebGL2/,
+  );
   assert.match(await page.locator('#failure').innerText(), /WebGPU[^]*hardware acceleration/);
   await page.waitForLoadState('networkidle');
   assert.ok(h.detail(await h.picture(page)) > 0.1);
@@ -106,7 +120,9 @@ test('a lost device is rebuilt with the same view', async (t) => {
 });
 
 test('no size, a huge size, a hidden tab and a lack of memory are survived', async (t) => {
-  const page = await visit(t, 'terrain=/ramp.asc&look=plain&cam=100,200,300,90,-20', { before: keepDevices });
+  const page = await visit(t, 'terrain=/ramp.asc&look=plain&cam=100,200,300,90,-20', {
+    before: keepDevices,
+  });
   const before = await h.picture(page);
   const sized = (style) =>
     page.evaluate(async (style) => {
@@ -142,23 +158,43 @@ test('no size, a huge size, a hidden tab and a lack of memory are survived', asy
 test('a change of pixel ratio redraws at the new size', async (t) => {
   const page = await visit(t, 'terrain=/ramp.asc&look=plain&cam=100,200,300,90,-20');
   const session = await page.context().newCDPSession(page);
-  await session.send('Emulation.setDeviceMetricsOverride', { width: 801, height: 560, deviceScaleFactor: 2, mobile: false });
+  await session.send('Emulation.setDeviceMetricsOverride', {
+    width: 801,
+    height: 560,
+    deviceScaleFactor: 2,
+    mobile: false,
+  });
   await page.waitForFunction(() => document.querySelector('#view').width === 1602);
 });
 
 test('the tour has six links, and a copied link restores the very view', async (t) => {
-  const page = await visit(t, 'size=200x140&look=plain&error=16', { permissions: ['clipboard-read', 'clipboard-write'], viewport: { width: 720, height: 480 } });
+  const page = await visit(t, 'size=200x140&look=plain&error=16', {
+    permissions: ['clipboard-read', 'clipboard-write'],
+    viewport: { width: 720, height: 480 },
+  });
   await page.waitForFunction(() => window.ridgeline.settings().time > 0.3);
   await press(page, 'Copy link');
   const link = new URL(await page.evaluate(() => navigator.clipboard.readText()));
-  assert.equal(link.searchParams.get('cam').split(',').length, 5, 'the flight is stopped in the link');
+  assert.equal(
+    link.searchParams.get('cam').split(',').length,
+    5,
+    'the flight is stopped in the link',
+  );
 
   await press(page, 'Tour');
   for (let stop = 1; stop <= 6; stop++) {
     await page.getByRole('heading', { name: `${stop} of 6` }).waitFor();
-    const { search } = new URL(await page.locator('#tour-stops a').nth(stop - 1).evaluate(({ href }) => href));
+    const { search } = new URL(
+      await page
+        .locator('#tour-stops a')
+        .nth(stop - 1)
+        .evaluate(({ href }) => href),
+    );
     const wanted = [...new URLSearchParams(search)];
-    await page.waitForFunction((wanted) => wanted.every(([key, value]) => window.ridgeline.settings()[key] === value), wanted);
+    await page.waitForFunction(
+      (wanted) => wanted.every(([key, value]) => window.ridgeline.settings()[key] === value),
+      wanted,
+    );
     if (stop < 6) await page.keyboard.press('Enter');
   }
   assert.equal(await page.locator('#notices [role=alert]').count(), 0);
@@ -170,15 +206,25 @@ test('the tour has six links, and a copied link restores the very view', async (
 test('axe-core finds no serious fault, on a desktop or a phone, and keys reach every button', async (t) => {
   const phone = { viewport: { width: 360, height: 640 }, hasTouch: true, isMobile: true };
   for (const options of [{}, phone]) {
-    const page = await visit(t, 'terrain=/ramp.asc&look=slope&cam=100,200,300,90,-20&size=80x60&map=on&compare=error=9#tour-1', options);
+    const page = await visit(
+      t,
+      'terrain=/ramp.asc&look=slope&cam=100,200,300,90,-20&size=80x60&map=on&compare=error=9#tour-1',
+      options,
+    );
     await page.evaluate(axe.source);
     for (const drawer of ['Terrain', 'Look', 'Settings', 'Lab', 'Help']) {
       await page.getByRole('navigation').getByRole('button', { name: drawer }).press('Enter');
       if (drawer === 'Lab') await page.getByLabel('Protocol').waitFor();
-      await page.evaluate(() => document.querySelectorAll('details').forEach((each) => (each.open = true)));
+      await page.evaluate(() =>
+        document.querySelectorAll('details').forEach((each) => (each.open = true)),
+      );
       const { violations } = await page.evaluate(() => window.axe.run());
       const serious = violations.filter(({ impact }) => ['serious', 'critical'].includes(impact));
-      assert.deepEqual(serious.map(({ id, nodes }) => `${id}: ${nodes.map(({ target }) => target)}`), [], drawer);
+      assert.deepEqual(
+        serious.map(({ id, nodes }) => `${id}: ${nodes.map(({ target }) => target)}`),
+        [],
+        drawer,
+      );
     }
     const astray = await page.evaluate(() =>
       [...document.querySelectorAll('header button, #tools :is(button, select), #switches input')]

@@ -59,8 +59,10 @@ export function auditSection(viewer, palette) {
   async function auditView({ keepFigures = false } = {}) {
     await viewer.set({ cam: viewer.pose() });
     const [{ width, height }, before] = [view, state()];
-    const [figures, rgba] = await runJob(viewer, { title: 'Auditing this view' }, (lab, watcher, seen) =>
-      lab.auditView(seen, watcher),
+    const [figures, rgba] = await runJob(
+      viewer,
+      { title: 'Auditing this view' },
+      (lab, watcher, seen) => lab.auditView(seen, watcher),
     );
     Object.assign(map, { width, height, hidden: before !== state() });
     map.style.cssText = view.style.cssText;

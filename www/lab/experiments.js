@@ -123,7 +123,9 @@ export function experimentSection(viewer, experiments, cropped, thesis) {
 async function describeAdapter() {
   const adapter = await navigator.gpu?.requestAdapter({ powerPreference: 'high-performance' });
   const gl = adapter ? null : element('canvas').getContext('webgl2');
-  const renderer = gl?.getParameter(gl.getExtension('WEBGL_debug_renderer_info')?.UNMASKED_RENDERER_WEBGL ?? gl.RENDERER);
+  const renderer = gl?.getParameter(
+    gl.getExtension('WEBGL_debug_renderer_info')?.UNMASKED_RENDERER_WEBGL ?? gl.RENDERER,
+  );
   const { vendor, architecture, device, description, isFallbackAdapter } = adapter?.info ?? {};
   const name = renderer || description || [vendor, architecture, device].filter(Boolean).join(' ');
   return [name || 'unnamed', isFallbackAdapter || /swiftshader|llvmpipe|basic render/i.test(name)];

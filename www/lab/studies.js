@@ -17,13 +17,18 @@ import { button, choice, figure, help, labelled, opener, row, save, showDialog }
  * @param {Study[]} studies
  */
 export function studySection(viewer, studies) {
-  const which = choice('study', studies.map(({ name, title }) => [name, title]));
+  const which = choice(
+    'study',
+    studies.map(({ name, title }) => [name, title]),
+  );
   const question = help(studies[0].question);
   which.onchange = () => (question.textContent = studies[which.selectedIndex].question);
 
   async function run() {
     const { name, title } = studies[which.selectedIndex];
-    const [findings, csv] = await runJob(viewer, { title, timed: true }, (lab, watcher) => lab.study(name, watcher));
+    const [findings, csv] = await runJob(viewer, { title, timed: true }, (lab, watcher) =>
+      lab.study(name, watcher),
+    );
     await show(findings, csv);
   }
   return element(
@@ -32,7 +37,10 @@ export function studySection(viewer, studies) {
     element('h2', {}, 'Studies'),
     labelled('Study', which),
     question,
-    row(button('Start the study', run), opener('Open a study…', (contents) => show(read(contents)))),
+    row(
+      button('Start the study', run),
+      opener('Open a study…', (contents) => show(read(contents))),
+    ),
   );
 }
 
@@ -43,11 +51,15 @@ export function studySection(viewer, studies) {
 function read(contents) {
   const { format, version, varies, figures, rows } = Object(contents);
   if (format !== 'ridgeline-study') throw new Error('it is not a study from Ridgeline');
-  if (version !== 1) throw new Error(`it has version ${version} of the format, and only 1 is known`);
+  if (version !== 1)
+    throw new Error(`it has version ${version} of the format, and only 1 is known`);
   /** @param {Row} each */
-  const sound = (each) => Number.isFinite(each?.at) && Array.isArray(each.values) && each.values.every(Number.isFinite);
-  const labelled = Array.isArray(figures) && figures.length && [varies, ...figures].every((each) => each?.label);
-  if (!labelled || !Array.isArray(rows) || !rows.length || !rows.every(sound)) throw new Error('it is damaged');
+  const sound = (each) =>
+    Number.isFinite(each?.at) && Array.isArray(each.values) && each.values.every(Number.isFinite);
+  const labelled =
+    Array.isArray(figures) && figures.length && [varies, ...figures].every((each) => each?.label);
+  if (!labelled || !Array.isArray(rows) || !rows.length || !rows.every(sound))
+    throw new Error('it is damaged');
   return contents;
 }
 
@@ -58,18 +70,41 @@ function read(contents) {
 async function show(findings, csv) {
   await loadCharts();
   const { name, title, question, varies, figures, rows } = findings;
-  const measure = choice('figure', figures.map(({ key, label }) => [key, label]));
+  const measure = choice(
+    'figure',
+    figures.map(({ key, label }) => [key, label]),
+  );
   measure.ariaLabel = 'What to chart';
   const files = csv && [
     button('CSV', () => save(`ridgeline-${name}.csv`, csv)),
     button('JSON', () => save(`ridgeline-${name}.json`, JSON.stringify(findings, null, 2))),
   ];
   const [chart, summary] = [element('div'), element('div', { className: 'summary', tabIndex: 0 })];
-  const heading = row(element('h2', {}, title), ...(files || []), button('Close', () => dialog.close()));
-  const skipped = rows.filter((each) => each.skipped).map((each) => help(`${each.series} at ${each.at}: ${each.skipped}`));
-  const dialog = showDialog('lab-results', title, heading, help(question), row(measure), chart, summary, ...skipped);
+  const heading = row(
+    element('h2', {}, title),
+    ...(files || []),
+    button('Close', () => dialog.close()),
+  );
+  const skipped = rows
+    .filter((each) => each.skipped)
+    .map((each) => help(`${each.series} at ${each.at}: ${each.skipped}`));
+  const dialog = showDialog(
+    'lab-results',
+    title,
+    heading,
+    help(question),
+    row(measure),
+    chart,
+    summary,
+    ...skipped,
+  );
 
-  const curves = [...Map.groupBy(rows.filter((each) => !each.skipped), (each) => each.series)];
+  const curves = [
+    ...Map.groupBy(
+      rows.filter((each) => !each.skipped),
+      (each) => each.series,
+    ),
+  ];
   const places = [...new Set(rows.map(({ at }) => at))];
   let remove = () => {};
   function draw() {
@@ -83,13 +118,33 @@ async function show(findings, csv) {
     }));
     const values = lines.flatMap(({ points }) => points.map(([, value]) => value));
     const logarithmic = Math.min(...values) > 0 && Math.max(...values) > 30 * Math.min(...values);
-    remove = addChart(chart, { title: figures[at].label, x: varies.label, y: figures[at].label, logarithmic }, lines);
-    /** @type {(tag: 'th' | 'td', first: string, rest: string[]) => HTMLElement} */
-    const line = (tag, first, rest) => element('tr', {}, element('th', {}, first), ...rest.map((text) => element(tag, {}, text)));
-    const body = lines.map(({ label, points }) =>
-      line('td', label, places.map((place) => figure(points.find(([x]) => x === place)?.[1]))),
+    remove = addChart(
+      chart,
+      { title: figures[at].label, x: varies.label, y: figures[at].label, logarithmic },
+      lines,
     );
-    summary.replaceChildren(element('table', {}, line('th', varies.label, places.map((place) => place.toLocaleString('en'))), ...body));
+    /** @type {(tag: 'th' | 'td', first: string, rest: string[]) => HTMLElement} */
+    const line = (tag, first, rest) =>
+      element('tr', {}, element('th', {}, first), ...rest.map((text) => element(tag, {}, text)));
+    const body = lines.map(({ label, points }) =>
+      line(
+        'td',
+        label,
+        places.map((place) => figure(points.find(([x]) => x === place)?.[1])),
+      ),
+    );
+    summary.replaceChildren(
+      element(
+        'table',
+        {},
+        line(
+          'th',
+          varies.label,
+          places.map((place) => place.toLocaleString('en')),
+        ),
+        ...body,
+      ),
+    );
   }
   measure.onchange = draw;
   dialog.addEventListener('close', () => remove());

@@ -20,18 +20,27 @@ export function mountFiles(viewer, linked) {
     // The link that asked for one of these files gets its view back.
     const names = files.map((file) => LOCAL + file.name);
     const awaited = ['terrain', 'scene', 'pvs', 'drape'].find((key) => names.includes(linked[key]));
-    const isAbsent = (/** @type {string} */ value) => value.startsWith(LOCAL) && !names.includes(value);
-    const view = awaited ? Object.fromEntries(Object.entries(linked).filter(([, value]) => !isAbsent(value))) : {};
+    const isAbsent = (/** @type {string} */ value) =>
+      value.startsWith(LOCAL) && !names.includes(value);
+    const view = awaited
+      ? Object.fromEntries(Object.entries(linked).filter(([, value]) => !isAbsent(value)))
+      : {};
     if (awaited) linked = {};
 
-    const [model, bake] = [/\.obj$/i, /\.pvs$/i].map((kind) => files.find(({ name }) => kind.test(name)));
+    const [model, bake] = [/\.obj$/i, /\.pvs$/i].map((kind) =>
+      files.find(({ name }) => kind.test(name)),
+    );
     if (model) {
       const materials = files.filter(({ name }) => /\.mtl$/i.test(name));
-      return viewer.open('scene', [model, ...materials], { ...entering(viewer.settings()), ...view });
+      return viewer.open('scene', [model, ...materials], {
+        ...entering(viewer.settings()),
+        ...view,
+      });
     }
     if (bake) return viewer.open('pvs', [bake], { ...view, culling: 'pvs' });
     // A JPEG is too lossy to hold heights, so on its own it is meant for the terrain in view.
-    if (files.length === 1 && (PHOTO.test(files[0].name) || awaited === 'drape')) return viewer.open('drape', files, view);
+    if (files.length === 1 && (PHOTO.test(files[0].name) || awaited === 'drape'))
+      return viewer.open('drape', files, view);
     delete view.drape;
     delete view.terrain;
     return viewer.load(files, view);

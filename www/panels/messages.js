@@ -23,7 +23,10 @@ export function mountMessages(viewer) {
     else bar.value = progress.fraction;
   });
 
-  const baked = { label: 'Try the canyon', action: () => viewer.load('grand-canyon', { culling: 'pvs' }).catch(reported) };
+  const baked = {
+    label: 'Try the canyon',
+    action: () => viewer.load('grand-canyon', { culling: 'pvs' }).catch(reported),
+  };
   viewer.on('problem', ({ message }) => {
     notify(message, message.includes('needs a bake') ? baked : undefined).role = 'alert';
   });

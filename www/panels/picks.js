@@ -15,7 +15,10 @@ const ANSWERS = {
 /** @param {Viewer} viewer */
 export function mountPicks(viewer) {
   const card = find('#picked');
-  const subject = () => ['scene', 'terrain', 'objects', 'movers', 'culling'].map((key) => viewer.settings()[key]).join();
+  const subject = () =>
+    ['scene', 'terrain', 'objects', 'movers', 'culling']
+      .map((key) => viewer.settings()[key])
+      .join();
   let about = '';
   viewer.on('pick', (picked) => {
     [card.hidden, about] = [!picked, subject()];

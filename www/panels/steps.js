@@ -29,7 +29,10 @@ export function mountSteps(viewer) {
     play(!playing);
     let [step, since] = [Number(viewer.settings().step) % 1, performance.now()];
     while (playing && step < 1) {
-      step = Math.min(step + Math.min((performance.now() - since) / 1000 / PLAY_S, LONGEST_STEP), 1);
+      step = Math.min(
+        step + Math.min((performance.now() - since) / 1000 / PLAY_S, LONGEST_STEP),
+        1,
+      );
       since = performance.now();
       await go(step).catch(() => play(false));
     }
@@ -40,7 +43,7 @@ export function mountSteps(viewer) {
     play(false);
     if (scrubbing) return;
     scrubbing = true;
-    for (let shown = -1; shown !== slider.valueAsNumber; ) {
+    for (let shown = -1; shown !== slider.valueAsNumber;) {
       await go((shown = slider.valueAsNumber)).catch(reported);
     }
     scrubbing = false;

@@ -34,7 +34,9 @@ function mountChoice(viewer) {
   const choose = (value) => {
     const settings = viewer.settings();
     const scene = { ...entering(settings), scene: value.slice(SCENE.length) };
-    return viewer.set(value.startsWith(SCENE) ? scene : { ...leaving(settings), terrain: value }).catch(reported);
+    return viewer
+      .set(value.startsWith(SCENE) ? scene : { ...leaving(settings), terrain: value })
+      .catch(reported);
   };
   /** @param {string} value */
   const option = (value, label = value) => element('option', { value }, label);
@@ -47,7 +49,11 @@ function mountChoice(viewer) {
   menu.append(
     element('optgroup', { label: 'Real' }, ...presets.map((name) => option(name))),
     element('optgroup', { label: 'Synthetic' }, ...synthetic.map((name) => option(name))),
-    element('optgroup', { label: 'Scenes of polygons' }, ...scenes.map((name) => option(SCENE + name, name))),
+    element(
+      'optgroup',
+      { label: 'Scenes of polygons' },
+      ...scenes.map((name) => option(SCENE + name, name)),
+    ),
     own,
   );
   menu.onchange = () => choose(menu.value);

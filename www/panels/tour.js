@@ -49,15 +49,26 @@ export function mountTour(viewer) {
   function describe(stop) {
     const [title, , words] = STOPS[stop] ?? [];
     card.hidden = !title;
-    history.replaceState(null, '', title ? `#tour-${stop + 1}` : location.pathname + location.search);
+    history.replaceState(
+      null,
+      '',
+      title ? `#tour-${stop + 1}` : location.pathname + location.search,
+    );
     if (!title) return;
     /** @type {(label: string, to: number) => HTMLElement} */
-    const button = (label, to) => element('button', { type: 'button', onclick: () => go(to) }, label);
+    const button = (label, to) =>
+      element('button', { type: 'button', onclick: () => go(to) }, label);
     const next = stop + 1 < STOPS.length ? [button('Next', stop + 1)] : [];
     card.replaceChildren(
       element('h2', {}, `${stop + 1} of ${STOPS.length}: ${title}`),
       element('p', {}, words),
-      element('div', { className: 'row' }, ...next, ...(stop ? [button('Back', stop - 1)] : []), button('End the tour', -1)),
+      element(
+        'div',
+        { className: 'row' },
+        ...next,
+        ...(stop ? [button('Back', stop - 1)] : []),
+        button('End the tour', -1),
+      ),
     );
   }
 

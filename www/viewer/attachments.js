@@ -26,7 +26,9 @@ export class Attachments {
    */
   at(settings, local) {
     const names = wanted(settings);
-    const [scene, bake] = names.map((name) => (name ? this.#kept.get(local.get(name) ?? name) : undefined));
+    const [scene, bake] = names.map((name) =>
+      name ? this.#kept.get(local.get(name) ?? name) : undefined,
+    );
     if ((names[0] && !scene) || (names[1] && !bake)) return null;
     return /** @type {Attached} */ ({ scene, bake });
   }

@@ -97,15 +97,19 @@ export class Loader {
       if (!found) {
         const files = [];
         // A bundler gives an asset another name.
-        if (kind === 'asset') files.push(new File(await get(ASSETS[name]().href, document.baseURI, false), name));
-        if (kind === 'named') files.push(...(await get(name, document.baseURI, true).catch(suggest)));
+        if (kind === 'asset')
+          files.push(new File(await get(ASSETS[name]().href, document.baseURI, false), name));
+        if (kind === 'named')
+          files.push(...(await get(name, document.baseURI, true).catch(suggest)));
         files.push(...job.files);
         for (const file of files) checkSize(file.name, file.size);
         found = /** @type {Terrain} */ (await run(plain ? { name, file: files[0] } : { files }));
       } else if (kind === 'synth' && found.info.streamed) {
         const count = Math.min(navigator.hardwareConcurrency - 1, MOST_WORKERS);
         const helpers = Array.from({ length: count - 1 }, () => new Hand('worker'));
-        await Promise.all(helpers.map((helper) => helper.help({ ...job, inPlace: { helps: true } })));
+        await Promise.all(
+          helpers.map((helper) => helper.help({ ...job, inPlace: { helps: true } })),
+        );
         found.supply = new Supply([reader, ...helpers].map(({ worker }) => worker));
       }
       this.#fetched = fetched;

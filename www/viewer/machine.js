@@ -43,7 +43,8 @@ export class Machine {
    * @param {AbortSignal} signal
    */
   constructor(canvas, listener, signal) {
-    [this.#canvas, this.#listener] = [canvas, listener];
+    this.#canvas = canvas;
+    this.#listener = listener;
     /** @param {Event} event */
     const lost = (event) => {
       event.preventDefault();
@@ -172,7 +173,9 @@ export class Machine {
   async #replace(edition) {
     const module = await start(edition);
     const renderer = await module.Renderer.open(this.#canvas).catch((error) => {
-      throw unsupported(`${limits.webgl ? 'WebGL2' : 'WebGPU'} could not be started: ${error.message}`);
+      throw unsupported(
+        `${limits.webgl ? 'WebGL2' : 'WebGPU'} could not be started: ${error.message}`,
+      );
     });
     const [old, offered] = [this.renderer, this.#offered];
     try {
@@ -201,7 +204,7 @@ export class Machine {
   #watch(renderer) {
     /** @type {GPUDevice | undefined} */
     const device = renderer.device();
-    device?.lost.then(() => this.renderer === renderer && this.#recover());
+    device?.lost.then(() => (this.renderer === renderer ? this.#recover() : undefined));
     device?.addEventListener('uncapturederror', ({ error }) => {
       const current = this.renderer === renderer && !this.rebuilding;
       if (!(error instanceof GPUOutOfMemoryError) || !current) return;

@@ -26,7 +26,10 @@ export class Painter {
   frames = new Frames({
     draw: (awaited) => this.#draw(awaited),
     moving: () =>
-      this.pilot.moving || this.input.active || !this.#machine.renderer.settled() || !this.twin.settled(),
+      this.pilot.moving ||
+      this.input.active ||
+      !this.#machine.renderer.settled() ||
+      !this.twin.settled(),
     drawn: (stats) => this.#drawn(stats),
     failed: (error) => this.#emit('problem', error),
   });
@@ -59,9 +62,12 @@ export class Painter {
    * @param {AbortSignal} signal Ends it.
    */
   constructor(canvas, keyboard, machine, emit, signal) {
-    [this.#canvas, this.#machine, this.#emit] = [canvas, machine, emit];
+    this.#canvas = canvas;
+    this.#machine = machine;
+    this.#emit = emit;
     const wake = () => this.frames.invalidate();
-    const click = (/** @type {number[]} */ at) => this.#pick(at).catch((error) => emit('problem', error));
+    const click = (/** @type {number[]} */ at) =>
+      this.#pick(at).catch((error) => emit('problem', error));
     this.#size = new CanvasSize(canvas, wake, signal);
     this.#resolver = new Resolver((progress) => emit('progress', progress));
     this.twin = new Twin(canvas, (progress) => emit('progress', progress));
@@ -129,9 +135,13 @@ export class Painter {
     let [since, shown] = [performance.now(), false];
     try {
       const step = () => Math.min(this.#machine.renderer.prepare(), this.twin.prepare());
-      for (let fraction; (fraction = step()) < 1; ) {
+      for (let fraction; (fraction = step()) < 1;) {
         if (performance.now() - since < SLICE_MS) continue;
-        this.#emit('progress', { label: `Preparing ${this.settings.lod}`, fraction, cancellable: false });
+        this.#emit('progress', {
+          label: `Preparing ${this.settings.lod}`,
+          fraction,
+          cancellable: false,
+        });
         await nextTask();
         [since, shown] = [performance.now(), true];
       }
@@ -170,18 +180,24 @@ export class Painter {
     const [wasFlying, movement, { settings }] = [this.pilot.flying, this.input.take(), this];
     this.pilot.advance(movement);
     if (wasFlying !== this.pilot.flying) this.#emit('change');
-    const hurried = Boolean(wasFlying || movement) && !awaited && !settings.size && settings.resolution === 'auto';
+    const hurried =
+      Boolean(wasFlying || movement) &&
+      !awaited &&
+      !settings.size &&
+      settings.resolution === 'auto';
     const [share, start] = [this.#pace.share(hurried), performance.now()];
     const view = this.view(share);
     /** @type {(from: number) => (canvas?: HTMLCanvasElement) => void} */
-    const shown = (from) => (canvas) => readers.forEach((read) => read(canvas ?? this.#canvas, from));
+    const shown = (from) => (canvas) =>
+      readers.forEach((read) => read(canvas ?? this.#canvas, from));
     const left = this.#resolver.draw(this.#machine.renderer, view, settings, shown(0));
     const right = (async () => this.twin.draw(view, shown(Number(settings.divider))))();
     const [{ stats, fates }, compared] = await Promise.all([left, right]);
     if (hurried) stats.resolution = share;
     // The two sides are drawn together, so they share a frame time.
     if (compared) stats.compared = { ...compared.stats, frame_ms: performance.now() - start };
-    if (fates) this.#emit('fates', { areas: fates, pose: [...view.slice(0, 6)], aspect: view[6] / view[7] });
+    if (fates)
+      this.#emit('fates', { areas: fates, pose: [...view.slice(0, 6)], aspect: view[6] / view[7] });
     return stats;
   }
 
@@ -198,7 +214,8 @@ export class Painter {
   /** @param {number[]} at From the middle, in heights of the canvas. */
   async #pick(at) {
     const { scene, objects, movers, surface, culling } = this.settings;
-    const pickable = scene !== 'terrain' || +objects + +movers > 0 || surface !== 'gpu' || culling === 'pvs';
+    const pickable =
+      scene !== 'terrain' || +objects + +movers > 0 || surface !== 'gpu' || culling === 'pvs';
     if (!this.#machine.terrain || !pickable) return;
     if (this.pilot.flying) {
       this.pilot.stand();

@@ -85,10 +85,16 @@ export class Resolver {
     const job = { triangles, culls: frame.cullsBackFaces(), view, settings: flat(settings) };
     /** @param {number | null} fraction */
     const report = (fraction) =>
-      this.slow && this.#progress({ label: `Drawing by ${settings.surface}`, fraction, cancellable: true });
-    const timer = setTimeout(() => (this.slow = true) && report(null), PATIENCE_MS);
+      this.slow &&
+      this.#progress({ label: `Drawing by ${settings.surface}`, fraction, cancellable: true });
+    const timer = setTimeout(() => {
+      this.slow = true;
+      report(null);
+    }, PATIENCE_MS);
     try {
-      return await hand.do(job, stop.signal, report, [/** @type {ArrayBuffer} */ (triangles.buffer)]);
+      return await hand.do(job, stop.signal, report, [
+        /** @type {ArrayBuffer} */ (triangles.buffer),
+      ]);
     } finally {
       clearTimeout(timer);
       if (this.slow) this.#progress(null);

@@ -93,7 +93,18 @@ export function compared(settings) {
  */
 export function leaving(settings) {
   const ofFile = describe().flatMap((row) => (row.group === 'file' ? [row.key] : []));
-  const ofPlace = ['terrain', 'scene', 'crop', 'samples', 'cam', 'freeze', 'time', 'water', 'snow', 'pvs'];
+  const ofPlace = [
+    'terrain',
+    'scene',
+    'crop',
+    'samples',
+    'cam',
+    'freeze',
+    'time',
+    'water',
+    'snow',
+    'pvs',
+  ];
   const keys = [...ofPlace, ...ofFile, ...(settings.culling === 'pvs' ? ['culling'] : [])];
   return Object.fromEntries(keys.map((key) => [key, '']));
 }
@@ -105,7 +116,9 @@ export function leaving(settings) {
  */
 export function entering({ culling }) {
   const keys = ['cam', 'freeze', 'time', 'pvs', 'objects', 'movers', 'object_culling', 'selection'];
-  return Object.fromEntries([...keys, ...(culling === 'pvs' ? ['culling'] : [])].map((key) => [key, '']));
+  return Object.fromEntries(
+    [...keys, ...(culling === 'pvs' ? ['culling'] : [])].map((key) => [key, '']),
+  );
 }
 
 /**

@@ -12,7 +12,10 @@ export class CanvasSize {
     this.#canvas = canvas;
     // Without a size from CSS, it would take that of its picture, which would grow without end.
     if (canvas.isConnected && followsPicture(canvas)) {
-      Object.assign(canvas.style, { width: `${canvas.clientWidth}px`, height: `${canvas.clientHeight}px` });
+      Object.assign(canvas.style, {
+        width: `${canvas.clientWidth}px`,
+        height: `${canvas.clientHeight}px`,
+      });
     }
     let last = `${this.#shown()}`;
     const check = () => {
@@ -50,7 +53,11 @@ export class CanvasSize {
    */
   pixels(at, [width, height]) {
     const { clientWidth, clientHeight, style } = this.#canvas;
-    const fitted = Math.min(clientWidth / width, clientHeight / height, style.objectFit ? 1 : Infinity);
+    const fitted = Math.min(
+      clientWidth / width,
+      clientHeight / height,
+      style.objectFit ? 1 : Infinity,
+    );
     return at.map((share) => (share * clientHeight) / fitted);
   }
 

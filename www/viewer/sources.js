@@ -14,7 +14,8 @@ export const PHOTO = /\.jpe?g$/i;
  * @returns {{changes: Record<string, unknown>, files?: LocalFiles}}
  */
 export function understand(source) {
-  if (typeof source === 'string' || source instanceof URL) return { changes: { terrain: `${source}` } };
+  if (typeof source === 'string' || source instanceof URL)
+    return { changes: { terrain: `${source}` } };
   if (source instanceof File) return ofFiles([source]);
   if (Array.isArray(source) && source.length && source.every((each) => each instanceof File)) {
     return ofFiles(source);
@@ -24,7 +25,9 @@ export function understand(source) {
   }
   const { heights, width, height, cell } = Object(source);
   if (!heights?.length || !cell) {
-    throw new TypeError('load takes an address, files, a file’s bytes, or {heights, width, height, cell}');
+    throw new TypeError(
+      'load takes an address, files, a file’s bytes, or {heights, width, height, cell}',
+    );
   }
   if (heights.length !== width * height) {
     throw new RangeError(`${width}x${height} heights were promised and ${heights.length} given`);
@@ -40,6 +43,8 @@ export function understand(source) {
 function ofFiles(files) {
   /** @param {File} file */
   const rank = ({ name }) => [PICTURE, PHOTO, SIDECAR].findLastIndex((kind) => kind.test(name));
-  const [{ name }] = files.toSorted((one, other) => rank(one) - rank(other) || other.size - one.size);
+  const [{ name }] = files.toSorted(
+    (one, other) => rank(one) - rank(other) || other.size - one.size,
+  );
   return { changes: { terrain: LOCAL + name }, files: new Map([[LOCAL + name, files]]) };
 }

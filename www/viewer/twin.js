@@ -26,7 +26,8 @@ export class Twin {
    * @param {ConstructorParameters<typeof Resolver>[0]} progress
    */
   constructor(first, progress) {
-    [this.#first, this.resolver] = [first, new Resolver(progress)];
+    this.#first = first;
+    this.resolver = new Resolver(progress);
   }
 
   /**

@@ -1,5 +1,8 @@
 /** Values as a link has them, or as numbers, lists and booleans. Null restores the default. */
-export type Changes = Record<string, string | number | boolean | readonly number[] | null | undefined>;
+export type Changes = Record<
+  string,
+  string | number | boolean | readonly number[] | null | undefined
+>;
 
 /** Heights in metres, in rows from the north, each from the west. NaN is a missing sample. */
 export interface Heights {

@@ -132,7 +132,8 @@ export class Viewer {
    * @param {(detail: AllEvents[Type]) => void} listener
    */
   on(type, listener) {
-    const hear = (/** @type {Event} */ event) => listener(/** @type {CustomEvent} */ (event).detail);
+    const hear = (/** @type {Event} */ event) =>
+      listener(/** @type {CustomEvent} */ (event).detail);
     this.#events.addEventListener(type, hear, { signal: this.#life.signal });
     return () => this.#events.removeEventListener(type, hear);
   }
@@ -324,7 +325,11 @@ export class Viewer {
     const [before, files] = [this.#files, new Map([...this.#files, ...dropped])];
     await this.#configure(next, changes, files);
     // Later changes win over those that wait for a terrain.
-    if (pending) Object.assign(pending, { changes: { ...pending.changes, ...changes }, files: new Map([...pending.files, ...dropped]) });
+    if (pending)
+      Object.assign(pending, {
+        changes: { ...pending.changes, ...changes },
+        files: new Map([...pending.files, ...dropped]),
+      });
     return { undo: () => this.#configure(previous, changes, before) };
   }
 
@@ -350,8 +355,13 @@ export class Viewer {
     if (lacksModule || !this.#attachments.at(settings, files)) {
       const { signal } = (this.#fetching = new AbortController());
       /** @type {Report} */
-      const report = (label, fraction) => this.#emit('progress', { label, fraction, cancellable: true });
-      this.#emit('progress', { label: 'Fetching more of the engine', fraction: null, cancellable: false });
+      const report = (label, fraction) =>
+        this.#emit('progress', { label, fraction, cancellable: true });
+      this.#emit('progress', {
+        label: 'Fetching more of the engine',
+        fraction: null,
+        cancellable: false,
+      });
       try {
         await this.#attachments.fetch(settings, files, signal, report);
         if (lacksModule) await this.#machine.complete();

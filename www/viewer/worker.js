@@ -43,7 +43,10 @@ async function run(job) {
       return [picture, [picture.rgba, picture.owners, picture.depths_m]];
     }
     if ('model' in job) {
-      const buffers = readObj(await bytesOf(job.model), job.materials && (await bytesOf(job.materials)));
+      const buffers = readObj(
+        await bytesOf(job.model),
+        job.materials && (await bytesOf(job.materials)),
+      );
       return [buffers, buffers];
     }
     const { files, settings, inPlace } = job;
