@@ -182,7 +182,15 @@ impl Patch<'_> {
     pub fn mesh(&self) -> (Vec<[f64; 3]>, Vec<[u32; 3]>) {
         let (corners, triangles) =
             self.visibility.list().expand(self.patch, self.visibility.terrain(), self.sight);
-        (corners.into_iter().map(|corner| corner.place.into()).collect(), triangles)
+        let (mut places, mut numbers) = (Vec::new(), vec![None; corners.len()]);
+        let mut used = |corner: u32| {
+            *numbers[corner as usize].get_or_insert_with(|| {
+                places.push(corners[corner as usize].place.into());
+                places.len() as u32 - 1
+            })
+        };
+        let triangles = triangles.into_iter().map(|triangle| triangle.map(&mut used)).collect();
+        (places, triangles)
     }
 }
 

@@ -69,6 +69,8 @@ pub(super) fn subject<'a>(
     }
 }
 
+type Extras = (Option<Arc<Stage>>, Option<Arc<Baked>>);
+
 /// Refuses what does not go together, and gives the stage and the bake that are called for.
 /// `kept` is a stage that serves already, and `checked` says that the bake is known to fit.
 fn check(
@@ -76,7 +78,7 @@ fn check(
     settings: &Settings,
     files: &Files,
     (kept, checked): (Option<Arc<Stage>>, bool),
-) -> Result<(Option<Arc<Stage>>, Option<Arc<Baked>>), EngineError> {
+) -> Result<Extras, EngineError> {
     terrain.sheets().map_or(Ok(()), |_| settings.check_for(true))?;
     if gpu.is_basic() {
         settings.check_on_webgl()?;

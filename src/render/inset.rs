@@ -15,7 +15,7 @@ impl Inset {
         let layout =
             gpu.bind_layout(wgpu::ShaderStages::FRAGMENT, &[super::gpu::UNFILTERED, UNIFORM]);
         let recipe = Recipe {
-            source: &[GLOBALS, PALETTE, include_str!("../../shaders/inset.wgsl")],
+            source: &[GLOBALS, PALETTE, wgsl!("inset")],
             entries: ["vertex", "colour"],
             groups: &[Some(&pipelines.globals_layout), Some(&layout)],
             buffers: &[],

@@ -62,7 +62,7 @@ impl Lines {
             step_mode: wgpu::VertexStepMode::Vertex,
             attributes: &wgpu::vertex_attr_array![0 => Float32x4, 1 => Unorm8x4],
         };
-        let source = include_str!("../../shaders/lines.wgsl");
+        let source = wgsl!("lines");
         Self {
             pipeline: pipelines.overlay(
                 gpu,

@@ -23,12 +23,11 @@ pub enum Storage {
 impl Storage {
     /// The WGSL that reads it.
     pub fn source(self) -> [&'static str; 3] {
-        let (any, held) =
-            (include_str!("../../shaders/maps.wgsl"), include_str!("../../shaders/held.wgsl"));
+        let (any, held) = (wgsl!("maps"), wgsl!("held"));
         match self {
-            Self::Whole => [any, include_str!("../../shaders/maps_whole.wgsl"), held],
-            Self::Paged => [any, include_str!("../../shaders/maps_paged.wgsl"), held],
-            Self::Sheets => [any, include_str!("../../shaders/maps_sheets.wgsl"), ""],
+            Self::Whole => [any, wgsl!("maps_whole"), held],
+            Self::Paged => [any, wgsl!("maps_paged"), held],
+            Self::Sheets => [any, wgsl!("maps_sheets"), ""],
         }
     }
 }

@@ -1,5 +1,12 @@
 //! Everything wgpu: draws a [`DrawList`] into any texture view.
 
+/// The text of a file in `shaders/`, as `build.rs` leaves it.
+macro_rules! wgsl {
+    ($name:literal) => {
+        include_str!(concat!(env!("OUT_DIR"), "/", $name, ".wgsl"))
+    };
+}
+
 mod atlas;
 mod batches;
 mod culling;

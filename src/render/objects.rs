@@ -270,7 +270,7 @@ fn pipeline(gpu: &Gpu, pipelines: &Pipelines, kind: Kind) -> wgpu::RenderPipelin
         attributes: &wgpu::vertex_attr_array![3 => Float32x3, 4 => Unorm8x4, 5 => Float32x3, 6 => Uint32, 7 => Float32x2],
     };
     Recipe {
-        source: &[&constants, GLOBALS, PALETTE, MARKS, include_str!("../../shaders/objects.wgsl")],
+        source: &[&constants, GLOBALS, PALETTE, MARKS, wgsl!("objects")],
         entries: ["vertex", entry],
         groups: &[Some(&pipelines.globals_layout)],
         buffers: &[Some(vertices), Some(instances)],

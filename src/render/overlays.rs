@@ -19,12 +19,7 @@ pub struct Overlays {
 
 impl Overlays {
     pub fn new(gpu: &Gpu, pipelines: &Pipelines) -> Self {
-        let sky = pipelines.overlay(
-            gpu,
-            include_str!("../../shaders/sky.wgsl"),
-            wgpu::PrimitiveTopology::TriangleList,
-            &[],
-        );
+        let sky = pipelines.overlay(gpu, wgsl!("sky"), wgpu::PrimitiveTopology::TriangleList, &[]);
         Self { sky, lines: None, inset: None, buffer: None }
     }
 

@@ -13,7 +13,7 @@ impl Picture {
     pub fn new(gpu: &Gpu, pipelines: &Pipelines) -> Self {
         let layout = gpu.bind_layout(wgpu::ShaderStages::FRAGMENT, &[super::gpu::UNFILTERED]);
         let recipe = Recipe {
-            source: &[include_str!("../../shaders/picture.wgsl")],
+            source: &[wgsl!("picture")],
             entries: ["vertex", "colour"],
             groups: &[Some(&pipelines.globals_layout), Some(&layout)],
             buffers: &[],

@@ -13,9 +13,9 @@ use crate::terrain::normals;
 use crate::terrain::sheets::SHEET_LEVEL;
 use std::collections::HashMap;
 
-pub const GLOBALS: &str = include_str!("../../shaders/globals.wgsl");
-pub const PALETTE: &str = include_str!("../../shaders/palette.wgsl");
-pub const MARKS: &str = include_str!("../../shaders/marks.wgsl");
+pub const GLOBALS: &str = wgsl!("globals");
+pub const PALETTE: &str = wgsl!("palette");
+pub const MARKS: &str = wgsl!("marks");
 pub const DEPTH_FORMAT: wgpu::TextureFormat = wgpu::TextureFormat::Depth32Float;
 
 /// Sharpens the normal map where ground is seen at a slant, which it mostly is.
@@ -61,10 +61,10 @@ impl Placing {
 
     fn source(self) -> &'static str {
         match self {
-            Self::Grid | Self::GridWithEdges => include_str!("../../shaders/grid.wgsl"),
-            Self::Cdlod => include_str!("../../shaders/cdlod.wgsl"),
-            Self::Clipmap => include_str!("../../shaders/clipmap.wgsl"),
-            Self::Mesh(_) => include_str!("../../shaders/mesh.wgsl"),
+            Self::Grid | Self::GridWithEdges => wgsl!("grid"),
+            Self::Cdlod => wgsl!("cdlod"),
+            Self::Clipmap => wgsl!("clipmap"),
+            Self::Mesh(_) => wgsl!("mesh"),
         }
     }
 }
@@ -257,7 +257,7 @@ impl Pipelines {
                 Transport::VertexTexture => ("vertex_texture", 2),
             };
             let maps_source = style.storage.source();
-            let surface = include_str!("../../shaders/surface.wgsl");
+            let surface = wgsl!("surface");
             let (buffers, index_format) = match needs.placing {
                 Placing::Mesh(_) => (&meshes::BUFFERS, wgpu::IndexFormat::Uint32),
                 _ => (&grids::BUFFERS, wgpu::IndexFormat::Uint16),
@@ -273,7 +273,7 @@ impl Pipelines {
                     maps_source[1],
                     maps_source[2],
                     surface,
-                    include_str!("../../shaders/patch.wgsl"),
+                    wgsl!("patch"),
                     needs.placing.source(),
                 ],
                 entries: [vertex, fragment],

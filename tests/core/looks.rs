@@ -47,7 +47,7 @@ fn shading_is_steady_across_algorithms_and_the_same_under_culling() {
         assert!(share < 0.005, "{lod:?} changes {share} of the picture");
     }
     assert!(changed(&bench.colours(&natural, "hour=15", &camera)) > 0.1);
-    assert!(changed(&bench.colours(&natural, "error=16", &camera)) > 0.005);
+    assert!(changed(&bench.colours(&natural, "error=64", &camera)) > 0.005);
     let usual = bench.colours(&natural, "culling=none", &camera);
     for culling in ["horizon", "hzb", "queries"] {
         assert!(

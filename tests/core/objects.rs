@@ -118,9 +118,9 @@ fn among_spheres_and_in_town_too_even_from_inside_an_occluder() {
         let moment = |frame: u32| {
             let (time_s, mut pose) =
                 (f64::from(frame) * 1.7, stage.world.flight.pose(f64::from(frame) * 1.7));
-            if frame % 3 > 0 {
+            if !frame.is_multiple_of(3) {
                 // In or beside some object, which may be a mover.
-                let id = if frame % 2 == 0 {
+                let id = if frame.is_multiple_of(2) {
                     stage.count() as u32 - 1
                 } else {
                     rng.u32(..stage.count() as u32)

@@ -20,6 +20,8 @@ const TYPES = {
   '.wasm': 'application/wasm',
 };
 
+const FAULT = /panicked|While (calling|validating|encoding)|\[Invalid |Validation Error|GL_INVALID|INVALID_OP/;
+
 /** A plane that rises 1 m in 2 toward the east: 64 samples a side, 10 m apart. */
 export const RAMP = [
   'ncols 64\nnrows 64\nxllcorner 500000\nyllcorner 4000000\ncellsize 10',
@@ -73,9 +75,10 @@ export async function launch() {
 
 /**
  * Opens a page for one test, which fails if the page throws, panics or misuses WebGPU.
- * `options` are Playwright's for a context, with `before` to run ahead of the page's own scripts.
+ * `options` are Playwright's for a context, with `before` to run ahead of the page's own scripts,
+ * and `expected` for a complaint that the test provokes.
  */
-export async function visit(t, browser, url, { before, ready = true, ...options } = {}) {
+export async function visit(t, browser, url, { before, expected, ready = true, ...options } = {}) {
   const context = await browser.newContext({ viewport: { width: 800, height: 560 }, ...options });
   context.setDefaultTimeout(60_000);
   const page = await context.newPage();
@@ -83,12 +86,7 @@ export async function visit(t, browser, url, { before, ready = true, ...options 
   page.on('pageerror', (error) => faults.push(error.message));
   page.on('console', (message) => {
     const text = message.text();
-    if (
-      /panicked|While (calling|validating|encoding)|\[Invalid |Validation Error|GL_INVALID|INVALID_OP/.test(
-        text,
-      )
-    )
-      faults.push(text);
+    if (FAULT.test(text) && !expected?.test(text)) faults.push(text);
   });
   t.after(async () => {
     await context.close();

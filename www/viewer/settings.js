@@ -48,8 +48,13 @@ export const complete = (settings) => Object.fromEntries(wasm.complete(flat(sett
  * @param {boolean} [streamed] Whether their terrain is known to be streamed.
  */
 export function conflict(settings, streamed = false) {
-  const found = wasm.conflict(flat(settings), streamed, limits.webgl);
-  return found && { key: found[0], reason: found[1] };
+  try {
+    const found = wasm.conflict(flat(settings), streamed, limits.webgl);
+    return found && { key: found[0], reason: found[1] };
+  } catch (error) {
+    // Values that are good alone can only be refused for what they make of a comparison.
+    return { key: 'compare', reason: String(Object(error).message) };
+  }
 }
 
 /**

@@ -51,8 +51,7 @@ impl Hzb {
     pub fn new(gpu: &Gpu) -> Self {
         let layout = gpu
             .bind_layout(wgpu::ShaderStages::COMPUTE, &[UNIFORM, WRITE, WRITE, WRITE, WRITE, READ]);
-        let source =
-            [&Self::test_source(), &items::source(), include_str!("../../../shaders/hzb.wgsl")];
+        let source = [&Self::test_source(), &items::source(), wgsl!("hzb")];
         Self {
             _full: full(),
             items: Items::new(gpu),
@@ -75,10 +74,7 @@ impl Hzb {
 
     /// The WGSL of `may_show`.
     pub(super) fn test_source() -> String {
-        format!(
-            "const MOST_LEVELS = {MOST_LEVELS};{}",
-            include_str!("../../../shaders/hzb_test.wgsl")
-        )
+        format!("const MOST_LEVELS = {MOST_LEVELS};{}", wgsl!("hzb_test"))
     }
 
     /// What that reads: the frame's uniforms and the pyramid.

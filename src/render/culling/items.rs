@@ -19,7 +19,7 @@ pub fn source() -> String {
     let constants =
         [("HISTORY_BITS", HISTORY_BITS), ("LANES", LANES), ("GROUPS_ACROSS", GROUPS_ACROSS)];
     let constants = constants.map(|(name, value)| format!("const {name} = {value}u;")).concat();
-    [&constants, super::PRISM, include_str!("../../../shaders/items.wgsl")].concat()
+    [&constants, super::PRISM, wgsl!("items")].concat()
 }
 
 /// Runs a kernel that numbers its threads with `thread_of`.

@@ -15,7 +15,7 @@ pub use select::Selector;
 
 use super::Gpu;
 
-const PRISM: &str = include_str!("../../../shaders/prism.wgsl");
+const PRISM: &str = wgsl!("prism");
 
 /// Compute pipelines that share a module and a layout.
 fn kernels<const N: usize>(

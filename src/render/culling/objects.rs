@@ -33,8 +33,7 @@ pub struct ObjectSieve {
 
 impl ObjectSieve {
     pub fn new(gpu: &Gpu, hzb: &Hzb) -> Self {
-        let source =
-            [&Hzb::test_source(), PRISM, include_str!("../../../shaders/hzb_objects.wgsl")];
+        let source = [&Hzb::test_source(), PRISM, wgsl!("hzb_objects")];
         let [kernel] = kernels(gpu, &source, &[Some(&hzb.layout)], ["keep_visible"]);
         let storage = |more| Growing::new(gpu, BufferUsages::STORAGE | more);
         Self {

@@ -37,7 +37,7 @@ impl Builder {
         let sampler = wgpu::BindingType::Sampler(wgpu::SamplerBindingType::NonFiltering);
         let layout =
             gpu.bind_layout(wgpu::ShaderStages::COMPUTE, &[UNIFORM, WRITE, depth, sampler]);
-        let source = [include_str!("../../../shaders/pyramid.wgsl")];
+        let source = [wgsl!("pyramid")];
         Self {
             kernels: kernels(gpu, &source, &[Some(&layout)], ["from_depth", "from_level"]),
             layout,

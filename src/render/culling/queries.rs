@@ -194,7 +194,7 @@ fn pipeline(gpu: &Gpu, pipelines: &Pipelines, format: wgpu::TextureFormat) -> wg
         attributes: &wgpu::vertex_attr_array![0 => Float32x4, 1 => Float32x4],
     };
     Recipe {
-        source: &[GLOBALS, PRISM, include_str!("../../../shaders/queries.wgsl")],
+        source: &[GLOBALS, PRISM, wgsl!("queries")],
         entries: ["vertex", "nothing"],
         groups: &[Some(&pipelines.globals_layout)],
         buffers: &[Some(layout)],

@@ -99,8 +99,7 @@ impl Selector {
             gpu.bind_layout(wgpu::ShaderStages::COMPUTE, &[UNIFORM, WRITE, WRITE, READ, READ]);
         let globals_layout = gpu.bind_layout(wgpu::ShaderStages::COMPUTE, &[UNIFORM]);
         let constant = format!("const BATCHES = {BATCHES}u;");
-        let source =
-            [&constant, GLOBALS, &items::source(), include_str!("../../../shaders/select.wgsl")];
+        let source = [&constant, GLOBALS, &items::source(), wgsl!("select")];
         Ok(Self {
             _full: full(),
             made_for: settings.clone(),

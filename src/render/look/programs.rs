@@ -11,12 +11,6 @@ use crate::settings::{Lighting, Look};
 use crate::view::Camera;
 use wgpu::PrimitiveTopology::{TriangleList, TriangleStrip};
 
-macro_rules! source {
-    ($name:literal) => {
-        include_str!(concat!("../../../shaders/look/", $name, ".wgsl"))
-    };
-}
-
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub enum Stage {
     Grain,
@@ -129,18 +123,23 @@ impl Programs {
         );
         let natural = variant.look == Look::Natural;
         let shading: &[&str] = match natural {
-            true => &[source!("dome"), source!("cover"), source!("weather"), source!("natural")],
-            false => &[source!("dome"), source!("chart")],
+            true => &[
+                wgsl!("look/dome"),
+                wgsl!("look/cover"),
+                wgsl!("look/weather"),
+                wgsl!("look/natural"),
+            ],
+            false => &[wgsl!("look/dome"), wgsl!("look/chart")],
         };
         let (relief, edges) =
             ([uniforms, Some(&maps.layout), uniforms, shaded], [uniforms, shaded]);
         let on_dome = |entry, depth| (shading, entry, &groups[..], &dome[..], SHADED_FORMAT, depth);
         let (own, entry, groups, buffers, format, depth) = match stage {
             Stage::Grain => {
-                (&[source!("grain")][..], "colour", &[][..], &[][..], SHADED_FORMAT, Depth::None)
+                (&[wgsl!("look/grain")][..], "colour", &[][..], &[][..], SHADED_FORMAT, Depth::None)
             }
             Stage::Relief => (
-                &[source!("relief")][..],
+                &[wgsl!("look/relief")][..],
                 "colour",
                 &relief[..],
                 &tiles[..],
@@ -148,7 +147,7 @@ impl Programs {
                 Depth::None,
             ),
             Stage::Walls => (
-                &[source!("walls")][..],
+                &[wgsl!("look/walls")][..],
                 "colour",
                 &groups[..3],
                 &[][..],
@@ -159,7 +158,7 @@ impl Programs {
             Stage::Below if natural => on_dome("below", Depth::Test),
             Stage::Above | Stage::Below => on_dome("above", Depth::Test),
             Stage::Edges => (
-                &[source!("edges")][..],
+                &[wgsl!("look/edges")][..],
                 "colour",
                 &edges[..],
                 &[][..],
@@ -170,7 +169,7 @@ impl Programs {
         let constants = wgsl_constants(&key.1);
         let reads = if stage == Stage::Edges { [""; 3] } else { variant.storage.source() };
         let source =
-            [&[&constants, GLOBALS, PALETTE, MARKS, source!("look")][..], &reads, own].concat();
+            [&[&constants, GLOBALS, PALETTE, MARKS, wgsl!("look/look")][..], &reads, own].concat();
         let topology = if matches!(stage, Stage::Relief | Stage::Walls) {
             TriangleStrip
         } else {

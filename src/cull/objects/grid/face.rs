@@ -172,6 +172,36 @@ impl Face {
         self.row(low) as usize..(self.row(high) + 1.0) as usize
     }
 
+    /// Each strip that a ball touches, with its rows there, if all of it is ahead.
+    #[inline]
+    pub fn outline(
+        &self,
+        middle: Vec3A,
+        radius_m: f32,
+    ) -> Option<impl Iterator<Item = (usize, Range<usize>)>> {
+        let (ahead, up, across) = (middle[self.axis] * self.sign, middle.y, middle[2 - self.axis]);
+        let depths = Slice { index: 0, near_m: ahead - radius_m, far_m: ahead + radius_m };
+        let rows = move |strip: usize| {
+            // What is in the strip is in a smaller ball, around the strip's point nearest the middle.
+            let left = self.bearings[0] + strip as f32 / self.strips_per_unit;
+            let bearing = (across / ahead).clamp(left, left + self.strips_per_unit.recip());
+            let [along, off] = [ahead + bearing * across, across - bearing * ahead];
+            let squares = 1.0 + bearing * bearing;
+            let (ahead, square) = (along / squares, radius_m * radius_m - off * off / squares);
+            let (radius, tangent) =
+                (square.sqrt(), (ahead * ahead + up * up - square).max(0.0).sqrt());
+            let [low, high] = [-radius, radius].map(|side| {
+                self.row(rise(
+                    up * tangent + ahead * side,
+                    (ahead * tangent - up * side).max(1e-12),
+                ))
+            });
+            (square >= 0.0).then_some((strip, low as usize..(high + 1.0) as usize))
+        };
+        let strips = || self.strips(&depths, [across - radius_m, across + radius_m]);
+        (depths.near_m > 0.0).then(|| strips().filter_map(rows))
+    }
+
     /// The rows that lie wholly between two heights at its near side.
     #[inline]
     pub fn rows_covered(&self, slice: &Slice, low_m: Option<f32>, high_m: f32) -> Range<usize> {

@@ -176,11 +176,16 @@ impl Grid {
             let in_view = outlook.sight.frustum.test(&near, Planes::ALL).is_some();
             in_view && shade.may_show_box(face, slice, &near.grown(Vec3A::Y * slack_m))
         };
+        let ball_may_show = |(middle, radius_m): (Vec3A, f32)| {
+            let middle = (middle.as_dvec3() - outlook.sight.camera.eye()).as_vec3a();
+            shade.may_show_ball(face, middle, radius_m + slack_m)
+        };
         for tenant in self.tenants.of(column) {
             if !tenant.layers.is_empty()
                 && !chosen.has(tenant.id)
                 && is_open(tenant.layers)
                 && may_show(&stage.boxes[tenant.id as usize])
+                && stage.ball(tenant.id).is_none_or(ball_may_show)
             {
                 chosen.add(tenant.id);
             }

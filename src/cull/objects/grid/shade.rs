@@ -8,6 +8,7 @@
 use super::super::cells::below;
 use super::face::{Face, STRIPS, Slice};
 use crate::view::Aabb;
+use glam::Vec3A;
 use std::ops::Range;
 
 pub trait Shade {
@@ -42,6 +43,11 @@ pub trait Shade {
     fn may_show_box(&self, face: &Face, slice: &Slice, bounds: &Aabb) -> bool {
         let (own, strips) = face.span_of_box(slice, bounds);
         self.may_show(face, &own, Some(strips), [bounds.min.y, bounds.max.y])
+    }
+
+    /// A closer look at a ball whose box may show.
+    fn may_show_ball(&self, _: &Face, _middle: Vec3A, _radius_m: f32) -> bool {
+        true
     }
 }
 
@@ -116,6 +122,11 @@ impl Shade for Solid {
     #[inline]
     fn is_open(behind: u128, face: &Face, slice: &Slice, heights_m: [f32; 2]) -> bool {
         bits(face.rows_touched(slice, heights_m)) & !behind != 0
+    }
+
+    fn may_show_ball(&self, face: &Face, middle: Vec3A, radius_m: f32) -> bool {
+        let is_open = |(strip, rows): (usize, _)| bits(rows) & !self.strips[strip] != 0;
+        face.outline(middle, radius_m).is_none_or(|mut outline| outline.any(is_open))
     }
 }
 
