@@ -14,6 +14,7 @@ import { mountPicks } from './panels/picks.js';
 import { mountSettings } from './panels/settings.js';
 import { mountShare } from './panels/share.js';
 import { mountSteps } from './panels/steps.js';
+import { mountSwitches } from './panels/switches.js';
 import { mountTerrain } from './panels/terrain.js';
 import { mountTour } from './panels/tour.js';
 import { Viewer } from './viewer/viewer.js';
@@ -44,6 +45,7 @@ find('[aria-controls=lab]').addEventListener('click', fetchLaboratory, { once: t
 
 // These are made from the settings table.
 viewer.loaded.then(() => {
+  mountSwitches(viewer);
   mountSettings(viewer);
   mountTerrain(viewer);
   mountCompare(viewer);

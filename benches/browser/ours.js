@@ -37,7 +37,12 @@ export async function read(settings, files = new Map()) {
  * @param {Record<string, string>} settings
  */
 export async function show(terrain, settings) {
-  renderer.offerTerrain(terrain.buffers, terrain.supply, terrain.build_ms, flat(complete(settings)));
+  renderer.offerTerrain(
+    terrain.buffers,
+    terrain.supply,
+    terrain.build_ms,
+    flat(complete(settings)),
+  );
   renderer.adopt(true);
   const ready = performance.now();
   const { stats } = await renderer.draw(Float64Array.of(0, 0, 0, 0, 0, 0, 1, 1, 0));

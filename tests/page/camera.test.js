@@ -188,10 +188,11 @@ test('on a phone the switches are in sight, and fingers steer', async (t) => {
   await page.getByRole('button', { name: 'Terrain' }).tap();
   const covered = await page.evaluate(() =>
     [
-      ...document.querySelectorAll('header button, #tools button, #switches :checked, #cost dd'),
+      ...document.querySelectorAll('header button, #tools button, #switches select, #cost dd'),
     ].filter((node) => {
+      if (!node.checkVisibility()) return false;
       const { x, y, width, height } = node.getBoundingClientRect();
-      return document.elementFromPoint(x + width - 4, y + height / 2) !== node;
+      return !node.contains(document.elementFromPoint(x + width - 4, y + height / 2));
     }),
   );
   assert.equal(covered.length, 0);

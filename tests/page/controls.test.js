@@ -12,7 +12,7 @@ const standing = (t, query) =>
   h.visit(t, browser, `${server.page}?cam=1350,700,17650,85,-6&look=plain&${query}`);
 
 async function choose(page, key, value) {
-  await page.locator(`#switches [name=${key}][value=${value}]`).check();
+  await page.locator(`.switch:has([name=${key}]) select`).selectOption(value);
   await h.applied(page, key, value);
 }
 
@@ -45,6 +45,15 @@ test('the main switches change the cost, and culling and transport keep the pict
   assert.ok((await h.frame(page)).triangles > horizon.triangles);
   const changed = h.difference(first, await h.picture(page), 8);
   assert.ok(changed > 0 && changed < 0.5, `full detail changes ${changed} of the picture`);
+
+  // A wide window has every value in sight, and the stages that the view has.
+  await page.setViewportSize({ width: 1200, height: 500 });
+  await page.getByRole('radio', { name: 'roam' }).check();
+  await h.applied(page, 'lod', 'roam');
+  const stages = () => page.locator('.stage > span:visible').allTextContents();
+  assert.deepEqual(await stages(), ['LOD', 'Culling', 'Transport']);
+  await h.set(page, { scene: 'pierce' });
+  assert.deepEqual(await stages(), ['Objects', 'Surface']);
 });
 
 test('every setting has a control, and the controls act', async (t) => {

@@ -20,7 +20,8 @@ const TYPES = {
   '.wasm': 'application/wasm',
 };
 
-const FAULT = /panicked|While (calling|validating|encoding)|\[Invalid |Validation Error|GL_INVALID|INVALID_OP/;
+const FAULT =
+  /panicked|While (calling|validating|encoding)|\[Invalid |Validation Error|GL_INVALID|INVALID_OP/;
 
 /** A plane that rises 1 m in 2 toward the east: 64 samples a side, 10 m apart. */
 export const RAMP = [

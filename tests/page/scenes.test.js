@@ -15,10 +15,10 @@ const press = (page, name) => page.getByRole('button', { name, exact: true }).cl
 test('objects come without a reload, and each way of culling them keeps the picture', async (t) => {
   const page = await still(t, 'look=plain&error=6&cam=1350,700,17650,85,-6&size=400x280');
   const bare = await h.picture(page);
-  await h.set(page, { objects: 30000, movers: 2000, object_culling: 'frustum' });
+  await h.set(page, { objects: 90000, movers: 2000, object_culling: 'frustum' });
   const [truth, { objects }] = [await h.picture(page), await h.frame(page)];
   assert.ok(h.difference(bare, truth, 8) > 0.0005);
-  await page.getByText('of 32,000 objects drawn').waitFor();
+  await page.getByText('of 92,000 objects drawn').waitFor();
   for (const object_culling of ['grid', 'grid-2d', 'horizon', 'hzb']) {
     await h.set(page, { object_culling, culling: object_culling === 'hzb' ? 'hzb' : 'horizon' });
     await h.idle(page);
@@ -51,7 +51,6 @@ test('each method draws on the canvas, can be played and scrubbed, and is picked
   await page.getByLabel('Terrain or scene').selectOption('scene=cycle');
   await h.applied(page, 'scene', 'cycle');
   await press(page, 'Terrain');
-  await h.set(page, { time: 0, cam: await page.evaluate(() => window.ridgeline.pose()) });
   const gpu = await h.picture(page);
   const methods = await page.locator('[name=surface] option').allTextContents();
   assert.equal(methods.length, 10);
@@ -100,7 +99,7 @@ test('too much for a method is refused, and a slow one can be cancelled', async 
 
 test('the bakes work at once, say when they do not serve, and explain themselves', async (t) => {
   const page = await still(t, 'look=plain');
-  await page.locator('#switches [value=pvs]').click();
+  await page.getByRole('combobox', { name: 'Culling', exact: true }).selectOption('pvs');
   await press(page, 'Try the canyon');
   await h.applied(page, 'culling', 'pvs');
   const ground_m = await page.evaluate(() => window.ridgeline.groundM(16000, 16000));

@@ -59,7 +59,7 @@ test('a COG streams by range through failing requests, and looks as it does held
   assert.ok(asked.length > 8 && asked.every(Boolean));
   assert.ok(stats.sheets > 10 && stats.sheets_pending === 0);
   await page.getByText(/sheets held.*error is an estimate/).waitFor();
-  assert.ok(await page.getByRole('radio', { name: 'roam' }).isDisabled());
+  assert.ok(await page.locator('#switches option[value=roam]').isDisabled());
   await assert.rejects(h.set(page, { lod: 'roam' }), /cannot stream, since/);
   for (const lod of ['cdlod', 'chunked', 'clipmap']) {
     await h.set(page, { lod });
@@ -104,7 +104,8 @@ test('map tiles are drawn with their credit, and a missing one as a void', async
   );
   await h.idle(page);
   assert.equal(await page.locator('#credit').innerText(), '<b>Us</b>');
-  const missing = h.share(await h.picture(page), ([r, g, b]) => r > g + 40 && b > g + 30);
+  // The picture is a quarter of the window.
+  const missing = 4 * h.share(await h.picture(page), ([r, g, b]) => r > g + 40 && b > g + 30);
   assert.ok(missing > 0.15 && missing < 0.3, `${missing}`);
 });
 

@@ -46,9 +46,10 @@ test('without WebGPU, WebGL2 draws the same, and says what it cannot do', async 
   const [usual, page] = [
     await visit(t, VIEW),
     await visit(t, VIEW, {
- before: () => delete Navigator.prototype.gpu,
- // Freeing what a lost context held.
- expected: /delete\w*: object does not belong to this context/ }),
+      before: () => delete Navigator.prototype.gpu,
+      // Freeing what a lost context held.
+      expected: /delete\w*: object does not belong to this context/,
+    }),
   ];
   const views = [
     {},
@@ -62,10 +63,10 @@ test('without WebGPU, WebGL2 draws the same, and says what it cannot do', async 
     const unlike = h.difference(await h.picture(usual), await h.picture(page), 16);
     assert.ok(unlike < 0.003, `${JSON.stringify(changes)}: ${unlike}`);
   }
-  assert.ok(await page.locator('#switches [value=hzb]').isDisabled());
-  await page.locator('#switches').getByText('which WebGL2 lacks').waitFor();
 
   await h.set(page, { scene: '', stream: '', cam: '9000,4000,22000,30,-25' });
+  assert.ok(await page.locator('[aria-label=Culling] option[value=hzb]').isDisabled());
+  await page.locator('#switches').getByText('which WebGL2 lacks').waitFor();
   const before = await h.picture(page);
   await page.evaluate(async () => {
     const context = document
@@ -230,7 +231,7 @@ test('axe-core finds no serious fault, on a desktop or a phone, and keys reach e
       );
     }
     const astray = await page.evaluate(() =>
-      [...document.querySelectorAll('header button, #tools :is(button, select), #switches input')]
+      [...document.querySelectorAll('header button, #tools :is(button, select), #switches select')]
         .filter((node) => node.checkVisibility())
         .filter((node) => node.tabIndex < 0 || node.getBoundingClientRect().right > innerWidth)
         .map((node) => node.id || node.textContent),

@@ -64,42 +64,12 @@ export function control(viewer, row, name = row.key) {
 }
 
 /**
- * A main switch, with all of its values in sight.
- * @param {Viewer} viewer
- * @param {Description} row
- * @returns {Control}
- */
-export function mainSwitch(viewer, row) {
-  const commit = committer(viewer, row);
-  const radios = choices(row).map((value) =>
-    element('input', { type: 'radio', name: row.key, value, onchange: () => commit(value) }),
-  );
-  const labels = radios.map((radio) => element('label', {}, radio, radio.value));
-  const bar = element('div', { role: 'radiogroup', ariaLabel: title(row.key) }, ...labels);
-  const reason = element('p', { className: 'reason' });
-  const name = element('span', {}, title(row.key));
-  return {
-    node: element('div', { className: 'switch', title: row.help }, name, bar, reason),
-    show(settings) {
-      const refused = refusals(viewer, row, settings);
-      // Choosing it says where there is a bake, which is better than a line that is always there.
-      if (refused.get('pvs')?.includes('needs a bake')) refused.delete('pvs');
-      for (const radio of radios) {
-        radio.checked = radio.value === settings[row.key];
-        radio.disabled = refused.has(radio.value);
-        radio.title = refused.get(radio.value) ?? row.help;
-      }
-      reason.textContent = explain(refused);
-    },
-  };
-}
-
-/**
  * @param {Viewer} viewer
  * @param {Description} row
  * @returns {Commit}
  */
-const committer = (viewer, row) => (value) => viewer.set({ [row.key]: value }).catch(reported);
+export const committer = (viewer, row) => (value) =>
+  viewer.set({ [row.key]: value }).catch(reported);
 
 /** Help that starts so is of a setting that has an effect only then. */
 const CONDITION = /^With (\w+)=([\w-]+): (.)/;
@@ -117,7 +87,7 @@ function applies(row, settings) {
 }
 
 /** @param {Description} row */
-function choices({ control }) {
+export function choices({ control }) {
   if (control.kind === 'switch') return ['on', 'off'];
   return control.kind === 'choice' ? control.values : [];
 }
@@ -128,7 +98,7 @@ function choices({ control }) {
  * @param {Description} row
  * @param {Settings} settings
  */
-function refusals(viewer, row, settings) {
+export function refusals(viewer, row, settings) {
   // A setting of the terrain opens it anew, and then it may no longer be streamed.
   const streamed = viewer.streamed && !TERRAIN_GROUPS.includes(row.group);
   /** @type {Map<string, string>} */
@@ -144,7 +114,7 @@ function refusals(viewer, row, settings) {
  * One line for the disabled values. Those that break one rule differ only in their first word.
  * @param {Map<string, string>} refused
  */
-function explain(refused) {
+export function explain(refused) {
   const rules = [...refused.values()]
     .reverse()
     .map((reason) => [reason.replace(/^\S+/, ''), reason]);
@@ -219,7 +189,7 @@ function checkbox(commit) {
  * @param {Commit} commit
  * @returns {Field}
  */
-function menu(row, commit) {
+export function menu(row, commit) {
   const values = row.default ? choices(row) : ['', ...choices(row)];
   const options = values.map((value) => element('option', { value }, value || 'automatic'));
   const input = element('select', {}, ...options);

@@ -70,6 +70,7 @@ export function mountCost(root) {
     const lowered = share < 100 ? [`At ${share}% resolution while moving, to keep up.`] : [];
     const all = (last.objects ?? 0) + (last.objects_culled ?? 0);
     const objects = all ? [`${count(last.objects ?? 0)} of ${count(all)} objects drawn.`] : [];
+    root.classList.toggle('no-patches', all > 0 && FATES.every((fate) => !last[fate]));
     notes.textContent = [...lowered, ...objects, ...sheets, ...(last.notes ?? [])].join(' ');
     notes.hidden = !notes.textContent;
     frames.length = 0;

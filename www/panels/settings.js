@@ -1,7 +1,7 @@
-// The main switches and the settings drawer, laid out from the settings table.
+// The drawers of settings, laid out from the settings table.
 
 import { describe } from '../viewer/settings.js';
-import { TERRAIN_GROUPS, control, mainSwitch } from './control.js';
+import { TERRAIN_GROUPS, control } from './control.js';
 import { element, find, reported, throttled, title } from './dom.js';
 
 /** @import { Control } from './control.js' */
@@ -13,10 +13,10 @@ export function mountSettings(viewer) {
   /** @type {Map<string, Control>} */
   const controls = new Map();
   for (const [group, members] of Map.groupBy(rows, (row) => row.group)) {
-    const main = group === 'main';
-    const home = main ? find('#switches') : group === 'look' ? find('#look') : fold(group);
+    if (group === 'main') continue;
+    const home = group === 'look' ? find('#look') : fold(group);
     for (const row of members) {
-      const made = (main ? mainSwitch : control)(viewer, row);
+      const made = control(viewer, row);
       controls.set(row.key, made);
       (row.key === 'camera' ? find('#camera') : home).append(made.node);
     }

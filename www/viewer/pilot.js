@@ -146,7 +146,8 @@ export class Pilot {
     /** @param {number[]} at */
     const grasp = (at) =>
       this.placeAt(at) ?? sum([pose, 1], [ray(pose, this.#fov, at), 3 * step_m]);
-    if (movement.began) this.#grip = { held: grasp(movement.at), pivot: grasp([0, 0]) };
+    const pressed = movement.at.map((at, axis) => at - movement.slide[axis]);
+    if (movement.began) this.#grip = { held: grasp(pressed), pivot: grasp([0, 0]) };
     const bearings = { ...this.#grip, fov: this.#fov, step_m };
     const next = RIGS[this.#rig](pose, movement, {
       ...bearings,

@@ -412,7 +412,7 @@ export class Viewer {
    * @param {Load} load
    */
   async #install(terrain, { changes, files, abort: { signal } }) {
-    const [next, first] = [this.#changed(changes), !this.#machine.terrain];
+    const next = this.#changed(changes);
     let adopt = null;
     while (!adopt) {
       signal.throwIfAborted();
@@ -424,20 +424,21 @@ export class Viewer {
     signal.throwIfAborted();
     if (terrain.supply) terrain.supply.onarrival = () => this.#painter.pump.request();
     this.#files = files;
-    this.#adopt(next, changes, first && prefersCalm());
+    this.#adopt(next, changes, true);
     this.#emit('terrain', terrain.info);
   }
 
   /**
    * @param {Settings} next
    * @param {Settings} changes
+   * @param {boolean} [elsewhere] Whether the view is of a new place.
    */
-  #adopt(next, changes, stands = false) {
+  #adopt(next, changes, elsewhere = next.scene !== this.#painter.settings.scene) {
     const { input, pilot } = this.#painter;
     this.#painter.settings = next;
     if ('cam' in changes) input.stop();
     pilot.apply(next, changes);
-    if (stands) pilot.stand();
+    if (elsewhere && prefersCalm()) pilot.stand();
     this.#emit('change');
   }
 }
