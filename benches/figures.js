@@ -12,7 +12,7 @@ export const mean = (values) => values.reduce((sum, value) => sum + value) / val
 export const geometricMean = (values) => Math.exp(mean(values.map(Math.log)));
 
 /** @param {number} value */
-export const ms = (value) => `${value < 100 ? value.toPrecision(2) : Math.round(value)} ms`;
+export const ms = (value) => `${value < 10 ? value.toPrecision(2) : Math.round(value)} ms`;
 
 /** @param {number} value */
 export const thousands = (value) => `${Math.round(value / 1000)}k`;

@@ -118,7 +118,7 @@ test('noise of a trillion samples flies, and invented detail says what it is', a
   await h.idle(page);
   assert.ok((await h.camera(page))[0] > 1.5e7 && h.detail(await h.picture(page)) > 0.02);
 
-  await h.set(page, { terrain: '', samples: '', cam: '1350,640,17650,85,-6' });
+  await h.set(page, { terrain: '', samples: '', look: 'plain', cam: '1350,640,17650,85,-6' });
   const smooth = h.detail(await h.picture(page));
   await h.set(page, { detail: true });
   await h.idle(page);
