@@ -1,5 +1,6 @@
-// Remakes the settings reference and the landscapes' pictures from the built page.
+// Remakes the settings reference, the landscapes' pictures and the page's poster from the built page.
 
+import { copyFile } from 'node:fs/promises';
 import { table, write } from '../../benches/figures.js';
 import { start } from '../../benches/session.js';
 
@@ -23,6 +24,7 @@ for (const [name, settings] of Object.entries(GALLERY)) {
   await view.screenshot({ path: `docs/pictures/${name}.jpg`, quality: 86 });
   await view.close();
 }
+await copyFile('docs/pictures/dusk.jpg', 'www/poster.jpg');
 
 const rows = await page.evaluate(async () => (await import('/viewer/settings.js')).describe());
 const sections = [...new Set(rows.map((row) => row.group))].map((group) => {
