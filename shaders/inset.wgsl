@@ -6,7 +6,7 @@ struct Inset {
     unit: f32,
 }
 
-@group(1) @binding(0) var nearness: texture_2d<f32>;
+@group(1) @binding(0) var texels: texture_2d<f32>;
 @group(1) @binding(1) var<uniform> inset: Inset;
 
 struct InsetPixel {
@@ -23,7 +23,7 @@ fn vertex(@builtin(vertex_index) index: u32) -> InsetPixel {
 @fragment
 fn colour(pixel: InsetPixel) -> @location(0) vec4f {
     let border = any(min(pixel.at, 1.0 - pixel.at) < 2.0 * fwidth(pixel.at));
-    let near = textureLoad(nearness, vec2u(min(pixel.at, vec2f(0.9999)) * inset.size), 0).x;
+    let near = textureLoad(texels, vec2u(min(pixel.at, vec2f(0.9999)) * inset.size), 0).x;
     let shade = saturate(0.1 + 0.11 * log2(near / (inset.unit * globals.haze_per_m)));
     return vec4f(select(select(0.5 * ZENITH, vec3f(shade), near > 0.0), ACCENT, border), 1.0);
 }

@@ -43,7 +43,7 @@ async fn draw(
     camera: &Camera,
     settings: &[&str],
 ) -> (Vec<u8>, Stats) {
-    engine.configure(&Settings::parse(settings).unwrap()).unwrap();
+    engine.configure(&Settings::parse(settings.iter().chain(&["look=plain"])).unwrap()).unwrap();
     while engine.prepare() < 1.0 {}
     let stats = engine.draw(camera, target.view()).unwrap().finish().await.unwrap();
     (target.read().await.unwrap(), stats)

@@ -112,7 +112,7 @@ fn the_picture_is_the_same_far_from_the_origin_and_past_one_texture() {
             size: [160, 120],
         }
     };
-    let settings = settings("lod=brute-force");
+    let settings = settings("lod=brute-force look=plain");
     let (near, near_colours) =
         (bench.capture(&settings, "", &camera(64)), bench.colours(&settings, "", &camera(64)));
     assert!(near.hits.iter().all(|hit| hit.depth_m() < 20.0));

@@ -27,7 +27,8 @@ impl Caster {
         });
         let hits: Vec<_> = hits.collect();
         let end = hits.iter().filter(|it| it.2).map(|it| it.0).fold(f64::MAX, f64::min);
-        hits.into_iter().filter(|it| it.0 <= end).map(|it| (it.0, it.1)).collect()
+        // Faces that overlap in one plane are both seen, however their distances were rounded.
+        hits.into_iter().filter(|it| it.0 - end <= 1e-12 * end).map(|it| (it.0, it.1)).collect()
     }
 }
 

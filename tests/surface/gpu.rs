@@ -48,7 +48,9 @@ fn built_in_scenes_and_soups() {
         check(&mut engine, &camera, None, name);
     }
     for seed in 0..10 {
-        let view = soup(seed, 60 + 10 * seed as usize);
+        let mut view = soup(seed, 60 + 10 * seed as usize);
+        // In a smaller picture most pixels of a crowded soup are beside an edge.
+        view.camera.size = SIZE.map(|side| 3 * side);
         let (exact, _) = crate::reference::cast(&view, seed % 2 == 1);
         let models = vec![Model { triangles: view.triangles, solid: None }];
         let world = World { models, objects: vec![Object::as_modelled(0)], ..scene::cycle() };

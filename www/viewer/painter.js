@@ -191,7 +191,7 @@ export class Painter {
     const shown = (from) => (canvas) =>
       readers.forEach((read) => read(canvas ?? this.#canvas, from));
     const left = this.#resolver.draw(this.#machine.renderer, view, settings, shown(0));
-    const right = (async () => this.twin.draw(view, shown(Number(settings.divider))))();
+    const right = this.twin.draw(view, shown(Number(settings.divider)));
     const [{ stats, fates }, compared] = await Promise.all([left, right]);
     if (hurried) stats.resolution = share;
     // The two sides are drawn together, so they share a frame time.

@@ -81,8 +81,9 @@ export class Twin {
    * @param {Float64Array} view
    * @param {(canvas: HTMLCanvasElement) => void} shown
    */
-  draw(view, shown) {
-    if (!this.#settings || !this.#renderer) return undefined;
+  async draw(view, shown) {
+    const renderer = this.#renderer;
+    if (!this.#settings || !renderer) return undefined;
     const { offsetLeft, offsetTop, clientWidth, clientHeight, style } = this.#first;
     Object.assign(this.#canvas.style, {
       inset: `${offsetTop}px auto auto ${offsetLeft}px`,
@@ -90,7 +91,13 @@ export class Twin {
       height: `${clientHeight}px`,
       objectFit: style.objectFit,
     });
-    return this.resolver.draw(this.#renderer, view, this.#settings, () => shown(this.#canvas));
+    try {
+      return await this.resolver.draw(renderer, view, this.#settings, () => shown(this.#canvas));
+    } catch (error) {
+      // Ending a comparison frees its GPU, with whatever frame was on it.
+      if (renderer === this.#renderer) throw error;
+      return undefined;
+    }
   }
 
   /** @param {Machine} machine */
