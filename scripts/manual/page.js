@@ -10,6 +10,9 @@ const page = await session.page(
   { panels: true, width: 1440, height: 810, still: true },
 );
 await page.mouse.move(800, 480);
+// The first frame's cost includes compiling the shaders.
+await page.waitForTimeout(500);
+await page.evaluate(() => window.ridgeline.frame());
 await page.waitForTimeout(500);
 await page.screenshot({ path: 'docs/pictures/page.jpg', quality: 88 });
 

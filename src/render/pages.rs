@@ -74,8 +74,9 @@ pub fn upload(gpu: &Gpu, whole: &Whole) -> Result<([wgpu::Texture; 3], Pages, f3
 }
 
 fn upload_heights(gpu: &Gpu, heights: &Heights, pages: Pages) -> wgpu::Texture {
-    /// Rows in one write, which keeps the staging memory small.
-    const BAND: u32 = 256;
+    /// The most samples in one write. Chromium passes a write of over 4 MiB to the GPU's process in
+    /// shared memory, and makes the page wait while smaller ones go through its command buffer.
+    const MOST: u32 = 4 << 20;
     let (samples, size) = (heights.samples(), heights.size());
     let [across, down] = [0, 1].map(|axis| pages.samples[axis].min(size[axis]));
     let texture = gpu.texture(
@@ -86,12 +87,13 @@ fn upload_heights(gpu: &Gpu, heights: &Heights, pages: Pages) -> wgpu::Texture {
     );
     for (layer, [west, north]) in pages.each().filter(|(_, [west, _])| *west < size[0]) {
         let (columns, rows) = (across.min(size[0] - west), down.min(size[1].saturating_sub(north)));
-        for y in (0..rows).step_by(BAND as usize) {
+        let band = rows.div_ceil(rows.div_ceil((MOST / size[0]).max(1)).max(1)).max(1);
+        for y in (0..rows).step_by(band as usize) {
             let from = &samples[(north + y) as usize * size[0] as usize + west as usize..];
             gpu.write_texels(
                 (&texture, 0),
                 [0, y, layer],
-                [columns, BAND.min(rows - y)],
+                [columns, band.min(rows - y)],
                 (from, size[0]),
             );
         }

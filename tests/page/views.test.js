@@ -65,3 +65,16 @@ test('every occlusion mode gives the same picture with fewer triangles', async (
     assert.ok((await h.frame(page)).triangles < 0.8 * triangles, culling);
   }
 });
+
+test('a comparison that ends while its frame is on the GPU reports no problem', async (t) => {
+  const page = await h.visit(t, browser, `${server.page}?look=plain&error=16&size=400x300`);
+  const problems = await page.evaluate(async () => {
+    const problems = [];
+    window.ridgeline.on('problem', ({ message }) => problems.push(message));
+    await window.ridgeline.set({ compare: 'lod=brute-force' });
+    await new Promise((resolve) => requestAnimationFrame(() => setTimeout(resolve)));
+    await window.ridgeline.set({ compare: '' });
+    return problems;
+  });
+  assert.deepEqual(problems, []);
+});

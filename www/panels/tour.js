@@ -21,8 +21,8 @@ const STOPS = [
   ],
   [
     'Cracks',
-    `cam=${VALLEY}&look=plain&error=48&cracks=none&morph=off&compare=cracks=skirts-optimized tint=skirts`,
-    'Where two levels meet, their edges differ and the sky shows through. On the right, the orange skirts close those gaps.',
+    'cam=1350,1100,17650,57,-14&look=plain&error=80&cracks=none&morph=off&compare=cracks=skirts-optimized tint=skirts',
+    'Where two levels meet, their edges differ and the sky shows through. On the right, orange skirts close those gaps: drag the divider over them.',
   ],
   [
     'Popping',
@@ -36,7 +36,7 @@ const STOPS = [
   ],
   [
     'What was left out',
-    `cam=-2500,8000,21500,70,-38&look=plain&freeze=${VALLEY}`,
+    `cam=-3500,8000,20000,70,-42&look=plain&freeze=${VALLEY}`,
     'The same frame from above. Only this much ground was drawn, and from the frozen camera nothing is missing.',
   ],
 ];
