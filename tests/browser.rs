@@ -71,7 +71,9 @@ async fn a_tilted_plane_covers_the_pixels_whose_rays_hit_it() {
     for lod in Algorithm::ALL {
         for transport in ["transport=multi-stream", "transport=vertex-texture"] {
             let lod = format!("lod={}", lod.name());
-            let pairs = [&lod, transport, "error=0.05"];
+            // Skirts show under the terrain's edge, but between chunks there are pinholes without them.
+            let cracks = if lod == "lod=chunked" { "cracks=" } else { "cracks=none" };
+            let pairs = [&lod, transport, cracks, "error=0.05"];
             if (&*lod, transport) == ("lod=clipmap", "transport=multi-stream") {
                 continue;
             }

@@ -13,7 +13,8 @@ use std::pin::pin;
 use std::sync::{Arc, LazyLock};
 use std::time::Duration;
 
-/// They spend much of their time waiting for a server.
+/// For a source that waits for a server. The C allocator keeps some megabytes for each thread, so a
+/// source that only computes has no more than there are cores.
 const THREADS: usize = 8;
 
 /// A terrain that is ready to be drawn.
@@ -44,7 +45,9 @@ impl Opened {
             Self::Streamed(mut streamed) => {
                 let opening = pollster::block_on(streamed.start())?;
                 let Streamed { stream, info, drape, .. } = streamed;
-                let pool = rayon::ThreadPoolBuilder::new().num_threads(THREADS).build();
+                let cores = std::thread::available_parallelism().map_or(1, usize::from);
+                let threads = if stream.fetches() { THREADS } else { cores.min(THREADS) };
+                let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build();
                 let pool = pool
                     .map_err(|error| SupplyError(format!("no thread could be started: {error}")))?;
                 let threads = Threads { stream: Arc::new(stream), pool };

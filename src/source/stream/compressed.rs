@@ -170,6 +170,10 @@ impl Errors {
 }
 
 impl Source for Compressed {
+    fn fetches(&self) -> bool {
+        false
+    }
+
     fn draft<'a>(&'a self, order: &'a Order) -> LocalBoxFuture<'a, Result<Draft, String>> {
         Box::pin(async {
             let (code, blocks) = &self.sheets[&order.sheet];

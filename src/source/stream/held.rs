@@ -35,6 +35,10 @@ pub fn window(heights: &Heights, sheet: Node) -> Window {
 }
 
 impl Source for Held {
+    fn fetches(&self) -> bool {
+        false
+    }
+
     fn draft<'a>(&'a self, order: &'a Order) -> LocalBoxFuture<'a, Result<Draft, String>> {
         Box::pin(async {
             Ok(Draft::new(

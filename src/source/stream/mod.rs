@@ -40,6 +40,10 @@ trait Source: Send + Sync {
     fn is_estimated(&self) -> bool {
         false
     }
+
+    fn fetches(&self) -> bool {
+        true
+    }
 }
 
 pub struct Stream {
@@ -57,6 +61,11 @@ impl Stream {
         let capacity = (6 * side_cache_bytes(settings) / SHEET_BYTES).min(MOST_SHEETS) as u32;
         let invented = if settings.detail { detail::LEVELS } else { 0 };
         Self { name: name.into(), source: Box::new(source), extent, invented, capacity }
+    }
+
+    /// Whether making a sheet may wait for a file or a server.
+    pub fn fetches(&self) -> bool {
+        self.source.fetches()
     }
 
     /// With invented detail.

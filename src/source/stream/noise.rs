@@ -143,6 +143,10 @@ impl Synthetic {
 }
 
 impl Source for Synthetic {
+    fn fetches(&self) -> bool {
+        false
+    }
+
     fn draft<'a>(&'a self, order: &'a Order) -> LocalBoxFuture<'a, Result<Draft, String>> {
         Box::pin(async {
             let window = self.window(order);
