@@ -57,7 +57,8 @@ fn camera(position: [f64; 3], yaw: f64, pitch: f64) -> Camera {
 async fn a_tilted_plane_covers_the_pixels_whose_rays_hit_it() {
     let plane = |x: f64, z: f64| 0.2 * x - 0.1 * z;
     let mut scene = engine(plane).await;
-    let camera = camera([300.0, 900.0, 2200.0], 25.0, -30.0);
+    // Over the terrain, since from outside it the skirts' ends show under its edge.
+    let camera = camera([300.0, 1500.0, 1280.0], 35.0, -55.0);
     let [right, up, forward] = camera.axes();
     let hits = |column: f64, row: f64| {
         let [across, down] = [column - f64::from(SIZE[0]) / 2.0, row - f64::from(SIZE[1]) / 2.0];
@@ -71,9 +72,7 @@ async fn a_tilted_plane_covers_the_pixels_whose_rays_hit_it() {
     for lod in Algorithm::ALL {
         for transport in ["transport=multi-stream", "transport=vertex-texture"] {
             let lod = format!("lod={}", lod.name());
-            // Skirts show under the terrain's edge, but between chunks there are pinholes without them.
-            let cracks = if lod == "lod=chunked" { "cracks=" } else { "cracks=none" };
-            let pairs = [&lod, transport, cracks, "error=0.05"];
+            let pairs = [&lod, transport, "error=0.05"];
             if (&*lod, transport) == ("lod=clipmap", "transport=multi-stream") {
                 continue;
             }
