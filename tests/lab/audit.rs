@@ -57,6 +57,17 @@ fn sound_pictures_raise_no_alarm_from_any_camera() {
 }
 
 #[test]
+fn a_method_on_the_cpu_is_blamed_for_what_was_culled_and_not_for_its_rounding() {
+    let mut engine = engine(mountains(), "surface=z-buffer");
+    let camera = on_flight(&engine, 55.0);
+    let found = view(&mut engine, &camera).figures;
+    assert!((0.1..=2.0).contains(&found.max_error_px), "{found:?}");
+    assert_eq!((found.crack_pixels, found.wrongly_culled_pixels), (0, 0));
+    engine.configure(&settings("surface=z-buffer freeze=0,1e5,0,0,89")).unwrap();
+    assert!(view(&mut engine, &camera).figures.wrongly_culled_pixels > 1000);
+}
+
+#[test]
 fn error_is_the_distance_on_screen_to_the_truth() {
     // Level ground is drawn, and judged against ground 2 m higher. From 100 m up and looking
     // level, a point `rows` below the middle is then 2% of that from where it should be.

@@ -20,6 +20,7 @@ pub use tally::{Figures, Tally};
 
 use super::{Host, LabError, Unattended};
 use crate::engine::{Capture, Engine};
+use crate::settings::Surface;
 use crate::terrain::Heights;
 use crate::view::Camera;
 use errors::Errors;
@@ -191,10 +192,16 @@ impl Auditor {
         let reference = engine
             .capture_list(camera, &seen.terrain, &self.reference.list(&seen.terrain, camera))
             .await?;
+        // A method on the CPU rounds otherwise than the GPU, so faults are sought in its list.
+        let redrawn = match engine.settings().surface {
+            Surface::Gpu => None,
+            _ => Some(engine.capture_list(camera, &seen.terrain, &seen.list).await?),
+        };
         let settings = engine.settings();
         let (ground, mut errors) =
             (self.survey.ground(&seen.terrain, settings.exaggeration), Errors::new(seen));
         errors.judge_all(&ground, self.most_sheets, settings.exaggeration, host).await?;
+        let seen = redrawn.as_ref().unwrap_or(seen);
         let mut judge = Judge::new(&ground, (errors.pixels, settings.error), seen, &reference);
         for start in (0..seen.hits.len()).step_by(Self::STRETCH) {
             host.pause().await?;
