@@ -1,5 +1,5 @@
-// A culling mode's buffer in a corner of the picture: bright where near, dark where far, and
-// blue where it hides nothing. Its texels are one over depth, times `inset.unit`.
+// A culling mode's buffer, high in the picture and clear of the page's panels: bright where near, dark
+// where far, and blue where it hides nothing. Its texels are one over depth, times `inset.unit`.
 
 struct Inset {
     size: vec2f,
@@ -17,7 +17,7 @@ struct InsetPixel {
 @vertex
 fn vertex(@builtin(vertex_index) index: u32) -> InsetPixel {
     let at = vec2f(vec2u(index & 1u, index >> 1u));
-    return InsetPixel(vec4f(at.x * 0.8 - 0.4, -0.15 - at.y * 0.8, 1.0, 1.0), at);
+    return InsetPixel(vec4f(at.x * 0.6 - 0.3, 0.82 - at.y * 0.6, 1.0, 1.0), at);
 }
 
 @fragment
