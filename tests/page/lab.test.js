@@ -52,8 +52,14 @@ test('three clicks lead from the opened page to a chart and a CSV', async (t) =>
   // A saved result loads back beside the new one, and whatever it says stays text.
   const saved = JSON.parse(await download(page, 'JSON'));
   saved.adapter.name = '<b>another</b>';
+  await page.evaluate(() => {
+    window.cards = [];
+    const count = () => window.cards.push(document.querySelectorAll('dialog').length);
+    new MutationObserver(count).observe(document.body, { childList: true });
+  });
   await upload(page, 'Compare with a saved result…', saved);
   await page.getByText('on <b>another</b>').waitFor();
+  assert.equal(await page.evaluate(() => Math.max(...window.cards)), 1, 'the old card lingers');
   assert.equal(await page.locator('.summary tbody tr').count(), 2 * saved.series.length);
   saved.series[0].samples[0].frame_ms = 'fast';
   await upload(page, 'Compare with a saved result…', saved);

@@ -101,12 +101,17 @@ export function figure(value) {
 }
 
 /**
- * A modal card. Keys pressed in it do not steer the camera.
+ * A modal card, in place of any other. Keys pressed in it do not steer the camera.
  * @param {string} id
  * @param {string} label
  * @param {...Node} children
  */
 export function showDialog(id, label, ...children) {
+  // The `close` event comes a frame late, too late to take a card out before the next goes in.
+  for (const shown of document.querySelectorAll('dialog')) {
+    shown.close();
+    shown.remove();
+  }
   const dialog = element('dialog', { id, className: 'card', ariaLabel: label }, ...children);
   dialog.onkeydown = (event) => event.stopPropagation();
   dialog.addEventListener('close', () => dialog.remove());

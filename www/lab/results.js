@@ -23,7 +23,6 @@ const MEASURES = [
  * @param {(contents: unknown, name: string) => unknown} open Takes a file to show beside the first.
  */
 export function showResults(viewer, results, open) {
-  document.querySelector('dialog')?.close();
   const [{ report, csv }] = results;
   const problem = element('p', { className: 'reason', role: 'alert' });
   /** @param {Error} error */
