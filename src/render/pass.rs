@@ -37,7 +37,7 @@ impl<'a> Pass<'a> {
             stencil_ops: None,
         });
         let mut pass = encoder.begin_render_pass(&wgpu::RenderPassDescriptor {
-            // `www/viewer/occlusion.js` goes by this.
+            // `www/viewer/device.js` goes by this.
             label: self.queries.map(|_| "occlusion"),
             color_attachments: &[Some(colour)],
             depth_stencil_attachment: depth,
