@@ -19,9 +19,9 @@ fn lines(height_m: f32, apart_m: f32, per_px: f32, width_px: f32) -> f32 {
 
 @fragment
 fn marked(ray: Ray) -> @location(0) vec4f {
-    let words = textureLoad(marks, vec2u(ray.clip.xy), 0).xy;
-    let way = normalize(ray.toward);
-    let distance_m = distance_to(words, way);
+    let words = mark_under(ray);
+    let way = follow(ray);
+    let distance_m = distance_to(words, ray);
     let world = way * distance_m;
     let level = normal_level(ray, way, distance_m);
     let gradient = decode_gradient(normal_texel_at_level(world, level));
@@ -31,7 +31,7 @@ fn marked(ray: Ray) -> @location(0) vec4f {
         normal = mark.normal;
     }
     let light = saturate(dot(normal, TO_LAMP));
-    let tilt = gradient.xz * (look.true_gain / gradient.y);
+    let tilt = gradient.xz * (known.true_gain / gradient.y);
 
     var colour = vec3f(light);
     if ELEVATION {
@@ -42,7 +42,7 @@ fn marked(ray: Ray) -> @location(0) vec4f {
         // How the ground's height changes from one pixel to the next.
         let plane = normalize(vec3f(tilt.x * globals.scale_m.y, 1.0, tilt.y * globals.scale_m.y));
         let climb = vec3f(0.0, 1.0, 0.0) + plane * (way.y / max(abs(dot(plane, way)), 0.02));
-        let per_px = max(length(cross(climb, way)) * distance_m * look.pixel / globals.scale_m.y, 1e-9);
+        let per_px = max(length(cross(climb, way)) * distance_m * known.pixel / globals.scale_m.y, 1e-9);
         let height_m = ground_at(cells_at(world), level);
         let ink = max(0.6 * lines(height_m, look.contour_m, per_px, 0.9), lines(height_m, 5.0 * look.contour_m, per_px, 1.5));
         var paper = vec3f(0.98, 0.97, 0.92);
@@ -62,6 +62,6 @@ fn marked(ray: Ray) -> @location(0) vec4f {
 
 @fragment
 fn above(ray: Ray) -> @location(0) vec4f {
-    let rise = abs(normalize(ray.toward).y);
+    let rise = abs(follow(ray).y);
     return vec4f(finish(ray, mix(PAPER, vec3f(0.72, 0.77, 0.82), rise / (rise + 0.4)), 1.0).rgb, 1.0);
 }

@@ -2,56 +2,73 @@
 // Edges are found by depth, which alpha has a code of, so the ground's own detail stays sharp.
 
 @group(1) @binding(0) var shaded: texture_2d<f32>;
+@group(1) @binding(1) var unfiltered: sampler;
 
-const FURTHEST_PX = 9;
+const FURTHEST_PX = 9.0;
 
-@vertex
-fn vertex(@builtin(vertex_index) index: u32) -> @builtin(position) vec4f {
-    return vec4f(vec2f(vec2u(index & 1u, index >> 1u)) * 4.0 - 1.0, 1.0, 1.0);
+struct Pixel {
+    @builtin(position) clip: vec4f,
+    // A pixel's width and height, as shares of the picture's.
+    @location(0) @interpolate(flat, either) size: vec2f,
 }
 
-// Past the picture's edge it is some pixel, or none. That only misjudges a blend.
-fn pixel(at: vec2i) -> vec4f {
-    return textureLoad(shaded, at, 0);
+@vertex
+fn vertex(@builtin(vertex_index) index: u32) -> Pixel {
+    let corner = vec2f(vec2u(index & 1u, index >> 1u)) * 4.0 - 1.0;
+    return Pixel(vec4f(corner, 1.0, 1.0), 1.0 / vec2f(textureDimensions(shaded)));
+}
+
+// A sampler minds the picture's edges for less than a load does.
+fn seen(at: vec2f) -> vec4f {
+    return textureSampleLevel(shaded, unfiltered, at, 0.0);
 }
 
 // The neighbour across an edge, times how much of it to take. The edge is followed both ways,
 // until one side or the other changes.
-fn across_edge(at: vec2i, own: f32, outward: vec2i) -> vec4f {
-    let other = pixel(at + outward);
+fn across_edge(at: vec2f, own: f32, outward: vec2f, along: vec2f) -> vec4f {
+    let other = seen(at + outward);
     let middle = 0.5 * (own + other.a);
-    var going = vec2(true);
+    var going = vec2f(1.0);
     var reach = vec2f(0.5);
-    var ours = vec2(false);
-    for (var step = 1; step <= FURTHEST_PX && any(going); step++) {
-        let along = outward.yx * step;
-        let near = (vec2f(pixel(at - along).a, pixel(at + along).a) - middle) * (own - middle);
-        let far = (vec2f(pixel(at - along + outward).a, pixel(at + along + outward).a) - middle) * (own - middle);
-        ours |= going & (near < vec2f(0.0));
-        going &= (near >= vec2f(0.0)) & (far < vec2f(0.0));
-        reach += select(vec2f(0.0), vec2f(1.0), going);
+    var ours = vec2f(0.0);
+    loop {
+        let before = at - along * (reach.x + 0.5);
+        let after = at + along * (reach.y + 0.5);
+        let near = step(vec2f(0.0), (vec2f(seen(before).a, seen(after).a) - middle) * (own - middle));
+        let far = step(vec2f(0.0), (vec2f(seen(before + outward).a, seen(after + outward).a) - middle) * (own - middle));
+        ours += going - going * near;
+        going *= near - near * far;
+        reach += going;
+        continuing {
+            break if dot(going, step(reach, vec2f(FURTHEST_PX))) == 0.0;
+        }
     }
-    let covered = select(vec2f(0.0), max(0.5 - (reach - 0.15) / (reach.x + reach.y), vec2f(0.0)), ours);
-    return vec4f(other.rgb, 1.0) * max(covered.x, covered.y);
+    let covered = ours * (0.5 - (reach - 0.15) / (reach.x + reach.y));
+    return vec4f(other.rgb, 1.0) * at_least(at_least(covered.x, covered.y), 0.0);
+}
+
+// Toward the neighbour on one axis whose depth jumps, if one does.
+fn toward_edge(inner: f32, outer: f32, away: f32) -> f32 {
+    const JUMP = 2.5 / 255.0;
+    return away * (step(inner + inner + JUMP, outer) - step(outer + outer + JUMP, inner));
 }
 
 @fragment
-fn colour(@builtin(position) clip: vec4f) -> @location(0) vec4f {
-    let at = vec2i(clip.xy);
-    let own = pixel(at);
+fn colour(pixel: Pixel) -> @location(0) vec4f {
+    let at = pixel.clip.xy * pixel.size;
+    let own = seen(at);
     // Two neighbours are in its own two by two pixels, and need no read.
-    let away = (at & vec2i(1)) * 2 - 1;
+    let half = 0.5 * pixel.clip.xy;
+    let away = (4.0 * (half - floor(half)) - 2.0) * pixel.size;
     let inner = abs(vec2f(dpdxFine(own.a), dpdyFine(own.a)));
-    let beside = clamp(at + away, vec2i(0), vec2i(textureDimensions(shaded)) - 1);
-    let outer = abs(vec2f(pixel(vec2i(beside.x, at.y)).a, pixel(vec2i(at.x, beside.y)).a) - own.a);
-    let is_edge = max(inner, outer) > 2.0 * min(inner, outer) + 2.5 / 255.0;
-    var outward = select(vec2i(0), select(-away, away, outer > inner), is_edge);
+    let outer = abs(vec2f(seen(vec2f(at.x + away.x, at.y)).a, seen(vec2f(at.x, at.y + away.y)).a) - own.a);
+    var outward = vec2f(toward_edge(inner.x, outer.x, away.x), toward_edge(inner.y, outer.y, away.y));
 
     var others = vec4f(0.0);
-    while any(outward != vec2i(0)) {
-        let next = select(vec2i(0, outward.y), vec2i(outward.x, 0), outward.x != 0);
-        others += across_edge(at, own.a, next);
-        outward -= next;
+    while any(outward != vec2f(0.0)) {
+        let axis = select(vec2f(0.0, 1.0), vec2f(1.0, 0.0), outward.x != 0.0);
+        others += across_edge(at, own.a, outward * axis, pixel.size * axis.yx);
+        outward *= axis.yx;
     }
     return vec4f(own.rgb * (1.0 - others.a) + others.rgb, 1.0);
 }

@@ -38,21 +38,15 @@ struct Look {
     stops_per_unit: f32,
     // For each band of grain: where the eye is in its period, and one over that period.
     bands: array<vec4f, BANDS>,
-    // For each layer of the relief map: a factor and an offset, from cells to its texture.
-    layers: array<vec4f, MOST_LAYERS>,
     // A colour as displayed, and its value.
     stops: array<vec4f, STOPS>,
 }
 
 @group(2) @binding(0) var<uniform> look: Look;
 
-fn stored_height(world: vec3f) -> f32 {
-    return (world.y + globals.eye_offset_m.y) / globals.scale_m.y + globals.eye_height;
-}
-
 // Above zero there is cloud.
-fn cloudiness(grain: vec4f) -> f32 {
-    return 0.8 * grain.z + 0.3 * grain.w + look.cloud_cover * 1.25 - 0.62;
+fn cloudiness(grain: vec4f, cover: f32) -> f32 {
+    return 0.8 * grain.z + 0.3 * grain.w + cover * 1.25 - 0.62;
 }
 
 fn hash3(cell: vec3i) -> vec3f {

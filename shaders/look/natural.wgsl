@@ -25,7 +25,7 @@ fn under_water(colour: vec3f, way: vec3f, distance_m: f32) -> vec3f {
     if !WATER || look.water_m < 0.0 {
         return colour;
     }
-    let wet_m = min(distance_m, look.water_m / max(way.y, 1e-6));
+    let wet_m = at_most(distance_m, look.water_m / at_least(way.y, 1e-6));
     return mix(3.0 * deep_water(1.0), colour, exp(-0.15 * WATER_ABSORBS_PER_M * wet_m));
 }
 
@@ -35,17 +35,17 @@ fn is_over_water(way: vec3f, distance_m: f32) -> bool {
 
 // The size of a pixel on the ground. From very near, the triangles' own slant counts, not the normal's.
 fn ground_size(ray: Ray, distance_m: f32, facing: f32) -> f32 {
-    let square_m = distance_m * look.pixel;
-    let seen = square_m / (square_m + 0.7 * fwidth(distance_m));
-    let slant = mix(facing, seen, saturate(1.0 - 25.0 * square_m / globals.scale_m.z));
-    return least_of_four(ray, 0.5 * log2(square_m * square_m / max(slant * min(0.25 + 3.0 * slant, 1.0), 0.008)));
+    let square_m = distance_m * known.pixel;
+    let seen = square_m / (square_m + 0.7 * (abs(dpdxFine(distance_m)) + abs(dpdyFine(distance_m))));
+    let slant = mix(facing, seen, unit(1.0 - 25.0 * square_m / known.cell_m));
+    return least_of_four(ray, 0.5 * rough_log2(square_m * square_m / at_least(slant * at_most(0.25 + 3.0 * slant, 1.0), 0.008)));
 }
 
 @fragment
 fn marked(ray: Ray) -> @location(0) vec4f {
-    let words = textureLoad(marks, vec2u(ray.clip.xy), 0).xy;
-    let way = normalize(ray.toward);
-    let met_m = distance_to(words, way);
+    let words = mark_under(ray);
+    let way = follow(ray);
+    let met_m = distance_to(words, ray);
     let world = way * met_m;
     let wet = is_over_water(way, met_m);
     let distance_m = select(met_m, look.water_m / way.y, wet);
@@ -60,7 +60,7 @@ fn marked(ray: Ray) -> @location(0) vec4f {
         normal = select(normal, mark.normal, VERTEX_LIGHTING);
     }
     let size = ground_size(ray, met_m, abs(dot(normal, way)));
-    let tilt = gradient.xz * (look.true_gain / gradient.y);
+    let tilt = gradient.xz * (known.true_gain / gradient.y);
     var cover = cover_at(world, normal, tilt, relief.zw * 2.0 - 1.0, size);
     if DRAPED {
         // The picture has its own shading, so it takes half of the grain's.
@@ -77,13 +77,13 @@ fn marked(ray: Ray) -> @location(0) vec4f {
         relief = select(vec4f(0.0, 1.0, 0.5, 0.5), relief, mark.kind == STANDING);
     }
 
-    let lit = 1.0 - smoothstep(0.43, 0.57, relief.x);
+    let lit = eased((0.57 - relief.x) * (1.0 / 0.14));
     // Ground and leaves are rough, and so brighter at a slant than Lambert has it.
-    let facing = saturate(dot(cover.normal, look.to_light));
-    let direct = look.light * (lit * facing * (1.25 - 0.25 * facing));
-    let bounced = look.light * vec3f(0.10, 0.085, 0.06) * (0.25 + max(look.to_light.y, 0.0)) * (1.3 - relief.y * max(cover.normal.y, 0.0));
-    let glow = 0.62 + 0.38 * cover.normal.y + 0.2 * dot(cover.normal.xz, look.to_light.xz);
-    var colour = cover.albedo * (direct + look.skylight * (relief.y * glow) + bounced);
+    let facing = unit(dot(cover.normal, known.to_light));
+    let direct = known.light * (lit * facing * (1.25 - 0.25 * facing));
+    let bounced = known.light * vec3f(0.10, 0.085, 0.06) * (0.25 + at_least(known.to_light.y, 0.0)) * (1.3 - relief.y * at_least(cover.normal.y, 0.0));
+    let glow = 0.62 + 0.38 * cover.normal.y + 0.2 * dot(cover.normal.xz, known.to_light.xz);
+    var colour = cover.albedo * (direct + known.skylight * (relief.y * glow) + bounced);
     if wet {
         colour = water_colour(colour, ray, way, way * distance_m, level_size(way, distance_m), (look.water_m - world.y) / globals.scale_m.y, lit);
     }
@@ -98,28 +98,28 @@ fn stars(way: vec3f) -> vec3f {
     let at = way * axes * 70.0;
     let random = hash3(vec3i(floor(at)) + 500);
     let star = normalize(floor(at) + 0.25 + 0.5 * random);
-    let off = length(star - at / 70.0) / min(look.pixel, 0.002);
+    let off = length(star - at / 70.0) / at_most(known.pixel, 0.002);
     let rank = fract(random.x * 917.0);
-    let brightness = 0.004 / (0.003 + rank * sqrt(rank)) * saturate(1.2 - 3.0 * rank) * exp2(-1.8 * off * off);
+    let brightness = 0.004 / (0.003 + rank * sqrt(rank)) * unit(1.2 - 3.0 * rank) * exp2(-1.8 * off * off);
     return mix(vec3f(1.0, 0.82, 0.66), vec3f(0.72, 0.84, 1.0), fract(random.y * 613.0)) * brightness;
 }
 
 // A disc a little larger than life.
 fn disc(way: vec3f, middle: vec3f) -> f32 {
-    return saturate((0.011 - length(way - middle)) / look.pixel + 0.5);
+    return unit((0.011 - length(way - middle)) / known.pixel + 0.5);
 }
 
 fn heavens(ray: Ray, way: vec3f) -> vec3f {
     let clear = sky_clearness(way.y);
-    let off = 1.0 - dot(way, look.to_light);
-    var colour = ray.air * (1.0 - clear) + look.light * (0.25 / (1.0 + 900.0 * off) + 1.5 / (1.0 + 3e4 * off)) * saturate(way.y * 60.0);
+    let off = 1.0 - dot(way, known.to_light);
+    var colour = ray.air * (1.0 - clear) + known.light * (0.25 / (1.0 + 900.0 * off) + 1.5 / (1.0 + 3e4 * off)) * unit(way.y * 60.0);
     if NIGHT {
         let face = (way - look.to_moon) * 5.0;
         let seas = textureSampleLevel(grain_map, repeating, face.xy + face.zz, 2.0).z;
         let moon = vec3f(1.0, 0.97, 0.9) * (0.25 + 2.4 * seas * seas);
         colour = mix(colour + stars(way) * clear * look.starlight, ray.air * (1.0 - clear) + moon * sqrt(clear), disc(way, look.to_moon));
     } else {
-        colour += look.light * (40.0 * disc(way, look.to_sun) * saturate(way.y * 300.0));
+        colour += known.light * (40.0 * disc(way, look.to_sun) * unit(way.y * 300.0));
     }
     if FOG {
         colour = through_fog(colour, ray, way, FAR_M, 0.0);
@@ -132,20 +132,20 @@ fn heavens(ray: Ray, way: vec3f) -> vec3f {
 
 @fragment
 fn above(ray: Ray) -> @location(0) vec4f {
-    let way = normalize(ray.toward);
+    let way = follow(ray);
     return vec4f(finish(ray, displayed(under_water(heavens(ray, way), way, FAR_M)), 1.0).rgb, 1.0);
 }
 
 // Past its edge the terrain stands in a sea of mist, or of water.
 @fragment
 fn below(ray: Ray) -> @location(0) vec4f {
-    let way = normalize(ray.toward);
-    let down = min(way.y, -1e-5);
+    let way = follow(ray);
+    let down = at_most(way.y, -1e-5);
     let wet = WATER && look.water_m < 0.0;
     let distance_m = select(abs(look.floor_m), -look.water_m, wet) / -down;
     let size = level_size(way, distance_m);
-    let billows = level_grain(way * distance_m, look.bands[4], vec2f(0.3), size + CLOUD_LEVELS.x + 1.0);
-    var colour = look.skylight * 0.62 + mist_colour(way) * (0.28 + 0.08 * billows.z + 0.06 * billows.w);
+    let billows = grain_at(on_clouds(way * distance_m) + 0.3, size + CLOUD_LEVELS.x + 1.0);
+    var colour = known.skylight * 0.62 + mist_colour(way) * (0.28 + 0.08 * billows.z + 0.06 * billows.w);
     if wet {
         colour = water_colour(vec3f(0.0), ray, way, way * distance_m, size, 1e6, 1.0);
     }

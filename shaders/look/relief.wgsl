@@ -9,6 +9,7 @@
 const SHADOW_RANGE = 0.2;
 
 @group(3) @binding(0) var grain_map: texture_2d<f32>;
+@group(3) @binding(1) var repeating: sampler;
 
 struct Texel {
     @builtin(position) clip: vec4f,
@@ -61,8 +62,8 @@ fn horizon(start: vec2f, height: f32, level: f32) -> f32 {
 // As the horizon that would dim the light as much.
 fn cloud_shadow(world: vec3f) -> f32 {
     let above = world + look.to_light * ((look.cloud_m - world.y) / max(look.to_light.y, 0.2));
-    let at = fract(above.xz * look.bands[4].w + look.bands[4].xz);
-    return min(0.43 + 0.42 * cloudiness(textureSampleLevel(grain_map, smoothly, at, 0.0) * 2.0 - 1.0), 0.525);
+    let at = above.xz * look.bands[4].w + look.bands[4].xz;
+    return min(0.43 + 0.42 * cloudiness(textureSampleLevel(grain_map, repeating, at, 0.0) * 2.0 - 1.0, look.cloud_cover), 0.525);
 }
 
 @fragment

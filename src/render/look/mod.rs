@@ -48,6 +48,7 @@ pub struct Shading {
     has_grain: bool,
     /// Between mip levels, and within one.
     repeating: [wgpu::Sampler; 2],
+    unfiltered: wgpu::Sampler,
     relief: Relief,
     tiles: Growing,
     /// The marks, and the picture before its edges are smoothed.
@@ -87,6 +88,7 @@ impl Shading {
             has_grain: false,
             repeating: [Linear, Nearest]
                 .map(|mips| gpu.smooth_sampler(wgpu::AddressMode::Repeat, mips)),
+            unfiltered: gpu.device.create_sampler(&Default::default()),
             relief: Relief::new(gpu, scene.terrain),
             tiles: Growing::new(gpu, BufferUsages::VERTEX),
             pictures: [None, None],
@@ -184,11 +186,8 @@ impl Shading {
         sitting: &Sitting,
     ) {
         pass.set_pipeline(&self.programs.get(parts, Stage::Edges, sitting.variant));
-        pass.set_bind_group(
-            1,
-            &gpu.bind(&self.programs.layouts[2], &[TextureView(&sitting.shaded)]),
-            &[],
-        );
+        let shaded = [TextureView(&sitting.shaded), Sampler(&self.unfiltered)];
+        pass.set_bind_group(1, &gpu.bind(&self.programs.layouts[2], &shaded), &[]);
         pass.draw(0..3, 0..1);
     }
 
@@ -224,11 +223,8 @@ impl Shading {
             let view = self.relief.layer_view(layer[0][2] / 2);
             let mut pass = Pass::on(&view).begin(encoder, groups);
             pass.set_pipeline(&self.programs.get(parts, Stage::Relief, sitting.variant));
-            pass.set_bind_group(
-                3,
-                &gpu.bind(&self.programs.layouts[2], &[TextureView(&self.grain)]),
-                &[],
-            );
+            let grain = [TextureView(&self.grain), Sampler(&self.repeating[1])];
+            pass.set_bind_group(3, &gpu.bind(&self.programs.layouts[2], &grain), &[]);
             pass.set_vertex_buffer(0, self.tiles.buffer.slice(first..));
             pass.draw(0..4, 0..layer.len() as u32);
             first += size_of_val(layer) as u64;

@@ -64,7 +64,7 @@ impl Variant {
 }
 
 pub struct Programs {
-    /// The uniforms; the dome's textures; any one picture.
+    /// The uniforms; the dome's textures; any one picture, with a sampler.
     pub layouts: [wgpu::BindGroupLayout; 3],
     made: Vec<((Stage, Variant), wgpu::RenderPipeline)>,
 }
@@ -78,7 +78,7 @@ impl Programs {
             view_dimension,
             multisampled: false,
         };
-        let layout = |types: &[_]| gpu.bind_layout(wgpu::ShaderStages::FRAGMENT, types);
+        let layout = |types: &[_]| gpu.bind_layout(wgpu::ShaderStages::VERTEX_FRAGMENT, types);
         let smooth = Float { filterable: true };
         let sampler = wgpu::BindingType::Sampler(wgpu::SamplerBindingType::Filtering);
         let layouts = [
@@ -91,7 +91,7 @@ impl Programs {
                 sampler,
                 texture(smooth, D2),
             ]),
-            layout(&[texture(smooth, D2)]),
+            layout(&[texture(smooth, D2), sampler]),
         ];
         Self { layouts, made: Vec::new() }
     }
@@ -168,8 +168,8 @@ impl Programs {
         };
         let constants = wgsl_constants(&key.1);
         let reads = if stage == Stage::Edges { [""; 3] } else { variant.storage.source() };
-        let source =
-            [&[&constants, GLOBALS, PALETTE, MARKS, wgsl!("look/look")][..], &reads, own].concat();
+        let common = [&constants, GLOBALS, PALETTE, MARKS, wgsl!("look/look"), wgsl!("look/quick")];
+        let source = [&common[..], &reads, own].concat();
         let topology = if matches!(stage, Stage::Relief | Stage::Walls) {
             TriangleStrip
         } else {
@@ -194,7 +194,6 @@ fn wgsl_constants(variant: &Variant) -> String {
     let whole = [
         ("BANDS", BANDS_M.len() as u32),
         ("STOPS", STOPS as u32),
-        ("MOST_LAYERS", relief::MOST_LAYERS as u32),
         ("RELIEF_TILE", relief::TILE),
         ("RELIEF_TILES", relief::TILES),
         ("GRAIN_SIDE", GRAIN_SIDE),

@@ -10,7 +10,6 @@ use crate::settings::Settings;
 use crate::terrain::sheets::SHEET_LEVEL;
 use crate::terrain::{Area, Node, Terrain};
 use crate::view::Planes;
-use glam::Vec4;
 use wgpu::{TextureUsages, TextureViewDimension};
 
 /// Texels along a tile, and tiles along a layer.
@@ -19,7 +18,7 @@ pub const TILES: u32 = 17;
 const SIDE: u32 = TILE * TILES;
 /// How many texels from the eye a layer is read.
 pub const REACH: f32 = (TILES / 2 * TILE - 4) as f32;
-pub const MOST_LAYERS: usize = 10;
+const MOST_LAYERS: u32 = 10;
 pub const FORMAT: wgpu::TextureFormat = wgpu::TextureFormat::Rgba8Unorm;
 
 /// How many tiles a frame makes again for the sake of a streamed terrain's new sheets.
@@ -46,7 +45,7 @@ impl Relief {
     pub fn new(gpu: &Gpu, terrain: &Terrain) -> Self {
         let [across, down] = terrain.extent().last;
         let holds_all = |layer: &u32| (across.max(down) >> (2 * layer)) + 2 <= SIDE;
-        let widest = (0..MOST_LAYERS as u32 - 2).find(holds_all).unwrap_or(MOST_LAYERS as u32 - 2);
+        let widest = (0..MOST_LAYERS - 2).find(holds_all).unwrap_or(MOST_LAYERS - 2);
         let usage = TextureUsages::RENDER_ATTACHMENT | TextureUsages::TEXTURE_BINDING;
         let texture = gpu.texture([SIDE, SIDE, widest + 2], 1, FORMAT, usage);
         let slots = vec![None; ((widest + 2) * TILES * TILES) as usize];
@@ -60,16 +59,6 @@ impl Relief {
             base_array_layer: layer,
             array_layer_count: Some(1),
             ..Default::default()
-        })
-    }
-
-    /// For each layer, a factor and an offset from cells around the eye's sample to its texture.
-    pub fn placings(sight: &Sight) -> [Vec4; MOST_LAYERS] {
-        std::array::from_fn(|layer| {
-            let (spacing, side) = (f64::from(1 << (2 * layer)), f64::from(SIDE));
-            let [x, y] =
-                sight.eye_sample.map(|at| ((f64::from(at) / spacing + 0.5) / side).fract());
-            Vec4::new((1.0 / (spacing * side)) as f32, x as f32, y as f32, 0.0)
         })
     }
 

@@ -2,7 +2,6 @@
 
 use super::daylight::{AIR_M, Daylight, EXTINCTION_PER_M};
 use super::legend::{Legend, STOPS};
-use super::relief::{MOST_LAYERS, Relief};
 use crate::render::Scene;
 use crate::render::maps::Maps;
 use bytemuck::{Pod, Zeroable};
@@ -37,7 +36,6 @@ pub struct Uniforms {
     contour_m: f32,
     stops_per_unit: f32,
     bands: [Vec4; BANDS_M.len()],
-    layers: [Vec4; MOST_LAYERS],
     stops: [Vec4; STOPS],
 }
 
@@ -87,7 +85,6 @@ impl Uniforms {
             contour_m: legend.and_then(|legend| legend.contour_m).unwrap_or(1.0) as f32,
             stops_per_unit: ((STOPS - 1) as f64 / (last - first).max(1e-9)) as f32,
             bands: BANDS_M.map(band),
-            layers: Relief::placings(seen),
             stops: colours.map(|rgb| (Vec3::from(rgb.map(f32::from)) / 255.0).extend(first as f32)),
         }
     }
