@@ -17,8 +17,12 @@ fn lines(height_m: f32, apart_m: f32, per_px: f32, width_px: f32) -> f32 {
     return saturate(0.5 * width_px + 0.5 - off_px) * saturate(0.25 * apart_m / (per_px * width_px) - 0.55) * saturate(per_px / apart_m * 2e3);
 }
 
+fn backdrop(way: vec3f) -> vec3f {
+    return mix(PAPER, vec3f(0.72, 0.77, 0.82), abs(way.y) / (abs(way.y) + 0.4));
+}
+
 @fragment
-fn marked(ray: Ray) -> @location(0) vec4f {
+fn land(ray: Ray) -> @location(0) vec4f {
     let words = mark_under(ray);
     let way = follow(ray);
     let distance_m = distance_to(words, ray);
@@ -57,11 +61,11 @@ fn marked(ray: Ray) -> @location(0) vec4f {
     if MIXED && mark.kind != GROUND {
         colour = mark.colour * (0.75 + 0.45 * dot(normal, TO_LAMP));
     }
-    return finish(ray, colour, distance_m);
+    let marked = words.x != 0u;
+    return vec4f(dithered(ray, select(backdrop(way), colour, marked)), depth_code(marked, distance_m));
 }
 
 @fragment
-fn above(ray: Ray) -> @location(0) vec4f {
-    let rise = abs(follow(ray).y);
-    return vec4f(finish(ray, mix(PAPER, vec3f(0.72, 0.77, 0.82), rise / (rise + 0.4)), 1.0).rgb, 1.0);
+fn sky(ray: Ray) -> @location(0) vec4f {
+    return vec4f(dithered(ray, backdrop(follow(ray))), 1.0);
 }

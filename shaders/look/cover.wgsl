@@ -12,9 +12,8 @@ struct Cover {
     swell: f32,
 }
 
-const PER_M = vec4f(BAND_0, BAND_1, BAND_2, BAND_3);
 // For each band, the mip level for a pixel of one metre. Sizes below are logarithms of metres.
-const LEVELS = log2(0.62 * f32(GRAIN_SIDE) * PER_M);
+const LEVELS = log2(0.62 * f32(GRAIN_SIDE) * vec4f(BAND_0, BAND_1, BAND_2, BAND_3));
 const CLOUD_LEVELS = log2(0.62 * f32(GRAIN_SIDE) * vec2f(BAND_4, BAND_5));
 
 fn grain_at(at: vec2f, level: f32) -> vec4f {
@@ -25,11 +24,6 @@ fn grain_at(at: vec2f, level: f32) -> vec4f {
         found = textureSampleLevel(grain_map, repeating, at, level);
     }
     return (found - 0.5) * at_most((4.75 - level) * (2.0 / 0.75), 2.0);
-}
-
-// A place in the periods of one of the ground's bands.
-fn in_band(world: vec3f, band: u32) -> vec3f {
-    return world * PER_M[band] + known.ground_bands[band];
 }
 
 // The texture's two axes follow a place's x and z, or on a cliff its x or z and its y.
@@ -53,7 +47,7 @@ fn strata(share: f32) -> vec3f {
 // `tilt` is the ground's true slope east and south, downhill, and `hollow` is from -1 to 1.
 fn cover_at(world: vec3f, normal: vec3f, tilt: vec2f, hollow: vec2f, size: f32) -> Cover {
     let levels = size + LEVELS;
-    let broad = grain_at(in_band(world, 0).xz, levels.x);
+    let broad = grain_at(world.xz * BAND_0 + known.broad_band.xz, levels.x);
 
     // The grain fades out where the axis changes, which the broad band keeps from being a line.
     let faces = abs(normal) * vec3f(1.0 + 0.3 * broad.x, 1.35 + 0.3 * broad.z, 1.0);
@@ -62,9 +56,9 @@ fn cover_at(world: vec3f, normal: vec3f, tilt: vec2f, hollow: vec2f, size: f32) 
     let clear = at_most(abs(sideways - faces.y), select(1.0, abs(faces.x - faces.z), steep));
     let turned = vec2(steep & (faces.x > faces.z), steep);
     let kept = unit(0.25 + clear * 14.0);
-    let large = facing_grain(in_band(world, 1), turned, broad.zz * vec2f(0.030, 0.017), levels.y) * kept;
-    let small = facing_grain(in_band(world, 2), turned, large.zz * vec2f(-0.017, 0.030), levels.z) * kept;
-    let fine = facing_grain(in_band(world, 3), turned, small.zz * vec2f(0.030, -0.017), levels.w) * kept;
+    let large = facing_grain(world * BAND_1 + known.large_band, turned, broad.zz * vec2f(0.030, 0.017), levels.y) * kept;
+    let small = facing_grain(world * BAND_2 + known.small_band, turned, large.zz * vec2f(-0.017, 0.030), levels.z) * kept;
+    let fine = facing_grain(world * BAND_3 + known.fine_band, turned, small.zz * vec2f(0.030, -0.017), levels.w) * kept;
 
     let lost = levels.yzw * 0.4;
     let width = 0.09 + 0.2 * unit(lost.x) + 0.1 * unit(lost.y) + 0.05 * unit(lost.z);
@@ -85,7 +79,7 @@ fn cover_at(world: vec3f, normal: vec3f, tilt: vec2f, hollow: vec2f, size: f32) 
     var bare: f32;
     var grown: f32;
     if DESERT {
-        let bed = in_band(world, 0).y * 3.0 + 0.004 * waves;
+        let bed = (world.y * BAND_0 + known.broad_band.y) * 3.0 + 0.004 * waves;
         let beds = grain_at(vec2f(0.37 + 0.008 * broad.z, bed), levels.x + 1.3);
         let layer = strata(share + 0.035 * waves + 0.02 * beds.z);
         rock = layer * (0.97 + 0.2 * beds.w + vec3f(0.10, 0.17, 0.20) * beds.z);

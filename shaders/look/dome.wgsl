@@ -1,5 +1,6 @@
-// Shading is done on a dome around the eye, whose vertices carry the colour of the air. It is drawn
-// twice: the depth test gives one draw the pixels with a mark, and the other the rest.
+// Shading is done on a dome around the eye, whose vertices carry the colour of the air. `land` is drawn
+// from the nadir up to the highest mark, and then `sky` above the horizon where there is none. Some
+// adapters shade a pixel before they test its depth, so neither is drawn where it cannot show.
 
 @group(3) @binding(0) var marks: texture_2d<u32>;
 @group(3) @binding(1) var relief_map: texture_2d_array<f32>;
@@ -41,7 +42,10 @@ struct Known {
     nearest_m: f32,
     extinction_per_m: vec3f,
     widest_layer: f32,
-    ground_bands: mat4x3f,
+    broad_band: vec3f,
+    large_band: vec3f,
+    small_band: vec3f,
+    fine_band: vec3f,
     true_gain: f32,
     cell_m: f32,
     cloud_m: f32,
@@ -53,6 +57,7 @@ struct Known {
     cold_from_world: vec2f,
     cells_from_world: vec4f,
     share_from_world: vec2f,
+    floor_m: f32,
 }
 
 var<private> known: Known;
@@ -74,7 +79,7 @@ fn vertex(@location(0) toward: vec3f, @location(1) air: vec3f, @location(2) mirr
         vec4f(look.bands[4].xz, look.bands[5].xz),
         vec4f(vec2f(globals.eye_sample), vec2f(1.0 / globals.scale_m.y, snow_m) * 1e-3),
         vec4f(globals.sample_from_world.xy, cells_at(vec3f(0.0))),
-        vec4f(globals.ramp_from_world, 0.0, 0.0),
+        vec4f(globals.ramp_from_world, look.floor_m, 0.0),
     );
 }
 
@@ -82,8 +87,8 @@ fn vertex(@location(0) toward: vec3f, @location(1) air: vec3f, @location(2) mirr
 fn follow(ray: Ray) -> vec3f {
     known = Known(
         ray.a.xyz, ray.a.w, ray.b.xyz, ray.b.w, ray.c.xyz, ray.c.w, ray.d.xyz, ray.d.w,
-        mat4x3f(ray.e.xyz, ray.f.xyz, ray.g.xyz, ray.h.xyz), ray.e.w, ray.f.w, ray.g.w, ray.h.w,
-        ray.i, ray.j.xy, ray.j.zw, ray.k, ray.l.xy,
+        ray.e.xyz, ray.f.xyz, ray.g.xyz, ray.h.xyz, ray.e.w, ray.f.w, ray.g.w, ray.h.w,
+        ray.i, ray.j.xy, ray.j.zw, ray.k, ray.l.xy, ray.l.z,
     );
     return normalize(ray.toward);
 }
@@ -139,9 +144,9 @@ fn relief_at(world: vec3f, distance_m: f32) -> vec4f {
     let layer = at_least(at_least(reaching, smooth_enough), 0.0);
     let finer = floor(layer);
     let onward = (layer - finer) * 3.0 - 2.0;
-    let found = relief_in(cells, finer);
+    var found = relief_in(cells, finer);
     if onward > 0.0 {
-        return mix(found, relief_in(cells, finer + 1.0), onward);
+        found = mix(found, relief_in(cells, finer + 1.0), onward);
     }
     return found;
 }
@@ -152,10 +157,14 @@ fn drape_at(world: vec3f, level: f32) -> vec3f {
     return textureSampleLevel(drape, smoothly, (sample_at(world) + 0.5) / samples, level + finer).rgb;
 }
 
-// A colour as displayed, dithered against banding, with a code of its depth for `edges.wgsl`.
-fn finish(ray: Ray, colour: vec3f, distance_m: f32) -> vec4f {
+// Against banding.
+fn dithered(ray: Ray, colour: vec3f) -> vec3f {
     let ramp = dot(ray.clip.xy, vec2f(0.06711056, 0.00583715));
     let noise = 52.98292 * (ramp - floor(ramp));
-    let depth = at_most(rough_log2(distance_m / known.nearest_m) * (1.0 / 13.0), 0.96);
-    return vec4f(colour + (noise - floor(noise) - 0.5) * (1.0 / 255.0), depth);
+    return colour + (noise - floor(noise) - 0.5) * (1.0 / 255.0);
+}
+
+// What `edges.wgsl` finds in alpha.
+fn depth_code(marked: bool, distance_m: f32) -> f32 {
+    return select(1.0, at_most(rough_log2(distance_m / known.nearest_m) * (1.0 / 13.0), 0.96), marked);
 }

@@ -41,26 +41,17 @@ fn ground_size(ray: Ray, distance_m: f32, facing: f32) -> f32 {
     return least_of_four(ray, 0.5 * rough_log2(square_m * square_m / at_least(slant * at_most(0.25 + 3.0 * slant, 1.0), 0.008)));
 }
 
-@fragment
-fn marked(ray: Ray) -> @location(0) vec4f {
-    let words = mark_under(ray);
-    let way = follow(ray);
-    let met_m = distance_to(words, ray);
-    let world = way * met_m;
-    let wet = is_over_water(way, met_m);
-    let distance_m = select(met_m, look.water_m / way.y, wet);
-    var relief = relief_at(way * distance_m, distance_m);
+// A surface in its light.
+struct Lit {
+    colour: vec3f,
+    // How much of the direct light reaches it, or the water over it.
+    direct: f32,
+    swell: f32,
+}
 
-    let level = normal_level(ray, way, met_m);
-    let gradient = decode_gradient(normal_texel_at_level(world, level));
-    var normal = as_drawn(gradient);
-    var mark = Mark(GROUND, vec3f(0.0), normal);
-    if MIXED {
-        mark = read_mark(words);
-        normal = select(normal, mark.normal, VERTEX_LIGHTING);
-    }
-    let size = ground_size(ray, met_m, abs(dot(normal, way)));
-    let tilt = gradient.xz * (known.true_gain / gradient.y);
+// `shadowed` is where the light is looked up: the mark itself, or the water in front of it.
+fn lit_mark(mark: Mark, world: vec3f, shadowed: vec4f, normal: vec3f, tilt: vec2f, size: f32) -> Lit {
+    var relief = relief_at(shadowed.xyz, shadowed.w);
     var cover = cover_at(world, normal, tilt, relief.zw * 2.0 - 1.0, size);
     if DRAPED {
         // The picture has its own shading, so it takes half of the grain's.
@@ -83,12 +74,48 @@ fn marked(ray: Ray) -> @location(0) vec4f {
     let direct = known.light * (lit * facing * (1.25 - 0.25 * facing));
     let bounced = known.light * vec3f(0.10, 0.085, 0.06) * (0.25 + at_least(known.to_light.y, 0.0)) * (1.3 - relief.y * at_least(cover.normal.y, 0.0));
     let glow = 0.62 + 0.38 * cover.normal.y + 0.2 * dot(cover.normal.xz, known.to_light.xz);
-    var colour = cover.albedo * (direct + known.skylight * (relief.y * glow) + bounced);
+    return Lit(cover.albedo * (direct + known.skylight * (relief.y * glow) + bounced), lit, cover.swell);
+}
+
+// Past its edge the terrain stands in a sea of mist.
+fn lit_floor(way: vec3f, distance_m: f32) -> Lit {
+    let billows = grain_at(on_clouds(way * distance_m) + 0.3, level_size(way, distance_m) + (CLOUD_LEVELS.x + 1.0));
+    return Lit(known.skylight * 0.62 + mist_colour(way) * (0.28 + 0.08 * billows.z + 0.06 * billows.w), 1.0, billows.z);
+}
+
+@fragment
+fn land(ray: Ray) -> @location(0) vec4f {
+    let way = follow(ray);
+    let words = mark_under(ray);
+    let marked = words.x != 0u;
+    let met_m = distance_to(words, ray);
+    let world = way * met_m;
+    let wet = is_over_water(way, met_m);
+    var distance_m = select(abs(known.floor_m) / at_least(-way.y, 1e-5), met_m, marked);
     if wet {
-        colour = water_colour(colour, ray, way, way * distance_m, level_size(way, distance_m), (look.water_m - world.y) / globals.scale_m.y, lit);
+        distance_m = look.water_m / at_most(way.y, -1e-5);
     }
-    colour = under_water(veiled(colour, ray, way, distance_m, cover.swell), way, distance_m);
-    return finish(ray, displayed(colour), distance_m);
+
+    let gradient = decode_gradient(normal_texel_at_level(select(vec3f(0.0), world, marked), normal_level(ray, way, met_m)));
+    var normal = as_drawn(gradient);
+    var mark = Mark(GROUND, vec3f(0.0), normal);
+    if MIXED {
+        mark = read_mark(words);
+        normal = select(normal, mark.normal, VERTEX_LIGHTING);
+    }
+    let size = ground_size(ray, met_m, abs(dot(normal, way)));
+    var lit: Lit;
+    if marked {
+        lit = lit_mark(mark, world, vec4f(way, 1.0) * distance_m, normal, gradient.xz * (known.true_gain / gradient.y), size);
+    } else {
+        lit = lit_floor(way, distance_m);
+    }
+    if wet {
+        let depth_m = (look.water_m - world.y) / globals.scale_m.y;
+        lit.colour = water_colour(lit.colour, ray, way, way * distance_m, level_size(way, distance_m), depth_m, lit.direct);
+    }
+    let colour = under_water(veiled(lit.colour, ray, way, distance_m, lit.swell), way, distance_m);
+    return vec4f(dithered(ray, displayed(colour)), depth_code(marked, distance_m));
 }
 
 fn stars(way: vec3f) -> vec3f {
@@ -131,24 +158,7 @@ fn heavens(ray: Ray, way: vec3f) -> vec3f {
 }
 
 @fragment
-fn above(ray: Ray) -> @location(0) vec4f {
+fn sky(ray: Ray) -> @location(0) vec4f {
     let way = follow(ray);
-    return vec4f(finish(ray, displayed(under_water(heavens(ray, way), way, FAR_M)), 1.0).rgb, 1.0);
-}
-
-// Past its edge the terrain stands in a sea of mist, or of water.
-@fragment
-fn below(ray: Ray) -> @location(0) vec4f {
-    let way = follow(ray);
-    let down = at_most(way.y, -1e-5);
-    let wet = WATER && look.water_m < 0.0;
-    let distance_m = select(abs(look.floor_m), -look.water_m, wet) / -down;
-    let size = level_size(way, distance_m);
-    let billows = grain_at(on_clouds(way * distance_m) + 0.3, size + CLOUD_LEVELS.x + 1.0);
-    var colour = known.skylight * 0.62 + mist_colour(way) * (0.28 + 0.08 * billows.z + 0.06 * billows.w);
-    if wet {
-        colour = water_colour(vec3f(0.0), ray, way, way * distance_m, size, 1e6, 1.0);
-    }
-    colour = under_water(veiled(colour, ray, way, distance_m, billows.z), way, distance_m);
-    return vec4f(finish(ray, displayed(colour), 1.0).rgb, 1.0);
+    return vec4f(dithered(ray, displayed(under_water(heavens(ray, way), way, FAR_M))), 1.0);
 }

@@ -74,9 +74,9 @@ fn deep_water(lit: f32) -> vec3f {
 // The surface at a place, over a bed that is `depth_m` down. Christophe Schlick's Fresnel term.
 fn water_colour(bed: vec3f, ray: Ray, way: vec3f, at: vec3f, size: f32, depth_m: f32, lit: f32) -> vec3f {
     let pixel_m = exp2(size);
-    let gusts = grain_at(in_band(at, 0).xz, size + LEVELS.x);
-    let swell = grain_at(in_band(at, 1).xz + gusts.zz * 0.03, size + LEVELS.y + 0.5);
-    let ripples = grain_at(in_band(at, 2).xz + swell.zz * 0.03, size + LEVELS.z + 1.0);
+    let gusts = grain_at(at.xz * BAND_0 + known.broad_band.xz, size + LEVELS.x);
+    let swell = grain_at(at.xz * BAND_1 + known.large_band.xz + gusts.zz * 0.03, size + LEVELS.y + 0.5);
+    let ripples = grain_at(at.xz * BAND_2 + known.small_band.xz + swell.zz * 0.03, size + LEVELS.z + 1.0);
     let tilt = (swell.zw * 0.05 + ripples.zw * 0.09) * (1.0 + gusts.z) + gusts.zw * 0.008;
     let normal = normalize(vec3f(tilt.x, 1.0, tilt.y));
     var mirrored = reflect(way, normal);

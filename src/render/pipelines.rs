@@ -139,8 +139,8 @@ pub enum Depth {
     /// It writes without testing.
     Overwrite,
     Test,
-    /// It draws only behind what is there.
-    Behind,
+    /// It neither tests nor writes.
+    Ignore,
     /// Its pass has none.
     None,
 }
@@ -184,8 +184,7 @@ impl Recipe<'_> {
                 format: DEPTH_FORMAT,
                 depth_write_enabled: Some(matches!(self.depth, Depth::Write | Depth::Overwrite)),
                 depth_compare: Some(match self.depth {
-                    Depth::Overwrite => wgpu::CompareFunction::Always,
-                    Depth::Behind => wgpu::CompareFunction::Less,
+                    Depth::Overwrite | Depth::Ignore => wgpu::CompareFunction::Always,
                     _ => wgpu::CompareFunction::GreaterEqual,
                 }),
                 stencil: Default::default(),

@@ -307,7 +307,7 @@ impl Renderer {
             self.shading.get_or_insert_with(|| Shading::new(parts, scene)).begin(
                 parts,
                 scene,
-                scene.stage.is_some(),
+                self.selector.is_none(),
             )
         });
         if settings.look == Look::Plain {

@@ -109,6 +109,11 @@ impl Daylight {
         }
     }
 
+    /// How many of the dome's rings above the horizon cover the sky up to an angle.
+    pub fn rings_up_to(radians: f32) -> usize {
+        (((radians / FRAC_PI_2).sqrt() * RINGS as f32).ceil() as usize).min(RINGS)
+    }
+
     pub fn is_night(&self) -> bool {
         self.to_light != self.to_sun
     }

@@ -20,6 +20,7 @@ use super::{Gpu, Hit, Scene};
 use crate::settings::{Lighting, Look, Tint};
 use crate::terrain::Node;
 use daylight::{AROUND, Daylight, RINGS};
+use glam::Vec3A;
 use programs::{Programs, Stage, Variant};
 use relief::Relief;
 use uniforms::Uniforms;
@@ -60,6 +61,8 @@ pub struct Sitting {
     pub marks: wgpu::TextureView,
     shaded: wgpu::TextureView,
     variant: Variant,
+    /// How many of the dome's rings above the horizon may have a mark.
+    marked_rings: usize,
 }
 
 impl Shading {
@@ -104,8 +107,8 @@ impl Shading {
         self.relief.learn(sheet);
     }
 
-    /// `objects` says that more than the terrain will leave marks.
-    pub fn begin(&mut self, (gpu, _, maps): Parts, scene: &Scene, objects: bool) -> Sitting {
+    /// `listed` says that the scene's list has all the patches that will be drawn.
+    pub fn begin(&mut self, (gpu, _, maps): Parts, scene: &Scene, listed: bool) -> Sitting {
         let settings = scene.settings;
         if self.daylight.hour != settings.hour {
             self.daylight = Daylight::new(settings.hour);
@@ -116,7 +119,7 @@ impl Shading {
         let inspected = settings.wireframe
             || settings.tint != Tint::None
             || settings.lighting == Lighting::Vertex;
-        let mixed = objects || inspected || walls(scene).next().is_some();
+        let mixed = scene.stage.is_some() || inspected || walls(scene).next().is_some();
         let [marks, shaded] = &mut self.pictures;
         Sitting {
             marks: gpu.fit(marks, scene.seen.camera.size, MARKS_FORMAT),
@@ -128,6 +131,10 @@ impl Shading {
                 uniforms.cloud_m < 0.0,
                 mixed,
             ),
+            marked_rings: match listed && !mixed {
+                true => Daylight::rings_up_to(skyline(scene)),
+                false => RINGS,
+            },
         }
     }
 
@@ -169,10 +176,9 @@ impl Shading {
         pass.set_bind_group(3, &gpu.bind(&self.programs.layouts[1], &textures), &[]);
         pass.set_vertex_buffer(0, self.dome.buffer.slice(..));
         pass.set_index_buffer(self.dome_indices.slice(..), wgpu::IndexFormat::Uint16);
-        let half = (6 * RINGS * AROUND) as u32;
-        for (stage, indices) in
-            [(Stage::Marked, 0..2 * half), (Stage::Below, 0..half), (Stage::Above, half..2 * half)]
-        {
+        let [horizon, marked, zenith] =
+            [0, sitting.marked_rings, RINGS].map(|rings| (6 * AROUND * (RINGS + rings)) as u32);
+        for (stage, indices) in [(Stage::Land, 0..marked), (Stage::Sky, horizon..zenith)] {
             pass.set_pipeline(&self.programs.get(parts, stage, sitting.variant));
             pass.draw_indexed(indices, 0, 0..1);
         }
@@ -230,6 +236,17 @@ impl Shading {
             first += size_of_val(layer) as u64;
         }
     }
+}
+
+/// An angle above the horizon that no patch reaches, with room for rounding and a skirt's flare.
+fn skyline(scene: &Scene) -> f32 {
+    let steepest = scene.list.patches.iter().fold(0.0f32, |steepest, patch| {
+        let bounds = scene.seen.bounds(patch.area, patch.range_m);
+        let away = bounds.min.max(-bounds.max).max(Vec3A::ZERO).with_y(0.0);
+        steepest.max(bounds.max.y / away.length())
+    });
+    // No angle is more than its tangent.
+    steepest + 2.0 / scene.seen.camera.focal_px() as f32
 }
 
 /// The terrain's sides that face the eye: north, east, south and west are 0 to 3.

@@ -16,10 +16,9 @@ pub enum Stage {
     Grain,
     Relief,
     Walls,
-    /// The dome where there is a mark, and where there is none above and below the horizon.
-    Marked,
-    Above,
-    Below,
+    /// The two draws of the dome.
+    Land,
+    Sky,
     Edges,
 }
 
@@ -55,7 +54,7 @@ impl Variant {
 
     /// With no more than the stage depends on.
     fn narrowed(mut self, stage: Stage) -> Self {
-        if !matches!(stage, Stage::Marked | Stage::Above | Stage::Below) {
+        if !matches!(stage, Stage::Land | Stage::Sky) {
             self.look = Look::Natural;
             self.switches.iter_mut().for_each(|(_, on)| *on = false);
         }
@@ -121,8 +120,7 @@ impl Programs {
             wgpu::VertexStepMode::Vertex,
             &const { wgpu::vertex_attr_array![0 => Float32x3, 1 => Float32x3, 2 => Float32x3] }[..],
         );
-        let natural = variant.look == Look::Natural;
-        let shading: &[&str] = match natural {
+        let shading: &[&str] = match variant.look == Look::Natural {
             true => &[
                 wgsl!("look/dome"),
                 wgsl!("look/cover"),
@@ -154,9 +152,8 @@ impl Programs {
                 MARKS_FORMAT,
                 Depth::Write,
             ),
-            Stage::Marked => on_dome("marked", Depth::Behind),
-            Stage::Below if natural => on_dome("below", Depth::Test),
-            Stage::Above | Stage::Below => on_dome("above", Depth::Test),
+            Stage::Land => on_dome("land", Depth::Ignore),
+            Stage::Sky => on_dome("sky", Depth::Test),
             Stage::Edges => (
                 &[wgsl!("look/edges")][..],
                 "colour",
