@@ -12,11 +12,11 @@
 
 struct Ray {
     @builtin(position) clip: vec4f,
-    @location(0) toward: vec3f,
+    @location(0) toward: vec4f,
     // What endless air would look like that way, and what the mirror image of that way has.
-    @location(1) air: vec3f,
-    @location(2) mirrored_air: vec3f,
-    // `Known`, in as many places as WebGL2 has left.
+    @location(1) air: vec4f,
+    @location(2) mirrored_air: vec4f,
+    // These and the fourth numbers above are `Known`. With `clip` they are all that WebGL2 promises.
     @location(3) @interpolate(flat, either) a: vec4f,
     @location(4) @interpolate(flat, either) b: vec4f,
     @location(5) @interpolate(flat, either) c: vec4f,
@@ -28,7 +28,6 @@ struct Ray {
     @location(11) @interpolate(flat, either) i: vec4f,
     @location(12) @interpolate(flat, either) j: vec4f,
     @location(13) @interpolate(flat, either) k: vec4f,
-    @location(14) @interpolate(flat, either) l: vec4f,
 }
 
 // The uniforms that most pixels need, as `look.wgsl` has them. They come by way of the vertices,
@@ -42,6 +41,7 @@ struct Known {
     nearest_m: f32,
     extinction_per_m: vec3f,
     widest_layer: f32,
+    // Where the eye is in the period of each band of grain.
     broad_band: vec3f,
     large_band: vec3f,
     small_band: vec3f,
@@ -65,9 +65,12 @@ var<private> known: Known;
 @vertex
 fn vertex(@location(0) toward: vec3f, @location(1) air: vec3f, @location(2) mirrored_air: vec3f) -> Ray {
     let clip = project(toward);
-    let snow_m = globals.eye_offset_m.y / globals.scale_m.y + globals.eye_height - look.snow_m;
+    let above_snow_m = globals.eye_offset_m.y / globals.scale_m.y + globals.eye_height - look.snow_m;
     return Ray(
-        vec4f(clip.xy, 0.0, clip.w), toward, air, mirrored_air,
+        vec4f(clip.xy, 0.0, clip.w),
+        vec4f(toward, look.floor_m),
+        vec4f(air, globals.ramp_from_world.x),
+        vec4f(mirrored_air, globals.ramp_from_world.y),
         vec4f(look.to_light, look.pixel),
         vec4f(look.light, look.thinning_per_m),
         vec4f(look.skylight, look.nearest_m),
@@ -77,9 +80,8 @@ fn vertex(@location(0) toward: vec3f, @location(1) air: vec3f, @location(2) mirr
         vec4f(look.bands[2].xyz, look.cloud_m),
         vec4f(look.bands[3].xyz, look.cloud_cover),
         vec4f(look.bands[4].xz, look.bands[5].xz),
-        vec4f(vec2f(globals.eye_sample), vec2f(1.0 / globals.scale_m.y, snow_m) * 1e-3),
+        vec4f(vec2f(globals.eye_sample), vec2f(1.0 / globals.scale_m.y, above_snow_m) * 1e-3),
         vec4f(globals.sample_from_world.xy, cells_at(vec3f(0.0))),
-        vec4f(globals.ramp_from_world, look.floor_m, 0.0),
     );
 }
 
@@ -88,9 +90,9 @@ fn follow(ray: Ray) -> vec3f {
     known = Known(
         ray.a.xyz, ray.a.w, ray.b.xyz, ray.b.w, ray.c.xyz, ray.c.w, ray.d.xyz, ray.d.w,
         ray.e.xyz, ray.f.xyz, ray.g.xyz, ray.h.xyz, ray.e.w, ray.f.w, ray.g.w, ray.h.w,
-        ray.i, ray.j.xy, ray.j.zw, ray.k, ray.l.xy, ray.l.z,
+        ray.i, ray.j.xy, ray.j.zw, ray.k, vec2f(ray.air.w, ray.mirrored_air.w), ray.toward.w,
     );
-    return normalize(ray.toward);
+    return normalize(ray.toward.xyz);
 }
 
 fn mark_under(ray: Ray) -> vec2u {
@@ -99,7 +101,7 @@ fn mark_under(ray: Ray) -> vec2u {
 
 // Very far where there is no mark, but not endless: the neighbours take differences with it.
 fn distance_to(words: vec2u, ray: Ray) -> f32 {
-    return NEAR_M * length(ray.toward) * ray.clip.w / (bitcast<f32>(words.x) + 1e-15);
+    return NEAR_M * length(ray.toward.xyz) * ray.clip.w / (bitcast<f32>(words.x) + 1e-15);
 }
 
 // A mip level in steps too small to see. Neighbours that agree on one are sampled together.

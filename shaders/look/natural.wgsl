@@ -11,12 +11,12 @@ fn displayed(seen: vec3f) -> vec3f {
 
 // All that is in front of what a ray met.
 fn veiled(colour: vec3f, ray: Ray, way: vec3f, distance_m: f32, swell: f32) -> vec3f {
-    var seen = mix(ray.air, colour, clearness(way.y, distance_m));
+    var seen = mix(ray.air.rgb, colour, clearness(way.y, distance_m));
     if FOG {
         seen = through_fog(seen, ray, way, distance_m, swell);
     }
     if ABOVE_CLOUDS {
-        seen = through_clouds(seen, ray.air, way, distance_m);
+        seen = through_clouds(seen, ray.air.rgb, way, distance_m);
     }
     return seen;
 }
@@ -49,9 +49,8 @@ struct Lit {
     swell: f32,
 }
 
-// `shadowed` is where the light is looked up: the mark itself, or the water in front of it.
-fn lit_mark(mark: Mark, world: vec3f, shadowed: vec4f, normal: vec3f, tilt: vec2f, size: f32) -> Lit {
-    var relief = relief_at(shadowed.xyz, shadowed.w);
+fn lit_mark(mark: Mark, world: vec3f, its_relief: vec4f, normal: vec3f, tilt: vec2f, size: f32) -> Lit {
+    var relief = its_relief;
     var cover = cover_at(world, normal, tilt, relief.zw * 2.0 - 1.0, size);
     if DRAPED {
         // The picture has its own shading, so it takes half of the grain's.
@@ -96,7 +95,9 @@ fn land(ray: Ray) -> @location(0) vec4f {
         distance_m = look.water_m / at_most(way.y, -1e-5);
     }
 
-    let gradient = decode_gradient(normal_texel_at_level(select(vec3f(0.0), world, marked), normal_level(ray, way, met_m)));
+    // Pixels with no mark come this far too, because their neighbours take differences with them.
+    let level = normal_level(ray, way, met_m);
+    let gradient = decode_gradient(normal_texel_at_level(select(vec3f(0.0), world, marked), level));
     var normal = as_drawn(gradient);
     var mark = Mark(GROUND, vec3f(0.0), normal);
     if MIXED {
@@ -106,7 +107,8 @@ fn land(ray: Ray) -> @location(0) vec4f {
     let size = ground_size(ray, met_m, abs(dot(normal, way)));
     var lit: Lit;
     if marked {
-        lit = lit_mark(mark, world, vec4f(way, 1.0) * distance_m, normal, gradient.xz * (known.true_gain / gradient.y), size);
+        let tilt = gradient.xz * (known.true_gain / gradient.y);
+        lit = lit_mark(mark, world, relief_at(way * distance_m, distance_m), normal, tilt, size);
     } else {
         lit = lit_floor(way, distance_m);
     }
@@ -139,12 +141,12 @@ fn disc(way: vec3f, middle: vec3f) -> f32 {
 fn heavens(ray: Ray, way: vec3f) -> vec3f {
     let clear = sky_clearness(way.y);
     let off = 1.0 - dot(way, known.to_light);
-    var colour = ray.air * (1.0 - clear) + known.light * (0.25 / (1.0 + 900.0 * off) + 1.5 / (1.0 + 3e4 * off)) * unit(way.y * 60.0);
+    var colour = ray.air.rgb * (1.0 - clear) + known.light * (0.25 / (1.0 + 900.0 * off) + 1.5 / (1.0 + 3e4 * off)) * unit(way.y * 60.0);
     if NIGHT {
         let face = (way - look.to_moon) * 5.0;
         let seas = textureSampleLevel(grain_map, repeating, face.xy + face.zz, 2.0).z;
         let moon = vec3f(1.0, 0.97, 0.9) * (0.25 + 2.4 * seas * seas);
-        colour = mix(colour + stars(way) * clear * look.starlight, ray.air * (1.0 - clear) + moon * sqrt(clear), disc(way, look.to_moon));
+        colour = mix(colour + stars(way) * clear * look.starlight, ray.air.rgb * (1.0 - clear) + moon * sqrt(clear), disc(way, look.to_moon));
     } else {
         colour += known.light * (40.0 * disc(way, look.to_sun) * unit(way.y * 300.0));
     }
@@ -152,7 +154,7 @@ fn heavens(ray: Ray, way: vec3f) -> vec3f {
         colour = through_fog(colour, ray, way, FAR_M, 0.0);
     }
     if CLOUDS && !ABOVE_CLOUDS {
-        colour = through_clouds(colour, ray.air, way, FAR_M);
+        colour = through_clouds(colour, ray.air.rgb, way, FAR_M);
     }
     return colour;
 }

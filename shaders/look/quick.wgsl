@@ -1,5 +1,5 @@
 // Stand-ins for built-ins, in code that runs for every pixel. On a software adapter, `min`, `max`,
-// `clamp`, `round`, `log2` and a cast to an integer each cost 5 to 15 times as much as these,
+// `clamp`, `round`, `log2` and a cast to an integer each cost several times as much as these,
 // mostly for the sake of NaN and overflow. A NaN here comes out as the bound.
 
 fn at_least(value: f32, low: f32) -> f32 {

@@ -30,7 +30,7 @@ fn through_fog(colour: vec3f, ray: Ray, way: vec3f, distance_m: f32, swell: f32)
     let share = select((inside.x - inside.y) / (under.x - under.y), step(0.0, top_m), abs(under.x - under.y) < 0.01);
     let thickness = 0.5 * (inside.x + inside.y) * share * distance_m * look.fog_per_m2 * 0.6;
     let entry_m = select(at_most(top_m / at_most(way.y, -1e-6), distance_m), 0.0, top_m > 0.0);
-    return mix(mix(ray.air, mist_colour(way), clearness(way.y, entry_m)), colour, exp(-thickness));
+    return mix(mix(ray.air.rgb, mist_colour(way), clearness(way.y, entry_m)), colour, exp(-thickness));
 }
 
 // The size of a pixel on a level plane.
@@ -84,7 +84,7 @@ fn water_colour(bed: vec3f, ray: Ray, way: vec3f, at: vec3f, size: f32, depth_m:
 
     let grazing = 1.0 - unit(-dot(way, normal));
     let fresnel = 0.02 + 0.98 * pow(grazing, 5.0);
-    var sky = ray.mirrored_air * (1.0 - sky_clearness(mirrored.y));
+    var sky = ray.mirrored_air.rgb * (1.0 - sky_clearness(mirrored.y));
     // Waves too small to see spread the glitter.
     let spread = 0.0012 + 0.012 * unit(pixel_m * 0.25);
     let off = (1.0 - dot(mirrored, known.to_light)) / spread;

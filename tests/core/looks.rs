@@ -1,7 +1,7 @@
 //! The looks against closed forms, and against each other.
 
 use crate::bench::Bench;
-use crate::scenes::{settings, terrain_of};
+use crate::scenes::{between, settings, terrain_of};
 use ridgeline::render::Legend;
 use ridgeline::settings::{Algorithm, Named, Pose};
 use ridgeline::terrain::Flight;
@@ -54,6 +54,26 @@ fn shading_is_steady_across_algorithms_and_the_same_under_culling() {
             usual == bench.colours(&natural, &format!("culling={culling}"), &camera),
             "{culling}"
         );
+    }
+}
+
+/// The ground is shaded only up to a bound on the skyline, and what that missed would stay black.
+#[test]
+fn the_ground_is_shaded_however_high_it_reaches() {
+    let rng = &mut fastrand::Rng::with_seed(81);
+    for lod in Algorithm::ALL.iter().chain(Algorithm::ALL) {
+        // A basin, whose rim is all that rises above the eye.
+        let (rim_m, radius) = (between(rng, 20.0, 500.0), between(rng, 70.0, 120.0));
+        let basin = terrain_of([257, 257], [10.0; 2], |x, y| {
+            let away = (f64::from(x) - 128.0).hypot(f64::from(y) - 128.0);
+            rim_m * ((away - radius) / 3.0).clamp(0.0, 1.0)
+        });
+        let [yaw, pitch, roll] = [180.0, 10.0, 40.0].map(|most| between(rng, -most, most));
+        let pose = Pose { position: [1280.0, 5.0, 1280.0], yaw, pitch, roll };
+        let camera = Camera { pose, fov: 60.0, size: [200, 150] };
+        let look = settings(&format!("look=elevation tile=17 lod={}", lod.name()));
+        let colours = Bench::on(&basin).colours(&look, "", &camera);
+        assert!(colours.iter().all(|&colour| apart(colour, [0; 4]) > 8), "{lod:?}, {pose:?}");
     }
 }
 
