@@ -1,5 +1,5 @@
-//! Flies a terrain's flight ten times, each lap further on, and prints the most memory that the
-//! process has had after the first and after the last. It needs Linux. `streaming.js` runs it.
+//! Flies a terrain's flight ten times, each lap further on, and prints the most memory and sheets
+//! that the process has had by the end of each. It needs Linux. `streaming.js` runs it.
 
 use pollster::block_on;
 use ridgeline::engine::{Engine, Target};
@@ -29,7 +29,7 @@ fn main() -> Result<(), Box<dyn Error>> {
     let mut engine = Engine::new(gpu, Target::FORMAT, || 0.0, terrain, &settings)?;
     let target = Target::new(engine.gpu(), Camera::DEFAULT_SIZE);
     let span_m = flight.pose(flight.seconds()).position[0] - flight.pose(0.0).position[0];
-    let mut peaks_mb = Vec::new();
+    let (mut peaks, mut sheets) = (Vec::new(), 0);
     for lap in 0..10 {
         for frame in 0..=FRAMES {
             let mut pose = flight.pose(flight.seconds() * f64::from(frame) / f64::from(FRAMES));
@@ -38,9 +38,10 @@ fn main() -> Result<(), Box<dyn Error>> {
             pose.position = [further, y.max(terrain.ground_m(further, z) + 150.0), z];
             let camera = Camera { pose, fov: settings.fov, size: Camera::DEFAULT_SIZE };
             block_on(engine.settle(&camera, target.view()))?;
+            sheets = sheets.max(engine.terrain().sheets().map_or(0, |held| held.iter().len()));
         }
-        peaks_mb.push(peak_mb().ok_or("this needs Linux's /proc")?);
+        peaks.push([peak_mb().ok_or("this needs Linux's /proc")?, sheets as f64]);
     }
-    println!("[{}, {}]", peaks_mb[0], peaks_mb[9]);
+    println!("{peaks:?}");
     Ok(())
 }

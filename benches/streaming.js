@@ -115,17 +115,21 @@ export async function streaming(session) {
         ? ['', '']
         : [packing, `${kilobytes} KB in ${session.ranges.length} requests`];
     const inPage = await fly(page);
-    const native = (await run('examples/fly', ...words)).map(mb).join(', ');
+    /** @type {number[][]} */
+    const laps = await run('examples/fly', ...words);
+    const peaks = [laps[0], laps[4], laps[9]];
+    const native = [peaks.map((peak) => mb(peak[0])), peaks.map((peak) => peak[1])];
     const found = await run('ridgeline', 'audit', ...words, 'time=58', '--sheets=4000');
     const faulty = found.crack_pixels + found.wrongly_culled_pixels;
     const audit = `${found.max_error_px.toFixed(2)} px, ${faulty}, ${found.unjudged_pixels ?? 0}`;
-    columns.push([...first, native, ...inPage, audit]);
+    columns.push([...first, ...native.map((row) => row.join(', ')), ...inPage, audit]);
   }
   rmSync(FILE);
   const names = [
     'Packed to',
     'First picture',
-    'Native process after one flight, and after ten',
+    'Native process after one flight, five and ten',
+    'The most sheets that it has held by then',
     'The page after one flight, and after ten',
     'A turn on the main thread at the 99th percentile: its own time, and with waiting',
     'Audit: largest error, faulty pixels, unjudged pixels',

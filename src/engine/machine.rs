@@ -263,15 +263,19 @@ impl Engine {
     /// Streams until nothing is missing from this view.
     pub async fn complete(&mut self, camera: &Camera) -> Result<(), EngineError> {
         let changed = self.visibility.complete(&self.selecting(camera)).await;
-        self.follow(changed != Ok(false));
+        while self.follow(changed != Ok(false)) {
+            self.gpu().queue.submit([]);
+            self.gpu().done().await?;
+        }
         Ok(changed.map(drop)?)
     }
 
-    fn follow(&mut self, changed: bool) {
+    /// Gives whether the renderer may still lack some sheets.
+    fn follow(&mut self, changed: bool) -> bool {
         if changed {
-            self.renderer.follow(self.visibility.terrain());
             self.held = None;
         }
+        changed && self.renderer.follow(self.visibility.terrain())
     }
 
     /// The camera that selects and culls.

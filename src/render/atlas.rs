@@ -54,19 +54,19 @@ impl Atlas {
             listed_from: None,
             directory: vec![0; (levels * DIRECTORY_SIDE.pow(2)) as usize],
         };
-        atlas.follow(gpu, sheets);
+        atlas.follow(gpu, sheets, usize::MAX);
         atlas
     }
 
-    /// Has exactly these sheets from now on, and gives those that are new.
-    pub fn follow(&mut self, gpu: &Gpu, sheets: &Sheets) -> Vec<Node> {
+    /// Drops all but these sheets, takes up to `most` of those that are new, and gives them.
+    pub fn follow(&mut self, gpu: &Gpu, sheets: &Sheets, most: usize) -> Vec<Node> {
         let mut new = Vec::new();
         for (_, name) in self.names.extract_if(|&node, _| sheets.get(node).is_none()) {
             self.free.push(name & 0x3ff);
             self.listed_from = None;
         }
         for sheet in sheets.iter() {
-            if !self.names.contains_key(&sheet.node) {
+            if new.len() < most && !self.names.contains_key(&sheet.node) {
                 let slot =
                     self.free.pop().expect("there is a slot for each sheet that may be held");
                 self.upload(gpu, sheet, [slot & 31, slot >> 5]);

@@ -71,10 +71,10 @@ impl Maps {
         self.atlas.as_ref().map_or(self.has_voids, |atlas| atlas.has_voids)
     }
 
-    /// Has the sheets of a streamed terrain as they are now, and gives those that are new.
-    pub fn follow(&mut self, gpu: &Gpu, terrain: &Terrain) -> Vec<Node> {
+    /// Takes up to `most` of a streamed terrain's new sheets, and gives them.
+    pub fn follow(&mut self, gpu: &Gpu, terrain: &Terrain, most: usize) -> Vec<Node> {
         let streamed = self.atlas.as_mut().zip(terrain.sheets());
-        streamed.map_or_else(Vec::new, |(atlas, sheets)| atlas.follow(gpu, sheets))
+        streamed.map_or_else(Vec::new, |(atlas, sheets)| atlas.follow(gpu, sheets, most))
     }
 
     /// What the vertex shader needs to find a patch's heights.

@@ -98,16 +98,20 @@ impl Renderer {
         Ok(())
     }
 
-    /// Sends a streamed terrain's new sheets ahead of the frame that will draw them.
-    pub fn follow(&mut self, terrain: &Terrain) {
-        self.take_sheets(terrain);
+    /// Sends a few of a streamed terrain's new sheets ahead of the frame that will draw them, and
+    /// gives whether more may be left. Each has a copy in memory until the GPU has taken it.
+    pub fn follow(&mut self, terrain: &Terrain) -> bool {
+        const AT_ONCE: usize = 8;
         self.queries = None;
+        self.take_sheets(terrain, AT_ONCE) == AT_ONCE
     }
 
-    fn take_sheets(&mut self, terrain: &Terrain) {
-        for sheet in self.maps.follow(&self.gpu, terrain) {
+    fn take_sheets(&mut self, terrain: &Terrain, most: usize) -> usize {
+        let new = self.maps.follow(&self.gpu, terrain, most);
+        for &sheet in &new {
             self.shading.iter_mut().for_each(|shading| shading.learn(sheet));
         }
+        new.len()
     }
 
     /// An image's size and RGBA bytes.
@@ -264,7 +268,7 @@ impl Renderer {
         target: &'a wgpu::TextureView,
     ) -> Result<Job<'a>, GpuError> {
         let Scene { terrain, settings, list, seen, .. } = *scene;
-        self.take_sheets(terrain);
+        self.take_sheets(terrain, usize::MAX);
         let (gpu, size) = (&self.gpu, seen.camera.size);
         gpu.check_size(size)?;
         if let Some(atlas) = &mut self.maps.atlas {
