@@ -5,7 +5,7 @@
 // A normal, with the slope of the map's own gain.
 fn decode_gradient(texel: vec2f) -> vec3f {
     let tilt = (NORMAL_ZERO - texel * 255.0) / NORMAL_SCALE;
-    return vec3f(tilt.x, sqrt(max(1.0 - dot(tilt, tilt), 1e-4)), tilt.y);
+    return vec3f(tilt.x, sqrt(at_least(1.0 - dot(tilt, tilt), 1e-4)), tilt.y);
 }
 
 fn as_drawn(gradient: vec3f) -> vec3f {

@@ -23,7 +23,7 @@ fn hazed(world: vec3f, colour: vec3f) -> vec3f {
 }
 
 fn shade(world: vec3f, normal: vec3f, ground: vec3f) -> vec4f {
-    let light = SUNLIGHT * max(dot(normal, TO_SUN), 0.0) + SKYLIGHT * normal.y;
+    let light = SUNLIGHT * at_least(dot(normal, TO_SUN), 0.0) + SKYLIGHT * normal.y;
     return vec4f(hazed(world, ground * sqrt(light)), 1.0);
 }
 

@@ -37,5 +37,5 @@ fn cells_of(instance: Instance) -> vec2u {
 }
 
 fn sample_of(at: vec2u, instance: Instance) -> vec2u {
-    return instance.placing.xy + (at << vec2u(level_of(instance)));
+    return instance.placing.xy + at * (1u << level_of(instance));
 }

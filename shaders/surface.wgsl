@@ -8,7 +8,7 @@ struct Pixel {
     @location(0) world: vec3f,
     // The normal with lighting at vertices, and then how much of a skirt this is.
     @location(1) normal_and_hem: vec4f,
-    // The patch's index in the list, its level, and its morph factor in 65,535ths.
+    // The patch's index in the list, its level, and the bits of its morph factor.
     @location(2) @interpolate(flat, either) about: vec3u,
 }
 
@@ -31,7 +31,7 @@ fn emit(world: vec3f, hem: f32, index: u32, level: u32, morph: f32) -> Pixel {
         pixel.normal_and_hem = vec4f(decode_normal(normal_texel_at_level(world, f32(level))), 0.0);
     }
     pixel.normal_and_hem.w = hem;
-    pixel.about = vec3u(index, level, u32(morph * 65535.0));
+    pixel.about = vec3u(index, level, bitcast<u32>(morph));
     return pixel;
 }
 
@@ -45,10 +45,10 @@ fn ground_colour(world: vec3f, normal: vec3f) -> vec3f {
         ground = textureSample(drape, smoothly, (sample_at(world) + 0.5) / vec2f(globals.last_sample + 1u)).rgb;
     } else {
         let height = world.y * globals.ramp_from_world.x + globals.ramp_from_world.y;
-        let past = saturate(height * vec3f(4.2, 2.9, 3.6) - vec3f(0.1, 0.75, 2.45));
-        ground = LOWLAND + (UPLAND - LOWLAND) * past.x + (HIGHLAND - UPLAND) * past.y
-            + (SUMMIT - HIGHLAND) * past.z;
-        ground = mix(ground, ROCK, saturate(3.1 - 3.6 * normal.y));
+        let past = height * vec3f(4.2, 2.9, 3.6) - vec3f(0.1, 0.75, 2.45);
+        ground = LOWLAND + (UPLAND - LOWLAND) * unit(past.x) + (HIGHLAND - UPLAND) * unit(past.y)
+            + (SUMMIT - HIGHLAND) * unit(past.z);
+        ground = mix(ground, ROCK, unit(3.1 - 3.6 * normal.y));
     }
     if VOIDS && is_void(world) {
         ground = MISSING;
@@ -77,7 +77,7 @@ fn tinted(ground: vec3f, pixel: Pixel) -> vec3f {
         colour = rainbow(f32(pixel.about.y) * 0.15);
     }
     if TINT_MORPH {
-        colour = mix(vec3f(0.20, 0.42, 0.85), vec3f(0.95, 0.78, 0.25), f32(pixel.about.z) / 65535.0);
+        colour = mix(vec3f(0.20, 0.42, 0.85), vec3f(0.95, 0.78, 0.25), bitcast<f32>(pixel.about.z));
     }
     return colour * select(1.0, 0.3, WIRES);
 }

@@ -16,19 +16,35 @@ struct Cover {
 const LEVELS = log2(0.62 * f32(GRAIN_SIDE) * vec4f(BAND_0, BAND_1, BAND_2, BAND_3));
 const CLOUD_LEVELS = log2(0.62 * f32(GRAIN_SIDE) * vec2f(BAND_4, BAND_5));
 
+// Past the last mip level, which is 4, the grain fades out until this one.
+const GONE = 4.75;
+
+fn faded(texel: vec4f, level: f32) -> vec4f {
+    return (texel - 0.5) * at_most((GONE - level) * (2.0 / (GONE - 4.0)), 2.0);
+}
+
 fn grain_at(at: vec2f, level: f32) -> vec4f {
     var found = vec4f(0.5);
-    if (level <= 0.0) | ((level >= 4.0) & (level < 4.75)) {
-        found = textureSampleLevel(grain_again, repeating_once, at, level);
-    } else if level < 4.0 {
+    if level < GONE {
         found = textureSampleLevel(grain_map, repeating, at, level);
     }
-    return (found - 0.5) * at_most((4.75 - level) * (2.0 / 0.75), 2.0);
+    return faded(found, level);
+}
+
+// The same in more code, which pays where much of a picture needs only one mip level.
+fn wide_grain_at(at: vec2f, level: f32) -> vec4f {
+    var found = vec4f(0.5);
+    switch i32(level < GONE) + i32((level > 0.0) & (level < 4.0)) {
+        case 1: { found = textureSampleLevel(grain_again, repeating_once, at, level); }
+        case 2: { found = textureSampleLevel(grain_map, repeating, at, level); }
+        default: {}
+    }
+    return faded(found, level);
 }
 
 // The texture's two axes follow a place's x and z, or on a cliff its x or z and its y.
-fn facing_grain(at: vec3f, turned: vec2<bool>, shift: vec2f, level: f32) -> vec4f {
-    return grain_at(select(at.xz, at.zy, turned) + shift, level);
+fn on_face(at: vec3f, turned: vec2<bool>) -> vec2f {
+    return select(at.xz, at.zy, turned);
 }
 
 fn border(value: f32, width: f32) -> f32 {
@@ -47,7 +63,7 @@ fn strata(share: f32) -> vec3f {
 // `tilt` is the ground's true slope east and south, downhill, and `hollow` is from -1 to 1.
 fn cover_at(world: vec3f, normal: vec3f, tilt: vec2f, hollow: vec2f, size: f32) -> Cover {
     let levels = size + LEVELS;
-    let broad = grain_at(world.xz * BAND_0 + known.broad_band.xz, levels.x);
+    let broad = wide_grain_at(world.xz * BAND_0 + known.broad_band.xz, levels.x);
 
     // The grain fades out where the axis changes, which the broad band keeps from being a line.
     let faces = abs(normal) * vec3f(1.0 + 0.3 * broad.x, 1.35 + 0.3 * broad.z, 1.0);
@@ -56,9 +72,9 @@ fn cover_at(world: vec3f, normal: vec3f, tilt: vec2f, hollow: vec2f, size: f32) 
     let clear = at_most(abs(sideways - faces.y), select(1.0, abs(faces.x - faces.z), steep));
     let turned = vec2(steep & (faces.x > faces.z), steep);
     let kept = unit(0.25 + clear * 14.0);
-    let large = facing_grain(world * BAND_1 + known.large_band, turned, broad.zz * vec2f(0.030, 0.017), levels.y) * kept;
-    let small = facing_grain(world * BAND_2 + known.small_band, turned, large.zz * vec2f(-0.017, 0.030), levels.z) * kept;
-    let fine = facing_grain(world * BAND_3 + known.fine_band, turned, small.zz * vec2f(0.030, -0.017), levels.w) * kept;
+    let large = grain_at(on_face(world * BAND_1 + known.large_band, turned) + broad.zz * vec2f(0.030, 0.017), levels.y) * kept;
+    let small = wide_grain_at(on_face(world * BAND_2 + known.small_band, turned) + large.zz * vec2f(-0.017, 0.030), levels.z) * kept;
+    let fine = grain_at(on_face(world * BAND_3 + known.fine_band, turned) + small.zz * vec2f(0.030, -0.017), levels.w) * kept;
 
     let lost = levels.yzw * 0.4;
     let width = 0.09 + 0.2 * unit(lost.x) + 0.1 * unit(lost.y) + 0.05 * unit(lost.z);

@@ -23,11 +23,6 @@ fn vertex(@builtin(vertex_index) corner: u32, @location(0) tile: vec3u) -> Texel
     return Texel(vec4f(at.x * 2.0 - 1.0, 1.0 - at.y * 2.0, 0.0, 1.0), tile);
 }
 
-fn is_on_terrain(cells: vec2f) -> bool {
-    let sample = cells + vec2f(globals.eye_sample);
-    return all(sample == clamp(sample, vec2f(0.0), vec2f(globals.last_sample)));
-}
-
 // Near the start it walks from one row or column to the next, and interpolates along it.
 fn horizon(start: vec2f, height: f32, level: f32) -> f32 {
     let flat_m = max(length(look.to_light.xz), 1e-3);
@@ -37,23 +32,25 @@ fn horizon(start: vec2f, height: f32, level: f32) -> f32 {
     let spacing = exp2(level);
     let per_stride = globals.scale_m.y / (spacing * length(stride * globals.scale_m.xz));
     let eye_m = height + 0.08 / per_stride;
+    let headroom = (look.top_m - eye_m) * per_stride;
+    let first = -vec2f(globals.eye_sample);
+    let last = first + vec2f(globals.last_sample);
     var steepest = light - SHADOW_RANGE;
     var strides = 1.0;
     for (var turn = 0; turn < 128; turn++) {
         let exact = stride * strides;
         let before = floor(exact + 1e-3);
-        let near = start + select(round(exact), before, strides < 12.0) * spacing;
-        let highest = (look.top_m - eye_m) * per_stride / strides;
-        if highest < steepest || steepest > light + SHADOW_RANGE || !is_on_terrain(near) {
+        let near = start + select(floor(exact + 0.5), before, strides < 12.0) * spacing;
+        if (headroom / strides < steepest) | (steepest > light + SHADOW_RANGE) | any((near < first) | (near > last)) {
             break;
         }
         var there = sample_near(near, level);
         if strides < 12.0 {
-            let past = max(exact - before, vec2f(0.0));
+            let past = exact - before;
             let after = near + select(vec2f(0.0), vec2f(spacing), past > vec2f(1e-3));
             there = mix(there, sample_near(after, level), past.x + past.y);
         }
-        steepest = max(steepest, (there - eye_m) * per_stride / strides);
+        steepest = at_least((there - eye_m) * per_stride / strides, steepest);
         strides = ceil(strides * 1.07);
     }
     return 0.5 + 0.5 * (steepest - light) / SHADOW_RANGE;
@@ -87,7 +84,7 @@ fn colour(texel: Texel) -> @location(0) vec4f {
             sample_near(start + way * reaches.w, level),
         );
         let slopes = (there - height) / (reaches * length(way * globals.scale_m.xz));
-        let steepest = max(max(max(slopes.x, slopes.y), max(slopes.z, slopes.w)), 0.0) * globals.scale_m.y;
+        let steepest = at_least(at_least(at_least(slopes.x, slopes.y), at_least(slopes.z, slopes.w)), 0.0) * globals.scale_m.y;
         open += 1.0 - steepest * inverseSqrt(1.0 + steepest * steepest);
         hollow += slopes;
         way = sign(vec2f(way.x - way.y, way.x + way.y));

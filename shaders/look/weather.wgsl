@@ -47,17 +47,16 @@ fn on_clouds(world: vec3f) -> vec2f {
 fn through_clouds(colour: vec3f, air: vec3f, way: vec3f, within_m: f32) -> vec3f {
     let distance_m = known.cloud_m / way.y;
     let levels = level_size(way, distance_m) + 0.5 + CLOUD_LEVELS;
-    if !((distance_m > 0.0) & (distance_m < within_m)) {
-        return colour;
-    }
+    let met = (distance_m > 0.0) & (distance_m < within_m);
     let at = way * distance_m;
-    let shape = cloudiness(grain_at(on_clouds(at), levels.x), known.cloud_cover);
-    if shape < -0.22 {
+    let shape = cloudiness(wide_grain_at(on_clouds(at), select(GONE, levels.x, met)), known.cloud_cover);
+    if !met | (shape < -0.22) {
         return colour;
     }
     let curls = grain_at(at.xz * BAND_5 + known.cloud_bands.zw + shape * 0.05, levels.y);
     let thickness = shape + at_most(0.2 * curls.z + 0.15 * curls.w, 0.16);
-    let toward_light = cloudiness(grain_at(on_clouds(at + known.to_light * 500.0), floor(levels.x + 0.5)), known.cloud_cover);
+    let sunward = textureSampleLevel(grain_again, repeating_once, on_clouds(at + known.to_light * 500.0), levels.x);
+    let toward_light = cloudiness(faded(sunward, at_most(levels.x, GONE)), known.cloud_cover);
     let lit = unit(0.85 + 1.5 * (shape - toward_light) + 0.25 * curls.w - select(0.0, 1.3 * thickness, way.y > 0.0));
     let cloud = mix(0.62 * known.skylight + 0.09 * known.light, 1.15 * mist_colour(way) + 0.16 * known.light, lit);
     // From above they are thinner, so that the terrain shows.

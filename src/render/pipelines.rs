@@ -13,7 +13,7 @@ use crate::terrain::normals;
 use crate::terrain::sheets::SHEET_LEVEL;
 use std::collections::HashMap;
 
-pub const GLOBALS: &str = wgsl!("globals");
+pub const GLOBALS: &str = concat!(wgsl!("globals"), wgsl!("quick"));
 pub const PALETTE: &str = wgsl!("palette");
 pub const MARKS: &str = wgsl!("marks");
 pub const DEPTH_FORMAT: wgpu::TextureFormat = wgpu::TextureFormat::Depth32Float;

@@ -165,7 +165,7 @@ impl Programs {
         };
         let constants = wgsl_constants(&key.1);
         let reads = if stage == Stage::Edges { [""; 3] } else { variant.storage.source() };
-        let common = [&constants, GLOBALS, PALETTE, MARKS, wgsl!("look/look"), wgsl!("look/quick")];
+        let common = [&constants, GLOBALS, PALETTE, MARKS, wgsl!("look/look")];
         let source = [&common[..], &reads, own].concat();
         let topology = if matches!(stage, Stage::Relief | Stage::Walls) {
             TriangleStrip
