@@ -131,11 +131,13 @@ export async function culling(session) {
   await bench.close();
   const page = await session.page(BASE);
   const rows = modes.map((mode) => [`\`${mode}\``]);
-  for (const views of poses) {
+  // From high up the modes differ by little, and it takes more frames to tell them apart.
+  const rounds = [2, 8];
+  for (const [height, views] of poses.entries()) {
     const results = modes.map(() => []);
     for (const pose of views) {
       const frames = modes.map(() => []);
-      for (let round = 0; round < 2; round++) {
+      for (let round = 0; round < rounds[height]; round++) {
         for (const [at, mode] of modes.entries()) {
           const [culling, onGpu] = mode.split(' ');
           await settle(page, { cam: pose.join(), culling, selection: onGpu ? 'gpu' : 'cpu' });
