@@ -259,14 +259,14 @@ impl DrawList {
                 let triangles = grid.pattern().triangles(u8::MAX.into()).into_iter();
                 (corners.collect(), triangles.map(|corners| corners.map(u32::from)).collect())
             }
-            &Shape::Mesh(Piece { mesh, triangles: [first, end], .. }) => {
-                let mesh = &self.meshes[mesh as usize];
+            Shape::Mesh(piece) => {
+                let mesh = &self.meshes[piece.mesh as usize];
                 let corners = mesh.vertices.iter().map(|vertex| {
                     let height_m = mesh.height_m(&levels.own, focus, patch.morph, vertex);
                     let hem = Some(vertex.hem).filter(|&sides| sides != Sides::NONE);
                     corner(sight.place(mesh.sample(vertex.at), height_m), hem)
                 });
-                (corners.collect(), mesh.triangles[first as usize..end as usize].to_vec())
+                (corners.collect(), piece.drawn(mesh, piece.triangles).into_owned())
             }
         }
     }

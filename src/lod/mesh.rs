@@ -5,6 +5,7 @@ use super::{Patch, Seen, Shape, Sides, Sight};
 use crate::settings::Settings;
 use crate::terrain::{Lattice, Node, Terrain};
 use bytemuck::{Pod, Zeroable};
+use std::borrow::Cow;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
 
@@ -49,6 +50,10 @@ pub struct Mesh {
     pub triangles: Vec<[u32; 3]>,
     /// If culling may cut it: where its second, third and fourth quadrant's triangles begin.
     pub cuts: Option<[u32; 3]>,
+    /// In each quadrant, how many edges along the north, east, south and west side have a skirt.
+    /// That is two triangles, each with its second corner on the hem and its third at the edge's
+    /// other end.
+    pub skirted: [[u16; 4]; 4],
     stamp: u64,
 }
 
@@ -84,6 +89,13 @@ impl Mesh {
     #[inline]
     pub fn sample(&self, at: [u16; 2]) -> [u32; 2] {
         [0, 1].map(|axis| self.origin[axis] + (u32::from(at[axis]) << self.lattice))
+    }
+
+    /// The side whose skirt a triangle is in, if any.
+    fn skirt_of(&self, [_, hem, next]: [u32; 3]) -> Sides {
+        let [hem, next] = [hem, next].map(|index| &self.vertices[index as usize]);
+        let runs_south = hem.at[0] == next.at[0];
+        Sides(hem.hem.0 & Sides::new([!runs_south, runs_south, !runs_south, runs_south]).0)
     }
 
     /// A vertex's height as drawn, above any skirt.
@@ -148,19 +160,46 @@ pub struct Piece {
     pub triangles: [u32; 2],
     /// The mesh's, if this is all of it.
     pub cuts: Option<[u32; 3]>,
+    /// The sides whose skirts are left out, and how many edges that is in each quadrant.
+    pub bare: Sides,
+    bared: [u16; 4],
 }
 
 impl Piece {
     /// All of a mesh, which this adds to the list's.
     pub fn whole(meshes: &mut Vec<Arc<Mesh>>, mesh: &Arc<Mesh>, node: Node) -> Self {
         meshes.push(mesh.clone());
-        let triangles = [0, mesh.triangles.len() as u32];
-        Self { mesh: meshes.len() as u32 - 1, node, triangles, cuts: mesh.cuts }
+        Self {
+            mesh: meshes.len() as u32 - 1,
+            node,
+            triangles: [0, mesh.triangles.len() as u32],
+            cuts: mesh.cuts,
+            bare: Sides::NONE,
+            bared: [0; 4],
+        }
+    }
+
+    /// Of a whole mesh's skirts, leaves out all but these.
+    pub fn keep_skirts(&mut self, mesh: &Mesh, kept: Sides) {
+        self.bare = Sides(!kept.0);
+        self.bared = mesh.skirted.map(|edges| {
+            edges.into_iter().zip(kept.each()).map(|(count, kept)| count * u16::from(!kept)).sum()
+        });
+    }
+
+    /// Those of some triangles of its mesh that it draws.
+    pub fn drawn<'a>(&self, mesh: &'a Mesh, [first, end]: [u32; 2]) -> Cow<'a, [[u32; 3]]> {
+        let all = &mesh.triangles[first as usize..end as usize];
+        if self.bared == [0; 4] {
+            return Cow::Borrowed(all);
+        }
+        let is_drawn = |&triangle: &[u32; 3]| mesh.skirt_of(triangle).0 & self.bare.0 == 0;
+        all.iter().copied().filter(is_drawn).collect()
     }
 
     #[inline]
     pub fn triangle_count(&self) -> u32 {
-        self.triangles[1] - self.triangles[0]
+        self.triangles[1] - self.triangles[0] - 2 * self.bared.map(u32::from).iter().sum::<u32>()
     }
 
     /// Which child of its parent its node is.
@@ -172,8 +211,11 @@ impl Piece {
     pub fn part(&self, child: Node) -> Self {
         let Some([second, third, fourth]) = self.cuts else { return *self };
         let starts = [self.triangles[0], second, third, fourth, self.triangles[1]];
-        let part = Self { node: child, cuts: None, ..*self };
-        Self { triangles: [starts[part.quadrant()], starts[part.quadrant() + 1]], ..part }
+        let mut part = Self { node: child, cuts: None, bared: [0; 4], ..*self };
+        let quadrant = part.quadrant();
+        part.triangles = [starts[quadrant], starts[quadrant + 1]];
+        part.bared[quadrant] = self.bared[quadrant];
+        part
     }
 
     /// Its level is that of the lattice with about as many triangles.

@@ -72,36 +72,35 @@ impl Skirts {
         Aabb { min: bounds.min - margin - Vec3A::Y * drop_m, max: bounds.max + margin }
     }
 
-    /// Gives each grid its skirts: none on the terrain's border. Plain skirts hang below the whole
+    /// Gives each patch its skirts: none on the terrain's border. Plain skirts hang below the whole
     /// patch. Optimised ones are as short as is safe, and only where they can be seen.
     pub fn hang(&self, terrain: Area, sight: &Sight, list: &mut DrawList) {
         if self.kind == Cracks::None {
             return;
         }
         for patch in &mut list.patches {
-            patch.skirt_m = patch.deviation_m;
-            if self.kind == Cracks::Skirts {
-                patch.skirt_m += patch.range_m[1] - patch.range_m[0];
-            }
-            // A mesh's skirts are among its triangles.
-            let Shape::Grid(grid) = &mut patch.shape else { continue };
             let Area { min, max } = patch.area;
-            grid.rim = Sides::new([
+            let rim = Sides::new([
                 min[1] > 0,
                 max[0] < terrain.max[0],
                 max[1] < terrain.max[1],
                 min[0] > 0,
             ]);
-            grid.skirts = grid.rim;
+            let mut hung = rim;
+            patch.skirt_m = patch.deviation_m;
             if self.kind == Cracks::Skirts {
-                continue;
+                patch.skirt_m += patch.range_m[1] - patch.range_m[0];
+            } else {
+                let bounds @ Aabb { min, max } = sight.bounds(patch.area, patch.range_m);
+                if list.from_above {
+                    hung &= Sides::new([min.z >= 0.0, max.x <= 0.0, max.z <= 0.0, min.x >= 0.0]);
+                }
+                hung &= self.sides_in_view(sight, &bounds);
             }
-            let bounds = sight.bounds(patch.area, patch.range_m);
-            if list.from_above {
-                let Aabb { min, max } = bounds;
-                grid.skirts &= Sides::new([min.z >= 0.0, max.x <= 0.0, max.z <= 0.0, min.x >= 0.0]);
+            match &mut patch.shape {
+                Shape::Grid(grid) => (grid.rim, grid.skirts) = (rim, hung),
+                Shape::Mesh(piece) => piece.keep_skirts(&list.meshes[piece.mesh as usize], hung),
             }
-            grid.skirts &= self.sides_in_view(sight, &bounds);
         }
     }
 

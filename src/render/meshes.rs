@@ -3,10 +3,11 @@
 use super::Gpu;
 use super::grids::{Geometry, INSTANCES};
 use super::pipelines::{Output, Style};
-use crate::lod::{self, Mesh, MeshVertex, Piece};
+use crate::lod::{self, Mesh, MeshVertex, Piece, Sides};
 use crate::settings::{Primitive, Transport};
 use crate::terrain::Lattice;
 use bytemuck::Pod;
+use std::borrow::Cow;
 use std::collections::HashMap;
 use wgpu::{BufferUsages, VertexStepMode, vertex_attr_array};
 
@@ -29,8 +30,9 @@ pub const BUFFERS: [Option<wgpu::VertexBufferLayout>; 3] = [
 #[derive(Default)]
 struct Mirror {
     buffer: Option<wgpu::Buffer>,
-    /// That of the mesh that it was filled from, and the items that it got.
-    stamp: u64,
+    /// The stamp of the mesh that it was filled from with the skirts left out, and the items that
+    /// it got.
+    source: (u64, Sides),
     count: u32,
 }
 
@@ -39,15 +41,15 @@ impl Mirror {
         self.buffer.as_ref().map_or(0, wgpu::Buffer::size)
     }
 
-    /// The buffer and its count, with `items` written into it unless it has this mesh's.
+    /// The buffer and its count, with `items` written into it unless it has those of `source`.
     fn of<T: Pod, Items: AsRef<[T]>>(
         &mut self,
         gpu: &Gpu,
-        mesh: &Mesh,
+        source: (u64, Sides),
         usage: BufferUsages,
         items: impl FnOnce() -> Items,
     ) -> (wgpu::Buffer, u32) {
-        if let Some(buffer) = self.buffer.as_ref().filter(|_| self.stamp == mesh.stamp()) {
+        if let Some(buffer) = self.buffer.as_ref().filter(|_| self.source == source) {
             return (buffer.clone(), self.count);
         }
         let items = items();
@@ -60,7 +62,7 @@ impl Mirror {
             None => gpu.buffer(needed, usage | BufferUsages::COPY_DST),
         };
         gpu.queue.write_buffer(&buffer, 0, bytes);
-        (self.stamp, self.count) = (mesh.stamp(), items.as_ref().len() as u32);
+        (self.source, self.count) = (source, items.as_ref().len() as u32);
         (self.buffer.insert(buffer).clone(), self.count)
     }
 }
@@ -89,23 +91,26 @@ impl Held {
         mesh: &Mesh,
         piece: &Piece,
     ) -> (wgpu::Buffer, u32) {
-        let [first, end] = piece.triangles.map(|at| at as usize);
-        let triangles = &mesh.triangles[first..end];
-        let whole = triangles.len() == mesh.triangles.len();
+        let [first, end] = piece.triangles;
+        let whole = (end - first) as usize == mesh.triangles.len();
         let part = if whole { 4 } else { piece.quadrant() };
-        let usage = BufferUsages::INDEX;
+        let (source, usage) = ((mesh.stamp(), piece.bare), BufferUsages::INDEX);
+        let triangles = || piece.drawn(mesh, piece.triangles);
         match (style.output, style.primitive) {
-            (Output::Wires, _) => self.indices[2][part].of(gpu, mesh, usage, || {
-                triangles.iter().flat_map(|&[a, b, c]| [a, b, b, c, c, a]).collect::<Vec<_>>()
+            (Output::Wires, _) => self.indices[2][part].of(gpu, source, usage, || {
+                triangles().iter().flat_map(|&[a, b, c]| [a, b, b, c, c, a]).collect::<Vec<_>>()
             }),
             (_, Primitive::List) => {
-                self.indices[0][part].of(gpu, mesh, usage, || triangles.as_flattened())
+                self.indices[0][part].of(gpu, source, usage, || match triangles() {
+                    Cow::Borrowed(triangles) => Cow::Borrowed(triangles.as_flattened()),
+                    Cow::Owned(triangles) => Cow::Owned(triangles.into_flattened()),
+                })
             }
             // Strips end at the cuts, so that a quadrant is drawn the same alone and in the whole.
-            (_, Primitive::Strip) => self.indices[1][part].of(gpu, mesh, usage, || {
+            (_, Primitive::Strip) => self.indices[1][part].of(gpu, source, usage, || {
                 let (mut indices, mut from) = (Vec::new(), first);
-                for to in piece.cuts.into_iter().flatten().map(|cut| cut as usize).chain([end]) {
-                    lod::strips(&mesh.triangles[from..to], &mut indices);
+                for to in piece.cuts.into_iter().flatten().chain([end]) {
+                    lod::strips(&piece.drawn(mesh, [from, to]), &mut indices);
                     from = to;
                 }
                 indices
@@ -141,12 +146,18 @@ impl Meshes {
     ) -> (Geometry, Option<(wgpu::Buffer, u64)>) {
         let held = self.held.entry(id).or_default();
         held.frame = self.frame;
-        let (vertices, _) = held.vertices.of(gpu, mesh, BufferUsages::VERTEX, || &mesh.vertices);
+        let source = (mesh.stamp(), Sides::NONE);
+        let (vertices, _) = held.vertices.of(gpu, source, BufferUsages::VERTEX, || &mesh.vertices);
         let (indices, index_count) = held.indices(gpu, style, mesh, piece);
         let stream = (style.transport == Transport::MultiStream).then(|| {
             let samples = mesh.vertices.iter().map(|vertex| mesh.sample(vertex.at));
             let heights = samples.map(|sample| lattice.at(sample));
-            (held.heights.of(gpu, mesh, BufferUsages::VERTEX, || heights.collect::<Vec<_>>()).0, 0)
+            (
+                held.heights
+                    .of(gpu, source, BufferUsages::VERTEX, || heights.collect::<Vec<_>>())
+                    .0,
+                0,
+            )
         });
         let index_format = wgpu::IndexFormat::Uint32;
         (Geometry { vertices, indices, index_format, index_count }, stream)

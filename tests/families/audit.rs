@@ -6,6 +6,7 @@ use pollster::block_on;
 use ridgeline::engine::{Engine, Target};
 use ridgeline::lab::audit::{self, Figures};
 use ridgeline::render::Gpu;
+use ridgeline::settings::Pose;
 use ridgeline::terrain::Terrain;
 use ridgeline::view::Camera;
 use std::sync::{Arc, LazyLock};
@@ -116,5 +117,25 @@ fn a_clipmap_that_has_flown_draws_what_a_new_one_does() {
         cameras.iter().step_by(30).map(|camera| depths(&mut flown, camera)).collect();
     for step in [10, 39] {
         assert!(depths(&mut engine(&SAN_GABRIEL, pairs), &cameras[30 * step]) == seen[step]);
+    }
+}
+
+#[test]
+fn chunks_seen_from_another_side_get_their_other_skirts() {
+    let [east_m, south_m] = SAN_GABRIEL.extent().sides_m();
+    let facing_the_middle = |yaw: f64| {
+        let (sin, cos) = yaw.to_radians().sin_cos();
+        let position = [0.5 * east_m - 4000.0 * sin, 4000.0, 0.5 * south_m + 4000.0 * cos];
+        Camera {
+            pose: Pose { position, yaw, pitch: -25.0, roll: 0.0 },
+            fov: 90.0,
+            size: [640, 480],
+        }
+    };
+    for primitive in ["list", "strip"] {
+        let pairs = format!("lod=chunked error=8 morph=off primitive={primitive}");
+        let mut circling = engine(&SAN_GABRIEL, &pairs);
+        let seen = [0.0, 90.0, 180.0].map(|yaw| depths(&mut circling, &facing_the_middle(yaw)));
+        assert!(seen[2] == depths(&mut engine(&SAN_GABRIEL, &pairs), &facing_the_middle(180.0)));
     }
 }

@@ -2,6 +2,7 @@
 
 use crate::scenes::{flight, load, scenes, settings, visibility};
 use crate::surface;
+use glam::DVec3;
 use ridgeline::lod::{DrawList, Patch};
 use ridgeline::settings::Pose;
 use ridgeline::view::Camera;
@@ -92,4 +93,30 @@ fn skirts_hang_below_every_neighbour() {
         }
     }
     assert!(gaps > 100, "only {gaps} gaps were there to close");
+}
+
+#[test]
+fn optimised_skirts_face_the_eye_and_are_counted() {
+    let (mut skirts, mut parts) = (0, 0);
+    for (seed, terrain, cameras, pairs) in scenes(0..18) {
+        let mut visibility = visibility(&terrain, &format!("{pairs} lod=chunked culling=horizon"));
+        for camera in cameras {
+            let sight = visibility.run(&camera);
+            let list = visibility.list();
+            for patch in &list.patches {
+                let (corners, triangles) = list.expand(patch, &terrain, &sight);
+                assert_eq!(triangles.len() as u32, patch.triangle_count(), "{seed}");
+                parts += u32::from(patch.node().id() != patch.id);
+                let hung = triangles.iter().map(|triangle| triangle.map(|at| corners[at as usize]));
+                for [from, _, to] in
+                    hung.filter(|[_, hem, to]| list.from_above && hem.hem && !to.hem)
+                {
+                    let outward = DVec3::Y.cross(to.place - from.place);
+                    assert!(outward.normalize().dot(camera.eye() - from.place) > -0.01, "{seed}");
+                    skirts += 1;
+                }
+            }
+        }
+    }
+    assert!(skirts > 1000 && parts > 10, "only {skirts} skirts and {parts} parts were drawn");
 }

@@ -52,6 +52,8 @@ struct Builder<'a> {
     rim: [Option<u32>; 4],
     /// The last vertex that was given a hem, and that hem.
     hem: Option<[u32; 2]>,
+    /// The edges with a skirt on each side, in the quadrant that is being built.
+    skirted: [u16; 4],
 }
 
 impl Recipe<'_> {
@@ -60,7 +62,7 @@ impl Recipe<'_> {
         let (lines, hung) = ([min[1], max[0], max[1], min[0]], self.skirts.each());
         let rim = [0, 1, 2, 3].map(|side| hung[side].then_some(lines[side]));
         mesh.restart(min);
-        let mut builder = Builder { recipe: self, mesh, welder, rim, hem: None };
+        let mut builder = Builder { recipe: self, mesh, welder, rim, hem: None, skirted: [0; 4] };
 
         // The centre and the sides are always split, so that culling can cut along the quadrants.
         // The parent has done the same, and so has this chunk's corners.
@@ -72,16 +74,17 @@ impl Recipe<'_> {
         let hub = builder.between(corners[first], corners[first + 2]);
         let sides =
             [0, 1, 2, 3].map(|side| builder.between(corners[side], corners[(side + 1) % 4]));
-        let starts = [0, 1, 3, 2].map(|turn| {
+        let quadrants = [0, 1, 3, 2].map(|turn| {
             let start = builder.mesh.triangles.len() as u32;
             builder.triangle([sides[turn], hub, corners[turn]], false);
             builder.triangle([sides[(turn + 3) % 4], corners[turn], hub], false);
-            start
+            (start, std::mem::take(&mut builder.skirted))
         });
         let mut made = Mesh::new(min, Morphing::Patch);
         (made.vertices, made.triangles) = (mesh.vertices.clone(), mesh.triangles.clone());
-        made.cuts =
-            (made.triangles.len() >= CUT_TRIANGLES).then_some([starts[1], starts[2], starts[3]]);
+        let [_, cuts @ ..] = quadrants.map(|(start, _)| start);
+        made.cuts = (made.triangles.len() >= CUT_TRIANGLES).then_some(cuts);
+        made.skirted = quadrants.map(|(_, skirted)| skirted);
         made
     }
 
@@ -157,7 +160,9 @@ impl Builder<'_> {
             Sides::new([north == Some(y), east == Some(x), south == Some(y), west == Some(x)])
         });
         for (from, to) in [(0, 1), (1, 2), (2, 0)] {
-            if on[from].0 & on[to].0 != 0 {
+            let side = on[from].0 & on[to].0;
+            if side != 0 {
+                self.skirted[side.trailing_zeros() as usize] += 1;
                 let [a, b] = [corners[from].index, corners[to].index];
                 let [under_a, under_b] = [self.hem(a, on[from]), self.hem(b, on[to])];
                 self.mesh.triangles.extend([[a, under_a, b], [b, under_a, under_b]]);
