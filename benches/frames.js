@@ -125,7 +125,15 @@ export async function looks(session) {
 /** @param {Session} session */
 export async function culling(session) {
   const heights_m = [60, 2000];
-  const modes = ['frustum', 'horizon', 'hom', 'queries', 'hzb', 'hzb selection=gpu'];
+  const modes = [
+    'frustum',
+    'horizon',
+    'hom',
+    'queries',
+    'hzb',
+    'frustum selection=gpu',
+    'hzb selection=gpu',
+  ];
   const bench = await session.bench();
   const poses = await loadViews(bench, heights_m);
   await bench.close();
