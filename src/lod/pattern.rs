@@ -1,5 +1,6 @@
 //! The vertices and indices that all grids of one shape share.
 
+use crate::terrain::Area;
 use bytemuck::{Pod, Zeroable};
 
 /// Some of a grid's sides: from the lowest bit, north, east, south and west.
@@ -13,6 +14,12 @@ impl Sides {
     #[inline]
     pub fn new([north, east, south, west]: [bool; 4]) -> Self {
         Self(u8::from(north) | u8::from(east) << 1 | u8::from(south) << 2 | u8::from(west) << 3)
+    }
+
+    /// The sides of an area that are not on the terrain's border.
+    #[inline]
+    pub fn inner(Area { min, max }: Area, terrain: Area) -> Self {
+        Self::new([min[1] > 0, max[0] < terrain.max[0], max[1] < terrain.max[1], min[0] > 0])
     }
 
     /// North, east, south and west.

@@ -79,13 +79,7 @@ impl Skirts {
             return;
         }
         for patch in &mut list.patches {
-            let Area { min, max } = patch.area;
-            let rim = Sides::new([
-                min[1] > 0,
-                max[0] < terrain.max[0],
-                max[1] < terrain.max[1],
-                min[0] > 0,
-            ]);
+            let rim = Sides::inner(patch.area, terrain);
             let mut hung = rim;
             patch.skirt_m = patch.deviation_m;
             if self.kind == Cracks::Skirts {

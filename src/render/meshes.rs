@@ -7,7 +7,6 @@ use crate::lod::{self, Mesh, MeshVertex, Piece, Sides};
 use crate::settings::{Primitive, Transport};
 use crate::terrain::Lattice;
 use bytemuck::Pod;
-use std::borrow::Cow;
 use std::collections::HashMap;
 use wgpu::{BufferUsages, VertexStepMode, vertex_attr_array};
 
@@ -30,9 +29,9 @@ pub const BUFFERS: [Option<wgpu::VertexBufferLayout>; 3] = [
 #[derive(Default)]
 struct Mirror {
     buffer: Option<wgpu::Buffer>,
-    /// The stamp of the mesh that it was filled from with the skirts left out, and the items that
-    /// it got.
+    /// The stamp of the mesh that it was filled from, and the sides whose skirts were left out.
     source: (u64, Sides),
+    /// The items that it got.
     count: u32,
 }
 
@@ -101,10 +100,8 @@ impl Held {
                 triangles().iter().flat_map(|&[a, b, c]| [a, b, b, c, c, a]).collect::<Vec<_>>()
             }),
             (_, Primitive::List) => {
-                self.indices[0][part].of(gpu, source, usage, || match triangles() {
-                    Cow::Borrowed(triangles) => Cow::Borrowed(triangles.as_flattened()),
-                    Cow::Owned(triangles) => Cow::Owned(triangles.into_flattened()),
-                })
+                let (buffer, count) = self.indices[0][part].of(gpu, source, usage, triangles);
+                (buffer, 3 * count)
             }
             // Strips end at the cuts, so that a quadrant is drawn the same alone and in the whole.
             (_, Primitive::Strip) => self.indices[1][part].of(gpu, source, usage, || {
@@ -146,18 +143,13 @@ impl Meshes {
     ) -> (Geometry, Option<(wgpu::Buffer, u64)>) {
         let held = self.held.entry(id).or_default();
         held.frame = self.frame;
-        let source = (mesh.stamp(), Sides::NONE);
-        let (vertices, _) = held.vertices.of(gpu, source, BufferUsages::VERTEX, || &mesh.vertices);
+        let (source, usage) = ((mesh.stamp(), Sides::NONE), BufferUsages::VERTEX);
+        let (vertices, _) = held.vertices.of(gpu, source, usage, || &mesh.vertices);
         let (indices, index_count) = held.indices(gpu, style, mesh, piece);
         let stream = (style.transport == Transport::MultiStream).then(|| {
             let samples = mesh.vertices.iter().map(|vertex| mesh.sample(vertex.at));
             let heights = samples.map(|sample| lattice.at(sample));
-            (
-                held.heights
-                    .of(gpu, source, BufferUsages::VERTEX, || heights.collect::<Vec<_>>())
-                    .0,
-                0,
-            )
+            (held.heights.of(gpu, source, usage, || heights.collect::<Vec<_>>()).0, 0)
         });
         let index_format = wgpu::IndexFormat::Uint32;
         (Geometry { vertices, indices, index_format, index_count }, stream)

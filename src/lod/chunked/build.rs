@@ -3,7 +3,7 @@
 use crate::lod::mesh::Welder;
 use crate::lod::wedgies::{self, Wedgies};
 use crate::lod::{Mesh, MeshVertex, Morphing, Sides};
-use crate::terrain::{Area, Extent, Heights, Node};
+use crate::terrain::{Area, Heights, Node};
 
 /// Culling does not cut a smaller chunk: the calls would cost more than the triangles.
 const CUT_TRIANGLES: usize = 256;
@@ -105,12 +105,6 @@ impl Recipe<'_> {
             Parent::Listed(_) => self.listed_m(sample),
         }
     }
-}
-
-/// The sides of a node at which another begins.
-pub fn inner_sides(node: Node, extent: Extent) -> Sides {
-    let (Area { min, max }, last) = (node.area(), extent.last);
-    Sides::new([min[1] > 0, max[0] < last[0], max[1] < last[1], min[0] > 0])
 }
 
 impl Builder<'_> {

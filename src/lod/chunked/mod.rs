@@ -19,7 +19,7 @@ use super::wedgies::{self, Short, Wedgies};
 use super::{DrawList, Lod, Mesh, Piece, Sides, Sight};
 use crate::settings::{Cracks, Settings};
 use crate::terrain::{Layer, Node, Terrain};
-use build::{Parent, Recipe, Workshop, inner_sides};
+use build::{Parent, Recipe, Workshop};
 use std::sync::Arc;
 
 /// A vertex's place in its chunk has 16 bits. A wider terrain has several roots.
@@ -119,7 +119,11 @@ impl Chunked {
             falls: wedgies::falls(node),
             error_m,
             parent: Parent::Coarser(parent_m),
-            skirts: if self.skirts { inner_sides(node, terrain.extent()) } else { Sides::NONE },
+            skirts: if self.skirts {
+                Sides::inner(node.area(), terrain.extent().area())
+            } else {
+                Sides::NONE
+            },
         };
         let chunk = recipe.build(&mut self.workshop);
         self.bytes += chunk.bytes();

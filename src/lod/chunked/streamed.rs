@@ -5,7 +5,7 @@
 //! whatever its own lattice leaves of that error. It keeps every vertex of its parent, so here too
 //! it has exactly the parent's shape when wholly morphed.
 
-use super::build::{Parent, Recipe, Workshop, inner_sides};
+use super::build::{Parent, Recipe, Workshop};
 use crate::lod::morph::Morph;
 use crate::lod::wedgies::{self, Wedgies};
 use crate::lod::{DrawList, Lod, Mesh, Patch, Piece, Seen, Sides, Sight};
@@ -106,7 +106,11 @@ impl Streamed {
             falls: wedgies::falls(node),
             error_m: (error_m(node.level - self.leaf_level) - error_m(lattice)).max(0.0),
             parent: Parent::Listed(&parent_m),
-            skirts: if self.skirts { inner_sides(node, terrain.extent()) } else { Sides::NONE },
+            skirts: if self.skirts {
+                Sides::inner(node.area(), terrain.extent().area())
+            } else {
+                Sides::NONE
+            },
         };
         let mut mesh = recipe.build(&mut self.workshop);
         let excess_m =
