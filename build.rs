@@ -8,7 +8,8 @@ fn strip(from: &Path, to: &Path) -> io::Result<()> {
     fs::create_dir_all(to)?;
     for entry in fs::read_dir(from)? {
         let entry = entry?;
-        let (from, to) = (entry.path(), to.join(entry.file_name()));
+        let from = entry.path();
+        let to = to.join(entry.file_name());
         if from.is_dir() {
             strip(&from, &to)?;
         } else if from.extension().is_some_and(|extension| extension == "wgsl") {

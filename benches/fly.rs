@@ -29,12 +29,14 @@ fn main() -> Result<(), Box<dyn Error>> {
     let mut engine = Engine::new(gpu, Target::FORMAT, || 0.0, terrain, &settings)?;
     let target = Target::new(engine.gpu(), Camera::DEFAULT_SIZE);
     let span_m = flight.pose(flight.seconds()).position[0] - flight.pose(0.0).position[0];
-    let (mut peaks, mut sheets) = (Vec::new(), 0);
+    let mut peaks = Vec::new();
+    let mut sheets = 0;
     for lap in 0..10 {
         for frame in 0..=FRAMES {
             let mut pose = flight.pose(flight.seconds() * f64::from(frame) / f64::from(FRAMES));
             let [x, y, z] = pose.position;
-            let (terrain, further) = (engine.terrain(), x + span_m * f64::from(lap));
+            let terrain = engine.terrain();
+            let further = x + span_m * f64::from(lap);
             pose.position = [further, y.max(terrain.ground_m(further, z) + 150.0), z];
             let camera = Camera { pose, fov: settings.fov, size: Camera::DEFAULT_SIZE };
             block_on(engine.settle(&camera, target.view()))?;

@@ -4,7 +4,8 @@ use ridgeline::{Camera, Error, Selector, Terrain};
 
 fn main() -> Result<(), Error> {
     let ridges = |at: u32| {
-        let (x, z) = ((at % 513) as f32, (at / 513) as f32);
+        let x = (at % 513) as f32;
+        let z = (at / 513) as f32;
         300.0 * (x / 40.0 + (z / 30.0).sin()).sin().abs() + 60.0 * (z / 9.0).cos()
     };
     let terrain =

@@ -182,7 +182,8 @@ impl Patch<'_> {
     pub fn mesh(&self) -> (Vec<[f64; 3]>, Vec<[u32; 3]>) {
         let (corners, triangles) =
             self.visibility.list().expand(self.patch, self.visibility.terrain(), self.sight);
-        let (mut places, mut numbers) = (Vec::new(), vec![None; corners.len()]);
+        let mut places = Vec::new();
+        let mut numbers = vec![None; corners.len()];
         let mut used = |corner: u32| {
             *numbers[corner as usize].get_or_insert_with(|| {
                 places.push(corners[corner as usize].place.into());
@@ -226,10 +227,8 @@ mod drawing {
                     "a target must be Rgba8Unorm or Bgra8Unorm, not {format:?}"
                 )));
             }
-            let (gpu, settings) = (
-                Gpu::of(adapter.clone(), device.clone(), queue.clone()),
-                Settings::parse(settings),
-            );
+            let gpu = Gpu::of(adapter.clone(), device.clone(), queue.clone());
+            let settings = Settings::parse(settings);
             let engine =
                 Engine::new(gpu, format, clock, terrain.0.clone(), &settings.map_err(refusal)?);
             Ok(Self { engine: engine.map_err(refusal)?, format })

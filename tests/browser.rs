@@ -62,7 +62,8 @@ async fn a_tilted_plane_covers_the_pixels_whose_rays_hit_it() {
     let [right, up, forward] = camera.axes();
     let hits = |column: f64, row: f64| {
         let [across, down] = [column - f64::from(SIZE[0]) / 2.0, row - f64::from(SIZE[1]) / 2.0];
-        let (eye, ray) = (camera.eye(), forward * camera.focal_px() + right * across - up * down);
+        let eye = camera.eye();
+        let ray = forward * camera.focal_px() + right * across - up * down;
         let reach = (plane(eye.x, eye.z) - eye.y) / (ray.y - plane(ray.x, ray.z));
         let point = eye + ray * reach;
         let within = |at: f64, samples: u32| (0.0..f64::from(samples - 1) * CELL_M).contains(&at);

@@ -24,11 +24,13 @@ pub struct Arguments {
 }
 
 pub fn run(Arguments { setup, moments, sheets, map }: Arguments) -> Outcome<()> {
-    let (settings, given) = (setup.settings()?, setup.flight()?);
+    let settings = setup.settings()?;
+    let given = setup.flight()?;
     if settings.cam.is_some() && given.is_some() {
         return Err(Usage("give cam for one view or --flight for a flight, not both".into()).into());
     }
-    let (mut engine, mut terminal) = (shell::engine(&settings)?, Terminal::new());
+    let mut engine = shell::engine(&settings)?;
+    let mut terminal = Terminal::new();
     let flight = given.unwrap_or_else(|| engine.flight());
     let size = settings.size.unwrap_or(Camera::DEFAULT_SIZE);
     let one_view = settings.cam.is_some() || setup.names("time");

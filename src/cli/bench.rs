@@ -87,7 +87,8 @@ pub fn run(Arguments { experiment, setup, out, protocol }: Arguments) -> Outcome
     let mut results = Vec::new();
     for (index, experiment) in experiments.iter().enumerate() {
         eprintln!("{} ({} of {})", experiment.title, index + 1, experiments.len());
-        let (grounds, mut terminal) = (grounds.of(experiment)?, Terminal::new());
+        let grounds = grounds.of(experiment)?;
+        let mut terminal = Terminal::new();
         let report = block_on(bench.run(experiment, &grounds, &mut terminal))?;
         terminal.clear();
         results.push(save(&report, &out)?);
@@ -153,7 +154,8 @@ fn save(report: &Report, out: &Path) -> Outcome<Value> {
         files.push(path.display().to_string());
     }
     let series = report.series.iter().map(|each| {
-        let (terrain, variant) = (&each.terrain, &each.variant);
+        let terrain = &each.terrain;
+        let variant = &each.variant;
         json!({ "terrain": terrain, "lod": each.lod, "variant": variant, "frame_ms": each.frame_ms })
     });
     let series: Vec<_> = series.collect();

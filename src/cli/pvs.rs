@@ -52,7 +52,8 @@ struct Report {
 
 pub fn run(arguments: Arguments) -> Outcome<()> {
     let Arguments { settings, out, cells, height, layers, deviation, volume, savings } = arguments;
-    let (settings, usual) = (Settings::parse(settings)?, Options::default());
+    let settings = Settings::parse(settings)?;
+    let usual = Options::default();
     let options = Options {
         cells,
         layers,
@@ -80,8 +81,9 @@ pub fn run(arguments: Arguments) -> Outcome<()> {
             Subject::Terrain { terrain: &terrain, exaggeration: settings.exaggeration }
         }
     };
-    let (start, baker, bar) =
-        (shell::clock(), Baker::new(subject, &options)?, shell::progress_bar());
+    let start = shell::clock();
+    let baker = Baker::new(subject, &options)?;
+    let bar = shell::progress_bar();
     let summary = bake(&baker, &out, &|done, cells| {
         bar.set_message(format!("Baked {done} of {cells} cells"));
         shell::advance(&bar, done as f64 / cells as f64);

@@ -65,7 +65,8 @@ pub fn files(settings: &Settings) -> Outcome<Files> {
 
 /// An engine that is ready to draw the settings' terrain into a [`Target`].
 pub fn engine(settings: &Settings) -> Outcome<Engine> {
-    let (files, opened) = (files(settings)?, open(settings)?);
+    let files = files(settings)?;
+    let opened = open(settings)?;
     let gpu = gpu()?;
     let start = clock();
     let Ready { terrain, drape, .. } = opened.ready()?;

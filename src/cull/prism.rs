@@ -51,8 +51,10 @@ impl Prism {
     #[inline]
     pub fn faces_eye(&self) -> bool {
         let Aabb { min, max } = self.middle;
-        let (middle, size) = (0.5 * (min + max), max - min);
-        let (place, side) = (Vec2::new(middle.x, middle.z), Vec2::new(size.x, size.z));
+        let middle = 0.5 * (min + max);
+        let size = max - min;
+        let place = Vec2::new(middle.x, middle.z);
+        let side = Vec2::new(size.x, size.z);
         let eye_above_m = (2.0 * self.rise_m / side).dot(place) - middle.y;
         eye_above_m > size.y * (place.abs() / side).max_element()
     }
@@ -67,7 +69,8 @@ impl Prism {
             max: self.middle.max + (grown.max - bounds.max),
         };
         // The planes keep their slope, and move apart by what a hem's flare can take it across.
-        let (before, after) = (bounds.max - bounds.min, grown.max - grown.min);
+        let before = bounds.max - bounds.min;
+        let after = grown.max - grown.min;
         let rise_m = self.rise_m * Vec2::new(after.x / before.x, after.z / before.z);
         let slack = Vec3A::Y * (rise_m - self.rise_m).abs().element_sum();
         Self { middle: Aabb { min: middle.min - slack, max: middle.max + slack }, rise_m }

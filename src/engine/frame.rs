@@ -33,14 +33,16 @@ impl Frame {
         let mut drawn = self.submitted.finish(&self.terrain).await?;
         let mut stats = Stats { draw_calls: drawn.draw_calls, gpu_ms: drawn.gpu_ms, ..self.stats };
         if let Some(thinned) = &drawn.thinned {
-            (stats.triangles, stats.patches) = (thinned.triangles, thinned.patches);
+            stats.triangles = thinned.triangles;
+            stats.patches = thinned.patches;
             stats.occluded += thinned.occluded;
             stats.outside_frustum = thinned.outside;
         }
         if let Some(objects) = &mut stats.objects {
             if let Some((count, triangles)) = drawn.objects {
                 objects.objects_culled += objects.objects - count;
-                (objects.objects, objects.object_triangles) = (count, triangles);
+                objects.objects = count;
+                objects.object_triangles = triangles;
             }
             stats.triangles += objects.object_triangles;
         }
@@ -116,7 +118,8 @@ impl Engine {
     fn soup_with(&mut self, camera: &Camera, objects: bool) -> Result<(Soup, Stats), EngineError> {
         self.gpu().check_size(camera.size)?;
         let start = self.choose(camera).1;
-        let (visibility, staging) = (&self.visibility, self.staging.as_ref().filter(|_| objects));
+        let visibility = &self.visibility;
+        let staging = self.staging.as_ref().filter(|_| objects);
         let objects = staging.map(|staging| (&*staging.stage, &*staging.culler.shown));
         let ground = (&**visibility.terrain(), visibility.list());
         let soup = Soup::new(ground, objects, self.settings(), &visibility.sight(camera))?;
@@ -133,7 +136,8 @@ impl Engine {
     ) -> Result<Frame, EngineError> {
         let [selected, seen] =
             [self.selecting(camera), *camera].map(|camera| self.visibility.sight(&camera));
-        let (lines, terrain) = (self.lines(&selected), self.terrain().clone());
+        let lines = self.lines(&selected);
+        let terrain = self.terrain().clone();
         let scene = Scene { lines: &lines, ..Scene::of(&self.visibility, &selected, &seen) };
         Ok(Frame { stats, submitted: self.renderer.show(&scene, colours, target)?, terrain })
     }
@@ -170,13 +174,14 @@ impl Engine {
         &mut self,
         camera: &Camera,
     ) -> impl Future<Output = Result<Capture, EngineError>> + use<> {
-        let (sight, terrain) =
-            (self.visibility.sight(&self.selecting(camera)), self.terrain().clone());
+        let sight = self.visibility.sight(&self.selecting(camera));
+        let terrain = self.terrain().clone();
         let all = self
             .staging
             .as_ref()
             .map(|staging| staging.everything(&self.visibility, &sight, self.time_s));
-        let (list, objects) = (&self.list().clone(), &all.unwrap_or_default());
+        let list = &self.list().clone();
+        let objects = &all.unwrap_or_default();
         self.capture_with(camera, Content::Given { terrain: &terrain, list, objects })
     }
 
@@ -209,14 +214,16 @@ impl Engine {
         let (soup, stats) = self.soup_with(camera, objects)?;
         let hits =
             soup.hits(&surface::resolve(&soup.request(self.settings(), camera), &mut |_| {})?);
-        let (sight, terrain) = (self.visibility.sight(camera), self.terrain().clone());
+        let sight = self.visibility.sight(camera);
+        let terrain = self.terrain().clone();
         Ok(Capture { hits, list: self.list().clone(), sight, terrain, stats })
     }
 
     /// Selects and culls the next frame. Gives the selecting view, and when the work began.
     fn choose(&mut self, camera: &Camera) -> (Sight, f64) {
         while self.prepare() < 1.0 {}
-        let (start, selecting) = ((self.clock)(), self.selecting(camera));
+        let start = (self.clock)();
+        let selecting = self.selecting(camera);
         let sight = match self.settings().selection {
             Selection::Cpu => self.visibility.run(&selecting),
             Selection::Gpu => self.visibility.run_without_selecting(&selecting),
@@ -262,21 +269,26 @@ impl Engine {
         };
         let lines = if output == Output::Colour { self.lines(&selected) } else { Vec::new() };
         let mut scene = Scene { lines: &lines, ..Scene::of(&self.visibility, &selected, &seen) };
-        let (mut terrain, staging) = (self.visibility.terrain(), self.staging.as_ref());
+        let mut terrain = self.visibility.terrain();
+        let staging = self.staging.as_ref();
         scene.stage = staging.map(|staging| &*staging.stage);
         scene.listed |= output == Output::Hits;
         match (content, staging) {
             (Content::Next { objects: true }, Some(staging)) => {
-                (scene.objects, scene.culled) = (&staging.culler.shown, &staging.culled);
+                scene.objects = &staging.culler.shown;
+                scene.culled = &staging.culled;
             }
             (Content::Next { .. }, _) => {}
             (Content::Given { terrain: given, list, objects }, _) => {
-                (terrain, scene.terrain, scene.list) = (given, given, list);
-                (scene.objects, scene.as_it_is) = (objects, true);
+                terrain = given;
+                scene.terrain = given;
+                scene.list = list;
+                scene.objects = objects;
+                scene.as_it_is = true;
             }
         }
-        let (submitted, triangles) =
-            (self.renderer.draw(&scene, output, target)?, scene.list.triangle_count());
+        let submitted = self.renderer.draw(&scene, output, target)?;
+        let triangles = scene.list.triangle_count();
         let stats = Stats {
             triangles,
             ..self.stats(start, matches!(content, Content::Next { objects: true }))

@@ -150,7 +150,8 @@ impl Engine {
         self.terrain_ms = [0.0, (self.clock)() - start];
         self.visibility = Visibility::new(terrain, self.visibility.settings(), self.clock);
         self.staging = stage.map(|stage| Staging::new(stage, self.settings()));
-        (self.visibility.baked, self.held) = (baked, None);
+        self.visibility.baked = baked;
+        self.held = None;
         Ok(())
     }
 
@@ -182,7 +183,9 @@ impl Engine {
             kept.unwrap_or_else(|| Staging::new(stage, settings))
         });
         self.visibility.configure(settings);
-        (self.visibility.baked, self.files, self.time_s) = (baked, files, settings.time);
+        self.visibility.baked = baked;
+        self.files = files;
+        self.time_s = settings.time;
         Ok(())
     }
 

@@ -28,7 +28,8 @@ impl Engine {
     /// down from the picture's middle in pixels. Ground that culling left out can be picked too.
     pub fn pick(&mut self, camera: &Camera, at: [f64; 2], hit: Hit) -> Option<Picked> {
         self.outlines.clear();
-        let ([right, up, forward], settings) = (camera.axes(), self.settings());
+        let [right, up, forward] = camera.axes();
+        let settings = self.settings();
         let ray = forward + (right * at[0] - up * at[1]) / camera.focal_px();
         let drawn_m =
             Some(f64::from(hit.depth_m()) * ray.length()).filter(|drawn_m| drawn_m.is_finite());
@@ -39,7 +40,8 @@ impl Engine {
         let distance_m = ground_m.or(drawn_m)?;
         let place = camera.eye() + ray.normalize() * distance_m;
 
-        let (extent, stage) = (self.terrain().extent(), self.stage());
+        let extent = self.terrain().extent();
+        let stage = self.stage();
         let cell = extent.nearest_cell((place.xz() / DVec2::from(extent.cell_m)).as_uvec2().into());
         let patch = self
             .list()

@@ -42,7 +42,8 @@ impl Soup {
         let cull_back_faces = !settings.back_faces && !underside;
         let mut soup =
             Self { triangles: Vec::new(), owners: Vec::new(), skirts: Vec::new(), cull_back_faces };
-        let (eye, edge) = (sight.camera.eye(), sight.place(terrain.extent().last, 0.0).xz());
+        let eye = sight.camera.eye();
+        let edge = sight.place(terrain.extent().last, 0.0).xz();
         let [low, high] = terrain.usual_range_m().map(|height_m| sight.place([0, 0], height_m).y);
         for (index, patch) in list.patches.iter().enumerate() {
             let (corners, triangles) = list.expand(patch, terrain, sight);
@@ -79,10 +80,8 @@ impl Soup {
             self.owners.get(self.owners.partition_point(|&(end, _)| end <= triangle as usize));
         let Some(&(_, owner)) = owner.filter(|_| triangle != SKY) else { return Hit::SKY };
         let face = &self.triangles[triangle as usize];
-        let (skirt, back) = (
-            self.skirts.get(triangle as usize) == Some(&true),
-            face.normal().dot(face.corners[0]) > 0.0,
-        );
+        let skirt = self.skirts.get(triangle as usize) == Some(&true);
+        let back = face.normal().dot(face.corners[0]) > 0.0;
         owner.at(depth_m, skirt, back && owner.patch().is_some())
     }
 

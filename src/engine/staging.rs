@@ -37,7 +37,8 @@ impl Staging {
 
     /// After [`Visibility::run`], which gave `sight`.
     pub fn run(&mut self, visibility: &Visibility, sight: &Sight, time_s: f64) {
-        let (start, view) = ((visibility.clock)(), visibility.settings().object_view);
+        let start = (visibility.clock)();
+        let view = visibility.settings().object_view;
         self.culler.run(&self.stage, &visibility.outlook(sight, time_s), view);
         self.culled.clear();
         if view == ObjectView::Culled {

@@ -66,6 +66,7 @@ impl Stats {
 
     pub fn resolved(&mut self, work: Work, milliseconds: f64) {
         self.cpu_ms += milliseconds;
-        (self.surface, self.surface_ms) = (Some(work), Some(milliseconds));
+        self.surface = Some(work);
+        self.surface_ms = Some(milliseconds);
     }
 }

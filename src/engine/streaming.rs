@@ -52,7 +52,9 @@ impl Visibility {
         if self.terrain.sheets().is_none() {
             return Streaming::default();
         }
-        let (start_ms, sight, lod) = ((self.clock)(), self.sight(camera), &*self.lod);
+        let start_ms = (self.clock)();
+        let sight = self.sight(camera);
+        let lod = &*self.lod;
         let urgency = |terrain: &Terrain, sheet| urgency(terrain, &sight, lod, sheet);
         let busy = self.pager.turn(
             &mut self.terrain,
@@ -99,7 +101,8 @@ impl Visibility {
 
 /// For a sheet whose parent is held.
 fn urgency(terrain: &Terrain, sight: &Sight, lod: &dyn Lod, sheet: Node) -> Option<Urgency> {
-    let (seen, level) = (sight.see(terrain, sheet)?, sheet.level - SHEET_LEVEL + 1);
+    let seen = sight.see(terrain, sheet)?;
+    let level = sheet.level - SHEET_LEVEL + 1;
     if let Some(urgency) = lod.needs(terrain, sight, &seen, level) {
         return Some(urgency);
     }
@@ -109,7 +112,8 @@ fn urgency(terrain: &Terrain, sight: &Sight, lod: &dyn Lod, sheet: Node) -> Opti
         return None;
     }
     // Seen at a slant, a texel covers fewer pixels, unless it is on a slope.
-    let (bounds, distance_m) = (seen.bounds, seen.bounds.nearest_m().max(1e-3));
+    let bounds = seen.bounds;
+    let distance_m = seen.bounds.nearest_m().max(1e-3);
     let slope = roughness + (bounds.max.y - bounds.min.y) / (spacing_m * CELLS as f32 / 2.0);
     let slant = (bounds.min.y.abs().max(bounds.max.y.abs()) / distance_m + slope).min(1.0);
     let texel_px = spacing_m / distance_m * sight.camera.focal_px() as f32 * slant.sqrt();

@@ -63,7 +63,8 @@ impl Visibility {
 
     pub fn configure(&mut self, settings: &Settings) {
         if settings.lod != self.settings.lod || !self.lod.serves(&self.settings, settings) {
-            let (pager, baked) = (std::mem::take(&mut self.pager), self.baked.take());
+            let pager = std::mem::take(&mut self.pager);
+            let baked = self.baked.take();
             *self = Self { pager, baked, ..Self::new(self.terrain.clone(), settings, self.clock) };
             return;
         }
@@ -102,8 +103,10 @@ impl Visibility {
     /// Selects and culls for this camera.
     pub fn run(&mut self, camera: &Camera) -> Sight {
         while self.prepare() < 1.0 {}
-        let (start, sight) = ((self.clock)(), self.sight(camera));
-        let (terrain, list) = (&*self.terrain, &mut self.list);
+        let start = (self.clock)();
+        let sight = self.sight(camera);
+        let terrain = &*self.terrain;
+        let list = &mut self.list;
         list.clear();
         if self.settings.draws_terrain() {
             self.lod.select(terrain, &sight, list);
@@ -111,7 +114,8 @@ impl Visibility {
         list.locate_eye(terrain, &sight);
         sight.skirts.hang(terrain.extent().area(), &sight, list);
         self.seams.close(terrain, &sight, list);
-        let (selected_at, selected) = ((self.clock)(), list.patches.len() as u32);
+        let selected_at = (self.clock)();
+        let selected = list.patches.len() as u32;
 
         self.selected.clear();
         if self.settings.objects + self.settings.movers > 0 {
@@ -229,8 +233,8 @@ impl Visibility {
 
     /// The box in the world around some of the terrain.
     pub fn around(&self, area: Area) -> Aabb {
-        let ([east_m, south_m], [low_m, high_m]) =
-            (self.terrain.extent().cell_m, self.terrain.range_over_m(area));
+        let [east_m, south_m] = self.terrain.extent().cell_m;
+        let [low_m, high_m] = self.terrain.range_over_m(area);
         let scale_m = glam::DVec3::new(east_m, self.settings.exaggeration, south_m).as_vec3a();
         let corner = |[x, z]: [u32; 2], y| Vec3A::new(x as f32, y, z as f32) * scale_m;
         Aabb { min: corner(area.min, low_m), max: corner(area.max, high_m) }

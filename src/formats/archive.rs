@@ -136,8 +136,8 @@ impl Unpacker {
             let entry = archive
                 .by_index(index)
                 .map_err(|error| refused(format!("{error}; unpack the archive first")))?;
-            let (name, claimed) =
-                (String::from_utf8_lossy(entry.name_raw()).into_owned(), entry.size());
+            let name = String::from_utf8_lossy(entry.name_raw()).into_owned();
+            let claimed = entry.size();
             if is_wanted(&name) {
                 entries.push((name, self.take(entry, claimed)?));
             }
@@ -146,7 +146,8 @@ impl Unpacker {
     }
 
     fn tar(&mut self, bytes: &[u8]) -> Result<Vec<Entry>> {
-        let (mut entries, mut at) = (Vec::new(), 0);
+        let mut entries = Vec::new();
+        let mut at = 0;
         while let Some(header) = bytes.get(at..).filter(|rest| is_tar(rest)) {
             let length =
                 octal(&header[124..136]).ok_or_else(|| damaged("a file in it has no length"))?;

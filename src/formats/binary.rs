@@ -49,7 +49,8 @@ pub fn from_columns(
     // Turning a band of columns at once writes whole cache lines.
     const BAND: usize = 32;
     let [width, height] = size.map(|side| side as usize);
-    let (mut samples, mut band) = (vec![0.0; width * height], vec![0.0; BAND * height]);
+    let mut samples = vec![0.0; width * height];
+    let mut band = vec![0.0; BAND * height];
     for west in (0..width).step_by(BAND) {
         let east = (west + BAND).min(width);
         for (index, out) in (west..east).zip(band.chunks_exact_mut(height)) {

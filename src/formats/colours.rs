@@ -88,7 +88,9 @@ fn place_map_tile(input: &Input, [width, height]: [u32; 2], meaning: &mut Meanin
     let stem = super::names::path(input.name).rsplit_once('.')?.0;
     let mut parts = stem.trim_end_matches("@2x").rsplit(['/', '\\', '-', '_']);
     let mut number = || parts.next()?.parse::<u32>().ok();
-    let (y, x, zoom) = (number()?, number()?, number()?);
+    let y = number()?;
+    let x = number()?;
+    let zoom = number()?;
     if zoom > 22 || x.max(y) >> zoom != 0 || width != height || input.settings.cell.is_some() {
         return None;
     }

@@ -56,8 +56,8 @@ fn miscounted<'a>(
 ) -> FormatError {
     let counts: Vec<_> =
         body.map(|(line, text)| (line, text::words(text, comma).count())).collect();
-    let (promised, found) =
-        (width as usize * height as usize, counts.iter().map(|it| it.1).sum::<usize>());
+    let promised = width as usize * height as usize;
+    let found = counts.iter().map(|it| it.1).sum::<usize>();
     let (whole, others): (Vec<_>, Vec<_>) = counts.iter().partition(|it| it.1 == width as usize);
     if let Some(&&(line, count)) =
         others.first().filter(|_| whole.len() >= others.len() && counts.len() == height as usize)

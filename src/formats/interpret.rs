@@ -36,8 +36,8 @@ impl Site {
         let Some(stored) = raster.meaning.placement.filter(|_| settings.cell.is_none()) else {
             return Self { placement: Placement::north_up([0.0; 2], cell_m), units: Units::METRES };
         };
-        let (Crop { column, row, width, height }, [mirrored, south_up]) =
-            (raster.held, stored.flips());
+        let Crop { column, row, width, height } = raster.held;
+        let [mirrored, south_up] = stored.flips();
         let end = |flipped: bool, start: u32, count: u32| {
             f64::from(start + u32::from(flipped) * (count - 1))
         };

@@ -79,7 +79,8 @@ impl Number {
 
 /// An IEEE 754 binary16.
 fn half(bits: u16) -> f64 {
-    let (exponent, fraction) = (i32::from(bits >> 10 & 31), f64::from(bits & 1023));
+    let exponent = i32::from(bits >> 10 & 31);
+    let fraction = f64::from(bits & 1023);
     let magnitude = match exponent {
         0 => libm::scalbn(fraction, -24),
         31 => f64::NAN,

@@ -34,7 +34,8 @@ const DOUBTFUL: [f32; 10] =
 /// The least and the greatest sample that is not NaN; inverted if there is none.
 pub fn range(samples: &[f32]) -> [f32; 2] {
     const LANES: usize = 8;
-    let (mut least, mut most) = ([f32::INFINITY; LANES], [f32::NEG_INFINITY; LANES]);
+    let mut least = [f32::INFINITY; LANES];
+    let mut most = [f32::NEG_INFINITY; LANES];
     let (chunks, rest) = samples.as_chunks::<LANES>();
     let rest = std::array::from_fn(|lane| rest.get(lane).copied().unwrap_or(f32::NAN));
     // Comparisons in independent lanes vectorise, which `f32::min` does not.

@@ -132,7 +132,8 @@ pub fn read(input: &Input, progress: Progress) -> Result<Raster> {
         field(&text, at, length)
             .ok_or_else(|| damaged(format!("its USGS DEM header has no number at byte {at}")))
     };
-    let (cell, z_step) = ([number(816, 12)?, number(828, 12)?], number(840, 12)?);
+    let cell = [number(816, 12)?, number(828, 12)?];
+    let z_step = number(840, 12)?;
     if cell.iter().any(|&side| side <= 0.0) {
         return Err(damaged("its USGS DEM header gives a spacing that is not above zero"));
     }

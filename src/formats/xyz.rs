@@ -44,7 +44,8 @@ fn named_columns(header: &[u8]) -> Option<[usize; 3]> {
             words.any(|word| word == letter || starts.iter().any(|start| word.starts_with(start)))
         })
     };
-    let (x, y) = (find("x", &["lon", "lng", "east"])?, find("y", &["lat", "north"])?);
+    let x = find("x", &["lon", "lng", "east"])?;
+    let y = find("y", &["lat", "north"])?;
     let unnamed =
         (0..names.len()).find(|column| ![x, y].contains(column) && !names[*column].is_empty());
     let z = find("z", &["elev", "alt", "height"]).or(unnamed)?;
@@ -63,7 +64,8 @@ impl Axis {
     fn through(mut values: Vec<f64>) -> Self {
         values.dedup();
         values.sort_unstable_by(f64::total_cmp);
-        let (least, span) = (values[0], values[values.len() - 1] - values[0]);
+        let least = values[0];
+        let span = values[values.len() - 1] - values[0];
         let gaps = values.windows(2).map(|pair| pair[1] - pair[0]);
         let mut gaps: Vec<_> = gaps.filter(|&gap| gap > span * 1e-6).collect();
         gaps.sort_unstable_by(f64::total_cmp);
@@ -91,7 +93,8 @@ struct Table {
 
 impl Table {
     fn point(&self, (line, text): Line, numbers: &mut Numbers) -> Result<[f64; 3]> {
-        let (mut point, mut words) = ([f64::NAN; 3], 0);
+        let mut point = [f64::NAN; 3];
+        let mut words = 0;
         for word in text::words(text, self.comma) {
             if let Some(axis) = self.columns.iter().position(|&wanted| wanted == words) {
                 point[axis] = numbers.read(line, word)?;
@@ -136,7 +139,8 @@ pub fn read(input: &Input, progress: Progress) -> Result<Raster> {
     let table = Table { comma, columns, words: text::words(lines[before], comma).count() };
     let body = text::lines(&text).skip(skipped);
     let mut numbers = Numbers::default();
-    let (mut points, mut done) = (Vec::new(), 0);
+    let mut points = Vec::new();
+    let mut done = 0;
     for line in body.clone() {
         points.push(table.point(line, &mut numbers)?);
         done += line.1.len();

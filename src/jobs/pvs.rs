@@ -53,7 +53,8 @@ impl Journal {
         if let Err(TryLockError::WouldBlock) = file.try_lock() {
             return Err(io::Error::other("another bake is writing it"));
         }
-        let (key, mut bytes) = (digest(blank.to_bytes()).to_le_bytes(), Vec::new());
+        let key = digest(blank.to_bytes()).to_le_bytes();
+        let mut bytes = Vec::new();
         file.read_to_end(&mut bytes)?;
         let done = vec![false; blank.cell_count()];
         let mut journal = Self { file, key, baked: blank.clone(), done };
@@ -99,9 +100,11 @@ pub fn bake(
     if out.is_dir() {
         return Err(io::ErrorKind::IsADirectory.into());
     }
-    let (journal_path, whole_path) = (beside(out, ".journal"), beside(out, ".new"));
+    let journal_path = beside(out, ".journal");
+    let whole_path = beside(out, ".new");
     let journal = Journal::open(&journal_path, baker.blank())?;
-    let (cells, resumed_cells) = (journal.done.len(), journal.count());
+    let cells = journal.done.len();
+    let resumed_cells = journal.count();
     let left: Vec<_> = (0..cells).filter(|&cell| !journal.done[cell]).collect();
     progress(resumed_cells, cells)?;
     let journal = Mutex::new(journal);
@@ -113,7 +116,8 @@ pub fn bake(
     })?;
 
     let Journal { baked, file: _locked, .. } = journal.into_inner().expect("no thread panics");
-    let (bytes, mut file) = (baked.to_bytes(), File::create(&whole_path)?);
+    let bytes = baked.to_bytes();
+    let mut file = File::create(&whole_path)?;
     file.write_all(&bytes)?;
     file.sync_all()?;
     fs::rename(whole_path, out)?;
@@ -121,7 +125,9 @@ pub fn bake(
     let targets = baked.target_count();
     let seen = |cell| (0..targets).filter(|&target| baked.sees(cell, target)).count() as u64;
     let visible = (0..cells).map(seen).sum();
-    let (hidden, undecided) = (cells as u64 * targets as u64 - visible, baked.undecided());
-    let (tolerance, bytes) = (baked.tolerance(), bytes.len());
+    let hidden = cells as u64 * targets as u64 - visible;
+    let undecided = baked.undecided();
+    let tolerance = baked.tolerance();
+    let bytes = bytes.len();
     Ok(Summary { cells, targets, resumed_cells, visible, hidden, undecided, tolerance, bytes })
 }

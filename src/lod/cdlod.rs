@@ -52,7 +52,8 @@ impl Slide {
         vertex: GridVertex,
     ) -> Vec3A {
         let [own_m, even_m, ..] = grid.stream(levels, vertex.at);
-        let (own, even) = (grid.sample(vertex.at), grid.sample(vertex.at.map(|at| at & !1)));
+        let own = grid.sample(vertex.at);
+        let even = grid.sample(vertex.at.map(|at| at & !1));
         match self.morph(focus.place(own, own_m).length()) {
             1.0 => sight.place(even, even_m),
             morph => {
@@ -117,7 +118,8 @@ impl Cdlod {
         ranges.clear();
         ranges.extend(self.ranges_m(terrain, sight).map(|range_m| (range_m, STILL)));
         if let Some(sheets) = terrain.sheets() {
-            let (missing_m, mut most_m) = (missing_m(terrain, sheets, sight), f32::MAX);
+            let missing_m = missing_m(terrain, sheets, sight);
+            let mut most_m = f32::MAX;
             for (level, (range_m, _)) in ranges.iter_mut().enumerate().rev() {
                 *range_m = range_m.min(most_m).min(missing_m[level]);
                 most_m = *range_m - self.least_width_m(terrain, sight, level as u32);
@@ -201,7 +203,8 @@ impl Lod for Cdlod {
     }
 
     fn serves(&mut self, before: &Settings, after: &Settings) -> bool {
-        (self.error_px, self.morph) = (after.error, after.morph);
+        self.error_px = after.error;
+        self.morph = after.morph;
         before.tile == after.tile
     }
 }

@@ -35,14 +35,15 @@ impl DrawList {
                 (0..tries).find_map(|next| {
                     let x = (within.x as u8 + next % 2).min(cells[0] - 1);
                     let y = (within.y as u8 + next / 2).min(cells[1] - 1);
-                    let (first, last) = (corner(x, y), corner(x + 1, y + 1));
+                    let first = corner(x, y);
+                    let last = corner(x + 1, y + 1);
                     height_over([first, corner(x + 1, y), last], place)
                         .or_else(|| height_over([first, last, corner(x, y + 1)], place))
                 })
             }
             &Shape::Mesh(Piece { mesh, triangles: [first, end], .. }) => {
-                let (mesh, focus) =
-                    (&self.meshes[mesh as usize], self.focus.as_ref().unwrap_or(sight));
+                let mesh = &self.meshes[mesh as usize];
+                let focus = self.focus.as_ref().unwrap_or(sight);
                 let cell = at.as_uvec2();
                 mesh.triangles[first as usize..end as usize].iter().find_map(|triangle| {
                     let corners = triangle.map(|index| &mesh.vertices[index as usize]);
@@ -65,9 +66,12 @@ impl DrawList {
 fn height_over([a, b, c]: [Vec3A; 3], place: Vec2) -> Option<f32> {
     /// Rounding can put a point on an edge a little outside it.
     const MARGIN: f32 = 2e-3;
-    let (ab, ac, to) = ((b - a).xz(), (c - a).xz(), place - a.xz());
+    let ab = (b - a).xz();
+    let ac = (c - a).xz();
+    let to = place - a.xz();
     let area = ab.perp_dot(ac);
-    let (u, v) = (to.perp_dot(ac) / area, ab.perp_dot(to) / area);
+    let u = to.perp_dot(ac) / area;
+    let v = ab.perp_dot(to) / area;
     let inside = u >= -MARGIN && v >= -MARGIN && u + v <= 1.0 + MARGIN;
     (inside && area.abs() > MARGIN * ab.length_squared())
         .then_some(a.y + u * (b.y - a.y) + v * (c.y - a.y))

@@ -26,7 +26,8 @@ pub struct Geomipmap {
 
 impl Geomipmap {
     pub fn new(terrain: &Terrain, settings: &Settings) -> Self {
-        let (tile_level, mut morph) = (super::tile_level(settings), Morph::new(settings));
+        let tile_level = super::tile_level(settings);
+        let mut morph = Morph::new(settings);
         let cells = terrain.extent().last;
         let matched = (settings.cracks == Cracks::IndexUpdate).then(|| {
             morph.gap = 1.0;
@@ -107,7 +108,8 @@ impl Lod for Geomipmap {
         let details = &layers[1];
         sight.tiles(terrain, self.tile_level, list, |seen| {
             let at = seen.node.at;
-            let (own, level) = (details[at], details[at].floor());
+            let own = details[at];
+            let level = details[at].floor();
             let edges =
                 neighbours(at).map(|at| details.get(at).map_or(own, |other| other.max(own)));
             let error_m = self.error_m(at, edges.into_iter().fold(own, f32::max));

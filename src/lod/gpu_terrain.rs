@@ -20,7 +20,8 @@ pub struct GpuTerrain {
 
 impl GpuTerrain {
     pub fn new(terrain: &Terrain, settings: &Settings) -> Self {
-        let (tile_level, morph) = (super::tile_level(settings), Morph::new(settings));
+        let tile_level = super::tile_level(settings);
+        let morph = Morph::new(settings);
         let top = terrain.root(tile_level).level;
         let mut errors_m: Vec<Layer<[f32; 2]>> = Vec::new();
         for level in (tile_level..=top).filter(|_| terrain.sheets().is_none()) {

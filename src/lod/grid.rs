@@ -42,7 +42,9 @@ impl Grid {
                 2 * (area.max[axis] - area.min[axis]).div_ceil(2 << level) as u8
             }
         };
-        let (rim, skirts, blend) = (Sides::NONE, Sides::NONE, Blend::Even);
+        let rim = Sides::NONE;
+        let skirts = Sides::NONE;
+        let blend = Blend::Even;
         Self {
             origin: area.min,
             level: level as u8,
@@ -80,7 +82,8 @@ impl Grid {
     pub fn part(&self, area: Area) -> Self {
         let Self { origin, cells, .. } = Self::over(area, self.level.into(), false);
         let mut part = Self { origin, cells, ..*self };
-        let (whole, own) = (self.area(), part.area());
+        let whole = self.area();
+        let own = part.area();
         let outer = Sides::new([
             own.min[1] == whole.min[1],
             own.max[0] == whole.max[0],

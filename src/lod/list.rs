@@ -170,7 +170,8 @@ impl DrawList {
         self.outside.clear();
         self.occluded.clear();
         self.meshes.clear();
-        (self.focus, self.rings) = (None, None);
+        self.focus = None;
+        self.rings = None;
     }
 
     pub fn triangle_count(&self) -> u64 {
@@ -180,7 +181,8 @@ impl DrawList {
     /// Sets [`Self::from_above`]. A patch under the eye that the frustum left out does not have
     /// the eye in its box, so then the true surface decides.
     pub fn locate_eye(&mut self, terrain: &Terrain, sight: &Sight) {
-        let (extent, eye) = (terrain.extent(), sight.camera.eye());
+        let extent = terrain.extent();
+        let eye = sight.camera.eye();
         // Whatever is nearer than the near plane's corners may be cut open by it.
         let reach_m = f64::from(Camera::NEAR_M / sight.metric.corner_cosine);
         let inside = |at: f64, extent_m: f64| at > reach_m && at < extent_m - reach_m;

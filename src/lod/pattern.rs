@@ -103,7 +103,8 @@ impl Pattern {
     /// The exception is where the triangle's other side is not halved: there the vertex stays,
     /// and a triangle of no width joins it to the coarse edge. These are those triangles.
     fn fillers(self) -> impl Iterator<Item = [[u8; 2]; 3]> {
-        let ([x, y], halved) = (self.cells, self.halved.each());
+        let [x, y] = self.cells;
+        let halved = self.halved.each();
         let lone = (0..4).filter(move |&side| halved[side] && !halved[side ^ 1]);
         lone.map(move |side| match side {
             0 => [[x - 2, 0], [x - 1, 0], [x, 0]],
@@ -114,7 +115,8 @@ impl Pattern {
     }
 
     fn merged(self, at @ [x, y]: [u8; 2]) -> u16 {
-        let ([across, down], [north, east, south, west]) = (self.cells, self.halved.each());
+        let [across, down] = self.cells;
+        let [north, east, south, west] = self.halved.each();
         self.index(match (x % 2, y % 2) {
             _ if self.fillers().any(|filler| filler[1] == at) => at,
             (1, _) if north && y == 0 => [x + 1, y],
@@ -143,8 +145,8 @@ impl Pattern {
             indices.extend(filler.into_iter().rev().map(|at| self.index(at)));
             indices.push(Self::RESTART);
         }
-        let (first_hem, around) =
-            (self.index(self.cells) + 1, 2 * (u16::from(across) + u16::from(down)));
+        let first_hem = self.index(self.cells) + 1;
+        let around = 2 * (u16::from(across) + u16::from(down));
         let mut passed = 0;
         for (side, hung) in self.skirts.each().into_iter().enumerate() {
             if hung {

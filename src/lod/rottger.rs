@@ -43,8 +43,10 @@ pub struct Rottger {
 
 impl Rottger {
     pub fn new(terrain: &Terrain, settings: &Settings) -> Self {
-        let (level, gap) = (mesh::base_level(terrain, settings), wedgies::gap(settings));
-        let (wedgies, welder) = (Some(Wedgies::new(level, 0.0)), Welder::default());
+        let level = mesh::base_level(terrain, settings);
+        let gap = wedgies::gap(settings);
+        let wedgies = Some(Wedgies::new(level, 0.0));
+        let welder = Welder::default();
         Self { level, gap, wedgies, matrix: Vec::new(), row: 0, meshes: Vec::new(), welder }
     }
 
@@ -138,16 +140,18 @@ impl Fans<'_> {
     fn fan(&mut self, node: Node, blend: u8, corners: [u32; 4]) {
         let centre = node.child(3).origin();
         let hub = self.vertex(centre, blend);
-        let (samples, neighbours) =
-            (wedgies::sides(centre, wedgies::half(centre)), wedgies::sides(node.at, 1));
+        let samples = wedgies::sides(centre, wedgies::half(centre));
+        let neighbours = wedgies::sides(node.at, 1);
         let middles = [0, 1, 2, 3].map(|side| {
             let shared =
                 self.blend(node.level, neighbours[side]).map_or(blend, |other| other.min(blend));
             (shared > 0).then(|| self.vertex(samples[side], shared))
         });
         for (turn, quadrant) in CLOCKWISE.into_iter().enumerate() {
-            let (child, corner) = (node.child(quadrant), corners[turn]);
-            let (before, after) = (middles[(turn + 3) % 4], middles[turn]);
+            let child = node.child(quadrant);
+            let corner = corners[turn];
+            let before = middles[(turn + 3) % 4];
+            let after = middles[turn];
             let outside = (0..2).any(|axis| child.origin()[axis] >= self.heights.last()[axis]);
             if outside && after.is_some() {
                 continue;
@@ -182,7 +186,8 @@ impl Lod for Rottger {
                     self.matrix[level as usize - 1][at] =
                         self.propagate(heights, &wedgies, Node { level, at });
                 }
-                (self.row, nodes) = (self.row + 1, nodes + across);
+                self.row = self.row + 1;
+                nodes = nodes + across;
                 let left = (4.0 - 3.0 * self.row as f32 / down as f32) / (1 << (2 * level)) as f32;
                 done = (1.0 - (1.0 - WEDGIES_SHARE) * left).clamp(WEDGIES_SHARE, 0.999);
             } else if level < self.level {
@@ -197,7 +202,8 @@ impl Lod for Rottger {
     }
 
     fn select(&mut self, terrain: &Terrain, sight: &Sight, list: &mut DrawList) {
-        let (heights, level) = (terrain.heights(), self.level);
+        let heights = terrain.heights();
+        let level = self.level;
         let [across, down] = self.matrix[level as usize - 1].size();
         for at in (0..down).flat_map(|y| (0..across).map(move |x| [x, y])) {
             self.subdivide(heights, sight, Node { level, at }, sight.planes);

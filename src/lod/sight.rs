@@ -46,7 +46,8 @@ impl Sight {
         camera: &Camera,
         clock: fn() -> f64,
     ) -> Self {
-        let (eye, [east_m, south_m]) = (camera.eye(), terrain.extent().cell_m);
+        let eye = camera.eye();
+        let [east_m, south_m] = terrain.extent().cell_m;
         let scale_m = glam::DVec3::new(east_m, settings.exaggeration, south_m);
         let stored = eye / scale_m;
         let [column, row] = terrain.extent().last;

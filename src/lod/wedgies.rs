@@ -255,19 +255,23 @@ impl Wedgies {
 
     /// Raises the errors of a square's centre and sides to those of their triangles within it.
     fn measure(&mut self, heights: &Heights, square: Node) {
-        let ([west, north], last) = (square.origin(), heights.last());
+        let [west, north] = square.origin();
+        let last = heights.last();
         if west >= last[0] || north >= last[1] {
             return;
         }
         let centre = square.child(3).origin();
         let (half, side) = (half(centre), 2 * half(centre));
         let [a, b, d, c] = corners(centre, half).map(|[column, row]| heights.at(column, row));
-        let (twist, falls, peak) =
-            ((d - c) - (b - a), falls(square), -to_coarser_m(heights, centre));
+        let twist = (d - c) - (b - a);
+        let falls = falls(square);
+        let peak = -to_coarser_m(heights, centre);
         let per_cell = 1.0 / side as f32;
-        let (mut whole_m, mut sides_m) = (0f32, [0f32; 4]);
+        let mut whole_m = 0f32;
+        let mut sides_m = [0f32; 4];
         for y in 0..=side.min(last[1] - north) {
-            let (row, away) = (&heights.row(north + y)[west as usize..], y.abs_diff(half));
+            let row = &heights.row(north + y)[west as usize..];
+            let away = y.abs_diff(half);
             let v = y as f32 * per_cell;
             let middle = if y < half { 0 } else { 2 };
             let runs =
@@ -294,7 +298,8 @@ impl Wedgies {
     /// Makes a wedgie hold its own corners and its children, which are finished.
     #[inline]
     fn nest(&mut self, heights: &Heights, sample @ [x, y]: [u32; 2]) {
-        let (half, own_m) = (half(sample), heights.at(x, y));
+        let half = half(sample);
+        let own_m = heights.at(x, y);
         let apart_m = |[column, row]: [u32; 2]| (heights.at(column, row) - own_m).abs();
         let outline = match is_centre(sample) {
             true => corners(sample, half),

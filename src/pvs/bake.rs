@@ -82,12 +82,14 @@ impl<'a> Baker<'a> {
             }
             Subject::World(world) => {
                 let scenery = Scenery::new(world);
-                let (boxes, groups) = (layout::boxes(world, &scenery, options)?, scenery.groups());
+                let boxes = layout::boxes(world, &scenery, options)?;
+                let groups = scenery.groups();
                 (Cells::Boxes(boxes), world.objects.len(), Some((scenery, groups)))
             }
         };
         let sets = vec![u8::MAX; cells.count() * targets.div_ceil(8)];
-        let (fingerprint, targets) = (subject.fingerprint(), targets as u32);
+        let fingerprint = subject.fingerprint();
+        let targets = targets as u32;
         let blank = Baked { fingerprint, cells, targets, undecided: 0, sets };
         Ok(Self { subject, options: *options, blank, world })
     }
@@ -152,7 +154,8 @@ pub enum Explanation {
 /// Asks one query again. The subject must have passed [`Baked::check`].
 pub fn explain(baked: &Baked, subject: &Subject, cell: usize, target: usize) -> Explanation {
     let options = Options::default();
-    let (query, mut outlines) = (&mut Query::new(options.savings), Vec::new());
+    let query = &mut Query::new(options.savings);
+    let mut outlines = Vec::new();
     let answer = match (*subject, baked.ground()) {
         _ if cell >= baked.cell_count() || target >= baked.target_count() => Answer::Undecided,
         (Subject::Terrain { terrain, .. }, Some(ground)) => {

@@ -78,13 +78,15 @@ impl Baked {
                 return differ("a scene of polygons".into(), "a terrain".into());
             }
             (Cells::Boxes(_), Subject::World(world)) => {
-                let (baked, given) = (self.target_count(), world.objects.len());
+                let baked = self.target_count();
+                let given = world.objects.len();
                 if baked != given {
                     return differ(format!("a scene of {baked} objects"), format!("{given}"));
                 }
             }
             (Cells::Ground(ground), Subject::Terrain { terrain, exaggeration }) => {
-                let (baked, given) = (ground.extent, terrain.extent());
+                let baked = ground.extent;
+                let given = terrain.extent();
                 let samples = |it: Extent| format!("{}x{} samples", it.size()[0], it.size()[1]);
                 let cells = |it: Extent| format!("cell={},{}", it.cell_m[0], it.cell_m[1]);
                 // Cell sizes from degrees go through the platform's trigonometry.
@@ -102,7 +104,8 @@ impl Baked {
                 }
             }
         }
-        let (baked, given) = (self.fingerprint, subject.fingerprint());
+        let baked = self.fingerprint;
+        let given = subject.fingerprint();
         if baked == given {
             return Ok(());
         }

@@ -98,7 +98,8 @@ impl Ground {
     /// A cell's bottom and top.
     #[inline]
     pub fn range_m(&self, cell: usize) -> [f64; 2] {
-        let (column, layer) = (&self.columns[self.under(cell)], cell / self.columns.len());
+        let column = &self.columns[self.under(cell)];
+        let layer = cell / self.columns.len();
         let steps = |layer: usize| layer as f64 * f64::from(u8::MAX) / f64::from(self.layers);
         [layer, layer + 1].map(|layer| column.height_m(steps(layer)))
     }
@@ -114,8 +115,8 @@ impl Ground {
     }
 
     fn bounds(&self, cell: usize) -> Bounds {
-        let (Area { min, max }, [low_m, high_m]) =
-            (self.area(self.under(cell)), self.range_m(cell));
+        let Area { min, max } = self.area(self.under(cell));
+        let [low_m, high_m] = self.range_m(cell);
         let [east_m, south_m] = self.extent.cell_m;
         [(min, low_m), (max, high_m)]
             .map(|([x, z], y)| DVec3::new(f64::from(x) * east_m, y, f64::from(z) * south_m))

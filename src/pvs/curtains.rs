@@ -67,10 +67,12 @@ impl Curtains<'_> {
     /// Of the lines across `axis` that a track crosses under the ground, the one where it is
     /// deepest, and the higher of the two samples that it passes between there.
     fn deepest(&self, axis: usize, [start, end]: [DVec2; 2]) -> Option<[u32; 2]> {
-        let (last, slope) = (self.heights.last(), (end - start)[1 - axis] / (end - start)[axis]);
+        let last = self.heights.last();
+        let slope = (end - start)[1 - axis] / (end - start)[axis];
         let first = (start[axis].min(end[axis]) + 1e-6).ceil() as u32;
         let lines = first..((start[axis].max(end[axis]) - 1e-6).ceil() as u32).min(last[axis] + 1);
-        let (mut best, mut most_m) = (None, 1e-6);
+        let mut best = None;
+        let mut most_m = 1e-6;
         for line in lines {
             let across = start[1 - axis] + slope * (f64::from(line) - start[axis]);
             if across >= 0.0 && across < f64::from(last[1 - axis]) {
@@ -79,7 +81,8 @@ impl Curtains<'_> {
                 let b = self.clearance_m(axis, line, before + 1);
                 let depth_m = a + (b - a) * (across - f64::from(before));
                 if depth_m > most_m {
-                    (best, most_m) = (Some([line, before + u32::from(b > a)]), depth_m);
+                    best = Some([line, before + u32::from(b > a)]);
+                    most_m = depth_m;
                 }
             }
         }
@@ -97,13 +100,15 @@ impl Curtains<'_> {
         let limits = [(min - 1.0) as u32, (max as u32 + 2).min(self.heights.last()[1 - axis])];
         let ends =
             [(-1, limits[0].min(middle)), (1, limits[1].max(middle))].map(|(step, limit)| {
-                let (mut at, mut here_m) = (middle, self.clearance_m(axis, line, middle));
+                let mut at = middle;
+                let mut here_m = self.clearance_m(axis, line, middle);
                 while at != limit {
                     let next_m = self.clearance_m(axis, line, at.wrapping_add_signed(step));
                     if next_m <= 0.0 {
                         return f64::from(at) + f64::from(step) * here_m / (here_m - next_m);
                     }
-                    (at, here_m) = (at.wrapping_add_signed(step), next_m);
+                    at = at.wrapping_add_signed(step);
+                    here_m = next_m;
                 }
                 f64::from(at)
             });
@@ -118,7 +123,8 @@ impl Occluders for Curtains<'_> {
     }
 
     fn cast(&mut self, segment: [DVec3; 2], hits: &mut Vec<usize>) {
-        let (before, track) = (hits.len(), segment.map(on_map));
+        let before = hits.len();
+        let track = segment.map(on_map);
         hits.extend((0..self.made.len()).filter(|&index| self.made[index].stops(segment)));
         for axis in if hits.len() == before { 0..2 } else { 0..0 } {
             let facing = (track[0] - track[1])[axis];

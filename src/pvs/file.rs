@@ -55,7 +55,9 @@ impl Reader<'_> {
     fn ground(&mut self, targets: u32) -> Read<Ground> {
         let extent =
             Extent { last: [self.u32()?, self.u32()?], cell_m: [self.f64()?, self.f64()?] };
-        let (exaggeration, level, layers) = (self.f64()?, self.u32()?, self.u32()?);
+        let exaggeration = self.f64()?;
+        let level = self.u32()?;
+        let layers = self.u32()?;
         let tolerance = Tolerance { deviation_per_m: self.f64()?, margin_per_m: self.f64()? };
         let columns = self.list(|it| {
             Ok(Column { floor_m: it.f32()?, step_m: it.f32()?, ceilings: it.bytes()? })
@@ -103,7 +105,8 @@ impl Baked {
         let intact = digest(body.iter().copied()).to_le_bytes() == *checksum;
         require(intact, "its checksum is wrong, so it was changed or cut short")?;
         let mut reader = Reader(body);
-        let (fingerprint, targets) = (u64::from_le_bytes(reader.bytes()?), reader.u32()?);
+        let fingerprint = u64::from_le_bytes(reader.bytes()?);
+        let targets = reader.u32()?;
         let undecided = u64::from_le_bytes(reader.bytes()?);
         let cells = match reader.bytes()? {
             [0] => Cells::Ground(reader.ground(targets)?),

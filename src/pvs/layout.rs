@@ -80,7 +80,8 @@ pub fn boxes(world: &World, scenery: &Scenery, options: &Options) -> Result<Boxe
     let solids = scenery.blocks.iter().map(outward).collect();
     let mut boxes = Boxes { cuts, solids, solids_in: Vec::new() };
     let solids_in = |cell: usize| {
-        let (bounds, solids) = (boxes.bounds(cell), (0..).zip(&boxes.solids));
+        let bounds = boxes.bounds(cell);
+        let solids = (0..).zip(&boxes.solids);
         solids.filter(|it| meet(&it.1.map(Vec3::as_dvec3), &bounds)).map(|it| it.0).collect()
     };
     boxes.solids_in = (0..boxes.size().iter().product()).map(solids_in).collect();

@@ -121,7 +121,8 @@ impl Polygon {
     /// Whether a segment meets its front, edges included. The segment has its start but not its end.
     #[inline]
     pub fn stops(&self, [start, end]: [DVec3; 2]) -> bool {
-        let (before, after) = (self.height(start), self.height(end));
+        let before = self.height(start);
+        let after = self.height(end);
         let slack = 1e-10 * (before - after);
         before >= -slack
             && after < -slack

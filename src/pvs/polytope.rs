@@ -103,7 +103,8 @@ impl Polytope {
 
     /// An edge lies on at least `rank` hyperplanes.
     fn split_within(&self, plane: &Hyperplane, rank: u32, signs: &Signs) -> Split {
-        let (vertices, normal) = (&self.vertices, &plane.normal);
+        let vertices = &self.vertices;
+        let normal = &plane.normal;
         let sides: Vec<_> = vertices.iter().map(|it| signs.of_dot(normal, &it.at)).collect();
         if !sides.contains(&Less) {
             return Split::Inside;
@@ -151,7 +152,8 @@ impl Polytope {
         if planes.is_empty() || planes.iter().any(misses) {
             return None;
         }
-        let (before, mut inner) = (rest.len(), None);
+        let before = rest.len();
+        let mut inner = None;
         for plane in planes {
             match inner.as_ref().unwrap_or(self).split_within(plane, 4, signs) {
                 Split::Inside => {}

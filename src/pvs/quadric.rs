@@ -42,7 +42,8 @@ pub struct Lines {
 impl Lines {
     pub fn within(polytope: &Polytope, signs: &Signs) -> Option<Self> {
         let vertices: Vec<Line> = polytope.vertices.iter().map(|it| floats(&it.at)).collect();
-        let (mut poles, mut forms) = ([Vec::new(), Vec::new()], Vec::new());
+        let mut poles = [Vec::new(), Vec::new()];
+        let mut forms = Vec::new();
         for (line, Vertex { at, .. }) in vertices.iter().zip(&polytope.vertices) {
             let form = side(line, line);
             let sign = signs.of(form, || exact_side(at, at));
@@ -60,11 +61,13 @@ impl Lines {
 
     /// Between a random inner point and a pole of the other sign, so itself an inner point.
     pub fn random(&self, rng: &mut fastrand::Rng) -> Line {
-        let (mut inner, mut total) = ([0.0; 6], 0.0);
+        let mut inner = [0.0; 6];
+        let mut total = 0.0;
         for vertex in &self.vertices {
             // Uneven weights keep the points from crowding at the centre.
             let weight = 1.0 / (rng.f64().powi(2) + 1e-4);
-            (inner, total) = (blend(&inner, 1.0, vertex, weight), total + weight);
+            inner = blend(&inner, 1.0, vertex, weight);
+            total = total + weight;
         }
         let inner = inner.map(|sum| sum / total);
         let poles = &self.poles[usize::from(side(&inner, &inner) < 0.0)];

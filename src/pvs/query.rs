@@ -130,7 +130,8 @@ pub(super) struct Remains<'a> {
 impl Remains<'_> {
     /// Whether any of them may go on to meet a polygon.
     pub fn may_reach(&self, polygon: &Polygon) -> bool {
-        let (planes, signs) = (self.wedge.through(polygon), &Signs::default());
+        let planes = self.wedge.through(polygon);
+        let signs = &Signs::default();
         let mut parts =
             self.pieces.iter().filter_map(|it| it.take(&planes, signs, &mut Vec::new()));
         parts.any(|part| Lines::within(&part, signs).is_some()) || signs.doubted.get()
@@ -153,7 +154,9 @@ struct Search<'a, 'b, O> {
 impl<'a, 'b, O: Occluders> Search<'a, 'b, O> {
     fn new(wedge: Wedge<'a>, occluders: &'b mut O, signs: Signs) -> Self {
         let pending = wedge.lines(&signs).into_iter().map(|piece| (piece, 0)).collect();
-        let (rng, stopped, subtracted) = (fastrand::Rng::with_seed(1), Vec::new(), Vec::new());
+        let rng = fastrand::Rng::with_seed(1);
+        let stopped = Vec::new();
+        let subtracted = Vec::new();
         Self { wedge, occluders, signs, rng, stopped, pending, subtracted }
     }
 
@@ -180,9 +183,11 @@ impl<'a, 'b, O: Occluders> Search<'a, 'b, O> {
 
     /// Casts rays through a piece. Gives one that got through, and what stopped the others.
     fn cast(&mut self, lines: &Lines) -> (Option<[DVec3; 2]>, Vec<usize>) {
-        let (mut witness, mut hits) = (None, Vec::new());
+        let mut witness = None;
+        let mut hits = Vec::new();
         for _ in 0..RAYS {
-            let (segment, before) = (self.wedge.segment(&lines.random(&mut self.rng)), hits.len());
+            let segment = self.wedge.segment(&lines.random(&mut self.rng));
+            let before = hits.len();
             if segment.iter().all(|end| end.is_finite()) {
                 self.occluders.cast(segment, &mut hits);
                 witness = witness.or((hits.len() == before).then_some(segment));
@@ -259,7 +264,8 @@ impl Query {
         let Some(wedge) = Wedge::new(source, target, &signs) else {
             return if signs.doubted.get() { Answer::Undecided } else { Answer::Hidden };
         };
-        let (mut search, limit) = (Search::new(wedge, occluders, signs), self.pieces + PIECES);
+        let mut search = Search::new(wedge, occluders, signs);
+        let limit = self.pieces + PIECES;
         self.pairs += 1;
         let answer = Answer::any(std::iter::from_fn(|| {
             let (piece, done) = (self.pieces < limit).then(|| search.pending.pop())??;
@@ -284,7 +290,8 @@ impl Query {
         };
         let mut occluders = between([source, target], occluders);
         let mut search = Search::new(wedge, &mut occluders, signs);
-        let (mut pieces, mut limit) = (Vec::new(), self.pieces + PIECES);
+        let mut pieces = Vec::new();
+        let mut limit = self.pieces + PIECES;
         self.pairs += 1;
         while let Some((piece, _)) = search.pending.pop() {
             let Some(lines) = Lines::within(&piece, &search.signs) else { continue };

@@ -36,7 +36,8 @@ impl Real {
 impl From<f64> for Real {
     #[inline]
     fn from(value: f64) -> Self {
-        let (exponent, fraction) = (value.to_bits() >> 52 & 0x7ff, value.to_bits() % (1 << 52));
+        let exponent = value.to_bits() >> 52 & 0x7ff;
+        let fraction = value.to_bits() % (1 << 52);
         let integer = fraction | u64::from(exponent > 0) << 52;
         // 2^61 is 1, so a power of two is a rotation.
         let turn = (exponent.max(1) as i32 - 1075).rem_euclid(61);

@@ -82,8 +82,10 @@ impl<'a> Relief<'a> {
     }
 
     pub fn ask(&mut self, query: &mut Query, cell: usize, target: usize) -> Answer {
-        let (terrain, ground) = (self.terrain, self.ground);
-        let (tolerance, cell_m) = (ground.tolerance, DVec2::from(ground.extent.cell_m));
+        let terrain = self.terrain;
+        let ground = self.ground;
+        let tolerance = ground.tolerance;
+        let cell_m = DVec2::from(ground.extent.cell_m);
         let range_m =
             |node| terrain.slab(node).range_m.map(|it| f64::from(it) * ground.exaggeration);
         let [bottom_m, top_m] = ground.range_m(cell);
@@ -101,14 +103,17 @@ impl<'a> Relief<'a> {
             let lift_per_m = 2.0 * tolerance.deviation_per_m + tolerance.margin_per_m;
             let far_m = apart_m.extend(tall_m).length() / (1.0 - lift_per_m);
             let margin = tolerance.margin_per_m * far_m / cell_m;
-            (*min, *max, *top_m) = (*min - margin, *max + margin, *top_m + lift_per_m * far_m);
+            *min = *min - margin;
+            *max = *max + margin;
+            *top_m = *top_m + lift_per_m * far_m;
         }
         let witness = query.savings.rays.then(|| self.lucky_ray([&eyes, &seen])).flatten();
         witness.map_or_else(|| self.refine(query, [&eyes, &seen]), Answer::Visible)
     }
 
     fn curtains(&self, lid: Lid, region: [DVec2; 2]) -> Curtains<'a> {
-        let (heights, exaggeration) = (self.terrain.heights(), self.ground.exaggeration);
+        let heights = self.terrain.heights();
+        let exaggeration = self.ground.exaggeration;
         Curtains { heights, exaggeration, lid, region, made: Vec::new() }
     }
 
@@ -126,7 +131,8 @@ impl<'a> Relief<'a> {
                     .filter_map(|_| blocks[rng.u32(..blocks.len() as u32) as usize]);
                 some.max_by(|a, b| a.top_m.total_cmp(&b.top_m))
             });
-            let (from, to) = (from?, to?);
+            let from = from?;
+            let to = to?;
             let track @ [start, end] = [from.middle(), to.middle()];
             let rise_m = (end - start) * (to.top_m - from.top_m) / start.distance_squared(end);
             let lid = Lid { height_m: from.top_m - rise_m.dot(start), rise_m };
@@ -137,8 +143,8 @@ impl<'a> Relief<'a> {
 
     fn refine(&mut self, query: &mut Query, ends: [&Blocks; 2]) -> Answer {
         let [Some(from), Some(to)] = ends.map(Block::around) else { return Answer::Hidden };
-        let (larger, finest) =
-            (usize::from(ends[1].len() >= ends[0].len()), ends.map(<[_]>::len) == [1; 2]);
+        let larger = usize::from(ends[1].len() >= ends[0].len());
+        let finest = ends.map(<[_]>::len) == [1; 2];
         let answer =
             self.ask_under(query, lid(ends, to.middle() - from.middle()), [from, to], finest);
         if answer == Answer::Hidden || finest {
@@ -156,12 +162,14 @@ impl<'a> Relief<'a> {
     fn ask_under(&mut self, query: &mut Query, lid: Lid, ends: [Block; 2], finest: bool) -> Answer {
         let [from, to] = ends.map(|it| it.corners);
         let gaps = (to[0] - from[1]).max(from[0] - to[1]);
-        let (axis, onward) = (gaps.max_position(), to[0] - from[0]);
+        let axis = gaps.max_position();
+        let onward = to[0] - from[0];
         let front = usize::from(onward[axis] > 0.0);
         let portals = [from[front][axis], to[1 - front][axis]].map(|at| {
             let corner = |of: [DVec2; 2], bits: usize| DVec2::new(of[bits & 1].x, of[bits >> 1].y);
             let crossings = (0..16).map(|bits| {
-                let (a, b) = (corner(from, bits % 4), corner(to, bits / 4));
+                let a = corner(from, bits % 4);
+                let b = corner(to, bits / 4);
                 a.lerp(b, (at - a[axis]) / (b - a)[axis])[1 - axis]
             });
             let [min, max] =

@@ -47,10 +47,14 @@ fn is_closed(model: &Model) -> bool {
 
 impl Scenery {
     pub fn new(world: &World) -> Self {
-        let (weld, closed) = (Weld::of(world), Vec::from_iter(world.models.iter().map(is_closed)));
-        let (mut polygons, mut objects, mut occluders) = (Vec::new(), Vec::new(), Vec::new());
+        let weld = Weld::of(world);
+        let closed = Vec::from_iter(world.models.iter().map(is_closed));
+        let mut polygons = Vec::new();
+        let mut objects = Vec::new();
+        let mut occluders = Vec::new();
         for (index, object) in world.objects.iter().enumerate() {
-            let (first, model) = (polygons.len(), object.model as usize);
+            let first = polygons.len();
+            let model = object.model as usize;
             let placed =
                 |it: &Triangle| (it.corners.map(|at| weld.place(object, at)), is_opaque(it));
             let mut triangles = world.models[model].triangles.iter().map(placed).peekable();

@@ -64,7 +64,8 @@ impl Shaft {
 
     #[inline]
     pub fn meets(&self, other @ &[min, max]: &Bounds) -> bool {
-        let (middle, reach) = (min.midpoint(max), 0.5 * (max - min));
+        let middle = min.midpoint(max);
+        let reach = 0.5 * (max - min);
         match self {
             &Self::Sphere { centre, radius } => {
                 centre.max(min).min(max).distance_squared(centre) <= radius * radius

@@ -45,12 +45,14 @@ impl<'a> Survey<'a> {
         let blocks = scenery.blocks.iter().filter(|block| meet(block, &bounds));
         let plugs = blocks.flat_map(|block| {
             (0..6).filter_map(move |side| {
-                let (axis, at) = (side / 2, bounds[side % 2][side / 2]);
+                let axis = side / 2;
+                let at = bounds[side % 2][side / 2];
                 let crossed = block[0][axis] <= at && at <= block[1][axis];
                 crossed.then(|| Polygon::section(block, axis, at, [1.0, -1.0][side % 2]))?
             })
         });
-        let (sides, replaced) = (Polygon::sides(&bounds), vec![false; scenery.objects.len()]);
+        let sides = Polygon::sides(&bounds);
+        let replaced = vec![false; scenery.objects.len()];
         let plugs = plugs.collect();
         Self { scenery, options, bounds, sides, plugs, stand_ins: Vec::new(), replaced }
     }
@@ -99,7 +101,8 @@ impl<'a> Survey<'a> {
             return Answer::Hidden;
         }
         let bounds = super::polygon::bounds_of(pairs.iter().flat_map(|pair| *pair.1.bounds()));
-        let (occluders, rng) = (self.occluders(&bounds), &mut fastrand::Rng::with_seed(1));
+        let occluders = self.occluders(&bounds);
+        let rng = &mut fastrand::Rng::with_seed(1);
         for same_side in pairs.chunk_by(|a, b| a.0 == b.0).filter(|_| query.savings.rays) {
             for _ in 0..RAYS {
                 let (side, target) = same_side[rng.u32(..same_side.len() as u32) as usize];
@@ -144,8 +147,10 @@ impl<'a> Survey<'a> {
         reaching: Option<&Reaching>,
         found: &mut dyn FnMut(usize, bool),
     ) {
-        let (savings, scenery) = (query.savings, self.scenery);
-        let (sources, targets) = (self.sides.clone(), Polygon::sides(&group.bounds));
+        let savings = query.savings;
+        let scenery = self.scenery;
+        let sources = self.sides.clone();
+        let targets = Polygon::sides(&group.bounds);
         let single = group.halves.is_empty().then(|| group.objects[0]);
         let simple = single.is_some_and(|object| scenery.objects[object].len() <= targets.len());
         let mut remains = None;

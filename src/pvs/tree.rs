@@ -28,7 +28,8 @@ struct Node {
 
 impl Tree {
     pub fn new(boxes: Vec<Bounds>) -> Self {
-        let (region, all) = (bounds_of(boxes.concat()), (0..boxes.len() as u32).collect());
+        let region = bounds_of(boxes.concat());
+        let all = (0..boxes.len() as u32).collect();
         let mut tree = Self { boxes, nodes: vec![Node::default()], listed: Vec::new() };
         tree.fill(0, region, all, DEPTH);
         tree

@@ -35,7 +35,8 @@ fn clip(corners: Vec<Corner>, plane: &[Real; 4], flush: bool, signs: &Signs) -> 
         (ahead, false) if ahead || flush => return corners,
         _ => return Vec::new(),
     }
-    let (mut kept, high) = (Vec::new(), |at: usize| (&corners[at], dot(plane, &corners[at])));
+    let mut kept = Vec::new();
+    let high = |at: usize| (&corners[at], dot(plane, &corners[at]));
     for (at, next) in (0..corners.len()).map(|at| (at, (at + 1) % corners.len())) {
         kept.extend((sides[at] != Less).then_some(corners[at]));
         match (sides[at], sides[next]) {
@@ -70,7 +71,8 @@ fn edges(corners: &[Corner]) -> impl Iterator<Item = Point> {
 impl<'a> Wedge<'a> {
     /// `None` if the two do not face each other.
     pub fn new(source: &'a Polygon, target: &'a Polygon, signs: &Signs) -> Option<Self> {
-        let (ends, origin) = ([source, target], source.corners()[0]);
+        let ends = [source, target];
+        let origin = source.corners()[0];
         let planes = ends.map(|end| unit(plane_of(end.corners(), origin)));
         let clipped = [0, 1].map(|end| {
             let corners = ends[end].corners().iter().map(|&at| unit(point(at, origin)));
@@ -179,7 +181,8 @@ impl<'a> Wedge<'a> {
 
     /// A real line's places on the source and on the target.
     pub fn segment(&self, line: &Line) -> [DVec3; 2] {
-        let (direction, moment) = (DVec3::from_slice(line), DVec3::from_slice(&line[3..]));
+        let direction = DVec3::from_slice(line);
+        let moment = DVec3::from_slice(&line[3..]);
         let nearest = direction.cross(moment) / direction.length_squared();
         let at = self.origin + self.world_from_frame * nearest;
         let direction = self.world_from_frame * direction.normalize();

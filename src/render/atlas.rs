@@ -30,8 +30,8 @@ pub struct Atlas {
 
 impl Atlas {
     pub fn new(gpu: &Gpu, sheets: &Sheets) -> Self {
-        let (capacity, levels) =
-            (sheets.opening().capacity, sheets.opening().sheets[0].level() + 1);
+        let capacity = sheets.opening().capacity;
+        let levels = sheets.opening().sheets[0].level() + 1;
         let across = (capacity - 1).isqrt() + 1;
         let down = capacity.div_ceil(across);
         let texture =
@@ -79,12 +79,14 @@ impl Atlas {
     }
 
     fn upload(&mut self, gpu: &Gpu, sheet: &Sheet, [x, y]: [u32; 2]) {
-        let ([heights, normals, voids, _], own) = (&self.textures, &sheet.whole.heights);
+        let [heights, normals, voids, _] = &self.textures;
+        let own = &sheet.whole.heights;
         let size @ [across, down] = own.size();
         gpu.write_texels((heights, 0), [x * SIDE, y * SIDE, 0], size, (own.samples(), across));
         gpu.write_texels((normals, 0), [x * SIDE, y * SIDE, 0], [SIDE; 2], (&sheet.normals, SIDE));
         self.has_voids |= !own.voids().is_empty();
-        let (corner, words) = ([x * VOID_WORDS, y * SIDE, 0], across.div_ceil(32));
+        let corner = [x * VOID_WORDS, y * SIDE, 0];
+        let words = across.div_ceil(32);
         if !own.voids().is_empty() {
             gpu.write_texels((voids, 0), corner, [words, down], (own.voids(), words));
         } else if self.has_voids {

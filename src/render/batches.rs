@@ -114,11 +114,13 @@ impl Batcher {
         let Scene { terrain, settings, list, .. } = scene;
         let instanced = settings.batching && style.transport == Transport::VertexTexture;
         let mut kinds: Vec<(Option<Pattern>, Needs)> = Vec::new();
-        let (mut run_start, mut run_end) = (0, if keep_order { 2 } else { usize::MAX });
+        let mut run_start = 0;
+        let mut run_end = if keep_order { 2 } else { usize::MAX };
         let mut sorted: Vec<(usize, usize)> = Vec::with_capacity(list.patches.len());
         for (count, index) in chosen.enumerate() {
             if count == run_end {
-                (run_start, run_end) = (kinds.len(), run_end + run_end / 2 + 2);
+                run_start = kinds.len();
+                run_end = run_end + run_end / 2 + 2;
             }
             let patch = &list.patches[index];
             let pattern = match &patch.shape {

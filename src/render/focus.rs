@@ -52,8 +52,8 @@ impl Focus {
     }
 
     pub fn update(&mut self, gpu: &Gpu, scene: &Scene) {
-        let (sight, rings) =
-            (scene.list.focus.as_ref().unwrap_or(scene.selected), scene.list.rings.as_ref());
+        let sight = scene.list.focus.as_ref().unwrap_or(scene.selected);
+        let rings = scene.list.rings.as_ref();
         let uniforms = Uniforms {
             eye_offset_m: sight.eye_offset_m.into(),
             eye_height: sight.eye_height,

@@ -41,8 +41,11 @@ impl Globals {
             true => (clear_m(scene, sight), Vec4::Y * Camera::NEAR_M),
             false => (Camera::NEAR_M, Vec4::X),
         };
-        let (extent, camera, pages) = (terrain.extent(), &sight.camera, maps.pages);
-        let ([right, up, forward], half) = (camera.axes(), camera.half_extent());
+        let extent = terrain.extent();
+        let camera = &sight.camera;
+        let pages = maps.pages;
+        let [right, up, forward] = camera.axes();
+        let half = camera.half_extent();
         let per_m = DVec2::from(extent.cell_m).recip();
         let sample_from_world = [per_m, camera.eye().xz() * per_m].map(|part| part.as_vec2());
         let page_texels = UVec2::from(pages.texels()).as_vec2();
@@ -86,7 +89,8 @@ impl Globals {
 
 /// A depth that nothing drawn is nearer than, with room for the surface's error.
 fn clear_m(scene: &Scene, sight: &Sight) -> f32 {
-    let (eye, whole) = (sight.camera.eye(), scene.terrain.extent().area());
+    let eye = sight.camera.eye();
+    let whole = scene.terrain.extent().area();
     let is_clear = |&reach_m: &f32| {
         let cells = (reach_m / sight.scale_m.xz()).as_uvec2() + 1;
         let middle = UVec2::from(sight.eye_sample);

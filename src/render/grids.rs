@@ -177,7 +177,8 @@ impl Streams {
             if self.used % Self::BUFFER_BYTES + bytes > Self::BUFFER_BYTES {
                 self.used = self.used.next_multiple_of(Self::BUFFER_BYTES);
             }
-            let (start, buffer) = (self.used, (self.used / Self::BUFFER_BYTES) as usize);
+            let start = self.used;
+            let buffer = (self.used / Self::BUFFER_BYTES) as usize;
             if buffer == self.buffers.len() {
                 self.buffers.push(
                     gpu.buffer(Self::BUFFER_BYTES, BufferUsages::VERTEX | BufferUsages::COPY_DST),

@@ -37,10 +37,8 @@ impl Inset {
 
     pub fn draw(&self, gpu: &Gpu, pass: &mut wgpu::RenderPass, texture: &wgpu::Texture, unit: f32) {
         let uniform = [texture.width() as f32, texture.height() as f32, unit, 0.0];
-        let (view, uniform) = (
-            texture.create_view(&Default::default()),
-            gpu.buffer_of(&uniform, wgpu::BufferUsages::UNIFORM),
-        );
+        let view = texture.create_view(&Default::default());
+        let uniform = gpu.buffer_of(&uniform, wgpu::BufferUsages::UNIFORM);
         pass.set_pipeline(&self.pipeline);
         pass.set_bind_group(
             1,

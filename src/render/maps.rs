@@ -23,7 +23,8 @@ pub enum Storage {
 impl Storage {
     /// The WGSL that reads it.
     pub fn source(self) -> [&'static str; 3] {
-        let (any, held) = (wgsl!("maps"), wgsl!("held"));
+        let any = wgsl!("maps");
+        let held = wgsl!("held");
         match self {
             Self::Whole => [any, wgsl!("maps_whole"), held],
             Self::Paged => [any, wgsl!("maps_paged"), held],
@@ -176,7 +177,8 @@ fn halve_image(texels: &[[u8; 4]], size: &mut [u32; 2]) -> Vec<[u8; 4]> {
     *size = size.map(|side| (side / 2).max(1));
     let [across, down] = size.map(|side| side as usize);
     let texel = |index: usize| {
-        let (x, y) = (index % across * width / across, index / across * height / down);
+        let x = index % across * width / across;
+        let y = index / across * height / down;
         let four = [(0, 0), (1, 0), (0, 1), (1, 1)].map(|(right, below)| {
             texels[(y + below).min(height - 1) * width + (x + right).min(width - 1)]
         });

@@ -61,7 +61,8 @@ impl Mirror {
             None => gpu.buffer(needed, usage | BufferUsages::COPY_DST),
         };
         gpu.queue.write_buffer(&buffer, 0, bytes);
-        (self.source, self.count) = (source, items.as_ref().len() as u32);
+        self.source = source;
+        self.count = items.as_ref().len() as u32;
         (self.buffer.insert(buffer).clone(), self.count)
     }
 }
@@ -93,7 +94,8 @@ impl Held {
         let [first, end] = piece.triangles;
         let whole = (end - first) as usize == mesh.triangles.len();
         let part = if whole { 4 } else { piece.quadrant() };
-        let (source, usage) = ((mesh.stamp(), piece.bare), BufferUsages::INDEX);
+        let source = (mesh.stamp(), piece.bare);
+        let usage = BufferUsages::INDEX;
         let triangles = || piece.drawn(mesh, piece.triangles);
         match (style.output, style.primitive) {
             (Output::Wires, _) => self.indices[2][part].of(gpu, source, usage, || {
@@ -105,7 +107,8 @@ impl Held {
             }
             // Strips end at the cuts, so that a quadrant is drawn the same alone and in the whole.
             (_, Primitive::Strip) => self.indices[1][part].of(gpu, source, usage, || {
-                let (mut indices, mut from) = (Vec::new(), first);
+                let mut indices = Vec::new();
+                let mut from = first;
                 for to in piece.cuts.into_iter().flatten().chain([end]) {
                     lod::strips(&piece.drawn(mesh, [from, to]), &mut indices);
                     from = to;
@@ -143,7 +146,8 @@ impl Meshes {
     ) -> (Geometry, Option<(wgpu::Buffer, u64)>) {
         let held = self.held.entry(id).or_default();
         held.frame = self.frame;
-        let (source, usage) = ((mesh.stamp(), Sides::NONE), BufferUsages::VERTEX);
+        let source = (mesh.stamp(), Sides::NONE);
+        let usage = BufferUsages::VERTEX;
         let (vertices, _) = held.vertices.of(gpu, source, usage, || &mesh.vertices);
         let (indices, index_count) = held.indices(gpu, style, mesh, piece);
         let stream = (style.transport == Transport::MultiStream).then(|| {

@@ -71,7 +71,8 @@ pub struct Objects {
 
 impl Objects {
     pub fn new(gpu: &Gpu, stage: &Stage) -> Self {
-        let (mut vertices, mut ranges) = (Vec::new(), Vec::new());
+        let mut vertices = Vec::new();
+        let mut ranges = Vec::new();
         for model in &stage.world.models {
             let mut range = [vertices.len() as u32; 3];
             for glass in [false, true] {
@@ -113,14 +114,18 @@ impl Objects {
         encoder: &mut wgpu::CommandEncoder,
         (scene, stage): (&Scene, &Stage),
     ) -> Option<Readback> {
-        let (eye, mut sorted, mut placings) = (scene.seen.camera.eye(), Vec::new(), Vec::new());
+        let eye = scene.seen.camera.eye();
+        let mut sorted = Vec::new();
+        let mut placings = Vec::new();
         for (culled, shown) in [(false, scene.objects), (true, scene.culled)] {
-            let (first, calls) = (sorted.len(), &mut self.calls[usize::from(culled)]);
+            let first = sorted.len();
+            let calls = &mut self.calls[usize::from(culled)];
             sorted.extend(shown);
             sorted[first..].sort_by_key(|shown: &&Shown| shown.object.model);
             calls.clear();
             for run in sorted[first..].chunk_by(|a, b| a.object.model == b.object.model) {
-                let (model, start) = (run[0].object.model, placings.len() as u32);
+                let model = run[0].object.model;
+                let start = placings.len() as u32;
                 placings.extend(run.iter().map(|&&Shown { id, object }| Placing {
                     place: (object.place - eye).as_vec3(),
                     tint: if culled {

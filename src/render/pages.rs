@@ -77,7 +77,8 @@ fn upload_heights(gpu: &Gpu, heights: &Heights, pages: Pages) -> wgpu::Texture {
     /// The most samples in one write. Chromium passes a write of over 4 MiB to the GPU's process in
     /// shared memory, and makes the page wait while smaller ones go through its command buffer.
     const MOST: u32 = 4 << 20;
-    let (samples, size) = (heights.samples(), heights.size());
+    let samples = heights.samples();
+    let size = heights.size();
     let [across, down] = [0, 1].map(|axis| pages.samples[axis].min(size[axis]));
     let texture = gpu.texture(
         [across, down, pages.count[0] * pages.count[1]],
@@ -86,7 +87,8 @@ fn upload_heights(gpu: &Gpu, heights: &Heights, pages: Pages) -> wgpu::Texture {
         USAGE,
     );
     for (layer, [west, north]) in pages.each().filter(|(_, [west, _])| *west < size[0]) {
-        let (columns, rows) = (across.min(size[0] - west), down.min(size[1].saturating_sub(north)));
+        let columns = across.min(size[0] - west);
+        let rows = down.min(size[1].saturating_sub(north));
         let band = rows.div_ceil(rows.div_ceil((MOST / size[0]).max(1)).max(1)).max(1);
         for y in (0..rows).step_by(band as usize) {
             let from = &samples[(north + y) as usize * size[0] as usize + west as usize..];
@@ -111,7 +113,8 @@ fn upload_normals(gpu: &Gpu, normals: &mut Normals, pages: Pages) -> wgpu::Textu
         TextureFormat::Rg8Unorm,
         USAGE,
     );
-    let (mut row, mut band) = (Vec::new(), Vec::new());
+    let mut row = Vec::new();
+    let mut band = Vec::new();
     for (layer, [west, north]) in pages.each() {
         for y in (0..down).step_by(BAND as usize) {
             let rows = BAND.min(down - y);

@@ -112,7 +112,9 @@ pub struct Style {
 impl Style {
     pub fn new(settings: &Settings, maps: &Maps, output: Output, two_sided: bool) -> Self {
         let &Settings { transport, primitive, lighting, tint, morph, .. } = settings;
-        let (storage, voids, draped) = (maps.storage(), maps.has_voids(), maps.has_drape);
+        let storage = maps.storage();
+        let voids = maps.has_voids();
+        let draped = maps.has_drape;
         Self {
             output,
             transport,

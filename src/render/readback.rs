@@ -59,7 +59,8 @@ pub(super) fn read_texture<T: Pod>(
 ) -> impl Future<Output = Result<Vec<T>, GpuError>> + use<T> {
     /// Large pictures come in bands, each well within the limit on a buffer's size.
     const BAND_BYTES: u32 = 1 << 26;
-    let (width, height) = (texture.width(), texture.height());
+    let width = texture.width();
+    let height = texture.height();
     let stride =
         (width * size_of::<T>() as u32).next_multiple_of(wgpu::COPY_BYTES_PER_ROW_ALIGNMENT);
     let mut encoder = gpu.device.create_command_encoder(&Default::default());

@@ -94,7 +94,9 @@ impl Renderer {
     pub fn set_terrain(&mut self, terrain: &Terrain) -> Result<(), GpuError> {
         self.maps = Maps::new(&self.gpu, terrain)?;
         self.batcher.streams = Default::default();
-        (self.shading, self.queries, self.selector) = (None, None, None);
+        self.shading = None;
+        self.queries = None;
+        self.selector = None;
         Ok(())
     }
 
@@ -158,7 +160,8 @@ impl Renderer {
         let mut drawn = self.known(&job);
         let frozen = scene.selected.camera != scene.seen.camera;
         let mut encoder = gpu.device.create_command_encoder(&Default::default());
-        let (mut tally, mut sieved) = (None, None);
+        let mut tally = None;
+        let mut sieved = None;
 
         // Culling on the GPU looks through the selecting camera. When that is frozen, the picture
         // takes a pass of its own afterward.
@@ -225,7 +228,9 @@ impl Renderer {
         colours: &[[u8; 4]],
         target: &wgpu::TextureView,
     ) -> Result<Submitted, GpuError> {
-        let (gpu, pipelines, size) = (&self.gpu, &self.batcher.pipelines, scene.seen.camera.size);
+        let gpu = &self.gpu;
+        let pipelines = &self.batcher.pipelines;
+        let size = scene.seen.camera.size;
         gpu.check_size(size)?;
         self.look_through(scene, scene.seen);
         let mut encoder = gpu.device.create_command_encoder(&Default::default());
@@ -269,14 +274,15 @@ impl Renderer {
     ) -> Result<Job<'a>, GpuError> {
         let Scene { terrain, settings, list, seen, .. } = *scene;
         self.take_sheets(terrain, usize::MAX);
-        let (gpu, size) = (&self.gpu, seen.camera.size);
+        let gpu = &self.gpu;
+        let size = seen.camera.size;
         gpu.check_size(size)?;
         if let Some(atlas) = &mut self.maps.atlas {
             atlas.look_from(gpu, seen.eye_sample);
         }
         self.batcher.begin(scene)?;
-        let (on_gpu, occlusion) =
-            (settings.selection == Selection::Gpu, settings.culling == Culling::Hzb);
+        let on_gpu = settings.selection == Selection::Gpu;
+        let occlusion = settings.culling == Culling::Hzb;
         let kept = self.selector.take().filter(|selector| selector.serves(settings));
         let new = || Selector::new(gpu, &self.globals, terrain, settings);
         self.selector = on_gpu.then(|| kept.map_or_else(new, Ok)).transpose()?;
@@ -317,8 +323,8 @@ impl Renderer {
         if settings.look == Look::Plain {
             self.shading = None;
         }
-        let (depth, phases) =
-            (gpu.fit(&mut self.depth, size, DEPTH_FORMAT), 1 + u32::from(occlusion));
+        let depth = gpu.fit(&mut self.depth, size, DEPTH_FORMAT);
+        let phases = 1 + u32::from(occlusion);
         Ok(Job { scene, output, target, sitting, depth, batches, hidden, phases })
     }
 
@@ -387,8 +393,9 @@ impl Renderer {
         first_phase: u32,
         [first, last]: [bool; 2],
     ) {
-        let (gpu, scene, picture) =
-            (&self.gpu.clone(), job.scene, last && job.output == Output::Colour);
+        let gpu = &self.gpu.clone();
+        let scene = job.scene;
+        let picture = last && job.output == Output::Colour;
         if picture {
             self.overlays.fetch_buffer(gpu, encoder, scene, self.hzb.as_ref());
         }

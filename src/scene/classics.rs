@@ -62,8 +62,8 @@ pub fn glass() -> World {
 pub(super) fn orbit(middle: DVec3, distance_m: f64, [yaw, pitch]: [f64; 2]) -> Flight {
     let poses = (0..=72).map(|step| {
         let yaw = yaw + 5.0 * f64::from(step);
-        let ((east, north), (up, level)) =
-            (yaw.to_radians().sin_cos(), pitch.to_radians().sin_cos());
+        let (east, north) = yaw.to_radians().sin_cos();
+        let (up, level) = pitch.to_radians().sin_cos();
         let forward = DVec3::new(east * level, up, -north * level);
         Pose { position: (middle - distance_m * forward).into(), yaw, pitch, roll: 0.0 }
     });

@@ -47,7 +47,8 @@ impl Object {
     /// From its place to a point of its model.
     #[inline]
     pub fn offset(&self, point: Vec3) -> Vec3A {
-        let (Vec3 { x, y, z }, [cos, sin]) = (point * self.scale_m, self.heading);
+        let Vec3 { x, y, z } = point * self.scale_m;
+        let [cos, sin] = self.heading;
         Vec3A::new(x * cos - z * sin, y, x * sin + z * cos)
     }
 }

@@ -94,7 +94,8 @@ fn decode(bytes: &[u8]) -> Result<String, ObjError> {
 fn statements(text: &str) -> impl Iterator<Item = (usize, Vec<&str>)> {
     let mut lines = (1..).zip(text.lines());
     std::iter::from_fn(move || {
-        let (mut first, mut words) = (None, Vec::new());
+        let mut first = None;
+        let mut words = Vec::new();
         for (number, line) in lines.by_ref() {
             first.get_or_insert(number);
             words.extend(line.split_whitespace().take_while(|word| !word.starts_with('#')));
@@ -117,7 +118,8 @@ fn geometry(text: &str) -> Result<String, ObjError> {
     if text.contains('\0') || !statements(text).any(|(_, words)| words.first() == Some(&"v")) {
         return Err(ObjError::Foreign);
     }
-    let (mut kept, mut triangles) = (String::from("mtllib given\n"), 0);
+    let mut kept = String::from("mtllib given\n");
+    let mut triangles = 0;
     for (line, mut words) in statements(text) {
         match &mut words[..] {
             ["v", place @ ..] => {
@@ -185,7 +187,9 @@ fn colour(material: &tobj::Material) -> [u8; 4] {
 fn add_faces(model: &mut Model, mesh: &tobj::Mesh, colour: [u8; 4]) {
     let mut places =
         mesh.indices.iter().map(|&at| Vec3::from_slice(&mesh.positions[3 * at as usize..]));
-    let (mut cutter, mut flat, mut ears) = (earcut::Earcut::new(), Vec::new(), Vec::<u32>::new());
+    let mut cutter = earcut::Earcut::new();
+    let mut flat = Vec::new();
+    let mut ears = Vec::<u32>::new();
     // A mesh of triangles alone lists no counts.
     for count in mesh.face_arities.iter().copied().chain(std::iter::repeat(3)) {
         // OBJ's fronts are anticlockwise.

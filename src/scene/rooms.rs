@@ -61,8 +61,10 @@ fn door(room: UVec2, axis: usize) -> DVec2 {
 
 /// Walls along x take the corners.
 fn wall(room: UVec2, axis: usize, objects: &mut Vec<Object>) {
-    let (corner, half_m) = (room.as_dvec2() * PITCH_M, WALL_M / 2.0);
-    let (along, across) = (DVec2::AXES[axis], DVec2::AXES[1 - axis] * half_m);
+    let corner = room.as_dvec2() * PITCH_M;
+    let half_m = WALL_M / 2.0;
+    let along = DVec2::AXES[axis];
+    let across = DVec2::AXES[1 - axis] * half_m;
     let start_m = if axis == 0 { -half_m - JOINT_M } else { half_m - JOINT_M };
     let start_m = if axis == 0 && room.x > 0 { -JOINT_M } else { start_m };
     let end_m = PITCH_M
@@ -75,14 +77,16 @@ fn wall(room: UVec2, axis: usize, objects: &mut Vec<Object>) {
         };
     let tint = WALLS[(room.x + 2 * room.y + axis as u32) as usize % WALLS.len()];
     let piece = |from_m: f64, to_m: f64, bottom_m: f64| {
-        let (min, max) = (corner + along * from_m - across, corner + along * to_m + across);
+        let min = corner + along * from_m - across;
+        let max = corner + along * to_m + across;
         block(min, max, [bottom_m, HEIGHT_M + JOINT_M], tint)
     };
     if room[1 - axis].is_multiple_of(ROOMS) {
         return objects.push(piece(start_m, end_m, -JOINT_M));
     }
     let middle_m = (door(room, axis) - corner)[axis];
-    let (left_m, right_m) = (middle_m - DOOR_M[0] / 2.0, middle_m + DOOR_M[0] / 2.0);
+    let left_m = middle_m - DOOR_M[0] / 2.0;
+    let right_m = middle_m + DOOR_M[0] / 2.0;
     objects.push(piece(start_m, left_m, -JOINT_M));
     objects.push(piece(left_m - JOINT_M, right_m + JOINT_M, DOOR_M[1]));
     objects.push(piece(right_m, end_m, -JOINT_M));
@@ -90,7 +94,8 @@ fn wall(room: UVec2, axis: usize, objects: &mut Vec<Object>) {
 
 /// A floor, a ceiling, and furniture in the corners, clear of the ways between doors.
 fn furnish(room: UVec2, objects: &mut Vec<Object>) {
-    let (min, number) = (room.as_dvec2() * PITCH_M, (room.x + 5 * room.y) as usize);
+    let min = room.as_dvec2() * PITCH_M;
+    let number = (room.x + 5 * room.y) as usize;
     objects.push(block(min, min + PITCH_M, [-WALL_M, 0.0], FLOORS[number % FLOORS.len()]));
     objects.push(block(min, min + PITCH_M, [HEIGHT_M, HEIGHT_M + WALL_M], [244, 242, 236]));
     let sizes_m = [[1.4, 0.8, 1.1], [1.3, 2.1, 0.6], [0.9, 0.9, 0.9]];
@@ -128,9 +133,11 @@ fn walk() -> Flight {
         let pairs = path.iter().zip(path.iter().cycle().skip(1));
         path = pairs.flat_map(|(a, &b)| [a.lerp(b, 0.25), a.lerp(b, 0.75)]).collect();
     }
-    let (at, mut yaw) = (|index: usize| path[(index + path.len() - 10) % path.len()], 0.0);
+    let at = |index: usize| path[(index + path.len() - 10) % path.len()];
+    let mut yaw = 0.0;
     let poses = (0..=path.len()).map(|index| {
-        let (here, ahead) = (at(index), at(index + 10) - at(index));
+        let here = at(index);
+        let ahead = at(index + 10) - at(index);
         yaw += (ahead.x.atan2(-ahead.y).to_degrees() - yaw + 180.0).rem_euclid(360.0) - 180.0;
         Pose { position: [here.x, EYE_M, here.y], yaw, pitch: -3.0, roll: 0.0 }
     });

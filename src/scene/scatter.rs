@@ -32,8 +32,10 @@ impl Survey<'_> {
     }
 
     fn site(&self, at: DVec2) -> Site {
-        let (heights, [low_m, high_m]) = (self.terrain.heights(), self.terrain.range_m());
-        let (cell_m, height_m) = (heights.cell_m(), heights.ground_m(at.x, at.y));
+        let heights = self.terrain.heights();
+        let [low_m, high_m] = self.terrain.range_m();
+        let cell_m = heights.cell_m();
+        let height_m = heights.ground_m(at.x, at.y);
         let [x, y] =
             heights.extent().nearest_cell([(at.x / cell_m[0]) as u32, (at.y / cell_m[1]) as u32]);
         let rise = Vec2::new(heights.at(x + 1, y), heights.at(x, y + 1)) - heights.at(x, y);
@@ -91,15 +93,16 @@ impl Survey<'_> {
         };
         let middle = self.find(None, suits).at;
         for _ in 0..self.rng.usize(count / 4..=count).min(most) {
-            let (site, size_m) =
-                (self.find(Some((middle, reach_m)), suits), self.between(least_m, most_m));
+            let site = self.find(Some((middle, reach_m)), suits);
+            let size_m = self.between(least_m, most_m);
             let tint = [self.rng.u8(205..), self.rng.u8(215..=245), self.rng.u8(190..=230)];
             objects.push(self.object(model, &site, size_m, tint));
         }
     }
 
     fn mover(&mut self) -> Mover {
-        let (extent, drives) = (self.terrain.extent(), self.rng.u32(..8) > 0);
+        let extent = self.terrain.extent();
+        let drives = self.rng.u32(..8) > 0;
         let site = self.find(None, |at| !drives || at.slope < 0.25);
         let room_m = site.at.min(DVec2::from(extent.sides_m()) - site.at).max(DVec2::splat(1e-3));
         let (model, size_m, reach_m, speed_m_s) = match drives {
@@ -122,8 +125,8 @@ impl Survey<'_> {
                 + self.between(40.0, 200.0);
         }
         let turn = if self.rng.bool() { 1.0 } else { -1.0 };
-        let (path, start_s) =
-            (Path::Ellipse(half_m * DVec2::new(1.0, turn)), self.between(0.0, 1e3));
+        let path = Path::Ellipse(half_m * DVec2::new(1.0, turn));
+        let start_s = self.between(0.0, 1e3);
         Mover { object, path, speed_m_s, start_s, drives }
     }
 }
@@ -132,7 +135,8 @@ impl Survey<'_> {
 pub fn scatter(terrain: &Terrain, settings: &Settings) -> (World, Vec<Mover>) {
     let seed = u64::from(settings.scene_seed);
     let mut survey = Survey { terrain, settings, rng: Rng::with_seed(seed) };
-    let (mut objects, count) = (Vec::new(), settings.objects as usize);
+    let mut objects = Vec::new();
+    let count = settings.objects as usize;
     while objects.len() < count {
         let most = count - objects.len();
         survey.cluster(&mut objects, most);

@@ -34,7 +34,8 @@ pub fn outdoor() -> Vec<Model> {
         Model::solid_block(Vec3::new(-0.8, -0.5, -0.5), Vec3::new(0.8, 0.6, 0.5), WHITE);
     let eaves =
         [[-0.9, -0.6], [0.9, -0.6], [0.9, 0.6], [-0.9, 0.6]].map(|[x, z]| Vec3::new(x, 0.58, z));
-    let ([a, b, c, d], [west, east]) = (eaves, [-0.55, 0.55].map(|x| Vec3::new(x, 1.0, 0.0)));
+    let [a, b, c, d] = eaves;
+    let [west, east] = [-0.55, 0.55].map(|x| Vec3::new(x, 1.0, 0.0));
     for face in
         [&[a, b, east, west][..], &[b, c, east], &[c, d, west, east], &[d, a, west], &[d, c, b, a]]
     {

@@ -81,8 +81,8 @@ impl Stage {
             stage.around_mover(mover, mover.object.place).grown(mover.range_m().as_vec3a())
         });
         let land = stage.ground.iter().map(|(terrain, gain)| {
-            let ([east_m, south_m], [low_m, high_m]) =
-                (terrain.extent().sides_m(), terrain.range_m());
+            let [east_m, south_m] = terrain.extent().sides_m();
+            let [low_m, high_m] = terrain.range_m();
             let corner = |x, y: f32, z| DVec3::new(x, f64::from(y) * gain, z).as_vec3a();
             // Vehicles reach past the ground that they drive on.
             Aabb { min: corner(0.0, low_m, 0.0), max: corner(east_m, high_m, south_m) }
@@ -129,7 +129,8 @@ impl Stage {
     /// How far the two triangulations of the cell under a place are from its bilinear height.
     pub fn give_m(&self, place: DVec3) -> f32 {
         let Some((terrain, gain)) = &self.ground else { return 0.0 };
-        let (heights, cell_m) = (terrain.heights(), terrain.extent().cell_m);
+        let heights = terrain.heights();
+        let cell_m = terrain.extent().cell_m;
         let [x, y] = [(place.x / cell_m[0]) as u32, (place.z / cell_m[1]) as u32];
         let twist = (heights.at(x, y) - heights.at(x + 1, y))
             - (heights.at(x, y + 1) - heights.at(x + 1, y + 1));
@@ -140,7 +141,8 @@ impl Stage {
     pub fn around(&self, object: &Object, stands: bool) -> Aabb {
         let [min, max] = self.model_boxes[object.model as usize];
         let middle = object.place.as_vec3a() + object.offset(min.midpoint(max));
-        let (half, [cos, sin]) = (0.5 * (max - min) * object.scale_m, object.heading.map(f32::abs));
+        let half = 0.5 * (max - min) * object.scale_m;
+        let [cos, sin] = object.heading.map(f32::abs);
         let give_m = if stands { self.give_m(object.place) } else { 0.0 };
         let half =
             Vec3A::new(half.x * cos + half.z * sin, half.y + give_m, half.x * sin + half.z * cos);
@@ -162,9 +164,10 @@ impl Stage {
         let [min, max] =
             self.model_boxes[mover.object.model as usize].map(|at| at * mover.object.scale_m);
         let far = min.abs().max(max.abs());
-        let (reach_m, place) = (far.x.hypot(far.z), place.as_vec3a());
-        let (min, max) =
-            (Vec3A::new(-reach_m, min.y, -reach_m), Vec3A::new(reach_m, max.y, reach_m));
+        let reach_m = far.x.hypot(far.z);
+        let place = place.as_vec3a();
+        let min = Vec3A::new(-reach_m, min.y, -reach_m);
+        let max = Vec3A::new(reach_m, max.y, reach_m);
         Aabb { min: place + min, max: place + max }.grown(Vec3A::splat(self.rounding_m))
     }
 }

@@ -23,7 +23,8 @@ pub fn town(seed: u32) -> World {
     let mut objects = Vec::new();
     for block in 0..BLOCKS * BLOCKS {
         let place = DVec3::new((block % BLOCKS).into(), 0.0, (block / BLOCKS).into()) * PITCH_M;
-        let (scale_m, tint) = (Vec3::splat(PITCH_M as f32), [112, 114, 118]);
+        let scale_m = Vec3::splat(PITCH_M as f32);
+        let tint = [112, 114, 118];
         objects.push(Object { place, scale_m, tint, ..Object::as_modelled(1) });
         for lot in 0..4 {
             // Each stands back by its own amount, and reaches into its neighbours: a GPU leaves
@@ -35,7 +36,8 @@ pub fn town(seed: u32) -> World {
                 _ => PITCH_M - STREET_M / 2.0 - back_m - f64::from(width_m),
             };
             let storeys = 3 + rng.u32(..4) * rng.u32(..4);
-            let (tint, gap) = (WALLS[rng.u32(..5) as usize], rng.u32(..12) == 0);
+            let tint = WALLS[rng.u32(..5) as usize];
+            let gap = rng.u32(..12) == 0;
             objects.extend((!gap).then_some(Object {
                 place: place + DVec3::new(corner(0), 0.0, corner(1)),
                 scale_m: Vec3::new(width_m, 4.0 * storeys as f32 + 0.2 * lot as f32, width_m),
@@ -54,7 +56,8 @@ pub fn traffic(seed: u32, count: u32) -> Vec<Mover> {
         let side = rng.u32(1..=4);
         let [x, z] = [(); 2]
             .map(|()| (f64::from(rng.u32(..=BLOCKS - side)) + f64::from(side) / 2.0) * PITCH_M);
-        let (place, tint) = (DVec3::new(x, 0.05, z), shapes::PAINTS[rng.u32(..5) as usize]);
+        let place = DVec3::new(x, 0.05, z);
+        let tint = shapes::PAINTS[rng.u32(..5) as usize];
         Mover {
             object: Object { place, scale_m: Vec3::splat(1.7), tint, ..Object::as_modelled(2) },
             path: Path::Square(f64::from(side) * PITCH_M / 2.0 - 1.5 - 4.5 * rng.f64()),
@@ -72,8 +75,8 @@ fn drive() -> Flight {
     let mut poses = Vec::new();
     for (leg, pair) in crossings.windows(2).enumerate() {
         poses.extend((0..=40).filter(|&step| step < 40 || leg == 3).map(|step| {
-            let (along, turn) =
-                (f64::from(step.min(34)) / 34.0, f64::from(step.max(30) - 30) / 10.0);
+            let along = f64::from(step.min(34)) / 34.0;
+            let turn = f64::from(step.max(30) - 30) / 10.0;
             let eased = |share: f64| share * share * (3.0 - 2.0 * share);
             let [x, z] =
                 [0, 1].map(|axis| pair[0][axis] + (pair[1][axis] - pair[0][axis]) * eased(along));

@@ -26,8 +26,9 @@ fn row<T>(
     group: Group,
     codec: &dyn Codec<T>,
 ) -> Description {
-    let (control, expected, applies_to) =
-        (codec.control(), codec.expected(), applies_to(key, group));
+    let control = codec.control();
+    let expected = codec.expected();
+    let applies_to = applies_to(key, group);
     Description { key, group, default, help: help.trim_ascii(), control, expected, applies_to }
 }
 

@@ -73,8 +73,8 @@ impl Bundle {
         let File { name, bytes } = &self.files[index];
         let beside = |extensions: &[&str]| {
             let fits = |file: &&File| {
-                let (stem, own_stem) =
-                    (names::base(names::split(&file.name).0), names::base(names::split(name).0));
+                let stem = names::base(names::split(&file.name).0);
+                let own_stem = names::base(names::split(name).0);
                 extensions.contains(&names::extension(&file.name).as_str())
                     && (stem.eq_ignore_ascii_case(own_stem)
                         || stem.eq_ignore_ascii_case(names::base(name)))

@@ -39,7 +39,8 @@ pub fn gather(settings: &Settings) -> Result<Vec<File>, LoadError> {
 /// The OBJ file that the settings name, if any, with the MTL file of the same name.
 pub fn scene(settings: &Settings) -> Result<Option<World>, LoadError> {
     let Some(path) = settings.scene_file() else { return Ok(None) };
-    let (model, stem) = (read(path)?, path.rsplit_once('.').map_or(path, |(stem, _)| stem));
+    let model = read(path)?;
+    let stem = path.rsplit_once('.').map_or(path, |(stem, _)| stem);
     let materials = read(&format!("{stem}.mtl")).ok();
     let world = read_obj(&model.bytes, materials.as_ref().map(|file| &*file.bytes));
     world

@@ -50,7 +50,8 @@ pub async fn insist(
     (range, most_bytes): (Option<Range<u64>>, u64),
     has_answered: bool,
 ) -> Result<Reply, String> {
-    let (mut patience_ms, mut tries) = (PATIENCE_MS, 0);
+    let mut patience_ms = PATIENCE_MS;
+    let mut tries = 0;
     loop {
         let request = Request { address, range: range.clone(), most_bytes, patience_ms };
         let (cause, worth_it) = match fetch.get(request).await {
@@ -65,6 +66,7 @@ pub async fn insist(
             return Err(format!("{cause} (tried {} times)", tries + 1));
         };
         fetch.sleep(pause_ms).await;
-        (patience_ms, tries) = (patience_ms + patience_ms / 2, tries + 1);
+        patience_ms = patience_ms + patience_ms / 2;
+        tries = tries + 1;
     }
 }

@@ -42,8 +42,9 @@ impl Info {
         assumptions: Vec<Assumption>,
         credit: Option<&str>,
     ) -> Self {
-        let ([width, height], cell_m, summary) =
-            (heights.size(), heights.cell_m(), summary(heights));
+        let [width, height] = heights.size();
+        let cell_m = heights.cell_m();
+        let summary = summary(heights);
         let credit = credit.map(String::from);
         Self {
             format,
@@ -84,7 +85,8 @@ impl Info {
 
     /// Takes the summary from a coarse copy of the terrain.
     pub(super) fn estimate(&mut self, overview: &Heights) -> Result<(), HeightsError> {
-        let (found, count) = (summary(overview), overview.samples().len() as u64);
+        let found = summary(overview);
+        let count = overview.samples().len() as u64;
         if found.nodata_cells == count {
             return Err(HeightsError::AllVoid);
         }
@@ -99,7 +101,10 @@ impl Info {
 
 fn summary(heights: &Heights) -> Summary {
     let [width, height] = heights.size();
-    let (mut least, mut most, mut sum, mut count) = (f32::INFINITY, f32::NEG_INFINITY, 0.0, 0);
+    let mut least = f32::INFINITY;
+    let mut most = f32::NEG_INFINITY;
+    let mut sum = 0.0;
+    let mut count = 0;
     let mut kept = Vec::new();
     for row in 0..height {
         let mut known = heights.row(row);
@@ -114,7 +119,8 @@ fn summary(heights: &Heights) -> Summary {
             known = &kept;
         }
         let [low, high] = range(known);
-        (least, most) = (least.min(low), most.max(high));
+        least = least.min(low);
+        most = most.max(high);
         sum += known.iter().map(|&sample| f64::from(sample)).sum::<f64>();
         count += known.len() as u64;
     }

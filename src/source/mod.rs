@@ -175,8 +175,8 @@ pub fn open(
 pub fn open_preset(File { name, bytes }: &File, settings: &Settings) -> Result<Loaded, LoadError> {
     let input = Input { name, bytes, sidecars: Default::default(), settings };
     let raster = formats::tiff::read(&input, &mut |_| {}).map_err(in_file(name))?;
-    let (format, ground) =
-        (raster.format, formats::interpret(raster, settings).map_err(in_file(name))?);
+    let format = raster.format;
+    let ground = formats::interpret(raster, settings).map_err(in_file(name))?;
     hold(Contents { name: name.clone(), format, ground, drape: None }, settings)
 }
 

@@ -65,7 +65,8 @@ struct Threads {
 impl Supplier for Threads {
     /// A cancelled order stops before its next request.
     fn order(&self, order: Order) -> Delivery {
-        let (stream, (mut sender, receiver)) = (self.stream.clone(), oneshot::channel());
+        let stream = self.stream.clone();
+        let (mut sender, receiver) = oneshot::channel();
         self.pool.spawn_fifo(move || {
             let made = pollster::block_on(async {
                 match select(sender.cancellation(), pin!(stream.make(&order))).await {
@@ -123,10 +124,8 @@ fn from_disk(request: &Request) -> Result<Reply, Failure> {
         if !metadata.is_file() {
             return Err(std::io::Error::other("it is a folder or a device, not a file"));
         }
-        let (mut file, start) = (
-            std::fs::File::open(request.address)?,
-            request.range.as_ref().map(|range| range.start),
-        );
+        let mut file = std::fs::File::open(request.address)?;
+        let start = request.range.as_ref().map(|range| range.start);
         let mut reply =
             Reply { status: if start.is_some() { 206 } else { 200 }, ..Reply::default() };
         file.seek(SeekFrom::Start(start.unwrap_or(0).min(metadata.len())))?;

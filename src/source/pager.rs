@@ -72,7 +72,8 @@ impl Pager {
         let Some(sheets) = terrain.sheets() else { return false };
         self.make_plan(terrain, sheets, urgency, now);
         let held_back = self.order(sheets, now.ms, most.saturating_add(1));
-        let (mut arrived, failures) = (Vec::new(), self.failed.len());
+        let mut arrived = Vec::new();
+        let failures = self.failed.len();
         self.orders.retain_mut(|(node, delivery)| {
             if arrived.len() == most {
                 return true;
@@ -84,7 +85,8 @@ impl Pager {
             }
             false
         });
-        let (changed, behind) = (!arrived.is_empty(), self.left_behind(sheets, now));
+        let changed = !arrived.is_empty();
+        let behind = self.left_behind(sheets, now);
         if let Some(sheets) =
             (changed || !behind.is_empty()).then(|| Arc::make_mut(terrain).sheets_mut()).flatten()
         {

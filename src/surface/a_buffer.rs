@@ -46,9 +46,13 @@ struct Buffer<'a> {
 }
 
 pub fn draw(stage: &Stage, desk: &mut Desk) -> Result<String, SurfaceError> {
-    let ([width, height], total) = (stage.size, stage.faces.len());
-    let (mut raster, faces) = (Raster::new(stage.size, SIDE), &stage.faces[..stage.taken(total)]);
-    let (mut lengths, mut kept, mut spans) = (Vec::new(), 0, Vec::new());
+    let [width, height] = stage.size;
+    let total = stage.faces.len();
+    let mut raster = Raster::new(stage.size, SIDE);
+    let faces = &stage.faces[..stage.taken(total)];
+    let mut lengths = Vec::new();
+    let mut kept = 0;
+    let mut spans = Vec::new();
     for top in (0..height).step_by(BAND_PX / width) {
         let rows = top..height.min(top + BAND_PX / width);
         let heads = vec![END; rows.len() * width];
@@ -87,7 +91,8 @@ pub fn draw(stage: &Stage, desk: &mut Desk) -> Result<String, SurfaceError> {
 impl Buffer<'_> {
     /// Adds a face's spans of samples in one row of pixels. Says how many fragments that took.
     fn add_row(&mut self, face: u32, spans: &[(usize, Range<usize>)]) -> usize {
-        let (mut any, mut all) = ([usize::MAX, 0], [0, if spans.len() == SIDE { !0 } else { 0 }]);
+        let mut any = [usize::MAX, 0];
+        let mut all = [0, if spans.len() == SIDE { !0 } else { 0 }];
         for (_, span) in spans {
             any = [any[0].min(span.start), any[1].max(span.end)];
             all = [all[0].max(span.start), all[1].min(span.end)];
@@ -107,13 +112,17 @@ impl Buffer<'_> {
     }
 
     fn add(&mut self, column: usize, row: usize, face: u32, mut mask: u32) -> usize {
-        let (pixel, faces) =
-            ((row - self.rows.start) * self.stage.size[0] + column, &self.stage.faces);
-        let (new, mut met) = (&faces[face as usize], 1);
-        let (mut before, mut at) = (END, self.heads[pixel]);
+        let pixel = (row - self.rows.start) * self.stage.size[0] + column;
+        let faces = &self.stage.faces;
+        let new = &faces[face as usize];
+        let mut met = 1;
+        let mut before = END;
+        let mut at = self.heads[pixel];
         while at != END && mask != 0 {
             let held = &mut self.fragments[at as usize];
-            let (old, shared, next) = (&faces[held.face as usize], held.mask & mask, held.next);
+            let old = &faces[held.face as usize];
+            let shared = held.mask & mask;
+            let next = held.next;
             if shared != 0 && (new.opaque() || old.opaque()) {
                 let won = shared & positive(new.plane - old.plane, centre(column, row));
                 held.mask &= if new.opaque() { !won } else { FULL };
@@ -128,7 +137,8 @@ impl Buffer<'_> {
                     _ => self.fragments[before as usize].next = next,
                 }
             }
-            (at, met) = (next, met + 1);
+            at = next;
+            met = met + 1;
         }
         if mask != 0 {
             let fragment = Fragment { face, mask, next: self.heads[pixel] };
@@ -146,17 +156,22 @@ impl Buffer<'_> {
 
     /// Turns each list into a colour, and tells of its length.
     fn pack(&self, canvas: &mut Canvas, mut tell: impl FnMut(usize)) {
-        let (faces, width) = (&self.stage.faces, canvas.width);
-        let (mut list, mut layers) = (Vec::new(), Vec::new());
+        let faces = &self.stage.faces;
+        let width = canvas.width;
+        let mut list = Vec::new();
+        let mut layers = Vec::new();
         for (&head, pixel) in self.heads.iter().zip(self.rows.start * width..) {
             let fragment = |at: u32| self.fragments.get(at as usize).copied();
             list.clear();
             list.extend(std::iter::successors(fragment(head), |last| fragment(last.next)));
             tell(list.len());
             // Samples that the same fragments cover are blended once, the centre's first.
-            let (mut left, mut bit, mut sum) = (FULL, MIDDLE, [SAMPLES / 2; 4]);
+            let mut left = FULL;
+            let mut bit = MIDDLE;
+            let mut sum = [SAMPLES / 2; 4];
             while left != 0 {
-                let (at, mut alike) = (centre(pixel % width, pixel / width) + offset_px(bit), left);
+                let at = centre(pixel % width, pixel / width) + offset_px(bit);
+                let mut alike = left;
                 layers.clear();
                 for &Fragment { face, mask, .. } in &list {
                     let covers = mask >> bit & 1 == 1;

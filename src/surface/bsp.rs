@@ -39,8 +39,10 @@ struct Node {
 
 pub fn draw(stage: &Stage, desk: &mut Desk) -> Result<String, SurfaceError> {
     let mut tree = build(Piece::all(stage), &mut desk.meter)?;
-    let (mut order, mut homes) = (Vec::new(), Vec::new());
-    let (mut above, mut next) = (Vec::new(), (!tree.is_empty()).then_some(0));
+    let mut order = Vec::new();
+    let mut homes = Vec::new();
+    let mut above = Vec::new();
+    let mut next = (!tree.is_empty()).then_some(0);
     loop {
         while let Some(node) = next {
             above.push(node);
@@ -51,8 +53,9 @@ pub fn draw(stage: &Stage, desk: &mut Desk) -> Result<String, SurfaceError> {
         homes.resize(order.len(), node);
         next = tree[node as usize].children[NEAR];
     }
-    let (taken, total, splits) =
-        (priority::paint(stage, desk, &order), order.len(), desk.meter.splits);
+    let taken = priority::paint(stage, desk, &order);
+    let total = order.len();
+    let splits = desk.meter.splits;
     if !stage.stepping() {
         return Ok(format!(
             "{} planes ordered {total} polygons, after {splits} splits",
@@ -77,15 +80,20 @@ pub fn draw(stage: &Stage, desk: &mut Desk) -> Result<String, SurfaceError> {
 }
 
 fn build(pieces: Vec<Piece>, meter: &mut Meter) -> Result<Vec<Node>, SurfaceError> {
-    let (mut tree, mut placed, whole) = (Vec::<Node>::new(), 0, pieces.len());
+    let mut tree = Vec::<Node>::new();
+    let mut placed = 0;
+    let whole = pieces.len();
     let mut waiting = vec![(pieces, None)];
     while let Some((mut pieces, parent)) = waiting.pop() {
         if pieces.is_empty() {
             continue;
         }
         let divider = pieces.swap_remove(choose(&pieces, meter)?);
-        let (plane, face, index) = (divider.plane, divider.face, tree.len() as u32);
-        let (mut on_plane, mut sides) = (vec![divider], [Vec::new(), Vec::new()]);
+        let plane = divider.plane;
+        let face = divider.face;
+        let index = tree.len() as u32;
+        let mut on_plane = vec![divider];
+        let mut sides = [Vec::new(), Vec::new()];
         meter.spend(pieces.len())?;
         for piece in pieces {
             let knife = piece.knife(plane);
@@ -130,8 +138,10 @@ fn choose(pieces: &[Piece], meter: &mut Meter) -> Result<usize, SurfaceError> {
 fn draw_planes(stage: &Stage, overlay: &mut Overlay, path: &[(u32, usize)]) {
     let boxes = stage.faces.iter().map(|face| stage.bounds_m(face));
     let [min, max] = boxes.fold([DVec3::MAX, DVec3::MIN], |[a, b], [c, d]| [a.min(c), b.max(d)]);
-    let (middle, reach_m) = (min.midpoint(max), min.distance(max));
-    let (min, max) = (min - 0.02 * reach_m, max + 0.02 * reach_m);
+    let middle = min.midpoint(max);
+    let reach_m = min.distance(max);
+    let min = min - 0.02 * reach_m;
+    let max = max + 0.02 * reach_m;
     let plane = |face: u32| plane_of(stage.corners(&stage.faces[face as usize]));
     for (level, (&(face, _), [red, green, blue])) in path.iter().zip(PLANE_COLOURS).enumerate() {
         let (normal, distance) = plane(face);
@@ -143,7 +153,8 @@ fn draw_planes(stage: &Stage, overlay: &mut Overlay, path: &[(u32, usize)]) {
             sheet = flat::clip(&sheet, |point| max[axis] - point[axis]);
         }
         for &(face, side) in &path[..level] {
-            let ((normal, distance), sign) = (plane(face), if side == NEAR { 1.0 } else { -1.0 });
+            let (normal, distance) = plane(face);
+            let sign = if side == NEAR { 1.0 } else { -1.0 };
             sheet = flat::clip(&sheet, |point| sign * (1.0 - normal.dot(point) / distance));
         }
         let outline = stage.lens.outline(&sheet);

@@ -17,7 +17,8 @@ impl Canvas {
     /// All sky.
     pub fn new(stage: &Stage) -> Self {
         let [width, height] = stage.size;
-        let (mut colours, sky) = (vec![[0; 4]; width * height], shading::Sky::new());
+        let mut colours = vec![[0; 4]; width * height];
+        let sky = shading::Sky::new();
         for (row, colours) in colours.chunks_mut(width).enumerate() {
             let [first, second] = [0, 1].map(|column| stage.lens.ray(centre(column, row)));
             sky.fill(colours, first.as_vec3(), (second - first).as_vec3());

@@ -143,7 +143,8 @@ where
 {
     let mut kept = Vec::with_capacity(points.len() + 1);
     for [from, to] in edges(points) {
-        let (start, end) = (height(from), height(to));
+        let start = height(from);
+        let end = height(to);
         if start >= 0.0 {
             kept.push(from);
         }

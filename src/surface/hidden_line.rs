@@ -12,16 +12,20 @@ const INK: [u8; 3] = [24, 30, 42];
 
 pub fn draw(stage: &Stage, canvas: &mut Canvas) {
     let sides: Vec<_> = stage.faces.iter().map(|face| sides(stage, face)).collect();
-    let ([width, height], owners) = (stage.size, &canvas.owners);
+    let [width, height] = stage.size;
+    let owners = &canvas.owners;
     for (pixel, colour) in canvas.colours.iter_mut().enumerate() {
-        let (column, row, own) = (pixel % width, pixel / width, owners[pixel]);
+        let column = pixel % width;
+        let row = pixel / width;
+        let own = owners[pixel];
         let inside_px = |owner: u32| {
             let sides = sides[owner as usize].iter();
             sides.fold(f64::MAX, |least, side| least.min(side.at(centre(column, row))))
         };
         let mut gap_px = f64::MAX;
         if own != SKY {
-            (*colour, gap_px) = (shading::blend(*colour, PAPER), inside_px(own).abs());
+            *colour = shading::blend(*colour, PAPER);
+            gap_px = inside_px(own).abs();
         }
         // The outer half of a silhouette lies on what is behind.
         let beside = [
@@ -48,7 +52,8 @@ pub fn draw(stage: &Stage, canvas: &mut Canvas) {
 
 /// How far a point is from the line along which two planes pierce each other.
 fn crossing_px([a, b]: [Linear; 2], point: DVec2) -> f64 {
-    let (lead, gain) = ((a - b).at(point).abs(), (a - b).slope.length());
+    let lead = (a - b).at(point).abs();
+    let gain = (a - b).slope.length();
     if gain > COPLANAR * a.at(point) { lead / gain } else { f64::MAX }
 }
 

@@ -76,19 +76,26 @@ struct Walk<'a> {
 }
 
 pub fn draw(stage: &Stage, desk: &mut Desk) -> Result<String, SurfaceError> {
-    let (mut min, mut max, mut sizes_m) = (DVec3::MAX, DVec3::MIN, Vec::new());
+    let mut min = DVec3::MAX;
+    let mut max = DVec3::MIN;
+    let mut sizes_m = Vec::new();
     for [low, high] in stage.faces.iter().map(|face| stage.bounds_m(face)) {
-        (min, max) = (min.min(low), max.max(high));
+        min = min.min(low);
+        max = max.max(high);
         sizes_m.push((high - low).max_element());
     }
     let root = Cube { min, side_m: (max - min).max_element(), level: 0 };
-    let (raster, taken) = (Raster::new(stage.size, 1), vec![false; desk.canvas.owners.len()]);
-    let (spans, leaves, waiting) = (Vec::new(), Vec::new(), stage.faces.len());
+    let raster = Raster::new(stage.size, 1);
+    let taken = vec![false; desk.canvas.owners.len()];
+    let spans = Vec::new();
+    let leaves = Vec::new();
+    let waiting = stage.faces.len();
     let mut walk = Walk { stage, raster, sizes_m, taken, spans, leaves, skipped: 0, waiting };
     walk.visit(root, Piece::all(stage), 0.0..1.0, &mut desk.meter)?;
 
     // Only glass lies over anything, and it is blended from the back.
-    let (total, done) = (walk.leaves.len(), &walk.leaves[..stage.taken(walk.leaves.len())]);
+    let total = walk.leaves.len();
+    let done = &walk.leaves[..stage.taken(walk.leaves.len())];
     for Span { face, row, columns } in
         walk.spans[..done.last().map_or(0, |leaf| leaf.1)].iter().rev()
     {
@@ -103,7 +110,8 @@ pub fn draw(stage: &Stage, desk: &mut Desk) -> Result<String, SurfaceError> {
     desk.overlay.waiting(stage, 0, &|pixel| desk.canvas.owners[pixel] == SKY);
     if let Some(((leaf, _), before)) = done.split_last() {
         for (age, (cube, _)) in before.iter().rev().take(TRAIL).enumerate() {
-            let ([red, green, blue], opacity) = ([90, 220, 255], 200 - 180 * age / TRAIL);
+            let [red, green, blue] = [90, 220, 255];
+            let opacity = 200 - 180 * age / TRAIL;
             desk.overlay.cage(
                 &stage.lens,
                 cube.corners(),
@@ -152,8 +160,8 @@ impl Walk<'_> {
         let mut octants: [Vec<Piece>; 8] = Default::default();
         octants[0] = pieces;
         for axis in 0..3 {
-            let (ray, middle_m) =
-                (self.stage.lens.along(DVec3::AXES[axis]), cube.min[axis] + cube.side_m / 2.0);
+            let ray = self.stage.lens.along(DVec3::AXES[axis]);
+            let middle_m = cube.min[axis] + cube.side_m / 2.0;
             for lower in 0..1 << axis {
                 meter.spend(octants[lower].len())?;
                 for piece in std::mem::take(&mut octants[lower]) {
@@ -167,7 +175,8 @@ impl Walk<'_> {
         }
         let count: usize = octants.iter().map(Vec::len).sum();
         self.waiting += count;
-        let (first, mut start) = (cube.octant_of(DVec3::ZERO), share.start);
+        let first = cube.octant_of(DVec3::ZERO);
+        let mut start = share.start;
         for octant in [0, 1, 2, 4, 3, 5, 6, 7].map(|crossed| first ^ crossed) {
             let pieces = std::mem::take(&mut octants[octant]);
             let end = start + (share.end - share.start) * pieces.len() as f64 / count as f64;
@@ -180,7 +189,8 @@ impl Walk<'_> {
     fn hidden(&self, pieces: &[Piece], meter: &mut Meter) -> Result<bool, SurfaceError> {
         let bounds =
             Rect::around(pieces.iter().flat_map(|piece| [piece.bounds.min, piece.bounds.max]));
-        let (columns, mut tested) = (bounds.pixels(0), 0);
+        let columns = bounds.pixels(0);
+        let mut tested = 0;
         let hidden = bounds.pixels(1).all(|row| {
             let taken = &self.taken[row * self.stage.size[0]..][columns.clone()];
             taken.iter().inspect(|_| tested += 1).all(|&taken| taken)
@@ -196,7 +206,8 @@ impl Walk<'_> {
     ) -> Result<(), SurfaceError> {
         let before = self.spans.len();
         for piece in painter::sort(pieces, meter, &mut |_, _| ())?.iter().rev() {
-            let (face, opaque) = (piece.face, self.stage.faces[piece.face as usize].opaque());
+            let face = piece.face;
+            let opaque = self.stage.faces[piece.face as usize].opaque();
             for (row, columns) in self.raster.spans(&piece.points) {
                 meter.spend(columns.len())?;
                 let mut start = columns.start as u16;

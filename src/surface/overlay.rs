@@ -80,8 +80,8 @@ impl Overlay {
         };
         let (along, across) = if way.x.abs() > way.y.abs() { (0, 1) } else { (1, 0) };
         let reach_px = (width_px * self.zoom + 1.0) / 2.0;
-        let (spread_px, steps) =
-            (reach_px / way[along].abs(), Rect::around([from, to]).pixels(along));
+        let spread_px = reach_px / way[along].abs();
+        let steps = Rect::around([from, to]).pixels(along);
         for step in steps.start..steps.end.min(self.size[along]) {
             let middle =
                 from[across] + (step as f64 + 0.5 - from[along]) * way[across] / way[along];
@@ -161,14 +161,16 @@ impl Overlay {
     }
 
     pub fn label(&mut self, middle: DVec2, number: usize, ground: [u8; 4]) {
-        let (dot, reach_px) = (2 * self.zoom.round() as usize, self.label_reach_px(number));
+        let dot = 2 * self.zoom.round() as usize;
+        let reach_px = self.label_reach_px(number);
         let [left, top] = (middle - reach_px).to_array().map(flat::pixel_after);
         let [width, height] = (2.0 * reach_px).to_array().map(|side| side as usize);
         self.block(left..left + width, top..top + height, ground);
         for (place, digit) in number.to_string().bytes().enumerate() {
             let shape = DIGITS[usize::from(digit - b'0')];
             for bit in (0..15).filter(|bit| shape >> (14 - bit) & 1 == 1) {
-                let (x, y) = (left + (1 + 4 * place + bit % 3) * dot, top + (1 + bit / 3) * dot);
+                let x = left + (1 + 4 * place + bit % 3) * dot;
+                let y = top + (1 + bit / 3) * dot;
                 self.block(x..x + dot, y..y + dot, [255; 4]);
             }
         }
@@ -178,7 +180,8 @@ impl Overlay {
     /// black where it is empty.
     pub fn buffer(&mut self, share: impl Fn(usize) -> Option<f64>) {
         let ramp = [[38., 44., 110.], [36., 128., 150.], [120., 200., 120.], [255., 246., 190.]];
-        let ([width, height], ramp) = (self.size, ramp.map(Vec3::from));
+        let [width, height] = self.size;
+        let ramp = ramp.map(Vec3::from);
         for pixel in (0..height).flat_map(|row| row * width + width / 2..(row + 1) * width) {
             let colour = share(pixel).map_or(Vec3::new(10.0, 12.0, 20.0), |share| {
                 let at = 3.0 * share.clamp(0.0, 0.999) as f32;

@@ -73,10 +73,13 @@ impl Piece {
 
     #[inline]
     pub fn side(&self, Knife { height, slack }: Knife) -> Side {
-        let (mut below, mut above) = (false, false);
+        let mut below = false;
+        let mut above = false;
         for &point in &self.points {
-            let (height, slack) = (height.at(point), slack.at(point).abs());
-            (below, above) = (below | (height < -slack), above | (height > slack));
+            let height = height.at(point);
+            let slack = slack.at(point).abs();
+            below = below | (height < -slack);
+            above = above | (height > slack);
         }
         [Side::On, Side::Below, Side::Above, Side::Across]
             [usize::from(below) + 2 * usize::from(above)]

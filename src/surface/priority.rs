@@ -11,7 +11,8 @@ const MOST_LABELS: usize = 40;
 
 /// Paints as many as this step takes, and says how many.
 pub fn paint(stage: &Stage, desk: &mut Desk, order: &[Piece]) -> usize {
-    let (mut raster, taken) = (Raster::new(stage.size, 1), stage.taken(order.len()));
+    let mut raster = Raster::new(stage.size, 1);
+    let taken = stage.taken(order.len());
     for piece in &order[..taken] {
         for (row, columns) in raster.spans(&piece.points) {
             desk.canvas.paint(stage, piece.face, row, columns);
@@ -22,14 +23,16 @@ pub fn paint(stage: &Stage, desk: &mut Desk, order: &[Piece]) -> usize {
 
 /// Outlines and numbers the pieces painted so far, where they still show.
 pub fn explain(stage: &Stage, desk: &mut Desk, painted: &[Piece]) {
-    let (owners, overlay) = (&desk.canvas.owners, &mut desk.overlay);
+    let owners = &desk.canvas.owners;
+    let overlay = &mut desk.overlay;
 
     overlay.pieces(painted, owners);
     let Some(last) = painted.last() else { return };
     overlay.highlight(&last.points);
     let mut labels: Vec<Rect> = Vec::new();
     for (index, piece) in painted.iter().enumerate().rev() {
-        let (middle, reach_px) = (piece.middle(), overlay.label_reach_px(index + 1));
+        let middle = piece.middle();
+        let reach_px = overlay.label_reach_px(index + 1);
         let label = Rect { min: middle - 1.5 * reach_px, max: middle + 1.5 * reach_px };
         let pixel = middle.y as usize * stage.size[0] + middle.x as usize;
         let fits = owners.get(pixel) == Some(&piece.face)

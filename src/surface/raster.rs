@@ -54,12 +54,14 @@ impl Raster {
         points: &[DVec2],
         rows: Range<usize>,
     ) -> impl Iterator<Item = (usize, Range<usize>)> {
-        let (mut top, mut bottom) = (usize::MAX, 0);
+        let mut top = usize::MAX;
+        let mut bottom = 0;
         for ends in flat::edges(points) {
             let Some(edge) = Edge::new(ends.map(|end| end * self.samples)) else { continue };
             let side = usize::from(ends[0].y < ends[1].y);
             let crossed = edge.rows.start.max(rows.start)..edge.rows.end.min(rows.end);
-            (top, bottom) = (top.min(crossed.start), bottom.max(crossed.end));
+            top = top.min(crossed.start);
+            bottom = bottom.max(crossed.end);
             for row in crossed {
                 self.ends[row][side] = edge.column(row).min(self.width);
             }

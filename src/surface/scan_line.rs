@@ -37,8 +37,11 @@ pub fn draw(stage: &Stage, desk: &mut Desk) -> Result<String, SurfaceError> {
     let edges: usize = table.iter().map(Vec::len).sum();
     desk.meter.hold(edges * size_of::<Active>() + size_of_val(&table[..]))?;
 
-    let (rows, mut spans) = (stage.taken(height), 0);
-    let (mut active, mut present, mut layers) = (Vec::<Active>::new(), Vec::new(), Vec::new());
+    let rows = stage.taken(height);
+    let mut spans = 0;
+    let mut active = Vec::<Active>::new();
+    let mut present = Vec::new();
+    let mut layers = Vec::new();
     for (row, starting) in table.into_iter().enumerate().take(rows) {
         active.retain(|held| held.edge.rows.end > row);
         active.extend(starting);
@@ -54,7 +57,8 @@ pub fn draw(stage: &Stage, desk: &mut Desk) -> Result<String, SurfaceError> {
                 }
                 desk.meter.spend(present.len() * layers.len())?;
                 desk.meter.splits += u64::from(end < held.column);
-                (column, spans) = (end, spans + 1);
+                column = end;
+                spans = spans + 1;
             }
             column = held.column;
             // An edge enters its polygon or leaves it.
@@ -96,7 +100,8 @@ fn decide(
     span: Range<usize>,
     layers: &mut Vec<(f64, u32)>,
 ) -> usize {
-    let (start, face) = (centre(span.start, row), |index: u32| &stage.faces[index as usize]);
+    let start = centre(span.start, row);
+    let face = |index: u32| &stage.faces[index as usize];
     let mut wall = (f64::MIN, SKY);
     layers.clear();
     for &index in present {
@@ -115,7 +120,8 @@ fn decide(
     for &(_, shown) in layers.iter().filter(|_| span.len() > 1) {
         for &other in present {
             let lead = face(shown).plane - face(other).plane;
-            let (ahead, gain) = (lead.at(start), lead.slope.x);
+            let ahead = lead.at(start);
+            let gain = lead.slope.x;
             if ahead * (ahead + gain * length_px) <= 0.0 && gain != 0.0 {
                 length_px = length_px.min(-ahead / gain);
             }

@@ -47,9 +47,13 @@ pub struct Stage<'a> {
 impl<'a> Stage<'a> {
     pub fn new(request: &Request<'a>, most: usize) -> Result<Self, SurfaceError> {
         let Request { triangles, camera, method, depth_test, .. } = *request;
-        let (lens, room) = (Lens::new(&camera)?, triangles.len().min(most));
-        let (mut faces, mut points) = (Vec::with_capacity(room), Vec::with_capacity(3 * room + 64));
-        let (mut outline, mut covered_px, mut rank) = (Vec::new(), 0.0, 1.0);
+        let lens = Lens::new(&camera)?;
+        let room = triangles.len().min(most);
+        let mut faces = Vec::with_capacity(room);
+        let mut points = Vec::with_capacity(3 * room + 64);
+        let mut outline = Vec::new();
+        let mut covered_px = 0.0;
+        let mut rank = 1.0;
         for (index, triangle) in triangles.iter().enumerate() {
             let corners = triangle.corners.map(|corner| corner.as_dvec3());
             let (normal, distance) = plane_of(corners);
@@ -58,8 +62,8 @@ impl<'a> Stage<'a> {
                 continue;
             }
             let mut nearness = lens.project(&corners, &mut outline);
-            let (area_px, bounds) =
-                (flat::area_px(&outline), Rect::around(outline.iter().copied()));
+            let area_px = flat::area_px(&outline);
+            let bounds = Rect::around(outline.iter().copied());
             if outline.len() < 3 || area_px.abs() <= HAIR_PX * bounds.size().max_element() {
                 continue;
             }
@@ -75,7 +79,8 @@ impl<'a> Stage<'a> {
                 (plane, nearness) = (Linear::constant(rank), [rank; 2]);
             }
             let seen = (normal * (-distance.signum() / normal.length())).as_vec3a();
-            let (colour, start) = (shading::shade(triangle.colour, seen), points.len() as u32);
+            let colour = shading::shade(triangle.colour, seen);
+            let start = points.len() as u32;
             let last = outline.len() - 1;
             points.extend((0..=last).map(|at| outline[if area_px < 0.0 { last - at } else { at }]));
             let points = start..points.len() as u32;
@@ -150,13 +155,15 @@ impl Lens {
         if !camera.size.iter().all(|side| (1..=MOST_SIDE_PX).contains(side)) {
             return Err(SurfaceError::Size);
         }
-        let ([right, up, forward], focal_px) = (camera.axes(), camera.focal_px());
+        let [right, up, forward] = camera.axes();
+        let focal_px = camera.focal_px();
         if !(camera.fov > 0.0 && camera.fov < 180.0 && (right * focal_px + forward).is_finite()) {
             return Err(SurfaceError::Camera);
         }
         let size = DVec2::from(camera.size.map(f64::from));
         let middle = size / 2.0 + NUDGE_PX;
-        let (across, down) = (right / focal_px, -up / focal_px);
+        let across = right / focal_px;
+        let down = -up / focal_px;
         let corner = forward - across * middle.x - down * middle.y;
         let rows = [right * focal_px + forward * middle.x, forward * middle.y - up * focal_px];
         let picture_from_ray = DMat3::from_cols(rows[0], rows[1], forward).transpose();

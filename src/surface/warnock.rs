@@ -43,8 +43,10 @@ struct Division<'a> {
 }
 
 pub fn draw(stage: &Stage, desk: &mut Desk) -> Result<String, SurfaceError> {
-    let ([width, height], total) = (stage.size, stage.faces.len());
-    let (mut sides, mut starts) = (Vec::new(), vec![0]);
+    let [width, height] = stage.size;
+    let total = stage.faces.len();
+    let mut sides = Vec::new();
+    let mut starts = vec![0];
     for face in &stage.faces {
         sides.extend(flat::edges(stage.points(face)).map(Linear::inside_of));
         starts.push(sides.len() as u32);
@@ -83,8 +85,10 @@ impl Division<'_> {
         outer: Range<usize>,
         desk: &mut Desk,
     ) -> Result<(), SurfaceError> {
-        let (stage, [width, height]) = (self.stage, self.stage.size);
-        let (columns, rows) = (left..width.min(left + side), top..height.min(top + side));
+        let stage = self.stage;
+        let [width, height] = self.stage.size;
+        let columns = left..width.min(left + side);
+        let rows = top..height.min(top + side);
         if columns.is_empty() || rows.is_empty() {
             return Ok(());
         }
@@ -116,8 +120,8 @@ impl Division<'_> {
                     desk.canvas.paint(stage, face, row, start..end);
                 }
             }
-            (self.squares, self.done_px) =
-                (self.squares + 1, self.done_px + columns.len() * rows.len());
+            self.squares = self.squares + 1;
+            self.done_px = self.done_px + columns.len() * rows.len();
             desk.meter.reach(self.done_px as f64 / self.goal_px as f64);
         } else {
             desk.meter.splits += 1;
@@ -139,8 +143,10 @@ impl Division<'_> {
 
     /// Adds the list of a square: the polygons that are neither apart from it nor hidden in it.
     fn sift(&mut self, outer: Range<usize>, square: &Rect) {
-        let (middle, reach_px) = (square.min.midpoint(square.max), square.size() / 2.0);
-        let (start, faces) = (self.lists.len(), &self.stage.faces);
+        let middle = square.min.midpoint(square.max);
+        let reach_px = square.size() / 2.0;
+        let start = self.lists.len();
+        let faces = &self.stage.faces;
         let mut wall: Option<(f64, usize)> = None;
         for place in outer {
             let Candidate { face: index, mut surrounds } = self.lists[place];
@@ -151,7 +157,8 @@ impl Division<'_> {
                 surrounds = true;
                 let meets = face.bounds.overlaps(square)
                     && sides.iter().all(|side| {
-                        let (inside_px, swing_px) = (side.at(middle), side.swing(reach_px));
+                        let inside_px = side.at(middle);
+                        let swing_px = side.swing(reach_px);
                         surrounds &= inside_px >= swing_px;
                         inside_px >= -swing_px
                     });
@@ -182,7 +189,8 @@ impl Division<'_> {
 
     /// Whether the last list can be painted as it stands, once put in order from the back.
     fn order_if_easy(&mut self, start: usize, square: &Rect) -> bool {
-        let (middle, reach_px) = (square.min.midpoint(square.max), square.size() / 2.0);
+        let middle = square.min.midpoint(square.max);
+        let reach_px = square.size() / 2.0;
         let plane = |candidate: &Candidate| self.stage.faces[candidate.face as usize].plane;
         let list = &mut self.lists[start..];
         if list.len() > 1 && !list.iter().all(|candidate| candidate.surrounds) {

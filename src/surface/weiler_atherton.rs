@@ -40,8 +40,10 @@ pub fn draw(stage: &Stage, desk: &mut Desk) -> Result<String, SurfaceError> {
     let picture = Rect { min: DVec2::ZERO, max: stage.lens.size };
     solver.halve(picture, Piece::all(stage), CROWDS[0], 0.0..1.0, &mut desk.meter)?;
 
-    let (total, splits) = (solver.visible.len(), desk.meter.splits);
-    let (found, mut raster) = (&solver.visible[..stage.taken(total)], Raster::new(stage.size, 1));
+    let total = solver.visible.len();
+    let splits = desk.meter.splits;
+    let found = &solver.visible[..stage.taken(total)];
+    let mut raster = Raster::new(stage.size, 1);
     for piece in found.iter().rev() {
         for (row, columns) in raster.spans(&piece.points) {
             desk.canvas.paint(stage, piece.face, row, columns);
@@ -85,8 +87,10 @@ impl Solver<'_> {
         let axis = usize::from(part.size().y > part.size().x);
         let middle = part.min[axis].midpoint(part.max[axis]).round();
         let knife = Knife::upright(Linear { slope: DVec2::AXES[axis], offset: -middle });
-        let (mut halves, mut parts) = ([Vec::new(), Vec::new()], [part; 2]);
-        (parts[0].max[axis], parts[1].min[axis]) = (middle, middle);
+        let mut halves = [Vec::new(), Vec::new()];
+        let mut parts = [part; 2];
+        parts[0].max[axis] = middle;
+        parts[1].min[axis] = middle;
         meter.spend(pieces.len())?;
         for piece in pieces {
             let cut = piece.split(knife, &mut meter.splits);
@@ -103,13 +107,17 @@ impl Solver<'_> {
     fn solve(&mut self, mut pieces: Vec<Piece>, meter: &mut Meter) -> Result<(), SurfaceError> {
         // Each list has its next clip polygon last, and the last list is solved first.
         pieces.sort_by(|a, b| a.nearness[1].total_cmp(&b.nearness[1]));
-        let (mut held, mut lists, mut outside) = (pieces.len(), vec![pieces], Vec::new());
+        let mut held = pieces.len();
+        let mut lists = vec![pieces];
+        let mut outside = Vec::new();
         while let Some(mut list) = lists.pop() {
             held -= list.len();
             let Some(clip) = list.pop() else { continue };
             let glass = !self.stage.faces[clip.face as usize].opaque();
             let sides: Vec<Linear> = flat::edges(&clip.points).map(Linear::inside_of).collect();
-            let (mut before, mut behind, mut tests) = (Vec::new(), Vec::new(), list.len());
+            let mut before = Vec::new();
+            let mut behind = Vec::new();
+            let mut tests = list.len();
             for piece in list.drain(..) {
                 let close = piece.face != clip.face && piece.bounds.overlaps(&clip.bounds);
                 tests += if close { 2 * sides.len() } else { 0 };

@@ -17,10 +17,12 @@ pub fn draw(stage: &Stage, desk: &mut Desk) -> Result<String, SurfaceError> {
     // Each pixel's nearness lies beside its polygon, so that a span reaches into memory once.
     let mut buffer = vec![(0f32, SKY); canvas.owners.len()];
     meter.hold(size_of_val(&buffer[..]))?;
-    let (mut raster, total) = (Raster::new(stage.size, 1), stage.faces.len());
+    let mut raster = Raster::new(stage.size, 1);
+    let total = stage.faces.len();
     let faces = &stage.faces[..stage.taken(total)];
     for (face, index) in faces.iter().zip(0u32..) {
-        let (mut tests, plane) = (0, face.plane);
+        let mut tests = 0;
+        let plane = face.plane;
         for (row, columns) in raster.spans(stage.points(face)) {
             let mut nearness = plane.at(centre(columns.start, row));
             tests += columns.len();

@@ -74,7 +74,8 @@ fn halved_errors(strip: &Strip, group: usize) -> f32x4 {
     let next = strip.groups.get(group + 1).unwrap_or(rows);
     // For each lane, the lattice vertex at or before it, and the one at or after it.
     let ends = |row: usize| {
-        let ([a, _, b, _], c) = (rows[row].to_array(), next[row].to_array()[0]);
+        let [a, _, b, _] = rows[row].to_array();
+        let c = next[row].to_array()[0];
         (f32x4::from_array([a, a, b, b]), f32x4::from_array([a, b, b, c]))
     };
     let error = |row: usize, from: f32x4, to: f32x4| (rows[row] - (from + to) * 0.5).abs();
@@ -104,7 +105,8 @@ fn lattice_errors(heights: &Heights, strip: &Strip, group: usize, level: u32) ->
         let [a, b] = [heights.at(west, north), heights.at(west + step, north)];
         let [c, d] = [heights.at(west, north + step), heights.at(west + step, north + step)];
         let along = u * (b - a) + a;
-        let (down, twist) = (f32x4::splat(c - a), f32x4::splat((d - c) - (b - a)));
+        let down = f32x4::splat(c - a);
+        let twist = f32x4::splat((d - c) - (b - a));
         let mut v = f32x4::splat((top - north) as f32 * per_sample);
         for &samples in &strip.groups[group][first..=first + band] {
             most = most.fast_max((samples - along - v * down - twist * u.fast_min(v)).abs());

@@ -34,13 +34,16 @@ impl<'a> Normals<'a> {
     pub fn row(&mut self, row: u32, texels: &mut Vec<u16>) {
         let heights = self.heights;
         let row = row.min(heights.last()[1]);
-        let (north, south) = (row.saturating_sub(1), (row + 1).min(heights.last()[1]));
+        let north = row.saturating_sub(1);
+        let south = (row + 1).min(heights.last()[1]);
         let columns = heights.row(north).iter().zip(heights.row(row)).zip(heights.row(south));
-        let (sums, differences) = (&mut self.sums, &mut self.differences);
+        let sums = &mut self.sums;
+        let differences = &mut self.differences;
         for ((sum, difference), ((north, middle), south)) in
             sums[1..].iter_mut().zip(&mut differences[1..]).zip(columns)
         {
-            (*sum, *difference) = (north + 2.0 * middle + south, south - north);
+            *sum = north + 2.0 * middle + south;
+            *difference = south - north;
         }
         // The slope carries on past the west and east edges.
         let width = heights.size()[0] as usize;

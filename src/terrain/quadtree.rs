@@ -131,8 +131,10 @@ fn fit_base(strip: &Strip, group: usize, first_row: usize) -> Slab {
     };
     let u = [[-1.0, -0.75, -0.5, -0.25], [0.0, 0.25, 0.5, 0.75], [1.0; 4]].map(f32x4::from_array);
     let v = |at: usize| at as f32 * 0.25 - 1.0;
-    let (mut low, mut high) = (f32x4::splat(f32::MAX), f32x4::splat(f32::MIN));
-    let (mut by_u, mut by_v) = (f32x4::ZERO, f32x4::ZERO);
+    let mut low = f32x4::splat(f32::MAX);
+    let mut high = f32x4::splat(f32::MIN);
+    let mut by_u = f32x4::ZERO;
+    let mut by_v = f32x4::ZERO;
     for at in 0..=BASE {
         let [west, east, edge] = row(at);
         low = low.fast_min(west.fast_min(east).fast_min(edge));
@@ -143,7 +145,8 @@ fn fit_base(strip: &Strip, group: usize, first_row: usize) -> Slab {
     const SUM_OF_SQUARES: f32 = 9.0 * 3.75;
     let rise_m = [by_u.reduce_add() / SUM_OF_SQUARES, by_v.reduce_add() / SUM_OF_SQUARES];
     let along = u.map(|u| u * rise_m[0]);
-    let (mut floor, mut ceiling) = (f32x4::splat(f32::MAX), f32x4::splat(f32::MIN));
+    let mut floor = f32x4::splat(f32::MAX);
+    let mut ceiling = f32x4::splat(f32::MIN);
     for at in 0..=BASE {
         let [west, east, edge] = row(at);
         let [west, east, edge] = [west - along[0], east - along[1], edge - along[2]];

@@ -15,7 +15,8 @@ pub struct Whole {
 
 impl Whole {
     pub fn new(heights: Heights) -> Self {
-        let (mut quadtree, mut errors) = (Quadtree::blank(&heights), Errors::blank(&heights));
+        let mut quadtree = Quadtree::blank(&heights);
+        let mut errors = Errors::blank(&heights);
         // One sweep does both, while its rows are in the cache.
         strip::sweep(&heights, |strip| {
             quadtree.fit_strip(strip);
@@ -50,7 +51,8 @@ impl Whole {
         let cell_m = pod_collect_to_vec(&buffers.next()?).try_into().ok()?;
         let heights =
             Heights::from_parts(size, cell_m, cast_vec(buffers.next()?), buffers.next()?)?;
-        let (mut quadtree, mut errors) = (Quadtree::blank(&heights), Errors::blank(&heights));
+        let mut quadtree = Quadtree::blank(&heights);
+        let mut errors = Errors::blank(&heights);
         for layer in &mut quadtree.layers {
             layer.copy_from(&buffers.next()?)?;
         }

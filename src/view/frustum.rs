@@ -79,9 +79,11 @@ impl Frustum {
         if planes == Planes::NONE {
             return Some(planes);
         }
-        let (mut most, mut least) = (Vec4::ZERO, Vec4::ZERO);
+        let mut most = Vec4::ZERO;
+        let mut least = Vec4::ZERO;
         for (axis, normal) in self.normals.into_iter().enumerate() {
-            let (low, high) = (normal * bounds.min[axis], normal * bounds.max[axis]);
+            let low = normal * bounds.min[axis];
+            let high = normal * bounds.max[axis];
             most += low.max(high);
             least += low.min(high);
         }

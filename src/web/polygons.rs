@@ -24,11 +24,11 @@ pub fn resolve(
     if !triangles.len().is_multiple_of(size_of::<Triangle>()) {
         return Err(JsError::new(MIXED).into());
     }
-    let (triangles, settings) = (bytemuck::pod_collect_to_vec(triangles), read_settings(settings)?);
-    let (request, start) = (
-        Request::new(&triangles, &read_view(view, &settings)?.0, &settings, cull_back_faces),
-        now(),
-    );
+    let triangles = bytemuck::pod_collect_to_vec(triangles);
+    let settings = read_settings(settings)?;
+    let request =
+        Request::new(&triangles, &read_view(view, &settings)?.0, &settings, cull_back_faces);
+    let start = now();
     let picture =
         surface::resolve(&request, &mut crate::reporter(progress)).map_err(JsError::from)?;
     object([

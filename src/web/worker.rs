@@ -116,7 +116,8 @@ pub async fn open(
     settings: Vec<String>,
     progress: &Function,
 ) -> Result<JsValue, JsValue> {
-    let (settings, report) = (read_settings(settings)?, &mut reporter(progress));
+    let settings = read_settings(settings)?;
+    let report = &mut reporter(progress);
     let loaded = source::open(files(names, contents), &settings, report).map_err(JsError::from)?;
     prepare(stream::of_loaded(loaded, &settings, report), true, report).await
 }
@@ -132,8 +133,9 @@ pub async fn open_in_place(
     settings: Vec<String>,
     progress: &Function,
 ) -> Result<JsValue, JsValue> {
-    let (settings, drape, report) =
-        (read_settings(settings)?, files(names, contents).pop(), &mut reporter(progress));
+    let settings = read_settings(settings)?;
+    let drape = files(names, contents).pop();
+    let report = &mut reporter(progress);
     let opened =
         stream::in_place(address.as_deref(), drape.as_ref(), &settings, Arc::new(Browser), report);
     match opened.await.map_err(JsError::from)? {

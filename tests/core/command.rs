@@ -39,7 +39,8 @@ fn a_comparison_has_one_picture_on_each_side_of_the_divider() {
         reader.next_frame(&mut rgb).unwrap();
         (rgb, serde_json::from_slice::<serde_json::Value>(&output.stdout).unwrap())
     };
-    let ((left, _), (right, _)) = (picture("left.png", ""), picture("right.png", "tint=morph"));
+    let (left, _) = picture("left.png", "");
+    let (right, _) = picture("right.png", "tint=morph");
     let (both, stats) = picture("both.png", "compare=tint=morph divider=0.25");
     assert_ne!(left, right);
     for (at, &byte) in both.iter().enumerate() {

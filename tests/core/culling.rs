@@ -76,7 +76,8 @@ fn the_gpu_selects_what_the_cpu_does() {
             if let (Some(a), Some(b), true) =
                 (cpu_hit.patch(), gpu_hit.patch(), cpu_hit.z == gpu_hit.z)
             {
-                let (a, b) = (cpu.list.patches[a], gpu.list.patches[b]);
+                let a = cpu.list.patches[a];
+                let b = gpu.list.patches[b];
                 assert!(
                     a.id != b.id || (a.level == b.level && (a.morph - b.morph).abs() < 1e-3),
                     "{about}"
@@ -151,7 +152,8 @@ fn a_frozen_camera_keeps_its_list_under_every_mode() {
 fn late_query_answers_are_declared_and_dropped_after_a_jump() {
     let rng = &mut Rng::with_seed(5);
     let terrain = scenes::terrain(rng);
-    let (settings, mut bench) = (settings("culling=queries"), Bench::on(&terrain));
+    let settings = settings("culling=queries");
+    let mut bench = Bench::on(&terrain);
     let mut camera = scenes::camera(rng, &terrain, 1.0, Stance::Low);
     let elsewhere =
         Camera { pose: scenes::camera(rng, &terrain, 1.0, Stance::High).pose, ..camera };

@@ -18,7 +18,8 @@ fn it_is_long_mostly_low_smooth_and_never_in_the_ground() {
     for (terrain, exaggeration) in
         seeded.chain(odd).chain([preset]).zip([1.0, 5.0].into_iter().cycle())
     {
-        let (heights, flight) = (terrain.heights(), Flight::over(&terrain, exaggeration));
+        let heights = terrain.heights();
+        let flight = Flight::over(&terrain, exaggeration);
         let about = format!("{:?} at {exaggeration}", heights.size());
         assert_eq!(flight, Flight::over(&terrain, exaggeration));
         let poses: Vec<_> = (0..=3600).map(|frame| flight.pose(f64::from(frame) / 60.0)).collect();
@@ -33,7 +34,8 @@ fn it_is_long_mostly_low_smooth_and_never_in_the_ground() {
             assert!((pair[1].yaw - pair[0].yaw).abs() < 45.0 / 60.0, "{about}");
             above_m.push(y - heights.ground_m(x, z) * exaggeration);
         }
-        let ([x, _, z], [last_x, _, last_z]) = (poses[0].position, poses[3600].position);
+        let [x, _, z] = poses[0].position;
+        let [last_x, _, last_z] = poses[3600].position;
         assert!(
             (last_x - x).hypot(last_z - z) >= (0.5 * heights.extent().sides_m()[0]).min(15_000.0),
             "{about}"

@@ -34,7 +34,8 @@ fn shading_is_steady_across_algorithms_and_the_same_under_culling() {
     let opened = ridgeline::source::native::open(&natural, &mut |_| {}).unwrap();
     let terrain = Arc::new(opened.ready().unwrap().terrain);
     let pose = Flight::over(&terrain, 1.0).pose(50.0);
-    let (camera, mut bench) = (Camera { pose, fov: 60.0, size: [400, 300] }, Bench::on(&terrain));
+    let camera = Camera { pose, fov: 60.0, size: [400, 300] };
+    let mut bench = Bench::on(&terrain);
     let truth = bench.colours(&natural, "lod=brute-force", &camera);
     // The surface may be `error` pixels off, and its colours go with it.
     let changed = |colours: &[[u8; 4]]| {
@@ -63,7 +64,8 @@ fn the_ground_is_shaded_however_high_it_reaches() {
     let rng = &mut fastrand::Rng::with_seed(81);
     for lod in Algorithm::ALL.iter().chain(Algorithm::ALL) {
         // A basin, whose rim is all that rises above the eye.
-        let (rim_m, radius) = (between(rng, 20.0, 500.0), between(rng, 70.0, 120.0));
+        let rim_m = between(rng, 20.0, 500.0);
+        let radius = between(rng, 70.0, 120.0);
         let basin = terrain_of([257, 257], [10.0; 2], |x, y| {
             let away = (f64::from(x) - 128.0).hypot(f64::from(y) - 128.0);
             rim_m * ((away - radius) / 3.0).clamp(0.0, 1.0)
@@ -90,7 +92,8 @@ fn a_cliff_casts_the_shadow_that_the_sun_gives_it_and_no_other() {
         let colours = bench.colours(&look, "", &from_above());
         let at =
             |x: usize| (x - 2..=x + 2).map(|x| brightness(&column(&colours, x))).sum::<f64>() / 5.0;
-        let (lit, blur) = (at(195), 3 + (end - 20) / 7);
+        let lit = at(195);
+        let blur = 3 + (end - 20) / 7;
         assert!((26..end - blur - 2).all(|x| at(x) < lit - 10.0), "at {hour}");
         assert!((end + blur + 2..197).all(|x| (at(x) - lit).abs() < 7.0), "at {hour}");
     }
@@ -111,7 +114,8 @@ fn colours_for_reading_terrain_are_those_of_the_legend() {
     }
 
     let ramp = terrain_of([201, 201], [10.0; 2], |x, _| f64::from(x) * 10.0 / 3f64.sqrt());
-    let (mut bench, middle) = (Bench::on(&ramp), 100 * SIDE + 100);
+    let mut bench = Bench::on(&ramp);
+    let middle = 100 * SIDE + 100;
     let [r, g, b] = Legend::of(&ramp, &settings("look=slope")).unwrap().colours[3];
     let colours = bench.colours(&settings("look=slope"), "", &from_above());
     assert!(apart(colours[middle], [r, g, b, 0]) <= 8);
@@ -128,7 +132,8 @@ fn colours_for_reading_terrain_are_those_of_the_legend() {
 #[test]
 fn water_fog_and_night_do_what_they_say() {
     let ramp = terrain_of([201, 201], [10.0; 2], |x, _| f64::from(x) * 3.0);
-    let (mut bench, clear) = (Bench::on(&ramp), settings("clouds=0 hour=12"));
+    let mut bench = Bench::on(&ramp);
+    let clear = settings("clouds=0 hour=12");
     let dry = bench.colours(&clear, "", &from_above());
     for (change, edge) in [("water=300", 100), ("fog=0.714", 100)] {
         let wet = bench.colours(&clear, change, &from_above());

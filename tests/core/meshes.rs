@@ -19,7 +19,8 @@ fn every_pattern_tiles_its_grid_once_and_counts_its_triangles() {
             let (vertices, triangles): (Vec<_>, _) =
                 (pattern.vertices().collect(), pattern.triangles(row));
             assert_eq!(triangles.len() as u32, pattern.triangle_count(), "{pattern:?}");
-            let (mut twice_area, mut edges) = (0, HashMap::new());
+            let mut twice_area = 0;
+            let mut edges = HashMap::new();
             for corners in triangles {
                 let [a, b, c] = corners.map(|index| vertices[index as usize].at.map(i32::from));
                 let clockwise = (b[0] - a[0]) * (c[1] - a[1]) - (b[1] - a[1]) * (c[0] - a[0]);
@@ -90,7 +91,8 @@ fn index_update_leaves_no_open_edge_inside_the_terrain() {
             || 0.0,
         );
         let sight = visibility.run(&camera);
-        let (heights, list) = (terrain.heights(), visibility.list());
+        let heights = terrain.heights();
+        let list = visibility.list();
         halved_somewhere |= list.patches.iter().any(|patch| patch.level != list.patches[0].level);
         let mut open = HashMap::new();
         for patch in &list.patches {

@@ -74,9 +74,11 @@ fn on_terrain_every_mode_gives_the_picture_of_none() {
     let mut totals = [0; 5];
     for case in 0..std::env::var("RIDGELINE_CASES").map_or(8, |more| more.parse().unwrap()) {
         let rng = &mut Rng::with_seed(900 + case);
-        let (terrain, lod) = (scenes::terrain(rng), Algorithm::ALL[(case as usize + 2) % 8].name());
-        let (error, gain, cells) =
-            (rng.choice([1, 4, 24]).unwrap(), rng.u32(1..=2), rng.u32(24..300));
+        let terrain = scenes::terrain(rng);
+        let lod = Algorithm::ALL[(case as usize + 2) % 8].name();
+        let error = rng.choice([1, 4, 24]).unwrap();
+        let gain = rng.u32(1..=2);
+        let cells = rng.u32(24..300);
         let about = format!(
             "lod={lod} error={error} exaggeration={gain} grid_cells={cells} scene_seed={case}"
         );
@@ -88,7 +90,8 @@ fn on_terrain_every_mode_gives_the_picture_of_none() {
                 Camera { size: [200, 150], ..scenes::camera(rng, &terrain, gain.into(), stance) };
             time_s = (time_s + rng.choice([0.02, 0.5, 3.0, 3.0, 40.0, -2.0f64]).unwrap()).abs();
             let first = (camera, time_s);
-            (camera.pose.yaw, time_s) = (camera.pose.yaw + 9.0, time_s + 0.3);
+            camera.pose.yaw = camera.pose.yaw + 9.0;
+            time_s = time_s + 0.3;
             [first, (camera, time_s)]
         });
         // ROAM's mesh depends on the frames before, so each mode starts from the same.
@@ -113,11 +116,13 @@ fn movers_come_out_from_behind_a_ridge() {
 #[test]
 fn among_spheres_and_in_town_too_even_from_inside_an_occluder() {
     for scene in ["scene=spheres objects=1500 movers=150", "scene=town movers=200", "scene=rooms"] {
-        let (base, rng, mut bench) = (settings(scene), &mut Rng::with_seed(5), Bench::on(&flat()));
+        let base = settings(scene);
+        let rng = &mut Rng::with_seed(5);
+        let mut bench = Bench::on(&flat());
         let stage = Stage::of(&flat(), &base, None).unwrap();
         let moment = |frame: u32| {
-            let (time_s, mut pose) =
-                (f64::from(frame) * 1.7, stage.world.flight.pose(f64::from(frame) * 1.7));
+            let time_s = f64::from(frame) * 1.7;
+            let mut pose = stage.world.flight.pose(f64::from(frame) * 1.7);
             if !frame.is_multiple_of(3) {
                 // In or beside some object, which may be a mover.
                 let id = if frame.is_multiple_of(2) {
@@ -160,10 +165,11 @@ fn the_audit_finds_the_spheres_set_within_three_times_the_exact_one() {
 
 #[test]
 fn hidden_movers_are_seldom_placed_and_their_volumes_hold_them() {
-    let (terrain, base) = (walled(), settings("movers=3000 object_view=volumes grid_cells=32"));
+    let terrain = walled();
+    let base = settings("movers=3000 object_view=volumes grid_cells=32");
     let stage = Arc::new(Stage::of(&terrain, &base, None).unwrap());
-    let (mut visibility, mut staging) =
-        (Visibility::new(terrain, &base, || 0.0), Staging::new(stage.clone(), &base));
+    let mut visibility = Visibility::new(terrain, &base, || 0.0);
+    let mut staging = Staging::new(stage.clone(), &base);
     let pose = Pose { position: [300.0, 20.0, 900.0], yaw: 90.0, pitch: 10.0, roll: 0.0 };
     let sight = visibility.run(&Camera { pose, fov: 60.0, size: [400, 300] });
     let mut placed = [0; 2];
@@ -190,8 +196,8 @@ fn objects_stand_on_the_drawn_ground_where_they_would() {
             lod.name()
         ));
         let stage = Arc::new(Stage::of(&terrain, &base, None).unwrap());
-        let (mut visibility, mut staging) =
-            (Visibility::new(terrain.clone(), &base, || 0.0), Staging::new(stage.clone(), &base));
+        let mut visibility = Visibility::new(terrain.clone(), &base, || 0.0);
+        let mut staging = Staging::new(stage.clone(), &base);
         let sight = visibility.run(&camera);
         staging.run(&visibility, &sight, 0.0);
         let list = visibility.list();
@@ -204,7 +210,9 @@ fn objects_stand_on_the_drawn_ground_where_they_would() {
                 .map(|corners| corners.map(|corner| corner.place))
         });
         let triangles: Vec<[DVec3; 3]> = triangles.collect();
-        let (mut on_it, mut moved, shown) = (0, 0, staging.culler.shown.iter().step_by(2));
+        let mut on_it = 0;
+        let mut moved = 0;
+        let shown = staging.culler.shown.iter().step_by(2);
         for shown in shown.clone() {
             let foot = shown.object.place;
             let holds = |&[a, b, c]: &[DVec3; 3]| {
@@ -231,7 +239,8 @@ fn objects_stand_on_the_drawn_ground_where_they_would() {
 
 #[test]
 fn a_bake_keeps_the_picture_and_says_when_it_does_not_serve() {
-    let (base, mut bench) = (settings("scene=rooms object_culling=frustum"), Bench::on(&flat()));
+    let base = settings("scene=rooms object_culling=frustum");
+    let mut bench = Bench::on(&flat());
     let baked = base.with(["culling=pvs"]).unwrap();
     let bytes = ridgeline::source::bake(&baked).unwrap().unwrap().bytes;
     let files = ridgeline::engine::Files {
@@ -239,8 +248,9 @@ fn a_bake_keeps_the_picture_and_says_when_it_does_not_serve() {
         baked: Some(Arc::new(ridgeline::pvs::Baked::read(&bytes).unwrap())),
     };
     bench.0.configure_with(&base, files).unwrap();
-    let (rng, bounds, mut counts) =
-        (&mut Rng::with_seed(2), bench.0.stage().unwrap().bounds, [0; 2]);
+    let rng = &mut Rng::with_seed(2);
+    let bounds = bench.0.stage().unwrap().bounds;
+    let mut counts = [0; 2];
     for _ in 0..40 {
         let position =
             [0, 1, 2].map(|axis| between(rng, bounds.min[axis].into(), bounds.max[axis].into()));

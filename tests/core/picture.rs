@@ -11,8 +11,10 @@ use ridgeline::view::Camera;
 
 /// The ray through a pixel's centre, at a depth of one metre.
 fn ray(camera: &Camera, pixel: usize) -> DVec3 {
-    let ([right, up, forward], [width, height]) = (camera.axes(), camera.size.map(f64::from));
-    let (x, y) = ((pixel as f64 % width) + 0.5, (pixel as f64 / width).floor() + 0.5);
+    let [right, up, forward] = camera.axes();
+    let [width, height] = camera.size.map(f64::from);
+    let x = (pixel as f64 % width) + 0.5;
+    let y = (pixel as f64 / width).floor() + 0.5;
     forward + (right * (x - 0.5 * width) + up * (0.5 * height - y)) / camera.focal_px()
 }
 
@@ -55,7 +57,8 @@ fn transports_primitives_and_batching_give_the_same_picture() {
 fn the_cpu_expands_a_patch_to_the_triangles_that_the_gpu_draws() {
     for (terrain, settings, camera, about) in cases(9, 18) {
         let Capture { hits, list, sight, .. } = Bench::on(&terrain).capture(&settings, "", &camera);
-        let (mut tried, mut agreed) = (0, 0);
+        let mut tried = 0;
+        let mut agreed = 0;
         for (pixel, hit) in hits.iter().enumerate().step_by(997) {
             let Some(patch) = hit.patch() else { continue };
             let (corners, triangles) = list.expand(&list.patches[patch], &terrain, &sight);
@@ -72,7 +75,8 @@ fn the_cpu_expands_a_patch_to_the_triangles_that_the_gpu_draws() {
                 (weights / weights.element_sum()).min_element() > -0.05
                     && (depth_m / f64::from(hit.depth_m()) - 1.0).abs() < slack
             });
-            (tried, agreed) = (tried + 1, agreed + i32::from(meets));
+            tried = tried + 1;
+            agreed = agreed + i32::from(meets);
         }
         assert!(agreed >= tried - 1 - tried / 20, "{agreed} of {tried}, {about}");
     }
@@ -113,8 +117,8 @@ fn the_picture_is_the_same_far_from_the_origin_and_past_one_texture() {
         }
     };
     let settings = settings("lod=brute-force look=plain");
-    let (near, near_colours) =
-        (bench.capture(&settings, "", &camera(64)), bench.colours(&settings, "", &camera(64)));
+    let near = bench.capture(&settings, "", &camera(64));
+    let near_colours = bench.colours(&settings, "", &camera(64));
     assert!(near.hits.iter().all(|hit| hit.depth_m() < 20.0));
     for column in [longest / 2 + 1024, longest + 1024] {
         assert_eq!(differing(&near, &bench.capture(&settings, "", &camera(column))), 0);
@@ -134,7 +138,8 @@ fn every_view_and_lighting_switch_changes_the_picture() {
     let rng = &mut Rng::with_seed(11);
     let terrain = scenes::terrain(rng);
     let camera = scenes::camera(rng, &terrain, 1.0, Stance::Rolled);
-    let (settings, mut bench) = (settings("error=16 tile=17"), Bench::on(&terrain));
+    let settings = settings("error=16 tile=17");
+    let mut bench = Bench::on(&terrain);
     let mut seen = vec![bench.colours(&settings, "", &camera)];
     for view in [
         "lighting=vertex",

@@ -53,7 +53,8 @@ fn every_node_has_its_exact_range_and_planes_around_every_sample() {
 fn the_planes_of_a_slope_are_that_slope() {
     let terrain = terrain_of([65, 65], [1.0; 2], |x, y| 3.0 * f64::from(x) - 2.0 * f64::from(y));
     for level in 0..=6 {
-        let (slab, half) = (terrain.slab(Node { level, at: [0, 0] }), 0.5 * (1 << level) as f32);
+        let slab = terrain.slab(Node { level, at: [0, 0] });
+        let half = 0.5 * (1 << level) as f32;
         assert!(
             (slab.rise_m[0] - 3.0 * half).abs() < 1e-3
                 && (slab.rise_m[1] + 2.0 * half).abs() < 1e-3
@@ -95,7 +96,8 @@ fn errors_are_the_largest_distance_from_each_lattice() {
 #[test]
 fn normals_give_back_a_slope_on_oblong_cells_up_to_the_edges() {
     let terrain = terrain_of([19, 7], [10.0, 40.0], |x, y| 3.0 * f64::from(x) - 8.0 * f64::from(y));
-    let (mut normals, mut texels) = (Normals::new(terrain.whole()), Vec::new());
+    let mut normals = Normals::new(terrain.whole());
+    let mut texels = Vec::new();
     for row in 0..7 {
         normals.row(row, &mut texels);
         assert_eq!(texels.len(), 19);

@@ -31,11 +31,13 @@ pub fn terrain(rng: &mut Rng) -> Arc<Terrain> {
     let steep = between(rng, 0.05, 0.3) * cell_m[0];
     let waves: Vec<[f64; 4]> = (0..14)
         .map(|n| {
-            let (length, turn) = (40.0 * 0.75f64.powi(n), between(rng, 0.0, 7.0));
+            let length = 40.0 * 0.75f64.powi(n);
+            let turn = between(rng, 0.0, 7.0);
             [turn.cos() / length, turn.sin() / length, between(rng, 0.0, 7.0), steep * length]
         })
         .collect();
-    let (base, cliff) = (between(rng, -500.0, 3000.0), rng.u32(..size[0]));
+    let base = between(rng, -500.0, 3000.0);
+    let cliff = rng.u32(..size[0]);
     let sea = waves.iter().map(|wave| wave[3]).sum::<f64>() * -0.75;
     terrain_of(size, cell_m, |x, y| {
         let ridge = |&[a, b, phase, tall]: &[f64; 4]| {
@@ -68,8 +70,10 @@ pub const STANCES: [Stance; 9] = {
 
 pub fn camera(rng: &mut Rng, terrain: &Terrain, exaggeration: f64, stance: Stance) -> Camera {
     let heights = terrain.heights();
-    let ([east_m, south_m], cell_m) = (heights.extent().sides_m(), heights.cell_m()[0]);
-    let (mut x, mut z) = (between(rng, 0.05, 0.95) * east_m, between(rng, 0.05, 0.95) * south_m);
+    let [east_m, south_m] = heights.extent().sides_m();
+    let cell_m = heights.cell_m()[0];
+    let mut x = between(rng, 0.05, 0.95) * east_m;
+    let mut z = between(rng, 0.05, 0.95) * south_m;
     let mut above_m = between(rng, 1.0, 6.0) * cell_m * exaggeration;
     let inward = |x: f64, z: f64| (0.5 * east_m - x).atan2(z - 0.5 * south_m).to_degrees();
     let mut pose = Pose {
@@ -86,7 +90,8 @@ pub fn camera(rng: &mut Rng, terrain: &Terrain, exaggeration: f64, stance: Stanc
         Stance::Up => (pose.pitch, fov) = (90.0, 165.0),
         Stance::Outside => {
             (x, z) = rng.choice([(-0.2 * east_m, z), (x, 1.3 * south_m)]).unwrap();
-            (pose.yaw, above_m) = (inward(x, z), above_m * between(rng, -2.0, 2.0));
+            pose.yaw = inward(x, z);
+            above_m = above_m * between(rng, -2.0, 2.0);
         }
         Stance::Underground => (above_m, pose.pitch) = (-above_m, 10.0),
         Stance::Wide => fov = between(rng, 100.0, 140.0),
@@ -127,8 +132,9 @@ pub fn cases(
     let count = std::env::var("RIDGELINE_CASES").map_or(count, |more| more.parse().unwrap());
     (0..count).map(move |case| {
         let rng = &mut Rng::with_seed(seed << 32 | case);
-        let (terrain, switches, stance) =
-            (terrain(rng), switches(rng), STANCES[case as usize % STANCES.len()]);
+        let terrain = terrain(rng);
+        let switches = switches(rng);
+        let stance = STANCES[case as usize % STANCES.len()];
         let settings = settings(&switches);
         let camera = camera(rng, &terrain, settings.exaggeration, stance);
         let about =

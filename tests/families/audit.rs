@@ -77,7 +77,8 @@ fn depth_is_the_same_however_it_is_culled_and_sent() {
 #[test]
 fn a_list_has_one_surface_on_the_cpu_and_the_gpu_from_any_eye() {
     let terrain = crate::scenes::load("terrain=san-gabriel crop=300,400,301,200");
-    let (heights, chosen_for) = (terrain.heights(), flight(&terrain, 10.0, 1, [320, 240])[0]);
+    let heights = terrain.heights();
+    let chosen_for = flight(&terrain, 10.0, 1, [320, 240])[0];
     let mut engine = engine(&terrain, "");
     for lod in FAMILIES {
         let pairs = format!("lod={lod} error=8 tile=17 culling=none");

@@ -22,7 +22,8 @@ fn a_wholly_morphed_chunk_has_its_parents_shape() {
             0.01 * 1.2f64.powi(step)
         )));
         let sight = visibility.run(&camera);
-        let (list, level) = (visibility.list(), visibility.list().patches[0].node().level);
+        let list = visibility.list();
+        let level = visibility.list().patches[0].node().level;
         if list.patches.iter().all(|patch| patch.node().level == level)
             && levels.last().is_none_or(|last| last.0 != level)
         {
@@ -37,7 +38,8 @@ fn a_wholly_morphed_chunk_has_its_parents_shape() {
         |a: &[f64], b: &[f64]| a.iter().zip(b).map(|(a, b)| (a - b).abs()).fold(0.0, f64::max);
     assert_eq!(levels.iter().map(|level| level.0).collect::<Vec<_>>(), [3, 4, 5, 6, 7, 8]);
     for pair in levels.windows(2) {
-        let ([own, morphed], [parent, _]) = (&pair[0].1, &pair[1].1);
+        let [own, morphed] = &pair[0].1;
+        let [parent, _] = &pair[1].1;
         assert!(
             apart_m(morphed, parent) < 0.2 && apart_m(own, parent) > 3.0,
             "level {}",
@@ -97,7 +99,8 @@ fn skirts_hang_below_every_neighbour() {
 
 #[test]
 fn optimised_skirts_face_the_eye_and_are_counted() {
-    let (mut skirts, mut parts) = (0, 0);
+    let mut skirts = 0;
+    let mut parts = 0;
     for (seed, terrain, cameras, pairs) in scenes(0..18) {
         let mut visibility = visibility(&terrain, &format!("{pairs} lod=chunked culling=horizon"));
         for camera in cameras {

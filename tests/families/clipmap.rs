@@ -54,7 +54,8 @@ fn over_the_middle(above_m: f64) -> Camera {
 #[test]
 fn moved_step_by_step_it_equals_one_built_afresh() {
     for (seed, terrain, cameras, pairs) in scenes(0..18) {
-        let (heights, random) = (terrain.heights(), &mut Rng::with_seed(seed));
+        let heights = terrain.heights();
+        let random = &mut Rng::with_seed(seed);
         let mut visibility = visibility(
             &terrain,
             &format!("{pairs} lod=clipmap clipmap_size={}", [15, 31][seed as usize % 2]),
@@ -67,7 +68,8 @@ fn moved_step_by_step_it_equals_one_built_afresh() {
                 visibility.run(&camera);
                 moved.follow(&terrain, &visibility.list().rings.unwrap());
             }
-            let (rings, mut afresh) = (visibility.list().rings.unwrap(), Textures::default());
+            let rings = visibility.list().rings.unwrap();
+            let mut afresh = Textures::default();
             assert_eq!(afresh.follow(&terrain, &rings), vertices(&rings).len());
             for vertex @ (level, [x, y]) in vertices(&rings) {
                 assert_eq!(moved.read(&rings, vertex), afresh.read(&rings, vertex), "{seed}");
@@ -84,8 +86,9 @@ fn moved_step_by_step_it_equals_one_built_afresh() {
 #[test]
 fn only_the_new_strips_are_uploaded() {
     let mut visibility = visibility(&SAN_GABRIEL, "lod=clipmap clipmap_size=63");
-    let (mut textures, mut before, mut camera) =
-        (Textures::default(), HashSet::new(), over_the_middle(0.0));
+    let mut textures = Textures::default();
+    let mut before = HashSet::new();
+    let mut camera = over_the_middle(0.0);
     let mut uploads = Vec::new();
     for _ in 0..30 {
         let [x, z] = [camera.pose.position[0] + 21.0, camera.pose.position[2] - 13.0];

@@ -52,8 +52,10 @@ impl<'a> Run<'a> {
 
     /// The largest error in the picture.
     fn error_px(&mut self, camera: &Camera) -> f64 {
-        let (sight, heights) = (self.frame(camera), self.terrain.heights());
-        let (screen, width) = (surface::Screen::new(camera, heights), heights.size()[0]);
+        let sight = self.frame(camera);
+        let heights = self.terrain.heights();
+        let screen = surface::Screen::new(camera, heights);
+        let width = heights.size()[0];
         let both =
             surface::drawn(&self.list, self.terrain, &sight).into_iter().zip(heights.samples());
         let apart = (0..).zip(both).map(|(at, (drawn_m, &true_m))| {
@@ -70,10 +72,8 @@ fn total(Work { frustum_tests, priorities, splits, merges }: Work) -> u32 {
 #[test]
 fn the_carried_mesh_is_the_one_split_afresh() {
     for (seed, terrain, cameras, pairs) in scenes(0..18) {
-        let (mut carried, mut afresh) = (
-            Run::new(&terrain, &pairs),
-            Run::new(&terrain, &format!("{pairs} roam_queues=split-only")),
-        );
+        let mut carried = Run::new(&terrain, &pairs);
+        let mut afresh = Run::new(&terrain, &format!("{pairs} roam_queues=split-only"));
         let random = &mut Rng::with_seed(seed);
         for mut camera in cameras {
             // Creeping and darting, turning and zooming.
@@ -99,7 +99,8 @@ fn work_follows_the_change_of_view_and_not_the_size_of_the_mesh() {
     let cameras = flight(&SAN_GABRIEL, 15.0, 241, [1024, 768]);
     let mut run = Run::new(&SAN_GABRIEL, "error=0.5");
     run.frame(&cameras[0]);
-    let (afresh, size) = (total(run.roam.work()), run.roam.triangle_count());
+    let afresh = total(run.roam.work());
+    let size = run.roam.triangle_count();
     assert!(size > 50_000 && afresh > size, "{size} {afresh}");
 
     let stamps = |list: &DrawList| list.meshes.iter().map(|mesh| mesh.stamp()).collect::<Vec<_>>();
@@ -172,7 +173,8 @@ fn a_changed_budget_is_followed_without_preparing_again() {
 #[test]
 fn a_time_budget_spreads_the_work_over_frames() {
     let terrain = load("terrain=san-gabriel crop=0,0,257,257");
-    let (mut hurried, mut free) = (Run::new(&terrain, "time_budget=4"), Run::new(&terrain, ""));
+    let mut hurried = Run::new(&terrain, "time_budget=4");
+    let mut free = Run::new(&terrain, "");
     for from_s in [5.0, 55.0] {
         let camera = flight(&terrain, from_s, 1, [640, 480])[0];
         let sight = hurried.frame(&camera);

@@ -91,7 +91,8 @@ pub fn scenes(
     seeds: std::ops::Range<u64>,
 ) -> impl Iterator<Item = (u64, Arc<Terrain>, [Camera; 3], String)> {
     seeds.map(|seed| {
-        let (terrain, random) = (terrain(seed), &mut Rng::with_seed(!seed));
+        let terrain = terrain(seed);
+        let random = &mut Rng::with_seed(!seed);
         let exaggeration = [1.0, 1.0, 0.3, 4.0][random.usize(..4)];
         let pairs = format!(
             "exaggeration={exaggeration} error={} tile={} morph={}",

@@ -12,7 +12,8 @@ fn patches_cover_the_terrain_once_with_ids_of_their_own() {
         for lod in FAMILIES {
             let mut visibility = visibility(&terrain, &format!("{pairs} lod={lod} culling=none"));
             let sight = visibility.run(&cameras[0]);
-            let (list, [across, down]) = (visibility.list(), terrain.heights().last());
+            let list = visibility.list();
+            let [across, down] = terrain.heights().last();
             let mut covers = vec![0; (across * down) as usize];
             for Patch { area: Area { min, max }, .. } in &list.patches {
                 for y in min[1]..max[1] {
@@ -40,7 +41,8 @@ fn no_patch_comes_before_one_that_could_hide_it() {
         {
             let mut visibility = visibility(&terrain, &format!("{pairs} lod={lod} culling=none"));
             visibility.run(&camera);
-            let (eye, cell_m) = (camera.eye(), terrain.heights().cell_m());
+            let eye = camera.eye();
+            let cell_m = terrain.heights().cell_m();
             for turn in 0..24 {
                 let (south, east) = (f64::from(turn) * 0.2618 + 0.1).sin_cos();
                 let cells = (0..300).map(|step| {
@@ -65,11 +67,13 @@ fn no_patch_comes_before_one_that_could_hide_it() {
 fn surfaces_keep_to_their_patches_bounds_and_to_the_error() {
     let mut worst_share = [0f64; 5];
     for (seed, terrain, cameras, pairs) in scenes(0..45) {
-        let (heights, asked) = (terrain.heights(), settings(&pairs));
+        let heights = terrain.heights();
+        let asked = settings(&pairs);
         for (family, lod) in FAMILIES.into_iter().enumerate() {
             let mut visibility = visibility(&terrain, &format!("{pairs} lod={lod}"));
             for camera in &cameras {
-                let (sight, screen) = (visibility.run(camera), Screen::new(camera, heights));
+                let sight = visibility.run(camera);
+                let screen = Screen::new(camera, heights);
                 for patch in &visibility.list().patches {
                     surface::rasterise(
                         visibility.list(),
@@ -77,10 +81,8 @@ fn surfaces_keep_to_their_patches_bounds_and_to_the_error() {
                         &terrain,
                         &sight,
                         |sample, drawn_m| {
-                            let (stored_m, true_m) = (
-                                drawn_m / asked.exaggeration,
-                                f64::from(heights.at(sample[0], sample[1])),
-                            );
+                            let stored_m = drawn_m / asked.exaggeration;
+                            let true_m = f64::from(heights.at(sample[0], sample[1]));
                             let [low_m, high_m] = patch.range_m.map(f64::from);
                             assert!(
                                 stored_m > low_m - 0.1 && stored_m < high_m + 0.1,
@@ -166,13 +168,15 @@ fn the_frustum_leaves_the_detail_in_view_alone() {
 /// The furthest that any sample in the picture moves from one frame to the next.
 fn largest_pop_px(pairs: &str) -> f64 {
     let terrain = load("terrain=san-gabriel crop=300,400,257,200");
-    let (heights, mut visibility) = (terrain.heights(), visibility(&terrain, pairs));
+    let heights = terrain.heights();
+    let mut visibility = visibility(&terrain, pairs);
     let mut most = 0f64;
     for from_s in [10.0, 30.0, 50.0] {
         let mut before = Vec::new();
         // Every fourth frame of this short flight is as far on as one frame of the whole terrain's.
         for camera in flight(&terrain, from_s, 60, [1024, 768]).iter().step_by(4) {
-            let (sight, screen) = (visibility.run(camera), Screen::new(camera, heights));
+            let sight = visibility.run(camera);
+            let screen = Screen::new(camera, heights);
             let drawn = surface::drawn(visibility.list(), &terrain, &sight);
             for (index, (&old_m, &new_m)) in (0..).zip(before.iter().zip(&drawn)) {
                 most = most.max(screen.apart_px([index % 257, index / 257], [old_m, new_m]));
@@ -257,12 +261,15 @@ fn strips_have_the_same_triangles_as_lists() {
 
 #[test]
 fn roam_and_chunked_draw_half_of_geomipmaps_triangles_at_equal_error() {
-    let (heights, cameras) = (SAN_GABRIEL.heights(), flight(&SAN_GABRIEL, 3.0, 3400, [1024, 768]));
+    let heights = SAN_GABRIEL.heights();
+    let cameras = flight(&SAN_GABRIEL, 3.0, 3400, [1024, 768]);
     let measure = |lod| {
         let mut visibility = visibility(&SAN_GABRIEL, &format!("lod={lod} error=2"));
-        let (mut triangles, mut worst_px) = (0, 0f64);
+        let mut triangles = 0;
+        let mut worst_px = 0f64;
         for camera in cameras.iter().step_by(360) {
-            let (sight, screen) = (visibility.run(camera), Screen::new(camera, heights));
+            let sight = visibility.run(camera);
+            let screen = Screen::new(camera, heights);
             triangles += visibility.stats().triangles;
             for patch in &visibility.list().patches {
                 surface::rasterise(

@@ -73,7 +73,8 @@ fn mutate(bytes: &mut Vec<u8>, random: &mut Rng) {
     ];
     // Headers are where the damage tells, so the start is favoured.
     let reach = bytes.len().min(1 << random.u32(4..16));
-    let (at, word) = (random.usize(..reach), WORDS[random.usize(..WORDS.len())]);
+    let at = random.usize(..reach);
+    let word = WORDS[random.usize(..WORDS.len())];
     let end = (at + word.len()).min(bytes.len());
     match random.u8(..8) {
         0 | 1 => bytes[at] = random.u8(..),
@@ -89,7 +90,8 @@ fn mutated_files_give_a_message_or_a_sound_terrain() {
     let rounds = std::env::var("FUZZ_ROUNDS").map_or(400, |rounds| rounds.parse().unwrap());
     for files in samples() {
         for seed in 0..rounds {
-            let (mut random, mut mutated) = (Rng::with_seed(seed), files.clone());
+            let mut random = Rng::with_seed(seed);
+            let mut mutated = files.clone();
             for _ in 0..random.u8(1..4) {
                 mutate(&mut mutated[random.usize(..files.len())].bytes, &mut random);
             }

@@ -9,7 +9,8 @@ pub const HEIGHT: u32 = 19;
 
 /// Unlike itself when mirrored or transposed, and partly below zero.
 pub fn height(column: u32, row: u32) -> i32 {
-    let (column, row) = (column as i32, row as i32);
+    let column = column as i32;
+    let row = row as i32;
     100 + 7 * column - 9 * row + column * row % 5
 }
 
@@ -82,7 +83,8 @@ pub fn assert_heights(
 ) {
     assert_eq!(loaded.heights.size(), size, "{what}");
     for (column, row) in places(size[0], size[1]) {
-        let (found, truth) = (f64::from(loaded.heights.at(column, row)), truth(column, row));
+        let found = f64::from(loaded.heights.at(column, row));
+        let truth = truth(column, row);
         assert_eq!(
             loaded.heights.is_void(column, row),
             truth.is_nan(),

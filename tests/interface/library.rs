@@ -9,7 +9,8 @@ fn plane() -> Terrain {
 
 #[test]
 fn a_selector_gives_meshes_on_the_terrain() {
-    let (terrain, camera) = (plane(), Camera::new([320.0, 900.0, 320.0], 0.0, -90.0, [200, 200]));
+    let terrain = plane();
+    let camera = Camera::new([320.0, 900.0, 320.0], 0.0, -90.0, [200, 200]);
     assert_eq!(
         (terrain.size(), terrain.cell_m(), terrain.height_m(105.0, 7.0)),
         ([65, 33], [10.0, 20.0], 21.0)
@@ -17,7 +18,8 @@ fn a_selector_gives_meshes_on_the_terrain() {
     let mut selector = Selector::new(&terrain, &["lod=brute-force", "tile=17"]).unwrap();
     let mut cells = 0;
     for patch in selector.select(&camera).unwrap() {
-        let ((places, triangles), [min, max]) = (patch.mesh(), patch.samples());
+        let (places, triangles) = patch.mesh();
+        let [min, max] = patch.samples();
         assert_eq!(triangles.len(), patch.triangle_count() as usize);
         assert!(places.iter().all(|[x, y, _]| (y - x / 5.0).abs() < 1e-3), "patch {}", patch.id());
         cells += (max[0] - min[0]) * (max[1] - min[1]);

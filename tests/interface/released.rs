@@ -18,7 +18,8 @@ fn run(line: &str) -> String {
 /// Each line is a key, its default, and values that it takes.
 #[test]
 fn every_setting_keeps_its_default_and_its_values() {
-    let (defaults, lines) = (Settings::default().pairs(), include_str!("settings.txt").lines());
+    let defaults = Settings::default().pairs();
+    let lines = include_str!("settings.txt").lines();
     for line in lines.clone() {
         let mut words = line.split(" | ");
         let (key, default) = words.next().unwrap().split_once('=').unwrap();
@@ -59,8 +60,8 @@ fn every_command_keeps_its_flags() {
 
 #[test]
 fn every_command_keeps_its_figures_and_a_stored_flight_flies() {
-    let (small, out) =
-        ("terrain=grand-canyon crop=0,0,65,65 size=32x24", env!("CARGO_TARGET_TMPDIR"));
+    let small = "terrain=grand-canyon crop=0,0,65,65 size=32x24";
+    let out = env!("CARGO_TARGET_TMPDIR");
     let printed = [
         (
             "info grand-canyon".into(),

@@ -115,14 +115,15 @@ fn ground_past_the_edge_is_an_error() {
 #[test]
 fn cracks_are_the_pixels_that_skirts_would_fill() {
     let mut engine = engine(mountains(), "");
-    let (mut marked, mut filled) = (0, 0);
+    let mut marked = 0;
+    let mut filled = 0;
     for seconds in [0.0, 15.0, 30.0, 45.0, 60.0] {
         let camera = on_flight(&engine, seconds);
         engine.configure(&settings("error=16 tile=17 cracks=skirts")).unwrap();
         let closed = block_on(engine.capture(&camera)).unwrap();
         engine.configure(&settings("error=16 tile=17 cracks=none")).unwrap();
-        let (open, found) =
-            (block_on(engine.capture(&camera)).unwrap(), view(&mut engine, &camera));
+        let open = block_on(engine.capture(&camera)).unwrap();
+        let found = view(&mut engine, &camera);
         assert_eq!(found.figures.wrongly_culled_pixels, 0);
         for ((closed, open), pixel) in closed.hits.iter().zip(open.hits).zip(found.pixels) {
             assert!(pixel != Pixel::Crack || closed.z > open.z, "{closed:?} {open:?}");

@@ -26,7 +26,8 @@ impl Host for Log {
 const BRIEF: Protocol = Protocol { sample_ms: 0.0, frames: Some(4), ..Protocol::QUICK };
 
 fn bench(pairs: &str) -> Bench {
-    let (gpu, settings) = (gpu(), settings(&format!("size=96x64 {pairs}")));
+    let gpu = gpu();
+    let settings = settings(&format!("size=96x64 {pairs}"));
     let adapter = Adapter::of(&gpu.adapter);
     Bench {
         gpu,

@@ -6,7 +6,8 @@ use ridgeline::terrain::{Flight, Terrain};
 use std::sync::Arc;
 
 fn fly(terrain: Arc<Terrain>, flight: &Flight, pairs: &str) -> FlightAudit {
-    let (mut engine, camera) = (engine(terrain, pairs), camera([0.0; 3], 0.0, 0.0));
+    let mut engine = engine(terrain, pairs);
+    let camera = camera([0.0; 3], 0.0, 0.0);
     block_on(audit::flight(&mut engine, flight, &camera, (3, audit::MOST_SHEETS), &mut Unattended))
         .unwrap()
 }

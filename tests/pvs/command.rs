@@ -38,8 +38,8 @@ fn an_interrupted_bake_resumes_past_a_torn_record_but_not_for_another_scene() {
 #[test]
 fn a_killed_command_resumes_to_the_same_file() {
     let folder = tempfile::tempdir().unwrap();
-    let (folder, line) =
-        (folder.path(), "terrain=grand-canyon crop=180,180,129,129 --layers 1 --out");
+    let folder = folder.path();
+    let line = "terrain=grand-canyon crop=180,180,129,129 --layers 1 --out";
     let run = |name: &str| {
         let output = command(folder, line).arg(name).output().unwrap();
         let summary: serde_json::Value = serde_json::from_slice(&output.stdout).unwrap();

@@ -46,8 +46,10 @@ fn compare(
 
 #[test]
 fn depth_is_identical_from_the_cells_of_the_shipped_bake() {
-    let ((terrain, baked), rng) = (grand_canyon(), &mut Rng::with_seed(1));
-    let (engine, visibility) = (&mut engine(&terrain), &mut visibility(&terrain, ""));
+    let (terrain, baked) = grand_canyon();
+    let rng = &mut Rng::with_seed(1);
+    let engine = &mut engine(&terrain);
+    let visibility = &mut visibility(&terrain, "");
     let thinned = (0..cases(24)).filter(|_| {
         let bounds = baked.cell_bounds(rng.usize(..256));
         compare(engine, &baked, visibility, &camera(rng, &terrain, bounds, 1.0, 100.0))
@@ -57,13 +59,15 @@ fn depth_is_identical_from_the_cells_of_the_shipped_bake() {
 
 #[test]
 fn depth_is_identical_under_other_algorithms_on_coarsely_drawn_ridges() {
-    let (terrain, rng) = (ridges(5, [200, 150]), &mut Rng::with_seed(2));
+    let terrain = ridges(5, [200, 150]);
+    let rng = &mut Rng::with_seed(2);
     let baker = Baker::new(
         subject(&terrain, 2.0),
         &Options { deviation_per_m: 0.02, layers: Some(8), ..low(16) },
     )
     .unwrap();
-    let (engine, mut baked) = (&mut engine(&terrain), baker.blank().clone());
+    let engine = &mut engine(&terrain);
+    let mut baked = baker.blank().clone();
     let lods = ["gpu-terrain", "gpu-terrain cracks=skirts", "geomipmap cracks=index-update"];
     for lod in lods.into_iter().chain(["brute-force", "chunked", "clipmap error=2", "cdlod"]) {
         let visibility = &mut visibility(&terrain, &format!("exaggeration=2 error=8 lod={lod}"));
@@ -91,12 +95,15 @@ fn the_shipped_bake_is_what_a_bake_gives() {
 /// The canyon's floor is the eighth of the nodes whose ground goes lowest.
 #[test]
 fn default_frames_never_fall_back_and_lose_a_third_near_the_canyon_floor() {
-    let ((terrain, baked), rng) = (grand_canyon(), &mut Rng::with_seed(3));
-    let (visibility, mut cells) = (&mut visibility(&terrain, ""), Vec::from_iter(0..256));
+    let (terrain, baked) = grand_canyon();
+    let rng = &mut Rng::with_seed(3);
+    let visibility = &mut visibility(&terrain, "");
+    let mut cells = Vec::from_iter(0..256);
     cells.sort_by_key(|&cell| baked.cell_bounds(cell)[0].y as i32);
     let shares =
         [(&cells[..32], 256), (&cells[..32], 1024), (&cells[..], 1024)].map(|(cells, below)| {
-            let (mut before, mut after) = (0, 0);
+            let mut before = 0;
+            let mut after = 0;
             for &cell in cells.iter().cycle().take(2048) {
                 let camera = camera(rng, &terrain, baked.cell_bounds(cell), 1.0, 100.0);
                 if baked.cell_at(camera.eye()).unwrap() >= below {
@@ -105,8 +112,8 @@ fn default_frames_never_fall_back_and_lose_a_third_near_the_canyon_floor() {
                 let (whole, thinned, reason) = lists(&baked, visibility, &camera);
                 // On a cliff, the drawn ground can be above an eye that is over the bilinear one.
                 assert!(reason.is_none() || !whole.from_above, "{reason:?} for {camera:?}");
-                (before, after) =
-                    (before + whole.triangle_count(), after + thinned.triangle_count());
+                before = before + whole.triangle_count();
+                after = after + thinned.triangle_count();
             }
             1.0 - after as f64 / before as f64
         });

@@ -12,7 +12,8 @@ const SAMPLES: [&[u8]; 2] = [include_bytes!("ridges-1.pvs"), include_bytes!("jum
 
 #[test]
 fn samples_of_version_1_open_and_say_what_a_fresh_bake_does() {
-    let (terrain, world) = (ridges(1, [41, 23]), jumble(1));
+    let terrain = ridges(1, [41, 23]);
+    let world = jumble(1);
     let subjects = [(subject(&terrain, 1.0), low(8)), (Subject::World(&world), coarse())];
     for (bytes, (subject, options)) in SAMPLES.into_iter().zip(subjects) {
         let fresh = Baker::new(subject, &options).unwrap().all();
@@ -40,7 +41,8 @@ fn any_cut_or_changed_byte_is_refused() {
 
 #[test]
 fn damage_under_a_good_checksum_is_refused_or_harmless() {
-    let (rng, mut counts) = (&mut Rng::with_seed(1), [0; 2]);
+    let rng = &mut Rng::with_seed(1);
+    let mut counts = [0; 2];
     for turn in 0..20_000 {
         let bytes = SAMPLES[turn % 2];
         let mut body = bytes[12..bytes.len() - 8].to_vec();
@@ -66,7 +68,8 @@ fn damage_under_a_good_checksum_is_refused_or_harmless() {
 #[test]
 fn another_scene_is_refused_with_what_differs() {
     let [ground, polygons] = SAMPLES.map(|bytes| Baked::read(bytes).unwrap());
-    let (terrain, world) = (ridges(1, [41, 23]), jumble(1));
+    let terrain = ridges(1, [41, 23]);
+    let world = jumble(1);
     let remade = |cell_m, lift_m| {
         let mut samples = terrain.heights().samples().to_vec();
         samples[500] += lift_m;

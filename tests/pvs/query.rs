@@ -32,7 +32,9 @@ fn visible([source, target]: &[Polygon; 2], occluders: &[Polygon]) -> bool {
 }
 
 fn holed_wall([x, y]: [f64; 2], width: f64, z: f64) -> [Polygon; 4] {
-    let (all, hole_x, hole_y) = ([-5.0, 5.0], [x, x + width], [y, y + width]);
+    let all = [-5.0, 5.0];
+    let hole_x = [x, x + width];
+    let hole_y = [y, y + width];
     [
         pane([-5.0, x], all, z),
         pane([hole_x[1], 5.0], all, z),
@@ -43,7 +45,8 @@ fn holed_wall([x, y]: [f64; 2], width: f64, z: f64) -> [Polygon; 4] {
 
 #[test]
 fn a_pinhole_that_100_000_rays_miss_is_found() {
-    let (ends, wall) = (ends(), holed_wall([0.37, 0.61], 1e-5, 4.0));
+    let ends = ends();
+    let wall = holed_wall([0.37, 0.61], 1e-5, 4.0);
     assert_eq!(through(&ends[0], &ends[1], &Vec::from_iter(&wall), 100_000), 0);
     assert!(visible(&ends, &wall));
     assert!(!visible(&ends, &holed_wall([0.37, 0.61], 0.0, 4.0)));
@@ -82,7 +85,8 @@ fn an_occluder_counts_only_between_the_two_and_from_its_front() {
 fn shared_edges_and_corners_do_not_leak() {
     for seed in 0..12 {
         let rng = &mut Rng::with_seed(seed);
-        let (turn, shift) = (DQuat::from_scaled_axis(around(rng, 2.0)), around(rng, 1000.0));
+        let turn = DQuat::from_scaled_axis(around(rng, 2.0));
+        let shift = around(rng, 1000.0);
         let placed =
             |corners: [DVec3; 3]| Polygon::new(&corners.map(|at| turn * at + shift)).unwrap();
         let ends = ends().map(|end| placed([0, 1, 2].map(|at| end.corners()[at])));
@@ -103,8 +107,8 @@ fn shared_edges_and_corners_do_not_leak() {
 #[test]
 fn t_junctions_do_not_leak() {
     let brick = |at: i32| {
-        let (x, y) =
-            (f64::from(at % 6) * 0.375 - f64::from(at / 6 % 2) * 0.125, f64::from(at / 6) * 0.25);
+        let x = f64::from(at % 6) * 0.375 - f64::from(at / 6 % 2) * 0.125;
+        let y = f64::from(at / 6) * 0.25;
         pane([x - 0.5, x - 0.125], [y - 0.25, y], 3.3)
     };
     assert!(!visible(&ends(), &Vec::from_iter((0..36).map(brick))));
@@ -125,7 +129,8 @@ fn polygons_that_touch_or_cross_are_decided() {
 /// Triangles of every slant, with sheets of two sides scattered among them.
 fn scene(seed: u64, count: usize) -> ([Polygon; 2], Vec<Polygon>) {
     let rng = &mut Rng::with_seed(seed);
-    let (length, size) = ([1.0, 4.0, 10.0][seed as usize % 3], 1.0 + 2.5 * rng.f64());
+    let length = [1.0, 4.0, 10.0][seed as usize % 3];
+    let size = 1.0 + 2.5 * rng.f64();
     let mut triangle = |z: [f64; 2], size: f64, facing: DVec3| {
         let middle = within(rng, [dvec3(-0.8, -0.8, z[0]), dvec3(0.8, 0.8, z[1])]);
         Polygon::facing(&[0; 3].map(|_| middle + around(rng, size)), facing).unwrap()
@@ -145,7 +150,8 @@ fn witnesses_are_real_and_no_ray_gets_through_where_hidden() {
         match Query::new(Savings::ALL).ask(&source, &target, &occluders) {
             Answer::Visible(witness) => {
                 assert!(joins(&source, &target, &occluders, witness), "seed {seed}");
-                (seen, missed) = (seen + 1, missed + u32::from(rays == 0));
+                seen = seen + 1;
+                missed = missed + u32::from(rays == 0);
             }
             Answer::Hidden => {
                 assert_eq!(rays, 0, "seed {seed}");
@@ -161,10 +167,12 @@ fn witnesses_are_real_and_no_ray_gets_through_where_hidden() {
 /// Fins that run the length of the shaft, twisted about it. Their edges pass through both ends.
 #[test]
 fn twisted_fins_leave_open_what_rays_find_open() {
-    let ([source, target], mut counts) = (ends(), [0; 2]);
+    let [source, target] = ends();
+    let mut counts = [0; 2];
     for seed in 0..60 {
         let rng = &mut Rng::with_seed(seed);
-        let (twist, radius) = (2.5 * rng.f64(), 0.1 + 0.3 * rng.f64());
+        let twist = 2.5 * rng.f64();
+        let radius = 0.1 + 0.3 * rng.f64();
         let at = |angle: f64, radius: f64, z| {
             dvec3(0.5 + radius * angle.cos(), 0.5 + radius * angle.sin(), z)
         };
@@ -213,7 +221,8 @@ fn the_tree_finds_every_occluder_that_a_ray_meets_in_every_volume() {
         };
         let all: Vec<_> =
             (0..2000).map(|at| triangle(if at % 100 == 0 { 40.0 } else { 3.0 })).collect();
-        let (tree, mut met) = (Tree::new(all.iter().map(|it| *it.bounds()).collect()), 0);
+        let tree = Tree::new(all.iter().map(|it| *it.bounds()).collect());
+        let mut met = 0;
         for [source, target] in all[..200].as_chunks().0 {
             let rays = source
                 .corners()
@@ -224,7 +233,8 @@ fn the_tree_finds_every_occluder_that_a_ray_meets_in_every_volume() {
             met += needed.len();
             for volume in Volume::ALL {
                 let shaft = Shaft::around(volume, source.corners(), target.corners());
-                let (mut found, mut scanned) = (Vec::new(), Vec::new());
+                let mut found = Vec::new();
+                let mut scanned = Vec::new();
                 tree.search(&shaft, &mut found);
                 tree.scan(&shaft, &mut scanned);
                 assert!(needed.iter().all(|at| found.contains(at)), "{volume:?}");

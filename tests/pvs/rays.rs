@@ -12,7 +12,8 @@ pub fn hit(
     [a, b, c]: [DVec3; 3],
     slack: f64,
 ) -> Option<(f64, bool)> {
-    let (across, turned) = (direction.cross(c - a), (start - a).cross(b - a));
+    let across = direction.cross(c - a);
+    let turned = (start - a).cross(b - a);
     let determinant = (b - a).dot(across);
     let [u, v, along] = [(start - a).dot(across), direction.dot(turned), (c - a).dot(turned)]
         .map(|it| it / determinant);
@@ -45,7 +46,8 @@ pub fn through(source: &Polygon, target: &Polygon, occluders: &[&Polygon], count
     let rng = &mut Rng::with_seed(7);
     let mut on = |polygon: &Polygon| {
         let [a, b, c] = fan(polygon).nth(rng.usize(..polygon.corners().len() - 2)).unwrap();
-        let (u, v) = (rng.f64().sqrt(), rng.f64());
+        let u = rng.f64().sqrt();
+        let v = rng.f64();
         a.lerp(b.lerp(c, v), u)
     };
     (0..count).filter(|_| joins(source, target, occluders, [on(source), on(target)])).count()

@@ -16,7 +16,8 @@ pub fn ridges(seed: u64, size: [u32; 2]) -> Arc<Terrain> {
     let rng = &mut Rng::with_seed(seed);
     let waves = [40.0, 23.0, 11.0, 5.0].map(|length| (length, rng.f64() - 0.5, rng.f64() - 0.5));
     let height = |at: u32| {
-        let (x, y) = (f64::from(at % size[0]), f64::from(at / size[0]));
+        let x = f64::from(at % size[0]);
+        let y = f64::from(at / size[0]);
         let ridge = |(length, a, b): (f64, f64, f64)| {
             14.0 * length * (((a * x + b * y) * 2.0 / length).rem_euclid(1.0) - 0.5).abs()
         };
@@ -45,7 +46,8 @@ pub fn camera(
 ) -> Camera {
     let DVec3 { x, z, .. } = crate::rays::within(rng, [min, max]);
     let y = terrain.ground_m(x, z) * scale + height_m * (0.2 + rng.f64()).min(1.0);
-    let (yaw, pitch) = (360.0 * rng.f64(), 30.0 * rng.f64() - 15.0);
+    let yaw = 360.0 * rng.f64();
+    let pitch = 30.0 * rng.f64() - 15.0;
     let size = rng.choice([[360, 640], [800, 560]]).unwrap();
     Camera { pose: Pose { position: [x, y, z], yaw, pitch, roll: 0.0 }, fov: 60.0, size }
 }
@@ -57,7 +59,8 @@ pub fn lists(
     camera: &Camera,
 ) -> (DrawList, DrawList, Option<&'static str>) {
     let sight = visibility.run(camera);
-    let (terrain, settings) = (visibility.terrain(), visibility.settings());
+    let terrain = visibility.terrain();
+    let settings = visibility.settings();
     let mut list = visibility.list().clone();
     let reason = cull::pvs::thin(baked, terrain, settings, &sight, &mut list, &mut Vec::new());
     (visibility.list().clone(), list, reason)
@@ -70,10 +73,12 @@ pub fn visibility(terrain: &Arc<Terrain>, more: &str) -> Visibility {
 
 #[test]
 fn every_ray_to_a_hidden_node_passes_under_the_ground() {
-    let (terrain, rng) = (ridges(1, [120, 97]), &mut Rng::with_seed(2));
+    let terrain = ridges(1, [120, 97]);
+    let rng = &mut Rng::with_seed(2);
     let baked =
         Baker::new(subject(&terrain, 2.0), &Options { layers: Some(5), ..low(8) }).unwrap().all();
-    let (count, mut hidden) = (baked.target_count(), 0);
+    let count = baked.target_count();
+    let mut hidden = 0;
     for column in (0..count).cycle().take(20 * count) {
         let eye = camera(rng, &terrain, baked.cell_bounds(column), 2.0, 30.0).eye();
         let cell = baked.cell_at(eye).unwrap();
@@ -94,7 +99,8 @@ fn every_ray_to_a_hidden_node_passes_under_the_ground() {
 #[test]
 fn explanations_agree_with_the_bake_and_savings_do_not_change_it() {
     let terrain = ridges(3, [65, 65]);
-    let (subject, mut kinds) = (subject(&terrain, 1.0), [0; 3]);
+    let subject = subject(&terrain, 1.0);
+    let mut kinds = [0; 3];
     let baked = Baker::new(subject, &low(8)).unwrap().all();
     for (cell, target) in (0..128 * 64).step_by(13).map(|at| (at / 64, at % 64)) {
         let kind = match explain(&baked, &subject, cell, target) {
@@ -137,7 +143,8 @@ fn explanations_agree_with_the_bake_and_savings_do_not_change_it() {
 
 #[test]
 fn a_frame_that_the_bake_does_not_cover_is_left_whole_with_the_reason() {
-    let (terrain, rng) = (ridges(1, [200, 150]), &mut Rng::with_seed(4));
+    let terrain = ridges(1, [200, 150]);
+    let rng = &mut Rng::with_seed(4);
     let baker = Baker::new(subject(&terrain, 1.0), &low(8)).unwrap();
     let mut baked = baker.blank().clone();
     let mut usual = camera(rng, &terrain, baked.cell_bounds(14), 1.0, 30.0);

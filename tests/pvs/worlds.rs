@@ -34,7 +34,9 @@ impl Caster {
 
 /// Rays from anywhere in the cells, half of them aimed at objects that the set leaves out.
 fn no_ray_leaves_the_set(baked: &Baked, world: &World, cells: &[usize], rays: usize) {
-    let (caster, rng, mut cast) = (Caster::new(world), &mut Rng::with_seed(1), 0);
+    let caster = Caster::new(world);
+    let rng = &mut Rng::with_seed(1);
+    let mut cast = 0;
     for &cell in cells {
         let unseen: Vec<_> = caster.0.iter().filter(|it| !baked.sees(cell, it.1)).collect();
         for _ in 0..rays {
@@ -61,7 +63,8 @@ fn hidden_share(baked: &Baked, cells: &[usize]) -> f64 {
 /// Blocks on and off the axes, some of glass, that cut through each other and through the cells.
 pub fn jumble(seed: u64) -> World {
     let rng = &mut Rng::with_seed(seed);
-    let (mut glass, mut sheet) = (Model::default(), Model::default());
+    let mut glass = Model::default();
+    let mut sheet = Model::default();
     glass.block(Vec3::ZERO, Vec3::ONE, [255, 255, 255, 128]);
     sheet.polygon(&[Vec3::ZERO, Vec3::X, Vec3::ONE], [255; 4]);
     let models = vec![Model::solid_block(Vec3::ZERO, Vec3::ONE, [255; 4]), glass, sheet];
@@ -90,7 +93,8 @@ pub fn coarse() -> Options {
 #[test]
 fn no_ray_from_a_cell_of_a_jumble_leaves_its_set() {
     for seed in 0..crate::cases(3) as u64 {
-        let (world, options) = (jumble(seed), Options { cells: Some(6), ..coarse() });
+        let world = jumble(seed);
+        let options = Options { cells: Some(6), ..coarse() };
         let baked = Baker::new(Subject::World(&world), &options).unwrap().all();
         let cells = Vec::from_iter(0..baked.cell_count());
         no_ray_leaves_the_set(&baked, &world, &cells, 400);
@@ -103,7 +107,8 @@ fn no_ray_from_a_cell_of_a_jumble_leaves_its_set() {
 fn no_ray_from_a_cell_of_the_town_leaves_its_set() {
     let world = scene::town(1);
     let baker = Baker::new(Subject::World(&world), &Options::default()).unwrap();
-    let (mut baked, cells) = (baker.blank().clone(), [0, 64]);
+    let mut baked = baker.blank().clone();
+    let cells = [0, 64];
     cells.into_iter().for_each(|cell| baked.store(cell, &baker.cell(cell).0));
     no_ray_leaves_the_set(&baked, &world, &cells, 1500);
     assert!(hidden_share(&baked, &cells) > 0.5 && baked.undecided() < 10);
@@ -115,7 +120,8 @@ fn shipped_rooms() -> Baked {
 
 #[test]
 fn the_shipped_rooms_are_what_a_bake_gives_and_no_ray_leaves_their_sets() {
-    let (world, baked) = (scene::rooms(), shipped_rooms());
+    let world = scene::rooms();
+    let baked = shipped_rooms();
     assert_eq!(baked.check(&Subject::World(&world)), Ok(()));
     let cells = Vec::from_iter(0..baked.cell_count());
     no_ray_leaves_the_set(&baked, &world, &cells, 60);
@@ -129,8 +135,12 @@ fn the_shipped_rooms_are_what_a_bake_gives_and_no_ray_leaves_their_sets() {
 /// With the test above: the set has all that can be seen, and nothing else.
 #[test]
 fn every_object_of_a_set_has_a_witness_and_every_other_its_occluders() {
-    let (world, baked, cell) = (scene::rooms(), shipped_rooms(), 65);
-    let (caster, [min, max], mut witnesses) = (Caster::new(&world), baked.cell_bounds(cell), 0);
+    let world = scene::rooms();
+    let baked = shipped_rooms();
+    let cell = 65;
+    let caster = Caster::new(&world);
+    let [min, max] = baked.cell_bounds(cell);
+    let mut witnesses = 0;
     for object in (0..world.objects.len()).filter(|&it| baked.sees(cell, it) || it % 16 == 0) {
         match explain(&baked, &Subject::World(&world), cell, object) {
             Explanation::Visible { witness } => {

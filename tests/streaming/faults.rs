@@ -29,7 +29,8 @@ fn triangles((visibility, camera): &mut (Visibility, Camera)) -> u64 {
 
 #[test]
 fn slow_dropped_and_failed_requests_are_tried_again_while_coarser_ground_stays() {
-    let (file, same) = (packed(), packed());
+    let file = packed();
+    let same = packed();
     let mut steady = from(&serve(move |_, _| Answer::File(same.clone(), "1")));
     block_on(steady.0.complete(&steady.1)).unwrap();
 
@@ -55,7 +56,8 @@ fn a_server_that_turns_bad_is_named_and_the_view_stays() {
         (Answer::Whole(file.clone()), "ignores Range"),
         (Answer::Status(404), "answered 404"),
     ] {
-        let (turned, file) = (Arc::new(AtomicBool::new(false)), file.clone());
+        let turned = Arc::new(AtomicBool::new(false));
+        let file = file.clone();
         let seen = turned.clone();
         let mut view = from(&serve(move |_, _| {
             if seen.load(Relaxed) { answer.clone() } else { Answer::File(file.clone(), "1") }
@@ -97,7 +99,8 @@ fn a_file_on_disk_that_changes_is_named() {
 #[test]
 fn opening_reads_little_of_the_file() {
     let file = packed();
-    let (length, server) = (file.len(), serve(move |_, _| Answer::File(file.clone(), "1")));
+    let length = file.len();
+    let server = serve(move |_, _| Answer::File(file.clone(), "1"));
     from(&server);
     let log = server.log.lock().unwrap();
     assert!(
@@ -108,7 +111,8 @@ fn opening_reads_little_of_the_file() {
 
 #[test]
 fn damaged_files_give_a_message_or_a_picture_and_never_a_panic() {
-    let (rng, mut refused) = (&mut Rng::with_seed(7), 0);
+    let rng = &mut Rng::with_seed(7);
+    let mut refused = 0;
     let rounds = std::env::var("RIDGELINE_CASES").map_or(60, |more| more.parse().unwrap());
     for (round, original) in
         [packed().to_vec(), std::fs::read(GDAL).unwrap()].iter().cycle().take(rounds).enumerate()

@@ -45,8 +45,8 @@ fn looking(position: [f64; 3], yaw: f64) -> Camera {
 #[test]
 fn orders_that_the_view_no_longer_needs_are_cancelled() {
     let (terrain, supplier) = watched("terrain=synth:fbm samples=16385", true);
-    let (mut visibility, context) =
-        (visibility(&terrain, ""), &mut Context::from_waker(Waker::noop()));
+    let mut visibility = visibility(&terrain, "");
+    let context = &mut Context::from_waker(Waker::noop());
     let wanted = || {
         supplier
             .orders
@@ -66,7 +66,8 @@ fn orders_that_the_view_no_longer_needs_are_cancelled() {
 fn a_long_flight_keeps_within_memory_and_a_still_view_does_not_churn() {
     let (terrain, supplier) = watched("terrain=synth:fbm samples=16385 memory=32 octaves=5", false);
     let mut engine = engine(&terrain, "error=8");
-    let (mut held, ordered) = (0, || supplier.orders.lock().unwrap().len());
+    let mut held = 0;
+    let ordered = || supplier.orders.lock().unwrap().len();
     for step in 0..8 {
         let camera = looking([20e3 + 55e3 * f64::from(step), 2200.0, 200e3], 90.0);
         block_on(engine.complete(&camera)).unwrap();
@@ -89,7 +90,8 @@ fn looking_around_keeps_sheets_and_flying_on_leaves_them_behind() {
         block_on(visibility.complete(&looking([east_m, 2200.0, 200e3], yaw))).unwrap();
         (visibility.stats().sheets.unwrap(), supplier.orders.lock().unwrap().len())
     };
-    let (ahead, around) = (look(20e3, 90.0), look(20e3, 200.0));
+    let ahead = look(20e3, 90.0);
+    let around = look(20e3, 200.0);
     assert!(around.0 > ahead.0 && look(20e3, 90.0) == around);
     let later = (1..6).map(|step| look(20e3 + 40e3 * f64::from(step), 90.0)).last().unwrap();
     assert!(later.1 > 2 * around.1 && later.0 < around.0 * 3 / 2, "{around:?} {later:?}");

@@ -31,7 +31,8 @@ fn grid(name: &str, [west, south]: [f64; 2], cell: f64) -> String {
 #[test]
 fn another_reader_finds_the_samples_and_every_other_one_in_each_overview() {
     for source in [MOUNTAINS, "terrain=synth:fbm samples=513x258"] {
-        let (truth, path) = (heights(source), pack_to("read-back.tif", &[source]));
+        let truth = heights(source);
+        let path = pack_to("read-back.tif", &[source]);
         let mut decoder = Decoder::new(std::fs::File::open(&path).unwrap()).unwrap();
         for level in 0.. {
             let (width, height) = decoder.dimensions().unwrap();
@@ -70,8 +71,8 @@ fn a_packed_file_tells_what_its_input_did_whether_streamed_or_not() {
         .iter()
         .chain([&format!("terrain={GDAL}")])
     {
-        let (original, path) =
-            (source::load(&settings(source), &mut |_| ()).unwrap(), pack_to("same.tif", &[source]));
+        let original = source::load(&settings(source), &mut |_| ()).unwrap();
+        let path = pack_to("same.tif", &[source]);
         let whole = source::load(&settings(&format!("terrain={path}")), &mut |_| ()).unwrap();
         assert!(
             whole.heights.samples() == original.heights.samples()
@@ -88,8 +89,8 @@ fn a_packed_file_tells_what_its_input_did_whether_streamed_or_not() {
 #[test]
 fn adjoining_tiles_are_joined_and_a_missing_one_is_a_void() {
     let tiles = [("se.asc", [10.3, 40.0]), ("nw.asc", [10.0, 40.2]), ("ne.asc", [10.3, 40.2])];
-    let (paths, out) =
-        (tiles.map(|(name, corner)| grid(name, corner, 0.001)), scratch("joined.tif"));
+    let paths = tiles.map(|(name, corner)| grid(name, corner, 0.001));
+    let out = scratch("joined.tif");
     let output = run(&format!("pack {} --out {out}", paths.join(" ")));
     let report: serde_json::Value = serde_json::from_slice(&output.stdout).unwrap();
     assert_eq!(report["nodata_cells"], 300 * 200);
@@ -107,7 +108,8 @@ fn adjoining_tiles_are_joined_and_a_missing_one_is_a_void() {
 fn a_refusal_names_its_cause_and_leaves_the_old_file() {
     let folder = scratch("refused");
     std::fs::create_dir_all(&folder).unwrap();
-    let (out, first) = (format!("{folder}/out.tif"), grid("first.asc", [10.0, 40.0], 0.001));
+    let out = format!("{folder}/out.tif");
+    let first = grid("first.asc", [10.0, 40.0], 0.001);
     std::fs::write(&out, "old").unwrap();
     for (inputs, words) in [
         (format!("{first} {}", grid("coarse.asc", [10.3, 40.0], 0.002)), "of another size"),

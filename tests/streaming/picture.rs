@@ -12,7 +12,8 @@ use std::sync::Arc;
 
 /// The next frame against the whole heights, so that nothing of streaming has a say in the truth.
 fn judged(engine: &mut Engine, truth: &Heights, camera: &Camera) -> Figures {
-    let (asked, seen) = (engine.settings().clone(), block_on(engine.capture(camera)).unwrap());
+    let asked = engine.settings().clone();
+    let seen = block_on(engine.capture(camera)).unwrap();
     let unculled = asked.with(["culling=none"]).unwrap();
     engine.configure(&unculled).unwrap();
     let mut reference = block_on(engine.capture(camera)).unwrap();
@@ -59,9 +60,10 @@ fn streamed_and_held_whole_both_keep_the_bound() {
             [Arc::new(Terrain::new(truth.clone())), streamed(&format!("{source} stream=on"))];
         let mut engines = terrains.each_ref().map(|terrain| engine(terrain, ""));
         for case in 0..cases() {
-            let (rng, lod) = (&mut Rng::with_seed(case), STREAMING[case as usize % 4]);
-            let (pairs, camera) =
-                (switches(rng, lod), camera(&terrains[0], |x, z| truth.ground_m(x, z), rng));
+            let rng = &mut Rng::with_seed(case);
+            let lod = STREAMING[case as usize % 4];
+            let pairs = switches(rng, lod);
+            let camera = camera(&terrains[0], |x, z| truth.ground_m(x, z), rng);
             let bound_px =
                 ["gpu-terrain", "chunked"].contains(&lod).then_some(settings(&pairs).error);
             let [whole, streamed] = engines.each_mut().map(|engine| {
@@ -86,12 +88,15 @@ fn no_crack_shows_while_sheets_are_on_their_way() {
     for (whole, source) in
         [(noise, noise.into()), (&*format!("terrain={GDAL}"), format!("terrain={GDAL}"))]
     {
-        let (truth, terrain) = (heights(whole), streamed(&format!("{source} stream=on")));
+        let truth = heights(whole);
+        let terrain = streamed(&format!("{source} stream=on"));
         for case in 0..cases() {
-            let (rng, lod) = (&mut Rng::with_seed(case + 100), STREAMING[case as usize % 4]);
-            let (pairs, camera) =
-                (switches(rng, lod), camera(&terrain, |x, z| truth.ground_m(x, z) + 300.0, rng));
-            let (mut engine, mut frames) = (engine(&terrain, &pairs), 0);
+            let rng = &mut Rng::with_seed(case + 100);
+            let lod = STREAMING[case as usize % 4];
+            let pairs = switches(rng, lod);
+            let camera = camera(&terrain, |x, z| truth.ground_m(x, z) + 300.0, rng);
+            let mut engine = engine(&terrain, &pairs);
+            let mut frames = 0;
             let mut auditor = Auditor::new(&engine).with_most_sheets(64);
             while frames < 4 {
                 let found = block_on(auditor.frame(&mut engine, &camera, &mut Unattended)).unwrap();
@@ -115,8 +120,8 @@ fn no_crack_shows_while_sheets_are_on_their_way() {
 
 #[test]
 fn a_cog_by_gdal_streams_without_cracks_and_says_that_its_error_is_an_estimate() {
-    let (truth, terrain) =
-        (heights(&format!("terrain={GDAL}")), streamed(&format!("terrain={GDAL} stream=on")));
+    let truth = heights(&format!("terrain={GDAL}"));
+    let terrain = streamed(&format!("terrain={GDAL} stream=on"));
     let mut engine = engine(&terrain, "");
     for case in 0..cases() {
         let rng = &mut Rng::with_seed(case + 200);
@@ -135,8 +140,8 @@ fn a_cog_by_gdal_streams_without_cracks_and_says_that_its_error_is_an_estimate()
 
 #[test]
 fn the_audit_of_a_streamed_terrain_finds_what_the_whole_heights_show() {
-    let (truth, terrain) =
-        (heights(MOUNTAINS), streamed(&format!("terrain={} stream=on", *PACKED)));
+    let truth = heights(MOUNTAINS);
+    let terrain = streamed(&format!("terrain={} stream=on", *PACKED));
     let camera =
         Camera { pose: Flight::over(&terrain, 1.0).pose(50.0), fov: 60.0, size: [320, 200] };
     let mut engine = engine(&terrain, "error=16 tile=17");
@@ -185,7 +190,8 @@ fn nothing_jitters_six_thousand_kilometres_out() {
     let terrain = streamed("terrain=synth:fbm samples=216000x93600");
     let mut engine = engine(&terrain, "");
     let mut camera = Camera { pose: Default::default(), fov: 60.0, size: [160, 120] };
-    (camera.pose.position, camera.pose.pitch) = ([6.4e6, 4000.0, 2.8e6], -90.0);
+    camera.pose.position = [6.4e6, 4000.0, 2.8e6];
+    camera.pose.pitch = -90.0;
     block_on(engine.complete(&camera)).unwrap();
     camera.pose.position[1] = engine.terrain().ground_m(6.4e6, 2.8e6) + 20.0;
     // An f32 of that size moves in steps of half a metre.

@@ -31,10 +31,12 @@ pub fn serve(answer: impl Fn(&str, usize) -> Answer + Send + Sync + 'static) -> 
         origin: format!("http://{}", listener.local_addr().unwrap()),
         log: Arc::default(),
     };
-    let (log, answer) = (server.log.clone(), Arc::new(answer));
+    let log = server.log.clone();
+    let answer = Arc::new(answer);
     std::thread::spawn(move || {
         for stream in listener.incoming().flatten() {
-            let (log, answer) = (log.clone(), answer.clone());
+            let log = log.clone();
+            let answer = answer.clone();
             std::thread::spawn(move || {
                 let lines = BufReader::new(&stream).lines().map_while(Result::ok);
                 let head: Vec<String> = lines.take_while(|line| !line.is_empty()).collect();
@@ -65,7 +67,9 @@ fn respond(
     range: Option<[usize; 2]>,
     sending: impl Fn(usize),
 ) -> std::io::Result<()> {
-    let (mut status, mut headers, mut body) = (200, String::new(), &[][..]);
+    let mut status = 200;
+    let mut headers = String::new();
+    let mut body = &[][..];
     match &answer {
         Answer::Silence => std::thread::sleep(Duration::from_secs(6)),
         Answer::Status(code) => status = *code,

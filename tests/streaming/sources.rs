@@ -44,12 +44,13 @@ fn assert_bounded(source: &str) {
             .rev()
             .for_each(|node| sheets.insert(crate::support::sheet(&terrain, node)));
 
-        let (level, area) =
-            (sheet.level(), sheet.node.area().meet(terrain.extent().area()).unwrap());
+        let level = sheet.level();
+        let area = sheet.node.area().meet(terrain.extent().area()).unwrap();
         for (x, y) in
             (area.min[1]..area.max[1]).flat_map(|y| (area.min[0]..area.max[0]).map(move |x| (x, y)))
         {
-            let (step, [west, north]) = (1 << level, [x, y].map(|at| at >> level << level));
+            let step = 1 << level;
+            let [west, north] = [x, y].map(|at| at >> level << level);
             let [a, b, c, d] = [[0, 0], [step, 0], [0, step], [step, step]]
                 .map(|[east, south]| sheet.lattice().at([west + east, north + south]));
             let [u, v] = [x - west, y - north].map(|along| along as f32 / step as f32);
@@ -59,7 +60,8 @@ fn assert_bounded(source: &str) {
                 level: level + BLOCK_LEVEL,
                 at: [x, y].map(|at| at >> (level + BLOCK_LEVEL)),
             };
-            let ([low_m, high_m], true_m) = (sheets.range_m(block), truth.at(x, y));
+            let [low_m, high_m] = sheets.range_m(block);
+            let true_m = truth.at(x, y);
             assert!(
                 (true_m - flat_m).abs() <= sheets.error_m(block, level) + 2e-3,
                 "{source}: level {level} at {x},{y}"
@@ -83,10 +85,8 @@ fn every_exact_source_bounds_every_sample() {
 #[test]
 fn a_packed_file_has_subsets_of_the_samples_at_every_level() {
     let source = format!("terrain={GDAL}");
-    let (truth, terrain) = (
-        heights(&source),
-        streamed(&format!("terrain={} stream=on", pack_to("subsets.tif", &[&source]))),
-    );
+    let truth = heights(&source);
+    let terrain = streamed(&format!("terrain={} stream=on", pack_to("subsets.tif", &[&source])));
     for sheet in all_sheets(&terrain, 0) {
         assert!(
             samples(&terrain, &sheet)
@@ -106,7 +106,8 @@ fn a_packed_file_has_subsets_of_the_samples_at_every_level() {
 fn a_foreign_cog_has_the_very_samples_and_overviews_that_line_up() {
     for crop in ["", "crop=130,77,600,400"] {
         let source = format!("terrain={GDAL} {crop}");
-        let (truth, terrain) = (heights(&source), streamed(&format!("{source} stream=on")));
+        let truth = heights(&source);
+        let terrain = streamed(&format!("{source} stream=on"));
         for sheet in all_sheets(&terrain, 0) {
             let all = samples(&terrain, &sheet);
             if sheet.level() == 0 {
@@ -130,7 +131,8 @@ fn a_foreign_cog_has_the_very_samples_and_overviews_that_line_up() {
 fn streamed_noise_is_the_noise_that_is_held_whole() {
     for method in ["synth:fbm", "synth:multifractal"] {
         let source = format!("terrain={method} samples=900x700 crop=40,7,777,600 seed=9");
-        let (whole, found) = (heights(&source), finest(&streamed(&format!("{source} stream=on"))));
+        let whole = heights(&source);
+        let found = finest(&streamed(&format!("{source} stream=on")));
         let differing = whole.samples().iter().zip(found.samples()).filter(|(a, b)| a != b).count();
         assert!(differing < whole.samples().len() / 5000, "{method}: {differing} were limited");
     }
@@ -141,7 +143,8 @@ fn detail_is_seamless_the_same_each_time_and_passes_through_the_samples() {
     let source = "terrain=grand-canyon crop=100,100,50,37";
     let [found, again] = [(); 2].map(|()| finest(&streamed(&format!("{source} detail=on"))));
     assert!(found == again);
-    let (data, mut invented) = (heights(source), 0);
+    let data = heights(source);
+    let mut invented = 0;
     for (x, y) in (0..37).flat_map(|y| (0..50).map(move |x| (x, y))) {
         assert_eq!(found.at(16 * x, 16 * y), data.at(x, y));
         let straight_m = data.at(x, y).midpoint(data.at(x + 1, y));
@@ -154,10 +157,12 @@ fn detail_is_seamless_the_same_each_time_and_passes_through_the_samples() {
 
 #[test]
 fn compression_keeps_its_error_and_reports_what_it_reaches() {
-    let (truth, mut ratio) = (heights(MOUNTAINS), 1.0);
+    let truth = heights(MOUNTAINS);
+    let mut ratio = 1.0;
     for error_m in [0.5, 2.0, 8.0] {
         let ready = open(&format!("{MOUNTAINS} compress={error_m}")).unwrap();
-        let (found, told) = (finest(&ready.terrain), ready.info.compression.unwrap());
+        let found = finest(&ready.terrain);
+        let told = ready.info.compression.unwrap();
         let errors_m =
             || truth.samples().iter().zip(found.samples()).map(|(a, b)| f64::from(a - b).abs());
         let rms_m = (errors_m().map(|error_m| error_m * error_m).sum::<f64>()

@@ -28,8 +28,8 @@ pub fn scratch(name: &str) -> String {
 }
 
 pub fn pack_to(name: &str, inputs: &[&str]) -> String {
-    let (path, inputs) =
-        (scratch(name), inputs.iter().map(|pairs| settings(pairs)).collect::<Vec<_>>());
+    let path = scratch(name);
+    let inputs = inputs.iter().map(|pairs| settings(pairs)).collect::<Vec<_>>();
     pack::pack(&inputs, None, path.as_ref(), &|_, _| ()).unwrap();
     path
 }
@@ -88,8 +88,9 @@ pub fn all_sheets(terrain: &Terrain, level: u32) -> Vec<Arc<Sheet>> {
 
 /// Each of a sheet's samples on the terrain: its column and row there, and its height unless missing.
 pub fn samples(terrain: &Terrain, sheet: &Sheet) -> Vec<([u32; 2], Option<f32>)> {
-    let (own, [west, north], last) =
-        (&sheet.whole.heights, sheet.node.origin(), terrain.extent().last);
+    let own = &sheet.whole.heights;
+    let [west, north] = sheet.node.origin();
+    let last = terrain.extent().last;
     let places = (0..own.size()[1]).flat_map(|y| (0..own.size()[0]).map(move |x| [x, y]));
     let all = places.map(|[x, y]| {
         (

@@ -26,13 +26,15 @@ impl Reference {
         for (x, y) in (0..width * height).map(|at| (at % width, at / width)) {
             for [right, down] in [[1, 0], [0, 1], [1, 1], [-1, 1]] {
                 let pixels = [-1, 0, 1, 2].map(|steps| {
-                    let (x, y) = (x + steps * right, y + steps * down);
+                    let x = x + steps * right;
+                    let y = y + steps * down;
                     ((0..width).contains(&x) && (0..height).contains(&y))
                         .then(|| (y * width + x) as usize)
                 });
                 let [before, Some(from), Some(to), after] = pixels else { continue };
                 let nearness = |pixel: usize| 1.0 / f64::from(depths_m[pixel]);
-                let (a, b) = (nearness(from), nearness(to));
+                let a = nearness(from);
+                let b = nearness(to);
                 let beside = [before.map(|at| a - nearness(at)), after.map(|at| nearness(at) - b)];
                 let [first, second] = beside.map(|step| step.unwrap_or(0.0));
                 let slack = TOLERANCE * a.min(b);
@@ -41,7 +43,8 @@ impl Reference {
                     && (first - second).abs() <= SHARPEST_CREASE * a.min(b);
                 let same = !owners.is_empty() && owners[from] == owners[to];
                 if (a == 0.0) != (b == 0.0) || !(same || a == b || crease) {
-                    (smooth[from], smooth[to]) = (false, false);
+                    smooth[from] = false;
+                    smooth[to] = false;
                 }
             }
         }
@@ -60,7 +63,8 @@ impl Reference {
     pub fn differences(&self, depths_m: &[f32]) -> Vec<usize> {
         assert_eq!(depths_m.len(), self.depths_m.len());
         let agrees = |pixel: &usize| {
-            let (found, truth) = (f64::from(depths_m[*pixel]), f64::from(self.depths_m[*pixel]));
+            let found = f64::from(depths_m[*pixel]);
+            let truth = f64::from(self.depths_m[*pixel]);
             found == truth || (found / truth - 1.0).abs() <= TOLERANCE
         };
         (0..depths_m.len()).filter(|pixel| !agrees(pixel)).collect()
@@ -69,15 +73,18 @@ impl Reference {
     /// Fails unless every pixel away from a discontinuity agrees, and those are most covered pixels.
     pub fn check(&self, depths_m: &[f32], what: &str) {
         let covered = || (0..self.smooth.len()).filter(|&pixel| self.depths_m[pixel].is_finite());
-        let (compared, covered) =
-            (covered().filter(|&at| self.smooth[at]).count(), covered().count());
+        let compared = covered().filter(|&at| self.smooth[at]).count();
+        let covered = covered().count();
         assert!(20 * covered > self.smooth.len(), "{what}: only {covered} pixels are covered");
         assert!(2 * compared > covered, "{what}: only {compared} of {covered} pixels are compared");
         let mut wrong = self.differences(depths_m);
         wrong.retain(|&pixel| self.smooth[pixel]);
         if let Some(&pixel) = wrong.first() {
-            let (count, x, y) = (wrong.len(), pixel % self.width, pixel / self.width);
-            let (found, truth) = (depths_m[pixel], self.depths_m[pixel]);
+            let count = wrong.len();
+            let x = pixel % self.width;
+            let y = pixel / self.width;
+            let found = depths_m[pixel];
+            let truth = self.depths_m[pixel];
             panic!("{what}: {count} pixels are wrong; ({x}, {y}) is at {found} m, not {truth} m");
         }
     }

@@ -12,7 +12,8 @@ fn refusal(request: &Request) -> SurfaceError {
 
 #[test]
 fn triangles_that_are_not_finite_are_left_out() {
-    let (clean, mut dirty) = (soup(1, 30), soup(1, 30));
+    let clean = soup(1, 30);
+    let mut dirty = soup(1, 30);
     for (index, bad) in
         [f32::NAN, f32::INFINITY, f32::NEG_INFINITY].repeat(9).into_iter().enumerate()
     {

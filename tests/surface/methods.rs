@@ -48,7 +48,8 @@ fn the_a_buffer_smooths_outlines_and_leaves_no_seams() {
 #[test]
 fn the_scan_line_goes_down_and_cuts_spans_only_where_polygons_pierce() {
     let view = near_and_far();
-    let (whole, half) = (view.draw(Surface::ScanLine), half_way(&view, Surface::ScanLine));
+    let whole = view.draw(Surface::ScanLine);
+    let half = half_way(&view, Surface::ScanLine);
     let (above, below) = half.owners.split_at(half.owners.len() / 2);
     assert!(whole.owners.starts_with(above) && below.iter().all(|&owner| owner == SKY));
     assert_eq!(whole.work.splits, 0);
@@ -123,7 +124,8 @@ fn rays_are_spared_most_triangles() {
 
 #[test]
 fn all_but_the_z_buffer_blend_glass_in_order() {
-    let (near, far) = ([250, 0, 0, 128], [0, 250, 0, 64]);
+    let near = [250, 0, 0, 128];
+    let far = [0, 250, 0, 64];
     let layers = [(5.0, near), (9.0, BLUE), (12.0, near), (7.0, far)];
     let view =
         View::ahead(layers.map(|(depth_m, colour)| square(0.0, depth_m, 2.0, colour)).concat());

@@ -96,7 +96,8 @@ fn bad_files_say_what_is_wrong() {
 
 #[test]
 fn a_file_cut_anywhere_gives_an_error_or_fewer_triangles() {
-    let (model, materials) = (MODEL.as_bytes(), MATERIALS.as_bytes());
+    let model = MODEL.as_bytes();
+    let materials = MATERIALS.as_bytes();
     for end in 0..model.len() {
         if let Ok(world) = read_obj(&model[..end], Some(&materials[..materials.len().min(end / 4)]))
         {

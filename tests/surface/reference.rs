@@ -7,17 +7,21 @@ use ridgeline::view::Camera;
 
 /// With each pixel's triangle.
 pub fn cast(view: &View, cull_back_faces: bool) -> (Reference, Vec<u32>) {
-    let ([width, height], [right, up, forward]) = (view.camera.size, view.camera.axes());
+    let [width, height] = view.camera.size;
+    let [right, up, forward] = view.camera.axes();
     let ray = |pixel: u32| {
         let x = f64::from(pixel % width) + 0.5 - f64::from(width) / 2.0;
         let y = f64::from(pixel / width) + 0.5 - f64::from(height) / 2.0;
         (forward + (right * x - up * y) / view.camera.focal_px()).to_array()
     };
     let rays: Vec<[f64; 3]> = (0..width * height).map(ray).collect();
-    let (mut depths_m, mut owners) = (vec![f64::INFINITY; rays.len()], vec![u32::MAX; rays.len()]);
+    let mut depths_m = vec![f64::INFINITY; rays.len()];
+    let mut owners = vec![u32::MAX; rays.len()];
     for (triangle, index) in view.triangles.iter().zip(0..) {
         let [a, b, c] = triangle.corners.map(|corner| corner.as_dvec3());
-        let (front, first, second) = ((c - a).cross(b - a), b - a, c - a);
+        let front = (c - a).cross(b - a);
+        let first = b - a;
+        let second = c - a;
         let behind = [a, b, c].iter().all(|corner| corner.dot(forward) < 0.0);
         if behind || (cull_back_faces && front.dot(a) > 0.0) {
             continue;
@@ -29,10 +33,13 @@ pub fn cast(view: &View, cull_back_faces: bool) -> (Reference, Vec<u32>) {
         for (pixel, &[x, y, z]) in rays.iter().enumerate() {
             let dot = |with: [f64; 3]| with[0] * x + with[1] * y + with[2] * z;
             let scale = 1.0 / dot(whole);
-            let (u, v, depth_m) = (dot(for_u) * scale, dot(for_v) * scale, for_depth * scale);
+            let u = dot(for_u) * scale;
+            let v = dot(for_v) * scale;
+            let depth_m = for_depth * scale;
             let inside = (u >= 0.0) & (v >= 0.0) & (u + v <= 1.0);
             if inside && depth_m >= Camera::NEAR_M.into() && depth_m < depths_m[pixel] {
-                (depths_m[pixel], owners[pixel]) = (depth_m, index);
+                depths_m[pixel] = depth_m;
+                owners[pixel] = index;
             }
         }
     }

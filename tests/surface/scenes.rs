@@ -35,8 +35,11 @@ impl View {
 
     /// For the whole picture, with back faces.
     pub fn request(&self, method: Surface) -> Request<'_> {
-        let (triangles, camera) = (&self.triangles, self.camera);
-        let (cull_back_faces, depth_test, hidden_line) = (false, true, false);
+        let triangles = &self.triangles;
+        let camera = self.camera;
+        let cull_back_faces = false;
+        let depth_test = true;
+        let hidden_line = false;
         Request { triangles, camera, method, cull_back_faces, depth_test, hidden_line, step: 1.0 }
     }
 
@@ -54,7 +57,8 @@ pub fn methods() -> impl Iterator<Item = Surface> {
 }
 
 pub fn built_in() -> [(&'static str, World); 4] {
-    let (cycle, pierce) = (scene::cycle(), scene::pierce());
+    let cycle = scene::cycle();
+    let pierce = scene::pierce();
     [("cycle", cycle), ("pierce", pierce), ("glass", scene::glass()), ("rooms", scene::rooms())]
 }
 
@@ -104,8 +108,8 @@ pub fn soup(seed: u64, count: usize) -> View {
     let rng = &mut Rng::with_seed(seed);
     let mut triangles = plain_soup(rng, count, 4.0);
     for index in 1..count {
-        let ([a, b, c], [p, q, r]) =
-            (triangles[index].corners, triangles[rng.usize(..index)].corners);
+        let [a, b, c] = triangles[index].corners;
+        let [p, q, r] = triangles[rng.usize(..index)].corners;
         triangles[index].corners = match index % 24 {
             1 => [a, a, b],
             2 => [a, a.midpoint(b), b],

@@ -42,7 +42,8 @@ fn without_the_depth_test_the_last_polygon_wins() {
 
 #[test]
 fn hidden_lines_are_removed() {
-    let (near, far) = (square(0.0, 5.0, 2.0, GREY), square(1.0, 9.0, 1.0, GREY));
+    let near = square(0.0, 5.0, 2.0, GREY);
+    let far = square(1.0, 9.0, 1.0, GREY);
     for method in methods() {
         let ink = |triangles: Vec<_>| {
             let view = View::ahead(triangles);

@@ -73,7 +73,8 @@ impl Maps {
         let turn = ((xs[2] - xs[0]) * (ys[3] - ys[1]) - (xs[3] - xs[1]) * (ys[2] - ys[0])).signum();
         // Each edge bounds a row's span on one side: at its row `n`, at `start + slope * n`.
         let edges = [0, 1, 2, 3].map(|from| {
-            let (run, fall) = (xs[(from + 1) % 4] - xs[from], ys[(from + 1) % 4] - ys[from]);
+            let run = xs[(from + 1) % 4] - xs[from];
+            let fall = ys[(from + 1) % 4] - ys[from];
             // A level edge is the top or the bottom, which the range of rows has dealt with.
             let slope = if fall.abs() < 0.5 * ROUNDING { return None } else { run / fall };
             let inward = if fall * turn < 0.0 { 1.0 } else { -1.0 };
@@ -124,16 +125,19 @@ impl Maps {
     pub fn build_pyramid(&mut self) {
         let (across, blocks) = &mut self.pyramid[0];
         for (index, opacity) in blocks.iter_mut().enumerate() {
-            let (x, y) = (index % *across, index / *across);
+            let x = index % *across;
+            let y = index / *across;
             let byte =
                 |row| (self.covered[(y * BLOCK + row) * self.stride + x / 8] >> (x % 8 * 8)) as u8;
             *opacity = u64::from_le_bytes(std::array::from_fn(byte)).count_ones() as f32 / 64.0;
         }
         for level in 1..self.pyramid.len() {
             let (finer, coarser) = self.pyramid.split_at_mut(level);
-            let ((width, finer), (across, coarser)) = (&finer[level - 1], &mut coarser[0]);
+            let (width, finer) = &finer[level - 1];
+            let (across, coarser) = &mut coarser[0];
             for (index, opacity) in coarser.iter_mut().enumerate() {
-                let (x, y) = (index % *across * 2, index / *across * 2);
+                let x = index % *across * 2;
+                let y = index / *across * 2;
                 let at = |x: usize, y: usize| {
                     finer.get(y * width + x).filter(|_| x < *width).map_or(1.0, |o| *o)
                 };
@@ -179,7 +183,8 @@ impl Maps {
     }
 
     fn is_opaque(&self, level: usize, [columns, rows]: Texels) -> bool {
-        let ((across, opacities), side) = (&self.pyramid[level], BLOCK << level);
+        let (across, opacities) = &self.pyramid[level];
+        let side = BLOCK << level;
         let within = |[first, last]: [usize; 2], at: usize| {
             [first.max(at * side), last.min(at * side + side - 1)]
         };
@@ -199,7 +204,8 @@ impl Maps {
     /// For each texel, one over the estimated depth where it is covered, and 0 elsewhere.
     pub fn picture(&self) -> Vec<f32> {
         let texel = |index: usize| {
-            let (x, y) = (index % self.size[0], index / self.size[0]);
+            let x = index % self.size[0];
+            let y = index / self.size[0];
             let covered = self.all_set([[x, x], [y, y]]);
             if covered {
                 self.depths_m[8 * (y / CELL_ROWS) * self.stride + x / 8].recip()

@@ -30,7 +30,8 @@ pub struct Hom {
 
 impl Hom {
     pub fn new(settings: &Settings) -> Self {
-        let (error_px, leaf_level) = (settings.horizon_error as f32, (settings.leaf - 1).ilog2());
+        let error_px = settings.horizon_error as f32;
+        let leaf_level = (settings.leaf - 1).ilog2();
         Self { error_px, leaf_level, ..Self::default() }
     }
 }
@@ -73,7 +74,8 @@ struct Quad {
 
 impl<'a> View<'a> {
     fn new(terrain: &'a Terrain, sight: &'a Sight, size: [u32; 2]) -> Self {
-        let ([right, up, forward], half) = (sight.camera.axes(), sight.camera.half_extent());
+        let [right, up, forward] = sight.camera.axes();
+        let half = sight.camera.half_extent();
         let [across, down] = size.map(|side| 0.5 * f64::from(side));
         let rows = [(forward + right / half.x) * across, (forward - up / half.y) * down, forward];
         let texels_per_unit = (down / half.y) as f32;
@@ -141,7 +143,8 @@ impl<'a> View<'a> {
         let [x, z, rises] = prism.corners().map(ends);
         // It hangs low enough to meet the curtains in front of it.
         let size = prism.bounds().max - prism.bounds().min;
-        let (far_m, level_m) = (middle.length(), middle.with_y(0.0).length().max(size.x));
+        let far_m = middle.length();
+        let level_m = middle.with_y(0.0).length().max(size.x);
         let drop_m = 2.0 * size.y
             + 1.5 * (size.x + size.z) * middle.y.abs() / level_m
             + 6.0 * far_m / self.texels_per_unit;

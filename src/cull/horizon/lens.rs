@@ -27,11 +27,13 @@ pub struct Lens {
 impl Lens {
     pub fn new(camera: &Camera) -> Self {
         let (sin, cos) = camera.pose.yaw.to_radians().sin_cos();
-        let (right, forward) = (DVec3::new(cos, 0.0, sin), DVec3::new(sin, 0.0, -cos));
+        let right = DVec3::new(cos, 0.0, sin);
+        let forward = DVec3::new(sin, 0.0, -cos);
         let rays = camera.corner_rays();
         let lanes = |axis: DVec3| f32x4::from_array(rays.map(|ray| ray.dot(axis) as f32));
         let depth = lanes(forward);
-        let (x, y) = (lanes(right) / depth, lanes(DVec3::Y) / depth);
+        let x = lanes(right) / depth;
+        let y = lanes(DVec3::Y) / depth;
         let spans_picture = depth.reduce_min() > 0.0 && x.abs().reduce_max() < WIDEST;
         let (left, right, bottom) = match spans_picture {
             true => (x.reduce_min(), x.reduce_max(), y.reduce_min()),
@@ -39,7 +41,8 @@ impl Lens {
         };
         let wanted = (right - left) * camera.focal_px() as f32 / PIXELS_PER_COLUMN;
         let columns = (wanted as usize).clamp(64, MOST_COLUMNS).next_multiple_of(4) as f32;
-        let (forward, columns_per_unit) = ([sin as f32, -cos as f32], columns / (right - left));
+        let forward = [sin as f32, -cos as f32];
+        let columns_per_unit = columns / (right - left);
         Self { forward, left, columns_per_unit, columns, spans_picture, bottom }
     }
 
@@ -50,12 +53,15 @@ impl Lens {
         if !self.spans_picture && (first < 0.0 || last >= columns) {
             return false;
         }
-        let (first, last) = (first.max(0.0), last.min(columns - 0.5));
+        let first = first.max(0.0);
+        let last = last.min(columns - 0.5);
         if first > last {
             return true;
         }
         let start = first as usize / 4;
-        let (after, last, top) = (f32x4::splat(first - 1.0), f32x4::splat(last), f32x4::splat(top));
+        let after = f32x4::splat(first - 1.0);
+        let last = f32x4::splat(last);
+        let top = f32x4::splat(top);
         let mut at = LANES + (4 * start) as f32;
         line[start..=last.to_array()[0] as usize / 4].iter().all(|reached| {
             let open = reached.simd_le(top) & at.simd_gt(after) & at.simd_le(last);
@@ -70,8 +76,8 @@ impl Lens {
     pub fn raise(&self, line: &mut [f32x4], x: f32x4, y: f32x4, first: f32, last: f32) {
         // Edges narrower than this are left out, and so are the columns that they might be over.
         const NARROW: f32 = 0.01;
-        let (first, last) =
-            ((first + 3.0 * NARROW).max(0.0), (last - 1.0 - 3.0 * NARROW).min(self.columns - 1.0));
+        let first = (first + 3.0 * NARROW).max(0.0);
+        let last = (last - 1.0 - 3.0 * NARROW).min(self.columns - 1.0);
         if first > last {
             return;
         }
@@ -79,7 +85,8 @@ impl Lens {
             let [a, b, c, d] = lanes.to_array();
             f32x4::from_array([b, c, d, a])
         };
-        let (run, rise) = (next(x) - x, next(y) - y);
+        let run = next(x) - x;
+        let rise = next(y) - y;
         // Taking the lower edges for the upper ones, when it is seen edge-on, only raises less.
         let [r0, r1, r2, r3] = run.to_array();
         let [s0, s1, s2, s3] = rise.to_array();
@@ -90,8 +97,8 @@ impl Lens {
         let lowest = y + slope * ((4 * start) as f32 - x) + slope.fast_min(f32x4::ZERO);
         let lowest = upper.select(lowest, f32x4::splat(f32::MAX)).to_array();
         let slope = slope.to_array();
-        let (from, to) =
-            (f32x4::splat(first - (4 * start) as f32), f32x4::splat(last - (4 * start) as f32));
+        let from = f32x4::splat(first - (4 * start) as f32);
+        let to = f32x4::splat(last - (4 * start) as f32);
         let mut at = LANES;
         for reached in &mut line[start..=last as usize / 4] {
             let edge = |n: usize| at * slope[n] + lowest[n];

@@ -134,10 +134,12 @@ impl Sweep<'_> {
     fn sweep(&mut self, node: Node, area: Area, parts: &mut Parts) -> bool {
         let Self { sight, lens, patch, .. } = *self;
         let prism = Prism::new(self.terrain, sight, patch, node, area);
-        let ([east, south, rises], Aabb { min: low, max: high }) = (prism.corners(), prism.middle);
+        let [east, south, rises] = prism.corners();
+        let Aabb { min: low, max: high } = prism.middle;
         let depth = east * lens.forward[0] + south * lens.forward[1];
         let right = south * lens.forward[0] - east * lens.forward[1];
-        let (nearest, furthest) = (depth.fast_reduce_min(), depth.fast_reduce_max());
+        let nearest = depth.fast_reduce_min();
+        let furthest = depth.fast_reduce_max();
         let may_split = node.level > self.leaf_level.min(parts.level());
 
         if nearest < 1e-3 * furthest.abs() {
@@ -148,12 +150,14 @@ impl Sweep<'_> {
         }
 
         let per_depth = f32x4::ONE / depth;
-        let (x, ceiling) = (right * per_depth, (rises + high.y) * per_depth);
+        let x = right * per_depth;
+        let ceiling = (rises + high.y) * per_depth;
         // Away from the upright camera's middle, a pixel or a skirt's flare covers more of its picture.
         let stretch = (x * x + ceiling * ceiling).fast_reduce_max() + 1.0;
         let margin = stretch * (self.rounding + 1.5 * self.flare * furthest / nearest);
         let columns = (x - lens.left) * lens.columns_per_unit;
-        let (first, last) = (columns.fast_reduce_min(), columns.fast_reduce_max());
+        let first = columns.fast_reduce_min();
+        let last = columns.fast_reduce_max();
         let spread = margin * lens.columns_per_unit;
         if lens.is_under(
             self.line,

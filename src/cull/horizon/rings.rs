@@ -24,7 +24,8 @@ fn ring(depth_m: f32) -> usize {
 
 impl Rings {
     pub fn clear(&mut self, line: &[f32x4], per_px: f32) {
-        (self.width, self.rounding) = (line.len(), 2.0 * ROUNDING_PX * per_px);
+        self.width = line.len();
+        self.rounding = 2.0 * ROUNDING_PX * per_px;
         self.lines.clear();
         self.lines.resize(RINGS * line.len(), line[0]);
     }
@@ -49,10 +50,8 @@ impl Rings {
         let Some(nearer) = ring(depth.fast_reduce_min().max(0.0)).min(RINGS).checked_sub(1) else {
             return false;
         };
-        let (x, top) = (
-            (south * lens.forward[0] - east * lens.forward[1]) / depth,
-            f32x4::splat(max.y) / depth,
-        );
+        let x = (south * lens.forward[0] - east * lens.forward[1]) / depth;
+        let top = f32x4::splat(max.y) / depth;
         let margin = self.rounding * ((x * x + top * top).fast_reduce_max() + 1.0);
         let [first, last] = [x.fast_reduce_min() - margin, x.fast_reduce_max() + margin]
             .map(|x| (x - lens.left) * lens.columns_per_unit);

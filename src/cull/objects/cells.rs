@@ -12,7 +12,8 @@ pub const MOST_LAYERS: u32 = u128::BITS;
 #[inline]
 pub fn below(count: usize) -> u128 {
     static BELOW: [u128; 129] = {
-        let (mut table, mut count) = ([0; 129], 1);
+        let mut table = [0; 129];
+        let mut count = 1;
         while count <= 128 {
             table[count] = u128::MAX >> (128 - count);
             count += 1;

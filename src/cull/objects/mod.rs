@@ -143,7 +143,8 @@ fn to_drawn_ground_m(
     foot: glam::DVec3,
     under: &mut usize,
 ) -> Option<f32> {
-    let (Outlook { sight, selected, .. }, (terrain, gain)) = (outlook, stage.ground.as_ref()?);
+    let Outlook { sight, selected, .. } = outlook;
+    let (terrain, gain) = stage.ground.as_ref()?;
     let from_eye: Vec3A = (foot - sight.camera.eye()).as_vec3a();
     sight.frustum.test(&Aabb { min: from_eye, max: from_eye }, Planes::ALL)?;
     let at = foot.xz() / DVec2::from(terrain.extent().cell_m);

@@ -82,7 +82,8 @@ impl Keys {
     }
 
     fn units(&self, citation: &str) -> Option<Units> {
-        let (model, projected) = (self.code(MODEL), self.code(PROJECTED_CRS));
+        let model = self.code(MODEL);
+        let projected = self.code(PROJECTED_CRS);
         if model == Some(2)
             || (model != Some(1)
                 && projected.is_none()
@@ -146,7 +147,8 @@ pub fn meaning(tags: &Directory) -> Result<Meaning> {
     let metadata = tags.text(tag::GDAL_METADATA)?;
     let number = |role| item(&metadata, role).and_then(|text| text.parse::<f64>().ok());
     // With a vertical coordinate system, GDAL keeps scale and offset as the third coordinate.
-    let (z_scale, tie) = (tags.values(tag::PIXEL_SCALE)?.get(2), tags.values(tag::TIE_POINTS)?);
+    let z_scale = tags.values(tag::PIXEL_SCALE)?.get(2);
+    let tie = tags.values(tag::TIE_POINTS)?;
     let z_scale = z_scale.filter(|&scale| scale != 0.0 && keys.code(VERTICAL_CRS).is_some());
     let z_offset = z_scale.and_then(|scale| Some(tie.get(5)? - tie.get(2)? * scale));
     Ok(Meaning {

@@ -41,7 +41,8 @@ impl<'a> Image<'a> {
         let [across, down] =
             [0, 1].map(|axis| u64::from(layout.size[axis].div_ceil(layout.block[axis])));
         let [east, south] = [window.column + window.width, window.row + window.height];
-        let (mut pieces, mut unpacked) = (Vec::new(), 0);
+        let mut pieces = Vec::new();
+        let mut unpacked = 0;
         for y in window.row / layout.block[1]..south.div_ceil(layout.block[1]) {
             for x in window.column / layout.block[0]..east.div_ceil(layout.block[0]) {
                 let corner = [x * layout.block[0], y * layout.block[1]];
@@ -89,7 +90,8 @@ impl<'a> Image<'a> {
         let (plane, channel) = if layout.planar { (channel, 0) } else { (0, channel as usize) };
         let pieces = self.pieces(plane, window)?;
         let tables = self.tags.bytes(tag::JPEG_TABLES)?;
-        let (width, row_bytes) = (window.width as usize, layout.row_bytes() as usize);
+        let width = window.width as usize;
+        let row_bytes = layout.row_bytes() as usize;
         let mut samples = vec![absent; width * window.height as usize];
         let mut scratch = Default::default();
         for (done, &Piece { packed, corner: [left, top], rows }) in pieces.iter().enumerate() {

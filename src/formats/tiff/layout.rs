@@ -38,7 +38,8 @@ impl Layout {
         let or = |tag, default| tags.whole(tag).map(|value| value.unwrap_or(default));
         let size = size(tags)?;
         let codec = Codec::from_tag(or(tag::COMPRESSION, 1)?)?;
-        let (bits, channels) = (or(tag::BITS, 1)?, or(tag::CHANNELS, 1)?);
+        let bits = or(tag::BITS, 1)?;
+        let channels = or(tag::CHANNELS, 1)?;
         let kind = match or(tag::SAMPLE_FORMAT, 1)? {
             1 | 4 => Kind::Unsigned,
             2 => Kind::Signed,
@@ -146,7 +147,8 @@ impl Layout {
         }
         let bits = u64::from(self.bits);
         for (out, index) in out.iter_mut().zip((first as u64..).step_by(self.interleaved())) {
-            let (start, end) = (index * bits, (index + 1) * bits);
+            let start = index * bits;
+            let end = (index + 1) * bits;
             let around = Order::Big.unsigned(&row[(start / 8) as usize..end.div_ceil(8) as usize]);
             *out = (around >> (end.next_multiple_of(8) - end) & ((1 << bits) - 1)) as f32;
         }

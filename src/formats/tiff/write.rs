@@ -102,8 +102,8 @@ impl Head<'_> {
         let mut bytes =
             [&b"II+\0\x08\0\0\0"[..], &(first as u64).to_le_bytes(), layout.as_bytes()].concat();
         bytes.resize(first, 0);
-        let (mut lists, mut lists_at) =
-            (Vec::<u8>::new(), self.index_offset() + index.len() as u64);
+        let mut lists = Vec::<u8>::new();
+        let mut lists_at = self.index_offset() + index.len() as u64;
         for (level, (offsets, lengths)) in tiles.iter().enumerate() {
             let mut fields = self.fields(level);
             fields.push(table(tag::TILE_OFFSETS, 16, offsets, &mut lists_at));
@@ -145,7 +145,9 @@ impl Head<'_> {
         fields.extend(longs.map(|(tag, value)| field(tag, 4, &[value])));
         fields.extend(shorts.map(|(tag, value)| field(tag, 3, &[value])));
         if level == 0 {
-            let (format, index, summary) = (Note::FORMAT.into(), self.index_offset(), self.summary);
+            let format = Note::FORMAT.into();
+            let index = self.index_offset();
+            let summary = self.summary;
             let note = Note { format, version: Note::VERSION, index, summary };
             let note = serde_json::to_string(&note).expect("it is plain numbers and text");
             fields.extend([text(tag::RIDGELINE, &note), text(tag::GDAL_METADATA, METRES)]);
@@ -156,7 +158,9 @@ impl Head<'_> {
 
     fn place(&self) -> Vec<Field> {
         let Site { placement, units } = self.site;
-        let ([x, y], [a, c], [b, d]) = (placement.at(-0.5, -0.5), placement.across, placement.down);
+        let [x, y] = placement.at(-0.5, -0.5);
+        let [a, c] = placement.across;
+        let [b, d] = placement.down;
         let mut fields = if b == 0.0 && c == 0.0 {
             vec![
                 field(tag::PIXEL_SCALE, 12, &[a, -d, 0.0]),
@@ -212,7 +216,8 @@ fn geo_tags(units: Units) -> GeoTags {
 /// Adds a directory and, after it, the values that do not fit in its entries.
 fn directory(bytes: &mut Vec<u8>, mut fields: Vec<Field>, last: bool) {
     fields.sort_by_key(|field| field.0);
-    let (end, mut values) = (bytes.len() + 16 + 20 * fields.len(), Vec::new());
+    let end = bytes.len() + 16 + 20 * fields.len();
+    let mut values = Vec::new();
     bytes.extend((fields.len() as u64).to_le_bytes());
     for Field(tag, kind, count, mut value) in fields {
         if value.len() > 8 {

@@ -107,7 +107,8 @@ impl Input {
         }
 
         let mut ground = source::read(source::gather(settings)?, settings, &mut |_| ())?.ground;
-        let (samples, width) = (std::mem::take(&mut ground.samples), ground.size[0] as usize);
+        let samples = std::mem::take(&mut ground.samples);
+        let width = ground.size[0] as usize;
         let reader = move |[columns, rows]: [&[u32]; 2]| {
             let row = |&row: &u32| {
                 &samples[row as usize * width + columns[0] as usize..][..columns.len()]
@@ -149,11 +150,13 @@ impl Grid {
         let from_world = glam::DMat2::from_cols(first.across.into(), first.down.into()).inverse();
         let place =
             |at: [f64; 2]| from_world * (glam::DVec2::from(at) - glam::DVec2::from(first.first));
-        let (mut corners, mut low, mut high) = (Vec::new(), glam::DVec2::MAX, glam::DVec2::MIN);
+        let mut corners = Vec::new();
+        let mut low = glam::DVec2::MAX;
+        let mut high = glam::DVec2::MIN;
         for (name, size, site) in inputs {
             let last = glam::UVec2::from(*size).as_dvec2() - 1.0;
-            let (near, far) =
-                (place(site.placement.first), place(site.placement.at(last.x, last.y)));
+            let near = place(site.placement.first);
+            let far = place(site.placement.at(last.x, last.y));
             let cause = if site.units != *units {
                 "its coordinates are in other units"
             } else if !(far - near).abs_diff_eq(last, OFF_GRID) {
@@ -164,7 +167,8 @@ impl Grid {
                 "it starts where another does, as files do that do not say where they are"
             } else {
                 corners.push(near.round());
-                (low, high) = (low.min(near.round()), high.max(near.round() + last));
+                low = low.min(near.round());
+                high = high.max(near.round() + last);
                 continue;
             };
             return Err(PackError::Misfit(format!(

@@ -122,7 +122,9 @@ fn spread(
     folder: &Path,
     progress: Progress,
 ) -> Result<Spread, PackError> {
-    let (mut places, mut last, mut assumptions) = (Vec::new(), None, Vec::new());
+    let mut places = Vec::new();
+    let mut last = None;
+    let mut assumptions = Vec::new();
     for settings in inputs {
         progress("Placing", places.len() as f64 / inputs.len() as f64);
         drop(last.take());
@@ -138,7 +140,8 @@ fn spread(
 
     let all: f64 =
         places.iter().map(|(_, [width, height], _)| f64::from(*width) * f64::from(*height)).sum();
-    let (done, whole_metres) = (AtomicU64::new(0), AtomicBool::new(true));
+    let done = AtomicU64::new(0);
+    let whole_metres = AtomicBool::new(true);
     // Backward, so that where inputs overlap, the one named first stays.
     for (settings, corner) in inputs.iter().zip(&grid.corners).rev() {
         last.take().map_or_else(|| Input::open(settings), Ok)?.read(
@@ -176,7 +179,8 @@ fn write(out: &mut impl Write, head: &Head, tiles: &Tiles, progress: Progress) -
         size_of::<Entry>() * in_order().filter(|&(_, tile)| tiles.is_sheet(tile)).count();
     let mut end =
         head.length(index_bytes, levels.clone().map(|level| tiles.of_level(level).count()));
-    let (mut index, mut lists) = (Vec::new(), vec![(Vec::new(), Vec::new()); head.sizes.len()]);
+    let mut index = Vec::new();
+    let mut lists = vec![(Vec::new(), Vec::new()); head.sizes.len()];
     for (level, tile) in in_order() {
         let entry = Entry { offset: end + tiles::LEADER, ..entries[&tile] };
         index.extend(tiles.is_sheet(tile).then_some(entry));

@@ -39,7 +39,8 @@ impl Spool {
 
     /// The heights where these columns, which never go backward, and these rows cross.
     pub fn read(&self, [columns, rows]: [&[u32]; 2]) -> io::Result<Vec<f32>> {
-        let (first, mut heights) = (columns[0], Vec::with_capacity(columns.len() * rows.len()));
+        let first = columns[0];
+        let mut heights = Vec::with_capacity(columns.len() * rows.len());
         let mut words = vec![0u32; (columns[columns.len() - 1] - first + 1) as usize];
         for &row in rows {
             self.file

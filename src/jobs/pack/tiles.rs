@@ -116,8 +116,9 @@ impl Tiles {
 
         let mut made = self.made();
         let offset = made.end;
-        (made.end, made.count, made.sum_m) =
-            (offset + bytes.len() as u64, made.count + count, made.sum_m + sum_m);
+        made.end = offset + bytes.len() as u64;
+        made.count = made.count + count;
+        made.sum_m = made.sum_m + sum_m;
         made.entries.insert(
             tile,
             Entry { offset, tile_bytes: packed.len() as u32, rim_bytes: rim.len() as u32 },

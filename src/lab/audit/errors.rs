@@ -49,7 +49,8 @@ impl<'a> Errors<'a> {
         };
         let mut groups: FxHashMap<Node, Vec<usize>> = FxHashMap::default();
         for pixel in self.unjudged() {
-            let (place, cell_m) = (self.place(pixel), terrain.extent().cell_m);
+            let place = self.place(pixel);
+            let cell_m = terrain.extent().cell_m;
             let cell = terrain
                 .extent()
                 .nearest_cell([(place.x / cell_m[0]) as u32, (place.z / cell_m[1]) as u32]);
@@ -84,7 +85,8 @@ impl<'a> Errors<'a> {
     }
 
     pub fn judge(&mut self, truth: &Truth, chosen: &[usize]) {
-        let (lens, hits) = (&self.lens, &self.seen.hits);
+        let lens = &self.lens;
+        let hits = &self.seen.hits;
         let error_px =
             |&pixel: &usize| truth.error_px(lens, self.place(pixel), depth_m(hits[pixel])) as f32;
         let mut errors_px: Vec<f32> = chosen.iter().map(error_px).collect();
@@ -94,7 +96,8 @@ impl<'a> Errors<'a> {
         while let Some((at, worst_px)) =
             errors_px.iter_mut().enumerate().max_by(|a, b| a.1.total_cmp(b.1))
         {
-            let (pixel, hit) = (chosen[at], hits[chosen[at]]);
+            let pixel = chosen[at];
+            let hit = hits[chosen[at]];
             let mesh = self.surface.mesh(hit.patch().expect("ground has a patch"));
             let edges = mesh.edges_at(lens, lens.ray(pixel), depth_m(hit));
             let judge = |place| truth.error_px(lens, place, lens.turn(place - lens.eye).z) as f32;

@@ -50,10 +50,14 @@ pub async fn flight(
     (moments, most_sheets): (u32, usize),
     host: &mut impl Host,
 ) -> Result<FlightAudit, LabError> {
-    let (mut auditor, steps) = (Auditor::new(engine).with_most_sheets(most_sheets), steps(flight));
+    let mut auditor = Auditor::new(engine).with_most_sheets(most_sheets);
+    let steps = steps(flight);
     let moments = moments.clamp(2, steps + 1);
-    let (mut tally, mut frames, mut worst) = (Tally::default(), 0, ((0, 0.0), 0));
-    let (mut run, mut next_step) = (1, 0);
+    let mut tally = Tally::default();
+    let mut frames = 0;
+    let mut worst = ((0, 0.0), 0);
+    let mut run = 1;
+    let mut next_step = 0;
     for moment in 0..moments {
         host.progress("Judging pictures", 0.5 * f64::from(moment) / f64::from(moments));
         let last = (u64::from(moment) * u64::from(steps) / u64::from(moments - 1)) as u32;
@@ -107,7 +111,8 @@ impl Auditor {
         host: &mut impl Host,
     ) -> Result<Pops, LabError> {
         let settings = engine.settings().clone();
-        let (mut selector, steps) = (Selector::new(engine), steps(flight));
+        let mut selector = Selector::new(engine);
+        let steps = steps(flight);
         while selector.visibility.prepare() < 1.0 {
             host.pause().await?;
         }
@@ -147,7 +152,8 @@ impl Auditor {
             host.pause().await?;
             let drawn_px = pop::on_gpu(engine, &surfaces).await?;
             if drawn_px > pops.drawn_pop_px {
-                (pops.drawn_pop_px, pops.pop_time_s) = (drawn_px, seconds(step));
+                pops.drawn_pop_px = drawn_px;
+                pops.pop_time_s = seconds(step);
             }
         }
         Ok(Pops { max_pop_px: pops.max_pop_px.max(pops.drawn_pop_px), ..pops })

@@ -65,8 +65,8 @@ impl Ground<'_> {
         match self {
             Self::Whole(truth) => truth.reaches(lens, probe, side),
             Self::Sheets(terrain, truths) => {
-                let (probe, top) =
-                    (Probe { leeway: 2.0 * probe.leeway, ..*probe }, terrain.root(0));
+                let probe = Probe { leeway: 2.0 * probe.leeway, ..*probe };
+                let top = terrain.root(0);
                 Self::within(terrain, truths, (top, &truths[&top]), (lens, &probe, side))
             }
         }
@@ -82,9 +82,10 @@ impl Ground<'_> {
         let Some(area) = node.area().meet(terrain.extent().area()) else { return false };
         let [near, far] =
             [area.min, area.max].map(|corner| (place_m(terrain, corner) - lens.eye) / probe.ray);
-        let (enter, leave) = (near.min(far), near.max(far));
-        let (start_m, end_m) =
-            (enter.x.max(enter.z).max(probe.start_m), leave.x.min(leave.z).min(probe.end_m));
+        let enter = near.min(far);
+        let leave = near.max(far);
+        let start_m = enter.x.max(enter.z).max(probe.start_m);
+        let end_m = leave.x.min(leave.z).min(probe.end_m);
         if start_m >= end_m {
             return false;
         }

@@ -29,7 +29,8 @@ impl Audit {
         /// Under a bound of 0, rounding alone would fill the ramp.
         const LEAST_BOUND_PX: f32 = 0.05;
         let opaque = |[red, green, blue]: [u8; 3]| [red, green, blue, 255];
-        let (bound_px, last) = ((bound_px as f32).max(LEAST_BOUND_PX), PALETTE.ramp.len() - 1);
+        let bound_px = (bound_px as f32).max(LEAST_BOUND_PX);
+        let last = PALETTE.ramp.len() - 1;
         let paint = |pixel: &Pixel| match *pixel {
             Pixel::Ground(error_px) if error_px > bound_px => opaque(PALETTE.past_bound),
             Pixel::Ground(error_px) => {

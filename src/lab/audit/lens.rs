@@ -25,7 +25,8 @@ impl Lens {
     pub const NEAR_M: f64 = Camera::NEAR_M as f64;
 
     pub fn new(camera: &Camera) -> Self {
-        let (axes @ [right, up, _], focal_px) = (camera.axes(), camera.focal_px());
+        let axes @ [right, up, _] = camera.axes();
+        let focal_px = camera.focal_px();
         let longest_ray = camera.half_extent().extend(1.0).length();
         let blur = (right.abs() + up.abs()) * (SNAP_PX / focal_px) + ROUNDING * longest_ray;
         Self { eye: camera.eye(), size: camera.size, focal_px, axes, blur }
@@ -40,7 +41,8 @@ impl Lens {
     /// From the eye through the centre of a pixel, counted in rows from the top, to a depth of 1 m.
     #[inline]
     pub fn ray(&self, pixel: usize) -> DVec3 {
-        let ([right, up, forward], [width, height]) = (self.axes, self.size);
+        let [right, up, forward] = self.axes;
+        let [width, height] = self.size;
         let x = f64::from(pixel as u32 % width) + 0.5 - 0.5 * f64::from(width);
         let y = f64::from(pixel as u32 / width) + 0.5 - 0.5 * f64::from(height);
         forward + (right * x - up * y) / self.focal_px
@@ -69,7 +71,8 @@ impl Lens {
     /// Pixels that a point at the end of a [`Self::ray`] moves for each metre that it is lifted.
     #[inline]
     pub fn lift_px(&self, ray: DVec3) -> f64 {
-        let (lift, at) = (self.turn(DVec3::Y), self.turn(ray));
+        let lift = self.turn(DVec3::Y);
+        let at = self.turn(ray);
         (lift.truncate() - at.truncate() * lift.z).length() * self.focal_px
     }
 
@@ -78,7 +81,8 @@ impl Lens {
     pub fn insides(&self, place: DVec3) -> [f64; 4] {
         let seen = self.turn(place - self.eye);
         let reach = seen.z * 0.5 / self.focal_px;
-        let (x, y) = (reach * f64::from(self.size[0]), reach * f64::from(self.size[1]));
+        let x = reach * f64::from(self.size[0]);
+        let y = reach * f64::from(self.size[1]);
         [x - seen.x, x + seen.x, y - seen.y, y + seen.y]
     }
 }

@@ -85,7 +85,8 @@ impl Gauge {
         tally: &mut Tally,
         host: &mut impl Host,
     ) -> Result<(), LabError> {
-        let (ground, mut errors) = (self.0.ground(&seen.terrain, exaggeration), Errors::new(seen));
+        let ground = self.0.ground(&seen.terrain, exaggeration);
+        let mut errors = Errors::new(seen);
         errors.judge_all(&ground, MOST_SHEETS, exaggeration, host).await?;
         tally.add_errors(&errors.pixels);
         Ok(())
@@ -169,7 +170,8 @@ impl Auditor {
             let seen = engine.capture_ground(camera).await?;
             self.against_reference(engine, &seen, host).await?
         } else {
-            let (tally, size @ [width, height]) = (Tally::default(), camera.size);
+            let tally = Tally::default();
+            let size @ [width, height] = camera.size;
             Audit {
                 figures: tally.figures(),
                 size,
@@ -198,8 +200,8 @@ impl Auditor {
             _ => Some(engine.capture_list(camera, &seen.terrain, &seen.list).await?),
         };
         let settings = engine.settings();
-        let (ground, mut errors) =
-            (self.survey.ground(&seen.terrain, settings.exaggeration), Errors::new(seen));
+        let ground = self.survey.ground(&seen.terrain, settings.exaggeration);
+        let mut errors = Errors::new(seen);
         errors.judge_all(&ground, self.most_sheets, settings.exaggeration, host).await?;
         let seen = redrawn.as_ref().unwrap_or(seen);
         let mut judge = Judge::new(&ground, (errors.pixels, settings.error), seen, &reference);

@@ -90,7 +90,8 @@ impl<'a> Judge<'a> {
     }
 
     fn is_wrongly_culled(&self, pixel: usize) -> bool {
-        let (seen, whole) = (self.seen.hits[pixel], self.reference.hits[pixel]);
+        let seen = self.seen.hits[pixel];
+        let whole = self.reference.hits[pixel];
         if (seen.z - whole.z).abs() <= whole.z * ROUNDING as f32 {
             return false;
         }
@@ -109,7 +110,8 @@ impl<'a> Judge<'a> {
     /// An algorithm with no bound can leave out a whole peak, and a ray through that has crossed
     /// nothing. So a suspect is tried again with `drawn_m`, which would be too slow for every pixel.
     fn is_crack(&self, pixel: usize, drawn_m: &dyn Fn(DVec2) -> Option<f64>) -> bool {
-        let (hit, probe) = (self.reference.hits[pixel], Probe { drawn_m, ..self.probe(pixel) });
+        let hit = self.reference.hits[pixel];
+        let probe = Probe { drawn_m, ..self.probe(pixel) };
         let (met, other) =
             if hit.is_back() { (Side::Below, Side::Above) } else { (Side::Above, Side::Below) };
         let reaches = |probe: &Probe, side| self.truth.reaches(&self.lens, probe, side);

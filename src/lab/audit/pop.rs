@@ -108,7 +108,8 @@ impl<'a> Estimate<'a> {
         [before, after]: [&Moment; 2],
         mut travels: Option<&mut Travels>,
     ) -> f64 {
-        let (old, new) = (&before.surface, &after.surface);
+        let old = &before.surface;
+        let new = &after.surface;
         for (index, patch) in new.list.patches.iter().enumerate() {
             for other_index in old.under(new, index) {
                 let other = &old.list.patches[other_index];
@@ -188,7 +189,8 @@ impl<'a> Estimate<'a> {
     fn consider(&mut self, place: DVec3, jump_m: f64) {
         /// A point on a side of the view is inside it, however it is rounded.
         const SIDE_M: f64 = -1e-6;
-        let (lens, ends) = (&self.lens, [place, place + DVec3::Y * jump_m]);
+        let lens = &self.lens;
+        let ends = [place, place + DVec3::Y * jump_m];
         let jump_px = lens.apart_px(ends[0], ends[1]);
         let may_show = |end: DVec3| {
             let depth_m = lens.turn(end - lens.eye).z;

@@ -33,7 +33,8 @@ impl Reference {
         let pose = self.0.settings().freeze.unwrap_or(camera.pose);
         self.0.follow(terrain, &Camera { pose, ..*camera });
         let sight = self.0.run(&Camera { pose, ..*camera });
-        let (mut list, lens) = (self.0.list().clone(), Lens::new(camera));
+        let mut list = self.0.list().clone();
+        let lens = Lens::new(camera);
         list.patches.retain(|patch| !is_clear_of_view(patch, &sight, &lens));
         list.from_above = false;
         list

@@ -48,7 +48,8 @@ impl Surface {
 
     /// The patches that share cells with this one of another surface.
     pub fn under(&self, other: &Self, patch: usize) -> impl Iterator<Item = usize> {
-        let (area, patches) = (other.list.patches[patch].area, &self.list.patches);
+        let area = other.list.patches[patch].area;
+        let patches = &self.list.patches;
         (0..patches.len()).filter(move |&index| patches[index].area.meet(area).is_some())
     }
 }
@@ -73,9 +74,12 @@ impl Mesh {
         let buckets = self.buckets.get_or_init(|| Buckets::new(self));
         buckets.near(at).iter().find_map(|&triangle| {
             let [a, b, c] = self.corners(self.triangles[triangle as usize]);
-            let (ab, ac, to) = ((b - a).xz(), (c - a).xz(), at - a.xz());
+            let ab = (b - a).xz();
+            let ac = (c - a).xz();
+            let to = at - a.xz();
             let area = ab.perp_dot(ac);
-            let (u, v) = (to.perp_dot(ac) / area, ab.perp_dot(to) / area);
+            let u = to.perp_dot(ac) / area;
+            let v = ab.perp_dot(to) / area;
             let wide = area.abs() > MARGIN * ab.length_squared();
             (wide && u >= -MARGIN && v >= -MARGIN && u + v <= 1.0 + MARGIN)
                 .then_some(a.y + u * (b.y - a.y) + v * (c.y - a.y))
@@ -89,7 +93,8 @@ impl Mesh {
     /// plane, so one seen edge-on gives a depth far beyond its corners. And along a silhouette
     /// the back of the fold is as near as its front.
     pub fn edges_at(&self, lens: &Lens, ray: DVec3, depth_m: f64) -> impl Iterator<Item = DVec3> {
-        let (eye, slack) = (lens.eye, 2.0 * SNAP_PX / lens.focal_px);
+        let eye = lens.eye;
+        let slack = 2.0 * SNAP_PX / lens.focal_px;
         let triangles = self.triangles.iter().chain(&self.skirts).map(|&each| self.corners(each));
         let in_plane = triangles.filter(move |&[a, b, c]| {
             let normal = (b - a).cross(c - a);
@@ -133,12 +138,14 @@ impl Buckets {
         let (origin, far) = around(&mesh.places);
         // An odd number keeps the squares' sides off a regular grid's own lines.
         let side = (mesh.triangles.len() / 4).isqrt() | 1;
-        let (per_m, starts) = (side as f64 / (far - origin), vec![0; side * side + 1]);
+        let per_m = side as f64 / (far - origin);
+        let starts = vec![0; side * side + 1];
         let mut buckets = Self { origin, per_m, side, starts, triangles: Vec::new() };
         let mut entries = Vec::new();
         for (index, &triangle) in mesh.triangles.iter().enumerate() {
             let (low, high) = around(&mesh.corners(triangle));
-            let ([west, north], [east, south]) = (buckets.square(low), buckets.square(high));
+            let [west, north] = buckets.square(low);
+            let [east, south] = buckets.square(high);
             for y in north..south + 1 {
                 entries.extend((west..east + 1).map(|x| (y * side + x, index as u32)));
             }

@@ -102,7 +102,8 @@ pub struct Truth<'a> {
 
 impl<'a> Truth<'a> {
     pub fn new(heights: &'a Heights, pyramid: &'a Pyramid, exaggeration: f64) -> Self {
-        let (per_m, cells) = (heights.cell_m().map(f64::recip), heights.last().map(f64::from));
+        let per_m = heights.cell_m().map(f64::recip);
+        let cells = heights.last().map(f64::from);
         Self { heights, pyramid, exaggeration, per_m, cells, origin: DVec3::ZERO }
     }
 
@@ -114,17 +115,25 @@ impl<'a> Truth<'a> {
     /// The lowest and highest true height within `reach` of a place, or at the nearest edge.
     fn span_m(&self, place: DVec3, reach: DVec3) -> [f64; 2] {
         let bound = |at: f64, axis: usize| (at * self.per_m[axis]).max(0.0).min(self.cells[axis]);
-        let (west, east) = (bound(place.x - reach.x, 0), bound(place.x + reach.x, 0));
-        let (north, south) = (bound(place.z - reach.z, 1), bound(place.z + reach.z, 1));
+        let west = bound(place.x - reach.x, 0);
+        let east = bound(place.x + reach.x, 0);
+        let north = bound(place.z - reach.z, 1);
+        let south = bound(place.z + reach.z, 1);
         let cell = |at: f64, axis: usize| at.min(self.cells[axis] - 1.0) as u32;
-        let (mut low, mut high) = (f64::MAX, f64::MIN);
+        let mut low = f64::MAX;
+        let mut high = f64::MIN;
         for row in cell(north, 1)..cell(south, 1) + 1 {
-            let (v0, v1) = ((north - f64::from(row)).max(0.0), (south - f64::from(row)).min(1.0));
-            let (upper, lower) = (self.heights.row(row), self.heights.row(row + 1));
+            let v0 = (north - f64::from(row)).max(0.0);
+            let v1 = (south - f64::from(row)).min(1.0);
+            let upper = self.heights.row(row);
+            let lower = self.heights.row(row + 1);
             for column in cell(west, 0) as usize..cell(east, 0) as usize + 1 {
-                let (u0, u1) = ((west - column as f64).max(0.0), (east - column as f64).min(1.0));
-                let (a, b) = (f64::from(upper[column]), f64::from(upper[column + 1]));
-                let (c, d) = (f64::from(lower[column]), f64::from(lower[column + 1]));
+                let u0 = (west - column as f64).max(0.0);
+                let u1 = (east - column as f64).min(1.0);
+                let a = f64::from(upper[column]);
+                let b = f64::from(upper[column + 1]);
+                let c = f64::from(lower[column]);
+                let d = f64::from(lower[column + 1]);
                 // The least and the most of a plane over the rectangle.
                 let plane = |base: f64, per_u: f64, per_v: f64| {
                     let middle = base + 0.5 * (per_u * (u0 + u1) + per_v * (v0 + v1));
@@ -146,8 +155,9 @@ impl<'a> Truth<'a> {
     /// How far on screen a drawn point is from the true surface above or below it, beyond what
     /// snapping explains. Past the terrain's edge, that is the distance to the edge.
     pub fn error_px(&self, lens: &Lens, place: DVec3, depth_m: f64) -> f64 {
-        let (reach, lens, place) =
-            (lens.blur * depth_m, lens.around(self.origin), place - self.origin);
+        let reach = lens.blur * depth_m;
+        let lens = lens.around(self.origin);
+        let place = place - self.origin;
         let [low_m, high_m] = self.span_m(place, reach);
         let far = DVec3::new(self.cells[0] / self.per_m[0], high_m, self.cells[1] / self.per_m[1]);
         let nearest = place.max(DVec3::new(0.0, low_m, 0.0) - reach).min(far + reach);
@@ -156,9 +166,12 @@ impl<'a> Truth<'a> {
 
     /// The depths between which a ray is over the terrain, clear of its edges.
     fn over_terrain(&self, lens: &Lens, probe: &Probe) -> Option<(f64, f64)> {
-        let (mut from_m, mut to_m) = (probe.start_m, probe.end_m);
+        let mut from_m = probe.start_m;
+        let mut to_m = probe.end_m;
         for (axis, side) in [(0, 0), (2, 1)] {
-            let (eye, ray, blur) = (lens.eye[axis], probe.ray[axis], lens.blur[axis]);
+            let eye = lens.eye[axis];
+            let ray = probe.ray[axis];
+            let blur = lens.blur[axis];
             let extent_m = self.cells[side] / self.per_m[side];
             for (room_m, gain) in [(eye, ray - blur), (extent_m - eye, -ray - blur)] {
                 if gain > 0.0 {
@@ -181,12 +194,15 @@ impl<'a> Truth<'a> {
     pub fn reaches(&self, lens: &Lens, probe: &Probe, side: Side) -> bool {
         let lens = &lens.around(self.origin);
         let Some((mut at_m, end_m)) = self.over_terrain(lens, probe) else { return false };
-        let (&Probe { ray, leeway, .. }, eye, top) = (probe, lens.eye, self.pyramid.top());
+        let &Probe { ray, leeway, .. } = probe;
+        let eye = lens.eye;
+        let top = self.pyramid.top();
         // With heights negated for `Below`, both sides are a search for a point above.
         let (sign, outer) = if side == Side::Above { (1.0, 1) } else { (-1.0, 0) };
         let signed_m = |stored: f32| sign * self.exaggeration * f64::from(stored);
         let summit_m = signed_m(self.pyramid.range(top, 0, 0)[outer]);
-        let (start_m, climb) = (sign * eye.y, sign * ray.y - lens.blur.y);
+        let start_m = sign * eye.y;
+        let climb = sign * ray.y - lens.blur.y;
         let clears = |depth_m: f64, ground_m: f64| {
             // However wide the leeway, no surface is far beyond the terrain's whole range.
             let limit_m = (ground_m + leeway * depth_m).min(summit_m + 0.5 * depth_m);
@@ -202,21 +218,28 @@ impl<'a> Truth<'a> {
             return true;
         }
 
-        let (x0, z0) = (eye.x * self.per_m[0], eye.z * self.per_m[1]);
-        let (dx, dz) = (ray.x * self.per_m[0], ray.z * self.per_m[1]);
-        let (per_x, per_z) = (dx.recip(), dz.recip());
-        let (last_x, last_z) = (self.cells[0] as i64 - 1, self.cells[1] as i64 - 1);
+        let x0 = eye.x * self.per_m[0];
+        let z0 = eye.z * self.per_m[1];
+        let dx = ray.x * self.per_m[0];
+        let dz = ray.z * self.per_m[1];
+        let per_x = dx.recip();
+        let per_z = dz.recip();
+        let last_x = self.cells[0] as i64 - 1;
+        let last_z = self.cells[1] as i64 - 1;
         let mut x = ((x0 + dx * at_m) as i64).clamp(0, last_x);
         let mut z = ((z0 + dz * at_m) as i64).clamp(0, last_z);
         let mut level = top;
         loop {
-            let (west, north, width) = (x >> level << level, z >> level << level, 1 << level);
+            let west = x >> level << level;
+            let north = z >> level << level;
+            let width = 1 << level;
             let leave_m = |low: i64, from: f64, per: f64| match per {
                 _ if per.is_infinite() => f64::MAX,
                 0.0.. => ((low + width) as f64 - from) * per,
                 _ => (low as f64 - from) * per,
             };
-            let (across_m, down_m) = (leave_m(west, x0, per_x), leave_m(north, z0, per_z));
+            let across_m = leave_m(west, x0, per_x);
+            let down_m = leave_m(north, z0, per_z);
             let exit_m = across_m.min(down_m).min(end_m);
             if level > 0 {
                 let lowest_m = signed_m(self.pyramid.range(level, x, z)[1 - outer]);
@@ -232,7 +255,8 @@ impl<'a> Truth<'a> {
                 true => low - 1,
                 false => ((from + step * exit_m) as i64).max(low).min(low + width - 1),
             };
-            let (was_x, was_z) = (x, z);
+            let was_x = x;
+            let was_z = z;
             x = next(across_m <= down_m, west, x0, dx);
             z = next(down_m <= across_m, north, z0, dz);
             if exit_m >= end_m || x < 0 || z < 0 || x > last_x || z > last_z {
@@ -240,7 +264,8 @@ impl<'a> Truth<'a> {
             }
             // Go on with the largest block that the ray has just entered.
             let entered = ((x ^ was_x) | (z ^ was_z)).ilog2() as usize;
-            (at_m, level) = (exit_m, if entered < Pyramid::FINEST { 0 } else { entered });
+            at_m = exit_m;
+            level = if entered < Pyramid::FINEST { 0 } else { entered };
         }
     }
 }

@@ -85,9 +85,11 @@ impl Bench {
         };
         let share = if experiment.weighs_quality { 0.75 } else { 1.0 } / grounds.len() as f64;
         for (index, ground) in grounds.iter().enumerate() {
-            let (terrain, crop) = (ground.name.clone(), ground.crop);
+            let terrain = ground.name.clone();
+            let crop = ground.crop;
             let base = Settings { terrain, crop, ..common.clone() };
-            let (gpu, terrain) = (self.gpu.clone(), ground.terrain.clone());
+            let gpu = self.gpu.clone();
+            let terrain = ground.terrain.clone();
             let engine = Engine::with_files(
                 gpu,
                 Target::FORMAT,

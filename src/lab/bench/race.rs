@@ -32,11 +32,12 @@ impl Race<'_> {
         span: Range<f64>,
         host: &mut impl Host,
     ) -> Result<Vec<Finisher>, LabError> {
-        let (protocol, count) = (self.course.protocol, entrants.len());
+        let protocol = self.course.protocol;
+        let count = entrants.len();
         let samples = protocol.samples(self.course.flight);
         let rounds = samples.div_ceil(protocol.turn);
-        let (streamed, mut gauge) =
-            (self.course.engine.terrain().sheets().is_some(), Gauge::default());
+        let streamed = self.course.engine.terrain().sheets().is_some();
+        let mut gauge = Gauge::default();
         let passes = rounds + u32::from(self.measures_error);
         let refusal =
             |entrant: &Entrant| entrant.settings.check_for(streamed).err().map(|e| e.to_string());
@@ -72,7 +73,8 @@ impl Race<'_> {
         let mut finishers = Vec::new();
         for (refusal, entrant) in field {
             if let Some(reason) = refusal {
-                let (terrain, lod) = (self.terrain.clone(), entrant.settings.lod.name());
+                let terrain = self.terrain.clone();
+                let lod = entrant.settings.lod.name();
                 self.skipped.push(Skipped { terrain, lod, variant: entrant.variant, reason });
             } else {
                 finishers.push(self.finisher(entrant));

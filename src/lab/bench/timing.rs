@@ -112,7 +112,8 @@ impl Course<'_> {
         host: &mut impl Host,
     ) -> Result<(), LabError> {
         self.enter(entrant, host).await?;
-        let (protocol, clock) = (self.protocol, self.engine.clock());
+        let protocol = self.protocol;
+        let clock = self.engine.clock();
         let target = Target::new(self.engine.gpu(), self.camera(0.0).size);
         for sample in samples.clone() {
             let time_s = protocol.time_s(self.flight, sample);
@@ -151,7 +152,9 @@ impl Course<'_> {
         time_s: f64,
         target: &Target,
     ) -> Result<Sample, LabError> {
-        let (clock, mut queued, mut done) = (self.engine.clock(), VecDeque::new(), Vec::new());
+        let clock = self.engine.clock();
+        let mut queued = VecDeque::new();
+        let mut done = Vec::new();
         let start_ms = clock();
         loop {
             let elapsed_ms = clock() - start_ms;
@@ -170,9 +173,11 @@ impl Course<'_> {
                 break;
             }
         }
-        let (elapsed_ms, frames) = (clock() - start_ms, done.len() as f64);
+        let elapsed_ms = clock() - start_ms;
+        let frames = done.len() as f64;
         let mut sample = Sample { time_s, frame_ms: elapsed_ms / frames, ..Sample::default() };
-        let (mut gpu_ms, mut timed) = (0.0, 0.0);
+        let mut gpu_ms = 0.0;
+        let mut timed = 0.0;
         for stats in done {
             sample.frames += 1;
             sample.cpu_ms += stats.cpu_ms / frames;
@@ -182,7 +187,8 @@ impl Course<'_> {
             sample.patches += f64::from(stats.patches) / frames;
             sample.draw_calls += f64::from(stats.draw_calls) / frames;
             if let Some(milliseconds) = stats.gpu_ms {
-                (gpu_ms, timed) = (gpu_ms + milliseconds, timed + 1.0);
+                gpu_ms = gpu_ms + milliseconds;
+                timed = timed + 1.0;
             }
             for note in stats.notes {
                 if !entrant.notes.contains(&note) {

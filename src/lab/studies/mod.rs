@@ -101,7 +101,8 @@ impl Study {
 
     pub async fn run(&self, clock: Clock, host: &mut impl Host) -> Result<Findings, LabError> {
         let cases = (self.cases)();
-        let (count, mut rows) = (cases.len() as f64, Vec::new());
+        let count = cases.len() as f64;
+        let mut rows = Vec::new();
         for Case { series, at, measure } in cases {
             host.progress(
                 &format!("{series}, {} {at}", self.varies.key),

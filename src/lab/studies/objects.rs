@@ -111,7 +111,8 @@ fn behind_a_ridge(mode: &str, movers: u32, clock: Clock) -> Figures {
     // Volumes find their validity in the first minute, which is taken in long strides.
     let frames = if mode.starts_with("grid") { 300 } else { 20 };
     (0..frames / 15).for_each(|stride| _ = rig.frame(pose, f64::from(3 * stride)));
-    let (mut total_ms, mut placed) = (0.0, 0.0);
+    let mut total_ms = 0.0;
+    let mut placed = 0.0;
     for frame in 1..=frames {
         total_ms += rig.frame(pose, f64::from(frames / 15 * 3 - 3) + f64::from(frame) / 60.0);
         placed += f64::from(rig.staging.culler.simulated);
@@ -125,7 +126,8 @@ fn among_spheres(cells: u32, moments: &[f64], clock: Clock) -> Figures {
     let heights =
         Heights::new([2; 2], [1.0; 2], vec![0.0; 4]).map_err(|error| error.to_string())?;
     let mut rig = Rig::new(&format!("scene=spheres grid_cells={cells}"), heights, clock)?;
-    let (stage, mut sums) = (rig.staging.stage.clone(), [0.0; 3]);
+    let stage = rig.staging.stage.clone();
+    let mut sums = [0.0; 3];
     for &moment in moments {
         let times = (0..=LEAD).map(|frame| moment + f64::from(frame) / 60.0);
         let each_ms: Vec<f64> =

@@ -41,7 +41,8 @@ const SHAFTS: usize = 100;
 /// The least of several means, each over long enough for a page's coarse clock.
 fn least_ms(clock: Clock, mut work: impl FnMut()) -> f64 {
     let mut mean_ms = || {
-        let (start, mut runs) = (clock(), 0);
+        let start = clock();
+        let mut runs = 0;
         while runs == 0 || (clock() - start < 10.0 && runs < 1000) {
             work();
             runs += 1;
@@ -67,7 +68,8 @@ fn volumes() -> Vec<Case> {
 
 /// The thesis's flat forest, with a tree to 25 m², and shafts between any two places in it.
 fn search(clock: Clock, count: usize, volume: Volume, by_tree: bool) -> Figures {
-    let (rng, side_m) = (&mut fastrand::Rng::with_seed(1), 5.0 * (count as f64).sqrt());
+    let rng = &mut fastrand::Rng::with_seed(1);
+    let side_m = 5.0 * (count as f64).sqrt();
     let mut upright = |half_m: f64, tall_m: f64| {
         let foot = DVec3::new(rng.f64(), 0.0, rng.f64()) * side_m;
         let out = DVec3::new(rng.f64() - 0.5, 0.0, rng.f64() - 0.5).normalize_or(DVec3::X) * half_m;
@@ -79,7 +81,8 @@ fn search(clock: Clock, count: usize, volume: Volume, by_tree: bool) -> Figures 
         Some([Polygon::facing(&a, b[2] - a[2])?, Polygon::facing(&b, a[2] - b[2])?])
     };
     let pairs: Vec<_> = (0..SHAFTS).filter_map(pair).collect();
-    let (tree, mut found) = (Tree::new(forest.iter().map(|it| *it.bounds()).collect()), Vec::new());
+    let tree = Tree::new(forest.iter().map(|it| *it.bounds()).collect());
+    let mut found = Vec::new();
     let mut each = |by_tree: bool, then: &mut dyn FnMut(&[Polygon; 2], &[u32])| {
         for pair @ [source, target] in &pairs {
             let shaft = Shaft::around(volume, source.corners(), target.corners());

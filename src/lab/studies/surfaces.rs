@@ -52,7 +52,9 @@ fn cases(points: &[(u32, u32, [u32; 2])]) -> Vec<Case> {
                 hidden_line: false,
                 step: 1.0,
             };
-            let (first_ms, mut best_ms, mut work) = (clock(), f64::MAX, Default::default());
+            let first_ms = clock();
+            let mut best_ms = f64::MAX;
+            let mut work = Default::default();
             for _ in (0..REPEATS).take_while(|&run| run == 0 || clock() - first_ms < REPEAT_MS) {
                 let start_ms = clock();
                 work = surface::resolve(&request, &mut |_| ()).map_err(|e| e.to_string())?.work;
@@ -68,7 +70,8 @@ fn cases(points: &[(u32, u32, [u32; 2])]) -> Vec<Case> {
 /// Ridges that hide one another, on a grid that widens with the view.
 fn hills(cells: u32) -> Vec<Triangle> {
     let place = |column: u32, row: u32| {
-        let (across, away) = (column as f32 / cells as f32 - 0.5, row as f32 / cells as f32);
+        let across = column as f32 / cells as f32 - 0.5;
+        let away = row as f32 / cells as f32;
         let z = 60.0 + 140.0 * away;
         let x = 1.1 * z * across;
         let y = 11.0 * (z / 6.5 + (x / 17.0).sin()).sin() + 6.0 * (x / 9.0 + z / 23.0).cos();

@@ -59,7 +59,8 @@ struct Builder<'a> {
 impl Recipe<'_> {
     pub fn build(&self, Workshop { mesh, welder }: &mut Workshop) -> Mesh {
         let Area { min, max } = self.node.area();
-        let (lines, hung) = ([min[1], max[0], max[1], min[0]], self.skirts.each());
+        let lines = [min[1], max[0], max[1], min[0]];
+        let hung = self.skirts.each();
         let rim = [0, 1, 2, 3].map(|side| hung[side].then_some(lines[side]));
         mesh.restart(min);
         let mut builder = Builder { recipe: self, mesh, welder, rim, hem: None, skirted: [0; 4] };
@@ -81,7 +82,8 @@ impl Recipe<'_> {
             (start, std::mem::take(&mut builder.skirted))
         });
         let mut made = Mesh::new(min, Morphing::Patch);
-        (made.vertices, made.triangles) = (mesh.vertices.clone(), mesh.triangles.clone());
+        made.vertices = mesh.vertices.clone();
+        made.triangles = mesh.triangles.clone();
         let [_, cuts @ ..] = quadrants.map(|(start, _)| start);
         made.cuts = (made.triangles.len() >= CUT_TRIANGLES).then_some(cuts);
         made.skirted = quadrants.map(|(_, skirted)| skirted);
@@ -91,7 +93,8 @@ impl Recipe<'_> {
     #[inline]
     fn listed_m(&self, sample: [u32; 2]) -> Option<f32> {
         let Parent::Listed(heights_m) = self.parent else { return None };
-        let ([west, north], side) = (self.node.origin(), (1 << self.node.level) + 1);
+        let [west, north] = self.node.origin();
+        let side = (1 << self.node.level) + 1;
         let height_m = heights_m[((sample[1] - north) * side + sample[0] - west) as usize];
         (!height_m.is_nan()).then_some(height_m)
     }
@@ -128,7 +131,8 @@ impl Builder<'_> {
 
     /// Turning at each level makes the leaves follow a curve, which suits the vertex cache.
     fn triangle(&mut self, corners @ [apex, left, right]: [Corner; 3], turned: bool) {
-        let (recipe, at) = (self.recipe, middle(left, right));
+        let recipe = self.recipe;
+        let at = middle(left, right);
         let smallest = left.sample[0].abs_diff(right.sample[0]) == 1;
         if smallest
             || (recipe.wedgies.at(at).error.get() <= recipe.error_m

@@ -184,9 +184,11 @@ impl Lod for Chunked {
         if self.errors_m.is_empty() {
             self.count_errors(terrain);
         }
-        let (mut meshes, top) = (std::mem::take(&mut list.meshes), self.top());
+        let mut meshes = std::mem::take(&mut list.meshes);
+        let top = self.top();
         sight.walk(terrain, terrain.root(top), list, &mut |seen| {
-            let (node, index) = (seen.node, (seen.node.level - self.leaf_level) as usize);
+            let node = seen.node;
+            let index = (seen.node.level - self.leaf_level) as usize;
             let [own_m, parent_m] = self.errors_m.get(index)?[node.at];
             let allowed_m = sight.allowed_m(&seen.bounds);
             if allowed_m < own_m {

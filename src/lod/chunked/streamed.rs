@@ -73,9 +73,11 @@ impl Streamed {
 
     /// Its parent's chunk must be there, unless it is the top.
     fn make(&mut self, terrain: &Terrain, sheets: &Sheets, node: Node) {
-        let (lattice, origin) = (self.lattice(node), node.origin());
+        let lattice = self.lattice(node);
+        let origin = node.origin();
         let square = Node { level: node.level - lattice, at: [0, 0] };
-        let (side, own) = ((1 << square.level) + 1, terrain.levels(lattice, origin).own);
+        let side = (1 << square.level) + 1;
+        let own = terrain.levels(lattice, origin).own;
         let left =
             |axis: usize| own.heights.size()[axis] - ((origin[axis] - own.origin[axis]) >> lattice);
         let size @ [across, down] = [0, 1].map(|axis| side.min(left(axis)));
@@ -115,7 +117,8 @@ impl Streamed {
         let mut mesh = recipe.build(&mut self.workshop);
         let excess_m =
             if lattice == 0 { 0.0 } else { (across_m(&mesh, &heights) - recipe.error_m).max(0.0) };
-        (mesh.origin, mesh.lattice) = (origin, lattice as u8);
+        mesh.origin = origin;
+        mesh.lattice = lattice as u8;
         self.chunks.insert(node, Chunk { mesh: Arc::new(mesh), excess_m, look: self.look });
     }
 }
@@ -130,7 +133,9 @@ fn across_m(mesh: &Mesh, heights: &Heights) -> f32 {
         .flat_map(|&[a, b, c]| [[a, b], [b, c], [c, a]].map(|edge| edge.map(place)));
     let rising = edges.filter(|&[from, to]| from[0] < to[0] && from[1] > to[1]);
     let errors_m = rising.flat_map(|[[x, y], [end_x, end_y]]| {
-        let (from_m, to_m, cells) = (heights.at(x, y), heights.at(end_x, end_y), end_x - x);
+        let from_m = heights.at(x, y);
+        let to_m = heights.at(end_x, end_y);
+        let cells = end_x - x;
         (0..cells).map(move |n| {
             let drawn_m = from_m + (to_m - from_m) * (n as f32 + 0.5) / cells as f32;
             (drawn_m - 0.5 * (heights.at(x + n, y - n - 1) + heights.at(x + n + 1, y - n))).abs()
@@ -150,7 +155,8 @@ impl Lod for Streamed {
             let node = seen.node;
             let made =
                 || terrain.extent().children(node).all(|child| self.chunks.contains_key(&child));
-            let (own_m, allowed_m) = (self.error_m(sheets, node), sight.allowed_m(&seen.bounds));
+            let own_m = self.error_m(sheets, node);
+            let allowed_m = sight.allowed_m(&seen.bounds);
             if allowed_m < own_m && sheets.get(self.sheet_below(sheets, node)).is_some() && made() {
                 return None;
             }
@@ -176,7 +182,9 @@ impl Lod for Streamed {
     /// Coarse first.
     fn catch_up(&mut self, terrain: &Terrain, sight: &Sight, deadline_ms: f64) -> bool {
         let Some(sheets) = terrain.sheets() else { return false };
-        let (mut queue, mut wanted, mut made) = (VecDeque::from([sheets.top()]), 0, false);
+        let mut queue = VecDeque::from([sheets.top()]);
+        let mut wanted = 0;
+        let mut made = false;
         let mut asked = Vec::new();
         self.look += 1;
         while let Some(node) = queue.pop_front() {

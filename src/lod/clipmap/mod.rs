@@ -96,7 +96,8 @@ impl Clipmap {
 
     /// The rings for a view, and how far the finest has blended away.
     fn rings(&self, terrain: &Terrain, sight: &Sight) -> (Rings, f32) {
-        let (extent, eye) = (terrain.extent(), sight.camera.eye());
+        let extent = terrain.extent();
+        let eye = sight.camera.eye();
         let by_error =
             BLOCKS[0] + lattices::onset_cells(sight.camera.focal_px(), self.settings.error);
         let block =
@@ -117,7 +118,8 @@ impl Clipmap {
         let above_m = eye.y - terrain.ground_m(eye.x, eye.z) * self.settings.exaggeration;
         let mut height = above_m / (DROP_HEIGHT * f64::from(rings.side()) * east_m.min(south_m));
         while height >= 1.0 && rings.levels[0] < coarsest {
-            (rings.levels[0], height) = (rings.levels[0] + 1, 0.5 * height);
+            rings.levels[0] = rings.levels[0] + 1;
+            height = 0.5 * height;
         }
         let fades = self.settings.morph && rings.levels[0] < coarsest;
         (
@@ -182,7 +184,8 @@ impl Ring<'_> {
             y.end == outer_y.end,
             x.start == outer_x.start,
         ]);
-        let (level_byte, cells) = (level as u8, cells.map(|cells| cells as u8));
+        let level_byte = level as u8;
+        let cells = cells.map(|cells| cells as u8);
         let mut grid = Grid {
             origin,
             level: level_byte,
@@ -240,7 +243,8 @@ impl Lod for Clipmap {
             let lacking =
                 levels.rfind(|&level| rings.sheets(level).any(|at| !sheets.has(level, at)));
             if let Some(level) = lacking {
-                (rings.levels[0], fade) = (level + 1, 0.0);
+                rings.levels[0] = level + 1;
+                fade = 0.0;
             }
         }
         for level in rings.levels[0]..=rings.levels[1] {
@@ -254,7 +258,8 @@ impl Lod for Clipmap {
             }
             .add(list);
         }
-        (list.focus, list.rings) = (Some(*sight), Some(rings));
+        list.focus = Some(*sight);
+        list.rings = Some(rings);
     }
 
     fn needs(&self, terrain: &Terrain, sight: &Sight, quarter: &Seen, level: u32) -> Option<f32> {

@@ -41,7 +41,8 @@ impl Rings {
 
     /// The fix-up and so many blocks on each side of it.
     pub fn middle(&self, level: u32, axis: usize, blocks: u32) -> Span {
-        let (fix_up, reach) = (self.fix_up(level, axis), i64::from(blocks * self.block));
+        let fix_up = self.fix_up(level, axis);
+        let reach = i64::from(blocks * self.block);
         fix_up.start - reach..fix_up.end + reach
     }
 
@@ -63,7 +64,8 @@ impl Rings {
         longest: u32,
     ) -> impl Iterator<Item = Span> + use<> {
         let Range { start, end } = self.fix_up(level, axis);
-        let (block, pieces) = (i64::from(self.block), i64::from(self.block.div_ceil(longest)));
+        let block = i64::from(self.block);
+        let pieces = i64::from(self.block.div_ceil(longest));
         let rest = i64::from(level == self.levels[1]);
         let reach = move |piece: i64| {
             if piece > 2 * pieces { i64::MAX / 4 } else { piece * block / pieces }
@@ -81,7 +83,8 @@ impl Rings {
             terrain if level == self.levels[1] => Some(terrain),
             terrain => meet(&terrain, &self.middle(level, axis, 2)),
         });
-        let (x, y) = (x?, y?);
+        let x = x?;
+        let y = y?;
         Some(Area {
             min: [x.start as u32, y.start as u32],
             max: [x.end as u32 + 1, y.end as u32 + 1],

@@ -27,7 +27,8 @@ pub struct Strip<'a> {
 impl Torus {
     /// Gives `write` whatever these rings need and the textures lack.
     pub fn follow(&mut self, terrain: &Terrain, rings: &Rings, mut write: impl FnMut(Strip)) {
-        let ([finest, coarsest], side) = (rings.levels, rings.side());
+        let [finest, coarsest] = rings.levels;
+        let side = rings.side();
         if self.made_for != (rings.stamp, side) {
             self.made_for = (rings.stamp, side);
             self.held.clear();
@@ -48,7 +49,8 @@ impl Torus {
                         }));
                     }
                 }
-                let (corner, size) = (min.map(|at| at % side), [max[0] - min[0], max[1] - min[1]]);
+                let corner = min.map(|at| at % side);
+                let size = [max[0] - min[0], max[1] - min[1]];
                 write(Strip { level, corner, size, texels: &self.scratch });
             }
         }

@@ -94,7 +94,9 @@ impl Ground<'_> {
             1 => Default::default(),
             _ => (self.heights.at(middle[0], middle[1]), self.wedgies.at(middle)),
         };
-        let (neighbours, children, flags) = ([NONE; 3], NONE, None);
+        let neighbours = [NONE; 3];
+        let children = NONE;
+        let flags = None;
         Triangle {
             corners,
             neighbours,
@@ -140,7 +142,8 @@ impl Bintree {
         self.triangles.clear();
         self.free_pairs.clear();
         self.leaf_count = self.roots().end;
-        let (level, [across, down]) = (self.level, self.squares.size());
+        let level = self.level;
+        let [across, down] = self.squares.size();
         // Corners and sides count clockwise from the north-west; side n follows corner n.
         let first_apex = |at| u32::from(wedgies::falls(Node { level, at }));
         let beyond = |at: [u32; 2], side: u32| {
@@ -149,7 +152,8 @@ impl Bintree {
             if x < across && y < down { 2 * (y * across + x) + apex / 2 } else { NONE }
         };
         for (index, square) in (0..).zip(self.squares.values_mut()) {
-            let (at, side) = ([index % across, index / across], 1 << level);
+            let at = [index % across, index / across];
+            let side = 1 << level;
             let mesh = Mesh::edit(&mut square.mesh);
             mesh.restart(mesh.origin);
             let corners = [[0, 0], [side, 0], [side, side], [0, side]];
@@ -157,7 +161,8 @@ impl Bintree {
             square.leaves.clear();
             square.free_vertices.clear();
             for slot in 0..2 {
-                let (id, apex) = (2 * index + slot, first_apex(at) + 2 * slot);
+                let id = 2 * index + slot;
+                let apex = first_apex(at) + 2 * slot;
                 let corners = [apex, (apex + 1) % 4, (apex + 3) % 4];
                 let neighbours = [id ^ 1, beyond(at, apex), beyond(at, corners[2])];
                 self.triangles
@@ -267,7 +272,8 @@ impl Bintree {
             let Triangle { children: first, square: index, corners, .. } = self[half];
             let square = &mut self.squares.values_mut()[index as usize];
             let mesh = Mesh::edit(&mut square.mesh);
-            let (triangles, first_at) = (&mut self.triangles, first as usize);
+            let triangles = &mut self.triangles;
+            let first_at = first as usize;
             if half == id || index != home {
                 square.free_vertices.push(triangles[first_at].corners[0]);
             }
@@ -285,7 +291,8 @@ impl Bintree {
                 self[half].neighbours[leg] = self[child].base();
                 self.relink(self[child].base(), child, half);
             }
-            (self[half].slot, self[half].children) = (slot, NONE);
+            self[half].slot = slot;
+            self[half].children = NONE;
             self.free_pairs.push(first);
             self.leaf_count -= 1;
         }

@@ -30,7 +30,8 @@ impl Deferral {
     /// Notes that the view and its threshold have changed, and moves into `due` the triangles
     /// whose margin may be used up.
     pub fn advance(&mut self, [before, after]: [(&Sight, f32); 2], due: &mut Vec<u32>) {
-        let ([old, new], thresholds) = ([before.0, after.0], f64::from(after.1 / before.1));
+        let [old, new] = [before.0, after.0];
+        let thresholds = f64::from(after.1 / before.1);
         let moved_m = old.camera.eye().distance(new.camera.eye());
         let turned = f64::from(old.metric.forward.distance(new.metric.forward));
         let same_lens =

@@ -87,7 +87,8 @@ impl Roam {
         let watched = self.crossover.map_or(floor, |crossover| crossover.max(floor));
         let threshold = priority(watched);
         let ground = Ground { heights: terrain.heights(), wedgies: &self.wedgies };
-        let (tree, queues) = (&mut self.tree, &mut self.queues);
+        let tree = &mut self.tree;
+        let queues = &mut self.queues;
         queues.work = Work::default();
 
         let last = self.last.replace((*sight, threshold)).filter(|_| !self.split_only);
@@ -171,7 +172,8 @@ impl Lod for Roam {
             let piece = Piece::whole(&mut meshes, self.tree.mesh(seen.node.at), seen.node);
             piece.patch(seen, 0.0, wedgies::deviation_m(sight, &seen.bounds, reached))
         });
-        (list.meshes, list.focus) = (meshes, Some(focus));
+        list.meshes = meshes;
+        list.focus = Some(focus);
     }
 
     fn settled(&self) -> bool {

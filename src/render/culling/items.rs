@@ -77,8 +77,8 @@ pub struct Items {
 impl Items {
     pub fn new(gpu: &Gpu) -> Self {
         let usage = BufferUsages::STORAGE | BufferUsages::COPY_SRC;
-        let (items, counts) =
-            (Growing::new(gpu, usage), Growing::new(gpu, usage | BufferUsages::INDIRECT));
+        let items = Growing::new(gpu, usage);
+        let counts = Growing::new(gpu, usage | BufferUsages::INDIRECT);
         Self { items, counts, capacity: 0, triangles: Vec::new() }
     }
 
@@ -107,13 +107,14 @@ impl Items {
         capacity: u32,
         counts: Counts,
     ) {
-        (self.capacity, self.triangles) = (capacity, triangles);
+        self.capacity = capacity;
+        self.triangles = triangles;
         self.items.reserve(gpu, u64::from(capacity) * size_of::<Item>() as u64);
         let mut words: Vec<u32> = bytemuck::pod_collect_to_vec(&[counts]);
         for phase_start in [0, batches.instances.len() as u32] {
             for batch in &batches.batches {
-                let (index_count, start) =
-                    (batch.geometry.index_count, phase_start + batch.instances.start);
+                let index_count = batch.geometry.index_count;
+                let start = phase_start + batch.instances.start;
                 words.extend(bytemuck::cast_slice(&[Call {
                     index_count,
                     start,
@@ -126,7 +127,8 @@ impl Items {
 
     /// Starts a frame with the list that the CPU selected.
     pub fn upload(&mut self, gpu: &Gpu, scene: &Scene, batches: &Batches) -> Result<(), GpuError> {
-        let (patches, limit) = (&scene.list.patches, Self::limit(gpu));
+        let patches = &scene.list.patches;
+        let limit = Self::limit(gpu);
         if patches.len() > limit as usize {
             return Err(GpuError::TooManyPatches(limit));
         }
@@ -140,15 +142,18 @@ impl Items {
                 items[instance.index as usize] = Item { instance, batch, ..Item::zeroed() };
             }
         }
-        let (mut counts, mut first) = (Counts { items: items.len() as u32, ..Counts::zeroed() }, 0);
+        let mut counts = Counts { items: items.len() as u32, ..Counts::zeroed() };
+        let mut first = 0;
         for (index, (item, patch)) in items.iter_mut().zip(patches).enumerate() {
             if index == 0 || patch.id != patches[index - 1].id {
-                (first, counts.patches_selected) = (index as u32, counts.patches_selected + 1);
+                first = index as u32;
+                counts.patches_selected = counts.patches_selected + 1;
             }
             let key =
                 (patch.id ^ patch.node().id().rotate_left(13)).wrapping_mul(0x9e37_79b9_7f4a_7c15);
             let key = (key ^ key >> 29).wrapping_mul(0xbf58_476d_1ce4_e5b9);
-            (item.patch_item, item.slot) = (first, (key >> (64 - HISTORY_BITS)) as u32);
+            item.patch_item = first;
+            item.slot = (key >> (64 - HISTORY_BITS)) as u32;
             item.prism = pack(&Prism::of_patch(scene.terrain, scene.selected, patch));
         }
         counts.outside = scene.list.outside.len() as u32;

@@ -66,8 +66,8 @@ impl Builder {
         let sampler = gpu.device.create_sampler(&Default::default());
         let group = |step: &[Level]| {
             let step = gpu.buffer_of(step, BufferUsages::UNIFORM);
-            let (depth, sampler) =
-                (BindingResource::TextureView(depth), BindingResource::Sampler(&sampler));
+            let depth = BindingResource::TextureView(depth);
+            let sampler = BindingResource::Sampler(&sampler);
             gpu.bind(
                 &self.layout,
                 &[step.as_entire_binding(), buffer.as_entire_binding(), depth, sampler],

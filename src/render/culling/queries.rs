@@ -88,7 +88,8 @@ impl Queries {
         let unplaced =
             Settings { cam: self.settings.cam, time: self.settings.time, ..scene.settings.clone() };
         if unplaced != self.settings {
-            (self.settings, self.answered) = (unplaced, None);
+            self.settings = unplaced;
+            self.answered = None;
             self.pending.clear();
         }
         while let Some(counts) =
@@ -129,7 +130,8 @@ impl Queries {
             return;
         }
         let sight = scene.selected;
-        let (mut ids, mut prisms) = (Vec::new(), Vec::new());
+        let mut ids = Vec::new();
+        let mut prisms = Vec::new();
         for patch in &scene.list.patches {
             let mut prism = Prism::of_patch(scene.terrain, sight, patch);
             prism.middle.max.y +=

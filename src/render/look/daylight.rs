@@ -54,7 +54,8 @@ pub struct Daylight {
 
 impl Daylight {
     pub fn new(hour: f64) -> Self {
-        let (to_sun, to_moon) = (toward(hour as f32, 0.0), toward(hour as f32 + 12.0, 0.2));
+        let to_sun = toward(hour as f32, 0.0);
+        let to_moon = toward(hour as f32 + 12.0, 0.2);
         let sources = [(to_sun, Vec3::ONE), (to_moon, MOONLIGHT)];
         let (to_light, power) = sources[usize::from(to_sun.y < -0.03)];
         let light = power
@@ -69,16 +70,20 @@ impl Daylight {
             let flat = turn.rotate(to_light.xz().normalize_or(Vec2::X)) * cos.max(0.0);
             Vec3::new(flat.x, sin, flat.y)
         };
-        let (mut upper, mut skylight, mut weights) = (Vec::new(), Vec3::ZERO, 0.0);
+        let mut upper = Vec::new();
+        let mut skylight = Vec3::ZERO;
+        let mut weights = 0.0;
         for index in 0..(RINGS + 1) * AROUND {
-            let (ring, way) = (index / AROUND, way(index / AROUND, index % AROUND));
+            let ring = index / AROUND;
+            let way = way(index / AROUND, index % AROUND);
             let risen = sources.iter().filter(|(toward, _)| toward.y > -0.35);
             let sky: Vec3 = risen.map(|&(toward, power)| power * scattered(way, toward)).sum();
             let sky = sky + MOONLIGHT * 0.01;
             let thickness = AIR_M * (-OBSERVER_M / AIR_M).exp() / (way.y + SKY_RISE);
             upper.push((way, sky / (1.0 - (-EXTINCTION_PER_M * thickness).exp())));
             let weight = ring as f32 * (way.y + 0.2) * way.xz().length();
-            (skylight, weights) = (skylight + sky * weight, weights + weight);
+            skylight = skylight + sky * weight;
+            weights = weights + weight;
         }
         // Clouds, snow and ground that the sun lights add to the sky's own blue.
         let skylight = skylight / weights;
@@ -90,7 +95,8 @@ impl Daylight {
         let horizon: Vec3 =
             upper[..AROUND].iter().map(|(_, air)| air).sum::<Vec3>() / AROUND as f32;
         let vertex = |index: usize| {
-            let (ring, around) = (index / AROUND, index % AROUND);
+            let ring = index / AROUND;
+            let around = index % AROUND;
             let (way, sky) = upper[ring.abs_diff(RINGS) * AROUND + around];
             // Downward the air has the horizon's colour, which evens out toward the nadir.
             let low = upper[around].1.lerp(horizon * 0.8, (2.5 * way.y).min(1.0));
@@ -162,12 +168,15 @@ fn scattered(way: Vec3, to_source: Vec3) -> Vec3 {
     let by_air = 0.1875 * (1.0 + cosine * cosine);
     // Henyey and Greenstein's lobe, for g = 0.6.
     let by_dust = 0.25 * 0.64 / (1.36 - 1.2 * cosine).powf(1.5);
-    let (mut light, mut air_m, mut dust_m) = (Vec3::ZERO, 0.0, 0.0);
+    let mut light = Vec3::ZERO;
+    let mut air_m = 0.0;
+    let mut dust_m = 0.0;
     for step in 0..STEPS {
         let [start_m, end_m] =
             [step, step + 1].map(|at| length_m * (at as f32 / STEPS as f32).powi(3));
         let place = way * (start_m + end_m) / 2.0 + Vec3::Y * (EARTH_M + OBSERVER_M);
-        let (height_m, rise) = (place.length() - EARTH_M, place.normalize().dot(to_source));
+        let height_m = place.length() - EARTH_M;
+        let rise = place.normalize().dot(to_source);
         let [air, dust] =
             [AIR_M, DUST_M].map(|scale_m| (end_m - start_m) * (-height_m / scale_m).exp());
         let direct =
@@ -177,7 +186,8 @@ fn scattered(way: Vec3, to_source: Vec3) -> Vec3 {
             * (38.0 * rise.min(0.0)).exp();
         light += (direct + glow * (AIR_PER_M * air + DUST_PER_M * dust))
             * transmitted(air_m + air / 2.0, dust_m + dust / 2.0);
-        (air_m, dust_m) = (air_m + air, dust_m + dust);
+        air_m = air_m + air;
+        dust_m = dust_m + dust;
     }
     light
 }

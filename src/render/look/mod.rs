@@ -75,8 +75,8 @@ impl Shading {
         let indices: Vec<u16> = indices.map(|index| index as u16).collect();
         let grain =
             gpu.texture([GRAIN_SIDE, GRAIN_SIDE, 1], GRAIN_MIPS, SHADED_FORMAT, DRAWN_AND_READ);
-        let (daylight, mut dome) =
-            (Daylight::new(scene.settings.hour), Growing::new(gpu, BufferUsages::VERTEX));
+        let daylight = Daylight::new(scene.settings.hour);
+        let mut dome = Growing::new(gpu, BufferUsages::VERTEX);
         dome.write(gpu, &daylight.dome);
         Self {
             uniforms: (
@@ -251,7 +251,8 @@ fn skyline(scene: &Scene) -> f32 {
 
 /// The terrain's sides that face the eye: north, east, south and west are 0 to 3.
 fn walls(scene: &Scene) -> impl Iterator<Item = u32> {
-    let (eye, [east_m, south_m]) = (scene.seen.camera.eye(), scene.terrain.extent().sides_m());
+    let eye = scene.seen.camera.eye();
+    let [east_m, south_m] = scene.terrain.extent().sides_m();
     let outside = [eye.z < 0.0, eye.x > east_m, eye.z > south_m, eye.x < 0.0];
     (0..4).filter(move |&side| outside[side as usize])
 }

@@ -129,8 +129,8 @@ impl Programs {
             ],
             false => &[wgsl!("look/dome"), wgsl!("look/chart")],
         };
-        let (relief, edges) =
-            ([uniforms, Some(&maps.layout), uniforms, shaded], [uniforms, shaded]);
+        let relief = [uniforms, Some(&maps.layout), uniforms, shaded];
+        let edges = [uniforms, shaded];
         let on_dome = |entry, depth| (shading, entry, &groups[..], &dome[..], SHADED_FORMAT, depth);
         let (own, entry, groups, buffers, format, depth) = match stage {
             Stage::Grain => {

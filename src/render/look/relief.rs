@@ -83,8 +83,10 @@ impl Relief {
         if std::mem::replace(&mut self.made_for, made_for) != made_for {
             self.slots.fill(None);
         }
-        let (mut wanted, mut refreshed) = (Vec::new(), 0);
-        let (whole, cell_m) = (terrain.extent().area(), sight.scale_m.x.min(sight.scale_m.z));
+        let mut wanted = Vec::new();
+        let mut refreshed = 0;
+        let whole = terrain.extent().area();
+        let cell_m = sight.scale_m.x.min(sight.scale_m.z);
         // Water is read at its surface, and objects rise above the ground.
         let [low_m, high_m] = terrain.range_m();
         let high_m = settings.water.map_or(high_m, |level_m| high_m.max(level_m as f32))

@@ -42,10 +42,13 @@ pub struct Uniforms {
 impl Uniforms {
     pub fn new(scene: &Scene, maps: &Maps, daylight: &Daylight, widest_layer: u32) -> Self {
         let Scene { terrain, settings, seen, .. } = *scene;
-        let (extent, eye, gain) = (terrain.extent(), seen.camera.eye(), seen.scale_m.y);
+        let extent = terrain.extent();
+        let eye = seen.camera.eye();
+        let gain = seen.scale_m.y;
         let level_m = |stored_m: f32| seen.place([0, 0], stored_m).y;
         let [low_m, high_m] = terrain.usual_range_m();
-        let (relief_m, across_m) = (high_m - low_m, DVec2::from(extent.sides_m()).length() as f32);
+        let relief_m = high_m - low_m;
+        let across_m = DVec2::from(extent.sides_m()).length() as f32;
 
         // Whatever the file's datum, the lowest ground is taken to be where air can be breathed.
         let thinning_per_m = 1.0 / (AIR_M * gain.max(1.0));

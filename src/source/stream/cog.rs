@@ -131,8 +131,8 @@ impl Cog {
         let image @ Blocked { layout, offsets, lengths } = &self.outline.images[plane];
         let index =
             u64::from(y) * u64::from(layout.size[0].div_ceil(layout.block[0])) + u64::from(x);
-        let (offset, length) =
-            (self.entry(offsets, index).await?, self.entry(lengths, index).await?);
+        let offset = self.entry(offsets, index).await?;
+        let length = self.entry(lengths, index).await?;
         if length == 0 {
             return Ok(Vec::new());
         }

@@ -58,7 +58,8 @@ impl Compressed {
         progress: &mut dyn FnMut(f32),
     ) -> (Self, Compression) {
         let mut pyramid = Self { step_m: 2.0 * error_m as f32, sheets: FxHashMap::default() };
-        let (mut errors, all) = (Errors::default(), heights.samples().len() as f64);
+        let mut errors = Errors::default();
+        let all = heights.samples().len() as f64;
         let mut done = |errors: &Errors| progress((errors.count as f64 / all) as f32);
         pyramid.add(heights, heights.extent().root(SHEET_LEVEL), None, (&mut errors, &mut done));
         let bytes = pyramid
@@ -110,7 +111,8 @@ impl Compressed {
     /// A residual is a whole number of steps, folded so that small ones of either sign are small,
     /// in groups of seven bits. Zero is left for a missing sample.
     fn encode(&self, exact: &Window, coarser: Option<&Quarter>) -> Vec<u8> {
-        let (predicted, mut bytes) = (predict(coarser), Vec::new());
+        let predicted = predict(coarser);
+        let mut bytes = Vec::new();
         for (nth, at) in coding_order().enumerate() {
             let inherited = coarser.is_some() && nth < SIDE.div_ceil(2).pow(2);
             let steps = if inherited {
@@ -132,7 +134,8 @@ impl Compressed {
     }
 
     fn decode(&self, code: &[u8], coarser: Option<&Quarter>) -> Window {
-        let (mut window, mut bytes) = (predict(coarser), Vec::new());
+        let mut window = predict(coarser);
+        let mut bytes = Vec::new();
         flate2::bufread::DeflateDecoder::new(code).read_to_end(&mut bytes).expect("we wrote it");
         for (at, group) in coding_order().zip(bytes.split_inclusive(|&byte| byte < 0x80)) {
             let symbol =
@@ -162,7 +165,8 @@ impl Errors {
             for error_m in
                 pairs.map(|(a, b)| f64::from(a - b).abs()).filter(|error_m| !error_m.is_nan())
             {
-                (self.count, self.squares) = (self.count + 1, self.squares + error_m * error_m);
+                self.count = self.count + 1;
+                self.squares = self.squares + error_m * error_m;
                 self.most = self.most.max(error_m);
             }
         }

@@ -36,8 +36,10 @@ fn noise([x, y]: [u32; 2]) -> f32 {
 
 pub fn draft(extent: Extent, order: &Order) -> Draft {
     let coarser = order.coarser.as_ref().expect("an invented sheet has a parent");
-    let (level, origin) = (order.sheet.level - SHEET_LEVEL, order.sheet.origin());
-    let (mut window, limit_m) = (coarser.smooth(), limit_m(extent, level));
+    let level = order.sheet.level - SHEET_LEVEL;
+    let origin = order.sheet.origin();
+    let mut window = coarser.smooth();
+    let limit_m = limit_m(extent, level);
     let line = |axis: usize, at: usize| {
         origin[axis].wrapping_add((at as u32).wrapping_sub(APRON as u32) << level)
     };

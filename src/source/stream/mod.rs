@@ -79,7 +79,8 @@ impl Stream {
     }
 
     pub async fn make(&self, order: &Order) -> Result<Sheet, SupplyError> {
-        let (extent, level) = (self.drawn_extent(), order.sheet.level - SHEET_LEVEL);
+        let extent = self.drawn_extent();
+        let level = order.sheet.level - SHEET_LEVEL;
         if level < self.invented {
             return Ok(Sheet::new(extent, self.invented, order, detail::draft(extent, order)));
         }

@@ -90,13 +90,15 @@ impl<P: Pixels> Mosaic<P> {
 
     /// The blocks along an axis that these samples need, and where in them each is.
     fn taps(&self, plane: usize, axis: usize, lines: &[u32]) -> (Vec<u32>, Vec<Tap>) {
-        let (Plane { size, block }, mut blocks) = (self.planes[plane], Vec::new());
+        let Plane { size, block } = self.planes[plane];
+        let mut blocks = Vec::new();
         let mut tap = |&line: &u32| {
             let full = i64::from(self.origin[axis]) + self.steps[axis] * i64::from(line);
             let at = ((full as f64 + 0.5) * self.scale(plane, axis) - 0.5)
                 .clamp(0.0, f64::from(size[axis] - 1));
             let pixels = [at.floor(), at.ceil()].map(|pixel| {
-                let (which, within) = (pixel as u32 / block[axis], pixel as u32 % block[axis]);
+                let which = pixel as u32 / block[axis];
+                let within = pixel as u32 % block[axis];
                 let known = blocks.iter().rposition(|&known| known == which);
                 blocks.extend(known.is_none().then_some(which));
                 (known.unwrap_or(blocks.len() - 1), within as usize)
@@ -114,8 +116,8 @@ impl<P: Pixels> Mosaic<P> {
         [columns, rows]: [&[u32]; 2],
     ) -> Result<Vec<f32>, String> {
         let plane = self.plane_for(level);
-        let ((across, columns), (down, rows)) =
-            (self.taps(plane, 0, columns), self.taps(plane, 1, rows));
+        let (across, columns) = self.taps(plane, 0, columns);
+        let (down, rows) = self.taps(plane, 1, rows);
         let places = down.iter().flat_map(|&y| across.iter().map(move |&x| [x, y]));
         let blocks = places.map(|at| self.cache.get((plane, at), self.pixels.block(plane, at)));
         let blocks = try_join_all(blocks).await?;

@@ -76,7 +76,8 @@ impl Synthetic {
     /// The height of a sample that halves an edge of the coarser lattice.
     #[inline]
     fn limited(&self, level: u32, noise_m: f32, [from, to]: [f32; 2]) -> f32 {
-        let (flat_m, limit_m) = (0.5 * (from + to), self.limits_m[level as usize]);
+        let flat_m = 0.5 * (from + to);
+        let limit_m = self.limits_m[level as usize];
         noise_m.max(flat_m - limit_m).min(flat_m + limit_m)
     }
 
@@ -85,7 +86,8 @@ impl Synthetic {
         let mut samples = self.square(order.sheet.origin(), level, APRON, SIDE);
         if let Some(coarser) = &order.coarser {
             for (at, sample) in samples.iter_mut().enumerate() {
-                let (x, y) = (at % SIDE, at / SIDE);
+                let x = at % SIDE;
+                let y = at / SIDE;
                 let ends = coarser.ends(x, y);
                 *sample =
                     if (x | y) % 2 == 0 { ends[0] } else { self.limited(level, *sample, ends) };
@@ -104,7 +106,8 @@ impl Synthetic {
                 .ranges()
                 .map(|block| self.within_range(block.widened(self.furthest_m(level))));
         }
-        let (cells, step) = (CELLS << down, 1 << down);
+        let cells = CELLS << down;
+        let step = 1 << down;
         let side = cells + 1;
         let mut samples = self.square(order.sheet.origin(), level - down, 0, side);
         for (y, row) in window.inner_rows().enumerate() {
@@ -118,7 +121,8 @@ impl Synthetic {
             let half = 1 << finer;
             for y in (0..side).step_by(half) {
                 for x in (0..side).step_by(half).filter(|x| (x | y) & half != 0) {
-                    let (at, way) = (y * side + x, (y & half) * side + (x & half));
+                    let at = y * side + x;
+                    let way = (y & half) * side + (x & half);
                     samples[at] = self.limited(
                         level - down + finer,
                         samples[at],

@@ -102,7 +102,8 @@ pub fn of_loaded(loaded: Loaded, settings: &Settings, progress: &mut dyn FnMut(f
     if !settings.must_stream() {
         return Opened::Whole(loaded);
     }
-    let (Loaded { heights, mut info, drape }, name) = (loaded, &settings.terrain);
+    let Loaded { heights, mut info, drape } = loaded;
+    let name = &settings.terrain;
     let streamed = match settings.compress {
         None => Streamed::new(name, Held::new(heights), info, settings),
         Some(error_m) => {
@@ -131,7 +132,8 @@ fn can_hold(Crop { width, height, .. }: Crop) -> bool {
 }
 
 fn synthetic(settings: &Settings) -> Result<Option<Found>, LoadError> {
-    let (name, size) = (&settings.terrain, settings.samples.unwrap_or(synth::USUAL_SIZE));
+    let name = &settings.terrain;
+    let size = settings.samples.unwrap_or(synth::USUAL_SIZE);
     let cell_m = settings.cell.unwrap_or(synth::USUAL_CELL_M);
     let needs_whole = settings.smooth || settings.compress.is_some();
     let wanted = match settings.stream {
@@ -157,7 +159,8 @@ fn synthetic(settings: &Settings) -> Result<Option<Found>, LoadError> {
 
 async fn tiles(name: &str, settings: &Settings, fetch: Arc<dyn Fetch>) -> Result<Found, String> {
     let (mosaic, assumptions) = Tiles::open(fetch, settings, side_cache_bytes(settings)).await?;
-    let (size, cell_m) = (mosaic.extent.size(), mosaic.extent.cell_m);
+    let size = mosaic.extent.size();
+    let cell_m = mosaic.extent.cell_m;
     let info =
         Info::unsurveyed("tiles", size, cell_m, assumptions).map_err(|error| error.to_string())?;
     Ok((
@@ -179,7 +182,8 @@ async fn file(
         !remote || ["tif", "tiff", "cog", "gtif", ""].contains(&&*names::extension(name));
     let file = if may_be_tiff { Ranged::open(fetch, address).await.ok() } else { None };
     let Some(file) = file else { return Ok(None) };
-    let (length, takes_ranges) = (file.length(), file.takes_ranges());
+    let length = file.length();
+    let takes_ranges = file.takes_ranges();
     let Some(mut cog) = Cog::open(file).await? else { return Ok(None) };
     let size = cog.size();
     let crop = check_crop(size, settings.crop).map_err(|error| error.to_string())?;

@@ -51,7 +51,8 @@ impl List {
             Rect::around(pieces.iter().flat_map(|piece| [piece.bounds.min, piece.bounds.max]));
         let shares =
             pieces.iter().map(|piece| (piece.bounds.size() / bounds.size()).element_product());
-        let (count, layers) = (pieces.len() as f64, shares.sum::<f64>());
+        let count = pieces.len() as f64;
+        let layers = shares.sum::<f64>();
         let side =
             (count / PIECES_A_CELL).sqrt().min(CELLS_ACROSS_A_PIECE * (count / layers).sqrt());
         let side = (side as u32).max(1);
@@ -73,15 +74,18 @@ impl List {
     }
 
     fn cells_under(&self, bounds: Rect) -> impl Iterator<Item = usize> + use<> {
-        let (side, last) = (self.side, UVec2::splat(self.side - 1));
+        let side = self.side;
+        let last = UVec2::splat(self.side - 1);
         let cell = |at: DVec2| ((at - self.origin) * self.cells_per_px).as_uvec2().min(last);
-        let (min, max) = (cell(bounds.min), cell(bounds.max));
+        let min = cell(bounds.min);
+        let max = cell(bounds.max);
         (min.y..=max.y)
             .flat_map(move |row| (min.x..=max.x).map(move |at| (row * side + at) as usize))
     }
 
     pub fn insert(&mut self, piece: Piece) {
-        let (farthest, slot) = (piece.nearness[0], self.slots.len() as u32);
+        let farthest = piece.nearness[0];
+        let slot = self.slots.len() as u32;
         let Rect { min, max } = piece.bounds;
         let sides = min.extend(-max.x).extend(-max.y).as_vec4();
         for cell in self.cells_under(piece.bounds) {

@@ -25,8 +25,9 @@ pub const LIMITS: Limits =
 
 pub fn draw(stage: &Stage, desk: &mut Desk) -> Result<String, SurfaceError> {
     let order = sort(Piece::all(stage), &mut desk.meter, &mut Meter::reach)?;
-    let (taken, total, splits) =
-        (priority::paint(stage, desk, &order), order.len(), desk.meter.splits);
+    let taken = priority::paint(stage, desk, &order);
+    let total = order.len();
+    let splits = desk.meter.splits;
     if !stage.stepping() {
         return Ok(format!("{total} polygons painted from far to near, after {splits} splits"));
     }
@@ -44,13 +45,17 @@ pub fn sort<'a>(
     meter: &mut Meter<'a>,
     progress: &mut dyn FnMut(&mut Meter<'a>, f64),
 ) -> Result<Vec<Piece>, SurfaceError> {
-    let (mut order, whole, splits) = (Vec::with_capacity(pieces.len()), pieces.len(), meter.splits);
+    let mut order = Vec::with_capacity(pieces.len());
+    let whole = pieces.len();
+    let splits = meter.splits;
     let mut list = List::new(pieces);
     // Each was moved ahead of the one before it, which may hide it.
-    let (mut marked, mut bookmarks) = (Vec::<Piece>::new(), Vec::new());
+    let mut marked = Vec::<Piece>::new();
+    let mut bookmarks = Vec::new();
     while let Some(p) = marked.pop().or_else(|| list.take_farthest()) {
         // One that has been searched for before has passed this test already.
-        let (last, fresh) = (marked.len(), bookmarks.len() == marked.len());
+        let last = marked.len();
+        let fresh = bookmarks.len() == marked.len();
         let cycle = fresh.then(|| marked.iter().rposition(|q| may_hide(&p, q))).flatten();
         marked.push(p);
         bookmarks.resize(marked.len(), Bookmark::default());

@@ -36,7 +36,8 @@ impl Hierarchy {
     /// From each item's box, in metres from the eye.
     pub fn new(boxes: impl Iterator<Item = [DVec3; 2]>) -> Self {
         let items = boxes.zip(0..).map(|([min, max], index)| {
-            let (min, max) = (min.as_vec3(), max.as_vec3());
+            let min = min.as_vec3();
+            let max = max.as_vec3();
             let slack_m = SLACK * min.abs().max(max.abs()).max_element();
             Item { min: min - slack_m, max: max + slack_m, index }
         });
@@ -60,19 +61,24 @@ impl Hierarchy {
     ) -> usize {
         let inverse = ray.as_vec3().recip().clamp(Vec3::splat(-1e30), Vec3::splat(1e30));
         let inverse = inverse.to_array().map(Vec4::splat);
-        let (mut end, mut tests) = (f32::INFINITY, 0);
+        let mut end = f32::INFINITY;
+        let mut tests = 0;
         stack.push((0.0, 0));
         while let Some((entry, node)) = stack.pop() {
             if entry > end {
                 continue;
             }
             let node = &self.nodes[node as usize];
-            let (mut enter, mut leave) = (Vec4::ZERO, Vec4::splat(end));
+            let mut enter = Vec4::ZERO;
+            let mut leave = Vec4::splat(end);
             for (axis, &inverse) in inverse.iter().enumerate() {
-                let (a, b) = (node.min[axis] * inverse, node.max[axis] * inverse);
-                (enter, leave) = (enter.max(a.min(b)), leave.min(a.max(b)));
+                let a = node.min[axis] * inverse;
+                let b = node.max[axis] * inverse;
+                enter = enter.max(a.min(b));
+                leave = leave.min(a.max(b));
             }
-            let (mut hit, enter) = (enter.cmple(leave).bitmask() & node.used, enter.to_array());
+            let mut hit = enter.cmple(leave).bitmask() & node.used;
+            let enter = enter.to_array();
             let bottom = stack.len();
             tests += 4;
             while hit != 0 {
@@ -81,8 +87,8 @@ impl Hierarchy {
                 if node.nodes[child] == 0 {
                     for item in node.items[child].clone() {
                         let reach = test(self.indices[item as usize]);
-                        (end, tests) =
-                            (reach.map_or(end, |reach| end.min(reach as f32)), tests + 1);
+                        end = reach.map_or(end, |reach| end.min(reach as f32));
+                        tests = tests + 1;
                     }
                     continue;
                 }
@@ -100,7 +106,8 @@ impl Hierarchy {
     /// The boxes that hold an item, the largest first.
     pub fn boxes_around(&self, index: u32) -> Vec<[DVec3; 2]> {
         let place = self.indices.iter().position(|&other| other == index).unwrap_or(0) as u32;
-        let (mut boxes, mut node) = (Vec::new(), &self.nodes[0]);
+        let mut boxes = Vec::new();
+        let mut node = &self.nodes[0];
         while let Some(child) = node.items.iter().position(|items| items.contains(&place)) {
             let corner = |sides: [Vec4; 3]| Vec3::from(sides.map(|side| side[child])).as_dvec3();
             boxes.push([corner(node.min), corner(node.max)]);
@@ -115,7 +122,8 @@ impl Hierarchy {
 
 /// Adds the node for some items, the first of which is at `start` among all, and those below it.
 fn build(nodes: &mut Vec<Node>, items: &mut [Item], mut start: u32) -> u32 {
-    let (index, mut node) = (nodes.len(), Node::default());
+    let index = nodes.len();
+    let mut node = Node::default();
     nodes.push(Node::default());
     for (child, items) in halve(items).into_iter().flat_map(halve).enumerate() {
         let (min, max) = bounds(items.iter().flat_map(|item| [item.min, item.max]));
@@ -137,7 +145,8 @@ fn build(nodes: &mut Vec<Node>, items: &mut [Item], mut start: u32) -> u32 {
 fn halve(items: &mut [Item]) -> [&mut [Item]; 2] {
     let middle = |item: &Item| item.min + item.max;
     let (min, max) = bounds(items.iter().map(middle));
-    let (axis, half) = ((max - min).max_position(), items.len() / 2);
+    let axis = (max - min).max_position();
+    let half = items.len() / 2;
     if half > 0 {
         items.select_nth_unstable_by(half, |a, b| middle(a)[axis].total_cmp(&middle(b)[axis]));
     }

@@ -49,10 +49,14 @@ pub fn draw(stage: &Stage, desk: &mut Desk) -> Result<String, SurfaceError> {
     desk.meter.hold(hierarchy.bytes() + size_of_val(&targets[..]))?;
 
     let [width, height] = stage.size;
-    let (rays, mut glass, mut stack) = (stage.taken(width * height), Vec::new(), Vec::new());
+    let rays = stage.taken(width * height);
+    let mut glass = Vec::new();
+    let mut stack = Vec::new();
     for pixel in 0..rays {
-        let (column, row) = (pixel % width, pixel / width);
-        let (ray, mut wall) = (stage.lens.ray(centre(column, row)), (0.0, SKY));
+        let column = pixel % width;
+        let row = pixel / width;
+        let ray = stage.lens.ray(centre(column, row));
+        let mut wall = (0.0, SKY);
         let tests = hierarchy.cast(ray, &mut stack, |index| {
             let nearness = targets[index as usize].hit(ray)?;
             let face = &stage.faces[index as usize];
@@ -89,7 +93,8 @@ pub fn draw(stage: &Stage, desk: &mut Desk) -> Result<String, SurfaceError> {
 
 /// Marks a ray of the last whole row: the nearest to the middle that hit anything.
 fn explain(stage: &Stage, desk: &mut Desk, hierarchy: &Hierarchy, rays: usize) {
-    let (width, overlay) = (stage.size[0], &mut desk.overlay);
+    let width = stage.size[0];
+    let overlay = &mut desk.overlay;
     let rows = rays / width;
 
     overlay.waiting(stage, 0, &|pixel| pixel >= rays);
@@ -100,12 +105,14 @@ fn explain(stage: &Stage, desk: &mut Desk, hierarchy: &Hierarchy, rays: usize) {
     if let Some(face) = stage.faces.get(owners[column] as usize) {
         let boxes = hierarchy.boxes_around(owners[column]);
         for (level, &corners) in boxes.iter().enumerate() {
-            let ([red, green, blue, _], opacity) = (CUT.0, 70 + 185 * (level + 1) / boxes.len());
+            let [red, green, blue, _] = CUT.0;
+            let opacity = 70 + 185 * (level + 1) / boxes.len();
             overlay.cage(&stage.lens, corners, Pen([red, green, blue, opacity as u8], 1.2));
         }
         overlay.outline(stage.points(face), NOW);
     }
-    let (at, reach_px) = (centre(column, row), stage.lens.size.y / 40.0);
+    let at = centre(column, row);
+    let reach_px = stage.lens.size.y / 40.0;
     for pen in [Pen(VEIL, 2.0 * NOW.1), Pen([255; 4], NOW.1)] {
         for way in [DVec2::X, DVec2::Y, DVec2::NEG_X, DVec2::NEG_Y] {
             overlay.line([at + 0.3 * reach_px * way, at + reach_px * way], pen);

@@ -65,7 +65,8 @@ fn find_gaps(samples: &[f32], width: usize) -> Vec<Gap> {
 fn pull(samples: &[f32], width: usize) -> Vec<f32> {
     let mut coarse = Vec::with_capacity(width.div_ceil(2) * (samples.len() / width).div_ceil(2));
     for rows in samples.chunks(2 * width) {
-        let (north, south) = (&rows[..width], &rows[rows.len() - width..]);
+        let north = &rows[..width];
+        let south = &rows[rows.len() - width..];
         coarse.extend(north.chunks(2).zip(south.chunks(2)).map(|(north, south)| {
             let known = north.iter().chain(south).filter(|sample| !sample.is_nan());
             let (sum, count) = known.fold((0.0, 0.0), |(sum, count), at| (sum + at, count + 1.0));
@@ -98,9 +99,11 @@ fn relax(samples: &mut [f32], width: usize, gaps: &[Gap]) {
     let count = samples.len();
     for gap in gaps {
         let here = gap.row as usize * width;
-        let (north, south) = (here.saturating_sub(width), (here + width).min(count - width));
+        let north = here.saturating_sub(width);
+        let south = (here + width).min(count - width);
         for column in gap.columns.start as usize..gap.columns.end as usize {
-            let (west, east) = (column.saturating_sub(1), (column + 1).min(width - 1));
+            let west = column.saturating_sub(1);
+            let east = (column + 1).min(width - 1);
             let across = samples[here + west] + samples[here + east];
             let along = samples[north + column] + samples[south + column];
             samples[here + column] = (across + along) * 0.25;

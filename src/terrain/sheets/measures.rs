@@ -21,7 +21,8 @@ impl Block {
 
     #[inline]
     pub fn join(&mut self, other: Self) {
-        let ([low, high], [other_low, other_high]) = (self.range_m, other.range_m);
+        let [low, high] = self.range_m;
+        let [other_low, other_high] = other.range_m;
         self.range_m = [low.min(other_low), high.max(other_high)];
         self.error_m = self.error_m.max(other.error_m);
     }
@@ -46,7 +47,8 @@ impl Block {
                     .for_each(|(out, at)| *out = sign * at);
             })
         };
-        let (low, high) = (most(-1.0), most(1.0));
+        let low = most(-1.0);
+        let high = most(1.0);
         std::array::from_fn(|at| Self { range_m: [-low[at], high[at]], error_m: 0.0 })
     }
 
@@ -64,17 +66,21 @@ impl Block {
             let north = (y / step * step).min(cells - step);
             let [along, down, twist, across] = &mut columns;
             if y == north {
-                let (upper, lower) = (row(north), row(north + step));
+                let upper = row(north);
+                let lower = row(north + step);
                 for x in 0..=cells {
                     let west = (x & !(step - 1)).min(cells - step);
                     let [a, b, c, d] =
                         [upper[west], upper[west + step], lower[west], lower[west + step]];
                     let u = (x - west) as f32 * per_sample;
-                    (along[x], down[x], twist[x], across[x]) =
-                        (a + u * (b - a), c - a, (d - c) - (b - a), u);
+                    along[x] = a + u * (b - a);
+                    down[x] = c - a;
+                    twist[x] = (d - c) - (b - a);
+                    across[x] = u;
                 }
             }
-            let (v, count) = ((y - north) as f32 * per_sample, out.len());
+            let v = (y - north) as f32 * per_sample;
+            let count = out.len();
             let [samples, along, down, twist, across] =
                 [row(y), along, down, twist, across].map(|each| &each[..count]);
             for x in 0..count {
@@ -90,7 +96,8 @@ impl Block {
 pub(super) fn block_maxima(cells: usize, mut fill: impl FnMut(usize, &mut [f32])) -> Blocks<f32> {
     let side = cells / ACROSS;
     let mut maxima = [f32::MIN; ACROSS * ACROSS];
-    let (mut values, mut columns) = (vec![0.0; cells + 1], vec![f32::MIN; cells + 1]);
+    let mut values = vec![0.0; cells + 1];
+    let mut columns = vec![f32::MIN; cells + 1];
     for y in 0..=cells {
         fill(y, &mut values);
         let raise = |columns: &mut [f32]| {

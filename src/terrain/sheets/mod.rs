@@ -65,7 +65,8 @@ impl Sheets {
     pub(super) fn new(opening: Opening, supplier: Arc<dyn Supplier>) -> Self {
         let coarsest = opening.sheets[0].level();
         let top = Node { level: coarsest + BLOCK_LEVEL, at: [0, 0] };
-        let (first, held) = (opening.sheets.clone(), FxHashMap::default());
+        let first = opening.sheets.clone();
+        let held = FxHashMap::default();
         let mut sheets =
             Self { _full: full(), opening, supplier, held, top, coarsest, tallest_m: [0.0; 32] };
         first.into_iter().for_each(|sheet| sheets.insert(sheet));
@@ -107,7 +108,8 @@ impl Sheets {
 
     #[inline]
     fn node_of(&self, level: u32, sample: [u32; 2]) -> Node {
-        let (cell, level) = (self.opening.extent.nearest_cell(sample), level + SHEET_LEVEL);
+        let cell = self.opening.extent.nearest_cell(sample);
+        let level = level + SHEET_LEVEL;
         Node { level, at: cell.map(|at| at >> level) }
     }
 

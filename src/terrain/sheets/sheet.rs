@@ -49,7 +49,8 @@ impl Sheet {
     /// The data's own lattice is that of `invented_levels`.
     pub fn new(extent: Extent, invented_levels: u32, order: &Order, draft: Draft) -> Self {
         let Draft { mut window, blocks: given, finer_m } = draft;
-        let (gaps, mut voids) = (window.gaps(), window.0.iter().map(|at| at.is_nan()).collect());
+        let gaps = window.gaps();
+        let mut voids = window.0.iter().map(|at| at.is_nan()).collect();
         // Invented samples are missing where the parent's are.
         if order.sheet.level - SHEET_LEVEL < invented_levels {
             voids = order.inherited_voids();
@@ -105,7 +106,8 @@ impl Sheet {
             let cells = 2 * (extent.last[axis] - node.origin()[axis]).div_ceil(2 << level);
             (cells as usize).min(CELLS) + 1
         });
-        let (mut samples, mut around) = (Vec::with_capacity(across * down), Vec::new());
+        let mut samples = Vec::with_capacity(across * down);
+        let mut around = Vec::new();
         let any_void = voids.contains(&true);
         for (y, row) in window.0.chunks_exact(SIDE).enumerate() {
             if !(APRON..APRON + down).contains(&y) {
@@ -141,7 +143,8 @@ impl Sheet {
         let window = |up| Window(places(up).map(|[x, y]| heights.at(x, y)).collect());
         let [last_x, last_y] = heights.last();
         let voids = places(up).map(|[x, y]| heights.is_void(x.min(last_x), y.min(last_y)));
-        let (errors_m, mut blocks) = (window(0).errors_m(1 << up), [Block::EMPTY; ACROSS * ACROSS]);
+        let errors_m = window(0).errors_m(1 << up);
+        let mut blocks = [Block::EMPTY; ACROSS * ACROSS];
         for block in self.blocks_in(self.node) {
             let above = (0..up).fold(block, |block, _| in_parent(self.node, block));
             let own = self.blocks[block];
@@ -201,7 +204,8 @@ impl Sheet {
         let side = 1usize << node.level.saturating_sub(self.level() + BLOCK_LEVEL);
         let [across, down] =
             self.whole.heights.last().map(|cells| cells.div_ceil(1 << BLOCK_LEVEL) as usize);
-        let (west, north) = (first % ACROSS, first / ACROSS);
+        let west = first % ACROSS;
+        let north = first / ACROSS;
         let row = move |y: usize| y * ACROSS + west..y * ACROSS + (west + side).min(across);
         (north..(north + side).min(down)).flat_map(row)
     }
@@ -219,7 +223,8 @@ impl Sheet {
     pub(super) fn slab(&self, node: Node) -> Slab {
         let within = (1 << (self.node.level - node.level)) - 1;
         let own = Node { level: node.level - self.level(), at: node.at.map(|at| at & within) };
-        let (slab, drift_m) = (self.whole.slab(own), self.drift_m(node));
+        let slab = self.whole.slab(own);
+        let drift_m = self.drift_m(node);
         let widened = |[low, high]: [f32; 2]| [low - drift_m, high + drift_m];
         Slab { range_m: widened(slab.range_m), planes_m: widened(slab.planes_m), ..slab }
     }
@@ -239,10 +244,12 @@ impl Sheet {
 
     pub fn from_buffers(buffers: &mut dyn Iterator<Item = Vec<u32>>) -> Option<Self> {
         let [level, x, y] = buffers.next()?.try_into().ok()?;
-        let (around, normals) = (cast_vec(buffers.next()?), pod_collect_to_vec(&buffers.next()?));
+        let around = cast_vec(buffers.next()?);
+        let normals = pod_collect_to_vec(&buffers.next()?);
         let blocks = pod_collect_to_vec(&buffers.next()?).try_into().ok()?;
         let drifts_m: Blocks<f32> = cast_vec(buffers.next()?).try_into().ok()?;
-        let (node, whole) = (Node { level, at: [x, y] }, Whole::from_buffers(buffers)?);
+        let node = Node { level, at: [x, y] };
+        let whole = Whole::from_buffers(buffers)?;
         let drifts = drifts_m.iter().any(|&drift_m| drift_m > 0.0);
         Some(Self { node, whole, around, normals, blocks, drifts_m, drifts })
     }
@@ -251,7 +258,8 @@ impl Sheet {
 fn normals(window: &Window, cell_m: [f64; 2]) -> Vec<u16> {
     let heights = Heights::new([SIDE as u32; 2], cell_m, window.0.clone());
     let heights = heights.expect("a window is a square");
-    let (mut normals, mut row) = (Normals::with_gain(&heights, NORMAL_GAIN), Vec::new());
+    let mut normals = Normals::with_gain(&heights, NORMAL_GAIN);
+    let mut row = Vec::new();
     let mut texels = Vec::with_capacity((CELLS + 1).pow(2) + 1);
     for y in APRON..=APRON + CELLS {
         normals.row(y as u32, &mut row);

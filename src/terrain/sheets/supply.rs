@@ -38,12 +38,14 @@ impl Order {
 
     /// For each sample of the window, whether the parent's to its north-west is missing.
     pub(super) fn inherited_voids(&self) -> Vec<bool> {
-        let (columns, bits) = (self.voids.0 as usize, &self.voids.1);
+        let columns = self.voids.0 as usize;
+        let bits = &self.voids.1;
         let line = |axis: usize, at: usize| {
             (self.sheet.at[axis] as usize % 2 * CELLS + at.saturating_sub(APRON)) / 2
         };
         let is_void = |at: usize| {
-            let (x, y) = (line(0, at % SIDE).min(columns - 1), line(1, at / SIDE));
+            let x = line(0, at % SIDE).min(columns - 1);
+            let y = line(1, at / SIDE);
             bits.get(y * columns.div_ceil(32) + x / 32)
                 .is_some_and(|word| word >> (x % 32) & 1 == 1)
         };

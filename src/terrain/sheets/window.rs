@@ -66,7 +66,8 @@ impl Window {
         let on_sheet = |at: usize| (APRON..=APRON + CELLS).contains(&at);
         for _ in 0..SWEEPS {
             for &at in &voids {
-                let (x, y) = (at % SIDE, at / SIDE);
+                let x = at % SIDE;
+                let y = at / SIDE;
                 let mean = |step: usize| samples[at - step].midpoint(samples[at + step]);
                 samples[at] = match (free(x), free(y)) {
                     (true, true) => mean(1).midpoint(mean(SIDE)),

@@ -35,7 +35,8 @@ pub fn heights(
         for row in within(y, radius, height) {
             let south = row as f64 - y;
             let columns = within(x, sqrt((radius * radius - south * south).max(0.0)), width);
-            let (mut east, south) = ((columns.start as f64 - x) as f32, south as f32);
+            let mut east = (columns.start as f64 - x) as f32;
+            let south = south as f32;
             for sample in &mut samples[row * width..][columns] {
                 let at = (east * east + south * south) * steps_per_square;
                 let step = (at as u32).min(PROFILE_STEPS as u32);

@@ -29,7 +29,8 @@ struct Fractal {
 impl Fractal {
     fn grid(&self, [columns, rows]: [&[u32]; 2], cell_m: [f64; 2], progress: Progress) -> Vec<f32> {
         let Settings { seed, lacunarity, wavelength, hurst, .. } = self.settings;
-        let (width, height) = (columns.len(), rows.len());
+        let width = columns.len();
+        let height = rows.len();
         let octave = |index: u32| {
             let frequency = libm::pow(lacunarity, index.into());
             let step = cell_m.map(|side| side * frequency / wavelength);
@@ -38,7 +39,8 @@ impl Fractal {
         };
         let mut octaves: Vec<_> = (0..self.octaves).map(octave).collect();
         let mut samples = vec![0.0; width * height];
-        let (mut noise, mut weights) = (vec![0.0; width], vec![0.0; width]);
+        let mut noise = vec![0.0; width];
+        let mut weights = vec![0.0; width];
         for (row, sums) in samples.chunks_exact_mut(width).enumerate() {
             weights.fill(1.0);
             for (perlin, amplitude) in &mut octaves {

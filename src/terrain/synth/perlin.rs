@@ -65,7 +65,8 @@ impl Perlin {
             let (sin, cos) = libm::sincos(std::f64::consts::TAU * index as f64 / DIRECTIONS as f64);
             [cos, sin].map(|part| (part * std::f64::consts::SQRT_2) as f32)
         });
-        let (seed, rows) = (random.bits(), (north, step[1]));
+        let seed = random.bits();
+        let rows = (north, step[1]);
         Self {
             seed,
             directions,

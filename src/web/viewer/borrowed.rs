@@ -21,7 +21,8 @@ extern "C" {
 
 impl Supplier for Supply {
     fn order(&self, order: Order) -> Delivery {
-        let (supply, words) = (Self::from(JsValue::from(self)), Uint32Array::from(&*order.words()));
+        let supply = Self::from(JsValue::from(self));
+        let words = Uint32Array::from(&*order.words());
         Box::pin(async move {
             let made = task::finish(supply.send(words)).await;
             let words: Uint32Array =

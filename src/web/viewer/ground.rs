@@ -32,7 +32,8 @@ impl Renderer {
         if let Some(stage) = polygons(engine) {
             return Ok(stage.bounds.min.y.into());
         }
-        let (terrain, extent) = (engine.terrain(), engine.terrain().extent());
+        let terrain = engine.terrain();
+        let extent = engine.terrain().extent();
         let place = [(x, 0), (z, 1)]
             .map(|(at, axis)| (at / extent.cell_m[axis]).clamp(0.0, extent.last[axis].into()));
         let height_m = terrain.levels(0, place.map(|at| at as u32)).own.ceiling_m(place);

@@ -82,8 +82,11 @@ impl Laboratory {
 impl Laboratory {
     /// Takes the viewer's scene, with these settings. WebGL2 needs a canvas, though nothing shows in it.
     pub fn open(viewer: &mut Renderer, canvas: HtmlCanvasElement, settings: Vec<String>) -> Result<Promise, JsError> {
-        let (Scene { engine, flight }, settings) = (viewer.scene()?, read_settings(settings)?);
-        let (terrain, files, flight) = (engine.terrain().clone(), engine.files().clone(), flight.clone());
+        let Scene { engine, flight } = viewer.scene()?;
+        let settings = read_settings(settings)?;
+        let terrain = engine.terrain().clone();
+        let files = engine.files().clone();
+        let flight = flight.clone();
         let own_flight = flight == engine.flight();
         Ok(wasm_bindgen_futures::future_to_promise(async move {
             let gpu = device::open(canvas).await?.0;
@@ -94,7 +97,8 @@ impl Laboratory {
     /// Gives the figures, and the heat map in RGBA.
     #[wasm_bindgen(js_name = auditView)]
     pub async fn audit_view(&self, view: Vec<f64>, mut host: Watcher) -> Result<Array, JsError> {
-        let (mut engine, (camera, seconds)) = (self.engine()?, read_view(&view, &self.settings)?);
+        let mut engine = self.engine()?;
+        let (camera, seconds) = read_view(&view, &self.settings)?;
         engine.set_time(seconds);
         let found = Auditor::new(&engine).still(&mut engine, &camera, &mut host).await?;
         let map = Uint8Array::from(&found.heat_map(self.settings.error)[..]);
@@ -103,7 +107,8 @@ impl Laboratory {
 
     #[wasm_bindgen(js_name = auditFlight)]
     pub async fn audit_flight(&self, mut host: Watcher) -> Result<JsValue, JsError> {
-        let (mut engine, size) = (self.engine()?, self.settings.size.unwrap_or(Camera::DEFAULT_SIZE));
+        let mut engine = self.engine()?;
+        let size = self.settings.size.unwrap_or(Camera::DEFAULT_SIZE);
         let camera = Camera { pose: Default::default(), fov: self.settings.fov, size };
         to_js(
             &audit::flight(
@@ -148,7 +153,8 @@ impl Laboratory {
     ) -> Result<Array, JsError> {
         let named = Experiment::named(&experiment).zip(Protocol::named(&protocol));
         let (experiment, protocol) = named.ok_or_else(|| JsError::new("there is no such run"))?;
-        let (gpu, settings) = (self.gpu.clone(), self.settings.clone());
+        let gpu = self.gpu.clone();
+        let settings = self.settings.clone();
         let own = [Ground::new(&settings, self.terrain.clone())];
         let grounds = if self.crops.is_empty() { &own[..] } else { &self.crops };
         let flight = (!self.own_flight && self.crops.is_empty()).then(|| self.flight.clone());

@@ -22,14 +22,17 @@ impl Renderer {
     #[wasm_bindgen(js_name = timeVisibility)]
     pub fn time_visibility(&mut self, views: &[f64], skipped: usize) -> Result<JsValue, JsError> {
         let engine = &self.scene()?.engine;
-        let (terrain, settings) = (engine.terrain(), engine.settings());
+        let terrain = engine.terrain();
+        let settings = engine.settings();
         let mut visibility = Visibility::new(terrain.clone(), settings, now);
         let stage = cfg!(feature = "studio").then(|| Stage::of(terrain, settings, engine.files().scene.as_ref()));
         let mut staging = stage.flatten().map(|stage| Staging::new(Arc::new(stage), settings));
-        let (mut mean, count) = (Stats::default(), (views.len() / 9).saturating_sub(skipped).max(1));
+        let mut mean = Stats::default();
+        let count = (views.len() / 9).saturating_sub(skipped).max(1);
         for (index, view) in views.chunks(9).enumerate() {
             let (camera, seconds) = read_view(view, settings)?;
-            let (sight, mut stats) = (visibility.run(&camera), visibility.stats());
+            let sight = visibility.run(&camera);
+            let mut stats = visibility.stats();
             if let Some(staging) = &mut staging {
                 staging.run(&visibility, &sight, seconds);
                 stats.staged(staging);
@@ -39,7 +42,8 @@ impl Renderer {
                 mean.cull_ms += stats.cull_ms / count as f64;
                 mean.triangles += stats.triangles;
             }
-            (mean.prepare_ms, mean.objects) = (stats.prepare_ms, stats.objects);
+            mean.prepare_ms = stats.prepare_ms;
+            mean.objects = stats.objects;
         }
         mean.triangles /= count as u64;
         to_js(&mean)

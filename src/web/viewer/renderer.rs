@@ -60,7 +60,8 @@ impl Renderer {
     ) -> Result<Frame, JsError> {
         self.gpu.check_size([width, height])?;
         if [self.config.width, self.config.height] != [width, height] {
-            (self.config.width, self.config.height) = (width, height);
+            self.config.width = width;
+            self.config.height = height;
             self.surface.configure(&self.gpu.device, &self.config);
         }
         let (Success(picture) | Suboptimal(picture)) = self.surface.get_current_texture() else {
@@ -74,7 +75,8 @@ impl Renderer {
 
 impl Drop for Renderer {
     fn drop(&mut self) {
-        (self.scene, self.next) = (None, None);
+        self.scene = None;
+        self.next = None;
         self.gpu.device.destroy();
     }
 }
@@ -139,8 +141,8 @@ impl Renderer {
     }
 
     pub fn configure(&mut self, settings: Vec<String>) -> Result<(), JsError> {
-        let (Scene { engine, flight }, settings) =
-            (scene(&mut self.scene)?, read_settings(settings)?);
+        let Scene { engine, flight } = scene(&mut self.scene)?;
+        let settings = read_settings(settings)?;
         let path = |engine: &Engine| {
             let Settings { exaggeration, scene, .. } = engine.settings();
             (*exaggeration, scene.clone(), engine.files().scene.as_ref().map(Arc::as_ptr))

@@ -44,7 +44,8 @@ impl Renderer {
 
     /// Shows the worker's picture, and gives what `draw` does.
     pub fn show(&mut self, frame: &Unresolved, rgba: &[u8]) -> Result<Promise, JsError> {
-        let (Unresolved { stats, camera, .. }, colours) = (frame, rgba.as_chunks().0);
+        let Unresolved { stats, camera, .. } = frame;
+        let colours = rgba.as_chunks().0;
         if colours.len() != camera.size[0] as usize * camera.size[1] as usize {
             return Err(JsError::new(MIXED));
         }
@@ -64,7 +65,8 @@ impl Renderer {
 
     /// Says what that is, or gives null, and outlines it. The place is in pixels from the middle.
     pub fn pick(&mut self, view: &[f64], right: f64, down: f64, hit: &[u32]) -> Result<JsValue, JsError> {
-        let (camera, hit) = (self.camera(view)?, bytemuck::try_cast_slice(hit).ok().and_then(<[Hit]>::first));
+        let camera = self.camera(view)?;
+        let hit = bytemuck::try_cast_slice(hit).ok().and_then(<[Hit]>::first);
         to_js(&self.scene()?.engine.pick(&camera, [right, down], hit.copied().unwrap_or(Hit::SKY)))
     }
 }

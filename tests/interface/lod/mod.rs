@@ -18,7 +18,8 @@ fn the_manuals_algorithm_covers_the_terrain_within_the_bound() {
         Terrain::new(ridgeline::source::open(Vec::new(), &settings, &mut |_| {}).unwrap().heights);
     let camera =
         Camera { pose: Flight::over(&terrain, 1.0).pose(9.0), fov: 60.0, size: [640, 480] };
-    let (sight, mut list) = (Sight::new(&terrain, &settings, &camera, || 0.0), DrawList::default());
+    let sight = Sight::new(&terrain, &settings, &camera, || 0.0);
+    let mut list = DrawList::default();
     foveated::Foveated::new(&settings).select(&terrain, &sight, &mut list);
 
     let cells = |patch: &Patch| {

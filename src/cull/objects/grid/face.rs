@@ -38,21 +38,25 @@ pub struct Slice {
 impl Face {
     pub fn all(camera: &Camera, mut cells: Cells) -> impl Iterator<Item = Self> {
         cells.origin = (cells.origin.as_dvec3() - camera.eye()).as_vec3a();
-        let (rays, margin) = (camera.corner_rays(), 2.0 * ROUNDING_PX / camera.focal_px() as f32);
+        let rays = camera.corner_rays();
+        let margin = 2.0 * ROUNDING_PX / camera.focal_px() as f32;
         [(0, 1.0), (0, -1.0), (2, 1.0), (2, -1.0)].into_iter().filter_map(move |(axis, sign)| {
             // Ahead, up and across.
             let rays = rays
                 .map(|ray| Vec3::new(ray[axis] as f32 * sign, ray.y as f32, ray[2 - axis] as f32));
-            let (mut polygon, mut count) = ([Vec3::ZERO; 8], 4);
+            let mut polygon = [Vec3::ZERO; 8];
+            let mut count = 4;
             polygon[..4].copy_from_slice(&rays);
             for side in [1.0, -1.0] {
                 (polygon, count) = clip(&polygon[..count], Vec3::new(1.0, 0.0, side));
             }
-            let (mut least, mut most) = (glam::Vec2::MAX, glam::Vec2::MIN);
+            let mut least = glam::Vec2::MAX;
+            let mut most = glam::Vec2::MIN;
             for ray in &polygon[..count] {
                 let ahead = ray.x.max(1e-12);
                 let at = glam::Vec2::new((ray.z / ahead).clamp(-1.0, 1.0), rise(ray.y, ahead));
-                (least, most) = (least.min(at - margin), most.max(at + margin));
+                least = least.min(at - margin);
+                most = most.max(at + margin);
             }
             (count > 0).then(|| Self {
                 axis,
@@ -70,12 +74,15 @@ impl Face {
     /// From near to far.
     pub fn slices(&self) -> impl Iterator<Item = Slice> {
         let Cells { origin, size_m, count } = self.cells;
-        let (start_m, size_m, count, sign) =
-            (origin[self.axis], size_m[self.axis], count[self.axis], self.sign);
+        let start_m = origin[self.axis];
+        let size_m = size_m[self.axis];
+        let count = count[self.axis];
+        let sign = self.sign;
         (0..count).filter_map(move |step| {
             let index = if sign > 0.0 { step } else { count - 1 - step };
             let middle_m = (start_m + (index as f32 + 0.5) * size_m) * sign;
-            let (near_m, far_m) = ((middle_m - 0.5 * size_m).max(1e-9), middle_m + 0.5 * size_m);
+            let near_m = (middle_m - 0.5 * size_m).max(1e-9);
+            let far_m = middle_m + 0.5 * size_m;
             (far_m > near_m).then_some(Slice { index, near_m, far_m })
         })
     }
@@ -96,9 +103,10 @@ impl Face {
     #[inline]
     pub fn columns_of_strips(&self, slice: &Slice) -> impl Iterator<Item = Option<Range<u32>>> {
         let per_unit = slice.near_m / self.cells.size_m[2 - self.axis];
-        let (step, margin) = (per_unit / self.strips_per_unit, per_unit * self.margin);
-        let (start, count) =
-            (self.across(self.bearings[0] * slice.near_m), self.cells.count[2 - self.axis] as f32);
+        let step = per_unit / self.strips_per_unit;
+        let margin = per_unit * self.margin;
+        let start = self.across(self.bearings[0] * slice.near_m);
+        let count = self.cells.count[2 - self.axis] as f32;
         (0..STRIPS).map(move |strip| {
             let left = start + strip as f32 * step;
             let (left, right) = (left - margin, left + step + margin);
@@ -179,7 +187,9 @@ impl Face {
         middle: Vec3A,
         radius_m: f32,
     ) -> Option<impl Iterator<Item = (usize, Range<usize>)>> {
-        let (ahead, up, across) = (middle[self.axis] * self.sign, middle.y, middle[2 - self.axis]);
+        let ahead = middle[self.axis] * self.sign;
+        let up = middle.y;
+        let across = middle[2 - self.axis];
         let depths = Slice { index: 0, near_m: ahead - radius_m, far_m: ahead + radius_m };
         let rows = move |strip: usize| {
             // What is in the strip is in a smaller ball, around the strip's point nearest the middle.
@@ -187,9 +197,10 @@ impl Face {
             let bearing = (across / ahead).clamp(left, left + self.strips_per_unit.recip());
             let [along, off] = [ahead + bearing * across, across - bearing * ahead];
             let squares = 1.0 + bearing * bearing;
-            let (ahead, square) = (along / squares, radius_m * radius_m - off * off / squares);
-            let (radius, tangent) =
-                (square.sqrt(), (ahead * ahead + up * up - square).max(0.0).sqrt());
+            let ahead = along / squares;
+            let square = radius_m * radius_m - off * off / squares;
+            let radius = square.sqrt();
+            let tangent = (ahead * ahead + up * up - square).max(0.0).sqrt();
             let [low, high] = [-radius, radius].map(|side| {
                 self.row(rise(
                     up * tangent + ahead * side,
@@ -223,12 +234,15 @@ fn rise(up: f32, ahead: f32) -> f32 {
 
 /// The part of a convex polygon on the side of a plane through the origin that its normal is on.
 fn clip(polygon: &[Vec3], normal: Vec3) -> ([Vec3; 8], usize) {
-    let (mut kept, mut count) = ([Vec3::ZERO; 8], 0);
+    let mut kept = [Vec3::ZERO; 8];
+    let mut count = 0;
     for (&from, &to) in polygon.iter().zip(polygon.iter().cycle().skip(1)) {
-        let (before, after) = (from.dot(normal), to.dot(normal));
+        let before = from.dot(normal);
+        let after = to.dot(normal);
         let crossing = (before * after < 0.0).then(|| from.lerp(to, before / (before - after)));
         for corner in (before >= 0.0).then_some(from).into_iter().chain(crossing) {
-            (kept[count.min(7)], count) = (corner, (count + 1).min(8));
+            kept[count.min(7)] = corner;
+            count = (count + 1).min(8);
         }
     }
     (kept, count)

@@ -159,14 +159,16 @@ impl Grid {
         (stage, outlook): (&Stage, &Outlook),
         chosen: &mut Chosen,
     ) -> bool {
-        let ((x, z), column) = (face.place(slice, across), face.column(slice, across));
-        let (still, moving) = (self.tenants.layers[column], self.volumes.layers_at(x, z));
+        let (x, z) = face.place(slice, across);
+        let column = face.column(slice, across);
+        let still = self.tenants.layers[column];
+        let moving = self.volumes.layers_at(x, z);
         let used = still.join(moving);
         if used.is_empty() {
             return false;
         }
-        let (behind, slack_m) =
-            (shade.over(face.span(slice, across)), self.slack.columns_m[column]);
+        let behind = shade.over(face.span(slice, across));
+        let slack_m = self.slack.columns_m[column];
         let is_open = |layers| S::is_open(behind, face, slice, face.heights_m(layers, slack_m));
         if !is_open(used) {
             return false;
@@ -213,7 +215,8 @@ impl Grid {
         open: bool,
         marked: &mut Vec<Marked>,
     ) {
-        let ((x, z), column) = (face.place(slice, across), face.column(slice, across));
+        let (x, z) = face.place(slice, across);
+        let column = face.column(slice, across);
         let block = |low: u8, high: u8| {
             self.cells.bounds(Block {
                 first: UVec3::new(x, low.into(), z),

@@ -59,13 +59,16 @@ fn extend<T: Copy>(
     cast: impl Fn(u128) -> T,
     mut cover: impl FnMut(usize, T),
 ) {
-    let (mut columns, mut layers, mut made) = (0..0, 0, cast(0));
+    let mut columns = 0..0;
+    let mut layers = 0;
+    let mut made = cast(0);
     for (strip, crossed) in face.columns_of_strips(slice).enumerate() {
         let Some(crossed) = crossed else { continue };
         if crossed != columns {
             let common = crossed.clone().fold(u128::MAX, |common, across| common & opaque(across));
             if common != layers {
-                (layers, made) = (common, cast(common));
+                layers = common;
+                made = cast(common);
             }
             columns = crossed;
         }

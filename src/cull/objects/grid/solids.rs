@@ -58,18 +58,16 @@ impl Solids {
 
     fn survey(&mut self, stage: &Stage) {
         let Some((terrain, gain)) = &stage.ground else { return };
-        let (heights, Cells { origin, size_m, .. }) = (terrain.heights(), self.cells);
-        let (cell_m, last) = (
-            Vec2::from(heights.cell_m().map(|side| side as f32)),
-            glam::UVec2::from(heights.last()),
-        );
+        let heights = terrain.heights();
+        let Cells { origin, size_m, .. } = self.cells;
+        let cell_m = Vec2::from(heights.cell_m().map(|side| side as f32));
+        let last = glam::UVec2::from(heights.last());
         for (x, z) in self.cells.block(&stage.bounds).columns() {
             let corner = origin.xz() + Vec2::new(x as f32, z as f32) * size_m.xz();
-            let (from, to) = (
-                (corner - stage.rounding_m) / cell_m,
-                (corner + size_m.xz() + stage.rounding_m) / cell_m,
-            );
-            let (first, end) = (from.as_uvec2().min(last), to.ceil().as_uvec2().min(last));
+            let from = (corner - stage.rounding_m) / cell_m;
+            let to = (corner + size_m.xz() + stage.rounding_m) / cell_m;
+            let first = from.as_uvec2().min(last);
+            let end = to.ceil().as_uvec2().min(last);
             let samples = (first.y..=end.y)
                 .flat_map(|row| &heights.row(row)[first.x as usize..=end.x as usize]);
             let range =
@@ -87,8 +85,10 @@ impl Solids {
 
     fn add(&mut self, stage: &Stage, object: &Object) {
         let Some(solid) = stage.world.models[object.model as usize].solid else { return };
-        let (Cells { origin, size_m, .. }, [cos, sin]) = (self.cells, object.heading);
-        let (place, margin_m) = (object.place.as_vec3(), stage.rounding_m);
+        let Cells { origin, size_m, .. } = self.cells;
+        let [cos, sin] = object.heading;
+        let place = object.place.as_vec3();
+        let margin_m = stage.rounding_m;
         let give_m = margin_m + stage.give_m(object.place);
         for (x, z) in self.cells.block(&stage.around(object, false)).columns() {
             // The column's corners in the model. The solid is convex, so they decide.
@@ -133,7 +133,8 @@ impl Solids {
         for at in before..self.changed.len() {
             let (column, was) = self.changed[at];
             self.objects[column] &= !1 | was;
-            let (x, z) = (column as u32 % self.cells.count.x, column as u32 / self.cells.count.x);
+            let x = column as u32 % self.cells.count.x;
+            let z = column as u32 / self.cells.count.x;
             self.note(x, z, self.objects[column]);
         }
     }
@@ -149,12 +150,13 @@ impl Solids {
         for (column, was) in self.changed.drain(..).rev() {
             self.objects[column] = was;
         }
-        (self.ground_hides, self.around_eye) =
-            (outlook.ground_hides && stage.ground.is_some(), *around_eye);
+        self.ground_hides = outlook.ground_hides && stage.ground.is_some();
+        self.around_eye = *around_eye;
         let under = self.founded && around_eye.min.y < stage.bounds.min.y + 4.0 * stage.rounding_m;
         self.clearance_m = if under { f32::MAX } else { clearance_m(stage, outlook) };
         for id in near {
-            let (bounds, object) = (&stage.boxes[id as usize], &stage.world.objects[id as usize]);
+            let bounds = &stage.boxes[id as usize];
+            let object = &stage.world.objects[id as usize];
             let inside = match stage.ball(id) {
                 Some((middle, radius_m)) => {
                     around_eye.from(middle.as_dvec3()).nearest_m() < radius_m
@@ -178,10 +180,12 @@ impl Solids {
     /// A column's opaque cells, where the ground and all on it may be off by `slack_m`.
     #[inline]
     pub fn opaque(&self, column: usize, slack_m: f32) -> u128 {
-        let (mut layers, layer_m) = (self.objects[column], self.cells.size_m.y);
+        let mut layers = self.objects[column];
+        let layer_m = self.cells.size_m.y;
         let mut worn_m = 0.0;
         while layers != 0 && worn_m < slack_m {
-            (layers, worn_m) = (layers & layers << 1 & layers >> 1, worn_m + layer_m);
+            layers = layers & layers << 1 & layers >> 1;
+            worn_m = worn_m + layer_m;
         }
         if self.ground_hides && self.inland[column] {
             layers |= below(

@@ -78,7 +78,8 @@ impl Tenants {
         let mut slices =
             [cells.count.x, cells.count.z].map(|count| vec![Layers::NONE; count as usize]);
         for (id, bounds) in (0..).zip(&stage.boxes) {
-            let (block, ball) = (cells.block(bounds), stage.ball(id));
+            let block = cells.block(bounds);
+            let ball = stage.ball(id);
             for (x, z) in block.columns() {
                 let layers =
                     ball.map_or(Layers::of_block(block), |ball| chord(cells, ball, (x, z)));

@@ -80,7 +80,8 @@ impl Volumes {
         if leapt && !self.volumes.is_empty() {
             *self = Self::new(stage, self.cells);
         }
-        (self.time_s, self.placed) = (time_s, 0);
+        self.time_s = time_s;
+        self.placed = 0;
         for id in self.first_id + self.volumes.len() as u32..stage.count() as u32 {
             self.volumes.push(Volume {
                 bounds: stage.bounds,
@@ -171,7 +172,8 @@ impl Volumes {
     }
 
     fn put_in(&mut self, id: u32, bounds: Aabb, expires: Option<u32>) {
-        (self.volume(id).bounds, self.volume(id).expires) = (bounds, expires);
+        self.volume(id).bounds = bounds;
+        self.volume(id).expires = expires;
         let block = self.cells.block(&bounds);
         let layers = Layers::of_block(block);
         for (x, z) in block.columns() {
@@ -187,7 +189,8 @@ impl Volumes {
         let block = self.cells.block(self.bounds(id));
         for (x, z) in block.columns() {
             let column = self.cells.column(x, z);
-            let (tenants, span) = (&mut self.columns[column], &mut self.spans[column]);
+            let tenants = &mut self.columns[column];
+            let span = &mut self.spans[column];
             let Some(at) = tenants.iter().position(|tenant| tenant.id == id) else { continue };
             let Layers { low, high } = tenants.swap_remove(at).layers;
             if low == span.low || high == span.high {
