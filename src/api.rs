@@ -1,7 +1,7 @@
 //! The crate's supported interface: a terrain, a selector that needs no GPU, and a renderer.
 
 use crate::engine::Visibility;
-use crate::lod::{self, Sight};
+use crate::lod::{self, ViewContext};
 use crate::settings::{Culling, Pose, Selection, Settings};
 use crate::source::{self, File};
 use crate::terrain::{self, Flight, Heights};
@@ -127,7 +127,7 @@ impl Camera {
 /// Chooses the level of detail and culls, on the CPU, for a renderer of your own.
 pub struct Selector {
     visibility: Visibility,
-    sight: Option<Sight>,
+    sight: Option<ViewContext>,
 }
 
 impl Selector {
@@ -158,7 +158,7 @@ impl Selector {
 pub struct Patch<'a> {
     patch: &'a lod::Patch,
     visibility: &'a Visibility,
-    sight: &'a Sight,
+    sight: &'a ViewContext,
 }
 
 impl Patch<'_> {

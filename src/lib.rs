@@ -17,8 +17,6 @@
 // The hidden modules are visible only so that the crate's own programs and tests can reach them. They
 // are no interface, and change without notice. Each imports only from those listed before it.
 
-mod edition;
-
 #[doc(hidden)]
 pub mod settings;
 

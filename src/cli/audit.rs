@@ -16,7 +16,7 @@ pub struct Arguments {
     #[arg(default_value_t = audit::MOMENTS)]
     moments: u32,
     /// On streamed terrain, how many of its finest sheets may be fetched to judge one picture.
-    #[arg(long, value_name = "N", default_value_t = audit::MOST_SHEETS)]
+    #[arg(long, value_name = "N", default_value_t = audit::MAX_SHEETS)]
     sheets: usize,
     /// The heat map of the view, or of the flight's worst moment.
     #[arg(long, value_name = "F.png")]

@@ -10,8 +10,7 @@ pub mod pvs;
 pub use parts::cut;
 pub use prism::Prism;
 
-use crate::edition::IS_FULL;
-use crate::lod::{DrawList, Sight};
+use crate::lod::{DrawList, ViewContext};
 use crate::settings::{Cracks, Culling, Settings};
 use crate::terrain::Terrain;
 use crate::view::Aabb;
@@ -19,7 +18,7 @@ use glam::Vec3;
 
 pub trait Cull {
     /// Needs a closed surface and [`DrawList::from_above`].
-    fn cull(&mut self, terrain: &Terrain, sight: &Sight, list: &mut DrawList);
+    fn cull(&mut self, terrain: &Terrain, sight: &ViewContext, list: &mut DrawList);
 
     /// What the last `cull` tested against.
     fn occluders(&self) -> Occluders;
@@ -41,7 +40,7 @@ pub enum Occluders {
 pub fn technique(settings: &Settings) -> Option<Box<dyn Cull>> {
     match settings.culling {
         Culling::Horizon => Some(Box::new(horizon::Horizon::new(settings))),
-        Culling::Hom => IS_FULL.then(|| Box::new(hom::Hom::new(settings)) as _),
+        Culling::Hom => Some(Box::new(hom::Hom::new(settings))),
         Culling::None | Culling::Frustum | Culling::Queries | Culling::Hzb | Culling::Pvs => None,
     }
 }

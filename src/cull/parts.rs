@@ -1,6 +1,6 @@
 //! Which parts of a patch may be seen, and the fewest patches that draw them.
 
-use crate::lod::{DrawList, Patch, Sight};
+use crate::lod::{DrawList, Patch, ViewContext};
 use crate::terrain::{Node, Terrain};
 use crate::view::Planes;
 
@@ -84,10 +84,10 @@ pub fn thin(
 }
 
 /// Replaces each patch of the list by its smallest parts within the frustum, for the GPU to cull.
-pub fn cut(terrain: &Terrain, sight: &Sight, list: &mut DrawList, spare: &mut Vec<Patch>) {
+pub fn cut(terrain: &Terrain, sight: &ViewContext, list: &mut DrawList, spare: &mut Vec<Patch>) {
     fn descend(
         terrain: &Terrain,
-        sight: &Sight,
+        sight: &ViewContext,
         (patch, level): (&Patch, u32),
         node: Node,
         planes: Planes,

@@ -1,6 +1,6 @@
 //! The tightest simple solid around some of a patch: a rectangle between two parallel planes.
 
-use crate::lod::{Patch, Sight};
+use crate::lod::{Patch, ViewContext};
 use crate::terrain::{Area, Node, Terrain};
 use crate::view::Aabb;
 use glam::{Vec2, Vec3A};
@@ -18,7 +18,13 @@ pub struct Prism {
 impl Prism {
     /// Around the drawn surface over `area`, which is what the node has of the patch.
     #[inline]
-    pub fn new(terrain: &Terrain, sight: &Sight, patch: &Patch, node: Node, area: Area) -> Self {
+    pub fn new(
+        terrain: &Terrain,
+        sight: &ViewContext,
+        patch: &Patch,
+        node: Node,
+        area: Area,
+    ) -> Self {
         let slab = terrain.lattice_slab(node, patch.lattice.into());
         let slack_m =
             if node.level < patch.bounded_from.into() { patch.apart_m(terrain) } else { 0.0 };
@@ -37,7 +43,7 @@ impl Prism {
 
     /// Around all that a patch draws.
     #[inline]
-    pub fn of_patch(terrain: &Terrain, sight: &Sight, patch: &Patch) -> Self {
+    pub fn of_patch(terrain: &Terrain, sight: &ViewContext, patch: &Patch) -> Self {
         Self::new(terrain, sight, patch, patch.node(), patch.area).with_skirts(sight, patch)
     }
 
@@ -61,7 +67,7 @@ impl Prism {
 
     /// Grown to hold the patch's skirts too, with a margin for rounding.
     #[inline]
-    pub fn with_skirts(&self, sight: &Sight, patch: &Patch) -> Self {
+    pub fn with_skirts(&self, sight: &ViewContext, patch: &Patch) -> Self {
         let bounds = self.bounds();
         let grown = sight.skirts.around(patch, &bounds);
         let middle = Aabb {

@@ -4,7 +4,7 @@
 //! seen from above. Each frame checks that of its own patches, so any algorithm may make them.
 
 use super::parts::{self, Parts};
-use crate::lod::{DrawList, Patch, Sight};
+use crate::lod::{DrawList, Patch, ViewContext};
 use crate::pvs::Baked;
 use crate::settings::Settings;
 use crate::terrain::{Node, Terrain};
@@ -15,7 +15,7 @@ pub fn thin(
     baked: &Baked,
     terrain: &Terrain,
     settings: &Settings,
-    sight: &Sight,
+    sight: &ViewContext,
     list: &mut DrawList,
     spare: &mut Vec<Patch>,
 ) -> Option<&'static str> {

@@ -1,9 +1,9 @@
 //! One frame on its way through the GPU, or through a method on the CPU.
 
 use super::{Engine, EngineError, Soup, Stats};
-use crate::lod::{DrawList, Sight};
+use crate::lod::{DrawList, ViewContext};
 use crate::render::{Hit, Line, Output, Scene, Submitted, Target};
-use crate::scene::Shown;
+use crate::scene::ObjectInstance;
 use crate::settings::{Selection, Surface};
 use crate::surface;
 use crate::terrain::Terrain;
@@ -58,7 +58,7 @@ pub struct Capture {
     /// What was submitted. [`Hit::patch`] counts in it.
     pub list: DrawList,
     /// The view that was drawn, and the terrain as it was then.
-    pub sight: Sight,
+    pub sight: ViewContext,
     pub terrain: Arc<Terrain>,
     pub stats: Stats,
 }
@@ -69,7 +69,7 @@ enum Content<'a> {
     /// The next in the sequence of frames, with its objects or without.
     Next { objects: bool },
     /// As it is given, and by the GPU whatever `surface` says.
-    Given { terrain: &'a Arc<Terrain>, list: &'a DrawList, objects: &'a [Shown] },
+    Given { terrain: &'a Arc<Terrain>, list: &'a DrawList, objects: &'a [ObjectInstance] },
 }
 
 const NEXT: Content = Content::Next { objects: true };
@@ -220,7 +220,7 @@ impl Engine {
     }
 
     /// Selects and culls the next frame. Gives the selecting view, and when the work began.
-    fn choose(&mut self, camera: &Camera) -> (Sight, f64) {
+    fn choose(&mut self, camera: &Camera) -> (ViewContext, f64) {
         while self.prepare() < 1.0 {}
         let start = (self.clock)();
         let selecting = self.selecting(camera);
@@ -247,7 +247,7 @@ impl Engine {
     }
 
     /// What the views that teach add to the picture, apart from the terrain's own.
-    fn lines(&self, selected: &Sight) -> Vec<Line> {
+    fn lines(&self, selected: &ViewContext) -> Vec<Line> {
         let marked = self.staging.iter().flat_map(|staging| staging.culler.marked.iter().copied());
         let boxes = marked.chain(self.visibility.baked_boxes(selected, self.stage()));
         let edges = boxes.flat_map(|(bounds, colour)| Line::around(&bounds, colour, false));
@@ -260,7 +260,7 @@ impl Engine {
         output: Output,
         target: &wgpu::TextureView,
         content: Content,
-    ) -> Result<(Frame, Sight), EngineError> {
+    ) -> Result<(Frame, ViewContext), EngineError> {
         self.gpu().check_size(camera.size)?;
         let seen = self.visibility.sight(camera);
         let (selected, start) = match content {
@@ -299,7 +299,11 @@ impl Engine {
 
 impl<'a> Scene<'a> {
     /// The terrain alone.
-    fn of(visibility: &'a super::Visibility, selected: &'a Sight, seen: &'a Sight) -> Self {
+    fn of(
+        visibility: &'a super::Visibility,
+        selected: &'a ViewContext,
+        seen: &'a ViewContext,
+    ) -> Self {
         let settings = visibility.settings();
         Self {
             terrain: visibility.terrain(),

@@ -1,14 +1,13 @@
 //! The engine: a terrain, its objects and a GPU, under some settings.
 
-use super::{Allowance, Clock, Staging, Streaming, Visibility};
-use crate::edition::IS_FULL;
-use crate::lod::{DrawList, Sight};
+use super::{Clock, ObjectVisibility, Streaming, StreamingBudget, Visibility};
+use crate::lod::{DrawList, ViewContext};
 use crate::pvs::{Baked, PvsError, Subject};
 use crate::render::{Gpu, GpuError, Line, Renderer};
 use crate::scene::{Stage, World};
 use crate::settings::{Culling, Settings, SettingsError, Surface};
 use crate::surface::SurfaceError;
-use crate::terrain::sheets::SupplyError;
+use crate::terrain::tiles::TileError;
 use crate::terrain::{Flight, Terrain};
 use crate::view::Camera;
 use std::sync::Arc;
@@ -21,7 +20,7 @@ pub enum EngineError {
     #[error(transparent)]
     Settings(#[from] SettingsError),
     #[error(transparent)]
-    Supply(#[from] SupplyError),
+    Supply(#[from] TileError),
     #[error(transparent)]
     Pvs(#[from] PvsError),
     #[error(transparent)]
@@ -44,7 +43,7 @@ pub struct Files {
 pub struct Engine {
     pub(super) clock: Clock,
     pub(super) visibility: Visibility,
-    pub(super) staging: Option<Staging>,
+    pub(super) staging: Option<ObjectVisibility>,
     pub(super) renderer: Renderer,
     files: Files,
     /// Where the movers are.
@@ -54,7 +53,7 @@ pub struct Engine {
     /// What the terrain took to build and to upload.
     pub(super) terrain_ms: [f64; 2],
     /// The last frame's selecting view, and how many frames in a row before it had the same.
-    pub(super) held: Option<(Sight, u32)>,
+    pub(super) held: Option<(ViewContext, u32)>,
 }
 
 /// What a bake must be of.
@@ -82,11 +81,6 @@ fn check(
     terrain.sheets().map_or(Ok(()), |_| settings.check_for(true))?;
     if gpu.is_basic() {
         settings.check_on_webgl()?;
-    }
-    if !IS_FULL {
-        return (!settings.needs_full())
-            .then_some((None, None))
-            .ok_or(EngineError::Missing("this view"));
     }
     let stage = kept.or_else(|| Stage::of(terrain, settings, files.scene.as_ref()).map(Arc::new));
     if stage.is_none() && !settings.draws_terrain() {
@@ -131,7 +125,7 @@ impl Engine {
         Ok(Self {
             clock,
             visibility,
-            staging: stage.map(|stage| Staging::new(stage, settings)),
+            staging: stage.map(|stage| ObjectVisibility::new(stage, settings)),
             renderer,
             files,
             time_s: settings.time,
@@ -149,7 +143,7 @@ impl Engine {
         self.renderer.set_terrain(&terrain)?;
         self.terrain_ms = [0.0, (self.clock)() - start];
         self.visibility = Visibility::new(terrain, self.visibility.settings(), self.clock);
-        self.staging = stage.map(|stage| Staging::new(stage, self.settings()));
+        self.staging = stage.map(|stage| ObjectVisibility::new(stage, self.settings()));
         self.visibility.baked = baked;
         self.held = None;
         Ok(())
@@ -180,7 +174,7 @@ impl Engine {
         }
         self.staging = stage.map(|stage| {
             let kept = self.staging.take().filter(|staging| staging.serves(&stage, settings));
-            kept.unwrap_or_else(|| Staging::new(stage, settings))
+            kept.unwrap_or_else(|| ObjectVisibility::new(stage, settings))
         });
         self.visibility.configure(settings);
         self.visibility.baked = baked;
@@ -258,7 +252,8 @@ impl Engine {
     /// One brief turn of [`Visibility::stream`]. The shell takes another when a sheet has come.
     pub fn stream(&mut self, camera: &Camera) -> Streaming {
         let context = &mut Context::from_waker(Waker::noop());
-        let streaming = self.visibility.stream(&self.selecting(camera), context, Allowance::BRIEF);
+        let streaming =
+            self.visibility.stream(&self.selecting(camera), context, StreamingBudget::BRIEF);
         self.follow(streaming.changed);
         streaming
     }

@@ -5,9 +5,9 @@ mod stats;
 mod streaming;
 mod visibility;
 
-pub use staging::Staging;
+pub use staging::ObjectVisibility;
 pub use stats::{ObjectStats, Stats};
-pub use streaming::{Allowance, Streaming};
+pub use streaming::{Streaming, StreamingBudget};
 pub use visibility::Visibility;
 
 #[cfg(feature = "gpu")]

@@ -1,9 +1,9 @@
 //! A frame's triangles, for the hidden-surface methods on the CPU.
 
 use super::EngineError;
-use crate::lod::{DrawList, Sight};
+use crate::lod::{DrawList, ViewContext};
 use crate::render::Hit;
-use crate::scene::{Shown, Stage, Triangle};
+use crate::scene::{ObjectInstance, Stage, Triangle};
 use crate::settings::Settings;
 use crate::surface::{Picture, Request, SKY};
 use crate::terrain::Terrain;
@@ -11,7 +11,7 @@ use crate::view::Camera;
 use glam::{Vec3, Vec3Swizzles};
 
 /// No method takes more, and this is found out before any is made.
-const MOST_TRIANGLES: u64 = 4_000_000;
+const MAX_TRIANGLES: u64 = 4_000_000;
 /// The plain look's colours from low to high, and for rock.
 const LANDS: [[f32; 3]; 4] =
     [[92.0, 120.0, 79.0], [138.0, 143.0, 94.0], [171.0, 148.0, 115.0], [214.0, 212.0, 207.0]];
@@ -29,14 +29,14 @@ pub struct Soup {
 impl Soup {
     pub fn new(
         (terrain, list): (&Terrain, &DrawList),
-        objects: Option<(&Stage, &[Shown])>,
+        objects: Option<(&Stage, &[ObjectInstance])>,
         settings: &Settings,
-        sight: &Sight,
+        sight: &ViewContext,
     ) -> Result<Self, EngineError> {
         let count =
             list.triangle_count() + objects.map_or(0, |(stage, shown)| stage.triangle_count(shown));
-        if count > MOST_TRIANGLES {
-            return Err(EngineError::TooManyTriangles(count, MOST_TRIANGLES));
+        if count > MAX_TRIANGLES {
+            return Err(EngineError::TooManyTriangles(count, MAX_TRIANGLES));
         }
         let underside = !list.patches.is_empty() && (!list.from_above || settings.freeze.is_some());
         let cull_back_faces = !settings.back_faces && !underside;

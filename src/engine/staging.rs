@@ -1,19 +1,17 @@
 //! The objects of a frame: what there is, and which of it to draw. It needs no GPU.
 
 use super::Visibility;
-use crate::cull::objects::{ObjectCuller, Outlook};
-use crate::edition::{Full, full};
-use crate::lod::Sight;
-use crate::scene::{Shown, Stage};
+use crate::cull::objects::{ObjectCullContext, ObjectCuller};
+use crate::lod::ViewContext;
+use crate::scene::{ObjectInstance, Stage};
 use crate::settings::{ObjectCulling, ObjectView, Settings};
 use std::sync::Arc;
 
-pub struct Staging {
-    _full: Full,
+pub struct ObjectVisibility {
     pub stage: Arc<Stage>,
     pub culler: ObjectCuller,
     /// What the last run left out, if that is to be drawn.
-    pub culled: Vec<Shown>,
+    pub culled: Vec<ObjectInstance>,
     pub milliseconds: f64,
     made_for: (ObjectCulling, u32),
 }
@@ -24,11 +22,11 @@ fn wanted(settings: &Settings) -> (ObjectCulling, u32) {
     (if rests { ObjectCulling::Frustum } else { settings.object_culling }, settings.grid_cells)
 }
 
-impl Staging {
+impl ObjectVisibility {
     pub fn new(stage: Arc<Stage>, settings: &Settings) -> Self {
         let made_for @ (mode, cells) = wanted(settings);
         let culler = ObjectCuller::new(&stage, mode, cells);
-        Self { _full: full(), stage, culler, culled: Vec::new(), milliseconds: 0.0, made_for }
+        Self { stage, culler, culled: Vec::new(), milliseconds: 0.0, made_for }
     }
 
     pub fn serves(&self, stage: &Arc<Stage>, settings: &Settings) -> bool {
@@ -36,7 +34,7 @@ impl Staging {
     }
 
     /// After [`Visibility::run`], which gave `sight`.
-    pub fn run(&mut self, visibility: &Visibility, sight: &Sight, time_s: f64) {
+    pub fn run(&mut self, visibility: &Visibility, sight: &ViewContext, time_s: f64) {
         let start = (visibility.clock)();
         let view = visibility.settings().object_view;
         self.culler.run(&self.stage, &visibility.outlook(sight, time_s), view);
@@ -48,9 +46,14 @@ impl Staging {
     }
 
     /// Every object as the same frame would draw it.
-    pub fn everything(&self, visibility: &Visibility, sight: &Sight, time_s: f64) -> Vec<Shown> {
+    pub fn everything(
+        &self,
+        visibility: &Visibility,
+        sight: &ViewContext,
+        time_s: f64,
+    ) -> Vec<ObjectInstance> {
         let mut culler = ObjectCuller::new(&self.stage, ObjectCulling::None, 0);
-        let outlook = Outlook { baked: None, ..visibility.outlook(sight, time_s) };
+        let outlook = ObjectCullContext { baked: None, ..visibility.outlook(sight, time_s) };
         culler.run(&self.stage, &outlook, ObjectView::None);
         culler.shown
     }

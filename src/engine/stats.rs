@@ -1,6 +1,6 @@
 //! What a frame cost.
 
-use super::Staging;
+use super::ObjectVisibility;
 use crate::surface::Work;
 
 #[derive(Debug, Clone, Default, PartialEq, serde::Serialize)]
@@ -53,7 +53,10 @@ pub struct ObjectStats {
 
 impl Stats {
     /// Adds what the objects cost, apart from their triangles, which the GPU may yet thin.
-    pub fn staged(&mut self, Staging { stage, culler, milliseconds, .. }: &Staging) {
+    pub fn staged(
+        &mut self,
+        ObjectVisibility { stage, culler, milliseconds, .. }: &ObjectVisibility,
+    ) {
         self.cull_ms += milliseconds;
         self.objects = Some(ObjectStats {
             objects: culler.shown.len() as u32,

@@ -1,9 +1,9 @@
 //! Keeps a streamed terrain's sheets in step with the view.
 
 use super::Visibility;
-use crate::lod::{Lod, Sight};
-use crate::source::{Now, Urgency};
-use crate::terrain::sheets::{CELLS, SHEET_LEVEL, SupplyError};
+use crate::lod::{Lod, ViewContext};
+use crate::source::{Now, Priority};
+use crate::terrain::tiles::{CELLS, HEIGHT_TILE_LEVEL, TileError};
 use crate::terrain::{Node, Terrain};
 use crate::view::Camera;
 use serde::Serialize;
@@ -12,18 +12,18 @@ use std::task::{Context, Poll};
 /// Shading wants a finer sheet where a texel of the coarser would be more pixels across than this.
 const TEXEL_PX: f32 = 0.9;
 /// Ground whose error is a smaller share than this of its lattice's spacing has no more to show.
-const LEAST_ROUGHNESS: f32 = 0.002;
+const MIN_ROUGHNESS: f32 = 0.002;
 
 /// How much one turn of streaming may do.
 #[derive(Debug, Clone, Copy)]
-pub struct Allowance {
+pub struct StreamingBudget {
     /// To take in. One more than this may be ordered.
     pub sheets: usize,
     /// For what the algorithm makes of them, and only in a turn that has taken in none.
     pub milliseconds: f64,
 }
 
-impl Allowance {
+impl StreamingBudget {
     /// Little enough to do between any two frames.
     pub const BRIEF: Self = Self { sheets: 1, milliseconds: 1.2 };
     pub const UNLIMITED: Self = Self { sheets: usize::MAX, milliseconds: f64::INFINITY };
@@ -47,7 +47,7 @@ impl Visibility {
         &mut self,
         camera: &Camera,
         context: &mut Context,
-        allowance: Allowance,
+        allowance: StreamingBudget,
     ) -> Streaming {
         if self.terrain.sheets().is_none() {
             return Streaming::default();
@@ -73,15 +73,15 @@ impl Visibility {
     }
 
     /// Streams until nothing is missing from this view, and gives whether anything was.
-    pub async fn complete(&mut self, camera: &Camera) -> Result<bool, SupplyError> {
+    pub async fn complete(&mut self, camera: &Camera) -> Result<bool, TileError> {
         let mut any = false;
         std::future::poll_fn(|context| {
             loop {
                 let Streaming { changed, pending, problem } =
-                    self.stream(camera, context, Allowance::UNLIMITED);
+                    self.stream(camera, context, StreamingBudget::UNLIMITED);
                 any |= changed;
                 match (problem, changed, pending) {
-                    (Some(problem), ..) => return Poll::Ready(Err(SupplyError(problem))),
+                    (Some(problem), ..) => return Poll::Ready(Err(TileError(problem))),
                     (_, true, _) => {}
                     (_, _, 0) => return Poll::Ready(Ok(any)),
                     _ => return Poll::Pending,
@@ -100,15 +100,15 @@ impl Visibility {
 }
 
 /// For a sheet whose parent is held.
-fn urgency(terrain: &Terrain, sight: &Sight, lod: &dyn Lod, sheet: Node) -> Option<Urgency> {
+fn urgency(terrain: &Terrain, sight: &ViewContext, lod: &dyn Lod, sheet: Node) -> Option<Priority> {
     let seen = sight.see(terrain, sheet)?;
-    let level = sheet.level - SHEET_LEVEL + 1;
+    let level = sheet.level - HEIGHT_TILE_LEVEL + 1;
     if let Some(urgency) = lod.needs(terrain, sight, &seen, level) {
         return Some(urgency);
     }
     let spacing_m = sight.scale_m.x.max(sight.scale_m.z) * (1u32 << level) as f32;
     let roughness = terrain.sheets()?.error_m(sheet, level) * sight.scale_m.y / spacing_m;
-    if roughness < LEAST_ROUGHNESS || !sight.nearly_sees(&seen.bounds) {
+    if roughness < MIN_ROUGHNESS || !sight.nearly_sees(&seen.bounds) {
         return None;
     }
     // Seen at a slant, a texel covers fewer pixels, unless it is on a slope.

@@ -1,10 +1,9 @@
 //! The half of a frame that needs no GPU: from a camera to a draw list.
 
 use super::{Clock, Stats};
-use crate::cull::objects::{Marked, Outlook};
+use crate::cull::objects::{Marked, ObjectCullContext};
 use crate::cull::{self, Cull, Occluders};
-use crate::edition::IS_FULL;
-use crate::lod::{self, DrawList, Lod, Patch, Seams, Sight};
+use crate::lod::{self, DrawList, Lod, Patch, Seams, ViewContext};
 use crate::pvs::Baked;
 use crate::scene::Stage;
 use crate::settings::{Culling, ObjectCulling, Settings, Transport};
@@ -96,12 +95,12 @@ impl Visibility {
         self.prepared
     }
 
-    pub fn sight(&self, camera: &Camera) -> Sight {
-        Sight::new(&self.terrain, &self.settings, camera, self.clock)
+    pub fn sight(&self, camera: &Camera) -> ViewContext {
+        ViewContext::new(&self.terrain, &self.settings, camera, self.clock)
     }
 
     /// Selects and culls for this camera.
-    pub fn run(&mut self, camera: &Camera) -> Sight {
+    pub fn run(&mut self, camera: &Camera) -> ViewContext {
         while self.prepare() < 1.0 {}
         let start = (self.clock)();
         let sight = self.sight(camera);
@@ -122,7 +121,7 @@ impl Visibility {
             self.selected.extend_from_slice(&list.patches);
         }
 
-        self.obstacle = match (&mut self.cull, self.baked.as_deref().filter(|_| IS_FULL)) {
+        self.obstacle = match (&mut self.cull, self.baked.as_deref()) {
             (_, Some(_)) if !self.settings.depth_test => cull::obstacle(&self.settings, list),
             (_, Some(baked)) if !self.settings.draws_terrain() => baked.cell_for(camera).err(),
             (_, Some(baked)) => {
@@ -138,8 +137,7 @@ impl Visibility {
         };
         // Parts are worth their while where the GPU can join them into one draw again.
         let Settings { culling, transport, batching, .. } = self.settings;
-        let cuts =
-            IS_FULL && culling == Culling::Hzb && transport == Transport::VertexTexture && batching;
+        let cuts = culling == Culling::Hzb && transport == Transport::VertexTexture && batching;
         if cuts {
             cull::cut(terrain, &sight, list, &mut self.spare);
         }
@@ -157,7 +155,7 @@ impl Visibility {
     }
 
     /// Does only what the CPU must when the GPU selects, and leaves the list empty.
-    pub fn run_without_selecting(&mut self, camera: &Camera) -> Sight {
+    pub fn run_without_selecting(&mut self, camera: &Camera) -> ViewContext {
         let start = (self.clock)();
         let sight = self.sight(camera);
         self.list.clear();
@@ -213,14 +211,18 @@ impl Visibility {
     }
 
     /// The bake with the view cell that the last run was in, if it was used.
-    fn cell(&self, sight: &Sight) -> Option<(&Baked, usize)> {
-        let baked = self.baked.as_deref().filter(|_| IS_FULL && self.obstacle.is_none())?;
+    fn cell(&self, sight: &ViewContext) -> Option<(&Baked, usize)> {
+        let baked = self.baked.as_deref().filter(|_| self.obstacle.is_none())?;
         Some((baked, baked.cell_at(sight.camera.eye())?))
     }
 
     /// What the last run, which gave `sight`, has for objects.
-    pub(super) fn outlook<'a>(&'a self, sight: &'a Sight, time_s: f64) -> Outlook<'a> {
-        Outlook {
+    pub(super) fn outlook<'a>(
+        &'a self,
+        sight: &'a ViewContext,
+        time_s: f64,
+    ) -> ObjectCullContext<'a> {
+        ObjectCullContext {
             sight,
             time_s,
             list: &self.list,
@@ -241,7 +243,7 @@ impl Visibility {
     }
 
     /// With `occluders=on`: the view cell, and what is in its set.
-    pub fn baked_boxes(&self, sight: &Sight, stage: Option<&Stage>) -> Vec<Marked> {
+    pub fn baked_boxes(&self, sight: &ViewContext, stage: Option<&Stage>) -> Vec<Marked> {
         let Some((baked, cell)) = self.cell(sight).filter(|_| self.settings.occluders) else {
             return Vec::new();
         };

@@ -2,9 +2,9 @@
 
 use super::binary::{Layout, odd_floats};
 use super::error::{FormatError, Result, refused};
-use super::ground::{Placement, Units, named_unit_m};
+use super::ground::{GeoTransform, Units, named_unit_m};
 use super::number::{Kind, Number, Order};
-use super::raster::{Assumption, Input, Meaning, Progress, Raster, checked_size};
+use super::raster::{Assumption, Input, Progress, Raster, RasterMetadata, checked_size};
 use super::text::{self, Header};
 use super::{esri_ascii, names, sidecar};
 
@@ -13,7 +13,7 @@ const MAX_STORED_SIDE: u64 = 1 << 22;
 pub fn read(input: &Input, _: Progress) -> Result<Raster> {
     let text = text::decode(input.sidecars.header.unwrap_or_default());
     let header = Header::new(text::lines(&text));
-    let mut meaning = Meaning::default();
+    let mut meaning = RasterMetadata::default();
     let layout = describe(input, &header, &mut meaning).map_err(|error| match error {
         FormatError::Line { .. } => refused(format!("in its .hdr, {error}")),
         other => other,
@@ -23,7 +23,7 @@ pub fn read(input: &Input, _: Progress) -> Result<Raster> {
     layout.read(format, input, meaning)
 }
 
-fn describe(input: &Input, header: &Header, meaning: &mut Meaning) -> Result<Layout> {
+fn describe(input: &Input, header: &Header, meaning: &mut RasterMetadata) -> Result<Layout> {
     let sides = [header.whole(&["ncols", "samples"])?, header.whole(&["nrows", "lines"])?];
     let [Some(width), Some(height)] = sides else {
         return Err(refused("its .hdr does not give ncols and nrows"));
@@ -60,7 +60,7 @@ fn number_type(
     input: &Input,
     header: &Header,
     bytes_each: u64,
-    meaning: &mut Meaning,
+    meaning: &mut RasterMetadata,
 ) -> Result<Number> {
     let order_name = header.word(&["byteorder", "byte order"]);
     let order = if order_name.starts_with(['m', '1', 'b']) { Order::Big } else { Order::Little };
@@ -103,7 +103,11 @@ fn number_type(
     Ok(number)
 }
 
-fn placement(header: &Header, size: [u32; 2], meaning: &mut Meaning) -> Result<Option<Placement>> {
+fn placement(
+    header: &Header,
+    size: [u32; 2],
+    meaning: &mut RasterMetadata,
+) -> Result<Option<GeoTransform>> {
     let system = header.word(&["coordinate system string"]);
     sidecar::projection_text(meaning, system.as_bytes());
     // ENVI's {projection, column, row, x, y, cell x, cell y, ...} counts from 1 at the outer corner.
@@ -115,7 +119,7 @@ fn placement(header: &Header, size: [u32; 2], meaning: &mut Meaning) -> Result<O
         let degrees = fields[0].starts_with("geographic").then_some(Units::DEGREES);
         meaning.units = meaning.units.or(degrees).or(unit.map(Units::Linear));
         let first = [x + (1.5 - column) * east, y - (1.5 - row) * south];
-        return Ok(Some(Placement::north_up(first, [east, south])));
+        return Ok(Some(GeoTransform::north_up(first, [east, south])));
     }
     let mut placement = esri_ascii::placement(header, size)?;
     if let (Some(placement), Some(x), Some(y)) =

@@ -2,7 +2,7 @@
 
 use super::error::{Result, part};
 use super::number::Number;
-use super::raster::{Input, Meaning, Raster, window};
+use super::raster::{Input, Raster, RasterMetadata, window};
 
 pub struct Layout {
     pub size: [u32; 2],
@@ -23,7 +23,12 @@ impl Layout {
     }
 
     /// Reads what the crop keeps.
-    pub fn read(&self, format: &'static str, input: &Input, meaning: Meaning) -> Result<Raster> {
+    pub fn read(
+        &self,
+        format: &'static str,
+        input: &Input,
+        meaning: RasterMetadata,
+    ) -> Result<Raster> {
         let place = |column: u32, row: u32| {
             let across = self.stride.saturating_mul(column.into());
             self.row_stride.saturating_mul(row.into()).saturating_add(across)

@@ -3,9 +3,9 @@
 
 use super::binary::from_columns;
 use super::error::{Result, damaged, part};
-use super::ground::{FOOT_M, Placement, SURVEY_FOOT_M, Units};
+use super::ground::{FOOT_M, GeoTransform, SURVEY_FOOT_M, Units};
 use super::number::{Kind, Number, Order};
-use super::raster::{Input, Meaning, Progress, Raster, checked_size};
+use super::raster::{Input, Progress, Raster, RasterMetadata, checked_size};
 use super::sidecar;
 
 const HEADER_BYTES: u64 = 256;
@@ -38,11 +38,14 @@ pub fn read(input: &Input, progress: Progress) -> Result<Raster> {
     // The extents are the outer edges of the cells, as GDAL reads them.
     let cell = [(east - west) / f64::from(width), (north - south) / f64::from(height)];
     let scale = if version >= b'3' { float(62, 4) } else { 0.0 };
-    let mut meaning = Meaning {
-        placement: Some(Placement::north_up([west + cell[0] / 2.0, north - cell[1] / 2.0], cell)),
+    let mut meaning = RasterMetadata {
+        placement: Some(GeoTransform::north_up(
+            [west + cell[0] / 2.0, north - cell[1] / 2.0],
+            cell,
+        )),
         unit_m: Some(if scale == 0.0 { 1.0 } else { scale }),
         nodata: Some(-32768.0),
-        ..Meaning::default()
+        ..RasterMetadata::default()
     };
     if version >= b'2' && whole(60, 2) == 1 {
         sidecar::complete(&mut meaning, input.sidecars)?;

@@ -1,8 +1,8 @@
 //! Heights that are stored as colours: gray levels, Mapbox's Terrain-RGB and Mapzen's Terrarium.
 
 use super::error::{Result, refused};
-use super::ground::{Ellipsoid, Placement, Units};
-use super::raster::{Assumption, Input, Meaning};
+use super::ground::{Ellipsoid, GeoTransform, Units};
+use super::raster::{Assumption, Input, RasterMetadata};
 use crate::settings::{Encoding, Named};
 
 /// Red, green, blue and opacity, in rows from the top.
@@ -46,7 +46,7 @@ impl Picture {
 pub fn heights(
     picture: &Picture,
     input: &Input,
-    meaning: &mut Meaning,
+    meaning: &mut RasterMetadata,
 ) -> Result<(Vec<f32>, Encoding)> {
     let mut encoding = input.settings.encoding;
     if encoding == Encoding::Auto {
@@ -84,7 +84,11 @@ pub fn heights(
 }
 
 /// Places a square picture whose name ends in a web map's `zoom/x/y` or `zoom-x-y`.
-fn place_map_tile(input: &Input, [width, height]: [u32; 2], meaning: &mut Meaning) -> Option<()> {
+fn place_map_tile(
+    input: &Input,
+    [width, height]: [u32; 2],
+    meaning: &mut RasterMetadata,
+) -> Option<()> {
     let stem = super::names::path(input.name).rsplit_once('.')?.0;
     let mut parts = stem.trim_end_matches("@2x").rsplit(['/', '\\', '-', '_']);
     let mut number = || parts.next()?.parse::<u32>().ok();
@@ -98,7 +102,7 @@ fn place_map_tile(input: &Input, [width, height]: [u32; 2], meaning: &mut Meanin
     let tile = world / f64::from(1 << zoom);
     let cell = tile / f64::from(width);
     let [west, north] = [x, y].map(|index| f64::from(index) * tile + (cell - world) / 2.0);
-    meaning.placement = Some(Placement::north_up([west, -north], [cell; 2]));
+    meaning.placement = Some(GeoTransform::north_up([west, -north], [cell; 2]));
     meaning.units = Some(Units::Mercator);
     let text =
         format!("The name is taken as web map tile {zoom}/{x}/{y}, which gives the cell size.");

@@ -3,8 +3,8 @@
 
 use super::binary::from_columns;
 use super::error::{Result, damaged, part};
-use super::ground::{Placement, Units};
-use super::raster::{Input, Meaning, Progress, Raster, checked_size};
+use super::ground::{GeoTransform, Units};
+use super::raster::{Input, Progress, Raster, RasterMetadata, checked_size};
 
 /// The user header label, the data set identification and the accuracy record.
 const HEADER_BYTES: u64 = 80 + 648 + 2700;
@@ -70,11 +70,11 @@ pub fn read(input: &Input, progress: Progress) -> Result<Raster> {
         progress(index as f32 / width as f32);
         Ok(())
     })?;
-    let meaning = Meaning {
-        placement: Some(Placement::north_up(north_west, cell)),
+    let meaning = RasterMetadata {
+        placement: Some(GeoTransform::north_up(north_west, cell)),
         units: Some(Units::DEGREES),
         unit_m: Some(1.0),
-        ..Meaning::default()
+        ..RasterMetadata::default()
     };
     Ok(Raster::whole("dted", size, samples, meaning))
 }

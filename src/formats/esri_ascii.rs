@@ -1,8 +1,8 @@
 //! ESRI's ASCII grid: `key value` lines, then numbers in rows from the north, wrapped anyhow.
 
 use super::error::{FormatError, Result, refused};
-use super::ground::Placement;
-use super::raster::{Input, Meaning, Progress, Raster, checked_size};
+use super::ground::GeoTransform;
+use super::raster::{Input, Progress, Raster, RasterMetadata, checked_size};
 use super::sidecar;
 use super::text::{self, Comma, Header, Line, Numbers};
 
@@ -18,7 +18,7 @@ pub fn is_esri_ascii(text: &[u8]) -> bool {
 }
 
 /// Where the keys that ESRI's text and binary grids share put the samples.
-pub fn placement(header: &Header, size: [u32; 2]) -> Result<Option<Placement>> {
+pub fn placement(header: &Header, size: [u32; 2]) -> Result<Option<GeoTransform>> {
     let sides = [
         header.number(&["dx", "xdim", "xcellsize", "cellsize"])?,
         header.number(&["dy", "ydim", "ycellsize", "cellsize"])?,
@@ -31,7 +31,7 @@ pub fn placement(header: &Header, size: [u32; 2]) -> Result<Option<Placement>> {
         Ok(centre.unwrap_or(corner.unwrap_or(0.0) + cell / 2.0))
     };
     let north = lowest("y", cell[1])? + cell[1] * f64::from(size[1] - 1);
-    Ok(Some(Placement::north_up([lowest("x", cell[0])?, north], cell)))
+    Ok(Some(GeoTransform::north_up([lowest("x", cell[0])?, north], cell)))
 }
 
 /// Commas separate values if they can be nothing else, or if that gives the promised count.
@@ -83,10 +83,10 @@ pub fn read(input: &Input, progress: Progress) -> Result<Raster> {
         return Err(refused("its header does not give both ncols and nrows"));
     };
     let size = checked_size(width, height)?;
-    let mut meaning = Meaning {
+    let mut meaning = RasterMetadata {
         placement: placement(&keys, size)?,
         nodata: keys.number(&["nodata_value", "nodata", "nodatavalue"])?,
-        ..Meaning::default()
+        ..RasterMetadata::default()
     };
     sidecar::complete(&mut meaning, input.sidecars)?;
 

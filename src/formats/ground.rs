@@ -64,7 +64,7 @@ impl Units {
 
 /// Where stored samples lie, in coordinates that grow east and north.
 #[derive(Debug, Clone, Copy, PartialEq)]
-pub struct Placement {
+pub struct GeoTransform {
     /// The first stored sample.
     pub first: [f64; 2],
     /// From a sample to the next in its row.
@@ -73,7 +73,7 @@ pub struct Placement {
     pub down: [f64; 2],
 }
 
-impl Placement {
+impl GeoTransform {
     /// Rows from north to south, each from west to east.
     pub fn north_up(north_west: [f64; 2], [east, south]: [f64; 2]) -> Self {
         Self { first: north_west, across: [east, 0.0], down: [0.0, -south] }

@@ -3,10 +3,10 @@
 
 use super::binary::Layout;
 use super::error::{Result, refused};
-use super::ground::{Placement, Units};
+use super::ground::{GeoTransform, Units};
 use super::names;
 use super::number::{Kind, Number, Order};
-use super::raster::{Assumption, Input, Meaning, Progress, Raster, checked_size};
+use super::raster::{Assumption, Input, Progress, Raster, RasterMetadata, checked_size};
 
 /// Tiles of 3 and 1 arc seconds, and of 2 by 1 as cut beyond 50 degrees of latitude.
 const USUAL_SIZES: [[u64; 2]; 3] = [[1201, 1201], [3601, 3601], [1801, 3601]];
@@ -39,11 +39,11 @@ pub fn read(input: &Input, _: Progress) -> Result<Raster> {
         ))
     })?;
     let size = checked_size(width, height)?;
-    let mut meaning = Meaning {
+    let mut meaning = RasterMetadata {
         units: Some(Units::DEGREES),
         unit_m: Some(1.0),
         nodata: Some(-32768.0),
-        ..Meaning::default()
+        ..RasterMetadata::default()
     };
     let [west, south] = corner(input.name).unwrap_or_else(|| {
         if input.settings.cell.is_none() {
@@ -53,7 +53,7 @@ pub fn read(input: &Input, _: Progress) -> Result<Raster> {
         [0.0; 2]
     });
     let cell = size.map(|side| 1.0 / f64::from(side.max(2) - 1));
-    meaning.placement = Some(Placement::north_up([west, south + 1.0], cell));
+    meaning.placement = Some(GeoTransform::north_up([west, south + 1.0], cell));
     Layout::packed(size, Number { kind: Kind::Signed, bytes: 2, order: Order::Big })
         .read("srtm-hgt", input, meaning)
 }

@@ -2,8 +2,8 @@
 //! the file says, and then an assumption, which is listed.
 
 use super::error::{Result, refused};
-use super::ground::{FOOT_M, Placement, Units};
-use super::raster::{Assumption, Meaning, Raster};
+use super::ground::{FOOT_M, GeoTransform, Units};
+use super::raster::{Assumption, Raster, RasterMetadata};
 use super::sentinels::{self, range};
 use crate::settings::{CELL_LIMITS_M, Crop, NoData, Settings};
 
@@ -27,14 +27,17 @@ pub struct Ground {
 /// Where heights lie, once north is at the top. A file that does not say is in metres from 0, 0.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub struct Site {
-    pub placement: Placement,
+    pub placement: GeoTransform,
     pub units: Units,
 }
 
 impl Site {
     fn new(raster: &Raster, cell_m: [f64; 2], settings: &Settings) -> Self {
         let Some(stored) = raster.meaning.placement.filter(|_| settings.cell.is_none()) else {
-            return Self { placement: Placement::north_up([0.0; 2], cell_m), units: Units::METRES };
+            return Self {
+                placement: GeoTransform::north_up([0.0; 2], cell_m),
+                units: Units::METRES,
+            };
         };
         let Crop { column, row, width, height } = raster.held;
         let [mirrored, south_up] = stored.flips();
@@ -43,7 +46,7 @@ impl Site {
         };
         let turned =
             |flipped: bool, step: [f64; 2]| if flipped { step.map(|part| -part) } else { step };
-        let placement = Placement {
+        let placement = GeoTransform {
             first: stored.at(end(mirrored, column, width), end(south_up, row, height)),
             across: turned(mirrored, stored.across),
             down: turned(south_up, stored.down),
@@ -52,7 +55,7 @@ impl Site {
     }
 }
 
-fn units(raster: &Raster, placement: Placement) -> Units {
+fn units(raster: &Raster, placement: GeoTransform) -> Units {
     let degrees = placement.looks_like_degrees(raster.size);
     raster.meaning.units.unwrap_or(if degrees { Units::DEGREES } else { Units::METRES })
 }
@@ -160,7 +163,7 @@ fn cell_m(raster: &Raster, settings: &Settings, assumed: &mut Vec<Assumption>) -
 }
 
 /// The file's foot, if its coordinates are in feet. Surveys in feet measure heights in them too.
-fn horizontal_foot_m(meaning: &Meaning) -> Option<f64> {
+fn horizontal_foot_m(meaning: &RasterMetadata) -> Option<f64> {
     match meaning.units {
         Some(Units::Linear(unit_m)) if (unit_m - FOOT_M).abs() < 1e-4 => Some(unit_m),
         _ => None,
@@ -168,7 +171,7 @@ fn horizontal_foot_m(meaning: &Meaning) -> Option<f64> {
 }
 
 /// Metres in a stored unit.
-fn scale(meaning: &Meaning, highest: f32, assumed: &mut Vec<Assumption>) -> f64 {
+fn scale(meaning: &RasterMetadata, highest: f32, assumed: &mut Vec<Assumption>) -> f64 {
     let stated = meaning.scale.unwrap_or(1.0);
     if let Some(unit_m) = meaning.unit_m {
         return stated * unit_m;

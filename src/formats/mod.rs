@@ -31,8 +31,10 @@ mod xyz;
 pub use archive::unpack;
 pub use colours::Picture;
 pub use error::FormatError;
-pub use ground::{Ellipsoid, Placement, Units};
+pub use ground::{Ellipsoid, GeoTransform, Units};
 pub use identify::{Format, Likeness, identify};
 pub use interpret::{Ground, Site, interpret, interpret_held};
-pub use raster::{Assumption, Input, Meaning, Raster, Sidecars, check_crop, checked_size, stored};
+pub use raster::{
+    Assumption, Input, Raster, RasterMetadata, Sidecars, check_crop, checked_size, stored,
+};
 pub use sentinels::range;

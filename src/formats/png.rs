@@ -3,7 +3,7 @@
 use super::colours::{self, Picture};
 use super::error::{FormatError, Result, damaged, refused};
 use super::number::{Kind, Number, Order};
-use super::raster::{Input, Meaning, Progress, Raster, checked_size};
+use super::raster::{Input, Progress, Raster, RasterMetadata, checked_size};
 use super::sidecar;
 use crate::settings::Encoding;
 use std::io::Cursor;
@@ -103,7 +103,7 @@ pub fn is_deep_gray(bytes: &[u8]) -> bool {
 
 pub fn read(input: &Input, _: Progress) -> Result<Raster> {
     let decoded = Decoded::new(input.bytes)?;
-    let mut meaning = Meaning::default();
+    let mut meaning = RasterMetadata::default();
     sidecar::complete(&mut meaning, input.sidecars)?;
     let size = decoded.size;
     if decoded.is_gray() {

@@ -1,7 +1,7 @@
 //! What every reader is asked, and what it answers: stored numbers, and what the file says of them.
 
 use super::error::{FormatError, Result, damaged, refused};
-use super::ground::{Placement, Units};
+use super::ground::{GeoTransform, Units};
 use crate::settings::{Crop, Settings};
 use serde::Serialize;
 
@@ -52,8 +52,8 @@ pub type Progress<'a> = &'a mut dyn FnMut(f32);
 
 /// What a file says about its numbers. A height is `(stored * scale + offset) * unit_m`.
 #[derive(Debug, Clone, Default)]
-pub struct Meaning {
-    pub placement: Option<Placement>,
+pub struct RasterMetadata {
+    pub placement: Option<GeoTransform>,
     pub units: Option<Units>,
     pub scale: Option<f64>,
     pub offset: Option<f64>,
@@ -73,7 +73,7 @@ pub struct Raster {
     /// The part of the file that `samples` holds: a reader may leave out what is cropped.
     pub held: Crop,
     pub samples: Vec<f32>,
-    pub meaning: Meaning,
+    pub meaning: RasterMetadata,
 }
 
 impl Raster {
@@ -81,7 +81,7 @@ impl Raster {
         format: &'static str,
         size: [u32; 2],
         samples: Vec<f32>,
-        meaning: Meaning,
+        meaning: RasterMetadata,
     ) -> Self {
         Self { format, size, held: everything(size), samples, meaning }
     }
@@ -106,7 +106,7 @@ impl Raster {
 }
 
 /// Puts north at the top and west at the left.
-pub fn turn<T>(samples: &mut [T], width: usize, placement: Option<Placement>) {
+pub fn turn<T>(samples: &mut [T], width: usize, placement: Option<GeoTransform>) {
     let [mirrored, south_up] = placement.map_or([false; 2], |placement| placement.flips());
     if south_up {
         samples.reverse();
@@ -146,14 +146,14 @@ pub fn check_crop(size: [u32; 2], crop: Option<Crop>) -> Result<Crop> {
 }
 
 /// The stored rows and columns that a crop, which counts from the north-west, stands for.
-pub fn stored(size: [u32; 2], crop: Crop, placement: Option<Placement>) -> Crop {
+pub fn stored(size: [u32; 2], crop: Crop, placement: Option<GeoTransform>) -> Crop {
     let [mirrored, south_up] = placement.map_or([false; 2], |placement| placement.flips());
     let column = if mirrored { size[0] - crop.column - crop.width } else { crop.column };
     Crop { column, row: if south_up { size[1] - crop.row - crop.height } else { crop.row }, ..crop }
 }
 
 /// The same for the `crop` setting, if so many samples may be held.
-pub fn window(size: [u32; 2], crop: Option<Crop>, placement: Option<Placement>) -> Result<Crop> {
+pub fn window(size: [u32; 2], crop: Option<Crop>, placement: Option<GeoTransform>) -> Result<Crop> {
     let Crop { width, height, .. } = crop.unwrap_or(everything(size));
     checked_size(width.into(), height.into())?;
     Ok(stored(size, check_crop(size, crop)?, placement))

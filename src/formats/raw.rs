@@ -4,7 +4,7 @@
 use super::binary::{Layout, neighbours, odd_floats};
 use super::error::{Result, refused};
 use super::number::{Kind, Number, Order};
-use super::raster::{Assumption, Input, Meaning, Progress, Raster, checked_size};
+use super::raster::{Assumption, Input, Progress, Raster, RasterMetadata, checked_size};
 use super::{names, sidecar};
 
 /// A size like `1000x777` in the file's name.
@@ -73,8 +73,10 @@ pub fn read(input: &Input, _: Progress) -> Result<Raster> {
         "r32" | "f32" => ("r32", float_type(input.bytes)),
         _ => ("r16", integer_type(input.bytes)),
     };
-    let mut meaning =
-        Meaning { gray_bits: (number.kind == Kind::Unsigned).then_some(16), ..Meaning::default() };
+    let mut meaning = RasterMetadata {
+        gray_bits: (number.kind == Kind::Unsigned).then_some(16),
+        ..RasterMetadata::default()
+    };
     sidecar::complete(&mut meaning, input.sidecars)?;
     let size = size(input, number.bytes as u64, &mut meaning.assumptions)?;
     meaning.assumptions.push(Assumption::fixed(format!("The samples are taken as {number}.")));

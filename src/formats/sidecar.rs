@@ -1,12 +1,12 @@
 //! Small files that place a grid: world files, and `.prj` in well-known text or Arc/Info's keywords.
 
 use super::error::{Result, refused};
-use super::ground::{Ellipsoid, Placement, SURVEY_FOOT_M, Units, named_unit_m, names_mercator};
-use super::raster::{Meaning, Sidecars};
+use super::ground::{Ellipsoid, GeoTransform, SURVEY_FOOT_M, Units, named_unit_m, names_mercator};
+use super::raster::{RasterMetadata, Sidecars};
 use super::text::{self, Header};
 
 /// Adds what the sidecars say and the file itself does not.
-pub fn complete(meaning: &mut Meaning, sidecars: Sidecars) -> Result<()> {
+pub fn complete(meaning: &mut RasterMetadata, sidecars: Sidecars) -> Result<()> {
     if let (None, Some(world)) = (meaning.placement, sidecars.world) {
         let unreadable = || refused("its world file does not hold six numbers, one on each line");
         meaning.placement = Some(world_file(&text::decode(world)).ok_or_else(unreadable)?);
@@ -17,14 +17,14 @@ pub fn complete(meaning: &mut Meaning, sidecars: Sidecars) -> Result<()> {
     Ok(())
 }
 
-fn world_file(text: &[u8]) -> Option<Placement> {
+fn world_file(text: &[u8]) -> Option<GeoTransform> {
     let numbers = text::lines(text).take(6).map(|(_, line)| text::number(line));
     let [a, d, b, e, x, y] = numbers.collect::<Option<Vec<_>>>()?.try_into().ok()?;
-    Some(Placement { first: [x, y], across: [a, d], down: [b, e] })
+    Some(GeoTransform { first: [x, y], across: [a, d], down: [b, e] })
 }
 
 /// Adds the units of a coordinate system, where `meaning` has none.
-pub fn projection_text(meaning: &mut Meaning, text: &[u8]) {
+pub fn projection_text(meaning: &mut RasterMetadata, text: &[u8]) {
     let (units, unit_m) = if text.contains(&b'[') {
         well_known_text(&String::from_utf8_lossy(text).to_ascii_uppercase())
     } else {

@@ -6,8 +6,8 @@
 
 use super::binary::from_columns;
 use super::error::{FormatError, Result, damaged, refused};
-use super::ground::{Ellipsoid, FOOT_M, Placement, SURVEY_FOOT_M, Units};
-use super::raster::{Input, Meaning, Progress, Raster, checked_size};
+use super::ground::{Ellipsoid, FOOT_M, GeoTransform, SURVEY_FOOT_M, Units};
+use super::raster::{Input, Progress, Raster, RasterMetadata, checked_size};
 use super::text;
 
 /// Where the oldest form of record A ends.
@@ -164,11 +164,11 @@ pub fn read(input: &Input, progress: Progress) -> Result<Raster> {
         2 => Units::METRES,
         _ => Units::Angular(1.0 / 3600.0, Ellipsoid::WGS84),
     };
-    let meaning = Meaning {
-        placement: Some(Placement::north_up([profiles[0].start[0], north * cell[1]], cell)),
+    let meaning = RasterMetadata {
+        placement: Some(GeoTransform::north_up([profiles[0].start[0], north * cell[1]], cell)),
         units: Some(units),
         unit_m: Some(if number(534, INTEGER_WIDTH)? == 1.0 { FOOT_M } else { 1.0 }),
-        ..Meaning::default()
+        ..RasterMetadata::default()
     };
     Ok(Raster::whole("usgs-dem", size, samples, meaning))
 }

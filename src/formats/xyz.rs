@@ -1,8 +1,8 @@
 //! Lines of x, y and height that lie on a regular grid, in any order and with any left out.
 
 use super::error::{FormatError, Result, refused};
-use super::ground::Placement;
-use super::raster::{Input, Meaning, Progress, Raster, checked_size};
+use super::ground::GeoTransform;
+use super::raster::{Input, Progress, Raster, RasterMetadata, checked_size};
 use super::sidecar;
 use super::text::{self, Comma, Line, Numbers};
 
@@ -176,8 +176,8 @@ pub fn read(input: &Input, progress: Progress) -> Result<Raster> {
         *sample = up as f32;
     }
     let placement =
-        Placement { first: [x.least, y.least], across: [x.step, 0.0], down: [0.0, y.step] };
-    let mut meaning = Meaning { placement: Some(placement), ..Meaning::default() };
+        GeoTransform { first: [x.least, y.least], across: [x.step, 0.0], down: [0.0, y.step] };
+    let mut meaning = RasterMetadata { placement: Some(placement), ..RasterMetadata::default() };
     sidecar::complete(&mut meaning, input.sidecars)?;
     numbers.settle(false, &mut meaning.assumptions)?;
     Ok(Raster::whole("xyz", size, samples, meaning))

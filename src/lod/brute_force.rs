@@ -1,6 +1,6 @@
 //! No level of detail: every tile with all of its samples. The measure of the others.
 
-use super::{DrawList, Lod, Patch, Sight};
+use super::{DrawList, Lod, Patch, ViewContext};
 use crate::settings::Settings;
 use crate::terrain::Terrain;
 
@@ -15,7 +15,7 @@ impl BruteForce {
 }
 
 impl Lod for BruteForce {
-    fn select(&mut self, terrain: &Terrain, sight: &Sight, list: &mut DrawList) {
+    fn select(&mut self, terrain: &Terrain, sight: &ViewContext, list: &mut DrawList) {
         sight.tiles(terrain, self.tile_level, list, |seen| Patch::grid(seen, 0, 0.0, 0.0));
     }
 }

@@ -9,9 +9,9 @@
 //! ranges draw in with it. So the same argument holds while sheets are on their way.
 
 use super::lattices::{self, Lattices};
-use super::{Blend, DrawList, Grid, GridVertex, Lod, Patch, Seen, Shape, Sight};
+use super::{Blend, DrawList, Grid, GridVertex, Lod, NodeBounds, Patch, Shape, ViewContext};
 use crate::settings::Settings;
-use crate::terrain::{Layer, Levels, Node, Sheets, Terrain};
+use crate::terrain::{Layer, Levels, Node, Terrain, TileCache};
 use glam::Vec3A;
 
 /// Where vertices start to slide, as a share of the way from one range to the next.
@@ -48,7 +48,7 @@ impl Slide {
         self,
         grid: &Grid,
         levels: &Levels,
-        [focus, sight]: [&Sight; 2],
+        [focus, sight]: [&ViewContext; 2],
         vertex: GridVertex,
     ) -> Vec3A {
         let [own_m, even_m, ..] = grid.stream(levels, vertex.at);
@@ -89,7 +89,7 @@ impl Cdlod {
 
     /// A node that touches its range reaches past it by its diagonal, and the next level must not
     /// start to slide before that. This is the least that a level's range is beyond the one below.
-    fn least_width_m(&self, terrain: &Terrain, sight: &Sight, level: u32) -> f32 {
+    fn least_width_m(&self, terrain: &Terrain, sight: &ViewContext, level: u32) -> f32 {
         let below = level.saturating_sub(1);
         let relief_m = match terrain.sheets() {
             None => self.reliefs_m[below as usize],
@@ -100,7 +100,7 @@ impl Cdlod {
     }
 
     /// Each range below the root's, wider than the least by what `error` asks for.
-    fn ranges_m(&self, terrain: &Terrain, sight: &Sight) -> impl Iterator<Item = f32> {
+    fn ranges_m(&self, terrain: &Terrain, sight: &ViewContext) -> impl Iterator<Item = f32> {
         let cell_m = sight.scale_m.x.max(sight.scale_m.z);
         let wanted_m =
             2.0 * lattices::onset_cells(sight.camera.focal_px(), self.error_px) as f32 * cell_m;
@@ -112,7 +112,7 @@ impl Cdlod {
         })
     }
 
-    fn set_ranges(&mut self, terrain: &Terrain, sight: &Sight) {
+    fn set_ranges(&mut self, terrain: &Terrain, sight: &ViewContext) {
         const STILL: Slide = Slide { start_m: 0.0, per_m: 0.0 };
         let mut ranges = std::mem::take(&mut self.ranges);
         ranges.clear();
@@ -144,12 +144,12 @@ impl Cdlod {
 
 /// The distance to a node's whole square, since vertices past the terrain's edge slide too.
 #[inline]
-fn distance_m(sight: &Sight, seen: &Seen) -> f32 {
+fn distance_m(sight: &ViewContext, seen: &NodeBounds) -> f32 {
     sight.bounds(seen.node.area(), seen.range_m).nearest_m()
 }
 
 /// For each level, a little less than the distance to its nearest missing sheet whose parent is held.
-fn missing_m(terrain: &Terrain, sheets: &Sheets, sight: &Sight) -> [f32; 32] {
+fn missing_m(terrain: &Terrain, sheets: &TileCache, sight: &ViewContext) -> [f32; 32] {
     let mut nearest_m = [f32::MAX; 32];
     for sheet in sheets.iter().filter(|sheet| sheet.level() > 0) {
         let missing =
@@ -163,7 +163,7 @@ fn missing_m(terrain: &Terrain, sheets: &Sheets, sight: &Sight) -> [f32; 32] {
 }
 
 impl Lod for Cdlod {
-    fn select(&mut self, terrain: &Terrain, sight: &Sight, list: &mut DrawList) {
+    fn select(&mut self, terrain: &Terrain, sight: &ViewContext, list: &mut DrawList) {
         self.set_ranges(terrain, sight);
         list.focus = Some(*sight);
         sight.walk(terrain, terrain.root(self.tile_level), list, &mut |seen| {
@@ -192,7 +192,13 @@ impl Lod for Cdlod {
         });
     }
 
-    fn needs(&self, terrain: &Terrain, sight: &Sight, quarter: &Seen, level: u32) -> Option<f32> {
+    fn needs(
+        &self,
+        terrain: &Terrain,
+        sight: &ViewContext,
+        quarter: &NodeBounds,
+        level: u32,
+    ) -> Option<f32> {
         // The margin has a sheet there before the range reaches it.
         let range_m = self.ranges_m(terrain, sight).nth(level as usize - 1)?;
         (distance_m(sight, quarter) <= 1.1 * range_m).then(|| lattices::urgency(level))

@@ -1,6 +1,6 @@
 //! The height of the drawn surface at a place, for what stands on it.
 
-use super::{Blend, DrawList, Grid, GridVertex, Patch, Piece, Shape, Sides, Sight};
+use super::{Blend, DrawList, Grid, GridVertex, Patch, Piece, Shape, Sides, ViewContext};
 use crate::terrain::Terrain;
 use glam::{DVec2, Vec2, Vec3A, Vec3Swizzles};
 
@@ -10,7 +10,7 @@ impl DrawList {
         &self,
         patch: &Patch,
         terrain: &Terrain,
-        sight: &Sight,
+        sight: &ViewContext,
         at: DVec2,
     ) -> Option<f32> {
         let from_eye = (at - DVec2::from(sight.eye_sample.map(f64::from))).as_vec2();

@@ -9,7 +9,7 @@
 //! coarser than a neighbour may be; and neighbours differ by one level at most.
 
 use super::morph::Morph;
-use super::{Blend, DrawList, Lod, Patch, Shape, Sight};
+use super::{Blend, DrawList, Lod, Patch, Shape, ViewContext};
 use crate::settings::{Cracks, Settings};
 use crate::terrain::{Layer, Node, Terrain};
 
@@ -66,7 +66,7 @@ impl Geomipmap {
     fn match_neighbours(
         &self,
         terrain: &Terrain,
-        sight: &Sight,
+        sight: &ViewContext,
         [alone, matched]: &mut [Layer<f32>; 2],
     ) {
         let [across, down] = alone.size();
@@ -96,7 +96,7 @@ fn neighbours([x, y]: [u32; 2]) -> [[u32; 2]; 4] {
 }
 
 impl Lod for Geomipmap {
-    fn select(&mut self, terrain: &Terrain, sight: &Sight, list: &mut DrawList) {
+    fn select(&mut self, terrain: &Terrain, sight: &ViewContext, list: &mut DrawList) {
         let Some(mut layers) = self.matched.take() else {
             return sight.tiles(terrain, self.tile_level, list, |seen| {
                 let detail = self.detail(seen.node.at, sight.allowed_m(&seen.bounds));

@@ -7,9 +7,9 @@
 //! parent's triangles. On streamed terrain a node is not split until its children's sheet has come.
 
 use super::morph::Morph;
-use super::{DrawList, Lod, Patch, Seen, Sight};
+use super::{DrawList, Lod, NodeBounds, Patch, ViewContext};
 use crate::settings::Settings;
-use crate::terrain::{Layer, Node, Sheets, Terrain};
+use crate::terrain::{Layer, Node, Terrain, TileCache};
 
 pub struct GpuTerrain {
     tile_level: u32,
@@ -54,7 +54,7 @@ impl GpuTerrain {
 }
 
 impl Lod for GpuTerrain {
-    fn select(&mut self, terrain: &Terrain, sight: &Sight, list: &mut DrawList) {
+    fn select(&mut self, terrain: &Terrain, sight: &ViewContext, list: &mut DrawList) {
         sight.walk(terrain, terrain.root(self.tile_level), list, &mut |seen| {
             let level = seen.node.level - self.tile_level;
             let [own_m, parent_m] = match terrain.sheets() {
@@ -67,7 +67,7 @@ impl Lod for GpuTerrain {
                     ]
                 }
             };
-            let arrived = |sheets: &Sheets| sheets.has(level - 1, seen.area.min);
+            let arrived = |sheets: &TileCache| sheets.has(level - 1, seen.area.min);
             let allowed_m = sight.allowed_m(&seen.bounds);
             if allowed_m < own_m && terrain.sheets().is_none_or(arrived) {
                 None
@@ -84,7 +84,13 @@ impl Lod for GpuTerrain {
         });
     }
 
-    fn needs(&self, terrain: &Terrain, sight: &Sight, quarter: &Seen, level: u32) -> Option<f32> {
+    fn needs(
+        &self,
+        terrain: &Terrain,
+        sight: &ViewContext,
+        quarter: &NodeBounds,
+        level: u32,
+    ) -> Option<f32> {
         self.morph.excess(terrain.sheets()?, sight, quarter, level)
     }
 }

@@ -1,6 +1,6 @@
 //! What a frame draws. Every LOD algorithm fills this list, and every culling mode thins it.
 
-use super::{Blend, Grid, GridVertex, Mesh, Piece, Rings, Seen, Sides, Sight};
+use super::{Blend, Grid, GridVertex, Mesh, NodeBounds, Piece, Rings, Sides, ViewContext};
 use crate::terrain::{Area, Levels, Node, Terrain};
 use crate::view::Camera;
 use glam::{DVec3, Vec3A};
@@ -20,7 +20,7 @@ pub struct DrawList {
     pub meshes: Vec<Arc<Mesh>>,
     /// Where each vertex morphs by its own distance, the view that this is measured in. It belongs
     /// to the list, so a list has the same surface whichever camera looks at it.
-    pub focus: Option<Sight>,
+    pub focus: Option<ViewContext>,
     /// A clipmap's rings.
     pub rings: Option<Rings>,
 }
@@ -72,7 +72,7 @@ impl Patch {
 
     /// A node drawn with the lattice of `level`.
     #[inline]
-    pub fn grid(seen: &Seen, level: u32, morph: f32, deviation_m: f32) -> Self {
+    pub fn grid(seen: &NodeBounds, level: u32, morph: f32, deviation_m: f32) -> Self {
         Self {
             id: seen.node.id(),
             area: seen.area,
@@ -180,7 +180,7 @@ impl DrawList {
 
     /// Sets [`Self::from_above`]. A patch under the eye that the frustum left out does not have
     /// the eye in its box, so then the true surface decides.
-    pub fn locate_eye(&mut self, terrain: &Terrain, sight: &Sight) {
+    pub fn locate_eye(&mut self, terrain: &Terrain, sight: &ViewContext) {
         let extent = terrain.extent();
         let eye = sight.camera.eye();
         // Whatever is nearer than the near plane's corners may be cut open by it.
@@ -217,7 +217,7 @@ impl DrawList {
         patch: &Patch,
         grid: &Grid,
         (terrain, levels): (&Terrain, &Levels),
-        sight: &Sight,
+        sight: &ViewContext,
         vertex: GridVertex,
     ) -> Vec3A {
         let sights = [self.focus.as_ref().unwrap_or(sight), sight];
@@ -236,7 +236,7 @@ impl DrawList {
         &self,
         patch: &Patch,
         terrain: &Terrain,
-        sight: &Sight,
+        sight: &ViewContext,
     ) -> (Vec<Corner>, Vec<[u32; 3]>) {
         let focus = self.focus.as_ref().unwrap_or(sight);
         let levels = &terrain.levels(patch.lattice.into(), patch.area.min);

@@ -1,9 +1,9 @@
 //! A patch with triangles of its own, and the CPU's twin of `shaders/mesh.wgsl`.
 
 use super::wedgies::{self, Short, Wedgie};
-use super::{Patch, Seen, Shape, Sides, Sight};
+use super::{NodeBounds, Patch, Shape, Sides, ViewContext};
 use crate::settings::Settings;
-use crate::terrain::{Lattice, Node, Terrain};
+use crate::terrain::{HeightMip, Node, Terrain};
 use bytemuck::{Pod, Zeroable};
 use std::borrow::Cow;
 use std::sync::Arc;
@@ -101,8 +101,8 @@ impl Mesh {
     /// A vertex's height as drawn, above any skirt.
     pub fn height_m(
         &self,
-        lattice: &Lattice,
-        focus: &Sight,
+        lattice: &HeightMip,
+        focus: &ViewContext,
         patch_morph: f32,
         vertex: &MeshVertex,
     ) -> f32 {
@@ -219,7 +219,7 @@ impl Piece {
     }
 
     /// Its level is that of the lattice with about as many triangles.
-    pub fn patch(self, seen: &Seen, morph: f32, deviation_m: f32) -> Patch {
+    pub fn patch(self, seen: &NodeBounds, morph: f32, deviation_m: f32) -> Patch {
         let level = self.node.level.saturating_sub(self.triangle_count().max(1).ilog2() / 2);
         Patch {
             id: seen.node.id(),

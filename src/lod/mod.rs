@@ -1,4 +1,4 @@
-//! Level of detail: each algorithm fills the [`DrawList`] for a [`Sight`].
+//! Level of detail: each algorithm fills the [`DrawList`] for a [`ViewContext`].
 
 mod brute_force;
 mod cdlod;
@@ -29,11 +29,10 @@ pub use mesh::{Mesh, MeshVertex, Morphing, Piece, strips};
 pub use pattern::{GridVertex, Pattern, Sides};
 pub use roam::{Roam, Work};
 pub use seams::Seams;
-pub use sight::{Seen, Sight};
+pub use sight::{NodeBounds, ViewContext};
 pub use skirts::Skirts;
 pub use wedgies::WIDER as WEDGIE_WIDER;
 
-use crate::edition::IS_FULL;
 use crate::settings::{Algorithm, Settings};
 use crate::terrain::Terrain;
 
@@ -45,15 +44,15 @@ pub trait Lod {
 
     /// Adds patches that cover the terrain within the frustum once, and none before one that
     /// could hide it. The detail in view must not depend on whether the sight culls.
-    fn select(&mut self, terrain: &Terrain, sight: &Sight, list: &mut DrawList);
+    fn select(&mut self, terrain: &Terrain, sight: &ViewContext, list: &mut DrawList);
 
     /// On streamed terrain: whether this sight needs more than the lattice of `level` within a
     /// quarter of one of its sheets, and if so how urgently, from 1 up.
     fn needs(
         &self,
         _terrain: &Terrain,
-        _sight: &Sight,
-        _quarter: &Seen,
+        _sight: &ViewContext,
+        _quarter: &NodeBounds,
         _level: u32,
     ) -> Option<f32> {
         None
@@ -61,7 +60,7 @@ pub trait Lod {
 
     /// On streamed terrain: makes what this sight needs from the sheets at hand, until the sight's
     /// clock passes `deadline_ms`. Gives whether it made anything.
-    fn catch_up(&mut self, _terrain: &Terrain, _sight: &Sight, _deadline_ms: f64) -> bool {
+    fn catch_up(&mut self, _terrain: &Terrain, _sight: &ViewContext, _deadline_ms: f64) -> bool {
         false
     }
 
@@ -89,7 +88,6 @@ pub fn algorithm(terrain: &Terrain, settings: &Settings) -> Box<dyn Lod> {
         Algorithm::BruteForce => Box::new(brute_force::BruteForce::new(settings)),
         Algorithm::Geomipmap => Box::new(geomipmap::Geomipmap::new(terrain, settings)),
         Algorithm::GpuTerrain => Box::new(GpuTerrain::new(terrain, settings)),
-        _ if !IS_FULL => unreachable!("the engine refuses what its module lacks"),
         Algorithm::Roam => Box::new(Roam::new(terrain, settings)),
         Algorithm::Rottger => Box::new(rottger::Rottger::new(terrain, settings)),
         Algorithm::Chunked if terrain.sheets().is_some() => {

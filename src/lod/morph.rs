@@ -4,9 +4,9 @@
 //! allowed error grows from one to the other. The blend's error is at most the blend of the
 //! errors, so it keeps the bound, and it is wholly coarse by the time that it is replaced.
 
-use super::{Seen, Sight};
+use super::{NodeBounds, ViewContext};
 use crate::settings::Settings;
-use crate::terrain::Sheets;
+use crate::terrain::TileCache;
 
 #[derive(Debug, Clone, Copy)]
 pub struct Morph {
@@ -32,7 +32,13 @@ impl Morph {
 
     /// On streamed terrain: how many times too large the error of the lattice of `level` is within a
     /// node, if it is.
-    pub fn excess(self, sheets: &Sheets, sight: &Sight, seen: &Seen, level: u32) -> Option<f32> {
+    pub fn excess(
+        self,
+        sheets: &TileCache,
+        sight: &ViewContext,
+        seen: &NodeBounds,
+        level: u32,
+    ) -> Option<f32> {
         let error_m = sheets.counted_m(seen.node, level, self.gap);
         let allowed_m = sight.allowed_m(&seen.bounds);
         (allowed_m < error_m && sight.nearly_sees(&seen.bounds))

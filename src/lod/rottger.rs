@@ -12,7 +12,7 @@
 
 use super::mesh::{self, Welder};
 use super::wedgies::{self, Short, Wedgie, Wedgies};
-use super::{DrawList, Lod, Mesh, MeshVertex, Morphing, Piece, Sight};
+use super::{DrawList, Lod, Mesh, MeshVertex, Morphing, Piece, ViewContext};
 use crate::settings::Settings;
 use crate::terrain::{Heights, Layer, Node, Terrain};
 use crate::view::Planes;
@@ -72,7 +72,7 @@ impl Rottger {
     }
 
     /// Fills the matrix from a node down. A node whose box is outside the frustum stays whole.
-    fn subdivide(&mut self, heights: &Heights, sight: &Sight, node: Node, planes: Planes) {
+    fn subdivide(&mut self, heights: &Heights, sight: &ViewContext, node: Node, planes: Planes) {
         let Some(entry) = self.matrix[node.level as usize - 1].get_mut(node.at) else { return };
         let centre @ [column, row] = node.child(3).origin();
         let bounds = entry.roughness.bounds(sight, centre, heights.at(column, row));
@@ -201,7 +201,7 @@ impl Lod for Rottger {
         done
     }
 
-    fn select(&mut self, terrain: &Terrain, sight: &Sight, list: &mut DrawList) {
+    fn select(&mut self, terrain: &Terrain, sight: &ViewContext, list: &mut DrawList) {
         let heights = terrain.heights();
         let level = self.level;
         let [across, down] = self.matrix[level as usize - 1].size();

@@ -7,7 +7,7 @@
 //! A patch above the frustum may then reach into it with its skirt. So selection keeps every node
 //! with any of the frustum beneath it, and those that turn out not to reach are dropped here.
 
-use super::{DrawList, Patch, Sight};
+use super::{DrawList, Patch, ViewContext};
 use crate::settings::Cracks;
 use crate::terrain::{Node, Terrain};
 use crate::view::Planes;
@@ -23,7 +23,7 @@ pub struct Seams {
 
 impl Seams {
     /// Comes after [`super::Skirts::hang`]. Each patch must be a quadtree node.
-    pub fn close(&mut self, terrain: &Terrain, sight: &Sight, list: &mut DrawList) {
+    pub fn close(&mut self, terrain: &Terrain, sight: &ViewContext, list: &mut DrawList) {
         let Some(sheets) = terrain.sheets().filter(|_| sight.skirts.kind != Cracks::None) else {
             return;
         };

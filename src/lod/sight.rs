@@ -9,7 +9,7 @@ use glam::Vec3A;
 /// Places are relative to the eye. They are found by subtracting whole samples first, so that
 /// they are as exact 100 km from the origin as beside it.
 #[derive(Debug, Clone, Copy)]
-pub struct Sight {
+pub struct ViewContext {
     pub camera: Camera,
     pub frustum: Frustum,
     pub metric: Metric,
@@ -30,7 +30,7 @@ pub struct Sight {
 
 /// A node that touches the terrain.
 #[derive(Debug, Clone, Copy)]
-pub struct Seen {
+pub struct NodeBounds {
     pub node: Node,
     /// The part of it on the terrain.
     pub area: Area,
@@ -39,7 +39,7 @@ pub struct Seen {
     pub bounds: Aabb,
 }
 
-impl Sight {
+impl ViewContext {
     pub fn new(
         terrain: &Terrain,
         settings: &Settings,
@@ -90,10 +90,10 @@ impl Sight {
     }
 
     #[inline]
-    pub fn see(&self, terrain: &Terrain, node: Node) -> Option<Seen> {
+    pub fn see(&self, terrain: &Terrain, node: Node) -> Option<NodeBounds> {
         let area = node.area().meet(terrain.extent().area())?;
         let range_m = terrain.slab(node).range_m;
-        Some(Seen { node, area, range_m, bounds: self.bounds(area, range_m) })
+        Some(NodeBounds { node, area, range_m, bounds: self.bounds(area, range_m) })
     }
 
     /// Whether a box is in view, or would be after a small turn.
@@ -111,7 +111,7 @@ impl Sight {
         terrain: &Terrain,
         root: Node,
         list: &mut DrawList,
-        choose: &mut impl FnMut(&Seen) -> Option<Patch>,
+        choose: &mut impl FnMut(&NodeBounds) -> Option<Patch>,
     ) {
         self.descend(terrain, root, self.planes, list, choose);
     }
@@ -122,9 +122,9 @@ impl Sight {
         terrain: &Terrain,
         level: u32,
         list: &mut DrawList,
-        mut patch: impl FnMut(&Seen) -> Patch,
+        mut patch: impl FnMut(&NodeBounds) -> Patch,
     ) {
-        let mut choose = |seen: &Seen| (seen.node.level == level).then(|| patch(seen));
+        let mut choose = |seen: &NodeBounds| (seen.node.level == level).then(|| patch(seen));
         self.walk(terrain, terrain.root(level), list, &mut choose);
     }
 
@@ -134,7 +134,7 @@ impl Sight {
         node: Node,
         mut planes: Planes,
         list: &mut DrawList,
-        choose: &mut impl FnMut(&Seen) -> Option<Patch>,
+        choose: &mut impl FnMut(&NodeBounds) -> Option<Patch>,
     ) {
         let Some(seen) = self.see(terrain, node) else { return };
         if planes != Planes::NONE {

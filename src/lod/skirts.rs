@@ -5,7 +5,7 @@
 //! and is the same whatever is culled. Its hem also stands out by a fraction of a pixel: seen
 //! edge-on, a plumb skirt would let the sky through where a vertex meets the middle of an edge.
 
-use super::{DrawList, Patch, Shape, Sides, Sight};
+use super::{DrawList, Patch, Shape, Sides, ViewContext};
 use crate::settings::{Cracks, Settings};
 use crate::terrain::{Area, Terrain};
 use crate::view::{Aabb, Camera, Metric, Planes};
@@ -74,7 +74,7 @@ impl Skirts {
 
     /// Gives each patch its skirts: none on the terrain's border. Plain skirts hang below the whole
     /// patch. Optimised ones are as short as is safe, and only where they can be seen.
-    pub fn hang(&self, terrain: Area, sight: &Sight, list: &mut DrawList) {
+    pub fn hang(&self, terrain: Area, sight: &ViewContext, list: &mut DrawList) {
         if self.kind == Cracks::None {
             return;
         }
@@ -99,7 +99,7 @@ impl Skirts {
     }
 
     #[inline]
-    fn sides_in_view(&self, sight: &Sight, bounds: &Aabb) -> Sides {
+    fn sides_in_view(&self, sight: &ViewContext, bounds: &Aabb) -> Sides {
         let wide @ Aabb { min, max } = self.widest(bounds);
         let Some(planes) = sight.frustum.test(&wide, Planes::ALL) else { return Sides::NONE };
         let thick = 2.0 * (max.x - bounds.max.x);

@@ -9,7 +9,7 @@
 //! ROAM's paper adds a diamond's own offset to its children's error, which is safe but grows with
 //! every level. Small diamonds, which make up nearly all of a mesh, are measured here instead.
 
-use super::Sight;
+use super::ViewContext;
 use super::morph::Morph;
 use crate::settings::Settings;
 use crate::terrain::{Heights, Layer, Node};
@@ -55,7 +55,7 @@ pub struct Wedgie {
 impl Wedgie {
     /// The box around the diamond of this sample and all its descendants.
     #[inline]
-    pub fn bounds(self, sight: &Sight, sample: [u32; 2], height_m: f32) -> Aabb {
+    pub fn bounds(self, sight: &ViewContext, sample: [u32; 2], height_m: f32) -> Aabb {
         let halves = if is_centre(sample) { 3 } else { 2 };
         let cells = (halves * half(sample)) as f32 * WIDER - 1.0;
         let middle = sight.place(sample, height_m);
@@ -66,7 +66,7 @@ impl Wedgie {
 
 /// The least depth of the part of a box that can be seen.
 #[inline]
-pub fn depth_m(sight: &Sight, bounds: &Aabb) -> f32 {
+pub fn depth_m(sight: &ViewContext, bounds: &Aabb) -> f32 {
     let forward = sight.metric.forward;
     let depth_m = (forward * bounds.min).min(forward * bounds.max).element_sum();
     depth_m.max(bounds.nearest_m() * sight.metric.corner_cosine)
@@ -74,20 +74,20 @@ pub fn depth_m(sight: &Sight, bounds: &Aabb) -> f32 {
 
 /// As `Frustum::test`, for a frustum about a degree wider: ground has its detail before it shows.
 #[inline]
-pub fn near_view(sight: &Sight, bounds: &Aabb, planes: Planes) -> Option<Planes> {
+pub fn near_view(sight: &ViewContext, bounds: &Aabb, planes: Planes) -> Option<Planes> {
     let margin_m = bounds.furthest_m() / 64.0;
     sight.frustum.test(&Aabb { min: bounds.min - margin_m, max: bounds.max + margin_m }, planes)
 }
 
 /// The error allowed in a box, in stored metres. `shaders/mesh.wgsl` has its twin.
 #[inline]
-pub fn allowed_m(sight: &Sight, bounds: &Aabb) -> f32 {
+pub fn allowed_m(sight: &ViewContext, bounds: &Aabb) -> f32 {
     depth_m(sight, bounds) * sight.metric.tolerance / sight.scale_m.y
 }
 
 /// The most that a surface in this box is off where it shows, if no wedgie has too much error.
 #[inline]
-pub fn deviation_m(sight: &Sight, bounds: &Aabb, tolerance: f32) -> f32 {
+pub fn deviation_m(sight: &ViewContext, bounds: &Aabb, tolerance: f32) -> f32 {
     bounds.furthest_m() * tolerance / sight.scale_m.y
 }
 

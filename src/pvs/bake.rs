@@ -1,7 +1,7 @@
 //! Bakes a subject a cell at a time, and asks any one of its queries again to show why.
 
 use super::baked::{Baked, PvsError, Set};
-use super::cells::{Cells, MOST_LAYERS, Tolerance};
+use super::cells::{Cells, MAX_LAYERS, Tolerance};
 use super::layout;
 use super::query::{Answer, Query, Savings};
 use super::relief::Relief;
@@ -46,7 +46,7 @@ impl Options {
             () if self.cells.is_some_and(|cells| !(1..=64).contains(&cells)) => {
                 "cells must be from 1 to 64"
             }
-            () if self.layers.is_some_and(|layers| !(1..=MOST_LAYERS).contains(&layers)) => {
+            () if self.layers.is_some_and(|layers| !(1..=MAX_LAYERS).contains(&layers)) => {
                 "layers must be from 1 to 32"
             }
             () if self.height_m.is_some_and(|height_m| !(0.1..=1e5).contains(&height_m)) => {

@@ -8,7 +8,7 @@ use glam::DVec3;
 pub const BLOCK_DEPTH: u32 = 3;
 pub const BLOCKS: usize = 1 << (2 * BLOCK_DEPTH);
 
-pub const MOST_LAYERS: u32 = 32;
+pub const MAX_LAYERS: u32 = 32;
 
 /// How far from the eye the near plane may cut a polygon scene open.
 pub const REACH_M: f64 = 0.05;

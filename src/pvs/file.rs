@@ -5,7 +5,7 @@
 //! checked.
 
 use super::baked::{Baked, PvsError};
-use super::cells::{BLOCK_DEPTH, Boxes, Cells, Column, Ground, MOST_LAYERS, Tolerance};
+use super::cells::{BLOCK_DEPTH, Boxes, Cells, Column, Ground, MAX_LAYERS, Tolerance};
 use super::subject::digest;
 use crate::terrain::Extent;
 use glam::Vec3;
@@ -64,7 +64,7 @@ impl Reader<'_> {
         })?;
         let sized = extent.last.iter().all(|cells| (1..1 << 28).contains(cells));
         let scaled = extent.cell_m.iter().chain([&exaggeration]).all(|&scale| scale > 0.0);
-        let leveled = (BLOCK_DEPTH..=28).contains(&level) && (1..=MOST_LAYERS).contains(&layers);
+        let leveled = (BLOCK_DEPTH..=28).contains(&level) && (1..=MAX_LAYERS).contains(&layers);
         require(sized && scaled && leveled, "its terrain has an impossible size")?;
         let shares = [tolerance.deviation_per_m, tolerance.margin_per_m];
         let modest = shares.iter().all(|share| (0.0..=Tolerance::MOST).contains(share));

@@ -2,9 +2,8 @@
 
 use super::Gpu;
 use super::maps::USAGE;
-use crate::edition::{Full, full};
-use crate::terrain::sheets::{CELLS, SHEET_LEVEL, Sheet};
-use crate::terrain::{Node, Sheets};
+use crate::terrain::tiles::{CELLS, HEIGHT_TILE_LEVEL, HeightTile};
+use crate::terrain::{Node, TileCache};
 use rustc_hash::FxHashMap;
 use wgpu::TextureFormat;
 
@@ -14,7 +13,6 @@ const VOID_WORDS: u32 = SIDE.div_ceil(32);
 pub const DIRECTORY_SIDE: u32 = 32;
 
 pub struct Atlas {
-    _full: Full,
     /// Heights, normals, voids and the directory.
     pub textures: [wgpu::Texture; 4],
     /// Whether any sheet so far has had a void.
@@ -29,7 +27,7 @@ pub struct Atlas {
 }
 
 impl Atlas {
-    pub fn new(gpu: &Gpu, sheets: &Sheets) -> Self {
+    pub fn new(gpu: &Gpu, sheets: &TileCache) -> Self {
         let capacity = sheets.opening().capacity;
         let levels = sheets.opening().sheets[0].level() + 1;
         let across = (capacity - 1).isqrt() + 1;
@@ -43,7 +41,6 @@ impl Atlas {
             texture([DIRECTORY_SIDE, levels * DIRECTORY_SIDE], TextureFormat::R32Uint),
         ];
         let mut atlas = Self {
-            _full: full(),
             textures,
             has_voids: false,
             names: FxHashMap::default(),
@@ -59,7 +56,7 @@ impl Atlas {
     }
 
     /// Drops all but these sheets, takes up to `most` of those that are new, and gives them.
-    pub fn follow(&mut self, gpu: &Gpu, sheets: &Sheets, most: usize) -> Vec<Node> {
+    pub fn follow(&mut self, gpu: &Gpu, sheets: &TileCache, most: usize) -> Vec<Node> {
         let mut new = Vec::new();
         for (_, name) in self.names.extract_if(|&node, _| sheets.get(node).is_none()) {
             self.free.push(name & 0x3ff);
@@ -78,7 +75,7 @@ impl Atlas {
         new
     }
 
-    fn upload(&mut self, gpu: &Gpu, sheet: &Sheet, [x, y]: [u32; 2]) {
+    fn upload(&mut self, gpu: &Gpu, sheet: &HeightTile, [x, y]: [u32; 2]) {
         let [heights, normals, voids, _] = &self.textures;
         let own = &sheet.whole.heights;
         let size @ [across, down] = own.size();
@@ -96,13 +93,13 @@ impl Atlas {
     }
 
     /// The names of the sheets with the lattice of `level` and the next, at a sample.
-    pub fn names(&self, sheets: &Sheets, level: u32, sample: [u32; 2]) -> [f32; 2] {
+    pub fn names(&self, sheets: &TileCache, level: u32, sample: [u32; 2]) -> [f32; 2] {
         [level, level + 1].map(|level| self.names[&sheets.sheet(level, sample).node] as f32)
     }
 
     /// Centres the directory on the eye.
     pub fn look_from(&mut self, gpu: &Gpu, eye_sample: [u32; 2]) {
-        let from = eye_sample.map(|at| at >> SHEET_LEVEL);
+        let from = eye_sample.map(|at| at >> HEIGHT_TILE_LEVEL);
         if self.listed_from.replace(from) == Some(from) {
             return;
         }
@@ -118,12 +115,12 @@ impl Atlas {
             // Each starts with its parent's, and the coarsest level has one sheet everywhere.
             for at in rows.clone().flat_map(|y| columns.clone().map(move |x| [x, y])) {
                 self.directory[place(level, at)] = match level + 1 == levels {
-                    true => self.names[&Node { level: level + SHEET_LEVEL, at: [0, 0] }],
+                    true => self.names[&Node { level: level + HEIGHT_TILE_LEVEL, at: [0, 0] }],
                     false => self.directory[place(level + 1, at.map(|at| at / 2))],
                 };
             }
             for (node, &name) in &self.names {
-                if node.level == level + SHEET_LEVEL
+                if node.level == level + HEIGHT_TILE_LEVEL
                     && columns.contains(&node.at[0])
                     && rows.contains(&node.at[1])
                 {

@@ -6,7 +6,6 @@ use super::maps::Maps;
 use super::meshes::Meshes;
 use super::pipelines::{Needs, Pipelines, Style};
 use super::{Gpu, GpuError, Scene};
-use crate::edition::IS_FULL;
 use crate::lod::{Pattern, Shape};
 use crate::settings::Transport;
 use crate::source::stream::side_cache_bytes;
@@ -162,7 +161,6 @@ impl Batcher {
                     (style.transport == Transport::MultiStream)
                         .then(|| self.streams.block(gpu, levels, grid)),
                 ),
-                Shape::Mesh(_) if !IS_FULL => continue,
                 Shape::Mesh(piece) => self.meshes.get(
                     gpu,
                     &levels.own,

@@ -2,7 +2,6 @@
 //! toroidal textures. Drives `shaders/patch.wgsl` and `shaders/clipmap.wgsl`.
 
 use super::{Gpu, Scene};
-use crate::edition::{Full, full};
 use crate::lod::{Rings, Strip, Torus};
 use bytemuck::{Pod, Zeroable};
 use glam::Vec3;
@@ -21,7 +20,6 @@ struct Uniforms {
 }
 
 pub struct Focus {
-    _full: Full,
     layout: wgpu::BindGroupLayout,
     pub group: wgpu::BindGroup,
     uniforms: wgpu::Buffer,
@@ -48,7 +46,7 @@ impl Focus {
         let uniforms = gpu
             .buffer(size_of::<Uniforms>() as u64, BufferUsages::UNIFORM | BufferUsages::COPY_DST);
         let (texture, group) = bind(gpu, &layout, &uniforms, texture_size(None));
-        Self { _full: full(), layout, group, uniforms, texture, torus: Torus::default() }
+        Self { layout, group, uniforms, texture, torus: Torus::default() }
     }
 
     pub fn update(&mut self, gpu: &Gpu, scene: &Scene) {

@@ -2,8 +2,7 @@
 
 use super::Scene;
 use super::maps::Maps;
-use crate::edition::IS_FULL;
-use crate::lod::Sight;
+use crate::lod::ViewContext;
 use crate::terrain::Area;
 use crate::view::Camera;
 use bytemuck::{Pod, Zeroable};
@@ -35,9 +34,9 @@ pub struct Globals {
 
 impl Globals {
     /// On the `basic` tier the near plane is as far out as it can be.
-    pub fn new(scene: &Scene, maps: &Maps, sight: &Sight, basic: bool) -> Self {
+    pub fn new(scene: &Scene, maps: &Maps, sight: &ViewContext, basic: bool) -> Self {
         let Scene { terrain, settings, .. } = *scene;
-        let (near_m, nearness_from_clip) = match IS_FULL && basic {
+        let (near_m, nearness_from_clip) = match basic {
             true => (clear_m(scene, sight), Vec4::Y * Camera::NEAR_M),
             false => (Camera::NEAR_M, Vec4::X),
         };
@@ -88,7 +87,7 @@ impl Globals {
 }
 
 /// A depth that nothing drawn is nearer than, with room for the surface's error.
-fn clear_m(scene: &Scene, sight: &Sight) -> f32 {
+fn clear_m(scene: &Scene, sight: &ViewContext) -> f32 {
     let eye = sight.camera.eye();
     let whole = scene.terrain.extent().area();
     let is_clear = |&reach_m: &f32| {

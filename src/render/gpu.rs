@@ -260,11 +260,11 @@ impl Gpu {
 }
 
 /// A buffer that is written anew every frame, and grows when it must.
-pub(super) struct Growing {
+pub(super) struct DynamicBuffer {
     pub buffer: wgpu::Buffer,
 }
 
-impl Growing {
+impl DynamicBuffer {
     pub fn new(gpu: &Gpu, usage: wgpu::BufferUsages) -> Self {
         Self { buffer: gpu.buffer(4096, usage | wgpu::BufferUsages::COPY_DST) }
     }

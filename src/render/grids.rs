@@ -144,7 +144,7 @@ pub struct Streams {
 impl Streams {
     const BUFFER_BYTES: u64 = 16 << 20;
     /// The most that one frame may need.
-    const MOST_BYTES: u64 = 1536 << 20;
+    const MAX_BYTES: u64 = 1536 << 20;
 
     fn block_bytes(grid: &Grid) -> u64 {
         let [across, down] = grid.cells.map(u64::from);
@@ -158,8 +158,8 @@ impl Streams {
         spare_bytes: u64,
     ) -> Result<(), GpuError> {
         let needed: u64 = grids.map(Self::block_bytes).sum();
-        if needed > Self::MOST_BYTES {
-            return Err(GpuError::StreamsTooLarge(needed >> 20, Self::MOST_BYTES >> 20));
+        if needed > Self::MAX_BYTES {
+            return Err(GpuError::StreamsTooLarge(needed >> 20, Self::MAX_BYTES >> 20));
         }
         if self.used > needed + spare_bytes {
             self.blocks.clear();

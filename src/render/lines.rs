@@ -1,6 +1,6 @@
 //! Lines over the picture. Drives `shaders/lines.wgsl`.
 
-use super::gpu::Growing;
+use super::gpu::DynamicBuffer;
 use super::pipelines::Pipelines;
 use super::{Gpu, Scene};
 use crate::cull::Occluders;
@@ -9,7 +9,7 @@ use bytemuck::{Pod, Zeroable};
 use glam::{BVec3A, DVec3, Vec3, Vec3A};
 
 const ACCENT: [u8; 4] = [255, 107, 26, 255];
-const MOST_LINES: usize = 1 << 21;
+const MAX_LINES: usize = 1 << 21;
 const DRAWN: [u8; 4] = [255, 255, 255, 255];
 
 #[derive(Clone, Copy, Pod, Zeroable)]
@@ -52,7 +52,7 @@ impl Line {
 
 pub struct Lines {
     pipeline: wgpu::RenderPipeline,
-    buffer: Growing,
+    buffer: DynamicBuffer,
 }
 
 impl Lines {
@@ -70,7 +70,7 @@ impl Lines {
                 wgpu::PrimitiveTopology::LineList,
                 &[Some(layout)],
             ),
-            buffer: Growing::new(gpu, wgpu::BufferUsages::VERTEX),
+            buffer: DynamicBuffer::new(gpu, wgpu::BufferUsages::VERTEX),
         }
     }
 
@@ -107,7 +107,7 @@ fn ends(scene: &Scene, hidden: &[bool]) -> Vec<End> {
             }
         }
     }
-    for &Line { ends, colour, in_front } in scene.lines.iter().take(MOST_LINES) {
+    for &Line { ends, colour, in_front } in scene.lines.iter().take(MAX_LINES) {
         line(ends.map(|end| (end - seen.camera.eye()).as_vec3()), in_front, colour);
     }
     // A frozen camera is shown as a pyramid, with its horizon across the base.

@@ -4,7 +4,7 @@ use super::atlas::Atlas;
 use super::pages::{self, Pages};
 use super::{Gpu, GpuError};
 use crate::lod::Patch;
-use crate::terrain::sheets::NORMAL_GAIN;
+use crate::terrain::tiles::NORMAL_GAIN;
 use crate::terrain::{Node, Terrain};
 use wgpu::{TextureFormat, TextureUsages, TextureViewDimension};
 
@@ -17,7 +17,7 @@ const DRAPE: usize = 3;
 pub enum Storage {
     Whole,
     Paged,
-    Sheets,
+    TileCache,
 }
 
 impl Storage {
@@ -28,7 +28,7 @@ impl Storage {
         match self {
             Self::Whole => [any, wgsl!("maps_whole"), held],
             Self::Paged => [any, wgsl!("maps_paged"), held],
-            Self::Sheets => [any, wgsl!("maps_sheets"), ""],
+            Self::TileCache => [any, wgsl!("maps_sheets"), ""],
         }
     }
 }
@@ -62,7 +62,7 @@ impl Maps {
 
     pub fn storage(&self) -> Storage {
         match self.atlas {
-            Some(_) => Storage::Sheets,
+            Some(_) => Storage::TileCache,
             None if self.pages.is_paged() => Storage::Paged,
             None => Storage::Whole,
         }

@@ -5,7 +5,7 @@ use super::grids::{Geometry, INSTANCES};
 use super::pipelines::{Output, Style};
 use crate::lod::{self, Mesh, MeshVertex, Piece, Sides};
 use crate::settings::{Primitive, Transport};
-use crate::terrain::Lattice;
+use crate::terrain::HeightMip;
 use bytemuck::Pod;
 use std::collections::HashMap;
 use wgpu::{BufferUsages, VertexStepMode, vertex_attr_array};
@@ -140,7 +140,7 @@ impl Meshes {
     pub fn get(
         &mut self,
         gpu: &Gpu,
-        lattice: &Lattice,
+        lattice: &HeightMip,
         style: Style,
         (id, mesh, piece): (u64, &Mesh, &Piece),
     ) -> (Geometry, Option<(wgpu::Buffer, u64)>) {

@@ -40,8 +40,8 @@ pub use submitted::Submitted;
 pub use target::{Hit, Target};
 
 use crate::cull::Occluders;
-use crate::lod::{DrawList, Sight};
-use crate::scene::{Shown, Stage};
+use crate::lod::{DrawList, ViewContext};
+use crate::scene::{ObjectInstance, Stage};
 use crate::settings::Settings;
 use crate::terrain::Terrain;
 
@@ -51,14 +51,14 @@ pub struct Scene<'a> {
     pub settings: &'a Settings,
     pub list: &'a DrawList,
     /// The view that the list was made for, and the one to draw. They differ under `freeze`.
-    pub selected: &'a Sight,
-    pub seen: &'a Sight,
+    pub selected: &'a ViewContext,
+    pub seen: &'a ViewContext,
     /// What CPU culling tested against, if that is to be shown.
     pub occluders: Option<Occluders>,
     /// The objects to draw, and those to draw as culled.
     pub stage: Option<&'a Stage>,
-    pub objects: &'a [Shown],
-    pub culled: &'a [Shown],
+    pub objects: &'a [ObjectInstance],
+    pub culled: &'a [ObjectInstance],
     pub lines: &'a [Line],
     /// Whether to draw the list as it is, with no culling or selection on the GPU.
     pub as_it_is: bool,

@@ -1,13 +1,12 @@
 //! Draws objects, a call for each model. Drives `shaders/objects.wgsl`.
 
 use super::culling::{Hzb, ObjectSieve};
-use super::gpu::Growing;
+use super::gpu::DynamicBuffer;
 use super::look::MARKS_FORMAT;
 use super::pipelines::{Depth, GLOBALS, MARKS, Output, PALETTE, Pipelines, Recipe, constants};
 use super::readback::Readback;
 use super::{Gpu, Hit, Scene};
-use crate::edition::{Full, full};
-use crate::scene::{Shown, Stage, Triangle, World};
+use crate::scene::{ObjectInstance, Stage, Triangle, World};
 use crate::settings::ObjectCulling;
 use bytemuck::{Pod, Zeroable};
 use glam::Vec3;
@@ -55,14 +54,13 @@ struct Kind {
 }
 
 pub struct Objects {
-    _full: Full,
     world: Arc<World>,
     vertices: wgpu::Buffer,
     /// Made when first drawn: a line for each side of each triangle.
     edges: Option<wgpu::Buffer>,
     /// For each model, where its opaque vertices start, where its glass does, and where they end.
     ranges: Vec<[u32; 3]>,
-    instances: Growing,
+    instances: DynamicBuffer,
     pipelines: Vec<(Kind, wgpu::RenderPipeline)>,
     /// This frame's: for what is shown, and for what was culled if that is drawn too.
     calls: [Vec<Call>; 2],
@@ -87,12 +85,11 @@ impl Objects {
             ranges.push(range);
         }
         Self {
-            _full: full(),
             world: stage.world.clone(),
             vertices: gpu.buffer_of(&vertices, BufferUsages::VERTEX),
             edges: None,
             ranges,
-            instances: Growing::new(gpu, BufferUsages::VERTEX),
+            instances: DynamicBuffer::new(gpu, BufferUsages::VERTEX),
             pipelines: Vec::new(),
             calls: Default::default(),
             sieve: None,
@@ -121,12 +118,12 @@ impl Objects {
             let first = sorted.len();
             let calls = &mut self.calls[usize::from(culled)];
             sorted.extend(shown);
-            sorted[first..].sort_by_key(|shown: &&Shown| shown.object.model);
+            sorted[first..].sort_by_key(|shown: &&ObjectInstance| shown.object.model);
             calls.clear();
             for run in sorted[first..].chunk_by(|a, b| a.object.model == b.object.model) {
                 let model = run[0].object.model;
                 let start = placings.len() as u32;
-                placings.extend(run.iter().map(|&&Shown { id, object }| Placing {
+                placings.extend(run.iter().map(|&&ObjectInstance { id, object }| Placing {
                     place: (object.place - eye).as_vec3(),
                     tint: if culled {
                         CULLED
@@ -213,7 +210,7 @@ impl Objects {
             |model: u32| self.ranges[model as usize][1] < self.ranges[model as usize][2];
         let mut panes: Vec<_> =
             scene.objects.iter().filter(|shown| has_glass(shown.object.model)).collect();
-        let away_m = |shown: &Shown| {
+        let away_m = |shown: &ObjectInstance| {
             stage.around(&shown.object, false).from(scene.seen.camera.eye()).furthest_m()
         };
         panes.sort_by(|a, b| away_m(b).total_cmp(&away_m(a)));

@@ -10,7 +10,7 @@ use super::{Gpu, Hit, grids, meshes};
 use crate::lod::{Blend, DrawList, Grid, Morphing, Patch, Shape, Sides, WEDGIE_WIDER};
 use crate::settings::{Lighting, Look, Primitive, Settings, Tint, Transport};
 use crate::terrain::normals;
-use crate::terrain::sheets::SHEET_LEVEL;
+use crate::terrain::tiles::HEIGHT_TILE_LEVEL;
 use std::collections::HashMap;
 
 pub const GLOBALS: &str = concat!(wgsl!("globals"), wgsl!("quick"));
@@ -331,7 +331,7 @@ fn terrain_constants(style: Style, needs: Needs) -> String {
 pub fn constants(switches: &[(&str, bool)], whole: &[(&str, u32)], real: &[(&str, f32)]) -> String {
     let maps_whole = [
         ("VOID_WORDS", VOID_WORDS),
-        ("SHEET_LEVEL", SHEET_LEVEL),
+        ("HEIGHT_TILE_LEVEL", HEIGHT_TILE_LEVEL),
         ("DIRECTORY_SIDE", DIRECTORY_SIDE),
     ];
     let maps_real =

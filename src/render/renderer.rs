@@ -3,7 +3,7 @@
 use super::batches::{Batcher, Batches};
 use super::culling::{Hzb, Queries, Selector};
 use super::globals::Globals;
-use super::gpu::Growing;
+use super::gpu::DynamicBuffer;
 use super::look::{Shading, Sitting};
 use super::maps::Maps;
 use super::objects::Objects;
@@ -15,7 +15,7 @@ use super::readback::Readback;
 use super::submitted::{Drawn, Submitted, Thinned};
 use super::timer::Timer;
 use super::{Gpu, GpuError, Scene};
-use crate::lod::{Patch, Sight};
+use crate::lod::{Patch, ViewContext};
 use crate::settings::{Culling, Look, Selection, Settings};
 use crate::terrain::Terrain;
 use wgpu::BufferUsages;
@@ -27,7 +27,7 @@ pub struct Renderer {
     globals: wgpu::Buffer,
     globals_group: wgpu::BindGroup,
     /// For the surface, and for its wires.
-    instances: [Growing; 2],
+    instances: [DynamicBuffer; 2],
     depth: Option<wgpu::TextureView>,
     overlays: Overlays,
     timer: Option<Timer>,
@@ -71,7 +71,7 @@ impl Renderer {
             maps: Maps::new(&gpu, terrain)?,
             globals_group: gpu.bind(&pipelines.globals_layout, &[globals.as_entire_binding()]),
             globals,
-            instances: [(); 2].map(|()| Growing::new(&gpu, BufferUsages::VERTEX)),
+            instances: [(); 2].map(|()| DynamicBuffer::new(&gpu, BufferUsages::VERTEX)),
             depth: None,
             overlays: Overlays::new(&gpu, &pipelines),
             timer: Timer::new(&gpu),
@@ -260,7 +260,7 @@ impl Renderer {
     }
 
     /// Whether the last frame's culling had all that it needs from earlier frames of this view.
-    pub fn is_settled(&self, sight: &Sight) -> bool {
+    pub fn is_settled(&self, sight: &ViewContext) -> bool {
         self.queries.as_ref().is_none_or(|queries| queries.is_current(&sight.camera))
             && self.shading.as_ref().is_none_or(Shading::is_settled)
             && self.selector.as_ref().is_none_or(|selector| selector.had_room(&self.gpu))
@@ -349,7 +349,7 @@ impl Renderer {
         drawn
     }
 
-    fn look_through(&self, scene: &Scene, sight: &Sight) {
+    fn look_through(&self, scene: &Scene, sight: &ViewContext) {
         let globals = Globals::new(scene, &self.maps, sight, self.gpu.is_basic());
         self.gpu.queue.write_buffer(&self.globals, 0, bytemuck::bytes_of(&globals));
     }
@@ -490,7 +490,7 @@ fn shown<'a>(scene: &Scene, hidden: &'a [bool]) -> impl Iterator<Item = usize> +
     (0..scene.list.patches.len()).filter(|&index| hidden.get(index) != Some(&true))
 }
 
-fn record(pass: &mut wgpu::RenderPass, batches: &Batches, instances: &Growing) {
+fn record(pass: &mut wgpu::RenderPass, batches: &Batches, instances: &DynamicBuffer) {
     pass.set_vertex_buffer(1, instances.buffer.slice(..));
     batches.record(pass, |pass, _, batch| {
         pass.draw_indexed(0..batch.geometry.index_count, 0, batch.instances.clone());

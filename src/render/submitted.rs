@@ -4,7 +4,7 @@ use super::culling::{Selector, Tally};
 use super::readback::Readback;
 use super::timer::Timer;
 use super::{Gpu, GpuError, Hit};
-use crate::lod::{DrawList, Sight};
+use crate::lod::{DrawList, ViewContext};
 use crate::terrain::Terrain;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU32, Ordering};
@@ -19,7 +19,7 @@ pub struct Submitted {
     pub(super) sieved: Option<Readback>,
     /// With selection on the GPU, where to say how many items it wanted room for.
     pub(super) wanted: Option<Arc<AtomicU32>>,
-    pub(super) sight: Sight,
+    pub(super) sight: ViewContext,
 }
 
 #[derive(Default)]

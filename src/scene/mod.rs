@@ -17,7 +17,7 @@ pub use model::{Model, Solid, Triangle};
 pub use motion::{Mover, Path};
 pub use obj::{ObjError, read_obj};
 pub use rooms::rooms;
-pub use stage::{Shown, Stage, built_in};
+pub use stage::{ObjectInstance, Stage, built_in};
 pub use town::town;
 
 use crate::terrain::Flight;

@@ -7,10 +7,10 @@ use crate::view::Camera;
 use glam::Vec3;
 use std::fmt::Write;
 
-pub const MOST_BYTES: usize = 64 << 20;
-pub const MOST_TRIANGLES: usize = 1_000_000;
+pub const MAX_BYTES: usize = 64 << 20;
+pub const MAX_TRIANGLES: usize = 1_000_000;
 /// Cutting a face into triangles can take the square of its corners.
-const MOST_CORNERS: usize = 10_000;
+const MAX_CORNERS: usize = 10_000;
 const FARTHEST_M: f32 = 1e8;
 /// For faces without a material.
 const PLASTER: [u8; 4] = [200, 196, 188, 255];
@@ -25,13 +25,13 @@ pub enum ObjError {
         "the OBJ file has no faces (`f a b c`): it is cut short, or holds only points and lines"
     )]
     NoFaces,
-    #[error("an OBJ or MTL file may have at most {} MiB: simplify the model", MOST_BYTES >> 20)]
+    #[error("an OBJ or MTL file may have at most {} MiB: simplify the model", MAX_BYTES >> 20)]
     TooLarge,
-    #[error("an OBJ file may have at most {MOST_TRIANGLES} triangles: simplify the model")]
+    #[error("an OBJ file may have at most {MAX_TRIANGLES} triangles: simplify the model")]
     TooManyTriangles,
     #[error("line {0} of the OBJ file needs three numbers, each within {FARTHEST_M} of zero")]
     Vertex(usize),
-    #[error("line {0} of the OBJ file needs 3 to {MOST_CORNERS} vertex numbers: is it cut short?")]
+    #[error("line {0} of the OBJ file needs 3 to {MAX_CORNERS} vertex numbers: is it cut short?")]
     Face(usize),
     #[error("a face of the OBJ file names a vertex that is not there: is the file cut short?")]
     MissingVertex,
@@ -74,7 +74,7 @@ pub fn read_obj(bytes: &[u8], materials: Option<&[u8]>) -> Result<World, ObjErro
 
 /// From UTF-8 or UTF-16, keeping names that are not ASCII apart. Lines end in LF.
 fn decode(bytes: &[u8]) -> Result<String, ObjError> {
-    if bytes.len() > MOST_BYTES {
+    if bytes.len() > MAX_BYTES {
         return Err(ObjError::TooLarge);
     }
     let wide = |unit: fn([u8; 2]) -> u16| {
@@ -134,7 +134,7 @@ fn geometry(text: &str) -> Result<String, ObjError> {
                     *corner = corner.split('/').next().unwrap_or_default();
                 }
                 let whole = |word: &&str| word.parse().is_ok_and(|index: i32| index != 0);
-                if !(3..=MOST_CORNERS).contains(&corners.len()) || !corners.iter().all(whole) {
+                if !(3..=MAX_CORNERS).contains(&corners.len()) || !corners.iter().all(whole) {
                     return Err(ObjError::Face(line));
                 }
                 triangles += corners.len() - 2;
@@ -142,7 +142,7 @@ fn geometry(text: &str) -> Result<String, ObjError> {
             ["o" | "g", ..] | ["usemtl", _, ..] => {}
             _ => continue,
         }
-        if triangles > MOST_TRIANGLES {
+        if triangles > MAX_TRIANGLES {
             return Err(ObjError::TooManyTriangles);
         }
         kept.extend(words.iter().flat_map(|word| [word, " "]).chain(["\n"]));

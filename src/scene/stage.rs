@@ -23,7 +23,7 @@ pub struct Stage {
 
 /// An object as a frame draws it.
 #[derive(Debug, Clone, Copy, PartialEq)]
-pub struct Shown {
+pub struct ObjectInstance {
     pub id: u32,
     pub object: Object,
 }
@@ -100,7 +100,7 @@ impl Stage {
         self.world.objects.len() + self.movers.len()
     }
 
-    pub fn triangle_count(&self, shown: &[Shown]) -> u64 {
+    pub fn triangle_count(&self, shown: &[ObjectInstance]) -> u64 {
         shown
             .iter()
             .map(|shown| self.world.models[shown.object.model as usize].triangles.len() as u64)

@@ -11,7 +11,7 @@ mod terrain;
 pub use choices::*;
 pub use codec::{Control, Crop, Pose};
 pub use table::Settings;
-pub use terrain::{CELL_LIMITS_M, Encoding, MOST_SAMPLES, Method, Multifractal, NoData};
+pub use terrain::{CELL_LIMITS_M, Encoding, MAX_SAMPLES, Method, Multifractal, NoData};
 
 use serde::Serialize;
 

@@ -137,7 +137,7 @@ impl Codec<[f64; 2]> for PlaceText {
 }
 
 /// The most samples along a side of any terrain.
-pub const MOST_SAMPLES: u32 = (1 << 20) + 1;
+pub const MAX_SAMPLES: u32 = (1 << 20) + 1;
 
 /// `SIDE` or `COLUMNSxROWS`.
 pub struct SamplesText;
@@ -145,13 +145,13 @@ pub struct SamplesText;
 impl Codec<[u32; 2]> for SamplesText {
     fn read(&self, text: &str) -> Option<[u32; 2]> {
         let both = if text.contains('x') { text.into() } else { format!("{text}x{text}") };
-        SizeText(MOST_SAMPLES).read(&both).filter(|size| size[0] >= 2 && size[1] >= 2)
+        SizeText(MAX_SAMPLES).read(&both).filter(|size| size[0] >= 2 && size[1] >= 2)
     }
     fn write(&self, [columns, rows]: &[u32; 2]) -> String {
         if columns == rows { columns.to_string() } else { format!("{columns}x{rows}") }
     }
     fn expected(&self) -> String {
-        format!("SIDE or COLUMNSxROWS, each from 2 to {MOST_SAMPLES}")
+        format!("SIDE or COLUMNSxROWS, each from 2 to {MAX_SAMPLES}")
     }
 }
 

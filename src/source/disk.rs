@@ -1,6 +1,6 @@
 //! Files read whole: from the file system, from a server, or from the presets built into the program.
 
-use super::fetch::insist;
+use super::fetch::fetch_with_retry;
 use super::native::{Machine, is_url};
 use super::*;
 use crate::scene::{World, read_obj};
@@ -62,7 +62,8 @@ pub fn bake(settings: &Settings) -> Result<Option<File>, LoadError> {
 pub(super) fn read(path: &str) -> Result<File, LoadError> {
     let failed = |problem: String| LoadError::Unreadable { name: path.into(), problem };
     if is_url(path) {
-        let reply = pollster::block_on(insist(&Machine, path, (None, MAX_FILE_BYTES), false));
+        let reply =
+            pollster::block_on(fetch_with_retry(&Machine, path, (None, MAX_FILE_BYTES), false));
         return match reply.map_err(failed)? {
             reply if reply.status == 200 => Ok(File { name: path.into(), bytes: reply.bytes }),
             reply => Err(failed(format!("the server answered {}", reply.status))),

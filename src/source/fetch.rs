@@ -15,7 +15,7 @@ pub struct Request<'a> {
     pub range: Option<Range<u64>>,
     /// No more of the body than this is to be read.
     pub most_bytes: u64,
-    pub patience_ms: u32,
+    pub timeout_ms: u32,
 }
 
 /// A file on disk answers as a server would.
@@ -32,8 +32,8 @@ pub struct Reply {
 #[derive(Debug, Clone, PartialEq)]
 pub enum Failure {
     /// Trying again may help.
-    Passing(String),
-    Lasting(String),
+    Transient(String),
+    Permanent(String),
 }
 
 /// The shell's network, files and timer. Dropping a future cancels it, where the shell can.
@@ -44,29 +44,29 @@ pub trait Fetch: Send + Sync {
 
 /// Asks until the answer is one that asking again would not change. An address that has not
 /// answered yet may simply be wrong, so no answer from it is tried only once more.
-pub async fn insist(
+pub async fn fetch_with_retry(
     fetch: &dyn Fetch,
     address: &str,
     (range, most_bytes): (Option<Range<u64>>, u64),
     has_answered: bool,
 ) -> Result<Reply, String> {
-    let mut patience_ms = PATIENCE_MS;
+    let mut timeout_ms = PATIENCE_MS;
     let mut tries = 0;
     loop {
-        let request = Request { address, range: range.clone(), most_bytes, patience_ms };
+        let request = Request { address, range: range.clone(), most_bytes, timeout_ms };
         let (cause, worth_it) = match fetch.get(request).await {
             Ok(Reply { status: status @ (408 | 429 | 500..), .. }) => {
                 (format!("the server answered {status}"), true)
             }
             Ok(reply) => return Ok(reply),
-            Err(Failure::Lasting(cause)) => return Err(cause),
-            Err(Failure::Passing(cause)) => (cause, has_answered || tries == 0),
+            Err(Failure::Permanent(cause)) => return Err(cause),
+            Err(Failure::Transient(cause)) => (cause, has_answered || tries == 0),
         };
         let Some(&pause_ms) = BACK_OFF_MS.get(tries).filter(|_| worth_it) else {
             return Err(format!("{cause} (tried {} times)", tries + 1));
         };
         fetch.sleep(pause_ms).await;
-        patience_ms = patience_ms + patience_ms / 2;
+        timeout_ms = timeout_ms + timeout_ms / 2;
         tries = tries + 1;
     }
 }

@@ -20,12 +20,14 @@ pub use bundle::sidecars;
 pub use disk::{bake, gather, load, scene};
 pub use drape::Drape;
 pub use info::{Info, rounded};
-pub use pager::{Now, Pager, Urgency};
+pub use pager::{Now, Pager, Priority};
 pub use presets::{PRESETS, Preset};
 
-use crate::formats::{self, FormatError, Ground, Input, Meaning, Placement, Raster, Units, names};
+use crate::formats::{
+    self, FormatError, GeoTransform, Ground, Input, Raster, RasterMetadata, Units, names,
+};
 use crate::settings::{Method, Named, Settings};
-use crate::terrain::sheets::SupplyError;
+use crate::terrain::tiles::TileError;
 use crate::terrain::{Heights, HeightsError, synth};
 use bundle::Bundle;
 
@@ -68,7 +70,7 @@ pub enum LoadError {
     #[error("{name}: {problem}")]
     Heights { name: String, problem: HeightsError },
     #[error(transparent)]
-    Supply(#[from] SupplyError),
+    Supply(#[from] TileError),
 }
 
 fn method_names() -> String {
@@ -106,11 +108,11 @@ fn synthetic(
     let size = formats::checked_size(width.into(), height.into())?;
     let cell_m = settings.cell.unwrap_or(synth::USUAL_CELL_M);
     let samples = synth::heights(method, size, cell_m, settings, progress);
-    let meaning = Meaning {
-        placement: Some(Placement::north_up([0.0; 2], cell_m)),
+    let meaning = RasterMetadata {
+        placement: Some(GeoTransform::north_up([0.0; 2], cell_m)),
         units: Some(Units::METRES),
         unit_m: Some(1.0),
-        ..Meaning::default()
+        ..RasterMetadata::default()
     };
     Ok(Raster::whole(method.name(), size, samples, meaning))
 }

@@ -5,7 +5,7 @@ use super::stream::{self, Opened, Stream, Streamed};
 use super::{Drape, Info, LoadError, Loaded, Place, disk, locate};
 use crate::settings::Settings;
 use crate::terrain::Terrain;
-use crate::terrain::sheets::{Delivery, Order, Supplier, SupplyError};
+use crate::terrain::tiles::{Delivery, Order, TileError, TileLoader};
 use futures_channel::oneshot;
 use futures_util::future::{Either, LocalBoxFuture, select};
 use std::io::{ErrorKind, Read, Seek, SeekFrom};
@@ -49,7 +49,7 @@ impl Opened {
                 let threads = if stream.fetches() { THREADS } else { cores.min(THREADS) };
                 let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build();
                 let pool = pool
-                    .map_err(|error| SupplyError(format!("no thread could be started: {error}")))?;
+                    .map_err(|error| TileError(format!("no thread could be started: {error}")))?;
                 let threads = Threads { stream: Arc::new(stream), pool };
                 Ok(Ready { terrain: Terrain::streamed(opening, Arc::new(threads)), info, drape })
             }
@@ -62,7 +62,7 @@ struct Threads {
     pool: rayon::ThreadPool,
 }
 
-impl Supplier for Threads {
+impl TileLoader for Threads {
     /// A cancelled order stops before its next request.
     fn order(&self, order: Order) -> Delivery {
         let stream = self.stream.clone();
@@ -79,7 +79,7 @@ impl Supplier for Threads {
             }
         });
         Box::pin(async {
-            receiver.await.unwrap_or_else(|_| Err(SupplyError("a thread has stopped".into())))
+            receiver.await.unwrap_or_else(|_| Err(TileError("a thread has stopped".into())))
         })
     }
 }
@@ -139,7 +139,7 @@ fn from_disk(request: &Request) -> Result<Reply, Failure> {
         Err(error) if error.kind() == ErrorKind::NotFound && request.range.is_none() => {
             Ok(Reply { status: 404, ..Reply::default() })
         }
-        other => other.map_err(|error| Failure::Lasting(error.to_string())),
+        other => other.map_err(|error| Failure::Permanent(error.to_string())),
     }
 }
 
@@ -153,14 +153,16 @@ fn from_server(request: &Request) -> Result<Reply, Failure> {
         config.max_idle_connections_per_host(THREADS).build().into()
     });
     let failed = |error: ureq::Error| match error {
-        ureq::Error::Timeout(_) => Failure::Passing("the server is too slow to answer".into()),
+        ureq::Error::Timeout(_) => Failure::Transient("the server is too slow to answer".into()),
         ureq::Error::Io(_)
         | ureq::Error::Protocol(_)
         | ureq::Error::ConnectionFailed
-        | ureq::Error::HostNotFound => Failure::Passing(format!("the connection failed: {error}")),
-        _ => Failure::Lasting(format!("it cannot be fetched: {error}")),
+        | ureq::Error::HostNotFound => {
+            Failure::Transient(format!("the connection failed: {error}"))
+        }
+        _ => Failure::Permanent(format!("it cannot be fetched: {error}")),
     };
-    let patience = Duration::from_millis(request.patience_ms.into());
+    let patience = Duration::from_millis(request.timeout_ms.into());
     // A body has the same patience for each megabyte that it may have.
     let for_body = patience.saturating_mul(request.most_bytes.div_ceil(1 << 20) as u32);
     let config = AGENT.get(request.address).config().timeout_connect(Some(patience));

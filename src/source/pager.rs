@@ -5,14 +5,14 @@
 //! does not depend on whether it is held, which keeps a full cache from churning. Orders that the
 //! plan no longer has are cancelled, and sheets that it lacks make room for those that it has.
 
-use crate::terrain::sheets::{Delivery, SHEET_LEVEL, Sheet, SupplyError};
-use crate::terrain::{Node, Sheets, Terrain};
+use crate::terrain::tiles::{Delivery, HEIGHT_TILE_LEVEL, HeightTile, TileError};
+use crate::terrain::{Node, Terrain, TileCache};
 use rustc_hash::FxHashMap;
 use std::collections::BinaryHeap;
 use std::sync::Arc;
 use std::task::{Context, Poll};
 
-const MOST_ORDERS: usize = 8;
+const MAX_ORDERS: usize = 8;
 /// A sheet that could not be made, for all the source's own tries, is ordered again after this.
 const REST_MS: f64 = 10_000.0;
 
@@ -27,13 +27,13 @@ pub struct Now {
 }
 
 /// From 1 up, a sheet is needed to draw the geometry as asked. Below that it only sharpens shading.
-pub type Urgency = f32;
+pub type Priority = f32;
 
 #[derive(Default)]
 pub struct Pager {
     orders: Vec<(Node, Delivery)>,
     /// Each with its cause, and when.
-    failed: Vec<(Node, SupplyError, f64)>,
+    failed: Vec<(Node, TileError, f64)>,
     /// For each sheet that is held or planned, the last plan that had it, and where the eye was.
     planned: FxHashMap<Node, (u64, [u32; 2])>,
     plan: u64,
@@ -54,7 +54,7 @@ impl Pager {
     }
 
     /// Why one of the missing sheets has not come.
-    pub fn problem(&self) -> Option<&SupplyError> {
+    pub fn problem(&self) -> Option<&TileError> {
         self.failed.first().map(|(_, error, _)| error)
     }
 
@@ -64,7 +64,7 @@ impl Pager {
     pub fn turn(
         &mut self,
         terrain: &mut Arc<Terrain>,
-        urgency: impl Fn(&Terrain, Node) -> Option<Urgency>,
+        urgency: impl Fn(&Terrain, Node) -> Option<Priority>,
         context: &mut Context,
         now: Now,
         most: usize,
@@ -98,10 +98,10 @@ impl Pager {
 
     /// Childless sheets that were last planned from somewhere else. Looking around keeps what was
     /// seen, but a long flight holds no more than a short one.
-    fn left_behind(&self, sheets: &Sheets, now: Now) -> Vec<Node> {
+    fn left_behind(&self, sheets: &TileCache, now: Now) -> Vec<Node> {
         let is_far = |node: Node, from: [u32; 2]| {
             (0..2).any(|axis| {
-                from[axis].abs_diff(now.eye[axis]) > LEFT_BEHIND << (node.level - SHEET_LEVEL)
+                from[axis].abs_diff(now.eye[axis]) > LEFT_BEHIND << (node.level - HEIGHT_TILE_LEVEL)
             })
         };
         let far = self
@@ -116,8 +116,8 @@ impl Pager {
     fn make_plan(
         &mut self,
         terrain: &Terrain,
-        sheets: &Sheets,
-        urgency: impl Fn(&Terrain, Node) -> Option<Urgency>,
+        sheets: &TileCache,
+        urgency: impl Fn(&Terrain, Node) -> Option<Priority>,
         now: Now,
     ) {
         self.plan += 1;
@@ -133,7 +133,7 @@ impl Pager {
             room -= 1;
             if sheets.get(node).is_none() {
                 self.missing.push(node);
-            } else if node.level > SHEET_LEVEL {
+            } else if node.level > HEIGHT_TILE_LEVEL {
                 let children = terrain.extent().children(node);
                 queue.extend(children.filter_map(|child| {
                     Some((urgency(terrain, child)?.to_bits().min(bits), child.id()))
@@ -145,7 +145,7 @@ impl Pager {
     }
 
     /// Gives whether `most` held any back.
-    fn order(&mut self, sheets: &Sheets, now_ms: f64, mut most: usize) -> bool {
+    fn order(&mut self, sheets: &TileCache, now_ms: f64, mut most: usize) -> bool {
         self.orders.retain(|(node, _)| self.missing.contains(node));
         self.failed
             .retain(|(node, _, then_ms)| self.missing.contains(node) && now_ms < then_ms + REST_MS);
@@ -155,7 +155,7 @@ impl Pager {
                 .iter()
                 .map(|order| order.0)
                 .chain(self.failed.iter().map(|failed| failed.0));
-            if self.orders.len() < MOST_ORDERS && known.into_iter().all(|other| other != node) {
+            if self.orders.len() < MAX_ORDERS && known.into_iter().all(|other| other != node) {
                 let Some(fewer) = most.checked_sub(1) else { return true };
                 most = fewer;
                 let order =
@@ -167,7 +167,7 @@ impl Pager {
     }
 
     /// The sheet that was planned longest ago makes room. Among those the finest has no children.
-    fn take(&mut self, sheets: &mut Sheets, sheet: Sheet) {
+    fn take(&mut self, sheets: &mut TileCache, sheet: HeightTile) {
         if sheets.iter().len() >= sheets.opening().capacity as usize {
             let nodes = sheets
                 .iter()

@@ -1,7 +1,7 @@
 //! A file that is read a range at a time, and must stay the same file meanwhile.
 
 use super::cache::Cache;
-use super::fetch::{Fetch, Reply, insist};
+use super::fetch::{Fetch, Reply, fetch_with_retry};
 use std::ops::Range;
 use std::sync::Arc;
 
@@ -23,7 +23,7 @@ pub struct Ranged {
 
 impl Ranged {
     pub async fn open(fetch: Arc<dyn Fetch>, address: &str) -> Result<Self, String> {
-        let first = insist(&*fetch, address, (Some(0..PIECE), PIECE), false).await?;
+        let first = fetch_with_retry(&*fetch, address, (Some(0..PIECE), PIECE), false).await?;
         if !matches!(first.status, 200 | 206) {
             return Err(format!("the server answered {}", first.status));
         }
@@ -50,7 +50,7 @@ impl Ranged {
             return Ok(Vec::new());
         }
         let wanted = (Some(range.clone()), range.end - range.start);
-        let reply = insist(&*self.fetch, &self.address, wanted, true).await?;
+        let reply = fetch_with_retry(&*self.fetch, &self.address, wanted, true).await?;
         let mut versions = self.first.versions.iter().zip(&reply.versions);
         let changed = versions
             .any(|(then, now)| !then.is_empty() && !now.is_empty() && then != now)

@@ -4,10 +4,10 @@ use super::Work;
 use crate::settings::{Named, Surface};
 
 /// The most that a method's structures may hold.
-pub const MOST_BYTES: usize = 512 << 20;
+pub const MAX_BYTES: usize = 512 << 20;
 /// The most pixels that all polygons together may cover, counting each layer.
-pub const MOST_COVERED_PX: f64 = 2e9;
-pub const MOST_SIDE_PX: u32 = 8192;
+pub const MAX_COVERED_PX: f64 = 2e9;
+pub const MAX_SIDE_PX: u32 = 8192;
 
 const ADVICE: &str = "raise `error`, draw fewer objects or choose another `surface`";
 
@@ -24,20 +24,20 @@ pub struct Limits {
 pub enum SurfaceError {
     #[error("surface=gpu is not drawn on the CPU")]
     NotOnCpu,
-    #[error("a picture drawn on the CPU has 1 to {MOST_SIDE_PX} pixels a side: change `size`")]
+    #[error("a picture drawn on the CPU has 1 to {MAX_SIDE_PX} pixels a side: change `size`")]
     Size,
     #[error("the camera needs finite angles and a `fov` between 0 and 180 degrees")]
     Camera,
     #[error("surface={} takes at most {most} polygons in view: {ADVICE}", method.name())]
     Polygons { method: Surface, most: usize },
     #[error(
-        "the polygons cover more than {MOST_COVERED_PX} pixels, counting each layer: lower `size` \
+        "the polygons cover more than {MAX_COVERED_PX} pixels, counting each layer: lower `size` \
          or draw fewer objects"
     )]
     Layers,
     #[error("surface={} stops at {most} {counted}: lower `size`, {ADVICE}", method.name())]
     Operations { method: Surface, most: u64, counted: &'static str },
-    #[error("surface={} may hold {} MiB and needs more: {ADVICE}", method.name(), MOST_BYTES >> 20)]
+    #[error("surface={} may hold {} MiB and needs more: {ADVICE}", method.name(), MAX_BYTES >> 20)]
     Memory { method: Surface },
 }
 
@@ -71,7 +71,7 @@ impl<'a> Meter<'a> {
     #[inline]
     pub fn hold(&mut self, bytes: usize) -> Result<(), SurfaceError> {
         self.peak_bytes = self.peak_bytes.max(bytes);
-        if bytes > MOST_BYTES { Err(SurfaceError::Memory { method: self.method }) } else { Ok(()) }
+        if bytes > MAX_BYTES { Err(SurfaceError::Memory { method: self.method }) } else { Ok(()) }
     }
 
     #[inline]

@@ -24,7 +24,7 @@ mod warnock;
 mod weiler_atherton;
 mod z_buffer;
 
-pub use meter::{Limits, MOST_BYTES, MOST_COVERED_PX, MOST_SIDE_PX, SurfaceError};
+pub use meter::{Limits, MAX_BYTES, MAX_COVERED_PX, MAX_SIDE_PX, SurfaceError};
 
 use crate::scene::Triangle;
 use crate::settings::{Settings, Surface};

@@ -24,7 +24,7 @@ pub const WAITING: Pen = Pen([255, 255, 255, 95], 1.0);
 pub const VEIL: [u8; 4] = [16, 22, 34, 205];
 
 /// More outlines than this are a blur.
-pub const MOST_OUTLINES: usize = 6000;
+pub const MAX_OUTLINES: usize = 6000;
 
 /// Five rows of three bits each.
 const DIGITS: [u16; 10] =
@@ -119,7 +119,7 @@ impl Overlay {
         }
         // The more there are, the more of them cross each pixel.
         let opacity = f64::from(WAITING.0[3]) * (150.0 / stage.faces.len() as f64).sqrt().min(1.0);
-        if stage.faces.len() <= MOST_OUTLINES {
+        if stage.faces.len() <= MAX_OUTLINES {
             for face in &stage.faces[first..] {
                 let pen = Pen([255, 255, 255, opacity as u8], WAITING.1);
                 self.outline_where(stage.points(face), pen, shows);

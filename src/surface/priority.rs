@@ -7,7 +7,7 @@ use super::piece::Piece;
 use super::raster::Raster;
 use super::stage::Stage;
 
-const MOST_LABELS: usize = 40;
+const MAX_LABELS: usize = 40;
 
 /// Paints as many as this step takes, and says how many.
 pub fn paint(stage: &Stage, desk: &mut Desk, order: &[Piece]) -> usize {
@@ -38,7 +38,7 @@ pub fn explain(stage: &Stage, desk: &mut Desk, painted: &[Piece]) {
         let fits = owners.get(pixel) == Some(&piece.face)
             && flat::area_px(&piece.points) > 6.0 * reach_px.element_product()
             && !labels.iter().any(|other| other.overlaps(&label));
-        if labels.is_empty() || (fits && labels.len() < MOST_LABELS) {
+        if labels.is_empty() || (fits && labels.len() < MAX_LABELS) {
             overlay.label(middle, index + 1, if labels.is_empty() { NOW.0 } else { VEIL });
             labels.push(label);
         }

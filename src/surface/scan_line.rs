@@ -132,7 +132,7 @@ fn decide(
 
 fn explain(stage: &Stage, overlay: &mut Overlay, active: &[Active], row: usize, owners: &[u32]) {
     let opacity = (2400.0 / (active.len() as f64).sqrt()).min(CUT.0[3].into()) as u8;
-    for Active { edge, face, .. } in active.iter().take(super::overlay::MOST_OUTLINES) {
+    for Active { edge, face, .. } in active.iter().take(super::overlay::MAX_OUTLINES) {
         let points = stage.points(&stage.faces[*face as usize]);
         let same = |ends: &[DVec2; 2]| Edge::new(*ends).is_some_and(|other| other == *edge);
         for ends in flat::edges(points).filter(same) {

@@ -1,7 +1,7 @@
 //! What every method starts from: the triangles culled, clipped to the view, projected and shaded.
 
 use super::flat::{self, COPLANAR, HAIR_PX, Linear, Rect};
-use super::{MOST_COVERED_PX, MOST_SIDE_PX, Request, SurfaceError, shading};
+use super::{MAX_COVERED_PX, MAX_SIDE_PX, Request, SurfaceError, shading};
 use crate::scene::Triangle;
 use crate::view::Camera;
 use glam::{DMat3, DVec2, DVec3};
@@ -86,7 +86,7 @@ impl<'a> Stage<'a> {
             let points = start..points.len() as u32;
             faces.push(Face { plane, nearness, bounds, points, triangle: index as u32, colour });
         }
-        if covered_px > MOST_COVERED_PX {
+        if covered_px > MAX_COVERED_PX {
             return Err(SurfaceError::Layers);
         }
         let step = if request.step.is_nan() { 1.0 } else { request.step.clamp(0.0, 1.0) };
@@ -152,7 +152,7 @@ pub struct Lens {
 
 impl Lens {
     fn new(camera: &Camera) -> Result<Self, SurfaceError> {
-        if !camera.size.iter().all(|side| (1..=MOST_SIDE_PX).contains(side)) {
+        if !camera.size.iter().all(|side| (1..=MAX_SIDE_PX).contains(side)) {
             return Err(SurfaceError::Size);
         }
         let [right, up, forward] = camera.axes();

@@ -18,7 +18,7 @@ pub const LIMITS: Limits =
     Limits { polygons: 2_000_000, operations: 2_000_000_000, counted: "tests against squares" };
 
 /// The outlines of smaller squares would hide the picture.
-const LEAST_DRAWN_PX: usize = 4;
+const MIN_DRAWN_PX: usize = 4;
 
 #[derive(Clone, Copy)]
 struct Candidate {
@@ -126,7 +126,7 @@ impl Division<'_> {
         } else {
             desk.meter.splits += 1;
             let half = side / 2;
-            if stage.stepping() && half >= LEAST_DRAWN_PX {
+            if stage.stepping() && half >= MIN_DRAWN_PX {
                 let [red, green, blue, _] = DONE.0;
                 let colour = [red, green, blue, (40 + 20 * half.ilog2()).min(190) as u8];
                 desk.overlay.block(left + half..left + half + 1, rows, colour);

@@ -25,7 +25,7 @@ pub const LIMITS: Limits =
 /// The whole picture is halved if it has more polygons than the first of these, and a part of it
 /// if it has more than the second.
 const CROWDS: [usize; 2] = [400, 48];
-const LEAST_PART_PX: f64 = 2.0;
+const MIN_PART_PX: f64 = 2.0;
 
 struct Solver<'a> {
     stage: &'a Stage<'a>,
@@ -79,7 +79,7 @@ impl Solver<'_> {
         // Halving does not thin out polygons that span the part.
         let small =
             |piece: &&Piece| flat::area_px(&piece.points) < 0.9 * part.size().element_product();
-        if part.size().max_element() <= LEAST_PART_PX
+        if part.size().max_element() <= MIN_PART_PX
             || pieces.iter().filter(small).nth(crowd).is_none()
         {
             return self.solve(pieces, meter);

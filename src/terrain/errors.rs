@@ -10,7 +10,7 @@ use super::{Area, Heights, Layer, Node};
 use wide::f32x4;
 
 /// The largest tile is `2^7` cells a side, and Geomipmapping takes it down to one.
-const LEAST_LEVELS: u32 = 7;
+const MIN_LEVELS: u32 = 7;
 
 #[derive(Debug, Clone, PartialEq)]
 pub struct Errors {
@@ -21,7 +21,7 @@ pub struct Errors {
 impl Errors {
     pub(super) fn blank(heights: &Heights) -> Self {
         let root = Node::around(Area { min: [0, 0], max: heights.last() });
-        let levels = root.level.saturating_sub(BLOCK_LEVEL).max(LEAST_LEVELS);
+        let levels = root.level.saturating_sub(BLOCK_LEVEL).max(MIN_LEVELS);
         let layer = |level: u32| Layer::new(heights.last(), level.max(BLOCK_LEVEL), |_| 0.0);
         Self { layers: (1..=levels).map(layer).collect() }
     }

@@ -4,14 +4,14 @@ use super::Heights;
 
 /// Every `2^level`-th sample of some part of a terrain, by the terrain's own columns and rows.
 #[derive(Clone, Copy)]
-pub struct Lattice<'a> {
+pub struct HeightMip<'a> {
     pub heights: &'a Heights,
     /// The terrain's sample that is the first of `heights`.
     pub origin: [u32; 2],
     pub level: u32,
 }
 
-impl Lattice<'_> {
+impl HeightMip<'_> {
     /// Samples past the east and south edges repeat the nearest.
     #[inline]
     pub fn at(&self, [column, row]: [u32; 2]) -> f32 {
@@ -36,6 +36,6 @@ impl Lattice<'_> {
 /// resampled, the two differ even at the samples that they share.
 #[derive(Clone, Copy)]
 pub struct Levels<'a> {
-    pub own: Lattice<'a>,
-    pub coarser: Lattice<'a>,
+    pub own: HeightMip<'a>,
+    pub coarser: HeightMip<'a>,
 }

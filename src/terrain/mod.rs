@@ -10,25 +10,25 @@ mod node;
 pub mod normals;
 mod pick;
 mod quadtree;
-pub mod sheets;
 mod strip;
 pub mod synth;
+pub mod tiles;
 mod whole;
 
 pub use errors::Errors;
 pub use extent::Extent;
 pub use flight::Flight;
 pub use heights::{Heights, HeightsError};
-pub use lattice::{Lattice, Levels};
+pub use lattice::{HeightMip, Levels};
 pub use layer::Layer;
 pub use node::{Area, Node};
 pub use quadtree::{Quadtree, Slab};
-pub use sheets::Sheets;
+pub use tiles::TileCache;
 pub use whole::Whole;
 
-use sheets::{Opening, Supplier};
 use std::borrow::Cow;
 use std::sync::Arc;
+use tiles::{TileLoader, TilesetInfo};
 
 /// Heights with their bounds and errors: all of them, or as many as have been streamed in.
 #[derive(Clone)]
@@ -40,7 +40,7 @@ pub struct Terrain {
 #[derive(Clone)]
 enum Store {
     Whole(Whole),
-    Streamed(Sheets),
+    Streamed(TileCache),
 }
 
 impl From<Whole> for Terrain {
@@ -54,8 +54,8 @@ impl Terrain {
         Whole::new(heights).into()
     }
 
-    pub fn streamed(opening: Opening, supplier: Arc<dyn Supplier>) -> Self {
-        Self { extent: opening.extent, store: Store::Streamed(Sheets::new(opening, supplier)) }
+    pub fn streamed(opening: TilesetInfo, supplier: Arc<dyn TileLoader>) -> Self {
+        Self { extent: opening.extent, store: Store::Streamed(TileCache::new(opening, supplier)) }
     }
 
     #[inline]
@@ -65,14 +65,14 @@ impl Terrain {
 
     /// What is in memory of a streamed terrain.
     #[inline]
-    pub fn sheets(&self) -> Option<&Sheets> {
+    pub fn sheets(&self) -> Option<&TileCache> {
         match &self.store {
             Store::Whole(_) => None,
             Store::Streamed(sheets) => Some(sheets),
         }
     }
 
-    pub fn sheets_mut(&mut self) -> Option<&mut Sheets> {
+    pub fn sheets_mut(&mut self) -> Option<&mut TileCache> {
         match &mut self.store {
             Store::Whole(_) => None,
             Store::Streamed(sheets) => Some(sheets),
@@ -149,7 +149,7 @@ impl Terrain {
     #[inline]
     pub fn levels(&self, level: u32, sample: [u32; 2]) -> Levels<'_> {
         let lattice = |level| match &self.store {
-            Store::Whole(whole) => Lattice { heights: &whole.heights, origin: [0, 0], level: 0 },
+            Store::Whole(whole) => HeightMip { heights: &whole.heights, origin: [0, 0], level: 0 },
             Store::Streamed(sheets) => sheets.sheet(level, sample).lattice(),
         };
         Levels { own: lattice(level), coarser: lattice(level + 1) }
@@ -173,7 +173,7 @@ impl Terrain {
     }
 
     /// Flat buffers for another instance of the same build: for [`Self::from_buffers`], or if it
-    /// is streamed for [`Opening::from_buffers`].
+    /// is streamed for [`TilesetInfo::from_buffers`].
     pub fn buffers(&self) -> Vec<Cow<'_, [u32]>> {
         match &self.store {
             Store::Whole(whole) => whole.buffers(),

@@ -12,7 +12,7 @@ use js_sys::{Array, Function, Promise, Uint8Array, Uint32Array};
 use ridgeline::source::fetch::{Failure, Fetch, Reply, Request};
 use ridgeline::source::stream::{self, Opened, Stream, Streamed};
 use ridgeline::source::{self, File};
-use ridgeline::terrain::sheets::Order;
+use ridgeline::terrain::tiles::Order;
 use std::pin::pin;
 use std::sync::Arc;
 use wasm_bindgen::prelude::*;
@@ -24,7 +24,7 @@ fn main() {
 
 #[wasm_bindgen(raw_module = "../viewer/ranges.js")]
 extern "C" {
-    fn get(address: &str, start: Option<f64>, most: f64, patience_ms: u32) -> task::Task;
+    fn get(address: &str, start: Option<f64>, most: f64, timeout_ms: u32) -> task::Task;
     fn sleep(milliseconds: u32) -> Promise;
 
     type Answer;
@@ -46,13 +46,14 @@ impl Fetch for Browser {
     fn get<'a>(&'a self, request: Request<'a>) -> LocalBoxFuture<'a, Result<Reply, Failure>> {
         Box::pin(async move {
             let start = request.range.map(|range| range.start as f64);
-            let task = get(request.address, start, request.most_bytes as f64, request.patience_ms);
-            let answer =
-                task::finish(task).await.map_err(|_| Failure::Lasting("it cannot be read".into()));
+            let task = get(request.address, start, request.most_bytes as f64, request.timeout_ms);
+            let answer = task::finish(task)
+                .await
+                .map_err(|_| Failure::Permanent("it cannot be read".into()));
             let answer: Answer = answer?.unchecked_into();
             match answer.failure() {
-                Some(cause) if answer.lasting() == Some(true) => Err(Failure::Lasting(cause)),
-                Some(cause) => Err(Failure::Passing(cause)),
+                Some(cause) if answer.lasting() == Some(true) => Err(Failure::Permanent(cause)),
+                Some(cause) => Err(Failure::Transient(cause)),
                 None => {
                     let [content_range, versions @ ..] =
                         <[String; 3]>::try_from(answer.headers()).unwrap_or_default();

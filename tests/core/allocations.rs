@@ -13,7 +13,7 @@ thread_local!(static COUNT: Cell<u64> = const { Cell::new(0) });
 
 struct Counting;
 
-// SAFETY: every call goes unchanged to the system's allocator. Growing a block calls `alloc`.
+// SAFETY: every call goes unchanged to the system's allocator. DynamicBuffer a block calls `alloc`.
 unsafe impl GlobalAlloc for Counting {
     unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
         COUNT.set(COUNT.get() + 1);

@@ -5,7 +5,7 @@ use crate::scenes::{self, STANCES, between, settings, terrain_of};
 use fastrand::Rng;
 use glam::{DVec3, Vec3Swizzles};
 use pollster::block_on;
-use ridgeline::engine::{Capture, Staging, Visibility};
+use ridgeline::engine::{Capture, ObjectVisibility, Visibility};
 use ridgeline::lab::audit;
 use ridgeline::scene::Stage;
 use ridgeline::settings::{Algorithm, Named, Pose, Settings};
@@ -169,7 +169,7 @@ fn hidden_movers_are_seldom_placed_and_their_volumes_hold_them() {
     let base = settings("movers=3000 object_view=volumes grid_cells=32");
     let stage = Arc::new(Stage::of(&terrain, &base, None).unwrap());
     let mut visibility = Visibility::new(terrain, &base, || 0.0);
-    let mut staging = Staging::new(stage.clone(), &base);
+    let mut staging = ObjectVisibility::new(stage.clone(), &base);
     let pose = Pose { position: [300.0, 20.0, 900.0], yaw: 90.0, pitch: 10.0, roll: 0.0 };
     let sight = visibility.run(&Camera { pose, fov: 60.0, size: [400, 300] });
     let mut placed = [0; 2];
@@ -197,7 +197,7 @@ fn objects_stand_on_the_drawn_ground_where_they_would() {
         ));
         let stage = Arc::new(Stage::of(&terrain, &base, None).unwrap());
         let mut visibility = Visibility::new(terrain.clone(), &base, || 0.0);
-        let mut staging = Staging::new(stage.clone(), &base);
+        let mut staging = ObjectVisibility::new(stage.clone(), &base);
         let sight = visibility.run(&camera);
         staging.run(&visibility, &sight, 0.0);
         let list = visibility.list();

@@ -3,7 +3,7 @@
 use crate::scenes::{SAN_GABRIEL, flight, load, scenes, settings};
 use crate::surface;
 use fastrand::Rng;
-use ridgeline::lod::{DrawList, Lod, Roam, Sight, Work};
+use ridgeline::lod::{DrawList, Lod, Roam, ViewContext, Work};
 use ridgeline::settings::Settings;
 use ridgeline::terrain::Terrain;
 use ridgeline::view::Camera;
@@ -30,8 +30,8 @@ impl<'a> Run<'a> {
         Self { terrain, settings, roam, list: DrawList::default() }
     }
 
-    fn frame(&mut self, camera: &Camera) -> Sight {
-        let sight = Sight::new(self.terrain, &self.settings, camera, ticking);
+    fn frame(&mut self, camera: &Camera) -> ViewContext {
+        let sight = ViewContext::new(self.terrain, &self.settings, camera, ticking);
         self.list.clear();
         self.roam.select(self.terrain, &sight, &mut self.list);
         sight

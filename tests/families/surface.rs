@@ -1,7 +1,7 @@
 //! A draw list's surface, measured from its triangles alone.
 
 use glam::{DVec2, DVec3, Vec3Swizzles};
-use ridgeline::lod::{DrawList, Patch, Sight};
+use ridgeline::lod::{DrawList, Patch, ViewContext};
 use ridgeline::terrain::{Heights, Terrain};
 use ridgeline::view::Camera;
 
@@ -13,7 +13,7 @@ pub fn triangles(
     list: &DrawList,
     patch: &Patch,
     terrain: &Terrain,
-    sight: &Sight,
+    sight: &ViewContext,
 ) -> Vec<[DVec3; 3]> {
     let (corners, triangles) = list.expand(patch, terrain, sight);
     let triangles = triangles.into_iter().map(|triangle| triangle.map(|at| corners[at as usize]));
@@ -28,7 +28,7 @@ pub fn rasterise(
     list: &DrawList,
     patch: &Patch,
     terrain: &Terrain,
-    sight: &Sight,
+    sight: &ViewContext,
     mut visit: impl FnMut([u32; 2], f64),
 ) {
     for corners in triangles(list, patch, terrain, sight) {
@@ -53,7 +53,7 @@ pub fn rasterise(
 }
 
 /// The drawn height at each sample, or NaN.
-pub fn drawn(list: &DrawList, terrain: &Terrain, sight: &Sight) -> Vec<f64> {
+pub fn drawn(list: &DrawList, terrain: &Terrain, sight: &ViewContext) -> Vec<f64> {
     let mut drawn = vec![f64::NAN; terrain.heights().samples().len()];
     for patch in &list.patches {
         rasterise(list, patch, terrain, sight, |[x, y], height_m| {
@@ -102,7 +102,7 @@ impl Screen {
 }
 
 /// The whole list's triangles in an order of their own, for comparing.
-pub fn sorted(list: &DrawList, terrain: &Terrain, sight: &Sight) -> Vec<[[u64; 3]; 3]> {
+pub fn sorted(list: &DrawList, terrain: &Terrain, sight: &ViewContext) -> Vec<[[u64; 3]; 3]> {
     let all = list.patches.iter().flat_map(|patch| triangles(list, patch, terrain, sight));
     let mut all: Vec<_> =
         all.map(|corners| corners.map(|at| at.to_array().map(f64::to_bits))).collect();
@@ -111,7 +111,7 @@ pub fn sorted(list: &DrawList, terrain: &Terrain, sight: &Sight) -> Vec<[[u64; 3
 }
 
 /// Panics if an edge on the terrain lacks its twin, with the very same ends, in the next triangle.
-pub fn assert_watertight(list: &DrawList, terrain: &Terrain, sight: &Sight, context: &str) {
+pub fn assert_watertight(list: &DrawList, terrain: &Terrain, sight: &ViewContext, context: &str) {
     let edges =
         sorted(list, terrain, sight).into_iter().flat_map(|[a, b, c]| [[a, b], [b, c], [c, a]]);
     let mut edges: Vec<_> = edges.collect();

@@ -4,7 +4,7 @@ use crate::server::{Answer, Server, serve};
 use crate::support::*;
 use fastrand::Rng;
 use pollster::block_on;
-use ridgeline::engine::{Allowance, Visibility};
+use ridgeline::engine::{StreamingBudget, Visibility};
 use ridgeline::terrain::Flight;
 use ridgeline::view::Camera;
 use std::sync::Arc;
@@ -41,7 +41,8 @@ fn slow_dropped_and_failed_requests_are_tried_again_while_coarser_ground_stays()
         10 => Answer::Status(429),
         _ => Answer::File(file.clone(), "1"),
     }));
-    let turn = shaky.0.stream(&shaky.1, &mut Context::from_waker(Waker::noop()), Allowance::BRIEF);
+    let turn =
+        shaky.0.stream(&shaky.1, &mut Context::from_waker(Waker::noop()), StreamingBudget::BRIEF);
     assert!(turn.pending > 0 && (1..triangles(&mut steady)).contains(&triangles(&mut shaky)));
     block_on(shaky.0.complete(&shaky.1)).unwrap();
     assert_eq!(triangles(&mut shaky), triangles(&mut steady));

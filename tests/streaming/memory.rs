@@ -2,9 +2,9 @@
 
 use crate::support::*;
 use pollster::block_on;
-use ridgeline::engine::Allowance;
+use ridgeline::engine::StreamingBudget;
 use ridgeline::settings::Pose;
-use ridgeline::terrain::sheets::{Delivery, Order, Supplier};
+use ridgeline::terrain::tiles::{Delivery, Order, TileLoader};
 use ridgeline::terrain::{Flight, Node, Terrain};
 use ridgeline::view::Camera;
 use std::sync::{Arc, Mutex};
@@ -12,12 +12,12 @@ use std::task::{Context, Waker};
 
 /// Passes orders on unless told to stall, and knows which are still wanted.
 struct Watched {
-    inner: Arc<dyn Supplier>,
+    inner: Arc<dyn TileLoader>,
     orders: Mutex<Vec<(Node, Arc<()>)>>,
     stalls: bool,
 }
 
-impl Supplier for Watched {
+impl TileLoader for Watched {
     fn order(&self, order: Order) -> Delivery {
         let wanted = Arc::new(());
         self.orders.lock().unwrap().push((order.sheet, wanted.clone()));
@@ -57,8 +57,10 @@ fn orders_that_the_view_no_longer_needs_are_cancelled() {
             .count()
     };
     let camera = looking([240e3, 2500.0, 240e3], 0.0);
-    assert!(visibility.stream(&camera, context, Allowance::BRIEF).pending > 0 && wanted() > 0);
-    visibility.stream(&looking([-1e7, 2500.0, 0.0], -90.0), context, Allowance::BRIEF);
+    assert!(
+        visibility.stream(&camera, context, StreamingBudget::BRIEF).pending > 0 && wanted() > 0
+    );
+    visibility.stream(&looking([-1e7, 2500.0, 0.0], -90.0), context, StreamingBudget::BRIEF);
     assert_eq!(wanted(), 0);
 }
 

@@ -2,7 +2,7 @@
 
 use crate::server::{Answer, serve};
 use crate::support::*;
-use ridgeline::terrain::sheets::{BLOCK_LEVEL, SHEET_LEVEL};
+use ridgeline::terrain::tiles::{BLOCK_LEVEL, HEIGHT_TILE_LEVEL};
 use ridgeline::terrain::{Heights, Node, Terrain};
 use std::collections::HashMap;
 use std::sync::Arc;
@@ -224,7 +224,7 @@ fn map_tiles_lie_around_their_place_and_a_missing_one_is_a_void() {
         for sheet in all_sheets(&ready.terrain, 0) {
             for (at, height_m) in samples(&ready.terrain, &sheet) {
                 let [x, y] = at.map(|at| 0.5 + (f64::from(at) - 299.5) / f64::from(256 << 10));
-                let missing = sheet.node.level == SHEET_LEVEL
+                let missing = sheet.node.level == HEIGHT_TILE_LEVEL
                     && (300..556).contains(&at[0])
                     && (44..300).contains(&at[1]);
                 assert_eq!(height_m.is_none(), missing, "at {at:?}");

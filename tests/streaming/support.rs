@@ -7,7 +7,7 @@ use ridgeline::jobs::pack;
 use ridgeline::render::Gpu;
 use ridgeline::settings::{Pose, Settings};
 use ridgeline::source::{self, LoadError, native};
-use ridgeline::terrain::sheets::{SHEET_LEVEL, Sheet};
+use ridgeline::terrain::tiles::{HEIGHT_TILE_LEVEL, HeightTile};
 use ridgeline::terrain::{Heights, Node, Terrain};
 use ridgeline::view::Camera;
 use std::sync::{Arc, LazyLock};
@@ -61,7 +61,7 @@ pub fn engine(terrain: &Arc<Terrain>, pairs: &str) -> Engine {
 }
 
 /// A sheet, made afresh from the top down.
-pub fn sheet(terrain: &Terrain, node: Node) -> Arc<Sheet> {
+pub fn sheet(terrain: &Terrain, node: Node) -> Arc<HeightTile> {
     let sheets = terrain.sheets().unwrap();
     if node == sheets.top() {
         return sheets.get(node).unwrap().clone();
@@ -70,12 +70,12 @@ pub fn sheet(terrain: &Terrain, node: Node) -> Arc<Sheet> {
 }
 
 /// Every sheet from the top down to the lattice of `level`.
-pub fn all_sheets(terrain: &Terrain, level: u32) -> Vec<Arc<Sheet>> {
+pub fn all_sheets(terrain: &Terrain, level: u32) -> Vec<Arc<HeightTile>> {
     let sheets = terrain.sheets().unwrap();
     let mut all = vec![sheet(terrain, sheets.top())];
     for at in 0.. {
         let Some(parent) =
-            all.get(at).filter(|sheet| sheet.node.level > level + SHEET_LEVEL).cloned()
+            all.get(at).filter(|sheet| sheet.node.level > level + HEIGHT_TILE_LEVEL).cloned()
         else {
             break;
         };
@@ -87,7 +87,7 @@ pub fn all_sheets(terrain: &Terrain, level: u32) -> Vec<Arc<Sheet>> {
 }
 
 /// Each of a sheet's samples on the terrain: its column and row there, and its height unless missing.
-pub fn samples(terrain: &Terrain, sheet: &Sheet) -> Vec<([u32; 2], Option<f32>)> {
+pub fn samples(terrain: &Terrain, sheet: &HeightTile) -> Vec<([u32; 2], Option<f32>)> {
     let own = &sheet.whole.heights;
     let [west, north] = sheet.node.origin();
     let last = terrain.extent().last;

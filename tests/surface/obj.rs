@@ -71,7 +71,7 @@ fn encodings_read_the_same() {
 #[test]
 fn bad_files_say_what_is_wrong() {
     let with = |rest: &str| format!("v 0 0 0\nv 1 0 0\nv 0 1 0\n{rest}").into_bytes();
-    let many = format!("f{}\n", " 1 2 3".repeat(3000)).repeat(obj::MOST_TRIANGLES / 8000);
+    let many = format!("f{}\n", " 1 2 3".repeat(3000)).repeat(obj::MAX_TRIANGLES / 8000);
     for (bytes, error) in [
         (b" \n".to_vec(), ObjError::Empty),
         (b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR".to_vec(), ObjError::Foreign),
@@ -85,7 +85,7 @@ fn bad_files_say_what_is_wrong() {
         (with("f 1 2 -9"), ObjError::MissingVertex),
         (with("f 1 2 -4"), ObjError::MissingVertex),
         (with(&many), ObjError::TooManyTriangles),
-        (vec![b' '; obj::MOST_BYTES + 1], ObjError::TooLarge),
+        (vec![b' '; obj::MAX_BYTES + 1], ObjError::TooLarge),
     ] {
         assert_eq!(read_obj(&bytes, None).err(), Some(error));
     }

@@ -12,7 +12,7 @@ mod maps;
 
 use super::parts::{self, Parts};
 use super::{Cull, Occluders, Prism};
-use crate::lod::{DrawList, Patch, Sight};
+use crate::lod::{DrawList, Patch, ViewContext};
 use crate::settings::Settings;
 use crate::terrain::{Node, Terrain};
 use crate::view::{Camera, Planes};
@@ -37,7 +37,7 @@ impl Hom {
 }
 
 impl Cull for Hom {
-    fn cull(&mut self, terrain: &Terrain, sight: &Sight, list: &mut DrawList) {
+    fn cull(&mut self, terrain: &Terrain, sight: &ViewContext, list: &mut DrawList) {
         self.maps.clear(sight.camera.size);
         let view = View::new(terrain, sight, self.maps.size());
         let thin = self.error_px / sight.camera.focal_px() as f32;
@@ -58,7 +58,7 @@ impl Cull for Hom {
 
 struct View<'a> {
     terrain: &'a Terrain,
-    sight: &'a Sight,
+    sight: &'a ViewContext,
     /// Rows that give a place's column and row in the map, both times its depth, and its depth.
     map_from_world: [Vec3A; 3],
     texels_per_unit: f32,
@@ -73,7 +73,7 @@ struct Quad {
 }
 
 impl<'a> View<'a> {
-    fn new(terrain: &'a Terrain, sight: &'a Sight, size: [u32; 2]) -> Self {
+    fn new(terrain: &'a Terrain, sight: &'a ViewContext, size: [u32; 2]) -> Self {
         let [right, up, forward] = sight.camera.axes();
         let half = sight.camera.half_extent();
         let [across, down] = size.map(|side| 0.5 * f64::from(side));

@@ -7,7 +7,7 @@ use wide::f32x4;
 /// The widest that the line reaches to each side, as a tangent: 70°.
 const WIDEST: f32 = 2.75;
 const PIXELS_PER_COLUMN: f32 = 2.0;
-pub const MOST_COLUMNS: usize = 2048;
+pub const MAX_COLUMNS: usize = 2048;
 const LANES: f32x4 = f32x4::from_array([0.0, 1.0, 2.0, 3.0]);
 
 #[derive(Default)]
@@ -40,7 +40,7 @@ impl Lens {
             false => (-WIDEST, WIDEST, f32::MIN),
         };
         let wanted = (right - left) * camera.focal_px() as f32 / PIXELS_PER_COLUMN;
-        let columns = (wanted as usize).clamp(64, MOST_COLUMNS).next_multiple_of(4) as f32;
+        let columns = (wanted as usize).clamp(64, MAX_COLUMNS).next_multiple_of(4) as f32;
         let forward = [sin as f32, -cos as f32];
         let columns_per_unit = columns / (right - left);
         Self { forward, left, columns_per_unit, columns, spans_picture, bottom }

@@ -18,12 +18,12 @@ mod rings;
 
 use super::parts::{self, Parts};
 use super::{Cull, Occluders, Prism};
-use crate::lod::{DrawList, Patch, Sight};
+use crate::lod::{DrawList, Patch, ViewContext};
 use crate::settings::{Cracks, ObjectCulling, Settings};
 use crate::terrain::{Area, Node, Terrain};
 use crate::view::{Aabb, Planes};
 use glam::Vec3;
-use lens::{Lens, MOST_COLUMNS};
+use lens::{Lens, MAX_COLUMNS};
 use rings::Rings;
 use wide::f32x4;
 
@@ -47,7 +47,7 @@ impl Horizon {
             error_px: settings.horizon_error as f32,
             leaf_level: (settings.leaf - 1).ilog2(),
             lens: Lens::default(),
-            line: Vec::with_capacity(MOST_COLUMNS / 4),
+            line: Vec::with_capacity(MAX_COLUMNS / 4),
             rings: (settings.object_culling == ObjectCulling::Horizon).then(Rings::default),
             spare: Vec::new(),
         }
@@ -55,7 +55,7 @@ impl Horizon {
 }
 
 impl Cull for Horizon {
-    fn cull(&mut self, terrain: &Terrain, sight: &Sight, list: &mut DrawList) {
+    fn cull(&mut self, terrain: &Terrain, sight: &ViewContext, list: &mut DrawList) {
         self.lens = Lens::new(&sight.camera);
         self.line.clear();
         self.line.resize(self.lens.columns as usize / 4, f32x4::splat(self.lens.bottom));
@@ -102,7 +102,7 @@ impl Cull for Horizon {
 /// One patch on its way past the line.
 struct Sweep<'a> {
     terrain: &'a Terrain,
-    sight: &'a Sight,
+    sight: &'a ViewContext,
     lens: &'a Lens,
     line: &'a mut [f32x4],
     rings: Option<&'a mut Rings>,

@@ -1,12 +1,12 @@
 //! A regular grid over a stage, and how far the drawn ground is from the true one in each column.
 
-use super::Outlook;
+use super::ObjectCullContext;
 use crate::scene::Stage;
 use crate::view::Aabb;
 use glam::{UVec3, Vec3A};
 
 /// A column's cells are the bits of one number.
-pub const MOST_LAYERS: u32 = u128::BITS;
+pub const MAX_LAYERS: u32 = u128::BITS;
 
 /// The lowest `count` bits.
 #[inline]
@@ -46,7 +46,7 @@ impl Cells {
         let sides = (bounds.max - bounds.min).max(Vec3A::splat(1e-3));
         let across =
             (sides * (along as f32 / sides.x.max(sides.z))).round().max(Vec3A::ONE).as_uvec3();
-        let count = across.with_y(along.min(MOST_LAYERS));
+        let count = across.with_y(along.min(MAX_LAYERS));
         Self { origin: bounds.min, size_m: sides / count.as_vec3a(), count }
     }
 
@@ -97,7 +97,7 @@ impl Slack {
         Self { cells, columns_m: vec![0.0; cells.columns()], most_m: 0.0, reach_m }
     }
 
-    pub fn follow(&mut self, outlook: &Outlook) {
+    pub fn follow(&mut self, outlook: &ObjectCullContext) {
         if std::mem::take(&mut self.most_m) > 0.0 {
             self.columns_m.fill(0.0);
         }

@@ -2,7 +2,7 @@
 //! run of the list at a time first. Every mover is placed and tested in every frame.
 
 use super::cells::Cells;
-use super::{Chosen, Outlook, Slack};
+use super::{Chosen, ObjectCullContext, Slack};
 use crate::scene::Stage;
 use crate::view::{Aabb, Planes};
 use glam::Vec3A;
@@ -23,7 +23,7 @@ impl Clusters {
         Self { runs: runs.collect(), slack }
     }
 
-    pub fn choose(&mut self, stage: &Stage, outlook: &Outlook, chosen: &mut Chosen) {
+    pub fn choose(&mut self, stage: &Stage, outlook: &ObjectCullContext, chosen: &mut Chosen) {
         self.slack.iter_mut().for_each(|slack| slack.follow(outlook));
         let may_show = |bounds: &Aabb, planes| {
             let near = outlook.relative(bounds);

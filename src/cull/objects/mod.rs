@@ -7,9 +7,9 @@ mod grid;
 pub use cells::Marked;
 
 use super::Cull;
-use crate::lod::{DrawList, Patch, Sight};
+use crate::lod::{DrawList, Patch, ViewContext};
 use crate::pvs::Baked;
-use crate::scene::{Shown, Stage};
+use crate::scene::{ObjectInstance, Stage};
 use crate::settings::{ObjectCulling, ObjectView};
 use crate::view::{Aabb, Planes};
 use cells::Slack;
@@ -18,8 +18,8 @@ use glam::{DVec2, Vec3A, Vec3Swizzles};
 use grid::Grid;
 
 /// What a frame knows when it comes to its objects.
-pub struct Outlook<'a> {
-    pub sight: &'a Sight,
+pub struct ObjectCullContext<'a> {
+    pub sight: &'a ViewContext,
     pub time_s: f64,
     /// The terrain's list, and its patches as they were before occlusion culling.
     pub list: &'a DrawList,
@@ -32,7 +32,7 @@ pub struct Outlook<'a> {
     pub baked: Option<(&'a Baked, usize)>,
 }
 
-impl Outlook<'_> {
+impl ObjectCullContext<'_> {
     /// From the world to the eye.
     #[inline]
     fn relative(&self, bounds: &Aabb) -> Aabb {
@@ -73,7 +73,7 @@ pub struct ObjectCuller {
     technique: Technique,
     chosen: Chosen,
     /// In the order of their ids, so that equal depths fall the same way under every mode.
-    pub shown: Vec<Shown>,
+    pub shown: Vec<ObjectInstance>,
     /// How many movers had their places worked out.
     pub simulated: u32,
     /// What `object_view` draws.
@@ -94,7 +94,7 @@ impl ObjectCuller {
         Self { technique, chosen, shown: Vec::new(), simulated: 0, marked: Vec::new() }
     }
 
-    pub fn run(&mut self, stage: &Stage, outlook: &Outlook, view: ObjectView) {
+    pub fn run(&mut self, stage: &Stage, outlook: &ObjectCullContext, view: ObjectView) {
         self.chosen.0.fill(0);
         self.marked.clear();
         self.simulated = stage.movers.len() as u32;
@@ -123,14 +123,14 @@ impl ObjectCuller {
                     to_drawn_ground_m(stage, outlook, object.place, &mut under).unwrap_or(0.0),
                 );
             }
-            Shown { id, object }
+            ObjectInstance { id, object }
         }));
     }
 
     /// Those that the last run left out.
-    pub fn culled(&self, stage: &Stage, time_s: f64) -> impl Iterator<Item = Shown> {
+    pub fn culled(&self, stage: &Stage, time_s: f64) -> impl Iterator<Item = ObjectInstance> {
         let ids = (0..stage.count() as u32).filter(|&id| !self.chosen.has(id));
-        ids.map(move |id| Shown { id, object: stage.object(id, time_s) })
+        ids.map(move |id| ObjectInstance { id, object: stage.object(id, time_s) })
     }
 }
 
@@ -139,11 +139,11 @@ impl ObjectCuller {
 /// A foot outside the frustum stays where it is, since its patch is not in every mode's list.
 fn to_drawn_ground_m(
     stage: &Stage,
-    outlook: &Outlook,
+    outlook: &ObjectCullContext,
     foot: glam::DVec3,
     under: &mut usize,
 ) -> Option<f32> {
-    let Outlook { sight, selected, .. } = outlook;
+    let ObjectCullContext { sight, selected, .. } = outlook;
     let (terrain, gain) = stage.ground.as_ref()?;
     let from_eye: Vec3A = (foot - sight.camera.eye()).as_vec3a();
     sight.frustum.test(&Aabb { min: from_eye, max: from_eye }, Planes::ALL)?;

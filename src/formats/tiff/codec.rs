@@ -52,7 +52,6 @@ impl Codec {
             Self::None => (&mut &*packed).read_exact(out).ok(),
             Self::Deflate => inflate(packed, out),
             // The presets need no other.
-            _ if !crate::edition::IS_FULL => None,
             Self::Lzw => lzw(packed, out),
             Self::PackBits => pack_bits(packed, out),
             Self::Zstd => ruzstd::decoding::StreamingDecoder::new(packed)

@@ -4,9 +4,9 @@ use super::directory::Directory;
 use super::{epsg, tag};
 use crate::formats::error::Result;
 use crate::formats::ground::{
-    Ellipsoid, FOOT_M, Placement, SURVEY_FOOT_M, Units, named_unit_m, names_mercator,
+    Ellipsoid, FOOT_M, GeoTransform, SURVEY_FOOT_M, Units, named_unit_m, names_mercator,
 };
-use crate::formats::raster::Meaning;
+use crate::formats::raster::RasterMetadata;
 
 const MODEL: u16 = 1024;
 const RASTER_TYPE: u16 = 1025;
@@ -110,7 +110,7 @@ impl Keys {
     }
 }
 
-fn placement(tags: &Directory, keys: &Keys) -> Result<Option<Placement>> {
+fn placement(tags: &Directory, keys: &Keys) -> Result<Option<GeoTransform>> {
     let numbers = |tag| tags.values(tag).map(|values| values.iter().take(16).collect::<Vec<_>>());
     let mut placement = match (&*numbers(tag::PIXEL_SCALE)?, &*numbers(tag::TRANSFORMATION)?) {
         (&[east, south, ..], _) if east != 0.0 && south != 0.0 => {
@@ -118,10 +118,10 @@ fn placement(tags: &Directory, keys: &Keys) -> Result<Option<Placement>> {
                 [column, row, _, x, y, ..] => [column, row, x, y],
                 _ => [0.0; 4],
             };
-            Placement::north_up([x - column * east, y + row * south], [east, south])
+            GeoTransform::north_up([x - column * east, y + row * south], [east, south])
         }
         (_, &[a, b, _, x, c, d, _, y, ..]) => {
-            Placement { first: [x, y], across: [a, c], down: [b, d] }
+            GeoTransform { first: [x, y], across: [a, c], down: [b, d] }
         }
         _ => return Ok(None),
     };
@@ -142,7 +142,7 @@ fn item<'a>(metadata: &'a str, role: &str) -> Option<&'a str> {
     })
 }
 
-pub fn meaning(tags: &Directory) -> Result<Meaning> {
+pub fn meaning(tags: &Directory) -> Result<RasterMetadata> {
     let keys = Keys::read(tags)?;
     let metadata = tags.text(tag::GDAL_METADATA)?;
     let number = |role| item(&metadata, role).and_then(|text| text.parse::<f64>().ok());
@@ -151,7 +151,7 @@ pub fn meaning(tags: &Directory) -> Result<Meaning> {
     let tie = tags.values(tag::TIE_POINTS)?;
     let z_scale = z_scale.filter(|&scale| scale != 0.0 && keys.code(VERTICAL_CRS).is_some());
     let z_offset = z_scale.and_then(|scale| Some(tie.get(5)? - tie.get(2)? * scale));
-    Ok(Meaning {
+    Ok(RasterMetadata {
         placement: placement(tags, &keys)?,
         units: keys.units(&tags.text(tag::GEO_TEXT)?),
         scale: number("scale").or(z_scale).filter(|&scale| scale != 1.0),
@@ -161,6 +161,6 @@ pub fn meaning(tags: &Directory) -> Result<Meaning> {
             .or(keys.unit_m(VERTICAL_UNIT))
             .or(keys.code(VERTICAL_CRS).and_then(epsg::unit_m)),
         nodata: tags.text(tag::GDAL_NODATA)?.trim().replace(',', ".").parse().ok(),
-        ..Meaning::default()
+        ..RasterMetadata::default()
     })
 }

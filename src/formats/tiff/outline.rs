@@ -5,13 +5,13 @@ use super::directory::{Directory, File, Partial, Table, directories};
 use super::{Layout, MASK, OVERVIEW, geo, is, is_rgb, main_image, packed, tag};
 use crate::formats::error::Result;
 use crate::formats::number::Kind;
-use crate::formats::raster::{Assumption, Meaning};
+use crate::formats::raster::{Assumption, RasterMetadata};
 
 pub struct Outline {
     pub format: &'static str,
     /// The image at full resolution, and then its overviews.
     pub images: Vec<Blocked>,
-    pub meaning: Meaning,
+    pub meaning: RasterMetadata,
     pub geo_tags: GeoTags,
     /// Set if `ridgeline pack` wrote it.
     pub note: Option<packed::Note>,

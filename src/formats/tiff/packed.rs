@@ -3,7 +3,7 @@
 use super::Layout;
 use super::codec::Codec;
 use crate::formats::error::{Result, damaged};
-use crate::terrain::sheets::{APRON, Blocks, CELLS, SHEET_LEVEL, SIDE, Window};
+use crate::terrain::tiles::{APRON, Blocks, CELLS, HEIGHT_TILE_LEVEL, SIDE, Window};
 use crate::terrain::{Extent, Node};
 use bytemuck::{Pod, Zeroable};
 use serde::{Deserialize, Serialize};
@@ -57,7 +57,7 @@ impl Entry {
     /// A sheet's place in the index: the top first, and each level row after row.
     pub fn place(extent: Extent, sheet: Node) -> u64 {
         let size = |level: u32| extent.last.map(|cells| u64::from(cells.div_ceil(1 << level)));
-        let above = (sheet.level + 1..=extent.root(SHEET_LEVEL).level).map(size);
+        let above = (sheet.level + 1..=extent.root(HEIGHT_TILE_LEVEL).level).map(size);
         let [x, y] = sheet.at.map(u64::from);
         above.map(|[across, down]| across * down).sum::<u64>() + y * size(sheet.level)[0] + x
     }

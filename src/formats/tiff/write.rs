@@ -3,7 +3,7 @@
 use super::packed::{Note, Summary};
 use super::{GeoTags, tag};
 use crate::formats::{Ellipsoid, Site, Units};
-use crate::terrain::sheets::{APRON, CELLS, Window};
+use crate::terrain::tiles::{APRON, CELLS, Window};
 use bytemuck::{Pod, cast_slice};
 use std::io::Write;
 

@@ -2,8 +2,8 @@
 
 use super::PackError;
 use crate::formats::tiff::GeoTags;
-use crate::formats::{Ground, Placement, Site, Units, check_crop, checked_size, names};
-use crate::settings::{Crop, MOST_SAMPLES, Settings};
+use crate::formats::{GeoTransform, Ground, Site, Units, check_crop, checked_size, names};
+use crate::settings::{Crop, MAX_SAMPLES, Settings};
 use crate::source::native::Machine;
 use crate::source::ranged::Ranged;
 use crate::source::stream::Cog;
@@ -65,7 +65,7 @@ impl Input {
                 Ok(noise.heights([&moved(columns, column), &moved(rows, row)], &mut |_| ()))
             };
             let site =
-                Site { placement: Placement::north_up([0.0; 2], cell_m), units: Units::METRES };
+                Site { placement: GeoTransform::north_up([0.0; 2], cell_m), units: Units::METRES };
             let ground = Ground {
                 size: [width, height],
                 cell_m,
@@ -176,16 +176,16 @@ impl Grid {
             )));
         }
         let size = high - low + 1.0;
-        if size.max_element() > MOST_SAMPLES.into() || size.min_element() < 2.0 {
+        if size.max_element() > MAX_SAMPLES.into() || size.min_element() < 2.0 {
             return Err(PackError::Misfit(format!(
-                "the terrain would be {}x{} samples, and may have from 2 to {MOST_SAMPLES} a side",
+                "the terrain would be {}x{} samples, and may have from 2 to {MAX_SAMPLES} a side",
                 size.x, size.y
             )));
         }
         Ok(Self {
             size: size.as_uvec2().into(),
             site: Site {
-                placement: Placement { first: first.at(low.x, low.y), ..*first },
+                placement: GeoTransform { first: first.at(low.x, low.y), ..*first },
                 units: *units,
             },
             corners: corners.into_iter().map(|corner| (corner - low).as_uvec2().into()).collect(),

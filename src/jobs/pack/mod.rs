@@ -12,7 +12,7 @@ use crate::formats::tiff::packed::{Entry, Summary};
 use crate::formats::tiff::write::{Depth, Head};
 use crate::settings::Settings;
 use crate::source::{LoadError, rounded};
-use crate::terrain::sheets::Block;
+use crate::terrain::tiles::Block;
 use crate::terrain::{Extent, HeightsError};
 use inputs::{Grid, Input};
 use serde::Serialize;

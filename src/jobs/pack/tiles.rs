@@ -4,7 +4,7 @@ use super::PackError;
 use super::spool::Spool;
 use crate::formats::tiff::packed::{self, Entry};
 use crate::formats::tiff::write::{self, Depth};
-use crate::terrain::sheets::{APRON, Blocks, CELLS, Measures, SHEET_LEVEL, Window};
+use crate::terrain::tiles::{APRON, Blocks, CELLS, HEIGHT_TILE_LEVEL, Measures, Window};
 use crate::terrain::{Extent, Node};
 use positioned_io::{RandomAccessFile, ReadAt, WriteAt};
 use rayon::prelude::*;
@@ -39,7 +39,7 @@ impl Tiles {
 
     /// Columns and rows at full resolution, and in each overview up to the top sheet's.
     pub fn sizes(&self) -> Vec<[u32; 2]> {
-        let levels = 0..=self.extent.root(SHEET_LEVEL).level - SHEET_LEVEL;
+        let levels = 0..=self.extent.root(HEIGHT_TILE_LEVEL).level - HEIGHT_TILE_LEVEL;
         levels.map(|level| self.extent.last.map(|cells| (cells >> level) + 1)).collect()
     }
 
@@ -47,7 +47,7 @@ impl Tiles {
     pub fn of_level(&self, level: u32) -> impl Iterator<Item = Node> + use<> {
         let [across, down] = self.sizes()[level as usize].map(|side| side.div_ceil(CELLS as u32));
         (0..down).flat_map(move |y| {
-            (0..across).map(move |x| Node { level: level + SHEET_LEVEL, at: [x, y] })
+            (0..across).map(move |x| Node { level: level + HEIGHT_TILE_LEVEL, at: [x, y] })
         })
     }
 
@@ -70,7 +70,7 @@ impl Tiles {
         let done = &|| progress(self.made().entries.len() as f64 / count);
         let others: Vec<Node> = all().filter(|&tile| !self.is_sheet(tile)).collect();
         others.par_iter().try_for_each(|&tile| self.add(tile, &self.window(spool, tile)?, None))?;
-        Ok(self.make_sheet(spool, self.extent.root(SHEET_LEVEL), done)?.blocks)
+        Ok(self.make_sheet(spool, self.extent.root(HEIGHT_TILE_LEVEL), done)?.blocks)
     }
 
     /// Depth first, so only a few sheets a level are in memory for each thread.
@@ -80,7 +80,7 @@ impl Tiles {
         sheet: Node,
         done: &(dyn Fn() + Sync),
     ) -> io::Result<Measures> {
-        let children = (sheet.level > SHEET_LEVEL).then(|| self.extent.children(sheet));
+        let children = (sheet.level > HEIGHT_TILE_LEVEL).then(|| self.extent.children(sheet));
         let children: Vec<Node> = children.into_iter().flatten().collect();
         let children =
             children.into_par_iter().map(|child| Ok((child, self.make_sheet(spool, child, done)?)));
@@ -107,7 +107,7 @@ impl Tiles {
         let [across, down] = [0, 1].map(|axis| {
             (self.extent.size()[axis] - tile.origin()[axis]).min(CELLS as u32) as usize
         });
-        let rows = (0..down).filter(|_| tile.level == SHEET_LEVEL);
+        let rows = (0..down).filter(|_| tile.level == HEIGHT_TILE_LEVEL);
         let known = rows
             .flat_map(|row| &window.row(row)[APRON..APRON + across])
             .filter(|sample| !sample.is_nan());

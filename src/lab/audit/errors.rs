@@ -9,7 +9,7 @@ use super::truth::{Pyramid, Truth};
 use crate::engine::Capture;
 use crate::lab::{Host, LabError};
 use crate::terrain::Node;
-use crate::terrain::sheets::{SHEET_LEVEL, Sheet};
+use crate::terrain::tiles::{HEIGHT_TILE_LEVEL, HeightTile};
 use rustc_hash::FxHashMap;
 
 /// The pixels of one frame, with no faults marked yet.
@@ -55,7 +55,10 @@ impl<'a> Errors<'a> {
                 .extent()
                 .nearest_cell([(place.x / cell_m[0]) as u32, (place.z / cell_m[1]) as u32]);
             groups
-                .entry(Node { level: SHEET_LEVEL, at: cell.map(|at| at >> SHEET_LEVEL) })
+                .entry(Node {
+                    level: HEIGHT_TILE_LEVEL,
+                    at: cell.map(|at| at >> HEIGHT_TILE_LEVEL),
+                })
                 .or_default()
                 .push(pixel);
         }
@@ -66,7 +69,7 @@ impl<'a> Errors<'a> {
         wanted
             .extend(rest.iter().step_by(rest.len().div_ceil(most_sheets - most_sheets / 2).max(1)));
 
-        let mut visit = async |sheet: &Sheet| {
+        let mut visit = async |sheet: &HeightTile| {
             let pyramid = Pyramid::new(&sheet.whole.heights);
             if let Some(pixels) = groups.get(&sheet.node) {
                 self.judge(&ground::of_sheet(terrain, sheet, &pyramid, exaggeration), pixels);

@@ -8,8 +8,8 @@ use super::lens::Lens;
 use super::truth::{Probe, Pyramid, Side, Truth};
 use crate::engine::EngineError;
 use crate::lab::LabError;
-use crate::terrain::sheets::{Order, SHEET_LEVEL, Sheet, SupplyError};
-use crate::terrain::{Node, Sheets, Terrain};
+use crate::terrain::tiles::{HEIGHT_TILE_LEVEL, HeightTile, Order, TileError};
+use crate::terrain::{Node, Terrain, TileCache};
 use futures_util::future::try_join_all;
 use glam::DVec3;
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -32,16 +32,16 @@ impl Survey {
         for sheet in sheets.iter() {
             self.sheets.entry(sheet.node).or_insert_with(|| Pyramid::new(&sheet.whole.heights));
         }
-        let truth = |sheet: &'a Arc<Sheet>| {
+        let truth = |sheet: &'a Arc<HeightTile>| {
             (sheet.node, of_sheet(terrain, sheet, &self.sheets[&sheet.node], exaggeration))
         };
-        Ground::Sheets(terrain, sheets.iter().map(truth).collect())
+        Ground::TileCache(terrain, sheets.iter().map(truth).collect())
     }
 }
 
 pub fn of_sheet<'a>(
     terrain: &Terrain,
-    sheet: &'a Sheet,
+    sheet: &'a HeightTile,
     pyramid: &'a Pyramid,
     exaggeration: f64,
 ) -> Truth<'a> {
@@ -56,7 +56,7 @@ fn place_m(terrain: &Terrain, [column, row]: [u32; 2]) -> DVec3 {
 
 pub enum Ground<'a> {
     Whole(Truth<'a>),
-    Sheets(&'a Terrain, FxHashMap<Node, Truth<'a>>),
+    TileCache(&'a Terrain, FxHashMap<Node, Truth<'a>>),
 }
 
 impl Ground<'_> {
@@ -64,7 +64,7 @@ impl Ground<'_> {
     pub fn reaches(&self, lens: &Lens, probe: &Probe, side: Side) -> bool {
         match self {
             Self::Whole(truth) => truth.reaches(lens, probe, side),
-            Self::Sheets(terrain, truths) => {
+            Self::TileCache(terrain, truths) => {
                 let probe = Probe { leeway: 2.0 * probe.leeway, ..*probe };
                 let top = terrain.root(0);
                 Self::within(terrain, truths, (top, &truths[&top]), (lens, &probe, side))
@@ -91,7 +91,7 @@ impl Ground<'_> {
         }
         let probe = &Probe { start_m, end_m, ..*probe };
         match truths.get(&node) {
-            Some(own) if node.level > SHEET_LEVEL => (0..4).any(|quadrant| {
+            Some(own) if node.level > HEIGHT_TILE_LEVEL => (0..4).any(|quadrant| {
                 Self::within(terrain, truths, (node.child(quadrant), own), (lens, probe, side))
             }),
             own => own.unwrap_or(coarser).reaches(lens, probe, side),
@@ -101,9 +101,9 @@ impl Ground<'_> {
 
 /// Gives `visit` each of the finest sheets in `wanted`, fetching those that are not held.
 pub async fn visit_finest(
-    sheets: &Sheets,
+    sheets: &TileCache,
     wanted: &[Node],
-    visit: &mut impl AsyncFnMut(&Sheet) -> Result<(), LabError>,
+    visit: &mut impl AsyncFnMut(&HeightTile) -> Result<(), LabError>,
 ) -> Result<(), LabError> {
     /// How many sheets' children are ordered at a time.
     const TOGETHER: usize = 4;
@@ -114,7 +114,7 @@ pub async fn visit_finest(
         }));
     }
     // Depth first, so that few are in memory at once.
-    let mut stack: Vec<Arc<Sheet>> = sheets.get(sheets.top()).cloned().into_iter().collect();
+    let mut stack: Vec<Arc<HeightTile>> = sheets.get(sheets.top()).cloned().into_iter().collect();
     while !stack.is_empty() {
         let mut children = Vec::new();
         for sheet in stack.split_off(stack.len().saturating_sub(TOGETHER)) {
@@ -132,7 +132,7 @@ pub async fn visit_finest(
     Ok(())
 }
 
-async fn fetch(sheets: &Sheets, mut order: Order) -> Result<Arc<Sheet>, SupplyError> {
+async fn fetch(sheets: &TileCache, mut order: Order) -> Result<Arc<HeightTile>, TileError> {
     if let Some(held) = sheets.get(order.sheet) {
         return Ok(held.clone());
     }

@@ -27,9 +27,9 @@ impl Audit {
     /// than it is, so that a single one can be found.
     pub fn heat_map(&self, bound_px: f64) -> Vec<u8> {
         /// Under a bound of 0, rounding alone would fill the ramp.
-        const LEAST_BOUND_PX: f32 = 0.05;
+        const MIN_BOUND_PX: f32 = 0.05;
         let opaque = |[red, green, blue]: [u8; 3]| [red, green, blue, 255];
-        let bound_px = (bound_px as f32).max(LEAST_BOUND_PX);
+        let bound_px = (bound_px as f32).max(MIN_BOUND_PX);
         let last = PALETTE.ramp.len() - 1;
         let paint = |pixel: &Pixel| match *pixel {
             Pixel::Ground(error_px) if error_px > bound_px => opaque(PALETTE.past_bound),

@@ -30,7 +30,7 @@ use reference::Reference;
 use truth::{Pyramid, Truth};
 
 /// How many of a streamed terrain's finest sheets are fetched for one picture, unless the user says.
-pub const MOST_SHEETS: usize = 512;
+pub const MAX_SHEETS: usize = 512;
 
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub enum Pixel {
@@ -87,7 +87,7 @@ impl Gauge {
     ) -> Result<(), LabError> {
         let ground = self.0.ground(&seen.terrain, exaggeration);
         let mut errors = Errors::new(seen);
-        errors.judge_all(&ground, MOST_SHEETS, exaggeration, host).await?;
+        errors.judge_all(&ground, MAX_SHEETS, exaggeration, host).await?;
         tally.add_errors(&errors.pixels);
         Ok(())
     }
@@ -114,11 +114,11 @@ impl Auditor {
         Self {
             survey: Survey::default(),
             reference: Reference::new(engine),
-            most_sheets: MOST_SHEETS,
+            most_sheets: MAX_SHEETS,
         }
     }
 
-    /// In place of [`MOST_SHEETS`].
+    /// In place of [`MAX_SHEETS`].
     pub fn with_most_sheets(self, most_sheets: usize) -> Self {
         Self { most_sheets: most_sheets.max(1), ..self }
     }

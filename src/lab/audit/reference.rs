@@ -2,7 +2,7 @@
 
 use super::lens::Lens;
 use crate::engine::{Engine, Visibility};
-use crate::lod::{DrawList, Patch, Sight};
+use crate::lod::{DrawList, Patch, ViewContext};
 use crate::settings::{Culling, Settings};
 use crate::terrain::Terrain;
 use crate::view::Camera;
@@ -41,7 +41,7 @@ impl Reference {
     }
 }
 
-fn is_clear_of_view(patch: &Patch, sight: &Sight, lens: &Lens) -> bool {
+fn is_clear_of_view(patch: &Patch, sight: &ViewContext, lens: &Lens) -> bool {
     let place = |[x, z]: [u32; 2], y: f32| {
         DVec3::new(x.into(), y.into(), z.into()) * sight.scale_m.as_dvec3()
     };

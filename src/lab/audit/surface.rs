@@ -2,7 +2,7 @@
 //! truth: they only explain what the GPU drew, and let two frames be compared.
 
 use super::lens::{Lens, SNAP_PX};
-use crate::lod::{DrawList, Sight};
+use crate::lod::{DrawList, ViewContext};
 use crate::terrain::Terrain;
 use glam::{DVec2, DVec3, Vec3Swizzles};
 use std::cell::OnceCell;
@@ -12,12 +12,12 @@ use std::sync::Arc;
 pub struct Surface {
     pub terrain: Arc<Terrain>,
     pub list: DrawList,
-    pub sight: Sight,
+    pub sight: ViewContext,
     meshes: Vec<OnceCell<Mesh>>,
 }
 
 impl Surface {
-    pub fn new(terrain: Arc<Terrain>, list: DrawList, sight: Sight) -> Self {
+    pub fn new(terrain: Arc<Terrain>, list: DrawList, sight: ViewContext) -> Self {
         Self {
             meshes: list.patches.iter().map(|_| OnceCell::new()).collect(),
             terrain,

@@ -1,7 +1,7 @@
 //! The experiments of chapter 4 of Batagelo's thesis.
 
 use super::{Case, Figures, Quantity, Study};
-use crate::engine::{Clock, Staging, Visibility};
+use crate::engine::{Clock, ObjectVisibility, Visibility};
 use crate::scene::Stage;
 use crate::settings::{Pose, Settings, Surface};
 use crate::surface::{self, Request, SKY};
@@ -76,7 +76,7 @@ const SIZE: [u32; 2] = [1024, 768];
 
 struct Rig {
     visibility: Visibility,
-    staging: Staging,
+    staging: ObjectVisibility,
 }
 
 impl Rig {
@@ -85,7 +85,7 @@ impl Rig {
         let terrain = Arc::new(Terrain::new(heights));
         let stage = Stage::of(&terrain, &settings, None).ok_or("there are no objects")?;
         Ok(Self {
-            staging: Staging::new(Arc::new(stage), &settings),
+            staging: ObjectVisibility::new(Arc::new(stage), &settings),
             visibility: Visibility::new(terrain, &settings, clock),
         })
     }

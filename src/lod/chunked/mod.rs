@@ -16,7 +16,7 @@ pub use streamed::Streamed;
 
 use super::morph::Morph;
 use super::wedgies::{self, Short, Wedgies};
-use super::{DrawList, Lod, Mesh, Piece, Sides, Sight};
+use super::{DrawList, Lod, Mesh, Piece, Sides, ViewContext};
 use crate::settings::{Cracks, Settings};
 use crate::terrain::{Layer, Node, Terrain};
 use build::{Parent, Recipe, Workshop};
@@ -180,7 +180,7 @@ impl Lod for Chunked {
         (WEDGIES_SHARE + (1.0 - WEDGIES_SHARE) * done).min(0.999)
     }
 
-    fn select(&mut self, terrain: &Terrain, sight: &Sight, list: &mut DrawList) {
+    fn select(&mut self, terrain: &Terrain, sight: &ViewContext, list: &mut DrawList) {
         if self.errors_m.is_empty() {
             self.count_errors(terrain);
         }

@@ -8,10 +8,10 @@
 use super::build::{Parent, Recipe, Workshop};
 use crate::lod::morph::Morph;
 use crate::lod::wedgies::{self, Wedgies};
-use crate::lod::{DrawList, Lod, Mesh, Patch, Piece, Seen, Sides, Sight};
+use crate::lod::{DrawList, Lod, Mesh, NodeBounds, Patch, Piece, Sides, ViewContext};
 use crate::settings::{Cracks, Settings};
-use crate::terrain::sheets::SHEET_LEVEL;
-use crate::terrain::{Heights, Node, Sheets, Terrain};
+use crate::terrain::tiles::HEIGHT_TILE_LEVEL;
+use crate::terrain::{Heights, Node, Terrain, TileCache};
 use rustc_hash::FxHashMap;
 use std::collections::VecDeque;
 use std::sync::Arc;
@@ -60,19 +60,19 @@ impl Streamed {
     }
 
     /// The error of a chunk that has been made. It may have all of that anywhere in it.
-    fn error_m(&self, sheets: &Sheets, node: Node) -> f32 {
+    fn error_m(&self, sheets: &TileCache, node: Node) -> f32 {
         sheets.counted_m(node, node.level - self.leaf_level, self.morph.gap)
             + self.chunks[&node].excess_m
     }
 
     /// The sheet that a chunk's children are cut from, unless the top one serves.
-    fn sheet_below(&self, sheets: &Sheets, node: Node) -> Node {
-        let level = (self.lattice(node.child(0)) + SHEET_LEVEL).min(sheets.top().level);
+    fn sheet_below(&self, sheets: &TileCache, node: Node) -> Node {
+        let level = (self.lattice(node.child(0)) + HEIGHT_TILE_LEVEL).min(sheets.top().level);
         Node { level, at: node.origin().map(|at| at >> level) }
     }
 
     /// Its parent's chunk must be there, unless it is the top.
-    fn make(&mut self, terrain: &Terrain, sheets: &Sheets, node: Node) {
+    fn make(&mut self, terrain: &Terrain, sheets: &TileCache, node: Node) {
         let lattice = self.lattice(node);
         let origin = node.origin();
         let square = Node { level: node.level - lattice, at: [0, 0] };
@@ -145,7 +145,7 @@ fn across_m(mesh: &Mesh, heights: &Heights) -> f32 {
 }
 
 impl Lod for Streamed {
-    fn select(&mut self, terrain: &Terrain, sight: &Sight, list: &mut DrawList) {
+    fn select(&mut self, terrain: &Terrain, sight: &ViewContext, list: &mut DrawList) {
         let Some(sheets) = terrain.sheets() else { return };
         if self.chunks.is_empty() {
             self.make(terrain, sheets, sheets.top());
@@ -174,13 +174,19 @@ impl Lod for Streamed {
         list.meshes = meshes;
     }
 
-    fn needs(&self, terrain: &Terrain, sight: &Sight, quarter: &Seen, level: u32) -> Option<f32> {
+    fn needs(
+        &self,
+        terrain: &Terrain,
+        sight: &ViewContext,
+        quarter: &NodeBounds,
+        level: u32,
+    ) -> Option<f32> {
         let asked = || self.asked.contains(&quarter.node).then_some(1.0);
         self.morph.excess(terrain.sheets()?, sight, quarter, level + FINER).or_else(asked)
     }
 
     /// Coarse first.
-    fn catch_up(&mut self, terrain: &Terrain, sight: &Sight, deadline_ms: f64) -> bool {
+    fn catch_up(&mut self, terrain: &Terrain, sight: &ViewContext, deadline_ms: f64) -> bool {
         let Some(sheets) = terrain.sheets() else { return false };
         let mut queue = VecDeque::from([sheets.top()]);
         let mut wanted = 0;

@@ -19,7 +19,10 @@ pub use rings::Rings;
 pub use torus::{Strip, Torus};
 
 use super::lattices::{self, Lattices};
-use super::{Blend, DrawList, Grid, GridVertex, Lod, Patch, Seen, Shape, Sides, Sight, grid, mesh};
+use super::{
+    Blend, DrawList, Grid, GridVertex, Lod, NodeBounds, Patch, Shape, Sides, ViewContext, grid,
+    mesh,
+};
 use crate::settings::Settings;
 use crate::terrain::{Area, Node, Terrain};
 use glam::{Vec3A, Vec3Swizzles};
@@ -47,7 +50,7 @@ pub struct Band {
 
 impl Band {
     #[inline]
-    fn morph(self, focus: &Sight, level: u32, place: Vec3A) -> f32 {
+    fn morph(self, focus: &ViewContext, level: u32, place: Vec3A) -> f32 {
         let cells = (place / focus.scale_m).xz().abs().max_element() / (1u32 << level) as f32;
         ((cells - self.start) * self.per_cell).clamp(0.0, 1.0)
     }
@@ -60,7 +63,7 @@ impl Band {
         self,
         grid: &Grid,
         terrain: &Terrain,
-        [focus, sight]: [&Sight; 2],
+        [focus, sight]: [&ViewContext; 2],
         fade: f32,
         vertex: GridVertex,
     ) -> Vec3A {
@@ -95,7 +98,7 @@ impl Clipmap {
     }
 
     /// The rings for a view, and how far the finest has blended away.
-    fn rings(&self, terrain: &Terrain, sight: &Sight) -> (Rings, f32) {
+    fn rings(&self, terrain: &Terrain, sight: &ViewContext) -> (Rings, f32) {
         let extent = terrain.extent();
         let eye = sight.camera.eye();
         let by_error =
@@ -133,7 +136,7 @@ impl Clipmap {
 struct Ring<'a> {
     clipmap: &'a Clipmap,
     terrain: &'a Terrain,
-    sight: &'a Sight,
+    sight: &'a ViewContext,
     rings: &'a Rings,
     level: u32,
     fade: f32,
@@ -236,7 +239,7 @@ impl Ring<'_> {
 }
 
 impl Lod for Clipmap {
-    fn select(&mut self, terrain: &Terrain, sight: &Sight, list: &mut DrawList) {
+    fn select(&mut self, terrain: &Terrain, sight: &ViewContext, list: &mut DrawList) {
         let (mut rings, mut fade) = self.rings(terrain, sight);
         if let Some(sheets) = terrain.sheets() {
             let mut levels = rings.levels[0]..rings.levels[1];
@@ -262,7 +265,13 @@ impl Lod for Clipmap {
         list.rings = Some(rings);
     }
 
-    fn needs(&self, terrain: &Terrain, sight: &Sight, quarter: &Seen, level: u32) -> Option<f32> {
+    fn needs(
+        &self,
+        terrain: &Terrain,
+        sight: &ViewContext,
+        quarter: &NodeBounds,
+        level: u32,
+    ) -> Option<f32> {
         // A larger ring has its sheets there before the real one reaches them.
         let (rings, _) = self.rings(terrain, sight);
         let larger = Rings { block: rings.block + 16, ..rings };

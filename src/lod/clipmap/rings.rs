@@ -4,7 +4,7 @@
 //! The next finer ring fills the middle three of these but for one cell each way, the trim.
 
 use crate::terrain::Area;
-use crate::terrain::sheets::SHEET_LEVEL;
+use crate::terrain::tiles::HEIGHT_TILE_LEVEL;
 use std::ops::Range;
 
 pub type Span = Range<i64>;
@@ -95,8 +95,8 @@ impl Rings {
     pub fn sheets(&self, level: u32) -> impl Iterator<Item = [u32; 2]> + use<> {
         self.window(level).into_iter().flat_map(move |Area { min, max }| {
             let along = move |axis: usize| {
-                let sheets = min[axis] >> SHEET_LEVEL..=(max[axis] - 1) >> SHEET_LEVEL;
-                sheets.map(move |at| at << (SHEET_LEVEL + level))
+                let sheets = min[axis] >> HEIGHT_TILE_LEVEL..=(max[axis] - 1) >> HEIGHT_TILE_LEVEL;
+                sheets.map(move |at| at << (HEIGHT_TILE_LEVEL + level))
             };
             along(1).flat_map(move |y| along(0).map(move |x| [x, y]))
         })

@@ -3,7 +3,7 @@
 
 use super::Rings;
 use crate::lod::grid;
-use crate::terrain::sheets::CELLS;
+use crate::terrain::tiles::CELLS;
 use crate::terrain::{Area, Terrain};
 
 /// Knows what the texture of each level holds.

@@ -6,7 +6,7 @@
 //! and a triangle waits on a wheel for the reading at which its margin is used up.
 
 use super::lists::Lists;
-use crate::lod::Sight;
+use crate::lod::ViewContext;
 
 /// Octaves of distance, from `2^NEAREST` metres.
 const OCTAVES: u32 = 40;
@@ -29,7 +29,7 @@ impl Default for Deferral {
 impl Deferral {
     /// Notes that the view and its threshold have changed, and moves into `due` the triangles
     /// whose margin may be used up.
-    pub fn advance(&mut self, [before, after]: [(&Sight, f32); 2], due: &mut Vec<u32>) {
+    pub fn advance(&mut self, [before, after]: [(&ViewContext, f32); 2], due: &mut Vec<u32>) {
         let [old, new] = [before.0, after.0];
         let thresholds = f64::from(after.1 / before.1);
         let moved_m = old.camera.eye().distance(new.camera.eye());

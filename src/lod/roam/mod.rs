@@ -17,7 +17,7 @@ mod queues;
 pub use queues::Work;
 
 use super::wedgies::{self, Wedgies};
-use super::{DrawList, Lod, Piece, Sight, mesh};
+use super::{DrawList, Lod, Piece, ViewContext, mesh};
 use crate::settings::{RoamQueues, Settings};
 use crate::terrain::Terrain;
 use crate::view::Planes;
@@ -25,7 +25,7 @@ use bintree::{Bintree, Ground};
 use queues::{Queues, Update, priority, rank};
 
 /// The budget when none is set: all of a terrain of 1025x1025, in about 400 MB.
-const MOST_TRIANGLES: u32 = 1 << 21;
+const MAX_TRIANGLES: u32 = 1 << 21;
 /// Splits and merges between two looks at the clock.
 const STEPS_PER_LOOK: u32 = 64;
 
@@ -38,7 +38,7 @@ pub struct Roam {
     queues: Queues,
     due: Vec<u32>,
     /// The last frame's view, and the priority that its deferral watched for.
-    last: Option<(Sight, f32)>,
+    last: Option<(ViewContext, f32)>,
     /// The lowest rank that the triangle budget lets be split, while it binds.
     crossover: Option<u32>,
     out_of_time: bool,
@@ -66,7 +66,7 @@ impl Roam {
     }
 
     fn set_budgets(&mut self, settings: &Settings) {
-        self.triangle_budget = settings.triangle_budget.unwrap_or(MOST_TRIANGLES);
+        self.triangle_budget = settings.triangle_budget.unwrap_or(MAX_TRIANGLES);
         self.time_budget_ms = settings.time_budget;
     }
 
@@ -81,7 +81,7 @@ impl Roam {
     }
 
     /// Fits the mesh to a view, and gives the priority that was watched for.
-    fn update(&mut self, terrain: &Terrain, sight: &Sight) -> f32 {
+    fn update(&mut self, terrain: &Terrain, sight: &ViewContext) -> f32 {
         let deadline = self.time_budget_ms.map(|budget_ms| (sight.clock)() + budget_ms);
         let floor = rank(sight.metric.tolerance);
         let watched = self.crossover.map_or(floor, |crossover| crossover.max(floor));
@@ -161,7 +161,7 @@ impl Lod for Roam {
         self.wedgies.prepare(terrain.heights())
     }
 
-    fn select(&mut self, terrain: &Terrain, sight: &Sight, list: &mut DrawList) {
+    fn select(&mut self, terrain: &Terrain, sight: &ViewContext, list: &mut DrawList) {
         let watched = self.update(terrain, sight);
         // Under a budget, vertices morph as if the error that it reaches had been asked for.
         let mut focus = *sight;

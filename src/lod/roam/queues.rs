@@ -3,7 +3,7 @@
 use super::bintree::{Bintree, Ground, NONE, Triangle};
 use super::deferral::Deferral;
 use super::lists::Lists;
-use crate::lod::Sight;
+use crate::lod::ViewContext;
 use crate::lod::wedgies::{self, Short};
 use crate::view::{Aabb, Planes};
 
@@ -51,7 +51,7 @@ impl Default for Queues {
 /// The mesh and its queues, while one view changes them.
 pub struct Update<'a> {
     pub ground: Ground<'a>,
-    pub sight: &'a Sight,
+    pub sight: &'a ViewContext,
     pub tree: &'a mut Bintree,
     pub queues: &'a mut Queues,
     /// The priority that deferral watches for, unless the mesh is dropped after this frame.

@@ -10,12 +10,11 @@
 //! CPU never waits. A batch of one patch is a draw of no instances when that patch is hidden.
 
 use super::items::{self, HISTORY_BITS, Items};
-use super::pyramid::{Builder, Level, MOST_LEVELS, Pyramid};
+use super::pyramid::{Builder, Level, MAX_LEVELS, Pyramid};
 use super::{READ, UNIFORM, WRITE, kernels};
-use crate::edition::{Full, full};
 use crate::render::Gpu;
 use crate::render::batches::Batches;
-use crate::render::gpu::Growing;
+use crate::render::gpu::DynamicBuffer;
 use crate::render::grids::Instance;
 use crate::view::Camera;
 use bytemuck::{Pod, Zeroable};
@@ -28,11 +27,10 @@ struct Frame {
     size: [f32; 2],
     number: u32,
     batches: u32,
-    levels: [Level; MOST_LEVELS],
+    levels: [Level; MAX_LEVELS],
 }
 
 pub struct Hzb {
-    _full: Full,
     pub items: Items,
     builder: Builder,
     pyramid: Option<Pyramid>,
@@ -40,9 +38,9 @@ pub struct Hzb {
     /// Drawing everything, the first phase, and the second.
     kernels: [wgpu::ComputePipeline; 3],
     group: Option<wgpu::BindGroup>,
-    frame: Growing,
-    instances: Growing,
-    history: Growing,
+    frame: DynamicBuffer,
+    instances: DynamicBuffer,
+    history: DynamicBuffer,
     /// Never 0 or 1, since a new history is all zeros.
     number: u32,
 }
@@ -53,7 +51,6 @@ impl Hzb {
             .bind_layout(wgpu::ShaderStages::COMPUTE, &[UNIFORM, WRITE, WRITE, WRITE, WRITE, READ]);
         let source = [&Self::test_source(), &items::source(), wgsl!("hzb")];
         Self {
-            _full: full(),
             items: Items::new(gpu),
             builder: Builder::new(gpu),
             pyramid: None,
@@ -65,16 +62,16 @@ impl Hzb {
             ),
             layout,
             group: None,
-            frame: Growing::new(gpu, BufferUsages::UNIFORM),
-            instances: Growing::new(gpu, BufferUsages::STORAGE | BufferUsages::VERTEX),
-            history: Growing::new(gpu, BufferUsages::STORAGE),
+            frame: DynamicBuffer::new(gpu, BufferUsages::UNIFORM),
+            instances: DynamicBuffer::new(gpu, BufferUsages::STORAGE | BufferUsages::VERTEX),
+            history: DynamicBuffer::new(gpu, BufferUsages::STORAGE),
             number: 1,
         }
     }
 
     /// The WGSL of `may_show`.
     pub(super) fn test_source() -> String {
-        format!("const MOST_LEVELS = {MOST_LEVELS};{}", wgsl!("hzb_test"))
+        format!("const MAX_LEVELS = {MAX_LEVELS};{}", wgsl!("hzb_test"))
     }
 
     /// What that reads: the frame's uniforms and the pyramid.

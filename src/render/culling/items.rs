@@ -1,9 +1,8 @@
 //! The buffers that GPU selection and culling share, as `shaders/items.wgsl` lays them out.
 
 use crate::cull::Prism;
-use crate::edition::{Full, full};
 use crate::render::batches::Batches;
-use crate::render::gpu::Growing;
+use crate::render::gpu::DynamicBuffer;
 use crate::render::grids::Instance;
 use crate::render::readback::Readback;
 use crate::render::{Gpu, GpuError, Scene};
@@ -66,8 +65,8 @@ pub struct Counts {
 }
 
 pub struct Items {
-    pub items: Growing,
-    pub counts: Growing,
+    pub items: DynamicBuffer,
+    pub counts: DynamicBuffer,
     /// The most items that there can be in this frame.
     pub capacity: u32,
     /// For each batch, the triangles of one instance.
@@ -77,8 +76,8 @@ pub struct Items {
 impl Items {
     pub fn new(gpu: &Gpu) -> Self {
         let usage = BufferUsages::STORAGE | BufferUsages::COPY_SRC;
-        let items = Growing::new(gpu, usage);
-        let counts = Growing::new(gpu, usage | BufferUsages::INDIRECT);
+        let items = DynamicBuffer::new(gpu, usage);
+        let counts = DynamicBuffer::new(gpu, usage | BufferUsages::INDIRECT);
         Self { items, counts, capacity: 0, triangles: Vec::new() }
     }
 
@@ -166,7 +165,6 @@ impl Items {
     pub fn tally(&self, gpu: &Gpu, encoder: &mut wgpu::CommandEncoder, listed: bool) -> Tally {
         let item_bytes = u64::from(self.capacity.max(1)) * size_of::<Item>() as u64;
         Tally {
-            _full: full(),
             counts: Readback::of_buffer(gpu, encoder, &self.counts.buffer, self.call_offset(2, 0)),
             items: listed
                 .then(|| Readback::of_buffer(gpu, encoder, &self.items.buffer, item_bytes)),
@@ -177,7 +175,6 @@ impl Items {
 
 /// What the GPU drew, on its way back. No frame waits for it.
 pub struct Tally {
-    _full: Full,
     counts: Readback,
     items: Option<Readback>,
     triangles: Vec<u32>,

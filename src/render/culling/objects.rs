@@ -1,11 +1,11 @@
 //! Culls objects with the terrain's depth pyramid. Drives `shaders/hzb_objects.wgsl`.
 
 use super::{Hzb, PRISM, kernels};
-use crate::render::gpu::Growing;
+use crate::render::gpu::DynamicBuffer;
 use crate::render::objects::{Call, Placing};
 use crate::render::readback::Readback;
 use crate::render::{Gpu, Scene};
-use crate::scene::{Shown, Stage};
+use crate::scene::{ObjectInstance, Stage};
 use bytemuck::{Pod, Zeroable};
 use glam::{Vec3, Vec3A};
 use wgpu::BufferUsages;
@@ -24,18 +24,18 @@ struct Candidate {
 
 pub struct ObjectSieve {
     kernel: wgpu::ComputePipeline,
-    candidates: Growing,
-    placings: Growing,
+    candidates: DynamicBuffer,
+    placings: DynamicBuffer,
     /// An indirect draw for each call, and the instances that they draw.
-    pub draws: Growing,
-    pub kept: Growing,
+    pub draws: DynamicBuffer,
+    pub kept: DynamicBuffer,
 }
 
 impl ObjectSieve {
     pub fn new(gpu: &Gpu, hzb: &Hzb) -> Self {
         let source = [&Hzb::test_source(), PRISM, wgsl!("hzb_objects")];
         let [kernel] = kernels(gpu, &source, &[Some(&hzb.layout)], ["keep_visible"]);
-        let storage = |more| Growing::new(gpu, BufferUsages::STORAGE | more);
+        let storage = |more| DynamicBuffer::new(gpu, BufferUsages::STORAGE | more);
         Self {
             kernel,
             candidates: storage(BufferUsages::empty()),
@@ -51,7 +51,7 @@ impl ObjectSieve {
         (gpu, hzb): (&Gpu, &Hzb),
         encoder: &mut wgpu::CommandEncoder,
         (scene, stage): (&Scene, &Stage),
-        (sorted, placings, calls): (&[&Shown], &[Placing], &[Call]),
+        (sorted, placings, calls): (&[&ObjectInstance], &[Placing], &[Call]),
     ) -> Option<Readback> {
         let camera = &scene.selected.camera;
         let mut candidates = Vec::with_capacity(sorted.len());

@@ -5,9 +5,9 @@ use crate::render::Gpu;
 use wgpu::{BindingResource, BufferUsages};
 
 /// Enough for a picture of 65,536 pixels a side.
-pub const MOST_LEVELS: usize = 16;
+pub const MAX_LEVELS: usize = 16;
 /// Testing reads a few dozen texels, so no coarser level than this many is of use.
-const LEAST_TEXELS: u32 = 16;
+const MIN_TEXELS: u32 = 16;
 
 /// A level's start in the buffer, the distance between its rows, and its size.
 pub type Level = [u32; 4];
@@ -55,7 +55,7 @@ impl Builder {
                 width,
                 height,
             ];
-            (stride == 0 || across * down > LEAST_TEXELS).then_some(next)
+            (stride == 0 || across * down > MIN_TEXELS).then_some(next)
         };
         let levels: Vec<Level> = std::iter::successors(Some(picture), halved).collect();
         let [start, stride, _, down] = levels[levels.len() - 1];

@@ -11,9 +11,8 @@
 
 use super::{PRISM, items};
 use crate::cull::Prism;
-use crate::edition::{Full, full};
 use crate::lod::Patch;
-use crate::render::gpu::Growing;
+use crate::render::gpu::DynamicBuffer;
 use crate::render::pipelines::{Depth, GLOBALS, Pipelines, Recipe};
 use crate::render::readback::Readback;
 use crate::render::{Gpu, Scene};
@@ -23,8 +22,8 @@ use std::collections::VecDeque;
 use wgpu::BufferUsages;
 
 /// WebGPU's limit. With more patches than this, neighbours in the list share a query.
-const MOST_QUERIES: usize = 4096;
-const MOST_PENDING: usize = 4;
+const MAX_QUERIES: usize = 4096;
+const MAX_PENDING: usize = 4;
 /// How much taller a prism is drawn.
 const LEAD_PX: f32 = 3.0;
 /// Answers are dropped when the eye has moved by this share of its height above the ground, or
@@ -41,10 +40,9 @@ struct Round {
 }
 
 pub struct Queries {
-    _full: Full,
     set: wgpu::QuerySet,
     resolved: wgpu::Buffer,
-    prisms: Growing,
+    prisms: DynamicBuffer,
     pipeline: Option<(wgpu::TextureFormat, wgpu::RenderPipeline)>,
     /// The settings that all rounds here were asked under.
     settings: Settings,
@@ -60,16 +58,15 @@ impl Queries {
         let set = wgpu::QuerySetDescriptor {
             label: None,
             ty: wgpu::QueryType::Occlusion,
-            count: MOST_QUERIES as u32,
+            count: MAX_QUERIES as u32,
         };
         Self {
-            _full: full(),
             set: gpu.device.create_query_set(&set),
             resolved: gpu.buffer(
-                8 * MOST_QUERIES as u64,
+                8 * MAX_QUERIES as u64,
                 BufferUsages::QUERY_RESOLVE | BufferUsages::COPY_SRC,
             ),
-            prisms: Growing::new(gpu, BufferUsages::VERTEX),
+            prisms: DynamicBuffer::new(gpu, BufferUsages::VERTEX),
             pipeline: None,
             settings: settings.clone(),
             asked: None,
@@ -126,7 +123,7 @@ impl Queries {
         (pipelines, format): (&Pipelines, wgpu::TextureFormat),
         scene: &Scene,
     ) {
-        if self.pending.len() >= MOST_PENDING {
+        if self.pending.len() >= MAX_PENDING {
             return;
         }
         let sight = scene.selected;
@@ -151,7 +148,7 @@ impl Queries {
                 .1,
         );
         pass.set_vertex_buffer(0, self.prisms.buffer.slice(..));
-        let sharing = ids.len().div_ceil(MOST_QUERIES).max(1);
+        let sharing = ids.len().div_ceil(MAX_QUERIES).max(1);
         for (query, first) in (0..).zip((0..ids.len()).step_by(sharing)) {
             pass.begin_occlusion_query(query);
             pass.draw(0..14, first as u32..(first + sharing).min(ids.len()) as u32);

@@ -5,10 +5,9 @@
 
 use super::items::{self, Counted, Counts, Item, Items};
 use super::{READ, UNIFORM, WRITE, kernels};
-use crate::edition::{Full, full};
-use crate::lod::{Blend, GpuTerrain, Grid, Patch, Pattern, Shape, Sides, Sight, tile_level};
+use crate::lod::{Blend, GpuTerrain, Grid, Patch, Pattern, Shape, Sides, ViewContext, tile_level};
 use crate::render::batches::{Batch, Batcher, Batches};
-use crate::render::gpu::Growing;
+use crate::render::gpu::DynamicBuffer;
 use crate::render::maps::Maps;
 use crate::render::pipelines::{GLOBALS, Needs, Placing, Style};
 use crate::render::{Gpu, GpuError, Scene};
@@ -44,7 +43,6 @@ struct Choice {
 }
 
 pub struct Selector {
-    _full: Full,
     made_for: Settings,
     globals: wgpu::BindGroup,
     layout: wgpu::BindGroupLayout,
@@ -52,7 +50,7 @@ pub struct Selector {
     kernels: [wgpu::ComputePipeline; 2],
     /// With what does not change from frame to frame.
     choice: Choice,
-    uniform: Growing,
+    uniform: DynamicBuffer,
     slabs: wgpu::Buffer,
     errors: wgpu::Buffer,
     nodes: u32,
@@ -101,7 +99,6 @@ impl Selector {
         let constant = format!("const BATCHES = {BATCHES}u;");
         let source = [&constant, GLOBALS, &items::source(), wgsl!("select")];
         Ok(Self {
-            _full: full(),
             made_for: settings.clone(),
             globals: gpu.bind(&globals_layout, &[globals.as_entire_binding()]),
             kernels: kernels(
@@ -112,7 +109,7 @@ impl Selector {
             ),
             layout,
             choice,
-            uniform: Growing::new(gpu, BufferUsages::UNIFORM),
+            uniform: DynamicBuffer::new(gpu, BufferUsages::UNIFORM),
             slabs: gpu.buffer_of(&slabs, BufferUsages::STORAGE),
             errors: gpu.buffer_of(&errors, BufferUsages::STORAGE),
             nodes: errors.len() as u32,
@@ -168,7 +165,7 @@ impl Selector {
         batches: &Batches,
         items: &mut Items,
     ) {
-        let Sight { frustum, planes, metric, skirts, .. } = scene.selected;
+        let ViewContext { frustum, planes, metric, skirts, .. } = scene.selected;
         let wanted = self.wanted.load(Ordering::Relaxed).saturating_mul(2).max(FIRST_CAPACITY);
         let capacity = wanted.min(self.all_parts).min(Items::limit(gpu));
         self.choice.capacity = capacity;
@@ -203,7 +200,7 @@ impl Selector {
     }
 
     /// The patches that the GPU chose, in the order of its items.
-    pub fn patches(counted: &Counted, terrain: &Terrain, sight: &Sight) -> Vec<Patch> {
+    pub fn patches(counted: &Counted, terrain: &Terrain, sight: &ViewContext) -> Vec<Patch> {
         let patch = |item: &Item| {
             let instance = item.instance;
             let [node_level, deviation_m] = instance.more;

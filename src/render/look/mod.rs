@@ -12,7 +12,7 @@ mod uniforms;
 
 pub use legend::Legend;
 
-use super::gpu::Growing;
+use super::gpu::DynamicBuffer;
 use super::maps::Maps;
 use super::pass::Pass;
 use super::pipelines::Pipelines;
@@ -43,7 +43,7 @@ pub struct Shading {
     programs: Programs,
     uniforms: (wgpu::Buffer, wgpu::BindGroup),
     daylight: Daylight,
-    dome: Growing,
+    dome: DynamicBuffer,
     dome_indices: wgpu::Buffer,
     grain: wgpu::TextureView,
     has_grain: bool,
@@ -51,7 +51,7 @@ pub struct Shading {
     repeating: [wgpu::Sampler; 2],
     unfiltered: wgpu::Sampler,
     relief: Relief,
-    tiles: Growing,
+    tiles: DynamicBuffer,
     /// The marks, and the picture before its edges are smoothed.
     pictures: [Option<wgpu::TextureView>; 2],
 }
@@ -76,7 +76,7 @@ impl Shading {
         let grain =
             gpu.texture([GRAIN_SIDE, GRAIN_SIDE, 1], GRAIN_MIPS, SHADED_FORMAT, DRAWN_AND_READ);
         let daylight = Daylight::new(scene.settings.hour);
-        let mut dome = Growing::new(gpu, BufferUsages::VERTEX);
+        let mut dome = DynamicBuffer::new(gpu, BufferUsages::VERTEX);
         dome.write(gpu, &daylight.dome);
         Self {
             uniforms: (
@@ -93,7 +93,7 @@ impl Shading {
                 .map(|mips| gpu.smooth_sampler(wgpu::AddressMode::Repeat, mips)),
             unfiltered: gpu.device.create_sampler(&Default::default()),
             relief: Relief::new(gpu, scene.terrain),
-            tiles: Growing::new(gpu, BufferUsages::VERTEX),
+            tiles: DynamicBuffer::new(gpu, BufferUsages::VERTEX),
             pictures: [None, None],
         }
     }

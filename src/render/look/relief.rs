@@ -4,10 +4,10 @@
 //! eye, up to the first that holds the whole terrain. One more serves views from far away. A tile
 //! is made when it first comes into view, so a terrain of any size costs the same.
 
-use crate::lod::Sight;
+use crate::lod::ViewContext;
 use crate::render::Gpu;
 use crate::settings::Settings;
-use crate::terrain::sheets::SHEET_LEVEL;
+use crate::terrain::tiles::HEIGHT_TILE_LEVEL;
 use crate::terrain::{Area, Node, Terrain};
 use crate::view::Planes;
 use wgpu::{TextureUsages, TextureViewDimension};
@@ -18,7 +18,7 @@ pub const TILES: u32 = 17;
 const SIDE: u32 = TILE * TILES;
 /// How many texels from the eye a layer is read.
 pub const REACH: f32 = (TILES / 2 * TILE - 4) as f32;
-const MOST_LAYERS: u32 = 10;
+const MAX_LAYERS: u32 = 10;
 pub const FORMAT: wgpu::TextureFormat = wgpu::TextureFormat::Rgba8Unorm;
 
 /// How many tiles a frame makes again for the sake of a streamed terrain's new sheets.
@@ -45,7 +45,7 @@ impl Relief {
     pub fn new(gpu: &Gpu, terrain: &Terrain) -> Self {
         let [across, down] = terrain.extent().last;
         let holds_all = |layer: &u32| (across.max(down) >> (2 * layer)) + 2 <= SIDE;
-        let widest = (0..MOST_LAYERS - 2).find(holds_all).unwrap_or(MOST_LAYERS - 2);
+        let widest = (0..MAX_LAYERS - 2).find(holds_all).unwrap_or(MAX_LAYERS - 2);
         let usage = TextureUsages::RENDER_ATTACHMENT | TextureUsages::TEXTURE_BINDING;
         let texture = gpu.texture([SIDE, SIDE, widest + 2], 1, FORMAT, usage);
         let slots = vec![None; ((widest + 2) * TILES * TILES) as usize];
@@ -66,7 +66,9 @@ impl Relief {
     pub fn learn(&mut self, sheet: Node) {
         for (index, slot) in self.slots.iter_mut().enumerate() {
             let layer = index as u32 / (TILES * TILES);
-            if let Some(slot) = slot.as_mut().filter(|_| 2 * layer + SHEET_LEVEL <= sheet.level) {
+            if let Some(slot) =
+                slot.as_mut().filter(|_| 2 * layer + HEIGHT_TILE_LEVEL <= sheet.level)
+            {
                 slot.stale |= area(slot.tile, layer, TILE / 2).meet(sheet.area()).is_some();
             }
         }
@@ -76,7 +78,7 @@ impl Relief {
     pub fn wanted(
         &mut self,
         terrain: &Terrain,
-        sight: &Sight,
+        sight: &ViewContext,
         settings: &Settings,
     ) -> Vec<[u32; 3]> {
         let made_for = ([settings.hour, settings.exaggeration, settings.clouds], settings.water);

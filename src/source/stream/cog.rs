@@ -3,17 +3,17 @@
 use super::mosaic::{Mosaic, Pixels, Plane};
 use super::packed::Packed;
 use crate::formats::tiff::{self, Blocked, GeoTags, Outline, Partial, Table};
-use crate::formats::{self, Ground, Meaning, Raster};
+use crate::formats::{self, Ground, Raster, RasterMetadata};
 use crate::settings::{Crop, Settings};
 use crate::source::ranged::Ranged;
 use crate::terrain::Extent;
 use futures_util::future::LocalBoxFuture;
 
 /// Directories and tags beyond these are taken for damage.
-const MOST_PIECES: usize = 96;
-const MOST_PIECE_BYTES: u64 = 1 << 20;
+const MAX_PIECES: usize = 96;
+const MAX_PIECE_BYTES: u64 = 1 << 20;
 /// The most that one block may take, packed or unpacked.
-const MOST_BLOCK_BYTES: u64 = 64 << 20;
+const MAX_BLOCK_BYTES: u64 = 64 << 20;
 
 pub struct Cog {
     pub(super) file: Ranged,
@@ -34,8 +34,8 @@ impl Cog {
             let outline = tiff::outline(&partial);
             let Some(missed) = partial.missed.take() else { break outline };
             if !file.takes_ranges()
-                || partial.pieces.len() > MOST_PIECES
-                || missed.end - missed.start > MOST_PIECE_BYTES
+                || partial.pieces.len() > MAX_PIECES
+                || missed.end - missed.start > MAX_PIECE_BYTES
             {
                 return Ok(None);
             }
@@ -48,7 +48,7 @@ impl Cog {
         let fits = |image: &Blocked| {
             image.layout.row_bytes().max(4 * u64::from(image.layout.block[0]))
                 * u64::from(rows(image, 0))
-                <= MOST_BLOCK_BYTES
+                <= MAX_BLOCK_BYTES
         };
         let outline = outline.ok().flatten().filter(|outline| outline.images.iter().all(fits));
         Ok(outline.map(|outline| Self { file, outline, reading: Settings::default() }))
@@ -137,7 +137,7 @@ impl Cog {
             return Ok(Vec::new());
         }
         let packed =
-            self.file.read(offset..offset.saturating_add(length.min(MOST_BLOCK_BYTES))).await?;
+            self.file.read(offset..offset.saturating_add(length.min(MAX_BLOCK_BYTES))).await?;
         if (packed.len() as u64) < length {
             return Err("the file is truncated: a block of samples lies past its end".into());
         }
@@ -162,7 +162,8 @@ impl Pixels for Cog {
                         * rows(&images[plane], at[1]) as usize
                 ];
             }
-            let meaning = Meaning { placement: None, assumptions: Vec::new(), ..meaning.clone() };
+            let meaning =
+                RasterMetadata { placement: None, assumptions: Vec::new(), ..meaning.clone() };
             let ground = formats::interpret_held(
                 Raster::whole(format, [1, 1], numbers, meaning),
                 &self.reading,

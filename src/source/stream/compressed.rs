@@ -8,8 +8,8 @@
 //! samples of the coarser one, as all our lattices do, and residuals are coded with deflate.
 
 use super::{Source, held};
-use crate::terrain::sheets::{
-    APRON, Blocks, CELLS, Draft, Measures, Order, Quarter, SHEET_LEVEL, SIDE, Window,
+use crate::terrain::tiles::{
+    APRON, Blocks, CELLS, Draft, HEIGHT_TILE_LEVEL, Measures, Order, Quarter, SIDE, Window,
 };
 use crate::terrain::{Heights, Node};
 use futures_util::future::LocalBoxFuture;
@@ -61,7 +61,12 @@ impl Compressed {
         let mut errors = Errors::default();
         let all = heights.samples().len() as f64;
         let mut done = |errors: &Errors| progress((errors.count as f64 / all) as f32);
-        pyramid.add(heights, heights.extent().root(SHEET_LEVEL), None, (&mut errors, &mut done));
+        pyramid.add(
+            heights,
+            heights.extent().root(HEIGHT_TILE_LEVEL),
+            None,
+            (&mut errors, &mut done),
+        );
         let bytes = pyramid
             .sheets
             .values()
@@ -87,7 +92,7 @@ impl Compressed {
         let code = self.encode(&exact, coarser);
         let decoded = self.decode(&code, coarser);
         let mut children = Vec::new();
-        if sheet.level == SHEET_LEVEL {
+        if sheet.level == HEIGHT_TILE_LEVEL {
             errors.add(heights, sheet, [&exact, &decoded]);
             done(errors);
         } else {
@@ -103,7 +108,7 @@ impl Compressed {
         let measures = Measures::new(&decoded, &children);
         self.sheets.insert(
             sheet,
-            (code.into(), (sheet.level > SHEET_LEVEL).then(|| measures.blocks.into())),
+            (code.into(), (sheet.level > HEIGHT_TILE_LEVEL).then(|| measures.blocks.into())),
         );
         measures
     }

@@ -7,18 +7,18 @@
 //! anyone having to make the finer ones.
 
 use crate::terrain::Extent;
-use crate::terrain::sheets::{APRON, Draft, Order, SHEET_LEVEL, SIDE};
+use crate::terrain::tiles::{APRON, Draft, HEIGHT_TILE_LEVEL, Order, SIDE};
 
 /// How many lattices are added, each twice as fine.
 pub const LEVELS: u32 = 4;
 /// The furthest that a new sample stands off, as a share of the edge that it halves.
-const MOST_OFF: f32 = 0.1;
+const MAX_OFF: f32 = 0.1;
 /// The noise, as a share of that edge's rise and of how far the interpolation bends it.
 const BY_RISE: f32 = 0.09;
 const BY_BEND: f32 = 0.5;
 
 fn limit_m(extent: Extent, level: u32) -> f32 {
-    MOST_OFF * extent.cell_m[0].min(extent.cell_m[1]) as f32 * (2u32 << level) as f32
+    MAX_OFF * extent.cell_m[0].min(extent.cell_m[1]) as f32 * (2u32 << level) as f32
 }
 
 /// The furthest that the finest surface is from the lattice of `level`.
@@ -36,7 +36,7 @@ fn noise([x, y]: [u32; 2]) -> f32 {
 
 pub fn draft(extent: Extent, order: &Order) -> Draft {
     let coarser = order.coarser.as_ref().expect("an invented sheet has a parent");
-    let level = order.sheet.level - SHEET_LEVEL;
+    let level = order.sheet.level - HEIGHT_TILE_LEVEL;
     let origin = order.sheet.origin();
     let mut window = coarser.smooth();
     let limit_m = limit_m(extent, level);

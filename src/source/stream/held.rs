@@ -1,7 +1,7 @@
 //! Sheets of a terrain that the source holds whole, for `detail` and `stream=on`.
 
 use super::Source;
-use crate::terrain::sheets::{Blocks, Draft, Measures, Order, SHEET_LEVEL, Window};
+use crate::terrain::tiles::{Blocks, Draft, HEIGHT_TILE_LEVEL, Measures, Order, Window};
 use crate::terrain::{Heights, Node};
 use futures_util::future::LocalBoxFuture;
 use rustc_hash::FxHashMap;
@@ -14,12 +14,13 @@ pub struct Held {
 impl Held {
     pub fn new(heights: Heights) -> Self {
         let mut held = Self { heights, blocks: FxHashMap::default() };
-        held.measure(held.heights.extent().root(SHEET_LEVEL));
+        held.measure(held.heights.extent().root(HEIGHT_TILE_LEVEL));
         held
     }
 
     fn measure(&mut self, sheet: Node) -> Measures {
-        let children = (sheet.level > SHEET_LEVEL).then(|| self.heights.extent().children(sheet));
+        let children =
+            (sheet.level > HEIGHT_TILE_LEVEL).then(|| self.heights.extent().children(sheet));
         let children: Vec<_> =
             children.into_iter().flatten().map(|child| (child, self.measure(child))).collect();
         let measures = Measures::new(&window(&self.heights, sheet), &children);

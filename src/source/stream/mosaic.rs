@@ -6,11 +6,11 @@
 use super::Source;
 use crate::source::cache::Cache;
 use crate::terrain::Extent;
-use crate::terrain::sheets::{Draft, Order, SHEET_LEVEL, SIDE, Window};
+use crate::terrain::tiles::{Draft, HEIGHT_TILE_LEVEL, Order, SIDE, Window};
 use futures_util::future::{LocalBoxFuture, try_join_all};
 
 /// The most pixels that may have to be decoded for one sheet.
-const MOST_PIXELS: f64 = 9e6;
+const MAX_PIXELS: f64 = 9e6;
 
 /// One resolution, in pixels.
 #[derive(Debug, Clone, Copy)]
@@ -76,7 +76,7 @@ impl<P: Pixels> Mosaic<P> {
 
     /// Whether no sheet takes too much reading, as it does without tiles or overviews.
     pub fn is_streamable(&self) -> bool {
-        (0..=self.extent.root(SHEET_LEVEL).level - SHEET_LEVEL).all(|level| {
+        (0..=self.extent.root(HEIGHT_TILE_LEVEL).level - HEIGHT_TILE_LEVEL).all(|level| {
             let plane = self.plane_for(level);
             let Plane { size, block } = self.planes[plane];
             let read = |axis: usize| {
@@ -84,7 +84,7 @@ impl<P: Pixels> Mosaic<P> {
                 (f64::from(samples) * self.scale(plane, axis) + 2.0 * f64::from(block[axis]))
                     .min(size[axis].into())
             };
-            read(0) * read(1) <= MOST_PIXELS
+            read(0) * read(1) <= MAX_PIXELS
         })
     }
 
@@ -143,7 +143,7 @@ impl<P: Pixels> Mosaic<P> {
 
     pub async fn window(&self, order: &Order) -> Result<Window, String> {
         let [columns, rows] = Window::lines(self.extent, order.sheet);
-        self.sample(order.sheet.level - SHEET_LEVEL, [&columns, &rows]).await.map(Window)
+        self.sample(order.sheet.level - HEIGHT_TILE_LEVEL, [&columns, &rows]).await.map(Window)
     }
 }
 

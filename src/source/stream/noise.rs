@@ -6,10 +6,10 @@
 //! of the noise finds, so they hardly ever change a height.
 
 use super::Source;
-use crate::terrain::sheets::{
-    APRON, Block, Blocks, CELLS, Draft, Order, SHEET_LEVEL, SIDE, Window,
-};
 use crate::terrain::synth::Noise;
+use crate::terrain::tiles::{
+    APRON, Block, Blocks, CELLS, Draft, HEIGHT_TILE_LEVEL, Order, SIDE, Window,
+};
 use futures_util::future::LocalBoxFuture;
 
 /// How many levels down an error is measured.
@@ -82,7 +82,7 @@ impl Synthetic {
     }
 
     fn window(&self, order: &Order) -> Window {
-        let level = order.sheet.level - SHEET_LEVEL;
+        let level = order.sheet.level - HEIGHT_TILE_LEVEL;
         let mut samples = self.square(order.sheet.origin(), level, APRON, SIDE);
         if let Some(coarser) = &order.coarser {
             for (at, sample) in samples.iter_mut().enumerate() {
@@ -97,7 +97,7 @@ impl Synthetic {
     }
 
     fn blocks(&self, order: &Order, window: &Window) -> Blocks {
-        let level = order.sheet.level - SHEET_LEVEL;
+        let level = order.sheet.level - HEIGHT_TILE_LEVEL;
         let down = level.min(MEASURED);
         // Where the bound below is most of the whole range anyway, measuring gains nothing.
         let futile = self.furthest_m(level - down) > 0.5 * self.furthest_m(level);

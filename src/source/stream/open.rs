@@ -6,12 +6,12 @@ use super::noise::Synthetic;
 use super::tiles::Tiles;
 use super::{Cog, Source, Stream, side_cache_bytes};
 use crate::formats::{self, Assumption, Ground, check_crop, checked_size, names};
-use crate::settings::{Crop, MOST_SAMPLES, Settings, Streaming};
+use crate::settings::{Crop, MAX_SAMPLES, Settings, Streaming};
 use crate::source::fetch::Fetch;
 use crate::source::ranged::{IGNORES_RANGE, Ranged};
 use crate::source::{self, Drape, File, Info, LoadError, Loaded, Place, in_file};
-use crate::terrain::sheets::{Opening, SHEET_LEVEL};
 use crate::terrain::synth::{self, Noise};
+use crate::terrain::tiles::{HEIGHT_TILE_LEVEL, TilesetInfo};
 use crate::terrain::{Extent, Heights};
 use std::sync::Arc;
 
@@ -43,7 +43,7 @@ impl Streamed {
     }
 
     /// The first sheets. [`Self::info`] is whole after this.
-    pub async fn start(&mut self) -> Result<Opening, LoadError> {
+    pub async fn start(&mut self) -> Result<TilesetInfo, LoadError> {
         let opening = self.stream.opening().await?;
         let top = opening.sheets.iter().rfind(|sheet| {
             sheet.node.area().meet(opening.extent.area()) == Some(opening.extent.area())
@@ -151,8 +151,8 @@ fn synthetic(settings: &Settings) -> Result<Option<Found>, LoadError> {
     let format = method.map_or("", crate::settings::Named::name);
     let info = Info::unsurveyed(format, [width, height], cell_m, Vec::new())
         .map_err(|problem| LoadError::Heights { name: name.clone(), problem })?;
-    let levels =
-        Extent { last: [width - 1, height - 1], cell_m }.root(SHEET_LEVEL).level - SHEET_LEVEL;
+    let levels = Extent { last: [width - 1, height - 1], cell_m }.root(HEIGHT_TILE_LEVEL).level
+        - HEIGHT_TILE_LEVEL;
     let source = Synthetic::new(noise, [column, row], levels, settings.relief as f32);
     Ok(Some((unsurveyed(name, source, info, settings), size)))
 }
@@ -209,8 +209,8 @@ async fn file(
     if !takes_ranges || !(streams || cropped) || crop.width.min(crop.height) < 2 {
         return Ok(None);
     }
-    if crop.width.max(crop.height) > MOST_SAMPLES {
-        return Err(format!("a terrain may have {MOST_SAMPLES} samples a side; set crop"));
+    if crop.width.max(crop.height) > MAX_SAMPLES {
+        return Err(format!("a terrain may have {MAX_SAMPLES} samples a side; set crop"));
     }
 
     let Ground { cell_m, assumptions, .. } = cog.interpret(crop, settings).await?;
@@ -239,7 +239,7 @@ async fn file(
     let mut heights = Vec::with_capacity(samples as usize);
     let (columns, rows): (Vec<u32>, Vec<u32>) =
         ((0..crop.width).collect(), (0..crop.height).collect());
-    for band in rows.chunks(1 << SHEET_LEVEL) {
+    for band in rows.chunks(1 << HEIGHT_TILE_LEVEL) {
         heights.extend(mosaic.sample(0, [&columns, band]).await?);
         progress(heights.len() as f32 / samples as f32);
     }

@@ -5,11 +5,11 @@ use crate::formats::tiff::Layout;
 use crate::formats::tiff::packed::{self, Entry};
 use crate::source::ranged::Ranged;
 use crate::terrain::Extent;
-use crate::terrain::sheets::{Draft, Order};
+use crate::terrain::tiles::{Draft, Order};
 use futures_util::future::LocalBoxFuture;
 
 /// Far more than a sheet can take.
-const MOST_BYTES: u64 = 1 << 20;
+const MAX_BYTES: u64 = 1 << 20;
 
 pub struct Packed {
     pub file: Ranged,
@@ -34,7 +34,7 @@ impl Source for Packed {
                 .sum::<u64>();
             let bytes = self
                 .file
-                .read(entry.offset..entry.offset.saturating_add(length.min(MOST_BYTES)))
+                .read(entry.offset..entry.offset.saturating_add(length.min(MAX_BYTES)))
                 .await?;
             let (window, blocks) = packed::read(&self.layout, self.nodata, entry, &bytes)
                 .map_err(|error| error.to_string())?;

@@ -1,17 +1,17 @@
 //! A web map's `{z}/{x}/{y}` tiles of Terrarium or Terrain-RGB heights.
 
 use super::mosaic::{Mosaic, Pixels, Plane};
-use crate::formats::{self, Assumption, Ellipsoid, Ground, Input, Placement, Units};
+use crate::formats::{self, Assumption, Ellipsoid, GeoTransform, Ground, Input, Units};
 use crate::settings::{Crop, Encoding, Named, Settings};
-use crate::source::fetch::{Fetch, insist};
+use crate::source::fetch::{Fetch, fetch_with_retry};
 use crate::terrain::Extent;
-use crate::terrain::sheets::SHEET_LEVEL;
+use crate::terrain::tiles::HEIGHT_TILE_LEVEL;
 use futures_util::future::LocalBoxFuture;
 use std::f64::consts::TAU;
 use std::sync::Arc;
 
 const USUAL_SIZE: [u32; 2] = [8193; 2];
-const MOST_TILE_BYTES: u64 = 16 << 20;
+const MAX_TILE_BYTES: u64 = 16 << 20;
 const SIDES: [u32; 5] = [64, 128, 256, 512, 1024];
 
 pub struct Tiles {
@@ -44,8 +44,10 @@ impl Tiles {
             [longitude / 360.0 + 0.5, 0.5 - libm::asinh(libm::tan(latitude.to_radians())) / TAU];
         let asked = settings.samples.unwrap_or(USUAL_SIZE);
         let top = |size: [u32; 2]| {
-            Extent { last: size.map(|side| side - 1), cell_m: [1.0; 2] }.root(SHEET_LEVEL).level
-                - SHEET_LEVEL
+            Extent { last: size.map(|side| side - 1), cell_m: [1.0; 2] }
+                .root(HEIGHT_TILE_LEVEL)
+                .level
+                - HEIGHT_TILE_LEVEL
         };
         let mut assumptions = tiles.learn(middle, settings.zoom.saturating_sub(top(asked))).await?;
 
@@ -64,7 +66,7 @@ impl Tiles {
             origin.map(|at| (f64::from(at) + 0.5 - 0.5 * f64::from(world)) * pixel_m);
         let whole = Crop { column: 0, row: 0, width: size[0], height: size[1] };
         let cell_m =
-            Placement::north_up([west, -north], [pixel_m; 2]).cell_m(Units::Mercator, whole);
+            GeoTransform::north_up([west, -north], [pixel_m; 2]).cell_m(Units::Mercator, whole);
         let extent =
             Extent { last: size.map(|side| side - 1), cell_m: settings.cell.unwrap_or(cell_m) };
         let planes = (0..=top(size).min(settings.zoom))
@@ -120,7 +122,8 @@ impl Tiles {
         };
         let address = numbers.into_iter().fold(self.settings.terrain.clone(), fill);
         let reply =
-            insist(&*self.fetch, &address, (None, MOST_TILE_BYTES), self.side.is_some()).await?;
+            fetch_with_retry(&*self.fetch, &address, (None, MAX_TILE_BYTES), self.side.is_some())
+                .await?;
         let failed = |problem: String| format!("tile {zoom}/{x}/{y}: {problem}");
         match reply.status {
             200 => {}

@@ -4,7 +4,7 @@ use crate::glue::MIXED;
 use crate::task::{self, Task};
 use js_sys::Uint32Array;
 use ridgeline::lab::recording::{Recording, RecordingError};
-use ridgeline::terrain::sheets::{Delivery, Opening, Order, Sheet, Supplier, SupplyError};
+use ridgeline::terrain::tiles::{Delivery, TilesetInfo, Order, HeightTile, TileLoader, TileError};
 use ridgeline::terrain::{Flight, Terrain};
 use std::sync::Arc;
 use wasm_bindgen::prelude::*;
@@ -19,14 +19,14 @@ extern "C" {
     fn send(this: &Supply, order: Uint32Array) -> Task;
 }
 
-impl Supplier for Supply {
+impl TileLoader for Supply {
     fn order(&self, order: Order) -> Delivery {
         let supply = Self::from(JsValue::from(self));
         let words = Uint32Array::from(&*order.words());
         Box::pin(async move {
             let made = task::finish(supply.send(words)).await;
             let words: Uint32Array =
-                made.map_err(|cause| SupplyError(cause.as_string().unwrap_or_default()))?.into();
+                made.map_err(|cause| TileError(cause.as_string().unwrap_or_default()))?.into();
             // Each buffer comes after its length.
             let mut end = 0;
             let mut buffers = std::iter::from_fn(|| {
@@ -34,7 +34,7 @@ impl Supplier for Supply {
                 end = start + (end < words.length()).then(|| words.get_index(end))?;
                 Some(words.subarray(start, end).to_vec())
             });
-            Sheet::from_buffers(&mut buffers).ok_or_else(|| SupplyError(MIXED.into()))
+            HeightTile::from_buffers(&mut buffers).ok_or_else(|| TileError(MIXED.into()))
         })
     }
 }
@@ -60,8 +60,8 @@ pub fn read_terrain(
     let terrain = match supply.filter(|_| cfg!(feature = "studio")) {
         None => Terrain::from_buffers(buffers),
         Some(supply) => {
-            let opening = Opening::from_buffers(buffers).ok_or_else(|| JsError::new(MIXED))?;
-            reserve(opening.capacity as usize * Sheet::BYTES)?;
+            let opening = TilesetInfo::from_buffers(buffers).ok_or_else(|| JsError::new(MIXED))?;
+            reserve(opening.capacity as usize * HeightTile::BYTES)?;
             Some(Terrain::streamed(opening, Arc::new(supply)))
         }
     };

@@ -115,7 +115,7 @@ impl Laboratory {
                 &mut engine,
                 &self.flight,
                 &camera,
-                (audit::MOMENTS, audit::MOST_SHEETS),
+                (audit::MOMENTS, audit::MAX_SHEETS),
                 &mut host,
             )
             .await?,

@@ -3,7 +3,7 @@
 use crate::borrowed::read_flight;
 use crate::glue::{now, read_view, to_js, words};
 use crate::renderer::{Renderer, Scene};
-use ridgeline::engine::{Staging, Stats, Visibility};
+use ridgeline::engine::{ObjectVisibility, Stats, Visibility};
 use ridgeline::lab::recording::Recording;
 use ridgeline::scene::Stage;
 use std::sync::Arc;
@@ -26,7 +26,7 @@ impl Renderer {
         let settings = engine.settings();
         let mut visibility = Visibility::new(terrain.clone(), settings, now);
         let stage = cfg!(feature = "studio").then(|| Stage::of(terrain, settings, engine.files().scene.as_ref()));
-        let mut staging = stage.flatten().map(|stage| Staging::new(Arc::new(stage), settings));
+        let mut staging = stage.flatten().map(|stage| ObjectVisibility::new(Arc::new(stage), settings));
         let mut mean = Stats::default();
         let count = (views.len() / 9).saturating_sub(skipped).max(1);
         for (index, view) in views.chunks(9).enumerate() {

@@ -1,6 +1,6 @@
 //! Foveated detail: the error bound at the picture's edges, and a quarter of it in the middle.
 
-use super::{DrawList, Lod, Patch, Sight, tile_level};
+use super::{DrawList, Lod, Patch, ViewContext, tile_level};
 use crate::settings::Settings;
 use crate::terrain::Terrain;
 
@@ -15,7 +15,7 @@ impl Foveated {
 }
 
 impl Lod for Foveated {
-    fn select(&mut self, terrain: &Terrain, sight: &Sight, list: &mut DrawList) {
+    fn select(&mut self, terrain: &Terrain, sight: &ViewContext, list: &mut DrawList) {
         let forward = sight.camera.axes()[2].as_vec3a();
         sight.walk(terrain, terrain.root(self.tile_level), list, &mut |seen| {
             // A node is drawn as one tile, so a larger node has a coarser lattice.

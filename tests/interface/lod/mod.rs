@@ -3,7 +3,7 @@
 #[rustfmt::skip]
 mod foveated;
 
-use ridgeline::lod::{DrawList, Lod, Patch, Sight, tile_level};
+use ridgeline::lod::{DrawList, Lod, Patch, ViewContext, tile_level};
 use ridgeline::settings::Settings;
 use ridgeline::terrain::{Flight, Terrain};
 use ridgeline::view::Camera;
@@ -18,7 +18,7 @@ fn the_manuals_algorithm_covers_the_terrain_within_the_bound() {
         Terrain::new(ridgeline::source::open(Vec::new(), &settings, &mut |_| {}).unwrap().heights);
     let camera =
         Camera { pose: Flight::over(&terrain, 1.0).pose(9.0), fov: 60.0, size: [640, 480] };
-    let sight = Sight::new(&terrain, &settings, &camera, || 0.0);
+    let sight = ViewContext::new(&terrain, &settings, &camera, || 0.0);
     let mut list = DrawList::default();
     foveated::Foveated::new(&settings).select(&terrain, &sight, &mut list);
 

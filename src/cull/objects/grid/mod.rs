@@ -20,7 +20,7 @@ mod tenants;
 mod volumes;
 
 use super::cells::{Block, Cells, Marked};
-use super::{Chosen, Outlook, Slack};
+use super::{Chosen, ObjectCullContext, Slack};
 use crate::scene::Stage;
 use crate::view::{Aabb, Planes};
 use face::{Face, Slice};
@@ -34,10 +34,10 @@ const OPAQUE: [u8; 4] = [235, 235, 235, 255];
 const OPEN: [u8; 4] = [255, 193, 94, 255];
 const SHADED: [u8; 4] = [77, 159, 232, 255];
 /// More volumes than this would only fill the picture.
-const MOST_MARKED: usize = 4000;
+const MAX_MARKED: usize = 4000;
 
 /// In all the columns' lists together.
-const MOST_ENTRIES: u64 = 24 << 20;
+const MAX_ENTRIES: u64 = 24 << 20;
 
 pub struct Grid {
     cells: Cells,
@@ -67,7 +67,7 @@ impl Grid {
         };
         let mut halved = (0..).map(|halvings| Cells::over(&stage.bounds, along >> halvings));
         let cells = halved
-            .find(|cells| entries(cells) <= MOST_ENTRIES)
+            .find(|cells| entries(cells) <= MAX_ENTRIES)
             .expect("one cell has each object once");
         Self {
             cells,
@@ -83,7 +83,7 @@ impl Grid {
     pub fn choose(
         &mut self,
         stage: &Stage,
-        outlook: &Outlook,
+        outlook: &ObjectCullContext,
         chosen: &mut Chosen,
         mut marked: Option<&mut Vec<Marked>>,
     ) -> u32 {
@@ -113,7 +113,7 @@ impl Grid {
         &mut self,
         face: &Face,
         mut shade: impl Shade,
-        (stage, outlook): (&Stage, &Outlook),
+        (stage, outlook): (&Stage, &ObjectCullContext),
         chosen: &mut Chosen,
         mut marked: Option<&mut Vec<Marked>>,
     ) {
@@ -156,7 +156,7 @@ impl Grid {
         face: &Face,
         (slice, across): (&Slice, u32),
         shade: &S,
-        (stage, outlook): (&Stage, &Outlook),
+        (stage, outlook): (&Stage, &ObjectCullContext),
         chosen: &mut Chosen,
     ) -> bool {
         let (x, z) = face.place(slice, across);
@@ -233,11 +233,11 @@ impl Grid {
     }
 
     /// The volumes of hidden movers in the frustum.
-    pub fn mark_volumes(&self, outlook: &Outlook, marked: &mut Vec<Marked>) {
+    pub fn mark_volumes(&self, outlook: &ObjectCullContext, marked: &mut Vec<Marked>) {
         let in_view = |bounds: &&Aabb| {
             outlook.sight.frustum.test(&outlook.relative(bounds), Planes::ALL).is_some()
         };
-        let every = self.volumes.temporal().filter(in_view).count().div_ceil(MOST_MARKED).max(1);
+        let every = self.volumes.temporal().filter(in_view).count().div_ceil(MAX_MARKED).max(1);
         marked.extend(
             self.volumes.temporal().filter(in_view).step_by(every).map(|&bounds| (bounds, SHADED)),
         );

@@ -1,6 +1,6 @@
 //! The occluder matrix: the cells that are wholly inside the ground or a solid object.
 
-use super::super::Outlook;
+use super::super::ObjectCullContext;
 use super::super::cells::{Cells, below};
 use super::tenants::Layers;
 use crate::scene::{Object, Solid, Stage};
@@ -26,7 +26,7 @@ pub struct Solids {
 }
 
 /// Nearer than this, the near plane may cut a solid open.
-pub fn clearance_m(stage: &Stage, outlook: &Outlook) -> f32 {
+pub fn clearance_m(stage: &Stage, outlook: &ObjectCullContext) -> f32 {
     2.0 * Camera::NEAR_M / outlook.sight.metric.corner_cosine + stage.rounding_m
 }
 
@@ -143,7 +143,7 @@ impl Solids {
     pub fn begin(
         &mut self,
         stage: &Stage,
-        outlook: &Outlook,
+        outlook: &ObjectCullContext,
         around_eye: &Aabb,
         near: impl Iterator<Item = u32>,
     ) {

@@ -1,6 +1,6 @@
 //! The range and the error of each block of a sheet, measured from the finest samples upward.
 
-use super::{ACROSS, CELLS, SHEET_LEVEL, Window};
+use super::{ACROSS, CELLS, HEIGHT_TILE_LEVEL, Window};
 use crate::terrain::Node;
 use bytemuck::{Pod, Zeroable};
 
@@ -173,7 +173,7 @@ impl Measures {
                 true => blocks[at].relief_m(),
                 false => blocks[at].error_m,
             };
-            let errors_m = (1..=SHEET_LEVEL).map(|up| window.errors_m(1 << up));
+            let errors_m = (1..=HEIGHT_TILE_LEVEL).map(|up| window.errors_m(1 << up));
             coarser_m.extend(errors_m.map(|own| std::array::from_fn(|at| own[at] + below_m(at))));
         }
         Self { blocks, coarser_m }

@@ -2,10 +2,11 @@
 
 use super::measures::{block_maxima, in_parent};
 use super::{
-    ACROSS, APRON, BLOCK_LEVEL, Block, Blocks, CELLS, Order, Quarter, SHEET_LEVEL, SIDE, Window,
+    ACROSS, APRON, BLOCK_LEVEL, Block, Blocks, CELLS, HEIGHT_TILE_LEVEL, Order, Quarter, SIDE,
+    Window,
 };
 use crate::terrain::normals::Normals;
-use crate::terrain::{Extent, Heights, Lattice, Node, Slab, Whole};
+use crate::terrain::{Extent, HeightMip, Heights, Node, Slab, Whole};
 use bytemuck::{cast_slice, cast_vec, pod_collect_to_vec};
 use std::borrow::Cow;
 
@@ -28,7 +29,7 @@ impl Draft {
 }
 
 #[derive(Debug, Clone, PartialEq)]
-pub struct Sheet {
+pub struct HeightTile {
     pub node: Node,
     /// Its samples as a small terrain of their own, as far as it is on the terrain.
     pub whole: Whole,
@@ -42,7 +43,7 @@ pub struct Sheet {
     drifts: bool,
 }
 
-impl Sheet {
+impl HeightTile {
     /// What one takes on the CPU: four bytes a sample, two of normal, and one for all the rest.
     pub const BYTES: usize = 7 * (CELLS + 1).pow(2);
 
@@ -52,7 +53,7 @@ impl Sheet {
         let gaps = window.gaps();
         let mut voids = window.0.iter().map(|at| at.is_nan()).collect();
         // Invented samples are missing where the parent's are.
-        if order.sheet.level - SHEET_LEVEL < invented_levels {
+        if order.sheet.level - HEIGHT_TILE_LEVEL < invented_levels {
             voids = order.inherited_voids();
         }
         let coarser = order.coarser.as_ref().map(Quarter::flat);
@@ -69,7 +70,7 @@ impl Sheet {
         let drifts_m: Blocks<f32> =
             std::array::from_fn(|at| if loose(at) { apart_m[at] } else { 0.0 });
 
-        let finest = order.sheet.level - SHEET_LEVEL <= invented_levels;
+        let finest = order.sheet.level - HEIGHT_TILE_LEVEL <= invented_levels;
         // The step to the next lattice is a fair guess at the way down to the finest.
         let guesses_m = (given.is_none() && !finest).then(|| window.errors_m(2));
         let mut blocks = window.ranges();
@@ -99,7 +100,7 @@ impl Sheet {
         blocks: Blocks,
         drifts_m: Blocks<f32>,
     ) -> Self {
-        let level = node.level - SHEET_LEVEL;
+        let level = node.level - HEIGHT_TILE_LEVEL;
         let cell_m = extent.cell_m.map(|side| side * f64::from(1u32 << level));
         // A grid has an even number of cells, so it may reach that far past the terrain.
         let [across, down] = [0, 1].map(|axis| {
@@ -157,12 +158,12 @@ impl Sheet {
     /// That of its lattice.
     #[inline]
     pub fn level(&self) -> u32 {
-        self.node.level - SHEET_LEVEL
+        self.node.level - HEIGHT_TILE_LEVEL
     }
 
     #[inline]
-    pub fn lattice(&self) -> Lattice<'_> {
-        Lattice { heights: &self.whole.heights, origin: self.node.origin(), level: self.level() }
+    pub fn lattice(&self) -> HeightMip<'_> {
+        HeightMip { heights: &self.whole.heights, origin: self.node.origin(), level: self.level() }
     }
 
     /// The largest error that it came with, within a node.

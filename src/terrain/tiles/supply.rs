@@ -1,6 +1,6 @@
 //! How sheets are asked for, and what a streamed terrain starts from.
 
-use super::{APRON, CELLS, Quarter, SIDE, Sheet};
+use super::{APRON, CELLS, HeightTile, Quarter, SIDE};
 use crate::terrain::{Extent, Node};
 use bytemuck::{cast_slice, pod_collect_to_vec};
 use std::borrow::Cow;
@@ -10,13 +10,13 @@ use std::sync::Arc;
 /// Why a sheet could not be made, in words for the user.
 #[derive(Debug, Clone, PartialEq, thiserror::Error)]
 #[error("{0}")]
-pub struct SupplyError(pub String);
+pub struct TileError(pub String);
 
 /// A sheet on its way. Dropping it cancels the work.
-pub type Delivery = Pin<Box<dyn Future<Output = Result<Sheet, SupplyError>>>>;
+pub type Delivery = Pin<Box<dyn Future<Output = Result<HeightTile, TileError>>>>;
 
 /// Makes sheets away from the caller's thread: the shell's threads or workers.
-pub trait Supplier: Send + Sync {
+pub trait TileLoader: Send + Sync {
     fn order(&self, order: Order) -> Delivery;
 }
 
@@ -73,7 +73,7 @@ impl Order {
 }
 
 #[derive(Debug, Clone, PartialEq)]
-pub struct Opening {
+pub struct TilesetInfo {
     pub extent: Extent,
     /// The most sheets to hold at once.
     pub capacity: u32,
@@ -82,10 +82,10 @@ pub struct Opening {
     /// How many of the finest lattices are invented.
     pub invented: u32,
     /// From the coarsest down to the one that the flight is over, each the parent of the next.
-    pub sheets: Vec<Arc<Sheet>>,
+    pub sheets: Vec<Arc<HeightTile>>,
 }
 
-impl Opening {
+impl TilesetInfo {
     /// Flat buffers for [`Self::from_buffers`] in another instance of the same build.
     pub fn buffers(&self) -> Vec<Cow<'_, [u32]>> {
         let Self { extent: Extent { last: [x, y], cell_m }, capacity, invented, .. } = *self;
@@ -99,7 +99,7 @@ impl Opening {
         let buffers = &mut buffers.into_iter();
         let [x, y, capacity, estimated, invented, count] = buffers.next()?.try_into().ok()?;
         let cell_m = pod_collect_to_vec(&buffers.next()?).try_into().ok()?;
-        let sheets = (0..count).map(|_| Sheet::from_buffers(buffers).map(Arc::new));
+        let sheets = (0..count).map(|_| HeightTile::from_buffers(buffers).map(Arc::new));
         Some(Self {
             extent: Extent { last: [x, y], cell_m },
             capacity,

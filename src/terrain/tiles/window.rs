@@ -3,7 +3,7 @@
 //! Whatever is computed for a sample on a sheet's border uses only samples along that border, so
 //! the sheets on both sides agree on it to the bit.
 
-use super::{CELLS, SHEET_LEVEL};
+use super::{CELLS, HEIGHT_TILE_LEVEL};
 use crate::terrain::{Extent, Heights, Node};
 
 /// Samples beyond each side. Normals need one, and Kobbelt's rule two.
@@ -27,7 +27,7 @@ impl Window {
     pub fn lines(extent: Extent, sheet: Node) -> [Vec<u32>; 2] {
         [0, 1].map(|axis| {
             let line = |at: usize| {
-                let from_origin = (at as i64 - APRON as i64) << (sheet.level - SHEET_LEVEL);
+                let from_origin = (at as i64 - APRON as i64) << (sheet.level - HEIGHT_TILE_LEVEL);
                 (i64::from(sheet.origin()[axis]) + from_origin).clamp(0, extent.last[axis].into())
             };
             (0..SIDE).map(|at| line(at) as u32).collect()

@@ -13,22 +13,21 @@ mod supply;
 mod window;
 
 pub use measures::{Block, Blocks, Measures};
-pub use sheet::{Draft, NORMAL_GAIN, Sheet};
-pub use supply::{Delivery, Opening, Order, Supplier, SupplyError};
+pub use sheet::{Draft, HeightTile, NORMAL_GAIN};
+pub use supply::{Delivery, Order, TileError, TileLoader, TilesetInfo};
 pub use window::{APRON, Quarter, SIDE, Window};
 
 use super::{Node, Slab};
-use crate::edition::{Full, full};
 use glam::Vec4;
 use rustc_hash::FxHashMap;
 use std::sync::Arc;
 
-/// A sheet is `2^SHEET_LEVEL` cells a side, and a block `2^BLOCK_LEVEL`.
-pub const SHEET_LEVEL: u32 = 8;
+/// A sheet is `2^HEIGHT_TILE_LEVEL` cells a side, and a block `2^BLOCK_LEVEL`.
+pub const HEIGHT_TILE_LEVEL: u32 = 8;
 pub const BLOCK_LEVEL: u32 = 4;
-pub const CELLS: usize = 1 << SHEET_LEVEL;
+pub const CELLS: usize = 1 << HEIGHT_TILE_LEVEL;
 /// Blocks along a sheet.
-pub const ACROSS: usize = 1 << (SHEET_LEVEL - BLOCK_LEVEL);
+pub const ACROSS: usize = 1 << (HEIGHT_TILE_LEVEL - BLOCK_LEVEL);
 
 /// Morphing needs a gap between two levels' errors, as a share of the coarser. These are kept ready.
 const GAPS: Vec4 = Vec4::new(0.125, 0.25, 0.5, 1.0);
@@ -43,16 +42,15 @@ struct Known {
 
 #[derive(Clone)]
 struct Held {
-    sheet: Arc<Sheet>,
+    sheet: Arc<HeightTile>,
     known: Arc<[Known; ACROSS * ACROSS]>,
 }
 
 /// A clone shares the sheets, and goes its own way from then on.
 #[derive(Clone)]
-pub struct Sheets {
-    _full: Full,
-    opening: Opening,
-    supplier: Arc<dyn Supplier>,
+pub struct TileCache {
+    opening: TilesetInfo,
+    supplier: Arc<dyn TileLoader>,
     held: FxHashMap<Node, Held>,
     top: Node,
     /// The lattice on which the whole terrain is one block.
@@ -61,23 +59,22 @@ pub struct Sheets {
     tallest_m: [f32; 32],
 }
 
-impl Sheets {
-    pub(super) fn new(opening: Opening, supplier: Arc<dyn Supplier>) -> Self {
+impl TileCache {
+    pub(super) fn new(opening: TilesetInfo, supplier: Arc<dyn TileLoader>) -> Self {
         let coarsest = opening.sheets[0].level();
         let top = Node { level: coarsest + BLOCK_LEVEL, at: [0, 0] };
         let first = opening.sheets.clone();
         let held = FxHashMap::default();
-        let mut sheets =
-            Self { _full: full(), opening, supplier, held, top, coarsest, tallest_m: [0.0; 32] };
+        let mut sheets = Self { opening, supplier, held, top, coarsest, tallest_m: [0.0; 32] };
         first.into_iter().for_each(|sheet| sheets.insert(sheet));
         sheets
     }
 
-    pub fn opening(&self) -> &Opening {
+    pub fn opening(&self) -> &TilesetInfo {
         &self.opening
     }
 
-    pub fn supplier(&self) -> &Arc<dyn Supplier> {
+    pub fn supplier(&self) -> &Arc<dyn TileLoader> {
         &self.supplier
     }
 
@@ -86,11 +83,11 @@ impl Sheets {
         self.top
     }
 
-    pub fn iter(&self) -> impl ExactSizeIterator<Item = &Arc<Sheet>> {
+    pub fn iter(&self) -> impl ExactSizeIterator<Item = &Arc<HeightTile>> {
         self.held.values().map(|held| &held.sheet)
     }
 
-    pub fn get(&self, node: Node) -> Option<&Arc<Sheet>> {
+    pub fn get(&self, node: Node) -> Option<&Arc<HeightTile>> {
         self.held.get(&node).map(|held| &held.sheet)
     }
 
@@ -102,14 +99,14 @@ impl Sheets {
 
     /// The sheet that has that lattice, or else the finest there is.
     #[inline]
-    pub fn sheet(&self, level: u32, sample: [u32; 2]) -> &Arc<Sheet> {
+    pub fn sheet(&self, level: u32, sample: [u32; 2]) -> &Arc<HeightTile> {
         &self.finest(level, sample).sheet
     }
 
     #[inline]
     fn node_of(&self, level: u32, sample: [u32; 2]) -> Node {
         let cell = self.opening.extent.nearest_cell(sample);
-        let level = level + SHEET_LEVEL;
+        let level = level + HEIGHT_TILE_LEVEL;
         Node { level, at: cell.map(|at| at >> level) }
     }
 
@@ -168,7 +165,7 @@ impl Sheets {
     }
 
     /// Its parent must be held.
-    pub fn insert(&mut self, sheet: Arc<Sheet>) {
+    pub fn insert(&mut self, sheet: Arc<HeightTile>) {
         let known =
             sheet.blocks.map(|block| Known { block, counted_m: Vec4::splat(block.error_m) });
         let mut node = sheet.node;
@@ -191,7 +188,7 @@ impl Sheets {
 }
 
 fn add_to_parent(
-    sheet: &Sheet,
+    sheet: &HeightTile,
     own: &[Known; ACROSS * ACROSS],
     parent: &mut [Known; ACROSS * ACROSS],
 ) {
