@@ -1,4 +1,5 @@
-//! Occlusion culling on the CPU: each technique thins a [`DrawList`] and leaves its picture alone.
+//! Occlusion culling on the CPU. Each technique removes hidden patches, or hidden parts of them,
+//! from a [`DrawList`], and none changes the picture.
 
 mod hom;
 mod horizon;
@@ -7,6 +8,8 @@ mod parts;
 mod prism;
 pub mod pvs;
 
+pub use hom::HomCuller;
+pub use horizon::HorizonCuller;
 pub use parts::cut;
 pub use prism::Prism;
 
@@ -16,44 +19,49 @@ use crate::terrain::Terrain;
 use crate::view::Aabb;
 use glam::Vec3;
 
+/// An occlusion culling technique for terrain that runs on the CPU.
 pub trait Cull {
-    /// Needs a closed surface and [`DrawList::from_above`].
-    fn cull(&mut self, terrain: &Terrain, sight: &ViewContext, list: &mut DrawList);
+    /// Removes what is hidden from `list`. The surface must be closed, and [`DrawList::from_above`]
+    /// must be true.
+    fn cull(&mut self, terrain: &Terrain, view: &ViewContext, list: &mut DrawList);
 
-    /// What the last `cull` tested against.
+    /// Returns the occluders that the last call of `cull` tested against, for display.
     fn occluders(&self) -> Occluders;
 
-    /// Whether that is known to hide a box.
+    /// Returns whether those occluders are known to hide a box, given relative to the eye.
     fn hides(&self, _bounds: &Aabb) -> bool {
         false
     }
 }
 
+/// A technique's occluders, in a form that the `occluders=on` overlay can draw.
 pub enum Occluders {
     /// Pairs of directions from the eye, to be joined by lines.
     Lines(Vec<[Vec3; 2]>),
-    /// A map that covers the picture, in rows from the top: one over depth, or 0 where open.
+    /// An occlusion map that covers the picture, in rows from the top. Each texel holds the
+    /// reciprocal of the occluder's depth, or 0 where there is no occluder.
     Map { size: [u32; 2], nearness: Vec<f32> },
 }
 
-/// The technique that the settings name, if it runs on the CPU.
+/// Creates the occlusion culler that the settings name, if it is one that runs on the CPU.
 pub fn technique(settings: &Settings) -> Option<Box<dyn Cull>> {
     match settings.culling {
-        Culling::Horizon => Some(Box::new(horizon::Horizon::new(settings))),
-        Culling::Hom => Some(Box::new(hom::Hom::new(settings))),
+        Culling::Horizon => Some(Box::new(HorizonCuller::new(settings))),
+        Culling::Hom => Some(Box::new(HomCuller::new(settings))),
         Culling::None | Culling::Frustum | Culling::Queries | Culling::Hzb | Culling::Pvs => None,
     }
 }
 
-/// Why the ground cannot be relied on to hide what is behind it in this frame, if it cannot.
+/// Returns the reason why occlusion culling is disabled in this frame, or `None` if the terrain can
+/// be relied on to hide what is behind it.
 pub fn obstacle(settings: &Settings, list: &DrawList) -> Option<&'static str> {
     if !settings.depth_test {
-        Some("Occlusion culling is resting: with depth_test=off, nothing hides anything.")
+        Some("Occlusion culling is off: with depth_test=off, nothing hides anything.")
     } else if settings.cracks == Cracks::None && settings.lod.leaves_gaps() {
-        Some("Occlusion culling is resting: with cracks=none, far ground shows through the cracks.")
+        Some("Occlusion culling is off: with cracks=none, far ground shows through the cracks.")
     } else if !list.from_above {
         Some(
-            "Occlusion culling is resting: from beside or under the terrain, rays can pass beneath a ridge.",
+            "Occlusion culling is off: from beside or under the terrain, rays can pass beneath a ridge.",
         )
     } else {
         None

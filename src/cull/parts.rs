@@ -1,42 +1,49 @@
-//! Which parts of a patch may be seen, and the fewest patches that draw them.
+//! Culling within a patch. A patch is divided into at most 8 by 8 parts, which are quadtree nodes,
+//! and is replaced by the fewest smaller patches that draw its visible parts.
 
 use crate::lod::{DrawList, Patch, ViewContext};
 use crate::terrain::{Node, Terrain};
 use crate::view::Planes;
 
-/// A bit for each part of a patch, such that the parts of any node are a run of bits.
+/// A bit mask of the hidden parts of one patch.
 #[derive(Clone, Copy)]
-pub struct Parts {
+pub struct PartMask {
+    /// The quadtree level of the smallest parts.
     level: u32,
+    /// The node that covers the whole patch.
     root: Node,
+    /// A bit for each part, in Morton order, so that the parts of any node are consecutive bits.
     hidden: u64,
 }
 
-impl Parts {
-    /// Nothing is hidden yet.
+impl PartMask {
+    /// Creates the mask of a patch, with nothing hidden.
     #[inline]
-    pub fn of(patch: &Patch) -> Self {
+    pub fn new(patch: &Patch) -> Self {
         Self { level: patch.part_level(), root: patch.node(), hidden: 0 }
     }
 
-    /// The node that covers the patch, and the level of the smallest parts.
+    /// Returns the node that covers the whole patch.
     pub fn root(&self) -> Node {
         self.root
     }
 
+    /// Returns the quadtree level of the smallest parts.
     pub fn level(&self) -> u32 {
         self.level
     }
 
+    /// Returns the bits of the parts that lie within a node.
     #[inline]
     fn bits(&self, node: Node) -> u64 {
-        let spread = |n: u32| (n & 1) | (n & 2) << 1 | (n & 4) << 2;
-        let within = (1 << (self.root.level - self.level)) - 1;
-        let [x, y] = node.origin().map(|side| spread(side >> self.level & within));
+        let spread_bits = |n: u32| (n & 1) | (n & 2) << 1 | (n & 4) << 2;
+        let coordinate_mask = (1 << (self.root.level - self.level)) - 1;
+        let [x, y] = node.origin().map(|side| spread_bits(side >> self.level & coordinate_mask));
         u64::MAX >> (64 - (1 << (2 * (node.level - self.level)))) << (x | y << 1)
     }
 
-    /// Notes that nothing of the patch shows within a node. Nodes smaller than a part do not count.
+    /// Records that nothing of the patch is visible within a node. Nodes smaller than a part are
+    /// ignored.
     #[inline]
     pub fn hide(&mut self, node: Node) {
         if node.level >= self.level {
@@ -44,10 +51,12 @@ impl Parts {
         }
     }
 
-    fn keep(
+    /// Appends the visible parts within `node` to the list's patches, from near to far, and the
+    /// hidden ones to its occluded areas.
+    fn emit(
         &self,
         terrain: &Terrain,
-        eye: [u32; 2],
+        eye_sample: [u32; 2],
         patch: &Patch,
         node: Node,
         list: &mut DrawList,
@@ -58,56 +67,58 @@ impl Parts {
         } else if self.hidden & bits == bits {
             list.occluded.extend(patch.area.meet(node.area()));
         } else {
-            for child in node.children_from(eye) {
-                self.keep(terrain, eye, patch, child, list);
+            for child in node.children_from(eye_sample) {
+                self.emit(terrain, eye_sample, patch, child, list);
             }
         }
     }
 }
 
-/// Replaces each patch of the list, in order, by the parts of it that `find` does not hide.
-/// `spare` is any vector, kept so that a steady frame allocates nothing.
-pub fn thin(
+/// Replaces each patch of the list, in order, by the parts of it that `find_hidden` does not hide.
+/// `scratch` is any vector, kept so that a steady frame allocates nothing.
+pub fn cull_parts(
     terrain: &Terrain,
-    eye: [u32; 2],
+    eye_sample: [u32; 2],
     list: &mut DrawList,
-    spare: &mut Vec<Patch>,
-    mut find: impl FnMut(&Patch, &mut Parts),
+    scratch: &mut Vec<Patch>,
+    mut find_hidden: impl FnMut(&Patch, &mut PartMask),
 ) {
-    spare.clear();
-    spare.append(&mut list.patches);
-    for patch in spare.iter() {
-        let mut parts = Parts::of(patch);
-        find(patch, &mut parts);
-        parts.keep(terrain, eye, patch, parts.root, list);
+    scratch.clear();
+    scratch.append(&mut list.patches);
+    for patch in scratch.iter() {
+        let mut parts = PartMask::new(patch);
+        find_hidden(patch, &mut parts);
+        parts.emit(terrain, eye_sample, patch, parts.root, list);
     }
 }
 
 /// Replaces each patch of the list by its smallest parts within the frustum, for the GPU to cull.
-pub fn cut(terrain: &Terrain, sight: &ViewContext, list: &mut DrawList, spare: &mut Vec<Patch>) {
+pub fn cut(terrain: &Terrain, view: &ViewContext, list: &mut DrawList, scratch: &mut Vec<Patch>) {
     fn descend(
         terrain: &Terrain,
-        sight: &ViewContext,
-        (patch, level): (&Patch, u32),
+        view: &ViewContext,
+        patch: &Patch,
+        level: u32,
         node: Node,
         planes: Planes,
         list: &mut DrawList,
     ) {
         let Some(part) = patch.part(terrain, node) else { return };
-        let bounds = sight.skirts.around(patch, &sight.bounds(part.area, part.range_m));
-        match sight.frustum.test(&bounds, planes) {
+        let bounds = view.skirts.around(patch, &view.bounds(part.area, part.range_m));
+        match view.frustum.test(&bounds, planes) {
             None => list.outside.push(part.area),
             Some(_) if node.level == level => list.patches.push(part),
             Some(planes) => {
-                for child in node.children_from(sight.eye_sample) {
-                    descend(terrain, sight, (patch, level), child, planes, list);
+                for child in node.children_from(view.eye_sample) {
+                    descend(terrain, view, patch, level, child, planes, list);
                 }
             }
         }
     }
-    spare.clear();
-    spare.append(&mut list.patches);
-    for patch in spare.iter() {
-        descend(terrain, sight, (patch, patch.part_level()), patch.node(), Planes::ALL, list);
+
+    scratch.clear();
+    scratch.append(&mut list.patches);
+    for patch in scratch.iter() {
+        descend(terrain, view, patch, patch.part_level(), patch.node(), Planes::ALL, list);
     }
 }

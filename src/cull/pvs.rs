@@ -1,44 +1,47 @@
-//! Leaves out the nodes that a bake found hidden from the eye's cell.
+//! Culling with a potentially visible set (PVS): leaves out the nodes that a bake found hidden from
+//! the eye's view cell.
 //!
 //! The bake holds for any closed surface that keeps within its tolerance of the true one and is
-//! seen from above. Each frame checks that of its own patches, so any algorithm may make them.
+//! seen from above. Each frame checks this of its own patches, so any LOD algorithm may make them.
 
-use super::parts::{self, Parts};
+use super::parts::{self, PartMask};
 use crate::lod::{DrawList, Patch, ViewContext};
 use crate::pvs::Baked;
 use crate::settings::Settings;
 use crate::terrain::{Node, Terrain};
 
-/// Thins the list, or leaves it whole and says why. The terrain must have passed [`Baked::check`].
-/// `spare` is any vector, kept so that a steady frame allocates nothing.
+/// Culls the list, or leaves it unchanged and returns the reason. The terrain must have passed
+/// [`Baked::check`]. `scratch` is any vector, kept so that a steady frame allocates nothing.
 pub fn thin(
     baked: &Baked,
     terrain: &Terrain,
     settings: &Settings,
-    sight: &ViewContext,
+    view: &ViewContext,
     list: &mut DrawList,
-    spare: &mut Vec<Patch>,
+    scratch: &mut Vec<Patch>,
 ) -> Option<&'static str> {
-    let fits = |it: &&crate::pvs::Ground| {
-        (it.extent.last, it.exaggeration) == (terrain.extent().last, settings.exaggeration)
+    let is_compatible = |baked_terrain: &&crate::pvs::Ground| {
+        baked_terrain.extent.last == terrain.extent().last
+            && baked_terrain.exaggeration == settings.exaggeration
     };
-    let Some(ground) = baked.ground().filter(fits) else {
+    let Some(ground) = baked.ground().filter(is_compatible) else {
         return Some(
             "Culling by the frustum alone: the bake is for another terrain or exaggeration.",
         );
     };
-    let cell = match baked.cell_for(&sight.camera) {
+    let cell = match baked.cell_for(&view.camera) {
         Ok(cell) => cell,
         Err(reason) => return Some(reason),
     };
+
     let too_coarse = |patch: &Patch| {
-        let nearest_m = sight.bounds(patch.area, patch.range_m).nearest_m();
-        f64::from(patch.deviation_m * sight.scale_m.y)
+        let nearest_m = view.bounds(patch.area, patch.range_m).nearest_m();
+        f64::from(patch.deviation_m * view.scale_m.y)
             > ground.tolerance.deviation_per_m * f64::from(nearest_m)
     };
-    if let Some(obstacle) = super::obstacle(settings, list) {
-        return Some(obstacle);
-    } else if f64::from(1.5 * sight.skirts.flare_per_m) > ground.tolerance.margin_per_m {
+    if let Some(reason) = super::obstacle(settings, list) {
+        return Some(reason);
+    } else if f64::from(1.5 * view.skirts.flare_per_m) > ground.tolerance.margin_per_m {
         return Some(
             "Culling by the frustum alone: the pixels are larger than the bake allows for.",
         );
@@ -47,28 +50,32 @@ pub fn thin(
             "Culling by the frustum alone: with this lod and error, the ground may be drawn more coarsely than the bake tolerates.",
         );
     }
-    let seen = |[x, y]: [u32; 2]| {
+
+    let is_visible = |[x, y]: [u32; 2]| {
         baked.sees(cell, ground.index_at([x << ground.level, y << ground.level]))
     };
-    parts::thin(terrain, sight.eye_sample, list, spare, |patch, parts| {
-        hide(patch, parts.root(), ground.level, &seen, parts);
+    parts::cull_parts(terrain, view.eye_sample, list, scratch, |patch, parts| {
+        hide_invisible(patch, parts.root(), ground.level, &is_visible, parts);
     });
     None
 }
 
-/// Hides the parts of a patch within a node that lie over no `seen` node of `level`.
-fn hide(
+/// Hides the parts of a patch within `node` that overlap no visible node of the bake. The bake's
+/// nodes are at `level`, and `is_visible` takes a node's column and row there.
+fn hide_invisible(
     patch: &Patch,
     node: Node,
     level: u32,
-    seen: &impl Fn([u32; 2]) -> bool,
-    parts: &mut Parts,
+    is_visible: &impl Fn([u32; 2]) -> bool,
+    parts: &mut PartMask,
 ) {
     let Some(area) = patch.area.meet(node.area()) else { return parts.hide(node) };
     let along = |axis: usize| area.min[axis] >> level..=(area.max[axis] - 1) >> level;
-    if !along(1).any(|y| along(0).any(|x| seen([x, y]))) {
+    if !along(1).any(|y| along(0).any(|x| is_visible([x, y]))) {
         parts.hide(node);
     } else if node.level > level.max(parts.level()) {
-        (0..4).for_each(|quadrant| hide(patch, node.child(quadrant), level, seen, parts));
+        (0..4).for_each(|quadrant| {
+            hide_invisible(patch, node.child(quadrant), level, is_visible, parts)
+        });
     }
 }

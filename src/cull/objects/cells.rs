@@ -1,17 +1,18 @@
-//! A regular grid over a stage, and how far the drawn ground is from the true one in each column.
+//! A regular grid over a scene, and how far the drawn terrain is from the true one in each of its
+//! columns.
 
-use super::ObjectCullContext;
+use super::context::ObjectCullContext;
 use crate::scene::Stage;
 use crate::view::Aabb;
 use glam::{UVec3, Vec3A};
 
-/// A column's cells are the bits of one number.
+/// The most cells that a column can have, since they are the bits of one number.
 pub const MAX_LAYERS: u32 = u128::BITS;
 
-/// The lowest `count` bits.
+/// Returns a mask of the lowest `count` bits.
 #[inline]
-pub fn below(count: usize) -> u128 {
-    static BELOW: [u128; 129] = {
+pub fn low_bits(count: usize) -> u128 {
+    static LOW_BITS: [u128; 129] = {
         let mut table = [0; 129];
         let mut count = 1;
         while count <= 128 {
@@ -20,59 +21,71 @@ pub fn below(count: usize) -> u128 {
         }
         table
     };
-    BELOW[count.min(128)]
+    LOW_BITS[count.min(128)]
 }
 
-/// A box in the world for `object_view` to draw, and its colour.
+/// A box in world coordinates for the `object_view` setting to draw, and its RGBA colour.
 pub type Marked = (Aabb, [u8; 4]);
 
+/// The geometry of a regular 3D grid. A *column* is the cells with one x and z, and a *layer* is
+/// the cells with one y.
 #[derive(Clone, Copy)]
-pub struct Cells {
+pub struct CellGrid {
+    /// The grid's minimum corner.
     pub origin: Vec3A,
+    /// The size of one cell.
     pub size_m: Vec3A,
+    /// The number of cells along each axis.
     pub count: UVec3,
 }
 
-/// The first and the last cell that a box touches.
+/// A box of whole cells, from `first` to `last` inclusive.
 #[derive(Clone, Copy)]
-pub struct Block {
+pub struct CellRange {
     pub first: UVec3,
     pub last: UVec3,
 }
 
-impl Cells {
-    /// With this many along the longer level side.
-    pub fn over(bounds: &Aabb, along: u32) -> Self {
+impl CellGrid {
+    /// Returns a grid over `bounds`, with `resolution` cells along its longer horizontal side and
+    /// as many layers, up to [`MAX_LAYERS`].
+    pub fn over(bounds: &Aabb, resolution: u32) -> Self {
         let sides = (bounds.max - bounds.min).max(Vec3A::splat(1e-3));
         let across =
-            (sides * (along as f32 / sides.x.max(sides.z))).round().max(Vec3A::ONE).as_uvec3();
-        let count = across.with_y(along.min(MAX_LAYERS));
+            (sides * (resolution as f32 / sides.x.max(sides.z))).round().max(Vec3A::ONE).as_uvec3();
+        let count = across.with_y(resolution.min(MAX_LAYERS));
         Self { origin: bounds.min, size_m: sides / count.as_vec3a(), count }
     }
 
-    pub fn columns(&self) -> usize {
+    /// Returns the number of columns.
+    pub fn column_count(&self) -> usize {
         (self.count.x * self.count.z) as usize
     }
 
+    /// Returns the index of a column.
     #[inline]
     pub fn column(&self, x: u32, z: u32) -> usize {
         (z * self.count.x + x) as usize
     }
 
+    /// Returns the cells that a box touches, clamped to the grid.
     #[inline]
-    pub fn block(&self, bounds: &Aabb) -> Block {
-        let cell = |at: Vec3A| ((at - self.origin) / self.size_m).as_uvec3().min(self.count - 1);
-        Block { first: cell(bounds.min), last: cell(bounds.max) }
+    pub fn cells_touching(&self, bounds: &Aabb) -> CellRange {
+        let cell = |position: Vec3A| {
+            ((position - self.origin) / self.size_m).as_uvec3().min(self.count - 1)
+        };
+        CellRange { first: cell(bounds.min), last: cell(bounds.max) }
     }
 
-    pub fn bounds(&self, Block { first, last }: Block) -> Aabb {
+    /// Returns the box that a range of cells fills.
+    pub fn bounds(&self, CellRange { first, last }: CellRange) -> Aabb {
         let corner = |cell: UVec3| self.origin + cell.as_vec3a() * self.size_m;
         Aabb { min: corner(first), max: corner(last + 1) }
     }
 }
 
-impl Block {
-    /// The x and z of each of its columns.
+impl CellRange {
+    /// Returns the x and z of each column in the range.
     #[inline]
     pub fn columns(self) -> impl Iterator<Item = (u32, u32)> {
         (self.first.z..self.last.z + 1)
@@ -80,45 +93,52 @@ impl Block {
     }
 }
 
-/// For each column, the most that the ground or what stands on it is drawn above or below its place.
-pub struct Slack {
-    cells: Cells,
+/// For each column of a grid, the furthest that the terrain, and so anything that stands on it, is
+/// drawn above or below its true height in this frame.
+pub struct DeviationMap {
+    cells: CellGrid,
     pub columns_m: Vec<f32>,
-    pub most_m: f32,
-    /// No object reaches further than this from where it stands.
+    /// The maximum over all columns.
+    pub max_m: f32,
+    /// No object reaches further than this from where it stands, horizontally.
     reach_m: f32,
 }
 
-impl Slack {
-    pub fn new(stage: &Stage, cells: Cells) -> Self {
-        let movers = stage.movers.iter().map(|mover| stage.around_mover(mover, mover.object.place));
-        let sides = stage.boxes.iter().copied().chain(movers).map(|bounds| bounds.max - bounds.min);
-        let reach_m = sides.fold(0.0, |most: f32, side| most.max(side.x).max(side.z));
-        Self { cells, columns_m: vec![0.0; cells.columns()], most_m: 0.0, reach_m }
+impl DeviationMap {
+    pub fn new(scene: &Stage, cells: CellGrid) -> Self {
+        let movers = scene.movers.iter().map(|mover| scene.around_mover(mover, mover.object.place));
+        let sides = scene.boxes.iter().copied().chain(movers).map(|bounds| bounds.max - bounds.min);
+        let reach_m = sides.fold(0.0, |max_m: f32, side| max_m.max(side.x).max(side.z));
+        Self { cells, columns_m: vec![0.0; cells.column_count()], max_m: 0.0, reach_m }
     }
 
-    pub fn follow(&mut self, outlook: &ObjectCullContext) {
-        if std::mem::take(&mut self.most_m) > 0.0 {
+    /// Recomputes the map from the patches that this frame has selected.
+    pub fn update(&mut self, context: &ObjectCullContext) {
+        if std::mem::take(&mut self.max_m) > 0.0 {
             self.columns_m.fill(0.0);
         }
-        let scale_m = outlook.sight.scale_m;
-        for patch in outlook.selected.iter().filter(|patch| patch.deviation_m > 0.0) {
+
+        let scale_m = context.sight.scale_m;
+        for patch in context.selected.iter().filter(|patch| patch.deviation_m > 0.0) {
             let corner = |[x, z]: [u32; 2]| Vec3A::new(x as f32, 0.0, z as f32) * scale_m;
             let bounds = Aabb { min: corner(patch.area.min), max: corner(patch.area.max) };
-            let Block { first, last } = self.cells.block(&bounds.grown(Vec3A::splat(self.reach_m)));
-            let slack_m = patch.deviation_m * scale_m.y;
+            let CellRange { first, last } =
+                self.cells.cells_touching(&bounds.grown(Vec3A::splat(self.reach_m)));
+            let deviation_m = patch.deviation_m * scale_m.y;
             for z in first.z..last.z + 1 {
                 let row = &mut self.columns_m
                     [self.cells.column(first.x, z)..=self.cells.column(last.x, z)];
-                row.iter_mut()
-                    .for_each(|most_m| *most_m = if slack_m > *most_m { slack_m } else { *most_m });
+                for max_m in row {
+                    *max_m = if deviation_m > *max_m { deviation_m } else { *max_m };
+                }
             }
-            self.most_m = self.most_m.max(slack_m);
+            self.max_m = self.max_m.max(deviation_m);
         }
     }
 
+    /// Returns the maximum deviation in the columns that a box touches.
     pub fn within(&self, bounds: &Aabb) -> f32 {
-        let columns = self.cells.block(bounds).columns();
+        let columns = self.cells.cells_touching(bounds).columns();
         columns.map(|(x, z)| self.columns_m[self.cells.column(x, z)]).fold(0.0, f32::max)
     }
 }

@@ -1,51 +1,80 @@
-//! Culls objects by the frustum, and by the terrain's horizon if asked. Still objects are tested a
-//! run of the list at a time first. Every mover is placed and tested in every frame.
+//! Culls objects against the frustum, and optionally against the terrain's horizon. Static objects
+//! are tested in clusters first, each a run of consecutive ids. Every mover is positioned and
+//! tested in every frame.
 
-use super::cells::Cells;
-use super::{Chosen, ObjectCullContext, Slack};
+use super::cells::{CellGrid, DeviationMap};
+use super::context::ObjectCullContext;
+use super::object_set::ObjectSet;
 use crate::scene::Stage;
 use crate::view::{Aabb, Planes};
 use glam::Vec3A;
 
-const RUN: usize = 32;
-const SLACK_CELLS: u32 = 128;
+/// The number of objects in a cluster.
+const CLUSTER_SIZE: usize = 32;
+/// The resolution of the deviation map, along the scene's longer side.
+const DEVIATION_MAP_CELLS: u32 = 128;
 
-pub struct Clusters {
-    runs: Vec<Aabb>,
-    /// Only where the horizon is asked.
-    slack: Option<Slack>,
+/// The object culler of `object_culling=frustum` and `object_culling=horizon`.
+pub struct ClusterCuller {
+    /// The bounding box of each cluster.
+    cluster_bounds: Vec<Aabb>,
+    /// This is present only if objects are tested against the horizon.
+    deviation: Option<DeviationMap>,
 }
 
-impl Clusters {
-    pub fn new(stage: &Stage, horizon: bool) -> Self {
-        let runs = stage.boxes.chunks(RUN).map(|run| run.iter().copied().fold(run[0], Aabb::join));
-        let slack = horizon.then(|| Slack::new(stage, Cells::over(&stage.bounds, SLACK_CELLS)));
-        Self { runs: runs.collect(), slack }
+impl ClusterCuller {
+    /// Creates a culler that tests against the frustum alone.
+    pub fn new(scene: &Stage) -> Self {
+        let cluster_bounds = scene
+            .boxes
+            .chunks(CLUSTER_SIZE)
+            .map(|cluster| cluster.iter().copied().fold(cluster[0], Aabb::join));
+        Self { cluster_bounds: cluster_bounds.collect(), deviation: None }
     }
 
-    pub fn choose(&mut self, stage: &Stage, outlook: &ObjectCullContext, chosen: &mut Chosen) {
-        self.slack.iter_mut().for_each(|slack| slack.follow(outlook));
-        let may_show = |bounds: &Aabb, planes| {
-            let near = outlook.relative(bounds);
-            let crossed = outlook.sight.frustum.test(&near, planes)?;
-            let horizon = self.slack.as_ref().zip(outlook.cull);
-            let hidden = horizon.is_some_and(|(slack, cull)| {
-                cull.hides(&near.grown(Vec3A::Y * slack.within(bounds)))
-            });
-            (!hidden).then_some(crossed)
+    /// Makes the culler test against the terrain's horizon too.
+    pub fn with_horizon(self, scene: &Stage) -> Self {
+        let cells = CellGrid::over(&scene.bounds, DEVIATION_MAP_CELLS);
+        Self { deviation: Some(DeviationMap::new(scene, cells)), ..self }
+    }
+
+    /// Adds the objects that may be visible to `visible_set`.
+    pub fn cull(
+        &mut self,
+        scene: &Stage,
+        context: &ObjectCullContext,
+        visible_set: &mut ObjectSet,
+    ) {
+        if let Some(deviation) = &mut self.deviation {
+            deviation.update(context);
+        }
+
+        // Returns the frustum planes that a box crosses, or `None` if it is culled.
+        let may_be_visible = |bounds: &Aabb, planes| {
+            let from_eye = context.relative_to_eye(bounds);
+            let crossed = context.sight.frustum.test(&from_eye, planes)?;
+            if let Some(deviation) = &self.deviation
+                && let Some(horizon) = context.cull
+                && horizon.hides(&from_eye.grown(Vec3A::Y * deviation.within(bounds)))
+            {
+                return None;
+            }
+            Some(crossed)
         };
-        for (first, run) in (0..).step_by(RUN).zip(&self.runs) {
-            let Some(planes) = may_show(run, Planes::ALL) else { continue };
-            for (id, bounds) in (first..).zip(&stage.boxes[first as usize..]).take(RUN) {
-                if may_show(bounds, planes).is_some() {
-                    chosen.add(id);
+
+        for (first, cluster) in (0..).step_by(CLUSTER_SIZE).zip(&self.cluster_bounds) {
+            let Some(planes) = may_be_visible(cluster, Planes::ALL) else { continue };
+            for (id, bounds) in (first..).zip(&scene.boxes[first as usize..]).take(CLUSTER_SIZE) {
+                if may_be_visible(bounds, planes).is_some() {
+                    visible_set.insert(id);
                 }
             }
         }
-        for id in stage.boxes.len() as u32..stage.count() as u32 {
-            let bounds = stage.around(&stage.object(id, outlook.time_s), stage.stands(id));
-            if may_show(&bounds, Planes::ALL).is_some() {
-                chosen.add(id);
+
+        for id in scene.boxes.len() as u32..scene.count() as u32 {
+            let bounds = scene.around(&scene.object(id, context.time_s), scene.stands(id));
+            if may_be_visible(&bounds, Planes::ALL).is_some() {
+                visible_set.insert(id);
             }
         }
     }

@@ -1,159 +1,134 @@
-//! Which objects a frame draws. No mode changes the picture.
+//! Chooses which objects a frame draws. No culling mode changes the picture.
 
 mod cells;
 mod clusters;
+mod context;
 mod grid;
+mod object_set;
 
 pub use cells::Marked;
+pub use context::ObjectCullContext;
 
-use super::Cull;
-use crate::lod::{DrawList, Patch, ViewContext};
-use crate::pvs::Baked;
 use crate::scene::{ObjectInstance, Stage};
 use crate::settings::{ObjectCulling, ObjectView};
 use crate::view::{Aabb, Planes};
-use cells::Slack;
-use clusters::Clusters;
+use clusters::ClusterCuller;
 use glam::{DVec2, Vec3A, Vec3Swizzles};
-use grid::Grid;
+use grid::{GridCuller, GridDimensions};
+use object_set::ObjectSet;
 
-/// What a frame knows when it comes to its objects.
-pub struct ObjectCullContext<'a> {
-    pub sight: &'a ViewContext,
-    pub time_s: f64,
-    /// The terrain's list, and its patches as they were before occlusion culling.
-    pub list: &'a DrawList,
-    pub selected: &'a [Patch],
-    /// Whether a ray under the terrain's surface has surely met it.
-    pub ground_hides: bool,
-    /// The terrain's own technique, if it has run.
-    pub cull: Option<&'a dyn Cull>,
-    /// A bake of the still objects, and the eye's cell in it.
-    pub baked: Option<(&'a Baked, usize)>,
-}
-
-impl ObjectCullContext<'_> {
-    /// From the world to the eye.
-    #[inline]
-    fn relative(&self, bounds: &Aabb) -> Aabb {
-        bounds.from(self.sight.camera.eye())
-    }
-}
-
-/// A bit for each object.
-struct Chosen(Vec<u64>);
-
-impl Chosen {
-    #[inline]
-    fn has(&self, id: u32) -> bool {
-        self.0[id as usize / 64] >> (id % 64) & 1 == 1
-    }
-
-    #[inline]
-    fn add(&mut self, id: u32) {
-        self.0[id as usize / 64] |= 1 << (id % 64);
-    }
-
-    fn ids(&self) -> impl Iterator<Item = u32> {
-        (0..).zip(&self.0).flat_map(|(word, &bits)| {
-            let rest = |bits: u64| (bits != 0).then_some(bits);
-            let each = std::iter::successors(rest(bits), move |bits| rest(bits & (bits - 1)));
-            each.map(move |bits| 64 * word + bits.trailing_zeros())
-        })
-    }
-}
-
-enum Technique {
+/// The object culling technique in use, with its acceleration structures.
+enum ObjectCullerKind {
     None,
-    Clusters(Clusters),
-    Grid(Box<Grid>),
+    Clusters(ClusterCuller),
+    Grid(Box<GridCuller>),
 }
 
+/// Culls the objects of one scene, and holds the results of the last frame.
 pub struct ObjectCuller {
-    technique: Technique,
-    chosen: Chosen,
-    /// In the order of their ids, so that equal depths fall the same way under every mode.
+    technique: ObjectCullerKind,
+    visible_set: ObjectSet,
+    /// The objects to draw, in the order of their ids, so that ties in depth resolve alike under
+    /// every mode.
     pub shown: Vec<ObjectInstance>,
-    /// How many movers had their places worked out.
+    /// How many movers had their positions computed.
     pub simulated: u32,
-    /// What `object_view` draws.
+    /// The boxes that the `object_view` setting draws.
     pub marked: Vec<Marked>,
 }
 
 impl ObjectCuller {
-    pub fn new(stage: &Stage, mode: ObjectCulling, grid_cells: u32) -> Self {
-        let technique =
-            match mode {
-                ObjectCulling::None => Technique::None,
-                ObjectCulling::Grid | ObjectCulling::Grid2d => Technique::Grid(Box::new(
-                    Grid::new(stage, grid_cells, mode == ObjectCulling::Grid2d),
-                )),
-                _ => Technique::Clusters(Clusters::new(stage, mode == ObjectCulling::Horizon)),
-            };
-        let chosen = Chosen(vec![0; stage.count().div_ceil(64)]);
-        Self { technique, chosen, shown: Vec::new(), simulated: 0, marked: Vec::new() }
+    /// Builds the structures that `mode` needs. The grid modes use `grid_cells` cells along the
+    /// scene's longer side.
+    pub fn new(scene: &Stage, mode: ObjectCulling, grid_cells: u32) -> Self {
+        let grid = |dimensions| {
+            ObjectCullerKind::Grid(Box::new(GridCuller::new(scene, grid_cells, dimensions)))
+        };
+        let technique = match mode {
+            ObjectCulling::None => ObjectCullerKind::None,
+            ObjectCulling::Grid => grid(GridDimensions::Three),
+            ObjectCulling::Grid2d => grid(GridDimensions::Two),
+            ObjectCulling::Horizon => {
+                ObjectCullerKind::Clusters(ClusterCuller::new(scene).with_horizon(scene))
+            }
+            _ => ObjectCullerKind::Clusters(ClusterCuller::new(scene)),
+        };
+        let visible_set = ObjectSet::new(scene.count());
+        Self { technique, visible_set, shown: Vec::new(), simulated: 0, marked: Vec::new() }
     }
 
-    pub fn run(&mut self, stage: &Stage, outlook: &ObjectCullContext, view: ObjectView) {
-        self.chosen.0.fill(0);
+    /// Culls the objects for one frame, and moves those that stand on the terrain onto its drawn
+    /// surface.
+    pub fn run(&mut self, scene: &Stage, context: &ObjectCullContext, debug_view: ObjectView) {
+        self.visible_set.clear();
         self.marked.clear();
-        self.simulated = stage.movers.len() as u32;
+        self.simulated = scene.movers.len() as u32;
+
         match &mut self.technique {
-            Technique::None => (0..stage.count() as u32).for_each(|id| self.chosen.add(id)),
-            Technique::Clusters(clusters) => clusters.choose(stage, outlook, &mut self.chosen),
-            Technique::Grid(grid) => {
-                let cells = (view == ObjectView::Cells).then_some(&mut self.marked);
-                self.simulated = grid.choose(stage, outlook, &mut self.chosen, cells);
-                if view == ObjectView::Volumes {
-                    grid.mark_volumes(outlook, &mut self.marked);
+            ObjectCullerKind::None => {
+                (0..scene.count() as u32).for_each(|id| self.visible_set.insert(id))
+            }
+            ObjectCullerKind::Clusters(clusters) => {
+                clusters.cull(scene, context, &mut self.visible_set)
+            }
+            ObjectCullerKind::Grid(grid) => {
+                let cells = (debug_view == ObjectView::Cells).then_some(&mut self.marked);
+                self.simulated = grid.cull(scene, context, &mut self.visible_set, cells);
+                if debug_view == ObjectView::Volumes {
+                    grid.add_debug_volumes(context, &mut self.marked);
                 }
             }
         }
-        if let Some((baked, cell)) = outlook.baked {
-            for id in (0..stage.boxes.len()).filter(|&id| !baked.sees(cell, id)) {
-                self.chosen.0[id / 64] &= !(1 << (id % 64));
+
+        if let Some((baked, cell)) = context.baked {
+            for id in (0..scene.boxes.len()).filter(|&id| !baked.sees(cell, id)) {
+                self.visible_set.remove(id as u32);
             }
         }
+
         self.shown.clear();
-        let mut under = 0;
-        self.shown.extend(self.chosen.ids().map(|id| {
-            let mut object = stage.object(id, outlook.time_s);
-            if stage.stands(id) {
-                object.place.y += f64::from(
-                    to_drawn_ground_m(stage, outlook, object.place, &mut under).unwrap_or(0.0),
-                );
+        let mut patch_hint = 0;
+        self.shown.extend(self.visible_set.ids().map(|id| {
+            let mut object = scene.object(id, context.time_s);
+            if scene.stands(id) {
+                let offset_m = drawn_height_offset_m(scene, context, object.place, &mut patch_hint);
+                object.place.y += f64::from(offset_m.unwrap_or(0.0));
             }
             ObjectInstance { id, object }
         }));
     }
 
-    /// Those that the last run left out.
-    pub fn culled(&self, stage: &Stage, time_s: f64) -> impl Iterator<Item = ObjectInstance> {
-        let ids = (0..stage.count() as u32).filter(|&id| !self.chosen.has(id));
-        ids.map(move |id| ObjectInstance { id, object: stage.object(id, time_s) })
+    /// Returns the objects that the last run left out.
+    pub fn culled(&self, scene: &Stage, time_s: f64) -> impl Iterator<Item = ObjectInstance> {
+        let ids = (0..scene.count() as u32).filter(|&id| !self.visible_set.contains(id));
+        ids.map(move |id| ObjectInstance { id, object: scene.object(id, time_s) })
     }
 }
 
-/// From the true ground to the drawn one. `under` is the patch to try first.
+/// Returns the height of the drawn terrain above the true terrain at an object's foot. `patch_hint`
+/// is the index of the patch to try first, and is updated to the one that was found.
 ///
-/// A foot outside the frustum stays where it is, since its patch is not in every mode's list.
-fn to_drawn_ground_m(
-    stage: &Stage,
-    outlook: &ObjectCullContext,
+/// Returns `None` for a foot outside the frustum, since its patch is not in every mode's list.
+fn drawn_height_offset_m(
+    scene: &Stage,
+    context: &ObjectCullContext,
     foot: glam::DVec3,
-    under: &mut usize,
+    patch_hint: &mut usize,
 ) -> Option<f32> {
-    let ObjectCullContext { sight, selected, .. } = outlook;
-    let (terrain, gain) = stage.ground.as_ref()?;
-    let from_eye: Vec3A = (foot - sight.camera.eye()).as_vec3a();
-    sight.frustum.test(&Aabb { min: from_eye, max: from_eye }, Planes::ALL)?;
-    let at = foot.xz() / DVec2::from(terrain.extent().cell_m);
-    let cell = terrain.extent().nearest_cell(at.as_uvec2().into());
-    if !selected.get(*under).is_some_and(|patch| patch.area.has_cell(cell)) {
-        *under = selected.iter().position(|patch| patch.area.has_cell(cell))?;
+    let ObjectCullContext { sight: view, selected, .. } = context;
+    let (terrain, exaggeration) = scene.ground.as_ref()?;
+    let from_eye: Vec3A = (foot - view.camera.eye()).as_vec3a();
+    view.frustum.test(&Aabb { min: from_eye, max: from_eye }, Planes::ALL)?;
+
+    let position_cells = foot.xz() / DVec2::from(terrain.extent().cell_m);
+    let cell = terrain.extent().nearest_cell(position_cells.as_uvec2().into());
+    if !selected.get(*patch_hint).is_some_and(|patch| patch.area.has_cell(cell)) {
+        *patch_hint = selected.iter().position(|patch| patch.area.has_cell(cell))?;
     }
-    let patch = &selected[*under];
-    // This is all that culling allows for, and no less than it can be.
-    let most_m = patch.deviation_m * *gain as f32 + stage.give_m(foot);
-    Some((outlook.list.height_in(patch, terrain, sight, at)? - from_eye.y).clamp(-most_m, most_m))
+
+    let patch = &selected[*patch_hint];
+    // Culling allows for this much movement and no more. The true offset never exceeds it.
+    let max_offset_m = patch.deviation_m * *exaggeration as f32 + scene.give_m(foot);
+    let drawn_m = context.list.height_in(patch, terrain, view, position_cells)?;
+    Some((drawn_m - from_eye.y).clamp(-max_offset_m, max_offset_m))
 }

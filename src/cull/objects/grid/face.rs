@@ -1,79 +1,87 @@
-//! One of the four sides of the shells around the eye, as far as it is in the frustum.
+//! One of the four sides of the shells around the eye, clipped to the frustum.
 //!
-//! A direction in it has a *bearing*, its way across over its way ahead, and a *rise*, its way up
-//! over that and its way ahead together, so that straight up is 1. The frustum's range of each is
-//! cut into the strips and rows in which occlusion volumes are rasterised.
+//! A direction within a face has two coordinates. Its *bearing* is `across / ahead`. Its *rise* is
+//! `up / (ahead + |up|)`, so that straight up is 1. The frustum's range of bearings is cut into
+//! *strips* and its range of rises into *rows*, in which occlusion volumes are rasterised.
 
-use super::super::cells::Cells;
-use super::tenants::Layers;
+use super::super::cells::CellGrid;
+use super::identifier_matrix::LayerRange;
 use crate::view::{Aabb, Camera};
 use glam::{Vec3, Vec3A};
 use std::ops::Range;
 
 pub const STRIPS: usize = 192;
 pub const ROWS: usize = u128::BITS as usize;
-/// What the rasteriser's rounding can move an edge by.
+/// How far the rasteriser's rounding can move an edge.
 const ROUNDING_PX: f32 = 0.3;
 
-pub struct Face {
-    /// The axis that is ahead, 0 or 2, and which way along it.
+/// The quarter of the grid that lies ahead of the eye along +x, -x, +z or -z, and the mapping from
+/// directions in it to strips and rows.
+pub struct ShellFace {
+    /// The axis that points ahead: 0 for x or 2 for z.
     pub axis: usize,
+    /// The direction along that axis: 1 or -1.
     sign: f32,
     /// The grid, with its origin relative to the eye.
-    cells: Cells,
+    cells: CellGrid,
+    /// The minimum and maximum bearing within the frustum.
     bearings: [f32; 2],
     lowest_rise: f32,
     strips_per_unit: f32,
     rows_per_unit: f32,
+    /// [`ROUNDING_PX`] in units of bearing and rise.
     margin: f32,
 }
 
-/// The columns at one distance ahead.
-pub struct Slice {
+/// The row of columns at one distance ahead of the eye.
+pub struct ShellSlice {
+    /// The slice's cell coordinate along the face's axis.
     pub index: u32,
+    /// The distances ahead of the eye at which it starts and ends.
     pub near_m: f32,
     pub far_m: f32,
 }
 
-impl Face {
-    pub fn all(camera: &Camera, mut cells: Cells) -> impl Iterator<Item = Self> {
+impl ShellFace {
+    /// Returns the faces that the camera's frustum reaches into.
+    pub fn all(camera: &Camera, mut cells: CellGrid) -> impl Iterator<Item = Self> {
         cells.origin = (cells.origin.as_dvec3() - camera.eye()).as_vec3a();
         let rays = camera.corner_rays();
         let margin = 2.0 * ROUNDING_PX / camera.focal_px() as f32;
         [(0, 1.0), (0, -1.0), (2, 1.0), (2, -1.0)].into_iter().filter_map(move |(axis, sign)| {
-            // Ahead, up and across.
+            // In the face's frame, x is ahead, y is up and z is across.
             let rays = rays
                 .map(|ray| Vec3::new(ray[axis] as f32 * sign, ray.y as f32, ray[2 - axis] as f32));
-            let mut polygon = [Vec3::ZERO; 8];
-            let mut count = 4;
-            polygon[..4].copy_from_slice(&rays);
+            let mut polygon = FrustumSection { corners: [Vec3::ZERO; 8], count: 4 };
+            polygon.corners[..4].copy_from_slice(&rays);
             for side in [1.0, -1.0] {
-                (polygon, count) = clip(&polygon[..count], Vec3::new(1.0, 0.0, side));
+                polygon = clip(polygon.corners(), Vec3::new(1.0, 0.0, side));
             }
-            let mut least = glam::Vec2::MAX;
-            let mut most = glam::Vec2::MIN;
-            for ray in &polygon[..count] {
+
+            let mut min = glam::Vec2::MAX;
+            let mut max = glam::Vec2::MIN;
+            for ray in polygon.corners() {
                 let ahead = ray.x.max(1e-12);
                 let at = glam::Vec2::new((ray.z / ahead).clamp(-1.0, 1.0), rise(ray.y, ahead));
-                least = least.min(at - margin);
-                most = most.max(at + margin);
+                min = min.min(at - margin);
+                max = max.max(at + margin);
             }
-            (count > 0).then(|| Self {
+            (polygon.count > 0).then(|| Self {
                 axis,
                 sign,
                 cells,
-                bearings: [least.x, most.x],
-                lowest_rise: least.y,
-                strips_per_unit: STRIPS as f32 / (most.x - least.x),
-                rows_per_unit: ROWS as f32 / (most.y - least.y),
+                bearings: [min.x, max.x],
+                lowest_rise: min.y,
+                strips_per_unit: STRIPS as f32 / (max.x - min.x),
+                rows_per_unit: ROWS as f32 / (max.y - min.y),
                 margin,
             })
         })
     }
 
-    /// From near to far.
-    pub fn slices(&self) -> impl Iterator<Item = Slice> {
-        let Cells { origin, size_m, count } = self.cells;
+    /// Returns the slices that are ahead of the eye, from near to far.
+    pub fn slices(&self) -> impl Iterator<Item = ShellSlice> {
+        let CellGrid { origin, size_m, count } = self.cells;
         let start_m = origin[self.axis];
         let size_m = size_m[self.axis];
         let count = count[self.axis];
@@ -83,69 +91,80 @@ impl Face {
             let middle_m = (start_m + (index as f32 + 0.5) * size_m) * sign;
             let near_m = (middle_m - 0.5 * size_m).max(1e-9);
             let far_m = middle_m + 0.5 * size_m;
-            (far_m > near_m).then_some(Slice { index, near_m, far_m })
+            (far_m > near_m).then_some(ShellSlice { index, near_m, far_m })
         })
     }
 
+    /// Converts a distance across the face from the eye to a coordinate in cells.
     #[inline]
     fn across(&self, metres: f32) -> f32 {
         (metres - self.cells.origin[2 - self.axis]) / self.cells.size_m[2 - self.axis]
     }
 
-    pub fn columns_in(&self, slice: &Slice) -> Range<u32> {
+    /// Returns the columns of a slice that are within the frustum's range of bearings.
+    pub fn columns_in(&self, slice: &ShellSlice) -> Range<u32> {
         let [left, right] =
             self.bearings.map(|bearing| [bearing * slice.near_m, bearing * slice.far_m]);
         let end = (self.across(right[0].max(right[1])) + 1.0) as u32;
         self.across(left[0].min(left[1])) as u32..end.min(self.cells.count[2 - self.axis])
     }
 
-    /// For each strip, the columns that it crosses at a slice's near side, unless it leaves the grid.
+    /// Returns, for each strip, the columns that it crosses at a slice's near side, or `None` if it
+    /// leaves the grid there.
     #[inline]
-    pub fn columns_of_strips(&self, slice: &Slice) -> impl Iterator<Item = Option<Range<u32>>> {
+    pub fn columns_of_strips(
+        &self,
+        slice: &ShellSlice,
+    ) -> impl Iterator<Item = Option<Range<u32>>> {
         let per_unit = slice.near_m / self.cells.size_m[2 - self.axis];
         let step = per_unit / self.strips_per_unit;
         let margin = per_unit * self.margin;
         let start = self.across(self.bearings[0] * slice.near_m);
         let count = self.cells.count[2 - self.axis] as f32;
         (0..STRIPS).map(move |strip| {
-            let left = start + strip as f32 * step;
-            let (left, right) = (left - margin, left + step + margin);
+            let edge = start + strip as f32 * step;
+            let left = edge - margin;
+            let right = edge + step + margin;
             (left >= 0.0 && right < count).then_some(left as u32..right as u32 + 1)
         })
     }
 
-    /// A column's x and z.
+    /// Returns the x and z of a column of a slice.
     #[inline]
-    pub fn place(&self, slice: &Slice, across: u32) -> (u32, u32) {
+    pub fn column_xz(&self, slice: &ShellSlice, across: u32) -> (u32, u32) {
         if self.axis == 0 { (slice.index, across) } else { (across, slice.index) }
     }
 
+    /// Returns the grid's index for a column of a slice.
     #[inline]
-    pub fn column(&self, slice: &Slice, across: u32) -> usize {
-        let (x, z) = self.place(slice, across);
+    pub fn column(&self, slice: &ShellSlice, across: u32) -> usize {
+        let (x, z) = self.column_xz(slice, across);
         self.cells.column(x, z)
     }
 
-    /// The strips that a column touches.
+    /// Returns the strips that a column touches.
     #[inline]
-    pub fn span(&self, slice: &Slice, across: u32) -> Range<usize> {
+    pub fn column_strips(&self, slice: &ShellSlice, across: u32) -> Range<usize> {
         let size_m = self.cells.size_m[2 - self.axis];
         let left_m = self.cells.origin[2 - self.axis] + across as f32 * size_m;
         self.strips(slice, [left_m, left_m + size_m])
     }
 
-    /// The same for a box, with its part from a slice on as a slice of its own.
+    /// Returns the part of a box in `slice` and beyond as a slice of its own, and the strips that
+    /// this part touches.
     #[inline]
-    pub fn span_of_box(&self, slice: &Slice, bounds: &Aabb) -> (Slice, Range<usize>) {
+    pub fn box_strips(&self, slice: &ShellSlice, bounds: &Aabb) -> (ShellSlice, Range<usize>) {
         let [a, b] = [bounds.min, bounds.max].map(|corner: Vec3A| corner[self.axis] * self.sign);
         let near_m = a.min(b).max(slice.near_m);
-        let own = Slice { index: slice.index, near_m, far_m: a.max(b).max(near_m) };
-        let strips = self.strips(&own, [bounds.min[2 - self.axis], bounds.max[2 - self.axis]]);
-        (own, strips)
+        let box_slice = ShellSlice { index: slice.index, near_m, far_m: a.max(b).max(near_m) };
+        let strips =
+            self.strips(&box_slice, [bounds.min[2 - self.axis], bounds.max[2 - self.axis]]);
+        (box_slice, strips)
     }
 
+    /// Returns the strips that a slice touches between two distances across the face.
     #[inline]
-    fn strips(&self, slice: &Slice, [left_m, right_m]: [f32; 2]) -> Range<usize> {
+    fn strips(&self, slice: &ShellSlice, [left_m, right_m]: [f32; 2]) -> Range<usize> {
         let left = left_m / if left_m < 0.0 { slice.near_m } else { slice.far_m };
         let right = right_m / if right_m > 0.0 { slice.near_m } else { slice.far_m };
         let strip = |bearing: f32| (bearing - self.bearings[0]) * self.strips_per_unit;
@@ -153,87 +172,113 @@ impl Face {
         (strip(left) as usize).min(end)..end
     }
 
-    /// Above the eye, from the bottom of the lowest layer to the top of the highest.
+    /// Returns the bottom and the top of some layers as heights above the eye, widened by
+    /// `deviation_m`.
     #[inline]
-    pub fn heights_m(&self, layers: Layers, slack_m: f32) -> [f32; 2] {
+    pub fn heights_m(&self, layers: LayerRange, deviation_m: f32) -> [f32; 2] {
         [
-            self.height_m(layers.low.into()) - slack_m,
-            self.height_m(u32::from(layers.high) + 1) + slack_m,
+            self.height_m(layers.low.into()) - deviation_m,
+            self.height_m(u32::from(layers.high) + 1) + deviation_m,
         ]
     }
 
+    /// Returns the height of a layer's bottom above the eye.
     #[inline]
     pub fn height_m(&self, layer: u32) -> f32 {
         self.cells.origin.y + layer as f32 * self.cells.size_m.y
     }
 
-    /// What rounding can move an edge by in a slice.
-    pub fn margin_m(&self, slice: &Slice) -> f32 {
+    /// Returns how far rounding can move an edge at a slice's near side.
+    pub fn margin_m(&self, slice: &ShellSlice) -> f32 {
         self.margin * slice.near_m
     }
 
-    /// The rows that anything between two heights in a slice touches.
+    /// Returns the rows that a slice touches between two heights above the eye.
     #[inline]
-    pub fn rows_touched(&self, slice: &Slice, [low_m, high_m]: [f32; 2]) -> Range<usize> {
+    pub fn rows_touched(&self, slice: &ShellSlice, [low_m, high_m]: [f32; 2]) -> Range<usize> {
         let low = rise(low_m, if low_m < 0.0 { slice.near_m } else { slice.far_m });
         let high = rise(high_m, if high_m > 0.0 { slice.near_m } else { slice.far_m });
         self.row(low) as usize..(self.row(high) + 1.0) as usize
     }
 
-    /// Each strip that a ball touches, with its rows there, if all of it is ahead.
+    /// Returns each strip that a sphere touches, with the rows that it touches there, or `None`
+    /// unless the whole sphere is ahead of the eye.
     #[inline]
-    pub fn outline(
+    pub fn sphere_outline(
         &self,
-        middle: Vec3A,
+        centre: Vec3A,
         radius_m: f32,
     ) -> Option<impl Iterator<Item = (usize, Range<usize>)>> {
-        let ahead = middle[self.axis] * self.sign;
-        let up = middle.y;
-        let across = middle[2 - self.axis];
-        let depths = Slice { index: 0, near_m: ahead - radius_m, far_m: ahead + radius_m };
+        let ahead = centre[self.axis] * self.sign;
+        let up = centre.y;
+        let across = centre[2 - self.axis];
+        let depths = ShellSlice { index: 0, near_m: ahead - radius_m, far_m: ahead + radius_m };
         let rows = move |strip: usize| {
-            // What is in the strip is in a smaller ball, around the strip's point nearest the middle.
+            // The sphere's part in the strip is inside a smaller sphere, around the strip's nearest
+            // point to the centre.
             let left = self.bearings[0] + strip as f32 / self.strips_per_unit;
             let bearing = (across / ahead).clamp(left, left + self.strips_per_unit.recip());
-            let [along, off] = [ahead + bearing * across, across - bearing * ahead];
-            let squares = 1.0 + bearing * bearing;
-            let ahead = along / squares;
-            let square = radius_m * radius_m - off * off / squares;
-            let radius = square.sqrt();
-            let tangent = (ahead * ahead + up * up - square).max(0.0).sqrt();
+            let along = ahead + bearing * across;
+            let off = across - bearing * ahead;
+            let length_squared = 1.0 + bearing * bearing;
+            let ahead = along / length_squared;
+            let radius_squared = radius_m * radius_m - off * off / length_squared;
+            let radius = radius_squared.sqrt();
+            let tangent = (ahead * ahead + up * up - radius_squared).max(0.0).sqrt();
             let [low, high] = [-radius, radius].map(|side| {
                 self.row(rise(
                     up * tangent + ahead * side,
                     (ahead * tangent - up * side).max(1e-12),
                 ))
             });
-            (square >= 0.0).then_some((strip, low as usize..(high + 1.0) as usize))
+            (radius_squared >= 0.0).then_some((strip, low as usize..(high + 1.0) as usize))
         };
         let strips = || self.strips(&depths, [across - radius_m, across + radius_m]);
         (depths.near_m > 0.0).then(|| strips().filter_map(rows))
     }
 
-    /// The rows that lie wholly between two heights at its near side.
+    /// Returns the rows that lie wholly between two heights at a slice's near side. With no
+    /// `low_m`, they start from the lowest row.
     #[inline]
-    pub fn rows_covered(&self, slice: &Slice, low_m: Option<f32>, high_m: f32) -> Range<usize> {
+    pub fn rows_covered(
+        &self,
+        slice: &ShellSlice,
+        low_m: Option<f32>,
+        high_m: f32,
+    ) -> Range<usize> {
         let first =
             low_m.map_or(0.0, |low_m| self.row(rise(low_m, slice.near_m) + self.margin) + 1.0);
         first as usize..self.row(rise(high_m, slice.near_m) - self.margin) as usize
     }
 
+    /// Converts a rise to a coordinate in rows.
     #[inline]
     fn row(&self, rise: f32) -> f32 {
         (rise - self.lowest_rise) * self.rows_per_unit
     }
 }
 
+/// Returns the rise of a direction, which is between -1 and 1.
 #[inline]
 fn rise(up: f32, ahead: f32) -> f32 {
     up / (ahead + up.abs())
 }
 
-/// The part of a convex polygon on the side of a plane through the origin that its normal is on.
-fn clip(polygon: &[Vec3], normal: Vec3) -> ([Vec3; 8], usize) {
+/// A convex polygon of up to eight corners, stored without allocation.
+struct FrustumSection {
+    corners: [Vec3; 8],
+    /// How many of the corners are in use.
+    count: usize,
+}
+
+impl FrustumSection {
+    fn corners(&self) -> &[Vec3] {
+        &self.corners[..self.count]
+    }
+}
+
+/// Clips a convex polygon to the side of a plane through the origin that `normal` points to.
+fn clip(polygon: &[Vec3], normal: Vec3) -> FrustumSection {
     let mut kept = [Vec3::ZERO; 8];
     let mut count = 0;
     for (&from, &to) in polygon.iter().zip(polygon.iter().cycle().skip(1)) {
@@ -245,5 +290,5 @@ fn clip(polygon: &[Vec3], normal: Vec3) -> ([Vec3; 8], usize) {
             count = (count + 1).min(8);
         }
     }
-    (kept, count)
+    FrustumSection { corners: kept, count }
 }

@@ -1,245 +1,297 @@
 //! Occlusion culling of moving objects on a regular grid (Harlen Batagelo, 2002).
 //!
-//! The stage is cut into cells that are opaque, that have objects, or that have the temporal volumes
-//! of movers. The cells in view are walked outward from the eye by chessboard distance. At each
-//! distance the opaque cells are joined into occluders, and the volumes behind them are rasterised.
-//! What is in a cell that no volume holds may be visible.
+//! The scene is cut into cells that are opaque, that hold objects, or that hold the temporal
+//! bounding volumes of movers. The cells in view are traversed outward from the eye by chessboard
+//! distance. At each distance the opaque cells are merged into occluders, and the occlusion volumes
+//! behind them are rasterised. Whatever is in a cell outside every occlusion volume may be visible.
 //!
-//! Why it never culls what shows: a ray meets slices in the order of the walk, an opaque cell is
-//! inside something closed that is drawn, and so a ray that reaches one has been stopped already.
-//! An object is given up only if its box is shaded when one of its cells is met. Its parts in
-//! earlier slices were in shaded cells, and all the rest is behind what shades the box.
+//! Why it never culls what is visible: a ray crosses slices in the order of the traversal, an
+//! opaque cell is inside something closed that is drawn, and so a ray that reaches one has been
+//! stopped already. An object is culled only if its box is occluded when one of its cells is
+//! reached. Its parts in earlier slices were in occluded cells, and all the rest is behind what
+//! occludes the box.
 //!
 //! The thesis's shells are cubes. Ours are square tubes, a whole column high, so that a column is
-//! one number and the same walk serves the 2D case.
+//! one number and the same traversal serves the 2D case.
 
 mod face;
-mod shade;
-mod solids;
-mod tenants;
+mod identifier_matrix;
+mod occluder_matrix;
+mod occlusion_buffer;
 mod volumes;
 
-use super::cells::{Block, Cells, Marked};
-use super::{Chosen, ObjectCullContext, Slack};
+use super::cells::{CellGrid, CellRange, DeviationMap, Marked};
+use super::context::ObjectCullContext;
+use super::object_set::ObjectSet;
 use crate::scene::Stage;
 use crate::view::{Aabb, Planes};
-use face::{Face, Slice};
+use face::{ShellFace, ShellSlice};
 use glam::{UVec3, Vec3A};
-use shade::{Flat, Shade, Solid};
-use solids::Solids;
-use tenants::{Layers, Tenants};
-use volumes::Volumes;
+use identifier_matrix::{IdentifierMatrix, LayerRange};
+use occluder_matrix::OccluderMatrix;
+use occlusion_buffer::{OcclusionBuffer, OcclusionBuffer2d, OcclusionBuffer3d};
+use volumes::TemporalVolumes;
 
-const OPAQUE: [u8; 4] = [235, 235, 235, 255];
-const OPEN: [u8; 4] = [255, 193, 94, 255];
-const SHADED: [u8; 4] = [77, 159, 232, 255];
-/// More volumes than this would only fill the picture.
-const MAX_MARKED: usize = 4000;
+const OPAQUE_COLOUR: [u8; 4] = [235, 235, 235, 255];
+const UNOCCLUDED_COLOUR: [u8; 4] = [255, 193, 94, 255];
+const OCCLUDED_COLOUR: [u8; 4] = [77, 159, 232, 255];
+/// The most temporal volumes that are displayed. More would only fill the picture.
+const MAX_DEBUG_VOLUMES: usize = 4000;
 
-/// In all the columns' lists together.
+/// The most entries in all the columns' object lists together.
 const MAX_ENTRIES: u64 = 24 << 20;
 
-pub struct Grid {
-    cells: Cells,
-    solids: Solids,
-    tenants: Tenants,
-    volumes: Volumes,
-    slack: Slack,
-    flat: bool,
+/// Whether occlusion volumes are rasterised in 3D, or as one height in each direction.
+#[derive(Clone, Copy)]
+pub enum GridDimensions {
+    Two,
+    Three,
 }
 
-impl Grid {
-    /// With `along` cells on the longer side, or fewer if the lists would not fit.
-    pub fn new(stage: &Stage, along: u32, flat: bool) -> Self {
-        let entries = |cells: &Cells| {
-            let reach_m = cells.size_m * volumes::WIDEST_CELLS;
-            let movers = stage
-                .movers
-                .iter()
-                .map(|mover| stage.around_mover(mover, mover.object.place).grown(reach_m));
-            let sides =
-                stage.boxes.iter().copied().chain(movers).map(|bounds| cells.block(&bounds));
-            sides
-                .map(|Block { first, last }| {
-                    u64::from((last - first + 1).with_y(1).element_product())
-                })
-                .sum::<u64>()
-        };
-        let mut halved = (0..).map(|halvings| Cells::over(&stage.bounds, along >> halvings));
-        let cells = halved
-            .find(|cells| entries(cells) <= MAX_ENTRIES)
+/// The object culler of `object_culling=grid` and `object_culling=grid-2d`: a grid, with the
+/// occluders, static objects and movers in each of its cells.
+pub struct GridCuller {
+    cells: CellGrid,
+    occluders: OccluderMatrix,
+    identifiers: IdentifierMatrix,
+    volumes: TemporalVolumes,
+    deviation: DeviationMap,
+    dimensions: GridDimensions,
+}
+
+/// The inputs and the output of the traversal of one face.
+struct FaceTraversal<'a> {
+    face: &'a ShellFace,
+    scene: &'a Stage,
+    context: &'a ObjectCullContext<'a>,
+    visible_set: &'a mut ObjectSet,
+}
+
+/// Returns how many entries the columns' lists may need: one for each column that an object or
+/// its temporal volume touches.
+fn entry_count(scene: &Stage, cells: &CellGrid) -> u64 {
+    let reach_m = cells.size_m * volumes::MAX_REACH_CELLS;
+    let movers = scene
+        .movers
+        .iter()
+        .map(|mover| scene.around_mover(mover, mover.object.place).grown(reach_m));
+    let columns_touched = |bounds: Aabb| {
+        let CellRange { first, last } = cells.cells_touching(&bounds);
+        u64::from((last - first + 1).with_y(1).element_product())
+    };
+    scene.boxes.iter().copied().chain(movers).map(columns_touched).sum()
+}
+
+impl GridCuller {
+    /// Builds a grid with `resolution` cells along the scene's longer side, or fewer if the lists
+    /// would exceed [`MAX_ENTRIES`].
+    pub fn new(scene: &Stage, resolution: u32, dimensions: GridDimensions) -> Self {
+        let cells = (0..)
+            .map(|halvings| CellGrid::over(&scene.bounds, resolution >> halvings))
+            .find(|cells| entry_count(scene, cells) <= MAX_ENTRIES)
             .expect("one cell has each object once");
         Self {
             cells,
-            solids: Solids::new(stage, cells),
-            tenants: Tenants::new(stage, cells),
-            volumes: Volumes::new(stage, cells),
-            slack: Slack::new(stage, cells),
-            flat,
+            occluders: OccluderMatrix::new(scene, cells),
+            identifiers: IdentifierMatrix::new(scene, cells),
+            volumes: TemporalVolumes::new(scene, cells),
+            deviation: DeviationMap::new(scene, cells),
+            dimensions,
         }
     }
 
-    /// Gives how many movers it had to place.
-    pub fn choose(
+    /// Adds the objects that may be visible to `visible_set`, and returns how many movers it had to
+    /// position. The cells that it traverses are added to `debug_boxes`, if that is given.
+    pub fn cull(
         &mut self,
-        stage: &Stage,
-        outlook: &ObjectCullContext,
-        chosen: &mut Chosen,
-        mut marked: Option<&mut Vec<Marked>>,
+        scene: &Stage,
+        context: &ObjectCullContext,
+        visible_set: &mut ObjectSet,
+        mut debug_boxes: Option<&mut Vec<Marked>>,
     ) -> u32 {
-        self.slack.follow(outlook);
-        self.volumes.advance(stage, &self.solids, outlook.time_s);
-        let eye = outlook.sight.camera.eye().as_vec3a();
+        self.deviation.update(context);
+        self.volumes.advance(scene, &self.occluders, context.time_s);
+
+        let eye = context.sight.camera.eye().as_vec3a();
         let around_eye = Aabb { min: eye, max: eye }.grown(
-            Vec3A::splat(solids::clearance_m(stage, outlook)) + Vec3A::Y * self.slack.most_m,
+            Vec3A::splat(occluder_matrix::clearance_m(scene, context))
+                + Vec3A::Y * self.deviation.max_m,
         );
         let near = self
             .cells
-            .block(&around_eye)
+            .cells_touching(&around_eye)
             .columns()
-            .flat_map(|(x, z)| self.tenants.of(self.cells.column(x, z)));
-        self.solids.begin(stage, outlook, &around_eye, near.map(|tenant| tenant.id));
-        for face in Face::all(&outlook.sight.camera, self.cells) {
-            let marked = marked.as_deref_mut();
-            match self.flat {
-                true => self.walk(&face, Flat::new(), (stage, outlook), chosen, marked),
-                false => self.walk(&face, Solid::new(), (stage, outlook), chosen, marked),
+            .flat_map(|(x, z)| self.identifiers.in_column(self.cells.column(x, z)));
+        self.occluders.begin(scene, context, &around_eye, near.map(|entry| entry.id));
+
+        for face in ShellFace::all(&context.sight.camera, self.cells) {
+            let traversal = FaceTraversal { face: &face, scene, context, visible_set };
+            let debug_boxes = debug_boxes.as_deref_mut();
+            match self.dimensions {
+                GridDimensions::Two => {
+                    self.traverse(traversal, OcclusionBuffer2d::new(), debug_boxes)
+                }
+                GridDimensions::Three => {
+                    self.traverse(traversal, OcclusionBuffer3d::new(), debug_boxes)
+                }
             }
         }
-        self.volumes.finish(chosen)
+        self.volumes.finish(visible_set)
     }
 
-    fn walk(
+    /// Traverses one face's slices from near to far. Each slice adds its occluders to `occlusion`,
+    /// and then has its objects tested.
+    fn traverse(
         &mut self,
-        face: &Face,
-        mut shade: impl Shade,
-        (stage, outlook): (&Stage, &ObjectCullContext),
-        chosen: &mut Chosen,
-        mut marked: Option<&mut Vec<Marked>>,
+        mut traversal: FaceTraversal,
+        mut occlusion: impl OcclusionBuffer,
+        mut debug_boxes: Option<&mut Vec<Marked>>,
     ) {
+        let face = traversal.face;
         for slice in face.slices() {
-            let layers = self.solids.layers_in(face.axis, slice.index);
-            let top_m = face.heights_m(layers, 0.0);
-            if slice.near_m > self.solids.clearance_m
+            let layers = self.occluders.layers_in(face.axis, slice.index);
+            let opaque_heights_m = face.heights_m(layers, 0.0);
+            if slice.near_m > self.occluders.clearance_m
                 && !layers.is_empty()
-                && shade.may_show(face, &slice, None, top_m)
+                && occlusion.may_be_visible(face, &slice, None, opaque_heights_m)
             {
                 let opaque = |across| {
                     let column = face.column(&slice, across);
-                    self.solids.opaque(column, self.slack.columns_m[column])
+                    self.occluders.opaque(column, self.deviation.columns_m[column])
                 };
-                shade.cast(face, &slice, opaque);
+                occlusion.cast(face, &slice, opaque);
             }
-            let used = self
-                .tenants
+
+            let occupied = self
+                .identifiers
                 .layers_in(face.axis, slice.index)
-                .join(self.volumes.layers_in(face.axis, slice.index));
-            let heights_m = face.heights_m(used, self.slack.most_m);
-            if marked.is_none()
-                && (used.is_empty() || !shade.may_show(face, &slice, None, heights_m))
+                .union(self.volumes.layers_in(face.axis, slice.index));
+            let heights_m = face.heights_m(occupied, self.deviation.max_m);
+            if debug_boxes.is_none()
+                && (occupied.is_empty() || !occlusion.may_be_visible(face, &slice, None, heights_m))
             {
                 continue;
             }
             for across in face.columns_in(&slice) {
-                let open = self.visit(face, (&slice, across), &shade, (stage, outlook), chosen);
-                if let Some(marked) = &mut marked {
-                    self.mark(face, (&slice, across), open, marked);
+                let unoccluded = self.cull_column(&mut traversal, &slice, across, &occlusion);
+                if let Some(debug_boxes) = &mut debug_boxes {
+                    self.add_debug_column(face, &slice, across, unoccluded, debug_boxes);
                 }
             }
         }
     }
 
-    /// Chooses what may show of one column, and gives whether any of its used cells is open.
+    /// Adds the objects of one column that may be visible, and returns whether any of its occupied
+    /// cells is unoccluded.
     #[inline]
-    fn visit<S: Shade>(
+    fn cull_column<S: OcclusionBuffer>(
         &mut self,
-        face: &Face,
-        (slice, across): (&Slice, u32),
-        shade: &S,
-        (stage, outlook): (&Stage, &ObjectCullContext),
-        chosen: &mut Chosen,
+        traversal: &mut FaceTraversal,
+        slice: &ShellSlice,
+        across: u32,
+        occlusion: &S,
     ) -> bool {
-        let (x, z) = face.place(slice, across);
+        let FaceTraversal { face, scene, context, ref mut visible_set } = *traversal;
+        let (x, z) = face.column_xz(slice, across);
         let column = face.column(slice, across);
-        let still = self.tenants.layers[column];
-        let moving = self.volumes.layers_at(x, z);
-        let used = still.join(moving);
-        if used.is_empty() {
+        let static_layers = self.identifiers.layers[column];
+        let mover_layers = self.volumes.layers_at(x, z);
+        let occupied = static_layers.union(mover_layers);
+        if occupied.is_empty() {
             return false;
         }
-        let behind = shade.over(face.span(slice, across));
-        let slack_m = self.slack.columns_m[column];
-        let is_open = |layers| S::is_open(behind, face, slice, face.heights_m(layers, slack_m));
-        if !is_open(used) {
+
+        let occluded = occlusion.in_strips(face.column_strips(slice, across));
+        let deviation_m = self.deviation.columns_m[column];
+        let is_unoccluded =
+            |layers| S::is_unoccluded(occluded, face, slice, face.heights_m(layers, deviation_m));
+        if !is_unoccluded(occupied) {
             return false;
         }
-        let may_show = |bounds: &Aabb| {
-            let near = outlook.relative(bounds);
-            let in_view = outlook.sight.frustum.test(&near, Planes::ALL).is_some();
-            in_view && shade.may_show_box(face, slice, &near.grown(Vec3A::Y * slack_m))
+
+        let may_be_visible = |bounds: &Aabb| {
+            let near = context.relative_to_eye(bounds);
+            let in_view = context.sight.frustum.test(&near, Planes::ALL).is_some();
+            in_view
+                && occlusion.box_may_be_visible(face, slice, &near.grown(Vec3A::Y * deviation_m))
         };
-        let ball_may_show = |(middle, radius_m): (Vec3A, f32)| {
-            let middle = (middle.as_dvec3() - outlook.sight.camera.eye()).as_vec3a();
-            shade.may_show_ball(face, middle, radius_m + slack_m)
+        let sphere_may_be_visible = |(centre, radius_m): (Vec3A, f32)| {
+            let centre = (centre.as_dvec3() - context.sight.camera.eye()).as_vec3a();
+            occlusion.sphere_may_be_visible(face, centre, radius_m + deviation_m)
         };
-        for tenant in self.tenants.of(column) {
-            if !tenant.layers.is_empty()
-                && !chosen.has(tenant.id)
-                && is_open(tenant.layers)
-                && may_show(&stage.boxes[tenant.id as usize])
-                && stage.ball(tenant.id).is_none_or(ball_may_show)
+
+        for entry in self.identifiers.in_column(column) {
+            if !entry.layers.is_empty()
+                && !visible_set.contains(entry.id)
+                && is_unoccluded(entry.layers)
+                && may_be_visible(&scene.boxes[entry.id as usize])
+                && scene.ball(entry.id).is_none_or(sphere_may_be_visible)
             {
-                chosen.add(tenant.id);
+                visible_set.insert(entry.id);
             }
         }
+
+        // Revealing a mover replaces its temporal volume in this list, and a visible one is skipped
+        // on the next pass, so the index advances only past entries that are finished with.
         let mut next = 0;
-        while let Some(&tenant) = self.volumes.of(column).get(next) {
-            if chosen.has(tenant.id)
-                || !is_open(tenant.layers)
-                || !may_show(self.volumes.bounds(tenant.id))
+        while let Some(&entry) = self.volumes.in_column(column).get(next) {
+            if visible_set.contains(entry.id)
+                || !is_unoccluded(entry.layers)
+                || !may_be_visible(self.volumes.bounds(entry.id))
             {
                 next += 1;
-            } else if let Some(object) = self.volumes.reveal(stage, tenant.id) {
-                chosen.add(tenant.id);
-                self.solids.add_for_frame(stage, &object);
+            } else if let Some(object) = self.volumes.reveal(scene, entry.id) {
+                visible_set.insert(entry.id);
+                self.occluders.add_for_frame(scene, &object);
             }
         }
         true
     }
 
-    /// The top of a column's opaque cells, and its used ones by whether any is open.
-    fn mark(
+    /// Adds a debug box for one column: its occupied cells, coloured by whether any is unoccluded,
+    /// or else the highest of its opaque cells.
+    fn add_debug_column(
         &self,
-        face: &Face,
-        (slice, across): (&Slice, u32),
-        open: bool,
-        marked: &mut Vec<Marked>,
+        face: &ShellFace,
+        slice: &ShellSlice,
+        across: u32,
+        unoccluded: bool,
+        debug_boxes: &mut Vec<Marked>,
     ) {
-        let (x, z) = face.place(slice, across);
+        let (x, z) = face.column_xz(slice, across);
         let column = face.column(slice, across);
         let block = |low: u8, high: u8| {
-            self.cells.bounds(Block {
+            self.cells.bounds(CellRange {
                 first: UVec3::new(x, low.into(), z),
                 last: UVec3::new(x, high.into(), z),
             })
         };
-        let opaque = Layers::of_bits(self.solids.opaque(column, self.slack.columns_m[column]));
-        let used = self.tenants.layers[column].join(self.volumes.layers_at(x, z));
-        if !used.is_empty() {
-            marked.push((block(used.low, used.high), if open { OPEN } else { SHADED }));
+        let opaque =
+            LayerRange::of_bits(self.occluders.opaque(column, self.deviation.columns_m[column]));
+        let occupied = self.identifiers.layers[column].union(self.volumes.layers_at(x, z));
+        if !occupied.is_empty() {
+            debug_boxes.push((
+                block(occupied.low, occupied.high),
+                if unoccluded { UNOCCLUDED_COLOUR } else { OCCLUDED_COLOUR },
+            ));
         } else if !opaque.is_empty() {
-            marked.push((block(opaque.high, opaque.high), OPAQUE));
+            debug_boxes.push((block(opaque.high, opaque.high), OPAQUE_COLOUR));
         }
     }
 
-    /// The volumes of hidden movers in the frustum.
-    pub fn mark_volumes(&self, outlook: &ObjectCullContext, marked: &mut Vec<Marked>) {
+    /// Adds debug boxes for the temporal volumes of hidden movers in the frustum.
+    pub fn add_debug_volumes(&self, context: &ObjectCullContext, debug_boxes: &mut Vec<Marked>) {
         let in_view = |bounds: &&Aabb| {
-            outlook.sight.frustum.test(&outlook.relative(bounds), Planes::ALL).is_some()
+            context.sight.frustum.test(&context.relative_to_eye(bounds), Planes::ALL).is_some()
         };
-        let every = self.volumes.temporal().filter(in_view).count().div_ceil(MAX_MARKED).max(1);
-        marked.extend(
-            self.volumes.temporal().filter(in_view).step_by(every).map(|&bounds| (bounds, SHADED)),
+        let stride =
+            self.volumes.temporal().filter(in_view).count().div_ceil(MAX_DEBUG_VOLUMES).max(1);
+        debug_boxes.extend(
+            self.volumes
+                .temporal()
+                .filter(in_view)
+                .step_by(stride)
+                .map(|&bounds| (bounds, OCCLUDED_COLOUR)),
         );
     }
 }

@@ -1,72 +1,86 @@
 //! Temporal bounding volumes (Oded Sudarsky and Craig Gotsman, 1996), in the grid.
 //!
-//! A hidden mover is replaced by a box that it cannot leave for a while, given its speed. Until that
-//! expires or comes into sight, the mover is neither placed nor tested. One that expires unseen gets
-//! twice as long the next time, and one that is revealed half as long.
+//! A hidden mover is replaced by a box that it cannot leave for a while, given its speed. Until
+//! that volume expires or comes into view, the mover is neither positioned nor tested. A volume
+//! that expires unseen is valid for twice as long the next time, and one that is revealed for half
+//! as long.
 //!
-//! A box is its three projections. That on the ground lists ids, and the two upright ones count, which
-//! is enough to pass over a whole slice in which no volume has an open cell.
+//! A box is stored as its three projections. The one on the ground lists ids, and the two vertical
+//! ones only count, which is enough to skip a whole slice in which no volume has an unoccluded
+//! cell.
 
-use super::super::Chosen;
-use super::super::cells::{Block, Cells};
-use super::solids::Solids;
-use super::tenants::{Layers, Tenant};
+use super::super::cells::{CellGrid, CellRange};
+use super::super::object_set::ObjectSet;
+use super::identifier_matrix::{ColumnEntry, LayerRange};
+use super::occluder_matrix::OccluderMatrix;
 use crate::scene::{Object, Stage};
 use crate::view::Aabb;
 use glam::Vec3A;
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
-const SHORTEST_S: f32 = 0.05;
-const FIRST_S: f32 = 4.0;
-const LONGEST_S: f32 = 30.0;
+/// The minimum, the initial and the maximum time for which a volume is valid.
+const MIN_VALIDITY_S: f32 = 0.05;
+const INITIAL_VALIDITY_S: f32 = 4.0;
+const MAX_VALIDITY_S: f32 = 30.0;
 /// No volume reaches further than this from its mover.
-pub const WIDEST_CELLS: f32 = 4.0;
+pub const MAX_REACH_CELLS: f32 = 4.0;
 
+/// The box that stands for one mover in the grid.
 #[derive(Clone, Copy)]
-struct Volume {
+struct MoverVolume {
     bounds: Aabb,
+    /// How long the mover's last temporal volume was made to last.
     validity_s: f32,
-    /// In whole milliseconds. `None` while it is the mover's own box, for this frame only.
-    expires: Option<u32>,
-    seen: bool,
+    /// When the volume expires, in whole milliseconds. It is `None` while `bounds` is the mover's
+    /// own box, which holds for this frame only.
+    expires_ms: Option<u32>,
+    /// Whether the mover was potentially visible in the last frame in which it had its own box.
+    was_visible: bool,
 }
 
-/// The xy or the zy projection: for each slice, how many volumes have each layer.
-struct Upright {
+/// The projection of all volumes onto the xy or the zy plane.
+struct VerticalProjection {
+    /// For each slice, how many volumes occupy each layer.
     counts: Vec<[u32; 128]>,
-    used: Vec<u128>,
+    /// For each slice, a mask of the layers whose count is not zero.
+    occupied: Vec<u128>,
 }
 
-pub struct Volumes {
-    cells: Cells,
+/// The bounding volumes of all movers, indexed by grid column and queued by expiry.
+pub struct TemporalVolumes {
+    cells: CellGrid,
+    /// The object id of the first mover.
     first_id: u32,
-    volumes: Vec<Volume>,
-    /// The xz projection, and the layers that each of its lists spans.
-    columns: Vec<Vec<Tenant>>,
-    spans: Vec<Layers>,
-    uprights: [Upright; 2],
-    /// When each expires, and its id. Those of volumes that were revealed meanwhile are skipped.
+    volumes: Vec<MoverVolume>,
+    /// The xz projection: a list of volumes for each column.
+    columns: Vec<Vec<ColumnEntry>>,
+    /// The layers that each column's list occupies.
+    spans: Vec<LayerRange>,
+    vertical_projections: [VerticalProjection; 2],
+    /// The expiry time and id of each volume, earliest first. Entries for volumes that have been
+    /// revealed meanwhile are skipped.
     queue: BinaryHeap<Reverse<(u32, u32)>>,
     /// The movers that have their own boxes.
     awake: Vec<u32>,
     time_s: f64,
+    /// How many times a mover has been positioned in this frame.
     placed: u32,
 }
 
-impl Volumes {
-    pub fn new(stage: &Stage, cells: Cells) -> Self {
-        let upright = |count: u32| Upright {
+impl TemporalVolumes {
+    pub fn new(scene: &Stage, cells: CellGrid) -> Self {
+        let projection = |count: u32| VerticalProjection {
             counts: vec![[0; 128]; count as usize],
-            used: vec![0; count as usize],
+            occupied: vec![0; count as usize],
         };
         Self {
             cells,
-            first_id: stage.boxes.len() as u32,
+            first_id: scene.boxes.len() as u32,
             volumes: Vec::new(),
-            columns: vec![Vec::new(); cells.columns()],
-            spans: vec![Layers::NONE; cells.columns()],
-            uprights: [cells.count.x, cells.count.z].map(upright),
+            columns: vec![Vec::new(); cells.column_count()],
+            spans: vec![LayerRange::NONE; cells.column_count()],
+            vertical_projections: [cells.count.x, cells.count.z].map(projection),
             queue: BinaryHeap::new(),
             awake: Vec::new(),
             time_s: 0.0,
@@ -74,148 +88,170 @@ impl Volumes {
         }
     }
 
-    /// Renews what has expired, and moves the boxes of those that were seen.
-    pub fn advance(&mut self, stage: &Stage, solids: &Solids, time_s: f64) {
-        let leapt = time_s < self.time_s || time_s > self.time_s + f64::from(FIRST_S);
-        if leapt && !self.volumes.is_empty() {
-            *self = Self::new(stage, self.cells);
+    /// Moves to a new time: renews the volumes that have expired, moves the boxes of the movers
+    /// that were visible, and gives temporal volumes to those that no longer were. A jump in time
+    /// starts afresh.
+    pub fn advance(&mut self, scene: &Stage, occluders: &OccluderMatrix, time_s: f64) {
+        let jumped = time_s < self.time_s || time_s > self.time_s + f64::from(INITIAL_VALIDITY_S);
+        if jumped && !self.volumes.is_empty() {
+            *self = Self::new(scene, self.cells);
         }
         self.time_s = time_s;
         self.placed = 0;
-        for id in self.first_id + self.volumes.len() as u32..stage.count() as u32 {
-            self.volumes.push(Volume {
-                bounds: stage.bounds,
-                validity_s: FIRST_S,
-                expires: None,
-                seen: false,
+
+        for id in self.first_id + self.volumes.len() as u32..scene.count() as u32 {
+            self.volumes.push(MoverVolume {
+                bounds: scene.bounds,
+                validity_s: INITIAL_VALIDITY_S,
+                expires_ms: None,
+                was_visible: false,
             });
-            self.hide(stage, solids, id, 1.0);
+            self.hide(scene, occluders, id, 1.0);
         }
-        while let Some(&Reverse((expires, id))) =
+
+        while let Some(&Reverse((expires_ms, id))) =
             self.queue.peek().filter(|first| f64::from(first.0.0) < time_s * 1e3)
         {
             self.queue.pop();
-            if self.volume(id).expires == Some(expires) {
-                self.take_out(id);
-                self.hide(stage, solids, id, 2.0);
+            if self.volume(id).expires_ms == Some(expires_ms) {
+                self.remove(id);
+                self.hide(scene, occluders, id, 2.0);
             }
         }
+
         let mut awake = std::mem::take(&mut self.awake);
         awake.retain(|&id| {
-            self.take_out(id);
-            let seen = self.volume(id).seen;
-            if seen {
-                self.wake(stage, id)
+            self.remove(id);
+            let was_visible = self.volume(id).was_visible;
+            if was_visible {
+                self.wake(scene, id)
             } else {
-                self.hide(stage, solids, id, 0.5)
+                self.hide(scene, occluders, id, 0.5)
             }
-            seen
+            was_visible
         });
         self.awake = awake;
     }
 
-    /// Notes which movers were seen, and gives how many were placed in this frame.
-    pub fn finish(&mut self, chosen: &Chosen) -> u32 {
+    /// Records which movers were potentially visible, and returns how many were positioned in this
+    /// frame.
+    pub fn finish(&mut self, visible_set: &ObjectSet) -> u32 {
         for &id in &self.awake {
-            self.volumes[(id - self.first_id) as usize].seen = chosen.has(id);
+            self.volumes[(id - self.first_id) as usize].was_visible = visible_set.contains(id);
         }
         self.placed
     }
 
-    /// Swaps a volume for the mover's own box. If it was that already, gives the mover.
-    pub fn reveal(&mut self, stage: &Stage, id: u32) -> Option<Object> {
-        if self.volume(id).expires.is_none() {
-            return Some(stage.object(id, self.time_s));
+    /// Replaces a mover's temporal volume by its own box and returns `None`. If it has its own box
+    /// already, returns the mover.
+    pub fn reveal(&mut self, scene: &Stage, id: u32) -> Option<Object> {
+        if self.volume(id).expires_ms.is_none() {
+            return Some(scene.object(id, self.time_s));
         }
-        self.take_out(id);
-        self.wake(stage, id);
+        self.remove(id);
+        self.wake(scene, id);
         self.awake.push(id);
         None
     }
 
-    fn wake(&mut self, stage: &Stage, id: u32) {
-        let bounds = stage.around(&stage.object(id, self.time_s), stage.stands(id));
-        self.put_in(id, bounds, None);
+    /// Inserts a mover's own box at the current time.
+    fn wake(&mut self, scene: &Stage, id: u32) {
+        let bounds = scene.around(&scene.object(id, self.time_s), scene.stands(id));
+        self.insert(id, bounds, None);
     }
 
-    fn hide(&mut self, stage: &Stage, solids: &Solids, id: u32, factor: f32) {
-        let Some(mover) = stage.mover(id) else { return };
-        let longest_s = LONGEST_S.min(WIDEST_CELLS * self.cells.size_m.x / mover.speed_m_s as f32);
-        let validity_s = (self.volume(id).validity_s * factor).max(SHORTEST_S).min(longest_s);
+    /// Inserts a temporal volume for a mover, valid for `factor` times as long as its last one.
+    fn hide(&mut self, scene: &Stage, occluders: &OccluderMatrix, id: u32, factor: f32) {
+        let Some(mover) = scene.mover(id) else { return };
+        let max_validity_s =
+            MAX_VALIDITY_S.min(MAX_REACH_CELLS * self.cells.size_m.x / mover.speed_m_s as f32);
+        let validity_s =
+            (self.volume(id).validity_s * factor).max(MIN_VALIDITY_S).min(max_validity_s);
         self.volume(id).validity_s = validity_s;
-        // Each is cut short by its own share, so that they do not all expire together.
+
+        // Each is cut short by its own fraction, so that they do not all expire together.
         let validity_s =
             f64::from(validity_s) * (1.0 - f64::from(id.wrapping_mul(0x9e37_79b9)) / 2f64.powi(33));
-        let [level_m, up_m] =
+        let [horizontal_m, vertical_m] =
             [mover.speed_m_s, mover.climb_m_s()].map(|speed| (speed * validity_s) as f32);
-        let place = mover.at(self.time_s).place;
-        let mut bounds = stage.around_mover(mover, place).grown(Vec3A::new(level_m, up_m, level_m));
-        if stage.stands(id) {
+        let position = mover.at(self.time_s).place;
+        let mut bounds = scene.around_mover(mover, position).grown(Vec3A::new(
+            horizontal_m,
+            vertical_m,
+            horizontal_m,
+        ));
+        if scene.stands(id) {
             let ranges = self
                 .cells
-                .block(&bounds)
+                .cells_touching(&bounds)
                 .columns()
-                .map(|(x, z)| solids.ground_m[self.cells.column(x, z)]);
+                .map(|(x, z)| occluders.ground_m[self.cells.column(x, z)]);
             let [low_m, high_m] = ranges
                 .fold([f32::MAX, f32::MIN], |[low, high], at| [low.min(at[0]), high.max(at[1])]);
-            bounds.min.y += low_m - place.y as f32;
-            bounds.max.y += high_m - place.y as f32;
+            bounds.min.y += low_m - position.y as f32;
+            bounds.max.y += high_m - position.y as f32;
         }
-        let expires = ((self.time_s + validity_s) * 1e3) as u32;
-        self.put_in(id, bounds, Some(expires));
-        self.queue.push(Reverse((expires, id)));
+
+        let expires_ms = ((self.time_s + validity_s) * 1e3) as u32;
+        self.insert(id, bounds, Some(expires_ms));
+        self.queue.push(Reverse((expires_ms, id)));
     }
 
     #[inline]
-    fn volume(&mut self, id: u32) -> &mut Volume {
+    fn volume(&mut self, id: u32) -> &mut MoverVolume {
         &mut self.volumes[(id - self.first_id) as usize]
     }
 
-    fn put_in(&mut self, id: u32, bounds: Aabb, expires: Option<u32>) {
+    /// Sets a mover's volume, and adds it to the three projections.
+    fn insert(&mut self, id: u32, bounds: Aabb, expires_ms: Option<u32>) {
         self.volume(id).bounds = bounds;
-        self.volume(id).expires = expires;
-        let block = self.cells.block(&bounds);
-        let layers = Layers::of_block(block);
+        self.volume(id).expires_ms = expires_ms;
+        let block = self.cells.cells_touching(&bounds);
+        let layers = LayerRange::of_cells(block);
         for (x, z) in block.columns() {
             let column = self.cells.column(x, z);
-            self.columns[column].push(Tenant { id, layers });
-            self.spans[column] = self.spans[column].join(layers);
+            self.columns[column].push(ColumnEntry { id, layers });
+            self.spans[column] = self.spans[column].union(layers);
         }
-        self.count(block, 1);
+        self.update_counts(block, 1);
         self.placed += 1;
     }
 
-    fn take_out(&mut self, id: u32) {
-        let block = self.cells.block(self.bounds(id));
+    /// Removes a mover's volume from the three projections.
+    fn remove(&mut self, id: u32) {
+        let block = self.cells.cells_touching(self.bounds(id));
         for (x, z) in block.columns() {
             let column = self.cells.column(x, z);
-            let tenants = &mut self.columns[column];
+            let entries = &mut self.columns[column];
             let span = &mut self.spans[column];
-            let Some(at) = tenants.iter().position(|tenant| tenant.id == id) else { continue };
-            let Layers { low, high } = tenants.swap_remove(at).layers;
+            let Some(at) = entries.iter().position(|entry| entry.id == id) else { continue };
+            let LayerRange { low, high } = entries.swap_remove(at).layers;
             if low == span.low || high == span.high {
-                *span = tenants.iter().fold(Layers::NONE, |span, tenant| span.join(tenant.layers));
+                *span =
+                    entries.iter().fold(LayerRange::NONE, |span, entry| span.union(entry.layers));
             }
         }
-        self.count(block, -1);
+        self.update_counts(block, -1);
     }
 
-    fn count(&mut self, Block { first, last }: Block, change: i32) {
-        for (upright, axis) in self.uprights.iter_mut().zip([0, 2]) {
+    /// Adds `change` to the counts of a range of cells in both vertical projections.
+    fn update_counts(&mut self, CellRange { first, last }: CellRange, change: i32) {
+        for (projection, axis) in self.vertical_projections.iter_mut().zip([0, 2]) {
             for slice in first[axis] as usize..=last[axis] as usize {
                 for layer in first.y as usize..=last.y as usize {
-                    let count = &mut upright.counts[slice][layer];
+                    let count = &mut projection.counts[slice][layer];
                     let before = std::mem::replace(count, count.wrapping_add_signed(change));
                     if before == 0 || *count == 0 {
-                        upright.used[slice] ^= 1 << layer;
+                        projection.occupied[slice] ^= 1 << layer;
                     }
                 }
             }
         }
     }
 
+    /// Returns the volumes that reach into a column.
     #[inline]
-    pub fn of(&self, column: usize) -> &[Tenant] {
+    pub fn in_column(&self, column: usize) -> &[ColumnEntry] {
         &self.columns[column]
     }
 
@@ -224,18 +260,22 @@ impl Volumes {
         &self.volumes[(id - self.first_id) as usize].bounds
     }
 
-    /// The layers that volumes have in a slice, from its upright projection.
-    pub fn layers_in(&self, axis: usize, slice: u32) -> Layers {
-        Layers::of_bits(self.uprights[axis / 2].used[slice as usize])
+    /// Returns the layers that volumes occupy in a slice across `axis`, which is 0 or 2.
+    pub fn layers_in(&self, axis: usize, slice: u32) -> LayerRange {
+        LayerRange::of_bits(self.vertical_projections[axis / 2].occupied[slice as usize])
     }
 
+    /// Returns the layers that volumes occupy in a column.
     #[inline]
-    pub fn layers_at(&self, x: u32, z: u32) -> Layers {
+    pub fn layers_at(&self, x: u32, z: u32) -> LayerRange {
         self.spans[self.cells.column(x, z)]
     }
 
-    /// Those that stand for hidden movers.
+    /// Returns the temporal volumes, which stand for hidden movers.
     pub fn temporal(&self) -> impl Iterator<Item = &Aabb> {
-        self.volumes.iter().filter(|volume| volume.expires.is_some()).map(|volume| &volume.bounds)
+        self.volumes
+            .iter()
+            .filter(|volume| volume.expires_ms.is_some())
+            .map(|volume| &volume.bounds)
     }
 }
