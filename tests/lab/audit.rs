@@ -1,12 +1,14 @@
+//! Tests that the audit of one picture finds what is wrong with it, and nothing else.
+
 use crate::scenes::*;
 use pollster::block_on;
 use ridgeline::engine::{Capture, Engine};
 use ridgeline::lab::Unattended;
-use ridgeline::lab::audit::{self, Audit, Auditor, Pixel};
+use ridgeline::lab::audit::{self, Auditor, FrameAudit, PixelVerdict};
 use ridgeline::terrain::Flight;
 use ridgeline::view::Camera;
 
-fn view(engine: &mut Engine, camera: &Camera) -> Audit {
+fn view(engine: &mut Engine, camera: &Camera) -> FrameAudit {
     block_on(audit::view(engine, camera)).unwrap()
 }
 
@@ -14,7 +16,8 @@ fn on_flight(engine: &Engine, seconds: f64) -> Camera {
     Camera { pose: Flight::over(engine.terrain(), 1.0).pose(seconds), ..camera([0.0; 3], 0.0, 0.0) }
 }
 
-/// The frame without the patch that owns the most pixels, and how many those were.
+/// Draws the frame without the patch that owns the most pixels. Returns the capture, and the number
+/// of pixels that the patch owned.
 fn without_a_patch(engine: &mut Engine, camera: &Camera) -> (Capture, u64) {
     let Capture { hits, mut list, .. } = block_on(engine.capture(camera)).unwrap();
     let owned = |patch: &usize| hits.iter().filter(|hit| hit.patch() == Some(*patch)).count();
@@ -73,11 +76,11 @@ fn error_is_the_distance_on_screen_to_the_truth() {
     // level, a point `rows` below the middle is then 2% of that from where it should be.
     let mut engine = engine(terrain([65, 65], [100.0; 2], |_, _| 0.0), "");
     let higher = terrain([65, 65], [100.0; 2], |_, _| 1.0);
-    let seen = block_on(engine.capture(&camera([3200.0, 100.0, 6300.0], 0.0, 0.0))).unwrap();
-    let found = audit::judge(higher.heights(), 2.0, 2.0, &seen, &seen);
+    let capture = block_on(engine.capture(&camera([3200.0, 100.0, 6300.0], 0.0, 0.0))).unwrap();
+    let found = audit::judge(higher.heights(), 2.0, 2.0, &capture, &capture);
     let mut errors = Vec::new();
     for (index, pixel) in found.pixels.iter().enumerate() {
-        if let Pixel::Ground(error_px) = *pixel {
+        if let PixelVerdict::Terrain(error_px) = *pixel {
             let expected_px = 0.02 * ((index / 320) as f32 - 119.5);
             assert!((error_px - expected_px).abs() < 0.04, "{error_px} for {expected_px}");
             errors.push(f64::from(error_px));
@@ -96,9 +99,9 @@ fn either_triangulation_of_a_cell_is_true() {
     // only there.
     let saddle = terrain([2, 2], [100.0; 2], |x, z| if x == z { 25.0 } else { -25.0 });
     let mut engine = engine(terrain([2, 2], [100.0; 2], |_, _| 0.0), "");
-    let seen = block_on(engine.capture(&camera([50.0, 100.0, 150.0], 0.0, -45.0))).unwrap();
-    let found = audit::judge(saddle.heights(), 1.0, 2.0, &seen, &seen);
-    assert_eq!(found.pixels[120 * 320 + 170], Pixel::Ground(0.0));
+    let capture = block_on(engine.capture(&camera([50.0, 100.0, 150.0], 0.0, -45.0))).unwrap();
+    let found = audit::judge(saddle.heights(), 1.0, 2.0, &capture, &capture);
+    assert_eq!(found.pixels[120 * 320 + 170], PixelVerdict::Terrain(0.0));
     assert!(found.figures.max_error_px > 20.0, "{:?}", found.figures);
 }
 
@@ -107,8 +110,8 @@ fn ground_past_the_edge_is_an_error() {
     let mut engine = engine(terrain([33, 33], [10.0; 2], |_, _| 0.0), "");
     let smaller = terrain([31, 33], [10.0; 2], |_, _| 0.0);
     let camera = camera([300.0, 200.0, 160.0], 0.0, -90.0);
-    let seen = block_on(engine.capture(&camera)).unwrap();
-    let found = audit::judge(smaller.heights(), 1.0, 2.0, &seen, &seen).figures;
+    let capture = block_on(engine.capture(&camera)).unwrap();
+    let found = audit::judge(smaller.heights(), 1.0, 2.0, &capture, &capture).figures;
     assert!((found.max_error_px - camera.focal_px() * 20.0 / 200.0).abs() < 1.0, "{found:?}");
 }
 
@@ -126,8 +129,8 @@ fn cracks_are_the_pixels_that_skirts_would_fill() {
         let found = view(&mut engine, &camera);
         assert_eq!(found.figures.wrongly_culled_pixels, 0);
         for ((closed, open), pixel) in closed.hits.iter().zip(open.hits).zip(found.pixels) {
-            assert!(pixel != Pixel::Crack || closed.z > open.z, "{closed:?} {open:?}");
-            marked += u32::from(pixel == Pixel::Crack);
+            assert!(pixel != PixelVerdict::Crack || closed.z > open.z, "{closed:?} {open:?}");
+            marked += u32::from(pixel == PixelVerdict::Crack);
             // A skirt also covers a sliver of sound ground just behind it.
             filled += u32::from(closed.is_skirt() && open.depth_m() > 1.05 * closed.depth_m());
         }
@@ -146,9 +149,10 @@ fn cracks_are_found_from_underneath() {
 fn a_dropped_patch_is_wrongly_culled() {
     let mut engine = engine(mountains(), "");
     let camera = on_flight(&engine, 20.0);
-    let (seen, owned) = without_a_patch(&mut engine, &camera);
+    let (capture, owned) = without_a_patch(&mut engine, &camera);
     let mut auditor = Auditor::new(&engine);
-    let found = block_on(auditor.against_reference(&mut engine, &seen, &mut Unattended)).unwrap();
+    let found =
+        block_on(auditor.against_reference(&mut engine, &capture, &mut Unattended)).unwrap();
     let lost = found.figures.wrongly_culled_pixels;
     assert!(owned > 1000 && lost <= owned && lost > owned * 99 / 100, "{lost} of {owned}");
     assert_eq!(found.figures.crack_pixels, 0);
@@ -158,8 +162,8 @@ fn a_dropped_patch_is_wrongly_culled() {
 fn a_patch_that_the_reference_lacks_too_is_a_hole() {
     let mut engine = engine(mountains(), "culling=frustum");
     let camera = on_flight(&engine, 20.0);
-    let (seen, owned) = without_a_patch(&mut engine, &camera);
-    let found = audit::judge(engine.terrain().heights(), 1.0, 2.0, &seen, &seen).figures;
+    let (capture, owned) = without_a_patch(&mut engine, &camera);
+    let found = audit::judge(engine.terrain().heights(), 1.0, 2.0, &capture, &capture).figures;
     assert!(
         found.crack_pixels > owned * 9 / 10 && found.crack_pixels <= owned,
         "{found:?} {owned}"
@@ -172,9 +176,10 @@ fn back_faces_may_not_be_culled_from_underneath() {
     let camera = camera([3000.0, -500.0, 3000.0], 0.0, 80.0);
     let mut list = block_on(engine.capture(&camera)).unwrap().list;
     list.from_above = true;
-    let seen = block_on(engine.capture_list(&camera, &engine.terrain().clone(), &list)).unwrap();
+    let capture = block_on(engine.capture_list(&camera, &engine.terrain().clone(), &list)).unwrap();
     let mut auditor = Auditor::new(&engine);
-    let found = block_on(auditor.against_reference(&mut engine, &seen, &mut Unattended)).unwrap();
+    let found =
+        block_on(auditor.against_reference(&mut engine, &capture, &mut Unattended)).unwrap();
     assert!(found.figures.wrongly_culled_pixels > 70_000, "{:?}", found.figures);
 }
 

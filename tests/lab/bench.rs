@@ -1,3 +1,5 @@
+//! Tests that experiments run as their protocols say, and report what they ran.
+
 use crate::scenes::*;
 use pollster::block_on;
 use ridgeline::lab::bench::*;
@@ -6,19 +8,20 @@ use ridgeline::lab::{Host, LabError};
 use ridgeline::settings::{Algorithm, Culling, Named, Settings};
 use ridgeline::terrain::Flight;
 
-/// Remembers what it was told, and stops the work after so many pauses.
-struct Log {
-    told: Vec<(String, f64)>,
-    patience: u32,
+/// A host that records the progress reports, and stops the work after a number of pauses.
+struct RecordingHost {
+    reports: Vec<(String, f64)>,
+    pauses_left: u32,
 }
 
-impl Host for Log {
+impl Host for RecordingHost {
     fn progress(&mut self, doing: &str, done: f64) {
-        self.told.push((doing.into(), done));
+        self.reports.push((doing.into(), done));
     }
 
     async fn pause(&mut self) -> Result<(), LabError> {
-        self.patience = self.patience.checked_sub(1).ok_or(LabError::Stopped("enough".into()))?;
+        self.pauses_left =
+            self.pauses_left.checked_sub(1).ok_or(LabError::Stopped("enough".into()))?;
         Ok(())
     }
 }
@@ -41,10 +44,14 @@ fn bench(pairs: &str) -> Bench {
     }
 }
 
-fn run(bench: &Bench, name: &str, patience: u32) -> (Result<Report, LabError>, Vec<(String, f64)>) {
-    let mut log = Log { told: Vec::new(), patience };
-    let grounds = [Ground::new(&bench.settings, rough())];
-    (block_on(bench.run(Experiment::named(name).unwrap(), &grounds, &mut log)), log.told)
+fn run(
+    bench: &Bench,
+    name: &str,
+    pauses_left: u32,
+) -> (Result<Report, LabError>, Vec<(String, f64)>) {
+    let mut host = RecordingHost { reports: Vec::new(), pauses_left };
+    let terrains = [Ground::new(&bench.settings, rough())];
+    (block_on(bench.run(Experiment::named(name).unwrap(), &terrains, &mut host)), host.reports)
 }
 
 #[test]
@@ -62,8 +69,8 @@ fn every_experiment_asks_for_settings_that_exist() {
 }
 
 #[test]
-fn variants_take_turns_over_the_same_frames() {
-    let (report, told) = run(&bench(""), "culling", u32::MAX);
+fn variants_are_interleaved_over_the_same_frames() {
+    let (report, reports) = run(&bench(""), "culling", u32::MAX);
     let report = report.unwrap();
     assert_eq!(report.series.len() + report.skipped.len(), Culling::ALL.len());
     let [none, frustum, ..] = &report.series[..] else { panic!() };
@@ -74,9 +81,9 @@ fn variants_take_turns_over_the_same_frames() {
         assert_eq!(times, [7.5, 22.5, 37.5, 52.5]);
         assert!(series.samples.iter().all(|s| s.frame_ms >= s.cpu_ms && s.cpu_ms > 0.0));
     }
-    let (there, back) = told.split_at(report.series.len());
-    assert!(there.iter().map(|told| &told.0).eq(back.iter().rev().map(|told| &told.0)));
-    assert!(told.is_sorted_by(|a, b| a.1 < b.1 && b.1 < 1.0));
+    let (there, back) = reports.split_at(report.series.len());
+    assert!(there.iter().map(|entry| &entry.0).eq(back.iter().rev().map(|entry| &entry.0)));
+    assert!(reports.is_sorted_by(|a, b| a.1 < b.1 && b.1 < 1.0));
 }
 
 #[test]
@@ -152,10 +159,10 @@ fn csv_carries_the_method_and_keeps_names_as_text() {
 
 #[test]
 fn summaries_interpolate_between_ranks() {
-    let summary = Summary::of((0..=20).map(|n| f64::from(n * 8 % 21))).unwrap();
-    assert_eq!(summary, Summary { median: 10.0, p95: 19.0, spread: 10.0 });
-    assert_eq!(Summary::of([4.0, 1.0]).unwrap().median, 2.5);
-    assert_eq!(Summary::of([]), None);
+    let summary = TimingSummary::of((0..=20).map(|n| f64::from(n * 8 % 21))).unwrap();
+    assert_eq!(summary, TimingSummary { median: 10.0, p95: 19.0, spread: 10.0 });
+    assert_eq!(TimingSummary::of([4.0, 1.0]).unwrap().median, 2.5);
+    assert_eq!(TimingSummary::of([]), None);
 }
 
 #[test]

@@ -1,3 +1,5 @@
+//! Tests of the `audit` and `bench` commands.
+
 use serde_json::Value;
 use std::path::PathBuf;
 use std::process::{Command, Output};

@@ -1,3 +1,5 @@
+//! Tests of the search for pops along a flight.
+
 use crate::scenes::*;
 use pollster::block_on;
 use ridgeline::lab::Unattended;
@@ -54,7 +56,7 @@ fn a_pop_at_a_single_step_is_measured_at_its_size() {
 }
 
 #[test]
-fn late_answers_are_judged_frame_after_frame() {
+fn late_query_results_are_audited_frame_after_frame() {
     let whole = Flight::over(&mountains(), 1.0);
     let flight = Flight::through(vec![whole.pose(20.0), whole.pose(21.0)], 1.0).unwrap();
     let found = fly(mountains(), &flight, "culling=queries error=8");

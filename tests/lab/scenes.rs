@@ -36,7 +36,7 @@ pub fn terrain(
     Arc::new(Terrain::new(Heights::new(size, cell_m, samples.collect()).unwrap()))
 }
 
-/// Real mountains, 7 km a side.
+/// Returns real mountains, 7 km a side.
 pub fn mountains() -> Arc<Terrain> {
     static TERRAIN: LazyLock<Arc<Terrain>> = LazyLock::new(|| {
         let loaded = ridgeline::source::load(&settings("crop=384,384,257,257"), &mut |_| {});
@@ -45,7 +45,8 @@ pub fn mountains() -> Arc<Terrain> {
     TERRAIN.clone()
 }
 
-/// Steep waves with noise and lone spikes, on oblong cells, of a size that no tile divides.
+/// Returns steep waves with noise and lone spikes, on oblong cells, of a size that no patch size
+/// divides.
 pub fn rough() -> Arc<Terrain> {
     let mut random = fastrand::Rng::with_seed(3);
     terrain([150, 107], [12.0, 17.0], |x, z| {
@@ -58,7 +59,8 @@ pub fn camera(position: [f64; 3], yaw: f64, pitch: f64) -> Camera {
     Camera { pose: Pose { position, yaw, pitch, roll: 0.0 }, fov: 60.0, size: [320, 240] }
 }
 
-/// Above or under the ground, inside or outside the edge, at any tilt and through any lens.
+/// Returns a random camera: above or under the terrain, inside or outside its edge, at any tilt and
+/// with any field of view.
 pub fn any_camera(random: &mut fastrand::Rng, heights: &Heights, exaggeration: f64) -> Camera {
     let mut between = |low: f64, high: f64| low + (high - low) * random.f64();
     let [x, z] = heights.extent().sides_m().map(|extent_m| extent_m * between(-0.15, 1.15));

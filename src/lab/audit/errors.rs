@@ -1,117 +1,138 @@
-//! How far on screen each drawn point is from the true surface.
+//! Measures how far on screen each drawn point is from the true surface.
 
-use super::Pixel;
-use super::ground::{self, Ground};
-use super::lens::Lens;
-use super::picture::depth_m;
-use super::surface::Surface;
-use super::truth::{Pyramid, Truth};
+use super::faults::depth_m;
+use super::projection::AuditProjection;
+use super::surface::DrawnSurface;
+use super::tally::PixelVerdict;
+use super::terrain_truth::{self, TerrainTruth};
+use super::truth::{TrueSurface, TruthPyramid};
 use crate::engine::Capture;
 use crate::lab::{Host, LabError};
 use crate::terrain::Node;
 use crate::terrain::tiles::{HEIGHT_TILE_LEVEL, HeightTile};
 use rustc_hash::FxHashMap;
 
-/// The pixels of one frame, with no faults marked yet.
-pub struct Errors<'a> {
-    seen: &'a Capture,
-    lens: Lens,
-    surface: Surface,
-    pub pixels: Vec<Pixel>,
+/// The screen-space error of each pixel of one captured frame. Cracks and wrongly culled pixels are
+/// not marked yet.
+pub struct PixelErrors<'a> {
+    capture: &'a Capture,
+    projection: AuditProjection,
+    surface: DrawnSurface,
+    pub pixels: Vec<PixelVerdict>,
 }
 
-impl<'a> Errors<'a> {
-    /// None is judged yet.
-    pub fn new(seen: &'a Capture) -> Self {
-        let pixels = seen.hits.iter().map(|hit| match hit.patch() {
-            None => Pixel::Sky,
-            Some(_) if hit.is_skirt() => Pixel::Skirt,
-            Some(_) => Pixel::Unjudged,
+impl<'a> PixelErrors<'a> {
+    /// Sorts a frame's pixels into sky, skirts and terrain, with no error measured yet.
+    pub fn new(capture: &'a Capture) -> Self {
+        let pixels = capture.hits.iter().map(|hit| match hit.patch() {
+            None => PixelVerdict::Sky,
+            Some(_) if hit.is_skirt() => PixelVerdict::Skirt,
+            Some(_) => PixelVerdict::Unjudged,
         });
-        let surface = Surface::new(seen.terrain.clone(), seen.list.clone(), seen.sight);
-        Self { seen, lens: Lens::new(&seen.sight.camera), surface, pixels: pixels.collect() }
+        let surface =
+            DrawnSurface::new(capture.terrain.clone(), capture.list.clone(), capture.sight);
+        Self {
+            capture,
+            projection: AuditProjection::new(&capture.sight.camera),
+            surface,
+            pixels: pixels.collect(),
+        }
     }
 
-    /// Judges them all, or on streamed terrain those in up to `most_sheets` of the finest sheets.
-    pub async fn judge_all(
+    /// Measures the error of every terrain pixel. On streamed terrain, it measures only those in up
+    /// to `max_tiles` of the finest height tiles, which it fetches.
+    pub async fn measure_all(
         &mut self,
-        ground: &Ground<'_>,
-        most_sheets: usize,
+        terrain_truth: &TerrainTruth<'_>,
+        max_tiles: usize,
         exaggeration: f64,
         host: &mut impl Host,
     ) -> Result<(), LabError> {
-        let terrain = &self.seen.terrain;
-        let Some(sheets) = terrain.sheets() else {
-            if let Ground::Whole(truth) = ground {
-                self.judge(truth, &self.unjudged());
+        let terrain = &self.capture.terrain;
+        let Some(tiles) = terrain.sheets() else {
+            if let TerrainTruth::Resident(truth) = terrain_truth {
+                self.measure(truth, &self.unjudged());
             }
             return Ok(());
         };
-        let mut groups: FxHashMap<Node, Vec<usize>> = FxHashMap::default();
+
+        let mut pixels_by_tile: FxHashMap<Node, Vec<usize>> = FxHashMap::default();
         for pixel in self.unjudged() {
-            let place = self.place(pixel);
+            let position = self.position(pixel);
             let cell_m = terrain.extent().cell_m;
             let cell = terrain
                 .extent()
-                .nearest_cell([(place.x / cell_m[0]) as u32, (place.z / cell_m[1]) as u32]);
-            groups
-                .entry(Node {
-                    level: HEIGHT_TILE_LEVEL,
-                    at: cell.map(|at| at >> HEIGHT_TILE_LEVEL),
-                })
-                .or_default()
-                .push(pixel);
+                .nearest_cell([(position.x / cell_m[0]) as u32, (position.z / cell_m[1]) as u32]);
+            let tile_node =
+                Node { level: HEIGHT_TILE_LEVEL, at: cell.map(|at| at >> HEIGHT_TILE_LEVEL) };
+            pixels_by_tile.entry(tile_node).or_default().push(pixel);
         }
-        // Half of them are those with the most pixels, and the others are spread over the rest.
-        let mut wanted: Vec<Node> = groups.keys().copied().collect();
-        wanted.sort_unstable_by_key(|node| (std::cmp::Reverse(groups[node].len()), node.id()));
-        let rest = wanted.split_off((most_sheets / 2).min(wanted.len()));
-        wanted
-            .extend(rest.iter().step_by(rest.len().div_ceil(most_sheets - most_sheets / 2).max(1)));
 
-        let mut visit = async |sheet: &HeightTile| {
-            let pyramid = Pyramid::new(&sheet.whole.heights);
-            if let Some(pixels) = groups.get(&sheet.node) {
-                self.judge(&ground::of_sheet(terrain, sheet, &pyramid, exaggeration), pixels);
+        // Half of the tiles to fetch are those with the most pixels. The others are spread evenly
+        // over the rest.
+        let mut wanted: Vec<Node> = pixels_by_tile.keys().copied().collect();
+        wanted.sort_unstable_by_key(|node| {
+            (std::cmp::Reverse(pixels_by_tile[node].len()), node.id())
+        });
+        let rest = wanted.split_off((max_tiles / 2).min(wanted.len()));
+        let stride = rest.len().div_ceil(max_tiles - max_tiles / 2).max(1);
+        wanted.extend(rest.iter().step_by(stride));
+
+        let mut visit = async |tile: &HeightTile| {
+            let pyramid = TruthPyramid::new(&tile.whole.heights);
+            if let Some(pixels) = pixels_by_tile.get(&tile.node) {
+                self.measure(
+                    &terrain_truth::tile_truth(terrain, tile, &pyramid, exaggeration),
+                    pixels,
+                );
             }
             host.pause().await
         };
-        ground::visit_finest(sheets, &wanted, &mut visit).await
+        terrain_truth::visit_finest(tiles, &wanted, &mut visit).await
     }
 
+    /// Returns the indices of the terrain pixels whose error has not been measured.
     pub fn unjudged(&self) -> Vec<usize> {
-        (0..self.pixels.len()).filter(|&pixel| self.pixels[pixel] == Pixel::Unjudged).collect()
+        (0..self.pixels.len())
+            .filter(|&pixel| self.pixels[pixel] == PixelVerdict::Unjudged)
+            .collect()
     }
 
-    fn place(&self, pixel: usize) -> glam::DVec3 {
-        self.lens.eye + self.lens.ray(pixel) * depth_m(self.seen.hits[pixel])
+    /// Returns the world position that a pixel shows.
+    fn position(&self, pixel: usize) -> glam::DVec3 {
+        self.projection.eye + self.projection.ray(pixel) * depth_m(self.capture.hits[pixel])
     }
 
-    pub fn judge(&mut self, truth: &Truth, chosen: &[usize]) {
-        let lens = &self.lens;
-        let hits = &self.seen.hits;
-        let error_px =
-            |&pixel: &usize| truth.error_px(lens, self.place(pixel), depth_m(hits[pixel])) as f32;
+    /// Measures the errors of the `chosen` pixels against a true surface.
+    pub fn measure(&mut self, truth: &TrueSurface, chosen: &[usize]) {
+        let projection = &self.projection;
+        let hits = &self.capture.hits;
+        let error_px = |&pixel: &usize| {
+            truth.error_px(projection, self.position(pixel), depth_m(hits[pixel])) as f32
+        };
         let mut errors_px: Vec<f32> = chosen.iter().map(error_px).collect();
 
-        // The worst pixel may owe its error to an edge (see `Mesh::edges_at`). If so it is judged by
-        // the point of that edge, and the next worst is looked at, until one stands.
+        // The worst pixel may owe its error to an edge (see `DrawnMesh::edges_at`). If so it is
+        // judged by the point of that edge, and the next worst is looked at, until one's error is
+        // confirmed.
         while let Some((at, worst_px)) =
             errors_px.iter_mut().enumerate().max_by(|a, b| a.1.total_cmp(b.1))
         {
             let pixel = chosen[at];
             let hit = hits[chosen[at]];
             let mesh = self.surface.mesh(hit.patch().expect("ground has a patch"));
-            let edges = mesh.edges_at(lens, lens.ray(pixel), depth_m(hit));
-            let judge = |place| truth.error_px(lens, place, lens.turn(place - lens.eye).z) as f32;
-            let least_px = edges.map(judge).fold(*worst_px, f32::min);
-            if least_px >= 0.99 * *worst_px {
+            let edges = mesh.edges_at(projection, projection.ray(pixel), depth_m(hit));
+            let error_at = |position| {
+                truth.error_px(projection, position, projection.depth_m(position)) as f32
+            };
+            let min_px = edges.map(error_at).fold(*worst_px, f32::min);
+            if min_px >= 0.99 * *worst_px {
                 break;
             }
-            *worst_px = least_px;
+            *worst_px = min_px;
         }
         for (&pixel, error_px) in chosen.iter().zip(errors_px) {
-            self.pixels[pixel] = Pixel::Ground(error_px);
+            self.pixels[pixel] = PixelVerdict::Terrain(error_px);
         }
     }
 }

@@ -1,33 +1,39 @@
-//! The audit of a whole flight: pops at every step, and pictures at moments along it.
+//! The audit of a whole flight. It looks for pops at every step, and audits pictures at evenly
+//! spaced moments.
 
-use super::pop::{self, Estimate, Selector, Travels};
-use super::surface::Surface;
-use super::{Auditor, Figures, Tally};
+use super::auditor::Auditor;
+use super::pop::{self, FlightSelector, MorphTravelCache, PopEstimator};
+use super::surface::DrawnSurface;
+use super::tally::{AuditTally, Figures};
 use crate::engine::Engine;
-use crate::lab::{Host, LabError, STEP_S, culls_on_gpu, is_simple};
+use crate::lab::{Host, LabError, STEP_S, culls_on_gpu, is_stateless};
 use crate::terrain::Flight;
 use crate::view::Camera;
 use serde::Serialize;
 
+/// The results of auditing a flight.
 #[derive(Debug, Clone, PartialEq, Serialize)]
 pub struct FlightAudit {
-    /// Over all the pictures together: faulty pixels are summed.
+    /// The figures over all the audited pictures together. Faulty pixels are summed.
     #[serde(flatten)]
     pub figures: Figures,
     #[serde(flatten)]
-    pub pops: Pops,
-    /// How many pictures were judged, and the seconds into the flight of the worst: the one with
-    /// the most faulty pixels, or else the largest error.
+    pub pops: PopFigures,
+    /// How many pictures were audited.
     pub frames: u32,
+    /// The time of the worst picture: the one with the most faulty pixels, or else the largest
+    /// error.
     pub worst_time_s: f64,
 }
 
+/// How far the surface jumps on screen from one frame of a flight to the next.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize)]
-pub struct Pops {
-    /// The largest jump between frames that the GPU drew, or that it was not asked to rule out.
+pub struct PopFigures {
+    /// The largest jump that was either measured on the GPU, or estimated and not ruled out there.
     pub max_pop_px: f64,
-    /// The largest that it drew, and when.
+    /// The largest jump that was measured on the GPU.
     pub drawn_pop_px: f64,
+    /// The time of that jump.
     pub pop_time_s: f64,
     /// How many steps at 60 Hz were searched.
     pub steps: u32,
@@ -37,68 +43,101 @@ pub struct Pops {
 pub const MOMENTS: u32 = 31;
 
 /// Where a frame depends on those before it, each moment is this many frames in a row.
-const RUN: u32 = 4;
+const CONSECUTIVE_FRAMES: u32 = 4;
 
-/// The most steps that are drawn in the search for the largest pop.
-const CANDIDATES: usize = 8;
+/// The maximum number of steps that are drawn in the search for the largest pop.
+const MAX_CANDIDATES: usize = 8;
 
-/// Audits an engine that has drawn nothing yet. `camera` gives the lens and the picture's size.
+/// How bad a picture is. Faulty pixels count first, and the error breaks ties.
+#[derive(Default, PartialEq, PartialOrd)]
+struct Severity {
+    faulty_pixels: u64,
+    max_error_px: f64,
+}
+
+/// A step of the flight whose estimated pop is among the largest.
+struct PopCandidate {
+    estimate_px: f64,
+    step: u32,
+    /// The surfaces before and after the step.
+    surfaces: [DrawnSurface; 2],
+}
+
+/// Audits a flight with an engine that has drawn nothing yet. `camera` supplies the field of view
+/// and the picture's size. Pictures are audited at `moments` moments, and up to `max_tiles` height
+/// tiles are fetched for each.
 pub async fn flight(
     engine: &mut Engine,
     flight: &Flight,
     camera: &Camera,
-    (moments, most_sheets): (u32, usize),
+    (moments, max_tiles): (u32, usize),
     host: &mut impl Host,
 ) -> Result<FlightAudit, LabError> {
-    let mut auditor = Auditor::new(engine).with_most_sheets(most_sheets);
-    let steps = steps(flight);
+    let mut auditor = Auditor::new(engine).with_most_sheets(max_tiles);
+    let steps = step_count(flight);
     let moments = moments.clamp(2, steps + 1);
-    let mut tally = Tally::default();
+    let mut tally = AuditTally::default();
     let mut frames = 0;
-    let mut worst = ((0, 0.0), 0);
-    let mut run = 1;
+    let mut worst = Severity::default();
+    let mut worst_step = 0;
+    let mut frames_per_moment = 1;
     let mut next_step = 0;
     for moment in 0..moments {
         host.progress("Judging pictures", 0.5 * f64::from(moment) / f64::from(moments));
         let last = (u64::from(moment) * u64::from(steps) / u64::from(moments - 1)) as u32;
         if moment == 0 {
-            let took = auditor.settle(engine, &at(flight, camera, 0), host).await?;
-            if took > 1 || culls_on_gpu(engine.settings()) {
-                run = RUN;
+            let settling_frames =
+                auditor.settle(engine, &camera_at(flight, camera, 0), host).await?;
+            if settling_frames > 1 || culls_on_gpu(engine.settings()) {
+                frames_per_moment = CONSECUTIVE_FRAMES;
             }
-        } else if run > 1 && last > next_step + run {
-            // A leap is no step of the flight, so the frames just after it are not judged.
-            auditor.settle(engine, &at(flight, camera, last - run), host).await?;
-            next_step = last - run + 1;
+        } else if frames_per_moment > 1 && last > next_step + frames_per_moment {
+            // A jump in time is no step of the flight, so the frames just after it are not audited.
+            auditor
+                .settle(engine, &camera_at(flight, camera, last - frames_per_moment), host)
+                .await?;
+            next_step = last - frames_per_moment + 1;
         }
-        for step in if run > 1 { next_step } else { last }..=last {
-            engine.set_time(seconds(step));
-            engine.complete(&at(flight, camera, step)).await?;
-            let audit = auditor.frame(engine, &at(flight, camera, step), host).await?;
+
+        let first = if frames_per_moment > 1 { next_step } else { last };
+        for step in first..=last {
+            engine.set_time(step_time_s(step));
+            engine.complete(&camera_at(flight, camera, step)).await?;
+            let audit = auditor.frame(engine, &camera_at(flight, camera, step), host).await?;
             let Figures { crack_pixels, wrongly_culled_pixels, max_error_px, .. } = audit.figures;
-            let badness = (crack_pixels + wrongly_culled_pixels, max_error_px);
-            if badness > worst.0 {
-                worst = (badness, step);
+            let severity =
+                Severity { faulty_pixels: crack_pixels + wrongly_culled_pixels, max_error_px };
+            if severity > worst {
+                worst = severity;
+                worst_step = step;
             }
             tally.add(&audit.tally);
             frames += 1;
         }
         next_step = last + 1;
     }
+
     let pops = auditor.pops(engine, flight, camera, host).await?;
-    Ok(FlightAudit { figures: tally.figures(), pops, frames, worst_time_s: seconds(worst.1) })
+    Ok(FlightAudit {
+        figures: tally.figures(),
+        pops,
+        frames,
+        worst_time_s: step_time_s(worst_step),
+    })
 }
 
-fn steps(flight: &Flight) -> u32 {
+/// Returns the number of steps at 60 Hz in a flight.
+fn step_count(flight: &Flight) -> u32 {
     ((flight.seconds() / STEP_S + 1e-6) as u32).max(1)
 }
 
-fn seconds(step: u32) -> f64 {
+fn step_time_s(step: u32) -> f64 {
     f64::from(step) * STEP_S
 }
 
-fn at(flight: &Flight, camera: &Camera, step: u32) -> Camera {
-    Camera { pose: flight.pose(seconds(step).min(flight.seconds())), ..*camera }
+/// Returns the camera at a step of the flight.
+fn camera_at(flight: &Flight, camera: &Camera, step: u32) -> Camera {
+    Camera { pose: flight.pose(step_time_s(step).min(flight.seconds())), ..*camera }
 }
 
 impl Auditor {
@@ -109,53 +148,61 @@ impl Auditor {
         flight: &Flight,
         camera: &Camera,
         host: &mut impl Host,
-    ) -> Result<Pops, LabError> {
+    ) -> Result<PopFigures, LabError> {
         let settings = engine.settings().clone();
-        let mut selector = Selector::new(engine);
-        let steps = steps(flight);
+        let mut selector = FlightSelector::new(engine);
+        let steps = step_count(flight);
         while selector.visibility.prepare() < 1.0 {
             host.pause().await?;
         }
-        let mut before = selector.next(&at(flight, camera, 0)).await?;
+        let mut before = selector.next(&camera_at(flight, camera, 0)).await?;
         while !selector.visibility.settled() {
-            before = selector.next(&at(flight, camera, 0)).await?;
+            before = selector.next(&camera_at(flight, camera, 0)).await?;
         }
 
-        // From the largest down, with one more than will be drawn to stand for all the rest.
-        let mut largest: Vec<(f64, u32, [Surface; 2])> = Vec::new();
-        let mut travels = is_simple(settings.lod).then(Travels::default);
+        // The candidates are sorted from the largest down. There is one more than will be drawn,
+        // which stands for all the rest.
+        let mut candidates: Vec<PopCandidate> = Vec::new();
+        let mut travels = is_stateless(settings.lod).then(MorphTravelCache::default);
         for step in 1..=steps {
             host.progress("Looking for pops", 0.5 + 0.4 * f64::from(step) / f64::from(steps));
             host.pause().await?;
-            let camera = at(flight, camera, step);
+            let camera = camera_at(flight, camera, step);
             let after = selector.next(&camera).await?;
             let terrain = after.surface.terrain.clone();
-            let truth = self.survey.ground(&terrain, settings.exaggeration);
-            let floor_px = largest.get(CANDIDATES).map_or(0.0, |candidate| candidate.0);
-            let estimate = Estimate::new(&truth, &camera, settings.error, floor_px);
-            let jump_px = estimate.largest_px([&before, &after], travels.as_mut());
+            let truth = self.truth_cache.truth(&terrain, settings.exaggeration);
+            let floor_px =
+                candidates.get(MAX_CANDIDATES).map_or(0.0, |candidate| candidate.estimate_px);
+            let estimate = PopEstimator::new(&truth, &camera, settings.error, floor_px);
+            let jump_px = estimate.largest_px(&before, &after, travels.as_mut());
             if jump_px > floor_px {
-                let place = largest.partition_point(|candidate| candidate.0 >= jump_px);
-                largest.insert(place, (jump_px, step, [before.keep(), after.keep()]));
-                largest.truncate(CANDIDATES + 1);
+                let rank = candidates.partition_point(|candidate| candidate.estimate_px >= jump_px);
+                let surfaces = [before.copy_surface(), after.copy_surface()];
+                candidates.insert(rank, PopCandidate { estimate_px: jump_px, step, surfaces });
+                candidates.truncate(MAX_CANDIDATES + 1);
             }
             before = after;
         }
 
-        let mut pops = Pops { max_pop_px: 0.0, drawn_pop_px: 0.0, pop_time_s: 0.0, steps };
-        for (rank, (estimate_px, step, surfaces)) in largest.into_iter().enumerate() {
-            if rank == CANDIDATES || estimate_px <= 1.02 * pops.drawn_pop_px {
+        let mut pops = PopFigures { max_pop_px: 0.0, drawn_pop_px: 0.0, pop_time_s: 0.0, steps };
+        for (rank, PopCandidate { estimate_px, step, surfaces }) in
+            candidates.into_iter().enumerate()
+        {
+            if rank == MAX_CANDIDATES || estimate_px <= 1.02 * pops.drawn_pop_px {
                 pops.max_pop_px = estimate_px;
                 break;
             }
-            host.progress("Drawing the largest pops", 0.9 + 0.1 * rank as f64 / CANDIDATES as f64);
+            host.progress(
+                "Drawing the largest pops",
+                0.9 + 0.1 * rank as f64 / MAX_CANDIDATES as f64,
+            );
             host.pause().await?;
-            let drawn_px = pop::on_gpu(engine, &surfaces).await?;
+            let drawn_px = pop::measure_on_gpu(engine, &surfaces).await?;
             if drawn_px > pops.drawn_pop_px {
                 pops.drawn_pop_px = drawn_px;
-                pops.pop_time_s = seconds(step);
+                pops.pop_time_s = step_time_s(step);
             }
         }
-        Ok(Pops { max_pop_px: pops.max_pop_px.max(pops.drawn_pop_px), ..pops })
+        Ok(PopFigures { max_pop_px: pops.max_pop_px.max(pops.drawn_pop_px), ..pops })
     }
 }

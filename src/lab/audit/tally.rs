@@ -1,26 +1,43 @@
 //! The audit's figures, and the sums over any number of frames that they come from.
 
-use super::Pixel;
 use serde::Serialize;
 
+/// What an audit found at one pixel.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub enum PixelVerdict {
+    Sky,
+    Skirt,
+    /// Terrain, with its screen-space error in pixels.
+    Terrain(f32),
+    /// Terrain in a height tile that was not fetched, so that its error is unknown.
+    Unjudged,
+    /// The pixel looks through a gap in the surface.
+    Crack,
+    /// The pixel lacks something that it shows when nothing is culled.
+    WronglyCulled,
+}
+
+/// The figures that an audit reports, for one frame or for several together.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize)]
 pub struct Figures {
-    /// How far on screen drawn points are from the true surface above or below them.
+    /// The maximum distance on screen from a drawn point to the true surface above or below it.
     pub max_error_px: f64,
+    /// The 99th percentile of that distance.
     pub p99_error_px: f64,
-    /// Pixels that look through a gap in the surface.
+    /// The number of pixels that look through a gap in the surface.
     pub crack_pixels: u64,
-    /// Pixels whose depth changes when nothing is culled.
+    /// The number of pixels whose depth changes when nothing is culled.
     pub wrongly_culled_pixels: u64,
-    /// Triangles submitted, over those in patches that own a pixel, or over 1 if none does.
+    /// The triangles submitted, divided by those in patches that own a pixel, or by 1 if none does.
     pub overdraw_ratio: f64,
-    /// On streamed terrain, pixels whose error was not measured, since their sheets were too many.
+    /// On streamed terrain, the number of pixels whose error was not measured, because they lay in
+    /// too many height tiles.
     #[serde(skip_serializing_if = "is_zero")]
     pub unjudged_pixels: u64,
-    /// Where there are objects: those that own a pixel and were not drawn; and those that were
-    /// drawn, over those that own a pixel.
+    /// The number of objects that would own a pixel but were not drawn, if there are objects.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub wrongly_culled_objects: Option<u64>,
+    /// The objects drawn, divided by those that own a pixel, if there are objects.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub potentially_visible_ratio: Option<f64>,
 }
@@ -29,58 +46,73 @@ fn is_zero(count: &u64) -> bool {
     *count == 0
 }
 
+/// Counts of objects, over one frame or several.
+#[derive(Debug, Clone, Copy, Default)]
+pub(super) struct ObjectTally {
+    pub wrongly_culled: u64,
+    pub drawn: u64,
+    /// Those that own a pixel when nothing is culled.
+    pub visible: u64,
+}
+
+/// The running sums from which [`Figures`] are computed.
 #[derive(Debug, Clone, Default)]
-pub struct Tally {
-    /// How many errors there were with each value of an f32's upper bits.
-    counts: Vec<u64>,
+pub struct AuditTally {
+    /// A histogram of the errors, indexed by the upper bits of each as an `f32`.
+    histogram: Vec<u64>,
     max_error_px: f32,
     unjudged_pixels: u64,
     pub(super) crack_pixels: u64,
     pub(super) wrongly_culled_pixels: u64,
+    /// The triangles submitted.
     pub(super) triangles: u64,
+    /// The triangles in patches that own a pixel.
     pub(super) useful_triangles: u64,
-    /// Wrongly culled, drawn, and owning a pixel.
-    pub(super) objects: Option<[u64; 3]>,
+    /// This is `None` if no frame had objects.
+    pub(super) objects: Option<ObjectTally>,
 }
 
-impl Tally {
-    /// Without these low bits, errors are told apart to 0.4%.
+impl AuditTally {
+    /// The histogram ignores this many low bits, which still tells errors apart to 0.4%.
     const DROPPED_BITS: u32 = 15;
 
-    pub fn add_errors(&mut self, pixels: &[Pixel]) {
-        self.counts.resize(1 << (31 - Self::DROPPED_BITS), 0);
+    /// Adds the errors of one frame's pixels.
+    pub fn add_errors(&mut self, pixels: &[PixelVerdict]) {
+        self.histogram.resize(1 << (31 - Self::DROPPED_BITS), 0);
         for pixel in pixels {
-            self.unjudged_pixels += u64::from(*pixel == Pixel::Unjudged);
-            if let Pixel::Ground(error_px) = *pixel {
-                self.counts[(error_px.abs().to_bits() >> Self::DROPPED_BITS) as usize] += 1;
+            self.unjudged_pixels += u64::from(*pixel == PixelVerdict::Unjudged);
+            if let PixelVerdict::Terrain(error_px) = *pixel {
+                self.histogram[(error_px.abs().to_bits() >> Self::DROPPED_BITS) as usize] += 1;
                 self.max_error_px = self.max_error_px.max(error_px);
             }
         }
     }
 
+    /// Adds all of another tally's sums.
     pub fn add(&mut self, other: &Self) {
-        self.counts.resize(self.counts.len().max(other.counts.len()), 0);
-        self.counts.iter_mut().zip(&other.counts).for_each(|(sum, count)| *sum += count);
+        self.histogram.resize(self.histogram.len().max(other.histogram.len()), 0);
+        self.histogram.iter_mut().zip(&other.histogram).for_each(|(sum, count)| *sum += count);
         self.max_error_px = self.max_error_px.max(other.max_error_px);
         self.unjudged_pixels += other.unjudged_pixels;
         self.crack_pixels += other.crack_pixels;
         self.wrongly_culled_pixels += other.wrongly_culled_pixels;
         if let Some(more) = other.objects {
-            self.objects
-                .get_or_insert_default()
-                .iter_mut()
-                .zip(more)
-                .for_each(|(sum, count)| *sum += count);
+            let objects = self.objects.get_or_insert_default();
+            objects.wrongly_culled += more.wrongly_culled;
+            objects.drawn += more.drawn;
+            objects.visible += more.visible;
         }
         self.triangles += other.triangles;
         self.useful_triangles += other.useful_triangles;
     }
 
+    /// Returns the figures for all that has been added.
     pub fn figures(&self) -> Figures {
-        let mut spare = self.counts.iter().sum::<u64>() / 100;
-        let p99 = self.counts.iter().rposition(|&count| {
-            let reached = count > spare;
-            spare = spare.saturating_sub(count);
+        // The 99th percentile is found by skipping 1% of the errors from the top of the histogram.
+        let mut to_skip = self.histogram.iter().sum::<u64>() / 100;
+        let p99 = self.histogram.iter().rposition(|&count| {
+            let reached = count > to_skip;
+            to_skip = to_skip.saturating_sub(count);
             reached
         });
         let p99_px = f32::from_bits((p99.unwrap_or(0) as u32) << Self::DROPPED_BITS);
@@ -88,10 +120,10 @@ impl Tally {
             max_error_px: self.max_error_px.into(),
             p99_error_px: p99_px.into(),
             unjudged_pixels: self.unjudged_pixels,
-            wrongly_culled_objects: self.objects.map(|[wrong, ..]| wrong),
+            wrongly_culled_objects: self.objects.map(|objects| objects.wrongly_culled),
             potentially_visible_ratio: self
                 .objects
-                .map(|[_, drawn, exact]| drawn.max(1) as f64 / exact.max(1) as f64),
+                .map(|objects| objects.drawn.max(1) as f64 / objects.visible.max(1) as f64),
             crack_pixels: self.crack_pixels,
             wrongly_culled_pixels: self.wrongly_culled_pixels,
             overdraw_ratio: self.triangles.max(1) as f64 / self.useful_triangles.max(1) as f64,

@@ -1,10 +1,10 @@
-//! The experiments of section 6.5 of Leitão's thesis, and two more, as data.
+//! The experiments of section 6.5 of Leitão's thesis, and a few more, as data.
 
 use crate::settings::{Algorithm, Control, Settings};
 use serde::Serialize;
 
-/// The thesis's table 6-2, without clip planes and buffer sizes. Its terrain has 1025 samples a
-/// side, as the default one does.
+/// The settings in table 6-2 of the thesis, without clip planes and buffer sizes. Its terrain has
+/// 1025 samples a side, as the default one does.
 pub const THESIS_SETTINGS: &[&str] = &[
     "size=1024x768",
     "error=8",
@@ -19,27 +19,28 @@ pub const THESIS_SETTINGS: &[&str] = &[
     "transport=multi-stream",
 ];
 
-/// The terrain that stands in for the thesis's four, and crops of it with their sizes, each inside
-/// the next. The third is `san-gabriel`.
+/// The terrain whose crops stand in for the thesis's four terrains.
 pub const CROPPED: &str = "los-angeles";
-const EVERY_SIZE: &[&str] =
+/// Crops with the sizes of the thesis's terrains, each inside the next. The third is `san-gabriel`.
+const THESIS_CROPS: &[&str] =
     &["2960,2334,257,257", "2832,2206,513,513", "2576,1950,1025,1025", "1552,1552,2049,2049"];
 
+/// The definition of an experiment: which settings it varies, on which terrains and algorithms.
 #[derive(Debug, Clone, Copy, Serialize)]
 pub struct Experiment {
     pub name: &'static str,
     pub title: &'static str,
     pub question: &'static str,
-    /// Those of [`CROPPED`] that it runs on, unless the user has a terrain in mind.
+    /// The crops of [`CROPPED`] that it runs on, unless the user names a terrain.
     pub crops: &'static [&'static str],
-    /// Those that it is repeated for. Empty for all.
+    /// The LOD algorithms that it is repeated for. An empty list means all of them.
     #[serde(rename = "every_algorithm", serialize_with = "is_empty")]
     pub algorithms: &'static [Algorithm],
-    /// Settings that it needs whatever the user's are.
+    /// The settings that it needs, whatever the user's are.
     #[serde(skip)]
     pub fixed: &'static [&'static str],
     #[serde(skip)]
-    pub varies: Varies,
+    pub varies: Variation,
     /// Whether it also measures each variant's error, and ends in a recommendation.
     pub weighs_quality: bool,
 }
@@ -48,19 +49,21 @@ fn is_empty<S: serde::Serializer>(list: &[Algorithm], serializer: S) -> Result<S
     serializer.serialize_bool(list.is_empty())
 }
 
+/// What differs between the variants of an experiment.
 #[derive(Debug, Clone, Copy)]
-pub enum Varies {
-    /// Nothing but the algorithm.
+pub enum Variation {
+    /// Only the LOD algorithm varies.
     Algorithm,
-    /// Every value that the settings table has for a key.
+    /// A key takes every value that the settings table has for it.
     Every(&'static str),
+    /// A key takes each of these values.
     Values(&'static str, &'static [&'static str]),
-    /// Each variant is pairs with spaces between them.
-    Pairs(&'static [&'static str]),
+    /// Each variant is given in full, as `key=value` pairs with spaces between them.
+    Explicit(&'static [&'static str]),
 }
 
-impl Varies {
-    /// Each variant's pairs, with spaces between them.
+impl Variation {
+    /// Returns each variant as `key=value` pairs with spaces between them.
     pub fn variants(self) -> Vec<String> {
         match self {
             Self::Algorithm => vec![String::new()],
@@ -73,128 +76,131 @@ impl Varies {
                 values.iter().map(|value| format!("{key}={value}")).collect()
             }
             Self::Values(key, values) => values.iter().map(|v| format!("{key}={v}")).collect(),
-            Self::Pairs(variants) => variants.iter().map(|&pairs| pairs.into()).collect(),
+            Self::Explicit(variants) => variants.iter().map(|&pairs| pairs.into()).collect(),
         }
     }
 }
 
-pub const TRANSPORTS: Varies = Varies::Pairs(&[
+/// The ways of getting heights to the vertex shader.
+pub const TRANSPORTS: Variation = Variation::Explicit(&[
     "transport=multi-stream",
     "transport=vertex-texture batching=on",
     "transport=vertex-texture batching=off",
 ]);
 
-const WITH_DETAIL: &[Algorithm] = &[Algorithm::Geomipmap, Algorithm::GpuTerrain];
+/// The thesis's algorithms that have levels of detail.
+const LOD_ALGORITHMS: &[Algorithm] = &[Algorithm::Geomipmap, Algorithm::GpuTerrain];
 
-const USUAL: Experiment = Experiment {
+/// The defaults for the entries of [`EXPERIMENTS`].
+const DEFAULTS: Experiment = Experiment {
     name: "",
     title: "",
     question: "",
-    crops: &[EVERY_SIZE[2]],
+    crops: &[THESIS_CROPS[2]],
     algorithms: &[Algorithm::BruteForce, Algorithm::Geomipmap, Algorithm::GpuTerrain],
     fixed: &[],
-    varies: Varies::Algorithm,
+    varies: Variation::Algorithm,
     weighs_quality: false,
 };
 
-/// In the thesis's order.
+/// Every experiment, in the order of the thesis.
 pub const EXPERIMENTS: &[Experiment] = &[
     Experiment {
         name: "tile-size",
         title: "Tile size",
         question: "How many vertices should a tile have along its side?",
-        crops: EVERY_SIZE,
-        varies: Varies::Every("tile"),
-        ..USUAL
+        crops: THESIS_CROPS,
+        varies: Variation::Every("tile"),
+        ..DEFAULTS
     },
     Experiment {
         name: "culling",
         title: "Culling",
         question: "What does each way of leaving patches out save?",
-        crops: EVERY_SIZE,
-        varies: Varies::Every("culling"),
-        ..USUAL
+        crops: THESIS_CROPS,
+        varies: Variation::Every("culling"),
+        ..DEFAULTS
     },
     Experiment {
         name: "transport",
         title: "Transport",
         question: "Are heights faster in a vertex buffer or a texture, and is that due to batching?",
-        crops: EVERY_SIZE,
+        crops: THESIS_CROPS,
         varies: TRANSPORTS,
-        ..USUAL
+        ..DEFAULTS
     },
     Experiment {
         name: "horizon-error",
         title: "Horizon error",
         question: "How closely should the horizon follow the terrain?",
         fixed: &["culling=horizon"],
-        varies: Varies::Values("horizon_error", &["4", "8", "16", "32"]),
-        ..USUAL
+        varies: Variation::Values("horizon_error", &["4", "8", "16", "32"]),
+        ..DEFAULTS
     },
     Experiment {
         name: "lod-error",
         title: "LOD error",
         question: "What does a looser bound on the error buy?",
-        algorithms: WITH_DETAIL,
-        varies: Varies::Values("error", &["4", "8", "16", "32"]),
-        ..USUAL
+        algorithms: LOD_ALGORITHMS,
+        varies: Variation::Values("error", &["4", "8", "16", "32"]),
+        ..DEFAULTS
     },
     Experiment {
         name: "cracks",
         title: "Cracks",
         question: "What does it cost to close the gaps between patches?",
-        crops: EVERY_SIZE,
-        algorithms: WITH_DETAIL,
-        // Occlusion culling rests under cracks=none, which would be counted against it.
+        crops: THESIS_CROPS,
+        algorithms: LOD_ALGORITHMS,
+        // Occlusion culling is disabled under cracks=none, which would be counted against it.
         fixed: &["culling=frustum"],
-        varies: Varies::Every("cracks"),
-        ..USUAL
+        varies: Variation::Every("cracks"),
+        ..DEFAULTS
     },
     Experiment {
         name: "morphing",
         title: "Morphing",
         question: "What does it cost to keep the surface from popping?",
-        algorithms: WITH_DETAIL,
-        varies: Varies::Every("morph"),
-        ..USUAL
+        algorithms: LOD_ALGORITHMS,
+        varies: Variation::Every("morph"),
+        ..DEFAULTS
     },
     Experiment {
         name: "primitive",
         title: "Primitive",
         question: "Are triangle strips faster than lists?",
-        varies: Varies::Every("primitive"),
-        ..USUAL
+        varies: Variation::Every("primitive"),
+        ..DEFAULTS
     },
     Experiment {
         name: "vertex-cache",
         title: "Vertex cache",
         question: "Do short rows of triangles make better use of the vertex cache?",
-        varies: Varies::Values("row", &["4", "6", "8", "12", "33"]),
-        ..USUAL
+        varies: Variation::Values("row", &["4", "6", "8", "12", "33"]),
+        ..DEFAULTS
     },
     Experiment {
         name: "resolution",
         title: "Resolution",
         question: "How does the cost grow with the size of the picture?",
-        varies: Varies::Values("size", &["640x480", "800x600", "1024x768", "1280x768"]),
-        ..USUAL
+        varies: Variation::Values("size", &["640x480", "800x600", "1024x768", "1280x768"]),
+        ..DEFAULTS
     },
     Experiment {
         name: "algorithm",
         title: "Algorithm",
         question: "Which level-of-detail algorithm is fastest under the same settings?",
-        crops: EVERY_SIZE,
+        crops: THESIS_CROPS,
         algorithms: &[],
-        ..USUAL
+        ..DEFAULTS
     },
     Experiment {
         name: "quality",
         title: "Cost against error",
         question: "Which algorithm is fastest at equal measured error, and with what settings?",
         algorithms: &[],
-        varies: Varies::Values("error", &["1", "2", "4", "8", "16"]),
+        varies: Variation::Values("error", &["1", "2", "4", "8", "16"]),
         weighs_quality: true,
-        ..USUAL
+        ..DEFAULTS
     },
     Experiment {
         name: "object-culling",
@@ -209,7 +215,7 @@ pub const EXPERIMENTS: &[Experiment] = &[
             "culling=horizon",
             "object_culling=frustum",
         ],
-        varies: Varies::Pairs(&[
+        varies: Variation::Explicit(&[
             "object_culling=none",
             "object_culling=frustum",
             "object_culling=grid",
@@ -217,15 +223,15 @@ pub const EXPERIMENTS: &[Experiment] = &[
             "object_culling=horizon",
             "object_culling=hzb culling=hzb",
         ]),
-        ..USUAL
+        ..DEFAULTS
     },
 ];
 
 impl Experiment {
-    /// By its name, or by the setting that it varies.
+    /// Returns the experiment that has this name, or that varies the setting with this key.
     pub fn named(name: &str) -> Option<&'static Self> {
         let key = |experiment: &Self| match experiment.varies {
-            Varies::Every(key) | Varies::Values(key, _) => key,
+            Variation::Every(key) | Variation::Values(key, _) => key,
             _ => experiment.name,
         };
         EXPERIMENTS.iter().find(|each| each.name == name || key(each) == name)

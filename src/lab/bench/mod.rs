@@ -1,14 +1,19 @@
 //! Runs an experiment: each variant of it on each terrain, into one [`Report`].
 
+mod comparison;
 mod experiments;
-mod race;
+mod pairs;
+mod protocol;
 mod recommend;
 mod report;
 mod timing;
 
-pub use experiments::{CROPPED, EXPERIMENTS, Experiment, THESIS_SETTINGS, Varies};
-pub use report::{Adapter, Pairs, Recommendation, Report, Sample, Series, Skipped, Summary};
-pub use timing::Protocol;
+pub use experiments::{CROPPED, EXPERIMENTS, Experiment, THESIS_SETTINGS, Variation};
+pub use pairs::SettingPairs;
+pub use protocol::Protocol;
+pub use report::{
+    Adapter, Recommendation, Report, SkippedVariant, TimingSample, TimingSummary, VariantSeries,
+};
 
 use super::{Host, LabError};
 use crate::engine::{Clock, Engine, EngineError, Files, Target};
@@ -16,11 +21,12 @@ use crate::render::Gpu;
 use crate::settings::{Algorithm, Crop, Named, Settings};
 use crate::terrain::{Flight, Terrain};
 use crate::view::Camera;
-use race::Race;
+use comparison::VariantComparison;
+use pairs::with_pairs;
 use std::sync::Arc;
-use timing::{Course, Entrant};
+use timing::{FlightTimer, VariantRun};
 
-/// A terrain, and the values of `terrain` and `crop` that gave it.
+/// A terrain to benchmark on, and the values of the `terrain` and `crop` settings that produced it.
 #[derive(Clone)]
 pub struct Ground {
     pub name: String,
@@ -33,6 +39,7 @@ impl Ground {
         Self { name: settings.terrain.clone(), crop: settings.crop, terrain }
     }
 
+    /// Returns the terrain's label in a report: its file name and its size in samples.
     fn label(&self) -> String {
         let [columns, rows] = self.terrain.extent().size();
         let name = self.name.rsplit(['/', '\\']).next().unwrap_or_default();
@@ -40,35 +47,38 @@ impl Ground {
     }
 }
 
-/// How experiments are to be run.
+/// The device, the settings and the protocol with which experiments are run.
 pub struct Bench {
     pub gpu: Gpu,
     pub adapter: Adapter,
     pub clock: Clock,
-    /// What each variant starts from.
+    /// The settings that each variant starts from.
     pub settings: Settings,
     pub files: Files,
     pub protocol: Protocol,
-    /// In place of each terrain's own.
+    /// The flight to use in place of each terrain's own.
     pub flight: Option<Flight>,
-    /// An experiment that is repeated for several algorithms is run for the settings' alone.
+    /// If true, an experiment that is usually repeated for several LOD algorithms is run only for
+    /// the one in `settings`.
     pub one_algorithm: bool,
 }
 
 impl Bench {
+    /// Runs an experiment on each of the terrains.
     pub async fn run(
         &self,
         experiment: &Experiment,
-        grounds: &[Ground],
+        terrains: &[Ground],
         host: &mut impl Host,
     ) -> Result<Report, LabError> {
         let size = self.settings.size.unwrap_or(Camera::DEFAULT_SIZE);
         self.gpu.check_size(size).map_err(EngineError::from)?;
-        // The flight is the camera, the page's map and second picture are not drawn, and the look is
-        // the one that adds least to what is measured.
-        let given = changed(&self.settings, "cam= time= map= compare= object_view= look=plain");
+
+        // The flight supplies the camera, the page's map and second picture are not drawn, and the
+        // look is the one that adds least to what is measured.
+        let given = with_pairs(&self.settings, "cam= time= map= compare= object_view= look=plain");
         let given = Settings { size: Some(size), ..given };
-        let common = changed(&given, &experiment.fixed.join(" "));
+        let common = with_pairs(&given, &experiment.fixed.join(" "));
         let mut report = Report {
             format: Report::FORMAT,
             version: Report::VERSION,
@@ -77,19 +87,23 @@ impl Bench {
             title: experiment.title,
             protocol: self.protocol,
             adapter: self.adapter.clone(),
-            settings: Pairs(common.pairs()),
+            settings: SettingPairs(common.pairs()),
             flight: if self.flight.is_some() { "given" } else { "terrain" },
             series: Vec::new(),
             skipped: Vec::new(),
             recommendation: None,
         };
-        let share = if experiment.weighs_quality { 0.75 } else { 1.0 } / grounds.len() as f64;
-        for (index, ground) in grounds.iter().enumerate() {
-            let terrain = ground.name.clone();
-            let crop = ground.crop;
-            let base = Settings { terrain, crop, ..common.clone() };
+
+        // The search for a recommendation takes the last quarter of the progress.
+        let fraction = if experiment.weighs_quality { 0.75 } else { 1.0 } / terrains.len() as f64;
+        for (index, bench_terrain) in terrains.iter().enumerate() {
+            let base = Settings {
+                terrain: bench_terrain.name.clone(),
+                crop: bench_terrain.crop,
+                ..common.clone()
+            };
             let gpu = self.gpu.clone();
-            let terrain = ground.terrain.clone();
+            let terrain = bench_terrain.terrain.clone();
             let engine = Engine::with_files(
                 gpu,
                 Target::FORMAT,
@@ -98,61 +112,48 @@ impl Bench {
                 &base,
             )?;
             let flight = &self.flight.clone().unwrap_or_else(|| engine.flight());
-            let mut race = Race {
-                course: Course { engine, flight, protocol: self.protocol },
-                terrain: ground.label(),
+            let mut comparison = VariantComparison {
+                timer: FlightTimer { engine, flight, protocol: self.protocol },
+                terrain: bench_terrain.label(),
                 common: &common,
                 measures_error: experiment.weighs_quality,
                 skipped: &mut report.skipped,
             };
-            let start = index as f64 * share;
-            let results =
-                race.run(self.entrants(experiment, &base), start..start + share, host).await?;
-            if experiment.weighs_quality && index + 1 == grounds.len() {
-                let span = start + share..1.0;
-                report.recommendation = race.recommend(&base, &results, span, host).await?;
+            let start = index as f64 * fraction;
+            let results = comparison
+                .run(self.variant_runs(experiment, &base), start..start + fraction, host)
+                .await?;
+            if experiment.weighs_quality && index + 1 == terrains.len() {
+                let span = start + fraction..1.0;
+                report.recommendation = comparison.recommend(&base, &results, span, host).await?;
             }
             report.series.extend(results.into_iter().map(|result| result.series));
         }
         Ok(report)
     }
 
-    fn entrants(&self, experiment: &Experiment, base: &Settings) -> Vec<Entrant> {
+    /// Returns each of an experiment's variants under each of its LOD algorithms.
+    fn variant_runs(&self, experiment: &Experiment, base: &Settings) -> Vec<VariantRun> {
         let algorithms = match experiment.algorithms {
             [] => Algorithm::ALL,
             _ if self.one_algorithm => std::slice::from_ref(&base.lod),
             some => some,
         };
-        let mut entrants = Vec::new();
+        let mut runs = Vec::new();
         for &lod in algorithms {
             let mut variants = experiment.varies.variants();
             if experiment.weighs_quality {
                 // The user's own bound is a point of each curve. Brute force has no other.
                 let own = format!("error={}", base.error);
                 variants.retain(|variant| *variant != own && lod != Algorithm::BruteForce);
-                let less = |variant: &String| changed(base, variant).error < base.error;
+                let less = |variant: &String| with_pairs(base, variant).error < base.error;
                 variants.insert(variants.partition_point(less), own);
             }
             for variant in variants {
-                let settings = changed(&Settings { lod, ..base.clone() }, &variant);
-                entrants.push(Entrant::new(variant, settings));
+                let settings = with_pairs(&Settings { lod, ..base.clone() }, &variant);
+                runs.push(VariantRun::new(variant, settings));
             }
         }
-        entrants
+        runs
     }
-}
-
-/// With an experiment's pairs, whether or not the result goes together.
-fn changed(settings: &Settings, pairs: &str) -> Settings {
-    let mut settings = settings.clone();
-    for (key, value) in pairs.split(' ').filter_map(|pair| pair.split_once('=')) {
-        settings.set(key, value).expect("the experiments' values are in the table");
-    }
-    settings
-}
-
-/// The settings that differ from `from`.
-fn differences(from: &Settings, to: &Settings) -> Pairs {
-    let pairs = to.pairs().into_iter().zip(from.pairs());
-    Pairs(pairs.filter(|(to, from)| to != from).map(|(to, _)| to).collect())
 }

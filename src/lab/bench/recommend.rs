@@ -1,42 +1,48 @@
-//! The fastest settings whose measured error keeps the user's bound.
+//! Searches for the fastest settings whose measured error keeps the user's bound.
 //!
-//! The search starts from the fastest point of the curves within the bound, and tries one setting
-//! at a time. What it ends with must then beat the user's own settings in a race of the two, since
-//! the fastest of many noisy timings is partly the luckiest.
+//! The search starts from the fastest point of the cost curves that is within the bound, and tunes
+//! one setting at a time. Its result must then beat the user's own settings in a comparison of the
+//! two, since the fastest of many noisy timings is partly the luckiest.
 
-use super::experiments::{TRANSPORTS, Varies};
-use super::race::{Finisher, Race};
+use super::comparison::{VariantComparison, VariantResult};
+use super::experiments::{TRANSPORTS, Variation};
+use super::pairs::{differences, with_pairs};
 use super::report::Recommendation;
-use super::timing::Entrant;
-use super::{changed, differences};
+use super::timing::VariantRun;
 use crate::lab::{Host, LabError};
 use crate::settings::Settings;
 use std::ops::Range;
 
-/// Settings that change the cost and keep every promise about the picture.
-const TUNED: [Varies; 5] = [
-    Varies::Every("culling"),
-    Varies::Every("tile"),
+/// The settings that are tuned. They change the cost, and keep every promise about the picture.
+const TUNED: [Variation; 5] = [
+    Variation::Every("culling"),
+    Variation::Every("tile"),
     TRANSPORTS,
-    Varies::Every("primitive"),
-    Varies::Pairs(&["selection=cpu", "selection=gpu culling=frustum", "selection=gpu culling=hzb"]),
+    Variation::Every("primitive"),
+    Variation::Explicit(&[
+        "selection=cpu",
+        "selection=gpu culling=frustum",
+        "selection=gpu culling=hzb",
+    ]),
 ];
 
-/// A smaller gain is taken for noise.
-const WORTHWHILE: f64 = 1.03;
+/// A smaller speed-up than this is taken for noise.
+const MIN_SPEED_UP: f64 = 1.03;
 
-impl Race<'_> {
-    /// `None` if nothing could be drawn within the bound.
+impl VariantComparison<'_> {
+    /// Returns the changes to `base` that are fastest within its error bound, or `None` if nothing
+    /// could be drawn within it. `curves` are the results of the experiment so far.
     pub async fn recommend(
         &mut self,
         base: &Settings,
-        curves: &[Finisher],
+        curves: &[VariantResult],
         span: Range<f64>,
         host: &mut impl Host,
     ) -> Result<Option<Recommendation>, LabError> {
-        let within = |each: &&Finisher| each.series.max_error_px.is_some_and(|px| px <= base.error);
-        let Some(start) = fastest(curves.iter().filter(within)) else { return Ok(None) };
-        let stage = |index: usize| {
+        let within_bound =
+            |each: &&VariantResult| each.series.max_error_px.is_some_and(|px| px <= base.error);
+        let Some(start) = fastest(curves.iter().filter(within_bound)) else { return Ok(None) };
+        let progress_span = |index: usize| {
             let at = |n| span.start + (span.end - span.start) * n as f64 / (TUNED.len() + 1) as f64;
             at(index)..at(index + 1)
         };
@@ -46,28 +52,33 @@ impl Race<'_> {
         let mut best = start.settings.clone();
         self.measures_error = false;
         for (index, varies) in TUNED.into_iter().enumerate() {
-            let entrant = |pairs: String| Entrant::new(pairs.clone(), changed(&best, &pairs));
-            let entrants = varies.variants().into_iter().map(entrant).collect();
-            let trials = self.run(entrants, stage(index), host).await?;
-            let holder = trials.iter().find(|each| each.settings == best);
+            let run = |pairs: String| VariantRun::new(pairs.clone(), with_pairs(&best, &pairs));
+            let runs = varies.variants().into_iter().map(run).collect();
+            let trials = self.run(runs, progress_span(index), host).await?;
+            let incumbent = trials.iter().find(|each| each.settings == best);
             if let Some(winner) = fastest(trials.iter())
-                && holder.is_none_or(|holder| winner.series.speed_over(&holder.series) > WORTHWHILE)
+                && incumbent.is_none_or(|incumbent| {
+                    winner.series.speed_over(&incumbent.series) > MIN_SPEED_UP
+                })
             {
                 best = winner.settings.clone();
             }
         }
 
         self.measures_error = true;
-        let mut finalists = vec![Entrant::new("as it was".into(), base.clone())];
+        let mut finalists = vec![VariantRun::new("as it was".into(), base.clone())];
         if best != *base {
-            finalists.push(Entrant::new("tuned".into(), best));
+            finalists.push(VariantRun::new("tuned".into(), best));
         }
-        let finalists = self.run(finalists, stage(TUNED.len()), host).await?;
+
+        let finalists = self.run(finalists, progress_span(TUNED.len()), host).await?;
         self.skipped.truncate(skipped);
+
         let own = finalists.iter().find(|each| each.settings == *base);
-        let gain = |each: &Finisher| own.map_or(1.0, |own| each.series.speed_over(&own.series));
-        let mut fit = finalists.iter().filter(within);
-        let chosen = fit.clone().find(|each| gain(each) > WORTHWHILE).or(fit.next());
+        let gain =
+            |each: &VariantResult| own.map_or(1.0, |own| each.series.speed_over(&own.series));
+        let mut eligible = finalists.iter().filter(within_bound);
+        let chosen = eligible.clone().find(|each| gain(each) > MIN_SPEED_UP).or(eligible.next());
         Ok(chosen.map(|chosen| Recommendation {
             settings: differences(base, &chosen.settings),
             error_px: base.error,
@@ -78,7 +89,8 @@ impl Race<'_> {
     }
 }
 
-fn fastest<'a>(finishers: impl Iterator<Item = &'a Finisher>) -> Option<&'a Finisher> {
-    finishers
+/// Returns the fastest of some results.
+fn fastest<'a>(results: impl Iterator<Item = &'a VariantResult>) -> Option<&'a VariantResult> {
+    results
         .reduce(|best, next| if next.series.speed_over(&best.series) > 1.0 { next } else { best })
 }

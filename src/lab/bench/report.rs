@@ -1,8 +1,10 @@
 //! An experiment's results, as they are stored. `docs/laboratory.md` describes the format.
 
-use super::Protocol;
+use super::pairs::SettingPairs;
+use super::protocol::Protocol;
 use serde::Serialize;
 
+/// The results of one experiment, with all that is needed to repeat it.
 #[derive(Debug, Clone, Serialize)]
 pub struct Report {
     pub format: &'static str,
@@ -13,31 +15,22 @@ pub struct Report {
     pub title: &'static str,
     pub protocol: Protocol,
     pub adapter: Adapter,
-    /// What the variants have in common, unless they say otherwise.
-    pub settings: Pairs,
-    /// `terrain` for each terrain's own flight, else `given`.
+    /// The settings that the variants have in common, unless they say otherwise.
+    pub settings: SettingPairs,
+    /// This is `terrain` if each terrain's own flight was flown, and otherwise `given`.
     pub flight: &'static str,
-    pub series: Vec<Series>,
-    pub skipped: Vec<Skipped>,
+    pub series: Vec<VariantSeries>,
+    pub skipped: Vec<SkippedVariant>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub recommendation: Option<Recommendation>,
 }
 
-/// Settings as text, stored as an object in the table's order.
-#[derive(Debug, Clone, PartialEq)]
-pub struct Pairs(pub Vec<(&'static str, String)>);
-
-impl Serialize for Pairs {
-    fn serialize<S: serde::Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        serializer.collect_map(self.0.iter().map(|(key, value)| (key, value)))
-    }
-}
-
+/// The graphics adapter that an experiment ran on.
 #[derive(Debug, Clone, Serialize)]
 pub struct Adapter {
     pub name: String,
     pub backend: String,
-    /// It draws with the CPU.
+    /// Whether the adapter is a software rasteriser.
     pub software: bool,
 }
 
@@ -49,33 +42,34 @@ impl Adapter {
     }
 }
 
-/// One variant, flown once.
+/// The timings of one variant over one flight.
 #[derive(Debug, Clone, Serialize)]
-pub struct Series {
+pub struct VariantSeries {
     pub terrain: String,
     pub lod: &'static str,
+    /// The `key=value` pairs that define the variant.
     pub variant: String,
-    /// Where its settings differ from the report's.
-    pub settings: Pairs,
-    /// From the median frame time.
+    /// The settings in which it differs from the report's.
+    pub settings: SettingPairs,
+    /// The frame rate at the median frame time.
     pub fps: f64,
-    pub frame_ms: Summary,
-    pub cpu_ms: Summary,
-    pub gpu_ms: Option<Summary>,
-    /// The mean.
+    pub frame_ms: TimingSummary,
+    pub cpu_ms: TimingSummary,
+    pub gpu_ms: Option<TimingSummary>,
+    /// The mean number of triangles in a frame.
     pub triangles: f64,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub max_error_px: Option<f64>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub p99_error_px: Option<f64>,
-    /// What the engine said about any of its frames.
+    /// The engine's notes about any of the frames.
     pub notes: Vec<&'static str>,
-    pub samples: Vec<Sample>,
+    pub samples: Vec<TimingSample>,
 }
 
-/// Means over the frames of one sample.
+/// The means over the frames that were timed at one moment of the flight.
 #[derive(Debug, Clone, Default, Serialize)]
-pub struct Sample {
+pub struct TimingSample {
     pub time_s: f64,
     pub frames: u32,
     pub frame_ms: f64,
@@ -88,24 +82,25 @@ pub struct Sample {
     pub draw_calls: f64,
 }
 
+/// The median, the 95th percentile and the spread of some timings.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize)]
-pub struct Summary {
+pub struct TimingSummary {
     pub median: f64,
     pub p95: f64,
-    /// From the first quartile to the third.
+    /// The interquartile range.
     pub spread: f64,
 }
 
-impl Summary {
-    /// `None` if there are no values.
+impl TimingSummary {
+    /// Summarises some values, or returns `None` if there are none.
     pub fn of(values: impl IntoIterator<Item = f64>) -> Option<Self> {
         let mut sorted: Vec<f64> = Vec::new();
         for value in values {
             sorted.insert(sorted.partition_point(|&other| other < value), value);
         }
         let last = sorted.len().checked_sub(1)?;
-        let quantile = |share: f64| {
-            let at = share * last as f64;
+        let quantile = |fraction: f64| {
+            let at = fraction * last as f64;
             let [low, high] = [at as usize, (at as usize + 1).min(last)].map(|at| sorted[at]);
             low + at.fract() * (high - low)
         };
@@ -114,32 +109,36 @@ impl Summary {
     }
 }
 
-/// A variant that cannot work, and why.
+/// A variant that could not be run, and the reason.
 #[derive(Debug, Clone, Serialize)]
-pub struct Skipped {
+pub struct SkippedVariant {
     pub terrain: String,
     pub lod: &'static str,
     pub variant: String,
     pub reason: String,
 }
 
+/// The fastest settings that were found within the user's error bound.
 #[derive(Debug, Clone, Serialize)]
 pub struct Recommendation {
-    /// The changes to make. Empty if nothing beat the settings that the run began with.
-    pub settings: Pairs,
-    /// The bound that its measured error had to keep, and what that was.
+    /// The changes to make. There are none if nothing beat the settings that the run began with.
+    pub settings: SettingPairs,
+    /// The bound that the measured error had to keep.
     pub error_px: f64,
+    /// The measured error.
     pub max_error_px: f64,
-    /// How many times as fast as the settings that the run began with, flown side by side.
+    /// How many times as fast these settings are as those that the run began with, timed side by
+    /// side.
     pub speed_up: f64,
     pub frame_ms: f64,
 }
 
-impl Series {
-    /// How many times as fast as another: the median of their ratios, moment by moment.
+impl VariantSeries {
+    /// Returns how many times as fast this series is as another: the median of their ratios, moment
+    /// by moment.
     pub fn speed_over(&self, other: &Self) -> f64 {
         let pairs = self.samples.iter().zip(&other.samples);
-        Summary::of(pairs.map(|(own, other)| other.frame_ms / own.frame_ms))
+        TimingSummary::of(pairs.map(|(own, other)| other.frame_ms / own.frame_ms))
             .map_or(1.0, |s| s.median)
     }
 }
@@ -148,12 +147,12 @@ impl Report {
     pub const FORMAT: &str = "ridgeline-result";
     pub const VERSION: u32 = 1;
 
-    /// A row for each sample.
+    /// Returns the report as CSV, with a row for each sample.
     pub fn samples_csv(&self) -> String {
         let header = "time_s,frames,fps,frame_ms,cpu_ms,gpu_ms,select_ms,cull_ms,triangles,patches,\
                       draw_calls";
         self.csv(header, |series| {
-            let row = |s: &Sample| {
+            let row = |s: &TimingSample| {
                 let pace = [s.time_s, s.frames.into(), 1e3 / s.frame_ms, s.frame_ms, s.cpu_ms];
                 let work = [s.select_ms, s.cull_ms, s.triangles, s.patches, s.draw_calls];
                 [&pace.map(Some)[..], &[s.gpu_ms], &work.map(Some)].concat()
@@ -162,7 +161,7 @@ impl Report {
         })
     }
 
-    /// A row for each series.
+    /// Returns the report as CSV, with a row for each series.
     pub fn summary_csv(&self) -> String {
         let header = "fps,frame_ms_median,frame_ms_p95,frame_ms_spread,cpu_ms_median,cpu_ms_p95,\
                       cpu_ms_spread,gpu_ms_median,gpu_ms_p95,gpu_ms_spread,triangles,max_error_px,\
@@ -181,8 +180,9 @@ impl Report {
         })
     }
 
-    /// Each row stands alone, with what it is of before its numbers and how they were got after.
-    fn csv(&self, header: &str, rows: fn(&Series) -> Vec<Vec<Option<f64>>>) -> String {
+    /// Writes CSV in which each row stands alone: the variant comes before its numbers, and the
+    /// method after them.
+    fn csv(&self, header: &str, rows: fn(&VariantSeries) -> Vec<Vec<Option<f64>>>) -> String {
         let mut csv =
             csv::WriterBuilder::new().terminator(csv::Terminator::CRLF).from_writer(Vec::new());
         let header = format!(
@@ -190,18 +190,20 @@ impl Report {
              format_version"
         );
         csv.write_record(header.split(',')).expect(IN_MEMORY);
+
         for series in &self.series {
             let own = |key| series.settings.0.iter().find(|pair| pair.0 == key);
             let pairs = self.settings.0.iter().map(|pair| own(pair.0).unwrap_or(pair));
             let set = pairs.filter(|pair| !pair.1.is_empty());
             let settings: Vec<_> = set.map(|(key, value)| format!("{key}={value}")).collect();
             let Adapter { name, backend, software } = &self.adapter;
-            let before = [self.experiment, &series.terrain, series.lod, &series.variant].map(cell);
+            let before =
+                [self.experiment, &series.terrain, series.lod, &series.variant].map(escape_cell);
             let after = [
                 self.protocol.name.into(),
-                cell(&format!("{name} ({backend})")),
+                escape_cell(&format!("{name} ({backend})")),
                 software.to_string(),
-                cell(&settings.join(" ")),
+                escape_cell(&settings.join(" ")),
                 Self::VERSION.to_string(),
             ];
             for row in rows(series) {
@@ -217,8 +219,8 @@ impl Report {
 
 const IN_MEMORY: &str = "rows are as long as their header, and are written to memory";
 
-/// Kept from being run as a formula by a spreadsheet.
-fn cell(text: &str) -> String {
+/// Escapes text for a CSV cell, so that a spreadsheet does not run it as a formula.
+fn escape_cell(text: &str) -> String {
     let guard = if text.trim_start().starts_with(['=', '+', '-', '@']) { "'" } else { "" };
     format!("{guard}{text}")
 }
