@@ -5,64 +5,38 @@
 //! Toward the end of a range, each odd vertex slides onto an even neighbour by its own distance
 //! from the eye. Where two levels meet, the finer has become the coarser: no gap, and no skirt.
 //!
-//! On streamed terrain a range stops short of the nearest sheet that its level lacks, and the finer
-//! ranges draw in with it. So the same argument holds while sheets are on their way.
+//! On streamed terrain a range stops short of the nearest height tile that its level lacks, and the
+//! finer ranges shrink with it. So the same argument holds while tiles are loading.
 
-use super::lattices::{self, Lattices};
-use super::{Blend, DrawList, Grid, GridVertex, Lod, NodeBounds, Patch, Shape, ViewContext};
+use super::mip_errors::{self, MipErrors};
+use super::{Blend, CdlodMorph, DrawList, Grid, Lod, NodeBounds, Patch, Shape, ViewContext};
 use crate::settings::Settings;
-use crate::terrain::{Layer, Levels, Node, Terrain, TileCache};
+use crate::terrain::{Layer, Node, Terrain, TileCache};
 use glam::Vec3A;
 
-/// Where vertices start to slide, as a share of the way from one range to the next.
-const START: f32 = 0.6;
-/// Where they have arrived, a little early so that rounding cannot open a gap.
-const END: f32 = 0.99;
+/// Where vertices start to morph, as a fraction of the distance from one LOD range to the next.
+const MORPH_START: f32 = 0.6;
+/// Where they finish. It is a little early, so that rounding cannot open a gap.
+const MORPH_END: f32 = 0.99;
 
+/// The CDLOD algorithm. Its LOD ranges are recomputed for every view.
 pub struct Cdlod {
+    /// The quadtree level of the leaves, which are LOD level 0.
     tile_level: u32,
     error_px: f64,
     morph: bool,
-    lattices: Lattices,
-    /// For each level below the root, the height of the tallest node. Sheets know their own.
-    reliefs_m: Vec<f32>,
-    /// For each level, its range and how its vertices slide.
-    ranges: Vec<(f32, Slide)>,
+    mip_errors: MipErrors,
+    /// For each LOD level below the root, the height of the tallest node. It is empty on streamed
+    /// terrain, where the tile cache keeps these.
+    height_spans_m: Vec<f32>,
+    /// The range of each LOD level, finest first. The root's is infinite.
+    ranges: Vec<LodRange>,
 }
 
-/// Vertices slide from this distance, by so much of their way for each metre beyond it.
-#[derive(Debug, Clone, Copy, PartialEq)]
-pub struct Slide {
-    pub start_m: f32,
-    pub per_m: f32,
-}
-
-impl Slide {
-    #[inline]
-    fn morph(self, distance_m: f32) -> f32 {
-        ((distance_m - self.start_m) * self.per_m).clamp(0.0, 1.0)
-    }
-
-    /// Where a vertex is. The twin of `shaders/cdlod.wgsl`.
-    pub fn place(
-        self,
-        grid: &Grid,
-        levels: &Levels,
-        [focus, sight]: [&ViewContext; 2],
-        vertex: GridVertex,
-    ) -> Vec3A {
-        let [own_m, even_m, ..] = grid.stream(levels, vertex.at);
-        let own = grid.sample(vertex.at);
-        let even = grid.sample(vertex.at.map(|at| at & !1));
-        match self.morph(focus.place(own, own_m).length()) {
-            1.0 => sight.place(even, even_m),
-            morph => {
-                let [west, north] = [0, 1].map(|axis| (own[axis] - even[axis]) as f32);
-                sight.place(own, own_m)
-                    + Vec3A::new(-west, even_m - own_m, -north) * sight.scale_m * morph
-            }
-        }
-    }
+/// How far from the eye one LOD level is used, and how its vertices morph on the way there.
+struct LodRange {
+    end_m: f32,
+    morph: CdlodMorph,
 }
 
 impl Cdlod {
@@ -74,120 +48,143 @@ impl Cdlod {
             });
             ranges.values().iter().map(|[low, high]| high - low).fold(0.0, f32::max)
         };
+        let height_spans_m = match terrain.sheets() {
+            None => (tile_level..terrain.root(tile_level).level).map(tallest_m).collect(),
+            Some(_) => Vec::new(),
+        };
+
         Self {
             tile_level,
             error_px: settings.error,
             morph: settings.morph,
-            lattices: Lattices::new(terrain),
-            reliefs_m: (tile_level..terrain.root(tile_level).level)
-                .filter(|_| terrain.sheets().is_none())
-                .map(tallest_m)
-                .collect(),
+            mip_errors: MipErrors::new(terrain),
+            height_spans_m,
             ranges: Vec::new(),
         }
     }
 
-    /// A node that touches its range reaches past it by its diagonal, and the next level must not
-    /// start to slide before that. This is the least that a level's range is beyond the one below.
-    fn least_width_m(&self, terrain: &Terrain, sight: &ViewContext, level: u32) -> f32 {
+    /// Returns the minimum by which a level's range exceeds the one below. A node that touches its
+    /// range reaches past it by its diagonal, and the next level must not start to morph before
+    /// that.
+    fn min_width_m(&self, terrain: &Terrain, view: &ViewContext, level: u32) -> f32 {
         let below = level.saturating_sub(1);
-        let relief_m = match terrain.sheets() {
-            None => self.reliefs_m[below as usize],
-            Some(sheets) => sheets.tallest_m(self.tile_level + below),
+        let height_span_m = match terrain.sheets() {
+            None => self.height_spans_m[below as usize],
+            Some(tile_cache) => tile_cache.tallest_m(self.tile_level + below),
         };
         let side = (1u32 << (self.tile_level + below)) as f32;
-        (Vec3A::new(side, relief_m, side) * sight.scale_m).length() / START
+        (Vec3A::new(side, height_span_m, side) * view.scale_m).length() / MORPH_START
     }
 
-    /// Each range below the root's, wider than the least by what `error` asks for.
-    fn ranges_m(&self, terrain: &Terrain, sight: &ViewContext) -> impl Iterator<Item = f32> {
-        let cell_m = sight.scale_m.x.max(sight.scale_m.z);
+    /// Returns the range of each level below the root: the minimum, widened by what `error` asks
+    /// for.
+    fn ranges_m(&self, terrain: &Terrain, view: &ViewContext) -> impl Iterator<Item = f32> {
+        let cell_m = view.scale_m.x.max(view.scale_m.z);
         let wanted_m =
-            2.0 * lattices::onset_cells(sight.camera.focal_px(), self.error_px) as f32 * cell_m;
+            2.0 * mip_errors::onset_cells(view.camera.focal_px(), self.error_px) as f32 * cell_m;
         let levels = 0..terrain.root(self.tile_level).level - self.tile_level;
         levels.scan(0.0, move |range_m, level| {
             *range_m += wanted_m * (1u32 << level.saturating_sub(1)) as f32
-                + self.least_width_m(terrain, sight, level);
+                + self.min_width_m(terrain, view, level);
             Some(*range_m)
         })
     }
 
-    fn set_ranges(&mut self, terrain: &Terrain, sight: &ViewContext) {
-        const STILL: Slide = Slide { start_m: 0.0, per_m: 0.0 };
+    /// Computes the ranges and morph intervals for a view.
+    fn set_ranges(&mut self, terrain: &Terrain, view: &ViewContext) {
+        const NO_MORPH: CdlodMorph = CdlodMorph { start_m: 0.0, per_m: 0.0 };
         let mut ranges = std::mem::take(&mut self.ranges);
         ranges.clear();
-        ranges.extend(self.ranges_m(terrain, sight).map(|range_m| (range_m, STILL)));
-        if let Some(sheets) = terrain.sheets() {
-            let missing_m = missing_m(terrain, sheets, sight);
-            let mut most_m = f32::MAX;
-            for (level, (range_m, _)) in ranges.iter_mut().enumerate().rev() {
-                *range_m = range_m.min(most_m).min(missing_m[level]);
-                most_m = *range_m - self.least_width_m(terrain, sight, level as u32);
+        ranges.extend(
+            self.ranges_m(terrain, view)
+                .map(|range_m| LodRange { end_m: range_m, morph: NO_MORPH }),
+        );
+
+        // Shrink the ranges, coarsest first, to what the loaded height tiles can draw.
+        if let Some(tile_cache) = terrain.sheets() {
+            let missing_m = missing_tile_distances_m(terrain, tile_cache, view);
+            let mut max_range_m = f32::MAX;
+            for (level, range) in ranges.iter_mut().enumerate().rev() {
+                range.end_m = range.end_m.min(max_range_m).min(missing_m[level]);
+                max_range_m = range.end_m - self.min_width_m(terrain, view, level as u32);
             }
         }
-        let start = if self.morph { START } else { END - 1e-4 };
-        let mut before_m = ranges
-            .first()
-            .map_or(0.0, |(range_m, _)| (range_m - self.least_width_m(terrain, sight, 0)).min(0.0));
-        for (range_m, slide) in &mut ranges {
-            let width_m = *range_m - before_m;
-            *slide = Slide {
-                start_m: before_m + start * width_m,
-                per_m: ((END - start) * width_m).recip(),
+
+        let start = if self.morph { MORPH_START } else { MORPH_END - 1e-4 };
+        let mut previous_m = match ranges.first() {
+            Some(finest) => (finest.end_m - self.min_width_m(terrain, view, 0)).min(0.0),
+            None => 0.0,
+        };
+        for range in &mut ranges {
+            let width_m = range.end_m - previous_m;
+            range.morph = CdlodMorph {
+                start_m: previous_m + start * width_m,
+                per_m: ((MORPH_END - start) * width_m).recip(),
             };
-            before_m = *range_m;
+            previous_m = range.end_m;
         }
-        ranges.push((f32::INFINITY, STILL));
+        ranges.push(LodRange { end_m: f32::INFINITY, morph: NO_MORPH });
         self.ranges = ranges;
     }
 }
 
-/// The distance to a node's whole square, since vertices past the terrain's edge slide too.
+/// Returns the distance from the eye to a node's whole square, since vertices past the terrain's
+/// edge morph too.
 #[inline]
-fn distance_m(sight: &ViewContext, seen: &NodeBounds) -> f32 {
-    sight.bounds(seen.node.area(), seen.range_m).nearest_m()
+fn distance_m(view: &ViewContext, node_bounds: &NodeBounds) -> f32 {
+    view.bounds(node_bounds.node.area(), node_bounds.range_m).nearest_m()
 }
 
-/// For each level, a little less than the distance to its nearest missing sheet whose parent is held.
-fn missing_m(terrain: &Terrain, sheets: &TileCache, sight: &ViewContext) -> [f32; 32] {
+/// Returns, for each mip level, a little less than the distance to its nearest missing height tile
+/// whose parent is loaded.
+fn missing_tile_distances_m(
+    terrain: &Terrain,
+    tile_cache: &TileCache,
+    view: &ViewContext,
+) -> [f32; 32] {
     let mut nearest_m = [f32::MAX; 32];
-    for sheet in sheets.iter().filter(|sheet| sheet.level() > 0) {
+    for tile in tile_cache.iter().filter(|tile| tile.level() > 0) {
         let missing =
-            terrain.extent().children(sheet.node).filter(|&node| sheets.get(node).is_none());
-        for seen in missing.filter_map(|node| sight.see(terrain, node)) {
-            let nearest_m = &mut nearest_m[sheet.level() as usize - 1];
-            *nearest_m = nearest_m.min(0.999 * distance_m(sight, &seen) - 1e-3);
+            terrain.extent().children(tile.node).filter(|&node| tile_cache.get(node).is_none());
+        for node_bounds in missing.filter_map(|node| view.see(terrain, node)) {
+            let nearest_m = &mut nearest_m[tile.level() as usize - 1];
+            *nearest_m = nearest_m.min(0.999 * distance_m(view, &node_bounds) - 1e-3);
         }
     }
     nearest_m
 }
 
 impl Lod for Cdlod {
-    fn select(&mut self, terrain: &Terrain, sight: &ViewContext, list: &mut DrawList) {
-        self.set_ranges(terrain, sight);
-        list.focus = Some(*sight);
-        sight.walk(terrain, terrain.root(self.tile_level), list, &mut |seen| {
-            let bounds = sight.bounds(seen.node.area(), seen.range_m);
-            let within = |level: u32| distance_m(sight, seen) <= self.ranges[level as usize].0;
-            let own = seen.node.level - self.tile_level;
-            if own > 0 && within(own - 1) {
+    fn select(&mut self, terrain: &Terrain, view: &ViewContext, list: &mut DrawList) {
+        self.set_ranges(terrain, view);
+        list.focus = Some(*view);
+        view.walk(terrain, terrain.root(self.tile_level), list, &mut |node_bounds| {
+            let bounds = view.bounds(node_bounds.node.area(), node_bounds.range_m);
+            let within =
+                |level: u32| distance_m(view, node_bounds) <= self.ranges[level as usize].end_m;
+            let own_level = node_bounds.node.level - self.tile_level;
+            if own_level > 0 && within(own_level - 1) {
                 return None;
             }
-            // Out of its own range, it is a quarter of its parent's grid.
-            let level = own + u32::from(!within(own));
-            let slide = self.ranges[level as usize].1;
-            let most = slide.morph(bounds.furthest_m());
+            // A node outside its own range is drawn as a quarter of its parent's grid.
+            let level = own_level + u32::from(!within(own_level));
+            let morph = self.ranges[level as usize].morph;
+            let max_morph = morph.factor(bounds.furthest_m());
             // A sliding vertex is no further from the coarser surface than when it started.
-            let deviation_m = match most {
-                0.0 => self.lattices.error_m(terrain, seen.area, level),
+            let deviation_m = match max_morph {
+                0.0 => self.mip_errors.error_m(terrain, node_bounds.area, level),
                 _ => {
-                    (2.0 - slide.morph(bounds.nearest_m()))
-                        * self.lattices.error_m(terrain, seen.area, level + 1)
+                    (2.0 - morph.factor(bounds.nearest_m()))
+                        * self.mip_errors.error_m(terrain, node_bounds.area, level + 1)
                 }
             };
-            let patch =
-                Patch::grid(seen, level, most, deviation_m.min(seen.range_m[1] - seen.range_m[0]));
-            let grid = Grid { blend: Blend::Slide(slide), ..Grid::over(seen.area, level, false) };
+            let patch = Patch::grid(
+                node_bounds,
+                level,
+                max_morph,
+                deviation_m.min(node_bounds.range_m[1] - node_bounds.range_m[0]),
+            );
+            let grid = Grid { blend: Blend::Slide(morph), ..Grid::over(node_bounds.area, level) };
             Some(Patch { shape: Shape::Grid(grid), ..patch })
         });
     }
@@ -195,13 +192,13 @@ impl Lod for Cdlod {
     fn needs(
         &self,
         terrain: &Terrain,
-        sight: &ViewContext,
+        view: &ViewContext,
         quarter: &NodeBounds,
         level: u32,
     ) -> Option<f32> {
-        // The margin has a sheet there before the range reaches it.
-        let range_m = self.ranges_m(terrain, sight).nth(level as usize - 1)?;
-        (distance_m(sight, quarter) <= 1.1 * range_m).then(|| lattices::urgency(level))
+        // The margin gets a height tile loaded before the range reaches it.
+        let range_m = self.ranges_m(terrain, view).nth(level as usize - 1)?;
+        (distance_m(view, quarter) <= 1.1 * range_m).then(|| mip_errors::load_priority(level))
     }
 
     fn note(&self) -> Option<&'static str> {

@@ -1,86 +1,77 @@
-//! A patch that is a regular grid, and the CPU's twin of `shaders/grid.wgsl`.
+//! A patch that is a regular grid. This file is the CPU's twin of `shaders/grid.wgsl`.
 
-use super::{Band, GridVertex, Pattern, Sides, Slide};
+use super::{Blend, GridVertex, Pattern, Sides};
 use crate::terrain::{Area, Levels};
 
+/// A regular grid of vertices on one mip level of the terrain.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub struct Grid {
-    /// Its north-west sample, which is on its lattice.
+    /// Its north-west sample, which is on its mip level.
     pub origin: [u32; 2],
-    /// Its vertices are `2^level` samples apart.
+    /// Its mip level: the vertices are `2^level` samples apart.
     pub level: u8,
+    /// The number of its cells to the east and to the south.
     pub cells: [u8; 2],
-    /// The sides at which another patch begins, and those of them that have a skirt.
+    /// The sides at which another patch begins.
     pub rim: Sides,
+    /// The sides that have a skirt.
     pub skirts: Sides,
     pub blend: Blend,
 }
 
-/// Which vertices of a grid morph by how much.
-#[derive(Debug, Clone, Copy, PartialEq)]
-pub enum Blend {
-    /// All by the patch's factor.
-    Even,
-    /// The north, east, south and west edges each by their own factor, from the patch's up to 2.
-    /// From 1 on, an edge has the next level's vertices and morphs toward the level after that.
-    Edges([f32; 4]),
-    /// Each by its distance from the eye, sideways: CDLOD.
-    Slide(Slide),
-    /// Each by how near it is to the outside of its ring, and at least by the patch's factor.
-    Band(Band),
-}
-
 impl Grid {
-    /// The grid over an area, with an even number of cells unless the area is a single one. At
-    /// the terrain's edge it may reach further.
+    /// Returns the grid of mip `level` over an area, with an even number of cells each way. At the
+    /// terrain's edge it may reach past the area.
     #[inline]
-    pub fn over(area: Area, level: u32, single: bool) -> Self {
-        let cells = |axis: usize| {
-            if single {
-                1
-            } else {
-                2 * (area.max[axis] - area.min[axis]).div_ceil(2 << level) as u8
-            }
-        };
-        let rim = Sides::NONE;
-        let skirts = Sides::NONE;
-        let blend = Blend::Even;
+    pub fn over(area: Area, level: u32) -> Self {
+        let cells =
+            [0, 1].map(|axis| 2 * (area.max[axis] - area.min[axis]).div_ceil(2 << level) as u8);
+        Self { cells, ..Self::single_cell(area, level) }
+    }
+
+    /// Returns the grid that has one cell of mip `level`, at the north-west corner of an area.
+    #[inline]
+    pub fn single_cell(area: Area, level: u32) -> Self {
         Self {
             origin: area.min,
             level: level as u8,
-            cells: [cells(0), cells(1)],
-            rim,
-            skirts,
-            blend,
+            cells: [1, 1],
+            rim: Sides::NONE,
+            skirts: Sides::NONE,
+            blend: Blend::Even,
         }
     }
 
-    /// The sample under a vertex.
+    /// Returns the terrain sample under a vertex.
     #[inline]
     pub fn sample(&self, at: [u8; 2]) -> [u32; 2] {
         [0, 1].map(|axis| self.origin[axis] + (u32::from(at[axis]) << self.level))
     }
 
-    /// The cells that its triangles cover.
+    /// Returns the terrain cells that its triangles cover.
     #[inline]
     pub fn area(&self) -> Area {
         Area { min: self.origin, max: self.sample(self.cells) }
     }
 
+    /// Returns the pattern of vertices and indices that draws it.
     #[inline]
     pub fn pattern(&self) -> Pattern {
-        let (cells, halved) = match self.blend {
-            Blend::Edges(edges) => (self.cells, Sides::new(edges.map(|edge| edge >= 1.0))),
-            Blend::Band(band) => (band.footprint, Sides::NONE),
-            Blend::Even | Blend::Slide(_) => (self.cells, Sides::NONE),
-        };
-        Pattern { cells, skirts: self.skirts, halved }
+        let plain = Pattern { cells: self.cells, skirts: self.skirts, halved: Sides::NONE };
+        match self.blend {
+            Blend::Edges(edges) => {
+                Pattern { halved: Sides::new(edges.map(|edge| edge >= 1.0)), ..plain }
+            }
+            Blend::Band(band) => Pattern { cells: band.footprint, ..plain },
+            Blend::Even | Blend::Slide(_) => plain,
+        }
     }
 
-    /// The same triangles, but only those over `area`, which starts on the next level's lattice.
+    /// Returns the part of the grid over `area`, which must start on a sample of the next coarser
+    /// mip.
     #[inline]
     pub fn part(&self, area: Area) -> Self {
-        let Self { origin, cells, .. } = Self::over(area, self.level.into(), false);
+        let Self { origin, cells, .. } = Self::over(area, self.level.into());
         let mut part = Self { origin, cells, ..*self };
         let whole = self.area();
         let own = part.area();
@@ -95,9 +86,9 @@ impl Grid {
         part
     }
 
-    /// The second vertex stream: a vertex's height, how far that is from the next level's surface,
-    /// and the same for the two vertices of that level which it lies between. If it slides: its
-    /// height, and the height at which it arrives.
+    /// Returns a vertex's entry in the second vertex stream: its height, its offset to the next
+    /// level's surface, and the same offset for the two vertices of that level which it lies
+    /// between. A CDLOD vertex has its height and the height at which it arrives instead.
     pub fn stream(&self, levels: &Levels, at: [u8; 2]) -> [f32; 4] {
         let sample = self.sample(at);
         let ends = parents(sample, self.level);
@@ -111,25 +102,27 @@ impl Grid {
         [levels.own.at(sample), to_coarser_m(levels, sample, self.level), a, b]
     }
 
-    /// A vertex's height as drawn, above any skirt, where the blend does not depend on the eye.
+    /// Returns a vertex's morphed height, before any skirt, for the blends that do not depend on
+    /// the eye.
     pub fn height_m(&self, levels: &Levels, morph: f32, vertex: GridVertex) -> f32 {
-        let [height, to_coarser, further @ ..] = self.stream(levels, vertex.at);
+        let [height, to_coarser, parent_offsets @ ..] = self.stream(levels, vertex.at);
         let Blend::Edges(edges) = self.blend else { return height + morph * to_coarser };
-        // The coarsest edge that is within `reach` cells of a vertex.
+
+        // The factor of the coarsest edge within `reach` cells of a vertex.
         let edge_within = |[x, y]: [u8; 2], reach: u8| {
             let distances =
                 [y, self.cells[0].saturating_sub(x), self.cells[1].saturating_sub(y), x];
             let near = edges.into_iter().zip(distances).filter(|&(_, distance)| distance <= reach);
-            near.fold(morph, |most, (edge, _)| most.max(edge))
+            near.fold(morph, |max, (edge, _)| max.max(edge))
         };
         let own = edge_within(vertex.at, u8::from(vertex.sides == Sides::NONE)).min(1.0);
         let [before, after] = [vertex.at.map(|at| at - at % 2), vertex.at.map(|at| at + at % 2)]
             .map(|parent| (edge_within(parent, 0) - 1.0).max(0.0));
-        height + own * (to_coarser + 0.5 * (before * further[0] + after * further[1]))
+        height + own * (to_coarser + 0.5 * (before * parent_offsets[0] + after * parent_offsets[1]))
     }
 }
 
-/// From a sample of `level` to the next level's surface.
+/// Returns the vertical offset from a sample of mip `level` to the next coarser mip's surface.
 #[inline]
 pub fn to_coarser_m(levels: &Levels, sample: [u32; 2], level: u8) -> f32 {
     let own_m = levels.own.at(sample);
@@ -137,14 +130,15 @@ pub fn to_coarser_m(levels: &Levels, sample: [u32; 2], level: u8) -> f32 {
     0.5 * (a + b)
 }
 
-/// The height of the next level's surface at a sample of `level`.
+/// Returns the height of the next coarser mip's surface at a sample of mip `level`.
 #[inline]
 pub fn coarser_m(levels: &Levels, sample: [u32; 2], level: u8) -> f32 {
     let [a, b] = parents(sample, level).map(|end| levels.coarser.at(end));
     0.5 * (a + b)
 }
 
-/// The ends of the next level's edge that a sample of `level` halves; itself, if that level has it.
+/// Returns the ends of the next coarser mip's edge that a sample of `level` bisects. If that mip
+/// has the sample, both ends are the sample itself.
 #[inline]
 fn parents(sample: [u32; 2], level: u8) -> [[u32; 2]; 2] {
     let odd = sample.map(|at| at & 1 << level);

@@ -1,7 +1,7 @@
-//! A patch with triangles of its own, and the CPU's twin of `shaders/mesh.wgsl`.
+//! A patch with an irregular mesh of its own. This file is the CPU's twin of `shaders/mesh.wgsl`.
 
-use super::wedgies::{self, Short, Wedgie};
-use super::{NodeBounds, Patch, Shape, Sides, ViewContext};
+use super::wedgies::{self, Bf16, Wedgie};
+use super::{Sides, ViewContext};
 use crate::settings::Settings;
 use crate::terrain::{HeightMip, Node, Terrain};
 use bytemuck::{Pod, Zeroable};
@@ -9,51 +9,55 @@ use std::borrow::Cow;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
 
-/// The first vertex stream of a mesh. The height comes by the transport.
+/// An entry in the first vertex stream of a mesh. The height reaches the GPU separately, in the way
+/// that the `transport` setting selects.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Pod, Zeroable)]
 #[repr(C)]
 pub struct MeshVertex {
-    /// Cells of the mesh's lattice to the east and south of its origin.
+    /// Its position, in cells of the mesh's mip level to the east and south of the mesh's origin.
     pub at: [u16; 2],
-    /// From its height to where it is when wholly morphed.
+    /// The vertical offset from its height to where it is when fully morphed.
     pub to_coarser_m: f32,
-    /// For [`Morphing::Wedgie`]: the diamond that it splits, and the error left once it has.
+    /// For [`Morphing::Wedgie`], the wedgie of the diamond that this vertex splits.
     pub wedgie: Wedgie,
-    pub finer: Short,
-    /// On the hem of a skirt, the sides that it stands out from.
+    /// For [`Morphing::Wedgie`], the error that is left after that split.
+    pub finer: Bf16,
+    /// On the bottom edge of a skirt, the sides that it flares out from. Otherwise it is empty.
     pub hem: Sides,
-    /// For [`Morphing::Vertex`], in 255ths.
+    /// For [`Morphing::Vertex`], its morph factor in 255ths.
     pub morph: u8,
 }
 
-/// What says how far a mesh's vertices have morphed.
+/// The source of the morph factors of a mesh's vertices.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Hash)]
 pub enum Morphing {
-    /// The patch's factor, for all alike.
+    /// All vertices use the patch's factor.
     #[default]
     Patch,
-    /// A factor in each vertex.
+    /// Each vertex stores its own factor.
     Vertex,
-    /// Each vertex's wedgie, as seen from [`super::DrawList::focus`].
+    /// Each vertex's factor follows from its wedgie, as seen from [`super::DrawList::focus`].
     Wedgie,
 }
 
+/// An indexed triangle mesh over one quadtree node, whose vertices lie on terrain samples.
 #[derive(Debug, Clone, Default)]
 pub struct Mesh {
     /// Its north-west sample.
     pub origin: [u32; 2],
-    /// The level of the lattice that its vertices are on.
+    /// The mip level that its vertices are on.
     pub lattice: u8,
     pub morphing: Morphing,
     pub vertices: Vec<MeshVertex>,
-    /// Clockwise from above or outside.
+    /// Vertex indices, clockwise from above or outside.
     pub triangles: Vec<[u32; 3]>,
-    /// If culling may cut it: where its second, third and fourth quadrant's triangles begin.
+    /// If culling may cut the mesh, the first triangle of its second, third and fourth quadrant.
     pub cuts: Option<[u32; 3]>,
-    /// In each quadrant, how many edges along the north, east, south and west side have a skirt.
-    /// That is two triangles, each with its second corner on the hem and its third at the edge's
-    /// other end.
-    pub skirted: [[u16; 4]; 4],
+    /// For each quadrant, the number of edges with a skirt along the north, east, south and west
+    /// side. Each such edge has two triangles, whose second corner is at the skirt's bottom and
+    /// whose third is at the edge's other end.
+    pub skirt_edges: [[u16; 4]; 4],
+    /// The version of its contents: see [`Self::stamp`].
     stamp: u64,
 }
 
@@ -62,7 +66,8 @@ impl Mesh {
         Self { origin, morphing, stamp: fresh_stamp(), ..Self::default() }
     }
 
-    /// Opens a mesh for change. A copy of an earlier list keeps the mesh as it was.
+    /// Returns a shared mesh for editing, with a new stamp. It is copied if an earlier draw list
+    /// still holds it.
     #[inline]
     pub fn edit(shared: &mut Arc<Self>) -> &mut Self {
         let mesh = Arc::make_mut(shared);
@@ -70,44 +75,47 @@ impl Mesh {
         mesh
     }
 
-    /// Empties it and keeps its memory.
+    /// Empties the mesh and moves its origin, keeping its memory.
     pub fn restart(&mut self, origin: [u32; 2]) {
         self.origin = origin;
         self.vertices.clear();
         self.triangles.clear();
     }
 
-    /// Meshes with the same stamp are the same, so a GPU need not be sent one twice.
+    /// Returns the version of its contents. Meshes with equal stamps are equal, so none need be
+    /// uploaded twice.
     pub fn stamp(&self) -> u64 {
         self.stamp
     }
 
+    /// Returns the size of its vertices and indices.
     pub fn bytes(&self) -> usize {
         size_of_val(&*self.vertices) + size_of_val(&*self.triangles)
     }
 
+    /// Returns the terrain sample under a vertex position.
     #[inline]
     pub fn sample(&self, at: [u16; 2]) -> [u32; 2] {
         [0, 1].map(|axis| self.origin[axis] + (u32::from(at[axis]) << self.lattice))
     }
 
-    /// The side whose skirt a triangle is in, if any.
-    fn skirt_of(&self, [_, hem, next]: [u32; 3]) -> Sides {
-        let [hem, next] = [hem, next].map(|index| &self.vertices[index as usize]);
-        let runs_south = hem.at[0] == next.at[0];
-        Sides(hem.hem.0 & Sides::new([!runs_south, runs_south, !runs_south, runs_south]).0)
+    /// Returns the side whose skirt a triangle belongs to, if any.
+    fn skirt_of(&self, [_, bottom, next]: [u32; 3]) -> Sides {
+        let [bottom, next] = [bottom, next].map(|index| &self.vertices[index as usize]);
+        let runs_south = bottom.at[0] == next.at[0];
+        Sides(bottom.hem.0 & Sides::new([!runs_south, runs_south, !runs_south, runs_south]).0)
     }
 
-    /// A vertex's height as drawn, above any skirt.
+    /// Returns a vertex's morphed height, before any skirt.
     pub fn height_m(
         &self,
-        lattice: &HeightMip,
+        mip: &HeightMip,
         focus: &ViewContext,
         patch_morph: f32,
         vertex: &MeshVertex,
     ) -> f32 {
         let sample = self.sample(vertex.at);
-        let height_m = lattice.at(sample);
+        let height_m = mip.at(sample);
         let morph = match self.morphing {
             Morphing::Patch => patch_morph,
             Morphing::Vertex => f32::from(vertex.morph) / 255.0,
@@ -144,29 +152,30 @@ pub fn strips(triangles: &[[u32; 3]], indices: &mut Vec<u32>) {
     }
 }
 
-/// A number that was not given before.
+/// Returns a number that no earlier call has returned.
 pub(super) fn fresh_stamp() -> u64 {
     static NEXT: AtomicU64 = AtomicU64::new(1);
     NEXT.fetch_add(1, Ordering::Relaxed)
 }
 
-/// The triangles of a mesh over one quadtree node.
+/// The triangles of a mesh over one quadtree node: the whole mesh, or one quadrant of it.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub struct Piece {
-    /// A place in [`super::DrawList::meshes`].
+    /// The mesh's index in [`super::DrawList::meshes`].
     pub mesh: u32,
     pub node: Node,
-    /// The first triangle, and the one after the last.
+    /// The index of the first triangle, and the index after the last.
     pub triangles: [u32; 2],
-    /// The mesh's, if this is all of it.
+    /// A copy of [`Mesh::cuts`] if this is the whole mesh.
     pub cuts: Option<[u32; 3]>,
-    /// The sides whose skirts are left out, and how many edges that is in each quadrant.
+    /// The sides whose skirts are left out.
     pub bare: Sides,
-    bared: [u16; 4],
+    /// The number of skirt edges that are left out in each quadrant.
+    omitted_edges: [u16; 4],
 }
 
 impl Piece {
-    /// All of a mesh, which this adds to the list's.
+    /// Adds a mesh to a draw list's `meshes`, and returns the piece that is all of it.
     pub fn whole(meshes: &mut Vec<Arc<Mesh>>, mesh: &Arc<Mesh>, node: Node) -> Self {
         meshes.push(mesh.clone());
         Self {
@@ -175,22 +184,22 @@ impl Piece {
             triangles: [0, mesh.triangles.len() as u32],
             cuts: mesh.cuts,
             bare: Sides::NONE,
-            bared: [0; 4],
+            omitted_edges: [0; 4],
         }
     }
 
-    /// Of a whole mesh's skirts, leaves out all but these.
+    /// Leaves out all skirts of a whole mesh except those on the sides `kept`.
     pub fn keep_skirts(&mut self, mesh: &Mesh, kept: Sides) {
         self.bare = Sides(!kept.0);
-        self.bared = mesh.skirted.map(|edges| {
+        self.omitted_edges = mesh.skirt_edges.map(|edges| {
             edges.into_iter().zip(kept.each()).map(|(count, kept)| count * u16::from(!kept)).sum()
         });
     }
 
-    /// Those of some triangles of its mesh that it draws.
+    /// Returns a range of the mesh's triangles, without the skirts that this piece leaves out.
     pub fn drawn<'a>(&self, mesh: &'a Mesh, [first, end]: [u32; 2]) -> Cow<'a, [[u32; 3]]> {
         let all = &mesh.triangles[first as usize..end as usize];
-        if self.bared == [0; 4] {
+        if self.omitted_edges == [0; 4] {
             return Cow::Borrowed(all);
         }
         let is_drawn = |&triangle: &[u32; 3]| mesh.skirt_of(triangle).0 & self.bare.0 == 0;
@@ -199,64 +208,50 @@ impl Piece {
 
     #[inline]
     pub fn triangle_count(&self) -> u32 {
-        self.triangles[1] - self.triangles[0] - 2 * self.bared.map(u32::from).iter().sum::<u32>()
+        self.triangles[1]
+            - self.triangles[0]
+            - 2 * self.omitted_edges.map(u32::from).iter().sum::<u32>()
     }
 
-    /// Which child of its parent its node is.
+    /// Returns which child of its parent the piece's node is.
     pub fn quadrant(&self) -> usize {
         (self.node.at[0] % 2 + self.node.at[1] % 2 * 2) as usize
     }
 
-    /// Its triangles over one of the node's children.
+    /// Returns the piece over one of the node's children, or the whole piece if it cannot be cut.
     pub fn part(&self, child: Node) -> Self {
         let Some([second, third, fourth]) = self.cuts else { return *self };
         let starts = [self.triangles[0], second, third, fourth, self.triangles[1]];
-        let mut part = Self { node: child, cuts: None, bared: [0; 4], ..*self };
+        let mut part = Self { node: child, cuts: None, omitted_edges: [0; 4], ..*self };
         let quadrant = part.quadrant();
         part.triangles = [starts[quadrant], starts[quadrant + 1]];
-        part.bared[quadrant] = self.bared[quadrant];
+        part.omitted_edges[quadrant] = self.omitted_edges[quadrant];
         part
-    }
-
-    /// Its level is that of the lattice with about as many triangles.
-    pub fn patch(self, seen: &NodeBounds, morph: f32, deviation_m: f32) -> Patch {
-        let level = self.node.level.saturating_sub(self.triangle_count().max(1).ilog2() / 2);
-        Patch {
-            id: seen.node.id(),
-            area: seen.area,
-            range_m: seen.range_m,
-            deviation_m: deviation_m.min(seen.range_m[1] - seen.range_m[0]),
-            bounded_from: self.node.level as u8,
-            lattice: 0,
-            level: level as u8,
-            morph,
-            skirt_m: 0.0,
-            shape: Shape::Mesh(self),
-        }
     }
 }
 
-/// The level of the squares that a continuous mesh starts from, each of which is a patch. They
-/// are tiles, or larger where the terrain would be more than 32 tiles across.
+/// Returns the quadtree level of the squares that a continuous mesh starts from, each of which is a
+/// patch. They are tiles, or larger where the terrain would be more than 32 tiles across.
 pub fn base_level(terrain: &Terrain, settings: &Settings) -> u32 {
     let root = terrain.root(0).level;
     root.saturating_sub(5).clamp(super::tile_level(settings), 10)
 }
 
-/// Lets neighbouring triangles share their vertices. It remembers one vertex for each hash of a
-/// place, and a vertex that it has forgotten is merely stored twice.
-pub struct Welder(Vec<u32>);
+/// A hash table that lets neighbouring triangles share their vertices. It remembers one vertex for
+/// each hash of a position, and a vertex that it has forgotten is merely stored twice.
+pub struct VertexWelder(Vec<u32>);
 
-impl Default for Welder {
+impl Default for VertexWelder {
     fn default() -> Self {
         Self(vec![0; 1 << Self::BITS])
     }
 }
 
-impl Welder {
+impl VertexWelder {
     const BITS: u32 = 14;
 
-    /// The index of the surface's vertex at a place, which `make` gives if it is new.
+    /// Returns the index of the surface vertex at a position. If there is none, it adds the one
+    /// that `make` returns.
     #[inline]
     pub fn vertex(
         &mut self,

@@ -1,53 +1,78 @@
-//! Level of detail: each algorithm fills the [`DrawList`] for a [`ViewContext`].
+//! Level of detail (LOD): each algorithm fills a [`DrawList`] for a [`ViewContext`].
+//!
+//! Every algorithm implements [`Lod`] and has a constructor `new(&Terrain, &Settings)`.
+//!
+//! Mip level `n` of the terrain keeps every `2^n`-th sample, unfiltered. A *stored* height is one
+//! before vertical exaggeration. Arrays of four sides run north, east, south, west.
 
+mod blend;
 mod brute_force;
 mod cdlod;
 mod chunked;
 mod clipmap;
-mod footing;
+mod clipmap_rings;
+mod draw_list;
+mod expand;
 mod geomipmap;
 mod gpu_terrain;
 mod grid;
-mod lattices;
-mod list;
 mod mesh;
+mod mip_errors;
 mod morph;
+mod patch;
 mod pattern;
 mod roam;
 mod rottger;
 mod seams;
-mod sight;
+mod skirt_assignment;
 mod skirts;
+mod surface_height;
+mod traversal;
+mod view_context;
 mod wedgies;
 
-pub use cdlod::Slide;
-pub use clipmap::{Band, Rings, Strip, Torus};
+// The algorithms.
+pub use brute_force::BruteForce;
+pub use cdlod::Cdlod;
+pub use chunked::{Chunked, StreamedChunked};
+pub use clipmap::Clipmap;
+pub use geomipmap::Geomipmap;
 pub use gpu_terrain::GpuTerrain;
-pub use grid::{Blend, Grid};
-pub use list::{Corner, DrawList, Patch, Shape};
+pub use roam::{Roam, RoamWork};
+pub use rottger::Rottger;
+
+// What they take and produce.
+pub use blend::{Blend, CdlodMorph, TransitionBand};
+pub use clipmap::{Strip, Torus};
+pub use clipmap_rings::Rings;
+pub use draw_list::DrawList;
+pub use expand::DrawnVertex;
+pub use grid::Grid;
 pub use mesh::{Mesh, MeshVertex, Morphing, Piece, strips};
+pub use patch::{Patch, Shape};
 pub use pattern::{GridVertex, Pattern, Sides};
-pub use roam::{Roam, Work};
 pub use seams::Seams;
-pub use sight::{NodeBounds, ViewContext};
 pub use skirts::Skirts;
-pub use wedgies::WIDER as WEDGIE_WIDER;
+pub use view_context::{NodeBounds, ViewContext};
+pub use wedgies::WEDGIE_WIDER;
 
 use crate::settings::{Algorithm, Settings};
 use crate::terrain::Terrain;
 
+/// A level-of-detail algorithm, built for one terrain.
 pub trait Lod {
-    /// Does a few milliseconds of whatever must come before `select`, and gives the share done.
+    /// Does a few milliseconds of the precomputation that `select` needs, and returns the fraction
+    /// done. Call it until it returns 1.
     fn prepare(&mut self, _terrain: &Terrain) -> f32 {
         1.0
     }
 
-    /// Adds patches that cover the terrain within the frustum once, and none before one that
-    /// could hide it. The detail in view must not depend on whether the sight culls.
-    fn select(&mut self, terrain: &Terrain, sight: &ViewContext, list: &mut DrawList);
+    /// Adds patches that cover the terrain within the frustum exactly once, in front-to-back order.
+    /// The detail in view must not depend on whether frustum culling is on.
+    fn select(&mut self, terrain: &Terrain, view: &ViewContext, list: &mut DrawList);
 
-    /// On streamed terrain: whether this sight needs more than the lattice of `level` within a
-    /// quarter of one of its sheets, and if so how urgently, from 1 up.
+    /// On streamed terrain, returns the priority (1 or more) of loading finer data for a quarter of
+    /// a height tile of mip `level`, or `None` if that mip is enough for the view.
     fn needs(
         &self,
         _terrain: &Terrain,
@@ -58,48 +83,45 @@ pub trait Lod {
         None
     }
 
-    /// On streamed terrain: makes what this sight needs from the sheets at hand, until the sight's
-    /// clock passes `deadline_ms`. Gives whether it made anything.
+    /// On streamed terrain, builds what the view needs from the loaded height tiles, until the
+    /// view's clock passes `deadline_ms`. Returns whether it made any progress.
     fn catch_up(&mut self, _terrain: &Terrain, _sight: &ViewContext, _deadline_ms: f64) -> bool {
         false
     }
 
-    /// Whether selecting again for the same sight would give the same surface.
+    /// Returns whether selecting again for the same view would produce the same surface.
     fn settled(&self) -> bool {
         true
     }
 
-    /// What a user should know about the last selection.
+    /// Returns what a user should know about the last selection, such as that `error` is no bound.
     fn note(&self) -> Option<&'static str> {
         None
     }
 
-    /// Whether an algorithm made for `before` also serves `after`, which has the same `lod`.
-    /// If so, it follows `after` from now on.
+    /// Returns whether an algorithm built for `before` can be kept for `after`, which has the same
+    /// `lod`. If it can, it follows `after` from now on.
     fn serves(&mut self, before: &Settings, after: &Settings) -> bool {
         let key = |s: &Settings| (s.tile, s.error, s.morph, s.cracks);
         key(before) == key(after)
     }
 }
 
-/// The algorithm that the settings name.
+/// Builds the algorithm that the settings name.
 pub fn algorithm(terrain: &Terrain, settings: &Settings) -> Box<dyn Lod> {
     match settings.lod {
-        Algorithm::BruteForce => Box::new(brute_force::BruteForce::new(settings)),
-        Algorithm::Geomipmap => Box::new(geomipmap::Geomipmap::new(terrain, settings)),
+        Algorithm::BruteForce => Box::new(BruteForce::new(terrain, settings)),
+        Algorithm::Geomipmap => Box::new(Geomipmap::new(terrain, settings)),
         Algorithm::GpuTerrain => Box::new(GpuTerrain::new(terrain, settings)),
         Algorithm::Roam => Box::new(Roam::new(terrain, settings)),
-        Algorithm::Rottger => Box::new(rottger::Rottger::new(terrain, settings)),
-        Algorithm::Chunked if terrain.sheets().is_some() => {
-            Box::new(chunked::Streamed::new(settings))
-        }
-        Algorithm::Chunked => Box::new(chunked::Chunked::new(terrain, settings)),
-        Algorithm::Clipmap => Box::new(clipmap::Clipmap::new(terrain, settings)),
-        Algorithm::Cdlod => Box::new(cdlod::Cdlod::new(terrain, settings)),
+        Algorithm::Rottger => Box::new(Rottger::new(terrain, settings)),
+        Algorithm::Chunked => Chunked::for_terrain(terrain, settings),
+        Algorithm::Clipmap => Box::new(Clipmap::new(terrain, settings)),
+        Algorithm::Cdlod => Box::new(Cdlod::new(terrain, settings)),
     }
 }
 
-/// The level of the quadtree's nodes that are one tile a side.
+/// Returns the level of the quadtree nodes that have `settings.tile` samples a side.
 pub fn tile_level(settings: &Settings) -> u32 {
     (settings.tile - 1).ilog2()
 }

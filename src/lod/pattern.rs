@@ -3,7 +3,7 @@
 use crate::terrain::Area;
 use bytemuck::{Pod, Zeroable};
 
-/// Some of a grid's sides: from the lowest bit, north, east, south and west.
+/// A set of a patch's sides. From the lowest bit up, they are north, east, south and west.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Hash, Pod, Zeroable)]
 #[repr(transparent)]
 pub struct Sides(pub u8);
@@ -16,13 +16,13 @@ impl Sides {
         Self(u8::from(north) | u8::from(east) << 1 | u8::from(south) << 2 | u8::from(west) << 3)
     }
 
-    /// The sides of an area that are not on the terrain's border.
+    /// Returns the sides of an area that are not on the terrain's border.
     #[inline]
     pub fn inner(Area { min, max }: Area, terrain: Area) -> Self {
         Self::new([min[1] > 0, max[0] < terrain.max[0], max[1] < terrain.max[1], min[0] > 0])
     }
 
-    /// North, east, south and west.
+    /// Returns whether the set has the north, east, south and west side.
     #[inline]
     pub fn each(self) -> [bool; 4] {
         [0, 1, 2, 3].map(|side| self.0 >> side & 1 == 1)
@@ -36,32 +36,35 @@ impl std::ops::BitAndAssign for Sides {
     }
 }
 
-/// The first vertex stream of a grid.
+/// An entry in the first vertex stream of a grid.
 #[derive(Debug, Clone, Copy, PartialEq, Pod, Zeroable)]
 #[repr(C)]
 pub struct GridVertex {
-    /// Cells to the east and south of the grid's origin.
+    /// Its position, in cells to the east and south of the grid's origin.
     pub at: [u8; 2],
     /// The sides that it lies on.
     pub sides: Sides,
-    /// 1 on the hem of a skirt, else 0.
+    /// 1 on the bottom edge of a skirt, and otherwise 0.
     pub hem: u8,
 }
 
+/// The topology of a grid, from which its vertex and index buffers follow.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 pub struct Pattern {
+    /// The number of cells to the east and to the south.
     pub cells: [u8; 2],
+    /// The sides that have a skirt.
     pub skirts: Sides,
-    /// The sides that leave out every other vertex, to meet a coarser neighbour.
+    /// The sides that leave out every other vertex, to match a coarser neighbour.
     pub halved: Sides,
 }
 
 impl Pattern {
-    /// Ends a triangle strip.
+    /// The index that ends a triangle strip.
     pub const RESTART: u16 = u16::MAX;
 
-    /// The surface's vertices row by row, then the hem's clockwise from the north-west. They
-    /// depend only on `cells`.
+    /// Returns the surface's vertices row by row, and then the skirts' bottom vertices clockwise
+    /// from the north-west. They depend only on `cells`.
     pub fn vertices(self) -> impl Iterator<Item = GridVertex> {
         let [across, down] = self.cells;
         let vertex = move |at @ [x, y]: [u8; 2], hem| GridVertex {
@@ -73,7 +76,7 @@ impl Pattern {
         surface.chain((0..4).flat_map(move |side| self.side(side)).map(move |at| vertex(at, 1)))
     }
 
-    /// The vertices along a side, clockwise, without the last.
+    /// Returns the vertices along a side, clockwise, without the last.
     fn side(self, side: usize) -> impl Iterator<Item = [u8; 2]> {
         let [across, down] = self.cells;
         (0..self.cells[side % 2]).map(move |n| match side {
@@ -94,14 +97,17 @@ impl Pattern {
         2 * across * down + 2 * length(self.skirts) - length(self.halved) / 2 + 2 * fillers
     }
 
+    /// Returns the index of a surface vertex.
     fn index(self, [x, y]: [u8; 2]) -> u16 {
         u16::from(y) * (u16::from(self.cells[0]) + 1) + u16::from(x)
     }
 
-    /// A vertex that a halved side lacks merges with the right-angled corner of the coarse
-    /// triangle that it lies in. That triangle is flat by then, so the surface does not move.
-    /// The exception is where the triangle's other side is not halved: there the vertex stays,
-    /// and a triangle of no width joins it to the coarse edge. These are those triangles.
+    /// Returns the zero-width triangles that fill the corners of halved sides.
+    ///
+    /// A vertex that a halved side lacks merges with the right-angled corner of the coarse triangle
+    /// that it lies in. That triangle is flat by then, so the surface does not move. The exception
+    /// is where the triangle's other side is not halved: there the vertex stays, and a filler joins
+    /// it to the coarse edge.
     fn fillers(self) -> impl Iterator<Item = [[u8; 2]; 3]> {
         let [x, y] = self.cells;
         let halved = self.halved.each();
@@ -114,7 +120,8 @@ impl Pattern {
         })
     }
 
-    fn merged(self, at @ [x, y]: [u8; 2]) -> u16 {
+    /// Returns the index of a vertex, or of the one that it merges with on a halved side.
+    fn merged_index(self, at @ [x, y]: [u8; 2]) -> u16 {
         let [across, down] = self.cells;
         let [north, east, south, west] = self.halved.each();
         self.index(match (x % 2, y % 2) {
@@ -127,8 +134,9 @@ impl Pattern {
         })
     }
 
-    /// Triangle strips, clockwise from above, each ended by [`Self::RESTART`]. The grid is cut
-    /// into bands `row` vertices wide, so that a row is still in the vertex cache for the next.
+    /// Returns the indices of triangle strips, clockwise from above, each ended by
+    /// [`Self::RESTART`]. The grid is cut into bands `row` vertices wide, so that a row is still in
+    /// the vertex cache for the next.
     pub fn strips(self, row: u32) -> Vec<u16> {
         let [across, down] = self.cells;
         let mut indices = Vec::new();
@@ -136,23 +144,27 @@ impl Pattern {
             let east = (u32::from(west) + row - 1).min(across.into()) as u8;
             for y in 0..down {
                 indices.extend(
-                    (west..=east).flat_map(|x| [[x, y + 1], [x, y]]).map(|at| self.merged(at)),
+                    (west..=east)
+                        .flat_map(|x| [[x, y + 1], [x, y]])
+                        .map(|at| self.merged_index(at)),
                 );
                 indices.push(Self::RESTART);
             }
         }
+
         for filler in self.fillers() {
             indices.extend(filler.into_iter().rev().map(|at| self.index(at)));
             indices.push(Self::RESTART);
         }
-        let first_hem = self.index(self.cells) + 1;
-        let around = 2 * (u16::from(across) + u16::from(down));
+
+        let first_bottom = self.index(self.cells) + 1;
+        let perimeter = 2 * (u16::from(across) + u16::from(down));
         let mut passed = 0;
-        for (side, hung) in self.skirts.each().into_iter().enumerate() {
-            if hung {
+        for (side, has_skirt) in self.skirts.each().into_iter().enumerate() {
+            if has_skirt {
                 let tops = self.side(side).chain(self.side((side + 1) % 4).take(1));
-                for (top, hem) in tops.zip(passed..) {
-                    indices.extend([self.index(top), first_hem + hem % around]);
+                for (top, bottom) in tops.zip(passed..) {
+                    indices.extend([self.index(top), first_bottom + bottom % perimeter]);
                 }
                 indices.push(Self::RESTART);
             }
@@ -161,7 +173,7 @@ impl Pattern {
         indices
     }
 
-    /// The same triangles one by one, without those that merging has emptied.
+    /// Returns the same triangles as a list, without those that merging has made degenerate.
     pub fn triangles(self, row: u32) -> Vec<[u16; 3]> {
         let strips = self.strips(row);
         let triangles = strips.split(|&index| index == Self::RESTART).flat_map(|strip| {

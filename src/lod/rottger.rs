@@ -10,78 +10,87 @@
 //! measures roughness at five samples and distance to a node's centre, and needs a factor K to
 //! make up for the latter. Here they are a wedgie's error and box, which makes `error` a bound.
 
-use super::mesh::{self, Welder};
-use super::wedgies::{self, Short, Wedgie, Wedgies};
+use super::mesh::{self, VertexWelder};
+use super::wedgies::{self, Bf16, Wedgie, WedgieTree};
 use super::{DrawList, Lod, Mesh, MeshVertex, Morphing, Piece, ViewContext};
 use crate::settings::Settings;
 use crate::terrain::{Heights, Layer, Node, Terrain};
 use crate::view::Planes;
 use std::sync::Arc;
 
+/// The entry of one quadtree node in Röttger's matrix.
 #[derive(Clone, Copy, Default)]
-struct Entry {
-    /// The node is subdivided while this error shows, and has blended in when `finer` does.
+struct MatrixEntry {
+    /// The node is subdivided while this wedgie's error is visible.
     roughness: Wedgie,
-    finer: Short,
-    /// In 255ths, and 0 if it is not subdivided. Stale unless its parent is subdivided.
+    /// The node has fully blended in when this error becomes visible.
+    finer: Bf16,
+    /// The blend factor in 255ths, which is 0 if the node is not subdivided. It is stale unless the
+    /// node's parent is subdivided.
     blend: u8,
 }
 
+/// Röttger's algorithm, with its quadtree matrix.
 pub struct Rottger {
+    /// The quadtree level of the base squares, each of which is a patch.
     level: u32,
+    /// The minimum gap between two levels' errors: see [`wedgies::gap`]. It is 0 without morphing.
     gap: f32,
-    /// Dropped when the matrix has all that it needs from them.
-    wedgies: Option<Wedgies>,
-    /// From level 1 up. Nodes that do not touch the terrain have no entry.
-    matrix: Vec<Layer<Entry>>,
+    /// The source of the roughness values, which is dropped once the matrix is prepared.
+    wedgies: Option<WedgieTree>,
+    /// A layer for each quadtree level from 1 up. Nodes that do not touch the terrain have no
+    /// entry.
+    matrix: Vec<Layer<MatrixEntry>>,
     /// The next row of the matrix's last layer to be prepared.
     row: u32,
-    /// One for each patch, kept for their memory.
+    /// One mesh for each patch, kept between frames to reuse its memory.
     meshes: Vec<Arc<Mesh>>,
-    welder: Welder,
+    welder: VertexWelder,
 }
 
 impl Rottger {
     pub fn new(terrain: &Terrain, settings: &Settings) -> Self {
         let level = mesh::base_level(terrain, settings);
         let gap = wedgies::gap(settings);
-        let wedgies = Some(Wedgies::new(level, 0.0));
-        let welder = Welder::default();
+        let wedgies = Some(WedgieTree::new(level, 0.0));
+        let welder = VertexWelder::default();
         Self { level, gap, wedgies, matrix: Vec::new(), row: 0, meshes: Vec::new(), welder }
     }
 
-    fn propagate(&self, heights: &Heights, wedgies: &Wedgies, node: Node) -> Entry {
+    /// Computes a node's entry from its wedgies and the finished layer below.
+    fn propagate(&self, heights: &Heights, wedgies: &WedgieTree, node: Node) -> MatrixEntry {
         let centre = node.child(3).origin();
         let sides = wedgies::sides(centre, wedgies::half(centre));
         let mut finer =
-            sides.map(|side| wedgies.at(side).error).into_iter().fold(Short::ZERO, Short::max);
+            sides.map(|side| wedgies.at(side).error).into_iter().fold(Bf16::ZERO, Bf16::max);
         if let Some(below) = node.level.checked_sub(2).map(|index| &self.matrix[index as usize]) {
             // Its four children and the eight nodes beside them.
             for child in (0..4).map(|quadrant| node.child(quadrant)) {
                 let around = wedgies::sides(child.at, 1).into_iter().filter_map(|at| below.get(at));
                 finer = around
                     .chain(below.get(child.at))
-                    .fold(finer, |most, entry| most.max(entry.roughness.error));
+                    .fold(finer, |max, entry| max.max(entry.roughness.error));
             }
         }
+
         let offset_m = |sample| wedgies::to_coarser_m(heights, sample).abs();
         let moves_m = offset_m(centre).max(sides.map(offset_m).into_iter().fold(0.0, f32::max));
         let mut roughness = wedgies.at(centre);
-        roughness.error = roughness.error.max(Short::above(finer.get() + self.gap * moves_m));
-        Entry { roughness, finer, blend: 0 }
+        roughness.error = roughness.error.max(Bf16::round_up(finer.get() + self.gap * moves_m));
+        MatrixEntry { roughness, finer, blend: 0 }
     }
 
     /// Fills the matrix from a node down. A node whose box is outside the frustum stays whole.
-    fn subdivide(&mut self, heights: &Heights, sight: &ViewContext, node: Node, planes: Planes) {
+    fn subdivide(&mut self, heights: &Heights, view: &ViewContext, node: Node, planes: Planes) {
         let Some(entry) = self.matrix[node.level as usize - 1].get_mut(node.at) else { return };
         let centre @ [column, row] = node.child(3).origin();
-        let bounds = entry.roughness.bounds(sight, centre, heights.at(column, row));
-        let allowed_m = wedgies::allowed_m(sight, &bounds);
+        let bounds = entry.roughness.bounds(view, centre, heights.at(column, row));
+        let allowed_m = wedgies::allowed_m(view, &bounds);
         entry.blend = 0;
         if allowed_m >= entry.roughness.error.get() {
             return;
         }
-        let Some(planes) = wedgies::near_view(sight, &bounds, planes) else { return };
+        let Some(planes) = wedgies::test_widened_frustum(view, &bounds, planes) else { return };
         let morph = if self.gap > 0.0 {
             wedgies::morph(entry.finer, entry.roughness.error, allowed_m)
         } else {
@@ -89,29 +98,32 @@ impl Rottger {
         };
         entry.blend = u8::MAX - (morph * 255.0).min(254.0) as u8;
         if node.level > 1 {
-            (0..4)
-                .for_each(|quadrant| self.subdivide(heights, sight, node.child(quadrant), planes));
+            for quadrant in 0..4 {
+                self.subdivide(heights, view, node.child(quadrant), planes);
+            }
         }
     }
 }
 
-/// The fans of one square of the base mesh.
-struct Fans<'a> {
+/// Builds the triangle fans of one base square into its mesh.
+struct FanBuilder<'a> {
     heights: &'a Heights,
-    matrix: &'a [Layer<Entry>],
+    matrix: &'a [Layer<MatrixEntry>],
     mesh: &'a mut Mesh,
-    welder: &'a mut Welder,
+    welder: &'a mut VertexWelder,
 }
 
-/// Children clockwise from the north-west.
+/// A node's quadrants, clockwise from the north-west.
 const CLOCKWISE: [u32; 4] = [0, 1, 3, 2];
 
-impl Fans<'_> {
+impl FanBuilder<'_> {
+    /// Returns a node's blend factor, if the node has an entry.
     #[inline]
     fn blend(&self, level: u32, at: [u32; 2]) -> Option<u8> {
         Some(self.matrix.get((level as usize).wrapping_sub(1))?.get(at)?.blend)
     }
 
+    /// Returns the index of the vertex at a sample, adding it if it is new.
     #[inline]
     fn vertex(&mut self, sample: [u32; 2], blend: u8) -> u32 {
         let at = [0, 1].map(|axis| (sample[axis] - self.mesh.origin[axis]) as u16);
@@ -123,21 +135,22 @@ impl Fans<'_> {
         })
     }
 
-    fn square(&mut self, node: Node) {
+    /// Adds a base square: a fan if it is subdivided, and otherwise two triangles.
+    fn add_square(&mut self, node: Node) {
         let centre = node.child(3).origin();
         let corners =
             wedgies::corners(centre, wedgies::half(centre)).map(|at| self.vertex(at, u8::MAX));
         if let Some(blend @ 1..) = self.blend(node.level, node.at) {
-            return self.fan(node, blend, corners);
+            return self.add_fan(node, blend, corners);
         }
-        let first = usize::from(wedgies::falls(node));
-        let halves =
-            [first, first + 2].map(|apex| [0, 1, 3].map(|turn| corners[(apex + turn) % 4]));
+        let first = usize::from(wedgies::has_falling_diagonal(node));
+        let halves = [first, first + 2]
+            .map(|apex| [0, 1, 3].map(|corner_index| corners[(apex + corner_index) % 4]));
         self.mesh.triangles.extend(halves);
     }
 
-    /// Draws a subdivided node, given the vertices at its corners.
-    fn fan(&mut self, node: Node, blend: u8, corners: [u32; 4]) {
+    /// Adds the triangles of a subdivided node, given the vertices at its corners.
+    fn add_fan(&mut self, node: Node, blend: u8, corners: [u32; 4]) {
         let centre = node.child(3).origin();
         let hub = self.vertex(centre, blend);
         let samples = wedgies::sides(centre, wedgies::half(centre));
@@ -147,11 +160,12 @@ impl Fans<'_> {
                 self.blend(node.level, neighbours[side]).map_or(blend, |other| other.min(blend));
             (shared > 0).then(|| self.vertex(samples[side], shared))
         });
-        for (turn, quadrant) in CLOCKWISE.into_iter().enumerate() {
+
+        for (corner_index, quadrant) in CLOCKWISE.into_iter().enumerate() {
             let child = node.child(quadrant);
-            let corner = corners[turn];
-            let before = middles[(turn + 3) % 4];
-            let after = middles[turn];
+            let corner = corners[corner_index];
+            let before = middles[(corner_index + 3) % 4];
+            let after = middles[corner_index];
             let outside = (0..2).any(|axis| child.origin()[axis] >= self.heights.last()[axis]);
             if outside && after.is_some() {
                 continue;
@@ -160,25 +174,29 @@ impl Fans<'_> {
                 (self.blend(child.level, child.at), before, after)
             {
                 let mut corners = [corner, after, hub, before];
-                corners.rotate_right(turn);
-                self.fan(child, blend, corners);
+                corners.rotate_right(corner_index);
+                self.add_fan(child, blend, corners);
                 continue;
             }
             self.mesh.triangles.extend(before.map(|before| [hub, before, corner]));
-            self.mesh.triangles.push([hub, corner, after.unwrap_or(corners[(turn + 1) % 4])]);
+            self.mesh.triangles.push([
+                hub,
+                corner,
+                after.unwrap_or(corners[(corner_index + 1) % 4]),
+            ]);
         }
     }
 }
 
 impl Lod for Rottger {
     fn prepare(&mut self, terrain: &Terrain) -> f32 {
-        const WEDGIES_SHARE: f32 = 0.8;
+        const WEDGIES_FRACTION: f32 = 0.8;
         const NODES_PER_SLICE: u32 = 25_000;
         let heights = terrain.heights();
         let Some(mut wedgies) = self.wedgies.take() else { return 1.0 };
-        let mut done = WEDGIES_SHARE * wedgies.prepare(heights);
+        let mut done = WEDGIES_FRACTION * wedgies.prepare(heights);
         let mut nodes = 0;
-        while done >= WEDGIES_SHARE && nodes < NODES_PER_SLICE {
+        while done >= WEDGIES_FRACTION && nodes < NODES_PER_SLICE {
             let level = self.matrix.len() as u32;
             let [across, down] = self.matrix.last().map_or([0, 0], Layer::size);
             if self.row < down {
@@ -186,12 +204,13 @@ impl Lod for Rottger {
                     self.matrix[level as usize - 1][at] =
                         self.propagate(heights, &wedgies, Node { level, at });
                 }
-                self.row = self.row + 1;
-                nodes = nodes + across;
-                let left = (4.0 - 3.0 * self.row as f32 / down as f32) / (1 << (2 * level)) as f32;
-                done = (1.0 - (1.0 - WEDGIES_SHARE) * left).clamp(WEDGIES_SHARE, 0.999);
+                self.row += 1;
+                nodes += across;
+                let remaining =
+                    (4.0 - 3.0 * self.row as f32 / down as f32) / (1 << (2 * level)) as f32;
+                done = (1.0 - (1.0 - WEDGIES_FRACTION) * remaining).clamp(WEDGIES_FRACTION, 0.999);
             } else if level < self.level {
-                self.matrix.push(Layer::new(heights.last(), level + 1, |_| Entry::default()));
+                self.matrix.push(Layer::new(heights.last(), level + 1, |_| MatrixEntry::default()));
                 self.row = 0;
             } else {
                 return 1.0;
@@ -201,25 +220,27 @@ impl Lod for Rottger {
         done
     }
 
-    fn select(&mut self, terrain: &Terrain, sight: &ViewContext, list: &mut DrawList) {
+    fn select(&mut self, terrain: &Terrain, view: &ViewContext, list: &mut DrawList) {
         let heights = terrain.heights();
         let level = self.level;
         let [across, down] = self.matrix[level as usize - 1].size();
         for at in (0..down).flat_map(|y| (0..across).map(move |x| [x, y])) {
-            self.subdivide(heights, sight, Node { level, at }, sight.planes);
+            self.subdivide(heights, view, Node { level, at }, view.planes);
         }
+
         let mut drawn = std::mem::take(&mut list.meshes);
-        sight.tiles(terrain, level, list, |seen| {
+        view.tiles(terrain, level, list, |node_bounds| {
             if drawn.len() == self.meshes.len() {
                 self.meshes.push(Arc::new(Mesh::new([0; 2], Morphing::Vertex)));
             }
             let shared = &mut self.meshes[drawn.len()];
             let mesh = Mesh::edit(shared);
-            mesh.restart(seen.node.origin());
-            Fans { heights, matrix: &self.matrix, mesh, welder: &mut self.welder }
-                .square(seen.node);
-            let deviation_m = wedgies::deviation_m(sight, &seen.bounds, sight.metric.tolerance);
-            Piece::whole(&mut drawn, shared, seen.node).patch(seen, 0.0, deviation_m)
+            mesh.restart(node_bounds.node.origin());
+            FanBuilder { heights, matrix: &self.matrix, mesh, welder: &mut self.welder }
+                .add_square(node_bounds.node);
+            let deviation_m =
+                wedgies::deviation_m(view, &node_bounds.bounds, view.metric.tolerance);
+            Piece::whole(&mut drawn, shared, node_bounds.node).patch(node_bounds, 0.0, deviation_m)
         });
         list.meshes = drawn;
     }

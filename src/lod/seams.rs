@@ -1,8 +1,8 @@
 //! Longer skirts for streamed terrain.
 //!
-//! A skirt counts on its neighbour keeping the error bound. One that waits for its sheet does not,
-//! and where errors are estimates no patch is sure to. So here each patch finds its neighbours, and
-//! both hang their skirts as far as they can be apart.
+//! A skirt relies on its neighbour keeping the error bound. A neighbour that is waiting for its
+//! height tile does not, and where errors are estimates no patch is sure to. So here each patch
+//! finds its neighbours, and both lengthen their skirts by as much as they can be apart.
 //!
 //! A patch above the frustum may then reach into it with its skirt. So selection keeps every node
 //! with any of the frustum beneath it, and those that turn out not to reach are dropped here.
@@ -13,60 +13,75 @@ use crate::terrain::{Node, Terrain};
 use crate::view::Planes;
 use rustc_hash::FxHashMap;
 
-/// Memory that one frame leaves to the next.
+/// Closes the seams between streamed patches. It holds only scratch memory, which is reused from
+/// frame to frame.
 #[derive(Default)]
 pub struct Seams {
-    /// The place in the list of each node that may be in view.
-    places: FxHashMap<Node, usize>,
-    more_m: Vec<f32>,
+    /// The index in the draw list of each node that may be in view.
+    indices: FxHashMap<Node, usize>,
+    /// The length to add to each patch's skirts.
+    extra_m: Vec<f32>,
 }
 
 impl Seams {
-    /// Comes after [`super::Skirts::hang`]. Each patch must be a quadtree node.
-    pub fn close(&mut self, terrain: &Terrain, sight: &ViewContext, list: &mut DrawList) {
-        let Some(sheets) = terrain.sheets().filter(|_| sight.skirts.kind != Cracks::None) else {
+    /// Lengthens the skirts, and removes the patches that still do not reach the frustum. Call it
+    /// after [`super::Skirts::hang`]. Each patch must be a quadtree node.
+    pub fn close(&mut self, terrain: &Terrain, view: &ViewContext, list: &mut DrawList) {
+        let Some(tile_cache) = terrain.sheets() else { return };
+        if view.skirts.kind == Cracks::None {
             return;
-        };
-        let bounds = |patch: &Patch| sight.bounds(patch.area, patch.range_m);
-        // Only those that culling would keep count, so that skirts are the same without it.
-        let kept = list.patches.iter().enumerate().filter(|(_, patch)| {
-            sight.frustum.test(&sight.skirts.widest(&bounds(patch)), Planes::ALL).is_some()
-        });
-        self.places.clear();
-        self.places.extend(kept.map(|(place, patch)| (Node::from_id(patch.id), place)));
-        self.more_m.clear();
-        self.more_m.resize(list.patches.len(), 0.0);
+        }
 
-        for (&node, &place) in &self.places {
+        let bounds = |patch: &Patch| view.bounds(patch.area, patch.range_m);
+        // Only patches that frustum culling would keep count, so that skirts are the same without
+        // it.
+        let kept = list.patches.iter().enumerate().filter(|(_, patch)| {
+            view.frustum.test(&view.skirts.widest(&bounds(patch)), Planes::ALL).is_some()
+        });
+        self.indices.clear();
+        self.indices.extend(kept.map(|(index, patch)| (Node::from_id(patch.id), index)));
+        self.extra_m.clear();
+        self.extra_m.resize(list.patches.len(), 0.0);
+
+        for (&node, &index) in &self.indices {
             for [east, south] in [[0, -1], [1, 0], [0, 1], [-1, 0]] {
                 let at =
                     [node.at[0].wrapping_add_signed(east), node.at[1].wrapping_add_signed(south)];
-                // The neighbour of the same size or larger. Smaller ones find this patch.
-                let pairs =
-                    std::iter::successors(Some((node, Node { at, ..node })), |(own, other)| {
-                        Some((own.parent(), other.parent()))
-                    });
-                let mut pairs =
-                    pairs.take_while(|(own, other)| own != other && own.level < sheets.top().level);
-                let Some(&other) = pairs.find_map(|(_, other)| self.places.get(&other)) else {
+                let Some(other) = self.find_neighbour(node, at, tile_cache.top().level) else {
                     continue;
                 };
-                let both = [&list.patches[place], &list.patches[other]];
+                let both = [&list.patches[index], &list.patches[other]];
                 let [own, theirs] = both.map(|patch| u32::from(patch.lattice));
-                let drift_m = sheets.drift_m(node, [own.min(theirs), own.max(theirs) + 1]);
-                for (to, from) in [(place, both[1]), (other, both[0])] {
-                    self.more_m[to] = self.more_m[to].max(from.deviation_m + drift_m);
+                let drift_m = tile_cache.drift_m(node, [own.min(theirs), own.max(theirs) + 1]);
+                for (to, from) in [(index, both[1]), (other, both[0])] {
+                    self.extra_m[to] = self.extra_m[to].max(from.deviation_m + drift_m);
                 }
             }
         }
 
-        let mut more_m = self.more_m.iter();
+        let mut extra_m = self.extra_m.iter();
         list.patches.retain_mut(|patch| {
-            patch.skirt_m += more_m.next().unwrap_or(&0.0);
-            let hung = sight.skirts.around(patch, &bounds(patch));
-            let reaches = sight.frustum.test(&hung, sight.planes).is_some();
-            list.outside.extend((!reaches).then_some(patch.area));
+            patch.skirt_m += extra_m.next().unwrap_or(&0.0);
+            let with_skirts = view.skirts.around(patch, &bounds(patch));
+            let reaches = view.frustum.test(&with_skirts, view.planes).is_some();
+            if !reaches {
+                list.outside.push(patch.area);
+            }
             reaches
         });
+    }
+
+    /// Returns the index of the patch that covers `at`, the position of a node next to `node`, if
+    /// that patch is as large as `node` or larger. Smaller neighbours find `node` themselves.
+    fn find_neighbour(&self, mut node: Node, at: [u32; 2], root_level: u32) -> Option<usize> {
+        let mut neighbour = Node { at, ..node };
+        while node != neighbour && node.level < root_level {
+            if let Some(&index) = self.indices.get(&neighbour) {
+                return Some(index);
+            }
+            node = node.parent();
+            neighbour = neighbour.parent();
+        }
+        None
     }
 }

@@ -10,30 +10,30 @@
 //! every level. Small diamonds, which make up nearly all of a mesh, are measured here instead.
 
 use super::ViewContext;
-use super::morph::Morph;
+use super::morph::MorphRule;
 use crate::settings::Settings;
 use crate::terrain::{Heights, Layer, Node};
 use crate::view::{Aabb, Planes};
 use bytemuck::{Pod, Zeroable};
 use glam::Vec3A;
 
-/// The level of the largest squares that are measured against every sample.
-const MEASURED: u32 = 6;
+/// The level of the largest squares whose error is measured against every sample.
+const MAX_MEASURED_LEVEL: u32 = 6;
 
-/// Keeps a box so far around its children's that rounding cannot put one of them outside it.
-pub const WIDER: f32 = 1.0 + 1.0 / 128.0;
+/// The factor by which a box is enlarged, so that rounding cannot put a child's box outside it.
+pub const WEDGIE_WIDER: f32 = 1.0 + 1.0 / 128.0;
 
-/// Metres, not below zero, as the upper half of an `f32`.
+/// A non-negative length in metres, stored as the upper half of an `f32` (bfloat16).
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord, Pod, Zeroable)]
 #[repr(transparent)]
-pub struct Short(u16);
+pub struct Bf16(u16);
 
-impl Short {
+impl Bf16 {
     pub const ZERO: Self = Self(0);
 
-    /// Rounds up.
+    /// Returns the smallest value that is at least `metres`.
     #[inline]
-    pub fn above(metres: f32) -> Self {
+    pub fn round_up(metres: f32) -> Self {
         Self(metres.to_bits().div_ceil(1 << 16) as u16)
     }
 
@@ -43,98 +43,104 @@ impl Short {
     }
 }
 
+/// The error and the vertical extent of a diamond, which both contain those of its descendants.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Pod, Zeroable)]
 #[repr(C)]
 pub struct Wedgie {
-    /// The most that the surface is off while the diamond or any of its descendants is unsplit.
-    pub error: Short,
+    /// The maximum error of the surface while the diamond or any of its descendants is unsplit.
+    pub error: Bf16,
     /// How far its box reaches above and below its sample.
-    pub reach: Short,
+    pub reach: Bf16,
 }
 
 impl Wedgie {
-    /// The box around the diamond of this sample and all its descendants.
+    /// Returns the eye-relative box around the diamond of a sample and all its descendants.
     #[inline]
-    pub fn bounds(self, sight: &ViewContext, sample: [u32; 2], height_m: f32) -> Aabb {
+    pub fn bounds(self, view: &ViewContext, sample: [u32; 2], height_m: f32) -> Aabb {
         let halves = if is_centre(sample) { 3 } else { 2 };
-        let cells = (halves * half(sample)) as f32 * WIDER - 1.0;
-        let middle = sight.place(sample, height_m);
-        let reach = Vec3A::new(cells, self.reach.get(), cells) * sight.scale_m;
+        let cells = (halves * half(sample)) as f32 * WEDGIE_WIDER - 1.0;
+        let middle = view.place(sample, height_m);
+        let reach = Vec3A::new(cells, self.reach.get(), cells) * view.scale_m;
         Aabb { min: middle - reach, max: middle + reach }
     }
 }
 
-/// The least depth of the part of a box that can be seen.
+/// Returns the minimum view depth of the part of a box that can be in view.
 #[inline]
-pub fn depth_m(sight: &ViewContext, bounds: &Aabb) -> f32 {
-    let forward = sight.metric.forward;
+pub fn depth_m(view: &ViewContext, bounds: &Aabb) -> f32 {
+    let forward = view.metric.forward;
     let depth_m = (forward * bounds.min).min(forward * bounds.max).element_sum();
-    depth_m.max(bounds.nearest_m() * sight.metric.corner_cosine)
+    depth_m.max(bounds.nearest_m() * view.metric.corner_cosine)
 }
 
-/// As `Frustum::test`, for a frustum about a degree wider: ground has its detail before it shows.
+/// Does `Frustum::test` for a frustum about a degree wider, so that terrain has its detail before
+/// it comes into view.
 #[inline]
-pub fn near_view(sight: &ViewContext, bounds: &Aabb, planes: Planes) -> Option<Planes> {
+pub fn test_widened_frustum(view: &ViewContext, bounds: &Aabb, planes: Planes) -> Option<Planes> {
     let margin_m = bounds.furthest_m() / 64.0;
-    sight.frustum.test(&Aabb { min: bounds.min - margin_m, max: bounds.max + margin_m }, planes)
+    view.frustum.test(&Aabb { min: bounds.min - margin_m, max: bounds.max + margin_m }, planes)
 }
 
-/// The error allowed in a box, in stored metres. `shaders/mesh.wgsl` has its twin.
+/// Returns the error allowed in a box, in stored metres. `shaders/mesh.wgsl` has its twin.
 #[inline]
-pub fn allowed_m(sight: &ViewContext, bounds: &Aabb) -> f32 {
-    depth_m(sight, bounds) * sight.metric.tolerance / sight.scale_m.y
+pub fn allowed_m(view: &ViewContext, bounds: &Aabb) -> f32 {
+    depth_m(view, bounds) * view.metric.tolerance / view.scale_m.y
 }
 
-/// The most that a surface in this box is off where it shows, if no wedgie has too much error.
+/// Returns the maximum error of the visible surface in a box, if every wedgie is within
+/// `tolerance`.
 #[inline]
-pub fn deviation_m(sight: &ViewContext, bounds: &Aabb, tolerance: f32) -> f32 {
-    bounds.furthest_m() * tolerance / sight.scale_m.y
+pub fn deviation_m(view: &ViewContext, bounds: &Aabb, tolerance: f32) -> f32 {
+    bounds.furthest_m() * tolerance / view.scale_m.y
 }
 
-/// How far a vertex may slide onto its hypotenuse: not at all while its children are needed.
+/// Returns how far a vertex may morph onto its hypotenuse. It is 0 while its children are needed.
 #[inline]
-pub fn morph(finer: Short, error: Short, allowed_m: f32) -> f32 {
+pub fn morph(finer: Bf16, error: Bf16, allowed_m: f32) -> f32 {
     ((allowed_m - finer.get()) / (error.get() - finer.get()).max(1e-20)).clamp(0.0, 1.0)
 }
 
-/// [`Morph::gap`] in a few steps, so that most changes of `error` need no new preparation.
+/// Returns [`MorphRule::gap`] rounded up to one of a few steps, so that most changes of `error`
+/// need no new preparation.
 pub fn gap(settings: &Settings) -> f32 {
-    let least = Morph::new(settings).gap;
-    let step = [0.125, 0.25, 0.5].into_iter().find(|&step| step >= least);
+    let min_gap = MorphRule::new(settings).gap;
+    let step = [0.125, 0.25, 0.5].into_iter().find(|&step| step >= min_gap);
     if settings.morph { step.unwrap_or(1.0) } else { 0.0 }
 }
 
-/// Half the side of the square whose centre or side a sample is at.
+/// Returns half the side of the square that has a sample at its centre or at the middle of a side.
 #[inline]
 pub fn half([x, y]: [u32; 2]) -> u32 {
     1 << (x | y).trailing_zeros()
 }
 
+/// Returns whether a sample is the centre of a square, and not the middle of a side.
 #[inline]
 fn is_centre(sample @ [x, y]: [u32; 2]) -> bool {
     x & y & half(sample) != 0
 }
 
-/// Whether a square is cut from north-west to south-east. Each diagonal meets its parent's centre.
+/// Returns whether a square's diagonal runs from north-west to south-east. Each diagonal touches
+/// the centre of the parent square.
 #[inline]
-pub fn falls(square: Node) -> bool {
+pub fn has_falling_diagonal(square: Node) -> bool {
     (square.at[0] ^ square.at[1]) & 1 == 0
 }
 
-/// The middles of the north, east, south and west sides of a square around a sample.
+/// Returns the middles of the north, east, south and west sides of a square around a sample.
 #[inline]
 pub fn sides([x, y]: [u32; 2], half: u32) -> [[u32; 2]; 4] {
     [[x, y.wrapping_sub(half)], [x + half, y], [x, y + half], [x.wrapping_sub(half), y]]
 }
 
-/// Its corners, clockwise from the north-west.
+/// Returns the corners of a square around a sample, clockwise from the north-west.
 #[inline]
 pub fn corners([x, y]: [u32; 2], half: u32) -> [[u32; 2]; 4] {
     let [west, north] = [x.wrapping_sub(half), y.wrapping_sub(half)];
     [[west, north], [x + half, north], [x + half, y + half], [west, y + half]]
 }
 
-/// The samples of a diamond's children. Those past the north and west edges have no wedgie.
+/// Returns the samples of a diamond's children. Those past the north and west edges have no wedgie.
 #[inline]
 fn children(sample: [u32; 2]) -> Option<[[u32; 2]; 4]> {
     match half(sample) {
@@ -144,7 +150,7 @@ fn children(sample: [u32; 2]) -> Option<[[u32; 2]; 4]> {
     }
 }
 
-/// From a sample's height to the middle of its hypotenuse.
+/// Returns the vertical offset from a sample to the middle of the hypotenuse that it bisects.
 #[inline]
 pub fn to_coarser_m(heights: &Heights, sample @ [x, y]: [u32; 2]) -> f32 {
     let odd = sample.map(|at| at & half(sample));
@@ -154,35 +160,45 @@ pub fn to_coarser_m(heights: &Heights, sample @ [x, y]: [u32; 2]) -> f32 {
     0.5 * ((heights.at(x - odd[0], rows[0]) - own_m) + (heights.at(x + odd[0], rows[1]) - own_m))
 }
 
-pub struct Wedgies {
+/// Where a sample's wedgie is stored in [`WedgieTree::layers`].
+struct WedgieAddress {
+    layer: usize,
+    square: [u32; 2],
+    /// 0 for the square's centre, 1 for its north side and 2 for its west side.
+    index: usize,
+}
+
+/// The wedgies of all diamonds of a heightfield, computed bottom-up by [`Self::prepare`].
+pub struct WedgieTree {
     /// The level of the largest squares.
-    top: u32,
-    /// The least step from the children's error to a diamond's, as a share of its own offset.
+    top_level: u32,
+    /// The minimum step from the children's error to a diamond's, as a fraction of its own offset.
     gap: f32,
-    /// From level 1 up, for each square its centre, north side and west side. There is one more
-    /// row and column of squares than touch the terrain.
+    /// A layer for each level from 1 up, with the wedgies of each square's centre, north side and
+    /// west side. It has one more row and column of squares than touch the terrain.
     layers: Vec<Layer<[Wedgie; 3]>>,
-    /// The next step of the last layer: each square's sides, and then each one's centre.
+    /// The progress within the last layer, which visits each square's sides and then each one's
+    /// centre.
     step: u32,
 }
 
-impl Wedgies {
-    pub fn new(top: u32, gap: f32) -> Self {
-        Self { top, gap, layers: Vec::new(), step: 0 }
+impl WedgieTree {
+    pub fn new(top_level: u32, gap: f32) -> Self {
+        Self { top_level, gap, layers: Vec::new(), step: 0 }
     }
 
-    /// Does a few milliseconds of the work, and gives the share done.
+    /// Does a few milliseconds of the work, and returns the fraction done.
     pub fn prepare(&mut self, heights: &Heights) -> f32 {
-        // In samples measured.
-        const SLICE: u32 = 400_000;
-        const NESTING: u32 = 12;
+        // Work is counted in samples measured.
+        const WORK_PER_SLICE: u32 = 400_000;
+        const NESTING_COST: u32 = 12;
         let mut work = 0;
         loop {
             let level = self.layers.len() as u32;
             let [across, down] = self.layers.last().map_or([0, 0], Layer::size);
             let squares = across * down;
             if self.step == 2 * squares {
-                if level == self.top {
+                if level == self.top_level {
                     return 1.0;
                 }
                 let cells = heights.last().map(|cells| cells + (2 << level));
@@ -190,18 +206,19 @@ impl Wedgies {
                 self.step = 0;
                 continue;
             }
-            if work > SLICE {
+            if work > WORK_PER_SLICE {
                 // Each level takes about half as long as the one before.
                 let within = self.step as f32 / (2 * squares) as f32;
                 return 1.0 - (2.0 - within) / (1 << level) as f32;
             }
+
             let index = self.step % squares;
             let square = Node { level, at: [index % across, index / across] };
             let centre = square.child(3).origin();
             if self.step >= squares {
                 self.nest(heights, centre);
             } else {
-                if (2..=MEASURED).contains(&level) {
+                if (2..=MAX_MEASURED_LEVEL).contains(&level) {
                     self.measure(heights, square);
                     work += 1 << (2 * level);
                 }
@@ -210,47 +227,49 @@ impl Wedgies {
                 self.nest(heights, west);
             }
             self.step += 1;
-            work += 2 * NESTING;
+            work += 2 * NESTING_COST;
         }
     }
 
-    /// The layer, the square and the place in it of a sample's wedgie.
+    /// Returns where a sample's wedgie is stored.
     #[inline]
-    fn slot([x, y]: [u32; 2]) -> (usize, [u32; 2], usize) {
+    fn address([x, y]: [u32; 2]) -> WedgieAddress {
         let shift = (x | y).trailing_zeros().min(30);
         let [x, y] = [x >> shift, y >> shift];
-        (shift as usize, [x / 2, y / 2], (3 - (x & 1) * 2 - (y & 1)).min(2) as usize)
+        let index = (3 - (x & 1) * 2 - (y & 1)).min(2) as usize;
+        WedgieAddress { layer: shift as usize, square: [x / 2, y / 2], index }
     }
 
     #[inline]
     fn get(&self, sample: [u32; 2]) -> Option<Wedgie> {
-        let (layer, square, kind) = Self::slot(sample);
-        Some(self.layers.get(layer)?.get(square)?[kind])
+        let WedgieAddress { layer, square, index } = Self::address(sample);
+        Some(self.layers.get(layer)?.get(square)?[index])
     }
 
     #[inline]
     fn entry(&mut self, sample: [u32; 2]) -> &mut Wedgie {
-        let (layer, square, kind) = Self::slot(sample);
-        &mut self.layers[layer][square][kind]
+        let WedgieAddress { layer, square, index } = Self::address(sample);
+        &mut self.layers[layer][square][index]
     }
 
-    /// A sample's wedgie. Off the terrain there is no error.
+    /// Returns a sample's wedgie. Off the terrain it has no error.
     #[inline]
     pub fn at(&self, sample: [u32; 2]) -> Wedgie {
         self.get(sample).unwrap_or_default()
     }
 
-    /// The largest error of a diamond's children.
+    /// Returns the largest error of a diamond's children.
     #[inline]
-    pub fn finer(&self, sample: [u32; 2]) -> Short {
+    pub fn finer(&self, sample: [u32; 2]) -> Bf16 {
         let errors = children(sample).into_iter().flatten().map(|child| self.at(child).error);
-        errors.fold(Short::ZERO, Short::max)
+        errors.fold(Bf16::ZERO, Bf16::max)
     }
 
-    /// The errors of up to `most` of the smallest diamonds' centres, from all over the terrain.
-    pub fn smallest(&self, most: usize) -> impl Iterator<Item = Short> {
+    /// Returns the errors at the centres of about `max_count` of the smallest squares, from all
+    /// over the terrain.
+    pub fn smallest(&self, max_count: usize) -> impl Iterator<Item = Bf16> {
         let squares = self.layers[0].values();
-        squares.iter().step_by((squares.len() / most) | 1).map(|square| square[0].error)
+        squares.iter().step_by((squares.len() / max_count) | 1).map(|square| square[0].error)
     }
 
     /// Raises the errors of a square's centre and sides to those of their triangles within it.
@@ -260,14 +279,19 @@ impl Wedgies {
         if west >= last[0] || north >= last[1] {
             return;
         }
+
         let centre = square.child(3).origin();
-        let (half, side) = (half(centre), 2 * half(centre));
+        let half = half(centre);
+        let side = 2 * half;
         let [a, b, d, c] = corners(centre, half).map(|[column, row]| heights.at(column, row));
         let twist = (d - c) - (b - a);
-        let falls = falls(square);
+        let has_falling_diagonal = has_falling_diagonal(square);
         let peak = -to_coarser_m(heights, centre);
         let per_cell = 1.0 / side as f32;
-        let mut whole_m = 0f32;
+
+        // Compare each sample with the square's two triangles, for the centre's error, and with the
+        // four that meet at the centre, for the error of the side whose triangle it is in.
+        let mut centre_m = 0f32;
         let mut sides_m = [0f32; 4];
         for y in 0..=side.min(last[1] - north) {
             let row = &heights.row(north + y)[west as usize..];
@@ -276,54 +300,55 @@ impl Wedgies {
             let middle = if y < half { 0 } else { 2 };
             let runs =
                 [(3, 0, half - away), (middle, half - away, half + away), (1, half + away, side)];
-            for (which, first, end) in runs {
+            for (side_index, first, end) in runs {
                 for x in first..(end + 1).min(row.len() as u32) {
                     let u = x as f32 * per_cell;
-                    let bend = if falls { u.min(v) } else { (u + v - 1.0).max(0.0) };
-                    let off = (row[x as usize] - a) - (u * (b - a) + v * (c - a) + twist * bend);
+                    let bend = if has_falling_diagonal { u.min(v) } else { (u + v - 1.0).max(0.0) };
+                    let error_m =
+                        (row[x as usize] - a) - (u * (b - a) + v * (c - a) + twist * bend);
                     let tent = 1.0 - (2 * x.abs_diff(half).max(away)) as f32 * per_cell;
-                    whole_m = whole_m.max(off.abs());
-                    sides_m[which] = sides_m[which].max((off - peak * tent).abs());
+                    centre_m = centre_m.max(error_m.abs());
+                    sides_m[side_index] = sides_m[side_index].max((error_m - peak * tent).abs());
                 }
             }
         }
+
         for (sample, error_m) in
-            sides(centre, half).into_iter().zip(sides_m).chain([(centre, whole_m)])
+            sides(centre, half).into_iter().zip(sides_m).chain([(centre, centre_m)])
         {
             let error = &mut self.entry(sample).error;
-            *error = Short::above(error_m).max(*error);
+            *error = Bf16::round_up(error_m).max(*error);
         }
     }
 
-    /// Makes a wedgie hold its own corners and its children, which are finished.
+    /// Grows a wedgie to contain its own corners and its children, which must be finished.
     #[inline]
     fn nest(&mut self, heights: &Heights, sample @ [x, y]: [u32; 2]) {
         let half = half(sample);
         let own_m = heights.at(x, y);
-        let apart_m = |[column, row]: [u32; 2]| (heights.at(column, row) - own_m).abs();
-        let outline = match is_centre(sample) {
-            true => corners(sample, half),
-            false => [
-                [x, y.saturating_sub(half)],
-                [x + half, y],
-                [x, y + half],
-                [x.saturating_sub(half), y],
-            ],
+        let height_difference_m = |[column, row]: [u32; 2]| (heights.at(column, row) - own_m).abs();
+        let outline = if is_centre(sample) {
+            corners(sample, half)
+        } else {
+            [[x, y.saturating_sub(half)], [x + half, y], [x, y + half], [x.saturating_sub(half), y]]
         };
-        let mut reach_m = outline.map(apart_m).into_iter().fold(0.0, f32::max);
-        let mut finer = Short::ZERO;
+
+        let mut reach_m = outline.map(height_difference_m).into_iter().fold(0.0, f32::max);
+        let mut finer = Bf16::ZERO;
         for at in children(sample).into_iter().flatten() {
             if let Some(child) = self.get(at) {
                 finer = finer.max(child.error);
-                reach_m = reach_m.max(apart_m(at) + child.reach.get());
+                reach_m = reach_m.max(height_difference_m(at) + child.reach.get());
             }
         }
+
         let outside = x >= heights.last()[0] + half || y >= heights.last()[1] + half;
-        let matters = !outside || finer > Short::ZERO;
+        let matters = !outside || finer > Bf16::ZERO;
         let offset_m = if matters { to_coarser_m(heights, sample).abs() } else { 0.0 };
-        let share = if 2 * half <= 1 << MEASURED { self.gap } else { 1.0 };
+        let fraction = if 2 * half <= 1 << MAX_MEASURED_LEVEL { self.gap } else { 1.0 };
         let wedgie = self.entry(sample);
-        wedgie.error = wedgie.error.max(Short::above(offset_m.max(finer.get() + share * offset_m)));
-        wedgie.reach = Short::above(reach_m * WIDER);
+        wedgie.error =
+            wedgie.error.max(Bf16::round_up(offset_m.max(finer.get() + fraction * offset_m)));
+        wedgie.reach = Bf16::round_up(reach_m * WEDGIE_WIDER);
     }
 }

@@ -1,4 +1,4 @@
-//! What the GPU really draws, held against the true surface by the laboratory.
+//! Compares what the GPU really draws with the true surface, through the laboratory's audit.
 
 use crate::scenes::{BOUNDED, FAMILIES, SAN_GABRIEL, flight, scenes, settings, visibility};
 use crate::surface;
@@ -19,6 +19,7 @@ fn engine(terrain: &Arc<Terrain>, pairs: &str) -> Engine {
     Engine::new(GPU.clone(), Target::FORMAT, || 0.0, terrain.clone(), &settings(pairs)).unwrap()
 }
 
+/// Returns the depth of each pixel, once the engine has settled.
 fn depths(engine: &mut Engine, camera: &Camera) -> Vec<f32> {
     loop {
         let capture = block_on(engine.capture(camera)).unwrap();
@@ -83,8 +84,8 @@ fn a_list_has_one_surface_on_the_cpu_and_the_gpu_from_any_eye() {
     for lod in FAMILIES {
         let pairs = format!("lod={lod} error=8 tile=17 culling=none");
         let mut visibility = visibility(&terrain, &pairs);
-        let sight = visibility.run(&chosen_for);
-        let drawn = surface::drawn(visibility.list(), &terrain, &sight);
+        let view = visibility.run(&chosen_for);
+        let drawn = surface::drawn(visibility.list(), &terrain, &view);
         engine.configure(&settings(&pairs)).unwrap();
         // The middle of three pixels looks straight down at a sample that is on no chunk's side.
         let samples = (0..40).map(|n| [45 + n * 6, 31 + n * 54 % 140]);
@@ -114,10 +115,12 @@ fn a_clipmap_that_has_flown_draws_what_a_new_one_does() {
     let pairs = "lod=clipmap clipmap_size=31";
     let cameras = flight(&SAN_GABRIEL, 35.0, 1200, [160, 120]);
     let mut flown = engine(&SAN_GABRIEL, pairs);
-    let seen: Vec<_> =
+    let depth_frames: Vec<_> =
         cameras.iter().step_by(30).map(|camera| depths(&mut flown, camera)).collect();
     for step in [10, 39] {
-        assert!(depths(&mut engine(&SAN_GABRIEL, pairs), &cameras[30 * step]) == seen[step]);
+        assert!(
+            depths(&mut engine(&SAN_GABRIEL, pairs), &cameras[30 * step]) == depth_frames[step]
+        );
     }
 }
 
@@ -136,7 +139,10 @@ fn chunks_seen_from_another_side_get_their_other_skirts() {
     for primitive in ["list", "strip"] {
         let pairs = format!("lod=chunked error=8 morph=off primitive={primitive}");
         let mut circling = engine(&SAN_GABRIEL, &pairs);
-        let seen = [0.0, 90.0, 180.0].map(|yaw| depths(&mut circling, &facing_the_middle(yaw)));
-        assert!(seen[2] == depths(&mut engine(&SAN_GABRIEL, &pairs), &facing_the_middle(180.0)));
+        let depth_frames =
+            [0.0, 90.0, 180.0].map(|yaw| depths(&mut circling, &facing_the_middle(yaw)));
+        assert!(
+            depth_frames[2] == depths(&mut engine(&SAN_GABRIEL, &pairs), &facing_the_middle(180.0))
+        );
     }
 }

@@ -21,7 +21,7 @@ fn a_wholly_morphed_chunk_has_its_parents_shape() {
             "lod=chunked culling=none error={}",
             0.01 * 1.2f64.powi(step)
         )));
-        let sight = visibility.run(&camera);
+        let view = visibility.run(&camera);
         let list = visibility.list();
         let level = visibility.list().patches[0].node().level;
         if list.patches.iter().all(|patch| patch.node().level == level)
@@ -29,7 +29,7 @@ fn a_wholly_morphed_chunk_has_its_parents_shape() {
         {
             let morphed = |morph| {
                 let patches = list.patches.iter().map(|patch| Patch { morph, ..*patch }).collect();
-                surface::drawn(&DrawList { patches, ..list.clone() }, &terrain, &sight)
+                surface::drawn(&DrawList { patches, ..list.clone() }, &terrain, &view)
             };
             levels.push((level, [0.0, 1.0].map(morphed)));
         }
@@ -72,23 +72,26 @@ fn skirts_hang_below_every_neighbour() {
     for (seed, terrain, [camera, ..], pairs) in scenes(0..18) {
         let heights = terrain.heights();
         let mut visibility = visibility(&terrain, &format!("{pairs} lod=chunked culling=none"));
-        let sight = visibility.run(&camera);
+        let view = visibility.run(&camera);
         let list = visibility.list();
         let mut lowest_m = vec![f64::MAX; heights.samples().len()];
         let index = |[x, y]: [u32; 2]| (y * heights.size()[0] + x) as usize;
         for patch in &list.patches {
-            surface::rasterise(list, patch, &terrain, &sight, |at, height_m| {
+            surface::rasterise(list, patch, &terrain, &view, |at, height_m| {
                 lowest_m[index(at)] = height_m.min(lowest_m[index(at)])
             });
         }
         for patch in &list.patches {
-            let (corners, triangles) = list.expand(patch, &terrain, &sight);
-            let hung = triangles.iter().map(|triangle| triangle.map(|at| corners[at as usize]));
-            for [top, hem, _] in hung.filter(|[top, hem, next]| !top.hem && hem.hem && !next.hem) {
+            let (corners, triangles) = list.expand(patch, &terrain, &view);
+            let corner_sets =
+                triangles.iter().map(|triangle| triangle.map(|at| corners[at as usize]));
+            for [top, bottom, _] in
+                corner_sets.filter(|[top, bottom, next]| !top.hem && bottom.hem && !next.hem)
+            {
                 let at = [top.place.x / heights.cell_m()[0], top.place.z / heights.cell_m()[1]]
                     .map(|at| at.round() as u32);
                 if at[0] <= heights.last()[0] && at[1] <= heights.last()[1] {
-                    assert!(hem.place.y < lowest_m[index(at)] + 0.01, "{seed}");
+                    assert!(bottom.place.y < lowest_m[index(at)] + 0.01, "{seed}");
                     gaps += u32::from(top.place.y > lowest_m[index(at)] + 0.1);
                 }
             }
@@ -104,15 +107,16 @@ fn optimised_skirts_face_the_eye_and_are_counted() {
     for (seed, terrain, cameras, pairs) in scenes(0..18) {
         let mut visibility = visibility(&terrain, &format!("{pairs} lod=chunked culling=horizon"));
         for camera in cameras {
-            let sight = visibility.run(&camera);
+            let view = visibility.run(&camera);
             let list = visibility.list();
             for patch in &list.patches {
-                let (corners, triangles) = list.expand(patch, &terrain, &sight);
+                let (corners, triangles) = list.expand(patch, &terrain, &view);
                 assert_eq!(triangles.len() as u32, patch.triangle_count(), "{seed}");
                 parts += u32::from(patch.node().id() != patch.id);
-                let hung = triangles.iter().map(|triangle| triangle.map(|at| corners[at as usize]));
+                let corner_sets =
+                    triangles.iter().map(|triangle| triangle.map(|at| corners[at as usize]));
                 for [from, _, to] in
-                    hung.filter(|[_, hem, to]| list.from_above && hem.hem && !to.hem)
+                    corner_sets.filter(|[_, bottom, to]| list.from_above && bottom.hem && !to.hem)
                 {
                     let outward = DVec3::Y.cross(to.place - from.place);
                     assert!(outward.normalize().dot(camera.eye() - from.place) > -0.01, "{seed}");

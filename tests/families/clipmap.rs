@@ -10,11 +10,12 @@ use std::collections::{HashMap, HashSet};
 
 /// Stands in for the GPU's textures.
 #[derive(Default)]
-struct Textures {
+struct FakeTextures {
     torus: Torus,
     texels: HashMap<(u32, [u32; 2]), [f32; 2]>,
 }
 
+/// Returns the level and position of every vertex that the rings have on the terrain.
 fn vertices(rings: &Rings) -> HashSet<(u32, [u32; 2])> {
     let windows =
         (rings.levels[0]..=rings.levels[1]).filter_map(|level| Some((level, rings.window(level)?)));
@@ -24,8 +25,8 @@ fn vertices(rings: &Rings) -> HashSet<(u32, [u32; 2])> {
     all.collect()
 }
 
-impl Textures {
-    /// Gives the number of texels written.
+impl FakeTextures {
+    /// Updates the textures for the rings, and returns the number of texels written.
     fn follow(&mut self, terrain: &Terrain, rings: &Rings) -> usize {
         let mut written = 0;
         self.torus.follow(terrain, rings, |strip| {
@@ -60,7 +61,7 @@ fn moved_step_by_step_it_equals_one_built_afresh() {
             &terrain,
             &format!("{pairs} lod=clipmap clipmap_size={}", [15, 31][seed as usize % 2]),
         );
-        let mut moved = Textures::default();
+        let mut moved = FakeTextures::default();
         for mut camera in cameras {
             for _ in 0..12 {
                 camera.pose.position =
@@ -69,7 +70,7 @@ fn moved_step_by_step_it_equals_one_built_afresh() {
                 moved.follow(&terrain, &visibility.list().rings.unwrap());
             }
             let rings = visibility.list().rings.unwrap();
-            let mut afresh = Textures::default();
+            let mut afresh = FakeTextures::default();
             assert_eq!(afresh.follow(&terrain, &rings), vertices(&rings).len());
             for vertex @ (level, [x, y]) in vertices(&rings) {
                 assert_eq!(moved.read(&rings, vertex), afresh.read(&rings, vertex), "{seed}");
@@ -86,7 +87,7 @@ fn moved_step_by_step_it_equals_one_built_afresh() {
 #[test]
 fn only_the_new_strips_are_uploaded() {
     let mut visibility = visibility(&SAN_GABRIEL, "lod=clipmap clipmap_size=63");
-    let mut textures = Textures::default();
+    let mut textures = FakeTextures::default();
     let mut before = HashSet::new();
     let mut camera = over_the_middle(0.0);
     let mut uploads = Vec::new();
@@ -128,8 +129,8 @@ fn a_ring_is_twelve_blocks_four_fix_ups_and_a_trim() {
 fn finer_levels_are_dropped_with_height() {
     let mut visibility = visibility(&SAN_GABRIEL, "lod=clipmap clipmap_size=63 culling=none");
     let limit_m = 0.4 * 63.0 * SAN_GABRIEL.heights().cell_m()[0];
-    let finest = [0.9, 1.1, 2.2, 4.4].map(|share| {
-        visibility.run(&over_the_middle(share * limit_m));
+    let finest = [0.9, 1.1, 2.2, 4.4].map(|fraction| {
+        visibility.run(&over_the_middle(fraction * limit_m));
         visibility.list().patches.iter().map(|patch| patch.level).min().unwrap()
     });
     assert_eq!(finest, [0, 1, 2, 3]);

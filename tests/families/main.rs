@@ -1,11 +1,11 @@
-//! ROAM, Röttger, Chunked LOD, geometry clipmaps and CDLOD: what all must do, and what makes each
-//! one itself.
+//! Tests of ROAM, Röttger, Chunked LOD, geometry clipmaps and CDLOD: the invariants that all must
+//! keep, and the behaviour that is particular to each.
 
 #[cfg(feature = "cli")]
 mod audit;
 mod chunked;
 mod clipmap;
+mod invariants;
 mod roam;
 mod scenes;
 mod surface;
-mod surfaces;

@@ -3,26 +3,27 @@
 use crate::scenes::{SAN_GABRIEL, flight, load, scenes, settings};
 use crate::surface;
 use fastrand::Rng;
-use ridgeline::lod::{DrawList, Lod, Roam, ViewContext, Work};
+use ridgeline::lod::{DrawList, Lod, Roam, RoamWork, ViewContext};
 use ridgeline::settings::Settings;
 use ridgeline::terrain::Terrain;
 use ridgeline::view::Camera;
 use std::cell::Cell;
 
-struct Run<'a> {
+/// A ROAM instance that is driven frame by frame, without culling.
+struct RoamRun<'a> {
     terrain: &'a Terrain,
     settings: Settings,
     roam: Roam,
     list: DrawList,
 }
 
-/// A millisecond passes each time that it is read.
+/// A clock on which a millisecond passes each time that it is read.
 fn ticking() -> f64 {
     thread_local!(static NOW: Cell<f64> = const { Cell::new(0.0) });
     NOW.replace(NOW.get() + 1.0)
 }
 
-impl<'a> Run<'a> {
+impl<'a> RoamRun<'a> {
     fn new(terrain: &'a Terrain, pairs: &str) -> Self {
         let settings = settings(&format!("lod=roam culling=none {pairs}"));
         let mut roam = Roam::new(terrain, &settings);
@@ -31,17 +32,18 @@ impl<'a> Run<'a> {
     }
 
     fn frame(&mut self, camera: &Camera) -> ViewContext {
-        let sight = ViewContext::new(self.terrain, &self.settings, camera, ticking);
+        let view = ViewContext::new(self.terrain, &self.settings, camera, ticking);
         self.list.clear();
-        self.roam.select(self.terrain, &sight, &mut self.list);
-        sight
+        self.roam.select(self.terrain, &view, &mut self.list);
+        view
     }
 
     fn mesh(&mut self, camera: &Camera) -> Vec<[[u64; 3]; 3]> {
-        let sight = self.frame(camera);
-        surface::sorted(&self.list, self.terrain, &sight)
+        let view = self.frame(camera);
+        surface::sorted(&self.list, self.terrain, &view)
     }
 
+    /// Runs frames until the mesh has settled, and returns how many that took.
     fn settle(&mut self, camera: &Camera) -> usize {
         let settled = |_: &usize| {
             self.frame(camera);
@@ -50,30 +52,30 @@ impl<'a> Run<'a> {
         (1..2000).find(settled).expect("it settles")
     }
 
-    /// The largest error in the picture.
+    /// Runs a frame, and returns the largest error in the picture.
     fn error_px(&mut self, camera: &Camera) -> f64 {
-        let sight = self.frame(camera);
+        let view = self.frame(camera);
         let heights = self.terrain.heights();
-        let screen = surface::Screen::new(camera, heights);
+        let projector = surface::Projector::new(camera, heights);
         let width = heights.size()[0];
         let both =
-            surface::drawn(&self.list, self.terrain, &sight).into_iter().zip(heights.samples());
+            surface::drawn(&self.list, self.terrain, &view).into_iter().zip(heights.samples());
         let apart = (0..).zip(both).map(|(at, (drawn_m, &true_m))| {
-            screen.apart_px([at % width, at / width], [drawn_m, true_m.into()])
+            projector.apart_px([at % width, at / width], [drawn_m, true_m.into()])
         });
         apart.fold(0.0, f64::max)
     }
 }
 
-fn total(Work { frustum_tests, priorities, splits, merges }: Work) -> u32 {
+fn total(RoamWork { frustum_tests, priorities, splits, merges }: RoamWork) -> u32 {
     frustum_tests + priorities + splits + merges
 }
 
 #[test]
 fn the_carried_mesh_is_the_one_split_afresh() {
     for (seed, terrain, cameras, pairs) in scenes(0..18) {
-        let mut carried = Run::new(&terrain, &pairs);
-        let mut afresh = Run::new(&terrain, &format!("{pairs} roam_queues=split-only"));
+        let mut carried = RoamRun::new(&terrain, &pairs);
+        let mut afresh = RoamRun::new(&terrain, &format!("{pairs} roam_queues=split-only"));
         let random = &mut Rng::with_seed(seed);
         for mut camera in cameras {
             // Creeping and darting, turning and zooming.
@@ -97,7 +99,7 @@ fn the_carried_mesh_is_the_one_split_afresh() {
 #[test]
 fn work_follows_the_change_of_view_and_not_the_size_of_the_mesh() {
     let cameras = flight(&SAN_GABRIEL, 15.0, 241, [1024, 768]);
-    let mut run = Run::new(&SAN_GABRIEL, "error=0.5");
+    let mut run = RoamRun::new(&SAN_GABRIEL, "error=0.5");
     run.frame(&cameras[0]);
     let afresh = total(run.roam.work());
     let size = run.roam.triangle_count();
@@ -106,7 +108,7 @@ fn work_follows_the_change_of_view_and_not_the_size_of_the_mesh() {
     let stamps = |list: &DrawList| list.meshes.iter().map(|mesh| mesh.stamp()).collect::<Vec<_>>();
     let before = stamps(&run.list);
     run.frame(&cameras[0]);
-    assert_eq!(run.roam.work(), Work::default(), "a still view costs nothing");
+    assert_eq!(run.roam.work(), RoamWork::default(), "a still view costs nothing");
     assert_eq!(stamps(&run.list), before, "and sends nothing to the GPU");
 
     let [slow, fast] = [1, 8].map(|stride| {
@@ -130,7 +132,7 @@ fn a_triangle_budget_is_kept_and_spent_where_it_matters() {
     let last = &cameras[cameras.len() - 1];
     for queues in ["split-merge", "split-only"] {
         let errors_px = [2_000, 6_000, 18_000].map(|budget| {
-            let mut run = Run::new(
+            let mut run = RoamRun::new(
                 &terrain,
                 &format!("error=0.1 triangle_budget={budget} roam_queues={queues}"),
             );
@@ -139,12 +141,12 @@ fn a_triangle_budget_is_kept_and_spent_where_it_matters() {
                 assert!((budget - 40..=budget).contains(&(run.list.triangle_count() as u32)));
             }
             assert!(run.settle(last) < 10 && run.roam.note().is_some());
-            let sight = run.frame(last);
-            surface::assert_watertight(&run.list, &terrain, &sight, queues);
+            let view = run.frame(last);
+            surface::assert_watertight(&run.list, &terrain, &view, queues);
 
             // Asked for a little less than the error that this reached, ROAM needs more triangles.
             let reached_px = run.error_px(last);
-            let mut free = Run::new(&terrain, &format!("error={}", 0.9 * reached_px));
+            let mut free = RoamRun::new(&terrain, &format!("error={}", 0.9 * reached_px));
             free.frame(last);
             assert!(free.roam.triangle_count() > budget, "{queues} {budget} {reached_px}");
             reached_px
@@ -157,15 +159,15 @@ fn a_triangle_budget_is_kept_and_spent_where_it_matters() {
 fn a_changed_budget_is_followed_without_preparing_again() {
     let terrain = load("terrain=san-gabriel crop=0,0,257,257");
     let camera = flight(&terrain, 5.0, 1, [640, 480])[0];
-    let mut run = Run::new(&terrain, "");
+    let mut run = RoamRun::new(&terrain, "");
     let free = run.mesh(&camera);
-    for (pairs, most) in
+    for (pairs, max) in
         [("triangle_budget=900", 900), ("triangle_budget=2", 128), ("triangle_budget=", free.len())]
     {
         let after = run.settings.with([pairs]).unwrap();
         assert!(run.roam.serves(&run.settings, &after));
         run.settle(&camera);
-        assert!((most - 40..=most).contains(&run.mesh(&camera).len()), "{pairs}");
+        assert!((max - 40..=max).contains(&run.mesh(&camera).len()), "{pairs}");
     }
     assert!(run.mesh(&camera) == free && run.roam.note().is_none());
 }
@@ -173,18 +175,18 @@ fn a_changed_budget_is_followed_without_preparing_again() {
 #[test]
 fn a_time_budget_spreads_the_work_over_frames() {
     let terrain = load("terrain=san-gabriel crop=0,0,257,257");
-    let mut hurried = Run::new(&terrain, "time_budget=4");
-    let mut free = Run::new(&terrain, "");
+    let mut hurried = RoamRun::new(&terrain, "time_budget=4");
+    let mut free = RoamRun::new(&terrain, "");
     for from_s in [5.0, 55.0] {
         let camera = flight(&terrain, from_s, 1, [640, 480])[0];
-        let sight = hurried.frame(&camera);
+        let view = hurried.frame(&camera);
         let work = hurried.roam.work();
         assert!(
             !hurried.roam.settled()
                 && hurried.roam.note().is_some()
                 && work.splits + work.merges < 1000
         );
-        surface::assert_watertight(&hurried.list, &terrain, &sight, "unfinished");
+        surface::assert_watertight(&hurried.list, &terrain, &view, "unfinished");
         assert!(hurried.settle(&camera) > 3);
         assert!(hurried.mesh(&camera) == free.mesh(&camera));
     }

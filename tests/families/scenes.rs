@@ -9,6 +9,7 @@ use ridgeline::view::Camera;
 use std::sync::{Arc, LazyLock};
 
 pub const FAMILIES: [&str; 5] = ["roam", "rottger", "chunked", "clipmap", "cdlod"];
+/// The algorithms for which `error` is a bound.
 pub const BOUNDED: [&str; 3] = ["roam", "rottger", "chunked"];
 
 pub fn settings(pairs: &str) -> Settings {
@@ -25,7 +26,7 @@ pub fn load(pairs: &str) -> Arc<Terrain> {
 
 pub static SAN_GABRIEL: LazyLock<Arc<Terrain>> = LazyLock::new(|| load("terrain=san-gabriel"));
 
-/// Hills of an awkward size, some with cliffs, spikes, a plain or voids.
+/// Returns hills of an awkward size, some with cliffs, spikes, a plain or voids.
 pub fn terrain(seed: u64) -> Arc<Terrain> {
     const SIZES: [[u32; 2]; 9] = [
         [129, 129],
@@ -64,7 +65,8 @@ pub fn terrain(seed: u64) -> Arc<Terrain> {
     Arc::new(Terrain::new(Heights::with_voids(size, cell_m, samples).unwrap()))
 }
 
-/// Near the ground or far over it, at times beside or under the terrain, looking anywhere.
+/// Returns a camera near the ground or far over it, at times beside or under the terrain, looking
+/// anywhere.
 pub fn camera(terrain: &Terrain, exaggeration: f64, random: &mut Rng) -> Camera {
     let heights = terrain.heights();
     let [x, z] = heights.extent().sides_m().map(|extent_m| extent_m * (1.3 * random.f64() - 0.15));
@@ -78,7 +80,7 @@ pub fn camera(terrain: &Terrain, exaggeration: f64, random: &mut Rng) -> Camera 
     Camera { pose, fov: [25.0, 60.0, 60.0, 120.0][random.usize(..4)], size: [320, 240] }
 }
 
-/// The cameras of so many frames at 60 Hz, from a time in the terrain's flight.
+/// Returns the cameras of `frames` frames at 60 Hz, from a time in the terrain's flight.
 pub fn flight(terrain: &Terrain, from_s: f64, frames: u32, size: [u32; 2]) -> Vec<Camera> {
     let flight = Flight::over(terrain, 1.0);
     let camera =
@@ -86,7 +88,7 @@ pub fn flight(terrain: &Terrain, from_s: f64, frames: u32, size: [u32; 2]) -> Ve
     (0..frames).map(camera).collect()
 }
 
-/// A terrain, a camera and settings, for each seed.
+/// Returns, for each seed, the seed, a terrain, three cameras and settings as `key=value` pairs.
 pub fn scenes(
     seeds: std::ops::Range<u64>,
 ) -> impl Iterator<Item = (u64, Arc<Terrain>, [Camera; 3], String)> {

@@ -5,17 +5,17 @@ use ridgeline::lod::{DrawList, Patch, ViewContext};
 use ridgeline::terrain::{Heights, Terrain};
 use ridgeline::view::Camera;
 
-/// In cells, more than `f32` moves a vertex.
+/// An upper bound, in cells, on how far rounding to `f32` moves a vertex.
 const ROUNDING: f64 = 2e-3;
 
-/// A patch's triangles in the world, without its skirts.
+/// Returns a patch's triangles in the world, without its skirts.
 pub fn triangles(
     list: &DrawList,
     patch: &Patch,
     terrain: &Terrain,
-    sight: &ViewContext,
+    view: &ViewContext,
 ) -> Vec<[DVec3; 3]> {
-    let (corners, triangles) = list.expand(patch, terrain, sight);
+    let (corners, triangles) = list.expand(patch, terrain, view);
     let triangles = triangles.into_iter().map(|triangle| triangle.map(|at| corners[at as usize]));
     triangles
         .filter(|corners| corners.iter().all(|at| !at.hem))
@@ -23,15 +23,15 @@ pub fn triangles(
         .collect()
 }
 
-/// Gives `visit` each sample under a patch, with the drawn height there.
+/// Calls `visit` with each sample under a patch, and the drawn height there.
 pub fn rasterise(
     list: &DrawList,
     patch: &Patch,
     terrain: &Terrain,
-    sight: &ViewContext,
+    view: &ViewContext,
     mut visit: impl FnMut([u32; 2], f64),
 ) {
-    for corners in triangles(list, patch, terrain, sight) {
+    for corners in triangles(list, patch, terrain, view) {
         let [a, b, c] = corners.map(|at| at.xz() / DVec2::from(terrain.heights().cell_m()));
         let area = (b - a).perp_dot(c - a);
         let edges = [(b, c), (c, a), (a, b)];
@@ -52,19 +52,19 @@ pub fn rasterise(
     }
 }
 
-/// The drawn height at each sample, or NaN.
-pub fn drawn(list: &DrawList, terrain: &Terrain, sight: &ViewContext) -> Vec<f64> {
+/// Returns the drawn height at each sample, or NaN where nothing is drawn.
+pub fn drawn(list: &DrawList, terrain: &Terrain, view: &ViewContext) -> Vec<f64> {
     let mut drawn = vec![f64::NAN; terrain.heights().samples().len()];
     for patch in &list.patches {
-        rasterise(list, patch, terrain, sight, |[x, y], height_m| {
+        rasterise(list, patch, terrain, view, |[x, y], height_m| {
             drawn[(y * terrain.heights().size()[0] + x) as usize] = height_m
         });
     }
     drawn
 }
 
-/// Projects heights over samples.
-pub struct Screen {
+/// Projects a height at a terrain sample into the picture.
+pub struct Projector {
     eye: DVec3,
     axes: [DVec3; 3],
     focal_px: f64,
@@ -72,7 +72,7 @@ pub struct Screen {
     cell_m: [f64; 2],
 }
 
-impl Screen {
+impl Projector {
     pub fn new(camera: &Camera, heights: &Heights) -> Self {
         let half_px = 0.5 * DVec2::from(camera.size.map(f64::from));
         Self {
@@ -84,26 +84,27 @@ impl Screen {
         }
     }
 
-    /// Where a point is in the picture, if it is in it.
+    /// Returns a point's position in the picture, if it is in the picture.
     pub fn pixel(&self, [x, y]: [u32; 2], height_m: f64) -> Option<DVec2> {
-        let place =
+        let position =
             DVec3::new(f64::from(x) * self.cell_m[0], height_m, f64::from(y) * self.cell_m[1])
                 - self.eye;
-        let [right, up, depth] = self.axes.map(|axis| axis.dot(place));
+        let [right, up, depth] = self.axes.map(|axis| axis.dot(position));
         let pixel = DVec2::new(right, up) * self.focal_px / depth;
         (depth > 0.0 && pixel.abs().cmple(self.half_px).all()).then_some(pixel)
     }
 
-    /// Pixels between two heights over a sample, or 0 unless both are in the picture.
+    /// Returns the distance in pixels between two heights at a sample, or 0 unless both are in the
+    /// picture.
     pub fn apart_px(&self, sample: [u32; 2], heights_m: [f64; 2]) -> f64 {
         let [a, b] = heights_m.map(|height_m| self.pixel(sample, height_m));
         a.zip(b).map_or(0.0, |(a, b)| a.distance(b))
     }
 }
 
-/// The whole list's triangles in an order of their own, for comparing.
-pub fn sorted(list: &DrawList, terrain: &Terrain, sight: &ViewContext) -> Vec<[[u64; 3]; 3]> {
-    let all = list.patches.iter().flat_map(|patch| triangles(list, patch, terrain, sight));
+/// Returns the bits of the whole list's triangles in a canonical order, for comparing.
+pub fn sorted(list: &DrawList, terrain: &Terrain, view: &ViewContext) -> Vec<[[u64; 3]; 3]> {
+    let all = list.patches.iter().flat_map(|patch| triangles(list, patch, terrain, view));
     let mut all: Vec<_> =
         all.map(|corners| corners.map(|at| at.to_array().map(f64::to_bits))).collect();
     all.sort_unstable();
@@ -111,9 +112,9 @@ pub fn sorted(list: &DrawList, terrain: &Terrain, sight: &ViewContext) -> Vec<[[
 }
 
 /// Panics if an edge on the terrain lacks its twin, with the very same ends, in the next triangle.
-pub fn assert_watertight(list: &DrawList, terrain: &Terrain, sight: &ViewContext, context: &str) {
+pub fn assert_watertight(list: &DrawList, terrain: &Terrain, view: &ViewContext, context: &str) {
     let edges =
-        sorted(list, terrain, sight).into_iter().flat_map(|[a, b, c]| [[a, b], [b, c], [c, a]]);
+        sorted(list, terrain, view).into_iter().flat_map(|[a, b, c]| [[a, b], [b, c], [c, a]]);
     let mut edges: Vec<_> = edges.collect();
     edges.sort_unstable();
     for &[from, to] in &edges {

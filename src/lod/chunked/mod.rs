@@ -9,93 +9,119 @@
 //! triangles subdivide its parent's, and wholly morphed it has exactly the parent's shape.
 //! Until it has begun to morph, it is drawn with just the parent's triangles.
 
-mod build;
+mod builder;
 mod streamed;
 
-pub use streamed::Streamed;
+pub use streamed::StreamedChunked;
 
-use super::morph::Morph;
-use super::wedgies::{self, Short, Wedgies};
+use super::morph::MorphRule;
+use super::wedgies::{self, Bf16, WedgieTree};
 use super::{DrawList, Lod, Mesh, Piece, Sides, ViewContext};
 use crate::settings::{Cracks, Settings};
 use crate::terrain::{Layer, Node, Terrain};
-use build::{Parent, Recipe, Workshop};
+use builder::{ChunkDescriptor, ChunkScratch, ParentSurface};
 use std::sync::Arc;
 
-/// A vertex's place in its chunk has 16 bits. A wider terrain has several roots.
-const TOP_LEVEL: u32 = 15;
-/// Chunks are made from the root down until they take this much. On a large terrain the finer
-/// ones are made when first drawn, where Ulrich reads them from disk.
-const KEPT_BYTES: usize = 128 << 20;
-/// When this much more has been made, what is no longer drawn of that is dropped.
-const LATE_BYTES: usize = 32 << 20;
+/// A vertex's position in its chunk has 16 bits, so a wider terrain has several roots.
+const MAX_ROOT_LEVEL: u32 = 15;
+/// Chunks are built ahead of time from the root down until they take this much memory. On a large
+/// terrain the finer ones are built when first drawn, where Ulrich reads them from disk.
+const PREBUILT_BYTES: usize = 128 << 20;
+/// Each time that this much has been built on demand, the on-demand chunks that are no longer drawn
+/// are evicted.
+const ON_DEMAND_BYTES: usize = 32 << 20;
 
+/// The two meshes that a node can be drawn with.
+#[derive(Clone, Copy, PartialEq)]
+enum ChunkDetail {
+    /// The node's own chunk.
+    Own,
+    /// The node's quarter of its parent's chunk, which is the fully morphed shape in fewer
+    /// triangles.
+    Parent,
+}
+
+/// The Chunked LOD algorithm for a resident terrain, with its cache of meshes.
 pub struct Chunked {
     /// The level of the leaves, which have no error.
     leaf_level: u32,
-    morph: Morph,
+    morph: MorphRule,
     skirts: bool,
-    wedgies: Wedgies,
+    wedgies: WedgieTree,
     /// The error to which the leaves' parents are simplified.
     first_error_m: f32,
-    /// From the leaves up, the error counted for each chunk, and for its parent within it.
+    /// A layer for each level from the leaves up, with each chunk's error and its parent's error
+    /// within it. It is empty until the next selection after the settings change.
     errors_m: Vec<Layer<[f32; 2]>>,
-    /// Each chunk's own mesh, and its quarter of its parent's.
+    /// A layer for each level from the leaves up, with the meshes built so far by [`ChunkDetail`].
     chunks: Vec<Layer<[Option<Arc<Mesh>>; 2]>>,
-    /// How many chunks were made ahead of time, and which were made since.
-    early: usize,
-    late: Vec<(Node, bool)>,
-    /// What all of them take, and what that may grow to before some are dropped.
+    /// The number of chunks built ahead of time.
+    prebuilt_count: usize,
+    /// The meshes built since then, which may be evicted.
+    on_demand: Vec<(Node, ChunkDetail)>,
+    /// The memory that all meshes take.
     bytes: usize,
-    most_bytes: usize,
-    workshop: Workshop,
+    /// The value of `bytes` above which the next eviction happens.
+    eviction_bytes: usize,
+    scratch: ChunkScratch,
 }
 
 impl Chunked {
-    pub fn new(terrain: &Terrain, settings: &Settings) -> Self {
-        // Smaller chunks follow the distance more closely, until their skirts outweigh that.
-        let leaf_level = super::tile_level(settings) - 2;
-        let top = terrain.root(leaf_level).level.min(TOP_LEVEL);
-        let layer = |level| Layer::new(terrain.extent().last, level, |_| [None, None]);
-        Self {
-            leaf_level,
-            morph: Morph::new(settings),
-            skirts: settings.cracks != Cracks::None,
-            wedgies: Wedgies::new(top, 0.0),
-            first_error_m: 0.0,
-            errors_m: Vec::new(),
-            chunks: (leaf_level..=top).map(layer).collect(),
-            early: 0,
-            late: Vec::new(),
-            bytes: 0,
-            most_bytes: KEPT_BYTES + LATE_BYTES,
-            workshop: Workshop::default(),
+    /// Builds the variant of Chunked LOD that suits a terrain: [`StreamedChunked`] if it is
+    /// streamed, and otherwise this one.
+    pub fn for_terrain(terrain: &Terrain, settings: &Settings) -> Box<dyn Lod> {
+        match terrain.sheets() {
+            Some(_) => Box::new(StreamedChunked::new(terrain, settings)),
+            None => Box::new(Self::new(terrain, settings)),
         }
     }
 
-    fn top(&self) -> u32 {
+    /// Creates the algorithm for a terrain, which must be resident.
+    pub fn new(terrain: &Terrain, settings: &Settings) -> Self {
+        // Smaller chunks follow the distance more closely, until their skirts outweigh that.
+        let leaf_level = super::tile_level(settings) - 2;
+        let root_level = terrain.root(leaf_level).level.min(MAX_ROOT_LEVEL);
+        let layer = |level| Layer::new(terrain.extent().last, level, |_| [None, None]);
+        Self {
+            leaf_level,
+            morph: MorphRule::new(settings),
+            skirts: settings.cracks != Cracks::None,
+            wedgies: WedgieTree::new(root_level, 0.0),
+            first_error_m: 0.0,
+            errors_m: Vec::new(),
+            chunks: (leaf_level..=root_level).map(layer).collect(),
+            prebuilt_count: 0,
+            on_demand: Vec::new(),
+            bytes: 0,
+            eviction_bytes: PREBUILT_BYTES + ON_DEMAND_BYTES,
+            scratch: ChunkScratch::default(),
+        }
+    }
+
+    fn root_level(&self) -> u32 {
         self.leaf_level + self.chunks.len() as u32 - 1
     }
 
-    /// The error to which chunks of a level are simplified.
-    fn target_m(&self, level: u32) -> f32 {
+    /// Returns the error to which chunks of a level are simplified.
+    fn target_error_m(&self, level: u32) -> f32 {
         self.first_error_m * (1u32 << (level - self.leaf_level) >> 1) as f32
     }
 
-    /// Ulrich leaves the errors to the user. Here the first one takes out most of the smallest
-    /// diamonds wherever the ground is not flat.
+    /// Chooses `first_error_m`. Ulrich leaves the errors to the user. Here the first one removes
+    /// most of the smallest diamonds wherever the terrain is not flat.
     fn choose_first_error(&mut self) {
-        const SHARE: f32 = 0.75;
-        let mut errors: Vec<Short> =
-            self.wedgies.smallest(4096).filter(|&error| error > Short::ZERO).collect();
+        const FRACTION: f32 = 0.75;
+        let mut errors: Vec<Bf16> =
+            self.wedgies.smallest(4096).filter(|&error| error > Bf16::ZERO).collect();
         errors.sort_unstable();
         self.first_error_m =
-            errors.get((SHARE * errors.len() as f32) as usize).map_or(0.0, |error| error.get());
+            errors.get((FRACTION * errors.len() as f32) as usize).map_or(0.0, |error| error.get());
     }
 
-    /// A chunk whose whole square is smoother than its level's error counts only what it has.
-    fn count_errors(&mut self, terrain: &Terrain) {
-        for level in self.leaf_level..=self.top() {
+    /// Fills `errors_m`. A chunk that is smoother than its level's target error counts only the
+    /// error that it has.
+    fn compute_errors(&mut self, terrain: &Terrain) {
+        for level in self.leaf_level..=self.root_level() {
             let layer = Layer::new(terrain.extent().last, level, |at| {
                 let node = Node { level, at };
                 let own_m = self.errors_m.last().map_or(0.0, |below| {
@@ -103,37 +129,41 @@ impl Chunked {
                     children.map(|[_, parent_m]| *parent_m).fold(0.0, f32::max)
                 });
                 let within_m = self.wedgies.at(node.child(3).origin()).error.get();
-                [own_m, self.morph.coarser_m(own_m, within_m.min(self.target_m(level + 1)))]
+                [own_m, self.morph.coarser_m(own_m, within_m.min(self.target_error_m(level + 1)))]
             });
             self.errors_m.push(layer);
         }
     }
 
-    /// Makes a chunk's own mesh, or its quarter of its parent's.
-    fn make(&mut self, terrain: &Terrain, node: Node, quarter: bool) {
-        let [error_m, parent_m] = [u32::from(quarter), 1].map(|up| self.target_m(node.level + up));
-        let recipe = Recipe {
+    /// Builds and stores one of a node's meshes.
+    fn build_chunk(&mut self, terrain: &Terrain, node: Node, detail: ChunkDetail) {
+        let parent_m = self.target_error_m(node.level + 1);
+        let error_m = match detail {
+            ChunkDetail::Own => self.target_error_m(node.level),
+            ChunkDetail::Parent => parent_m,
+        };
+        let descriptor = ChunkDescriptor {
             heights: terrain.heights(),
             wedgies: &self.wedgies,
             node,
-            falls: wedgies::falls(node),
+            has_falling_diagonal: wedgies::has_falling_diagonal(node),
             error_m,
-            parent: Parent::Coarser(parent_m),
+            parent: ParentSurface::Coarser(parent_m),
             skirts: if self.skirts {
                 Sides::inner(node.area(), terrain.extent().area())
             } else {
                 Sides::NONE
             },
         };
-        let chunk = recipe.build(&mut self.workshop);
+        let chunk = descriptor.build(&mut self.scratch);
         self.bytes += chunk.bytes();
-        self.chunks[(node.level - self.leaf_level) as usize][node.at][usize::from(quarter)] =
+        self.chunks[(node.level - self.leaf_level) as usize][node.at][detail as usize] =
             Some(Arc::new(chunk));
     }
 
-    /// Counts the chunks from the root down.
-    fn nth(&self, mut index: usize) -> Option<Node> {
-        for (layer, level) in self.chunks.iter().rev().zip((0..=self.top()).rev()) {
+    /// Returns the node with an index, counting level by level from the root down.
+    fn nth_node(&self, mut index: usize) -> Option<Node> {
+        for (layer, level) in self.chunks.iter().rev().zip((0..=self.root_level()).rev()) {
             if index < layer.values().len() {
                 let across = layer.size()[0];
                 return Some(Node { level, at: [index as u32 % across, index as u32 / across] });
@@ -143,83 +173,91 @@ impl Chunked {
         None
     }
 
-    /// Drops the late chunks that no list draws.
+    /// Drops the on-demand meshes that no draw list holds.
     fn evict(&mut self) {
-        self.late.retain(|&(node, quarter)| {
-            let chunk = &mut self.chunks[(node.level - self.leaf_level) as usize][node.at]
-                [usize::from(quarter)];
+        self.on_demand.retain(|&(node, detail)| {
+            let chunk =
+                &mut self.chunks[(node.level - self.leaf_level) as usize][node.at][detail as usize];
             let idle = chunk.take_if(|chunk| Arc::strong_count(chunk) == 1);
             self.bytes -= idle.map_or(0, |chunk| chunk.bytes());
             chunk.is_some()
         });
-        self.most_bytes = self.bytes + LATE_BYTES;
+        self.eviction_bytes = self.bytes + ON_DEMAND_BYTES;
     }
 }
 
 impl Lod for Chunked {
     fn prepare(&mut self, terrain: &Terrain) -> f32 {
-        const WEDGIES_SHARE: f32 = 0.5;
+        const WEDGIES_FRACTION: f32 = 0.5;
         const BYTES_PER_SLICE: usize = 1 << 20;
         let done = self.wedgies.prepare(terrain.heights());
         if done < 1.0 {
-            return WEDGIES_SHARE * done;
+            return WEDGIES_FRACTION * done;
         }
-        if self.early == 0 {
+        if self.prebuilt_count == 0 {
             self.choose_first_error();
         }
+
         let until = self.bytes + BYTES_PER_SLICE;
         while self.bytes < until {
-            let Some(node) = self.nth(self.early).filter(|_| self.bytes < KEPT_BYTES) else {
+            if self.bytes >= PREBUILT_BYTES {
                 return 1.0;
-            };
-            self.make(terrain, node, false);
-            self.early += 1;
+            }
+            let Some(node) = self.nth_node(self.prebuilt_count) else { return 1.0 };
+            self.build_chunk(terrain, node, ChunkDetail::Own);
+            self.prebuilt_count += 1;
         }
-        let all: usize = self.chunks.iter().map(|layer| layer.values().len()).sum();
-        let done = (self.early as f32 / all as f32).max(self.bytes as f32 / KEPT_BYTES as f32);
-        (WEDGIES_SHARE + (1.0 - WEDGIES_SHARE) * done).min(0.999)
+
+        let total: usize = self.chunks.iter().map(|layer| layer.values().len()).sum();
+        let done = (self.prebuilt_count as f32 / total as f32)
+            .max(self.bytes as f32 / PREBUILT_BYTES as f32);
+        (WEDGIES_FRACTION + (1.0 - WEDGIES_FRACTION) * done).min(0.999)
     }
 
-    fn select(&mut self, terrain: &Terrain, sight: &ViewContext, list: &mut DrawList) {
+    fn select(&mut self, terrain: &Terrain, view: &ViewContext, list: &mut DrawList) {
         if self.errors_m.is_empty() {
-            self.count_errors(terrain);
+            self.compute_errors(terrain);
         }
         let mut meshes = std::mem::take(&mut list.meshes);
-        let top = self.top();
-        sight.walk(terrain, terrain.root(top), list, &mut |seen| {
-            let node = seen.node;
-            let index = (seen.node.level - self.leaf_level) as usize;
+        let root_level = self.root_level();
+        view.walk(terrain, terrain.root(root_level), list, &mut |node_bounds| {
+            let node = node_bounds.node;
+            let index = (node_bounds.node.level - self.leaf_level) as usize;
             let [own_m, parent_m] = self.errors_m.get(index)?[node.at];
-            let allowed_m = sight.allowed_m(&seen.bounds);
+            let allowed_m = view.allowed_m(&node_bounds.bounds);
             if allowed_m < own_m {
                 return None;
             }
-            let quarter = node.level < top && allowed_m >= parent_m;
-            if self.chunks[index][node.at][usize::from(quarter)].is_none() {
-                self.make(terrain, node, quarter);
-                self.late.push((node, quarter));
-            }
-            let mesh = self.chunks[index][node.at][usize::from(quarter)].as_ref()?;
-            let morph = match quarter {
-                true => 1.0,
-                false if node.level == top => 0.0,
-                false => self.morph.factor(own_m, parent_m, allowed_m),
+
+            let has_parent = node.level < root_level;
+            let detail = if has_parent && allowed_m >= parent_m {
+                ChunkDetail::Parent
+            } else {
+                ChunkDetail::Own
             };
-            Some(Piece::whole(&mut meshes, mesh, node).patch(
-                seen,
-                morph,
-                own_m + morph * (parent_m - own_m),
-            ))
+            if self.chunks[index][node.at][detail as usize].is_none() {
+                self.build_chunk(terrain, node, detail);
+                self.on_demand.push((node, detail));
+            }
+            let mesh = self.chunks[index][node.at][detail as usize].as_ref()?;
+
+            let morph = match detail {
+                ChunkDetail::Parent => 1.0,
+                ChunkDetail::Own if node.level == root_level => 0.0,
+                ChunkDetail::Own => self.morph.factor(own_m, parent_m, allowed_m),
+            };
+            let deviation_m = own_m + morph * (parent_m - own_m);
+            Some(Piece::whole(&mut meshes, mesh, node).patch(node_bounds, morph, deviation_m))
         });
         list.meshes = meshes;
-        if self.bytes > self.most_bytes {
+        if self.bytes > self.eviction_bytes {
             self.evict();
         }
     }
 
     fn serves(&mut self, before: &Settings, after: &Settings) -> bool {
         if (before.error, before.morph) != (after.error, after.morph) {
-            self.morph = Morph::new(after);
+            self.morph = MorphRule::new(after);
             self.errors_m.clear();
         }
         before.tile == after.tile && self.skirts == (after.cracks != Cracks::None)

@@ -1,13 +1,13 @@
 //! Chunked LOD on streamed terrain, where a chunk is simplified when the view first needs it.
 //!
-//! The finest samples are not at hand then. So a chunk is cut from a lattice of 64 or 128 cells
-//! across it, and may be as wrong as a lattice four times coarser is: the simplification has
-//! whatever its own lattice leaves of that error. It keeps every vertex of its parent, so here too
-//! it has exactly the parent's shape when wholly morphed.
+//! The finest samples are not loaded then. So a chunk is cut from a mip with 64 or 128 cells across
+//! it, and may have the error of a mip four times coarser: the simplification gets whatever its own
+//! mip leaves of that error. It keeps every vertex of its parent, so here too it has exactly the
+//! parent's shape when fully morphed.
 
-use super::build::{Parent, Recipe, Workshop};
-use crate::lod::morph::Morph;
-use crate::lod::wedgies::{self, Wedgies};
+use super::builder::{ChunkDescriptor, ChunkScratch, ParentSurface};
+use crate::lod::morph::MorphRule;
+use crate::lod::wedgies::{self, WedgieTree};
 use crate::lod::{DrawList, Lod, Mesh, NodeBounds, Patch, Piece, Sides, ViewContext};
 use crate::settings::{Cracks, Settings};
 use crate::terrain::tiles::HEIGHT_TILE_LEVEL;
@@ -16,121 +16,135 @@ use rustc_hash::FxHashMap;
 use std::collections::VecDeque;
 use std::sync::Arc;
 
-/// The levels from the lattice that a chunk is cut from, up to the one whose error it has.
-const FINER: u32 = 2;
+/// The number of levels from the mip that a chunk is cut from, up to the mip whose error it has.
+const SOURCE_MIP_OFFSET: u32 = 2;
 /// Idle chunks are dropped when there are this many more than the view has.
 const SPARE_CHUNKS: usize = 1024;
 
-pub struct Streamed {
-    /// That of the leaves, which have no error. Any chunk has the error of a lattice with so many
-    /// levels fewer than its node.
+/// The Chunked LOD algorithm for a streamed terrain, with its cache of meshes.
+pub struct StreamedChunked {
+    /// The quadtree level of the leaves, which have no error. A chunk at level `n` has the error of
+    /// mip `n - leaf_level`.
     leaf_level: u32,
-    morph: Morph,
+    morph: MorphRule,
     skirts: bool,
-    chunks: FxHashMap<Node, Chunk>,
-    look: u64,
-    /// The sheets that chunks with an excess asked for in the last look.
-    asked: Vec<Node>,
-    workshop: Workshop,
+    chunks: FxHashMap<Node, CachedChunk>,
+    /// The number of calls to `catch_up` so far.
+    update: u64,
+    /// The height tiles that chunks with excess error asked for in the last update.
+    requested_tiles: Vec<Node>,
+    scratch: ChunkScratch,
 }
 
-struct Chunk {
+/// The mesh of one node, as the cache keeps it.
+struct CachedChunk {
     mesh: Arc<Mesh>,
-    /// How much more error it has than it was simplified to: see [`across_m`].
+    /// How much more error it has than it was simplified to: see [`diagonal_error_m`].
     excess_m: f32,
-    /// The last look in which it was wanted.
-    look: u64,
+    /// The last update in which the view wanted it.
+    last_wanted: u64,
 }
 
-impl Streamed {
-    pub fn new(settings: &Settings) -> Self {
+impl StreamedChunked {
+    pub fn new(_terrain: &Terrain, settings: &Settings) -> Self {
         Self {
             leaf_level: (crate::lod::tile_level(settings) - 1).clamp(4, 5),
-            morph: Morph::new(settings),
+            morph: MorphRule::new(settings),
             skirts: settings.cracks != Cracks::None,
             chunks: FxHashMap::default(),
-            look: 0,
-            asked: Vec::new(),
-            workshop: Workshop::default(),
+            update: 0,
+            requested_tiles: Vec::new(),
+            scratch: ChunkScratch::default(),
         }
     }
 
-    fn lattice(&self, node: Node) -> u32 {
-        node.level.saturating_sub(self.leaf_level + FINER)
+    /// Returns the mip level that a node's chunk is cut from.
+    fn mip(&self, node: Node) -> u32 {
+        node.level.saturating_sub(self.leaf_level + SOURCE_MIP_OFFSET)
     }
 
-    /// The error of a chunk that has been made. It may have all of that anywhere in it.
-    fn error_m(&self, sheets: &TileCache, node: Node) -> f32 {
-        sheets.counted_m(node, node.level - self.leaf_level, self.morph.gap)
+    /// Returns the error of a chunk that has been built. It may have all of that error anywhere.
+    fn error_m(&self, tile_cache: &TileCache, node: Node) -> f32 {
+        tile_cache.counted_m(node, node.level - self.leaf_level, self.morph.gap)
             + self.chunks[&node].excess_m
     }
 
-    /// The sheet that a chunk's children are cut from, unless the top one serves.
-    fn sheet_below(&self, sheets: &TileCache, node: Node) -> Node {
-        let level = (self.lattice(node.child(0)) + HEIGHT_TILE_LEVEL).min(sheets.top().level);
+    /// Returns the height tile that a chunk's children are cut from, which is the root tile at
+    /// most.
+    fn children_tile(&self, tile_cache: &TileCache, node: Node) -> Node {
+        let level = (self.mip(node.child(0)) + HEIGHT_TILE_LEVEL).min(tile_cache.top().level);
         Node { level, at: node.origin().map(|at| at >> level) }
     }
 
-    /// Its parent's chunk must be there, unless it is the top.
-    fn make(&mut self, terrain: &Terrain, sheets: &TileCache, node: Node) {
-        let lattice = self.lattice(node);
+    /// Builds and stores a node's chunk. Its parent's chunk must exist, unless the node is the
+    /// root.
+    fn build_chunk(&mut self, terrain: &Terrain, tile_cache: &TileCache, node: Node) {
+        // Copy the node's samples into a heightfield of their own, and compute its wedgies.
+        let mip = self.mip(node);
         let origin = node.origin();
-        let square = Node { level: node.level - lattice, at: [0, 0] };
+        let square = Node { level: node.level - mip, at: [0, 0] };
         let side = (1 << square.level) + 1;
-        let own = terrain.levels(lattice, origin).own;
-        let left =
-            |axis: usize| own.heights.size()[axis] - ((origin[axis] - own.origin[axis]) >> lattice);
-        let size @ [across, down] = [0, 1].map(|axis| side.min(left(axis)));
-        let sample = |at: u32| {
-            [origin[0] + ((at % across) << lattice), origin[1] + ((at / across) << lattice)]
-        };
+        let own = terrain.levels(mip, origin).own;
+        let remaining =
+            |axis: usize| own.heights.size()[axis] - ((origin[axis] - own.origin[axis]) >> mip);
+        let size @ [across, down] = [0, 1].map(|axis| side.min(remaining(axis)));
+        let sample =
+            |at: u32| [origin[0] + ((at % across) << mip), origin[1] + ((at / across) << mip)];
         let samples = (0..across * down).map(|at| own.at(sample(at))).collect();
         let heights = Heights::new(size, [1.0; 2], samples).expect("the node touches the terrain");
-        let mut wedgies = Wedgies::new(square.level, 0.0);
+        let mut wedgies = WedgieTree::new(square.level, 0.0);
         while wedgies.prepare(&heights) < 1.0 {}
 
+        // List the parent's vertices within the node.
         let mut parent_m = vec![f32::NAN; (side * side) as usize];
-        if let Some(Chunk { mesh: parent, .. }) = self.chunks.get(&node.parent()) {
-            let theirs = terrain.levels(parent.lattice.into(), parent.origin).own;
+        if let Some(CachedChunk { mesh: parent, .. }) = self.chunks.get(&node.parent()) {
+            let parent_mip = terrain.levels(parent.lattice.into(), parent.origin).own;
             for sample in parent.vertices.iter().map(|vertex| parent.sample(vertex.at)) {
-                let [x, y] = [0, 1].map(|axis| sample[axis].wrapping_sub(origin[axis]) >> lattice);
+                let [x, y] = [0, 1].map(|axis| sample[axis].wrapping_sub(origin[axis]) >> mip);
                 if x < side && y < side {
-                    parent_m[(y * side + x) as usize] = theirs.at(sample);
+                    parent_m[(y * side + x) as usize] = parent_mip.at(sample);
                 }
             }
         }
-        // As the sheets came, so that a chunk is the same whenever it is made.
-        let error_m = |level| sheets.sheet(level, origin).error_m(node);
-        let recipe = Recipe {
+
+        // These are the errors that the height tiles arrived with, so that a chunk is the same
+        // whenever it is built.
+        let error_m = |level| tile_cache.sheet(level, origin).error_m(node);
+        let descriptor = ChunkDescriptor {
             heights: &heights,
             wedgies: &wedgies,
             node: square,
-            falls: wedgies::falls(node),
-            error_m: (error_m(node.level - self.leaf_level) - error_m(lattice)).max(0.0),
-            parent: Parent::Listed(&parent_m),
+            has_falling_diagonal: wedgies::has_falling_diagonal(node),
+            error_m: (error_m(node.level - self.leaf_level) - error_m(mip)).max(0.0),
+            parent: ParentSurface::Listed(&parent_m),
             skirts: if self.skirts {
                 Sides::inner(node.area(), terrain.extent().area())
             } else {
                 Sides::NONE
             },
         };
-        let mut mesh = recipe.build(&mut self.workshop);
-        let excess_m =
-            if lattice == 0 { 0.0 } else { (across_m(&mesh, &heights) - recipe.error_m).max(0.0) };
+        let mut mesh = descriptor.build(&mut self.scratch);
+        let excess_m = if mip == 0 {
+            0.0
+        } else {
+            (diagonal_error_m(&mesh, &heights) - descriptor.error_m).max(0.0)
+        };
         mesh.origin = origin;
-        mesh.lattice = lattice as u8;
-        self.chunks.insert(node, Chunk { mesh: Arc::new(mesh), excess_m, look: self.look });
+        mesh.lattice = mip as u8;
+        self.chunks
+            .insert(node, CachedChunk { mesh: Arc::new(mesh), excess_m, last_wanted: self.update });
     }
 }
 
-/// The furthest that a mesh is from its lattice's surface where it cuts a cell the other way, which
-/// the wedgies do not see. On the finest lattice either way is true.
-fn across_m(mesh: &Mesh, heights: &Heights) -> f32 {
-    let place = |index: u32| mesh.vertices[index as usize].at.map(u32::from);
+/// Returns the maximum distance between a mesh and its mip's surface where the mesh cuts a cell
+/// along the other diagonal, which the wedgies do not measure. On the finest mip, both diagonals
+/// count as the true surface.
+fn diagonal_error_m(mesh: &Mesh, heights: &Heights) -> f32 {
+    let position = |index: u32| mesh.vertices[index as usize].at.map(u32::from);
     let edges = mesh
         .triangles
         .iter()
-        .flat_map(|&[a, b, c]| [[a, b], [b, c], [c, a]].map(|edge| edge.map(place)));
+        .flat_map(|&[a, b, c]| [[a, b], [b, c], [c, a]].map(|edge| edge.map(position)));
     let rising = edges.filter(|&[from, to]| from[0] < to[0] && from[1] > to[1]);
     let errors_m = rising.flat_map(|[[x, y], [end_x, end_y]]| {
         let from_m = heights.at(x, y);
@@ -144,32 +158,42 @@ fn across_m(mesh: &Mesh, heights: &Heights) -> f32 {
     errors_m.fold(0.0, f32::max)
 }
 
-impl Lod for Streamed {
-    fn select(&mut self, terrain: &Terrain, sight: &ViewContext, list: &mut DrawList) {
-        let Some(sheets) = terrain.sheets() else { return };
+impl Lod for StreamedChunked {
+    fn select(&mut self, terrain: &Terrain, view: &ViewContext, list: &mut DrawList) {
+        let Some(tile_cache) = terrain.sheets() else { return };
         if self.chunks.is_empty() {
-            self.make(terrain, sheets, sheets.top());
+            self.build_chunk(terrain, tile_cache, tile_cache.top());
         }
         let mut meshes = std::mem::take(&mut list.meshes);
-        sight.walk(terrain, sheets.top(), list, &mut |seen| {
-            let node = seen.node;
-            let made =
+        view.walk(terrain, tile_cache.top(), list, &mut |node_bounds| {
+            let node = node_bounds.node;
+            let children_built =
                 || terrain.extent().children(node).all(|child| self.chunks.contains_key(&child));
-            let own_m = self.error_m(sheets, node);
-            let allowed_m = sight.allowed_m(&seen.bounds);
-            if allowed_m < own_m && sheets.get(self.sheet_below(sheets, node)).is_some() && made() {
+            let own_m = self.error_m(tile_cache, node);
+            let allowed_m = view.allowed_m(&node_bounds.bounds);
+            if allowed_m < own_m
+                && tile_cache.get(self.children_tile(tile_cache, node)).is_some()
+                && children_built()
+            {
                 return None;
             }
-            let parent_m =
-                if node == sheets.top() { own_m } else { self.error_m(sheets, node.parent()) };
-            let morph = match allowed_m {
-                _ if node == sheets.top() => 0.0,
-                allowed_m if allowed_m >= parent_m => 1.0,
-                allowed_m => self.morph.factor(own_m, parent_m, allowed_m),
+
+            let parent_m = if node == tile_cache.top() {
+                own_m
+            } else {
+                self.error_m(tile_cache, node.parent())
+            };
+            let morph = if node == tile_cache.top() {
+                0.0
+            } else if allowed_m >= parent_m {
+                1.0
+            } else {
+                self.morph.factor(own_m, parent_m, allowed_m)
             };
             let piece = Piece::whole(&mut meshes, &self.chunks[&node].mesh, node);
-            let patch = piece.patch(seen, morph, own_m + morph * (parent_m - own_m).max(0.0));
-            Some(Patch { lattice: self.lattice(node) as u8, ..patch })
+            let patch =
+                piece.patch(node_bounds, morph, own_m + morph * (parent_m - own_m).max(0.0));
+            Some(Patch { lattice: self.mip(node) as u8, ..patch })
         });
         list.meshes = meshes;
     }
@@ -177,55 +201,59 @@ impl Lod for Streamed {
     fn needs(
         &self,
         terrain: &Terrain,
-        sight: &ViewContext,
+        view: &ViewContext,
         quarter: &NodeBounds,
         level: u32,
     ) -> Option<f32> {
-        let asked = || self.asked.contains(&quarter.node).then_some(1.0);
-        self.morph.excess(terrain.sheets()?, sight, quarter, level + FINER).or_else(asked)
+        let priority =
+            self.morph.load_priority(terrain.sheets()?, view, quarter, level + SOURCE_MIP_OFFSET);
+        priority.or_else(|| self.requested_tiles.contains(&quarter.node).then_some(1.0))
     }
 
-    /// Coarse first.
-    fn catch_up(&mut self, terrain: &Terrain, sight: &ViewContext, deadline_ms: f64) -> bool {
-        let Some(sheets) = terrain.sheets() else { return false };
-        let mut queue = VecDeque::from([sheets.top()]);
+    /// Builds the chunks that the view wants, coarsest first, and evicts idle ones.
+    fn catch_up(&mut self, terrain: &Terrain, view: &ViewContext, deadline_ms: f64) -> bool {
+        let Some(tile_cache) = terrain.sheets() else { return false };
+        let mut queue = VecDeque::from([tile_cache.top()]);
         let mut wanted = 0;
-        let mut made = false;
-        let mut asked = Vec::new();
-        self.look += 1;
+        let mut built_any = false;
+        let mut requested_tiles = Vec::new();
+        self.update += 1;
         while let Some(node) = queue.pop_front() {
             if let Some(chunk) = self.chunks.get_mut(&node) {
-                chunk.look = self.look;
-            } else if made && (sight.clock)() > deadline_ms {
+                chunk.last_wanted = self.update;
+            } else if built_any && (view.clock)() > deadline_ms {
                 return true;
             } else {
-                self.make(terrain, sheets, node);
-                made = true;
+                self.build_chunk(terrain, tile_cache, node);
+                built_any = true;
             }
             wanted += 1;
-            let Some(seen) =
-                sight.see(terrain, node).filter(|seen| sight.nearly_sees(&seen.bounds))
-            else {
+
+            let Some(node_bounds) = view.see(terrain, node) else { continue };
+            if !view.nearly_sees(&node_bounds.bounds) {
                 continue;
-            };
-            if sight.allowed_m(&seen.bounds) < self.error_m(sheets, node) {
-                let below = self.sheet_below(sheets, node);
-                asked.extend((self.chunks[&node].excess_m > 0.0).then_some(below));
-                queue.extend(
-                    terrain.extent().children(node).filter(|_| sheets.get(below).is_some()),
-                );
+            }
+            if view.allowed_m(&node_bounds.bounds) < self.error_m(tile_cache, node) {
+                let tile = self.children_tile(tile_cache, node);
+                if self.chunks[&node].excess_m > 0.0 {
+                    requested_tiles.push(tile);
+                }
+                if tile_cache.get(tile).is_some() {
+                    queue.extend(terrain.extent().children(node));
+                }
             }
         }
+
         if self.chunks.len() > wanted + SPARE_CHUNKS {
-            self.chunks.retain(|_, chunk| chunk.look == self.look);
+            self.chunks.retain(|_, chunk| chunk.last_wanted == self.update);
         }
-        let asks_more = asked.iter().any(|sheet| !self.asked.contains(sheet));
-        self.asked = asked;
-        made || asks_more
+        let requests_more = requested_tiles.iter().any(|tile| !self.requested_tiles.contains(tile));
+        self.requested_tiles = requested_tiles;
+        built_any || requests_more
     }
 
     fn serves(&mut self, before: &Settings, after: &Settings) -> bool {
-        self.morph = Morph::new(after);
+        self.morph = MorphRule::new(after);
         before.tile == after.tile && self.skirts == (after.cracks != Cracks::None)
     }
 }

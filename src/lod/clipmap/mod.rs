@@ -6,85 +6,50 @@
 //! that never change. Toward its outside a ring blends into the next one, and triangles of no area
 //! stitch the two. From high up, rings whose triangles would be too small are dropped.
 //!
-//! Two things differ from the papers. A coarser level keeps every other sample and is not
-//! filtered, so all algorithms draw the same lattices. And blocks longer than `tile` are drawn in
-//! pieces, so that culling has the same grain as with the other algorithms.
+//! Two things differ from the papers. A coarser level keeps every other sample and is not filtered,
+//! so all algorithms draw the same mips. And blocks longer than `tile` are drawn in pieces, so that
+//! culling has the same granularity as with the other algorithms.
 //!
-//! On streamed terrain, a ring that lacks a sheet is dropped with those inside it until that comes.
+//! On streamed terrain, a ring that lacks a height tile is dropped, with the rings inside it, until
+//! that tile is loaded.
 
-mod rings;
-mod torus;
+mod toroidal;
 
-pub use rings::Rings;
-pub use torus::{Strip, Torus};
+pub use toroidal::{Strip, Torus};
 
-use super::lattices::{self, Lattices};
+use super::clipmap_rings::{CellSpan, intersect};
+use super::mip_errors::{self, MipErrors};
 use super::{
-    Blend, DrawList, Grid, GridVertex, Lod, NodeBounds, Patch, Shape, Sides, ViewContext, grid,
-    mesh,
+    Blend, DrawList, Grid, Lod, NodeBounds, Patch, Rings, Shape, Sides, TransitionBand,
+    ViewContext, mesh,
 };
 use crate::settings::Settings;
 use crate::terrain::{Area, Node, Terrain};
-use glam::{Vec3A, Vec3Swizzles};
-use rings::{Span, meet};
 
-/// The transition band, as a share of a ring's side.
-const BAND: f32 = 0.1;
-/// A ring is dropped when the eye is this share of its side above the ground.
+/// The width of the transition band, as a fraction of a ring's side.
+const BAND_FRACTION: f32 = 0.1;
+/// A ring is dropped when the eye is this fraction of the ring's side above the terrain.
 const DROP_HEIGHT: f64 = 0.4;
-/// It starts to blend away at this share of that height, when the finer ring has gone.
+/// A ring starts to fade into the next at this fraction of that height, when the finer ring has
+/// gone.
 const FADE_FROM: f64 = 0.6;
-/// The blocks of rings of 15 and of 1023 vertices.
-const BLOCKS: [f64; 2] = [3.0, 255.0];
+/// The side of a block in the smallest ring, which has 15 vertices a side.
+const MIN_BLOCK_CELLS: f64 = 3.0;
+/// The side of a block in the largest ring, which has 1023 vertices a side.
+const MAX_BLOCK_CELLS: f64 = 255.0;
 
-/// How a grid of a ring blends into the next level.
-#[derive(Debug, Clone, Copy, PartialEq)]
-pub struct Band {
-    /// From this many cells from the eye along either axis, by so much for each further cell.
-    pub start: f32,
-    pub per_cell: f32,
-    /// The cells of the pattern that draws it. Where the terrain's edge cuts a grid short, the
-    /// pattern is still one of a few, and its spare vertices fall onto the grid's last.
-    pub footprint: [u8; 2],
+/// The rings for one view.
+struct RingSelection {
+    rings: Rings,
+    /// How far the finest ring has faded into the next, from 0 to 1.
+    fade: f32,
 }
 
-impl Band {
-    #[inline]
-    fn morph(self, focus: &ViewContext, level: u32, place: Vec3A) -> f32 {
-        let cells = (place / focus.scale_m).xz().abs().max_element() / (1u32 << level) as f32;
-        ((cells - self.start) * self.per_cell).clamp(0.0, 1.0)
-    }
-
-    /// Where a vertex is. The twin of `shaders/clipmap.wgsl`.
-    ///
-    /// What would be a skirt's hem moves along the ring's edge to an even vertex instead. That
-    /// leaves one triangle of no area between each odd vertex and the coarser ring's edge.
-    pub fn place(
-        self,
-        grid: &Grid,
-        terrain: &Terrain,
-        [focus, sight]: [&ViewContext; 2],
-        fade: f32,
-        vertex: GridVertex,
-    ) -> Vec3A {
-        let at = [0, 1].map(|axis| vertex.at[axis].min(grid.cells[axis]));
-        let sample = [0, 1].map(|axis| {
-            let own = grid.sample(at)[axis];
-            let odd = own & u32::from(vertex.hem) << grid.level;
-            if at[axis] == grid.cells[axis] { own + odd } else { own - odd }
-        });
-        let morph = self.morph(focus, grid.level.into(), focus.place(sample, 0.0)).max(fade);
-        let levels = terrain.levels(grid.level.into(), sample);
-        sight.place(
-            sample,
-            levels.own.at(sample) + morph * grid::to_coarser_m(&levels, sample, grid.level),
-        )
-    }
-}
-
+/// The geometry clipmap algorithm. The renderer keeps its height textures, with a [`Torus`].
 pub struct Clipmap {
+    /// See [`Rings::stamp`].
     stamp: u64,
-    lattices: Lattices,
+    mip_errors: MipErrors,
     settings: Settings,
 }
 
@@ -92,19 +57,21 @@ impl Clipmap {
     pub fn new(terrain: &Terrain, settings: &Settings) -> Self {
         Self {
             stamp: mesh::fresh_stamp(),
-            lattices: Lattices::new(terrain),
+            mip_errors: MipErrors::new(terrain),
             settings: settings.clone(),
         }
     }
 
-    /// The rings for a view, and how far the finest has blended away.
-    fn rings(&self, terrain: &Terrain, sight: &ViewContext) -> (Rings, f32) {
+    /// Centres the rings on the eye, and drops those that are too fine for its height.
+    fn rings(&self, terrain: &Terrain, view: &ViewContext) -> RingSelection {
         let extent = terrain.extent();
-        let eye = sight.camera.eye();
+        let eye = view.camera.eye();
         let by_error =
-            BLOCKS[0] + lattices::onset_cells(sight.camera.focal_px(), self.settings.error);
-        let block =
-            self.settings.clipmap_size.map_or(by_error.min(BLOCKS[1]) as u32, |side| side / 4);
+            MIN_BLOCK_CELLS + mip_errors::onset_cells(view.camera.focal_px(), self.settings.error);
+        let block = self
+            .settings
+            .clipmap_size
+            .map_or(by_error.min(MAX_BLOCK_CELLS) as u32, |side| side / 4);
         // Eight cells across the terrain fit in the smallest ring.
         let coarsest = terrain.root(3).level - 3;
         let [east_m, south_m] = extent.cell_m;
@@ -121,45 +88,46 @@ impl Clipmap {
         let above_m = eye.y - terrain.ground_m(eye.x, eye.z) * self.settings.exaggeration;
         let mut height = above_m / (DROP_HEIGHT * f64::from(rings.side()) * east_m.min(south_m));
         while height >= 1.0 && rings.levels[0] < coarsest {
-            rings.levels[0] = rings.levels[0] + 1;
-            height = 0.5 * height;
+            rings.levels[0] += 1;
+            height *= 0.5;
         }
         let fades = self.settings.morph && rings.levels[0] < coarsest;
-        (
-            rings,
-            if fades { ((height - FADE_FROM) / (1.0 - FADE_FROM)).max(0.0) as f32 } else { 0.0 },
-        )
+        let fade =
+            if fades { ((height - FADE_FROM) / (1.0 - FADE_FROM)).max(0.0) as f32 } else { 0.0 };
+        RingSelection { rings, fade }
     }
 }
 
-/// One ring on its way into the list.
-struct Ring<'a> {
+/// Adds the patches of one ring to a draw list.
+struct RingBuilder<'a> {
     clipmap: &'a Clipmap,
     terrain: &'a Terrain,
-    sight: &'a ViewContext,
+    view: &'a ViewContext,
     rings: &'a Rings,
     level: u32,
+    /// The minimum morph factor of the ring's vertices.
     fade: f32,
 }
 
-impl Ring<'_> {
+impl RingBuilder<'_> {
     /// Adds the trim and then the blocks. Going outward from the eye along both axes, none comes
     /// before one that could hide it.
     fn add(&self, list: &mut DrawList) {
         let Self { rings, level, .. } = *self;
         let spans = |axis| (1..).zip(rings.spans(level, axis, self.clipmap.settings.tile - 1));
         let hollow = level > rings.levels[0];
-        let in_hole =
-            |axis, span: &Span| hollow && meet(span, &rings.middle(level, axis, 1)).is_some();
+        let in_hole = |axis, span: &CellSpan| {
+            hollow && intersect(span, &rings.middle(level, axis, 1)).is_some()
+        };
         if hollow {
-            let [[finer_x, trim_x], [_, trim_y]] = [0, 1].map(|axis| rings.finer(level, axis));
-            for (column, x) in
-                spans(0).filter_map(|(column, x)| Some((column, meet(&x, &finer_x)?)))
-            {
-                self.add_grid([column, 0], [&x, &trim_y], list);
+            let hole_x = rings.hole(level, 0);
+            let hole_y = rings.hole(level, 1);
+            for (column, x) in spans(0) {
+                let Some(x) = intersect(&x, &hole_x.finer_ring) else { continue };
+                self.add_grid([column, 0], [&x, &hole_y.trim], list);
             }
             for (row, y) in spans(1).filter(|(_, y)| in_hole(1, y)) {
-                self.add_grid([0, row], [&trim_x, &y], list);
+                self.add_grid([0, row], [&hole_x.trim, &y], list);
             }
         }
         for (row, y) in spans(1) {
@@ -169,50 +137,51 @@ impl Ring<'_> {
         }
     }
 
-    fn add_grid(&self, slot: [u32; 2], spans: [&Span; 2], list: &mut DrawList) {
-        let Self { terrain, sight, rings, level, .. } = *self;
-        let [Some(x), Some(y)] = [0, 1].map(|axis| meet(spans[axis], &rings.terrain(level, axis)))
-        else {
-            return;
-        };
+    /// Adds the grid over two spans, as far as it is on the terrain. `slot` is its column and row
+    /// within the ring, which identify the patch from frame to frame.
+    fn add_grid(&self, slot: [u32; 2], spans: [&CellSpan; 2], list: &mut DrawList) {
+        let Self { terrain, view, rings, level, .. } = *self;
+        let Some(x) = intersect(spans[0], &rings.terrain(level, 0)) else { return };
+        let Some(y) = intersect(spans[1], &rings.terrain(level, 1)) else { return };
         let origin = [x.start, y.start].map(|at| (at as u32) << level);
         let cells = [x.end - x.start, y.end - y.start];
         let footprint = [0, 1]
             .map(|axis| ((cells[axis] + 7) / 8 * 8).min(spans[axis].end - spans[axis].start) as u8);
         let band = self.band(footprint);
-        let [outer_x, outer_y] = [0, 1].map(|axis| rings.middle(level, axis, 2));
-        let mut skirts = Sides::new([
-            y.start == outer_y.start,
-            x.end == outer_x.end,
-            y.end == outer_y.end,
-            x.start == outer_x.start,
-        ]);
+
         let level_byte = level as u8;
-        let cells = cells.map(|cells| cells as u8);
         let mut grid = Grid {
             origin,
             level: level_byte,
-            cells,
+            cells: cells.map(|cells| cells as u8),
             rim: Sides::NONE,
-            skirts,
+            skirts: Sides::NONE,
             blend: Blend::Band(band),
         };
-        let Some(area @ Area { min, max }) = grid.area().meet(terrain.extent().area()) else {
-            return;
-        };
-        let inner = [min[1] > 0, max[0] < rings.cells[0], max[1] < rings.cells[1], min[0] > 0];
-        skirts &= Sides::new(inner.map(|inner| inner && level < rings.levels[1]));
-        grid.skirts = skirts;
+        let Some(area) = grid.area().meet(terrain.extent().area()) else { return };
 
-        let range_m = lattices::range_m(terrain, area, level);
-        let bounds = sight.bounds(area, range_m);
-        if sight.frustum.test(&sight.skirts.widest(&bounds), sight.planes).is_none() {
+        // A clipmap's "skirts" are the zero-area triangles that stitch it to the coarser ring.
+        if level < rings.levels[1] {
+            let [outer_x, outer_y] = [0, 1].map(|axis| rings.middle(level, axis, 2));
+            grid.skirts = Sides::new([
+                y.start == outer_y.start,
+                x.end == outer_x.end,
+                y.end == outer_y.end,
+                x.start == outer_x.start,
+            ]);
+            grid.skirts &= Sides::inner(area, Area { min: [0, 0], max: rings.cells });
+        }
+
+        let range_m = mip_errors::range_m(terrain, area, level);
+        let bounds = view.bounds(area, range_m);
+        if view.frustum.test(&view.skirts.widest(&bounds), view.planes).is_none() {
             return list.outside.push(area);
         }
+
         let corners = [origin, grid.area().max]
-            .map(|corner| band.morph(sight, level, sight.place(corner, 0.0)));
+            .map(|corner| band.factor(view, level, view.place(corner, 0.0)));
         let blends = corners[0].max(corners[1]).max(self.fade) > 0.0;
-        let error_m = |level| self.clipmap.lattices.error_m(terrain, area, level);
+        let error_m = |level| self.clipmap.mip_errors.error_m(terrain, area, level);
         let deviation_m = error_m(level) + if blends { error_m(level + 1) } else { 0.0 };
         list.patches.push(Patch {
             id: Node { level, at: slot }.id(),
@@ -228,56 +197,54 @@ impl Ring<'_> {
         });
     }
 
-    /// The eye is always at least two blocks from the ring's edge, so the band ends there.
-    /// Without morphing it is a step.
-    fn band(&self, footprint: [u8; 2]) -> Band {
-        let width =
-            if self.clipmap.settings.morph { BAND * self.rings.side() as f32 } else { 0.01 };
+    /// Returns the ring's transition band. The eye is always at least two blocks from the ring's
+    /// edge, so the band ends there. Without morphing it is a step.
+    fn band(&self, footprint: [u8; 2]) -> TransitionBand {
+        let width = if self.clipmap.settings.morph {
+            BAND_FRACTION * self.rings.side() as f32
+        } else {
+            0.01
+        };
         let per_cell = if self.level < self.rings.levels[1] { width.recip() } else { 0.0 };
-        Band { start: (2 * self.rings.block) as f32 - width, per_cell, footprint }
+        TransitionBand { start: (2 * self.rings.block) as f32 - width, per_cell, footprint }
     }
 }
 
 impl Lod for Clipmap {
-    fn select(&mut self, terrain: &Terrain, sight: &ViewContext, list: &mut DrawList) {
-        let (mut rings, mut fade) = self.rings(terrain, sight);
-        if let Some(sheets) = terrain.sheets() {
+    fn select(&mut self, terrain: &Terrain, view: &ViewContext, list: &mut DrawList) {
+        let RingSelection { mut rings, mut fade } = self.rings(terrain, view);
+        if let Some(tile_cache) = terrain.sheets() {
             let mut levels = rings.levels[0]..rings.levels[1];
-            let lacking =
-                levels.rfind(|&level| rings.sheets(level).any(|at| !sheets.has(level, at)));
-            if let Some(level) = lacking {
+            let incomplete = levels
+                .rfind(|&level| rings.height_tiles(level).any(|at| !tile_cache.has(level, at)));
+            if let Some(level) = incomplete {
                 rings.levels[0] = level + 1;
                 fade = 0.0;
             }
         }
+
         for level in rings.levels[0]..=rings.levels[1] {
-            Ring {
-                clipmap: self,
-                terrain,
-                sight,
-                rings: &rings,
-                level,
-                fade: std::mem::take(&mut fade),
-            }
-            .add(list);
+            // Only the finest ring fades.
+            let fade = std::mem::take(&mut fade);
+            RingBuilder { clipmap: self, terrain, view, rings: &rings, level, fade }.add(list);
         }
-        list.focus = Some(*sight);
+        list.focus = Some(*view);
         list.rings = Some(rings);
     }
 
     fn needs(
         &self,
         terrain: &Terrain,
-        sight: &ViewContext,
+        view: &ViewContext,
         quarter: &NodeBounds,
         level: u32,
     ) -> Option<f32> {
-        // A larger ring has its sheets there before the real one reaches them.
-        let (rings, _) = self.rings(terrain, sight);
+        // Asking for a larger ring gets height tiles loaded before the real ring reaches them.
+        let rings = self.rings(terrain, view).rings;
         let larger = Rings { block: rings.block + 16, ..rings };
-        let mut sheets = larger.sheets(level - 1).map(|at| terrain.extent().nearest_cell(at));
-        let needed = level > rings.levels[0] && sheets.any(|cell| quarter.area.has_cell(cell));
-        needed.then(|| lattices::urgency(level))
+        let mut tiles = larger.height_tiles(level - 1).map(|at| terrain.extent().nearest_cell(at));
+        let needed = level > rings.levels[0] && tiles.any(|cell| quarter.area.has_cell(cell));
+        needed.then(|| mip_errors::load_priority(level))
     }
 
     fn note(&self) -> Option<&'static str> {

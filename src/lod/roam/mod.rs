@@ -10,37 +10,42 @@
 //! children are needed. So the error bound holds while it moves, and no frame has to touch it.
 
 mod bintree;
+mod buckets;
 mod deferral;
-mod lists;
 mod queues;
 
-pub use queues::Work;
+pub use queues::RoamWork;
 
-use super::wedgies::{self, Wedgies};
-use super::{DrawList, Lod, Piece, ViewContext, mesh};
+use super::wedgies::{self, WedgieTree};
+use super::{DrawList, Lod, Morphing, Piece, ViewContext, mesh};
 use crate::settings::{RoamQueues, Settings};
 use crate::terrain::Terrain;
 use crate::view::Planes;
-use bintree::{Bintree, Ground};
-use queues::{Queues, Update, priority, rank};
+use bintree::{Bintree, WedgieHeightfield};
+use deferral::WatchedView;
+use queues::{DualQueues, MeshUpdate, priority, rank};
 
-/// The budget when none is set: all of a terrain of 1025x1025, in about 400 MB.
+/// The triangle budget when none is set. It is enough for a 1025x1025 terrain, in about 400 MB.
 const MAX_TRIANGLES: u32 = 1 << 21;
-/// Splits and merges between two looks at the clock.
-const STEPS_PER_LOOK: u32 = 64;
+/// The number of splits and merges between two readings of the clock.
+const STEPS_PER_CLOCK_CHECK: u32 = 64;
 
+/// The ROAM algorithm, with the mesh and the queues that it carries from frame to frame.
 pub struct Roam {
+    /// Whether each frame starts again from the base mesh.
     split_only: bool,
     triangle_budget: u32,
     time_budget_ms: Option<f64>,
-    wedgies: Wedgies,
+    wedgies: WedgieTree,
     tree: Bintree,
-    queues: Queues,
+    queues: DualQueues,
+    /// Scratch space for the triangles whose priority must be recomputed.
     due: Vec<u32>,
-    /// The last frame's view, and the priority that its deferral watched for.
-    last: Option<(ViewContext, f32)>,
-    /// The lowest rank that the triangle budget lets be split, while it binds.
+    /// The previous frame's view and threshold.
+    last: Option<WatchedView>,
+    /// While the triangle budget binds, the lowest rank that it allows to be split.
     crossover: Option<u32>,
+    /// Whether the time budget cut the last update short.
     out_of_time: bool,
     settled: bool,
 }
@@ -48,13 +53,14 @@ pub struct Roam {
 impl Roam {
     pub fn new(terrain: &Terrain, settings: &Settings) -> Self {
         let level = mesh::base_level(terrain, settings);
+        let morphing = if settings.morph { Morphing::Wedgie } else { Morphing::Vertex };
         let mut roam = Self {
             split_only: settings.roam_queues == RoamQueues::SplitOnly,
             triangle_budget: 0,
             time_budget_ms: None,
-            wedgies: Wedgies::new(level, wedgies::gap(settings)),
-            tree: Bintree::new(terrain.heights(), level, settings.morph),
-            queues: Queues::default(),
+            wedgies: WedgieTree::new(level, wedgies::gap(settings)),
+            tree: Bintree::new(terrain.heights(), level, morphing),
+            queues: DualQueues::default(),
             due: Vec::new(),
             last: None,
             crossover: None,
@@ -70,85 +76,94 @@ impl Roam {
         self.time_budget_ms = settings.time_budget;
     }
 
-    /// What the last frame did.
-    pub fn work(&self) -> Work {
+    /// Returns the operation counts of the last frame.
+    pub fn work(&self) -> RoamWork {
         self.queues.work
     }
 
-    /// Triangles in the mesh, in view or not.
+    /// Returns the number of triangles in the mesh, in view or not.
     pub fn triangle_count(&self) -> u32 {
         self.tree.leaf_count()
     }
 
-    /// Fits the mesh to a view, and gives the priority that was watched for.
-    fn update(&mut self, terrain: &Terrain, sight: &ViewContext) -> f32 {
-        let deadline = self.time_budget_ms.map(|budget_ms| (sight.clock)() + budget_ms);
-        let floor = rank(sight.metric.tolerance);
-        let watched = self.crossover.map_or(floor, |crossover| crossover.max(floor));
+    /// Adapts the mesh to a view, and returns the threshold priority that deferral watched for.
+    fn update(&mut self, terrain: &Terrain, view: &ViewContext) -> f32 {
+        let deadline = self.time_budget_ms.map(|budget_ms| (view.clock)() + budget_ms);
+        let min_rank = rank(view.metric.tolerance);
+        let watched = self.crossover.map_or(min_rank, |crossover| crossover.max(min_rank));
         let threshold = priority(watched);
-        let ground = Ground { heights: terrain.heights(), wedgies: &self.wedgies };
+        let heightfield = WedgieHeightfield { heights: terrain.heights(), wedgies: &self.wedgies };
         let tree = &mut self.tree;
         let queues = &mut self.queues;
-        queues.work = Work::default();
+        queues.work = RoamWork::default();
 
-        let last = self.last.replace((*sight, threshold)).filter(|_| !self.split_only);
+        let current = WatchedView { view: *view, threshold };
+        let last = if self.split_only { None } else { self.last.replace(current) };
         match &last {
-            Some((old, before)) => {
-                queues.deferral.advance([(old, *before), (sight, threshold)], &mut self.due)
-            }
+            Some(last) => queues.deferral.advance(last, &current, &mut self.due),
             None => {
-                tree.reset(ground);
+                tree.reset(heightfield);
                 queues.splits.clear();
             }
         }
-        let mut update = Update {
-            ground,
-            sight,
+
+        let mut update = MeshUpdate {
+            heightfield,
+            view,
             tree,
             queues,
             threshold: (!self.split_only).then_some(threshold),
         };
-        if last.is_none_or(|(old, _)| (old.camera, old.scale_m) != (sight.camera, sight.scale_m)) {
-            update.tree.roots().for_each(|root| update.flag(root, Some(Planes::ALL)));
+        let view_changed = last.is_none_or(|last| {
+            last.view.camera != view.camera || last.view.scale_m != view.scale_m
+        });
+        if view_changed {
+            for root in update.tree.roots() {
+                update.update_flags(root, Some(Planes::ALL));
+            }
         }
         for id in self.due.drain(..) {
-            update.file(id);
+            update.enqueue(id);
         }
 
-        self.out_of_time = !optimise(&mut update, floor, self.triangle_budget, deadline);
+        self.out_of_time = !optimise(&mut update, min_rank, self.triangle_budget, deadline);
         if !self.out_of_time {
-            let worst = update.queues.splits.highest().map(|(rank, _)| rank);
-            self.crossover = worst.filter(|&rank| rank >= floor).map(|rank| rank + 1);
+            let worst = update.queues.splits.highest().map(|head| head.bucket);
+            self.crossover = worst.filter(|&rank| rank >= min_rank).map(|rank| rank + 1);
         }
-        let watched_it = self.crossover.unwrap_or(floor) == watched;
-        self.settled = self.split_only || (watched_it && !self.out_of_time);
+        let watched_crossover = self.crossover.unwrap_or(min_rank) == watched;
+        self.settled = self.split_only || (watched_crossover && !self.out_of_time);
         threshold
     }
 }
 
-/// Splits from rank `floor` up and merges below it, as far as `budget` triangles allow. Returns
+/// Splits from `min_rank` up and merges below it, as far as `budget` triangles allow. Returns
 /// whether that was finished by the deadline.
-fn optimise(update: &mut Update, floor: u32, budget: u32, deadline: Option<f64>) -> bool {
+fn optimise(update: &mut MeshUpdate, min_rank: u32, budget: u32, deadline: Option<f64>) -> bool {
     for step in 1.. {
         let count = update.tree.leaf_count();
-        let worst = update.queues.splits.highest().filter(|&(rank, _)| rank >= floor);
-        // A deferred rank is on the right side of the threshold but may be out of order.
-        if let Some((rank, id)) =
-            worst.filter(|&(_, id)| count + update.tree.split_cost(id) <= budget)
+        let worst = update.queues.splits.highest().filter(|head| head.bucket >= min_rank);
+        // A deferred rank is on the right side of the threshold but may be out of order, so each
+        // is recomputed before it is acted on.
+        if let Some(worst) = worst
+            && count + update.tree.split_cost(worst.id) <= budget
         {
-            if update.file(id) == Some(rank) {
-                update.split(id);
+            if update.enqueue(worst.id) == Some(worst.bucket) {
+                update.split(worst.id);
             }
         } else {
-            let needless = |rank| count > budget || rank < worst.map_or(floor, |(worst, _)| worst);
-            let least = update.queues.merges.lowest().filter(|&(rank, _)| needless(rank));
-            let Some((rank, id)) = least else { break };
-            if update.file(id) == Some(rank) {
-                update.merge(id);
+            let Some(lowest) = update.queues.merges.lowest() else { break };
+            let needed_rank = worst.map_or(min_rank, |worst| worst.bucket);
+            if count <= budget && lowest.bucket >= needed_rank {
+                break;
+            }
+            if update.enqueue(lowest.id) == Some(lowest.bucket) {
+                update.merge(lowest.id);
             }
         }
-        if step % STEPS_PER_LOOK == 0
-            && deadline.is_some_and(|deadline| (update.sight.clock)() > deadline)
+
+        if step % STEPS_PER_CLOCK_CHECK == 0
+            && deadline.is_some_and(|deadline| (update.view.clock)() > deadline)
         {
             return false;
         }
@@ -161,16 +176,18 @@ impl Lod for Roam {
         self.wedgies.prepare(terrain.heights())
     }
 
-    fn select(&mut self, terrain: &Terrain, sight: &ViewContext, list: &mut DrawList) {
-        let watched = self.update(terrain, sight);
+    fn select(&mut self, terrain: &Terrain, view: &ViewContext, list: &mut DrawList) {
+        let watched = self.update(terrain, view);
         // Under a budget, vertices morph as if the error that it reaches had been asked for.
-        let mut focus = *sight;
-        focus.metric.tolerance = self.crossover.map_or(0.0, priority).max(sight.metric.tolerance);
+        let mut focus = *view;
+        focus.metric.tolerance = self.crossover.map_or(0.0, priority).max(view.metric.tolerance);
         let reached = if self.out_of_time { f32::MAX } else { focus.metric.tolerance.max(watched) };
+
         let mut meshes = std::mem::take(&mut list.meshes);
-        sight.tiles(terrain, self.tree.level(), list, |seen| {
-            let piece = Piece::whole(&mut meshes, self.tree.mesh(seen.node.at), seen.node);
-            piece.patch(seen, 0.0, wedgies::deviation_m(sight, &seen.bounds, reached))
+        view.tiles(terrain, self.tree.level(), list, |node_bounds| {
+            let piece =
+                Piece::whole(&mut meshes, self.tree.mesh(node_bounds.node.at), node_bounds.node);
+            piece.patch(node_bounds, 0.0, wedgies::deviation_m(view, &node_bounds.bounds, reached))
         });
         list.meshes = meshes;
         list.focus = Some(focus);

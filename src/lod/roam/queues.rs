@@ -1,174 +1,194 @@
 //! The split and merge queues, and the frustum flags that decide who is in them.
 
-use super::bintree::{Bintree, Ground, NONE, Triangle};
-use super::deferral::Deferral;
-use super::lists::Lists;
+use super::bintree::{Bintree, BintreeTriangle, NONE, WedgieHeightfield};
+use super::buckets::BucketLists;
+use super::deferral::PriorityDeferral;
 use crate::lod::ViewContext;
-use crate::lod::wedgies::{self, Short};
+use crate::lod::wedgies::{self, Bf16};
 use crate::view::{Aabb, Planes};
 
-/// A priority is an error over a depth, in one of 64 ranks to the octave. Rank 0 is none at all.
+/// A priority is an error divided by a depth. It is quantised to a rank, with 64 ranks to the
+/// octave. Rank 0 is for diamonds that are out of view.
 const RANKS: u32 = 64 * 32;
+/// Dropping this many of an `f32`'s 23 mantissa bits leaves 64 steps to the octave.
 const RANK_SHIFT: u32 = 17;
+/// The bits of the lowest priority that is told apart, `2^-24`.
 const LOWEST_BITS: u32 = (127 - 24) << 23;
 
+/// Quantises a priority.
 #[inline]
 pub fn rank(priority: f32) -> u32 {
     (priority.to_bits().saturating_sub(LOWEST_BITS) >> RANK_SHIFT).clamp(1, RANKS - 1)
 }
 
-/// The least priority of a rank.
+/// Returns the lowest priority that has a rank.
 #[inline]
 pub fn priority(rank: u32) -> f32 {
     f32::from_bits(LOWEST_BITS + (rank << RANK_SHIFT))
 }
 
-/// What one frame did.
+/// The number of operations of each kind that ROAM did in one frame.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
-pub struct Work {
+pub struct RoamWork {
     pub frustum_tests: u32,
+    /// The number of priorities that were computed.
     pub priorities: u32,
     pub splits: u32,
     pub merges: u32,
 }
 
-pub struct Queues {
-    /// Leaves that have an error and are in view.
-    pub splits: Lists,
-    /// Mergeable diamonds, each under its lower-numbered triangle.
-    pub merges: Lists,
-    pub deferral: Deferral,
-    pub work: Work,
+/// ROAM's split and merge queues, each with a bucket for every rank.
+pub struct DualQueues {
+    /// The leaves that have an error and are in view.
+    pub splits: BucketLists,
+    /// The mergeable diamonds, each under the id of its lower-numbered triangle.
+    pub merges: BucketLists,
+    pub deferral: PriorityDeferral,
+    pub work: RoamWork,
 }
 
-impl Default for Queues {
+impl Default for DualQueues {
     fn default() -> Self {
-        let [splits, merges] = [RANKS; 2].map(Lists::new);
-        Self { splits, merges, deferral: Deferral::default(), work: Work::default() }
+        Self {
+            splits: BucketLists::new(RANKS),
+            merges: BucketLists::new(RANKS),
+            deferral: PriorityDeferral::default(),
+            work: RoamWork::default(),
+        }
     }
 }
 
-/// The mesh and its queues, while one view changes them.
-pub struct Update<'a> {
-    pub ground: Ground<'a>,
-    pub sight: &'a ViewContext,
+/// The bintree and its queues, borrowed while they are adapted to one view.
+pub struct MeshUpdate<'a> {
+    pub heightfield: WedgieHeightfield<'a>,
+    pub view: &'a ViewContext,
     pub tree: &'a mut Bintree,
-    pub queues: &'a mut Queues,
-    /// The priority that deferral watches for, unless the mesh is dropped after this frame.
+    pub queues: &'a mut DualQueues,
+    /// The priority that deferral watches for, or `None` if the mesh is dropped after this frame.
     pub threshold: Option<f32>,
 }
 
-impl Update<'_> {
+impl MeshUpdate<'_> {
     #[inline]
-    fn bounds(&self, triangle: &Triangle) -> Aabb {
-        triangle.wedgie.bounds(self.sight, triangle.middle, triangle.height_m)
+    fn bounds(&self, triangle: &BintreeTriangle) -> Aabb {
+        triangle.wedgie.bounds(self.view, triangle.middle, triangle.height_m)
     }
 
+    /// Returns a triangle's frustum flags, given its parent's. One with no error counts as outside,
+    /// since it never needs splitting.
     #[inline]
-    fn test(&mut self, id: u32, parent: Option<Planes>) -> Option<Planes> {
-        let planes = parent.filter(|_| self.tree[id].wedgie.error > Short::ZERO)?;
+    fn test_frustum(&mut self, id: u32, parent: Option<Planes>) -> Option<Planes> {
+        let planes = parent?;
+        if self.tree[id].wedgie.error == Bf16::ZERO {
+            return None;
+        }
         if planes == Planes::NONE {
             return parent;
         }
         self.queues.work.frustum_tests += 1;
-        wedgies::near_view(self.sight, &self.bounds(&self.tree[id]), planes)
+        wedgies::test_widened_frustum(self.view, &self.bounds(&self.tree[id]), planes)
     }
 
     /// Brings a subtree's flags up to date. One that was wholly inside or outside the frustum,
     /// and still is, has nothing to change.
-    pub fn flag(&mut self, id: u32, parent: Option<Planes>) {
-        let new = self.test(id, parent);
-        let old = std::mem::replace(&mut self.tree[id].flags, new);
+    pub fn update_flags(&mut self, id: u32, parent: Option<Planes>) {
+        let new = self.test_frustum(id, parent);
+        let old = std::mem::replace(&mut self.tree[id].frustum_flags, new);
         if new == old && new.is_none_or(|planes| planes == Planes::NONE) {
             return;
         }
         if new.is_some() != old.is_some() {
-            self.file(id);
+            self.enqueue(id);
         }
         let first = self.tree[id].children;
         if first != NONE {
-            self.flag(first, new);
-            self.flag(first + 1, new);
+            self.update_flags(first, new);
+            self.update_flags(first + 1, new);
         }
     }
 
+    /// Removes a triangle from both queues and from the deferral wheels.
     #[inline]
-    fn unfile(&mut self, id: u32) {
+    fn dequeue(&mut self, id: u32) {
         self.queues.splits.remove(id);
         self.queues.merges.remove(id);
         self.queues.deferral.remove(id);
     }
 
-    /// Puts a leaf or a split diamond where it now belongs, and gives its rank if that is a queue.
-    pub fn file(&mut self, id: u32) -> Option<u32> {
+    /// Puts a leaf or a split diamond into the queue where it now belongs, if any, and returns its
+    /// rank there.
+    pub fn enqueue(&mut self, id: u32) -> Option<u32> {
         let triangle = self.tree[id];
         let id = if triangle.is_leaf() { id } else { id.min(triangle.base()) };
-        self.unfile(id);
+        self.dequeue(id);
         if triangle.is_leaf() {
-            let rank = triangle.flags.map(|_| self.rank(id, &triangle))?;
+            triangle.frustum_flags?;
+            let rank = self.rank(id, &triangle);
             self.queues.splits.insert(id, rank);
             return Some(rank);
         }
+
         if self.threshold.is_none() || !self.tree.is_mergeable(id) {
             return None;
         }
-        let in_view = self.tree.diamond(id).any(|half| self.tree[half].flags.is_some());
+        let in_view = self.tree.diamond(id).any(|half| self.tree[half].frustum_flags.is_some());
         let rank = if in_view { self.rank(id, &triangle) } else { 0 };
         self.queues.merges.insert(id, rank);
         Some(rank)
     }
 
-    /// Computes a rank, and notes when it must next be looked at.
+    /// Computes a triangle's rank, and schedules when it must be computed again.
     #[inline]
-    fn rank(&mut self, id: u32, triangle: &Triangle) -> u32 {
+    fn rank(&mut self, id: u32, triangle: &BintreeTriangle) -> u32 {
         self.queues.work.priorities += 1;
         let bounds = self.bounds(triangle);
-        let error_m = triangle.wedgie.error.get() * self.sight.scale_m.y;
-        let depth_m = wedgies::depth_m(self.sight, &bounds);
+        let error_m = triangle.wedgie.error.get() * self.view.scale_m.y;
+        let depth_m = wedgies::depth_m(self.view, &bounds);
         if let Some(threshold) = self.threshold {
             self.queues.deferral.insert(id, bounds.furthest_m(), depth_m, error_m / threshold);
         }
         rank(error_m / depth_m)
     }
 
-    /// Splits a leaf, and first whatever stands in the way.
+    /// Splits a leaf, after the splits that this forces, and updates the queues.
     pub fn split(&mut self, id: u32) {
-        if let Some(coarser) = self.tree.obstacle(id) {
+        if let Some(coarser) = self.tree.forced_split(id) {
             self.split(coarser);
         }
         self.queues.work.splits += 1;
-        self.tree.split(self.ground, id);
+        self.tree.split(self.heightfield, id);
         for half in self.tree.diamond(id) {
-            self.unfile(half);
-            let Triangle { children: first, flags, .. } = self.tree[half];
+            self.dequeue(half);
+            let BintreeTriangle { children: first, frustum_flags, .. } = self.tree[half];
             for child in [first, first + 1] {
-                self.tree[child].flags = self.test(child, flags);
-                self.file(child);
+                self.tree[child].frustum_flags = self.test_frustum(child, frustum_flags);
+                self.enqueue(child);
             }
-            self.file_parent(half);
+            self.enqueue_parent(half);
         }
-        self.file(id);
+        self.enqueue(id);
     }
 
+    /// Merges a diamond, and updates the queues.
     pub fn merge(&mut self, id: u32) {
         self.queues.work.merges += 1;
         for half in self.tree.diamond(id) {
             let first = self.tree[half].children;
-            self.unfile(first);
-            self.unfile(first + 1);
+            self.dequeue(first);
+            self.dequeue(first + 1);
         }
         self.tree.merge(id);
         for half in self.tree.diamond(id) {
-            self.file(half);
-            self.file_parent(half);
+            self.enqueue(half);
+            self.enqueue_parent(half);
         }
     }
 
     #[inline]
-    fn file_parent(&mut self, id: u32) {
+    fn enqueue_parent(&mut self, id: u32) {
         let parent = self.tree[id].parent;
         if parent != NONE {
-            self.file(parent);
+            self.enqueue(parent);
         }
     }
 }

@@ -1,7 +1,7 @@
-//! What every family's surface must be.
+//! The invariants that the surface of every LOD algorithm must keep.
 
 use crate::scenes::{BOUNDED, FAMILIES, SAN_GABRIEL, flight, load, scenes, settings, visibility};
-use crate::surface::{self, Screen};
+use crate::surface::{self, Projector};
 use ridgeline::lod::{self, Patch};
 use ridgeline::terrain::Area;
 use std::collections::HashSet;
@@ -11,7 +11,7 @@ fn patches_cover_the_terrain_once_with_ids_of_their_own() {
     for (seed, terrain, cameras, pairs) in scenes(0..27) {
         for lod in FAMILIES {
             let mut visibility = visibility(&terrain, &format!("{pairs} lod={lod} culling=none"));
-            let sight = visibility.run(&cameras[0]);
+            let view = visibility.run(&cameras[0]);
             let list = visibility.list();
             let [across, down] = terrain.heights().last();
             let mut covers = vec![0; (across * down) as usize];
@@ -21,12 +21,12 @@ fn patches_cover_the_terrain_once_with_ids_of_their_own() {
                 }
             }
             assert!(covers.iter().all(|&count| count == 1), "{lod} {seed}");
-            let drawn = surface::drawn(list, &terrain, &sight);
+            let drawn = surface::drawn(list, &terrain, &view);
             assert!(drawn.iter().all(|height| height.is_finite()), "{lod} {seed}");
             let ids: HashSet<_> = list.patches.iter().map(|patch| patch.id).collect();
             assert_eq!(ids.len(), list.patches.len(), "{lod} {seed}");
             for patch in &list.patches {
-                let (_, triangles) = list.expand(patch, &terrain, &sight);
+                let (_, triangles) = list.expand(patch, &terrain, &view);
                 assert_eq!(triangles.len() as u32, patch.triangle_count(), "{lod} {seed}");
             }
         }
@@ -55,9 +55,9 @@ fn no_patch_comes_before_one_that_could_hide_it() {
                     .filter(|cell| cell[0] >= 0.0 && cell[1] >= 0.0)
                     .map(|cell| cell.map(|at| at as u32));
                 let patches = &visibility.list().patches;
-                let met = cells
+                let crossed = cells
                     .filter_map(|cell| patches.iter().position(|patch| patch.area.has_cell(cell)));
-                assert!(met.is_sorted(), "{lod} {seed}");
+                assert!(crossed.is_sorted(), "{lod} {seed}");
             }
         }
     }
@@ -65,21 +65,21 @@ fn no_patch_comes_before_one_that_could_hide_it() {
 
 #[test]
 fn surfaces_keep_to_their_patches_bounds_and_to_the_error() {
-    let mut worst_share = [0f64; 5];
+    let mut worst_fraction = [0f64; 5];
     for (seed, terrain, cameras, pairs) in scenes(0..45) {
         let heights = terrain.heights();
         let asked = settings(&pairs);
         for (family, lod) in FAMILIES.into_iter().enumerate() {
             let mut visibility = visibility(&terrain, &format!("{pairs} lod={lod}"));
             for camera in &cameras {
-                let sight = visibility.run(camera);
-                let screen = Screen::new(camera, heights);
+                let view = visibility.run(camera);
+                let projector = Projector::new(camera, heights);
                 for patch in &visibility.list().patches {
                     surface::rasterise(
                         visibility.list(),
                         patch,
                         &terrain,
-                        &sight,
+                        &view,
                         |sample, drawn_m| {
                             let stored_m = drawn_m / asked.exaggeration;
                             let true_m = f64::from(heights.at(sample[0], sample[1]));
@@ -89,19 +89,19 @@ fn surfaces_keep_to_their_patches_bounds_and_to_the_error() {
                                 "{lod} {seed}"
                             );
                             let off_m = (stored_m - true_m).abs();
-                            let seen = screen.pixel(sample, drawn_m).is_some();
+                            let visible = projector.pixel(sample, drawn_m).is_some();
                             assert!(
-                                !seen || off_m < f64::from(patch.deviation_m) + 0.1,
+                                !visible || off_m < f64::from(patch.deviation_m) + 0.1,
                                 "{lod} {seed} {off_m} {patch:?}"
                             );
-                            let share = screen
+                            let fraction = projector
                                 .apart_px(sample, [drawn_m, true_m * asked.exaggeration])
                                 / asked.error;
                             assert!(
-                                !BOUNDED.contains(&lod) || share < 1.005,
-                                "{lod} {seed} {share}"
+                                !BOUNDED.contains(&lod) || fraction < 1.005,
+                                "{lod} {seed} {fraction}"
                             );
-                            worst_share[family] = worst_share[family].max(share);
+                            worst_fraction[family] = worst_fraction[family].max(fraction);
                         },
                     );
                 }
@@ -109,8 +109,8 @@ fn surfaces_keep_to_their_patches_bounds_and_to_the_error() {
         }
     }
     assert!(
-        worst_share.iter().all(|&share| share > 0.8),
-        "the error is not spent: {worst_share:?}"
+        worst_fraction.iter().all(|&fraction| fraction > 0.8),
+        "the error is not spent: {worst_fraction:?}"
     );
 }
 
@@ -120,11 +120,11 @@ fn meshes_without_skirts_have_no_t_junction() {
         for lod in ["roam", "rottger", "clipmap", "cdlod"] {
             let mut visibility = visibility(&terrain, &format!("{pairs} lod={lod} culling=none"));
             for camera in &cameras[..2] {
-                let sight = visibility.run(camera);
+                let view = visibility.run(camera);
                 surface::assert_watertight(
                     visibility.list(),
                     &terrain,
-                    &sight,
+                    &view,
                     &format!("{lod} {seed}"),
                 );
             }
@@ -135,56 +135,56 @@ fn meshes_without_skirts_have_no_t_junction() {
 #[test]
 fn the_frustum_leaves_the_detail_in_view_alone() {
     for (seed, terrain, [camera, ..], pairs) in scenes(80..107) {
-        let screen = Screen::new(&camera, terrain.heights());
+        let projector = Projector::new(&camera, terrain.heights());
         for lod in FAMILIES {
             let [all, culled] = ["none", "frustum"].map(|culling| {
                 let mut visibility =
                     visibility(&terrain, &format!("{pairs} lod={lod} culling={culling}"));
-                let sight = visibility.run(&camera);
-                let mut seen = Vec::new();
+                let view = visibility.run(&camera);
+                let mut visible = Vec::new();
                 for patch in &visibility.list().patches {
                     surface::rasterise(
                         visibility.list(),
                         patch,
                         &terrain,
-                        &sight,
+                        &view,
                         |sample, height_m| {
-                            seen.extend(
-                                screen
+                            visible.extend(
+                                projector
                                     .pixel(sample, height_m)
                                     .map(|_| (sample, height_m.to_bits())),
                             );
                         },
                     );
                 }
-                seen.sort_unstable();
-                seen
+                visible.sort_unstable();
+                visible
             });
             assert!(all == culled, "{lod} {seed}");
         }
     }
 }
 
-/// The furthest that any sample in the picture moves from one frame to the next.
+/// Returns the furthest that any sample in the picture moves from one frame to the next.
 fn largest_pop_px(pairs: &str) -> f64 {
     let terrain = load("terrain=san-gabriel crop=300,400,257,200");
     let heights = terrain.heights();
     let mut visibility = visibility(&terrain, pairs);
-    let mut most = 0f64;
+    let mut max = 0f64;
     for from_s in [10.0, 30.0, 50.0] {
         let mut before = Vec::new();
         // Every fourth frame of this short flight is as far on as one frame of the whole terrain's.
         for camera in flight(&terrain, from_s, 60, [1024, 768]).iter().step_by(4) {
-            let sight = visibility.run(camera);
-            let screen = Screen::new(camera, heights);
-            let drawn = surface::drawn(visibility.list(), &terrain, &sight);
+            let view = visibility.run(camera);
+            let projector = Projector::new(camera, heights);
+            let drawn = surface::drawn(visibility.list(), &terrain, &view);
             for (index, (&old_m, &new_m)) in (0..).zip(before.iter().zip(&drawn)) {
-                most = most.max(screen.apart_px([index % 257, index / 257], [old_m, new_m]));
+                max = max.max(projector.apart_px([index % 257, index / 257], [old_m, new_m]));
             }
             before = drawn;
         }
     }
-    most
+    max
 }
 
 #[test]
@@ -217,22 +217,22 @@ fn a_smaller_error_gives_more_detail() {
 fn preparation_comes_in_slices_with_progress() {
     for lod in BOUNDED {
         let mut algorithm = lod::algorithm(&SAN_GABRIEL, &settings(&format!("lod={lod}")));
-        let mut shares = vec![0.0];
-        while shares[shares.len() - 1] < 1.0 {
-            shares.push(algorithm.prepare(&SAN_GABRIEL));
+        let mut fractions = vec![0.0];
+        while fractions[fractions.len() - 1] < 1.0 {
+            fractions.push(algorithm.prepare(&SAN_GABRIEL));
         }
         assert!(
-            shares.windows(2).all(|pair| (0.0..0.15).contains(&(pair[1] - pair[0]))),
-            "{lod} {shares:?}"
+            fractions.windows(2).all(|pair| (0.0..0.15).contains(&(pair[1] - pair[0]))),
+            "{lod} {fractions:?}"
         );
     }
 }
 
 #[test]
 fn strips_have_the_same_triangles_as_lists() {
-    let from_least = |mut triangle: [u32; 3]| {
-        let least = (0..3).min_by_key(|&at| triangle[at]).unwrap();
-        triangle.rotate_left(least);
+    let from_min_index = |mut triangle: [u32; 3]| {
+        let min = (0..3).min_by_key(|&at| triangle[at]).unwrap();
+        triangle.rotate_left(min);
         triangle
     };
     for (seed, terrain, [camera, ..], pairs) in scenes(0..9) {
@@ -249,9 +249,9 @@ fn strips_have_the_same_triangles_as_lists() {
                         .map(|(n, at)| [at[0], at[1 + n % 2], at[2 - n % 2]])
                 });
                 let unrolled =
-                    unrolled.filter(|[a, b, c]| a != b && b != c && c != a).map(from_least);
+                    unrolled.filter(|[a, b, c]| a != b && b != c && c != a).map(from_min_index);
                 assert!(
-                    unrolled.eq(mesh.triangles.iter().copied().map(from_least)),
+                    unrolled.eq(mesh.triangles.iter().copied().map(from_min_index)),
                     "{lod} {seed}"
                 );
             }
@@ -268,20 +268,14 @@ fn roam_and_chunked_draw_half_of_geomipmaps_triangles_at_equal_error() {
         let mut triangles = 0;
         let mut worst_px = 0f64;
         for camera in cameras.iter().step_by(360) {
-            let sight = visibility.run(camera);
-            let screen = Screen::new(camera, heights);
+            let view = visibility.run(camera);
+            let projector = Projector::new(camera, heights);
             triangles += visibility.stats().triangles;
             for patch in &visibility.list().patches {
-                surface::rasterise(
-                    visibility.list(),
-                    patch,
-                    &SAN_GABRIEL,
-                    &sight,
-                    |at, drawn_m| {
-                        let true_m = heights.at(at[0], at[1]).into();
-                        worst_px = worst_px.max(screen.apart_px(at, [drawn_m, true_m]));
-                    },
-                );
+                surface::rasterise(visibility.list(), patch, &SAN_GABRIEL, &view, |at, drawn_m| {
+                    let true_m = heights.at(at[0], at[1]).into();
+                    worst_px = worst_px.max(projector.apart_px(at, [drawn_m, true_m]));
+                });
             }
         }
         (triangles, worst_px)

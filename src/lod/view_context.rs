@@ -1,12 +1,14 @@
 //! One camera over one terrain: everything that selection and culling ask of the view.
 
-use super::{DrawList, Patch, Skirts};
+use super::Skirts;
 use crate::settings::{Culling, Settings};
 use crate::terrain::{Area, Node, Terrain};
 use crate::view::{Aabb, Camera, Frustum, Metric, Planes};
 use glam::Vec3A;
 
-/// Places are relative to the eye. They are found by subtracting whole samples first, so that
+/// A camera over a terrain, with all that LOD selection and culling derive from the two.
+///
+/// Positions are relative to the eye. They are found by subtracting whole samples first, so that
 /// they are as exact 100 km from the origin as beside it.
 #[derive(Debug, Clone, Copy)]
 pub struct ViewContext {
@@ -14,28 +16,29 @@ pub struct ViewContext {
     pub frustum: Frustum,
     pub metric: Metric,
     pub skirts: Skirts,
-    /// The planes that selection culls with: all, or none.
+    /// The frustum planes that selection culls with: all, or none.
     pub planes: Planes,
     /// The sample to the north-west of the eye, or the nearest one on the terrain.
     pub eye_sample: [u32; 2],
-    /// A stored height near the eye's.
+    /// The eye's height as a stored height, rounded to `f32`.
     pub eye_height: f32,
-    /// From that sample at that height to the eye.
+    /// The offset to the eye from `eye_sample` at `eye_height`.
     pub eye_offset_m: Vec3A,
-    /// Metres in a column, in a stored metre of height, and in a row.
+    /// The world metres in a column, in a stored metre of height, and in a row.
     pub scale_m: Vec3A,
-    /// Milliseconds, for an algorithm with a budget of time.
+    /// Returns the time in milliseconds, for algorithms with a time budget.
     pub clock: fn() -> f64,
 }
 
-/// A node that touches the terrain.
+/// A quadtree node that touches the terrain, with its bounds in one view.
 #[derive(Debug, Clone, Copy)]
 pub struct NodeBounds {
     pub node: Node,
-    /// The part of it on the terrain.
+    /// The part of the node that is on the terrain.
     pub area: Area,
+    /// The minimum and maximum stored height of its samples.
     pub range_m: [f32; 2],
-    /// The box around its samples.
+    /// The eye-relative bounding box of its samples.
     pub bounds: Aabb,
 }
 
@@ -55,6 +58,7 @@ impl ViewContext {
         let eye_height = stored.y as f32;
         let anchor =
             glam::DVec3::new(eye_sample[0].into(), eye_height.into(), eye_sample[1].into());
+
         let metric = Metric::new(camera, settings.error);
         Self {
             camera: *camera,
@@ -70,7 +74,7 @@ impl ViewContext {
         }
     }
 
-    /// Where a stored height at a sample is.
+    /// Returns the eye-relative position of a sample at a stored height.
     #[inline]
     pub fn place(&self, sample: [u32; 2], height_m: f32) -> Vec3A {
         let from_eye = |axis: usize| sample[axis].wrapping_sub(self.eye_sample[axis]) as i32 as f32;
@@ -78,17 +82,19 @@ impl ViewContext {
             - self.eye_offset_m
     }
 
+    /// Returns the eye-relative bounding box of an area between two stored heights.
     #[inline]
     pub fn bounds(&self, area: Area, [low_m, high_m]: [f32; 2]) -> Aabb {
         Aabb { min: self.place(area.min, low_m), max: self.place(area.max, high_m) }
     }
 
-    /// The error that the surface in this box may have, in stored metres.
+    /// Returns the error that the surface in a box may have, in stored metres.
     #[inline]
     pub fn allowed_m(&self, bounds: &Aabb) -> f32 {
         self.metric.allowed_m(bounds) / self.scale_m.y
     }
 
+    /// Returns a node's bounds, or `None` if it does not touch the terrain.
     #[inline]
     pub fn see(&self, terrain: &Terrain, node: Node) -> Option<NodeBounds> {
         let area = node.area().meet(terrain.extent().area())?;
@@ -96,60 +102,11 @@ impl ViewContext {
         Some(NodeBounds { node, area, range_m, bounds: self.bounds(area, range_m) })
     }
 
-    /// Whether a box is in view, or would be after a small turn.
+    /// Returns whether a box is in view, or would be after a small turn of the camera.
     #[inline]
     pub fn nearly_sees(&self, bounds: &Aabb) -> bool {
         let margin_m = bounds.nearest_m() / 8.0 + bounds.furthest_m() / 256.0;
         let wider = Aabb { min: bounds.min - margin_m, max: bounds.max + margin_m };
         self.frustum.test(&wider, Planes::ALL).is_some()
-    }
-
-    /// Walks the quadtree within the frustum from near to far. `choose` gives a node's patch, or
-    /// `None` to go on to its children.
-    pub fn walk(
-        &self,
-        terrain: &Terrain,
-        root: Node,
-        list: &mut DrawList,
-        choose: &mut impl FnMut(&NodeBounds) -> Option<Patch>,
-    ) {
-        self.descend(terrain, root, self.planes, list, choose);
-    }
-
-    /// Adds a patch for each node of `level` within the frustum, from near to far.
-    pub fn tiles(
-        &self,
-        terrain: &Terrain,
-        level: u32,
-        list: &mut DrawList,
-        mut patch: impl FnMut(&NodeBounds) -> Patch,
-    ) {
-        let mut choose = |seen: &NodeBounds| (seen.node.level == level).then(|| patch(seen));
-        self.walk(terrain, terrain.root(level), list, &mut choose);
-    }
-
-    fn descend(
-        &self,
-        terrain: &Terrain,
-        node: Node,
-        mut planes: Planes,
-        list: &mut DrawList,
-        choose: &mut impl FnMut(&NodeBounds) -> Option<Patch>,
-    ) {
-        let Some(seen) = self.see(terrain, node) else { return };
-        if planes != Planes::NONE {
-            match self.frustum.test(&self.skirts.widest(&seen.bounds), planes) {
-                Some(crossed) => planes = crossed,
-                None => return list.outside.push(seen.area),
-            }
-        }
-        match choose(&seen) {
-            Some(patch) => list.patches.push(patch),
-            None => {
-                for child in node.children_from(self.eye_sample) {
-                    self.descend(terrain, child, planes, list, choose);
-                }
-            }
-        }
     }
 }
