@@ -1,19 +1,20 @@
-//! Shapes that objects share.
+//! Models: the triangle meshes that objects share.
 
 use bytemuck::{Pod, Zeroable};
 use glam::Vec3;
 
+/// A flat-coloured triangle.
 #[derive(Debug, Clone, Copy, PartialEq, Pod, Zeroable)]
 #[repr(C)]
 pub struct Triangle {
-    /// Clockwise, seen from the front.
+    /// The corners, clockwise when seen from the front.
     pub corners: [Vec3; 3],
-    /// As displayed, before lighting, and then opacity.
+    /// Red, green and blue as displayed before lighting, and then opacity.
     pub colour: [u8; 4],
 }
 
 impl Triangle {
-    /// Out of its front, and twice as long as its area is large.
+    /// Returns the normal out of its front, whose length is twice the triangle's area.
     #[inline]
     pub fn normal(&self) -> Vec3 {
         let [a, b, c] = self.corners;
@@ -21,24 +22,21 @@ impl Triangle {
     }
 }
 
+/// A list of triangles in the model's own units.
 #[derive(Debug, Clone, Default, PartialEq)]
 pub struct Model {
     pub triangles: Vec<Triangle>,
-    /// A convex part of it that is closed and opaque, if it has one.
+    /// A convex, closed and opaque part of the model, which culling may use as an occluder.
     pub solid: Option<Solid>,
 }
 
-/// In the model's units.
+/// An occluder inside a model, in the model's units.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub enum Solid {
-    Block {
-        min: Vec3,
-        max: Vec3,
-    },
-    /// The model must lie within a radius of one.
-    Ball {
-        radius: f32,
-    },
+    /// An axis-aligned box.
+    Block { min: Vec3, max: Vec3 },
+    /// A sphere around the origin. The model itself must lie within a radius of one.
+    Ball { radius: f32 },
 }
 
 impl Model {
@@ -62,14 +60,14 @@ impl Model {
         self
     }
 
-    /// A box that is solid throughout.
+    /// Returns a box that is its own occluder.
     pub fn solid_block(min: Vec3, max: Vec3, colour: [u8; 4]) -> Self {
         let mut model = Self { triangles: Vec::new(), solid: Some(Solid::Block { min, max }) };
         model.block(min, max, colour);
         model
     }
 
-    /// The corners of the box around it.
+    /// Returns the minimum and maximum corner of its bounding box.
     pub fn bounds(&self) -> [Vec3; 2] {
         let corners = self.triangles.iter().flat_map(|triangle| triangle.corners);
         corners.fold([Vec3::MAX, Vec3::MIN], |[min, max], at| [min.min(at), max.max(at)])

@@ -1,20 +1,23 @@
 //! Wavefront OBJ files, through `tobj`: their faces, and the colour and opacity of their materials.
 //! A unit is a metre, and y is up.
 
-use super::classics::orbit;
+use super::orbit::Orbit;
 use super::{Model, Object, Triangle, World};
 use crate::view::Camera;
 use glam::Vec3;
 use std::fmt::Write;
 
+/// The maximum size of an OBJ or MTL file.
 pub const MAX_BYTES: usize = 64 << 20;
 pub const MAX_TRIANGLES: usize = 1_000_000;
-/// Cutting a face into triangles can take the square of its corners.
+/// The maximum number of a face's corners. Triangulating it can take quadratic time.
 const MAX_CORNERS: usize = 10_000;
+/// The maximum magnitude of a vertex coordinate.
 const FARTHEST_M: f32 = 1e8;
-/// For faces without a material.
-const PLASTER: [u8; 4] = [200, 196, 188, 255];
+/// The colour of faces without a material.
+const DEFAULT_COLOUR: [u8; 4] = [200, 196, 188, 255];
 
+/// Why an OBJ file or its MTL file cannot be read. The numbers are line numbers, from 1.
 #[derive(Debug, Clone, PartialEq, thiserror::Error)]
 pub enum ObjError {
     #[error("the OBJ file is empty")]
@@ -43,10 +46,11 @@ pub enum ObjError {
     Material(usize),
 }
 
-/// One object for each of the file's objects or groups. `materials` is its MTL file.
+/// Reads an OBJ file into a scene with one object for each of the file's objects or groups.
+/// `materials` is the contents of its MTL file.
 pub fn read_obj(bytes: &[u8], materials: Option<&[u8]>) -> Result<World, ObjError> {
-    let shapes = geometry(&decode(bytes)?)?;
-    let library = materials.map_or(Ok(String::new()), |bytes| colours(&decode(bytes)?))?;
+    let shapes = sanitise_obj(&decode(bytes)?)?;
+    let library = materials.map_or(Ok(String::new()), |bytes| sanitise_mtl(&decode(bytes)?))?;
     let load_library = |_: &_| tobj::load_mtl_buf(&mut library.as_bytes());
     let loaded = tobj::load_obj_buf(&mut shapes.as_bytes(), &Default::default(), load_library);
     let (parts, materials) = loaded.map_err(|error| match error {
@@ -61,36 +65,42 @@ pub fn read_obj(bytes: &[u8], materials: Option<&[u8]>) -> Result<World, ObjErro
         let mut model = Model::default();
         for tobj::Model { mesh, .. } in parts {
             let material = mesh.material_id.and_then(|index| materials.get(index));
-            add_faces(&mut model, mesh, material.map_or(PLASTER, colour));
+            add_faces(&mut model, mesh, material.map_or(DEFAULT_COLOUR, colour));
         }
-        models.extend((!model.triangles.is_empty()).then_some(model));
+        if !model.triangles.is_empty() {
+            models.push(model);
+        }
     }
+
     let bounds = models.iter().map(Model::bounds).reduce(|[a, b], [c, d]| [a.min(c), b.max(d)]);
     let [min, max] = bounds.ok_or(ObjError::NoFaces)?.map(|corner| corner.as_dvec3());
     let distance_m = 1.05 * min.distance(max) + 2.0 * f64::from(Camera::NEAR_M);
     let objects = (0..models.len() as u32).map(Object::as_modelled).collect();
-    Ok(World { models, objects, flight: orbit(min.midpoint(max), distance_m, [35.0, -22.0]) })
+    let flight = Orbit { distance_m, yaw: 35.0, pitch: -22.0 }.around(min.midpoint(max));
+    Ok(World { models, objects, flight })
 }
 
-/// From UTF-8 or UTF-16, keeping names that are not ASCII apart. Lines end in LF.
+/// Decodes UTF-8 or UTF-16 text, so that names that are not ASCII stay distinct, and converts its
+/// line ends to LF.
 fn decode(bytes: &[u8]) -> Result<String, ObjError> {
     if bytes.len() > MAX_BYTES {
         return Err(ObjError::TooLarge);
     }
-    let wide = |unit: fn([u8; 2]) -> u16| {
+    let utf16 = |unit: fn([u8; 2]) -> u16| {
         let units: Vec<u16> = bytes.as_chunks().0.iter().copied().map(unit).collect();
         String::from_utf16_lossy(&units)
     };
     let text = match bytes {
-        [0xff, 0xfe, ..] | [1..=127, 0, 1..=127, 0, ..] => wide(u16::from_le_bytes),
-        [0xfe, 0xff, ..] | [0, 1..=127, 0, 1..=127, ..] => wide(u16::from_be_bytes),
+        [0xff, 0xfe, ..] | [1..=127, 0, 1..=127, 0, ..] => utf16(u16::from_le_bytes),
+        [0xfe, 0xff, ..] | [0, 1..=127, 0, 1..=127, ..] => utf16(u16::from_be_bytes),
         _ => String::from_utf8_lossy(bytes).into_owned(),
     };
     let text = text.trim_start_matches('\u{feff}').trim_end_matches(['\0', '\x1a']);
     Ok(text.replace("\r\n", "\n").replace('\r', "\n"))
 }
 
-/// Each statement's first line, and its words. A backslash joins lines and `#` starts a comment.
+/// Returns the number of each statement's first line, and its words. A backslash joins lines and
+/// `#` starts a comment.
 fn statements(text: &str) -> impl Iterator<Item = (usize, Vec<&str>)> {
     let mut lines = (1..).zip(text.lines());
     std::iter::from_fn(move || {
@@ -109,22 +119,24 @@ fn statements(text: &str) -> impl Iterator<Item = (usize, Vec<&str>)> {
     })
 }
 
-/// Only what is drawn, so that a flaw in the rest does no harm. `tobj`'s errors name no line, and
-/// it has no limits, so both are seen to here.
-fn geometry(text: &str) -> Result<String, ObjError> {
+/// Returns only the statements that affect what is drawn, so that a flaw in the rest does no harm.
+/// `tobj` has no limits and its errors name no line, so the statements are also checked here.
+fn sanitise_obj(text: &str) -> Result<String, ObjError> {
     if text.trim().is_empty() {
         return Err(ObjError::Empty);
     }
     if text.contains('\0') || !statements(text).any(|(_, words)| words.first() == Some(&"v")) {
         return Err(ObjError::Foreign);
     }
+
     let mut kept = String::from("mtllib given\n");
     let mut triangles = 0;
     for (line, mut words) in statements(text) {
         match &mut words[..] {
-            ["v", place @ ..] => {
-                let near = |word: &&str| word.parse().is_ok_and(|at: f32| at.abs() <= FARTHEST_M);
-                if !place.get(..3).is_some_and(|place| place.iter().all(near)) {
+            ["v", position @ ..] => {
+                let in_range =
+                    |word: &&str| word.parse().is_ok_and(|at: f32| at.abs() <= FARTHEST_M);
+                if !position.get(..3).is_some_and(|position| position.iter().all(in_range)) {
                     return Err(ObjError::Vertex(line));
                 }
                 words.truncate(4);
@@ -133,8 +145,8 @@ fn geometry(text: &str) -> Result<String, ObjError> {
                 for corner in corners.iter_mut() {
                     *corner = corner.split('/').next().unwrap_or_default();
                 }
-                let whole = |word: &&str| word.parse().is_ok_and(|index: i32| index != 0);
-                if !(3..=MAX_CORNERS).contains(&corners.len()) || !corners.iter().all(whole) {
+                let is_index = |word: &&str| word.parse().is_ok_and(|index: i32| index != 0);
+                if !(3..=MAX_CORNERS).contains(&corners.len()) || !corners.iter().all(is_index) {
                     return Err(ObjError::Face(line));
                 }
                 triangles += corners.len() - 2;
@@ -150,14 +162,14 @@ fn geometry(text: &str) -> Result<String, ObjError> {
     Ok(kept)
 }
 
-/// Only names, colours and opacities, in the forms that `tobj` knows.
-fn colours(text: &str) -> Result<String, ObjError> {
+/// Returns only the names, colours and opacities of an MTL file, in the forms that `tobj` knows.
+fn sanitise_mtl(text: &str) -> Result<String, ObjError> {
     let mut kept = String::new();
     for (line, words) in statements(text) {
         let number = |word: &str| {
             word.parse()
                 .ok()
-                .filter(|share: &f32| share.is_finite())
+                .filter(|fraction: &f32| fraction.is_finite())
                 .ok_or(ObjError::Material(line))
         };
         let _ = match words[..] {
@@ -168,7 +180,7 @@ fn colours(text: &str) -> Result<String, ObjError> {
                 writeln!(kept, "Kd {} {} {}", number(r)?, number(g)?, number(b)?)
             }
             ["d", .., opacity] => writeln!(kept, "d {}", number(opacity)?),
-            ["Tr", clearness] => writeln!(kept, "Tr {}", number(clearness)?),
+            ["Tr", transparency] => writeln!(kept, "Tr {}", number(transparency)?),
             ["Kd" | "d", ..] => return Err(ObjError::Material(line)),
             _ => continue,
         };
@@ -176,24 +188,26 @@ fn colours(text: &str) -> Result<String, ObjError> {
     if kept.contains("newmtl") { Ok(kept) } else { Err(ObjError::NoMaterials) }
 }
 
+/// Returns a material's diffuse colour and opacity.
 fn colour(material: &tobj::Material) -> [u8; 4] {
-    let byte = |share: f32| (share * 255.0).round() as u8;
+    let byte = |fraction: f32| (fraction * 255.0).round() as u8;
     let [red, green, blue] =
-        material.diffuse.map_or([0, 1, 2].map(|at| PLASTER[at]), |kd| kd.map(byte));
-    let clearness = material.unknown_param.get("Tr").and_then(|word| word.parse::<f32>().ok());
-    [red, green, blue, byte(material.dissolve.unwrap_or(1.0 - clearness.unwrap_or(0.0)))]
+        material.diffuse.map_or([0, 1, 2].map(|at| DEFAULT_COLOUR[at]), |kd| kd.map(byte));
+    let transparency = material.unknown_param.get("Tr").and_then(|word| word.parse::<f32>().ok());
+    [red, green, blue, byte(material.dissolve.unwrap_or(1.0 - transparency.unwrap_or(0.0)))]
 }
 
+/// Triangulates a mesh's faces, which may be concave, and adds them to a model.
 fn add_faces(model: &mut Model, mesh: &tobj::Mesh, colour: [u8; 4]) {
-    let mut places =
+    let mut positions =
         mesh.indices.iter().map(|&at| Vec3::from_slice(&mesh.positions[3 * at as usize..]));
-    let mut cutter = earcut::Earcut::new();
+    let mut triangulator = earcut::Earcut::new();
     let mut flat = Vec::new();
     let mut ears = Vec::<u32>::new();
     // A mesh of triangles alone lists no counts.
     for count in mesh.face_arities.iter().copied().chain(std::iter::repeat(3)) {
         // OBJ's fronts are anticlockwise.
-        let mut face: Vec<Vec3> = places.by_ref().take(count as usize).collect();
+        let mut face: Vec<Vec3> = positions.by_ref().take(count as usize).collect();
         face.reverse();
         let Some(&first) = face.first() else { return };
         let outline: Vec<[f64; 3]> =
@@ -202,7 +216,8 @@ fn add_faces(model: &mut Model, mesh: &tobj::Mesh, colour: [u8; 4]) {
             model.polygon(&face, colour);
             continue;
         }
-        cutter.earcut(flat.iter().copied(), &[], &mut ears);
+
+        triangulator.earcut(flat.iter().copied(), &[], &mut ears);
         let front: Vec3 =
             face.windows(2).map(|pair| (pair[1] - first).cross(pair[0] - first)).sum();
         for ear in ears.as_chunks::<3>().0 {

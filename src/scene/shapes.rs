@@ -5,6 +5,7 @@ use super::{Model, Solid};
 use glam::Vec3;
 use std::f32::consts::TAU;
 
+// Indices into the models that `outdoor` returns.
 pub const CONIFER: u32 = 0;
 pub const BROADLEAF: u32 = 1;
 pub const ROCK: u32 = 2;
@@ -12,23 +13,27 @@ pub const HOUSE: u32 = 3;
 pub const VEHICLE: u32 = 4;
 pub const AIRCRAFT: u32 = 5;
 
-/// For what moves, which is small and should stand out.
+/// Bright tints for movers, which are small and should stand out.
 pub const PAINTS: [[u8; 3]; 5] =
     [[236, 72, 56], [250, 200, 60], [245, 245, 240], [70, 140, 230], [250, 140, 40]];
 const BARK: [u8; 4] = [96, 76, 58, 255];
 const WHITE: [u8; 4] = [255; 4];
 
-/// In the order of the constants.
+/// Returns the models that are scattered over a terrain, in the order of the index constants.
 pub fn outdoor() -> Vec<Model> {
     let mut conifer = Model::default();
-    spindle(&mut conifer, 3, [-0.15, -0.15, 0.7], 0.05, BARK);
-    spindle(&mut conifer, 5, [0.16, 0.16, 1.0], 0.24, [58, 92, 58, 255]);
+    add_double_cone(&mut conifer, 3, [-0.15, -0.15, 0.7], 0.05, BARK);
+    add_double_cone(&mut conifer, 5, [0.16, 0.16, 1.0], 0.24, [58, 92, 58, 255]);
+
     let mut broadleaf = Model::default();
-    spindle(&mut broadleaf, 3, [-0.15, -0.15, 0.8], 0.07, BARK);
-    let crown = facets(1).into_iter().map(|face| face.map(|at| at * 0.4 + Vec3::Y * 0.64));
-    crown.for_each(|face| _ = broadleaf.polygon(&face, [92, 122, 62, 255]));
+    add_double_cone(&mut broadleaf, 3, [-0.15, -0.15, 0.8], 0.07, BARK);
+    let crown = geodesic_sphere(1).into_iter().map(|face| face.map(|at| at * 0.4 + Vec3::Y * 0.64));
+    for face in crown {
+        broadleaf.polygon(&face, [92, 122, 62, 255]);
+    }
+
     let mut rock = Model::default();
-    spindle(&mut rock, 5, [-0.7, 0.1, 0.8], 0.9, [142, 136, 128, 255]);
+    add_double_cone(&mut rock, 5, [-0.7, 0.1, 0.8], 0.9, [142, 136, 128, 255]);
 
     let mut house =
         Model::solid_block(Vec3::new(-0.8, -0.5, -0.5), Vec3::new(0.8, 0.6, 0.5), WHITE);
@@ -55,6 +60,7 @@ pub fn outdoor() -> Vec<Model> {
     vec![conifer, broadleaf, rock, house, vehicle(), aircraft]
 }
 
+/// Returns a car made of two boxes.
 pub fn vehicle() -> Model {
     let mut model = Model::default();
     model.block(Vec3::new(-1.2, 0.0, -0.5), Vec3::new(1.2, 0.6, 0.5), WHITE);
@@ -62,17 +68,20 @@ pub fn vehicle() -> Model {
     model
 }
 
-/// With its corners at a radius of one.
+/// Returns a sphere whose vertices are at a radius of one, with its inscribed sphere as occluder.
 pub fn sphere() -> Model {
     let mut model = Model::default();
-    facets(3).iter().for_each(|face| _ = model.polygon(face, WHITE));
+    for face in geodesic_sphere(3) {
+        model.polygon(&face, WHITE);
+    }
     let planes = model.triangles.iter().map(|face| face.normal().normalize().dot(face.corners[0]));
     model.solid = Some(Solid::Ball { radius: planes.fold(1.0, f32::min) });
     model
 }
 
-/// Two cones that share a ring: the heights of the lower tip, the ring and the upper tip.
-fn spindle(
+/// Adds two cones that share a ring, given the heights of the lower tip, the ring and the upper
+/// tip. If the first two are equal, the lower cone is a flat base.
+fn add_double_cone(
     model: &mut Model,
     sides: u32,
     [low, middle, high]: [f32; 3],
@@ -94,8 +103,9 @@ fn spindle(
     }
 }
 
-/// An icosahedron with each edge cut into parts, blown up to the unit sphere.
-fn facets(parts: u32) -> Vec<[Vec3; 3]> {
+/// Returns the faces of an icosahedron whose edges are each cut into `parts`, projected onto the
+/// unit sphere.
+fn geodesic_sphere(parts: u32) -> Vec<[Vec3; 3]> {
     let golden = (1.0 + 5f32.sqrt()) / 2.0;
     let signs = [[1.0, 1.0], [1.0, -1.0], [-1.0, 1.0], [-1.0, -1.0]].map(|[a, b]| [a, b * golden]);
     let corners: Vec<Vec3> = signs
@@ -103,6 +113,8 @@ fn facets(parts: u32) -> Vec<[Vec3; 3]> {
         .flat_map(|&[a, b]| [[0.0, a, b], [a, b, 0.0], [b, 0.0, a]])
         .map(Vec3::from)
         .collect();
+
+    // Try every triple of the 12 corners, and keep each outward face once.
     let mut faces = Vec::new();
     for [i, j, k] in (0..1728).map(|at| [at / 144, at / 12 % 12, at % 12]) {
         let [a, b, c] = [i, j, k].map(|at| corners[at]);
@@ -110,14 +122,14 @@ fn facets(parts: u32) -> Vec<[Vec3; 3]> {
         if i >= j.min(k) || !neighbours || (c - a).cross(b - a).dot(a) <= 0.0 {
             continue;
         }
-        // Whole weights give both faces of an edge the very same points along it.
+        // Integer weights give both faces of an edge exactly the same points along it.
         let at =
             |u: u32, v: u32| (a * (parts - u - v) as f32 + b * u as f32 + c * v as f32).normalize();
         for (u, v) in (0..parts).flat_map(|u| (0..parts - u).map(move |v| (u, v))) {
             faces.push([at(u, v), at(u + 1, v), at(u, v + 1)]);
-            faces.extend(
-                (u + v + 1 < parts).then(|| [at(u + 1, v), at(u + 1, v + 1), at(u, v + 1)]),
-            );
+            if u + v + 1 < parts {
+                faces.push([at(u + 1, v), at(u + 1, v + 1), at(u, v + 1)]);
+            }
         }
     }
     faces

@@ -3,7 +3,7 @@
 use crate::settings::Pose;
 use glam::{DMat4, DVec2, DVec3, DVec4, Mat4};
 
-/// A pose, a lens and a picture size.
+/// A perspective camera: a pose, a field of view and a picture size.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub struct Camera {
     pub pose: Pose,
@@ -20,11 +20,12 @@ impl Camera {
     /// The picture's size where nothing else decides it.
     pub const DEFAULT_SIZE: [u32; 2] = [1024, 768];
 
+    /// Returns the camera's position in the world.
     pub fn eye(&self) -> DVec3 {
         self.pose.position.into()
     }
 
-    /// Unit vectors to the picture's right, to its top, and into it.
+    /// Returns the unit vectors that point to the picture's right, to its top, and into it.
     pub fn axes(&self) -> [DVec3; 3] {
         let (sin_yaw, cos_yaw) = self.pose.yaw.to_radians().sin_cos();
         let (sin_pitch, cos_pitch) = self.pose.pitch.to_radians().sin_cos();
@@ -35,17 +36,19 @@ impl Camera {
         [level * cos_roll - upright * sin_roll, upright * cos_roll + level * sin_roll, forward]
     }
 
-    /// Pixels that one metre covers at a depth of one metre.
+    /// Returns the focal length in pixels: the pixels that one metre covers at a depth of one
+    /// metre.
     pub fn focal_px(&self) -> f64 {
         0.5 * f64::from(self.size[1]) / (0.5 * self.fov).to_radians().tan()
     }
 
-    /// Half the picture's width and height at a depth of one metre.
+    /// Returns half the picture's width and height at a depth of one metre.
     pub fn half_extent(&self) -> DVec2 {
         0.5 * DVec2::from(self.size.map(f64::from)) / self.focal_px()
     }
 
-    /// The rays through the picture's corners, clockwise from its top left, at a depth of one metre.
+    /// Returns the rays through the picture's corners, clockwise from its top left, at a depth of
+    /// one metre.
     pub fn corner_rays(&self) -> [DVec3; 4] {
         let [right, up, forward] = self.axes();
         let half = self.half_extent();
@@ -53,8 +56,8 @@ impl Camera {
             .map(|(x, y)| forward + right * (x * half.x) + up * (y * half.y))
     }
 
-    /// Takes places relative to the eye to clip space, with reversed Z and no far plane: the depth
-    /// buffer holds `NEAR_M` over the distance along the view axis.
+    /// Returns the matrix from eye-relative positions to clip space, with reversed Z and no far
+    /// plane: the depth buffer holds `NEAR_M` divided by the distance along the view axis.
     pub fn clip_from_world(&self) -> Mat4 {
         let [right, up, forward] = self.axes();
         let half = self.half_extent();

@@ -1,18 +1,21 @@
-//! From an error in pixels to the error in metres that a box of terrain may have.
+//! The screen-space error metric: converts an error in pixels to the error in metres that a box of
+//! terrain may have.
 //!
-//! In view space, let `u` be the world's up and `s` a point's place on the image plane. Lifting
+//! In view space, let `u` be the world's up and `s` a point's position on the image plane. Lifting
 //! that point, at depth `z`, by `e` moves it `f·e·|u.xy − s·u.z| / (z + e·u.z)` pixels. The usual
 //! "error over distance" misses both that depth is less than distance and that the middle factor
-//! grows toward the corners. Here that factor takes its largest value in the picture, and `z` its
-//! least in the part of the box that can be seen.
+//! grows toward the corners. Here that factor takes its maximum over the picture, and `z` its
+//! minimum over the part of the box that can be seen.
 
 use super::{Aabb, Camera};
 use glam::{DVec2, Vec3A};
 
+/// The constants of the screen-space error metric for one camera.
 #[derive(Debug, Clone, Copy)]
 pub struct Metric {
+    /// The unit vector along the view axis.
     pub forward: Vec3A,
-    /// Depth over distance at the picture's corners, where it is least.
+    /// Depth divided by distance at the picture's corners, where that ratio is smallest.
     pub corner_cosine: f32,
     /// Metres of height error allowed for each metre of depth.
     pub tolerance: f32,
@@ -31,8 +34,8 @@ impl Metric {
         }
     }
 
-    /// The error allowed anywhere in the box. It is continuous in the camera, and never less for
-    /// a box than for one that contains it.
+    /// Returns the error allowed anywhere in the box. It is continuous in the camera, and never
+    /// less for a box than for one that contains it.
     #[inline]
     pub fn allowed_m(&self, bounds: &Aabb) -> f32 {
         let depth = (self.forward * bounds.min).min(self.forward * bounds.max).element_sum();

@@ -1,4 +1,4 @@
-//! The camera and what it sees.
+//! The camera, its frustum, and the screen-space error metric.
 
 mod camera;
 mod frustum;
