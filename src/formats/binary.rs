@@ -1,65 +1,70 @@
-//! Uncompressed numbers at regular places in a file, which several formats are.
+//! Helpers for the formats that store uncompressed numbers at regular offsets.
 
-use super::error::{Result, part};
-use super::number::Number;
-use super::raster::{Input, Raster, RasterMetadata, window};
+use super::error::{Result, checked_slice};
+use super::number::NumberType;
+use super::raster::{Input, Raster, RasterMetadata, checked_window};
 
-pub struct Layout {
+/// The type of a binary grid's samples, and their offsets in the file.
+pub struct BinaryLayout {
+    /// The number of columns and rows.
     pub size: [u32; 2],
-    pub number: Number,
-    /// Where the first sample starts.
+    pub number: NumberType,
+    /// The offset of the first sample, in bytes.
     pub start: u64,
-    /// Bytes from a sample to the next in its row.
+    /// The distance from a sample to the next in its row, in bytes.
     pub stride: u64,
-    /// Bytes from a row to the next.
+    /// The distance from a row to the next, in bytes.
     pub row_stride: u64,
 }
 
-impl Layout {
-    /// Nothing but the samples, row after row.
-    pub fn packed(size: [u32; 2], number: Number) -> Self {
+impl BinaryLayout {
+    /// Returns the layout of a file that holds only samples, row after row, with no padding.
+    pub fn packed(size: [u32; 2], number: NumberType) -> Self {
         let stride = number.bytes as u64;
         Self { size, number, start: 0, stride, row_stride: stride * u64::from(size[0]) }
     }
 
-    /// Reads what the crop keeps.
+    /// Reads the samples that the `crop` setting keeps.
     pub fn read(
         &self,
         format: &'static str,
         input: &Input,
-        meaning: RasterMetadata,
+        metadata: RasterMetadata,
     ) -> Result<Raster> {
-        let place = |column: u32, row: u32| {
+        let offset_of = |column: u32, row: u32| {
             let across = self.stride.saturating_mul(column.into());
             self.row_stride.saturating_mul(row.into()).saturating_add(across)
         };
-        let held = window(self.size, input.settings.crop, meaning.placement)?;
+        let region = checked_window(self.size, input.settings.crop, metadata.placement)?;
         let length =
-            place(self.size[0] - 1, self.size[1] - 1).saturating_add(self.number.bytes as u64);
-        let bytes = part(input.bytes, self.start, length, "the grid that its header promises")?;
-        let mut samples = vec![0.0; held.width as usize * held.height as usize];
-        for (row, out) in (held.row..).zip(samples.chunks_exact_mut(held.width as usize)) {
+            offset_of(self.size[0] - 1, self.size[1] - 1).saturating_add(self.number.bytes as u64);
+        let bytes =
+            checked_slice(input.bytes, self.start, length, "the grid that its header promises")?;
+
+        let mut samples = vec![0.0; region.width as usize * region.height as usize];
+        for (row, out) in (region.row..).zip(samples.chunks_exact_mut(region.width as usize)) {
             let stride = self.stride.min(length) as usize;
-            self.number.read_row(&bytes[place(held.column, row) as usize..], stride, out);
+            self.number.read_row(&bytes[offset_of(region.column, row) as usize..], stride, out);
         }
-        Ok(Raster { format, size: self.size, held, samples, meaning })
+        Ok(Raster { format, size: self.size, held: region, samples, meaning: metadata })
     }
 }
 
-/// Rows from the north out of columns from the south, which `column` fills one at a time.
+/// Returns a grid in rows from the north, for formats that store columns from the south.
+/// `read_column` is given the index of a column, from the west, and fills in its samples.
 pub fn from_columns(
     size: [u32; 2],
-    mut column: impl FnMut(usize, &mut [f32]) -> Result<()>,
+    mut read_column: impl FnMut(usize, &mut [f32]) -> Result<()>,
 ) -> Result<Vec<f32>> {
-    // Turning a band of columns at once writes whole cache lines.
-    const BAND: usize = 32;
+    // Transposing a band of columns at once writes whole cache lines.
+    const BAND_COLUMNS: usize = 32;
     let [width, height] = size.map(|side| side as usize);
     let mut samples = vec![0.0; width * height];
-    let mut band = vec![0.0; BAND * height];
-    for west in (0..width).step_by(BAND) {
-        let east = (west + BAND).min(width);
+    let mut band = vec![0.0; BAND_COLUMNS * height];
+    for west in (0..width).step_by(BAND_COLUMNS) {
+        let east = (west + BAND_COLUMNS).min(width);
         for (index, out) in (west..east).zip(band.chunks_exact_mut(height)) {
-            column(index, out)?;
+            read_column(index, out)?;
         }
         for (from_south, row) in samples.chunks_exact_mut(width).rev().enumerate() {
             for (sample, column) in row[west..east].iter_mut().zip(band.chunks_exact(height)) {
@@ -70,15 +75,21 @@ pub fn from_columns(
     Ok(samples)
 }
 
-/// Some thousands of neighbouring pairs from all over a file, for telling how it is stored.
-pub fn neighbours(bytes: &[u8], number: Number) -> impl Iterator<Item = [f64; 2]> {
+/// Returns a few thousand pairs of adjacent numbers from all over a file. They are evidence for
+/// guessing the type of its samples.
+pub fn adjacent_pairs(bytes: &[u8], number: NumberType) -> impl Iterator<Item = [f64; 2]> {
     let pairs = bytes.chunks_exact(2 * number.bytes);
     let step = (pairs.len() / 4096) | 1;
     pairs.step_by(step).map(move |pair| [number.read(pair), number.read(&pair[number.bytes..])])
 }
 
-/// How many of the [`neighbours`] are floats that no terrain holds, as other bytes mostly give.
-pub fn odd_floats(bytes: &[u8], number: Number) -> usize {
-    let is_odd = |value: &f64| *value != 0.0 && !(1e-10..1e10).contains(&value.abs());
-    neighbours(bytes, number).flatten().filter(|value| value.abs() < 1e30).filter(is_odd).count()
+/// Counts the floats among the [`adjacent_pairs`] that are too small or too large to be heights, as
+/// most are when bytes are read as the wrong type.
+pub fn count_implausible_floats(bytes: &[u8], number: NumberType) -> usize {
+    let is_implausible = |value: &f64| *value != 0.0 && !(1e-10..1e10).contains(&value.abs());
+    adjacent_pairs(bytes, number)
+        .flatten()
+        .filter(|value| value.abs() < 1e30)
+        .filter(is_implausible)
+        .count()
 }

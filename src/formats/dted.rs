@@ -1,28 +1,31 @@
-//! DTED levels 0 to 2 (MIL-PRF-89020B): three headers of text, then a record for each meridian
-//! from west to east, with its metres from south to north.
+//! Reads DTED levels 0 to 2 (MIL-PRF-89020B): three headers of text, then a record for each
+//! meridian from west to east, with its heights in metres from south to north.
 
 use super::binary::from_columns;
-use super::error::{Result, damaged, part};
-use super::ground::{GeoTransform, Units};
-use super::raster::{Input, Progress, Raster, RasterMetadata, checked_size};
+use super::error::{Result, checked_slice, damaged};
+use super::georeference::{GeoTransform, Units};
+use super::raster::{Input, Raster, RasterMetadata, ReadProgress, checked_size};
 
-/// The user header label, the data set identification and the accuracy record.
+/// The length of the user header label, the data set identification and the accuracy record.
 const HEADER_BYTES: u64 = 80 + 648 + 2700;
-/// Around a record's heights: a mark and three counts, and a checksum.
-const RECORD_MARGINS: [usize; 2] = [8, 4];
+/// A record starts with [`RECORD_MARK`] and three counts.
+const RECORD_PREFIX_BYTES: usize = 8;
+/// A record ends with a checksum.
+const RECORD_SUFFIX_BYTES: usize = 4;
 const RECORD_MARK: u8 = 0xaa;
 const VOID: i16 = -32767;
 
-/// Where the user header starts. Files copied from tape have up to two labels before it.
-pub fn start(bytes: &[u8]) -> Option<u64> {
+/// Returns the offset of the user header, or `None` if the file is not DTED. Files copied from tape
+/// have up to two labels before it.
+pub fn header_offset(bytes: &[u8]) -> Option<u64> {
     let mut labels = bytes.chunks(80).take(3);
     let index =
         labels.position(|label| !label.starts_with(b"VOL") && !label.starts_with(b"HDR"))?;
     bytes[80 * index..].starts_with(b"UHL1").then_some(80 * index as u64)
 }
 
-/// Heights have a sign bit and a magnitude. Some makers wrote two's complement all the same, which
-/// shows as depths that no sea has.
+/// Decodes a height, which has a sign bit and a magnitude. Some producers wrote two's complement
+/// instead, which is recognised by depths that no sea has.
 fn height(bytes: [u8; 2]) -> f32 {
     let bits = i16::from_be_bytes(bytes);
     match if bits < 0 { -(bits & i16::MAX) } else { bits } {
@@ -32,30 +35,35 @@ fn height(bytes: [u8; 2]) -> f32 {
     }
 }
 
-pub fn read(input: &Input, progress: Progress) -> Result<Raster> {
-    let start = start(input.bytes).unwrap_or(0);
-    let header = part(input.bytes, start, HEADER_BYTES, "the header")?;
-    let number = |at: usize, length: usize| {
-        let digits = str::from_utf8(&header[at..][..length]).ok();
+pub fn read(input: &Input, progress: ReadProgress) -> Result<Raster> {
+    let start = header_offset(input.bytes).unwrap_or(0);
+    let header = checked_slice(input.bytes, start, HEADER_BYTES, "the header")?;
+    let number = |offset: usize, length: usize| {
+        let digits = str::from_utf8(&header[offset..][..length]).ok();
         let number = digits.and_then(|digits| digits.trim().parse::<u32>().ok());
         number
             .map(f64::from)
-            .ok_or_else(|| damaged(format!("its DTED header has no number at byte {at}")))
+            .ok_or_else(|| damaged(format!("its DTED header has no number at byte {offset}")))
     };
-    let angle = |at: usize| -> Result<f64> {
-        let degrees = number(at, 3)? + number(at + 3, 2)? / 60.0 + number(at + 5, 2)? / 3600.0;
-        Ok(if matches!(header[at + 7], b'S' | b'W' | b's' | b'w') { -degrees } else { degrees })
+    let angle = |offset: usize| -> Result<f64> {
+        let degrees =
+            number(offset, 3)? + number(offset + 3, 2)? / 60.0 + number(offset + 5, 2)? / 3600.0;
+        Ok(if matches!(header[offset + 7], b'S' | b'W' | b's' | b'w') { -degrees } else { degrees })
     };
+
     let size @ [width, rows] = checked_size(number(47, 4)? as u64, number(51, 4)? as u64)?;
     // Intervals are in tenths of an arc second.
     let cell = [number(20, 4)? / 36000.0, number(24, 4)? / 36000.0];
     let north_west = [angle(4)?, angle(12)? + cell[1] * f64::from(rows - 1)];
 
-    let [before, after] = RECORD_MARGINS;
-    let record_bytes = before + 2 * rows as usize + after;
+    let record_bytes = RECORD_PREFIX_BYTES + 2 * rows as usize + RECORD_SUFFIX_BYTES;
     let length = record_bytes as u64 * u64::from(width);
-    let records =
-        part(input.bytes, start + HEADER_BYTES, length, "the grid that its header promises")?;
+    let records = checked_slice(
+        input.bytes,
+        start + HEADER_BYTES,
+        length,
+        "the grid that its header promises",
+    )?;
     let samples = from_columns(size, |index, out| {
         let record = &records[index * record_bytes..];
         if record[0] != RECORD_MARK {
@@ -64,17 +72,18 @@ pub fn read(input: &Input, progress: Progress) -> Result<Raster> {
                 index + 1
             )));
         }
-        for (out, bytes) in out.iter_mut().zip(record[before..].as_chunks().0) {
+        for (out, bytes) in out.iter_mut().zip(record[RECORD_PREFIX_BYTES..].as_chunks().0) {
             *out = height(*bytes);
         }
         progress(index as f32 / width as f32);
         Ok(())
     })?;
-    let meaning = RasterMetadata {
+
+    let metadata = RasterMetadata {
         placement: Some(GeoTransform::north_up(north_west, cell)),
         units: Some(Units::DEGREES),
         unit_m: Some(1.0),
         ..RasterMetadata::default()
     };
-    Ok(Raster::whole("dted", size, samples, meaning))
+    Ok(Raster::whole("dted", size, samples, metadata))
 }

@@ -1,59 +1,64 @@
-//! SRTM's `.hgt`: one degree square of big-endian 16-bit metres with no header. The length gives
-//! the size, and the name, such as `N44W072`, the south-west sample.
+//! Reads SRTM's `.hgt`: one degree square of big-endian 16-bit metres with no header. The file's
+//! length implies the size, and its name, such as `N44W072`, locates the south-west sample.
 
-use super::binary::Layout;
+use super::binary::BinaryLayout;
 use super::error::{Result, refused};
-use super::ground::{GeoTransform, Units};
+use super::georeference::{GeoTransform, Units};
 use super::names;
-use super::number::{Kind, Number, Order};
-use super::raster::{Assumption, Input, Progress, Raster, RasterMetadata, checked_size};
+use super::number::{ByteOrder, NumberKind, NumberType};
+use super::raster::{Assumption, Input, Raster, RasterMetadata, ReadProgress, checked_size};
 
-/// Tiles of 3 and 1 arc seconds, and of 2 by 1 as cut beyond 50 degrees of latitude.
-const USUAL_SIZES: [[u64; 2]; 3] = [[1201, 1201], [3601, 3601], [1801, 3601]];
+/// The sizes of tiles at 3 arc seconds, at 1, and at the 2 by 1 used beyond 50 degrees of latitude.
+const STANDARD_SIZES: [[u64; 2]; 3] = [[1201, 1201], [3601, 3601], [1801, 3601]];
 
-pub fn usual_size(bytes: &[u8]) -> Option<[u64; 2]> {
-    USUAL_SIZES.into_iter().find(|[width, height]| 2 * width * height == bytes.len() as u64)
+/// Returns the columns and rows of the standard SRTM tile that has this file's length, if any has.
+pub fn standard_size(bytes: &[u8]) -> Option<[u64; 2]> {
+    STANDARD_SIZES.into_iter().find(|[width, height]| 2 * width * height == bytes.len() as u64)
 }
 
-/// Longitude and latitude.
-fn corner(name: &str) -> Option<[f64; 2]> {
+/// Returns the longitude and latitude in a name such as `N44W072`.
+fn south_west_in_name(name: &str) -> Option<[f64; 2]> {
     names::base(name).to_ascii_uppercase().replace('_', "").as_bytes().windows(7).find_map(|code| {
-        let degrees = |part: &[u8], letters: &[u8; 2], limit: u8| {
-            let sign = [1.0, -1.0][letters.iter().position(|letter| *letter == part[0])?];
-            let value: u8 = str::from_utf8(&part[1..]).ok()?.parse().ok()?;
+        let degrees = |field: &[u8], letters: &[u8; 2], limit: u8| {
+            let sign = [1.0, -1.0][letters.iter().position(|letter| *letter == field[0])?];
+            let value: u8 = str::from_utf8(&field[1..]).ok()?.parse().ok()?;
             (value <= limit).then(|| sign * f64::from(value))
         };
         Some([degrees(&code[3..], b"EW", 180)?, degrees(&code[..3], b"NS", 90)?])
     })
 }
 
-pub fn read(input: &Input, _: Progress) -> Result<Raster> {
+pub fn read(input: &Input, _: ReadProgress) -> Result<Raster> {
     let length = input.bytes.len() as u64;
     let side = (length / 2).isqrt();
     // Tiles repeat their edges, so their sides are odd. A file cut at a round length is not.
     let square = (2 * side * side == length && (side % 2 == 1 || side < 10)).then_some([side; 2]);
-    let [width, height] = usual_size(input.bytes).or(square).ok_or_else(|| {
+    let [width, height] = standard_size(input.bytes).or(square).ok_or_else(|| {
         refused(format!(
             "the file is truncated or not an SRTM tile: it has {length} bytes, \
              and tiles of 1201 and 3601 samples a side have 2884802 and 25934402"
         ))
     })?;
     let size = checked_size(width, height)?;
-    let mut meaning = RasterMetadata {
+
+    let mut metadata = RasterMetadata {
         units: Some(Units::DEGREES),
         unit_m: Some(1.0),
         nodata: Some(-32768.0),
         ..RasterMetadata::default()
     };
-    let [west, south] = corner(input.name).unwrap_or_else(|| {
+    let [west, south] = south_west_in_name(input.name).unwrap_or_else(|| {
         if input.settings.cell.is_none() {
             let text = "The name gives no position, such as N44W072, so the tile is taken to lie at the equator.";
-            meaning.assumptions.push(Assumption::new("cell", "", text));
+            metadata.assumptions.push(Assumption::new("cell", "", text));
         }
         [0.0; 2]
     });
     let cell = size.map(|side| 1.0 / f64::from(side.max(2) - 1));
-    meaning.placement = Some(GeoTransform::north_up([west, south + 1.0], cell));
-    Layout::packed(size, Number { kind: Kind::Signed, bytes: 2, order: Order::Big })
-        .read("srtm-hgt", input, meaning)
+    metadata.placement = Some(GeoTransform::north_up([west, south + 1.0], cell));
+    BinaryLayout::packed(
+        size,
+        NumberType { kind: NumberKind::Signed, bytes: 2, order: ByteOrder::Big },
+    )
+    .read("srtm-hgt", input, metadata)
 }

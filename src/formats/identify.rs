@@ -1,11 +1,12 @@
-//! Tells formats apart, by content before name.
+//! Identifies a file's format, by its contents first and then by its name, and calls its reader.
 
 use super::colours::Picture;
 use super::error::{FormatError, Result, refused};
-use super::raster::{Input, Progress, Raster};
-use super::*;
+use super::raster::{Input, Raster, ReadProgress};
+use super::{bil, bt, dted, esri_ascii, hgt, jpeg, names, png, raw, text, tiff, usgs_dem, xyz};
 use crate::settings::Encoding;
 
+/// A file format that holds heights or a picture to drape.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Format {
     Tiff,
@@ -21,7 +22,8 @@ pub enum Format {
     Raw,
 }
 
-/// How likely a file is to be the terrain among those given together, from least to most.
+/// What a file appears to hold. Of several files given together, the greatest is the most likely to
+/// be the terrain.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Likeness {
     Photograph,
@@ -29,10 +31,10 @@ pub enum Likeness {
     Heights,
 }
 
-/// Text formats show themselves within this many bytes.
+/// Text formats are recognised from this many bytes at the start of the file.
 const HEAD_BYTES: usize = 1 << 16;
 
-/// Formats that we do not read and GDAL does, by how they start.
+/// The signature and name of each format that GDAL can convert and this crate does not read.
 const CONVERTIBLE: &[(&[u8], &str)] = &[
     (b"CDF\x01", "NetCDF"),
     (b"CDF\x02", "NetCDF"),
@@ -54,7 +56,7 @@ const CONVERTIBLE: &[(&[u8], &str)] = &[
     (b"v/1\x01", "OpenEXR"),
 ];
 
-/// Other files that are met in place of terrain, and what to say of them.
+/// The signatures of other files that users mistake for terrain, each with its error message.
 const FOREIGN: &[(&[u8], &str)] = &[
     (b"%PDF", "it is a PDF document, not elevation data"),
     (b"LASF", "it is a LAS point cloud, which must be gridded first"),
@@ -68,41 +70,53 @@ const FOREIGN: &[(&[u8], &str)] = &[
     (b"<?xml", "it is an XML document, not elevation data"),
 ];
 
+/// Returns the file's format, or an error that says what the file is instead.
 pub fn identify(input: &Input) -> Result<Format> {
     let bytes = input.bytes;
+    if bytes.is_empty() {
+        return Err(FormatError::Empty);
+    }
     let head = text::decode(&bytes[..bytes.len().min(HEAD_BYTES)]);
-    let among = |table: &[(&[u8], &'static str)]| {
-        let starts = |text: &[u8], start: &[u8]| {
-            text.get(..start.len()).is_some_and(|it| it.eq_ignore_ascii_case(start))
-        };
-        table
-            .iter()
-            .find(|row| bytes.starts_with(row.0) || starts(head.trim_ascii_start(), row.0))
-            .map(|row| row.1)
+    if let Some(format) = identify_by_header(bytes, &head) {
+        return Ok(format);
+    }
+
+    let has_signature = |signature: &[u8]| {
+        let text_start = head.trim_ascii_start().get(..signature.len());
+        bytes.starts_with(signature)
+            || text_start.is_some_and(|start| start.eq_ignore_ascii_case(signature))
     };
-    Ok(match names::extension(input.name).as_str() {
-        _ if bytes.is_empty() => return Err(FormatError::Empty),
-        _ if tiff::is_tiff(bytes) => Format::Tiff,
-        _ if png::is_png(bytes) => Format::Png,
-        _ if bt::is_bt(bytes) => Format::Bt,
-        _ if dted::start(bytes).is_some() => Format::Dted,
-        _ if usgs_dem::is_usgs_dem(&head) => Format::UsgsDem,
-        _ if esri_ascii::is_esri_ascii(&head) => Format::EsriAscii,
-        extension => {
-            if let Some(problem) = among(FOREIGN) {
-                return Err(refused(problem));
-            }
-            if let Some(name) = among(CONVERTIBLE) {
-                return Err(FormatError::Unsupported(name.into()));
-            }
-            headerless(input, extension, &head)?
-        }
-    })
+    if let Some((_, problem)) = FOREIGN.iter().find(|(signature, _)| has_signature(signature)) {
+        return Err(refused(problem));
+    }
+    if let Some(&(_, name)) = CONVERTIBLE.iter().find(|(signature, _)| has_signature(signature)) {
+        return Err(FormatError::Unsupported(name.into()));
+    }
+    identify_headerless(input, &head)
 }
 
-/// Formats with little or nothing in their content to know them by.
-fn headerless(input: &Input, extension: &str, head: &[u8]) -> Result<Format> {
-    Ok(match extension {
+/// Recognises the formats that have a distinctive header. `head` is the file's start as text.
+fn identify_by_header(bytes: &[u8], head: &[u8]) -> Option<Format> {
+    if tiff::is_tiff(bytes) {
+        Some(Format::Tiff)
+    } else if png::is_png(bytes) {
+        Some(Format::Png)
+    } else if bt::is_bt(bytes) {
+        Some(Format::Bt)
+    } else if dted::header_offset(bytes).is_some() {
+        Some(Format::Dted)
+    } else if usgs_dem::is_usgs_dem(head) {
+        Some(Format::UsgsDem)
+    } else if esri_ascii::is_esri_ascii(head) {
+        Some(Format::EsriAscii)
+    } else {
+        None
+    }
+}
+
+/// Recognises the formats that have a weak signature or none, mostly by extension and sidecars.
+fn identify_headerless(input: &Input, head: &[u8]) -> Result<Format> {
+    Ok(match names::extension(input.name).as_str() {
         _ if jpeg::is_jpeg(input.bytes) => Format::Jpeg,
         _ if xyz::is_xyz(head) => Format::Xyz,
         "hgt" => Format::Hgt,
@@ -111,7 +125,7 @@ fn headerless(input: &Input, extension: &str, head: &[u8]) -> Result<Format> {
         "bil" | "bip" | "bsq" | "flt" => {
             return Err(refused("it needs its .hdr file; give the two together"));
         }
-        _ if hgt::usual_size(input.bytes).is_some() => Format::Hgt,
+        _ if hgt::standard_size(input.bytes).is_some() => Format::Hgt,
         "dem" => {
             return Err(refused(
                 "it has no whole USGS DEM header; if it is from GTOPO30, give its .hdr file with it",
@@ -128,7 +142,8 @@ fn headerless(input: &Input, extension: &str, head: &[u8]) -> Result<Format> {
 }
 
 impl Format {
-    pub fn read(self, input: &Input, progress: Progress) -> Result<Raster> {
+    /// Reads the numbers that a file of this format stores.
+    pub fn read(self, input: &Input, progress: ReadProgress) -> Result<Raster> {
         let read = match self {
             Self::Tiff => tiff::read,
             Self::Png => png::read,
@@ -149,7 +164,7 @@ impl Format {
         read(input, progress)
     }
 
-    /// The file as a picture.
+    /// Decodes the file as a picture to drape.
     pub fn picture(self, bytes: &[u8]) -> Result<Picture> {
         match self {
             Self::Tiff => tiff::picture(bytes),
@@ -159,21 +174,24 @@ impl Format {
         }
     }
 
-    /// Whether the file may be a picture to drape, rather than only a grid of numbers.
+    /// Returns whether the file may be a picture to drape, rather than only a grid of numbers.
     pub fn is_picture(self, bytes: &[u8]) -> bool {
         match self {
             Self::Tiff => tiff::is_picture(bytes),
-            Self::Png => !png::is_deep_gray(bytes),
+            Self::Png => !png::is_gray16(bytes),
             other => other == Self::Jpeg,
         }
     }
 
-    /// This may decode the file.
+    /// Judges what the file holds. A picture has to be decoded for this, which is slow.
     pub fn likeness(self, bytes: &[u8]) -> Likeness {
         if !self.is_picture(bytes) {
             return Likeness::Heights;
         }
-        match (self != Self::Jpeg).then(|| self.picture(bytes).ok()?.encoding()).flatten() {
+        if self == Self::Jpeg {
+            return Likeness::Photograph;
+        }
+        match self.picture(bytes).ok().and_then(|picture| picture.encoding()) {
             None => Likeness::Photograph,
             Some(Encoding::Gray) => Likeness::GrayLevels,
             Some(_) => Likeness::Heights,

@@ -1,8 +1,9 @@
-//! JPEG pictures, alone or as the blocks of a TIFF.
+//! Decodes JPEG pictures, alone or as the blocks of a TIFF.
 
 use super::colours::Picture;
 use super::error::{Result, damaged};
-use super::raster::{MAX_SIDE, checked_size};
+use super::limits::MAX_SIDE;
+use super::raster::checked_size;
 use zune_jpeg::JpegDecoder;
 use zune_jpeg::zune_core::{bytestream::ZCursor, colorspace::ColorSpace, options::DecoderOptions};
 
@@ -10,8 +11,14 @@ pub fn is_jpeg(bytes: &[u8]) -> bool {
     bytes.starts_with(&[0xff, 0xd8, 0xff])
 }
 
-/// The size, and the bytes of the pixels: three each, or one in a gray picture.
-fn decode(bytes: &[u8]) -> Result<([u32; 2], Vec<u8>)> {
+/// The output of the JPEG decoder.
+struct JpegPixels {
+    size: [u32; 2],
+    /// Three bytes for each pixel, or one if the picture is gray.
+    values: Vec<u8>,
+}
+
+fn decode(bytes: &[u8]) -> Result<JpegPixels> {
     let options = DecoderOptions::default()
         .set_strict_mode(true)
         .set_max_width(MAX_SIDE as usize)
@@ -20,6 +27,7 @@ fn decode(bytes: &[u8]) -> Result<([u32; 2], Vec<u8>)> {
         |error| damaged(format!("its JPEG data cannot be read ({})", format!("{error}").trim()));
     let mut decoder = JpegDecoder::new_with_options(ZCursor::new(bytes), options);
     decoder.decode_headers().map_err(failed)?;
+
     let (width, height) = decoder.dimensions().unwrap_or_default();
     let size = checked_size(width as u64, height as u64)?;
     // A block of 8x8 pixels takes at least one bit.
@@ -28,17 +36,18 @@ fn decode(bytes: &[u8]) -> Result<([u32; 2], Vec<u8>)> {
             "its header promises {width}x{height} pixels, more than it holds"
         )));
     }
-    let gray = decoder.input_colorspace() == Some(ColorSpace::Luma);
-    decoder.set_options(options.jpeg_set_out_colorspace(if gray {
-        ColorSpace::Luma
-    } else {
-        ColorSpace::RGB
-    }));
-    Ok((size, decoder.decode().map_err(failed)?))
+
+    let colour_space = match decoder.input_colorspace() {
+        Some(ColorSpace::Luma) => ColorSpace::Luma,
+        _ => ColorSpace::RGB,
+    };
+    decoder.set_options(options.jpeg_set_out_colorspace(colour_space));
+    Ok(JpegPixels { size, values: decoder.decode().map_err(failed)? })
 }
 
+/// Decodes a JPEG file as a picture to drape.
 pub fn picture(bytes: &[u8]) -> Result<Picture> {
-    let (size, values) = decode(bytes)?;
+    let JpegPixels { size, values } = decode(bytes)?;
     let count = size[0] as usize * size[1] as usize;
     let pixels = if values.len() == count {
         values.iter().map(|&gray| [gray, gray, gray, 255]).collect()
@@ -56,12 +65,13 @@ pub fn picture(bytes: &[u8]) -> Result<Picture> {
     Ok(Picture { size, pixels })
 }
 
-/// Fills `out` from a block whose tables may be kept apart, as a JPEG with no picture.
-pub fn tiff_block(block: &[u8], tables: &[u8], out: &mut [u8]) -> Option<()> {
-    let whole = match tables.strip_suffix(&[0xff, 0xd9]) {
+/// Fills `out` with the first pixels of a TIFF's JPEG block, or returns `None` if it is damaged.
+/// `tables` holds the tables that the blocks share, as a JPEG with no image, or is empty.
+pub fn decompress_tiff_block(block: &[u8], tables: &[u8], out: &mut [u8]) -> Option<()> {
+    let stream = match tables.strip_suffix(&[0xff, 0xd9]) {
         Some(tables) => [tables, block.get(2..)?].concat(),
         None => block.to_vec(),
     };
-    out.copy_from_slice(decode(&whole).ok()?.1.get(..out.len())?);
+    out.copy_from_slice(decode(&stream).ok()?.values.get(..out.len())?);
     Some(())
 }

@@ -1,7 +1,7 @@
-//! Bytes to heights, one format a file.
+//! Reads elevation files from bytes, with one module for each format.
 //!
-//! [`identify`] tells what a file is, its reader returns the numbers as they are stored, and
-//! [`interpret`] turns those into metres.
+//! [`identify`] recognises a file's format, that format's reader returns a [`Raster`] of the
+//! numbers as they are stored, and [`interpret`] converts those to heights in metres.
 
 mod archive;
 mod bil;
@@ -11,11 +11,12 @@ mod colours;
 mod dted;
 mod error;
 mod esri_ascii;
-mod ground;
+mod georeference;
 mod hgt;
 mod identify;
 mod interpret;
 mod jpeg;
+mod limits;
 pub mod names;
 mod number;
 mod png;
@@ -31,7 +32,7 @@ mod xyz;
 pub use archive::unpack;
 pub use colours::Picture;
 pub use error::FormatError;
-pub use ground::{Ellipsoid, GeoTransform, Units};
+pub use georeference::{Ellipsoid, GeoTransform, Units};
 pub use identify::{Format, Likeness, identify};
 pub use interpret::{Ground, Site, interpret, interpret_held};
 pub use raster::{

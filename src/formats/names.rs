@@ -1,16 +1,16 @@
-//! The parts of a file's name, which may be a path or a URL.
+//! Splits a file's name, which may be a path or a URL, into its parts.
 
-/// The name without a URL's query and fragment.
+/// Returns the name without a URL's query and fragment.
 pub fn path(name: &str) -> &str {
     if name.contains("://") { name.split(['?', '#']).next().unwrap_or(name) } else { name }
 }
 
-/// The name without its folders.
+/// Returns the name without its folders, query and fragment.
 pub fn base(name: &str) -> &str {
     path(name).rsplit(['/', '\\']).next().unwrap_or(name)
 }
 
-/// The path before the last dot of its last part, and what follows that dot.
+/// Returns the path up to its extension, and the extension without its dot, which may be empty.
 pub fn split(name: &str) -> (&str, &str) {
     let path = path(name);
     match base(name).rsplit_once('.') {
@@ -19,7 +19,7 @@ pub fn split(name: &str) -> (&str, &str) {
     }
 }
 
-/// In lower case.
+/// Returns the extension in lower case, without its dot.
 pub fn extension(name: &str) -> String {
     split(name).1.to_ascii_lowercase()
 }

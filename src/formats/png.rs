@@ -1,9 +1,9 @@
-//! PNG: 8 or 16 bits of gray, or heights encoded as colours.
+//! Reads PNG heightmaps: 8 or 16 bits of gray, or heights encoded as colours.
 
-use super::colours::{self, Picture};
+use super::colours::{self, DecodedHeights, Picture};
 use super::error::{FormatError, Result, damaged, refused};
-use super::number::{Kind, Number, Order};
-use super::raster::{Input, Progress, Raster, RasterMetadata, checked_size};
+use super::number::{ByteOrder, NumberKind, NumberType};
+use super::raster::{Input, Raster, RasterMetadata, ReadProgress, checked_size};
 use super::sidecar;
 use crate::settings::Encoding;
 use std::io::Cursor;
@@ -12,28 +12,30 @@ pub fn is_png(bytes: &[u8]) -> bool {
     bytes.starts_with(b"\x89PNG\r\n\x1a\n")
 }
 
-/// Pixels of 1 to 4 channels, each of 1 or 2 bytes with the leading one first.
-struct Decoded {
+/// The pixels of a PNG, with any palette expanded.
+struct PngPixels {
     size: [u32; 2],
+    /// The channels in a pixel: 1 for gray, 2 for gray and alpha, 3 for RGB, and 4 for RGBA.
     channels: usize,
-    depth: usize,
+    /// The bytes in a channel: 1, or 2 in big-endian order.
+    channel_bytes: usize,
     bytes: Vec<u8>,
 }
 
-fn failed(error: png::DecodingError) -> FormatError {
+fn to_format_error(error: png::DecodingError) -> FormatError {
     match error {
         png::DecodingError::IoError(_) => refused("the file is truncated: its PNG data ends early"),
         other => damaged(other),
     }
 }
 
-impl Decoded {
+impl PngPixels {
     fn new(file: &[u8]) -> Result<Self> {
         let mut decoder = png::Decoder::new(Cursor::new(file));
         decoder.set_transformations(png::Transformations::EXPAND);
         decoder.set_ignore_text_chunk(true);
         decoder.set_ignore_iccp_chunk(true);
-        let header = decoder.read_header_info().map_err(failed)?;
+        let header = decoder.read_header_info().map_err(to_format_error)?;
         let size @ [width, height] = checked_size(header.width.into(), header.height.into())?;
         // Deflate packs at most 1032 bytes into one.
         if header.raw_row_length() as u64 * u64::from(height) / 1032 > file.len() as u64 {
@@ -41,49 +43,62 @@ impl Decoded {
                 "its header promises {width}x{height} pixels, more than it holds"
             )));
         }
-        let mut reader = decoder.read_info().map_err(failed)?;
+
+        let mut reader = decoder.read_info().map_err(to_format_error)?;
         let too_large = FormatError::TooLarge(width.into(), height.into());
         let mut bytes = vec![0; reader.output_buffer_size().ok_or(too_large)?];
-        let frame = reader.next_frame(&mut bytes).map_err(failed)?;
+        let frame = reader.next_frame(&mut bytes).map_err(to_format_error)?;
         Ok(Self {
             size,
             channels: frame.color_type.samples(),
-            depth: frame.bit_depth as usize / 8,
+            channel_bytes: frame.bit_depth as usize / 8,
             bytes,
         })
     }
 
-    fn pixels(&self) -> impl Iterator<Item = &[u8]> {
-        self.bytes.chunks_exact(self.channels * self.depth)
+    fn has_alpha(&self) -> bool {
+        self.channels.is_multiple_of(2)
     }
 
+    fn pixels(&self) -> impl Iterator<Item = &[u8]> {
+        self.bytes.chunks_exact(self.channels * self.channel_bytes)
+    }
+
+    /// Converts the pixels to RGBA, keeping the high byte of each channel.
     fn picture(&self) -> Picture {
         let rgba = |pixel: &[u8]| {
-            let at = |channel: usize| pixel[channel * self.depth];
-            let opacity = if self.channels.is_multiple_of(2) { at(self.channels - 1) } else { 255 };
+            let at = |channel: usize| pixel[channel * self.channel_bytes];
+            let alpha = if self.has_alpha() { at(self.channels - 1) } else { 255 };
             if self.channels < 3 {
-                [at(0), at(0), at(0), opacity]
+                [at(0), at(0), at(0), alpha]
             } else {
-                [at(0), at(1), at(2), opacity]
+                [at(0), at(1), at(2), alpha]
             }
         };
         Picture { size: self.size, pixels: self.pixels().map(rgba).collect() }
     }
 
+    /// Returns whether red, green and blue are equal in every pixel.
     fn is_gray(&self) -> bool {
-        let depth = self.depth;
+        let channel_bytes = self.channel_bytes;
         self.channels < 3
-            || self.pixels().all(|pixel| pixel[..2 * depth] == pixel[depth..3 * depth])
+            || self
+                .pixels()
+                .all(|pixel| pixel[..2 * channel_bytes] == pixel[channel_bytes..3 * channel_bytes])
     }
 
-    /// The first channel at its full depth, with NaN where the picture is clear.
-    fn levels(&self) -> Vec<f32> {
-        let number = Number { kind: Kind::Unsigned, bytes: self.depth, order: Order::Big };
+    /// Returns the first channel at its full depth, with NaN where the pixel is transparent.
+    fn gray_levels(&self) -> Vec<f32> {
+        let number = NumberType {
+            kind: NumberKind::Unsigned,
+            bytes: self.channel_bytes,
+            order: ByteOrder::Big,
+        };
         let mut samples = vec![0.0; self.size[0] as usize * self.size[1] as usize];
-        number.read_row(&self.bytes, self.channels * self.depth, &mut samples);
-        if self.channels.is_multiple_of(2) {
+        number.read_row(&self.bytes, self.channels * self.channel_bytes, &mut samples);
+        if self.has_alpha() {
             for (sample, pixel) in samples.iter_mut().zip(self.pixels()) {
-                if pixel[pixel.len() - self.depth..].iter().all(|&byte| byte == 0) {
+                if pixel[pixel.len() - self.channel_bytes..].iter().all(|&byte| byte == 0) {
                     *sample = f32::NAN;
                 }
             }
@@ -92,20 +107,22 @@ impl Decoded {
     }
 }
 
+/// Decodes a PNG file as a picture to drape.
 pub fn picture(bytes: &[u8]) -> Result<Picture> {
-    Ok(Decoded::new(bytes)?.picture())
+    Ok(PngPixels::new(bytes)?.picture())
 }
 
-/// Whether the header says 16 bits of gray, which only heights need.
-pub fn is_deep_gray(bytes: &[u8]) -> bool {
+/// Returns whether the header declares 16 bits of gray, which only heightmaps use.
+pub fn is_gray16(bytes: &[u8]) -> bool {
     matches!(bytes.get(24..26), Some([16, 0 | 4]))
 }
 
-pub fn read(input: &Input, _: Progress) -> Result<Raster> {
-    let decoded = Decoded::new(input.bytes)?;
-    let mut meaning = RasterMetadata::default();
-    sidecar::complete(&mut meaning, input.sidecars)?;
+pub fn read(input: &Input, _: ReadProgress) -> Result<Raster> {
+    let decoded = PngPixels::new(input.bytes)?;
+    let mut metadata = RasterMetadata::default();
+    sidecar::fill_metadata(&mut metadata, input.sidecars)?;
     let size = decoded.size;
+
     if decoded.is_gray() {
         if decoded.channels < 3
             && matches!(input.settings.encoding, Encoding::TerrainRgb | Encoding::Terrarium)
@@ -115,18 +132,20 @@ pub fn read(input: &Input, _: Progress) -> Result<Raster> {
             ));
         }
         if matches!(input.settings.encoding, Encoding::Auto | Encoding::Gray) {
-            meaning.gray_bits = Some(8 * decoded.depth as u32);
-            let format = if decoded.depth == 2 { "png16" } else { "png8" };
-            return Ok(Raster::whole(format, size, decoded.levels(), meaning));
+            metadata.gray_bits = Some(8 * decoded.channel_bytes as u32);
+            let format = if decoded.channel_bytes == 2 { "png16" } else { "png8" };
+            return Ok(Raster::whole(format, size, decoded.gray_levels(), metadata));
         }
     }
+
     let picture = decoded.picture();
     drop(decoded);
-    let (samples, encoding) = colours::heights(&picture, input, &mut meaning)?;
+    let DecodedHeights { samples, encoding } =
+        colours::decode_heights(&picture, input, &mut metadata)?;
     let format = match encoding {
         Encoding::TerrainRgb => "png-terrain-rgb",
         Encoding::Terrarium => "png-terrarium",
         Encoding::Auto | Encoding::Gray => "png8",
     };
-    Ok(Raster::whole(format, size, samples, meaning))
+    Ok(Raster::whole(format, size, samples, metadata))
 }

@@ -1,97 +1,110 @@
-//! What every reader is asked, and what it answers: stored numbers, and what the file says of them.
+//! The input and the output of every reader, and the arithmetic of cropping a stored raster.
 
 use super::error::{FormatError, Result, damaged, refused};
-use super::ground::{GeoTransform, Units};
+use super::georeference::{AxisFlips, GeoTransform, Units};
+use super::limits::{MAX_SAMPLES, MAX_SIDE};
 use crate::settings::{Crop, Settings};
 use serde::Serialize;
 
-/// The most samples that are held whole.
-pub const MAX_SAMPLES: u64 = 1 << 27;
-pub const MAX_SIDE: u64 = 1 << 16;
-
-/// Something that the file does not say, and how it was taken.
+/// A guess that was made because the file leaves something unstated.
 #[derive(Debug, Clone, PartialEq, Serialize)]
 pub struct Assumption {
-    /// The key of the setting that changes it, where one does.
+    /// The key of the setting that overrides the guess, if one does.
     pub setting: Option<&'static str>,
     /// The value of that setting that was assumed.
     pub value: String,
-    /// A whole sentence.
+    /// A whole sentence that explains the guess to the user.
     pub text: String,
 }
 
 impl Assumption {
+    /// Creates an assumption that `setting` overrides.
     pub fn new(setting: &'static str, value: impl ToString, text: impl Into<String>) -> Self {
         Self { setting: Some(setting), value: value.to_string(), text: text.into() }
     }
 
-    /// One that no setting changes.
+    /// Creates an assumption that no setting overrides.
     pub fn fixed(text: impl Into<String>) -> Self {
         Self { setting: None, value: String::new(), text: text.into() }
     }
 }
 
-/// A file to read.
+/// A file to read, with everything else that a reader may consult.
 pub struct Input<'a> {
+    /// The file's path or URL.
     pub name: &'a str,
     pub bytes: &'a [u8],
-    /// The files that describe it, where there are any.
+    /// The files that describe this one.
     pub sidecars: Sidecars<'a>,
     pub settings: &'a Settings,
 }
 
+/// The contents of the small files that may accompany a raster.
 #[derive(Debug, Clone, Copy, Default)]
 pub struct Sidecars<'a> {
+    /// The `.hdr` file, which describes a binary grid.
     pub header: Option<&'a [u8]>,
+    /// The `.prj` file, which names the coordinate system.
     pub projection: Option<&'a [u8]>,
+    /// The world file, such as `.tfw`, which holds the geotransform.
     pub world: Option<&'a [u8]>,
 }
 
-/// Told the share of the work that is done.
-pub type Progress<'a> = &'a mut dyn FnMut(f32);
+/// A callback that receives the fraction of the file that has been read.
+pub type ReadProgress<'a> = &'a mut dyn FnMut(f32);
 
-/// What a file says about its numbers. A height is `(stored * scale + offset) * unit_m`.
+/// What a file says about its numbers, with `None` for what it leaves unstated. A height in metres
+/// is `(stored * scale + offset) * unit_m`.
 #[derive(Debug, Clone, Default)]
 pub struct RasterMetadata {
+    /// The map from stored columns and rows to coordinates.
     pub placement: Option<GeoTransform>,
+    /// The units of those coordinates.
     pub units: Option<Units>,
     pub scale: Option<f64>,
     pub offset: Option<f64>,
+    /// The metres in one vertical unit.
     pub unit_m: Option<f64>,
+    /// The stored number that marks a missing sample.
     pub nodata: Option<f64>,
-    /// The width of the numbers, where they are unsigned integers and so may be mere gray levels.
+    /// The bits in a sample, if samples are unsigned integers and so may be mere gray levels.
     pub gray_bits: Option<u32>,
+    /// The guesses that the reader made.
     pub assumptions: Vec<Assumption>,
 }
 
-/// Numbers in the rows and columns in which they were stored. NaN is a missing one.
+/// A grid of numbers in the order and the units in which the file stores them.
 #[derive(Debug, Clone)]
 pub struct Raster {
+    /// The format's name as it is reported to the user, such as `geotiff`.
     pub format: &'static str,
-    /// Columns and rows in the file.
+    /// The number of columns and rows in the file.
     pub size: [u32; 2],
-    /// The part of the file that `samples` holds: a reader may leave out what is cropped.
+    /// The window of the file that `samples` covers. A reader may leave out what is cropped.
     pub held: Crop,
+    /// The numbers, row after row, with NaN for a missing one.
     pub samples: Vec<f32>,
     pub meaning: RasterMetadata,
 }
 
 impl Raster {
+    /// Creates a raster that holds all of a file's samples.
     pub fn whole(
         format: &'static str,
         size: [u32; 2],
         samples: Vec<f32>,
-        meaning: RasterMetadata,
+        metadata: RasterMetadata,
     ) -> Self {
-        Self { format, size, held: everything(size), samples, meaning }
+        Self { format, size, held: full_crop(size), samples, meaning: metadata }
     }
 
-    /// Keeps the samples inside `crop`, with north at the top and west at the left.
-    pub fn turn_and_crop(&mut self, crop: Option<Crop>) -> Result<()> {
-        let wanted = window(self.size, crop, self.meaning.placement)?;
+    /// Keeps the samples inside `crop`, and puts north at the top and west at the left.
+    pub fn crop_and_flip(&mut self, crop: Option<Crop>) -> Result<()> {
+        let wanted = checked_window(self.size, crop, self.meaning.placement)?;
         let width = wanted.width as usize;
         if wanted != self.held {
-            let [left, top] = [wanted.column - self.held.column, wanted.row - self.held.row];
+            let left = wanted.column - self.held.column;
+            let top = wanted.row - self.held.row;
             for row in 0..wanted.height as usize {
                 let start = (top as usize + row) * self.held.width as usize + left as usize;
                 self.samples.copy_within(start..start + width, row * width);
@@ -100,27 +113,28 @@ impl Raster {
             self.samples.shrink_to_fit();
             self.held = wanted;
         }
-        turn(&mut self.samples, width, self.meaning.placement);
+        flip_north_up(&mut self.samples, width, self.meaning.placement);
         Ok(())
     }
 }
 
-/// Puts north at the top and west at the left.
-pub fn turn<T>(samples: &mut [T], width: usize, placement: Option<GeoTransform>) {
-    let [mirrored, south_up] = placement.map_or([false; 2], |placement| placement.flips());
-    if south_up {
+/// Reorders rows of `width` samples to put north at the top and west at the left.
+pub fn flip_north_up<T>(samples: &mut [T], width: usize, transform: Option<GeoTransform>) {
+    let flips = AxisFlips::of(transform);
+    if flips.rows {
         samples.reverse();
     }
-    if south_up != mirrored {
+    if flips.rows != flips.columns {
         samples.chunks_exact_mut(width).for_each(<[T]>::reverse);
     }
 }
 
-pub fn everything([width, height]: [u32; 2]) -> Crop {
+/// Returns the crop that keeps the whole of a raster.
+pub fn full_crop([width, height]: [u32; 2]) -> Crop {
     Crop { column: 0, row: 0, width, height }
 }
 
-/// The size, if that many samples may be held.
+/// Returns the size, or an error if it is zero or beyond the limits of a resident raster.
 pub fn checked_size(width: u64, height: u64) -> Result<[u32; 2]> {
     if width == 0 || height == 0 {
         return Err(damaged(format!("it gives its size as {width}x{height} samples")));
@@ -131,9 +145,9 @@ pub fn checked_size(width: u64, height: u64) -> Result<[u32; 2]> {
     Ok([width as u32, height as u32])
 }
 
-/// The crop or the whole, unless it reaches outside.
+/// Returns the crop, or the whole raster if there is none. Fails if it reaches outside the raster.
 pub fn check_crop(size: [u32; 2], crop: Option<Crop>) -> Result<Crop> {
-    let crop @ Crop { column, row, width, height } = crop.unwrap_or(everything(size));
+    let crop @ Crop { column, row, width, height } = crop.unwrap_or(full_crop(size));
     let fits =
         |side: u32, start: u32, length| start.checked_add(length).is_some_and(|end| end <= side);
     if fits(size[0], column, width) && fits(size[1], row, height) {
@@ -145,16 +159,22 @@ pub fn check_crop(size: [u32; 2], crop: Option<Crop>) -> Result<Crop> {
     )))
 }
 
-/// The stored rows and columns that a crop, which counts from the north-west, stands for.
-pub fn stored(size: [u32; 2], crop: Crop, placement: Option<GeoTransform>) -> Crop {
-    let [mirrored, south_up] = placement.map_or([false; 2], |placement| placement.flips());
-    let column = if mirrored { size[0] - crop.column - crop.width } else { crop.column };
-    Crop { column, row: if south_up { size[1] - crop.row - crop.height } else { crop.row }, ..crop }
+/// Converts a crop, which counts from the north-west, to the file's own columns and rows.
+pub fn stored(size: [u32; 2], crop: Crop, transform: Option<GeoTransform>) -> Crop {
+    let flips = AxisFlips::of(transform);
+    let column = if flips.columns { size[0] - crop.column - crop.width } else { crop.column };
+    let row = if flips.rows { size[1] - crop.row - crop.height } else { crop.row };
+    Crop { column, row, ..crop }
 }
 
-/// The same for the `crop` setting, if so many samples may be held.
-pub fn window(size: [u32; 2], crop: Option<Crop>, placement: Option<GeoTransform>) -> Result<Crop> {
-    let Crop { width, height, .. } = crop.unwrap_or(everything(size));
+/// Returns the stored columns and rows that the `crop` setting keeps. Fails if they reach outside
+/// the raster, or are too many to be resident.
+pub fn checked_window(
+    size: [u32; 2],
+    crop: Option<Crop>,
+    transform: Option<GeoTransform>,
+) -> Result<Crop> {
+    let Crop { width, height, .. } = crop.unwrap_or(full_crop(size));
     checked_size(width.into(), height.into())?;
-    Ok(stored(size, check_crop(size, crop)?, placement))
+    Ok(stored(size, check_crop(size, crop)?, transform))
 }

@@ -1,13 +1,14 @@
-//! Bare samples as game engines exchange them: `.r16` and `.raw` of 16-bit integers, and `.r32`
-//! of floats. They are little-endian and unsigned by custom, unless the data plainly says otherwise.
+//! Reads headerless heightmaps as game engines exchange them: `.r16` and `.raw` of 16-bit integers,
+//! and `.r32` of floats. They are taken as little-endian and unsigned, as is the custom, unless the
+//! data clearly says otherwise.
 
-use super::binary::{Layout, neighbours, odd_floats};
+use super::binary::{BinaryLayout, adjacent_pairs, count_implausible_floats};
 use super::error::{Result, refused};
-use super::number::{Kind, Number, Order};
-use super::raster::{Assumption, Input, Progress, Raster, RasterMetadata, checked_size};
+use super::number::{ByteOrder, NumberKind, NumberType};
+use super::raster::{Assumption, Input, Raster, RasterMetadata, ReadProgress, checked_size};
 use super::{names, sidecar};
 
-/// A size like `1000x777` in the file's name.
+/// Returns a size such as `1000x777` from the file's name.
 fn size_in_name(name: &str) -> Option<[u64; 2]> {
     names::base(name).split(|letter: char| !letter.is_ascii_digit() && letter != 'x').find_map(
         |word| {
@@ -17,68 +18,92 @@ fn size_in_name(name: &str) -> Option<[u64; 2]> {
     )
 }
 
-fn size(input: &Input, bytes: u64, assumed: &mut Vec<Assumption>) -> Result<[u32; 2]> {
+/// Returns the columns and rows: from the `samples` setting, or else from the file's name, or else
+/// those of a square. They must account for the file's length exactly.
+fn grid_size(
+    input: &Input,
+    sample_bytes: u64,
+    assumptions: &mut Vec<Assumption>,
+) -> Result<[u32; 2]> {
     let length = input.bytes.len() as u64;
-    let fills =
-        |[width, height]: &[u64; 2]| width.saturating_mul(*height).saturating_mul(bytes) == length;
+    let fills_file = |[width, height]: &[u64; 2]| {
+        width.saturating_mul(*height).saturating_mul(sample_bytes) == length
+    };
     if let Some(size @ [width, height]) = input.settings.samples {
-        if !fills(&size.map(u64::from)) {
-            let needed = u64::from(width) * u64::from(height) * bytes;
+        if !fills_file(&size.map(u64::from)) {
+            let needed = u64::from(width) * u64::from(height) * sample_bytes;
             return Err(refused(format!(
                 "samples={width}x{height} needs {needed} bytes, and the file has {length}"
             )));
         }
         return Ok(size);
     }
-    let guesses = [size_in_name(input.name), Some([(length / bytes).isqrt(); 2])];
-    let [width, height] = guesses.into_iter().flatten().find(fills).ok_or_else(|| {
+
+    let guesses = [size_in_name(input.name), Some([(length / sample_bytes).isqrt(); 2])];
+    let [width, height] = guesses.into_iter().flatten().find(fills_file).ok_or_else(|| {
         refused(format!(
-            "its {length} bytes are not a square of {bytes}-byte samples; \
+            "its {length} bytes are not a square of {sample_bytes}-byte samples; \
              unless the file is truncated, give its size as samples=COLUMNSxROWS"
         ))
     })?;
     let text =
         format!("The file gives no size, so it is taken as {width}x{height} samples, north first.");
-    assumed.push(Assumption::new("samples", format!("{width}x{height}"), text));
+    assumptions.push(Assumption::new("samples", format!("{width}x{height}"), text));
     checked_size(width, height)
 }
 
-fn integer_type(bytes: &[u8]) -> Number {
-    let of = |kind, order| Number { kind, bytes: 2, order };
-    let roughness = |number| neighbours(bytes, number).map(|[a, b]| (a - b).abs()).sum::<f64>();
-    let usual = of(Kind::Unsigned, Order::Little);
+/// Guesses the sign and byte order of 16-bit samples. Another type replaces the customary one only
+/// if it makes the terrain more than twice as smooth.
+fn guess_integer_type(bytes: &[u8]) -> NumberType {
+    let int16 = |kind, order| NumberType { kind, bytes: 2, order };
+    let roughness = |number| adjacent_pairs(bytes, number).map(|[a, b]| (a - b).abs()).sum::<f64>();
+    let customary = int16(NumberKind::Unsigned, ByteOrder::Little);
     // 8-bit heights shifted into the high byte would also look smoother with their bytes swapped.
-    if neighbours(bytes, usual).flatten().all(|value| (value as u16).is_multiple_of(256)) {
-        return usual;
+    if adjacent_pairs(bytes, customary).flatten().all(|value| (value as u16).is_multiple_of(256)) {
+        return customary;
     }
+
     // A sea floor is as smooth either way, but unsigned it would crowd the very top of the range.
-    let signed = of(Kind::Signed, Order::Little);
-    if neighbours(bytes, signed).flatten().all(|value| (-11000.0..-1.0).contains(&value)) {
+    let signed = int16(NumberKind::Signed, ByteOrder::Little);
+    if adjacent_pairs(bytes, signed).flatten().all(|value| (-11000.0..-1.0).contains(&value)) {
         return signed;
     }
-    let others = [signed, of(Kind::Unsigned, Order::Big), of(Kind::Signed, Order::Big)];
-    others.into_iter().fold(usual, |best, other| {
+
+    let others = [
+        signed,
+        int16(NumberKind::Unsigned, ByteOrder::Big),
+        int16(NumberKind::Signed, ByteOrder::Big),
+    ];
+    others.into_iter().fold(customary, |best, other| {
         if roughness(other) < roughness(best) / 2.0 { other } else { best }
     })
 }
 
-fn float_type(bytes: &[u8]) -> Number {
-    let [little, big] =
-        [Order::Little, Order::Big].map(|order| Number { kind: Kind::Float, bytes: 4, order });
-    if odd_floats(bytes, big) < odd_floats(bytes, little) / 2 { big } else { little }
+/// Guesses the byte order of 32-bit floats from how many implausible heights each order yields.
+fn guess_float_type(bytes: &[u8]) -> NumberType {
+    let [little, big] = [ByteOrder::Little, ByteOrder::Big].map(|order| NumberType {
+        kind: NumberKind::Float,
+        bytes: 4,
+        order,
+    });
+    if count_implausible_floats(bytes, big) < count_implausible_floats(bytes, little) / 2 {
+        big
+    } else {
+        little
+    }
 }
 
-pub fn read(input: &Input, _: Progress) -> Result<Raster> {
+pub fn read(input: &Input, _: ReadProgress) -> Result<Raster> {
     let (format, number) = match names::extension(input.name).as_str() {
-        "r32" | "f32" => ("r32", float_type(input.bytes)),
-        _ => ("r16", integer_type(input.bytes)),
+        "r32" | "f32" => ("r32", guess_float_type(input.bytes)),
+        _ => ("r16", guess_integer_type(input.bytes)),
     };
-    let mut meaning = RasterMetadata {
-        gray_bits: (number.kind == Kind::Unsigned).then_some(16),
+    let mut metadata = RasterMetadata {
+        gray_bits: (number.kind == NumberKind::Unsigned).then_some(16),
         ..RasterMetadata::default()
     };
-    sidecar::complete(&mut meaning, input.sidecars)?;
-    let size = size(input, number.bytes as u64, &mut meaning.assumptions)?;
-    meaning.assumptions.push(Assumption::fixed(format!("The samples are taken as {number}.")));
-    Layout::packed(size, number).read(format, input, meaning)
+    sidecar::fill_metadata(&mut metadata, input.sidecars)?;
+    let size = grid_size(input, number.bytes as u64, &mut metadata.assumptions)?;
+    metadata.assumptions.push(Assumption::fixed(format!("The samples are taken as {number}.")));
+    BinaryLayout::packed(size, number).read(format, input, metadata)
 }

@@ -1,28 +1,43 @@
-//! Lines of x, y and height that lie on a regular grid, in any order and with any left out.
+//! Reads lines of x, y and height that lie on a regular grid. They may come in any order, and some
+//! may be missing.
 
 use super::error::{FormatError, Result, refused};
-use super::ground::GeoTransform;
-use super::raster::{Input, Progress, Raster, RasterMetadata, checked_size};
+use super::georeference::GeoTransform;
+use super::raster::{Input, Raster, RasterMetadata, ReadProgress, checked_size};
 use super::sidecar;
-use super::text::{self, Comma, Line, Numbers};
+use super::text::{self, CommaRole, NumberParser, TextLine};
 
 /// Titles and column names take no more lines than this.
 const MAX_HEADER_LINES: usize = 50;
-/// How far a point may lie from its place in the grid, in cells: coordinates are often rounded.
-const SLACK: f64 = 0.25;
+/// How far a point may lie from its grid position, in cells. Coordinates are often rounded.
+const MAX_OFF_GRID_CELLS: f64 = 0.25;
 const HOW_TO_GRID: &str = "scattered points must be gridded first, as with gdal_grid";
 
-/// The first line of three or more numbers: how many lines precede it, and what its commas are.
-fn first_point(text: &[u8]) -> Option<(usize, Comma)> {
-    text::lines(text).take(MAX_HEADER_LINES).enumerate().find_map(|(index, (_, line))| {
+/// The first line of a file that starts with three numbers.
+struct FirstPoint {
+    /// How many non-empty lines precede it.
+    index: usize,
+    comma: CommaRole,
+}
+
+fn first_point(text: &[u8]) -> Option<FirstPoint> {
+    for (index, TextLine { text: line, .. }) in text::lines(text).take(MAX_HEADER_LINES).enumerate()
+    {
         let is_point =
-            |comma| text::words(line, comma).take(3).filter_map(text::number).count() == 3;
-        let decimal =
-            line.contains(&b',') && text::may_have_decimal_commas(line) && is_point(Comma::Decimal);
-        let listed = line.contains(&b',') && !decimal;
-        let comma = if listed { Comma::Separator } else { Comma::Decimal };
-        is_point(comma).then_some((index, comma))
-    })
+            |comma| text::words(line, comma).take(3).filter_map(text::parse_number).count() == 3;
+        let has_commas = line.contains(&b',');
+        let has_decimal_commas =
+            has_commas && text::may_have_decimal_commas(line) && is_point(CommaRole::Decimal);
+        let comma = if has_commas && !has_decimal_commas {
+            CommaRole::Separator
+        } else {
+            CommaRole::Decimal
+        };
+        if is_point(comma) {
+            return Some(FirstPoint { index, comma });
+        }
+    }
+    None
 }
 
 pub fn is_xyz(text: &[u8]) -> bool {
@@ -30,12 +45,13 @@ pub fn is_xyz(text: &[u8]) -> bool {
     !text.iter().any(is_binary) && first_point(text).is_some()
 }
 
-/// Which columns hold x, y and height, if a header line names all three.
+/// Returns the indices of the x, y and height columns, if a header line names them. Without a name
+/// for the height, the first other column is taken.
 fn named_columns(header: &[u8]) -> Option<[usize; 3]> {
     let separator = b"\t;,|".iter().find(|separator| header.contains(separator));
     let names: Vec<_> = match separator {
         Some(separator) => header.split(|byte| byte == separator).collect(),
-        None => text::words(header, Comma::Separator).collect(),
+        None => text::words(header, CommaRole::Separator).collect(),
     };
     let find = |letter: &str, starts: &[&str]| {
         names.iter().position(|name| {
@@ -44,6 +60,7 @@ fn named_columns(header: &[u8]) -> Option<[usize; 3]> {
             words.any(|word| word == letter || starts.iter().any(|start| word.starts_with(start)))
         })
     };
+
     let x = find("x", &["lon", "lng", "east"])?;
     let y = find("y", &["lat", "north"])?;
     let unnamed =
@@ -52,47 +69,56 @@ fn named_columns(header: &[u8]) -> Option<[usize; 3]> {
     (x != y && y != z && z != x).then_some([x, y, z])
 }
 
-/// Evenly spaced values of a coordinate.
-struct Axis {
-    least: f64,
+/// The evenly spaced values that one coordinate takes on the grid.
+struct XyzAxis {
+    min: f64,
     step: f64,
     count: u64,
 }
 
-impl Axis {
-    /// The median gap counts the steps, since some gaps are rounded and some span missing lines.
-    fn through(mut values: Vec<f64>) -> Self {
+impl XyzAxis {
+    /// Fits an axis to the coordinates of all points. Steps are counted in units of the median gap,
+    /// because some gaps are rounded and some span missing rows or columns.
+    fn fit(mut values: Vec<f64>) -> Self {
         values.dedup();
         values.sort_unstable_by(f64::total_cmp);
-        let least = values[0];
+        let min = values[0];
         let span = values[values.len() - 1] - values[0];
         let gaps = values.windows(2).map(|pair| pair[1] - pair[0]);
         let mut gaps: Vec<_> = gaps.filter(|&gap| gap > span * 1e-6).collect();
         gaps.sort_unstable_by(f64::total_cmp);
-        let Some(&usual) = gaps.get(gaps.len().saturating_sub(1) / 2) else {
-            return Self { least, step: 1.0, count: 1 };
+        let Some(&median) = gaps.get(gaps.len().saturating_sub(1) / 2) else {
+            return Self { min, step: 1.0, count: 1 };
         };
-        let steps: f64 = gaps.iter().map(|gap| (gap / usual).round()).sum();
-        Self { least, step: span / steps, count: (steps + 1.0) as u64 }
+        let steps: f64 = gaps.iter().map(|gap| (gap / median).round()).sum();
+        Self { min, step: span / steps, count: (steps + 1.0) as u64 }
     }
 
+    /// Returns the column or row at this coordinate, or `None` if it is off the grid.
     fn index(&self, value: f64) -> Option<usize> {
-        let steps = (value - self.least) / self.step;
+        let steps = (value - self.min) / self.step;
         let index = (steps + 0.5) as usize;
-        ((steps - index as f64).abs() <= SLACK && (index as u64) < self.count).then_some(index)
+        ((steps - index as f64).abs() <= MAX_OFF_GRID_CELLS && (index as u64) < self.count)
+            .then_some(index)
     }
 }
 
-/// How each line is laid out.
-struct Table {
-    comma: Comma,
-    /// Which words are x, y and height.
+/// The layout that every line of points must have.
+struct XyzLayout {
+    comma: CommaRole,
+    /// The indices of the words that hold x, y and height.
     columns: [usize; 3],
+    /// The number of words in a line.
     words: usize,
 }
 
-impl Table {
-    fn point(&self, (line, text): Line, numbers: &mut Numbers) -> Result<[f64; 3]> {
+impl XyzLayout {
+    /// Parses a line's x, y and height. A missing height is NaN.
+    fn point(
+        &self,
+        TextLine { number: line, text }: TextLine,
+        numbers: &mut NumberParser,
+    ) -> Result<[f64; 3]> {
         let mut point = [f64::NAN; 3];
         let mut words = 0;
         for word in text::words(text, self.comma) {
@@ -101,6 +127,7 @@ impl Table {
             }
             words += 1;
         }
+
         // A spreadsheet leaves the cell of a missing value empty.
         let ends_empty = words < self.words && matches!(text.last(), Some(b',' | b';' | b'"'));
         let problem = if self.groups_with_spaces(text) {
@@ -115,41 +142,45 @@ impl Table {
         Err(FormatError::Line { line, problem: format!("{} {problem}", text::excerpt(text)) })
     }
 
+    /// Returns whether a line appears to group thousands with spaces, as in `1 234`.
     fn groups_with_spaces(&self, text: &[u8]) -> bool {
         let splits = |at: &[u8]| {
             at[1] == b' ' && at[0].is_ascii_digit() && at[2..].iter().all(u8::is_ascii_digit)
         };
-        (self.comma == Comma::Separator || text.contains(&b';')) && text.windows(5).any(splits)
+        (self.comma == CommaRole::Separator || text.contains(&b';')) && text.windows(5).any(splits)
     }
 }
 
-pub fn read(input: &Input, progress: Progress) -> Result<Raster> {
+pub fn read(input: &Input, progress: ReadProgress) -> Result<Raster> {
     let text = text::decode(input.bytes);
-    let (before, comma) =
+    let FirstPoint { index: first_index, comma } =
         first_point(&text).ok_or_else(|| refused("no line holds x, y and a height"))?;
-    let lines: Vec<_> = text::lines(&text).take(before + 1).map(|(_, line)| line).collect();
+    let lines: Vec<_> = text::lines(&text).take(first_index + 1).map(|line| line.text).collect();
     // A point with a bad or missing height must not pass for a title.
     let is_point = |line: &&&[u8]| {
         let words = || text::words(line, comma);
-        words().take(2).filter_map(text::number).count() == 2
+        words().take(2).filter_map(text::parse_number).count() == 2
             && (words().count() > 2 || line.ends_with(b",") || line.ends_with(b";"))
     };
-    let skipped = before - lines[..before].iter().rev().take_while(is_point).count();
-    let columns = lines[..skipped].last().and_then(|line| named_columns(line)).unwrap_or([0, 1, 2]);
-    let table = Table { comma, columns, words: text::words(lines[before], comma).count() };
-    let body = text::lines(&text).skip(skipped);
-    let mut numbers = Numbers::default();
+    let header_lines = first_index - lines[..first_index].iter().rev().take_while(is_point).count();
+    let columns =
+        lines[..header_lines].last().and_then(|line| named_columns(line)).unwrap_or([0, 1, 2]);
+    let layout =
+        XyzLayout { comma, columns, words: text::words(lines[first_index], comma).count() };
+
+    let body = text::lines(&text).skip(header_lines);
+    let mut numbers = NumberParser::default();
     let mut points = Vec::new();
-    let mut done = 0;
+    let mut bytes_read = 0;
     for line in body.clone() {
-        points.push(table.point(line, &mut numbers)?);
-        done += line.1.len();
+        points.push(layout.point(line, &mut numbers)?);
+        bytes_read += line.text.len();
         if points.len() % 65536 == 0 {
-            progress(done as f32 / text.len() as f32);
+            progress(bytes_read as f32 / text.len() as f32);
         }
     }
 
-    let [x, y] = [0, 1].map(|axis| Axis::through(points.iter().map(|point| point[axis]).collect()));
+    let [x, y] = [0, 1].map(|axis| XyzAxis::fit(points.iter().map(|point| point[axis]).collect()));
     // Every point makes a row and a column of its own when they are scattered.
     if x.count.saturating_mul(y.count) / 20 > points.len() as u64 {
         return Err(refused(format!(
@@ -157,11 +188,12 @@ pub fn read(input: &Input, progress: Progress) -> Result<Raster> {
             points.len()
         )));
     }
+
     let size @ [width, height] = checked_size(x.count, y.count)?;
     let mut samples = vec![f32::NAN; width as usize * height as usize];
-    for (index, &[east, north, up]) in points.iter().enumerate() {
+    for (index, &[east, north, elevation]) in points.iter().enumerate() {
         let problem = |problem| FormatError::Line {
-            line: body.clone().nth(index).map_or(0, |line| line.0),
+            line: body.clone().nth(index).map_or(0, |line| line.number),
             problem,
         };
         let (Some(column), Some(row)) = (x.index(east), y.index(north)) else {
@@ -170,15 +202,16 @@ pub fn read(input: &Input, progress: Progress) -> Result<Raster> {
             )));
         };
         let sample = &mut samples[row * width as usize + column];
-        if !sample.is_nan() && *sample != up as f32 {
+        if !sample.is_nan() && *sample != elevation as f32 {
             return Err(problem(format!("an earlier line gives {east}, {north} another height")));
         }
-        *sample = up as f32;
+        *sample = elevation as f32;
     }
-    let placement =
-        GeoTransform { first: [x.least, y.least], across: [x.step, 0.0], down: [0.0, y.step] };
-    let mut meaning = RasterMetadata { placement: Some(placement), ..RasterMetadata::default() };
-    sidecar::complete(&mut meaning, input.sidecars)?;
-    numbers.settle(false, &mut meaning.assumptions)?;
-    Ok(Raster::whole("xyz", size, samples, meaning))
+
+    let transform =
+        GeoTransform { first: [x.min, y.min], across: [x.step, 0.0], down: [0.0, y.step] };
+    let mut metadata = RasterMetadata { placement: Some(transform), ..RasterMetadata::default() };
+    sidecar::fill_metadata(&mut metadata, input.sidecars)?;
+    numbers.finish(false, &mut metadata.assumptions)?;
+    Ok(Raster::whole("xyz", size, samples, metadata))
 }

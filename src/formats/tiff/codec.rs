@@ -1,11 +1,12 @@
-//! Undoes a TIFF's compression and prediction.
+//! Decompresses the blocks of a TIFF.
 
 use crate::formats::error::{FormatError, Result, damaged};
-use crate::formats::number::Order;
+use crate::formats::jpeg;
 use std::io::Read;
 
+/// A compression scheme that this crate can decode.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum Codec {
+pub enum TiffCodec {
     None,
     Lzw,
     Deflate,
@@ -14,9 +15,10 @@ pub enum Codec {
     Jpeg,
 }
 
-impl Codec {
+impl TiffCodec {
+    /// Returns the codec for a value of the compression tag, or an error that names the scheme.
     pub fn from_tag(code: u32) -> Result<Self> {
-        let lacking = match code {
+        let unsupported = match code {
             1 => return Ok(Self::None),
             5 => return Ok(Self::Lzw),
             7 => return Ok(Self::Jpeg),
@@ -32,11 +34,11 @@ impl Codec {
             50002 | 52546 => "JPEG XL",
             _ => "an unknown",
         };
-        Err(FormatError::Unsupported(format!("{lacking} compression (TIFF code {code})")))
+        Err(FormatError::Unsupported(format!("{unsupported} compression (TIFF code {code})")))
     }
 
-    /// The most bytes that one stored byte can stand for.
-    pub fn greatest_ratio(self) -> u64 {
+    /// Returns the maximum number of bytes to which one stored byte can decompress.
+    pub fn max_ratio(self) -> u64 {
         match self {
             Self::None => 1,
             Self::PackBits => 64,
@@ -45,39 +47,65 @@ impl Codec {
             Self::Zstd => 32768,
         }
     }
+}
 
-    /// Fills `out` with the start of what `packed` stands for. `tables` are a JPEG's shared ones.
-    pub fn unpack(self, packed: &[u8], tables: &[u8], out: &mut [u8]) -> Result<()> {
-        let filled = match self {
-            Self::None => (&mut &*packed).read_exact(out).ok(),
-            Self::Deflate => inflate(packed, out),
-            // The presets need no other.
-            Self::Lzw => lzw(packed, out),
-            Self::PackBits => pack_bits(packed, out),
-            Self::Zstd => ruzstd::decoding::StreamingDecoder::new(packed)
-                .ok()
-                .and_then(|mut decoder| decoder.read_exact(out).ok()),
-            Self::Jpeg => crate::formats::jpeg::tiff_block(packed, tables, out),
+/// A function that fills `out` with the start of a block's data, or returns `None` if the block is
+/// corrupt or too short.
+type DecompressFn = fn(compressed: &[u8], jpeg_tables: &[u8], out: &mut [u8]) -> Option<()>;
+
+/// A table of the decompressors that a reader may use.
+///
+/// The decompressors are reachable only through these tables, so the linker drops those that are
+/// in no table that a program uses.
+#[derive(Clone, Copy)]
+pub struct Decompressors(&'static [(TiffCodec, DecompressFn)]);
+
+impl Decompressors {
+    pub const DEFLATE_ONLY: Self = Self(&[(TiffCodec::Deflate, inflate)]);
+    pub const ALL: Self = Self(&[
+        (TiffCodec::Deflate, inflate),
+        (TiffCodec::Lzw, lzw),
+        (TiffCodec::PackBits, pack_bits),
+        (TiffCodec::Zstd, zstd),
+        (TiffCodec::Jpeg, jpeg::decompress_tiff_block),
+    ]);
+
+    /// Fills `out` with the start of a compressed block's data. `jpeg_tables` holds the tables that
+    /// JPEG blocks share, and other codecs ignore it.
+    pub fn decompress(
+        self,
+        codec: TiffCodec,
+        compressed: &[u8],
+        jpeg_tables: &[u8],
+        out: &mut [u8],
+    ) -> Result<()> {
+        let Some((_, decompress)) = self.0.iter().find(|(listed, _)| *listed == codec) else {
+            return Err(FormatError::Unsupported(format!("{codec:?} compression in a preset")));
         };
-        filled
-            .ok_or_else(|| damaged(format!("a block of its {self:?} data is corrupt or cut short")))
+        decompress(compressed, jpeg_tables, out).ok_or_else(|| {
+            damaged(format!("a block of its {codec:?} data is corrupt or cut short"))
+        })
     }
 }
 
-fn inflate(packed: &[u8], out: &mut [u8]) -> Option<()> {
-    let mut decoder = flate2::bufread::ZlibDecoder::new(packed);
+fn zstd(compressed: &[u8], _jpeg_tables: &[u8], out: &mut [u8]) -> Option<()> {
+    ruzstd::decoding::StreamingDecoder::new(compressed).ok()?.read_exact(out).ok()
+}
+
+fn inflate(compressed: &[u8], _jpeg_tables: &[u8], out: &mut [u8]) -> Option<()> {
+    let mut decoder = flate2::bufread::ZlibDecoder::new(compressed);
     decoder.read_exact(out).ok()?;
-    // Reading on reaches the checksum, if the whole block was wanted.
+    // Reading one byte more verifies the checksum, if `out` took the whole block.
     decoder.read(&mut [0]).ok().map(drop)
 }
 
-fn lzw(mut packed: &[u8], mut out: &mut [u8]) -> Option<()> {
+fn lzw(mut compressed: &[u8], _jpeg_tables: &[u8], mut out: &mut [u8]) -> Option<()> {
     let mut decoder = weezl::decode::Configuration::with_tiff_size_switch(weezl::BitOrder::Msb, 8)
         .with_yield_on_full_buffer(true)
         .build();
     while !out.is_empty() {
-        let step = decoder.decode_bytes(packed, out);
-        packed = &packed[step.consumed_in..];
+        let step = decoder.decode_bytes(compressed, out);
+        compressed = &compressed[step.consumed_in..];
         out = &mut out[step.consumed_out..];
         if !matches!(step.status, Ok(weezl::LzwStatus::Ok)) {
             break;
@@ -86,60 +114,19 @@ fn lzw(mut packed: &[u8], mut out: &mut [u8]) -> Option<()> {
     out.is_empty().then_some(())
 }
 
-fn pack_bits(mut packed: &[u8], mut out: &mut [u8]) -> Option<()> {
+fn pack_bits(mut compressed: &[u8], _jpeg_tables: &[u8], mut out: &mut [u8]) -> Option<()> {
     while !out.is_empty() {
-        let code = *packed.split_off_first()? as i8;
+        let code = *compressed.split_off_first()? as i8;
         if code == -128 {
             continue;
         }
         let length = usize::from(code.unsigned_abs()) + 1;
         let run = out.split_off_mut(..length.min(out.len()))?;
         if code < 0 {
-            run.fill(*packed.split_off_first()?);
+            run.fill(*compressed.split_off_first()?);
         } else {
-            run.copy_from_slice(&packed.split_off(..length)?[..run.len()]);
+            run.copy_from_slice(&compressed.split_off(..length)?[..run.len()]);
         }
     }
     Some(())
-}
-
-/// Predictor 2: each number of `bytes` bytes is the difference from the one `channels` before it.
-pub fn undo_differences(row: &mut [u8], bytes: usize, channels: usize, order: Order) {
-    fn sum<const N: usize>(row: &mut [u8], channels: usize, order: Order) {
-        let numbers = row.as_chunks_mut::<N>().0;
-        let swap = |mut number: [u8; N]| {
-            if order == Order::Big {
-                number.reverse();
-            }
-            number
-        };
-        for channel in 0..channels {
-            let mut total = 0u64;
-            for number in numbers.iter_mut().skip(channel).step_by(channels) {
-                let mut wide = [0; 8];
-                wide[..N].copy_from_slice(&swap(*number));
-                total = total.wrapping_add(u64::from_le_bytes(wide));
-                *number = swap(std::array::from_fn(|at| total.to_le_bytes()[at]));
-            }
-        }
-    }
-    match bytes {
-        1 => sum::<1>(row, channels, order),
-        2 => sum::<2>(row, channels, order),
-        3 => sum::<3>(row, channels, order),
-        4 => sum::<4>(row, channels, order),
-        _ => sum::<8>(row, channels, order),
-    }
-}
-
-/// Predictor 3 (Adobe's TIFF Technical Note 3): a row holds the first byte of every number, then
-/// the second, and so on, as differences. Leaves big-endian numbers.
-pub fn undo_byte_planes(row: &mut [u8], bytes: usize, channels: usize, planes: &mut Vec<u8>) {
-    undo_differences(row, 1, channels, Order::Little);
-    row[..].clone_into(planes);
-    for (byte, plane) in planes.chunks_exact(row.len() / bytes).enumerate() {
-        for (number, value) in row.chunks_exact_mut(bytes).zip(plane) {
-            number[byte] = *value;
-        }
-    }
 }

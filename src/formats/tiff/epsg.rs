@@ -1,14 +1,14 @@
 //! The unit of each projected and vertical coordinate system, since GeoTIFF 1.1 may give only a
 //! system's code. The ranges, which include both ends, are from IOGP's EPSG Dataset v12.029.
 
-use crate::formats::ground::{FOOT_M, SURVEY_FOOT_M};
+use crate::formats::georeference::{FOOT_M, SURVEY_FOOT_M};
 
-/// Metres in the unit of the system with this code.
+/// Returns the metres in the unit of the coordinate system with this EPSG code.
 pub fn unit_m(code: u16) -> Option<f64> {
     let among =
-        |ranges: &[(u16, u16)]| ranges.iter().any(|range| (range.0..=range.1).contains(&code));
+        |ranges: &[(u16, u16)]| ranges.iter().any(|&(first, last)| (first..=last).contains(&code));
     match code {
-        // Undefined, user-defined and private.
+        // These codes are undefined, user-defined or private.
         0 | 32767.. => None,
         _ if among(IN_SURVEY_FEET) => Some(SURVEY_FOOT_M),
         _ if among(IN_FEET) => Some(FOOT_M),

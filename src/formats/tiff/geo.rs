@@ -1,54 +1,40 @@
-//! What a GeoTIFF (OGC 19-008r4) and GDAL's own tags say about place, units and missing samples.
+//! Reads the georeference, the units and the nodata value from the tags of GeoTIFF (OGC 19-008r4)
+//! and of GDAL.
 
-use super::directory::Directory;
-use super::{epsg, tag};
+use super::directory::TiffDirectory;
+use super::{epsg, geo_key, tag};
 use crate::formats::error::Result;
-use crate::formats::ground::{
-    Ellipsoid, FOOT_M, GeoTransform, SURVEY_FOOT_M, Units, named_unit_m, names_mercator,
+use crate::formats::georeference::{
+    Ellipsoid, FOOT_M, GeoTransform, SURVEY_FOOT_M, Units, is_mercator_name, named_unit_m,
 };
 use crate::formats::raster::RasterMetadata;
 
-const MODEL: u16 = 1024;
-const RASTER_TYPE: u16 = 1025;
-const GEOGRAPHIC_CRS: u16 = 2048;
-const ANGULAR_UNIT: u16 = 2054;
-const SEMI_MAJOR: u16 = 2057;
-const SEMI_MINOR: u16 = 2058;
-const INVERSE_FLATTENING: u16 = 2059;
-const PROJECTED_CRS: u16 = 3072;
-const PROJECTION: u16 = 3075;
-const LINEAR_UNIT: u16 = 3076;
-const LINEAR_UNIT_SIZE: u16 = 3077;
-const STANDARD_PARALLEL: u16 = 3078;
-const FALSE_NORTHING: u16 = 3083;
-const SCALE_AT_ORIGIN: u16 = 3092;
-const VERTICAL_CRS: u16 = 4096;
-const VERTICAL_UNIT: u16 = 4099;
+/// The GeoTIFF keys that hold a number, each with its value.
+struct GeoKeys(Vec<(u16, f64)>);
 
-/// The keys that hold a number.
-struct Keys(Vec<(u16, f64)>);
-
-impl Keys {
-    fn read(tags: &Directory) -> Result<Self> {
+impl GeoKeys {
+    fn read(tags: &TiffDirectory) -> Result<Self> {
         let doubles = tags.values(tag::GEO_DOUBLES)?;
         let table: Vec<u16> =
-            tags.values(tag::GEO_KEYS)?.iter().skip(4).map(|at| at as u16).collect();
-        let keys = table.as_chunks().0.iter().filter_map(|&[key, place, _, value]| match place {
-            0 => Some((key, value.into())),
-            tag::GEO_DOUBLES => Some((key, doubles.get(value.into())?)),
-            _ => None,
-        });
+            tags.values(tag::GEO_KEYS)?.iter().skip(4).map(|value| value as u16).collect();
+        let keys =
+            table.as_chunks().0.iter().filter_map(|&[key, location, _, value]| match location {
+                0 => Some((key, value.into())),
+                tag::GEO_DOUBLES => Some((key, doubles.get(value.into())?)),
+                _ => None,
+            });
         Ok(Self(keys.collect()))
     }
 
     fn number(&self, key: u16) -> Option<f64> {
-        self.0.iter().find(|pair| pair.0 == key).map(|pair| pair.1)
+        self.0.iter().find(|&&(listed, _)| listed == key).map(|&(_, value)| value)
     }
 
     fn code(&self, key: u16) -> Option<u16> {
         self.number(key).map(|code| code as u16)
     }
 
+    /// Returns the metres in the unit of length whose EPSG code a key holds.
     fn unit_m(&self, key: u16) -> Option<f64> {
         match self.code(key)? {
             9001 => Some(1.0),
@@ -62,35 +48,46 @@ impl Keys {
     }
 
     fn ellipsoid(&self) -> Ellipsoid {
-        let Some(radius_m) = self.number(SEMI_MAJOR) else { return Ellipsoid::WGS84 };
-        match self.number(SEMI_MINOR) {
+        let Some(radius_m) = self.number(geo_key::SEMI_MAJOR) else { return Ellipsoid::WGS84 };
+        match self.number(geo_key::SEMI_MINOR) {
             Some(minor_m) => Ellipsoid { radius_m, flattening: 1.0 - minor_m / radius_m },
-            None => Ellipsoid::new(radius_m, self.number(INVERSE_FLATTENING).unwrap_or(0.0)),
+            None => {
+                Ellipsoid::new(radius_m, self.number(geo_key::INVERSE_FLATTENING).unwrap_or(0.0))
+            }
         }
     }
 
-    /// Whether the keys define a Mercator of the Earth that is true at the equator.
+    /// Returns whether the keys define a Mercator projection of the Earth that is true at the
+    /// equator.
     fn spells_out_mercator(&self) -> bool {
-        let usual = [
-            (STANDARD_PARALLEL, 0.0),
-            (FALSE_NORTHING, 0.0),
-            (SCALE_AT_ORIGIN, 1.0),
-            (SEMI_MAJOR, Ellipsoid::WGS84.radius_m),
+        let expected = [
+            (geo_key::STANDARD_PARALLEL, 0.0),
+            (geo_key::FALSE_NORTHING, 0.0),
+            (geo_key::SCALE_AT_ORIGIN, 1.0),
+            (geo_key::SEMI_MAJOR, Ellipsoid::WGS84.radius_m),
         ];
-        self.code(PROJECTION) == Some(7)
-            && usual.iter().all(|&(key, value)| self.number(key).is_none_or(|given| given == value))
+        self.code(geo_key::PROJECTION) == Some(7)
+            && expected
+                .iter()
+                .all(|&(key, value)| self.number(key).is_none_or(|given| given == value))
     }
 
+    /// Returns the units of the horizontal coordinates. `citation` is the coordinate system's name.
     fn units(&self, citation: &str) -> Option<Units> {
-        let model = self.code(MODEL);
-        let projected = self.code(PROJECTED_CRS);
-        if model == Some(2)
-            || (model != Some(1)
-                && projected.is_none()
-                && self.code(GEOGRAPHIC_CRS).is_some()
-                && self.code(LINEAR_UNIT).is_none())
-        {
-            let degrees = match self.code(ANGULAR_UNIT) {
+        let model = self.code(geo_key::MODEL);
+        let projected = self.code(geo_key::PROJECTED_CRS);
+        // Model 1 is projected and model 2 is geographic. Any other is judged by the other keys.
+        let is_geographic = match model {
+            Some(1) => false,
+            Some(2) => true,
+            _ => {
+                projected.is_none()
+                    && self.code(geo_key::GEOGRAPHIC_CRS).is_some()
+                    && self.code(geo_key::LINEAR_UNIT).is_none()
+            }
+        };
+        if is_geographic {
+            let degrees = match self.code(geo_key::ANGULAR_UNIT) {
                 Some(9101) => 1f64.to_degrees(),
                 Some(9103) => 1.0 / 60.0,
                 Some(9104) => 1.0 / 3600.0,
@@ -99,20 +96,22 @@ impl Keys {
             };
             return Some(Units::Angular(degrees, self.ellipsoid()));
         }
+
         if matches!(projected, Some(3857 | 3785 | 3395))
-            || names_mercator(citation)
+            || is_mercator_name(citation)
             || self.spells_out_mercator()
         {
             return Some(Units::Mercator);
         }
-        let stated = self.unit_m(LINEAR_UNIT).or(self.number(LINEAR_UNIT_SIZE));
+        let stated = self.unit_m(geo_key::LINEAR_UNIT).or(self.number(geo_key::LINEAR_UNIT_SIZE));
         stated.or(projected.and_then(epsg::unit_m)).map(Units::Linear)
     }
 }
 
-fn placement(tags: &Directory, keys: &Keys) -> Result<Option<GeoTransform>> {
+/// Returns the geotransform from the pixel scale and tie point, or else from the matrix.
+fn read_transform(tags: &TiffDirectory, keys: &GeoKeys) -> Result<Option<GeoTransform>> {
     let numbers = |tag| tags.values(tag).map(|values| values.iter().take(16).collect::<Vec<_>>());
-    let mut placement = match (&*numbers(tag::PIXEL_SCALE)?, &*numbers(tag::TRANSFORMATION)?) {
+    let mut transform = match (&*numbers(tag::PIXEL_SCALE)?, &*numbers(tag::TRANSFORMATION)?) {
         (&[east, south, ..], _) if east != 0.0 && south != 0.0 => {
             let [column, row, x, y] = match *numbers(tag::TIE_POINTS)? {
                 [column, row, _, x, y, ..] => [column, row, x, y],
@@ -126,40 +125,49 @@ fn placement(tags: &Directory, keys: &Keys) -> Result<Option<GeoTransform>> {
         _ => return Ok(None),
     };
     // Unless a pixel is a point, the coordinates are those of its corner.
-    if keys.code(RASTER_TYPE) != Some(2) {
-        placement.first = placement.at(0.5, 0.5);
+    if keys.code(geo_key::RASTER_TYPE) != Some(2) {
+        transform.first = transform.at(0.5, 0.5);
     }
-    Ok(Some(placement))
+    Ok(Some(transform))
 }
 
-/// The text of the first band's `<Item role="...">` in GDAL's metadata.
-fn item<'a>(metadata: &'a str, role: &str) -> Option<&'a str> {
+/// Returns the text of the first band's `<Item role="...">` in GDAL's XML metadata.
+fn gdal_item<'a>(gdal_xml: &'a str, role: &str) -> Option<&'a str> {
     let role = format!("role=\"{role}\"");
-    metadata.split("<Item").find_map(|item| {
+    gdal_xml.split("<Item").find_map(|item| {
         let (attributes, rest) = item.split_once('>')?;
         let wanted = attributes.contains(&role) && attributes.contains("sample=\"0\"");
         wanted.then_some(rest.split('<').next()?.trim())
     })
 }
 
-pub fn meaning(tags: &Directory) -> Result<RasterMetadata> {
-    let keys = Keys::read(tags)?;
-    let metadata = tags.text(tag::GDAL_METADATA)?;
-    let number = |role| item(&metadata, role).and_then(|text| text.parse::<f64>().ok());
+/// Returns the name under which a file with this embedded metadata is reported.
+pub fn format_name(metadata: &RasterMetadata) -> &'static str {
+    if metadata.placement.is_some() { "geotiff" } else { "tiff" }
+}
+
+/// Returns what an image's tags say about its position and its numbers.
+pub fn read_metadata(tags: &TiffDirectory) -> Result<RasterMetadata> {
+    let keys = GeoKeys::read(tags)?;
+    let gdal_xml = tags.text(tag::GDAL_METADATA)?;
+    let number = |role| gdal_item(&gdal_xml, role).and_then(|text| text.parse::<f64>().ok());
+
     // With a vertical coordinate system, GDAL keeps scale and offset as the third coordinate.
     let z_scale = tags.values(tag::PIXEL_SCALE)?.get(2);
-    let tie = tags.values(tag::TIE_POINTS)?;
-    let z_scale = z_scale.filter(|&scale| scale != 0.0 && keys.code(VERTICAL_CRS).is_some());
-    let z_offset = z_scale.and_then(|scale| Some(tie.get(5)? - tie.get(2)? * scale));
+    let tie_point = tags.values(tag::TIE_POINTS)?;
+    let z_scale =
+        z_scale.filter(|&scale| scale != 0.0 && keys.code(geo_key::VERTICAL_CRS).is_some());
+    let z_offset = z_scale.and_then(|scale| Some(tie_point.get(5)? - tie_point.get(2)? * scale));
+
     Ok(RasterMetadata {
-        placement: placement(tags, &keys)?,
+        placement: read_transform(tags, &keys)?,
         units: keys.units(&tags.text(tag::GEO_TEXT)?),
         scale: number("scale").or(z_scale).filter(|&scale| scale != 1.0),
         offset: number("offset").or(z_offset),
-        unit_m: item(&metadata, "unittype")
+        unit_m: gdal_item(&gdal_xml, "unittype")
             .and_then(named_unit_m)
-            .or(keys.unit_m(VERTICAL_UNIT))
-            .or(keys.code(VERTICAL_CRS).and_then(epsg::unit_m)),
+            .or(keys.unit_m(geo_key::VERTICAL_UNIT))
+            .or(keys.code(geo_key::VERTICAL_CRS).and_then(epsg::unit_m)),
         nodata: tags.text(tag::GDAL_NODATA)?.trim().replace(',', ".").parse().ok(),
         ..RasterMetadata::default()
     })

@@ -1,57 +1,68 @@
-//! The samples of one image in a TIFF. A strip is treated as a tile as wide as the image, and only
-//! the blocks that a window touches are decompressed.
+//! Reads the samples of one image in a TIFF. A strip is treated as a tile as wide as the image, and
+//! only the blocks that overlap the requested region are decompressed.
 
-use super::codec::Codec;
-use super::directory::{Directory, Values};
-use super::layout::Layout;
+use super::codec::{Decompressors, TiffCodec};
+use super::directory::{TagValues, TiffDirectory};
+use super::layout::{BlockScratch, Layout};
 use super::tag;
 use crate::formats::error::{Result, damaged, refused};
-use crate::formats::raster::Progress;
+use crate::formats::raster::ReadProgress;
 use crate::settings::Crop;
 
-/// The most that the blocks under a window may swell to, other bands included.
-const MAX_UNPACKED_BYTES: u64 = 3 << 29;
+/// The maximum decompressed size of the blocks that overlap a region, other bands included.
+const MAX_DECODED_BYTES: u64 = 3 << 29;
 
-pub struct Image<'a> {
-    pub tags: Directory<'a>,
+/// One image of a TIFF that is in memory, with all that is needed to decode it.
+pub struct TiffImage<'a> {
+    pub tags: TiffDirectory<'a>,
     pub layout: Layout,
-    offsets: Values<'a>,
-    lengths: Values<'a>,
+    pub decompressors: Decompressors,
+    /// The offset of each block in the file.
+    offsets: TagValues<'a>,
+    /// The stored length of each block, in bytes.
+    lengths: TagValues<'a>,
 }
 
-/// The part of a block that lies in a window.
-struct Piece<'a> {
-    packed: &'a [u8],
+/// A stored block that overlaps the region being read.
+struct StoredBlock<'a> {
+    compressed: &'a [u8],
     /// The block's first column and row in the image.
     corner: [u32; 2],
-    /// How many of its rows reach the window's last.
+    /// How many of its rows must be decoded to reach the bottom of the region.
     rows: u32,
 }
 
-impl<'a> Image<'a> {
-    pub fn new(tags: Directory<'a>) -> Result<Self> {
+impl<'a> TiffImage<'a> {
+    pub fn new(tags: TiffDirectory<'a>, decompressors: Decompressors) -> Result<Self> {
         let layout = Layout::new(&tags)?;
-        let [offsets, lengths] = layout.tables.map(|tag| tags.values(tag));
-        Ok(Self { tags, layout, offsets: offsets?, lengths: lengths? })
+        let offsets = tags.values(layout.offsets_tag)?;
+        let lengths = tags.values(layout.lengths_tag)?;
+        Ok(Self { tags, layout, decompressors, offsets, lengths })
     }
 
-    /// The blocks under a window, once it is known that the file is long enough to hold them.
-    fn pieces(&self, plane: u32, window: Crop) -> Result<Vec<Piece<'a>>> {
+    /// Returns the blocks of a plane that overlap a region. It checks that they lie in the file and
+    /// could decompress to their size, so that a false header cannot cause a large allocation.
+    fn overlapping_blocks(&self, plane: u32, region: Crop) -> Result<Vec<StoredBlock<'a>>> {
         let layout = &self.layout;
         let [across, down] =
             [0, 1].map(|axis| u64::from(layout.size[axis].div_ceil(layout.block[axis])));
-        let [east, south] = [window.column + window.width, window.row + window.height];
-        let mut pieces = Vec::new();
-        let mut unpacked = 0;
-        for y in window.row / layout.block[1]..south.div_ceil(layout.block[1]) {
-            for x in window.column / layout.block[0]..east.div_ceil(layout.block[0]) {
+        let east = region.column + region.width;
+        let south = region.row + region.height;
+
+        let mut blocks = Vec::new();
+        let mut total_bytes = 0;
+        for y in region.row / layout.block[1]..south.div_ceil(layout.block[1]) {
+            for x in region.column / layout.block[0]..east.div_ceil(layout.block[0]) {
                 let corner = [x * layout.block[0], y * layout.block[1]];
                 let rows = layout.block[1].min(south - corner[1]);
                 let needed = layout.row_bytes().saturating_mul(rows.into());
                 let index = (u64::from(plane) * down + u64::from(y)).saturating_mul(across);
                 let index = usize::try_from(index.saturating_add(x.into())).unwrap_or(usize::MAX);
-                let length = self.lengths.get(index).map(|length| length as u64);
-                let length = length.or((layout.codec == Codec::None).then_some(needed));
+                let length = match self.lengths.get(index) {
+                    Some(length) => Some(length as u64),
+                    None if layout.codec == TiffCodec::None => Some(needed),
+                    None => None,
+                };
                 let (Some(offset), Some(length)) = (self.offsets.get(index), length) else {
                     return Err(damaged(
                         "its header promises more blocks of samples than it lists",
@@ -61,51 +72,63 @@ impl<'a> Image<'a> {
                 if length == 0 {
                     continue;
                 }
-                let packed = self.tags.file.part(offset as u64, length, "a block of samples")?;
-                if needed > length * layout.codec.greatest_ratio() {
+
+                let compressed =
+                    self.tags.file.checked_slice(offset as u64, length, "a block of samples")?;
+                if needed > length * layout.codec.max_ratio() {
                     let promise = format!(
                         "its header promises {needed} bytes of samples in a block of {length}"
                     );
                     return Err(damaged(promise));
                 }
-                unpacked += needed;
-                if unpacked > MAX_UNPACKED_BYTES {
+                total_bytes += needed;
+                if total_bytes > MAX_DECODED_BYTES {
                     return Err(refused("its bands swell to more than 1.5 GiB; set crop"));
                 }
-                pieces.push(Piece { packed, corner, rows });
+                blocks.push(StoredBlock { compressed, corner, rows });
             }
         }
-        Ok(pieces)
+        Ok(blocks)
     }
 
-    /// One channel's numbers in a window, with `absent` where the file has no block.
-    pub fn channel(
+    /// Returns one channel's numbers in a region, with `absent` where the file has no block.
+    pub fn read_channel(
         &self,
         channel: u32,
-        window: Crop,
+        region: Crop,
         absent: f32,
-        progress: Progress,
+        progress: ReadProgress,
     ) -> Result<Vec<f32>> {
         let layout = &self.layout;
-        let (plane, channel) = if layout.planar { (channel, 0) } else { (0, channel as usize) };
-        let pieces = self.pieces(plane, window)?;
-        let tables = self.tags.bytes(tag::JPEG_TABLES)?;
-        let width = window.width as usize;
+        let plane = if layout.planar { channel } else { 0 };
+        let channel_in_pixel = if layout.planar { 0 } else { channel as usize };
+        let blocks = self.overlapping_blocks(plane, region)?;
+        let jpeg_tables = self.tags.bytes(tag::JPEG_TABLES)?;
+        let width = region.width as usize;
         let row_bytes = layout.row_bytes() as usize;
-        let mut samples = vec![absent; width * window.height as usize];
-        let mut scratch = Default::default();
-        for (done, &Piece { packed, corner: [left, top], rows }) in pieces.iter().enumerate() {
-            let unpacked = layout.unpack(packed, tables, rows, &mut scratch)?;
-            let west = left.max(window.column);
-            let east = left.saturating_add(layout.block[0]).min(window.column + window.width);
-            let first = (west - left) as usize * layout.interleaved() + channel;
-            for (row, bytes) in (top..top + rows).zip(unpacked.chunks_exact(row_bytes)) {
-                if let Some(row) = row.checked_sub(window.row) {
-                    let start = row as usize * width + (west - window.column) as usize;
+
+        let mut samples = vec![absent; width * region.height as usize];
+        let mut scratch = BlockScratch::default();
+        for (done, &StoredBlock { compressed, corner: [left, top], rows }) in
+            blocks.iter().enumerate()
+        {
+            let decoded = layout.decode_block(
+                self.decompressors,
+                compressed,
+                jpeg_tables,
+                rows,
+                &mut scratch,
+            )?;
+            let west = left.max(region.column);
+            let east = left.saturating_add(layout.block[0]).min(region.column + region.width);
+            let first = (west - left) as usize * layout.interleaved_channels() + channel_in_pixel;
+            for (row, bytes) in (top..top + rows).zip(decoded.chunks_exact(row_bytes)) {
+                if let Some(row) = row.checked_sub(region.row) {
+                    let start = row as usize * width + (west - region.column) as usize;
                     layout.read_row(bytes, first, &mut samples[start..][..(east - west) as usize]);
                 }
             }
-            progress((done + 1) as f32 / pieces.len() as f32);
+            progress((done + 1) as f32 / blocks.len() as f32);
         }
         Ok(samples)
     }

@@ -1,65 +1,81 @@
-//! All that must be known of a TIFF to read its blocks one by one.
+//! Parses all that must be known of a TIFF to fetch and decode its blocks one by one.
 
-use super::codec::Codec;
-use super::directory::{Directory, File, Partial, Table, directories};
-use super::{Layout, MASK, OVERVIEW, geo, is, is_rgb, main_image, packed, tag};
+use super::codec::TiffCodec;
+use super::directory::{Partial, Table, TiffBytes, TiffDirectory, directories};
+use super::layout::Layout;
+use super::subfile::{is_mask, is_overview, main_image};
+use super::{geo, packed, tag};
 use crate::formats::error::Result;
-use crate::formats::number::Kind;
+use crate::formats::number::NumberKind;
 use crate::formats::raster::{Assumption, RasterMetadata};
 
+/// The structure and metadata of a TIFF of heights, without its samples.
 pub struct Outline {
+    /// The format's name as it is reported to the user: `geotiff` or `tiff`.
     pub format: &'static str,
     /// The image at full resolution, and then its overviews.
     pub images: Vec<Blocked>,
     pub meaning: RasterMetadata,
     pub geo_tags: GeoTags,
-    /// Set if `ridgeline pack` wrote it.
+    /// The private note, if `ridgeline pack` wrote the file.
     pub note: Option<packed::Note>,
 }
 
+/// One image of a streamed TIFF: its layout, and where its blocks are listed.
 pub struct Blocked {
     pub layout: Layout,
+    /// The offset of each block in the file.
     pub offsets: Table,
+    /// The stored length of each block, in bytes.
     pub lengths: Table,
 }
 
-/// A GeoTIFF's coordinate system as it is stored.
+/// A GeoTIFF's coordinate system as it is stored, so that it can be copied to another file.
 #[derive(Debug, Clone, Default, PartialEq)]
 pub struct GeoTags {
+    /// The key directory: a header of four numbers, and four more for each key.
     pub keys: Vec<u16>,
+    /// The floating-point values to which keys refer.
     pub doubles: Vec<f64>,
+    /// The text to which keys refer.
     pub text: String,
 }
 
-/// `None` for colours. While the file notes a missed range, fetch that and ask again.
+/// Parses a partly fetched TIFF. Returns `None` if it holds colours rather than numbers.
+///
+/// If `file.missed` is set afterwards, the result is incomplete: fetch that range and call this
+/// again.
 pub fn outline(file: &Partial) -> Result<Option<Outline>> {
-    let all = directories(File::Partial(file))?;
-    let main = main_image(&all);
-    let overviews = all.iter().filter(|tags| is(tags, OVERVIEW) && !is(tags, MASK));
+    let directories = directories(TiffBytes::Partial(file))?;
+    let main = main_image(&directories);
+    let overviews = directories.iter().filter(|tags| is_overview(tags));
     let images =
-        std::iter::once(&main).chain(overviews).map(blocked).collect::<Result<Vec<_>>>()?;
+        std::iter::once(&main).chain(overviews).map(locate_blocks).collect::<Result<Vec<_>>>()?;
     let first = &images[0].layout;
-    if first.codec == Codec::Jpeg || is_rgb(&main, first) {
+    if first.codec == TiffCodec::Jpeg || first.is_rgb(&main) {
         return Ok(None);
     }
-    let mut meaning = geo::meaning(&main)?;
-    meaning.gray_bits = (first.kind == Kind::Unsigned).then_some(first.bits);
-    if first.channels > 1 || all.iter().any(|tags| is(tags, MASK)) {
+
+    let mut metadata = geo::read_metadata(&main)?;
+    metadata.gray_bits = (first.kind == NumberKind::Unsigned).then_some(first.bits);
+    if first.channels > 1 || directories.iter().any(is_mask) {
         let text = "The first band is taken as the heights. Other bands and masks are not read.";
-        meaning.assumptions.push(Assumption::fixed(text));
+        metadata.assumptions.push(Assumption::fixed(text));
     }
+
     let geo_tags = GeoTags {
         keys: main.values(tag::GEO_KEYS)?.iter().map(|key| key as u16).collect(),
         doubles: main.values(tag::GEO_DOUBLES)?.iter().collect(),
         text: main.text(tag::GEO_TEXT)?,
     };
-    let format = if meaning.placement.is_some() { "geotiff" } else { "tiff" };
+    let format = geo::format_name(&metadata);
     let note = packed::Note::read(&main.text(tag::RIDGELINE).unwrap_or_default());
-    Ok(Some(Outline { format, images, meaning, geo_tags, note }))
+    Ok(Some(Outline { format, images, meaning: metadata, geo_tags, note }))
 }
 
-fn blocked(tags: &Directory) -> Result<Blocked> {
+fn locate_blocks(tags: &TiffDirectory) -> Result<Blocked> {
     let layout = Layout::new(tags)?;
-    let [offsets, lengths] = layout.tables.map(|tag| tags.table(tag));
-    Ok(Blocked { layout, offsets: offsets?, lengths: lengths? })
+    let offsets = tags.table(layout.offsets_tag)?;
+    let lengths = tags.table(layout.lengths_tag)?;
+    Ok(Blocked { layout, offsets, lengths })
 }

@@ -1,32 +1,39 @@
-//! What `ridgeline pack` adds to a Cloud Optimized GeoTIFF. `docs/streaming.md` defines it.
+//! What `ridgeline pack` adds to a Cloud Optimized GeoTIFF, as `docs/streaming.md` defines it.
+//!
+//! A height tile needs more than its TIFF tile holds: an apron of samples around it, and the bounds
+//! and error of each of its blocks. These form its border, which follows the TIFF tile in the file,
+//! so that one request fetches both. An index lists where each height tile is.
 
-use super::Layout;
-use super::codec::Codec;
+use super::codec::{Decompressors, TiffCodec};
+use super::layout::Layout;
 use crate::formats::error::{Result, damaged};
 use crate::terrain::tiles::{APRON, Blocks, CELLS, HEIGHT_TILE_LEVEL, SIDE, Window};
 use crate::terrain::{Extent, Node};
 use bytemuck::{Pod, Zeroable};
 use serde::{Deserialize, Serialize};
 
-/// The JSON in our private tag.
+/// The JSON in the private tag that marks a packed file.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub struct Note {
     pub format: String,
     pub version: u32,
-    /// The offset of the first [`Entry`].
+    /// The offset in the file of the index, which is an array of [`Entry`].
+    #[serde(rename = "index")]
     pub index: u64,
     pub summary: Summary,
 }
 
-/// Of the samples that are not missing.
+/// Statistics of a terrain's heights. The minimum, maximum and mean leave out missing samples.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Serialize, Deserialize)]
 pub struct Summary {
     pub min_m: f64,
     pub max_m: f64,
     pub mean_m: f64,
+    /// The number of missing samples.
     pub nodata_cells: u64,
-    /// `None` where that corner is missing.
+    /// The height of the first sample, or `None` if it is missing.
     pub north_west_m: Option<f64>,
+    /// The height of the last sample, or `None` if it is missing.
     pub south_east_m: Option<f64>,
 }
 
@@ -34,71 +41,100 @@ impl Note {
     pub const FORMAT: &str = "ridgeline-sheets";
     pub const VERSION: u32 = 1;
 
-    /// A file of an unknown version is still a GeoTIFF, and is read as any other.
+    /// Parses the tag's text. Returns `None` for an unknown format or version: such a file is still
+    /// a GeoTIFF, and is read as any other.
     pub(super) fn read(text: &str) -> Option<Self> {
         let note: Self = serde_json::from_str(text).ok()?;
         (note.format == Self::FORMAT && note.version == Self::VERSION).then_some(note)
     }
 }
 
-/// Where a sheet's TIFF tile is. Its rim follows the tile, after the tile's trailer.
+/// An entry of the index, which locates a height tile's data: its TIFF tile, then that tile's
+/// trailer, and then its border.
 #[derive(Debug, Clone, Copy, Default, Pod, Zeroable)]
 #[repr(C)]
 pub struct Entry {
+    /// The offset of the TIFF tile in the file.
     pub offset: u64,
+    /// The compressed length of the TIFF tile.
     pub tile_bytes: u32,
+    /// The compressed length of the border.
     pub rim_bytes: u32,
 }
 
 impl Entry {
-    /// GDAL's layout repeats each tile's last bytes.
+    /// The length of the trailer, in which GDAL's layout repeats each tile's last bytes.
     pub const TRAILER: u32 = 4;
 
-    /// A sheet's place in the index: the top first, and each level row after row.
-    pub fn place(extent: Extent, sheet: Node) -> u64 {
+    /// Returns a height tile's position in the index, which lists the coarsest level first and each
+    /// level row after row.
+    pub fn place(extent: Extent, tile: Node) -> u64 {
         let size = |level: u32| extent.last.map(|cells| u64::from(cells.div_ceil(1 << level)));
-        let above = (sheet.level + 1..=extent.root(HEIGHT_TILE_LEVEL).level).map(size);
-        let [x, y] = sheet.at.map(u64::from);
-        above.map(|[across, down]| across * down).sum::<u64>() + y * size(sheet.level)[0] + x
+        let coarser_levels = (tile.level + 1..=extent.root(HEIGHT_TILE_LEVEL).level).map(size);
+        let [x, y] = tile.at.map(u64::from);
+        coarser_levels.map(|[across, down]| across * down).sum::<u64>()
+            + y * size(tile.level)[0]
+            + x
     }
 }
 
-/// Whether a sample of a window is in the TIFF's tile, and not in the rim.
-fn in_tile(at: usize) -> bool {
-    [at % SIDE, at / SIDE].iter().all(|line| (APRON..APRON + CELLS).contains(line))
+/// Returns whether the sample with this index in a window belongs to the TIFF tile, and not to the
+/// apron.
+fn is_in_tiff_tile(sample_index: usize) -> bool {
+    [sample_index % SIDE, sample_index / SIDE]
+        .iter()
+        .all(|line| (APRON..APRON + CELLS).contains(line))
 }
 
+/// The number of floats in a height tile's block bounds.
 const BLOCK_NUMBERS: usize = size_of::<Blocks>() / 4;
-const RIM_NUMBERS: usize = BLOCK_NUMBERS + SIDE * SIDE - CELLS * CELLS;
+/// The number of floats in a border: the block bounds and the apron.
+const BORDER_NUMBERS: usize = BLOCK_NUMBERS + SIDE * SIDE - CELLS * CELLS;
 
-/// Before compression: the blocks and then the window's other samples, as four planes of bytes.
-pub fn rim(window: &Window, blocks: &Blocks) -> Vec<u8> {
+/// Returns a border before compression: the block bounds and then the apron's samples, as floats
+/// split into four planes of bytes.
+pub fn encode_border(window: &Window, blocks: &Blocks) -> Vec<u8> {
     let mut numbers: Vec<f32> = bytemuck::cast_slice(blocks).to_vec();
-    numbers.extend((0..SIDE * SIDE).filter(|&at| !in_tile(at)).map(|at| window.0[at]));
+    numbers.extend(
+        (0..SIDE * SIDE)
+            .filter(|&sample_index| !is_in_tiff_tile(sample_index))
+            .map(|sample_index| window.0[sample_index]),
+    );
     (0..4).flat_map(|byte| numbers.iter().map(move |number| number.to_le_bytes()[byte])).collect()
 }
 
-/// A sheet, from the bytes that its entry points to.
+/// Decodes a height tile's samples and block bounds from the bytes that its entry points to.
 pub fn read(layout: &Layout, nodata: f32, entry: Entry, bytes: &[u8]) -> Result<(Window, Blocks)> {
-    let rim_at = entry.tile_bytes as usize + Entry::TRAILER as usize;
-    if layout.block != [CELLS as u32; 2] || bytes.len() < rim_at {
+    let border_offset = entry.tile_bytes as usize + Entry::TRAILER as usize;
+    if layout.block != [CELLS as u32; 2] || bytes.len() < border_offset {
         return Err(damaged("a tile is cut short, or is not where its index says"));
     }
+
     let mut tile = layout.numbers(&bytes[..entry.tile_bytes as usize], CELLS as u32)?.into_iter();
-    let mut planes = vec![0; 4 * RIM_NUMBERS];
-    Codec::Deflate.unpack(&bytes[rim_at..], &[], &mut planes)?;
-    let number =
-        |at: usize| f32::from_le_bytes([0, 1, 2, 3].map(|byte| planes[byte * RIM_NUMBERS + at]));
+    let mut planes = vec![0; 4 * BORDER_NUMBERS];
+    Decompressors::DEFLATE_ONLY.decompress(
+        TiffCodec::Deflate,
+        &bytes[border_offset..],
+        &[],
+        &mut planes,
+    )?;
+    let number = |index: usize| {
+        f32::from_le_bytes([0, 1, 2, 3].map(|byte| planes[byte * BORDER_NUMBERS + index]))
+    };
+
     let blocks: [f32; BLOCK_NUMBERS] = std::array::from_fn(number);
-    let mut rim = (BLOCK_NUMBERS..RIM_NUMBERS).map(number);
-    let samples = (0..SIDE * SIDE).map(|at| match in_tile(at) {
-        true => tile.next().filter(|&sample| sample != nodata),
-        false => rim.next(),
-    });
     if !blocks.iter().all(|number| number.is_finite()) {
         return Err(damaged("a tile's bounds are not numbers"));
     }
-    let samples =
-        samples.map(|sample| sample.filter(|sample| sample.is_finite()).unwrap_or(f32::NAN));
+
+    let mut apron = (BLOCK_NUMBERS..BORDER_NUMBERS).map(number);
+    let samples = (0..SIDE * SIDE).map(|sample_index| {
+        let sample = if is_in_tiff_tile(sample_index) {
+            tile.next().filter(|&sample| sample != nodata)
+        } else {
+            apron.next()
+        };
+        sample.filter(|sample| sample.is_finite()).unwrap_or(f32::NAN)
+    });
     Ok((Window(samples.collect()), *bytemuck::from_bytes(bytemuck::cast_slice(&blocks))))
 }

@@ -1,132 +1,183 @@
-//! Writes the head and the tiles of a Cloud Optimized GeoTIFF: always a little-endian BigTIFF.
+//! Encodes the header and the tiles of a Cloud Optimized GeoTIFF, which is always a little-endian
+//! BigTIFF.
 
+use super::outline::GeoTags;
 use super::packed::{Note, Summary};
-use super::{GeoTags, tag};
-use crate::formats::{Ellipsoid, Site, Units};
+use super::{geo_key, tag};
+use crate::formats::georeference::{Ellipsoid, Units};
+use crate::formats::interpret::Site;
 use crate::terrain::tiles::{APRON, CELLS, Window};
+use TiffFieldType::{Ascii, Double, Long, Long8, Short};
 use bytemuck::{Pod, cast_slice};
 use std::io::Write;
 
-/// Tells GDAL that directories come first, and that each tile has its length before it and its last
-/// four bytes again after it.
+/// The structural metadata that tells GDAL that directories come first, and that each tile has its
+/// length before it and its last four bytes again after it.
 const LAYOUT: &str = "LAYOUT=IFDS_BEFORE_DATA\nBLOCK_ORDER=ROW_MAJOR\nBLOCK_LEADER=SIZE_AS_UINT4\n\
                       BLOCK_TRAILER=LAST_4_BYTES_REPEATED\nKNOWN_INCOMPATIBLE_EDITION=NO\n ";
-const METRES: &str = "<GDALMetadata><Item name=\"UNITTYPE\" sample=\"0\" role=\"unittype\">metre</Item></GDALMetadata>";
+/// The GDAL metadata that declares the heights to be in metres.
+const HEIGHTS_IN_METRES: &str = "<GDALMetadata><Item name=\"UNITTYPE\" sample=\"0\" role=\"unittype\">metre</Item></GDALMetadata>";
 
-/// How heights are stored.
+/// The type in which heights are stored.
 #[derive(Debug, Clone, Copy, PartialEq)]
-pub enum Depth {
-    /// Whole metres, with the least for what is missing.
+pub enum CogSampleType {
+    /// Whole metres, with -32768 for a missing sample.
     Int16,
+    /// Metres, with NaN for a missing sample.
     Float32,
 }
 
-pub struct Head<'a> {
-    /// Columns and rows at full resolution and in each overview.
+/// The contents of everything that precedes the tiles: the directories, the index of height tiles,
+/// and each image's lists of tile offsets and lengths.
+pub struct CogHeader<'a> {
+    /// The number of columns and rows at full resolution, and then in each overview.
     pub sizes: &'a [[u32; 2]],
-    pub depth: Depth,
-    pub site: Site,
+    pub sample_type: CogSampleType,
+    pub georeference: Site,
     /// The coordinate system of the input, if it was a GeoTIFF.
     pub geo_tags: &'a GeoTags,
     pub summary: Summary,
 }
 
+/// The offset and the compressed length of each of one image's tiles, row after row.
+#[derive(Clone, Default)]
+pub struct TileLists {
+    pub offsets: Vec<u64>,
+    pub lengths: Vec<u32>,
+}
+
+/// Compresses bytes to a zlib stream.
 pub fn deflate(bytes: &[u8]) -> Vec<u8> {
     // Higher levels take three times as long to save a few percent.
     let mut encoder = flate2::write::ZlibEncoder::new(Vec::new(), flate2::Compression::new(2));
     encoder.write_all(bytes).and_then(|()| encoder.finish()).expect("it is written to memory")
 }
 
-/// A window's TIFF tile, predicted and compressed.
-pub fn tile(window: &Window, depth: Depth) -> Vec<u8> {
+/// Returns a window's TIFF tile, which leaves out the apron, predicted and compressed.
+pub fn encode_tile(window: &Window, sample_type: CogSampleType) -> Vec<u8> {
     let mut bytes = Vec::with_capacity(4 * CELLS * CELLS);
     for row in (0..CELLS).map(|row| &window.row(row)[APRON..APRON + CELLS]) {
-        if depth == Depth::Int16 {
-            let mut before = 0;
-            for number in row.iter().map(|&at| if at.is_nan() { i16::MIN } else { at as i16 }) {
-                bytes.extend(
-                    number.wrapping_sub(std::mem::replace(&mut before, number)).to_le_bytes(),
-                );
-            }
-        } else {
-            let mut before = 0;
-            for plane in 0..4 {
-                let plane = row.iter().map(|sample| sample.to_be_bytes()[plane]);
-                bytes.extend(
-                    plane.map(|byte| byte.wrapping_sub(std::mem::replace(&mut before, byte))),
-                );
-            }
+        match sample_type {
+            CogSampleType::Int16 => append_differences(row, &mut bytes),
+            CogSampleType::Float32 => append_byte_planes(row, &mut bytes),
         }
     }
     deflate(&bytes)
 }
 
-/// A tag's number, its type, its count and its bytes.
-struct Field(u16, u16, u64, Vec<u8>);
-
-fn field<T: Pod>(tag: u16, kind: u16, values: &[T]) -> Field {
-    Field(tag, kind, values.len() as u64, cast_slice(values).to_vec())
-}
-
-fn text(tag: u16, text: &str) -> Field {
-    field(tag, 2, format!("{text}\0").as_bytes())
-}
-
-/// Eight bytes in an entry: the numbers if they fit, or else the offset of the place given them.
-fn table<T: Pod>(tag: u16, kind: u16, values: &[T], at: &mut u64) -> Field {
-    let Field(_, _, count, bytes) = field(tag, kind, values);
-    if bytes.len() <= 8 {
-        return Field(tag, kind, count, bytes);
+/// Appends a row as 16-bit integers under TIFF's predictor 2.
+fn append_differences(row: &[f32], bytes: &mut Vec<u8>) {
+    let mut previous = 0;
+    for &height in row {
+        let number = if height.is_nan() { i16::MIN } else { height as i16 };
+        bytes.extend(number.wrapping_sub(previous).to_le_bytes());
+        previous = number;
     }
-    *at += bytes.len() as u64;
-    Field(tag, kind, count, (*at - bytes.len() as u64).to_le_bytes().into())
 }
 
-impl Head<'_> {
-    /// The directories take a fixed room, and our index follows them.
+/// Appends a row as floats under TIFF's predictor 3.
+fn append_byte_planes(row: &[f32], bytes: &mut Vec<u8>) {
+    let mut previous = 0;
+    for plane in 0..4 {
+        let plane = row.iter().map(|height| height.to_be_bytes()[plane]);
+        bytes.extend(plane.map(|byte| byte.wrapping_sub(std::mem::replace(&mut previous, byte))));
+    }
+}
+
+/// TIFF's codes for the types of a tag's values.
+#[derive(Clone, Copy)]
+enum TiffFieldType {
+    Ascii = 2,
+    Short = 3,
+    Long = 4,
+    Double = 12,
+    Long8 = 16,
+}
+
+/// A tag and its values, ready to be written to a directory.
+struct TiffField {
+    tag: u16,
+    field_type: TiffFieldType,
+    count: u64,
+    bytes: Vec<u8>,
+}
+
+/// Values of up to this many bytes are stored in the directory entry itself.
+const MAX_INLINE_BYTES: usize = 8;
+
+fn field<T: Pod>(tag: u16, field_type: TiffFieldType, values: &[T]) -> TiffField {
+    TiffField { tag, field_type, count: values.len() as u64, bytes: cast_slice(values).to_vec() }
+}
+
+fn text_field(tag: u16, text: &str) -> TiffField {
+    field(tag, Ascii, format!("{text}\0").as_bytes())
+}
+
+impl TiffField {
+    /// Moves values that do not fit in the entry to the end of `lists`, which will be written at
+    /// `lists_offset`, and leaves their offset in the entry.
+    fn spill_to(mut self, lists: &mut Vec<u8>, lists_offset: u64) -> Self {
+        if self.bytes.len() > MAX_INLINE_BYTES {
+            let offset = lists_offset + lists.len() as u64;
+            lists.append(&mut self.bytes);
+            self.bytes.extend(offset.to_le_bytes());
+        }
+        self
+    }
+}
+
+impl CogHeader<'_> {
+    /// Returns the offset of the index, which follows the space reserved for the directories.
     pub fn index_offset(&self) -> u64 {
         let GeoTags { keys, doubles, text } = self.geo_tags;
         (2048 + 336 * self.sizes.len() + 2 * keys.len() + 8 * doubles.len() + text.len())
             .next_multiple_of(16) as u64
     }
 
-    /// The room for the directories, the index, and each image's lists of so many tiles.
-    pub fn length(&self, index_bytes: usize, tiles: impl Iterator<Item = usize>) -> u64 {
-        self.index_offset() + index_bytes as u64 + tiles.map(|count| 12 * count as u64).sum::<u64>()
+    /// Returns the length of the header, given that of the index and the number of tiles in each
+    /// image.
+    pub fn length(&self, index_bytes: usize, tile_counts: impl Iterator<Item = usize>) -> u64 {
+        self.index_offset()
+            + index_bytes as u64
+            + tile_counts.map(|count| 12 * count as u64).sum::<u64>()
     }
 
-    /// All that comes before the tiles, whose offsets and lengths are given for each image.
-    pub fn bytes(&self, index: &[u8], tiles: &[(Vec<u64>, Vec<u32>)]) -> Vec<u8> {
+    /// Encodes the header, given the index and each image's tile lists.
+    pub fn encode(&self, index: &[u8], images: &[TileLists]) -> Vec<u8> {
         let layout = format!("GDAL_STRUCTURAL_METADATA_SIZE={:06} bytes\n{LAYOUT}", LAYOUT.len());
-        let first = (16 + layout.len()).next_multiple_of(2);
+        let first_directory = (16 + layout.len()).next_multiple_of(2);
         let mut bytes =
-            [&b"II+\0\x08\0\0\0"[..], &(first as u64).to_le_bytes(), layout.as_bytes()].concat();
-        bytes.resize(first, 0);
-        let mut lists = Vec::<u8>::new();
-        let mut lists_at = self.index_offset() + index.len() as u64;
-        for (level, (offsets, lengths)) in tiles.iter().enumerate() {
+            [&b"II+\0\x08\0\0\0"[..], &(first_directory as u64).to_le_bytes(), layout.as_bytes()]
+                .concat();
+        bytes.resize(first_directory, 0);
+
+        let mut lists = Vec::new();
+        let lists_offset = self.index_offset() + index.len() as u64;
+        for (level, TileLists { offsets, lengths }) in images.iter().enumerate() {
             let mut fields = self.fields(level);
-            fields.push(table(tag::TILE_OFFSETS, 16, offsets, &mut lists_at));
-            fields.push(table(tag::TILE_LENGTHS, 4, lengths, &mut lists_at));
-            let both: [&[u8]; 2] = [cast_slice(offsets), cast_slice(lengths)];
-            lists.extend(both.into_iter().filter(|list| list.len() > 8).flatten());
-            directory(&mut bytes, fields, level + 1 == tiles.len());
+            fields
+                .push(field(tag::TILE_OFFSETS, Long8, offsets).spill_to(&mut lists, lists_offset));
+            fields.push(field(tag::TILE_LENGTHS, Long, lengths).spill_to(&mut lists, lists_offset));
+            let is_last = level + 1 == images.len();
+            append_directory(&mut bytes, fields, is_last);
         }
-        assert!(bytes.len() as u64 <= self.index_offset(), "the directories fit their room");
+        assert!(bytes.len() as u64 <= self.index_offset(), "the directories fit their space");
+
         bytes.resize(self.index_offset() as usize, 0);
         bytes.extend(index.iter().chain(&lists));
-        bytes.resize(
-            self.length(index.len(), tiles.iter().map(|(offsets, _)| offsets.len())) as usize,
-            0,
-        );
+        let length = self.length(index.len(), images.iter().map(|image| image.offsets.len()));
+        bytes.resize(length as usize, 0);
         bytes
     }
 
-    fn fields(&self, level: usize) -> Vec<Field> {
-        let (bits, predictor, format, nodata) = match self.depth {
-            Depth::Int16 => (16, 2, 2, "-32768"),
-            Depth::Float32 => (32, 3, 3, "nan"),
-        };
+    /// Returns an image's tags, other than its tile lists. Level 0 is the full resolution.
+    fn fields(&self, level: usize) -> Vec<TiffField> {
+        let is_float = self.sample_type == CogSampleType::Float32;
+        let bits: u16 = if is_float { 32 } else { 16 };
+        let predictor = if is_float { 3 } else { 2 };
+        let sample_format = if is_float { 3 } else { 2 };
+        let nodata = if is_float { "nan" } else { "-32768" };
+
         let [width, height] = self.sizes[level];
         let longs =
             [(tag::SUBFILE_TYPE, u32::from(level > 0)), (tag::WIDTH, width), (tag::HEIGHT, height)];
@@ -139,98 +190,125 @@ impl Head<'_> {
             (tag::PREDICTOR, predictor),
             (tag::TILE_WIDTH, CELLS as u16),
             (tag::TILE_HEIGHT, CELLS as u16),
-            (tag::SAMPLE_FORMAT, format),
+            (tag::SAMPLE_FORMAT, sample_format),
         ];
-        let mut fields = vec![text(tag::GDAL_NODATA, nodata)];
-        fields.extend(longs.map(|(tag, value)| field(tag, 4, &[value])));
-        fields.extend(shorts.map(|(tag, value)| field(tag, 3, &[value])));
+        let mut fields = vec![text_field(tag::GDAL_NODATA, nodata)];
+        fields.extend(longs.map(|(tag, value)| field(tag, Long, &[value])));
+        fields.extend(shorts.map(|(tag, value)| field(tag, Short, &[value])));
+
         if level == 0 {
-            let format = Note::FORMAT.into();
-            let index = self.index_offset();
-            let summary = self.summary;
-            let note = Note { format, version: Note::VERSION, index, summary };
+            let note = Note {
+                format: Note::FORMAT.into(),
+                version: Note::VERSION,
+                index: self.index_offset(),
+                summary: self.summary,
+            };
             let note = serde_json::to_string(&note).expect("it is plain numbers and text");
-            fields.extend([text(tag::RIDGELINE, &note), text(tag::GDAL_METADATA, METRES)]);
-            fields.extend(self.place());
+            fields.extend([
+                text_field(tag::RIDGELINE, &note),
+                text_field(tag::GDAL_METADATA, HEIGHTS_IN_METRES),
+            ]);
+            fields.extend(self.georeference_fields());
         }
         fields
     }
 
-    fn place(&self) -> Vec<Field> {
-        let Site { placement, units } = self.site;
-        let [x, y] = placement.at(-0.5, -0.5);
-        let [a, c] = placement.across;
-        let [b, d] = placement.down;
+    /// Returns the GeoTIFF tags that hold the geotransform and the coordinate system.
+    fn georeference_fields(&self) -> Vec<TiffField> {
+        let Site { placement: transform, units } = self.georeference;
+        let [x, y] = transform.at(-0.5, -0.5);
+        let [a, c] = transform.across;
+        let [b, d] = transform.down;
         let mut fields = if b == 0.0 && c == 0.0 {
             vec![
-                field(tag::PIXEL_SCALE, 12, &[a, -d, 0.0]),
-                field(tag::TIE_POINTS, 12, &[0.0, 0.0, 0.0, x, y, 0.0]),
+                field(tag::PIXEL_SCALE, Double, &[a, -d, 0.0]),
+                field(tag::TIE_POINTS, Double, &[0.0, 0.0, 0.0, x, y, 0.0]),
             ]
         } else {
             let matrix = [[a, b, 0.0, x], [c, d, 0.0, y], [0.0; 4], [0.0, 0.0, 0.0, 1.0]];
-            vec![field(tag::TRANSFORMATION, 12, matrix.as_flattened())]
+            vec![field(tag::TRANSFORMATION, Double, matrix.as_flattened())]
         };
-        let GeoTags { keys, doubles, text: words } = match self.geo_tags.keys.len() > 4 {
-            true => self.geo_tags.clone(),
-            false => geo_tags(units),
-        };
-        // Pixels are areas here, and heights are metres whatever the input's were.
-        let kept =
-            keys[4..].as_chunks::<4>().0.iter().filter(|key| key[0] != 1025 && key[0] < 4096);
-        let mut keys: Vec<[u16; 4]> = kept.copied().chain([[1025, 0, 1, 1]]).collect();
+
+        let has_keys = self.geo_tags.keys.len() > 4;
+        let GeoTags { keys, doubles, text } =
+            if has_keys { self.geo_tags.clone() } else { geo_tags_for(units) };
+        // The raster type and the vertical keys are dropped: here pixels are areas, heights metres.
+        let kept = keys[4..]
+            .as_chunks::<4>()
+            .0
+            .iter()
+            .filter(|key| key[0] != geo_key::RASTER_TYPE && key[0] < geo_key::VERTICAL_CRS);
+        let mut keys: Vec<[u16; 4]> =
+            kept.copied().chain([[geo_key::RASTER_TYPE, 0, 1, 1]]).collect();
         keys.sort_unstable();
         keys.insert(0, [1, 1, 0, keys.len() as u16]);
-        fields.push(field(tag::GEO_KEYS, 3, keys.as_flattened()));
-        fields.extend((!doubles.is_empty()).then(|| field(tag::GEO_DOUBLES, 12, &doubles)));
-        fields.extend((!words.is_empty()).then(|| text(tag::GEO_TEXT, &words)));
+        fields.push(field(tag::GEO_KEYS, Short, keys.as_flattened()));
+        if !doubles.is_empty() {
+            fields.push(field(tag::GEO_DOUBLES, Double, &doubles));
+        }
+        if !text.is_empty() {
+            fields.push(text_field(tag::GEO_TEXT, &text));
+        }
         fields
     }
 }
 
-/// As much of a coordinate system as its units tell.
-fn geo_tags(units: Units) -> GeoTags {
-    const OWN: u16 = 32767;
+/// Returns as much of a coordinate system as its units determine.
+fn geo_tags_for(units: Units) -> GeoTags {
+    const USER_DEFINED: u16 = 32767;
     let code = |key, value| [key, 0, 1, value];
-    let double = |key, at| [key, tag::GEO_DOUBLES, 1, at];
+    let double = |key, index| [key, tag::GEO_DOUBLES, 1, index];
     let (keys, doubles) = match units {
-        Units::Mercator => (vec![code(1024, 1), code(3072, 3857)], vec![]),
-        Units::Angular(_, Ellipsoid::WGS84) => (vec![code(1024, 2), code(2048, 4326)], vec![]),
+        Units::Mercator => {
+            (vec![code(geo_key::MODEL, 1), code(geo_key::PROJECTED_CRS, 3857)], vec![])
+        }
+        Units::Angular(_, Ellipsoid::WGS84) => {
+            (vec![code(geo_key::MODEL, 2), code(geo_key::GEOGRAPHIC_CRS, 4326)], vec![])
+        }
         Units::Angular(_, Ellipsoid { radius_m, flattening }) => (
             vec![
-                code(1024, 2),
-                code(2048, OWN),
-                code(2054, 9102),
-                double(2057, 0),
-                double(2058, 1),
+                code(geo_key::MODEL, 2),
+                code(geo_key::GEOGRAPHIC_CRS, USER_DEFINED),
+                code(geo_key::ANGULAR_UNIT, 9102),
+                double(geo_key::SEMI_MAJOR, 0),
+                double(geo_key::SEMI_MINOR, 1),
             ],
             vec![radius_m, radius_m * (1.0 - flattening)],
         ),
-        Units::METRES => (vec![code(1024, OWN), code(3076, 9001)], vec![]),
-        Units::Linear(unit_m) => {
-            (vec![code(1024, OWN), code(3076, OWN), double(3077, 0)], vec![unit_m])
+        Units::METRES => {
+            (vec![code(geo_key::MODEL, USER_DEFINED), code(geo_key::LINEAR_UNIT, 9001)], vec![])
         }
+        Units::Linear(unit_m) => (
+            vec![
+                code(geo_key::MODEL, USER_DEFINED),
+                code(geo_key::LINEAR_UNIT, USER_DEFINED),
+                double(geo_key::LINEAR_UNIT_SIZE, 0),
+            ],
+            vec![unit_m],
+        ),
     };
     GeoTags { keys: [&[[0; 4]], &keys[..]].concat().into_flattened(), doubles, text: String::new() }
 }
 
-/// Adds a directory and, after it, the values that do not fit in its entries.
-fn directory(bytes: &mut Vec<u8>, mut fields: Vec<Field>, last: bool) {
-    fields.sort_by_key(|field| field.0);
-    let end = bytes.len() + 16 + 20 * fields.len();
+/// Appends a directory and, after it, the values that do not fit in its entries. Unless it is the
+/// last, the next directory must follow at once.
+fn append_directory(bytes: &mut Vec<u8>, mut fields: Vec<TiffField>, is_last: bool) {
+    fields.sort_by_key(|field| field.tag);
+    let values_offset = (bytes.len() + 16 + 20 * fields.len()) as u64;
     let mut values = Vec::new();
     bytes.extend((fields.len() as u64).to_le_bytes());
-    for Field(tag, kind, count, mut value) in fields {
-        if value.len() > 8 {
-            let offset = (end + values.len()) as u64;
-            values.append(&mut value);
-            values.resize(values.len().next_multiple_of(2), 0);
-            value.extend(offset.to_le_bytes());
-        }
-        value.resize(8, 0);
-        bytes.extend(
-            [&tag.to_le_bytes()[..], &kind.to_le_bytes(), &count.to_le_bytes(), &value].concat(),
-        );
+    for field in fields {
+        let mut field = field.spill_to(&mut values, values_offset);
+        // TIFF requires values to start at even offsets.
+        values.resize(values.len().next_multiple_of(2), 0);
+        field.bytes.resize(MAX_INLINE_BYTES, 0);
+        bytes.extend(field.tag.to_le_bytes());
+        bytes.extend((field.field_type as u16).to_le_bytes());
+        bytes.extend(field.count.to_le_bytes());
+        bytes.extend(field.bytes);
     }
-    bytes.extend(if last { 0 } else { (end + values.len()) as u64 }.to_le_bytes());
+
+    let next_directory = if is_last { 0 } else { values_offset + values.len() as u64 };
+    bytes.extend(next_directory.to_le_bytes());
     bytes.extend(values);
 }

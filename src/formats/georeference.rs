@@ -1,0 +1,185 @@
+//! Converts a file's coordinates to metres on the ground.
+
+use crate::settings::Crop;
+use libm::{atan, cos, hypot, sin, sinh, sqrt};
+
+/// The length of the international foot.
+pub const FOOT_M: f64 = 0.3048;
+/// The length of the US survey foot.
+pub const SURVEY_FOOT_M: f64 = 1200.0 / 3937.0;
+
+/// The reference ellipsoid of the Earth or another body.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub struct Ellipsoid {
+    /// The equatorial radius.
+    pub radius_m: f64,
+    pub flattening: f64,
+}
+
+impl Ellipsoid {
+    pub const WGS84: Self = Self { radius_m: 6378137.0, flattening: 1.0 / 298.257223563 };
+
+    /// Creates an ellipsoid as files define it. An inverse flattening of 0 stands for a sphere.
+    pub fn new(radius_m: f64, inverse_flattening: f64) -> Self {
+        let flattening = if inverse_flattening > 1.0 { 1.0 / inverse_flattening } else { 0.0 };
+        Self { radius_m, flattening }
+    }
+
+    /// Returns the metres in a radian of longitude and of latitude, at a latitude in radians.
+    fn metres_per_radian(self, latitude: f64) -> [f64; 2] {
+        let eccentricity_squared = self.flattening * (2.0 - self.flattening);
+        let w_squared = 1.0 - eccentricity_squared * sin(latitude) * sin(latitude);
+        let prime_vertical_m = self.radius_m / sqrt(w_squared);
+        [
+            prime_vertical_m * cos(latitude),
+            prime_vertical_m * (1.0 - eccentricity_squared) / w_squared,
+        ]
+    }
+}
+
+/// The units of a file's horizontal coordinates.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub enum Units {
+    /// Projected coordinates close to true scale. The value is the metres in one unit.
+    Linear(f64),
+    /// Longitude and latitude on an ellipsoid. The value is the degrees in one unit.
+    Angular(f64, Ellipsoid),
+    /// Mercator metres, which are true to scale only at the equator.
+    Mercator,
+}
+
+impl Units {
+    pub const METRES: Self = Self::Linear(1.0);
+    pub const DEGREES: Self = Self::Angular(1.0, Ellipsoid::WGS84);
+
+    /// Returns the metres on the ground in one unit eastward and one northward, at coordinate `y`.
+    fn metres_per_unit(self, y: f64) -> [f64; 2] {
+        match self {
+            Self::Linear(metres) => [metres; 2],
+            Self::Angular(degrees, ellipsoid) => ellipsoid
+                .metres_per_radian((y * degrees).to_radians())
+                .map(|radian| radian * degrees.to_radians()),
+            Self::Mercator => {
+                let radius = Ellipsoid::WGS84.radius_m;
+                let latitude = atan(sinh(y / radius));
+                let [east, north] = Ellipsoid::WGS84.metres_per_radian(latitude);
+                [east / radius, north * cos(latitude) / radius]
+            }
+        }
+    }
+}
+
+/// The axes of a stored raster that must be reversed to put north at the top and west at the left.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+pub struct AxisFlips {
+    /// The columns are stored from east to west.
+    pub columns: bool,
+    /// The rows are stored from south to north.
+    pub rows: bool,
+}
+
+impl AxisFlips {
+    /// Returns the flips of a raster. One without a geotransform is taken to be north up.
+    pub fn of(transform: Option<GeoTransform>) -> Self {
+        let Some(GeoTransform { across, down, .. }) = transform else { return Self::default() };
+        let mirrored = across[0] < 0.0;
+        let left_handed = across[0] * down[1] > across[1] * down[0];
+        Self { columns: mirrored, rows: left_handed != mirrored }
+    }
+}
+
+/// The affine map from a sample's column and row to coordinates that grow east and north. Unlike
+/// GDAL's geotransform, it locates the centres of pixels and not their corners.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub struct GeoTransform {
+    /// The coordinates of the first stored sample.
+    pub first: [f64; 2],
+    /// The step from a sample to the next in its row.
+    pub across: [f64; 2],
+    /// The step from a row to the next.
+    pub down: [f64; 2],
+}
+
+impl GeoTransform {
+    /// Returns the transform of a grid whose rows run from north to south, each from west to east.
+    /// The second argument is the size of a cell.
+    pub fn north_up(north_west: [f64; 2], [east, south]: [f64; 2]) -> Self {
+        Self { first: north_west, across: [east, 0.0], down: [0.0, -south] }
+    }
+
+    /// Returns the coordinates of a column and row, which may be fractional.
+    pub fn at(&self, column: f64, row: f64) -> [f64; 2] {
+        [0, 1].map(|axis| self.first[axis] + column * self.across[axis] + row * self.down[axis])
+    }
+
+    /// Returns the [`AxisFlips`] as an array indexed by axis: columns, then rows.
+    pub fn flips(&self) -> [bool; 2] {
+        let flips = AxisFlips::of(Some(*self));
+        [flips.columns, flips.rows]
+    }
+
+    /// Returns the angle by which the rows, once flipped, are turned anticlockwise from east.
+    pub fn rotation_degrees(&self) -> f64 {
+        atan(self.across[1] / self.across[0]).to_degrees()
+    }
+
+    /// Returns the spacing of columns and of rows on the ground, in the middle of `region`.
+    pub fn cell_m(&self, units: Units, region: Crop) -> [f64; 2] {
+        let middle = |start: u32, count: u32| f64::from(start) + f64::from(count - 1) / 2.0;
+        let [_, y] =
+            self.at(middle(region.column, region.width), middle(region.row, region.height));
+        let [east, north] = units.metres_per_unit(y);
+        [self.across, self.down].map(|step| hypot(step[0] * east, step[1] * north))
+    }
+
+    /// Guesses whether coordinates that name no unit are degrees. Degrees must fit on the globe. A
+    /// small local grid in metres also fits, but it has a coarse cell or a corner at 0, 0.
+    pub fn looks_like_degrees(&self, size: [u32; 2]) -> bool {
+        let cell = hypot(self.across[0], self.across[1]);
+        let [right, bottom] = size.map(|side| f64::from(side - 1));
+        let corners = [(0.0, 0.0), (right, 0.0), (0.0, bottom), (right, bottom)]
+            .map(|(column, row)| self.at(column, row).map(f64::abs));
+        let fits_globe = corners.iter().all(|&[x, y]| x <= 360.0 + cell && y <= 90.0 + cell);
+        let touches_origin = corners.iter().any(|&[x, y]| x <= cell && y <= cell);
+        let spans_globe = (cell * f64::from(size[0]) - 360.0).abs() <= 1.5 * cell;
+        fits_globe
+            && (cell < 0.01
+                || (cell <= 0.25 && !touches_origin)
+                || (cell <= 2.0 && spans_globe && !touches_origin))
+    }
+}
+
+/// Returns the metres in a unit of length, given any of the names that files use for it.
+pub fn named_unit_m(name: &str) -> Option<f64> {
+    let name = name.trim().to_ascii_lowercase();
+    let has = |parts: &[&str]| parts.iter().any(|part| name.contains(part));
+    if has(&["foot", "feet", "ft"]) {
+        return Some(if has(&["us", "survey"]) { SURVEY_FOOT_M } else { FOOT_M });
+    }
+    let prefix = ["metres", "meters", "metre", "meter", "m"]
+        .iter()
+        .find_map(|end| name.strip_suffix(end))?;
+    match prefix {
+        "" => Some(1.0),
+        "k" | "kilo" => Some(1000.0),
+        "d" | "deci" => Some(0.1),
+        "c" | "centi" => Some(0.01),
+        "m" | "milli" => Some(0.001),
+        _ => None,
+    }
+}
+
+/// Returns whether a coordinate system's name is that of a Mercator projection of the whole world.
+pub fn is_mercator_name(name: &str) -> bool {
+    let name = name.to_ascii_lowercase().replace(['_', '-', ' '], "");
+    [
+        "pseudomercator",
+        "webmercator",
+        "worldmercator",
+        "googlemercator",
+        "popularvisualisation",
+        "mercatorauxiliary",
+    ]
+    .iter()
+    .any(|known| name.contains(known))
+}
