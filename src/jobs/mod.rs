@@ -1,4 +1,4 @@
-//! Long work that ends in a file.
+//! Long-running jobs that write a file: packing a terrain for streaming, and baking visibility.
 
 pub mod pack;
 pub mod pvs;

@@ -1,8 +1,8 @@
-//! Bakes visible sets on all cores, and resumes where an earlier run stopped.
+//! Bakes potentially visible sets (PVS) on all cores, and resumes where an earlier run stopped.
 //!
 //! Each finished cell is appended to a journal beside the output, with a checksum that also covers
-//! the scene and the layout of the cells. So a record that a kill tore, or that is from another
-//! bake, is dropped. The output appears whole or not at all, and then the journal is removed.
+//! the scene and the layout of the cells. So a record is dropped if it was only partly written, or
+//! if it is from another bake. The output is replaced atomically, and then the journal is removed.
 
 use crate::pvs::{Baked, Baker, Set, Tolerance, digest};
 use rayon::prelude::*;
@@ -12,40 +12,51 @@ use std::io::{self, Read, Seek, Write};
 use std::path::{Path, PathBuf};
 use std::sync::Mutex;
 
+/// The statistics of a finished bake, which `ridgeline pvs` prints as JSON.
 #[derive(Debug, Serialize)]
 pub struct Summary {
+    /// The number of view cells.
     pub cells: usize,
+    /// The number of targets whose visibility each cell records.
     pub targets: usize,
-    /// Cells that an earlier run had finished.
+    /// The number of cells that an earlier run had finished.
     pub resumed_cells: usize,
-    /// Pairs of a cell and a target. The undecided are among the visible.
+    /// The number of cell and target pairs that are stored as visible, including the undecided.
     pub visible: u64,
+    /// The number of pairs that are stored as hidden.
     pub hidden: u64,
+    /// The number of pairs that are stored as visible because the bake could not decide them.
     pub undecided: u64,
     #[serde(flatten)]
     pub tolerance: Option<Tolerance>,
+    /// The length of the output file.
     pub bytes: usize,
 }
 
-fn beside(out: &Path, suffix: &str) -> PathBuf {
+/// Returns the output's path with `suffix` appended.
+fn with_suffix(out: &Path, suffix: &str) -> PathBuf {
     let mut name = out.as_os_str().to_owned();
     name.push(suffix);
     name.into()
 }
 
-struct Journal {
+/// The cells that have been baked so far, both in memory and in a locked, append-only file.
+struct BakeJournal {
     file: File,
-    /// Of the blank bake.
+    /// A digest of the blank bake, which ties each record's checksum to this scene and these cells.
     key: [u8; 8],
     baked: Baked,
+    /// Whether each cell has been baked.
     done: Vec<bool>,
 }
 
-impl Journal {
+impl BakeJournal {
     fn checksum(&self, record: &[u8]) -> [u8; 8] {
         digest(self.key.iter().chain(record).copied()).to_le_bytes()
     }
 
+    /// Opens or creates the journal, replays its intact records, and cuts off whatever follows
+    /// them.
     fn open(path: &Path, blank: &Baked) -> io::Result<Self> {
         let mut file =
             File::options().read(true).write(true).create(true).truncate(false).open(path)?;
@@ -53,30 +64,46 @@ impl Journal {
         if let Err(TryLockError::WouldBlock) = file.try_lock() {
             return Err(io::Error::other("another bake is writing it"));
         }
+
         let key = digest(blank.to_bytes()).to_le_bytes();
         let mut bytes = Vec::new();
         file.read_to_end(&mut bytes)?;
         let done = vec![false; blank.cell_count()];
         let mut journal = Self { file, key, baked: blank.clone(), done };
-        let length = 8 + blank.set_bytes() + 8;
-        let intact = bytes.chunks_exact(length).map_while(|record| journal.replay(record)).count();
-        journal.file.set_len((intact * length) as u64)?;
+
+        let record_bytes = 8 + blank.set_bytes() + 8;
+        let intact =
+            bytes.chunks_exact(record_bytes).map_while(|record| journal.replay(record)).count();
+        journal.file.set_len((intact * record_bytes) as u64)?;
         journal.file.seek(io::SeekFrom::End(0))?;
         Ok(journal)
     }
 
-    /// A record is a cell, its count of undecided targets, its bits, and the checksum.
+    /// Stores the cell that a record holds. Returns `None` if the record is damaged or repeats a
+    /// cell.
+    ///
+    /// A record holds the cell's index, its count of undecided targets, its visibility bits and the
+    /// checksum.
     fn replay(&mut self, record: &[u8]) -> Option<()> {
-        let (record, _) = record.split_last_chunk().filter(|it| *it.1 == self.checksum(it.0))?;
+        let (record, checksum) = record.split_last_chunk()?;
+        if *checksum != self.checksum(record) {
+            return None;
+        }
+
         let (cell, rest) = record.split_first_chunk()?;
         let (undecided, bits) = rest.split_first_chunk()?;
         let cell = u32::from_le_bytes(*cell) as usize;
-        *self.done.get_mut(cell).filter(|done| !**done)? = true;
+        if *self.done.get(cell)? {
+            return None;
+        }
+
+        self.done[cell] = true;
         self.baked
             .store(cell, &Set { bits: bits.into(), undecided: u32::from_le_bytes(*undecided) });
         Some(())
     }
 
+    /// Stores a finished cell, and writes its record to the file.
     fn append(&mut self, cell: usize, set: &Set) -> io::Result<()> {
         let mut record =
             [&(cell as u32).to_le_bytes(), &set.undecided.to_le_bytes(), &set.bits[..]].concat();
@@ -86,12 +113,15 @@ impl Journal {
         self.file.write_all(&record)
     }
 
-    fn count(&self) -> usize {
+    fn done_count(&self) -> usize {
         self.done.iter().filter(|&&done| done).count()
     }
 }
 
-/// `progress` is told how many cells are done, of how many. An error from it stops the bake.
+/// Bakes every cell that the journal lacks, and writes the result to `out`.
+///
+/// `progress` receives the number of cells that are done and the total. An error from it stops the
+/// bake.
 pub fn bake(
     baker: &Baker,
     out: &Path,
@@ -100,31 +130,35 @@ pub fn bake(
     if out.is_dir() {
         return Err(io::ErrorKind::IsADirectory.into());
     }
-    let journal_path = beside(out, ".journal");
-    let whole_path = beside(out, ".new");
-    let journal = Journal::open(&journal_path, baker.blank())?;
+
+    let journal_path = with_suffix(out, ".journal");
+    let temporary_path = with_suffix(out, ".new");
+    let journal = BakeJournal::open(&journal_path, baker.blank())?;
     let cells = journal.done.len();
-    let resumed_cells = journal.count();
-    let left: Vec<_> = (0..cells).filter(|&cell| !journal.done[cell]).collect();
+    let resumed_cells = journal.done_count();
+    let remaining: Vec<_> = (0..cells).filter(|&cell| !journal.done[cell]).collect();
     progress(resumed_cells, cells)?;
+
     let journal = Mutex::new(journal);
-    left.into_iter().par_bridge().try_for_each(|cell| {
+    remaining.into_iter().par_bridge().try_for_each(|cell| {
         let set = baker.cell(cell).0;
         let mut journal = journal.lock().expect("no thread panics");
         journal.append(cell, &set)?;
-        progress(journal.count(), cells)
+        progress(journal.done_count(), cells)
     })?;
 
-    let Journal { baked, file: _locked, .. } = journal.into_inner().expect("no thread panics");
+    let BakeJournal { baked, file: _locked, .. } = journal.into_inner().expect("no thread panics");
     let bytes = baked.to_bytes();
-    let mut file = File::create(&whole_path)?;
+    let mut file = File::create(&temporary_path)?;
     file.write_all(&bytes)?;
     file.sync_all()?;
-    fs::rename(whole_path, out)?;
+    fs::rename(temporary_path, out)?;
     fs::remove_file(journal_path)?;
+
     let targets = baked.target_count();
-    let seen = |cell| (0..targets).filter(|&target| baked.sees(cell, target)).count() as u64;
-    let visible = (0..cells).map(seen).sum();
+    let visible_from =
+        |cell| (0..targets).filter(|&target| baked.sees(cell, target)).count() as u64;
+    let visible = (0..cells).map(visible_from).sum();
     let hidden = cells as u64 * targets as u64 - visible;
     let undecided = baked.undecided();
     let tolerance = baked.tolerance();

@@ -1,197 +1,249 @@
-//! Any terrain, or the tiles of one, to a Cloud Optimized GeoTIFF that streams with exact errors.
+//! Packs any terrain, or several adjacent ones, into a Cloud Optimized GeoTIFF that streams with
+//! exact geometric errors.
 //!
-//! The heights are first spread out in a temporary file. Then all cores make the tiles, finest
-//! first, since errors are measured upward. Last, the tiles are copied out coarsest first.
+//! The heights are first merged in a temporary file. Then all cores encode the tiles, finest first,
+//! because a tile's errors are measured from its children. Last, the tiles are copied to the
+//! output, coarsest first.
 
+mod error;
+mod grid;
 mod inputs;
 mod spool;
 mod tiles;
 
+pub use error::PackError;
+
 use crate::formats::tiff::GeoTags;
 use crate::formats::tiff::packed::{Entry, Summary};
-use crate::formats::tiff::write::{Depth, Head};
+use crate::formats::tiff::write::{CogHeader, CogSampleType, TileLists};
 use crate::settings::Settings;
 use crate::source::{LoadError, rounded};
 use crate::terrain::tiles::Block;
 use crate::terrain::{Extent, HeightsError};
-use inputs::{Grid, Input};
+use grid::MergedGrid;
+use inputs::{InputPiece, PackInput};
 use serde::Serialize;
-use spool::Spool;
+use spool::HeightSpool;
 use std::io::{self, BufWriter, Write};
 use std::path::Path;
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
-use tiles::Tiles;
+use tiles::{EncodedTiles, EncodedTotals};
 
-#[derive(Debug, thiserror::Error)]
-pub enum PackError {
-    #[error(transparent)]
-    Load(#[from] LoadError),
-    #[error(transparent)]
-    Heights(#[from] HeightsError),
-    #[error("{0}")]
-    Misfit(String),
-    #[error("cannot write the file, or the temporary ones beside it: {0}")]
-    Write(#[from] io::Error),
-}
-
+/// A description of the packed file, which `ridgeline pack` prints as JSON.
 #[derive(Debug, Serialize)]
-pub struct Report {
+pub struct PackReport {
     pub width: u32,
     pub height: u32,
     #[serde(flatten)]
     pub summary: Summary,
-    pub samples: &'static str,
+    /// The type of the stored heights: `int16` or `float32`.
+    #[serde(rename = "samples")]
+    pub sample_type: &'static str,
+    /// The number of images besides the one at full resolution.
     pub overviews: usize,
+    /// The length of the file.
     pub bytes: u64,
+    /// A sentence for each guess that was made in reading the inputs.
     pub assumptions: Vec<String>,
 }
 
-/// Told what is being done, and the share of that which is.
-pub type Progress<'a> = &'a (dyn Fn(&'static str, f64) + Sync);
+/// A callback that receives the name of the current step and the fraction of it that is done.
+pub type PackProgress<'a> = &'a (dyn Fn(&'static str, f64) + Sync);
 
-/// Each of `inputs` names one terrain. With `step_m`, heights are rounded to multiples of it. `out`
-/// is replaced only once the new file is whole.
+/// Packs the terrains that `inputs` name into `out`, which is replaced only once the new file is
+/// complete. With `step_m`, heights are rounded to multiples of it.
 pub fn pack(
     inputs: &[Settings],
     step_m: Option<f32>,
     out: &Path,
-    progress: Progress,
-) -> Result<Report, PackError> {
+    progress: PackProgress,
+) -> Result<PackReport, PackError> {
     let folder =
         out.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
     if out.is_dir() {
         return Err(io::Error::from(io::ErrorKind::IsADirectory).into());
     }
+    // Fail now, and not after reading the inputs, if the folder cannot be written.
     drop(tempfile::tempfile_in(folder)?);
-    let Spread { spool, grid, depth, geo_tags, assumptions } =
-        spread(inputs, step_m, folder, progress)?;
+    let MergedInputs { spool, grid, sample_type, geo_tags, assumptions } =
+        merge_inputs(inputs, step_m, folder, progress)?;
 
     let extent = Extent { last: grid.size.map(|side| side - 1), cell_m: [1.0; 2] };
-    let tiles = Tiles::new(folder, extent, depth)?;
-    let mut whole = Block::EMPTY;
-    tiles
-        .make(&spool, &|done| progress("Making tiles", done))?
-        .into_iter()
-        .for_each(|block| whole.join(block));
-    let corner = |[column, row]: [u32; 2]| {
-        spool.read([&[column], &[row]]).map(|found| (!found[0].is_nan()).then(|| rounded(found[0])))
-    };
-    let (count, sum_m) = {
-        let made = tiles.made();
-        (made.count, made.sum_m)
-    };
-    if count == 0 {
-        return Err(HeightsError::AllVoid.into());
+    let tiles = EncodedTiles::new(folder, extent, sample_type)?;
+    let mut bounds = Block::EMPTY;
+    for block in tiles.encode_all(&spool, &|done| progress("Making tiles", done))? {
+        bounds.join(block);
     }
-    let [width, height] = grid.size;
-    let summary = Summary {
-        min_m: rounded(whole.range_m[0]),
-        max_m: rounded(whole.range_m[1]),
-        mean_m: rounded(sum_m / count as f64),
-        nodata_cells: u64::from(width) * u64::from(height) - count,
-        north_west_m: corner([0, 0])?,
-        south_east_m: corner(extent.last)?,
-    };
+    let summary = summarise(&spool, grid.size, &tiles.totals(), bounds)?;
     drop(spool);
 
     let sizes = &tiles.sizes();
-    let head = Head { sizes, depth, site: grid.site, geo_tags: &geo_tags, summary };
+    let header = CogHeader {
+        sizes,
+        sample_type,
+        georeference: grid.georeference,
+        geo_tags: &geo_tags,
+        summary,
+    };
     let mut builder = tempfile::Builder::new();
     #[cfg(unix)]
     builder.permissions(std::os::unix::fs::PermissionsExt::from_mode(0o666));
     let file = builder.prefix(".ridgeline-").tempfile_in(folder)?;
-    let bytes = write(&mut BufWriter::new(file.as_file()), &head, &tiles, progress)?;
+    let bytes = write_file(&mut BufWriter::new(file.as_file()), &header, &tiles, progress)?;
     file.as_file().sync_all()?;
     file.persist(out).map_err(|error| error.error)?;
-    let samples = if depth == Depth::Int16 { "int16" } else { "float32" };
-    Ok(Report { width, height, summary, samples, overviews: sizes.len() - 1, bytes, assumptions })
+
+    let [width, height] = grid.size;
+    let sample_type = match sample_type {
+        CogSampleType::Int16 => "int16",
+        CogSampleType::Float32 => "float32",
+    };
+    Ok(PackReport {
+        width,
+        height,
+        summary,
+        sample_type,
+        overviews: sizes.len() - 1,
+        bytes,
+        assumptions,
+    })
 }
 
-struct Spread {
-    spool: Spool,
-    grid: Grid,
-    depth: Depth,
+/// Returns the statistics of a terrain whose tiles have all been encoded. `bounds` covers the whole
+/// terrain. Fails if every sample is missing.
+fn summarise(
+    spool: &HeightSpool,
+    [width, height]: [u32; 2],
+    totals: &EncodedTotals,
+    bounds: Block,
+) -> Result<Summary, PackError> {
+    if totals.sample_count == 0 {
+        return Err(HeightsError::AllVoid.into());
+    }
+    let height_at = |column, row| -> io::Result<Option<f64>> {
+        let height_m = spool.read(&[column], &[row])?[0];
+        Ok((!height_m.is_nan()).then(|| rounded(height_m)))
+    };
+    Ok(Summary {
+        min_m: rounded(bounds.range_m[0]),
+        max_m: rounded(bounds.range_m[1]),
+        mean_m: rounded(totals.sum_m / totals.sample_count as f64),
+        nodata_cells: u64::from(width) * u64::from(height) - totals.sample_count,
+        north_west_m: height_at(0, 0)?,
+        south_east_m: height_at(width - 1, height - 1)?,
+    })
+}
+
+/// The heights of all inputs on one grid, and what was learnt in reading them.
+struct MergedInputs {
+    spool: HeightSpool,
+    grid: MergedGrid,
+    /// The smallest type that stores every height exactly.
+    sample_type: CogSampleType,
+    /// The coordinate system of the last input.
     geo_tags: GeoTags,
     assumptions: Vec<String>,
 }
 
-/// Only one input is in memory at a time, so all but the last are opened twice.
-fn spread(
+/// Copies the inputs' heights to a temporary file in `folder`. Only one input is in memory at a
+/// time, so all but the last are opened twice: to locate them, and then to read them.
+fn merge_inputs(
     inputs: &[Settings],
     step_m: Option<f32>,
     folder: &Path,
-    progress: Progress,
-) -> Result<Spread, PackError> {
-    let mut places = Vec::new();
-    let mut last = None;
+    progress: PackProgress,
+) -> Result<MergedInputs, PackError> {
+    let mut footprints = Vec::new();
+    let mut last_input = None;
     let mut assumptions = Vec::new();
     for settings in inputs {
-        progress("Placing", places.len() as f64 / inputs.len() as f64);
-        drop(last.take());
-        let input = last.insert(Input::open(settings)?);
-        places.push((input.name.clone(), input.size, input.site));
+        progress("Placing", footprints.len() as f64 / inputs.len() as f64);
+        drop(last_input.take());
+        let input = last_input.insert(PackInput::open(settings)?);
+        footprints.push(input.footprint.clone());
         assumptions.append(&mut input.assumptions);
     }
     assumptions.sort_unstable();
     assumptions.dedup();
-    let geo_tags = last.as_ref().map(|input| input.geo_tags.clone()).ok_or(LoadError::NoFile)?;
-    let grid = Grid::around(&places)?;
-    let spool = Spool::new(folder, grid.size)?;
 
-    let all: f64 =
-        places.iter().map(|(_, [width, height], _)| f64::from(*width) * f64::from(*height)).sum();
-    let done = AtomicU64::new(0);
-    let whole_metres = AtomicBool::new(true);
-    // Backward, so that where inputs overlap, the one named first stays.
+    let geo_tags =
+        last_input.as_ref().map(|input| input.geo_tags.clone()).ok_or(LoadError::NoFile)?;
+    let grid = MergedGrid::around(&footprints)?;
+    let spool = HeightSpool::new(folder, grid.size)?;
+
+    let total_samples: f64 = footprints
+        .iter()
+        .map(|footprint| f64::from(footprint.size[0]) * f64::from(footprint.size[1]))
+        .sum();
+    let samples_read = AtomicU64::new(0);
+    let all_fit_int16 = AtomicBool::new(true);
+    // The inputs are written in reverse, so that where they overlap, the one named first wins.
     for (settings, corner) in inputs.iter().zip(&grid.corners).rev() {
-        last.take().map_or_else(|| Input::open(settings), Ok)?.read(
-            |[column, first], width, mut heights| {
+        let input = match last_input.take() {
+            Some(input) => input,
+            None => PackInput::open(settings)?,
+        };
+        input.for_each_piece(
+            |InputPiece { corner: [column, first_row], width, mut heights }| {
                 if let Some(step_m) = step_m {
-                    heights
-                        .iter_mut()
-                        .for_each(|height| *height = (*height / step_m).round_ties_even() * step_m);
+                    for height in &mut heights {
+                        *height = (*height / step_m).round_ties_even() * step_m;
+                    }
                 }
-                let fits = |&height: &f32| {
-                    height.is_nan()
-                        || (height.abs() < 32768.0 && f32::from(height as i16) == height)
-                };
-                whole_metres.fetch_and(heights.iter().all(fits), Relaxed);
-                for (row, heights) in (first..).zip(heights.chunks_exact(width)) {
+                all_fit_int16.fetch_and(heights.iter().copied().all(fits_int16), Relaxed);
+                for (row, heights) in (first_row..).zip(heights.chunks_exact(width)) {
                     spool.write([corner[0] + column, corner[1] + row], heights)?;
                 }
-                progress("Reading", done.fetch_add(heights.len() as u64, Relaxed) as f64 / all);
+                let done = samples_read.fetch_add(heights.len() as u64, Relaxed);
+                progress("Reading", done as f64 / total_samples);
                 Ok(())
             },
         )?;
     }
-    let depth = if whole_metres.into_inner() { Depth::Int16 } else { Depth::Float32 };
-    Ok(Spread { spool, grid, depth, geo_tags, assumptions })
+
+    let sample_type =
+        if all_fit_int16.into_inner() { CogSampleType::Int16 } else { CogSampleType::Float32 };
+    Ok(MergedInputs { spool, grid, sample_type, geo_tags, assumptions })
 }
 
-/// Gives the file's length.
-fn write(out: &mut impl Write, head: &Head, tiles: &Tiles, progress: Progress) -> io::Result<u64> {
-    let entries = std::mem::take(&mut tiles.made().entries);
-    let levels = 0..head.sizes.len() as u32;
-    let in_order = || {
+/// Returns whether a height can be stored exactly in 16 bits, where -32768 marks a missing one.
+fn fits_int16(height: f32) -> bool {
+    height.is_nan() || (height.abs() < 32768.0 && f32::from(height as i16) == height)
+}
+
+/// Writes the header and then the tiles, coarsest first. Returns the file's length.
+fn write_file(
+    out: &mut impl Write,
+    header: &CogHeader,
+    tiles: &EncodedTiles,
+    progress: PackProgress,
+) -> io::Result<u64> {
+    let entries = std::mem::take(&mut tiles.totals().entries);
+    let levels = 0..header.sizes.len() as u32;
+    let in_file_order = || {
         levels.clone().rev().flat_map(|level| tiles.of_level(level).map(move |tile| (level, tile)))
     };
-    let index_bytes =
-        size_of::<Entry>() * in_order().filter(|&(_, tile)| tiles.is_sheet(tile)).count();
+
+    let index_bytes = size_of::<Entry>()
+        * in_file_order().filter(|&(_, tile)| tiles.is_height_tile(tile)).count();
     let mut end =
-        head.length(index_bytes, levels.clone().map(|level| tiles.of_level(level).count()));
+        header.length(index_bytes, levels.clone().map(|level| tiles.of_level(level).count()));
     let mut index = Vec::new();
-    let mut lists = vec![(Vec::new(), Vec::new()); head.sizes.len()];
-    for (level, tile) in in_order() {
-        let entry = Entry { offset: end + tiles::LEADER, ..entries[&tile] };
-        index.extend(tiles.is_sheet(tile).then_some(entry));
-        lists[level as usize].0.push(entry.offset);
-        lists[level as usize].1.push(entry.tile_bytes);
+    let mut lists = vec![TileLists::default(); header.sizes.len()];
+    for (level, tile) in in_file_order() {
+        let entry = Entry { offset: end + tiles::LEADER_BYTES, ..entries[&tile] };
+        if tiles.is_height_tile(tile) {
+            index.push(entry);
+        }
+        lists[level as usize].offsets.push(entry.offset);
+        lists[level as usize].lengths.push(entry.tile_bytes);
         end += tiles::record_bytes(entry);
     }
-    out.write_all(&head.bytes(bytemuck::cast_slice(&index), &lists))?;
-    for (done, (_, tile)) in in_order().enumerate() {
+
+    out.write_all(&header.encode(bytemuck::cast_slice(&index), &lists))?;
+    for (done, (_, tile)) in in_file_order().enumerate() {
         progress("Writing", done as f64 / entries.len() as f64);
-        out.write_all(&tiles.record(entries[&tile])?)?;
+        out.write_all(&tiles.read_record(entries[&tile])?)?;
     }
     out.flush().map(|()| end)
 }

@@ -1,9 +1,10 @@
-//! Makes every tile of every level, each sheet's with its exact bounds and errors.
+//! Encodes every TIFF tile of every level, and measures the exact bounds and errors of those that
+//! are height tiles.
 
-use super::PackError;
-use super::spool::Spool;
+use super::error::PackError;
+use super::spool::HeightSpool;
 use crate::formats::tiff::packed::{self, Entry};
-use crate::formats::tiff::write::{self, Depth};
+use crate::formats::tiff::write::{self, CogSampleType};
 use crate::terrain::tiles::{APRON, Blocks, CELLS, HEIGHT_TILE_LEVEL, Measures, Window};
 use crate::terrain::{Extent, Node};
 use positioned_io::{RandomAccessFile, ReadAt, WriteAt};
@@ -13,37 +14,44 @@ use std::io;
 use std::path::Path;
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
-/// The tiles, in a temporary file in the order in which they were finished.
-pub struct Tiles {
+/// The length of the leader, which precedes each tile and holds the tile's length.
+pub const LEADER_BYTES: u64 = 4;
+
+/// The encoded tiles, kept in a temporary file in the order in which they were finished.
+pub struct EncodedTiles {
     extent: Extent,
-    depth: Depth,
+    sample_type: CogSampleType,
     file: RandomAccessFile,
-    made: Mutex<Made>,
+    totals: Mutex<EncodedTotals>,
 }
 
+/// The running totals of the tiles that have been encoded so far.
 #[derive(Default)]
-pub struct Made {
-    /// Each with its offset in the temporary file.
+pub struct EncodedTotals {
+    /// The lengths of each tile, and the offset of its record in the temporary file.
     pub entries: FxHashMap<Node, Entry>,
+    /// The length of the temporary file.
     end: u64,
-    /// Of the samples that are not missing.
-    pub count: u64,
+    /// The number of full-resolution samples that are not missing.
+    pub sample_count: u64,
+    /// The sum of those samples.
     pub sum_m: f64,
 }
 
-impl Tiles {
-    pub fn new(folder: &Path, extent: Extent, depth: Depth) -> io::Result<Self> {
+impl EncodedTiles {
+    pub fn new(folder: &Path, extent: Extent, sample_type: CogSampleType) -> io::Result<Self> {
         let file = RandomAccessFile::try_new(tempfile::tempfile_in(folder)?)?;
-        Ok(Self { extent, depth, file, made: Mutex::default() })
+        Ok(Self { extent, sample_type, file, totals: Mutex::default() })
     }
 
-    /// Columns and rows at full resolution, and in each overview up to the top sheet's.
+    /// Returns the columns and rows at full resolution, and in each overview up to the one that the
+    /// root height tile covers.
     pub fn sizes(&self) -> Vec<[u32; 2]> {
         let levels = 0..=self.extent.root(HEIGHT_TILE_LEVEL).level - HEIGHT_TILE_LEVEL;
         levels.map(|level| self.extent.last.map(|cells| (cells >> level) + 1)).collect()
     }
 
-    /// A level's tiles, row after row. Those that hold only the terrain's last samples are no sheets.
+    /// Returns the TIFF tiles of an image, row after row. Level 0 is the full resolution.
     pub fn of_level(&self, level: u32) -> impl Iterator<Item = Node> + use<> {
         let [across, down] = self.sizes()[level as usize].map(|side| side.div_ceil(CELLS as u32));
         (0..down).flat_map(move |y| {
@@ -51,92 +59,115 @@ impl Tiles {
         })
     }
 
-    pub fn is_sheet(&self, tile: Node) -> bool {
+    /// Returns whether a TIFF tile is also a height tile. One that holds only the terrain's last
+    /// column or row covers no cell, and is not.
+    pub fn is_height_tile(&self, tile: Node) -> bool {
         tile.area().meet(self.extent.area()).is_some()
     }
 
-    pub fn made(&self) -> MutexGuard<'_, Made> {
-        self.made.lock().unwrap_or_else(PoisonError::into_inner)
+    pub fn totals(&self) -> MutexGuard<'_, EncodedTotals> {
+        self.totals.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
-    /// Gives the top sheet's blocks. `progress` is told the share done.
-    pub fn make(
+    /// Encodes all tiles, and returns the root height tile's block bounds. `progress` receives the
+    /// fraction that is done.
+    pub fn encode_all(
         &self,
-        spool: &Spool,
+        spool: &HeightSpool,
         progress: &(dyn Fn(f64) + Sync),
     ) -> Result<Blocks, PackError> {
-        let all = || (0..self.sizes().len() as u32).flat_map(|level| self.of_level(level));
-        let count = all().count() as f64;
-        let done = &|| progress(self.made().entries.len() as f64 / count);
-        let others: Vec<Node> = all().filter(|&tile| !self.is_sheet(tile)).collect();
-        others.par_iter().try_for_each(|&tile| self.add(tile, &self.window(spool, tile)?, None))?;
-        Ok(self.make_sheet(spool, self.extent.root(HEIGHT_TILE_LEVEL), done)?.blocks)
+        let all_tiles = || (0..self.sizes().len() as u32).flat_map(|level| self.of_level(level));
+        let count = all_tiles().count() as f64;
+        let on_tile_done = &|| progress(self.totals().entries.len() as f64 / count);
+
+        let edge_tiles: Vec<Node> =
+            all_tiles().filter(|&tile| !self.is_height_tile(tile)).collect();
+        edge_tiles
+            .par_iter()
+            .try_for_each(|&tile| self.add(tile, &self.window(spool, tile)?, None))?;
+        Ok(self
+            .encode_height_tile(spool, self.extent.root(HEIGHT_TILE_LEVEL), on_tile_done)?
+            .blocks)
     }
 
-    /// Depth first, so only a few sheets a level are in memory for each thread.
-    fn make_sheet(
+    /// Encodes a height tile after its descendants, from which its errors are measured. The
+    /// recursion is depth first, so that each thread holds only a few tiles of each level in
+    /// memory.
+    fn encode_height_tile(
         &self,
-        spool: &Spool,
-        sheet: Node,
-        done: &(dyn Fn() + Sync),
+        spool: &HeightSpool,
+        tile: Node,
+        on_tile_done: &(dyn Fn() + Sync),
     ) -> io::Result<Measures> {
-        let children = (sheet.level > HEIGHT_TILE_LEVEL).then(|| self.extent.children(sheet));
-        let children: Vec<Node> = children.into_iter().flatten().collect();
-        let children =
-            children.into_par_iter().map(|child| Ok((child, self.make_sheet(spool, child, done)?)));
+        let mut children: Vec<Node> = Vec::new();
+        if tile.level > HEIGHT_TILE_LEVEL {
+            children.extend(self.extent.children(tile));
+        }
+        let children = children
+            .into_par_iter()
+            .map(|child| Ok((child, self.encode_height_tile(spool, child, on_tile_done)?)));
         let children = children.collect::<io::Result<Vec<_>>>()?;
-        let window = self.window(spool, sheet)?;
+
+        let window = self.window(spool, tile)?;
         let measures = Measures::new(&window, &children);
-        self.add(sheet, &window, Some(&measures.blocks))?;
-        done();
+        self.add(tile, &window, Some(&measures.blocks))?;
+        on_tile_done();
         Ok(measures)
     }
 
-    fn window(&self, spool: &Spool, tile: Node) -> io::Result<Window> {
+    /// Reads a tile's samples together with its apron.
+    fn window(&self, spool: &HeightSpool, tile: Node) -> io::Result<Window> {
         let [columns, rows] = Window::lines(self.extent, tile);
-        spool.read([&columns, &rows]).map(Window)
+        spool.read(&columns, &rows).map(Window)
     }
 
+    /// Encodes a tile, and appends its record to the temporary file. A height tile has `blocks`,
+    /// and so gets a border.
     fn add(&self, tile: Node, window: &Window, blocks: Option<&Blocks>) -> io::Result<()> {
-        let packed = write::tile(window, self.depth);
-        let rim =
-            blocks.map(|blocks| write::deflate(&packed::rim(window, blocks))).unwrap_or_default();
-        let trailer = &packed[packed.len() - Entry::TRAILER as usize..];
-        let bytes = [&(packed.len() as u32).to_le_bytes(), &packed[..], trailer, &rim].concat();
+        let compressed = write::encode_tile(window, self.sample_type);
+        let border = match blocks {
+            Some(blocks) => write::deflate(&packed::encode_border(window, blocks)),
+            None => Vec::new(),
+        };
+        let leader = (compressed.len() as u32).to_le_bytes();
+        let trailer = &compressed[compressed.len() - Entry::TRAILER as usize..];
+        let bytes = [&leader, &compressed[..], trailer, &border].concat();
 
         let [across, down] = [0, 1].map(|axis| {
             (self.extent.size()[axis] - tile.origin()[axis]).min(CELLS as u32) as usize
         });
-        let rows = (0..down).filter(|_| tile.level == HEIGHT_TILE_LEVEL);
-        let known = rows
-            .flat_map(|row| &window.row(row)[APRON..APRON + across])
-            .filter(|sample| !sample.is_nan());
-        let (count, sum_m) =
-            known.fold((0, 0.0), |(count, sum_m), &sample| (count + 1, sum_m + f64::from(sample)));
+        let mut sample_count = 0;
+        let mut sum_m = 0.0;
+        if tile.level == HEIGHT_TILE_LEVEL {
+            let samples = (0..down).flat_map(|row| &window.row(row)[APRON..APRON + across]);
+            for &sample in samples.filter(|sample| !sample.is_nan()) {
+                sample_count += 1;
+                sum_m += f64::from(sample);
+            }
+        }
 
-        let mut made = self.made();
-        let offset = made.end;
-        made.end = offset + bytes.len() as u64;
-        made.count = made.count + count;
-        made.sum_m = made.sum_m + sum_m;
-        made.entries.insert(
+        let mut totals = self.totals();
+        let offset = totals.end;
+        totals.end += bytes.len() as u64;
+        totals.sample_count += sample_count;
+        totals.sum_m += sum_m;
+        totals.entries.insert(
             tile,
-            Entry { offset, tile_bytes: packed.len() as u32, rim_bytes: rim.len() as u32 },
+            Entry { offset, tile_bytes: compressed.len() as u32, rim_bytes: border.len() as u32 },
         );
-        drop(made);
+        drop(totals);
         (&self.file).write_all_at(offset, &bytes)
     }
 
-    /// A tile with all that stands around it in the file: its length, its trailer and its rim.
-    pub fn record(&self, entry: Entry) -> io::Result<Vec<u8>> {
+    /// Reads a tile's record, as it will appear in the output: the leader, the TIFF tile, the
+    /// trailer and the border.
+    pub fn read_record(&self, entry: Entry) -> io::Result<Vec<u8>> {
         let mut bytes = vec![0; record_bytes(entry) as usize];
         self.file.read_exact_at(entry.offset, &mut bytes).map(|()| bytes)
     }
 }
 
-/// The bytes of a tile's length, which come before it.
-pub const LEADER: u64 = 4;
-
+/// Returns the length of a tile's record.
 pub fn record_bytes(entry: Entry) -> u64 {
-    LEADER + u64::from(entry.tile_bytes + Entry::TRAILER + entry.rim_bytes)
+    LEADER_BYTES + u64::from(entry.tile_bytes + Entry::TRAILER + entry.rim_bytes)
 }
