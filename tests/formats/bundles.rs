@@ -30,6 +30,19 @@ fn archives_open_as_their_contents_do() {
 }
 
 #[test]
+fn tar_archives_keep_long_names() {
+    // The grid and its sidecars differ only past the 100 bytes that a tar header has for a name.
+    let stem = "long-".repeat(30);
+    let mut files = fixture("plain-ehdr.bil");
+    for file in &mut files {
+        file.name = format!("folder/{stem}{}", file.name);
+    }
+    for (dialect, archive) in [("GNU", gnu_tar(&files)), ("PAX", pax_tar(&files))] {
+        assert_plain(dialect, &open(vec![file("a.tar", archive)], ""));
+    }
+}
+
+#[test]
 fn sidecars_keep_a_urls_query_and_a_names_capitals() {
     assert_eq!(
         source::sidecars("https://a.org/b.c/W020.DEM?v=1.0"),
@@ -77,7 +90,7 @@ fn a_picture_beside_any_terrain_is_its_drape() {
 }
 
 #[test]
-fn of_two_terrains_one_is_shown_and_the_other_owned_up_to() {
+fn of_two_terrains_one_is_shown_and_an_assumption_says_so() {
     let tiles = ["a.png", "b.png"].map(|name| file(name, encoded_png(32768, 256)));
     for files in [tiles.to_vec(), [fixture("feet.tif"), fixture("mars.tif")].concat()] {
         let loaded = open(files, "");

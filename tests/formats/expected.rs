@@ -1,4 +1,4 @@
-//! Real files against what GDAL reads from them.
+//! Compares what is read from real files with what GDAL reads from them.
 
 use ridgeline::settings::Settings;
 use ridgeline::source::{self, Loaded};
@@ -53,7 +53,7 @@ fn real_files_match_what_gdal_reads_with_no_options() {
     for (name, expected) in &files {
         let loaded = load(&[format!("terrain={}", folder.join(name).display())]);
         check(name, &loaded, expected);
-        // Whatever the file cannot show was assumed, and must be owned up to.
+        // Whatever the file cannot show was assumed, and must be listed as such.
         assert!(expected["needs"].is_null() || !loaded.info.assumptions.is_empty(), "{name}");
     }
 }

@@ -1,4 +1,4 @@
-//! Each binary format gives back the terrain that was put in.
+//! Each binary format returns the terrain that was written to it.
 
 use crate::support::*;
 use crate::writers::*;
@@ -39,7 +39,7 @@ fn sparse_blocks_and_masks_are_voids() {
 }
 
 #[test]
-fn an_srtm_tile_is_placed_by_its_name() {
+fn an_srtm_tile_is_georeferenced_by_its_name() {
     let loaded = open(vec![file("https://example.org/s61e010.SRTMGL3.hgt?key=1.2", hgt())], "");
     assert_heights("hgt", &loaded, [HEIGHT; 2], |column, row| height(column, row).into());
     // A degree at 60.5 degrees of latitude, in 18 cells.
@@ -81,7 +81,7 @@ fn usgs_dem_reads_with_any_padding() {
 fn a_header_describes_padding_and_bands() {
     let header = "NROWS 19\nNCOLS 21\nNBANDS 2\nNBITS 16\nBYTEORDER M\nLAYOUT BIP\nSKIPBYTES 3\nTOTALROWBYTES 86\nXDIM 30\nYDIM 20";
     let mut bytes = vec![9; 3];
-    for (column, row) in places(WIDTH, HEIGHT) {
+    for (column, row) in positions(WIDTH, HEIGHT) {
         bytes.extend((height(column, row) as i16).to_be_bytes());
         bytes.extend(vec![7; if column == WIDTH - 1 { 4 } else { 2 }]);
     }
@@ -138,7 +138,7 @@ fn colour_encodings_are_recognised_and_photographs_are_not() {
 }
 
 #[test]
-fn a_map_tile_is_placed_by_its_name() {
+fn a_map_tile_is_georeferenced_by_its_name() {
     let tile = rgb_png([256, 256], |_, _| [128, 9, 0]);
     let loaded = open(vec![file("https://example.org/12/2048/2047.png", tile)], "");
     assert_cell("tile", &loaded, [38.2185, 37.963]);

@@ -72,7 +72,7 @@ fn undeclared_sentinels_are_voids() {
     for sentinel in
         [f32::NAN, f32::INFINITY, -32768.0, -32767.0, -9999.0, 32767.0, -3.4e38, 1.70141e38]
     {
-        let values = places(WIDTH, HEIGHT)
+        let values = positions(WIDTH, HEIGHT)
             .map(|(column, row)| if column == row { sentinel } else { height(column, row) as f32 });
         let loaded = open(r32(values), "samples=21x19");
         let truth = |column, row| if column == row { f64::NAN } else { height(column, row).into() };
@@ -96,21 +96,23 @@ fn real_heights_that_look_like_sentinels_are_kept() {
 fn a_filled_slope_has_no_cliff() {
     let mut random = fastrand::Rng::with_seed(4);
     for _ in 0..40 {
-        let [width, height] = [random.u32(40..200), random.u32(40..200)];
-        let [x, y, radius] =
-            [random.u32(..width), random.u32(..height), random.u32(1..width.min(height) / 2)];
+        let width = random.u32(40..200);
+        let height = random.u32(40..200);
+        let x = random.u32(..width);
+        let y = random.u32(..height);
+        let radius = random.u32(1..width.min(height) / 2);
         let is_void = |column: u32, row: u32| {
             column.abs_diff(x).pow(2) + row.abs_diff(y).pow(2) < radius * radius
         };
-        let values = places(width, height).map(|(column, row)| {
+        let values = positions(width, height).map(|(column, row)| {
             if is_void(column, row) { f32::NAN } else { (500 + 3 * column + 4 * row) as f32 }
         });
         let heights = open(r32(values), &format!("samples={width}x{height}")).heights;
         // Enclosed, a void takes on the slope. At the terrain's edge the fill levels off, as nothing
-        // is known beyond, and is steeper where it leaves the rim.
+        // is known beyond, and is steeper where it leaves the void's border.
         let enclosed = radius <= x.min(y) && x + radius < width && y + radius < height;
         let limit = if enclosed { 5.0 } else { 25.0 };
-        for (column, row) in places(width, height) {
+        for (column, row) in positions(width, height) {
             let step = |next: f32| (next - heights.at(column, row)).abs();
             let steepest = step(heights.at(column + 1, row)).max(step(heights.at(column, row + 1)));
             assert!(steepest < limit, "a step of {steepest} on a slope of 5");
@@ -132,7 +134,7 @@ fn one_known_sample_fills_any_shape() {
 fn smoothing_recovers_a_slope_from_its_terraces() {
     let truth = |column: u32, row: u32| 50.0 + f64::from(column) / 11.0 + f64::from(row) / 23.0;
     let levels: Vec<_> =
-        places(128, 128).map(|(column, row)| truth(column, row).round() as u8).collect();
+        positions(128, 128).map(|(column, row)| truth(column, row).round() as u8).collect();
     let files = vec![file(
         "a.png",
         png([128; 2], png::ColorType::Grayscale, png::BitDepth::Eight, &levels),
@@ -140,7 +142,7 @@ fn smoothing_recovers_a_slope_from_its_terraces() {
     let [stepped, smooth] =
         ["z_scale=4", "z_scale=4 smooth=on"].map(|settings| open(files.clone(), settings));
     assert_eq!([&stepped, &smooth].map(|loaded| assumed(loaded, "smooth")), [Some("off"), None]);
-    for (column, row) in places(128, 128) {
+    for (column, row) in positions(128, 128) {
         let found = smooth.heights.at(column, row);
         assert!((found - stepped.heights.at(column, row)).abs() <= 2.0);
         let inside = (32..96).contains(&column) && (32..96).contains(&row);

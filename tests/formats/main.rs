@@ -5,7 +5,7 @@ mod bad_input;
 mod bundles;
 mod expected;
 mod grids;
-mod meaning;
+mod interpretation;
 mod support;
 mod text;
 mod writers;

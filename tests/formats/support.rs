@@ -1,4 +1,4 @@
-//! One small terrain, and ways to open it.
+//! One small test terrain, and helpers that open files and compare the result with it.
 
 use ridgeline::settings::Settings;
 use ridgeline::source::{self, File, LoadError, Loaded};
@@ -7,20 +7,21 @@ use std::path::PathBuf;
 pub const WIDTH: u32 = 21;
 pub const HEIGHT: u32 = 19;
 
-/// Unlike itself when mirrored or transposed, and partly below zero.
+/// Returns the test terrain's height. The terrain has no symmetry, so a mirrored or transposed read
+/// fails, and it is partly below zero.
 pub fn height(column: u32, row: u32) -> i32 {
     let column = column as i32;
     let row = row as i32;
     100 + 7 * column - 9 * row + column * row % 5
 }
 
-/// Every column and row, in rows from the north.
-pub fn places(width: u32, height: u32) -> impl Iterator<Item = (u32, u32)> {
+/// Returns every column and row, in rows from the north.
+pub fn positions(width: u32, height: u32) -> impl Iterator<Item = (u32, u32)> {
     (0..height).flat_map(move |row| (0..width).map(move |column| (column, row)))
 }
 
 pub fn heights() -> impl Iterator<Item = i32> {
-    places(WIDTH, HEIGHT).map(|(column, row)| height(column, row))
+    positions(WIDTH, HEIGHT).map(|(column, row)| height(column, row))
 }
 
 pub fn file(name: &str, bytes: impl Into<Vec<u8>>) -> File {
@@ -31,7 +32,7 @@ fn folder() -> PathBuf {
     PathBuf::from(env!("CARGO_MANIFEST_DIR")).join("tests/formats/fixtures")
 }
 
-/// A file that GDAL wrote, followed by its sidecars.
+/// Returns a file that GDAL wrote, followed by its sidecars.
 pub fn fixture(name: &str) -> Vec<File> {
     let names = [name.to_owned()].into_iter().chain(source::sidecars(name));
     let files: Vec<_> = names
@@ -41,6 +42,7 @@ pub fn fixture(name: &str) -> Vec<File> {
     files
 }
 
+/// Returns the names of the fixtures that start with `prefix`, leaving out sidecars.
 pub fn fixture_names(prefix: &str) -> Vec<String> {
     let names =
         folder().read_dir().unwrap().map(|entry| entry.unwrap().file_name().into_string().unwrap());
@@ -53,6 +55,7 @@ pub fn fixture_names(prefix: &str) -> Vec<String> {
     names
 }
 
+/// Opens files with space-separated settings, and checks that progress never goes backward.
 pub fn try_open(files: Vec<File>, settings: &str) -> Result<Loaded, LoadError> {
     let mut last = 0.0;
     let mut progress = |done: f32| {
@@ -73,7 +76,7 @@ pub fn assert_refused(files: Vec<File>, settings: &str, words: &str) {
     assert!(message.contains(words), "\"{message}\" does not say \"{words}\"");
 }
 
-/// Holds the terrain to `truth`, which is NaN where it is missing.
+/// Asserts that the terrain's heights equal `truth`, which is NaN where one is missing.
 #[track_caller]
 pub fn assert_heights(
     what: &str,
@@ -82,7 +85,7 @@ pub fn assert_heights(
     truth: impl Fn(u32, u32) -> f64,
 ) {
     assert_eq!(loaded.heights.size(), size, "{what}");
-    for (column, row) in places(size[0], size[1]) {
+    for (column, row) in positions(size[0], size[1]) {
         let found = f64::from(loaded.heights.at(column, row));
         let truth = truth(column, row);
         assert_eq!(
@@ -106,14 +109,14 @@ pub fn assert_cell(what: &str, loaded: &Loaded, truth: [f64; 2]) {
     );
 }
 
-/// Holds the terrain to [`height`], on cells of 30 by 20 m.
+/// Asserts that the terrain is the test terrain of [`height`], on cells of 30 by 20 m.
 #[track_caller]
 pub fn assert_plain(what: &str, loaded: &Loaded) {
     assert_heights(what, loaded, [WIDTH, HEIGHT], |column, row| height(column, row).into());
     assert_cell(what, loaded, [30.0, 20.0]);
 }
 
-/// The value that was assumed for a setting.
+/// Returns the value that was assumed for a setting.
 pub fn assumed<'a>(loaded: &'a Loaded, setting: &str) -> Option<&'a str> {
     loaded
         .info

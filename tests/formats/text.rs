@@ -16,7 +16,8 @@ fn each_number(text: &str, write: impl Fn(f64) -> String) -> String {
     each_line(text, |words| words.iter().map(word).collect::<Vec<_>>().join(" "))
 }
 
-fn saved_otherwise(text: &str) -> Vec<(&'static str, Vec<u8>)> {
+/// Returns the same grid saved in many other ways, each with a label.
+fn saved_variants(text: &str) -> Vec<(&'static str, Vec<u8>)> {
     let joined = |text: &str, separator| each_line(text, |words| words.join(separator));
     let commas = each_number(text, |number| format!("{number:.2}").replace('.', ","));
     let marked = format!("\u{feff}{text}");
@@ -48,7 +49,7 @@ fn saved_otherwise(text: &str) -> Vec<(&'static str, Vec<u8>)> {
 #[test]
 fn any_way_of_saving_reads_the_same() {
     for name in ["plain-grid.asc", "plain-points.xyz"] {
-        for (how, bytes) in saved_otherwise(&text_of(name)) {
+        for (how, bytes) in saved_variants(&text_of(name)) {
             let loaded = try_open(vec![file("a.txt", bytes)], "")
                 .unwrap_or_else(|error| panic!("{name}, {how}: {error}"));
             assert_plain(&format!("{name}, {how}"), &loaded);
@@ -91,7 +92,8 @@ fn points_come_in_any_order_with_named_columns_and_gaps() {
         let [north, east] = [60.0 - f64::from(row) / 3600.0, 10.0 + f64::from(column) / 3600.0];
         format!("7,{north:.6},{east:.6},{}\n", height(column, row))
     };
-    let mut lines: Vec<_> = places(WIDTH, HEIGHT).filter(|place| place.0 != 4).map(line).collect();
+    let mut lines: Vec<_> =
+        positions(WIDTH, HEIGHT).filter(|&(column, _)| column != 4).map(line).collect();
     fastrand::Rng::with_seed(1).shuffle(&mut lines);
     let loaded = open(
         vec![file("a.csv", format!("id,Latitude,Longitude,Elevation (m)\n{}", lines.concat()))],
@@ -104,7 +106,7 @@ fn points_come_in_any_order_with_named_columns_and_gaps() {
 }
 
 #[test]
-fn a_doubtful_point_is_never_read_as_something_else() {
+fn an_ambiguous_point_is_never_read_as_something_else() {
     let points =
         |first: &str| vec![file("a.csv", format!("x;y;z\n{first}\n1;0;2,5\n0;1;3\n1;1;4"))];
     assert_eq!(open(points("0;0;"), "").info.summary.nodata_cells, 1);

@@ -1,4 +1,4 @@
-//! The small terrain in the formats that have no fixture.
+//! Writes the test terrain in the formats that have no fixture.
 
 use crate::support::*;
 use ridgeline::source::File;
@@ -15,18 +15,18 @@ pub fn png(size: [u32; 2], colour: png::ColorType, depth: png::BitDepth, data: &
 
 pub fn rgb_png(size: [u32; 2], pixel: impl Fn(u32, u32) -> [u8; 3]) -> Vec<u8> {
     let data: Vec<_> =
-        places(size[0], size[1]).flat_map(|(column, row)| pixel(column, row)).collect();
+        positions(size[0], size[1]).flat_map(|(column, row)| pixel(column, row)).collect();
     png(size, png::ColorType::Rgb, png::BitDepth::Eight, &data)
 }
 
-/// Heights as three bytes of `(height + offset) * scale`.
+/// Returns a PNG whose colours are the three low bytes of `(height + offset) * scale`.
 pub fn encoded_png(offset: i32, scale: i32) -> Vec<u8> {
     rgb_png([WIDTH, HEIGHT], |column, row| {
         ((height(column, row) + offset) * scale).to_be_bytes()[1..].try_into().unwrap()
     })
 }
 
-/// Heights raised by 100 m.
+/// Returns a 16-bit gray PNG of the heights raised by 100 m.
 pub fn png16() -> Vec<u8> {
     let data: Vec<_> =
         heights().flat_map(|height| (height as u16).wrapping_add(100).to_be_bytes()).collect();
@@ -37,14 +37,14 @@ pub fn r32(values: impl IntoIterator<Item = f32>) -> Vec<File> {
     vec![file("a.r32", values.into_iter().flat_map(f32::to_le_bytes).collect::<Vec<_>>())]
 }
 
-/// The north-west 19x19 samples.
+/// Returns an SRTM tile of the north-west 19x19 samples.
 pub fn hgt() -> Vec<u8> {
-    places(HEIGHT, HEIGHT)
+    positions(HEIGHT, HEIGHT)
         .flat_map(|(column, row)| (height(column, row) as i16).to_be_bytes())
         .collect()
 }
 
-/// One arc second a cell, north from 60 degrees south.
+/// Returns a DTED file with cells of one arc second, whose south edge is at 60 degrees south.
 pub fn dted(encode: impl Fn(i32) -> u16) -> Vec<u8> {
     let mut bytes =
         format!("{:3428}", format!("{:47}{WIDTH:04}{HEIGHT:04}", "UHL10100000E0600000S00100010"))
@@ -61,8 +61,9 @@ pub fn sign_and_magnitude(height: i32) -> u16 {
     height.unsigned_abs() as u16 | if height < 0 { 0x8000 } else { 0 }
 }
 
-/// Heights in thousandths, so that fields touch. Profile 1 starts two rows late, and profile 2
-/// has a void at its north end. `record` pads or ends each record.
+/// Returns a USGS DEM with heights in thousandths, so that fields have no gap between them. Profile
+/// 1 starts two rows late, and profile 2 has a void at its north end. `record` pads or ends each
+/// record.
 pub fn usgs_dem(record: impl Fn(String) -> String) -> Vec<u8> {
     let real = |value: u32| format!("{:>24}", format!("{:.15}D+06", f64::from(value) / 1e6));
     let [west, south] = [600_000, 4_000_000];
@@ -99,6 +100,30 @@ pub fn zip(files: &[File]) -> Vec<u8> {
     writer.finish().unwrap().into_inner()
 }
 
+/// Returns a tar archive in which each long name is in a GNU `L` entry before its file.
+pub fn gnu_tar(files: &[File]) -> Vec<u8> {
+    let mut builder = tar::Builder::new(Vec::new());
+    for File { name, bytes } in files {
+        let mut header = tar::Header::new_gnu();
+        header.set_size(bytes.len() as u64);
+        builder.append_data(&mut header, name, &bytes[..]).unwrap();
+    }
+    builder.into_inner().unwrap()
+}
+
+/// Returns a tar archive in which each name is in a PAX extended header before its file.
+pub fn pax_tar(files: &[File]) -> Vec<u8> {
+    let mut builder = tar::Builder::new(Vec::new());
+    for File { name, bytes } in files {
+        builder.append_pax_extensions([("path", name.as_bytes())]).unwrap();
+        let mut header = tar::Header::new_ustar();
+        header.set_size(bytes.len() as u64);
+        builder.append_data(&mut header, "placeholder", &bytes[..]).unwrap();
+    }
+    builder.into_inner().unwrap()
+}
+
+/// Returns a tar archive in the oldest format, which has no magic number.
 pub fn tar(files: &[File]) -> Vec<u8> {
     let mut archive = Vec::new();
     for File { name, bytes } in files {
