@@ -1,11 +1,12 @@
-//! A finished bake: for each view cell, a bit for each target. Nothing here asks a query.
+//! A finished bake: for each view cell, one bit for each target. Looking it up runs no query.
 
-use super::cells::{Cells, Ground, REACH_M, Tolerance};
+use super::cells::{Ground, NEAR_PLANE_REACH_M, Tolerance, ViewCells};
 use super::subject::Subject;
 use crate::terrain::{Area, Extent};
 use crate::view::Camera;
 use glam::DVec3;
 
+/// The reason that a bake cannot be made, read or used.
 #[derive(Debug, Clone, PartialEq, thiserror::Error)]
 pub enum PvsError {
     #[error("this is not a file from `ridgeline pvs`")]
@@ -22,22 +23,29 @@ pub enum PvsError {
     Unbakeable(&'static str),
 }
 
+/// The precomputed potentially visible sets (PVS) of a terrain or a polygon scene.
+///
+/// Space is divided into view cells, and each cell has the set of targets that may be visible from
+/// it. A target is a quadtree node of a terrain, or an object of a polygon scene.
 #[derive(Debug, Clone, PartialEq)]
 pub struct Baked {
+    /// A hash of the geometry that was baked.
     pub(super) fingerprint: u64,
-    pub(super) cells: Cells,
+    pub(super) cells: ViewCells,
+    /// The number of targets.
     pub(super) targets: u32,
+    /// The number of pairs of a cell and a target whose query was undecided.
     pub(super) undecided: u64,
-    /// Each cell's [`Set::bits`] in turn.
+    /// The [`Set::bits`] of all cells, one after another.
     pub(super) sets: Vec<u8>,
 }
 
-/// What one cell sees.
+/// The potentially visible set of one view cell.
 #[derive(Debug, Clone, PartialEq)]
 pub struct Set {
-    /// A bit for each target, the lowest of each byte first.
+    /// One bit for each target, starting at the lowest bit of each byte.
     pub bits: Vec<u8>,
-    /// How many of them are set only because their query was undecided.
+    /// The number of bits that are set only because their query was undecided.
     pub undecided: u32,
 }
 
@@ -46,116 +54,129 @@ impl Baked {
         self.cells.count()
     }
 
-    /// A terrain's nodes in rows, or a world's objects in their order.
+    /// Returns the number of targets: a terrain's nodes in row-major order, or a scene's objects in
+    /// their own order.
     pub fn target_count(&self) -> usize {
         self.targets as usize
     }
 
+    /// Returns how many pairs of a cell and a target count as visible only because their query was
+    /// undecided.
     pub fn undecided(&self) -> u64 {
         self.undecided
     }
 
-    /// The length of each [`Set::bits`].
+    /// Returns the length of each [`Set::bits`].
     pub fn set_bytes(&self) -> usize {
         self.target_count().div_ceil(8)
     }
 
-    /// Fills in a cell of [`super::Baker::blank`].
+    /// Stores one cell's set in a copy of [`super::Baker::blank`].
     pub fn store(&mut self, cell: usize, set: &Set) {
         let bytes = self.set_bytes();
         self.sets[cell * bytes..][..bytes].copy_from_slice(&set.bits);
         self.undecided += u64::from(set.undecided);
     }
 
-    /// Refuses any subject but the one that was baked. It reads all of it, so it is not for each frame.
+    /// Returns an error for any subject but the one that was baked. It hashes all of the geometry,
+    /// so it is too slow to call in each frame.
     pub fn check(&self, subject: &Subject) -> Result<(), PvsError> {
-        let differ = |baked: String, given: String| Err(PvsError::Mismatch { baked, given });
+        let mismatch = |baked: String, given: String| Err(PvsError::Mismatch { baked, given });
         match (&self.cells, *subject) {
-            (Cells::Ground(_), Subject::World(_)) => {
-                return differ("a terrain".into(), "a scene of polygons".into());
+            (ViewCells::Terrain(_), Subject::World(_)) => {
+                return mismatch("a terrain".into(), "a scene of polygons".into());
             }
-            (Cells::Boxes(_), Subject::Terrain { .. }) => {
-                return differ("a scene of polygons".into(), "a terrain".into());
+            (ViewCells::Grid(_), Subject::Terrain { .. }) => {
+                return mismatch("a scene of polygons".into(), "a terrain".into());
             }
-            (Cells::Boxes(_), Subject::World(world)) => {
+            (ViewCells::Grid(_), Subject::World(world)) => {
                 let baked = self.target_count();
                 let given = world.objects.len();
                 if baked != given {
-                    return differ(format!("a scene of {baked} objects"), format!("{given}"));
+                    return mismatch(format!("a scene of {baked} objects"), format!("{given}"));
                 }
             }
-            (Cells::Ground(ground), Subject::Terrain { terrain, exaggeration }) => {
-                let baked = ground.extent;
+            (ViewCells::Terrain(terrain_cells), Subject::Terrain { terrain, exaggeration }) => {
+                let baked = terrain_cells.extent;
                 let given = terrain.extent();
-                let samples = |it: Extent| format!("{}x{} samples", it.size()[0], it.size()[1]);
-                let cells = |it: Extent| format!("cell={},{}", it.cell_m[0], it.cell_m[1]);
+                let samples =
+                    |extent: Extent| format!("{}x{} samples", extent.size()[0], extent.size()[1]);
+                let cells =
+                    |extent: Extent| format!("cell={},{}", extent.cell_m[0], extent.cell_m[1]);
                 // Cell sizes from degrees go through the platform's trigonometry.
-                let apart =
+                let spacing_differs =
                     |axis: usize| (baked.cell_m[axis] / given.cell_m[axis] - 1.0).abs() > 1e-9;
                 if terrain.sheets().is_some() {
                     return Err(PvsError::Streamed);
                 } else if baked.last != given.last {
-                    return differ(format!("a terrain of {}", samples(baked)), samples(given));
-                } else if apart(0) || apart(1) {
-                    return differ(cells(baked), cells(given));
-                } else if ground.exaggeration != exaggeration {
+                    return mismatch(format!("a terrain of {}", samples(baked)), samples(given));
+                } else if spacing_differs(0) || spacing_differs(1) {
+                    return mismatch(cells(baked), cells(given));
+                } else if terrain_cells.exaggeration != exaggeration {
                     let setting = |value: f64| format!("exaggeration={value}");
-                    return differ(setting(ground.exaggeration), setting(exaggeration));
+                    return mismatch(setting(terrain_cells.exaggeration), setting(exaggeration));
                 }
             }
         }
+
         let baked = self.fingerprint;
         let given = subject.fingerprint();
         if baked == given {
             return Ok(());
         }
         let what = if self.ground().is_some() { "heights" } else { "shapes" };
-        differ(format!("other {what}, with fingerprint {baked:016x}"), format!("{given:016x}"))
+        mismatch(format!("other {what}, with fingerprint {baked:016x}"), format!("{given:016x}"))
     }
 
-    /// A terrain's cells end at a ceiling that follows the ground, and a world's at its solid blocks.
+    /// Returns the view cell that contains a point. A terrain's cells end at a ceiling that follows
+    /// the ground, and a polygon scene's exclude its solid blocks.
     pub fn cell_at(&self, eye: DVec3) -> Option<usize> {
         self.cells.at(eye)
     }
 
-    /// The cell whose set serves a camera, or the sentence that says why none does.
+    /// Returns the view cell whose set is valid for a camera, or a message that says why there is
+    /// none.
     pub fn cell_for(&self, camera: &Camera) -> Result<usize, &'static str> {
         let reach_m = f64::from(Camera::NEAR_M) * camera.half_extent().extend(1.0).length();
-        if self.ground().is_none() && reach_m >= REACH_M {
+        if self.ground().is_none() && reach_m >= NEAR_PLANE_REACH_M {
             return Err("Culling by the frustum alone: this view is too wide for the baked sets.");
         }
         let outside = "Culling by the frustum alone: the camera is outside the baked view cells.";
         self.cell_at(camera.eye()).ok_or(outside)
     }
 
+    /// Returns whether a target is in a cell's visible set.
     #[inline]
     pub fn sees(&self, cell: usize, target: usize) -> bool {
         self.sets[cell * self.set_bytes() + target / 8] >> (target % 8) & 1 == 1
     }
 
+    /// Returns the minimum and maximum corners of a view cell.
     pub fn cell_bounds(&self, cell: usize) -> [DVec3; 2] {
         self.cells.bounds(cell)
     }
 
+    /// Returns the layout of the cells, if this is a terrain's bake.
     #[inline]
     pub(crate) fn ground(&self) -> Option<&Ground> {
         match &self.cells {
-            Cells::Ground(ground) => Some(ground),
-            Cells::Boxes(_) => None,
+            ViewCells::Terrain(cells) => Some(cells),
+            ViewCells::Grid(_) => None,
         }
     }
 
-    /// What a terrain's bake allows the drawn surface.
+    /// Returns how far the drawn surface may be from the true one, if this is a terrain's bake.
     pub fn tolerance(&self) -> Option<Tolerance> {
-        self.ground().map(|ground| ground.tolerance)
+        self.ground().map(|cells| cells.tolerance)
     }
 
-    /// The node with the cell to the south-east of a sample, or the nearest. For terrain only.
+    /// Returns the target node that contains the terrain cell south-east of a sample, or else the
+    /// nearest node. Panics unless this is a terrain's bake.
     pub fn target_at(&self, sample: [u32; 2]) -> usize {
         self.ground().expect("the bake is of a terrain").index_at(sample)
     }
 
-    /// For terrain only.
+    /// Returns the samples that a target node covers. Panics unless this is a terrain's bake.
     pub fn target_area(&self, target: usize) -> Area {
         self.ground().expect("the bake is of a terrain").area(target)
     }

@@ -1,38 +1,51 @@
 //! Chooses the view cells for a subject.
 
 use super::baked::PvsError;
-use super::cells::{BLOCK_DEPTH, Boxes, Column, Ground, REACH_M, Tolerance};
-use super::polygon::{Bounds, bounds_of, meet};
-use super::scenery::Scenery;
-use super::{Options, relief};
+use super::cells::{BLOCK_DEPTH, CellColumn, GridCells, Ground, NEAR_PLANE_REACH_M, Tolerance};
+use super::options::Options;
+use super::polygon::{Bounds, bounds_of, intersects};
+use super::polygon_scene::PolygonScene;
 use crate::scene::World;
 use crate::terrain::{Node, Terrain};
 use glam::Vec3;
 
-const TERRAIN_CELLS: u32 = 16;
-/// A cell sees all that its highest ground does, and in a canyon that is far more than its lowest.
-const TERRAIN_LAYERS: u32 = 4;
-const TERRAIN_HEIGHT_M: f64 = 100.0;
-const WORLD_CELLS: u32 = 12;
-/// Half a pixel or more wherever the default error is tolerated.
+const DEFAULT_TERRAIN_CELLS: u32 = 16;
+/// A cell sees all that its highest point does, and in a canyon that is far more than its lowest
+/// point sees. Layers keep the two apart.
+const DEFAULT_TERRAIN_LAYERS: u32 = 4;
+const DEFAULT_TERRAIN_HEIGHT_M: f64 = 100.0;
+const DEFAULT_WORLD_CELLS: u32 = 12;
+/// The value of [`Tolerance::margin_per_m`]. It is half a pixel or more wherever the default error
+/// is tolerated.
 const MARGIN_PER_M: f64 = 0.001;
 
-pub fn ground(terrain: &Terrain, exaggeration: f64, options: &Options) -> Ground {
+/// Returns a node's descendants of one level, in row-major order.
+fn descendants(node: Node, level: u32) -> impl Iterator<Item = Node> {
+    let depth = node.level - level;
+    let [west, north] = node.at.map(|coordinate| coordinate << depth);
+    let position = move |index: u32| [west + index % (1 << depth), north + (index >> depth)];
+    (0..1 << (2 * depth)).map(move |index| Node { level, at: position(index) })
+}
+
+/// Lays out a column of view cells over each terrain node of one level.
+pub fn terrain_cells(terrain: &Terrain, exaggeration: f64, options: &Options) -> Ground {
     let extent = terrain.extent();
-    let side = extent.last[0].max(extent.last[1]).div_ceil(options.cells.unwrap_or(TERRAIN_CELLS));
+    let side =
+        extent.last[0].max(extent.last[1]).div_ceil(options.cells.unwrap_or(DEFAULT_TERRAIN_CELLS));
     let level = side.next_power_of_two().ilog2().max(BLOCK_DEPTH);
     let tolerance =
         Tolerance { deviation_per_m: options.deviation_per_m, margin_per_m: MARGIN_PER_M };
-    let layers = options.layers.unwrap_or(TERRAIN_LAYERS);
-    let mut ground = Ground { extent, exaggeration, level, layers, tolerance, columns: Vec::new() };
+    let layers = options.layers.unwrap_or(DEFAULT_TERRAIN_LAYERS);
+    let mut cells = Ground { extent, exaggeration, level, layers, tolerance, columns: Vec::new() };
+
     let column = |node: Node| {
         let floor_m = (f64::from(terrain.slab(node).range_m[0]) * exaggeration) as f32;
-        let mut column = Column { floor_m: floor_m.next_down(), step_m: 0.0, ceilings: [0; _] };
-        let above_m = options.height_m.unwrap_or(TERRAIN_HEIGHT_M) - f64::from(column.floor_m);
+        let mut column = CellColumn { floor_m: floor_m.next_down(), step_m: 0.0, ceilings: [0; _] };
+        let above_m =
+            options.height_m.unwrap_or(DEFAULT_TERRAIN_HEIGHT_M) - f64::from(column.floor_m);
         let ceiling_m = |node| f64::from(terrain.slab(node).range_m[1]) * exaggeration + above_m;
         column.step_m = ((ceiling_m(node) / f64::from(u8::MAX)) as f32).next_up();
-        for (steps, block) in
-            column.ceilings.iter_mut().zip(relief::within(node, level - BLOCK_DEPTH))
+        for (steps, block) in column.ceilings.iter_mut().zip(descendants(node, level - BLOCK_DEPTH))
         {
             if block.area().meet(extent.area()).is_some() {
                 *steps = (ceiling_m(block) / f64::from(column.step_m)).ceil() as u8;
@@ -40,61 +53,99 @@ pub fn ground(terrain: &Terrain, exaggeration: f64, options: &Options) -> Ground
         }
         column
     };
-    let [across, down] = ground.size();
-    ground.columns = (0..(across * down) as usize).map(|at| column(ground.node(at))).collect();
-    ground
+
+    let [across, down] = cells.size();
+    cells.columns = (0..(across * down) as usize).map(|index| column(cells.node(index))).collect();
+    cells
 }
 
-/// An even grid, with each plane moved into a wall or a floor if there is one near it.
-pub fn boxes(world: &World, scenery: &Scenery, options: &Options) -> Result<Boxes, PvsError> {
-    let [min, mut max] = bounds_of(scenery.polygons.iter().flat_map(|it| *it.bounds()));
-    if scenery.polygons.is_empty() || (max - min).max_element() > 1e9 {
+/// Lays out a regular grid of view cells, and moves each plane of it into a wall or a floor if
+/// there is one nearby.
+pub fn grid_cells(
+    world: &World,
+    polygon_scene: &PolygonScene,
+    options: &Options,
+) -> Result<GridCells, PvsError> {
+    let [min, mut max] =
+        bounds_of(polygon_scene.polygons.iter().flat_map(|polygon| *polygon.bounds()));
+    if polygon_scene.polygons.is_empty() || (max - min).max_element() > 1e9 {
         return Err(PvsError::Unbakeable("the scene has no triangles, or is absurdly large"));
     }
-    // Without a height, twice as far up as the scene's own flight goes.
-    let flown_m =
+
+    // By default the cells reach twice as high as the scene's own flight does.
+    let flight_height_m =
         world.flight.poses().iter().map(|pose| pose.position[1] - min.y).fold(0.0, f64::max);
-    let usual_m = if flown_m > 0.0 { (2.0 * flown_m).min(max.y - min.y) } else { max.y - min.y };
-    max.y = min.y + options.height_m.unwrap_or(usual_m);
-    // From under a ground of one side, everything would show.
-    let min = min + 2.0 * REACH_M;
-    let sides_m = (max - 2.0 * REACH_M - min).max(glam::DVec3::splat(REACH_M));
-    let pitch_m = sides_m.x.max(sides_m.z) / f64::from(options.cells.unwrap_or(WORLD_CELLS));
-    let cuts = [0, 1, 2].map(|axis| {
+    let default_height_m = if flight_height_m > 0.0 {
+        (2.0 * flight_height_m).min(max.y - min.y)
+    } else {
+        max.y - min.y
+    };
+    max.y = min.y + options.height_m.unwrap_or(default_height_m);
+    // Keep the cells above the ground: from under a one-sided ground, everything would be visible.
+    let min = min + 2.0 * NEAR_PLANE_REACH_M;
+    let sides_m =
+        (max - 2.0 * NEAR_PLANE_REACH_M - min).max(glam::DVec3::splat(NEAR_PLANE_REACH_M));
+
+    let pitch_m =
+        sides_m.x.max(sides_m.z) / f64::from(options.cells.unwrap_or(DEFAULT_WORLD_CELLS));
+    let cut_planes = [0, 1, 2].map(|axis| {
         let count = match axis {
             1 => options.layers.unwrap_or(1),
             _ => (sides_m[axis] / pitch_m).round().max(1.0) as u32,
         };
         let pitch_m = sides_m[axis] / f64::from(count);
-        let walls = walls(&scenery.blocks, axis, pitch_m / 4.0);
-        let cut = |at: u32| {
-            let even = min[axis] + f64::from(at) * pitch_m;
-            let near = walls.iter().filter(|wall| (wall.0 - even).abs() < 0.4 * pitch_m);
-            near.max_by(|a, b| a.1.total_cmp(&b.1)).map_or(even, |wall| wall.0)
+        let walls = walls(&polygon_scene.blocks, axis, pitch_m / 4.0);
+        let cut = |index: u32| {
+            let even = min[axis] + f64::from(index) * pitch_m;
+            let near = walls.iter().filter(|wall| (wall.middle_m - even).abs() < 0.4 * pitch_m);
+            near.max_by(|a, b| a.area_m2.total_cmp(&b.area_m2)).map_or(even, |wall| wall.middle_m)
         };
         (0..=count).map(cut).collect()
     });
-    let outward = |[min, max]: &Bounds| {
-        [(min - REACH_M).as_vec3().map(f32::next_down), (max + REACH_M).as_vec3().map(f32::next_up)]
+
+    let grown = |[min, max]: &Bounds| {
+        [
+            (min - NEAR_PLANE_REACH_M).as_vec3().map(f32::next_down),
+            (max + NEAR_PLANE_REACH_M).as_vec3().map(f32::next_up),
+        ]
     };
-    let solids = scenery.blocks.iter().map(outward).collect();
-    let mut boxes = Boxes { cuts, solids, solids_in: Vec::new() };
+    let solids = polygon_scene.blocks.iter().map(grown).collect();
+    let mut cells = GridCells { cut_planes, solids, solids_in: Vec::new() };
     let solids_in = |cell: usize| {
-        let bounds = boxes.bounds(cell);
-        let solids = (0..).zip(&boxes.solids);
-        solids.filter(|it| meet(&it.1.map(Vec3::as_dvec3), &bounds)).map(|it| it.0).collect()
+        let bounds = cells.bounds(cell);
+        let solids = (0..).zip(&cells.solids);
+        solids
+            .filter(|(_, solid)| intersects(&solid.map(Vec3::as_dvec3), &bounds))
+            .map(|(index, _)| index)
+            .collect()
     };
-    boxes.solids_in = (0..boxes.size().iter().product()).map(solids_in).collect();
-    Ok(boxes)
+    cells.solids_in = (0..cells.size().iter().product()).map(solids_in).collect();
+    Ok(cells)
 }
 
-/// The middle planes of the blocks that are thin along an axis, each with the area that it has.
-fn walls(blocks: &[Bounds], axis: usize, thickest_m: f64) -> Vec<(f64, f64)> {
-    let mut walls: Vec<_> = (blocks.iter().map(|[min, max]| (min.midpoint(*max)[axis], max - min)))
-        .filter(|(_, size)| (2.0 * REACH_M..thickest_m).contains(&size[axis]))
-        .map(|(middle, size)| (middle, size.element_product() / size[axis]))
-        .collect();
-    walls.sort_by(|a, b| a.0.total_cmp(&b.0));
-    let planes = walls.chunk_by(|a, b| a.0 == b.0);
-    planes.map(|walls| (walls[0].0, walls.iter().map(|wall| wall.1).sum())).collect()
+/// A plane through the middle of one or more thin solid blocks.
+struct WallPlane {
+    /// The plane's coordinate along the axis that it is perpendicular to.
+    middle_m: f64,
+    /// The total area of the blocks in the plane.
+    area_m2: f64,
+}
+
+/// Returns the middle planes of the blocks that are thin along an axis, in ascending order.
+fn walls(blocks: &[Bounds], axis: usize, max_thickness_m: f64) -> Vec<WallPlane> {
+    let mut walls = Vec::new();
+    for [min, max] in blocks {
+        let size = max - min;
+        if (2.0 * NEAR_PLANE_REACH_M..max_thickness_m).contains(&size[axis]) {
+            let middle_m = min.midpoint(*max)[axis];
+            walls.push(WallPlane { middle_m, area_m2: size.element_product() / size[axis] });
+        }
+    }
+    walls.sort_by(|a, b| a.middle_m.total_cmp(&b.middle_m));
+
+    let merge = |coplanar: &[WallPlane]| WallPlane {
+        middle_m: coplanar[0].middle_m,
+        area_m2: coplanar.iter().map(|wall| wall.area_m2).sum(),
+    };
+    walls.chunk_by(|a, b| a.middle_m == b.middle_m).map(merge).collect()
 }

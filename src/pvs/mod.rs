@@ -1,38 +1,47 @@
-//! Exact visibility from a region, baked ahead of time: Nirenstein's method, with Šaltenis's search
-//! for occluders.
+//! Potentially visible sets (PVS), precomputed with exact from-region visibility: Nirenstein's
+//! method, with Šaltenis's search for occluders.
+//!
+//! A [`Baker`] divides the space in which the camera moves into view cells, and finds the targets
+//! that are visible from each. A target is a quadtree node of a terrain, or an object of a polygon
+//! scene. The result is a [`Baked`], which is stored in a file and looked up in each frame.
 
-// One query, from its numbers up.
+// The exact query between two polygons, and the arithmetic and geometry under it.
 mod polygon;
 mod polytope;
 mod quadric;
 mod query;
-mod real;
+mod residue_float;
 mod wedge;
 
-// Finding its occluders.
+// The search for a query's occluders.
+mod octree;
 mod shaft;
-mod tree;
 
-// Baking a world's cell, and a terrain's.
+// Baking the view cells of a polygon scene or a terrain.
 mod bake;
 mod curtains;
+mod explain;
 mod layout;
-mod relief;
-mod scenery;
-mod survey;
+mod options;
+mod polygon_scene;
+mod terrain_query;
+mod world_query;
 
-// The result, which needs none of the above to be read and looked up.
+// The result, which is read and looked up without running a query.
 mod baked;
 mod cells;
 mod file;
+mod snap;
 mod subject;
 
-pub use bake::{Baker, Explanation, Options, explain};
+pub use bake::Baker;
 pub use baked::{Baked, PvsError, Set};
 pub(crate) use cells::Ground;
 pub use cells::Tolerance;
+pub use explain::{Explanation, explain};
+pub use octree::Tree;
+pub use options::Options;
 pub use polygon::Polygon;
-pub use query::{Answer, Query, Savings};
+pub use query::{Query, QueryAnswer, Savings};
 pub use shaft::{Shaft, Volume};
 pub use subject::{Subject, digest};
-pub use tree::Tree;

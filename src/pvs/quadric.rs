@@ -1,79 +1,95 @@
-//! The real lines in a polytope: its points on the Plücker quadric, where direction · moment is 0.
+//! Finds the real lines in a polytope: its points on the Plücker quadric, where the quadratic form
+//! direction · moment is 0.
 //!
-//! Occluders are closed, so lines that get past them do so with room to spare, and only a
-//! polytope's interior matters. That meets the quadric just when the form takes both signs. In five
-//! dimensions the form curves one way in at most two directions, so its extremes are at vertices,
-//! on edges, or within faces of two dimensions. It can change sign within such a face alone only
-//! around an ellipse of lines that meet three others, each of which then threads both polygons.
+//! Occluders are closed sets, so lines that get past them do so with room to spare, and only a
+//! polytope's interior matters. The interior intersects the quadric exactly when the form takes
+//! both signs in it. In five dimensions the form curves one way in at most two directions, so its
+//! extremes are at vertices, on edges, or within two-dimensional faces. It can change sign within
+//! such a face alone only around an ellipse of lines that intersect three others, each of which is
+//! then a transversal of both polygons.
 
-use super::polytope::{Point, Polytope, Vertex};
-use super::real::{Real, SMALL, Signs};
+use super::polytope::{PluckerPoint, Polytope};
+use super::residue_float::{MAX_ROUNDED_ZERO, ResidueFloat, SignTester};
 use glam::{DMat3, DVec3};
 use std::array::from_fn;
 use std::cmp::Ordering::{self, Equal, Greater, Less};
 
-pub type Line = [f64; 6];
+/// A point of Plücker space in plain floats: a direction, then a moment.
+pub type PluckerLine = [f64; 6];
 
-fn floats(point: &Point) -> Line {
+fn to_floats(point: &PluckerPoint) -> PluckerLine {
     point.map(|real| real.value)
 }
 
-/// Plücker's product. That of a point with itself is the form.
+/// Returns Plücker's side product, which is 0 for lines that intersect. The product of a point with
+/// itself is the quadratic form.
 #[inline]
-fn side(a: &Line, b: &Line) -> f64 {
+fn side_product(a: &PluckerLine, b: &PluckerLine) -> f64 {
     a[0] * b[3] + a[1] * b[4] + a[2] * b[5] + a[3] * b[0] + a[4] * b[1] + a[5] * b[2]
 }
 
-fn exact_side(a: &Point, b: &Point) -> Real {
-    (0..6).fold(Real::default(), |sum, at| sum + a[at] * b[(at + 3) % 6])
+fn exact_side_product(a: &PluckerPoint, b: &PluckerPoint) -> ResidueFloat {
+    (0..6).fold(ResidueFloat::default(), |sum, index| sum + a[index] * b[(index + 3) % 6])
 }
 
-fn blend(a: &Line, of_a: f64, b: &Line, of_b: f64) -> Line {
-    from_fn(|at| a[at] * of_a + b[at] * of_b)
+/// Returns a weighted sum of two points.
+fn blend(a: &PluckerLine, weight_a: f64, b: &PluckerLine, weight_b: f64) -> PluckerLine {
+    from_fn(|index| a[index] * weight_a + b[index] * weight_b)
 }
 
-/// A polytope with real lines inside it.
-pub struct Lines {
-    vertices: Vec<Line>,
-    /// Points of it where the form is negative, and where it is positive.
-    poles: [Vec<Line>; 2],
+/// A polytope that is known to contain real lines, in a form from which they can be sampled.
+pub struct RealLines {
+    vertices: Vec<PluckerLine>,
+    /// The poles: points of the polytope where the form is negative, then points where it is
+    /// positive.
+    poles: [Vec<PluckerLine>; 2],
 }
 
-impl Lines {
-    pub fn within(polytope: &Polytope, signs: &Signs) -> Option<Self> {
-        let vertices: Vec<Line> = polytope.vertices.iter().map(|it| floats(&it.at)).collect();
+impl RealLines {
+    /// Returns `None` if the polytope's interior contains no real line.
+    pub fn within(polytope: &Polytope, signs: &SignTester) -> Option<Self> {
+        let vertices: Vec<PluckerLine> =
+            polytope.vertices.iter().map(|vertex| to_floats(&vertex.position)).collect();
         let mut poles = [Vec::new(), Vec::new()];
-        let mut forms = Vec::new();
-        for (line, Vertex { at, .. }) in vertices.iter().zip(&polytope.vertices) {
-            let form = side(line, line);
-            let sign = signs.of(form, || exact_side(at, at));
-            forms.push(if sign == Equal { 0.0 } else { form.abs().sqrt() });
-            poles[usize::from(sign == Greater)].extend((sign != Equal).then_some(*line));
+        let mut roots = Vec::new();
+        for (line, vertex) in vertices.iter().zip(&polytope.vertices) {
+            let form = side_product(line, line);
+            let sign = signs.sign(form, || exact_side_product(&vertex.position, &vertex.position));
+            roots.push(if sign == Equal { 0.0 } else { form.abs().sqrt() });
+            if sign != Equal {
+                poles[usize::from(sign == Greater)].push(*line);
+            }
         }
+
         for (poles, sign) in poles.iter_mut().zip([Less, Greater]) {
             if poles.is_empty() {
-                let on_edge = on_an_edge(polytope, &vertices, &forms, sign, signs);
-                poles.push(on_edge.or_else(|| in_a_face(polytope, sign))?);
+                let on_edge = pole_on_edge(polytope, &vertices, &roots, sign, signs);
+                poles.push(on_edge.or_else(|| pole_in_face(polytope, sign))?);
             }
         }
         Some(Self { vertices, poles })
     }
 
-    /// Between a random inner point and a pole of the other sign, so itself an inner point.
-    pub fn random(&self, rng: &mut fastrand::Rng) -> Line {
+    /// Returns a random real line. It lies between a random interior point and a pole of the
+    /// opposite sign, so it is itself an interior point.
+    pub fn random(&self, rng: &mut fastrand::Rng) -> PluckerLine {
         let mut inner = [0.0; 6];
         let mut total = 0.0;
         for vertex in &self.vertices {
             // Uneven weights keep the points from crowding at the centre.
             let weight = 1.0 / (rng.f64().powi(2) + 1e-4);
             inner = blend(&inner, 1.0, vertex, weight);
-            total = total + weight;
+            total += weight;
         }
         let inner = inner.map(|sum| sum / total);
-        let poles = &self.poles[usize::from(side(&inner, &inner) < 0.0)];
+
+        let poles = &self.poles[usize::from(side_product(&inner, &inner) < 0.0)];
         let pole = &poles[rng.u32(..poles.len() as u32) as usize];
-        let [a, b, c] = [side(pole, pole), side(pole, &inner), side(&inner, &inner)];
-        // The positive root of a·t² + 2b·t + c, in the form that does not cancel.
+
+        // Find the positive root of a·t² + 2b·t + c, by the formula that avoids cancellation.
+        let a = side_product(pole, pole);
+        let b = side_product(pole, &inner);
+        let c = side_product(&inner, &inner);
         let root = (b * b - a * c).max(0.0).sqrt();
         if a * b > 0.0 {
             blend(&inner, root + b.abs(), pole, c.abs())
@@ -83,32 +99,38 @@ impl Lines {
     }
 }
 
-/// A point where the form has a sign that it has at no vertex. `roots` are those of its size there.
-fn on_an_edge(
+/// Looks along the edges for a point where the form has a sign that it has at no vertex. `roots`
+/// holds the square root of the form's magnitude at each vertex.
+fn pole_on_edge(
     polytope: &Polytope,
-    lines: &[Line],
+    lines: &[PluckerLine],
     roots: &[f64],
     sign: Ordering,
-    signs: &Signs,
-) -> Option<Line> {
+    signs: &SignTester,
+) -> Option<PluckerLine> {
     let toward = f64::from(sign as i8);
     for (i, a) in polytope.vertices.iter().enumerate() {
         for (j, b) in polytope.vertices[..i].iter().enumerate() {
-            let between = toward * side(&lines[i], &lines[j]);
-            let excess = between - roots[i] * roots[j];
-            if excess <= -SMALL || (a.on & b.on).count_ones() < 4 {
+            let product = toward * side_product(&lines[i], &lines[j]);
+            let excess = product - roots[i] * roots[j];
+            if excess <= -MAX_ROUNDED_ZERO || (a.planes & b.planes).count_ones() < 4 {
                 continue;
             }
-            let exact = exact_side(&a.at, &b.at);
-            let discriminant =
-                || exact * exact - exact_side(&a.at, &a.at) * exact_side(&b.at, &b.at);
-            if signs.of(between, || exact).is_gt() && signs.of(excess, discriminant).is_gt() {
-                let [of_a, of_b] = [j, i].map(|other| roots[other] * roots[other] + between);
+
+            let exact = exact_side_product(&a.position, &b.position);
+            let discriminant = || {
+                exact * exact
+                    - exact_side_product(&a.position, &a.position)
+                        * exact_side_product(&b.position, &b.position)
+            };
+            if signs.sign(product, || exact).is_gt() && signs.sign(excess, discriminant).is_gt() {
+                let [weight_a, weight_b] =
+                    [j, i].map(|other| roots[other] * roots[other] + product);
                 return Some(blend(
                     &lines[i],
-                    of_a / (of_a + of_b),
+                    weight_a / (weight_a + weight_b),
                     &lines[j],
-                    of_b / (of_a + of_b),
+                    weight_b / (weight_a + weight_b),
                 ));
             }
         }
@@ -116,17 +138,26 @@ fn on_an_edge(
     None
 }
 
-/// The same within the faces that lie on three threading hyperplanes, a triangle at a time.
-fn in_a_face(polytope: &Polytope, sign: Ordering) -> Option<Line> {
-    let threaded = |on: u64| (on & polytope.threading).count_ones() >= 3;
-    let corners: Vec<_> = polytope.vertices.iter().filter(|it| threaded(it.on)).collect();
+/// Looks for such a point within the faces that lie on the hyperplanes of three transversals, one
+/// triangle at a time.
+fn pole_in_face(polytope: &Polytope, sign: Ordering) -> Option<PluckerLine> {
+    let on_three_transversals = |planes: u64| (planes & polytope.transversals).count_ones() >= 3;
+    let corners: Vec<_> =
+        polytope.vertices.iter().filter(|vertex| on_three_transversals(vertex.planes)).collect();
     for (i, a) in corners.iter().enumerate() {
-        for (j, b) in corners[..i].iter().enumerate().filter(|(_, b)| threaded(a.on & b.on)) {
-            for c in corners[..j].iter().filter(|c| threaded(a.on & b.on & c.on)) {
-                let lines = [a, b, c].map(|it| floats(&it.at));
-                let [x, y, z] = lines.map(|a| DVec3::from(lines.map(|b| side(&a, &b))));
+        for (j, b) in corners[..i]
+            .iter()
+            .enumerate()
+            .filter(|(_, b)| on_three_transversals(a.planes & b.planes))
+        {
+            for c in corners[..j]
+                .iter()
+                .filter(|c| on_three_transversals(a.planes & b.planes & c.planes))
+            {
+                let lines = [a, b, c].map(|vertex| to_floats(&vertex.position));
+                let [x, y, z] = lines.map(|a| DVec3::from(lines.map(|b| side_product(&a, &b))));
                 let form = DMat3::from_cols(x, y, z);
-                // The stationary point, moved into the triangle if it is outside.
+                // Take the form's stationary point, moved into the triangle if it is outside.
                 let weights = y.cross(z) + z.cross(x) + x.cross(y);
                 let weights =
                     (weights / weights.element_sum()).max(DVec3::ZERO).normalize_or_zero();

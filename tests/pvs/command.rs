@@ -1,6 +1,6 @@
 //! `ridgeline pvs` as a user runs it, and interruptions.
 
-use crate::terrain::{low, ridges, subject};
+use crate::terrain::{low_cells, ridges, subject};
 use ridgeline::jobs::pvs::bake;
 use ridgeline::pvs::{Baked, Baker};
 use std::fs;
@@ -20,7 +20,7 @@ fn an_interrupted_bake_resumes_past_a_torn_record_but_not_for_another_scene() {
     let [out, journal] = ["a.pvs", "a.pvs.journal"].map(|name| folder.path().join(name));
     let terrain = ridges(1, [65, 65]);
     let [baker, other] =
-        [1.0, 2.0].map(|scale| Baker::new(subject(&terrain, scale), &low(8)).unwrap());
+        [1.0, 2.0].map(|scale| Baker::new(subject(&terrain, scale), &low_cells(8)).unwrap());
     let stop =
         |done, _| if done < 20 { Ok(()) } else { Err(io::Error::from(ErrorKind::Interrupted)) };
     for (first, resumed) in [(&baker, 19..128), (&other, 0..1)] {

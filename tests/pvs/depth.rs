@@ -1,7 +1,7 @@
-//! Thinning by a bake leaves the GPU's depth as it is, and does thin.
+//! Culling by a bake removes triangles, and leaves the GPU's depth unchanged.
 
 use crate::cases;
-use crate::terrain::{camera, lists, low, ridges, subject, visibility};
+use crate::terrain::{camera, draw_lists, low_cells, ridges, subject, visibility};
 use fastrand::Rng;
 use pollster::block_on;
 use ridgeline::engine::{Engine, Target, Visibility};
@@ -25,21 +25,22 @@ fn engine(terrain: &Arc<Terrain>) -> Engine {
     Engine::new(gpu, Target::FORMAT, || 0.0, terrain.clone(), &Settings::default()).unwrap()
 }
 
-/// Whether anything was left out. If so, the depth must be that of `culling=none`.
+/// Returns whether anything was culled. If so, it checks that the depth is that of `culling=none`.
 fn compare(
     engine: &mut Engine,
     baked: &Baked,
     visibility: &mut Visibility,
     camera: &Camera,
 ) -> bool {
-    let (whole, thinned, _) = lists(baked, visibility, camera);
-    if thinned.triangle_count() == whole.triangle_count() {
+    let (unculled, culled, _) = draw_lists(baked, visibility, camera);
+    if culled.triangle_count() == unculled.triangle_count() {
         return false;
     }
     engine.configure(&visibility.settings().with(["culling=none"]).unwrap()).unwrap();
     let all = block_on(engine.capture(camera)).unwrap();
-    let culled = block_on(engine.capture_list(camera, visibility.terrain(), &thinned)).unwrap();
-    let differing = all.hits.iter().zip(&culled.hits).filter(|(a, b)| a.z != b.z).count();
+    let culled_frame =
+        block_on(engine.capture_list(camera, visibility.terrain(), &culled)).unwrap();
+    let differing = all.hits.iter().zip(&culled_frame.hits).filter(|(a, b)| a.z != b.z).count();
     assert_eq!(differing, 0, "{camera:?}");
     true
 }
@@ -50,11 +51,11 @@ fn depth_is_identical_from_the_cells_of_the_shipped_bake() {
     let rng = &mut Rng::with_seed(1);
     let engine = &mut engine(&terrain);
     let visibility = &mut visibility(&terrain, "");
-    let thinned = (0..cases(24)).filter(|_| {
+    let culled_frames = (0..cases(24)).filter(|_| {
         let bounds = baked.cell_bounds(rng.usize(..256));
         compare(engine, &baked, visibility, &camera(rng, &terrain, bounds, 1.0, 100.0))
     });
-    assert!(thinned.count() >= 12);
+    assert!(culled_frames.count() >= 12);
 }
 
 #[test]
@@ -63,7 +64,7 @@ fn depth_is_identical_under_other_algorithms_on_coarsely_drawn_ridges() {
     let rng = &mut Rng::with_seed(2);
     let baker = Baker::new(
         subject(&terrain, 2.0),
-        &Options { deviation_per_m: 0.02, layers: Some(8), ..low(16) },
+        &Options { deviation_per_m: 0.02, layers: Some(8), ..low_cells(16) },
     )
     .unwrap();
     let engine = &mut engine(&terrain);
@@ -71,19 +72,19 @@ fn depth_is_identical_under_other_algorithms_on_coarsely_drawn_ridges() {
     let lods = ["gpu-terrain", "gpu-terrain cracks=skirts", "geomipmap cracks=index-update"];
     for lod in lods.into_iter().chain(["brute-force", "chunked", "clipmap error=2", "cdlod"]) {
         let visibility = &mut visibility(&terrain, &format!("exaggeration=2 error=8 lod={lod}"));
-        let thinned = (0..20 * cases(2)).filter(|_| {
+        let culled_frames = (0..20 * cases(2)).filter(|_| {
             let bounds = baked.cell_bounds(rng.usize(..baked.cell_count()));
             let camera = camera(rng, &terrain, bounds, 2.0, 30.0);
             let cell = baked.cell_at(camera.eye()).unwrap();
             baked.store(cell, &baker.cell(cell).0);
             compare(engine, &baked, visibility, &camera)
         });
-        assert_eq!(thinned.take(cases(2)).count(), cases(2), "{lod}");
+        assert_eq!(culled_frames.take(cases(2)).count(), cases(2), "{lod}");
     }
 }
 
 #[test]
-fn the_shipped_bake_is_what_a_bake_gives() {
+fn the_shipped_bake_matches_a_fresh_one() {
     let (terrain, baked) = grand_canyon();
     assert_eq!(baked.check(&subject(&terrain, 1.0)), Ok(()));
     assert_eq!((baked.cell_count(), baked.target_count()), (4 * 256, 256));
@@ -100,7 +101,7 @@ fn default_frames_never_fall_back_and_lose_a_third_near_the_canyon_floor() {
     let visibility = &mut visibility(&terrain, "");
     let mut cells = Vec::from_iter(0..256);
     cells.sort_by_key(|&cell| baked.cell_bounds(cell)[0].y as i32);
-    let shares =
+    let fractions =
         [(&cells[..32], 256), (&cells[..32], 1024), (&cells[..], 1024)].map(|(cells, below)| {
             let mut before = 0;
             let mut after = 0;
@@ -109,16 +110,16 @@ fn default_frames_never_fall_back_and_lose_a_third_near_the_canyon_floor() {
                 if baked.cell_at(camera.eye()).unwrap() >= below {
                     continue;
                 }
-                let (whole, thinned, reason) = lists(&baked, visibility, &camera);
+                let (unculled, culled, reason) = draw_lists(&baked, visibility, &camera);
                 // On a cliff, the drawn ground can be above an eye that is over the bilinear one.
-                assert!(reason.is_none() || !whole.from_above, "{reason:?} for {camera:?}");
-                before = before + whole.triangle_count();
-                after = after + thinned.triangle_count();
+                assert!(reason.is_none() || !unculled.from_above, "{reason:?} for {camera:?}");
+                before += unculled.triangle_count();
+                after += culled.triangle_count();
             }
             1.0 - after as f64 / before as f64
         });
     println!(
-        "Triangles removed in the floor's lowest cells, in all of its cells, and anywhere: {shares:.3?}"
+        "Triangles removed in the floor's lowest cells, in all of its cells, and anywhere: {fractions:.3?}"
     );
-    assert!(shares[..2].iter().all(|&share| share >= 1.0 / 3.0));
+    assert!(fractions[..2].iter().all(|&fraction| fraction >= 1.0 / 3.0));
 }

@@ -1,20 +1,24 @@
 //! The file format: what it keeps, and what it refuses.
 
-use crate::terrain::{low, ridges, subject};
+use crate::terrain::{low_cells, ridges, subject};
 use crate::worlds::{coarse, jumble};
-use fastrand::Rng;
 use glam::DVec3;
+use proptest::collection::vec;
+use proptest::prelude::{Just, any, prop_oneof};
+use proptest::test_runner::{Config, RngSeed, TestRunner};
 use ridgeline::pvs::{Baked, Baker, PvsError, Subject, digest};
 use ridgeline::terrain::{Heights, Terrain};
+use std::cell::Cell;
 
-/// From version 1 of the format: `ridges(1, [41, 23])` with `low(8)`, and `jumble(1)` with `coarse()`.
+/// Files in version 1 of the format: bakes of `ridges(1, [41, 23])` with `low_cells(8)`, and of
+/// `jumble(1)` with `coarse()`.
 const SAMPLES: [&[u8]; 2] = [include_bytes!("ridges-1.pvs"), include_bytes!("jumble-1.pvs")];
 
 #[test]
 fn samples_of_version_1_open_and_say_what_a_fresh_bake_does() {
     let terrain = ridges(1, [41, 23]);
     let world = jumble(1);
-    let subjects = [(subject(&terrain, 1.0), low(8)), (Subject::World(&world), coarse())];
+    let subjects = [(subject(&terrain, 1.0), low_cells(8)), (Subject::World(&world), coarse())];
     for (bytes, (subject, options)) in SAMPLES.into_iter().zip(subjects) {
         let fresh = Baker::new(subject, &options).unwrap().all();
         assert_eq!(Baked::read(&fresh.to_bytes()).as_ref(), Ok(&fresh));
@@ -39,30 +43,53 @@ fn any_cut_or_changed_byte_is_refused() {
     assert_eq!(Baked::read(b"<!doctype html>"), Err(PvsError::Foreign));
 }
 
-#[test]
-fn damage_under_a_good_checksum_is_refused_or_harmless() {
-    let rng = &mut Rng::with_seed(1);
-    let mut counts = [0; 2];
-    for turn in 0..20_000 {
-        let bytes = SAMPLES[turn % 2];
-        let mut body = bytes[12..bytes.len() - 8].to_vec();
-        for _ in 0..rng.u32(1..4) {
-            let reach = if rng.bool() { 90 } else { body.len() };
-            body[rng.usize(..reach)] = [0, 1, 255, rng.u8(..)][rng.usize(..4)];
-        }
-        let read =
-            Baked::read(&[&bytes[..12], &body, &digest(body.clone()).to_le_bytes()].concat());
-        counts[usize::from(read.is_ok())] += 1;
-        let Ok(baked) = read else { continue };
-        for cell in 0..baked.cell_count() {
-            let [min, max] = baked.cell_bounds(cell);
-            for eye in [min, max, min.midpoint(max), DVec3::NAN, DVec3::MAX] {
-                let found = baked.cell_at(eye).unwrap_or(cell);
-                baked.target_count().checked_sub(1).map(|last| baked.sees(found, last));
+/// Looks up every cell of a bake from ordinary and extreme positions, which must not panic.
+fn look_up_every_cell(baked: &Baked) {
+    for cell in 0..baked.cell_count() {
+        let [min, max] = baked.cell_bounds(cell);
+        for eye in [min, max, min.midpoint(max), DVec3::NAN, DVec3::MAX] {
+            let found = baked.cell_at(eye).unwrap_or(cell);
+            if let Some(last) = baked.target_count().checked_sub(1) {
+                baked.sees(found, last);
             }
         }
     }
-    assert!(counts.iter().all(|&count| count > 1000), "{counts:?}");
+}
+
+#[test]
+fn damage_under_a_good_checksum_is_refused_or_harmless() {
+    let accepted = Cell::new(0);
+    let refused = Cell::new(0);
+    for bytes in SAMPLES {
+        let header = &bytes[..12];
+        let intact = &bytes[12..bytes.len() - 8];
+        // Half of the edits land near the start, among the counts and sizes.
+        let offset = prop_oneof![0..90usize, 0..intact.len()];
+        let value = prop_oneof![Just(0u8), Just(1u8), Just(255u8), any::<u8>()];
+        let config = Config {
+            cases: 10_000,
+            rng_seed: RngSeed::Fixed(1),
+            failure_persistence: None,
+            ..Config::default()
+        };
+
+        let outcome = TestRunner::new(config).run(&vec((offset, value), 1..4), |edits| {
+            let mut body = intact.to_vec();
+            for (offset, value) in edits {
+                body[offset] = value;
+            }
+            match Baked::read(&[header, &body, &digest(body.clone()).to_le_bytes()].concat()) {
+                Ok(baked) => {
+                    look_up_every_cell(&baked);
+                    accepted.set(accepted.get() + 1);
+                }
+                Err(_) => refused.set(refused.get() + 1),
+            }
+            Ok(())
+        });
+        outcome.unwrap();
+    }
+    assert!(accepted.get() > 1000 && refused.get() > 1000, "{accepted:?}, {refused:?}");
 }
 
 #[test]

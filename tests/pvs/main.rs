@@ -11,6 +11,7 @@ mod command;
 #[cfg(feature = "cli")]
 mod depth;
 
+/// Returns the number of random cases to run, which `RIDGELINE_CASES` overrides.
 fn cases(usual: usize) -> usize {
     std::env::var("RIDGELINE_CASES").map_or(usual, |more| more.parse().unwrap())
 }

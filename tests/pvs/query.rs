@@ -1,29 +1,32 @@
 //! The query between two polygons, and the search for its occluders.
 
-use crate::rays::{around, joins, through, within};
+use crate::rays::{count_clear_rays, is_witness, random_in_box, random_offset};
 use fastrand::Rng;
 use glam::{DQuat, DVec3, dvec3};
-use ridgeline::pvs::{Answer, Polygon, Query, Savings, Shaft, Tree, Volume};
+use ridgeline::pvs::{Polygon, Query, QueryAnswer, Savings, Shaft, Tree, Volume};
 
-/// A rectangle across the z axis, which faces back along it.
+/// Returns a rectangle that is perpendicular to the z axis and faces toward negative z.
 fn pane([west, east]: [f64; 2], [low, high]: [f64; 2], z: f64) -> Polygon {
     Polygon::section(&[dvec3(west, low, z), dvec3(east, high, z)], 2, z, -1.0).unwrap()
 }
 
-/// Unit squares, ten apart.
+/// Returns a source and a target: unit squares, ten apart, that face each other.
 fn ends() -> [Polygon; 2] {
     [pane([0.0, 1.0], [0.0, 1.0], 0.0).reversed(), pane([0.0, 1.0], [0.0, 1.0], 10.0)]
 }
 
-/// Whether the target is visible, which the savings must not change and a ray must confirm.
+/// Returns whether the target is visible. Checks that the savings do not change the answer and that
+/// the witness is real.
 fn visible([source, target]: &[Polygon; 2], occluders: &[Polygon]) -> bool {
     let occluders: Vec<_> = occluders.iter().collect();
     let only_real_lines = Savings { real_lines: true, ..Savings::NONE };
     let [all, few] = [Savings::ALL, only_real_lines].map(|savings| {
         match Query::new(savings).ask(source, target, &occluders) {
-            Answer::Hidden => return false,
-            Answer::Visible(witness) => assert!(joins(source, target, &occluders, witness)),
-            Answer::Undecided => panic!("undecided with {savings:?}"),
+            QueryAnswer::Hidden => return false,
+            QueryAnswer::Visible(witness) => {
+                assert!(is_witness(source, target, &occluders, witness))
+            }
+            QueryAnswer::Undecided => panic!("undecided with {savings:?}"),
         }
         true
     });
@@ -31,6 +34,7 @@ fn visible([source, target]: &[Polygon; 2], occluders: &[Polygon]) -> bool {
     all
 }
 
+/// Returns a wall with a square hole whose lower corner is at `[x, y]`.
 fn holed_wall([x, y]: [f64; 2], width: f64, z: f64) -> [Polygon; 4] {
     let all = [-5.0, 5.0];
     let hole_x = [x, x + width];
@@ -47,7 +51,7 @@ fn holed_wall([x, y]: [f64; 2], width: f64, z: f64) -> [Polygon; 4] {
 fn a_pinhole_that_100_000_rays_miss_is_found() {
     let ends = ends();
     let wall = holed_wall([0.37, 0.61], 1e-5, 4.0);
-    assert_eq!(through(&ends[0], &ends[1], &Vec::from_iter(&wall), 100_000), 0);
+    assert_eq!(count_clear_rays(&ends[0], &ends[1], &Vec::from_iter(&wall), 100_000), 0);
     assert!(visible(&ends, &wall));
     assert!(!visible(&ends, &holed_wall([0.37, 0.61], 0.0, 4.0)));
 }
@@ -80,27 +84,27 @@ fn an_occluder_counts_only_between_the_two_and_from_its_front() {
     assert!(visible(&ends(), &[wall(5.0).reversed()]));
 }
 
-/// A crumpled sheet of triangles, turned so that no coordinate is round.
+/// The occluder is a crumpled triangle mesh, rotated so that no coordinate is round.
 #[test]
 fn shared_edges_and_corners_do_not_leak() {
     for seed in 0..12 {
         let rng = &mut Rng::with_seed(seed);
-        let turn = DQuat::from_scaled_axis(around(rng, 2.0));
-        let shift = around(rng, 1000.0);
+        let rotation = DQuat::from_scaled_axis(random_offset(rng, 2.0));
+        let shift = random_offset(rng, 1000.0);
         let placed =
-            |corners: [DVec3; 3]| Polygon::new(&corners.map(|at| turn * at + shift)).unwrap();
+            |corners: [DVec3; 3]| Polygon::new(&corners.map(|at| rotation * at + shift)).unwrap();
         let ends = ends().map(|end| placed([0, 1, 2].map(|at| end.corners()[at])));
         let corner = |at: i32| dvec3(f64::from(at % 7), f64::from(at / 7), 0.0) / 4.0 - 0.25;
         let corners: Vec<_> = (0..49)
-            .map(|at| corner(at) + around(rng, 0.04) * dvec3(1.0, 1.0, 3.0) + 5.0 * DVec3::Z)
+            .map(|at| corner(at) + random_offset(rng, 0.04) * dvec3(1.0, 1.0, 3.0) + 5.0 * DVec3::Z)
             .collect();
         let squares = (0..42).filter(|at| at % 7 < 6);
         let triangles = squares.flat_map(|at| [[at, at + 1, at + 8], [at, at + 8, at + 7]]);
-        let mut sheet: Vec<_> = triangles.map(|it| placed(it.map(|at| corners[at]))).collect();
-        assert!(!visible(&ends, &sheet), "seed {seed}");
+        let mut mesh: Vec<_> = triangles.map(|it| placed(it.map(|at| corners[at]))).collect();
+        assert!(!visible(&ends, &mesh), "seed {seed}");
         // This one is in the middle of the shaft.
-        sheet.remove(2 * (2 * 6 + 3));
-        assert!(visible(&ends, &sheet), "seed {seed}");
+        mesh.remove(2 * (2 * 6 + 3));
+        assert!(visible(&ends, &mesh), "seed {seed}");
     }
 }
 
@@ -126,42 +130,52 @@ fn polygons_that_touch_or_cross_are_decided() {
     }
 }
 
-/// Triangles of every slant, with sheets of two sides scattered among them.
+/// Returns a randomly tilted source and target, with two-sided triangles scattered between them.
 fn scene(seed: u64, count: usize) -> ([Polygon; 2], Vec<Polygon>) {
     let rng = &mut Rng::with_seed(seed);
     let length = [1.0, 4.0, 10.0][seed as usize % 3];
     let size = 1.0 + 2.5 * rng.f64();
     let mut triangle = |z: [f64; 2], size: f64, facing: DVec3| {
-        let middle = within(rng, [dvec3(-0.8, -0.8, z[0]), dvec3(0.8, 0.8, z[1])]);
-        Polygon::facing(&[0; 3].map(|_| middle + around(rng, size)), facing).unwrap()
+        let middle = random_in_box(rng, [dvec3(-0.8, -0.8, z[0]), dvec3(0.8, 0.8, z[1])]);
+        Polygon::facing(&[0; 3].map(|_| middle + random_offset(rng, size)), facing).unwrap()
     };
     let ends = [triangle([0.0; 2], 1.0, DVec3::Z), triangle([length; 2], 1.0, -DVec3::Z)];
-    let sheets = (0..count).map(|_| triangle([0.0, length], size, DVec3::Z));
-    (ends, sheets.flat_map(|sheet| [sheet.reversed(), sheet]).collect())
+    let occluders = (0..count).map(|_| triangle([0.0, length], size, DVec3::Z));
+    (ends, occluders.flat_map(|front| [front.reversed(), front]).collect())
 }
 
 #[test]
 fn witnesses_are_real_and_no_ray_gets_through_where_hidden() {
-    let [mut hidden, mut seen, mut missed, mut undecided] = [0; 4];
+    let mut hidden = 0;
+    let mut visible_count = 0;
+    let mut missed = 0;
+    let mut undecided = 0;
     for seed in 0..crate::cases(600) as u64 {
         let ([source, target], occluders) = scene(seed, 4 + seed as usize % 37);
         let occluders: Vec<_> = occluders.iter().collect();
-        let rays = through(&source, &target, &occluders, 1000);
+        let rays = count_clear_rays(&source, &target, &occluders, 1000);
         match Query::new(Savings::ALL).ask(&source, &target, &occluders) {
-            Answer::Visible(witness) => {
-                assert!(joins(&source, &target, &occluders, witness), "seed {seed}");
-                seen = seen + 1;
-                missed = missed + u32::from(rays == 0);
+            QueryAnswer::Visible(witness) => {
+                assert!(is_witness(&source, &target, &occluders, witness), "seed {seed}");
+                visible_count += 1;
+                missed += u32::from(rays == 0);
             }
-            Answer::Hidden => {
+            QueryAnswer::Hidden => {
                 assert_eq!(rays, 0, "seed {seed}");
                 hidden += 1;
             }
-            Answer::Undecided => undecided += 1,
+            QueryAnswer::Undecided => undecided += 1,
         }
     }
-    println!("{hidden} hidden, {seen} visible ({missed} missed by rays), {undecided} undecided");
-    assert!(hidden > 100 && seen > 100 && missed > 0 && 100 * undecided < hidden + seen);
+    println!(
+        "{hidden} hidden, {visible_count} visible ({missed} missed by rays), {undecided} undecided"
+    );
+    assert!(
+        hidden > 100
+            && visible_count > 100
+            && missed > 0
+            && 100 * undecided < hidden + visible_count
+    );
 }
 
 /// Fins that run the length of the shaft, twisted about it. Their edges pass through both ends.
@@ -186,7 +200,9 @@ fn twisted_fins_leave_open_what_rays_find_open() {
             occluders.extend(holed_wall([0.2 + 0.5 * rng.f64(), 0.2 + 0.5 * rng.f64()], 0.15, z));
         }
         let seen = visible(&ends(), &occluders);
-        assert!(seen || through(&source, &target, &Vec::from_iter(&occluders), 20_000) == 0);
+        assert!(
+            seen || count_clear_rays(&source, &target, &Vec::from_iter(&occluders), 20_000) == 0
+        );
         counts[usize::from(seen)] += 1;
     }
     assert!(counts.iter().all(|&count| count > 5), "{counts:?}");
@@ -202,8 +218,8 @@ fn every_mixture_of_savings_gives_the_same_answer() {
             let [real_lines, rays, order] = [1, 2, 4].map(|bit| bits & bit > 0);
             let savings = Savings { real_lines, rays, order, ..Savings::NONE };
             let answer = Query::new(savings).ask(&source, &target, &occluders);
-            assert_ne!(answer, Answer::Undecided, "seed {seed}, {savings:?}");
-            answer == Answer::Hidden
+            assert_ne!(answer, QueryAnswer::Undecided, "seed {seed}, {savings:?}");
+            answer == QueryAnswer::Hidden
         });
         assert_eq!(answers, [answers[0]; 8], "seed {seed}");
         hidden += u32::from(answers[0]);
@@ -216,8 +232,8 @@ fn the_tree_finds_every_occluder_that_a_ray_meets_in_every_volume() {
     let rng = &mut Rng::with_seed(3);
     for shape in [DVec3::ONE, dvec3(1.0, 0.02, 1.0)] {
         let mut triangle = |size: f64| {
-            let middle = around(rng, 50.0) * shape;
-            Polygon::new(&[0; 3].map(|_| middle + around(rng, size))).unwrap()
+            let middle = random_offset(rng, 50.0) * shape;
+            Polygon::new(&[0; 3].map(|_| middle + random_offset(rng, size))).unwrap()
         };
         let all: Vec<_> =
             (0..2000).map(|at| triangle(if at % 100 == 0 { 40.0 } else { 3.0 })).collect();
@@ -228,7 +244,7 @@ fn the_tree_finds_every_occluder_that_a_ray_meets_in_every_volume() {
                 .corners()
                 .iter()
                 .flat_map(|&a| target.corners().iter().map(move |&b| [a, b]));
-            let stops = |at: &u32| rays.clone().any(|ray| all[*at as usize].stops(ray));
+            let stops = |at: &u32| rays.clone().any(|ray| all[*at as usize].blocks_segment(ray));
             let needed: Vec<_> = (0..2000).filter(stops).collect();
             met += needed.len();
             for volume in Volume::ALL {

@@ -1,12 +1,12 @@
-//! A ray caster that shares nothing with the query, and seeded places.
+//! A ray caster that shares no code with the query, and seeded random positions.
 
 use fastrand::Rng;
 use glam::DVec3;
 use ridgeline::pvs::Polygon;
 
-/// How far along `direction` a ray meets a triangle (Möller and Trumbore), and whether in front.
-/// `slack` widens the triangle by that share of its size.
-pub fn hit(
+/// Returns how far along `direction` a ray hits a triangle (Möller and Trumbore), and whether it
+/// hits the front. `slack` widens the triangle by that fraction of its size.
+pub fn intersect_triangle(
     start: DVec3,
     direction: DVec3,
     [a, b, c]: [DVec3; 3],
@@ -25,24 +25,40 @@ fn fan(polygon: &Polygon) -> impl Iterator<Item = [DVec3; 3]> {
     corners[1..].windows(2).map(|pair| [corners[0], pair[0], pair[1]])
 }
 
-fn meeting(polygon: &Polygon, [start, end]: [DVec3; 2], slack: f64) -> Option<(f64, bool)> {
-    fan(polygon).find_map(|triangle| hit(start, end - start, triangle, slack))
+fn intersect_polygon(
+    polygon: &Polygon,
+    [start, end]: [DVec3; 2],
+    slack: f64,
+) -> Option<(f64, bool)> {
+    fan(polygon).find_map(|triangle| intersect_triangle(start, end - start, triangle, slack))
 }
 
-/// Whether a segment leaves the source's front, reaches the target's, and meets no occluder's.
-pub fn joins(source: &Polygon, target: &Polygon, occluders: &[&Polygon], ray: [DVec3; 2]) -> bool {
-    let at = |polygon, place: f64, front: bool| {
-        meeting(polygon, ray, 1e-9).is_some_and(|it| (it.0 - place).abs() < 1e-6 && it.1 == front)
+/// Returns whether a segment leaves the source's front, reaches the target's front, and hits no
+/// occluder's front.
+pub fn is_witness(
+    source: &Polygon,
+    target: &Polygon,
+    occluders: &[&Polygon],
+    ray: [DVec3; 2],
+) -> bool {
+    let at = |polygon, distance: f64, front: bool| {
+        intersect_polygon(polygon, ray, 1e-9)
+            .is_some_and(|it| (it.0 - distance).abs() < 1e-6 && it.1 == front)
     };
     let stops = |it: &&Polygon| {
-        meeting(it, ray, 1e-12)
+        intersect_polygon(it, ray, 1e-12)
             .is_some_and(|(along, front)| front && (-1e-9..1.0 - 1e-9).contains(&along))
     };
     at(source, 0.0, false) && at(target, 1.0, true) && !occluders.iter().any(stops)
 }
 
-/// How many of some random rays do.
-pub fn through(source: &Polygon, target: &Polygon, occluders: &[&Polygon], count: usize) -> usize {
+/// Returns how many of `count` random rays get from the source to the target.
+pub fn count_clear_rays(
+    source: &Polygon,
+    target: &Polygon,
+    occluders: &[&Polygon],
+    count: usize,
+) -> usize {
     let rng = &mut Rng::with_seed(7);
     let mut on = |polygon: &Polygon| {
         let [a, b, c] = fan(polygon).nth(rng.usize(..polygon.corners().len() - 2)).unwrap();
@@ -50,13 +66,13 @@ pub fn through(source: &Polygon, target: &Polygon, occluders: &[&Polygon], count
         let v = rng.f64();
         a.lerp(b.lerp(c, v), u)
     };
-    (0..count).filter(|_| joins(source, target, occluders, [on(source), on(target)])).count()
+    (0..count).filter(|_| is_witness(source, target, occluders, [on(source), on(target)])).count()
 }
 
-pub fn within(rng: &mut Rng, [min, max]: [DVec3; 2]) -> DVec3 {
+pub fn random_in_box(rng: &mut Rng, [min, max]: [DVec3; 2]) -> DVec3 {
     min + (max - min) * DVec3::new(rng.f64(), rng.f64(), rng.f64())
 }
 
-pub fn around(rng: &mut Rng, reach: f64) -> DVec3 {
-    within(rng, [DVec3::splat(-reach), DVec3::splat(reach)])
+pub fn random_offset(rng: &mut Rng, reach: f64) -> DVec3 {
+    random_in_box(rng, [DVec3::splat(-reach), DVec3::splat(reach)])
 }

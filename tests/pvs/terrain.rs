@@ -1,4 +1,4 @@
-//! Bakes of terrain, against the true ground, and the frames that they serve.
+//! Checks bakes of terrain against the true ground, and the frames that they cull.
 
 use fastrand::Rng;
 use glam::DVec3;
@@ -11,7 +11,7 @@ use ridgeline::terrain::{Heights, Terrain};
 use ridgeline::view::Camera;
 use std::sync::Arc;
 
-/// Sharp ridges with a few spikes, on oblong cells, in a size that no node fits.
+/// Returns a terrain of sharp ridges with a few spikes, on oblong cells.
 pub fn ridges(seed: u64, size: [u32; 2]) -> Arc<Terrain> {
     let rng = &mut Rng::with_seed(seed);
     let waves = [40.0, 23.0, 11.0, 5.0].map(|length| (length, rng.f64() - 0.5, rng.f64() - 0.5));
@@ -32,11 +32,13 @@ pub fn subject(terrain: &Terrain, exaggeration: f64) -> Subject<'_> {
     Subject::Terrain { terrain, exaggeration }
 }
 
-pub fn low(cells: u32) -> Options {
+/// Returns options for two layers of view cells that reach 30 m above the ground.
+pub fn low_cells(cells: u32) -> Options {
     Options { cells: Some(cells), layers: Some(2), height_m: Some(30.0), ..Options::default() }
 }
 
-/// Over the ground of a cell, up to `height_m` and often just there, and looking anywhere near level.
+/// Returns a random, nearly level camera over a cell's ground. It is at most `height_m` up, and
+/// often exactly that.
 pub fn camera(
     rng: &mut Rng,
     terrain: &Terrain,
@@ -44,7 +46,7 @@ pub fn camera(
     scale: f64,
     height_m: f64,
 ) -> Camera {
-    let DVec3 { x, z, .. } = crate::rays::within(rng, [min, max]);
+    let DVec3 { x, z, .. } = crate::rays::random_in_box(rng, [min, max]);
     let y = terrain.ground_m(x, z) * scale + height_m * (0.2 + rng.f64()).min(1.0);
     let yaw = 360.0 * rng.f64();
     let pitch = 30.0 * rng.f64() - 15.0;
@@ -52,17 +54,18 @@ pub fn camera(
     Camera { pose: Pose { position: [x, y, z], yaw, pitch, roll: 0.0 }, fov: 60.0, size }
 }
 
-/// What the frustum leaves, the same thinned, and the reason if it was not.
-pub fn lists(
+/// Returns the draw list after frustum culling, the same after culling by the bake, and the reason
+/// if the bake could not be used.
+pub fn draw_lists(
     baked: &Baked,
     visibility: &mut Visibility,
     camera: &Camera,
 ) -> (DrawList, DrawList, Option<&'static str>) {
-    let sight = visibility.run(camera);
+    let view = visibility.run(camera);
     let terrain = visibility.terrain();
     let settings = visibility.settings();
     let mut list = visibility.list().clone();
-    let reason = cull::pvs::thin(baked, terrain, settings, &sight, &mut list, &mut Vec::new());
+    let reason = cull::pvs::thin(baked, terrain, settings, &view, &mut list, &mut Vec::new());
     (visibility.list().clone(), list, reason)
 }
 
@@ -75,8 +78,9 @@ pub fn visibility(terrain: &Arc<Terrain>, more: &str) -> Visibility {
 fn every_ray_to_a_hidden_node_passes_under_the_ground() {
     let terrain = ridges(1, [120, 97]);
     let rng = &mut Rng::with_seed(2);
-    let baked =
-        Baker::new(subject(&terrain, 2.0), &Options { layers: Some(5), ..low(8) }).unwrap().all();
+    let baked = Baker::new(subject(&terrain, 2.0), &Options { layers: Some(5), ..low_cells(8) })
+        .unwrap()
+        .all();
     let count = baked.target_count();
     let mut hidden = 0;
     for column in (0..count).cycle().take(20 * count) {
@@ -101,7 +105,7 @@ fn explanations_agree_with_the_bake_and_savings_do_not_change_it() {
     let terrain = ridges(3, [65, 65]);
     let subject = subject(&terrain, 1.0);
     let mut kinds = [0; 3];
-    let baked = Baker::new(subject, &low(8)).unwrap().all();
+    let baked = Baker::new(subject, &low_cells(8)).unwrap().all();
     for (cell, target) in (0..128 * 64).step_by(13).map(|at| (at / 64, at % 64)) {
         let kind = match explain(&baked, &subject, cell, target) {
             Explanation::Near => 0,
@@ -109,13 +113,15 @@ fn explanations_agree_with_the_bake_and_savings_do_not_change_it() {
                 let [start, end] = witness.map(DVec3::from);
                 // The ground is certain only along rows and columns. Curtains are 0.1 m inside it.
                 for (axis, cell_m) in [(0, 25.5), (2, 30.8)] {
-                    let shares = (0..65)
+                    let fractions = (0..65)
                         .map(|line| (f64::from(line) * cell_m - start[axis]) / (end - start)[axis]);
-                    let crossings = shares.filter(|share| (1e-6..1.0 - 1e-6).contains(share));
+                    let crossings =
+                        fractions.filter(|fraction| (1e-6..1.0 - 1e-6).contains(fraction));
                     let over = |at: &DVec3| {
                         (0.0..64.0 * 25.5).contains(&at.x) && (0.0..64.0 * 30.8).contains(&at.z)
                     };
-                    let mut crossings = crossings.map(|share| start.lerp(end, share)).filter(over);
+                    let mut crossings =
+                        crossings.map(|fraction| start.lerp(end, fraction)).filter(over);
                     assert!(
                         crossings.all(|at| at.y > terrain.ground_m(at.x, at.z) - 0.101),
                         "{witness:?}"
@@ -134,7 +140,7 @@ fn explanations_agree_with_the_bake_and_savings_do_not_change_it() {
         kinds[kind] += 1;
     }
     assert!(kinds.iter().all(|&count| count > 20), "{kinds:?}");
-    let plain = Options { savings: Savings { real_lines: true, ..Savings::NONE }, ..low(8) };
+    let plain = Options { savings: Savings { real_lines: true, ..Savings::NONE }, ..low_cells(8) };
     let baker = Baker::new(subject, &plain).unwrap();
     let mut again = baked.clone();
     (0..128).step_by(17).for_each(|cell| again.store(cell, &baker.cell(cell).0));
@@ -142,10 +148,10 @@ fn explanations_agree_with_the_bake_and_savings_do_not_change_it() {
 }
 
 #[test]
-fn a_frame_that_the_bake_does_not_cover_is_left_whole_with_the_reason() {
+fn a_frame_that_the_bake_does_not_cover_is_not_culled_and_says_why() {
     let terrain = ridges(1, [200, 150]);
     let rng = &mut Rng::with_seed(4);
-    let baker = Baker::new(subject(&terrain, 1.0), &low(8)).unwrap();
+    let baker = Baker::new(subject(&terrain, 1.0), &low_cells(8)).unwrap();
     let mut baked = baker.blank().clone();
     let mut usual = camera(rng, &terrain, baked.cell_bounds(14), 1.0, 30.0);
     let cell = baked.cell_at(usual.eye()).unwrap();
@@ -155,8 +161,8 @@ fn a_frame_that_the_bake_does_not_cover_is_left_whole_with_the_reason() {
         pose: Pose { position: (usual.eye() + by).into(), ..usual.pose },
         ..usual
     };
-    let (whole, thinned, reason) = lists(&baked, &mut visibility(&terrain, ""), &usual);
-    assert!(reason.is_none() && thinned.triangle_count() < whole.triangle_count());
+    let (unculled, culled, reason) = draw_lists(&baked, &mut visibility(&terrain, ""), &usual);
+    assert!(reason.is_none() && culled.triangle_count() < unculled.triangle_count());
     for (settings, camera, word) in [
         ("", moved(DVec3::Y * 500.0), "outside"),
         ("", moved(DVec3::X * -9000.0), "outside"),
@@ -167,8 +173,9 @@ fn a_frame_that_the_bake_does_not_cover_is_left_whole_with_the_reason() {
         ("cracks=none", usual, "cracks"),
         ("exaggeration=0.9", usual, "exaggeration"),
     ] {
-        let (whole, thinned, reason) = lists(&baked, &mut visibility(&terrain, settings), &camera);
+        let (unculled, culled, reason) =
+            draw_lists(&baked, &mut visibility(&terrain, settings), &camera);
         assert!(reason.is_some_and(|it| it.contains(word)), "{word}: {reason:?}");
-        assert!(whole.patches.len() == thinned.patches.len() && thinned.occluded.is_empty());
+        assert!(unculled.patches.len() == culled.patches.len() && culled.occluded.is_empty());
     }
 }

@@ -1,15 +1,17 @@
 //! Bakes of polygon scenes, against rays cast as the GPU draws.
 
-use crate::rays::{around, hit, within};
+use crate::rays::{intersect_triangle, random_in_box, random_offset};
 use fastrand::Rng;
 use glam::{DVec3, Vec3, dvec3};
 use ridgeline::pvs::{Baked, Baker, Explanation, Options, Savings, Subject, Volume, explain};
 use ridgeline::scene::{self, Model, Object, World};
 use ridgeline::view::Camera;
 
-struct Caster(Vec<([DVec3; 3], usize, bool)>);
+/// A brute-force ray caster. It holds each triangle's corners, its object's index and whether it is
+/// opaque.
+struct RayCaster(Vec<([DVec3; 3], usize, bool)>);
 
-impl Caster {
+impl RayCaster {
     fn new(world: &World) -> Self {
         let triangles = world.objects.iter().enumerate().flat_map(|(index, object)| {
             let placed = world.triangles(object, DVec3::ZERO);
@@ -18,11 +20,12 @@ impl Caster {
         Self(triangles.collect())
     }
 
-    /// The objects whose fronts a ray meets beyond `near`, up to the first opaque one.
-    fn seen(&self, start: DVec3, direction: DVec3, near: f64) -> Vec<(f64, usize)> {
+    /// Returns the distance and object of each front face that a ray hits beyond `near`, up to the
+    /// first opaque one.
+    fn visible_objects(&self, start: DVec3, direction: DVec3, near: f64) -> Vec<(f64, usize)> {
         let hits = self.0.iter().filter_map(|&(corners, object, opaque)| {
-            let (along, _) =
-                hit(start, direction, corners, 0.0).filter(|it| it.1 && it.0 > near)?;
+            let (along, _) = intersect_triangle(start, direction, corners, 0.0)
+                .filter(|it| it.1 && it.0 > near)?;
             Some((along, object, opaque))
         });
         let hits: Vec<_> = hits.collect();
@@ -32,20 +35,23 @@ impl Caster {
     }
 }
 
-/// Rays from anywhere in the cells, half of them aimed at objects that the set leaves out.
+/// Casts rays from anywhere in the cells, half of them aimed at objects that the set leaves out,
+/// and checks that they hit only objects in the set.
 fn no_ray_leaves_the_set(baked: &Baked, world: &World, cells: &[usize], rays: usize) {
-    let caster = Caster::new(world);
+    let caster = RayCaster::new(world);
     let rng = &mut Rng::with_seed(1);
     let mut cast = 0;
     for &cell in cells {
         let unseen: Vec<_> = caster.0.iter().filter(|it| !baked.sees(cell, it.1)).collect();
         for _ in 0..rays {
-            let eye = within(rng, baked.cell_bounds(cell));
+            let eye = random_in_box(rng, baked.cell_bounds(cell));
             let Some(found) = baked.cell_at(eye) else { continue };
             let aim = rng.choice(&unseen).filter(|_| rng.bool());
             let aim = aim.map(|&&([a, b, c], ..)| a.lerp(b.lerp(c, rng.f64()), rng.f64()) - eye);
-            let direction = aim.unwrap_or_else(|| around(rng, 1.0)).normalize();
-            for (_, object) in caster.seen(eye, direction, 4.0 * f64::from(Camera::NEAR_M)) {
+            let direction = aim.unwrap_or_else(|| random_offset(rng, 1.0)).normalize();
+            for (_, object) in
+                caster.visible_objects(eye, direction, 4.0 * f64::from(Camera::NEAR_M))
+            {
                 assert!(found == cell && baked.sees(cell, object), "{object} from {eye} in {cell}");
             }
             cast += 1;
@@ -54,22 +60,23 @@ fn no_ray_leaves_the_set(baked: &Baked, world: &World, cells: &[usize], rays: us
     assert!(cast > cells.len() * rays / 4, "{cast}");
 }
 
-fn hidden_share(baked: &Baked, cells: &[usize]) -> f64 {
+fn hidden_fraction(baked: &Baked, cells: &[usize]) -> f64 {
     let hidden =
         |&cell: &usize| (0..baked.target_count()).filter(|&it| !baked.sees(cell, it)).count();
     cells.iter().map(hidden).sum::<usize>() as f64 / (cells.len() * baked.target_count()) as f64
 }
 
-/// Blocks on and off the axes, some of glass, that cut through each other and through the cells.
+/// Returns a scene of aligned and rotated blocks, some of glass, that intersect each other and the
+/// cells.
 pub fn jumble(seed: u64) -> World {
     let rng = &mut Rng::with_seed(seed);
     let mut glass = Model::default();
-    let mut sheet = Model::default();
+    let mut one_sided = Model::default();
     glass.block(Vec3::ZERO, Vec3::ONE, [255, 255, 255, 128]);
-    sheet.polygon(&[Vec3::ZERO, Vec3::X, Vec3::ONE], [255; 4]);
-    let models = vec![Model::solid_block(Vec3::ZERO, Vec3::ONE, [255; 4]), glass, sheet];
+    one_sided.polygon(&[Vec3::ZERO, Vec3::X, Vec3::ONE], [255; 4]);
+    let models = vec![Model::solid_block(Vec3::ZERO, Vec3::ONE, [255; 4]), glass, one_sided];
     let object = |at: u32| {
-        let place = within(rng, [DVec3::ZERO, dvec3(24.0, 0.0, 24.0)]);
+        let place = random_in_box(rng, [DVec3::ZERO, dvec3(24.0, 0.0, 24.0)]);
         let scale_m = match at % 4 {
             0 => Vec3::new(6.0 + 8.0 * rng.f32(), 4.0, 0.5),
             1 => Vec3::new(0.5, 4.0, 6.0 + 8.0 * rng.f32()),
@@ -98,7 +105,7 @@ fn no_ray_from_a_cell_of_a_jumble_leaves_its_set() {
         let baked = Baker::new(Subject::World(&world), &options).unwrap().all();
         let cells = Vec::from_iter(0..baked.cell_count());
         no_ray_leaves_the_set(&baked, &world, &cells, 400);
-        assert!(hidden_share(&baked, &cells) > 0.1, "{}", hidden_share(&baked, &cells));
+        assert!(hidden_fraction(&baked, &cells) > 0.1, "{}", hidden_fraction(&baked, &cells));
         assert!(baked.undecided() * 100 < (cells.len() * baked.target_count()) as u64);
     }
 }
@@ -111,7 +118,7 @@ fn no_ray_from_a_cell_of_the_town_leaves_its_set() {
     let cells = [0, 64];
     cells.into_iter().for_each(|cell| baked.store(cell, &baker.cell(cell).0));
     no_ray_leaves_the_set(&baked, &world, &cells, 1500);
-    assert!(hidden_share(&baked, &cells) > 0.5 && baked.undecided() < 10);
+    assert!(hidden_fraction(&baked, &cells) > 0.5 && baked.undecided() < 10);
 }
 
 fn shipped_rooms() -> Baked {
@@ -119,26 +126,26 @@ fn shipped_rooms() -> Baked {
 }
 
 #[test]
-fn the_shipped_rooms_are_what_a_bake_gives_and_no_ray_leaves_their_sets() {
+fn the_shipped_rooms_match_a_fresh_bake_and_no_ray_leaves_their_sets() {
     let world = scene::rooms();
     let baked = shipped_rooms();
     assert_eq!(baked.check(&Subject::World(&world)), Ok(()));
     let cells = Vec::from_iter(0..baked.cell_count());
     no_ray_leaves_the_set(&baked, &world, &cells, 60);
-    assert!(hidden_share(&baked, &cells) > 0.6);
+    assert!(hidden_fraction(&baked, &cells) > 0.6);
     assert!(world.flight.poses().iter().all(|pose| baked.cell_at(pose.position.into()).is_some()));
     let mut again = baked.clone();
     again.store(13, &Baker::new(Subject::World(&world), &Options::default()).unwrap().cell(13).0);
     assert!(again == baked);
 }
 
-/// With the test above: the set has all that can be seen, and nothing else.
+/// Together with the test above, this shows that the set has all that is visible and nothing else.
 #[test]
 fn every_object_of_a_set_has_a_witness_and_every_other_its_occluders() {
     let world = scene::rooms();
     let baked = shipped_rooms();
     let cell = 65;
-    let caster = Caster::new(&world);
+    let caster = RayCaster::new(&world);
     let [min, max] = baked.cell_bounds(cell);
     let mut witnesses = 0;
     for object in (0..world.objects.len()).filter(|&it| baked.sees(cell, it) || it % 16 == 0) {
@@ -147,7 +154,7 @@ fn every_object_of_a_set_has_a_witness_and_every_other_its_occluders() {
                 let [start, end] = witness.map(DVec3::from);
                 assert!(baked.sees(cell, object) && start.clamp(min, max).distance(start) < 0.09);
                 // Corners are welded by up to 0.04 mm, and a grazing ray goes far in that.
-                let first = caster.seen(start, end - start, 0.0);
+                let first = caster.visible_objects(start, end - start, 0.0);
                 assert!(first.iter().any(|it| it.1 == object), "{object}: {first:?}");
                 witnesses += 1;
             }
@@ -166,7 +173,7 @@ fn each_saving_and_each_volume_gives_the_same_sets() {
     let world = jumble(4);
     let bake = |options| Baker::new(Subject::World(&world), &options).unwrap().all();
     let usual = bake(coarse());
-    assert!(hidden_share(&usual, &Vec::from_iter(0..usual.cell_count())) > 0.05);
+    assert!(hidden_fraction(&usual, &Vec::from_iter(0..usual.cell_count())) > 0.05);
     for (name, base) in
         Savings::NAMES.into_iter().flat_map(|name| [(name, Savings::ALL), (name, Savings::USUAL)])
     {
