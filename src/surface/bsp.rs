@@ -1,164 +1,205 @@
 //! The binary space partitioning tree, by Henry Fuchs, Zvi Kedem and Bruce Naylor (1980).
 //!
-//! One polygon's plane divides the rest into two sides, cutting any that lie across it, and each
-//! side is divided likewise. Nothing on the far side of a plane can hide what is on the eye's, so
-//! painting the far side, then the plane's own polygons, then the near side is always right.
+//! One polygon's plane divides the other polygons into two sides, splitting any that straddle it,
+//! and each side is divided likewise. Nothing on the far side of a plane can hide anything on the
+//! eye's side, so it is always correct to paint the far side, then the polygons in the plane, then
+//! the near side.
 //!
-//! A tree would serve any eye. This one is built for each picture, from what is in view.
+//! A BSP tree is valid for any eye position. This one is still built for each image, from the
+//! polygons in view.
 
-use super::flat;
-use super::meter::Meter;
-use super::overlay::{Overlay, Pen};
-use super::piece::{Piece, Side};
-use super::stage::{Stage, plane_of};
-use super::{Desk, Limits, SurfaceError, priority};
+use super::context::MethodContext;
+use super::geometry;
+use super::list_priority;
+use super::meter::{MethodLimits, SurfaceError, WorkMeter};
+use super::overlay::{OverlayPen, StepOverlay};
+use super::piece::{FacePiece, PlaneSide};
+use super::projected_scene::{ProjectedScene, TrianglePlane};
+use super::request::SKY;
 use glam::DVec3;
 
-pub const LIMITS: Limits =
-    Limits { polygons: 400_000, operations: 1_000_000_000, counted: "tests against planes" };
+pub const LIMITS: MethodLimits =
+    MethodLimits { polygons: 400_000, operations: 1_000_000_000, counted: "tests against planes" };
 
-/// A few planes are tried against a sample of the pieces, and the best is taken.
+/// A splitting plane is the best of this many candidates, each tried against a sample of the
+/// pieces.
 const CANDIDATES: usize = 8;
-const SAMPLE: usize = 48;
-/// One cut is as bad as this many more pieces on one side than on the other.
-const CUT_COST: usize = 6;
-/// For the planes nearest the root.
+const SAMPLE_SIZE: usize = 48;
+/// One split costs as much as an imbalance of this many pieces between the two sides.
+const SPLIT_COST: usize = 6;
+/// The overlay's colours for the planes nearest the root.
 const PLANE_COLOURS: [[u8; 3]; 3] = [[255, 64, 160], [0, 224, 255], [150, 255, 90]];
 
+/// The index of the child on the far side of a node's plane from the eye.
 const FAR: usize = 0;
+/// The index of the child on the eye's side.
 const NEAR: usize = 1;
 
-struct Node {
-    /// Whose plane it is.
+/// A node of the tree: a splitting plane, and the pieces that lie in it.
+struct BspNode {
+    /// The face whose plane this is.
     face: u32,
-    on_plane: Vec<Piece>,
+    on_plane: Vec<FacePiece>,
+    /// The indices of the [`FAR`] and [`NEAR`] children.
     children: [Option<u32>; 2],
-    /// With the side of it that this is on.
-    parent: Option<(u32, usize)>,
+    parent: Option<BspBranch>,
 }
 
-pub fn draw(stage: &Stage, desk: &mut Desk) -> Result<String, SurfaceError> {
-    let mut tree = build(Piece::all(stage), &mut desk.meter)?;
+/// One side of a node's plane.
+#[derive(Clone, Copy)]
+struct BspBranch {
+    node: u32,
+    /// Either [`FAR`] or [`NEAR`].
+    side: usize,
+}
+
+/// Builds a BSP tree, paints it from back to front, and returns the caption.
+pub fn draw(scene: &ProjectedScene, context: &mut MethodContext) -> Result<String, SurfaceError> {
+    let mut tree = build(FacePiece::all(scene), &mut context.meter)?;
+
+    // An in-order traversal, far side first, puts the pieces in painting order.
     let mut order = Vec::new();
-    let mut homes = Vec::new();
-    let mut above = Vec::new();
+    let mut node_of_piece = Vec::new();
+    let mut ancestors = Vec::new();
     let mut next = (!tree.is_empty()).then_some(0);
     loop {
         while let Some(node) = next {
-            above.push(node);
+            ancestors.push(node);
             next = tree[node as usize].children[FAR];
         }
-        let Some(node) = above.pop() else { break };
+        let Some(node) = ancestors.pop() else { break };
         order.extend(std::mem::take(&mut tree[node as usize].on_plane));
-        homes.resize(order.len(), node);
+        node_of_piece.resize(order.len(), node);
         next = tree[node as usize].children[NEAR];
     }
-    let taken = priority::paint(stage, desk, &order);
+
+    let painted = list_priority::paint(scene, context, &order);
     let total = order.len();
-    let splits = desk.meter.splits;
-    if !stage.stepping() {
+    let splits = context.meter.splits;
+    if !scene.is_partial() {
         return Ok(format!(
             "{} planes ordered {total} polygons, after {splits} splits",
             tree.len()
         ));
     }
+
     let mut path = Vec::new();
-    let mut link = homes.get(taken.saturating_sub(1)).map(|&node| (node, NEAR));
-    while let Some((node, side)) = link {
-        path.push((tree[node as usize].face, side));
-        link = tree[node as usize].parent;
+    let mut link =
+        node_of_piece.get(painted.saturating_sub(1)).map(|&node| BspBranch { node, side: NEAR });
+    while let Some(branch) = link {
+        path.push(branch);
+        link = tree[branch.node as usize].parent;
     }
     path.reverse();
-    desk.overlay.waiting(stage, 0, &|pixel| desk.canvas.owners[pixel] == super::SKY);
-    draw_planes(stage, &mut desk.overlay, &path);
-    priority::explain(stage, desk, &order[..taken]);
+    context.overlay.veil_pending(scene, 0, &|pixel| context.frame.face_ids[pixel] == SKY);
+    draw_planes(scene, &mut context.overlay, &tree, &path);
+    list_priority::explain(scene, context, &order[..painted]);
     Ok(format!(
-        "Polygon {taken} of {total}, at level {} of the tree. The first planes on the way to it are \
-         pink, blue and green; yellow outlines are the pieces of {splits} splits",
+        "Polygon {painted} of {total}, at level {} of the tree. The first planes on the way to it \
+         are pink, blue and green; yellow outlines are the pieces of {splits} splits",
         path.len()
     ))
 }
 
-fn build(pieces: Vec<Piece>, meter: &mut Meter) -> Result<Vec<Node>, SurfaceError> {
-    let mut tree = Vec::<Node>::new();
+/// Returns the nodes of a tree over the pieces, with the root first.
+fn build(pieces: Vec<FacePiece>, meter: &mut WorkMeter) -> Result<Vec<BspNode>, SurfaceError> {
+    let mut tree = Vec::<BspNode>::new();
     let mut placed = 0;
-    let whole = pieces.len();
-    let mut waiting = vec![(pieces, None)];
-    while let Some((mut pieces, parent)) = waiting.pop() {
+    let face_count = pieces.len();
+    let mut pending = vec![(pieces, None)];
+    while let Some((mut pieces, parent)) = pending.pop() {
         if pieces.is_empty() {
             continue;
         }
-        let divider = pieces.swap_remove(choose(&pieces, meter)?);
-        let plane = divider.plane;
-        let face = divider.face;
+
+        let splitter = pieces.swap_remove(choose_splitter(&pieces, meter)?);
+        let plane = splitter.plane;
+        let face = splitter.face;
         let index = tree.len() as u32;
-        let mut on_plane = vec![divider];
+        let mut on_plane = vec![splitter];
         let mut sides = [Vec::new(), Vec::new()];
-        meter.spend(pieces.len())?;
+        meter.add_operations(pieces.len())?;
         for piece in pieces {
-            let knife = piece.knife(plane);
-            match piece.side(knife) {
-                Side::On => on_plane.push(piece),
-                Side::Below => sides[FAR].push(piece),
-                Side::Above => sides[NEAR].push(piece),
-                Side::Across => {
-                    let parts = piece.split(knife, &mut meter.splits);
+            let split_plane = piece.split_plane(plane);
+            match piece.side(split_plane) {
+                PlaneSide::On => on_plane.push(piece),
+                PlaneSide::Below => sides[FAR].push(piece),
+                PlaneSide::Above => sides[NEAR].push(piece),
+                PlaneSide::Across => {
+                    let parts = piece.split(split_plane, &mut meter.splits);
                     sides.iter_mut().zip(parts).for_each(|(side, part)| side.extend(part));
                 }
             }
         }
+
         placed += on_plane.len();
-        tree.push(Node { face, on_plane, children: [None; 2], parent });
-        if let Some((parent, side)) = parent {
-            tree[parent as usize].children[side] = Some(index);
+        tree.push(BspNode { face, on_plane, children: [None; 2], parent });
+        if let Some(BspBranch { node, side }) = parent {
+            tree[node as usize].children[side] = Some(index);
         }
-        waiting.extend(sides.into_iter().zip([FAR, NEAR].map(|side| Some((index, side)))));
-        let count = whole + meter.splits as usize;
-        meter.hold(count * Piece::BYTES + size_of_val(&tree[..]))?;
-        meter.reach(placed as f64 / count as f64);
+        let branches = [FAR, NEAR].map(|side| Some(BspBranch { node: index, side }));
+        pending.extend(sides.into_iter().zip(branches));
+
+        let count = face_count + meter.splits as usize;
+        meter.note_memory(count * FacePiece::BYTES + size_of_val(&tree[..]))?;
+        meter.report_progress(placed as f64 / count as f64);
     }
     Ok(tree)
 }
 
-fn choose(pieces: &[Piece], meter: &mut Meter) -> Result<usize, SurfaceError> {
-    let spread = |most: usize| (0..pieces.len()).step_by(pieces.len().div_ceil(most));
+/// Returns the index of the piece whose plane is the best splitter among a few candidates.
+fn choose_splitter(pieces: &[FacePiece], meter: &mut WorkMeter) -> Result<usize, SurfaceError> {
+    let spread = |max: usize| (0..pieces.len()).step_by(pieces.len().div_ceil(max));
     let cost = |&candidate: &usize| {
         let mut counts = [0usize; 4];
-        for piece in spread(SAMPLE) {
+        for piece in spread(SAMPLE_SIZE) {
             counts[pieces[piece].side_of(&pieces[candidate]) as usize] += 1;
         }
-        let lean = counts[Side::Below as usize].abs_diff(counts[Side::Above as usize]);
-        CUT_COST * counts[Side::Across as usize] + lean
+        let imbalance =
+            counts[PlaneSide::Below as usize].abs_diff(counts[PlaneSide::Above as usize]);
+        SPLIT_COST * counts[PlaneSide::Across as usize] + imbalance
     };
-    meter.spend(spread(CANDIDATES).len() * spread(SAMPLE).len())?;
+    meter.add_operations(spread(CANDIDATES).len() * spread(SAMPLE_SIZE).len())?;
     Ok(spread(CANDIDATES).min_by_key(cost).unwrap_or(0))
 }
 
-/// Each plane is drawn within the scene's box, and within the part of space that it divides.
-fn draw_planes(stage: &Stage, overlay: &mut Overlay, path: &[(u32, usize)]) {
-    let boxes = stage.faces.iter().map(|face| stage.bounds_m(face));
-    let [min, max] = boxes.fold([DVec3::MAX, DVec3::MIN], |[a, b], [c, d]| [a.min(c), b.max(d)]);
+/// Draws the first planes on a path from the root. Each is clipped to the scene's bounding box and
+/// to the part of space that it divides.
+fn draw_planes(
+    scene: &ProjectedScene,
+    overlay: &mut StepOverlay,
+    tree: &[BspNode],
+    path: &[BspBranch],
+) {
+    let boxes = scene.faces.iter().map(|face| scene.bounds_m(face));
+    let [min, max] = boxes
+        .fold([DVec3::MAX, DVec3::MIN], |[min, max], [low, high]| [min.min(low), max.max(high)]);
     let middle = min.midpoint(max);
-    let reach_m = min.distance(max);
-    let min = min - 0.02 * reach_m;
-    let max = max + 0.02 * reach_m;
-    let plane = |face: u32| plane_of(stage.corners(&stage.faces[face as usize]));
-    for (level, (&(face, _), [red, green, blue])) in path.iter().zip(PLANE_COLOURS).enumerate() {
-        let (normal, distance) = plane(face);
+    let diagonal_m = min.distance(max);
+    let min = min - 0.02 * diagonal_m;
+    let max = max + 0.02 * diagonal_m;
+
+    let plane = |branch: BspBranch| {
+        let face = &scene.faces[tree[branch.node as usize].face as usize];
+        TrianglePlane::of(scene.corners(face))
+    };
+    for (level, (&branch, [red, green, blue])) in path.iter().zip(PLANE_COLOURS).enumerate() {
+        let TrianglePlane { normal, distance } = plane(branch);
         let foot = middle + normal * (distance - normal.dot(middle)) / normal.length_squared();
         let (u, v) = normal.normalize().any_orthonormal_pair();
-        let mut sheet = [u, v, -u, -v].map(|way| foot + 2.0 * reach_m * way).to_vec();
+        let mut polygon =
+            [u, v, -u, -v].map(|direction| foot + 2.0 * diagonal_m * direction).to_vec();
         for axis in 0..3 {
-            sheet = flat::clip(&sheet, |point| point[axis] - min[axis]);
-            sheet = flat::clip(&sheet, |point| max[axis] - point[axis]);
+            polygon = geometry::clip(&polygon, |point| point[axis] - min[axis]);
+            polygon = geometry::clip(&polygon, |point| max[axis] - point[axis]);
         }
-        for &(face, side) in &path[..level] {
-            let (normal, distance) = plane(face);
-            let sign = if side == NEAR { 1.0 } else { -1.0 };
-            sheet = flat::clip(&sheet, |point| sign * (1.0 - normal.dot(point) / distance));
+        for &ancestor in &path[..level] {
+            let TrianglePlane { normal, distance } = plane(ancestor);
+            let sign = if ancestor.side == NEAR { 1.0 } else { -1.0 };
+            polygon = geometry::clip(&polygon, |point| sign * (1.0 - normal.dot(point) / distance));
         }
-        let outline = stage.lens.outline(&sheet);
+        let outline = scene.projection.outline(&polygon);
         overlay.fill(&outline, [red, green, blue, 22]);
-        overlay.outline(&outline, Pen([red, green, blue, 255], 1.8));
+        overlay.outline(&outline, OverlayPen::new([red, green, blue, 255], 1.8));
     }
 }

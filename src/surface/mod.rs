@@ -1,109 +1,51 @@
 //! The classic hidden-surface methods, on the CPU.
 //!
-//! `stage` clips, projects and shades the triangles, the same for all. A method then says which
-//! polygon each pixel of the `canvas` shows, and explains itself on the `overlay`. The canvas holds
-//! no depths: those of the picture are worked out last, from the polygons that won.
+//! `projected_scene` clips, projects and shades the triangles, in the same way for every method. A
+//! method then decides which polygon each pixel of the `frame_buffer` shows, and illustrates its
+//! work on the `overlay`. The frame buffer holds no depths: the image's depths are computed last,
+//! from the polygons that won.
 
+// The methods.
 mod a_buffer;
 mod bsp;
-mod canvas;
-mod flat;
-mod hidden_line;
-mod meter;
 mod octree;
-mod overlay;
 mod painter;
-mod piece;
-mod priority;
-mod raster;
 mod ray_cast;
 mod scan_line;
-mod shading;
-mod stage;
 mod warnock;
 mod weiler_atherton;
 mod z_buffer;
 
-pub use meter::{Limits, MAX_BYTES, MAX_COVERED_PX, MAX_SIDE_PX, SurfaceError};
+// What they share.
+mod context;
+mod frame_buffer;
+mod geometry;
+mod hidden_line;
+mod list_priority;
+mod meter;
+mod overlay;
+mod piece;
+mod projected_scene;
+mod projection;
+mod raster;
+mod request;
+mod shading;
 
-use crate::scene::Triangle;
-use crate::settings::{Settings, Surface};
-use crate::view::Camera;
-use canvas::Canvas;
-use meter::Meter;
-use overlay::Overlay;
-use serde::Serialize;
-use stage::Stage;
+pub use meter::{MAX_BYTES, MAX_COVERED_PX, MAX_SIDE_PX, MethodLimits, SurfaceError};
+pub use request::{Picture, Request, SKY, Work};
 
-/// The owner of a pixel that shows no triangle.
-pub const SKY: u32 = u32::MAX;
+use crate::settings::Surface;
+use context::MethodContext;
+use frame_buffer::FrameBuffer;
+use meter::WorkMeter;
+use overlay::StepOverlay;
+use projected_scene::ProjectedScene;
 
-#[derive(Debug, Clone, Copy)]
-pub struct Request<'a> {
-    /// In metres from the eye.
-    pub triangles: &'a [Triangle],
-    pub camera: Camera,
-    pub method: Surface,
-    pub cull_back_faces: bool,
-    /// Without it, polygons land in the order given.
-    pub depth_test: bool,
-    /// A wireframe, less the lines that the method found hidden.
-    pub hidden_line: bool,
-    /// The share of the method's work to show. Below 1, its structure is drawn over the picture.
-    pub step: f64,
-}
+/// A method's entry point, which draws into the context and returns the caption.
+type DrawFn = fn(&ProjectedScene, &mut MethodContext) -> Result<String, SurfaceError>;
 
-impl<'a> Request<'a> {
-    /// With the switches of these settings.
-    pub fn new(
-        triangles: &'a [Triangle],
-        camera: &Camera,
-        settings: &Settings,
-        cull_back_faces: bool,
-    ) -> Self {
-        let &Settings { surface: method, depth_test, wireframe: hidden_line, step, .. } = settings;
-        Self { triangles, camera: *camera, method, cull_back_faces, depth_test, hidden_line, step }
-    }
-}
-
-/// Rows from the top.
-#[derive(Debug, Clone, PartialEq)]
-pub struct Picture {
-    pub colours: Vec<[u8; 4]>,
-    /// Along the view axis at each pixel's centre, to the nearest surface even if it is glass.
-    /// Infinite for sky.
-    pub depths_m: Vec<f32>,
-    /// Indices in [`Request::triangles`], or [`SKY`].
-    pub owners: Vec<u32>,
-    pub work: Work,
-}
-
-#[derive(Debug, Clone, Default, PartialEq, Serialize)]
-pub struct Work {
-    /// After back-face culling and clipping.
-    pub polygons: u64,
-    /// Times that a polygon was cut in two; for `scan-line` a span, and for `warnock` a square.
-    pub splits: u64,
-    pub operations: u64,
-    /// What an operation is for this method, in the plural.
-    pub counted: &'static str,
-    /// The most that the method's own structures held, without the polygons given and the picture.
-    pub peak_bytes: u64,
-    /// What the picture shows at this step.
-    pub caption: String,
-}
-
-/// What a method works on.
-struct Desk<'a> {
-    canvas: Canvas,
-    overlay: Overlay,
-    meter: Meter<'a>,
-}
-
-/// It returns the caption.
-type Method = fn(&Stage, &mut Desk) -> Result<String, SurfaceError>;
-
-fn method(surface: Surface) -> Option<(Method, Limits)> {
+/// Returns a method's entry point and limits, or `None` for the GPU.
+fn method(surface: Surface) -> Option<(DrawFn, MethodLimits)> {
     Some(match surface {
         Surface::Gpu => return None,
         Surface::ZBuffer => (z_buffer::draw, z_buffer::LIMITS),
@@ -118,33 +60,39 @@ fn method(surface: Surface) -> Option<(Method, Limits)> {
     })
 }
 
-/// What a method takes, unless it is the GPU's.
-pub fn limits(surface: Surface) -> Option<Limits> {
+/// Returns the limits of a method, or `None` for the GPU.
+pub fn limits(surface: Surface) -> Option<MethodLimits> {
     method(surface).map(|(_, limits)| limits)
 }
 
-/// Draws a picture. `progress` hears of shares that rise to 1, a few hundred at most.
+/// Draws an image with the requested method. `progress` is called at most a few hundred times, with
+/// fractions that rise to 1.
 pub fn resolve(request: &Request, progress: &mut dyn FnMut(f32)) -> Result<Picture, SurfaceError> {
     let (draw, limits) = method(request.method).ok_or(SurfaceError::NotOnCpu)?;
-    let stage = Stage::new(request, limits.polygons)?;
-    let meter = Meter::new(request.method, limits, progress);
-    let mut desk = Desk { canvas: Canvas::new(&stage), overlay: Overlay::new(stage.size), meter };
-    let mut caption = draw(&stage, &mut desk)?;
+    let scene = ProjectedScene::new(request, limits.polygons)?;
+    let meter = WorkMeter::new(request.method, limits, progress);
+    let mut context = MethodContext {
+        frame: FrameBuffer::new(&scene),
+        overlay: StepOverlay::new(scene.size),
+        meter,
+    };
+    let mut caption = draw(&scene, &mut context)?;
     if !request.depth_test {
         caption.insert_str(0, "No depth test, so later polygons cover earlier ones. ");
     }
 
-    let Desk { mut canvas, overlay, meter } = desk;
+    let MethodContext { mut frame, overlay, meter } = context;
     if request.hidden_line {
-        hidden_line::draw(&stage, &mut canvas);
+        hidden_line::draw(&scene, &mut frame);
     }
-    overlay.lay_over(&mut canvas.colours);
-    let depths_m = canvas.depths_m(&stage);
-    let Canvas { colours, mut owners, .. } = canvas;
-    let triangles: Vec<u32> = stage.faces.iter().map(|face| face.triangle).collect();
+    overlay.composite_onto(&mut frame.colours);
+
+    let depths_m = frame.depths_m(&scene);
+    let FrameBuffer { colours, face_ids: mut owners, .. } = frame;
+    let triangles: Vec<u32> = scene.faces.iter().map(|face| face.triangle).collect();
     for owner in &mut owners {
         *owner = triangles.get(*owner as usize).copied().unwrap_or(SKY);
     }
-    let work = Work { polygons: stage.faces.len() as u64, caption, ..meter.finish() };
+    let work = Work { polygons: scene.faces.len() as u64, caption, ..meter.finish() };
     Ok(Picture { colours, depths_m, owners, work })
 }

@@ -1,125 +1,137 @@
-//! Convex parts of faces, for the methods that cut them.
+//! Convex parts of faces, for the methods that split polygons.
 
-use super::flat::{self, COPLANAR, HAIR_PX, Linear, Rect};
-use super::stage::Stage;
+use super::geometry::{self, AffineFn, COPLANAR_TOLERANCE, EPSILON_PX, ImageRect};
+use super::projected_scene::ProjectedScene;
 use glam::DVec2;
 
+/// A face, or a convex part of one, in image space.
 #[derive(Debug, Clone)]
-pub struct Piece {
-    /// Clockwise.
+pub struct FacePiece {
+    /// The corners, in clockwise order.
     pub points: Vec<DVec2>,
-    pub plane: Linear,
-    /// The least and the most.
-    pub nearness: [f64; 2],
-    pub bounds: Rect,
+    /// The inverse depth across the image.
+    pub plane: AffineFn,
+    /// The minimum and maximum inverse depth, which are at the farthest and nearest corners.
+    pub inverse_depth: [f64; 2],
+    pub bounds: ImageRect,
+    /// The index of the face in [`ProjectedScene::faces`].
     pub face: u32,
-    /// Whether it is less than the whole face.
+    /// Whether it has been split, and so is less than the whole face.
     pub cut: bool,
 }
 
-/// Where a piece lies against a plane. Above a surface is the eye's side.
+/// Where a piece lies relative to a plane. For the plane of a surface, `Above` is the eye's side.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum Side {
+pub enum PlaneSide {
     On,
     Below,
     Above,
     Across,
 }
 
-/// A plane, as it meets one piece.
+/// A plane in space, expressed over the image for testing and splitting one piece.
 #[derive(Clone, Copy)]
-pub struct Knife {
-    /// Positive where the piece is above.
-    height: Linear,
-    /// Heights within this of zero are on the plane.
-    slack: Linear,
+pub struct SplitPlane {
+    /// A function that is positive where the piece is above the plane.
+    height: AffineFn,
+    /// Heights within this distance of zero count as on the plane.
+    tolerance: AffineFn,
 }
 
-impl Knife {
+impl SplitPlane {
     #[inline]
-    pub fn new(height: Linear, mut slack: Linear) -> Self {
-        slack.offset += height.swing(DVec2::splat(HAIR_PX));
-        Self { height, slack }
+    pub fn new(height: AffineFn, mut tolerance: AffineFn) -> Self {
+        tolerance.offset += height.max_change(DVec2::splat(EPSILON_PX));
+        Self { height, tolerance }
     }
 
-    /// The plane through the eye and a line of the picture.
+    /// Returns the plane through the eye and a line of the image.
     #[inline]
-    pub fn upright(line: Linear) -> Self {
-        Self::new(line, Linear::default())
+    pub fn through_eye(line: AffineFn) -> Self {
+        Self::new(line, AffineFn::default())
     }
 }
 
-impl Piece {
-    /// What one takes, with four corners.
+impl FacePiece {
+    /// The memory that a piece with four corners takes.
     pub const BYTES: usize = size_of::<Self>() + 4 * size_of::<DVec2>();
 
-    pub fn all(stage: &Stage) -> Vec<Self> {
-        let whole = stage.faces.iter().zip(0..).map(|(whole, face)| Self {
-            points: stage.points(whole).to_vec(),
-            plane: whole.plane,
-            nearness: whole.nearness,
-            bounds: whole.bounds,
+    /// Returns one whole piece for each face of the scene.
+    pub fn all(scene: &ProjectedScene) -> Vec<Self> {
+        let pieces = scene.faces.iter().zip(0..).map(|(source, face)| Self {
+            points: scene.points(source).to_vec(),
+            plane: source.plane,
+            inverse_depth: source.inverse_depth,
+            bounds: source.bounds,
             face,
             cut: false,
         });
-        whole.collect()
+        pieces.collect()
     }
 
-    /// Another surface's plane.
+    /// Returns another surface's plane in the form that tests and splits this piece.
     #[inline]
-    pub fn knife(&self, plane: Linear) -> Knife {
-        Knife::new(self.plane - plane, self.plane * COPLANAR)
+    pub fn split_plane(&self, plane: AffineFn) -> SplitPlane {
+        SplitPlane::new(self.plane - plane, self.plane * COPLANAR_TOLERANCE)
     }
 
     #[inline]
-    pub fn side(&self, Knife { height, slack }: Knife) -> Side {
+    pub fn side(&self, SplitPlane { height, tolerance }: SplitPlane) -> PlaneSide {
         let mut below = false;
         let mut above = false;
         for &point in &self.points {
             let height = height.at(point);
-            let slack = slack.at(point).abs();
-            below = below | (height < -slack);
-            above = above | (height > slack);
+            let tolerance = tolerance.at(point).abs();
+            below |= height < -tolerance;
+            above |= height > tolerance;
         }
-        [Side::On, Side::Below, Side::Above, Side::Across]
+        [PlaneSide::On, PlaneSide::Below, PlaneSide::Above, PlaneSide::Across]
             [usize::from(below) + 2 * usize::from(above)]
     }
 
+    /// Returns where this piece lies relative to the plane of another.
     #[inline]
-    pub fn side_of(&self, other: &Self) -> Side {
-        self.side(self.knife(other.plane))
+    pub fn side_of(&self, other: &Self) -> PlaneSide {
+        self.side(self.split_plane(other.plane))
     }
 
-    /// Its parts below and above, adding to `splits` if it is cut. What is on the plane is below.
-    pub fn split(self, knife: Knife, splits: &mut u64) -> [Option<Self>; 2] {
-        match self.side(knife) {
-            Side::On | Side::Below => [Some(self), None],
-            Side::Above => [None, Some(self)],
-            Side::Across => {
+    /// Returns the parts below and above a plane, and adds 1 to `splits` if the piece straddles it.
+    /// A piece that lies in the plane counts as below.
+    pub fn split(self, split_plane: SplitPlane, splits: &mut u64) -> [Option<Self>; 2] {
+        match self.side(split_plane) {
+            PlaneSide::On | PlaneSide::Below => [Some(self), None],
+            PlaneSide::Above => [None, Some(self)],
+            PlaneSide::Across => {
                 *splits += 1;
-                [-1.0, 1.0].map(|sign| self.part(knife.height * sign))
+                [-1.0, 1.0].map(|sign| self.part(split_plane.height * sign))
             }
         }
     }
 
-    /// What of it is before another surface's plane.
-    pub fn part_before(&self, plane: Linear) -> Option<Self> {
-        self.part(self.plane * (1.0 - COPLANAR) - plane)
+    /// Returns the part that is in front of another surface's plane.
+    pub fn part_in_front_of(&self, plane: AffineFn) -> Option<Self> {
+        self.part(self.plane * (1.0 - COPLANAR_TOLERANCE) - plane)
     }
 
-    fn part(&self, height: Linear) -> Option<Self> {
-        let mut points = flat::clip(&self.points, |point| height.at(point));
-        flat::weld(&mut points);
-        let bounds = Rect::around(points.iter().copied());
-        if points.len() < 3 || flat::area_px(&points) <= HAIR_PX * bounds.size().max_element() {
+    /// Returns the part where `height` is not negative, unless that is only a sliver.
+    fn part(&self, height: AffineFn) -> Option<Self> {
+        let mut points = geometry::clip(&self.points, |point| height.at(point));
+        geometry::weld(&mut points);
+        let bounds = ImageRect::around(points.iter().copied());
+        if points.len() < 3
+            || geometry::area_px(&points) <= EPSILON_PX * bounds.size().max_element()
+        {
             return None;
         }
-        let [least, most] = self.nearness;
-        let corners = points.iter().map(|&point| self.plane.at(point).max(least).min(most));
-        let nearness = corners.fold([most, least], |[low, high], at| [low.min(at), high.max(at)]);
-        Some(Self { points, nearness, bounds, cut: true, ..*self })
+
+        let [min, max] = self.inverse_depth;
+        let corners = points.iter().map(|&point| self.plane.at(point).max(min).min(max));
+        let inverse_depth =
+            corners.fold([max, min], |[low, high], corner| [low.min(corner), high.max(corner)]);
+        Some(Self { points, inverse_depth, bounds, cut: true, ..*self })
     }
 
+    /// Returns the mean of the corners.
     pub fn middle(&self) -> DVec2 {
         self.points.iter().sum::<DVec2>() / self.points.len() as f64
     }

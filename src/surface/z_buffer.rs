@@ -1,61 +1,77 @@
 //! The z-buffer, by Edwin Catmull and by Wolfgang Straßer (1974).
 //!
-//! Each pixel remembers the depth of what it shows. Polygons come in any order, and take a pixel
-//! only if they are nearer there. One depth a pixel cannot order glass, so all is drawn opaque.
+//! Each pixel stores the depth of what it shows. Polygons come in any order, and take a pixel only
+//! if they are nearer there. One depth for each pixel cannot order transparent polygons, so all are
+//! drawn opaque.
 
-use super::flat::centre;
-use super::raster::Raster;
-use super::stage::Stage;
-use super::{Desk, Limits, SKY, SurfaceError};
+use super::context::MethodContext;
+use super::geometry::pixel_centre;
+use super::meter::{MethodLimits, SurfaceError};
+use super::projected_scene::ProjectedScene;
+use super::raster::SpanRasteriser;
+use super::request::SKY;
 use std::hint::select_unpredictable;
 
-pub const LIMITS: Limits =
-    Limits { polygons: 2_000_000, operations: 4_000_000_000, counted: "depth tests" };
+pub const LIMITS: MethodLimits =
+    MethodLimits { polygons: 2_000_000, operations: 4_000_000_000, counted: "depth tests" };
 
-pub fn draw(stage: &Stage, desk: &mut Desk) -> Result<String, SurfaceError> {
-    let Desk { canvas, overlay, meter } = desk;
-    // Each pixel's nearness lies beside its polygon, so that a span reaches into memory once.
-    let mut buffer = vec![(0f32, SKY); canvas.owners.len()];
-    meter.hold(size_of_val(&buffer[..]))?;
-    let mut raster = Raster::new(stage.size, 1);
-    let total = stage.faces.len();
-    let faces = &stage.faces[..stage.taken(total)];
+/// One pixel of the z-buffer. The face is stored beside its depth, so that a span touches only one
+/// run of memory.
+#[derive(Clone, Copy)]
+struct DepthSample {
+    inverse_depth: f32,
+    face: u32,
+}
+
+/// Draws the scene with a z-buffer, and returns the caption.
+pub fn draw(scene: &ProjectedScene, context: &mut MethodContext) -> Result<String, SurfaceError> {
+    let MethodContext { frame, overlay, meter } = context;
+    let mut buffer = vec![DepthSample { inverse_depth: 0.0, face: SKY }; frame.face_ids.len()];
+    meter.note_memory(size_of_val(&buffer[..]))?;
+
+    let mut rasteriser = SpanRasteriser::new(scene.size, 1);
+    let total = scene.faces.len();
+    let faces = &scene.faces[..scene.steps_done(total)];
     for (face, index) in faces.iter().zip(0u32..) {
         let mut tests = 0;
         let plane = face.plane;
-        for (row, columns) in raster.spans(stage.points(face)) {
-            let mut nearness = plane.at(centre(columns.start, row));
+        for (row, columns) in rasteriser.spans(scene.points(face)) {
+            let mut inverse_depth = plane.at(pixel_centre(columns.start, row));
             tests += columns.len();
-            for held in &mut buffer[row * canvas.width..][columns] {
-                *held =
-                    select_unpredictable(nearness as f32 > held.0, (nearness as f32, index), *held);
-                nearness += plane.slope.x;
+            for stored in &mut buffer[row * frame.width..][columns] {
+                let new = DepthSample { inverse_depth: inverse_depth as f32, face: index };
+                *stored =
+                    select_unpredictable(new.inverse_depth > stored.inverse_depth, new, *stored);
+                inverse_depth += plane.slope.x;
             }
         }
-        meter.spend(tests)?;
-        meter.reach(f64::from(index) / faces.len() as f64);
+        meter.add_operations(tests)?;
+        meter.report_progress(f64::from(index) / faces.len() as f64);
     }
+
     let colours: Vec<_> = faces.iter().map(|face| face.colour).collect();
-    for (&(_, face), (owner, colour)) in
-        buffer.iter().zip(canvas.owners.iter_mut().zip(&mut canvas.colours))
-    {
+    let pixels = frame.face_ids.iter_mut().zip(&mut frame.colours);
+    for (&DepthSample { face, .. }, (face_id, colour)) in buffer.iter().zip(pixels) {
         if let Some(&[red, green, blue, _]) = colours.get(face as usize) {
-            (*owner, *colour) = (face, [red, green, blue, 255]);
+            *face_id = face;
+            *colour = [red, green, blue, 255];
         }
     }
-    if !stage.stepping() {
+    if !scene.is_partial() {
         return Ok(format!("{total} polygons, each pixel kept by the nearest"));
     }
 
-    // The scale is the whole scene's, so that it stands still while the buffer fills.
-    let ranges = stage.faces.iter().map(|face| face.nearness);
-    let [far, near] = ranges.fold([f64::MAX, 0.0], |[a, b], [c, d]| [a.min(c), d.max(b)]);
+    // The colour scale spans the whole scene, so that it stays fixed while the buffer fills.
+    let ranges = scene.faces.iter().map(|face| face.inverse_depth);
+    let [far, near] =
+        ranges.fold([f64::MAX, 0.0], |[far, near], [low, high]| [far.min(low), high.max(near)]);
     let octaves = (near / far).log2().max(1e-9);
-    let held = |pixel: usize| Some(f64::from(buffer[pixel].0)).filter(|&held| held > 0.0);
-    overlay.buffer(|pixel| held(pixel).map(|held| (held / far).log2() / octaves));
-    overlay.waiting(stage, faces.len(), &|pixel| held(pixel).is_none());
+    let stored =
+        |pixel: usize| Some(f64::from(buffer[pixel].inverse_depth)).filter(|&stored| stored > 0.0);
+    overlay.show_buffer(|pixel| stored(pixel).map(|stored| (stored / far).log2() / octaves));
+    overlay.veil_pending(scene, faces.len(), &|pixel| stored(pixel).is_none());
     if let Some(face) = faces.last() {
-        overlay.highlight(stage.points(face));
+        overlay.highlight(scene.points(face));
     }
     Ok(format!(
         "Polygon {} of {total}, in the order given. Left: the colours. Right: the depth buffer, \

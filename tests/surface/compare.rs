@@ -1,24 +1,27 @@
-//! Holds a picture's depths against a reference from any source.
+//! Compares an image's depths with a reference from any source.
 
-/// The share by which a depth may be off.
+/// The fraction by which a depth may be wrong.
 pub const TOLERANCE: f64 = 1e-3;
 
-/// Where the slope changes by more than this share of the depth in a pixel, a jump could hide in it.
+/// Where the slope changes by more than this fraction of the depth within a pixel, a discontinuity
+/// could be hiding.
 const SHARPEST_CREASE: f64 = 0.01;
 
-pub struct Reference {
-    /// Infinite for sky.
+/// The true depths of an image, and the pixels at which a method must match them.
+pub struct DepthReference {
+    /// Each pixel's depth, which is infinite for sky.
     pub depths_m: Vec<f32>,
     /// The pixels that are not next to a discontinuity.
     smooth: Vec<bool>,
     width: usize,
 }
 
-impl Reference {
+impl DepthReference {
     /// `owners` tells apart the flat polygons that pixels show. It may be empty: depths suffice.
     ///
-    /// One over depth is linear on a plane. Across a crease or an intersection its step lies between
-    /// the steps on either side, so those pixels are compared too. Any other step is a discontinuity.
+    /// One over depth is linear on a plane. Across a crease or an intersection its step lies
+    /// between the steps on either side, so those pixels are compared too. Any other step is a
+    /// discontinuity.
     pub fn new(size: [u32; 2], depths_m: Vec<f32>, owners: &[u32]) -> Self {
         let [width, height] = size.map(|side| side as isize);
         assert_eq!(depths_m.len() as isize, width * height);
@@ -32,10 +35,11 @@ impl Reference {
                         .then(|| (y * width + x) as usize)
                 });
                 let [before, Some(from), Some(to), after] = pixels else { continue };
-                let nearness = |pixel: usize| 1.0 / f64::from(depths_m[pixel]);
-                let a = nearness(from);
-                let b = nearness(to);
-                let beside = [before.map(|at| a - nearness(at)), after.map(|at| nearness(at) - b)];
+                let inverse_depth = |pixel: usize| 1.0 / f64::from(depths_m[pixel]);
+                let a = inverse_depth(from);
+                let b = inverse_depth(to);
+                let beside =
+                    [before.map(|at| a - inverse_depth(at)), after.map(|at| inverse_depth(at) - b)];
                 let [first, second] = beside.map(|step| step.unwrap_or(0.0));
                 let slack = TOLERANCE * a.min(b);
                 let between = first.min(second) - slack..=first.max(second) + slack;
@@ -51,7 +55,7 @@ impl Reference {
         Self { depths_m, smooth, width: width as usize }
     }
 
-    /// Also leaves out what is beside a discontinuity of the exact picture. A GPU snaps vertices,
+    /// Also excludes the pixels beside a discontinuity of the exact image. A GPU snaps vertices,
     /// and so can lose a sliver altogether.
     #[cfg(feature = "cli")]
     pub fn within(mut self, exact: &Self) -> Self {
@@ -59,7 +63,7 @@ impl Reference {
         self
     }
 
-    /// The pixels whose depths differ, wherever they are.
+    /// Returns all pixels whose depths differ, even those beside a discontinuity.
     pub fn differences(&self, depths_m: &[f32]) -> Vec<usize> {
         assert_eq!(depths_m.len(), self.depths_m.len());
         let agrees = |pixel: &usize| {
@@ -70,7 +74,8 @@ impl Reference {
         (0..depths_m.len()).filter(|pixel| !agrees(pixel)).collect()
     }
 
-    /// Fails unless every pixel away from a discontinuity agrees, and those are most covered pixels.
+    /// Fails unless every pixel away from a discontinuity agrees, and those are the majority of the
+    /// covered pixels.
     pub fn check(&self, depths_m: &[f32], what: &str) {
         let covered = || (0..self.smooth.len()).filter(|&pixel| self.depths_m[pixel].is_finite());
         let compared = covered().filter(|&at| self.smooth[at]).count();
@@ -94,7 +99,7 @@ impl Reference {
 fn the_comparison_excuses_only_the_two_sides_of_a_jump() {
     let depths_m =
         |jump: usize| (0..200).map(|at| if at % 20 < jump { 5.0 } else { 9.0 }).collect();
-    let reference = Reference::new([20, 10], depths_m(10), &[]);
+    let reference = DepthReference::new([20, 10], depths_m(10), &[]);
     assert_eq!(reference.smooth.iter().filter(|&&smooth| !smooth).count(), 20);
     let passes = |depths_m: Vec<f32>| {
         reference.differences(&depths_m).iter().all(|&pixel| !reference.smooth[pixel])

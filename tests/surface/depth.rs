@@ -1,12 +1,12 @@
 //! Each method's depths against a brute-force ray caster's.
 
-use crate::compare::Reference;
+use crate::compare::DepthReference;
 use crate::reference::cast;
-use crate::scenes::{View, built_in, draw, methods, plain_soup, soup, terrain};
+use crate::scenes::{ViewedScene, built_in, draw, methods, plain_soup, soup, terrain};
 use ridgeline::settings::Surface;
 use ridgeline::surface::{Request, SKY};
 
-fn check(view: &View, cull_back_faces: bool, name: &str) {
+fn check(view: &ViewedScene, cull_back_faces: bool, name: &str) {
     let (reference, _) = cast(view, cull_back_faces);
     for method in methods() {
         let picture = draw(&Request { cull_back_faces, ..view.request(method) });
@@ -24,7 +24,11 @@ fn check(view: &View, cull_back_faces: bool, name: &str) {
 fn built_in_scenes() {
     for (name, world) in built_in() {
         for (seconds, cull_back_faces) in [(0.0, true), (0.0, false), (13.0, true), (41.0, false)] {
-            check(&View::of(&world, seconds), cull_back_faces, &format!("{name} at {seconds} s"));
+            check(
+                &ViewedScene::of(&world, seconds),
+                cull_back_faces,
+                &format!("{name} at {seconds} s"),
+            );
         }
     }
 }
@@ -42,14 +46,15 @@ fn awkward_soups() {
 }
 
 #[test]
-fn soups_on_a_lattice() {
+fn soups_snapped_to_a_grid() {
     for seed in 200..208 {
         let mut triangles = soup(seed, 90).triangles;
         let corners = triangles.iter_mut().flat_map(|triangle| &mut triangle.corners);
         corners.for_each(|corner| *corner = (*corner / 2.0).round() * 2.0);
         // Many edges now pass exactly through pixel centres, where all must choose alike.
-        let view = View::ahead(triangles);
-        let expected = Reference::new(view.camera.size, view.draw(Surface::ZBuffer).depths_m, &[]);
+        let view = ViewedScene::ahead(triangles);
+        let expected =
+            DepthReference::new(view.camera.size, view.draw(Surface::ZBuffer).depths_m, &[]);
         cast(&view, false).0.check(&expected.depths_m, &format!("lattice {seed}"));
         for method in methods() {
             let differing = expected.differences(&view.draw(method).depths_m).len();
@@ -70,12 +75,12 @@ fn soups_with_glass() {
 #[test]
 fn a_crowded_soup() {
     let triangles = plain_soup(&mut fastrand::Rng::with_seed(7), 1500, 1.2);
-    check(&View::ahead(triangles).sized([480, 360]), false, "a crowded soup");
+    check(&ViewedScene::ahead(triangles).sized([480, 360]), false, "a crowded soup");
 }
 
 #[test]
 fn owners_are_the_triangles_hit() {
-    let view = View::ahead(plain_soup(&mut fastrand::Rng::with_seed(3), 80, 3.0));
+    let view = ViewedScene::ahead(plain_soup(&mut fastrand::Rng::with_seed(3), 80, 3.0));
     let (_, owners) = cast(&view, false);
     for method in methods() {
         let wrong = view.draw(method).owners.iter().zip(&owners).filter(|(a, b)| a != b).count();

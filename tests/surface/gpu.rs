@@ -1,6 +1,6 @@
 //! Each method's depths against the GPU's, through the engine.
 
-use crate::compare::Reference;
+use crate::compare::DepthReference;
 use crate::scenes::{SIZE, methods, soup};
 use pollster::block_on;
 use ridgeline::engine::{Engine, Files, Target};
@@ -20,7 +20,7 @@ fn engine(pairs: &str) -> Engine {
     Engine::new(gpu, Target::FORMAT, || 0.0, Arc::new(terrain), &settings).unwrap()
 }
 
-fn check(engine: &mut Engine, camera: &Camera, exact: Option<Reference>, what: &str) {
+fn check(engine: &mut Engine, camera: &Camera, exact: Option<DepthReference>, what: &str) {
     let base = engine.settings().clone();
     let mut depths_m = |surface| {
         engine.configure(&Settings { surface, ..base.clone() }).unwrap();
@@ -32,8 +32,8 @@ fn check(engine: &mut Engine, camera: &Camera, exact: Option<Reference>, what: &
             .collect::<Vec<_>>()
     };
     let found: Vec<_> = methods().map(&mut depths_m).collect();
-    let reference = Reference::new(camera.size, depths_m(base.surface), &[]);
-    let reference = exact.iter().fold(reference, Reference::within);
+    let reference = DepthReference::new(camera.size, depths_m(base.surface), &[]);
+    let reference = exact.iter().fold(reference, DepthReference::within);
     for (method, depths_m) in methods().zip(found) {
         reference.check(&depths_m, &format!("{method:?} on {what}"));
     }

@@ -1,6 +1,6 @@
 //! Input that is odd, wrong or too large.
 
-use crate::scenes::{View, draw, methods, plain_soup, soup, square};
+use crate::scenes::{ViewedScene, draw, methods, plain_soup, soup, square};
 use ridgeline::settings::{Named, Surface};
 use ridgeline::surface::{self, Request, SKY, SurfaceError};
 
@@ -31,7 +31,7 @@ fn wild_numbers_and_odd_sizes_give_a_picture() {
     for (round, size) in
         [[1, 1], [1, 97], [97, 1], [2, 3], [33, 65]].repeat(6).into_iter().enumerate()
     {
-        let mut view = View::ahead(plain_soup(rng, round, 5.0)).sized(size);
+        let mut view = ViewedScene::ahead(plain_soup(rng, round, 5.0)).sized(size);
         view.camera.fov = [60.0, 0.01, 179.0][round % 3];
         for corner in view.triangles.iter_mut().flat_map(|triangle| &mut triangle.corners) {
             corner[rng.usize(..3)] = if rng.bool() { rng.choice(wild).unwrap() } else { corner.x };
@@ -50,8 +50,8 @@ fn wild_numbers_and_odd_sizes_give_a_picture() {
 #[test]
 fn a_deep_stack_and_many_duplicates_are_drawn() {
     let stack = (0..1500).flat_map(|layer| square(0.0, 20.0 - layer as f32 / 100.0, 2.0, GREY));
-    let view =
-        View::ahead(stack.chain(square(0.0, 5.0, 2.0, GREY).repeat(300)).collect()).sized([16, 12]);
+    let view = ViewedScene::ahead(stack.chain(square(0.0, 5.0, 2.0, GREY).repeat(300)).collect())
+        .sized([16, 12]);
     for method in methods() {
         assert!((view.draw(method).depths_m[6 * 16 + 8] - 5.0).abs() < 1e-3, "{method:?}");
     }
@@ -61,26 +61,26 @@ fn a_deep_stack_and_many_duplicates_are_drawn() {
 fn the_a_buffer_joins_its_bands() {
     let mut view = soup(2, 30).sized([4096, 300]);
     view.camera.fov = 5.0;
-    let [bands, whole] =
+    let [bands, unbanded] =
         [Surface::ABuffer, Surface::ZBuffer].map(|method| view.draw(method).depths_m);
-    crate::compare::Reference::new(view.camera.size, whole, &[]).check(&bands, "bands");
+    crate::compare::DepthReference::new(view.camera.size, unbanded, &[]).check(&bands, "bands");
 }
 
 #[test]
 fn too_many_polygons_are_refused_with_the_limit_and_a_remedy() {
-    let most = |method| surface::limits(method).unwrap().polygons;
+    let max_polygons = |method| surface::limits(method).unwrap().polygons;
     let speck = square(0.0, 50.0, 0.1, GREY)[0];
-    let view = View::ahead(vec![speck; methods().map(most).max().unwrap() + 1]);
+    let view = ViewedScene::ahead(vec![speck; methods().map(max_polygons).max().unwrap() + 1]);
     for method in [Surface::ZBuffer, Surface::Painter, Surface::Bsp, Surface::WeilerAtherton] {
         let message = refusal(&view.request(method)).to_string();
-        let parts = [method.name(), &most(method).to_string(), "raise `error`"];
+        let parts = [method.name(), &max_polygons(method).to_string(), "raise `error`"];
         assert!(parts.iter().all(|part| message.contains(part)), "{message}");
     }
 }
 
 #[test]
 fn endless_overdraw_and_impossible_requests_are_refused() {
-    let view = View::ahead(square(0.0, 1.0, 9.0, GREY).repeat(200)).sized([4096, 4096]);
+    let view = ViewedScene::ahead(square(0.0, 1.0, 9.0, GREY).repeat(200)).sized([4096, 4096]);
     assert!(methods().all(|method| refusal(&view.request(method)) == SurfaceError::Layers));
     assert_eq!(refusal(&view.request(Surface::Gpu)), SurfaceError::NotOnCpu);
     let mut request = view.request(Surface::ZBuffer);

@@ -1,6 +1,6 @@
-//! What makes each method itself.
+//! Checks the behaviour that distinguishes each method from the others.
 
-use crate::scenes::{SIZE, View, draw, methods, square, terrain};
+use crate::scenes::{SIZE, ViewedScene, draw, methods, square, terrain};
 use ridgeline::scene;
 use ridgeline::settings::Surface;
 use ridgeline::surface::{Picture, Request, SKY};
@@ -10,15 +10,15 @@ const RED: [u8; 4] = [200, 40, 40, 255];
 const BLUE: [u8; 4] = [40, 40, 200, 255];
 const MIDDLE: usize = (SIZE[0] * SIZE[1] / 2 + SIZE[0] / 2 + 3) as usize;
 
-fn near_and_far() -> View {
-    View::ahead([square(0.0, 5.0, 1.0, RED), square(1.0, 9.0, 3.0, BLUE)].concat())
+fn near_and_far() -> ViewedScene {
+    ViewedScene::ahead([square(0.0, 5.0, 1.0, RED), square(1.0, 9.0, 3.0, BLUE)].concat())
 }
 
-fn half_way(view: &View, method: Surface) -> Picture {
+fn half_way(view: &ViewedScene, method: Surface) -> Picture {
     draw(&Request { step: 0.5, ..view.request(method) })
 }
 
-fn shown(picture: &Picture) -> HashSet<u32> {
+fn visible_triangles(picture: &Picture) -> HashSet<u32> {
     picture.owners.iter().copied().filter(|&owner| owner != SKY).collect()
 }
 
@@ -26,18 +26,19 @@ fn shown(picture: &Picture) -> HashSet<u32> {
 fn the_z_buffer_tests_each_covered_pixel_in_the_order_given() {
     let view = near_and_far();
     let covered = |triangles: &[_]| {
-        let owners = View::ahead(triangles.to_vec()).draw(Surface::RayCast).owners;
+        let owners = ViewedScene::ahead(triangles.to_vec()).draw(Surface::RayCast).owners;
         owners.iter().filter(|&&owner| owner != SKY).count() as u64
     };
     let work = view.draw(Surface::ZBuffer).work;
     assert_eq!(work.operations, view.triangles.chunks(2).map(covered).sum::<u64>());
     assert_eq!(work.peak_bytes, u64::from(8 * SIZE[0] * SIZE[1]));
-    assert_eq!(shown(&half_way(&view, Surface::ZBuffer)), [0, 1].into());
+    assert_eq!(visible_triangles(&half_way(&view, Surface::ZBuffer)), [0, 1].into());
 }
 
 #[test]
 fn the_a_buffer_smooths_outlines_and_leaves_no_seams() {
-    let view = View::ahead([square(0.0, 5.0, 1.03, RED), square(0.0, 9.0, 30.0, BLUE)].concat());
+    let view =
+        ViewedScene::ahead([square(0.0, 5.0, 1.03, RED), square(0.0, 9.0, 30.0, BLUE)].concat());
     let [sharp, smooth] = [Surface::ZBuffer, Surface::ABuffer].map(|method| view.draw(method));
     assert_eq!(sharp.colours.iter().collect::<HashSet<_>>().len(), 2);
     let differing = sharp.colours.iter().zip(&smooth.colours).filter(|(a, b)| a != b).count();
@@ -48,19 +49,19 @@ fn the_a_buffer_smooths_outlines_and_leaves_no_seams() {
 #[test]
 fn the_scan_line_goes_down_and_cuts_spans_only_where_polygons_pierce() {
     let view = near_and_far();
-    let whole = view.draw(Surface::ScanLine);
+    let complete = view.draw(Surface::ScanLine);
     let half = half_way(&view, Surface::ScanLine);
     let (above, below) = half.owners.split_at(half.owners.len() / 2);
-    assert!(whole.owners.starts_with(above) && below.iter().all(|&owner| owner == SKY));
-    assert_eq!(whole.work.splits, 0);
-    assert!(View::of(&scene::pierce(), 0.0).draw(Surface::ScanLine).work.splits > 20);
+    assert!(complete.owners.starts_with(above) && below.iter().all(|&owner| owner == SKY));
+    assert_eq!(complete.work.splits, 0);
+    assert!(ViewedScene::of(&scene::pierce(), 0.0).draw(Surface::ScanLine).work.splits > 20);
 }
 
 #[test]
 fn the_painter_splits_a_cycle_and_nothing_less() {
     let mut world = scene::cycle();
     let splits = |world: &_| {
-        let view = View::of(world, 0.0);
+        let view = ViewedScene::of(world, 0.0);
         draw(&Request { cull_back_faces: true, ..view.request(Surface::Painter) }).work.splits
     };
     assert!(splits(&world) > 0);
@@ -70,8 +71,9 @@ fn the_painter_splits_a_cycle_and_nothing_less() {
 
 #[test]
 fn the_painter_and_the_bsp_start_at_the_back_and_the_octree_and_clipper_at_the_front() {
-    let view = View::ahead([square(-2.0, 5.0, 1.0, RED), square(3.0, 9.0, 1.0, BLUE)].concat());
-    let first = |method| shown(&draw(&Request { step: 0.01, ..view.request(method) }));
+    let view =
+        ViewedScene::ahead([square(-2.0, 5.0, 1.0, RED), square(3.0, 9.0, 1.0, BLUE)].concat());
+    let first = |method| visible_triangles(&draw(&Request { step: 0.01, ..view.request(method) }));
     for method in [Surface::Painter, Surface::Bsp] {
         assert!(first(method).iter().min() >= Some(&2), "{method:?}");
     }
@@ -88,7 +90,7 @@ fn the_bsp_cuts_by_whole_planes_where_the_painter_need_not() {
         corners.for_each(|corner| corner.z += slope * corner.y);
         triangles
     };
-    let view = View::ahead([lean(-2.0, 1.0), lean(2.0, -1.0)].concat());
+    let view = ViewedScene::ahead([lean(-2.0, 1.0), lean(2.0, -1.0)].concat());
     assert_eq!(view.draw(Surface::Painter).work.splits, 0);
     assert_eq!(view.draw(Surface::Bsp).work.splits, 2);
 }
@@ -127,10 +129,11 @@ fn all_but_the_z_buffer_blend_glass_in_order() {
     let near = [250, 0, 0, 128];
     let far = [0, 250, 0, 64];
     let layers = [(5.0, near), (9.0, BLUE), (12.0, near), (7.0, far)];
-    let view =
-        View::ahead(layers.map(|(depth_m, colour)| square(0.0, depth_m, 2.0, colour)).concat());
+    let view = ViewedScene::ahead(
+        layers.map(|(depth_m, colour)| square(0.0, depth_m, 2.0, colour)).concat(),
+    );
     let lit = |[red, green, blue, _]: [u8; 4]| {
-        let view = View::ahead(square(0.0, 5.0, 2.0, [red, green, blue, 255]));
+        let view = ViewedScene::ahead(square(0.0, 5.0, 2.0, [red, green, blue, 255]));
         view.draw(Surface::ZBuffer).colours[MIDDLE].map(f64::from)
     };
     let expected = [far, near].into_iter().fold(lit(BLUE), |under, over| {
@@ -146,7 +149,7 @@ fn all_but_the_z_buffer_blend_glass_in_order() {
 
 #[test]
 fn the_methods_agree_on_the_colours_of_crossing_panes() {
-    let view = View::of(&scene::glass(), 0.0);
+    let view = ViewedScene::of(&scene::glass(), 0.0);
     let colours = |method| draw(&Request { cull_back_faces: true, ..view.request(method) }).colours;
     let expected = colours(Surface::RayCast);
     for method in methods().filter(|method| !matches!(method, Surface::ZBuffer | Surface::ABuffer))

@@ -1,6 +1,6 @@
 //! OBJ and MTL files.
 
-use crate::scenes::{View, draw};
+use crate::scenes::{ViewedScene, draw};
 use ridgeline::scene::{ObjError, obj, read_obj};
 use ridgeline::settings::Surface;
 use ridgeline::surface::{Request, SKY};
@@ -44,7 +44,7 @@ fn objects_colours_and_fronts() {
 fn the_orbit_keeps_all_of_it_in_view() {
     let world = read_obj(MODEL.as_bytes(), None).unwrap();
     for seconds in [0.0, 17.0, 44.0] {
-        let view = View::of(&world, seconds).sized([64, 64]);
+        let view = ViewedScene::of(&world, seconds).sized([64, 64]);
         let owners =
             draw(&Request { cull_back_faces: true, ..view.request(Surface::ZBuffer) }).owners;
         assert!(owners.iter().filter(|&&owner| owner != SKY).count() > 200);
@@ -101,7 +101,7 @@ fn a_file_cut_anywhere_gives_an_error_or_fewer_triangles() {
     for end in 0..model.len() {
         if let Ok(world) = read_obj(&model[..end], Some(&materials[..materials.len().min(end / 4)]))
         {
-            assert!((1..=10).contains(&View::of(&world, 0.0).triangles.len()));
+            assert!((1..=10).contains(&ViewedScene::of(&world, 0.0).triangles.len()));
         }
     }
 }

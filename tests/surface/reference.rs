@@ -1,12 +1,13 @@
-//! Every ray against every triangle, by Möller and Trumbore's test. It shares no code with the methods.
+//! Every ray against every triangle, by Möller and Trumbore's test. It shares no code with the
+//! methods.
 
-use crate::compare::Reference;
-use crate::scenes::View;
+use crate::compare::DepthReference;
+use crate::scenes::ViewedScene;
 use glam::DVec3;
 use ridgeline::view::Camera;
 
-/// With each pixel's triangle.
-pub fn cast(view: &View, cull_back_faces: bool) -> (Reference, Vec<u32>) {
+/// Returns the true depths, and the index of each pixel's triangle.
+pub fn cast(view: &ViewedScene, cull_back_faces: bool) -> (DepthReference, Vec<u32>) {
     let [width, height] = view.camera.size;
     let [right, up, forward] = view.camera.axes();
     let ray = |pixel: u32| {
@@ -27,12 +28,12 @@ pub fn cast(view: &View, cull_back_faces: bool) -> (Reference, Vec<u32>) {
             continue;
         }
         // The eye is the origin, so each of the test's determinants is a product with the ray.
-        let [whole, for_u, for_v] =
+        let [for_determinant, for_u, for_v] =
             [front, a.cross(second), first.cross(a)].map(|v: DVec3| v.to_array());
         let for_depth = front.dot(a);
         for (pixel, &[x, y, z]) in rays.iter().enumerate() {
             let dot = |with: [f64; 3]| with[0] * x + with[1] * y + with[2] * z;
-            let scale = 1.0 / dot(whole);
+            let scale = 1.0 / dot(for_determinant);
             let u = dot(for_u) * scale;
             let v = dot(for_v) * scale;
             let depth_m = for_depth * scale;
@@ -44,5 +45,5 @@ pub fn cast(view: &View, cull_back_faces: bool) -> (Reference, Vec<u32>) {
         }
     }
     let depths_m = depths_m.iter().map(|&depth_m| depth_m as f32).collect();
-    (Reference::new(view.camera.size, depths_m, &owners), owners)
+    (DepthReference::new(view.camera.size, depths_m, &owners), owners)
 }

@@ -9,20 +9,21 @@ use ridgeline::view::Camera;
 
 pub const SIZE: [u32; 2] = [160, 120];
 
-pub struct View {
-    /// In metres from the eye.
+/// Some triangles and the camera that views them.
+pub struct ViewedScene {
+    /// The triangles, in metres relative to the eye.
     pub triangles: Vec<Triangle>,
     pub camera: Camera,
 }
 
-impl View {
-    /// From the origin, looking north.
+impl ViewedScene {
+    /// Views triangles from the origin, looking north.
     pub fn ahead(triangles: Vec<Triangle>) -> Self {
         let pose = Pose { position: [0.0; 3], yaw: 0.0, pitch: 0.0, roll: 0.0 };
         Self { triangles, camera: Camera { pose, fov: 60.0, size: SIZE } }
     }
 
-    /// At some time of its flight.
+    /// Views a scene from some time of its flight.
     pub fn of(world: &World, seconds: f64) -> Self {
         let camera = Camera { pose: world.flight.pose(seconds), fov: 60.0, size: SIZE };
         let placed = world.objects.iter().flat_map(|object| world.triangles(object, camera.eye()));
@@ -33,7 +34,7 @@ impl View {
         Self { camera: Camera { size, ..self.camera }, ..self }
     }
 
-    /// For the whole picture, with back faces.
+    /// Returns a request for the finished image, without back-face culling.
     pub fn request(&self, method: Surface) -> Request<'_> {
         let triangles = &self.triangles;
         let camera = self.camera;
@@ -62,16 +63,16 @@ pub fn built_in() -> [(&'static str, World); 4] {
     [("cycle", cycle), ("pierce", pierce), ("glass", scene::glass()), ("rooms", scene::rooms())]
 }
 
-/// A square that faces an eye at the origin, `x_m` to the right of straight ahead.
+/// Returns a square that faces an eye at the origin, `x_m` to the right of straight ahead.
 pub fn square(x_m: f32, depth_m: f32, half_m: f32, colour: [u8; 4]) -> Vec<Triangle> {
     let corners = [[-1.0, -1.0], [-1.0, 1.0], [1.0, 1.0], [1.0, -1.0]];
     let corners = corners.map(|[x, y]| Vec3::new(x_m + x * half_m, y * half_m, -depth_m));
     Model::default().polygon(&corners, colour).triangles.clone()
 }
 
-/// Ridges out to 100 km, on a grid that coarsens with distance, as a level of detail does.
-pub fn terrain(cells: u32) -> View {
-    let place = |column: u32, row: u32| {
+/// Returns ridges out to 100 km, on a grid that coarsens with distance as a level of detail does.
+pub fn terrain(cells: u32) -> ViewedScene {
+    let position = |column: u32, row: u32| {
         let away_m = 200.0 * 500f32.powf(row as f32 / cells as f32);
         let across = 1.8 * (column as f32 / cells as f32 - 0.5);
         let ridges =
@@ -80,10 +81,10 @@ pub fn terrain(cells: u32) -> View {
     };
     let mut model = Model::default();
     for (column, row) in (0..cells * cells).map(|cell| (cell % cells, cell / cells)) {
-        let corners = [[0, 0], [0, 1], [1, 1], [1, 0]].map(|[x, z]| place(column + x, row + z));
+        let corners = [[0, 0], [0, 1], [1, 1], [1, 0]].map(|[x, z]| position(column + x, row + z));
         model.polygon(&corners, [138, 143, 94, 255]);
     }
-    let mut view = View::ahead(model.triangles);
+    let mut view = ViewedScene::ahead(model.triangles);
     view.camera.pose.pitch = -18.0;
     view
 }
@@ -92,7 +93,8 @@ fn jitter(rng: &mut Rng) -> Vec3 {
     Vec3::new(rng.f32(), rng.f32(), rng.f32()) * 2.0 - 1.0
 }
 
-/// Opaque triangles ahead of the eye, with corners up to `reach_m` from their middles on each axis.
+/// Returns opaque triangles ahead of the eye, with corners up to `reach_m` from their middles on
+/// each axis.
 pub fn plain_soup(rng: &mut Rng, count: usize, reach_m: f32) -> Vec<Triangle> {
     let triangle = |_| {
         let middle = jitter(rng) * Vec3::new(7.0, 5.0, 4.0) - Vec3::Z * 12.0;
@@ -102,9 +104,9 @@ pub fn plain_soup(rng: &mut Rng, count: usize, reach_m: f32) -> Vec<Triangle> {
     (0..count).map(triangle).collect()
 }
 
-/// Opaque triangles that pierce each other. Among them are degenerate ones, duplicates, coplanar
-/// ones, some that cross the near plane, and some 100 km away.
-pub fn soup(seed: u64, count: usize) -> View {
+/// Returns opaque triangles that intersect each other. Among them are degenerate ones, duplicates,
+/// coplanar ones, some that cross the near plane, and some 100 km away.
+pub fn soup(seed: u64, count: usize) -> ViewedScene {
     let rng = &mut Rng::with_seed(seed);
     let mut triangles = plain_soup(rng, count, 4.0);
     for index in 1..count {
@@ -131,7 +133,7 @@ pub fn soup(seed: u64, count: usize) -> View {
             _ => [a, b, c],
         };
     }
-    let mut view = View::ahead(triangles);
+    let mut view = ViewedScene::ahead(triangles);
     let Vec3 { x, y, z } = jitter(rng);
     let [yaw, pitch, roll] = [8.0 * x, 8.0 * y, 180.0 * z].map(f64::from);
     view.camera.pose = Pose { position: [0.0; 3], yaw, pitch, roll };

@@ -1,6 +1,6 @@
 //! Back faces, the depth test, hidden lines and steps.
 
-use crate::scenes::{View, draw, methods, plain_soup, square};
+use crate::scenes::{ViewedScene, draw, methods, plain_soup, square};
 use ridgeline::scene;
 use ridgeline::settings::Surface;
 use ridgeline::surface::{self, Request, SKY};
@@ -11,7 +11,7 @@ const GREY: [u8; 4] = [180, 180, 180, 255];
 fn culling_drops_back_faces_only() {
     let mut triangles = square(0.0, 5.0, 1.0, GREY);
     triangles[1].corners.reverse();
-    let view = View::ahead(triangles);
+    let view = ViewedScene::ahead(triangles);
     for method in methods() {
         let culled = draw(&Request { cull_back_faces: true, ..view.request(method) });
         assert!(culled.owners.contains(&0) && !culled.owners.contains(&1), "{method:?}");
@@ -21,10 +21,10 @@ fn culling_drops_back_faces_only() {
 
 #[test]
 fn without_the_depth_test_the_last_polygon_wins() {
-    let view = View::ahead(plain_soup(&mut fastrand::Rng::with_seed(5), 40, 4.0));
+    let view = ViewedScene::ahead(plain_soup(&mut fastrand::Rng::with_seed(5), 40, 4.0));
     let mut expected = vec![(SKY, f32::INFINITY); view.draw(Surface::ZBuffer).owners.len()];
     for (triangle, index) in view.triangles.iter().zip(0..) {
-        let alone = View::ahead(vec![*triangle]).draw(Surface::ZBuffer);
+        let alone = ViewedScene::ahead(vec![*triangle]).draw(Surface::ZBuffer);
         let pixels = expected.iter_mut().zip(alone.depths_m);
         pixels
             .filter(|(_, depth_m)| depth_m.is_finite())
@@ -46,7 +46,7 @@ fn hidden_lines_are_removed() {
     let far = square(1.0, 9.0, 1.0, GREY);
     for method in methods() {
         let ink = |triangles: Vec<_>| {
-            let view = View::ahead(triangles);
+            let view = ViewedScene::ahead(triangles);
             let picture = draw(&Request { hidden_line: true, ..view.request(method) });
             let pixels = picture.colours.iter().zip(&picture.owners);
             pixels.map(|(colour, &owner)| owner != SKY && colour[0] < 170).collect::<Vec<_>>()
@@ -60,7 +60,7 @@ fn hidden_lines_are_removed() {
 
 #[test]
 fn steps_add_to_the_picture_and_are_captioned() {
-    let view = View::of(&scene::pierce(), 0.0);
+    let view = ViewedScene::of(&scene::pierce(), 0.0);
     for method in methods() {
         let steps =
             [0.0, 0.3, 0.7, 1.0].map(|step| draw(&Request { step, ..view.request(method) }));
@@ -71,7 +71,8 @@ fn steps_add_to_the_picture_and_are_captioned() {
             assert!(pair[0].owners != pair[1].owners, "{method:?}");
             assert_ne!(pair[0].work.caption, pair[1].work.caption);
         }
-        // Nothing in the scene is as orange as the mark on the current work, or as white as a sight.
+        // Nothing in the scene is as orange as the mark on the current work, or as white as the ray
+        // caster's crosshair.
         let marked = |step: usize| {
             steps[step]
                 .colours
@@ -84,11 +85,11 @@ fn steps_add_to_the_picture_and_are_captioned() {
 
 #[test]
 fn progress_rises_to_one() {
-    let view = View::ahead(plain_soup(&mut fastrand::Rng::with_seed(9), 600, 1.0));
+    let view = ViewedScene::ahead(plain_soup(&mut fastrand::Rng::with_seed(9), 600, 1.0));
     for method in methods() {
-        let mut shares = Vec::new();
-        surface::resolve(&view.request(method), &mut |share| shares.push(share)).unwrap();
-        assert!(shares.is_sorted() && shares.ends_with(&[1.0]), "{method:?}");
-        assert!((10..300).contains(&shares.len()), "{method:?}: {}", shares.len());
+        let mut fractions = Vec::new();
+        surface::resolve(&view.request(method), &mut |fraction| fractions.push(fraction)).unwrap();
+        assert!(fractions.is_sorted() && fractions.ends_with(&[1.0]), "{method:?}");
+        assert!((10..300).contains(&fractions.len()), "{method:?}: {}", fractions.len());
     }
 }

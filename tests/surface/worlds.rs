@@ -1,7 +1,7 @@
 //! The built-in scenes.
 
 use crate::reference::cast;
-use crate::scenes::{View, built_in};
+use crate::scenes::{ViewedScene, built_in};
 use glam::DVec3;
 use ridgeline::scene;
 
@@ -9,7 +9,7 @@ use ridgeline::scene;
 fn culling_back_faces_changes_nothing() {
     for (name, world) in built_in() {
         for seconds in [0.0, 20.0, 35.0] {
-            let view = View::of(&world, seconds).sized([80, 60]);
+            let view = ViewedScene::of(&world, seconds).sized([80, 60]);
             let [all, fronts] = [false, true].map(|cull| cast(&view, cull).0);
             assert_eq!(all.differences(&fronts.depths_m).len(), 0, "{name} at {seconds} s");
         }
