@@ -1,23 +1,29 @@
-//! Files given together: which is the terrain, which describe it, and which is its drape.
+//! A set of files given together: finds which is the terrain, which are its sidecars, and which is
+//! its drape.
 
-use super::{Drape, File, LoadError, in_file};
+use super::drape::Drape;
+use super::error::{LoadError, in_file};
+use super::file::File;
 use crate::formats::{
     Assumption, Format, Input, Raster, Sidecars, check_crop, identify, names, unpack,
 };
 use crate::settings::{Encoding, Settings};
 
-const HEADER: &[&str] = &["hdr"];
-const PROJECTION: &[&str] = &["prj"];
-const WORLD: &[&str] = &["tfw", "tifw", "tiffw", "pgw", "pngw", "blw", "bilw", "jgw", "wld"];
+/// The extensions of each kind of sidecar file.
+const HEADER_EXTENSIONS: &[&str] = &["hdr"];
+const PROJECTION_EXTENSIONS: &[&str] = &["prj"];
+const WORLD_FILE_EXTENSIONS: &[&str] =
+    &["tfw", "tifw", "tiffw", "pgw", "pngw", "blw", "bilw", "jgw", "wld"];
 
 /// Words in the names of the layers that elevation products ship beside their heights.
 #[rustfmt::skip]
-const AUXILIARY: &[&str] = &[
+const AUXILIARY_WORDS: &[&str] = &[
     "num", "msk", "stk", "qai", "wbm", "edm", "flm", "hem", "swb", "src", "err", "ovr", "ql",
     "mask", "thumb", "thumbnail", "browse", "preview", "matchtag", "count",
 ];
 
-/// The names worth trying beside a URL or a path. None of them need exist.
+/// Returns the names of the sidecar files to look for beside a URL or a path. None of them need
+/// exist.
 pub fn sidecars(name: &str) -> Vec<String> {
     let (mut stem, mut extension) = names::split(name);
     if extension.eq_ignore_ascii_case("gz") {
@@ -41,17 +47,28 @@ pub fn sidecars(name: &str) -> Vec<String> {
     wanted.iter().map(named).collect()
 }
 
+/// The files that were given together, with any archives unpacked.
 pub struct Bundle {
     files: Vec<File>,
 }
 
-fn is_sidecar(file: &File) -> bool {
-    [HEADER, PROJECTION, WORLD].concat().contains(&names::extension(&file.name).as_str())
+/// A file that could be the terrain, by its index in the bundle.
+#[derive(Clone, Copy)]
+struct TerrainCandidate {
+    index: usize,
+    format: Format,
 }
 
+fn is_sidecar(file: &File) -> bool {
+    [HEADER_EXTENSIONS, PROJECTION_EXTENSIONS, WORLD_FILE_EXTENSIONS]
+        .concat()
+        .contains(&names::extension(&file.name).as_str())
+}
+
+/// Returns whether a file's name marks it as a mask, a preview or another layer without heights.
 fn is_auxiliary(file: &File) -> bool {
     let name = names::base(&file.name).to_ascii_lowercase();
-    name.split(['_', '-', '.']).skip(1).any(|word| AUXILIARY.contains(&word))
+    name.split(['_', '-', '.']).skip(1).any(|word| AUXILIARY_WORDS.contains(&word))
 }
 
 impl Bundle {
@@ -69,9 +86,10 @@ impl Bundle {
         &self.files[index].name
     }
 
+    /// Returns a file with its sidecars, as a format reader takes them.
     fn input<'a>(&'a self, index: usize, settings: &'a Settings) -> Input<'a> {
         let File { name, bytes } = &self.files[index];
-        let beside = |extensions: &[&str]| {
+        let sidecar = |extensions: &[&str]| {
             let fits = |file: &&File| {
                 let stem = names::base(names::split(&file.name).0);
                 let own_stem = names::base(names::split(name).0);
@@ -84,18 +102,25 @@ impl Bundle {
             self.files.iter().filter(fits).max_by_key(in_folder).map(|file| &*file.bytes)
         };
         let sidecars = Sidecars {
-            header: beside(HEADER),
-            projection: beside(PROJECTION),
-            world: beside(WORLD),
+            header: sidecar(HEADER_EXTENSIONS),
+            projection: sidecar(PROJECTION_EXTENSIONS),
+            world: sidecar(WORLD_FILE_EXTENSIONS),
         };
         Input { name, bytes, sidecars, settings }
     }
 
-    /// The files other than sidecars that are in a known format.
-    fn known(&self, settings: &Settings) -> Vec<(usize, Format)> {
-        let data = (0..self.files.len()).filter(|&index| !is_sidecar(&self.files[index]));
-        data.filter_map(|index| Some((index, identify(&self.input(index, settings)).ok()?)))
-            .collect()
+    /// Returns the indices of the files that are not sidecars.
+    fn data_files(&self) -> impl Iterator<Item = usize> {
+        (0..self.files.len()).filter(|&index| !is_sidecar(&self.files[index]))
+    }
+
+    /// Returns the files other than sidecars that are in a known format.
+    fn candidates(&self, settings: &Settings) -> Vec<TerrainCandidate> {
+        let candidate = |index| {
+            let format = identify(&self.input(index, settings)).ok()?;
+            Some(TerrainCandidate { index, format })
+        };
+        self.data_files().filter_map(candidate).collect()
     }
 
     fn is_picture(&self, index: usize, settings: &Settings) -> bool {
@@ -103,38 +128,46 @@ impl Bundle {
         identify(&input).is_ok_and(|format| format.is_picture(input.bytes))
     }
 
+    /// Returns the index of the file that the `drape` setting names.
     fn named_drape(&self, settings: &Settings) -> Option<usize> {
         let drape = settings.drape.as_deref()?;
         self.files.iter().rposition(|file| file.name == drape || file.name == names::base(drape))
     }
 
-    /// The file most like a terrain, and its place among the files.
+    /// Decodes the file that is most likely to be the terrain, and returns its index with its
+    /// raster.
     pub fn read_terrain(
         &self,
         settings: &Settings,
         progress: &mut dyn FnMut(f32),
     ) -> Result<(usize, Raster), LoadError> {
-        let mut known = self.known(settings);
-        known.retain(|&(index, _)| Some(index) != self.named_drape(settings));
-        // Pictures need to be decoded to be judged, which any other grid makes needless.
-        let is_grid = |&(index, format): &(usize, Format)| {
-            !format.is_picture(&self.files[index].bytes) && !is_auxiliary(&self.files[index])
+        let mut candidates = self.candidates(settings);
+        candidates.retain(|candidate| Some(candidate.index) != self.named_drape(settings));
+
+        // Judging a picture means decoding it, which is needless if there is any other grid.
+        let is_grid = |candidate: &TerrainCandidate| {
+            let file = &self.files[candidate.index];
+            !candidate.format.is_picture(&file.bytes) && !is_auxiliary(file)
         };
-        let grids = known.iter().filter(|file| is_grid(file)).count();
+        let grids = candidates.iter().filter(|candidate| is_grid(candidate)).count();
         if grids > 0 {
-            known.retain(is_grid);
+            candidates.retain(is_grid);
         }
-        let rank = |&&(index, format): &&(usize, Format)| {
-            let file = &self.files[index];
-            let likeness = (known.len() > 1).then(|| format.likeness(&file.bytes));
+
+        let rank = |candidate: &&TerrainCandidate| {
+            let file = &self.files[candidate.index];
+            let likeness = (candidates.len() > 1).then(|| candidate.format.likeness(&file.bytes));
             (!is_auxiliary(file), likeness, file.name == settings.terrain, file.bytes.len())
         };
-        let best = known.iter().rev().max_by_key(rank);
-        let Some(&(index, format)) =
-            best.filter(|best| best.1 != Format::Jpeg || self.files.len() == known.len())
+        let Some(&TerrainCandidate { index, format }) = candidates.iter().rev().max_by_key(rank)
         else {
-            return Err(self.no_terrain(settings));
+            return Err(self.no_terrain_error(settings));
         };
+        // A JPEG among other files is more likely the drape of a terrain that could not be read.
+        if format == Format::Jpeg && self.files.len() != candidates.len() {
+            return Err(self.no_terrain_error(settings));
+        }
+
         let name = self.name(index);
         let mut raster =
             format.read(&self.input(index, settings), progress).map_err(in_file(name))?;
@@ -148,11 +181,12 @@ impl Bundle {
         Ok((index, raster))
     }
 
-    /// The problem of the largest file that might have been the terrain.
-    fn no_terrain(&self, settings: &Settings) -> LoadError {
-        let data = (0..self.files.len()).filter(|&index| !is_sidecar(&self.files[index]));
-        let problems =
-            data.filter_map(|index| Some((index, identify(&self.input(index, settings)).err()?)));
+    /// Returns the error to report when no file is a terrain: that of the largest unrecognised
+    /// file.
+    fn no_terrain_error(&self, settings: &Settings) -> LoadError {
+        let problems = self
+            .data_files()
+            .filter_map(|index| Some((index, identify(&self.input(index, settings)).err()?)));
         if let Some((index, problem)) =
             problems.max_by_key(|(index, _)| self.files[*index].bytes.len())
         {
@@ -166,12 +200,13 @@ impl Bundle {
         })
     }
 
-    /// The picture that the settings name, or else the largest that is not the terrain.
+    /// Decodes the picture that the settings name, or else the largest one that is not the terrain.
+    /// `terrain` is the index of the terrain's file, and `size` its size before any crop.
     pub fn read_drape(
         &self,
         terrain: Option<usize>,
         size: [u32; 2],
-        assumed: &mut Vec<Assumption>,
+        assumptions: &mut Vec<Assumption>,
         settings: &Settings,
     ) -> Result<Option<Drape>, LoadError> {
         let largest = || {
@@ -188,19 +223,24 @@ impl Bundle {
         let picture = identify(&input)
             .and_then(|format| format.picture(input.bytes))
             .map_err(in_file(input.name))?;
-        let encoded =
+
+        let encodes_heights =
             || matches!(picture.encoding(), Some(Encoding::TerrainRgb | Encoding::Terrarium));
         let terrain_is_picture = terrain.is_some_and(|at| self.is_picture(at, settings));
-        if settings.drape.is_none() && terrain_is_picture && picture.size == size && encoded() {
+        if settings.drape.is_none()
+            && terrain_is_picture
+            && picture.size == size
+            && encodes_heights()
+        {
             let text = format!("{} holds heights too, and is not shown.", names::base(input.name));
-            assumed.push(Assumption::fixed(text));
+            assumptions.push(Assumption::fixed(text));
             return Ok(None);
         }
         let text = format!(
             "{} is draped as if it covered exactly the same ground.",
             names::base(input.name)
         );
-        assumed.push(Assumption::fixed(text));
+        assumptions.push(Assumption::fixed(text));
         Ok(Some(Drape::new(picture, size, settings.crop)))
     }
 }

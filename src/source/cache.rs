@@ -1,32 +1,42 @@
-//! Keeps what was last used, and makes each value once however many ask for it at a time.
+//! A least-recently-used cache of values that are computed asynchronously.
 
 use async_lock::OnceCell;
 use rustc_hash::FxHashMap;
 use std::hash::Hash;
 use std::sync::{Arc, Mutex, PoisonError};
 
-pub struct Cache<Key, Value> {
+/// Keeps the `capacity` most recently used values. Concurrent requests for one key share one
+/// computation.
+pub struct LruCache<Key, Value> {
     capacity: usize,
-    slots: Mutex<Slots<Key, Value>>,
+    state: Mutex<LruState<Key, Value>>,
 }
 
-type Cell<Value> = Arc<OnceCell<Arc<Value>>>;
-
-struct Slots<Key, Value> {
-    /// Each with the turn in which it was last asked for.
-    cells: FxHashMap<Key, (u64, Cell<Value>)>,
-    turn: u64,
+/// The part of the cache that its lock guards.
+struct LruState<Key, Value> {
+    entries: FxHashMap<Key, LruEntry<Value>>,
+    /// The number of look-ups so far.
+    clock: u64,
 }
 
-impl<Key: Copy + Eq + Hash, Value> Cache<Key, Value> {
+/// One key's value, and when it was last used.
+struct LruEntry<Value> {
+    /// The clock's value at the entry's last look-up.
+    last_used: u64,
+    /// The value, which is empty while it is being computed.
+    cell: Arc<OnceCell<Arc<Value>>>,
+}
+
+impl<Key: Copy + Eq + Hash, Value> LruCache<Key, Value> {
     pub fn new(capacity: usize) -> Self {
         Self {
             capacity: capacity.max(1),
-            slots: Mutex::new(Slots { cells: FxHashMap::default(), turn: 0 }),
+            state: Mutex::new(LruState { entries: FxHashMap::default(), clock: 0 }),
         }
     }
 
-    /// If `make` fails or is dropped, the next to ask makes the value.
+    /// Returns the value for `key`, awaiting `make` if it is not cached. If `make` fails or is
+    /// dropped, the next caller computes the value.
     pub async fn get<Error>(
         &self,
         key: Key,
@@ -36,15 +46,21 @@ impl<Key: Copy + Eq + Hash, Value> Cache<Key, Value> {
         cell.get_or_try_init(|| async { make.await.map(Arc::new) }).await.cloned()
     }
 
-    fn cell(&self, key: Key) -> Cell<Value> {
-        let Slots { cells, turn } = &mut *self.slots.lock().unwrap_or_else(PoisonError::into_inner);
-        *turn += 1;
-        if cells.len() >= self.capacity && !cells.contains_key(&key) {
-            let oldest = cells.iter().min_by_key(|(_, (turn, _))| *turn).map(|(key, _)| *key);
-            oldest.and_then(|oldest| cells.remove(&oldest));
+    /// Returns the key's cell and marks it as used. A new key evicts the oldest if the cache is
+    /// full.
+    fn cell(&self, key: Key) -> Arc<OnceCell<Arc<Value>>> {
+        let LruState { entries, clock } =
+            &mut *self.state.lock().unwrap_or_else(PoisonError::into_inner);
+        *clock += 1;
+        if entries.len() >= self.capacity && !entries.contains_key(&key) {
+            let oldest = entries.iter().min_by_key(|(_, entry)| entry.last_used);
+            if let Some((&oldest, _)) = oldest {
+                entries.remove(&oldest);
+            }
         }
-        let slot = cells.entry(key).or_default();
-        slot.0 = *turn;
-        slot.1.clone()
+        let entry =
+            entries.entry(key).or_insert_with(|| LruEntry { last_used: 0, cell: Arc::default() });
+        entry.last_used = *clock;
+        entry.cell.clone()
     }
 }

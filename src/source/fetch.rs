@@ -1,72 +1,79 @@
-//! Reading bytes from wherever the shell can, with patience for servers that fail now and then.
+//! The interface through which the host fetches bytes, and retries for servers that fail now and
+//! then.
 
 use futures_util::future::LocalBoxFuture;
 use std::ops::Range;
 
-/// The pauses before each further try.
+/// The pause before each retry.
 const BACK_OFF_MS: [u32; 5] = [250, 500, 1000, 2000, 4000];
-/// How long the first try may go without progress. Each further one has half as long again.
-const PATIENCE_MS: u32 = 3000;
+/// How long the first attempt may go without progress. Each retry's timeout is half as long again.
+const FIRST_TIMEOUT_MS: u32 = 3000;
 
+/// A request for a file or for a range of its bytes.
 #[derive(Debug, Clone)]
 pub struct Request<'a> {
     /// A URL, a path or a dropped file's name.
     pub address: &'a str,
     pub range: Option<Range<u64>>,
-    /// No more of the body than this is to be read.
+    /// The maximum number of bytes to read from the body.
     pub most_bytes: u64,
+    /// How long the request may go without progress.
     pub timeout_ms: u32,
 }
 
-/// A file on disk answers as a server would.
+/// An HTTP response. A file on disk answers as a server would.
 #[derive(Debug, Clone, Default)]
 pub struct Reply {
     pub status: u16,
     pub bytes: Vec<u8>,
-    /// The headers Content-Range, ETag and Last-Modified, each empty unless it can be seen.
+    /// The Content-Range header, or an empty string if it is absent or hidden.
     pub content_range: String,
+    /// The ETag and Last-Modified headers, each empty if it is absent or hidden.
     pub versions: [String; 2],
 }
 
-/// No answer, and the cause.
+/// The reason why a request got no response.
 #[derive(Debug, Clone, PartialEq)]
 pub enum Failure {
     /// Trying again may help.
     Transient(String),
+    /// Trying again will not help.
     Permanent(String),
 }
 
-/// The shell's network, files and timer. Dropping a future cancels it, where the shell can.
+/// The host's network, files and timer. Dropping a future cancels it, where the host can.
 pub trait Fetch: Send + Sync {
     fn get<'a>(&'a self, request: Request<'a>) -> LocalBoxFuture<'a, Result<Reply, Failure>>;
     fn sleep(&self, milliseconds: u32) -> LocalBoxFuture<'_, ()>;
 }
 
-/// Asks until the answer is one that asking again would not change. An address that has not
-/// answered yet may simply be wrong, so no answer from it is tried only once more.
+/// Repeats a request until the response is one that a retry would not change.
+///
+/// An address that has never answered may simply be wrong, so unless `has_answered` is set, a
+/// request that gets no response is retried only once.
 pub async fn fetch_with_retry(
     fetch: &dyn Fetch,
     address: &str,
     (range, most_bytes): (Option<Range<u64>>, u64),
     has_answered: bool,
 ) -> Result<Reply, String> {
-    let mut timeout_ms = PATIENCE_MS;
-    let mut tries = 0;
+    let mut timeout_ms = FIRST_TIMEOUT_MS;
+    let mut retries = 0;
     loop {
         let request = Request { address, range: range.clone(), most_bytes, timeout_ms };
-        let (cause, worth_it) = match fetch.get(request).await {
+        let (cause, may_retry) = match fetch.get(request).await {
             Ok(Reply { status: status @ (408 | 429 | 500..), .. }) => {
                 (format!("the server answered {status}"), true)
             }
             Ok(reply) => return Ok(reply),
             Err(Failure::Permanent(cause)) => return Err(cause),
-            Err(Failure::Transient(cause)) => (cause, has_answered || tries == 0),
+            Err(Failure::Transient(cause)) => (cause, has_answered || retries == 0),
         };
-        let Some(&pause_ms) = BACK_OFF_MS.get(tries).filter(|_| worth_it) else {
-            return Err(format!("{cause} (tried {} times)", tries + 1));
-        };
-        fetch.sleep(pause_ms).await;
-        timeout_ms = timeout_ms + timeout_ms / 2;
-        tries = tries + 1;
+        if !may_retry || retries == BACK_OFF_MS.len() {
+            return Err(format!("{cause} (tried {} times)", retries + 1));
+        }
+        fetch.sleep(BACK_OFF_MS[retries]).await;
+        timeout_ms += timeout_ms / 2;
+        retries += 1;
     }
 }

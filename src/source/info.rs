@@ -1,12 +1,12 @@
 //! What `ridgeline info` and the page say about a terrain.
 
-use super::stream::Compression;
 use crate::formats::tiff::packed::Summary;
 use crate::formats::{Assumption, range};
 use crate::terrain::{Heights, HeightsError};
 use serde::{Serialize, Serializer};
 
-/// Heights are those of the samples that are not missing, before exaggeration.
+/// A description of a terrain for the user. Its heights are before exaggeration, and leave out
+/// missing samples.
 #[derive(Debug, Clone, PartialEq, Serialize)]
 pub struct Info {
     pub format: &'static str,
@@ -14,28 +14,44 @@ pub struct Info {
     pub height: u32,
     #[serde(flatten)]
     pub summary: Summary,
-    /// East-west and north-south.
+    /// The spacing of samples east-west and north-south.
     pub cell_m: [f64; 2],
-    /// Sentences in the JSON of the whole. Serialised on their own, they also name their settings.
-    #[serde(serialize_with = "sentences")]
+    /// What had to be assumed about the file. In this struct's JSON they are plain sentences.
+    /// Serialised on their own, they also name their settings.
+    #[serde(serialize_with = "serialize_texts")]
     pub assumptions: Vec<Assumption>,
-    /// Who made the data of a preset, or of map tiles.
+    /// The attribution for a preset's data or for map tiles.
     pub credit: Option<String>,
     pub streamed: bool,
     #[serde(skip_serializing_if = "Option::is_none")]
-    pub compression: Option<Compression>,
+    pub compression: Option<CompressionStats>,
 }
 
-fn sentences<S: Serializer>(assumptions: &[Assumption], serializer: S) -> Result<S::Ok, S::Error> {
+/// The result of compressing a terrain. Errors are measured over the samples that are not missing.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Serialize)]
+pub struct CompressionStats {
+    /// The size of the residuals and of every tile's bounds and errors.
+    pub bytes: u64,
+    /// The size at two bytes a sample, divided by `bytes`.
+    pub ratio: f64,
+    pub rms_error_m: f64,
+    pub max_error_m: f64,
+}
+
+fn serialize_texts<S: Serializer>(
+    assumptions: &[Assumption],
+    serializer: S,
+) -> Result<S::Ok, S::Error> {
     serializer.collect_seq(assumptions.iter().map(|assumption| &assumption.text))
 }
 
-/// To a tenth of a millimetre, so that 13.7 is not shown as 13.699999809.
+/// Rounds to a tenth of a millimetre, so that 13.7 is not shown as 13.699999809.
 pub fn rounded(metres: impl Into<f64>) -> f64 {
     (metres.into() * 1e4).round() / 1e4
 }
 
 impl Info {
+    /// Describes a resident terrain.
     pub(super) fn new(
         format: &'static str,
         heights: &Heights,
@@ -59,8 +75,8 @@ impl Info {
         }
     }
 
-    /// Of a terrain whose heights have not been read.
-    pub(super) fn unsurveyed(
+    /// Describes a terrain whose heights have not been read, with an empty summary.
+    pub(super) fn without_summary(
         format: &'static str,
         [width, height]: [u32; 2],
         cell_m: [f64; 2],
@@ -83,8 +99,8 @@ impl Info {
         })
     }
 
-    /// Takes the summary from a coarse copy of the terrain.
-    pub(super) fn estimate(&mut self, overview: &Heights) -> Result<(), HeightsError> {
+    /// Estimates the summary from a coarse copy of the terrain.
+    pub(super) fn estimate_summary(&mut self, overview: &Heights) -> Result<(), HeightsError> {
         let found = summary(overview);
         let count = overview.samples().len() as u64;
         if found.nodata_cells == count {
@@ -99,10 +115,11 @@ impl Info {
     }
 }
 
+/// Computes the statistics of the samples that are not missing.
 fn summary(heights: &Heights) -> Summary {
     let [width, height] = heights.size();
-    let mut least = f32::INFINITY;
-    let mut most = f32::NEG_INFINITY;
+    let mut min = f32::INFINITY;
+    let mut max = f32::NEG_INFINITY;
     let mut sum = 0.0;
     let mut count = 0;
     let mut kept = Vec::new();
@@ -110,26 +127,23 @@ fn summary(heights: &Heights) -> Summary {
         let mut known = heights.row(row);
         if !heights.voids().is_empty() {
             kept.clear();
-            kept.extend(
-                (0..)
-                    .zip(known)
-                    .filter(|(column, _)| !heights.is_void(*column, row))
-                    .map(|at| at.1),
-            );
+            let columns = (0..width).filter(|&column| !heights.is_void(column, row));
+            kept.extend(columns.map(|column| heights.at(column, row)));
             known = &kept;
         }
         let [low, high] = range(known);
-        least = least.min(low);
-        most = most.max(high);
+        min = min.min(low);
+        max = max.max(high);
         sum += known.iter().map(|&sample| f64::from(sample)).sum::<f64>();
         count += known.len() as u64;
     }
+
     let corner = |[column, row]: [u32; 2]| {
         (!heights.is_void(column, row)).then(|| rounded(heights.at(column, row)))
     };
     Summary {
-        min_m: rounded(least),
-        max_m: rounded(most),
+        min_m: rounded(min),
+        max_m: rounded(max),
         mean_m: rounded(sum / count as f64),
         nodata_cells: u64::from(width) * u64::from(height) - count,
         north_west_m: corner([0, 0]),

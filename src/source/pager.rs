@@ -1,9 +1,10 @@
-//! Which sheets to fetch, and which to drop.
+//! Decides which height tiles to load, and which to evict.
 //!
-//! Each turn makes a plan afresh: starting from the top sheet, the most urgent child of any sheet
-//! in the plan joins it, until memory is full. So coarse sheets come first, and a sheet's urgency
-//! does not depend on whether it is held, which keeps a full cache from churning. Orders that the
-//! plan no longer has are cancelled, and sheets that it lacks make room for those that it has.
+//! Each update makes a new plan: starting from the top tile, it repeatedly adds the
+//! highest-priority child of any planned tile, until the cache would be full. So coarse tiles come
+//! first, and a tile's priority does not depend on whether it is cached, which keeps a full cache
+//! from thrashing. Requests that are no longer planned are cancelled, and unplanned tiles make room
+//! for planned ones.
 
 use crate::terrain::tiles::{Delivery, HEIGHT_TILE_LEVEL, HeightTile, TileError};
 use crate::terrain::{Node, Terrain, TileCache};
@@ -12,171 +13,240 @@ use std::collections::BinaryHeap;
 use std::sync::Arc;
 use std::task::{Context, Poll};
 
-const MAX_ORDERS: usize = 8;
-/// A sheet that could not be made, for all the source's own tries, is ordered again after this.
-const REST_MS: f64 = 10_000.0;
+/// The maximum number of requests in progress.
+const MAX_REQUESTS: usize = 8;
+/// A tile that failed to load, despite the source's own retries, is requested again after this.
+const RETRY_DELAY_MS: f64 = 10_000.0;
+/// A tile is evicted when the eye has moved by this many of its cells since it was last planned.
+const EVICTION_DISTANCE: u32 = 64;
 
-/// A sheet goes when the eye has moved by this many of its cells since it was last wanted.
-const LEFT_BEHIND: u32 = 64;
-
-/// When a turn is taken, and over which sample.
+/// The time of an update, and the camera's position then.
 #[derive(Debug, Clone, Copy)]
 pub struct Now {
     pub ms: f64,
+    /// The column and row of the sample under the camera.
     pub eye: [u32; 2],
 }
 
-/// From 1 up, a sheet is needed to draw the geometry as asked. Below that it only sharpens shading.
+/// How much a tile is needed. From 1 up, the geometry needs it to meet the error bound. Below that
+/// it only sharpens shading.
 pub type Priority = f32;
 
+/// A tile that is being loaded.
+struct ActiveRequest {
+    node: Node,
+    tile: Delivery,
+}
+
+/// A tile that could not be loaded, and is waiting to be retried.
+struct FailedRequest {
+    node: Node,
+    error: TileError,
+    time_ms: f64,
+}
+
+/// The last plan that included a tile.
+struct LastPlanned {
+    plan: u64,
+    /// The sample that was under the camera then.
+    eye: [u32; 2],
+}
+
+/// A tile that may join the plan. The derived order puts the highest priority first in a heap.
+#[derive(PartialEq, Eq, PartialOrd, Ord)]
+struct QueuedTile {
+    /// The bits of its [`Priority`]. Those of a positive float sort as the float does.
+    priority_bits: u32,
+    node_id: u64,
+}
+
+/// The state of streaming for one view: the current plan, and the requests made for it.
 #[derive(Default)]
 pub struct Pager {
-    orders: Vec<(Node, Delivery)>,
-    /// Each with its cause, and when.
-    failed: Vec<(Node, TileError, f64)>,
-    /// For each sheet that is held or planned, the last plan that had it, and where the eye was.
-    planned: FxHashMap<Node, (u64, [u32; 2])>,
+    requests: Vec<ActiveRequest>,
+    failures: Vec<FailedRequest>,
+    /// An entry for each tile that is cached or planned.
+    planned: FxHashMap<Node, LastPlanned>,
+    /// The number of the current plan.
     plan: u64,
-    /// What the last plan has and memory does not, the most urgent first.
+    /// The planned tiles that are not cached, the highest priority first.
     missing: Vec<Node>,
-    short: bool,
+    over_budget: bool,
 }
 
 impl Pager {
-    /// How many sheets of the last plan are known to be missing.
+    /// Returns how many tiles of the last plan are known to be missing.
     pub fn pending(&self) -> usize {
         self.missing.len()
     }
 
-    /// Whether memory had no room for a sheet that the geometry needs.
+    /// Returns whether the cache had no room for a tile that the geometry needs.
     pub fn is_short(&self) -> bool {
-        self.short
+        self.over_budget
     }
 
-    /// Why one of the missing sheets has not come.
+    /// Returns the reason why one of the missing tiles failed to load, if any did.
     pub fn problem(&self) -> Option<&TileError> {
-        self.failed.first().map(|(_, error, _)| error)
+        self.failures.first().map(|failure| &failure.error)
     }
 
-    /// Takes in up to `most` sheets that have come, and orders up to one more than that. Gives
-    /// whether anything changed or is left to do at once; otherwise `context` is woken when a sheet
-    /// comes. `urgency` is asked about children of held sheets.
+    /// Makes a new plan, caches up to `max_tiles` tiles that have arrived, and requests up to one
+    /// more than that. `priority` is asked about the children of cached tiles.
+    ///
+    /// Returns whether anything changed or more can be done at once. Otherwise `context` is woken
+    /// when a tile arrives.
     pub fn turn(
         &mut self,
         terrain: &mut Arc<Terrain>,
-        urgency: impl Fn(&Terrain, Node) -> Option<Priority>,
+        priority: impl Fn(&Terrain, Node) -> Option<Priority>,
         context: &mut Context,
         now: Now,
-        most: usize,
+        max_tiles: usize,
     ) -> bool {
-        let Some(sheets) = terrain.sheets() else { return false };
-        self.make_plan(terrain, sheets, urgency, now);
-        let held_back = self.order(sheets, now.ms, most.saturating_add(1));
+        let Some(cache) = terrain.sheets() else { return false };
+        self.make_plan(terrain, cache, priority, now);
+        let has_more_to_request = self.send_requests(cache, now.ms, max_tiles.saturating_add(1));
+
+        let failures_before = self.failures.len();
+        let arrived = self.poll_requests(context, now.ms, max_tiles);
+        let changed = !arrived.is_empty();
+
+        // `make_mut` clones a shared terrain, so it is called only if the cache is to change.
+        let left_behind = self.left_behind(cache, now);
+        if (changed || !left_behind.is_empty())
+            && let Some(cache) = Arc::make_mut(terrain).sheets_mut()
+        {
+            for node in left_behind {
+                cache.remove(node);
+            }
+            for tile in arrived {
+                self.insert(cache, tile);
+            }
+        }
+        changed || has_more_to_request || self.failures.len() > failures_before
+    }
+
+    /// Returns up to `max_tiles` tiles that have arrived, and records the requests that failed.
+    fn poll_requests(
+        &mut self,
+        context: &mut Context,
+        now_ms: f64,
+        max_tiles: usize,
+    ) -> Vec<HeightTile> {
         let mut arrived = Vec::new();
-        let failures = self.failed.len();
-        self.orders.retain_mut(|(node, delivery)| {
-            if arrived.len() == most {
+        self.requests.retain_mut(|request| {
+            if arrived.len() == max_tiles {
                 return true;
             }
-            match delivery.as_mut().poll(context) {
+            match request.tile.as_mut().poll(context) {
                 Poll::Pending => return true,
-                Poll::Ready(Ok(sheet)) => arrived.push(sheet),
-                Poll::Ready(Err(error)) => self.failed.push((*node, error, now.ms)),
+                Poll::Ready(Ok(tile)) => arrived.push(tile),
+                Poll::Ready(Err(error)) => {
+                    self.failures.push(FailedRequest {
+                        node: request.node,
+                        error,
+                        time_ms: now_ms,
+                    });
+                }
             }
             false
         });
-        let changed = !arrived.is_empty();
-        let behind = self.left_behind(sheets, now);
-        if let Some(sheets) =
-            (changed || !behind.is_empty()).then(|| Arc::make_mut(terrain).sheets_mut()).flatten()
-        {
-            behind.into_iter().for_each(|node| sheets.remove(node));
-            arrived.into_iter().for_each(|sheet| self.take(sheets, sheet));
-        }
-        changed || held_back || self.failed.len() > failures
+        arrived
     }
 
-    /// Childless sheets that were last planned from somewhere else. Looking around keeps what was
-    /// seen, but a long flight holds no more than a short one.
-    fn left_behind(&self, sheets: &TileCache, now: Now) -> Vec<Node> {
-        let is_far = |node: Node, from: [u32; 2]| {
+    /// Returns the childless tiles that were last planned from far away. So looking around keeps
+    /// what was loaded, but a long flight holds no more tiles than a short one.
+    fn left_behind(&self, cache: &TileCache, now: Now) -> Vec<Node> {
+        let is_far = |node: Node, eye: [u32; 2]| {
             (0..2).any(|axis| {
-                from[axis].abs_diff(now.eye[axis]) > LEFT_BEHIND << (node.level - HEIGHT_TILE_LEVEL)
+                eye[axis].abs_diff(now.eye[axis])
+                    > EVICTION_DISTANCE << (node.level - HEIGHT_TILE_LEVEL)
             })
         };
-        let far = self
-            .planned
+        let is_leaf = |node: Node| (0..4).all(|quadrant| cache.get(node.child(quadrant)).is_none());
+        self.planned
             .iter()
-            .filter(|&(&node, last)| is_far(node, last.1))
-            .map(|(&node, _)| node);
-        far.filter(|node| (0..4).all(|quadrant| sheets.get(node.child(quadrant)).is_none()))
+            .filter(|&(&node, last)| is_far(node, last.eye) && is_leaf(node))
+            .map(|(&node, _)| node)
             .collect()
     }
 
+    /// Chooses the tiles that should be cached, and lists those that are not in `missing`.
     fn make_plan(
         &mut self,
         terrain: &Terrain,
-        sheets: &TileCache,
-        urgency: impl Fn(&Terrain, Node) -> Option<Priority>,
+        cache: &TileCache,
+        priority: impl Fn(&Terrain, Node) -> Option<Priority>,
         now: Now,
     ) {
         self.plan += 1;
         self.missing.clear();
-        let above =
-            sheets.opening().sheets.iter().filter(|sheet| sheet.node.level > sheets.top().level);
-        let mut room = sheets.opening().capacity as usize - above.count();
-        // A positive float's bits are in the same order as it is.
-        let mut queue = BinaryHeap::from([(f32::MAX.to_bits(), sheets.top().id())]);
-        while let Some((bits, id)) = (room > 0).then(|| queue.pop()).flatten() {
-            let node = Node::from_id(id);
-            self.planned.insert(node, (self.plan, now.eye));
-            room -= 1;
-            if sheets.get(node).is_none() {
+        let tileset = cache.opening();
+        let above_top = tileset.sheets.iter().filter(|tile| tile.node.level > cache.top().level);
+        let room = tileset.capacity as usize - above_top.count();
+
+        let top = QueuedTile { priority_bits: f32::MAX.to_bits(), node_id: cache.top().id() };
+        let mut queue = BinaryHeap::from([top]);
+        for _ in 0..room {
+            let Some(queued) = queue.pop() else { break };
+            let node = Node::from_id(queued.node_id);
+            self.planned.insert(node, LastPlanned { plan: self.plan, eye: now.eye });
+            if cache.get(node).is_none() {
                 self.missing.push(node);
             } else if node.level > HEIGHT_TILE_LEVEL {
-                let children = terrain.extent().children(node);
-                queue.extend(children.filter_map(|child| {
-                    Some((urgency(terrain, child)?.to_bits().min(bits), child.id()))
+                queue.extend(terrain.extent().children(node).filter_map(|child| {
+                    let priority_bits =
+                        priority(terrain, child)?.to_bits().min(queued.priority_bits);
+                    Some(QueuedTile { priority_bits, node_id: child.id() })
                 }));
             }
         }
-        self.short = queue.peek().is_some_and(|&(bits, _)| f32::from_bits(bits) >= 1.0);
-        self.planned.retain(|&node, last| last.0 == self.plan || sheets.get(node).is_some());
+
+        self.over_budget =
+            queue.peek().is_some_and(|next| f32::from_bits(next.priority_bits) >= 1.0);
+        self.planned.retain(|&node, last| last.plan == self.plan || cache.get(node).is_some());
     }
 
-    /// Gives whether `most` held any back.
-    fn order(&mut self, sheets: &TileCache, now_ms: f64, mut most: usize) -> bool {
-        self.orders.retain(|(node, _)| self.missing.contains(node));
-        self.failed
-            .retain(|(node, _, then_ms)| self.missing.contains(node) && now_ms < then_ms + REST_MS);
+    /// Cancels the requests that are no longer planned, and starts up to `budget` new ones. Returns
+    /// whether the budget held any back.
+    fn send_requests(&mut self, cache: &TileCache, now_ms: f64, mut budget: usize) -> bool {
+        self.requests.retain(|request| self.missing.contains(&request.node));
+        self.failures.retain(|failure| {
+            self.missing.contains(&failure.node) && now_ms < failure.time_ms + RETRY_DELAY_MS
+        });
+
         for &node in &self.missing {
-            let known = self
-                .orders
-                .iter()
-                .map(|order| order.0)
-                .chain(self.failed.iter().map(|failed| failed.0));
-            if self.orders.len() < MAX_ORDERS && known.into_iter().all(|other| other != node) {
-                let Some(fewer) = most.checked_sub(1) else { return true };
-                most = fewer;
-                let order =
-                    sheets.get(node.parent()).expect("it was planned from there").order(node);
-                self.orders.push((node, sheets.supplier().order(order)));
+            if self.requests.len() >= MAX_REQUESTS {
+                break;
             }
+            if self.requests.iter().any(|request| request.node == node)
+                || self.failures.iter().any(|failure| failure.node == node)
+            {
+                continue;
+            }
+            if budget == 0 {
+                return true;
+            }
+            budget -= 1;
+            let parent =
+                cache.get(node.parent()).expect("only children of cached tiles are planned");
+            let tile = cache.supplier().order(parent.order(node));
+            self.requests.push(ActiveRequest { node, tile });
         }
         false
     }
 
-    /// The sheet that was planned longest ago makes room. Among those the finest has no children.
-    fn take(&mut self, sheets: &mut TileCache, sheet: HeightTile) {
-        if sheets.iter().len() >= sheets.opening().capacity as usize {
-            let nodes = sheets
+    /// Caches a tile. If the cache is full, it first evicts the finest of the tiles that were
+    /// planned longest ago, which has no children.
+    fn insert(&mut self, cache: &mut TileCache, tile: HeightTile) {
+        if cache.iter().len() >= cache.opening().capacity as usize {
+            let oldest = cache
                 .iter()
-                .map(|sheet| sheet.node)
-                .filter(|node| node.level < sheets.top().level);
-            let oldest =
-                nodes.min_by_key(|node| (self.planned.get(node).map(|last| last.0), node.id()));
-            sheets.remove(oldest.expect("the plan fits, so something is not in it"));
+                .map(|tile| tile.node)
+                .filter(|node| node.level < cache.top().level)
+                .min_by_key(|node| (self.planned.get(node).map(|last| last.plan), node.id()));
+            cache.remove(oldest.expect("the plan fits, so something is not in it"));
         }
-        sheets.insert(Arc::new(sheet));
+        cache.insert(Arc::new(tile));
     }
 }

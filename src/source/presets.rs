@@ -1,13 +1,15 @@
 //! The terrains that come with Ridgeline.
 
+/// A built-in terrain.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub struct Preset {
-    /// Its value of `terrain`.
+    /// The value of the `terrain` setting that selects it.
     pub name: &'static str,
-    /// Its file in `assets/`.
+    /// The name of its file in `assets/`.
     pub file: &'static str,
     pub credit: &'static str,
-    /// The page fetches the file instead, so that it downloads only the one that it shows.
+    /// The file's contents. The page fetches the file instead, so that it downloads only the preset
+    /// that it shows.
     #[cfg(feature = "cli")]
     pub bytes: &'static [u8],
 }

@@ -1,8 +1,9 @@
-//! One value for each node of one level.
+//! Storage for one level of a quadtree.
 
 use bytemuck::Pod;
 use std::ops::{Index, IndexMut};
 
+/// A grid with one value for each node of one quadtree level, indexed by the node's coordinates.
 #[derive(Debug, Clone, PartialEq)]
 pub struct Layer<T> {
     size: [u32; 2],
@@ -10,7 +11,8 @@ pub struct Layer<T> {
 }
 
 impl<T> Layer<T> {
-    /// The nodes of `level` that touch a terrain of so many cells, each given its value by place.
+    /// Creates a grid of the nodes of `level` that overlap a terrain of `cells` cells. `value` is
+    /// called with each node's coordinates.
     pub fn new(cells: [u32; 2], level: u32, mut value: impl FnMut([u32; 2]) -> T) -> Self {
         let size = cells.map(|side| side.div_ceil(1 << level));
         let mut values = Vec::with_capacity(size[0] as usize * size[1] as usize);
@@ -20,12 +22,12 @@ impl<T> Layer<T> {
         Self { size, values }
     }
 
-    /// Nodes across and down.
+    /// Returns the numbers of nodes across and down.
     pub fn size(&self) -> [u32; 2] {
         self.size
     }
 
-    /// Row after row.
+    /// Returns the values in row-major order.
     pub fn values(&self) -> &[T] {
         &self.values
     }
@@ -46,10 +48,14 @@ impl<T> Layer<T> {
 }
 
 impl<T: Pod> Layer<T> {
-    /// Takes every value from `words`, unless they are too few or too many.
+    /// Overwrites every value from `words`. Returns `None` if their length does not match.
     pub(super) fn copy_from(&mut self, words: &[u32]) -> Option<()> {
         let own: &mut [u32] = bytemuck::cast_slice_mut(&mut self.values);
-        (own.len() == words.len()).then(|| own.copy_from_slice(words))
+        if own.len() != words.len() {
+            return None;
+        }
+        own.copy_from_slice(words);
+        Some(())
     }
 }
 

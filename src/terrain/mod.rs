@@ -1,61 +1,68 @@
-//! Heights, and what is prepared from them.
+//! A terrain's heights, resident or streamed, with the bounds and errors that LOD and culling need.
 
-mod errors;
 mod extent;
 mod flight;
+mod geometric_error;
 mod heights;
-mod lattice;
 mod layer;
+mod mip;
 mod node;
 pub mod normals;
 mod pick;
 mod quadtree;
+mod resident;
 mod strip;
 pub mod synth;
 pub mod tiles;
-mod whole;
 
-pub use errors::Errors;
 pub use extent::Extent;
 pub use flight::Flight;
+pub use geometric_error::GeometricErrors;
 pub use heights::{Heights, HeightsError};
-pub use lattice::{HeightMip, Levels};
 pub use layer::Layer;
+pub use mip::{HeightMip, Levels};
 pub use node::{Area, Node};
 pub use quadtree::{Quadtree, Slab};
+pub use resident::Whole;
 pub use tiles::TileCache;
-pub use whole::Whole;
 
 use std::borrow::Cow;
 use std::sync::Arc;
 use tiles::{TileLoader, TilesetInfo};
 
-/// Heights with their bounds and errors: all of them, or as many as have been streamed in.
+/// A heightfield with its bounds and geometric errors. It is either resident (entirely in memory)
+/// or streamed in height tiles.
 #[derive(Clone)]
 pub struct Terrain {
     extent: Extent,
-    store: Store,
+    storage: HeightStorage,
 }
 
+/// Where a terrain's heights are kept.
 #[derive(Clone)]
-enum Store {
-    Whole(Whole),
+enum HeightStorage {
+    Resident(Whole),
     Streamed(TileCache),
 }
 
 impl From<Whole> for Terrain {
-    fn from(whole: Whole) -> Self {
-        Self { extent: whole.heights.extent(), store: Store::Whole(whole) }
+    fn from(resident: Whole) -> Self {
+        Self { extent: resident.heights.extent(), storage: HeightStorage::Resident(resident) }
     }
 }
 
 impl Terrain {
+    /// Builds a resident terrain, computing its bounds and errors.
     pub fn new(heights: Heights) -> Self {
         Whole::new(heights).into()
     }
 
-    pub fn streamed(opening: TilesetInfo, supplier: Arc<dyn TileLoader>) -> Self {
-        Self { extent: opening.extent, store: Store::Streamed(TileCache::new(opening, supplier)) }
+    /// Creates a streamed terrain that starts with the tileset's initial tiles.
+    pub fn streamed(tileset: TilesetInfo, loader: Arc<dyn TileLoader>) -> Self {
+        Self {
+            extent: tileset.extent,
+            storage: HeightStorage::Streamed(TileCache::new(tileset, loader)),
+        }
     }
 
     #[inline]
@@ -63,48 +70,55 @@ impl Terrain {
         self.extent
     }
 
-    /// What is in memory of a streamed terrain.
+    /// Returns the tiles in memory, or `None` if the terrain is resident.
     #[inline]
     pub fn sheets(&self) -> Option<&TileCache> {
-        match &self.store {
-            Store::Whole(_) => None,
-            Store::Streamed(sheets) => Some(sheets),
+        match &self.storage {
+            HeightStorage::Resident(_) => None,
+            HeightStorage::Streamed(cache) => Some(cache),
         }
     }
 
     pub fn sheets_mut(&mut self) -> Option<&mut TileCache> {
-        match &mut self.store {
-            Store::Whole(_) => None,
-            Store::Streamed(sheets) => Some(sheets),
+        match &mut self.storage {
+            HeightStorage::Resident(_) => None,
+            HeightStorage::Streamed(cache) => Some(cache),
         }
     }
 
-    /// Only for what `Settings::check_for` keeps away from streamed terrain.
+    /// Returns the resident heightfield.
+    ///
+    /// # Panics
+    ///
+    /// Panics if the terrain is streamed. Only features that `Settings::check_for` refuses on
+    /// streamed terrain may call this.
     #[inline]
     pub fn whole(&self) -> &Whole {
-        match &self.store {
-            Store::Whole(whole) => whole,
-            Store::Streamed(_) => unreachable!("this cannot stream, and the settings say so"),
+        match &self.storage {
+            HeightStorage::Resident(resident) => resident,
+            HeightStorage::Streamed(_) => {
+                unreachable!("this cannot stream, and the settings say so")
+            }
         }
     }
 
-    /// See [`Self::whole`].
+    /// Returns the resident heights. Panics if the terrain is streamed, as [`Self::whole`] does.
     #[inline]
     pub fn heights(&self) -> &Heights {
         &self.whole().heights
     }
 
-    /// The node from which a walk down to nodes of `level` starts.
+    /// Returns the node from which a traversal down to nodes of `level` starts.
     pub fn root(&self, level: u32) -> Node {
-        self.sheets().map_or_else(|| self.extent.root(level), |sheets| sheets.top())
+        self.sheets().map_or_else(|| self.extent.root(level), |cache| cache.top())
     }
 
-    /// The lowest and the highest that it is known to be.
+    /// Returns the minimum and maximum height, as far as they are known.
     pub fn range_m(&self) -> [f32; 2] {
         self.slab(self.root(0)).range_m
     }
 
-    /// No narrower than the range of the ground in an area.
+    /// Returns a conservative range of the heights in an area.
     pub fn range_over_m(&self, area: Area) -> [f32; 2] {
         let level =
             (area.max[0] - area.min[0]).max(area.max[1] - area.min[1]).ilog2().saturating_sub(1);
@@ -117,46 +131,50 @@ impl Terrain {
         })
     }
 
-    /// The heights that colours are spread over. A streamed terrain's bounds can be far wider than
-    /// its ground, and can grow, so there they come from the top sheet's samples.
+    /// Returns the range of heights that colour ramps span. A streamed terrain's bounds can be far
+    /// wider than its ground, and can grow, so its range comes from the top tile's samples.
     pub fn usual_range_m(&self) -> [f32; 2] {
-        let Some(top) = self.sheets().and_then(|sheets| sheets.get(sheets.top())) else {
+        let Some(top) = self.sheets().and_then(|cache| cache.get(cache.top())) else {
             return self.range_m();
         };
         top.whole.slab(top.whole.heights.extent().root(0)).range_m
     }
 
-    /// Bounds of the true surface over a node that touches the terrain, and of any drawn there.
+    /// Returns bounds over a node that overlaps the terrain. They enclose the true surface and any
+    /// surface drawn there.
     #[inline]
     pub fn slab(&self, node: Node) -> Slab {
-        match &self.store {
-            Store::Whole(whole) => whole.slab(node),
-            Store::Streamed(sheets) => Slab::level(sheets.range_m(node)),
+        match &self.storage {
+            HeightStorage::Resident(resident) => resident.slab(node),
+            HeightStorage::Streamed(cache) => Slab::horizontal(cache.range_m(node)),
         }
     }
 
-    /// Bounds of a node's samples on the lattice of `level` and the next, which can be tighter.
+    /// Returns bounds of a node's samples at mip `level` and the next coarser one. They can be
+    /// tighter than [`Self::slab`].
     #[inline]
     pub fn lattice_slab(&self, node: Node, level: u32) -> Slab {
-        match &self.store {
-            Store::Whole(whole) => whole.slab(node),
-            Store::Streamed(sheets) => sheets.lattice_slab(node, level),
+        match &self.storage {
+            HeightStorage::Resident(resident) => resident.slab(node),
+            HeightStorage::Streamed(cache) => cache.lattice_slab(node, level),
         }
     }
 
-    /// The lattice of `level` and the next, around the cell to the south-east of a sample. They
-    /// serve any node with that cell which is at most 256 of the lattice's cells a side.
+    /// Returns mip `level` and the next coarser one around the cell to the south-east of a sample.
+    /// They cover any node that contains that cell and is at most 256 cells of `level` a side.
     #[inline]
     pub fn levels(&self, level: u32, sample: [u32; 2]) -> Levels<'_> {
-        let lattice = |level| match &self.store {
-            Store::Whole(whole) => HeightMip { heights: &whole.heights, origin: [0, 0], level: 0 },
-            Store::Streamed(sheets) => sheets.sheet(level, sample).lattice(),
+        let mip = |level| match &self.storage {
+            HeightStorage::Resident(resident) => {
+                HeightMip { heights: &resident.heights, origin: [0, 0], level: 0 }
+            }
+            HeightStorage::Streamed(cache) => cache.sheet(level, sample).lattice(),
         };
-        Levels { own: lattice(level), coarser: lattice(level + 1) }
+        Levels { own: mip(level), coarser: mip(level + 1) }
     }
 
-    /// The bilinear height at a place in metres, or at the nearest place on the terrain, as
-    /// finely as it is known.
+    /// Returns the bilinear height at a position in metres, clamped to the terrain, from the finest
+    /// data in memory.
     pub fn ground_m(&self, x: f64, z: f64) -> f64 {
         let cell_m = self.extent.cell_m;
         let own = self.levels(0, [(x / cell_m[0]) as u32, (z / cell_m[1]) as u32]).own;
@@ -164,24 +182,26 @@ impl Terrain {
         own.heights.ground_m(x - west_m, z - north_m)
     }
 
-    /// Bytes held.
+    /// Returns the CPU memory that the heights and their derived data take.
     pub fn bytes(&self) -> usize {
-        match &self.store {
-            Store::Whole(whole) => bytes_of(&whole.buffers()),
-            Store::Streamed(sheets) => sheets.iter().map(|sheet| bytes_of(&sheet.buffers())).sum(),
+        match &self.storage {
+            HeightStorage::Resident(resident) => bytes_of(&resident.buffers()),
+            HeightStorage::Streamed(cache) => {
+                cache.iter().map(|tile| bytes_of(&tile.buffers())).sum()
+            }
         }
     }
 
-    /// Flat buffers for another instance of the same build: for [`Self::from_buffers`], or if it
-    /// is streamed for [`TilesetInfo::from_buffers`].
+    /// Serialises the terrain for another instance of the same build. [`Self::from_buffers`] reads
+    /// a resident one, and [`TilesetInfo::from_buffers`] a streamed one.
     pub fn buffers(&self) -> Vec<Cow<'_, [u32]>> {
-        match &self.store {
-            Store::Whole(whole) => whole.buffers(),
-            Store::Streamed(sheets) => sheets.opening().buffers(),
+        match &self.storage {
+            HeightStorage::Resident(resident) => resident.buffers(),
+            HeightStorage::Streamed(cache) => cache.opening().buffers(),
         }
     }
 
-    /// The terrain that gave these buffers, or `None` if they do not fit together.
+    /// Rebuilds a resident terrain from [`Self::buffers`]. Returns `None` if they are inconsistent.
     pub fn from_buffers(buffers: Vec<Vec<u32>>) -> Option<Self> {
         Whole::from_buffers(&mut buffers.into_iter()).map(Self::from)
     }

@@ -7,19 +7,25 @@
 use super::{Heights, Whole};
 use wide::{f32x4, i32x4};
 
-/// The byte for no slope, and the distance from it to the byte for a vertical one.
+/// The byte that encodes no slope.
 pub const ZERO: f32 = 128.0;
+/// The distance from [`ZERO`] to the byte that encodes a vertical slope.
 pub const SCALE: f32 = 127.0;
 
+/// An encoder that computes the normal map of a heightfield one row at a time.
 pub struct Normals<'a> {
     heights: &'a Heights,
+    /// The factor by which gradients are multiplied before they are encoded.
     pub gain: f32,
-    /// Down each column of three samples: their weighted sum, and the difference of the outer two.
+    /// For each column of the current row, the 1-2-1 weighted sum of its three samples. There is
+    /// one column of padding on each side.
     sums: Vec<f32>,
+    /// For each column, likewise padded, the south sample minus the north one.
     differences: Vec<f32>,
 }
 
 impl<'a> Normals<'a> {
+    /// Creates an encoder whose gain suits the heightfield's mean slope.
     pub fn new(Whole { heights, quadtree, .. }: &'a Whole) -> Self {
         let slope = quadtree.mean_slope(heights.cell_m());
         Self::with_gain(heights, (0.5 / slope).clamp(1e-4, 1e3) as f32)
@@ -30,12 +36,13 @@ impl<'a> Normals<'a> {
         Self { heights, gain, sums: padded.clone(), differences: padded }
     }
 
-    /// Replaces `texels` with those of one row, east in the low byte.
+    /// Replaces the contents of `texels` with one row of the map. East is in the low byte.
     pub fn row(&mut self, row: u32, texels: &mut Vec<u16>) {
         let heights = self.heights;
         let row = row.min(heights.last()[1]);
         let north = row.saturating_sub(1);
         let south = (row + 1).min(heights.last()[1]);
+
         let columns = heights.row(north).iter().zip(heights.row(row)).zip(heights.row(south));
         let sums = &mut self.sums;
         let differences = &mut self.differences;
@@ -45,10 +52,13 @@ impl<'a> Normals<'a> {
             *sum = north + 2.0 * middle + south;
             *difference = south - north;
         }
+
         // The slope carries on past the west and east edges.
         let width = heights.size()[0] as usize;
-        (sums[0], sums[width + 1]) = (2.0 * sums[1] - sums[2], 2.0 * sums[width] - sums[width - 1]);
-        (differences[0], differences[width + 1]) = (differences[1], differences[width]);
+        sums[0] = 2.0 * sums[1] - sums[2];
+        sums[width + 1] = 2.0 * sums[width] - sums[width - 1];
+        differences[0] = differences[1];
+        differences[width + 1] = differences[width];
 
         let [east_m, south_m] = heights.cell_m().map(|cell| cell as f32);
         let per_east = self.gain / (8.0 * east_m);

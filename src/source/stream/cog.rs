@@ -1,7 +1,7 @@
-//! A TIFF whose blocks are read by range.
+//! A cloud-optimised GeoTIFF (COG), or any other TIFF whose blocks can be read by range.
 
-use super::mosaic::{Mosaic, Pixels, Plane};
-use super::packed::Packed;
+use super::mosaic::{BlockReader, Mosaic, MosaicImage, MosaicOrigin};
+use super::packed::PackedSource;
 use crate::formats::tiff::{self, Blocked, GeoTags, Outline, Partial, Table};
 use crate::formats::{self, Ground, Raster, RasterMetadata};
 use crate::settings::{Crop, Settings};
@@ -9,22 +9,23 @@ use crate::source::ranged::Ranged;
 use crate::terrain::Extent;
 use futures_util::future::LocalBoxFuture;
 
-/// Directories and tags beyond these are taken for damage.
+/// A header that needs more reads than this, or a larger read, is taken to be damaged.
 const MAX_PIECES: usize = 96;
 const MAX_PIECE_BYTES: u64 = 1 << 20;
-/// The most that one block may take, packed or unpacked.
+/// The maximum size of one block, compressed or decoded.
 const MAX_BLOCK_BYTES: u64 = 64 << 20;
 
+/// An open TIFF of heights, of which only the directories have been read.
 pub struct Cog {
     pub(super) file: Ranged,
     pub(super) outline: Outline,
-    /// How stored numbers become metres: the user's settings, with what had to be assumed.
-    reading: Settings,
+    /// The settings that convert stored numbers to metres: the user's, with what had to be assumed.
+    decode_settings: Settings,
 }
 
 impl Cog {
-    /// `None` if the file is no TIFF of heights, or cannot be read in blocks. If it is damaged,
-    /// reading it whole will say how.
+    /// Reads the file's directories. Returns `None` if it is not a TIFF of heights, or cannot be
+    /// read in blocks. If it is damaged, reading it whole will report how.
     pub async fn open(file: Ranged) -> Result<Option<Self>, String> {
         if !tiff::is_tiff(file.head()) {
             return Ok(None);
@@ -45,16 +46,17 @@ impl Cog {
             }
             partial.pieces.push((missed.start, bytes));
         };
+
         let fits = |image: &Blocked| {
             image.layout.row_bytes().max(4 * u64::from(image.layout.block[0]))
-                * u64::from(rows(image, 0))
+                * u64::from(block_rows(image, 0))
                 <= MAX_BLOCK_BYTES
         };
         let outline = outline.ok().flatten().filter(|outline| outline.images.iter().all(fits));
-        Ok(outline.map(|outline| Self { file, outline, reading: Settings::default() }))
+        Ok(outline.map(|outline| Self { file, outline, decode_settings: Settings::default() }))
     }
 
-    /// Columns and rows in the file.
+    /// Returns the numbers of columns and rows in the file.
     pub fn size(&self) -> [u32; 2] {
         self.outline.images[0].layout.size
     }
@@ -63,20 +65,21 @@ impl Cog {
         &self.outline.geo_tags
     }
 
-    /// Settles what the numbers in a part of it mean, from a block of its coarsest image if the
-    /// file does not say. The result has no samples.
+    /// Decides the units and cell size for a crop. If the file does not state them, it judges from
+    /// a block of the coarsest overview. The result has no samples.
     pub async fn interpret(&mut self, crop: Crop, settings: &Settings) -> Result<Ground, String> {
         let Outline { format, meaning, images, .. } = &self.outline;
-        let some = match meaning.gray_bits == Some(16) && meaning.placement.is_none() {
-            true => self.numbers(images.len() - 1, [0, 0]).await?,
-            false => Vec::new(),
+        let probe = if meaning.gray_bits == Some(16) && meaning.placement.is_none() {
+            self.numbers(images.len() - 1, [0, 0]).await?
+        } else {
+            Vec::new()
         };
         let held = formats::stored(self.size(), crop, meaning.placement);
         let raster =
-            Raster { format, size: self.size(), held, samples: some, meaning: meaning.clone() };
+            Raster { format, size: self.size(), held, samples: probe, meaning: meaning.clone() };
         let ground =
             formats::interpret_held(raster, settings).map_err(|error| error.to_string())?;
-        self.reading = Settings {
+        self.decode_settings = Settings {
             z_scale: Some(ground.z_scale),
             cell: Some(ground.cell_m),
             ..settings.clone()
@@ -84,25 +87,30 @@ impl Cog {
         Ok(Ground { samples: Vec::new(), ..ground })
     }
 
-    /// The part of it that [`Self::interpret`] was given.
+    /// Returns a mosaic of the crop that [`Self::interpret`] was given.
     pub fn mosaic(self, crop: Crop, cell_m: [f64; 2], cache_bytes: u64) -> Mosaic<Self> {
         let placement = self.outline.meaning.placement;
         let flips = placement.map_or([false; 2], |placement| placement.flips());
         let Crop { column, row, width, height } = formats::stored(self.size(), crop, placement);
         let extent = Extent { last: [width - 1, height - 1], cell_m };
-        let origin =
-            [0, 1].map(|axis| [column, row][axis] + u32::from(flips[axis]) * extent.last[axis]);
-        let plane = |image: &Blocked| Plane {
-            size: image.layout.size,
-            block: [image.layout.block[0], rows(image, 0)],
+        let origin = MosaicOrigin {
+            pixel: [0, 1]
+                .map(|axis| [column, row][axis] + u32::from(flips[axis]) * extent.last[axis]),
+            steps: flips.map(|flipped| if flipped { -1 } else { 1 }),
         };
-        let planes = self.outline.images.iter().map(plane).collect();
-        Mosaic::new(self, planes, extent, (origin, flips), cache_bytes)
+        let dimensions = |image: &Blocked| MosaicImage {
+            size: image.layout.size,
+            block: [image.layout.block[0], block_rows(image, 0)],
+        };
+        let images = self.outline.images.iter().map(dimensions).collect();
+        Mosaic::new(self, images, extent, origin, cache_bytes)
     }
 
-    pub(super) fn packed(self, extent: Extent, index: u64) -> Packed {
+    /// Converts a file that `ridgeline pack` wrote into a source that uses its index, which is at
+    /// the offset `index`.
+    pub(super) fn packed(self, extent: Extent, index: u64) -> PackedSource {
         let nodata = self.outline.meaning.nodata.map_or(f32::NAN, |value| value as f32);
-        Packed {
+        PackedSource {
             layout: self.outline.images[0].layout.clone(),
             file: self.file,
             extent,
@@ -111,7 +119,8 @@ impl Cog {
         }
     }
 
-    async fn entry(&self, table: &Table, index: u64) -> Result<u64, String> {
+    /// Reads one value from a table of block offsets or lengths.
+    async fn table_entry(&self, table: &Table, index: u64) -> Result<u64, String> {
         let found = match *table {
             Table::Inline(ref values) => values.get(index as usize).copied(),
             Table::At { offset, count, number } if index < count => {
@@ -126,13 +135,13 @@ impl Cog {
         )?)
     }
 
-    /// A block's stored numbers, of which there are none if GDAL left it out.
-    async fn numbers(&self, plane: usize, [x, y]: [u32; 2]) -> Result<Vec<f32>, String> {
-        let image @ Blocked { layout, offsets, lengths } = &self.outline.images[plane];
+    /// Fetches and decodes a block's stored numbers. There are none if GDAL left the block out.
+    async fn numbers(&self, image_index: usize, [x, y]: [u32; 2]) -> Result<Vec<f32>, String> {
+        let image @ Blocked { layout, offsets, lengths } = &self.outline.images[image_index];
         let index =
             u64::from(y) * u64::from(layout.size[0].div_ceil(layout.block[0])) + u64::from(x);
-        let offset = self.entry(offsets, index).await?;
-        let length = self.entry(lengths, index).await?;
+        let offset = self.table_entry(offsets, index).await?;
+        let length = self.table_entry(lengths, index).await?;
         if length == 0 {
             return Ok(Vec::new());
         }
@@ -141,32 +150,34 @@ impl Cog {
         if (packed.len() as u64) < length {
             return Err("the file is truncated: a block of samples lies past its end".into());
         }
-        layout.numbers(&packed, rows(image, y)).map_err(|error| error.to_string())
+        layout.numbers(&packed, block_rows(image, y)).map_err(|error| error.to_string())
     }
 }
 
-/// How many rows of the image are in its blocks of this row.
-fn rows(image: &Blocked, y: u32) -> u32 {
+/// Returns how many rows of the image are in its blocks of block row `y`.
+fn block_rows(image: &Blocked, y: u32) -> u32 {
     image.layout.block[1].min(image.layout.size[1] - y * image.layout.block[1])
 }
 
-impl Pixels for Cog {
-    fn block(&self, plane: usize, at: [u32; 2]) -> LocalBoxFuture<'_, Result<Vec<f32>, String>> {
+impl BlockReader for Cog {
+    fn block(
+        &self,
+        image_index: usize,
+        at: [u32; 2],
+    ) -> LocalBoxFuture<'_, Result<Vec<f32>, String>> {
         Box::pin(async move {
-            let mut numbers = self.numbers(plane, at).await?;
+            let mut numbers = self.numbers(image_index, at).await?;
             let Outline { format, meaning, images, .. } = &self.outline;
             if numbers.is_empty() && meaning.nodata.is_none() {
-                numbers = vec![
-                    0.0;
-                    images[plane].layout.block[0] as usize
-                        * rows(&images[plane], at[1]) as usize
-                ];
+                let image = &images[image_index];
+                numbers =
+                    vec![0.0; image.layout.block[0] as usize * block_rows(image, at[1]) as usize];
             }
             let meaning =
                 RasterMetadata { placement: None, assumptions: Vec::new(), ..meaning.clone() };
             let ground = formats::interpret_held(
                 Raster::whole(format, [1, 1], numbers, meaning),
-                &self.reading,
+                &self.decode_settings,
             );
             ground.map(|ground| ground.samples).map_err(|error| error.to_string())
         })

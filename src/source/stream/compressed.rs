@@ -1,121 +1,115 @@
 //! The compressed pyramid of geometry clipmaps (Frank Losasso and Hugues Hoppe, 2004).
 //!
 //! Each level is predicted from the coarser one by interpolatory subdivision, and only the
-//! residuals are kept, quantised and compressed a sheet at a time. The prediction is made from the
+//! residuals are kept, quantised and compressed a tile at a time. The prediction is made from the
 //! coarser level as it will be decoded, so errors do not add up from level to level.
 //!
 //! The paper filters its levels and codes residuals with an image codec. Here a level keeps the
-//! samples of the coarser one, as all our lattices do, and residuals are coded with deflate.
+//! samples of the coarser one, as all our mip levels do, and residuals are coded with deflate.
 
-use super::{Source, held};
+use super::resident;
+use super::tile_source::TileSource;
+use crate::source::info::CompressionStats;
 use crate::terrain::tiles::{
-    APRON, Blocks, CELLS, Draft, HEIGHT_TILE_LEVEL, Measures, Order, Quarter, SIDE, Window,
+    APRON, Blocks, CELLS, HEIGHT_TILE_LEVEL, Measures, Order, ParentQuadrant, SIDE, TileData,
+    Window,
 };
 use crate::terrain::{Heights, Node};
 use futures_util::future::LocalBoxFuture;
 use rustc_hash::FxHashMap;
-use serde::Serialize;
 use std::io::{Read, Write};
 
-/// What compression came to, over the samples that are not missing.
-#[derive(Debug, Clone, Copy, Default, PartialEq, Serialize)]
-pub struct Compression {
-    /// The residuals, and every sheet's bounds and errors.
-    pub bytes: u64,
-    /// Two bytes a sample, over those.
-    pub ratio: f64,
-    pub rms_error_m: f64,
-    pub max_error_m: f64,
-}
-
-pub struct Compressed {
+/// A tile source that holds a whole terrain in memory, compressed with a bounded error.
+pub struct CompressedPyramid {
+    /// The quantisation step, which is twice the allowed error.
     step_m: f32,
-    sheets: FxHashMap<Node, Coded>,
+    tiles: FxHashMap<Node, CompressedTile>,
 }
 
-/// Residuals and blocks. The finest sheets have no error, and their ranges are found when decoded.
-type Coded = (Box<[u8]>, Option<Box<Blocks>>);
+/// The stored form of one height tile.
+struct CompressedTile {
+    /// The deflated residuals.
+    code: Box<[u8]>,
+    /// The block bounds. The finest tiles store none: they have no error, and their ranges are
+    /// computed when they are decoded.
+    blocks: Option<Box<Blocks>>,
+}
 
-/// The sums that [`Compression`] comes from.
+/// The running totals of the compression errors, over the samples that are not missing.
 #[derive(Default)]
-struct Errors {
+struct ErrorTotals {
     count: u64,
-    squares: f64,
-    most: f64,
+    sum_of_squares: f64,
+    max_m: f64,
 }
 
-/// Those of a window's samples that the coarser level has too come first. Their residuals are all
-/// zero, which takes no room.
+/// Returns the indices of a window's samples in the order in which they are coded. Those that the
+/// coarser level also has come first. Their residuals are all zero, which takes no room.
 fn coding_order() -> impl Iterator<Item = usize> {
     let shared = |at: &usize| ((at % SIDE) | (at / SIDE)).is_multiple_of(2);
     (0..SIDE * SIDE).filter(shared).chain((0..SIDE * SIDE).filter(move |at| !shared(at)))
 }
 
-impl Compressed {
+impl CompressedPyramid {
+    /// Compresses heights so that no sample moves by more than `error_m`.
     pub fn new(
         heights: &Heights,
         error_m: f64,
         progress: &mut dyn FnMut(f32),
-    ) -> (Self, Compression) {
-        let mut pyramid = Self { step_m: 2.0 * error_m as f32, sheets: FxHashMap::default() };
-        let mut errors = Errors::default();
-        let all = heights.samples().len() as f64;
-        let mut done = |errors: &Errors| progress((errors.count as f64 / all) as f32);
-        pyramid.add(
-            heights,
-            heights.extent().root(HEIGHT_TILE_LEVEL),
-            None,
-            (&mut errors, &mut done),
-        );
-        let bytes = pyramid
-            .sheets
-            .values()
-            .map(|(code, blocks)| code.len() + blocks.as_deref().map_or(0, size_of_val))
-            .sum::<usize>();
-        let compression = Compression {
+    ) -> (Self, CompressionStats) {
+        let mut pyramid = Self { step_m: 2.0 * error_m as f32, tiles: FxHashMap::default() };
+        let mut errors = ErrorTotals::default();
+        let root = heights.extent().root(HEIGHT_TILE_LEVEL);
+        pyramid.add_subtree(heights, root, None, &mut errors, progress);
+
+        let tile_bytes =
+            |tile: &CompressedTile| tile.code.len() + tile.blocks.as_deref().map_or(0, size_of_val);
+        let bytes: usize = pyramid.tiles.values().map(tile_bytes).sum();
+        let stats = CompressionStats {
             bytes: bytes as u64,
-            ratio: 2.0 * all / bytes as f64,
-            rms_error_m: (errors.squares / errors.count as f64).sqrt(),
-            max_error_m: errors.most,
+            ratio: 2.0 * heights.samples().len() as f64 / bytes as f64,
+            rms_error_m: (errors.sum_of_squares / errors.count as f64).sqrt(),
+            max_error_m: errors.max_m,
         };
-        (pyramid, compression)
+        (pyramid, stats)
     }
 
-    fn add(
+    /// Compresses a tile and its descendants, and returns the measures of the decoded tile.
+    fn add_subtree(
         &mut self,
         heights: &Heights,
-        sheet: Node,
-        coarser: Option<&Quarter>,
-        (errors, done): (&mut Errors, &mut dyn FnMut(&Errors)),
+        node: Node,
+        coarser: Option<&ParentQuadrant>,
+        errors: &mut ErrorTotals,
+        progress: &mut dyn FnMut(f32),
     ) -> Measures {
-        let exact = held::window(heights, sheet);
+        let exact = resident::window(heights, node);
         let code = self.encode(&exact, coarser);
         let decoded = self.decode(&code, coarser);
+
         let mut children = Vec::new();
-        if sheet.level == HEIGHT_TILE_LEVEL {
-            errors.add(heights, sheet, [&exact, &decoded]);
-            done(errors);
+        if node.level == HEIGHT_TILE_LEVEL {
+            errors.add(heights, node, &exact, &decoded);
+            progress((errors.count as f64 / heights.samples().len() as f64) as f32);
         } else {
             let mut filled = decoded.clone();
-            filled.fill(coarser.map(Quarter::flat).as_ref());
-            for child in heights.extent().children(sheet) {
-                children.push((
-                    child,
-                    self.add(heights, child, Some(&filled.quarter(child)), (errors, done)),
-                ));
+            filled.fill_voids(coarser.map(ParentQuadrant::upsample_linear).as_ref());
+            for child in heights.extent().children(node) {
+                let quadrant = filled.quadrant(child);
+                let measures = self.add_subtree(heights, child, Some(&quadrant), errors, progress);
+                children.push((child, measures));
             }
         }
+
         let measures = Measures::new(&decoded, &children);
-        self.sheets.insert(
-            sheet,
-            (code.into(), (sheet.level > HEIGHT_TILE_LEVEL).then(|| measures.blocks.into())),
-        );
+        let blocks = (node.level > HEIGHT_TILE_LEVEL).then(|| measures.blocks.into());
+        self.tiles.insert(node, CompressedTile { code: code.into(), blocks });
         measures
     }
 
-    /// A residual is a whole number of steps, folded so that small ones of either sign are small,
-    /// in groups of seven bits. Zero is left for a missing sample.
-    fn encode(&self, exact: &Window, coarser: Option<&Quarter>) -> Vec<u8> {
+    /// Returns a window's deflated residuals. Each is a whole number of steps, zigzag-coded as a
+    /// variable-length integer of seven bits a byte. Zero is reserved for a missing sample.
+    fn encode(&self, exact: &Window, coarser: Option<&ParentQuadrant>) -> Vec<u8> {
         let predicted = predict(coarser);
         let mut bytes = Vec::new();
         for (nth, at) in coding_order().enumerate() {
@@ -133,12 +127,14 @@ impl Compressed {
             }
             bytes.push(symbol as u8);
         }
+
         let mut encoder =
             flate2::write::DeflateEncoder::new(Vec::new(), flate2::Compression::default());
         encoder.write_all(&bytes).and_then(|()| encoder.finish()).expect("it is written to memory")
     }
 
-    fn decode(&self, code: &[u8], coarser: Option<&Quarter>) -> Window {
+    /// Reverses [`Self::encode`], given the same `coarser` samples.
+    fn decode(&self, code: &[u8], coarser: Option<&ParentQuadrant>) -> Window {
         let mut window = predict(coarser);
         let mut bytes = Vec::new();
         flate2::bufread::DeflateDecoder::new(code).read_to_end(&mut bytes).expect("we wrote it");
@@ -153,15 +149,17 @@ impl Compressed {
     }
 }
 
-fn predict(coarser: Option<&Quarter>) -> Window {
-    coarser.map_or_else(|| Window(vec![0.0; SIDE * SIDE]), Quarter::smooth)
+/// Returns the window that the parent's samples predict, or zeros for the top tile.
+fn predict(coarser: Option<&ParentQuadrant>) -> Window {
+    coarser.map_or_else(|| Window(vec![0.0; SIDE * SIDE]), ParentQuadrant::upsample_smooth)
 }
 
-impl Errors {
-    /// Each sample of the terrain counts in one sheet.
-    fn add(&mut self, heights: &Heights, sheet: Node, [exact, decoded]: [&Window; 2]) {
+impl ErrorTotals {
+    /// Adds the errors of one finest tile. A sample on an edge that two tiles share counts only
+    /// once.
+    fn add(&mut self, heights: &Heights, node: Node, exact: &Window, decoded: &Window) {
         let [across, down] =
-            [0, 1].map(|axis| match (heights.last()[axis] - sheet.origin()[axis]) as usize {
+            [0, 1].map(|axis| match (heights.last()[axis] - node.origin()[axis]) as usize {
                 left @ ..=CELLS => left + 1,
                 _ => CELLS,
             });
@@ -170,27 +168,25 @@ impl Errors {
             for error_m in
                 pairs.map(|(a, b)| f64::from(a - b).abs()).filter(|error_m| !error_m.is_nan())
             {
-                self.count = self.count + 1;
-                self.squares = self.squares + error_m * error_m;
-                self.most = self.most.max(error_m);
+                self.count += 1;
+                self.sum_of_squares += error_m * error_m;
+                self.max_m = self.max_m.max(error_m);
             }
         }
     }
 }
 
-impl Source for Compressed {
+impl TileSource for CompressedPyramid {
     fn fetches(&self) -> bool {
         false
     }
 
-    fn draft<'a>(&'a self, order: &'a Order) -> LocalBoxFuture<'a, Result<Draft, String>> {
+    fn tile_data<'a>(&'a self, request: &'a Order) -> LocalBoxFuture<'a, Result<TileData, String>> {
         Box::pin(async {
-            let (code, blocks) = &self.sheets[&order.sheet];
-            let window = self.decode(code, order.coarser.as_ref());
-            Ok(Draft::new(
-                Some(blocks.as_deref().copied().unwrap_or_else(|| window.ranges())),
-                window,
-            ))
+            let tile = &self.tiles[&request.sheet];
+            let window = self.decode(&tile.code, request.coarser.as_ref());
+            let blocks = tile.blocks.as_deref().copied().unwrap_or_else(|| window.ranges());
+            Ok(TileData::new(Some(blocks), window))
         })
     }
 }

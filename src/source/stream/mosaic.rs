@@ -1,155 +1,194 @@
-//! Sheets from blocks of pixels at several resolutions: a foreign COG's tiles, or a web map's.
+//! Height tiles resampled from blocks of pixels at several resolutions: the tiles of a COG that
+//! Ridgeline did not write, or of a web map.
 //!
 //! An overview's pixel stands for an area, whose middle is between our vertices. So overviews are
 //! interpolated, and since they have been averaged too, their errors can only be estimated.
 
-use super::Source;
-use crate::source::cache::Cache;
+use super::tile_source::TileSource;
+use crate::source::cache::LruCache;
 use crate::terrain::Extent;
-use crate::terrain::tiles::{Draft, HEIGHT_TILE_LEVEL, Order, SIDE, Window};
+use crate::terrain::tiles::{HEIGHT_TILE_LEVEL, Order, SIDE, TileData, Window};
 use futures_util::future::{LocalBoxFuture, try_join_all};
 
-/// The most pixels that may have to be decoded for one sheet.
+/// The maximum number of pixels that may have to be decoded for one height tile.
 const MAX_PIXELS: f64 = 9e6;
 
-/// One resolution, in pixels.
+/// The dimensions of one resolution of a mosaic: the full image, or an overview.
 #[derive(Debug, Clone, Copy)]
-pub struct Plane {
+pub struct MosaicImage {
+    /// The image's width and height in pixels.
     pub size: [u32; 2],
+    /// A block's width and height in pixels.
     pub block: [u32; 2],
 }
 
-pub trait Pixels: Send + Sync {
-    /// A block's heights in metres, row after row. Those that are NaN or left out are missing.
-    fn block(&self, plane: usize, at: [u32; 2]) -> LocalBoxFuture<'_, Result<Vec<f32>, String>>;
+/// Fetches and decodes the blocks of a mosaic.
+pub trait BlockReader: Send + Sync {
+    /// Returns a block's heights in metres, in row-major order. Those that are NaN or left out are
+    /// missing. `image` is an index into [`Mosaic::planes`].
+    fn block(&self, image: usize, at: [u32; 2]) -> LocalBoxFuture<'_, Result<Vec<f32>, String>>;
 }
 
-pub struct Mosaic<P> {
-    pub pixels: P,
-    /// The first has the full resolution.
-    pub planes: Vec<Plane>,
+/// Where a terrain lies in a mosaic's full-resolution image.
+pub struct MosaicOrigin {
+    /// The pixel that is the terrain's north-west sample.
+    pub pixel: [u32; 2],
+    /// For each axis, the direction from there to the next sample: 1, or -1 if the image is
+    /// flipped.
+    pub steps: [i64; 2],
+}
+
+/// An image pyramid that is stored in blocks, and can be sampled at any mip level of a terrain.
+pub struct Mosaic<R> {
+    reader: R,
+    /// The resolutions, of which the first is the full one.
+    pub planes: Vec<MosaicImage>,
     pub extent: Extent,
-    /// The first plane's pixel that is the terrain's north-west sample, and the way from there to
-    /// the next sample: 1 or -1.
-    origin: [u32; 2],
-    steps: [i64; 2],
-    cache: Cache<(usize, [u32; 2]), Vec<f32>>,
+    origin: MosaicOrigin,
+    /// Decoded blocks, by the index of their image and their coordinates.
+    cache: LruCache<(usize, [u32; 2]), Vec<f32>>,
 }
 
-/// A place along a plane: two pixels, each as a block and a place in it, and the second's share.
-struct Tap([(usize, usize); 2], f32);
+/// A pixel's position along one axis.
+#[derive(Clone, Copy)]
+struct BlockPixel {
+    /// An index into [`AxisTaps::blocks`].
+    block: usize,
+    /// The position within that block.
+    offset: usize,
+}
 
-impl<P: Pixels> Mosaic<P> {
-    /// `flips` says whether columns, and whether rows, run backward from `origin`.
+/// A sample's position along one axis, between two pixels.
+struct LinearTap {
+    pixels: [BlockPixel; 2],
+    /// The second pixel's weight.
+    weight: f32,
+}
+
+/// How to interpolate a list of columns, or of rows.
+struct AxisTaps {
+    /// The coordinates along the axis of the blocks that are needed.
+    blocks: Vec<u32>,
+    taps: Vec<LinearTap>,
+}
+
+impl<R: BlockReader> Mosaic<R> {
+    /// Creates a mosaic that caches up to `cache_bytes` of decoded blocks.
     pub fn new(
-        pixels: P,
-        planes: Vec<Plane>,
+        reader: R,
+        planes: Vec<MosaicImage>,
         extent: Extent,
-        (origin, flips): ([u32; 2], [bool; 2]),
+        origin: MosaicOrigin,
         cache_bytes: u64,
     ) -> Self {
         let block_bytes =
-            planes.iter().map(|plane| 4 * u64::from(plane.block[0]) * u64::from(plane.block[1]));
-        let cache = Cache::new((cache_bytes / block_bytes.max().unwrap_or(1)) as usize);
-        Self {
-            pixels,
-            planes,
-            extent,
-            origin,
-            steps: flips.map(|flipped| if flipped { -1 } else { 1 }),
-            cache,
-        }
+            planes.iter().map(|image| 4 * u64::from(image.block[0]) * u64::from(image.block[1]));
+        let cache = LruCache::new((cache_bytes / block_bytes.max().unwrap_or(1)) as usize);
+        Self { reader, planes, extent, origin, cache }
     }
 
-    /// A plane's pixels in one of the first plane's.
-    fn scale(&self, plane: usize, axis: usize) -> f64 {
-        f64::from(self.planes[plane].size[axis]) / f64::from(self.planes[0].size[axis])
+    /// Returns an image's size along an axis as a fraction of the full resolution's.
+    fn scale(&self, image: usize, axis: usize) -> f64 {
+        f64::from(self.planes[image].size[axis]) / f64::from(self.planes[0].size[axis])
     }
 
-    /// The coarsest plane that is about as fine as the lattice of `level`.
-    fn plane_for(&self, level: u32) -> usize {
+    /// Returns the index of the coarsest image that is about as fine as mip `level`.
+    fn image_for(&self, level: u32) -> usize {
         let longer = usize::from(self.planes[0].size[1] > self.planes[0].size[0]);
         let fine = (0..self.planes.len())
-            .filter(|&plane| self.scale(plane, longer) * f64::from(1u32 << level) > 0.9);
-        fine.min_by_key(|&plane| self.planes[plane].size[longer]).unwrap_or(0)
+            .filter(|&image| self.scale(image, longer) * f64::from(1u32 << level) > 0.9);
+        fine.min_by_key(|&image| self.planes[image].size[longer]).unwrap_or(0)
     }
 
-    /// Whether no sheet takes too much reading, as it does without tiles or overviews.
+    /// Returns whether every height tile can be made from at most `MAX_PIXELS`. A large image
+    /// without blocks or overviews fails this.
     pub fn is_streamable(&self) -> bool {
         (0..=self.extent.root(HEIGHT_TILE_LEVEL).level - HEIGHT_TILE_LEVEL).all(|level| {
-            let plane = self.plane_for(level);
-            let Plane { size, block } = self.planes[plane];
+            let image = self.image_for(level);
+            let MosaicImage { size, block } = self.planes[image];
             let read = |axis: usize| {
                 let samples = ((SIDE as u32) << level).min(self.extent.last[axis]);
-                (f64::from(samples) * self.scale(plane, axis) + 2.0 * f64::from(block[axis]))
+                (f64::from(samples) * self.scale(image, axis) + 2.0 * f64::from(block[axis]))
                     .min(size[axis].into())
             };
             read(0) * read(1) <= MAX_PIXELS
         })
     }
 
-    /// The blocks along an axis that these samples need, and where in them each is.
-    fn taps(&self, plane: usize, axis: usize, lines: &[u32]) -> (Vec<u32>, Vec<Tap>) {
-        let Plane { size, block } = self.planes[plane];
+    /// Returns the blocks and pixels that the terrain's columns or rows in `lines` fall between.
+    fn taps(&self, image: usize, axis: usize, lines: &[u32]) -> AxisTaps {
+        let MosaicImage { size, block } = self.planes[image];
         let mut blocks = Vec::new();
-        let mut tap = |&line: &u32| {
-            let full = i64::from(self.origin[axis]) + self.steps[axis] * i64::from(line);
-            let at = ((full as f64 + 0.5) * self.scale(plane, axis) - 0.5)
+        let tap = |&line: &u32| {
+            let full =
+                i64::from(self.origin.pixel[axis]) + self.origin.steps[axis] * i64::from(line);
+            let position = ((full as f64 + 0.5) * self.scale(image, axis) - 0.5)
                 .clamp(0.0, f64::from(size[axis] - 1));
-            let pixels = [at.floor(), at.ceil()].map(|pixel| {
-                let which = pixel as u32 / block[axis];
-                let within = pixel as u32 % block[axis];
-                let known = blocks.iter().rposition(|&known| known == which);
-                blocks.extend(known.is_none().then_some(which));
-                (known.unwrap_or(blocks.len() - 1), within as usize)
+            let pixels = [position.floor(), position.ceil()].map(|pixel| {
+                let coordinate = pixel as u32 / block[axis];
+                let index =
+                    blocks.iter().rposition(|&known| known == coordinate).unwrap_or_else(|| {
+                        blocks.push(coordinate);
+                        blocks.len() - 1
+                    });
+                BlockPixel { block: index, offset: (pixel as u32 % block[axis]) as usize }
             });
-            Tap(pixels, at.fract() as f32)
+            LinearTap { pixels, weight: position.fract() as f32 }
         };
-        let taps = lines.iter().map(&mut tap).collect();
-        (blocks, taps)
+        let taps = lines.iter().map(tap).collect();
+        AxisTaps { blocks, taps }
     }
 
-    /// Heights where these columns and rows of the terrain cross, as fine as the lattice of `level`.
+    /// Returns the heights where these columns and rows of the terrain cross, at about the
+    /// resolution of mip `level`.
     pub async fn sample(
         &self,
         level: u32,
         [columns, rows]: [&[u32]; 2],
     ) -> Result<Vec<f32>, String> {
-        let plane = self.plane_for(level);
-        let (across, columns) = self.taps(plane, 0, columns);
-        let (down, rows) = self.taps(plane, 1, rows);
-        let places = down.iter().flat_map(|&y| across.iter().map(move |&x| [x, y]));
-        let blocks = places.map(|at| self.cache.get((plane, at), self.pixels.block(plane, at)));
+        let image = self.image_for(level);
+        let columns = self.taps(image, 0, columns);
+        let rows = self.taps(image, 1, rows);
+        let needed = rows.blocks.iter().flat_map(|&y| columns.blocks.iter().map(move |&x| [x, y]));
+        let blocks = needed.map(|at| self.cache.get((image, at), self.reader.block(image, at)));
         let blocks = try_join_all(blocks).await?;
-        let width = self.planes[plane].block[0] as usize;
-        let pixel = |(x_block, x): (usize, usize), (y_block, y): (usize, usize)| {
-            blocks[y_block * across.len() + x_block].get(y * width + x).copied().unwrap_or(f32::NAN)
+
+        let width = self.planes[image].block[0] as usize;
+        let pixel = |x: BlockPixel, y: BlockPixel| {
+            let block = &blocks[y.block * columns.blocks.len() + x.block];
+            block.get(y.offset * width + x.offset).copied().unwrap_or(f32::NAN)
         };
-        // Beside a void, the nearer pixel stands alone.
-        let blend = |[first, second]: [f32; 2], share: f32| match first + (second - first) * share {
+        // Beside a void, the nearer pixel is used alone.
+        let blend = |[first, second]: [f32; 2], weight: f32| match first + (second - first) * weight
+        {
             mixed if !mixed.is_nan() => mixed,
-            _ if share > 0.5 => second,
+            _ if weight > 0.5 => second,
             _ => first,
         };
-        let mut samples = Vec::with_capacity(columns.len() * rows.len());
-        for &Tap(ys, down) in &rows {
-            samples.extend(columns.iter().map(|&Tap(xs, across)| match (across, down) {
-                (0.0, 0.0) => pixel(xs[0], ys[0]),
-                _ => blend(ys.map(|y| blend(xs.map(|x| pixel(x, y)), across)), down),
+
+        let mut samples = Vec::with_capacity(columns.taps.len() * rows.taps.len());
+        for row in &rows.taps {
+            samples.extend(columns.taps.iter().map(|column| {
+                if column.weight == 0.0 && row.weight == 0.0 {
+                    return pixel(column.pixels[0], row.pixels[0]);
+                }
+                let along_row = |y| blend(column.pixels.map(|x| pixel(x, y)), column.weight);
+                blend(row.pixels.map(along_row), row.weight)
             }));
         }
         Ok(samples)
     }
 
-    pub async fn window(&self, order: &Order) -> Result<Window, String> {
-        let [columns, rows] = Window::lines(self.extent, order.sheet);
-        self.sample(order.sheet.level - HEIGHT_TILE_LEVEL, [&columns, &rows]).await.map(Window)
+    /// Returns the samples of a requested tile's window.
+    pub async fn window(&self, request: &Order) -> Result<Window, String> {
+        let [columns, rows] = Window::lines(self.extent, request.sheet);
+        self.sample(request.sheet.level - HEIGHT_TILE_LEVEL, [&columns, &rows]).await.map(Window)
     }
 }
 
-impl<P: Pixels> Source for Mosaic<P> {
-    fn draft<'a>(&'a self, order: &'a Order) -> LocalBoxFuture<'a, Result<Draft, String>> {
-        Box::pin(async { Ok(Draft::new(None, self.window(order).await?)) })
+impl<R: BlockReader> TileSource for Mosaic<R> {
+    fn tile_data<'a>(&'a self, request: &'a Order) -> LocalBoxFuture<'a, Result<TileData, String>> {
+        Box::pin(async { Ok(TileData::new(None, self.window(request).await?)) })
     }
 
     fn is_estimated(&self) -> bool {

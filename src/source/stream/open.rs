@@ -1,65 +1,73 @@
-//! Decides whether a terrain is streamed or held whole, and opens it.
+//! Decides whether a terrain is streamed or resident, and opens it.
 
-use super::compressed::Compressed;
-use super::held::Held;
-use super::noise::Synthetic;
-use super::tiles::Tiles;
-use super::{Cog, Source, Stream, side_cache_bytes};
-use crate::formats::{self, Assumption, Ground, check_crop, checked_size, names};
-use crate::settings::{Crop, MAX_SAMPLES, Settings, Streaming};
+use super::cog::Cog;
+use super::compressed::CompressedPyramid;
+use super::map_tiles::MapTileReader;
+use super::mosaic::Mosaic;
+use super::noise::NoiseSource;
+use super::resident::ResidentSource;
+use super::tile_source::TileSource;
+use super::tile_stream::{Stream, side_cache_bytes};
+use crate::formats::{self, Ground, check_crop, checked_size, names};
+use crate::settings::{Crop, MAX_SAMPLES, Named, Settings, Streaming};
+use crate::source::error::in_file;
 use crate::source::fetch::Fetch;
 use crate::source::ranged::{IGNORES_RANGE, Ranged};
-use crate::source::{self, Drape, File, Info, LoadError, Loaded, Place, in_file};
+use crate::source::read::read_drape;
+use crate::source::{self, Drape, File, Info, LoadError, Loaded, Place};
 use crate::terrain::synth::{self, Noise};
 use crate::terrain::tiles::{HEIGHT_TILE_LEVEL, TilesetInfo};
 use crate::terrain::{Extent, Heights};
 use std::sync::Arc;
 
-/// What a terrain held whole takes, on the CPU and the GPU together.
+/// The memory that a resident terrain takes for each sample, on the CPU and the GPU together.
 const BYTES_PER_SAMPLE: u64 = 12;
-/// A packed file from a server streams if it is larger than this, for the sake of the first picture.
-const QUICK_DOWNLOAD: u64 = 4 << 20;
-/// From a larger file than this, only a crop's own blocks are read.
-const READ_WHOLE: u64 = 64 << 20;
+/// A packed file on a server is streamed if it is larger than this, so that the first picture comes
+/// sooner.
+const QUICK_DOWNLOAD_BYTES: u64 = 4 << 20;
+/// From a file larger than this, only the blocks under a crop are read.
+const MAX_WHOLE_READ_BYTES: u64 = 64 << 20;
 
+/// A terrain that has been opened, either read into memory or ready to stream.
 pub enum Opened {
     Whole(Loaded),
     Streamed(Streamed),
 }
 
+/// A streamed terrain that is open, and whose first tiles [`Self::start`] loads.
 pub struct Streamed {
     pub stream: Stream,
     pub info: Info,
     pub drape: Option<Drape>,
-    /// Whether the heights' range and mean are still to be taken from the top sheet.
-    unsurveyed: bool,
+    /// Whether the summary in `info` is still to be estimated from the top tile.
+    needs_summary: bool,
 }
 
 impl Streamed {
-    fn new(name: &str, source: impl Source + 'static, info: Info, settings: &Settings) -> Self {
+    fn new(name: &str, source: impl TileSource + 'static, info: Info, settings: &Settings) -> Self {
         let extent = Extent { last: [info.width - 1, info.height - 1], cell_m: info.cell_m };
         let stream = Stream::new(name, source, extent, settings);
-        Self { stream, info: Info { streamed: true, ..info }, drape: None, unsurveyed: false }
+        Self { stream, info: Info { streamed: true, ..info }, drape: None, needs_summary: false }
     }
 
-    /// The first sheets. [`Self::info`] is whole after this.
+    /// Loads the initial tiles. [`Self::info`] is complete after this.
     pub async fn start(&mut self) -> Result<TilesetInfo, LoadError> {
-        let opening = self.stream.opening().await?;
-        let top = opening.sheets.iter().rfind(|sheet| {
-            sheet.node.area().meet(opening.extent.area()) == Some(opening.extent.area())
-        });
-        if let Some(top) = top.filter(|_| self.unsurveyed) {
-            self.info.estimate(&top.whole.heights).map_err(|problem| LoadError::Heights {
-                name: self.stream.name.clone(),
-                problem,
+        let tileset = self.stream.opening().await?;
+        let area = tileset.extent.area();
+        let top = tileset.sheets.iter().rfind(|tile| tile.node.area().meet(area) == Some(area));
+        if self.needs_summary
+            && let Some(top) = top
+        {
+            self.info.estimate_summary(&top.whole.heights).map_err(|problem| {
+                LoadError::Heights { name: self.stream.name.clone(), problem }
             })?;
         }
-        Ok(opening)
+        Ok(tileset)
     }
 }
 
-/// Opens what need not be read whole, and gives `None` for anything else. `address` is that of the
-/// terrain's main file, if it has one, and `drape` the picture that the settings name.
+/// Opens a terrain that need not be read whole, and returns `None` for any other. `address` is that
+/// of the terrain's main file, if it has one, and `drape` is the picture that the settings name.
 pub async fn in_place(
     address: Option<&str>,
     drape: Option<&File>,
@@ -71,33 +79,36 @@ pub async fn in_place(
     let name = if settings.names_tiles() { names::path(name) } else { names::base(name) };
     let failed = |problem| LoadError::Unreadable { name: name.into(), problem };
     let found = match (source::locate(settings)?, address) {
-        (Place::Synth, _) => synthetic(settings)?,
+        (Place::Synth, _) => open_noise(settings)?,
         (Place::Named(_), _) if settings.names_tiles() => {
-            Some(tiles(name, settings, fetch).await.map_err(failed)?)
+            Some(open_map_tiles(name, settings, fetch).await.map_err(failed)?)
         }
         (Place::Named(_), Some(address)) => {
-            file(name, address, settings, fetch, progress).await.map_err(failed)?
+            open_tiff(name, address, settings, fetch, progress).await.map_err(failed)?
         }
         _ => None,
     };
-    let Some((mut opened, size)) = found else { return Ok(None) };
+    let Some(OpenedInPlace { mut opened, uncropped_size }) = found else { return Ok(None) };
+
     let (info, slot) = match &mut opened {
         Opened::Whole(Loaded { info, drape, .. })
         | Opened::Streamed(Streamed { info, drape, .. }) => (info, drape),
     };
     if let Some(file) = drape {
-        *slot = source::read_drape(file.clone(), size, &mut info.assumptions, settings)?;
+        *slot = read_drape(file.clone(), uncropped_size, &mut info.assumptions, settings)?;
     }
+
     match opened {
         Opened::Whole(loaded) => Ok(Some(of_loaded(loaded, settings, progress))),
-        _ if settings.smooth || settings.compress.is_some() => {
+        _ if needs_all_heights(settings) => {
             Err(failed("smooth and compress need all of a terrain at hand; set crop".into()))
         }
         streamed => Ok(Some(streamed)),
     }
 }
 
-/// A terrain that has been read whole, which the settings may want streamed all the same.
+/// Wraps a terrain that has been read whole. It is streamed from memory if the settings require
+/// that.
 pub fn of_loaded(loaded: Loaded, settings: &Settings, progress: &mut dyn FnMut(f32)) -> Opened {
     if !settings.must_stream() {
         return Opened::Whole(loaded);
@@ -105,9 +116,9 @@ pub fn of_loaded(loaded: Loaded, settings: &Settings, progress: &mut dyn FnMut(f
     let Loaded { heights, mut info, drape } = loaded;
     let name = &settings.terrain;
     let streamed = match settings.compress {
-        None => Streamed::new(name, Held::new(heights), info, settings),
+        None => Streamed::new(name, ResidentSource::new(heights), info, settings),
         Some(error_m) => {
-            let (pyramid, compression) = Compressed::new(&heights, error_m, progress);
+            let (pyramid, compression) = CompressedPyramid::new(&heights, error_m, progress);
             info.compression = Some(compression);
             Streamed::new(name, pyramid, info, settings)
         }
@@ -115,98 +126,125 @@ pub fn of_loaded(loaded: Loaded, settings: &Settings, progress: &mut dyn FnMut(f
     Opened::Streamed(Streamed { drape, ..streamed })
 }
 
-/// A terrain, and its columns and rows before any crop.
-type Found = (Opened, [u32; 2]);
+/// A terrain that was opened in place, before its drape is read.
+struct OpenedInPlace {
+    opened: Opened,
+    /// Its numbers of columns and rows before any crop.
+    uncropped_size: [u32; 2],
+}
 
-fn unsurveyed(
+/// Opens a stream whose summary will be estimated from its top tile.
+fn stream_without_summary(
     name: &str,
-    source: impl Source + 'static,
+    source: impl TileSource + 'static,
     info: Info,
     settings: &Settings,
 ) -> Opened {
-    Opened::Streamed(Streamed { unsurveyed: true, ..Streamed::new(name, source, info, settings) })
+    Opened::Streamed(Streamed {
+        needs_summary: true,
+        ..Streamed::new(name, source, info, settings)
+    })
 }
 
-fn can_hold(Crop { width, height, .. }: Crop) -> bool {
+/// Returns whether a crop is small enough to be resident.
+fn can_be_resident(Crop { width, height, .. }: Crop) -> bool {
     checked_size(width.into(), height.into()).is_ok()
 }
 
-fn synthetic(settings: &Settings) -> Result<Option<Found>, LoadError> {
+/// Returns whether the settings ask for processing that needs every height in memory.
+fn needs_all_heights(settings: &Settings) -> bool {
+    settings.smooth || settings.compress.is_some()
+}
+
+/// Opens a synthetic terrain as a stream. Returns `None` if it should be resident, or its method
+/// cannot stream.
+fn open_noise(settings: &Settings) -> Result<Option<OpenedInPlace>, LoadError> {
     let name = &settings.terrain;
     let size = settings.samples.unwrap_or(synth::USUAL_SIZE);
     let cell_m = settings.cell.unwrap_or(synth::USUAL_CELL_M);
-    let needs_whole = settings.smooth || settings.compress.is_some();
-    let wanted = match settings.stream {
-        _ if checked_size(size[0].into(), size[1].into()).is_err() => {
-            settings.stream != Streaming::Off
-        }
-        stream => stream == Streaming::On && !needs_whole,
+    let streams = if checked_size(size[0].into(), size[1].into()).is_ok() {
+        settings.stream == Streaming::On && !needs_all_heights(settings)
+    } else {
+        settings.stream != Streaming::Off
     };
-    let method = source::method(settings).filter(|_| wanted);
-    let Some(noise) = method.and_then(|method| Noise::new(method, cell_m, settings)) else {
+    if !streams {
         return Ok(None);
-    };
+    }
+    let Some(method) = source::method(settings) else { return Ok(None) };
+    let Some(noise) = Noise::new(method, cell_m, settings) else { return Ok(None) };
+
     let Crop { column, row, width, height } =
         check_crop(size, settings.crop).map_err(in_file(name))?;
-    let format = method.map_or("", crate::settings::Named::name);
-    let info = Info::unsurveyed(format, [width, height], cell_m, Vec::new())
+    let info = Info::without_summary(method.name(), [width, height], cell_m, Vec::new())
         .map_err(|problem| LoadError::Heights { name: name.clone(), problem })?;
-    let levels = Extent { last: [width - 1, height - 1], cell_m }.root(HEIGHT_TILE_LEVEL).level
-        - HEIGHT_TILE_LEVEL;
-    let source = Synthetic::new(noise, [column, row], levels, settings.relief as f32);
-    Ok(Some((unsurveyed(name, source, info, settings), size)))
+    let extent = Extent { last: [width - 1, height - 1], cell_m };
+    let levels = extent.root(HEIGHT_TILE_LEVEL).level - HEIGHT_TILE_LEVEL;
+    let source = NoiseSource::new(noise, [column, row], levels, settings.relief as f32);
+    let opened = stream_without_summary(name, source, info, settings);
+    Ok(Some(OpenedInPlace { opened, uncropped_size: size }))
 }
 
-async fn tiles(name: &str, settings: &Settings, fetch: Arc<dyn Fetch>) -> Result<Found, String> {
-    let (mosaic, assumptions) = Tiles::open(fetch, settings, side_cache_bytes(settings)).await?;
+/// Opens a web map's tiles as a stream.
+async fn open_map_tiles(
+    name: &str,
+    settings: &Settings,
+    fetch: Arc<dyn Fetch>,
+) -> Result<OpenedInPlace, String> {
+    let (mosaic, assumptions) =
+        MapTileReader::open(fetch, settings, side_cache_bytes(settings)).await?;
     let size = mosaic.extent.size();
-    let cell_m = mosaic.extent.cell_m;
-    let info =
-        Info::unsurveyed("tiles", size, cell_m, assumptions).map_err(|error| error.to_string())?;
-    Ok((
-        unsurveyed(name, mosaic, Info { credit: settings.attribution.clone(), ..info }, settings),
-        size,
-    ))
+    let mut info = Info::without_summary("tiles", size, mosaic.extent.cell_m, assumptions)
+        .map_err(|error| error.to_string())?;
+    info.credit = settings.attribution.clone();
+    let opened = stream_without_summary(name, mosaic, info, settings);
+    Ok(OpenedInPlace { opened, uncropped_size: size })
 }
 
-/// What cannot be opened here is left to be read whole, which has the better messages.
-async fn file(
+/// Opens a TIFF by range requests, to stream it or to read only a crop. Returns `None` for a file
+/// that should be read whole, or that cannot be opened here: reading it whole has the better error
+/// messages.
+async fn open_tiff(
     name: &str,
     address: &str,
     settings: &Settings,
     fetch: Arc<dyn Fetch>,
     progress: &mut dyn FnMut(f32),
-) -> Result<Option<Found>, String> {
-    let remote = address.starts_with("http:") || address.starts_with("https:");
-    let may_be_tiff =
-        !remote || ["tif", "tiff", "cog", "gtif", ""].contains(&&*names::extension(name));
-    let file = if may_be_tiff { Ranged::open(fetch, address).await.ok() } else { None };
-    let Some(file) = file else { return Ok(None) };
+) -> Result<Option<OpenedInPlace>, String> {
+    let is_remote = address.starts_with("http:") || address.starts_with("https:");
+    if is_remote && !["tif", "tiff", "cog", "gtif", ""].contains(&&*names::extension(name)) {
+        return Ok(None);
+    }
+    let Ok(file) = Ranged::open(fetch, address).await else { return Ok(None) };
     let length = file.length();
     let takes_ranges = file.takes_ranges();
     let Some(mut cog) = Cog::open(file).await? else { return Ok(None) };
     let size = cog.size();
     let crop = check_crop(size, settings.crop).map_err(|error| error.to_string())?;
+    let found = |opened| Ok(Some(OpenedInPlace { opened, uncropped_size: size }));
 
+    // Decide between streaming, reading only the crop, and leaving the file to be read whole.
     let samples = u64::from(crop.width) * u64::from(crop.height);
-    let large = samples * BYTES_PER_SAMPLE > u64::from(settings.memory) << 20;
-    let slow = remote
+    let exceeds_memory = samples * BYTES_PER_SAMPLE > u64::from(settings.memory) << 20;
+    let is_slow_download = is_remote
         && cog.outline.note.is_some()
         && settings.crop.is_none()
-        && length.is_none_or(|length| length > QUICK_DOWNLOAD);
-    let needs_whole = settings.smooth || settings.compress.is_some();
+        && length.is_none_or(|length| length > QUICK_DOWNLOAD_BYTES);
     let streams = match settings.stream {
         Streaming::Off => false,
-        _ if !can_hold(crop) => true,
-        stream => !needs_whole && (stream == Streaming::On || large || slow),
+        _ if !can_be_resident(crop) => true,
+        _ if needs_all_heights(settings) => false,
+        stream => stream == Streaming::On || exceeds_memory || is_slow_download,
     };
-    let cropped = settings.crop.is_some()
-        && can_hold(crop)
-        && length.is_none_or(|length| length > READ_WHOLE);
-    if !takes_ranges && streams && (settings.stream == Streaming::On || large || !can_hold(crop)) {
+    let reads_crop = settings.crop.is_some()
+        && can_be_resident(crop)
+        && length.is_none_or(|length| length > MAX_WHOLE_READ_BYTES);
+    if !takes_ranges
+        && streams
+        && (settings.stream == Streaming::On || exceeds_memory || !can_be_resident(crop))
+    {
         return Err(IGNORES_RANGE.into());
     }
-    if !takes_ranges || !(streams || cropped) || crop.width.min(crop.height) < 2 {
+    if !takes_ranges || !(streams || reads_crop) || crop.width.min(crop.height) < 2 {
         return Ok(None);
     }
     if crop.width.max(crop.height) > MAX_SAMPLES {
@@ -215,40 +253,56 @@ async fn file(
 
     let Ground { cell_m, assumptions, .. } = cog.interpret(crop, settings).await?;
     let format = cog.outline.format;
-    let mut info = Info::unsurveyed(format, [crop.width, crop.height], cell_m, assumptions)
+    let mut info = Info::without_summary(format, [crop.width, crop.height], cell_m, assumptions)
         .map_err(|error| error.to_string())?;
-    let as_packed = (settings.crop, settings.z_scale, settings.z_offset, settings.nodata)
-        == (None, None, None, None);
-    if let Some(note) = cog.outline.note.clone().filter(|_| as_packed) {
+
+    // A packed file's stored bounds and errors hold only for its heights as they were packed.
+    let is_unaltered = settings.crop.is_none()
+        && settings.z_scale.is_none()
+        && settings.z_offset.is_none()
+        && settings.nodata.is_none();
+    if is_unaltered && let Some(note) = cog.outline.note.clone() {
         let source = cog.packed(Extent { last: size.map(|side| side - 1), cell_m }, note.index);
         info.summary = note.summary;
-        return Ok(Some((Opened::Streamed(Streamed::new(name, source, info, settings)), size)));
+        return found(Opened::Streamed(Streamed::new(name, source, info, settings)));
     }
+
     let mosaic = cog.mosaic(crop, cell_m, side_cache_bytes(settings));
     if streams && mosaic.is_streamable() {
-        return Ok(Some((unsurveyed(name, mosaic, info, settings), size)));
+        return found(stream_without_summary(name, mosaic, info, settings));
     }
-    if !can_hold(crop) {
+    if !can_be_resident(crop) {
         return Err(
             formats::FormatError::TooLarge(crop.width.into(), crop.height.into()).to_string()
         );
     }
-    if !cropped {
+    if !reads_crop {
         return Ok(None);
     }
-    let mut heights = Vec::with_capacity(samples as usize);
-    let (columns, rows): (Vec<u32>, Vec<u32>) =
-        ((0..crop.width).collect(), (0..crop.height).collect());
-    for band in rows.chunks(1 << HEIGHT_TILE_LEVEL) {
-        heights.extend(mosaic.sample(0, [&columns, band]).await?);
-        progress(heights.len() as f32 / samples as f32);
-    }
-    let mut heights = Heights::with_voids([crop.width, crop.height], cell_m, heights)
-        .map_err(|error| error.to_string())?;
+
+    let mut heights = read_mosaic(&mosaic, progress).await?;
     if settings.smooth {
         heights.smooth_terraces();
     }
-    let assumptions: Vec<Assumption> = std::mem::take(&mut info.assumptions);
-    let info = Info::new(format, &heights, assumptions, None);
-    Ok(Some((Opened::Whole(Loaded { heights, info, drape: None }), size)))
+    let info = Info::new(format, &heights, info.assumptions, None);
+    found(Opened::Whole(Loaded { heights, info, drape: None }))
+}
+
+/// Reads all of a mosaic's extent at full resolution, a band of rows at a time, and fills its
+/// voids.
+async fn read_mosaic(
+    mosaic: &Mosaic<Cog>,
+    progress: &mut dyn FnMut(f32),
+) -> Result<Heights, String> {
+    let [width, height] = mosaic.extent.size();
+    let count = width as usize * height as usize;
+    let columns: Vec<u32> = (0..width).collect();
+    let rows: Vec<u32> = (0..height).collect();
+    let mut samples = Vec::with_capacity(count);
+    for band in rows.chunks(1 << HEIGHT_TILE_LEVEL) {
+        samples.extend(mosaic.sample(0, [&columns, band]).await?);
+        progress(samples.len() as f32 / count as f32);
+    }
+    Heights::with_voids([width, height], mosaic.extent.cell_m, samples)
+        .map_err(|error| error.to_string())
 }

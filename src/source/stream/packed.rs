@@ -1,44 +1,48 @@
-//! Sheets of a file that `ridgeline pack` wrote: one request each, with their exact errors.
+//! Tiles from a file that `ridgeline pack` wrote. Each takes one request, and comes with its exact
+//! errors.
 
-use super::Source;
+use super::tile_source::TileSource;
 use crate::formats::tiff::Layout;
 use crate::formats::tiff::packed::{self, Entry};
 use crate::source::ranged::Ranged;
 use crate::terrain::Extent;
-use crate::terrain::tiles::{Draft, Order};
+use crate::terrain::tiles::{Order, TileData};
 use futures_util::future::LocalBoxFuture;
 
-/// Far more than a sheet can take.
+/// The limit on one read, which is far more than a tile can take.
 const MAX_BYTES: u64 = 1 << 20;
 
-pub struct Packed {
+/// A tile source that reads a packed file through its index.
+pub struct PackedSource {
     pub file: Ranged,
     pub extent: Extent,
     pub layout: Layout,
+    /// The stored value that marks a missing sample, or NaN.
     pub nodata: f32,
-    /// The offset of the first entry.
+    /// The file offset of the index's first entry.
     pub index: u64,
 }
 
-impl Source for Packed {
-    fn draft<'a>(&'a self, order: &'a Order) -> LocalBoxFuture<'a, Result<Draft, String>> {
+impl TileSource for PackedSource {
+    fn tile_data<'a>(&'a self, request: &'a Order) -> LocalBoxFuture<'a, Result<TileData, String>> {
         Box::pin(async {
-            const BYTES: u64 = size_of::<Entry>() as u64;
-            let at = self.index.saturating_add(BYTES * Entry::place(self.extent, order.sheet));
-            let entry = self.file.read_near(at..at.saturating_add(BYTES)).await?;
+            const ENTRY_BYTES: u64 = size_of::<Entry>() as u64;
+            let offset =
+                self.index.saturating_add(ENTRY_BYTES * Entry::place(self.extent, request.sheet));
+            let entry = self.file.read_near(offset..offset.saturating_add(ENTRY_BYTES)).await?;
             let entry: Entry = bytemuck::try_pod_read_unaligned(&entry)
                 .map_err(|_| "the file is truncated within its index")?;
-            let length = [entry.tile_bytes, Entry::TRAILER, entry.rim_bytes]
-                .map(u64::from)
-                .iter()
-                .sum::<u64>();
+
+            let length = u64::from(entry.tile_bytes)
+                + u64::from(Entry::TRAILER)
+                + u64::from(entry.rim_bytes);
             let bytes = self
                 .file
                 .read(entry.offset..entry.offset.saturating_add(length.min(MAX_BYTES)))
                 .await?;
             let (window, blocks) = packed::read(&self.layout, self.nodata, entry, &bytes)
                 .map_err(|error| error.to_string())?;
-            Ok(Draft::new(Some(blocks), window))
+            Ok(TileData::new(Some(blocks), window))
         })
     }
 }

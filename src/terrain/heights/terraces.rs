@@ -4,28 +4,10 @@
 //! Blurring and clamping to that band in turn, from wide blurs to narrow, finds a smooth surface
 //! within it: wide terraces become slopes, while peaks and real cliffs stay.
 
-use super::Heights;
-
+/// The radius of each pass's blur, in samples.
 const RADII: [usize; 7] = [16, 8, 4, 2, 1, 1, 1];
 
-/// The least difference between known neighbours, or 0 on level ground.
-pub fn step_m(heights: &Heights) -> f32 {
-    let mut least = f32::INFINITY;
-    let [columns, rows] = heights.size();
-    for (column, row) in (0..rows).flat_map(|row| (0..columns).map(move |column| (column, row))) {
-        for (next_column, next_row) in
-            [(column.saturating_sub(1), row), (column, row.saturating_sub(1))]
-        {
-            let step = (heights.at(column, row) - heights.at(next_column, next_row)).abs();
-            let known = || !heights.is_void(column, row) && !heights.is_void(next_column, next_row);
-            if step > 0.0 && step < least && known() {
-                least = step;
-            }
-        }
-    }
-    if least.is_finite() { least } else { 0.0 }
-}
-
+/// Smooths a grid in place, moving no sample by more than half of `step_m`.
 pub fn smooth(samples: &mut [f32], width: usize, step_m: f32) {
     let stored = samples.to_vec();
     let mut across = vec![0.0; samples.len()];
@@ -40,7 +22,8 @@ pub fn smooth(samples: &mut [f32], width: usize, step_m: f32) {
     }
 }
 
-/// A box blur down the columns of a grid as wide as `sums`, with its end rows repeated.
+/// Box-blurs down the columns of a grid as wide as `sums`, with its end rows repeated. `sums` must
+/// start as zeros.
 #[inline(always)]
 fn blur(from: &[f32], to: &mut [f32], sums: &mut [f64], radius: usize) {
     let width = sums.len();
@@ -51,11 +34,12 @@ fn blur(from: &[f32], to: &mut [f32], sums: &mut [f64], radius: usize) {
             *sum += f64::from(*sample);
         }
     }
-    let share = 1.0 / (2 * radius + 1) as f64;
+
+    let weight = 1.0 / (2 * radius + 1) as f64;
     for (row, out) in to.chunks_exact_mut(width).enumerate() {
         let changes = line(row + radius + 1).iter().zip(line(row.saturating_sub(radius)));
         for ((out, sum), (enters, leaves)) in out.iter_mut().zip(&mut *sums).zip(changes) {
-            *out = (*sum * share) as f32;
+            *out = (*sum * weight) as f32;
             *sum += f64::from(*enters) - f64::from(*leaves);
         }
     }

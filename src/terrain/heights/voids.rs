@@ -7,21 +7,22 @@
 
 use std::ops::Range;
 
+/// The number of relaxation sweeps at each level.
 const SWEEPS: usize = 8;
 
-/// Missing samples next to each other in a row.
-struct Gap {
+/// A run of missing samples in one row.
+struct VoidRun {
     row: u32,
     columns: Range<u32>,
 }
 
-/// Replaces each NaN, given at least one number. Returns a bit for each sample as
-/// [`super::Heights::voids`] does.
+/// Replaces each NaN with an interpolated height. At least one sample must be a number. Returns the
+/// bit mask that [`super::Heights::voids`] describes.
 pub fn fill(samples: &mut [f32], width: usize) -> Vec<u32> {
     let gaps = fill_level(samples, width);
     let words = width.div_ceil(32);
     let mut bits = vec![0; if gaps.is_empty() { 0 } else { words * (samples.len() / width) }];
-    for Gap { row, columns } in gaps {
+    for VoidRun { row, columns } in gaps {
         for column in columns {
             bits[row as usize * words + column as usize / 32] |= 1 << (column % 32);
         }
@@ -29,7 +30,8 @@ pub fn fill(samples: &mut [f32], width: usize) -> Vec<u32> {
     bits
 }
 
-fn fill_level(samples: &mut [f32], width: usize) -> Vec<Gap> {
+/// Fills one level from the next coarser one, and returns the runs that were missing.
+fn fill_level(samples: &mut [f32], width: usize) -> Vec<VoidRun> {
     let gaps = find_gaps(samples, width);
     if !gaps.is_empty() {
         let mut coarse = pull(samples, width);
@@ -42,7 +44,7 @@ fn fill_level(samples: &mut [f32], width: usize) -> Vec<Gap> {
     gaps
 }
 
-fn find_gaps(samples: &[f32], width: usize) -> Vec<Gap> {
+fn find_gaps(samples: &[f32], width: usize) -> Vec<VoidRun> {
     let mut gaps = Vec::new();
     for (row, line) in (0..).zip(samples.chunks_exact(width)) {
         // Without an early exit this test is vectorised, and most rows have no gap.
@@ -53,7 +55,7 @@ fn find_gaps(samples: &[f32], width: usize) -> Vec<Gap> {
         for run in line.chunk_by(|a, b| a.is_nan() == b.is_nan()) {
             let end = start + run.len() as u32;
             if run[0].is_nan() {
-                gaps.push(Gap { row, columns: start..end });
+                gaps.push(VoidRun { row, columns: start..end });
             }
             start = end;
         }
@@ -61,7 +63,8 @@ fn find_gaps(samples: &[f32], width: usize) -> Vec<Gap> {
     gaps
 }
 
-/// The mean of what is known in each block of 2x2, and NaN (0 / 0) where nothing is.
+/// Returns a grid of half the size with the mean of the known samples in each 2x2 block, or NaN (0
+/// / 0) where none is known.
 fn pull(samples: &[f32], width: usize) -> Vec<f32> {
     let mut coarse = Vec::with_capacity(width.div_ceil(2) * (samples.len() / width).div_ceil(2));
     for rows in samples.chunks(2 * width) {
@@ -76,8 +79,9 @@ fn pull(samples: &[f32], width: usize) -> Vec<f32> {
     coarse
 }
 
-/// Interpolates bilinearly. A sample lies a quarter of the way from its block's centre to the next.
-fn push(coarse: &[f32], samples: &mut [f32], width: usize, gaps: &[Gap]) {
+/// Fills the gaps bilinearly from the coarse grid. A sample lies a quarter of the way from its
+/// block's centre to the next.
+fn push(coarse: &[f32], samples: &mut [f32], width: usize, gaps: &[VoidRun]) {
     let coarse_width = width.div_ceil(2);
     let blocks = |at: u32, count: usize| {
         let own = at as usize / 2;
@@ -94,8 +98,8 @@ fn push(coarse: &[f32], samples: &mut [f32], width: usize, gaps: &[Gap]) {
     }
 }
 
-/// One Gauss-Seidel sweep of Laplace's equation over the gaps.
-fn relax(samples: &mut [f32], width: usize, gaps: &[Gap]) {
+/// Makes one Gauss-Seidel sweep of Laplace's equation over the gaps.
+fn relax(samples: &mut [f32], width: usize, gaps: &[VoidRun]) {
     let count = samples.len();
     for gap in gaps {
         let here = gap.row as usize * width;

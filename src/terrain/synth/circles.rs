@@ -2,24 +2,26 @@
 //! a cosine. The circles shrink as they go, and their heights with them, so that the first make the
 //! massifs and the last the knolls.
 
-use super::{Progress, Random};
+use super::random::SeededRandom;
 use crate::settings::Settings;
 use libm::{cos, sqrt};
 
-/// Entries in the table of a bump's height by squared distance, which spares a root and a cosine.
+/// The size of the table of a bump's height by squared distance, which saves a root and a cosine.
 const PROFILE_STEPS: usize = 1024;
 
+/// Generates unscaled heights, in rows from the north.
 pub fn heights(
     size: [usize; 2],
     settings: &Settings,
-    random: &mut Random,
-    progress: Progress,
+    random: &mut SeededRandom,
+    progress: &mut dyn FnMut(f32),
 ) -> Vec<f32> {
     let [width, height] = size;
     let profile: [f32; PROFILE_STEPS + 2] = std::array::from_fn(|step| {
         let distance = sqrt(step as f64 / PROFILE_STEPS as f64).min(1.0);
         (0.5 + 0.5 * cos(distance * std::f64::consts::PI)) as f32
     });
+
     let largest = settings.radius * width.max(height) as f64;
     let mut samples = vec![0.0; width * height];
     for index in 0..settings.circles {
@@ -27,7 +29,8 @@ pub fn heights(
         let radius = (largest / sqrt(1.0 + f64::from(index) / 16.0)).max(1.5);
         let peak = (radius * random.signed()) as f32;
         // Centres lie beyond the edges too, or the edges would be calmer than the middle.
-        let [x, y] = size.map(|side| random.share() * (side as f64 + radius) - radius / 2.0);
+        let [x, y] = size.map(|side| random.fraction() * (side as f64 + radius) - radius / 2.0);
+
         let within = |centre: f64, reach: f64, side: usize| {
             ((centre - reach + 1.0) as usize).min(side)..((centre + reach + 1.0) as usize).min(side)
         };
@@ -40,7 +43,8 @@ pub fn heights(
             for sample in &mut samples[row * width..][columns] {
                 let at = (east * east + south * south) * steps_per_square;
                 let step = (at as u32).min(PROFILE_STEPS as u32);
-                let [near, far] = [profile[step as usize], profile[step as usize + 1]];
+                let near = profile[step as usize];
+                let far = profile[step as usize + 1];
                 *sample += peak * (near + (far - near) * (at - step as f32));
                 east += 1.0;
             }

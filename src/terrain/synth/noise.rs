@@ -1,33 +1,43 @@
 //! Noise synthesis: fractional Brownian motion and Musgrave's multifractals (Ebert, Musgrave,
 //! Peachey, Perlin and Worley, "Texturing and Modeling", 2002).
 //!
-//! A height depends only on its place in metres, never on the terrain's size, so a larger terrain
+//! A height depends only on its position in metres, never on the terrain's size, so a larger terrain
 //! continues a smaller one to the east and south.
 
+use super::filter::{range, stretch};
 use super::perlin::Perlin;
-use super::{Progress, range};
 use crate::settings::{Method, Multifractal, Settings};
 
-/// Samples a side, and their distance in wavelengths, in the survey that finds the usual range.
-const SURVEY: (u32, f64) = (96, 0.137);
+/// The number of samples along each side of the survey that finds the noise's typical range.
+const SURVEY_SIDE: u32 = 96;
+/// The distance between the survey's samples, in wavelengths.
+const SURVEY_SPACING: f64 = 0.137;
 
-/// A terrain without end.
+/// An unbounded fractal terrain that can be sampled anywhere.
 pub struct Noise {
     fractal: Fractal,
     cell_m: [f64; 2],
-    /// The sums that stand for no height and for `relief`.
-    usual: [f32; 2],
+    /// The sums of octaves that map to heights of 0 and of `relief`.
+    typical_range: [f32; 2],
 }
 
+/// The parameters of a sum of noise octaves.
 struct Fractal {
-    /// `None` for plain fractional Brownian motion.
+    /// The kind of multifractal, or `None` for plain fractional Brownian motion.
     kind: Option<Multifractal>,
+    /// The number of octaves, without those that are finer than a cell.
     octaves: u32,
     settings: Settings,
 }
 
 impl Fractal {
-    fn grid(&self, [columns, rows]: [&[u32]; 2], cell_m: [f64; 2], progress: Progress) -> Vec<f32> {
+    /// Returns the unscaled sum of the octaves where the columns and rows cross.
+    fn grid(
+        &self,
+        [columns, rows]: [&[u32]; 2],
+        cell_m: [f64; 2],
+        progress: &mut dyn FnMut(f32),
+    ) -> Vec<f32> {
         let Settings { seed, lacunarity, wavelength, hurst, .. } = self.settings;
         let width = columns.len();
         let height = rows.len();
@@ -38,6 +48,7 @@ impl Fractal {
             (perlin, libm::pow(frequency, -hurst) as f32)
         };
         let mut octaves: Vec<_> = (0..self.octaves).map(octave).collect();
+
         let mut samples = vec![0.0; width * height];
         let mut noise = vec![0.0; width];
         let mut weights = vec![0.0; width];
@@ -52,7 +63,8 @@ impl Fractal {
         samples
     }
 
-    /// Adds an octave under the weights that the coarser ones left, and leaves those of the next.
+    /// Adds an octave to `sums`, scaled by the `weights` from the coarser octaves, and updates the
+    /// weights for the next.
     ///
     /// The thesis's hybrid and ridged listings let the amplitude into the weight, which then dies
     /// in a few octaves and leaves no fine detail. As in Musgrave's ridged fractal, it is kept out.
@@ -82,7 +94,7 @@ impl Fractal {
 }
 
 impl Noise {
-    /// `None` for a method that is no noise.
+    /// Returns `None` if `method` is not based on noise.
     pub fn new(method: Method, cell_m: [f64; 2], settings: &Settings) -> Option<Self> {
         let kind = match method {
             Method::Fbm => None,
@@ -90,23 +102,27 @@ impl Noise {
             _ => return None,
         };
         let finest_m = cell_m[0].min(cell_m[1]);
-        let shows = |index: &u32| {
+        let is_resolved = |index: &u32| {
             settings.wavelength / libm::pow(settings.lacunarity, (*index).into()) >= finest_m
         };
-        let octaves = (1..settings.octaves).take_while(shows).count() as u32 + 1;
+        let octaves = (1..settings.octaves).take_while(is_resolved).count() as u32 + 1;
         let fractal = Fractal { kind, octaves, settings: settings.clone() };
+
         // The terrain's own range would depend on its size, so a fixed survey sets the scale.
-        let (side, spacing) = SURVEY;
-        let lines: Vec<u32> = (0..side).collect();
-        let usual =
-            range(&fractal.grid([&lines; 2], [spacing * settings.wavelength; 2], &mut |_| ()));
-        Some(Self { fractal, cell_m, usual })
+        let lines: Vec<u32> = (0..SURVEY_SIDE).collect();
+        let typical_range = range(&fractal.grid(
+            [&lines; 2],
+            [SURVEY_SPACING * settings.wavelength; 2],
+            &mut |_| (),
+        ));
+        Some(Self { fractal, cell_m, typical_range })
     }
 
-    /// Heights in metres where these columns and rows cross. Neither may go backward.
-    pub fn heights(&self, lines: [&[u32]; 2], progress: Progress) -> Vec<f32> {
+    /// Returns the heights in metres where the columns and rows in `lines` cross. Neither list may
+    /// decrease.
+    pub fn heights(&self, lines: [&[u32]; 2], progress: &mut dyn FnMut(f32)) -> Vec<f32> {
         let mut samples = self.fractal.grid(lines, self.cell_m, progress);
-        super::stretch(&mut samples, self.usual, self.fractal.settings.relief);
+        stretch(&mut samples, self.typical_range, self.fractal.settings.relief);
         samples
     }
 }

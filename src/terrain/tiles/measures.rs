@@ -1,24 +1,28 @@
-//! The range and the error of each block of a sheet, measured from the finest samples upward.
+//! The height range and the error of each block of a tile, measured from the finest samples upward.
 
-use super::{ACROSS, CELLS, HEIGHT_TILE_LEVEL, Window};
+use super::{APRON, BLOCKS_PER_SIDE, BLOCKS_PER_TILE, CELLS, HEIGHT_TILE_LEVEL, Window};
 use crate::terrain::Node;
 use bytemuck::{Pod, Zeroable};
 
+/// The height range and the geometric error of one block of 16 by 16 cells of a tile.
 #[derive(Debug, Clone, Copy, PartialEq, Pod, Zeroable)]
 #[repr(C)]
 pub struct Block {
-    /// The lowest and the highest of all the terrain's samples in it; inverted if all are missing.
+    /// The minimum and maximum of all the full-resolution samples in the block. The range is
+    /// inverted if all are missing.
     pub range_m: [f32; 2],
-    /// The furthest that one of them is from the sheet's lattice.
+    /// The maximum distance of one of those samples from the tile's surface.
     pub error_m: f32,
 }
 
-/// Row after row.
-pub type Blocks<T = Block> = [T; ACROSS * ACROSS];
+/// One value for each block of a tile, in row-major order.
+pub type Blocks<T = Block> = [T; BLOCKS_PER_TILE];
 
 impl Block {
+    /// Bounds that enclose nothing, from which a union starts.
     pub const EMPTY: Self = Self { range_m: [f32::MAX, f32::MIN], error_m: 0.0 };
 
+    /// Grows these bounds to the union of both.
     #[inline]
     pub fn join(&mut self, other: Self) {
         let [low, high] = self.range_m;
@@ -27,39 +31,44 @@ impl Block {
         self.error_m = self.error_m.max(other.error_m);
     }
 
+    /// Returns the size of the height range, or 0 if it is empty.
     pub fn relief_m(&self) -> f32 {
         (self.range_m[1] - self.range_m[0]).max(0.0)
     }
 
-    /// For a surface that may be so much further from the samples.
+    /// Returns bounds for a surface that may be `by_m` further from the samples.
     pub fn widened(self, by_m: f32) -> Self {
         let [low, high] = self.range_m;
         Self { range_m: [low - by_m, high + by_m], error_m: self.error_m + by_m }
     }
 
-    /// Each block's range in a square of samples that covers a sheet, with no error.
+    /// Returns each block's range, with zero error, from a square of samples that covers a tile and
+    /// is `cells` cells a side.
     pub fn ranges<'a>(cells: usize, rows: impl Iterator<Item = &'a [f32]> + Clone) -> Blocks {
-        let most = |sign: f32| {
+        let maxima = |sign: f32| {
             let mut rows = rows.clone();
             block_maxima(cells, |_, out| {
-                out.iter_mut()
-                    .zip(rows.next().unwrap_or_default())
-                    .for_each(|(out, at)| *out = sign * at);
+                for (out, sample) in out.iter_mut().zip(rows.next().unwrap_or_default()) {
+                    *out = sign * sample;
+                }
             })
         };
-        let low = most(-1.0);
-        let high = most(1.0);
-        std::array::from_fn(|at| Self { range_m: [-low[at], high[at]], error_m: 0.0 })
+        let negated_low = maxima(-1.0);
+        let high = maxima(1.0);
+        std::array::from_fn(|at| Self { range_m: [-negated_low[at], high[at]], error_m: 0.0 })
     }
 
-    /// Each block's furthest sample from the lattice of every `step`-th, in such a square.
+    /// Returns each block's maximum distance between a sample and the surface through every
+    /// `step`-th sample. `row` returns a row of a square that covers a tile and is `cells` cells a
+    /// side.
     pub fn errors_m<'a>(
         cells: usize,
         step: usize,
         row: impl Fn(usize) -> &'a [f32],
     ) -> Blocks<f32> {
-        // For each column: its lattice cell's north edge, the way down from it, the cell's twist,
-        // and how far across the cell it is.
+        // For each column, about the coarse cell that it is in: the height on the cell's north
+        // edge, the height change down its west edge, its twist, and the column's fraction of the
+        // way across it.
         let mut columns = [(); 4].map(|()| vec![0.0; cells + 1]);
         let per_sample = 1.0 / step as f32;
         let maxima = block_maxima(cells, |y, out| {
@@ -70,8 +79,10 @@ impl Block {
                 let lower = row(north + step);
                 for x in 0..=cells {
                     let west = (x & !(step - 1)).min(cells - step);
-                    let [a, b, c, d] =
-                        [upper[west], upper[west + step], lower[west], lower[west + step]];
+                    let a = upper[west];
+                    let b = upper[west + step];
+                    let c = lower[west];
+                    let d = lower[west + step];
                     let u = (x - west) as f32 * per_sample;
                     along[x] = a + u * (b - a);
                     down[x] = c - a;
@@ -79,6 +90,7 @@ impl Block {
                     across[x] = u;
                 }
             }
+
             let v = (y - north) as f32 * per_sample;
             let count = out.len();
             let [samples, along, down, twist, across] =
@@ -92,23 +104,26 @@ impl Block {
     }
 }
 
-/// Each block's largest value that is not NaN, borders included. `fill` is given each row in turn.
+/// Returns each block's largest value that is not NaN, borders included. `fill` is called with each
+/// row's number in order, and writes that row's values.
 pub(super) fn block_maxima(cells: usize, mut fill: impl FnMut(usize, &mut [f32])) -> Blocks<f32> {
-    let side = cells / ACROSS;
-    let mut maxima = [f32::MIN; ACROSS * ACROSS];
+    let side = cells / BLOCKS_PER_SIDE;
+    let mut maxima = [f32::MIN; BLOCKS_PER_TILE];
     let mut values = vec![0.0; cells + 1];
     let mut columns = vec![f32::MIN; cells + 1];
     for y in 0..=cells {
         fill(y, &mut values);
         let raise = |columns: &mut [f32]| {
-            for (most, &value) in columns.iter_mut().zip(&values) {
-                *most = if value > *most { value } else { *most };
+            for (max, &value) in columns.iter_mut().zip(&values) {
+                *max = if value > *max { value } else { *max };
             }
         };
         raise(&mut columns);
         if y > 0 && y % side == 0 {
-            for (x, most) in maxima[(y / side - 1) * ACROSS..][..ACROSS].iter_mut().enumerate() {
-                *most = columns[x * side..=(x + 1) * side].iter().copied().fold(*most, f32::max);
+            for (x, max) in
+                maxima[(y / side - 1) * BLOCKS_PER_SIDE..][..BLOCKS_PER_SIDE].iter_mut().enumerate()
+            {
+                *max = columns[x * side..=(x + 1) * side].iter().copied().fold(*max, f32::max);
             }
             columns.fill(f32::MIN);
             raise(&mut columns);
@@ -117,46 +132,48 @@ pub(super) fn block_maxima(cells: usize, mut fill: impl FnMut(usize, &mut [f32])
     maxima
 }
 
-/// The block of a sheet's parent that one of its own lies in.
+/// Returns the index of the parent tile's block that contains a block of `tile`.
 #[inline]
-pub(super) fn in_parent(sheet: Node, block: usize) -> usize {
-    let [west, north] = sheet.at.map(|at| at as usize % 2 * ACROSS);
-    (north + block / ACROSS) / 2 * ACROSS + (west + block % ACROSS) / 2
+pub(super) fn in_parent(tile: Node, block: usize) -> usize {
+    let [west, north] = tile.at.map(|at| at as usize % 2 * BLOCKS_PER_SIDE);
+    (north + block / BLOCKS_PER_SIDE) / 2 * BLOCKS_PER_SIDE + (west + block % BLOCKS_PER_SIDE) / 2
 }
 
 impl Window {
-    /// The blocks of its own samples, with no error.
+    /// Returns the range of the window's own samples in each block, with zero error.
     pub fn ranges(&self) -> Blocks {
-        Block::ranges(CELLS, (0..=CELLS).map(|row| &self.row(row)[super::APRON..]))
+        Block::ranges(CELLS, (0..=CELLS).map(|row| &self.row(row)[APRON..]))
     }
 
+    /// Returns each block's error when only every `step`-th sample of the window is kept.
     pub fn errors_m(&self, step: usize) -> Blocks<f32> {
-        Block::errors_m(CELLS, step, |row| &self.row(row)[super::APRON..])
+        Block::errors_m(CELLS, step, |row| &self.row(row)[APRON..])
     }
 
-    /// Whether each block has a missing sample.
-    pub fn gaps(&self) -> Blocks<bool> {
+    /// Returns whether each block has a missing sample.
+    pub fn void_blocks(&self) -> Blocks<bool> {
         let missing = block_maxima(CELLS, |y, out| {
-            let row = &self.row(y)[super::APRON..];
+            let row = &self.row(y)[APRON..];
             out.iter_mut().zip(row).for_each(|(out, at)| *out = f32::from(at.is_nan()));
         });
         missing.map(|missing| missing > 0.0)
     }
 }
 
-/// A sheet's exact blocks, and what its ancestors need to have theirs.
+/// A tile's exact block bounds, and the errors that its ancestors need to compute theirs.
 pub struct Measures {
     pub blocks: Blocks,
-    /// For the next lattices in turn, their errors within each of these blocks.
+    /// For each coarser mip level in order, its error within each of this tile's blocks.
     coarser_m: Vec<Blocks<f32>>,
 }
 
 impl Measures {
-    /// `children` is empty for the finest lattice.
+    /// Measures a tile from its samples and its children's measures. `children` is empty at the
+    /// finest mip level.
     pub fn new(window: &Window, children: &[(Node, Self)]) -> Self {
         let mut blocks = window.ranges();
-        let passed_on = children.first().map_or(0, |(_, child)| child.coarser_m.len() - 1);
-        let mut coarser_m = vec![[0f32; ACROSS * ACROSS]; passed_on];
+        let inherited_levels = children.first().map_or(0, |(_, child)| child.coarser_m.len() - 1);
+        let mut coarser_m = vec![[0f32; BLOCKS_PER_TILE]; inherited_levels];
         for (node, child) in children {
             for (block, &Block { range_m, .. }) in child.blocks.iter().enumerate() {
                 let above = in_parent(*node, block);
@@ -166,12 +183,16 @@ impl Measures {
                 }
             }
         }
+
         if coarser_m.is_empty() {
             // Eight levels up, the errors so far are small enough to be simply added.
-            let gaps = window.gaps();
-            let below_m = |at: usize| match gaps[at] && !children.is_empty() {
-                true => blocks[at].relief_m(),
-                false => blocks[at].error_m,
+            let has_voids = window.void_blocks();
+            let below_m = |at: usize| {
+                if has_voids[at] && !children.is_empty() {
+                    blocks[at].relief_m()
+                } else {
+                    blocks[at].error_m
+                }
             };
             let errors_m = (1..=HEIGHT_TILE_LEVEL).map(|up| window.errors_m(1 << up));
             coarser_m.extend(errors_m.map(|own| std::array::from_fn(|at| own[at] + below_m(at))));

@@ -1,22 +1,24 @@
-//! Heights held whole, with their bounds and errors.
+//! A heightfield that is entirely in memory, with its bounds and errors.
 
-use super::{Errors, Heights, Node, Quadtree, Slab, strip};
+use super::{GeometricErrors, Heights, Node, Quadtree, Slab, strip};
 use bytemuck::{cast_slice, cast_vec, pod_collect_to_vec};
 use std::borrow::Cow;
 
-/// Nothing here depends on a setting, so no switch has to prepare it again. Exaggeration is applied
-/// where heights are used.
+/// Heights with the bounding quadtree and the geometric errors computed from them.
+///
+/// Nothing here depends on a setting, so no change of settings has to compute it again.
+/// Exaggeration is applied where heights are used.
 #[derive(Debug, Clone, PartialEq)]
 pub struct Whole {
     pub heights: Heights,
     pub quadtree: Quadtree,
-    pub errors: Errors,
+    pub errors: GeometricErrors,
 }
 
 impl Whole {
     pub fn new(heights: Heights) -> Self {
         let mut quadtree = Quadtree::blank(&heights);
-        let mut errors = Errors::blank(&heights);
+        let mut errors = GeometricErrors::blank(&heights);
         // One sweep does both, while its rows are in the cache.
         strip::sweep(&heights, |strip| {
             quadtree.fit_strip(strip);
@@ -26,12 +28,13 @@ impl Whole {
         Self { heights, quadtree, errors }
     }
 
-    /// The bounding planes of any node that touches it, down to a single cell.
+    /// Returns the bounds of any node that overlaps the heightfield, down to a single cell.
     #[inline]
     pub fn slab(&self, node: Node) -> Slab {
         self.quadtree.slab(&self.heights, node)
     }
 
+    /// Serialises the heightfield for [`Self::from_buffers`].
     pub(super) fn buffers(&self) -> Vec<Cow<'_, [u32]>> {
         let heights = &self.heights;
         let mut buffers = vec![
@@ -45,14 +48,15 @@ impl Whole {
         buffers
     }
 
-    /// Takes as many buffers as [`Self::buffers`] gave, or fails if they do not fit together.
+    /// Consumes as many buffers as [`Self::buffers`] returned. Returns `None` if they are
+    /// inconsistent.
     pub(super) fn from_buffers(buffers: &mut dyn Iterator<Item = Vec<u32>>) -> Option<Self> {
         let size = buffers.next()?.try_into().ok()?;
         let cell_m = pod_collect_to_vec(&buffers.next()?).try_into().ok()?;
         let heights =
             Heights::from_parts(size, cell_m, cast_vec(buffers.next()?), buffers.next()?)?;
         let mut quadtree = Quadtree::blank(&heights);
-        let mut errors = Errors::blank(&heights);
+        let mut errors = GeometricErrors::blank(&heights);
         for layer in &mut quadtree.layers {
             layer.copy_from(&buffers.next()?)?;
         }

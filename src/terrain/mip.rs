@@ -1,29 +1,32 @@
-//! Reads the samples that a patch is drawn from, wherever they are kept.
+//! Access to the samples that a patch is drawn from, in a resident or a streamed terrain.
 
 use super::Heights;
 
-/// Every `2^level`-th sample of some part of a terrain, by the terrain's own columns and rows.
+/// A view of every `2^level`-th sample of part of a terrain, not filtered. It is addressed by the
+/// full-resolution terrain's columns and rows.
 #[derive(Clone, Copy)]
 pub struct HeightMip<'a> {
     pub heights: &'a Heights,
-    /// The terrain's sample that is the first of `heights`.
+    /// The terrain's column and row of the first sample in `heights`.
     pub origin: [u32; 2],
     pub level: u32,
 }
 
 impl HeightMip<'_> {
-    /// Samples past the east and south edges repeat the nearest.
+    /// Returns the height at a column and row. Those past the east and south edges repeat the
+    /// nearest.
     #[inline]
     pub fn at(&self, [column, row]: [u32; 2]) -> f32 {
         let [west, north] = self.origin;
         self.heights.at((column - west) >> self.level, (row - north) >> self.level)
     }
 
-    /// The height of the higher of a cell's two triangulations, at a place in columns and rows.
-    pub fn ceiling_m(&self, place: [f64; 2]) -> f32 {
+    /// Returns the height of the higher of a cell's two triangulations, at a position in columns
+    /// and rows.
+    pub fn ceiling_m(&self, position: [f64; 2]) -> f32 {
         let step = f64::from(1u32 << self.level);
         let [u, v] =
-            [0, 1].map(|axis| (place[axis] - f64::from(self.origin[axis])).max(0.0) / step);
+            [0, 1].map(|axis| (position[axis] - f64::from(self.origin[axis])).max(0.0) / step);
         let corners = [[0, 0], [1, 0], [0, 1], [1, 1]];
         let [a, b, c, d] = corners.map(|[x, y]| self.heights.at(u as u32 + x, v as u32 + y));
         let [u, v] = [u.fract() as f32, v.fract() as f32];
@@ -32,8 +35,8 @@ impl HeightMip<'_> {
     }
 }
 
-/// A patch's lattice, and the next one, which it morphs toward. Where a terrain's overviews are
-/// resampled, the two differ even at the samples that they share.
+/// A patch's own mip level and the next coarser one, which it morphs toward. Where a terrain's
+/// overviews are resampled, the two differ even at the samples that they share.
 #[derive(Clone, Copy)]
 pub struct Levels<'a> {
     pub own: HeightMip<'a>,

@@ -1,6 +1,6 @@
 //! A web map's `{z}/{x}/{y}` tiles of Terrarium or Terrain-RGB heights.
 
-use super::mosaic::{Mosaic, Pixels, Plane};
+use super::mosaic::{BlockReader, Mosaic, MosaicImage, MosaicOrigin};
 use crate::formats::{self, Assumption, Ellipsoid, GeoTransform, Ground, Input, Units};
 use crate::settings::{Crop, Encoding, Named, Settings};
 use crate::source::fetch::{Fetch, fetch_with_retry};
@@ -10,20 +10,23 @@ use futures_util::future::LocalBoxFuture;
 use std::f64::consts::TAU;
 use std::sync::Arc;
 
-const USUAL_SIZE: [u32; 2] = [8193; 2];
+/// The terrain's numbers of columns and rows, unless `samples` is set.
+const DEFAULT_SIZE: [u32; 2] = [8193; 2];
 const MAX_TILE_BYTES: u64 = 16 << 20;
+/// The supported sizes of a map tile, in pixels a side.
 const SIDES: [u32; 5] = [64, 128, 256, 512, 1024];
 
-pub struct Tiles {
+/// Fetches and decodes the tiles of one web map.
+pub struct MapTileReader {
     fetch: Arc<dyn Fetch>,
-    /// The user's, and once the first tile has come, with its encoding.
+    /// The user's settings, with the encoding filled in once the first map tile has arrived.
     settings: Settings,
-    /// Pixels along a tile, once that is known.
+    /// The number of pixels along a map tile's side, once that is known.
     side: Option<u32>,
 }
 
-impl Tiles {
-    /// The terrain around `center`, and what had to be assumed.
+impl MapTileReader {
+    /// Returns the mosaic of the terrain around the `center` setting, and what had to be assumed.
     pub async fn open(
         fetch: Arc<dyn Fetch>,
         settings: &Settings,
@@ -36,56 +39,67 @@ impl Tiles {
         if settings.crop.is_some() {
             return Err("tiles take center and samples in place of crop".into());
         }
-        let reading = Settings { cell: Some([1.0; 2]), ..settings.clone() };
-        let mut tiles = Self { fetch, settings: reading, side: None };
-        // The place's share of the map's width and height, from its north-west.
+
+        let decode_settings = Settings { cell: Some([1.0; 2]), ..settings.clone() };
+        let mut tiles = Self { fetch, settings: decode_settings, side: None };
+        // The centre in Web Mercator, as fractions of the map's size from its north-west corner.
         let [longitude, latitude] = settings.center;
-        let middle =
+        let centre =
             [longitude / 360.0 + 0.5, 0.5 - libm::asinh(libm::tan(latitude.to_radians())) / TAU];
-        let asked = settings.samples.unwrap_or(USUAL_SIZE);
-        let top = |size: [u32; 2]| {
+        let requested_size = settings.samples.unwrap_or(DEFAULT_SIZE);
+        let top_level = |size: [u32; 2]| {
             Extent { last: size.map(|side| side - 1), cell_m: [1.0; 2] }
                 .root(HEIGHT_TILE_LEVEL)
                 .level
                 - HEIGHT_TILE_LEVEL
         };
-        let mut assumptions = tiles.learn(middle, settings.zoom.saturating_sub(top(asked))).await?;
+        let mut assumptions =
+            tiles.probe(centre, settings.zoom.saturating_sub(top_level(requested_size))).await?;
 
         let side = tiles.side.unwrap_or(SIDES[0]);
-        let world = u64::from(side) << settings.zoom;
-        let world = u32::try_from(world).map_err(|_| {
+        let world_pixels = u64::from(side) << settings.zoom;
+        let world_pixels = u32::try_from(world_pixels).map_err(|_| {
             format!("zoom={} is too fine for tiles of {side} pixels", settings.zoom)
         })?;
-        let size = asked.map(|samples| samples.min(world));
+        let size = requested_size.map(|samples| samples.min(world_pixels));
         let origin = [0, 1].map(|axis| {
-            let first = middle[axis] * f64::from(world) - 0.5 * f64::from(size[axis]);
-            (first.round() as u32).min(world - size[axis])
+            let first = centre[axis] * f64::from(world_pixels) - 0.5 * f64::from(size[axis]);
+            (first.round() as u32).min(world_pixels - size[axis])
         });
-        let pixel_m = TAU * Ellipsoid::WGS84.radius_m / f64::from(world);
+
+        let pixel_m = TAU * Ellipsoid::WGS84.radius_m / f64::from(world_pixels);
         let [west, north] =
-            origin.map(|at| (f64::from(at) + 0.5 - 0.5 * f64::from(world)) * pixel_m);
+            origin.map(|at| (f64::from(at) + 0.5 - 0.5 * f64::from(world_pixels)) * pixel_m);
         let whole = Crop { column: 0, row: 0, width: size[0], height: size[1] };
         let cell_m =
             GeoTransform::north_up([west, -north], [pixel_m; 2]).cell_m(Units::Mercator, whole);
         let extent =
             Extent { last: size.map(|side| side - 1), cell_m: settings.cell.unwrap_or(cell_m) };
-        let planes = (0..=top(size).min(settings.zoom))
-            .map(|up| Plane { size: [world >> up; 2], block: [side; 2] });
+        let images = (0..=top_level(size).min(settings.zoom))
+            .map(|up| MosaicImage { size: [world_pixels >> up; 2], block: [side; 2] });
+
         if settings.attribution.is_none() {
             let text = "No credit is shown for these tiles. Their makers most likely ask for one.";
             assumptions.push(Assumption::new("attribution", "", text));
         }
         Ok((
-            Mosaic::new(tiles, planes.collect(), extent, (origin, [false; 2]), cache_bytes),
+            Mosaic::new(
+                tiles,
+                images.collect(),
+                extent,
+                MosaicOrigin { pixel: origin, steps: [1; 2] },
+                cache_bytes,
+            ),
             assumptions,
         ))
     }
 
-    /// Finds the tiles' size and encoding from one in the middle.
-    async fn learn(&mut self, middle: [f64; 2], coarsest: u32) -> Result<Vec<Assumption>, String> {
+    /// Finds the map tiles' size and encoding from one at the centre, trying the coarsest zoom and
+    /// then the finest.
+    async fn probe(&mut self, centre: [f64; 2], coarsest: u32) -> Result<Vec<Assumption>, String> {
         for zoom in [coarsest, self.settings.zoom] {
-            let at =
-                middle.map(|share| ((share * f64::from(1u32 << zoom)) as u32).min((1 << zoom) - 1));
+            let at = centre
+                .map(|fraction| ((fraction * f64::from(1u32 << zoom)) as u32).min((1 << zoom) - 1));
             let Some(Ground { size: [side, height], assumptions, .. }) =
                 self.tile(zoom, at).await?
             else {
@@ -114,24 +128,27 @@ impl Tiles {
         ))
     }
 
-    /// `None` if the server has none there.
+    /// Fetches and decodes one map tile. Returns `None` if the server has none there.
     async fn tile(&self, zoom: u32, [x, y]: [u32; 2]) -> Result<Option<Ground>, String> {
-        let numbers = [("{z}", zoom), ("{x}", x), ("{y}", y), ("{-y}", (1 << zoom) - 1 - y)];
-        let fill = |address: String, (mark, number): (&str, u32)| {
-            address.replace(mark, &number.to_string())
-        };
-        let address = numbers.into_iter().fold(self.settings.terrain.clone(), fill);
+        let flipped_y = (1u32 << zoom) - 1 - y;
+        let template = &self.settings.terrain;
+        let address = template
+            .replace("{z}", &zoom.to_string())
+            .replace("{x}", &x.to_string())
+            .replace("{y}", &y.to_string())
+            .replace("{-y}", &flipped_y.to_string());
         let reply =
             fetch_with_retry(&*self.fetch, &address, (None, MAX_TILE_BYTES), self.side.is_some())
                 .await?;
         let failed = |problem: String| format!("tile {zoom}/{x}/{y}: {problem}");
         match reply.status {
             200 => {}
-            // Buckets that may not be listed refuse what they do not have.
+            // A storage bucket that may not be listed answers 403 for what it does not have.
             204 | 404 | 410 => return Ok(None),
             403 if self.side.is_some() => return Ok(None),
             status => return Err(failed(format!("the server answered {status}"))),
         }
+
         let input = Input {
             name: "",
             bytes: &reply.bytes,
@@ -147,10 +164,10 @@ impl Tiles {
     }
 }
 
-impl Pixels for Tiles {
-    fn block(&self, plane: usize, at: [u32; 2]) -> LocalBoxFuture<'_, Result<Vec<f32>, String>> {
+impl BlockReader for MapTileReader {
+    fn block(&self, image: usize, at: [u32; 2]) -> LocalBoxFuture<'_, Result<Vec<f32>, String>> {
         Box::pin(async move {
-            let tile = self.tile(self.settings.zoom - plane as u32, at).await?;
+            let tile = self.tile(self.settings.zoom - image as u32, at).await?;
             Ok(tile.map_or_else(Vec::new, |ground| ground.samples))
         })
     }

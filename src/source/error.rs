@@ -1,0 +1,38 @@
+//! The errors of loading a terrain.
+
+use crate::formats::{FormatError, names};
+use crate::settings::{Method, Named};
+use crate::terrain::HeightsError;
+use crate::terrain::tiles::TileError;
+
+/// The reason why a terrain could not be loaded. A `name` is that of the file at fault.
+#[derive(Debug, Clone, PartialEq, thiserror::Error)]
+pub enum LoadError {
+    /// The `terrain` setting starts with `synth` but names no synthesis method.
+    #[error("unknown terrain \"{0}\"; the synthetic ones are {all}", all = method_names())]
+    UnknownMethod(String),
+    #[error("no file was given")]
+    NoFile,
+    /// The file could not be fetched or opened.
+    #[error("{name}: {problem}")]
+    Unreadable { name: String, problem: String },
+    /// The file's contents could not be decoded.
+    #[error("{name}: {problem}")]
+    Format { name: String, problem: FormatError },
+    /// The decoded samples do not make a surface.
+    #[error("{name}: {problem}")]
+    Heights { name: String, problem: HeightsError },
+    /// One of a streamed terrain's first tiles could not be loaded.
+    #[error(transparent)]
+    Supply(#[from] TileError),
+}
+
+/// Returns the names of the synthesis methods, separated by commas.
+pub(super) fn method_names() -> String {
+    Method::ALL.iter().map(|method| method.name()).collect::<Vec<_>>().join(", ")
+}
+
+/// Returns a function that attaches a file's name to a decoding error.
+pub(super) fn in_file(name: &str) -> impl Fn(FormatError) -> LoadError {
+    move |problem| LoadError::Format { name: names::base(name).into(), problem }
+}

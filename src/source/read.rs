@@ -1,0 +1,128 @@
+//! Decodes files that are in memory, or runs a synthesis method, to make a resident terrain.
+
+use super::bundle::Bundle;
+use super::drape::Drape;
+use super::error::{LoadError, in_file};
+use super::file::File;
+use super::info::Info;
+use super::locate::{locate, method};
+use super::presets::PRESETS;
+use crate::formats::{
+    self, Assumption, FormatError, GeoTransform, Ground, Input, Raster, RasterMetadata, Units,
+    names,
+};
+use crate::settings::{Method, Named, Settings};
+use crate::terrain::{Heights, synth};
+
+/// A terrain that is entirely in memory, with its voids filled.
+#[derive(Debug, Clone, PartialEq)]
+pub struct Loaded {
+    pub heights: Heights,
+    pub info: Info,
+    pub drape: Option<Drape>,
+}
+
+/// Generates a synthetic terrain as a raster, so that it is cropped and scaled as a file would be.
+fn synthetic(
+    method: Method,
+    settings: &Settings,
+    progress: &mut dyn FnMut(f32),
+) -> Result<Raster, FormatError> {
+    let [width, height] = settings.samples.unwrap_or(synth::USUAL_SIZE);
+    let size = formats::checked_size(width.into(), height.into())?;
+    let cell_m = settings.cell.unwrap_or(synth::USUAL_CELL_M);
+    let samples = synth::heights(method, size, cell_m, settings, progress);
+    let metadata = RasterMetadata {
+        placement: Some(GeoTransform::north_up([0.0; 2], cell_m)),
+        units: Some(Units::METRES),
+        unit_m: Some(1.0),
+        ..RasterMetadata::default()
+    };
+    Ok(Raster::whole(method.name(), size, samples, metadata))
+}
+
+/// A decoded terrain whose voids are not filled yet: a missing height is NaN.
+pub struct Contents {
+    /// The name of the file that held the heights, without its folder.
+    pub name: String,
+    pub format: &'static str,
+    pub ground: Ground,
+    pub drape: Option<Drape>,
+}
+
+/// Reads `files`, which may also hold the terrain's sidecars, archives and a picture to drape. A
+/// synthetic terrain needs none.
+pub fn read(
+    files: Vec<File>,
+    settings: &Settings,
+    progress: &mut dyn FnMut(f32),
+) -> Result<Contents, LoadError> {
+    locate(settings)?;
+    let bundle = Bundle::new(files)?;
+    let mut terrain_index = None;
+    let (name, mut raster) = match method(settings) {
+        Some(method) => {
+            let raster = synthetic(method, settings, progress).map_err(in_file(method.name()))?;
+            (method.name().to_owned(), raster)
+        }
+        None => {
+            let (index, raster) = bundle.read_terrain(settings, progress)?;
+            terrain_index = Some(index);
+            (bundle.name(index).to_owned(), raster)
+        }
+    };
+    let drape =
+        bundle.read_drape(terrain_index, raster.size, &mut raster.meaning.assumptions, settings)?;
+    drop(bundle);
+
+    let format = raster.format;
+    let ground = formats::interpret(raster, settings).map_err(in_file(&name))?;
+    Ok(Contents { name: names::base(&name).into(), format, ground, drape })
+}
+
+/// Decodes a picture to drape over a terrain whose `size` is that before any crop.
+pub(super) fn read_drape(
+    file: File,
+    size: [u32; 2],
+    assumptions: &mut Vec<Assumption>,
+    settings: &Settings,
+) -> Result<Option<Drape>, LoadError> {
+    Bundle::new(vec![file])?.read_drape(None, size, assumptions, settings)
+}
+
+/// Reads `files` as [`read`] does, and fills the voids. `progress` receives the fraction done,
+/// which never decreases.
+pub fn open(
+    files: Vec<File>,
+    settings: &Settings,
+    progress: &mut dyn FnMut(f32),
+) -> Result<Loaded, LoadError> {
+    let contents = read(files, settings, &mut |done| progress(0.85 * done))?;
+    progress(0.9);
+    finish(contents, settings).inspect(|_| progress(1.0))
+}
+
+/// Opens a preset's file as [`open`] would, without linking the other formats' readers.
+pub fn open_preset(File { name, bytes }: &File, settings: &Settings) -> Result<Loaded, LoadError> {
+    let input = Input { name, bytes, sidecars: Default::default(), settings };
+    let raster = formats::tiff::read(&input, &mut |_| {}).map_err(in_file(name))?;
+    let format = raster.format;
+    let ground = formats::interpret(raster, settings).map_err(in_file(name))?;
+    finish(Contents { name: name.clone(), format, ground, drape: None }, settings)
+}
+
+/// Fills the voids, smooths terraces if asked, and summarises the heights.
+fn finish(contents: Contents, settings: &Settings) -> Result<Loaded, LoadError> {
+    let Contents { name, format, ground, drape } = contents;
+    let Ground { size, cell_m, samples, assumptions, .. } = ground;
+    let mut heights = Heights::with_voids(size, cell_m, samples)
+        .map_err(|problem| LoadError::Heights { name: name.clone(), problem })?;
+    if settings.smooth {
+        heights.smooth_terraces();
+    }
+
+    let preset =
+        PRESETS.iter().find(|preset| preset.name == settings.terrain && preset.file == name);
+    let info = Info::new(format, &heights, assumptions, preset.map(|preset| preset.credit));
+    Ok(Loaded { heights, info, drape })
+}
