@@ -14,7 +14,7 @@ fn synth(pairs: &str) -> Heights {
     source::open(Vec::new(), &settings, &mut |_| ()).unwrap().heights
 }
 
-/// FNV-1a over the heights' bits.
+/// Returns the FNV-1a hash of the heights' bits.
 fn checksum(heights: &Heights) -> u32 {
     let bytes = heights.samples().iter().flat_map(|sample| sample.to_le_bytes());
     bytes.fold(0x811c_9dc5, |sum, byte| (sum ^ u32::from(byte)).wrapping_mul(0x0100_0193))
@@ -49,13 +49,13 @@ fn any_size_has_the_relief_asked_for() {
             ));
             assert_eq!(heights.size(), [width, height]);
             assert!(heights.voids().is_empty());
-            let (least, most) = heights
+            let (min, max) = heights
                 .samples()
                 .iter()
                 .fold((f32::MAX, f32::MIN), |(a, b), &at| (a.min(at), b.max(at)));
             assert!(
-                least > -75.0 && most < 375.0 && (width != 100 || most - least > 200.0),
-                "{method:?}: {least} to {most}"
+                min > -75.0 && max < 375.0 && (width != 100 || max - min > 200.0),
+                "{method:?}: {min} to {max}"
             );
         }
     }

@@ -15,14 +15,20 @@ fn packed() -> Arc<Vec<u8>> {
     Arc::new(std::fs::read(&*PACKED).unwrap())
 }
 
-fn from(server: &Server) -> (Visibility, Camera) {
+/// A camera over a streamed terrain, with the state that selects its patches.
+struct StreamedView {
+    visibility: Visibility,
+    camera: Camera,
+}
+
+fn view_from(server: &Server) -> StreamedView {
     let terrain = streamed(&format!("terrain={}/mountains.tif stream=on", server.origin));
     let camera =
         Camera { pose: Flight::over(&terrain, 1.0).pose(55.0), fov: 60.0, size: [640, 480] };
-    (visibility(&terrain, ""), camera)
+    StreamedView { visibility: visibility(&terrain, ""), camera }
 }
 
-fn triangles((visibility, camera): &mut (Visibility, Camera)) -> u64 {
+fn triangles(StreamedView { visibility, camera }: &mut StreamedView) -> u64 {
     visibility.run(camera);
     visibility.list().triangle_count()
 }
@@ -31,20 +37,23 @@ fn triangles((visibility, camera): &mut (Visibility, Camera)) -> u64 {
 fn slow_dropped_and_failed_requests_are_tried_again_while_coarser_ground_stays() {
     let file = packed();
     let same = packed();
-    let mut steady = from(&serve(move |_, _| Answer::File(same.clone(), "1")));
-    block_on(steady.0.complete(&steady.1)).unwrap();
+    let mut steady = view_from(&serve(move |_, _| Answer::File(same.clone(), "1")));
+    block_on(steady.visibility.complete(&steady.camera)).unwrap();
 
-    let mut shaky = from(&serve(move |_, count| match count {
+    let mut shaky = view_from(&serve(move |_, count| match count {
         0 | 5 | 8 => Answer::Status(503),
         2 | 6 | 9 => Answer::Broken(file.clone()),
         7 => Answer::Silence,
         10 => Answer::Status(429),
         _ => Answer::File(file.clone(), "1"),
     }));
-    let turn =
-        shaky.0.stream(&shaky.1, &mut Context::from_waker(Waker::noop()), StreamingBudget::BRIEF);
-    assert!(turn.pending > 0 && (1..triangles(&mut steady)).contains(&triangles(&mut shaky)));
-    block_on(shaky.0.complete(&shaky.1)).unwrap();
+    let update = shaky.visibility.stream(
+        &shaky.camera,
+        &mut Context::from_waker(Waker::noop()),
+        StreamingBudget::BRIEF,
+    );
+    assert!(update.pending > 0 && (1..triangles(&mut steady)).contains(&triangles(&mut shaky)));
+    block_on(shaky.visibility.complete(&shaky.camera)).unwrap();
     assert_eq!(triangles(&mut shaky), triangles(&mut steady));
 }
 
@@ -59,20 +68,20 @@ fn a_server_that_turns_bad_is_named_and_the_view_stays() {
     ] {
         let turned = Arc::new(AtomicBool::new(false));
         let file = file.clone();
-        let seen = turned.clone();
-        let mut view = from(&serve(move |_, _| {
-            if seen.load(Relaxed) { answer.clone() } else { Answer::File(file.clone(), "1") }
+        let has_turned = turned.clone();
+        let mut view = view_from(&serve(move |_, _| {
+            if has_turned.load(Relaxed) { answer.clone() } else { Answer::File(file.clone(), "1") }
         }));
         let before = triangles(&mut view);
         turned.store(true, Relaxed);
-        let message = block_on(view.0.complete(&view.1)).unwrap_err().to_string();
+        let message = block_on(view.visibility.complete(&view.camera)).unwrap_err().to_string();
         assert!(message.starts_with("mountains.tif") && message.contains(words), "{message}");
         assert_eq!(triangles(&mut view), before);
     }
 }
 
 #[test]
-fn a_server_that_ignores_range_serves_only_what_can_be_held_whole() {
+fn a_server_that_ignores_range_serves_only_what_can_be_resident() {
     let file = packed();
     let server = serve(move |path, _| {
         if path.ends_with(".tif") { Answer::Whole(file.clone()) } else { Answer::Status(404) }
@@ -102,7 +111,7 @@ fn opening_reads_little_of_the_file() {
     let file = packed();
     let length = file.len();
     let server = serve(move |_, _| Answer::File(file.clone(), "1"));
-    from(&server);
+    view_from(&server);
     let log = server.log.lock().unwrap();
     assert!(
         log.len() == 2 && log.iter().map(|(_, bytes)| bytes).sum::<usize>() < length / 5,
@@ -134,8 +143,8 @@ fn damaged_files_give_a_message_or_a_picture_and_never_a_panic() {
                 fov: 60.0,
                 size: [320, 240],
             };
-            let mut view = (visibility(&terrain, ""), camera);
-            block_on(view.0.complete(&camera)).ok().map(|_| triangles(&mut view))
+            let mut view = StreamedView { visibility: visibility(&terrain, ""), camera };
+            block_on(view.visibility.complete(&camera)).ok().map(|_| triangles(&mut view))
         });
         refused += usize::from(shown.is_none());
     }

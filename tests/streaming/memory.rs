@@ -1,4 +1,4 @@
-//! Which sheets are ordered, cancelled and dropped.
+//! Which tiles are requested, cancelled and evicted.
 
 use crate::support::*;
 use pollster::block_on;
@@ -10,19 +10,20 @@ use ridgeline::view::Camera;
 use std::sync::{Arc, Mutex};
 use std::task::{Context, Waker};
 
-/// Passes orders on unless told to stall, and knows which are still wanted.
-struct Watched {
+/// A loader that forwards requests unless it is told to stall, and records them.
+struct RecordingLoader {
     inner: Arc<dyn TileLoader>,
-    orders: Mutex<Vec<(Node, Arc<()>)>>,
+    /// Each request's node, with a token that its future holds until it finishes or is cancelled.
+    requests: Mutex<Vec<(Node, Arc<()>)>>,
     stalls: bool,
 }
 
-impl TileLoader for Watched {
-    fn order(&self, order: Order) -> Delivery {
+impl TileLoader for RecordingLoader {
+    fn order(&self, request: Order) -> Delivery {
         let wanted = Arc::new(());
-        self.orders.lock().unwrap().push((order.sheet, wanted.clone()));
+        self.requests.lock().unwrap().push((request.sheet, wanted.clone()));
         let delivery =
-            if self.stalls { Box::pin(std::future::pending()) } else { self.inner.order(order) };
+            if self.stalls { Box::pin(std::future::pending()) } else { self.inner.order(request) };
         Box::pin(async move {
             let _wanted = wanted;
             delivery.await
@@ -30,12 +31,15 @@ impl TileLoader for Watched {
     }
 }
 
-fn watched(pairs: &str, stalls: bool) -> (Arc<Terrain>, Arc<Watched>) {
+fn recorded(pairs: &str, stalls: bool) -> (Arc<Terrain>, Arc<RecordingLoader>) {
     let terrain = streamed(pairs);
-    let sheets = terrain.sheets().unwrap();
-    let watched =
-        Arc::new(Watched { inner: sheets.supplier().clone(), orders: Mutex::default(), stalls });
-    (Arc::new(Terrain::streamed(sheets.opening().clone(), watched.clone())), watched)
+    let cache = terrain.sheets().unwrap();
+    let recorded = Arc::new(RecordingLoader {
+        inner: cache.supplier().clone(),
+        requests: Mutex::default(),
+        stalls,
+    });
+    (Arc::new(Terrain::streamed(cache.opening().clone(), recorded.clone())), recorded)
 }
 
 fn looking(position: [f64; 3], yaw: f64) -> Camera {
@@ -43,17 +47,17 @@ fn looking(position: [f64; 3], yaw: f64) -> Camera {
 }
 
 #[test]
-fn orders_that_the_view_no_longer_needs_are_cancelled() {
-    let (terrain, supplier) = watched("terrain=synth:fbm samples=16385", true);
+fn requests_that_the_view_no_longer_needs_are_cancelled() {
+    let (terrain, loader) = recorded("terrain=synth:fbm samples=16385", true);
     let mut visibility = visibility(&terrain, "");
     let context = &mut Context::from_waker(Waker::noop());
     let wanted = || {
-        supplier
-            .orders
+        loader
+            .requests
             .lock()
             .unwrap()
             .iter()
-            .filter(|order| Arc::strong_count(&order.1) > 1)
+            .filter(|request| Arc::strong_count(&request.1) > 1)
             .count()
     };
     let camera = looking([240e3, 2500.0, 240e3], 0.0);
@@ -66,31 +70,33 @@ fn orders_that_the_view_no_longer_needs_are_cancelled() {
 
 #[test]
 fn a_long_flight_keeps_within_memory_and_a_still_view_does_not_churn() {
-    let (terrain, supplier) = watched("terrain=synth:fbm samples=16385 memory=32 octaves=5", false);
+    let (terrain, loader) = recorded("terrain=synth:fbm samples=16385 memory=32 octaves=5", false);
     let mut engine = engine(&terrain, "error=8");
-    let mut held = 0;
-    let ordered = || supplier.orders.lock().unwrap().len();
+    let mut max_cached = 0;
+    let requested = || loader.requests.lock().unwrap().len();
     for step in 0..8 {
         let camera = looking([20e3 + 55e3 * f64::from(step), 2200.0, 200e3], 90.0);
         block_on(engine.complete(&camera)).unwrap();
         assert!(engine.terrain_bytes() <= 32 << 20, "{} bytes", engine.terrain_bytes());
-        let sheets = engine.terrain().sheets().unwrap();
-        held = held.max(sheets.iter().len());
-        assert!(sheets.iter().all(|sheet| sheet.node.level >= sheets.top().level
-            || sheets.get(sheet.node.parent()).is_some()));
-        let before = ordered();
-        assert!(!engine.stream(&camera).changed && ordered() == before);
+        let cache = engine.terrain().sheets().unwrap();
+        max_cached = max_cached.max(cache.iter().len());
+        assert!(
+            cache.iter().all(|tile| tile.node.level >= cache.top().level
+                || cache.get(tile.node.parent()).is_some())
+        );
+        let before = requested();
+        assert!(!engine.stream(&camera).changed && requested() == before);
     }
-    assert!(ordered() > 2 * held, "nothing had to be dropped");
+    assert!(requested() > 2 * max_cached, "nothing had to be dropped");
 }
 
 #[test]
-fn looking_around_keeps_sheets_and_flying_on_leaves_them_behind() {
-    let (terrain, supplier) = watched("terrain=synth:fbm samples=16385 octaves=5", false);
+fn looking_around_keeps_tiles_and_flying_on_leaves_them_behind() {
+    let (terrain, loader) = recorded("terrain=synth:fbm samples=16385 octaves=5", false);
     let mut visibility = visibility(&terrain, "error=8");
     let mut look = |east_m: f64, yaw: f64| {
         block_on(visibility.complete(&looking([east_m, 2200.0, 200e3], yaw))).unwrap();
-        (visibility.stats().sheets.unwrap(), supplier.orders.lock().unwrap().len())
+        (visibility.stats().sheets.unwrap(), loader.requests.lock().unwrap().len())
     };
     let ahead = look(20e3, 90.0);
     let around = look(20e3, 200.0);

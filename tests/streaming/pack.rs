@@ -9,7 +9,7 @@ fn run(line: &str) -> Output {
     Command::new(env!("CARGO_BIN_EXE_ridgeline")).args(line.split_whitespace()).output().unwrap()
 }
 
-/// An ESRI grid of a plane, in degrees.
+/// Writes an ESRI grid of a plane, in degrees, and returns its path.
 fn grid(name: &str, [west, south]: [f64; 2], cell: f64) -> String {
     let row = |y: u32| {
         (0..301)
@@ -138,9 +138,9 @@ fn a_file_of_version_1_still_streams_with_its_exact_errors() {
     let terrain = streamed("terrain=tests/streaming/fixtures/version-1.tif stream=on");
     assert!(!terrain.sheets().unwrap().opening().estimated);
     let truth = heights("terrain=synth:fbm samples=300x40 seed=5");
-    for sheet in all_sheets(&terrain, 0) {
+    for tile in all_tiles(&terrain, 0) {
         assert!(
-            samples(&terrain, &sheet)
+            samples(&terrain, &tile)
                 .into_iter()
                 .all(|([x, y], height_m)| height_m == Some(truth.at(x, y).round_ties_even()))
         );

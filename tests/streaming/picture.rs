@@ -1,4 +1,4 @@
-//! What the GPU draws of a streamed terrain, held against heights that were read whole.
+//! What the GPU draws of a streamed terrain, compared with the resident heights.
 
 use crate::support::*;
 use fastrand::Rng;
@@ -10,10 +10,10 @@ use ridgeline::terrain::{Flight, Heights, Terrain};
 use ridgeline::view::Camera;
 use std::sync::Arc;
 
-/// The next frame against the whole heights, so that nothing of streaming has a say in the truth.
+/// Audits the next frame against resident heights, so that the reference owes nothing to streaming.
 fn judged(engine: &mut Engine, truth: &Heights, camera: &Camera) -> Figures {
     let asked = engine.settings().clone();
-    let seen = block_on(engine.capture(camera)).unwrap();
+    let captured = block_on(engine.capture(camera)).unwrap();
     let unculled = asked.with(["culling=none"]).unwrap();
     engine.configure(&unculled).unwrap();
     let mut reference = block_on(engine.capture(camera)).unwrap();
@@ -21,7 +21,7 @@ fn judged(engine: &mut Engine, truth: &Heights, camera: &Camera) -> Figures {
     let reference =
         block_on(engine.capture_list(camera, &reference.terrain, &reference.list)).unwrap();
     engine.configure(&asked).unwrap();
-    audit::judge(truth, asked.exaggeration, asked.error, &seen, &reference).figures
+    audit::judge(truth, asked.exaggeration, asked.error, &captured, &reference).figures
 }
 
 fn assert_sound(found: Figures, bound_px: Option<f64>, about: &str) {
@@ -29,6 +29,7 @@ fn assert_sound(found: Figures, bound_px: Option<f64>, about: &str) {
     assert!(bound_px.is_none_or(|bound_px| found.max_error_px <= bound_px), "{about}: {found:?}");
 }
 
+/// Returns random settings for an LOD algorithm.
 fn switches(rng: &mut Rng, lod: &str) -> String {
     let mut pick = |choices: &[&'static str]| *rng.choice(choices).unwrap();
     let transport = if lod == "clipmap" { "" } else { pick(&["", "", "transport=multi-stream"]) };
@@ -52,10 +53,10 @@ fn cases() -> u64 {
 }
 
 #[test]
-fn streamed_and_held_whole_both_keep_the_bound() {
+fn streamed_and_resident_both_keep_the_bound() {
     let noise = "terrain=synth:multifractal samples=1100x700 wavelength=5000";
-    for (whole, source) in [(MOUNTAINS, format!("terrain={}", *PACKED)), (noise, noise.into())] {
-        let truth = heights(whole);
+    for (resident, source) in [(MOUNTAINS, format!("terrain={}", *PACKED)), (noise, noise.into())] {
+        let truth = heights(resident);
         let terrains =
             [Arc::new(Terrain::new(truth.clone())), streamed(&format!("{source} stream=on"))];
         let mut engines = terrains.each_ref().map(|terrain| engine(terrain, ""));
@@ -66,16 +67,16 @@ fn streamed_and_held_whole_both_keep_the_bound() {
             let camera = camera(&terrains[0], |x, z| truth.ground_m(x, z), rng);
             let bound_px =
                 ["gpu-terrain", "chunked"].contains(&lod).then_some(settings(&pairs).error);
-            let [whole, streamed] = engines.each_mut().map(|engine| {
+            let [resident, streamed] = engines.each_mut().map(|engine| {
                 engine.configure(&settings(&pairs)).unwrap();
                 block_on(engine.complete(&camera)).unwrap();
                 judged(engine, &truth, &camera)
             });
             let about = format!("{source} {case} {pairs} {camera:?}");
-            assert_sound(whole, bound_px, &format!("whole {about}"));
+            assert_sound(resident, bound_px, &format!("resident {about}"));
             assert_sound(streamed, bound_px, &about);
             assert!(
-                bound_px.is_some() || streamed.max_error_px <= 1.5 * whole.max_error_px + 0.1,
+                bound_px.is_some() || streamed.max_error_px <= 1.5 * resident.max_error_px + 0.1,
                 "{about}"
             );
         }
@@ -83,12 +84,12 @@ fn streamed_and_held_whole_both_keep_the_bound() {
 }
 
 #[test]
-fn no_crack_shows_while_sheets_are_on_their_way() {
+fn no_crack_shows_while_tiles_are_loading() {
     let noise = "terrain=synth:fbm samples=1500x1100 cell=60";
-    for (whole, source) in
+    for (resident, source) in
         [(noise, noise.into()), (&*format!("terrain={GDAL}"), format!("terrain={GDAL}"))]
     {
-        let truth = heights(whole);
+        let truth = heights(resident);
         let terrain = streamed(&format!("{source} stream=on"));
         for case in 0..cases() {
             let rng = &mut Rng::with_seed(case + 100);
@@ -108,10 +109,10 @@ fn no_crack_shows_while_sheets_are_on_their_way() {
                     "{about}: {:?}",
                     found.figures
                 );
-                let turns = std::iter::repeat_with(|| engine.stream(&camera));
-                let moved = turns
-                    .take_while(|turn| turn.changed || turn.pending > 0)
-                    .any(|turn| turn.changed);
+                let updates = std::iter::repeat_with(|| engine.stream(&camera));
+                let moved = updates
+                    .take_while(|update| update.changed || update.pending > 0)
+                    .any(|update| update.changed);
                 frames += if moved { 1 } else { 4 };
             }
         }
@@ -128,7 +129,7 @@ fn a_cog_by_gdal_streams_without_cracks_and_says_that_its_error_is_an_estimate()
         let pairs = switches(rng, STREAMING[case as usize % 4]);
         let camera = camera(&terrain, |x, z| truth.ground_m(x, z) + 60.0, rng);
         engine.configure(&settings(&pairs)).unwrap();
-        // Rays are cast against its own sheets: the finest heights may be any distance from these.
+        // Rays are cast against its own tiles: the finest heights may be any distance from these.
         let found = block_on(audit::view(&mut engine, &camera)).unwrap().figures;
         assert_sound(found, None, &format!("{case} {pairs} {camera:?}"));
         let reached_px = judged(&mut engine, &truth, &camera).max_error_px;
@@ -139,7 +140,7 @@ fn a_cog_by_gdal_streams_without_cracks_and_says_that_its_error_is_an_estimate()
 }
 
 #[test]
-fn the_audit_of_a_streamed_terrain_finds_what_the_whole_heights_show() {
+fn the_audit_of_a_streamed_terrain_finds_what_the_resident_heights_show() {
     let truth = heights(MOUNTAINS);
     let terrain = streamed(&format!("terrain={} stream=on", *PACKED));
     let camera =
@@ -157,7 +158,7 @@ fn the_audit_of_a_streamed_terrain_finds_what_the_whole_heights_show() {
 }
 
 #[test]
-fn invented_detail_compression_and_voids_keep_the_bound() {
+fn synthesised_detail_compression_and_voids_keep_the_bound() {
     let voids = pack_to("voids.tif", &[&format!("terrain={GDAL}")]);
     for source in [
         "terrain=grand-canyon detail=on",
@@ -211,23 +212,23 @@ fn nothing_jitters_six_thousand_kilometres_out() {
 }
 
 #[test]
-fn streamed_shading_is_that_of_the_whole_terrain() {
+fn streamed_shading_is_that_of_the_resident_terrain() {
     let terrains = [
         Arc::new(Terrain::new(heights(MOUNTAINS))),
         streamed(&format!("terrain={} stream=on", *PACKED)),
     ];
     let camera =
         Camera { pose: Flight::over(&terrains[0], 1.0).pose(58.0), fov: 40.0, size: [400, 300] };
-    let [whole, streamed] = terrains.map(|terrain| {
+    let [resident, streamed] = terrains.map(|terrain| {
         let mut engine = engine(&terrain, "error=0.5 look=plain");
         let target = Target::new(engine.gpu(), camera.size);
         block_on(engine.settle(&camera, target.view())).unwrap();
         block_on(target.read()).unwrap()
     });
-    let apart: u32 = whole.iter().zip(&streamed).map(|(a, b)| u32::from(a.abs_diff(*b))).sum();
+    let apart: u32 = resident.iter().zip(&streamed).map(|(a, b)| u32::from(a.abs_diff(*b))).sum();
     assert!(
-        f64::from(apart) < 1.5 * whole.len() as f64,
+        f64::from(apart) < 1.5 * resident.len() as f64,
         "{} levels a channel",
-        f64::from(apart) / whole.len() as f64
+        f64::from(apart) / resident.len() as f64
     );
 }

@@ -5,26 +5,28 @@ use std::net::{TcpListener, TcpStream};
 use std::sync::{Arc, Mutex};
 use std::time::Duration;
 
+/// How the server responds to one request.
 #[derive(Clone)]
 pub enum Answer {
-    /// With its ETag.
+    /// The requested range of a file, with this ETag.
     File(Arc<Vec<u8>>, &'static str),
-    /// All of it, whatever range was asked for.
+    /// The whole file, whatever range was requested.
     Whole(Arc<Vec<u8>>),
-    /// Half of what it promises.
+    /// Half of the body that the headers promise.
     Broken(Arc<Vec<u8>>),
     Status(u16),
     /// Nothing for longer than a client waits.
     Silence,
 }
 
+/// A running server's address, and the log of its requests.
 pub struct Server {
     pub origin: String,
     /// Each request's path, and the bytes that it got.
     pub log: Arc<Mutex<Vec<(String, usize)>>>,
 }
 
-/// `answer` is given a request's path, and how many came before it.
+/// Starts a server. `answer` is called with a request's path and the number of requests before it.
 pub fn serve(answer: impl Fn(&str, usize) -> Answer + Send + Sync + 'static) -> Server {
     let listener = TcpListener::bind("127.0.0.1:0").unwrap();
     let server = Server {

@@ -1,4 +1,4 @@
-//! Each source's sheets, against the samples that they stand for.
+//! Each source's tiles, compared with the samples that they stand for.
 
 use crate::server::{Answer, serve};
 use crate::support::*;
@@ -11,13 +11,14 @@ fn known(heights: &Heights, [x, y]: [u32; 2]) -> Option<f32> {
     (!heights.is_void(x, y)).then(|| heights.at(x, y))
 }
 
-/// The finest samples of a streamed terrain. Sheets that share one must agree on it.
+/// Returns the finest samples of a streamed terrain, and checks that tiles agree on those that they
+/// share.
 fn finest(terrain: &Terrain) -> Heights {
     let [width, height] = terrain.extent().size();
     let mut all = vec![None; (width * height) as usize];
-    for sheet in all_sheets(terrain, 0).iter().filter(|sheet| sheet.level() == 0) {
-        for (at @ [x, y], _) in samples(terrain, sheet) {
-            let height_m = sheet.lattice().at(at);
+    for tile in all_tiles(terrain, 0).iter().filter(|tile| tile.level() == 0) {
+        for (at @ [x, y], _) in samples(terrain, tile) {
+            let height_m = tile.lattice().at(at);
             assert_eq!(
                 *all[(y * width + x) as usize].get_or_insert(height_m),
                 height_m,
@@ -28,31 +29,30 @@ fn finest(terrain: &Terrain) -> Heights {
     Heights::new([width, height], [1.0; 2], all.into_iter().flatten().collect()).unwrap()
 }
 
-/// Each block's range and error cover every sample in it, by brute force.
+/// Checks by brute force that each block's range and error cover every sample in it.
 fn assert_bounded(source: &str) {
     let terrain = streamed(source);
     let truth = finest(&terrain);
-    for sheet in
-        all_sheets(&terrain, 1).iter().chain(&terrain.sheets().unwrap().opening().sheets[..4])
+    for tile in
+        all_tiles(&terrain, 1).iter().chain(&terrain.sheets().unwrap().opening().sheets[..4])
     {
         // With only its ancestors beside it, nothing finer has raised what it came with.
         let mut alone = Terrain::clone(&terrain);
-        let sheets = alone.sheets_mut().unwrap();
-        let line = std::iter::successors(Some(sheet.node), |node| Some(node.parent()));
-        let line: Vec<_> = line.take_while(|node| node.level < sheets.top().level).collect();
-        line.into_iter()
-            .rev()
-            .for_each(|node| sheets.insert(crate::support::sheet(&terrain, node)));
+        let cache = alone.sheets_mut().unwrap();
+        let ancestors = std::iter::successors(Some(tile.node), |node| Some(node.parent()));
+        let ancestors: Vec<_> =
+            ancestors.take_while(|node| node.level < cache.top().level).collect();
+        ancestors.into_iter().rev().for_each(|node| cache.insert(load_tile(&terrain, node)));
 
-        let level = sheet.level();
-        let area = sheet.node.area().meet(terrain.extent().area()).unwrap();
+        let level = tile.level();
+        let area = tile.node.area().meet(terrain.extent().area()).unwrap();
         for (x, y) in
             (area.min[1]..area.max[1]).flat_map(|y| (area.min[0]..area.max[0]).map(move |x| (x, y)))
         {
             let step = 1 << level;
             let [west, north] = [x, y].map(|at| at >> level << level);
             let [a, b, c, d] = [[0, 0], [step, 0], [0, step], [step, step]]
-                .map(|[east, south]| sheet.lattice().at([west + east, north + south]));
+                .map(|[east, south]| tile.lattice().at([west + east, north + south]));
             let [u, v] = [x - west, y - north].map(|along| along as f32 / step as f32);
             let flat_m =
                 if u > v { a + u * (b - a) + v * (d - b) } else { a + v * (c - a) + u * (d - c) };
@@ -60,10 +60,10 @@ fn assert_bounded(source: &str) {
                 level: level + BLOCK_LEVEL,
                 at: [x, y].map(|at| at >> (level + BLOCK_LEVEL)),
             };
-            let [low_m, high_m] = sheets.range_m(block);
+            let [low_m, high_m] = cache.range_m(block);
             let true_m = truth.at(x, y);
             assert!(
-                (true_m - flat_m).abs() <= sheets.error_m(block, level) + 2e-3,
+                (true_m - flat_m).abs() <= cache.error_m(block, level) + 2e-3,
                 "{source}: level {level} at {x},{y}"
             );
             assert!(
@@ -87,14 +87,14 @@ fn a_packed_file_has_subsets_of_the_samples_at_every_level() {
     let source = format!("terrain={GDAL}");
     let truth = heights(&source);
     let terrain = streamed(&format!("terrain={} stream=on", pack_to("subsets.tif", &[&source])));
-    for sheet in all_sheets(&terrain, 0) {
+    for tile in all_tiles(&terrain, 0) {
         assert!(
-            samples(&terrain, &sheet)
+            samples(&terrain, &tile)
                 .into_iter()
                 .all(|(at, height_m)| height_m == known(&truth, at))
         );
     }
-    // Its void lies across a sheet's border, and is filled without a step.
+    // Its void lies across a tile's border, and is filled without a step.
     let filled = finest(&terrain);
     let step_m = |heights: &Heights| {
         (220..292).map(|x| (heights.at(x, 250) - heights.at(x + 1, 250)).abs()).fold(0.0, f32::max)
@@ -108,9 +108,9 @@ fn a_foreign_cog_has_the_very_samples_and_overviews_that_line_up() {
         let source = format!("terrain={GDAL} {crop}");
         let truth = heights(&source);
         let terrain = streamed(&format!("{source} stream=on"));
-        for sheet in all_sheets(&terrain, 0) {
-            let all = samples(&terrain, &sheet);
-            if sheet.level() == 0 {
+        for tile in all_tiles(&terrain, 0) {
+            let all = samples(&terrain, &tile);
+            if tile.level() == 0 {
                 assert!(all.into_iter().all(|(at, height_m)| height_m == known(&truth, at)));
                 continue;
             }
@@ -122,19 +122,20 @@ fn a_foreign_cog_has_the_very_samples_and_overviews_that_line_up() {
                     })
                     .sum()
             };
-            assert!(off_m(0, 0) < off_m(1, 0).min(off_m(0, 1)), "level {}", sheet.level());
+            assert!(off_m(0, 0) < off_m(1, 0).min(off_m(0, 1)), "level {}", tile.level());
         }
     }
 }
 
 #[test]
-fn streamed_noise_is_the_noise_that_is_held_whole() {
+fn streamed_noise_is_the_noise_that_is_resident() {
     for method in ["synth:fbm", "synth:multifractal"] {
         let source = format!("terrain={method} samples=900x700 crop=40,7,777,600 seed=9");
-        let whole = heights(&source);
+        let resident = heights(&source);
         let found = finest(&streamed(&format!("{source} stream=on")));
-        let differing = whole.samples().iter().zip(found.samples()).filter(|(a, b)| a != b).count();
-        assert!(differing < whole.samples().len() / 5000, "{method}: {differing} were limited");
+        let differing =
+            resident.samples().iter().zip(found.samples()).filter(|(a, b)| a != b).count();
+        assert!(differing < resident.samples().len() / 5000, "{method}: {differing} were limited");
     }
 }
 
@@ -162,7 +163,7 @@ fn compression_keeps_its_error_and_reports_what_it_reaches() {
     for error_m in [0.5, 2.0, 8.0] {
         let ready = open(&format!("{MOUNTAINS} compress={error_m}")).unwrap();
         let found = finest(&ready.terrain);
-        let told = ready.info.compression.unwrap();
+        let stats = ready.info.compression.unwrap();
         let errors_m =
             || truth.samples().iter().zip(found.samples()).map(|(a, b)| f64::from(a - b).abs());
         let rms_m = (errors_m().map(|error_m| error_m * error_m).sum::<f64>()
@@ -170,13 +171,14 @@ fn compression_keeps_its_error_and_reports_what_it_reaches() {
             .sqrt();
         assert!(
             errors_m().all(|found_m| found_m <= error_m + 1e-3)
-                && (told.rms_error_m - rms_m).abs() < 1e-6
+                && (stats.rms_error_m - rms_m).abs() < 1e-6
         );
-        assert!(told.ratio > 1.3 * std::mem::replace(&mut ratio, told.ratio), "{told:?}");
+        assert!(stats.ratio > 1.3 * std::mem::replace(&mut ratio, stats.ratio), "{stats:?}");
     }
 }
 
-/// The ground of the test's web map, by a place's share of the map's width and height.
+/// Returns the height of the test's web map at a position given as fractions of its width and
+/// height.
 fn map_height_m(x: f64, y: f64) -> f64 {
     1500.0 + 4e5 * (x - 0.5) + 300.0 * (9e3 * y).sin()
 }
@@ -213,7 +215,7 @@ fn map_tile(path: &str, terrarium: bool) -> Answer {
 }
 
 #[test]
-fn map_tiles_lie_around_their_place_and_a_missing_one_is_a_void() {
+fn map_tiles_lie_around_their_centre_and_a_missing_one_is_a_void() {
     for terrarium in [true, false] {
         let server = serve(move |path, _| map_tile(path, terrarium));
         let address = format!("terrain={}/{{z}}/{{x}}/{{y}}.png", server.origin);
@@ -221,10 +223,10 @@ fn map_tiles_lie_around_their_place_and_a_missing_one_is_a_void() {
             open(&format!("{address} center=0,0 zoom=10 samples=600 attribution=<b>Us")).unwrap();
         assert_eq!(ready.info.credit.as_deref(), Some("<b>Us"));
         assert!((ready.info.cell_m[0] - 40_075_017.0 / f64::from(256 << 10)).abs() < 0.01);
-        for sheet in all_sheets(&ready.terrain, 0) {
-            for (at, height_m) in samples(&ready.terrain, &sheet) {
+        for tile in all_tiles(&ready.terrain, 0) {
+            for (at, height_m) in samples(&ready.terrain, &tile) {
                 let [x, y] = at.map(|at| 0.5 + (f64::from(at) - 299.5) / f64::from(256 << 10));
-                let missing = sheet.node.level == HEIGHT_TILE_LEVEL
+                let missing = tile.node.level == HEIGHT_TILE_LEVEL
                     && (300..556).contains(&at[0])
                     && (44..300).contains(&at[1]);
                 assert_eq!(height_m.is_none(), missing, "at {at:?}");

@@ -44,7 +44,7 @@ pub fn open(pairs: &str) -> Result<native::Ready, LoadError> {
 
 pub fn streamed(pairs: &str) -> Arc<Terrain> {
     let terrain = open(pairs).unwrap().terrain;
-    assert!(terrain.sheets().is_some(), "{pairs} is held whole");
+    assert!(terrain.sheets().is_some(), "{pairs} is resident");
     Arc::new(terrain)
 }
 
@@ -60,48 +60,51 @@ pub fn engine(terrain: &Arc<Terrain>, pairs: &str) -> Engine {
     Engine::new(GPU.clone(), Target::FORMAT, || 0.0, terrain.clone(), &settings(pairs)).unwrap()
 }
 
-/// A sheet, made afresh from the top down.
-pub fn sheet(terrain: &Terrain, node: Node) -> Arc<HeightTile> {
-    let sheets = terrain.sheets().unwrap();
-    if node == sheets.top() {
-        return sheets.get(node).unwrap().clone();
+/// Loads a tile afresh, through each of its ancestors from the top down.
+pub fn load_tile(terrain: &Terrain, node: Node) -> Arc<HeightTile> {
+    let cache = terrain.sheets().unwrap();
+    if node == cache.top() {
+        return cache.get(node).unwrap().clone();
     }
-    Arc::new(block_on(sheets.supplier().order(sheet(terrain, node.parent()).order(node))).unwrap())
+    Arc::new(
+        block_on(cache.supplier().order(load_tile(terrain, node.parent()).order(node))).unwrap(),
+    )
 }
 
-/// Every sheet from the top down to the lattice of `level`.
-pub fn all_sheets(terrain: &Terrain, level: u32) -> Vec<Arc<HeightTile>> {
-    let sheets = terrain.sheets().unwrap();
-    let mut all = vec![sheet(terrain, sheets.top())];
+/// Loads every tile from the top down to mip `level`.
+pub fn all_tiles(terrain: &Terrain, level: u32) -> Vec<Arc<HeightTile>> {
+    let cache = terrain.sheets().unwrap();
+    let mut all = vec![load_tile(terrain, cache.top())];
     for at in 0.. {
         let Some(parent) =
-            all.get(at).filter(|sheet| sheet.node.level > level + HEIGHT_TILE_LEVEL).cloned()
+            all.get(at).filter(|tile| tile.node.level > level + HEIGHT_TILE_LEVEL).cloned()
         else {
             break;
         };
-        let make =
-            |child| Arc::new(block_on(sheets.supplier().order(parent.order(child))).unwrap());
+        let make = |child| Arc::new(block_on(cache.supplier().order(parent.order(child))).unwrap());
         all.extend(terrain.extent().children(parent.node).map(make));
     }
     all
 }
 
-/// Each of a sheet's samples on the terrain: its column and row there, and its height unless missing.
-pub fn samples(terrain: &Terrain, sheet: &HeightTile) -> Vec<([u32; 2], Option<f32>)> {
-    let own = &sheet.whole.heights;
-    let [west, north] = sheet.node.origin();
+/// Returns each of a tile's samples on the terrain: its column and row there, and its height unless
+/// it is missing.
+pub fn samples(terrain: &Terrain, tile: &HeightTile) -> Vec<([u32; 2], Option<f32>)> {
+    let own = &tile.whole.heights;
+    let [west, north] = tile.node.origin();
     let last = terrain.extent().last;
-    let places = (0..own.size()[1]).flat_map(|y| (0..own.size()[0]).map(move |x| [x, y]));
-    let all = places.map(|[x, y]| {
+    let positions = (0..own.size()[1]).flat_map(|y| (0..own.size()[0]).map(move |x| [x, y]));
+    let all = positions.map(|[x, y]| {
         (
-            [west + (x << sheet.level()), north + (y << sheet.level())],
+            [west + (x << tile.level()), north + (y << tile.level())],
             (!own.is_void(x, y)).then(|| own.at(x, y)),
         )
     });
     all.filter(|(at, _)| at[0] <= last[0] && at[1] <= last[1]).collect()
 }
 
-/// Over the terrain, from low or high, and looking anywhere. `ground_m` is the true ground.
+/// Returns a random camera over the terrain, low or high and looking anywhere. `ground_m` is the
+/// true height.
 pub fn camera(terrain: &Terrain, ground_m: impl Fn(f64, f64) -> f64, rng: &mut Rng) -> Camera {
     let sides_m = terrain.extent().sides_m();
     let [x, z] = sides_m.map(|side_m| side_m * (0.05 + 0.9 * rng.f64()));
