@@ -1,4 +1,5 @@
-//! How each kind of value is read from text and written back.
+//! How the general kinds of value (choices, switches, numbers and text) are read from text and
+//! written back.
 
 use serde::Serialize;
 use std::marker::PhantomData;
@@ -7,43 +8,62 @@ use std::marker::PhantomData;
 #[derive(Debug, Clone, PartialEq, Serialize)]
 #[serde(tag = "kind", rename_all = "kebab-case")]
 pub enum Control {
+    /// A menu of these values.
     Choice { values: Vec<String> },
+    /// A checkbox for `on` and `off`.
     Switch,
+    /// A number within these limits, which must be an integer if `whole` is set.
     Number { min: f64, max: f64, whole: bool },
+    /// A text field.
     Text,
 }
 
-/// A text form of `T`. `read` accepts whatever `write` gives.
-pub trait Codec<T> {
+/// The text form of a setting's value of type `T`.
+pub trait ValueCodec<T> {
+    /// Parses a value, or returns `None` if the text is not a valid one.
     fn read(&self, text: &str) -> Option<T>;
+
+    /// Returns text that [`Self::read`] turns back into the same value.
     fn write(&self, value: &T) -> String;
-    /// The valid values in words, to follow "it takes".
+
+    /// Describes the valid values, in words that follow "it takes".
     fn expected(&self) -> String;
+
+    /// Returns the form element that edits the value.
     fn control(&self) -> Control {
         Control::Text
+    }
+
+    /// Returns the value's TypeScript type, where it does not follow from [`Self::control`].
+    fn typescript(&self) -> Option<&'static str> {
+        None
     }
 }
 
 /// An enum whose variants have names in the interface.
 pub trait Named: Copy + 'static {
+    /// Every variant, in the order in which menus and messages list them.
     const ALL: &'static [Self];
+
+    /// Returns the variant's spelling in a `key=value` pair.
     fn name(self) -> &'static str;
 }
 
-/// Any variant of a [`Named`] enum.
-pub struct Choice<T>(PhantomData<T>);
+/// Accepts the name of any variant of a [`Named`] enum.
+pub struct ChoiceText<T>(PhantomData<T>);
 
-pub fn choice<T>() -> Choice<T> {
-    Choice(PhantomData)
+/// Returns the codec for the enum `T`.
+pub fn choice<T>() -> ChoiceText<T> {
+    ChoiceText(PhantomData)
 }
 
-impl<T: Named> Choice<T> {
+impl<T: Named> ChoiceText<T> {
     fn names() -> Vec<String> {
         T::ALL.iter().map(|value| value.name().into()).collect()
     }
 }
 
-impl<T: Named> Codec<T> for Choice<T> {
+impl<T: Named> ValueCodec<T> for ChoiceText<T> {
     fn read(&self, text: &str) -> Option<T> {
         T::ALL.iter().copied().find(|value| value.name() == text)
     }
@@ -58,10 +78,10 @@ impl<T: Named> Codec<T> for Choice<T> {
     }
 }
 
-/// `on` or `off`.
+/// Accepts `on` or `off`.
 pub struct Switch;
 
-impl Codec<bool> for Switch {
+impl ValueCodec<bool> for Switch {
     fn read(&self, text: &str) -> Option<bool> {
         match text {
             "on" => Some(true),
@@ -80,10 +100,10 @@ impl Codec<bool> for Switch {
     }
 }
 
-/// A number between two limits, both included.
-pub struct Number(pub f64, pub f64);
+/// Accepts a number from a minimum to a maximum, both included.
+pub struct NumberRange(pub f64, pub f64);
 
-impl Codec<f64> for Number {
+impl ValueCodec<f64> for NumberRange {
     fn read(&self, text: &str) -> Option<f64> {
         text.parse().ok().filter(|value| (self.0..=self.1).contains(value))
     }
@@ -98,10 +118,10 @@ impl Codec<f64> for Number {
     }
 }
 
-/// A whole number between two limits, both included.
-pub struct Whole(pub u32, pub u32);
+/// Accepts an integer from a minimum to a maximum, both included.
+pub struct IntegerRange(pub u32, pub u32);
 
-impl Codec<u32> for Whole {
+impl ValueCodec<u32> for IntegerRange {
     fn read(&self, text: &str) -> Option<u32> {
         text.parse().ok().filter(|value| (self.0..=self.1).contains(value))
     }
@@ -116,7 +136,7 @@ impl Codec<u32> for Whole {
     }
 }
 
-/// One of a few whole numbers.
+/// Accepts one of a few integers.
 pub struct OneOf(pub &'static [u32]);
 
 impl OneOf {
@@ -125,7 +145,7 @@ impl OneOf {
     }
 }
 
-impl Codec<u32> for OneOf {
+impl ValueCodec<u32> for OneOf {
     fn read(&self, text: &str) -> Option<u32> {
         text.parse().ok().filter(|value| self.0.contains(value))
     }
@@ -140,10 +160,10 @@ impl Codec<u32> for OneOf {
     }
 }
 
-/// Any text but the empty one; the field says what it should be.
-pub struct Text(pub &'static str);
+/// Accepts any text that is not empty. The field describes what the text should be.
+pub struct FreeText(pub &'static str);
 
-impl Codec<String> for Text {
+impl ValueCodec<String> for FreeText {
     fn read(&self, text: &str) -> Option<String> {
         (!text.is_empty()).then(|| text.into())
     }
@@ -155,10 +175,10 @@ impl Codec<String> for Text {
     }
 }
 
-/// A value that may be left unset, which the empty text stands for.
+/// Accepts what the inner codec does, and also the empty text, which leaves the setting unset.
 pub struct Optional<C>(pub C);
 
-impl<T, C: Codec<T>> Codec<Option<T>> for Optional<C> {
+impl<T, C: ValueCodec<T>> ValueCodec<Option<T>> for Optional<C> {
     fn read(&self, text: &str) -> Option<Option<T>> {
         if text.is_empty() { Some(None) } else { self.0.read(text).map(Some) }
     }
@@ -171,80 +191,12 @@ impl<T, C: Codec<T>> Codec<Option<T>> for Optional<C> {
     fn control(&self) -> Control {
         self.0.control()
     }
+    fn typescript(&self) -> Option<&'static str> {
+        self.0.typescript()
+    }
 }
 
-/// The parts of `text` between separators, if `part` accepts each.
-pub(super) fn list<T>(text: &str, separator: char, part: impl Codec<T>) -> Option<Vec<T>> {
+/// Parses the parts of `text` between separators, or returns `None` if `part` refuses any of them.
+pub fn read_list<T>(text: &str, separator: char, part: impl ValueCodec<T>) -> Option<Vec<T>> {
     text.split(separator).map(|item| part.read(item.trim())).collect()
-}
-
-/// Where a camera stands and looks: metres, and degrees of yaw (clockwise from north), pitch
-/// (upward from level) and roll (clockwise as the viewer sees it).
-#[derive(Debug, Clone, Copy, PartialEq, Default)]
-pub struct Pose {
-    pub position: [f64; 3],
-    pub yaw: f64,
-    pub pitch: f64,
-    pub roll: f64,
-}
-
-/// `x,y,z,yaw,pitch[,roll]`.
-pub struct PoseText;
-
-impl Codec<Pose> for PoseText {
-    fn read(&self, text: &str) -> Option<Pose> {
-        let (x, y, z, yaw, pitch, roll) = match *list(text, ',', Number(-1e9, 1e9))? {
-            [x, y, z, yaw, pitch] => (x, y, z, yaw, pitch, 0.0),
-            [x, y, z, yaw, pitch, roll] => (x, y, z, yaw, pitch, roll),
-            _ => return None,
-        };
-        Some(Pose { position: [x, y, z], yaw, pitch, roll })
-    }
-    fn write(&self, &Pose { position: [x, y, z], yaw, pitch, roll }: &Pose) -> String {
-        let upright = format!("{x},{y},{z},{yaw},{pitch}");
-        if roll == 0.0 { upright } else { format!("{upright},{roll}") }
-    }
-    fn expected(&self) -> String {
-        "x,y,z,yaw,pitch[,roll] in metres and degrees, each within 1e9 of 0".into()
-    }
-}
-
-/// A rectangle of samples.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub struct Crop {
-    pub column: u32,
-    pub row: u32,
-    pub width: u32,
-    pub height: u32,
-}
-
-/// `column,row,width,height`.
-pub struct CropText;
-
-impl Codec<Crop> for CropText {
-    fn read(&self, text: &str) -> Option<Crop> {
-        let [column, row, width, height] = list(text, ',', Whole(0, 1 << 30))?.try_into().ok()?;
-        (width >= 2 && height >= 2).then_some(Crop { column, row, width, height })
-    }
-    fn write(&self, Crop { column, row, width, height }: &Crop) -> String {
-        format!("{column},{row},{width},{height}")
-    }
-    fn expected(&self) -> String {
-        "column,row,width,height in samples, at least 2 wide and high".into()
-    }
-}
-
-/// `WIDTHxHEIGHT`, each side from 1 to the given limit.
-pub struct SizeText(pub u32);
-
-impl Codec<[u32; 2]> for SizeText {
-    fn read(&self, text: &str) -> Option<[u32; 2]> {
-        list(text, 'x', Whole(1, self.0))?.try_into().ok()
-    }
-    fn write(&self, [width, height]: &[u32; 2]) -> String {
-        format!("{width}x{height}")
-    }
-    fn expected(&self) -> String {
-        format!("WIDTHxHEIGHT, each from 1 to {}", self.0)
-    }
 }

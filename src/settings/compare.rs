@@ -1,27 +1,31 @@
 //! The second configuration of a side-by-side comparison.
 
-use super::{Group, Settings, SettingsError};
+use super::SettingsError;
+use super::description::SettingGroup;
+use super::table::Settings;
 
 impl Settings {
-    /// The settings of the picture to the right of the divider, if there is one.
+    /// Returns the settings of the picture to the right of the divider, if `compare` asks for one.
     pub fn compared(&self) -> Result<Option<Self>, SettingsError> {
         let Some(changes) = &self.compare else { return Ok(None) };
-        let refuse =
+        let bad_value =
             |expected| SettingsError::BadValue { key: "compare", value: changes.clone(), expected };
+
         let left = Self { compare: None, map: false, ..self.clone() };
         let right = left
             .with(changes.split_whitespace())
-            .map_err(|error| refuse(format!("settings that can be used, but {error}")))?;
-        let pairs = left.pairs().into_iter().zip(right.pairs()).zip(Self::describe());
-        let mut changed = pairs.filter(|((left, right), _)| left != right).map(|(_, row)| row);
-        let shared = changed.find(|row| {
-            use Group::*;
-            matches!(row.group, Terrain | File | Synthesis | Streaming | Tiles | Camera)
-                || matches!(row.key, "compare" | "divider" | "map" | "freeze" | "pvs")
-        });
-        match shared {
-            Some(row) => Err(refuse(format!("no change of {}, which both sides share", row.key))),
+            .map_err(|error| bad_value(format!("settings that can be used, but {error}")))?;
+
+        match left.changed_keys(&right).find(|key| is_shared_by_both_sides(key)) {
+            Some(key) => Err(bad_value(format!("no change of {key}, which both sides share"))),
             None => Ok(Some(right)),
         }
     }
+}
+
+/// Returns whether a key belongs to the terrain, the camera or the comparison itself.
+fn is_shared_by_both_sides(key: &str) -> bool {
+    use SettingGroup::{Camera, File, Streaming, Synthesis, Terrain, Tiles};
+    matches!(Settings::group_of(key), Some(Terrain | File | Synthesis | Streaming | Tiles | Camera))
+        || matches!(key, "compare" | "divider" | "map" | "freeze" | "pvs")
 }

@@ -3,17 +3,18 @@
 mod choices;
 mod codec;
 mod compare;
+mod description;
 mod rules;
 mod scene;
 mod table;
 mod terrain;
+mod values;
 
 pub use choices::*;
-pub use codec::{Control, Crop, Pose};
+pub use codec::{Control, Named};
+pub use description::{SettingDescription, SettingGroup};
 pub use table::Settings;
-pub use terrain::{CELL_LIMITS_M, Encoding, MAX_SAMPLES, Method, Multifractal, NoData};
-
-use serde::Serialize;
+pub use values::{CELL_LIMITS_M, Crop, MAX_SAMPLES, NoData, Pose};
 
 /// Why a `key=value` pair, or a combination of them, was refused.
 #[derive(Debug, Clone, PartialEq, thiserror::Error)]
@@ -24,70 +25,33 @@ pub enum SettingsError {
     UnknownKey(String),
     #[error("{key} cannot be \"{value}\"; it takes {expected}")]
     BadValue { key: &'static str, value: String, expected: String },
-    /// `key` is the setting to give up in order to keep the others.
+    /// Valid values that cannot work together. `key` is the one to give up to keep the others.
     #[error("{key}={value} {reason}")]
     Conflict { key: &'static str, value: String, reason: &'static str },
 }
 
-/// Where a setting's control belongs in the page.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize)]
-#[serde(rename_all = "kebab-case")]
-pub enum Group {
-    /// Always in sight.
-    Main,
-    Terrain,
-    /// What a file does not say, or says wrongly.
-    File,
-    Synthesis,
-    Streaming,
-    /// Which of a web map's tiles make the terrain.
-    Tiles,
-    Camera,
-    Detail,
-    Culling,
-    Objects,
-    Mesh,
-    /// The hidden-surface method.
-    Surface,
-    Look,
-    /// Views that show the algorithms at work.
-    Inspect,
-}
-
-/// One row of the table, as the page and the reference show it.
-#[derive(Debug, Clone, Serialize)]
-pub struct Description {
-    pub key: &'static str,
-    pub group: Group,
-    /// Empty where the setting is unset by default.
-    pub default: &'static str,
-    pub help: &'static str,
-    pub control: Control,
-    /// The values that it takes, in words.
-    pub expected: String,
-    /// The values of `terrain` under which it has an effect. Empty when it always has one.
-    pub applies_to: Vec<&'static str>,
-}
-
 impl Settings {
-    /// The defaults, changed by each `key=value` in turn.
+    /// Returns the defaults, changed by each `key=value` in turn and checked as a whole.
     pub fn parse<S: AsRef<str>>(pairs: impl IntoIterator<Item = S>) -> Result<Self, SettingsError> {
         Self::default().with(pairs)
     }
 
-    /// These settings, changed by each `key=value` in turn and checked as a whole.
+    /// Returns these settings, changed by each `key=value` in turn and checked as a whole.
     pub fn with<S: AsRef<str>>(
         &self,
         pairs: impl IntoIterator<Item = S>,
     ) -> Result<Self, SettingsError> {
         let mut changed = self.clone();
         for pair in pairs {
-            let pair = pair.as_ref();
-            let (key, value) =
-                pair.split_once('=').ok_or_else(|| SettingsError::NotAPair(pair.into()))?;
+            let (key, value) = split_pair(pair.as_ref())?;
             changed.set(key, value)?;
         }
         changed.check()?;
         Ok(changed)
     }
+}
+
+/// Splits `key=value` at its first equals sign.
+pub(crate) fn split_pair(pair: &str) -> Result<(&str, &str), SettingsError> {
+    pair.split_once('=').ok_or_else(|| SettingsError::NotAPair(pair.into()))
 }

@@ -1,28 +1,33 @@
 //! Combinations of settings that cannot work. Nothing is swapped silently: each has its reason.
 
-use super::*;
+use super::choices::*;
+use super::{Settings, SettingsError};
 
+/// A combination of settings that is refused.
 struct Rule {
-    /// The setting that yields.
+    /// The setting that the error blames, which is the one to give up.
     key: &'static str,
-    broken: fn(&Settings) -> bool,
+    /// Returns whether the settings have this combination.
+    is_broken: fn(&Settings) -> bool,
+    /// Why it cannot work, in words that follow `key=value`.
     reason: &'static str,
 }
 
+/// The rules that always hold.
 const RULES: &[Rule] = &[
     Rule {
         key: "cracks",
-        broken: |s| s.cracks == Cracks::IndexUpdate && s.lod != Algorithm::Geomipmap,
+        is_broken: |s| s.cracks == Cracks::IndexUpdate && s.lod != Algorithm::Geomipmap,
         reason: "needs lod=geomipmap, whose neighbouring tiles are the same size and differ in detail",
     },
     Rule {
         key: "selection",
-        broken: |s| s.selection == Selection::Gpu && s.lod != Algorithm::GpuTerrain,
+        is_broken: |s| s.selection == Selection::Gpu && s.lod != Algorithm::GpuTerrain,
         reason: "needs lod=gpu-terrain, whose nodes can each be judged alone",
     },
     Rule {
         key: "selection",
-        broken: |s| {
+        is_broken: |s| {
             s.selection == Selection::Gpu
                 && !matches!(s.culling, Culling::None | Culling::Frustum | Culling::Hzb)
         },
@@ -30,7 +35,7 @@ const RULES: &[Rule] = &[
     },
     Rule {
         key: "selection",
-        broken: |s| {
+        is_broken: |s| {
             s.selection == Selection::Gpu
                 && (s.transport != Transport::VertexTexture || !s.batching)
         },
@@ -38,12 +43,12 @@ const RULES: &[Rule] = &[
     },
     Rule {
         key: "selection",
-        broken: |s| s.selection == Selection::Gpu && (s.wireframe || s.bounds),
+        is_broken: |s| s.selection == Selection::Gpu && (s.wireframe || s.bounds),
         reason: "cannot go with wireframe or bounds, which are drawn from the CPU's list",
     },
     Rule {
         key: "selection",
-        broken: |s| {
+        is_broken: |s| {
             s.selection == Selection::Gpu
                 && (s.objects + s.movers > 0 || !s.draws_terrain() || s.surface != Surface::Gpu)
         },
@@ -51,12 +56,12 @@ const RULES: &[Rule] = &[
     },
     Rule {
         key: "culling",
-        broken: |s| s.culling == Culling::Pvs && s.pvs.is_none() && s.shipped_bake().is_none(),
+        is_broken: |s| s.culling == Culling::Pvs && s.pvs.is_none() && s.shipped_bake().is_none(),
         reason: "needs a bake: terrain=grand-canyon and scene=rooms come with one, and pvs names your own",
     },
     Rule {
         key: "culling",
-        broken: |s| {
+        is_broken: |s| {
             matches!(s.culling, Culling::Queries | Culling::Hzb)
                 && (s.surface != Surface::Gpu || !s.depth_test)
         },
@@ -64,7 +69,7 @@ const RULES: &[Rule] = &[
     },
     Rule {
         key: "object_culling",
-        broken: |s| {
+        is_broken: |s| {
             s.object_culling == ObjectCulling::Horizon
                 && (s.culling != Culling::Horizon || !s.draws_terrain())
         },
@@ -72,7 +77,7 @@ const RULES: &[Rule] = &[
     },
     Rule {
         key: "object_culling",
-        broken: |s| {
+        is_broken: |s| {
             s.object_culling == ObjectCulling::Hzb
                 && (s.culling != Culling::Hzb || !s.draws_terrain())
         },
@@ -80,80 +85,80 @@ const RULES: &[Rule] = &[
     },
     Rule {
         key: "objects",
-        broken: |s| s.objects > 0 && !matches!(&*s.scene, "terrain" | "spheres"),
+        is_broken: |s| s.objects > 0 && !matches!(&*s.scene, "terrain" | "spheres"),
         reason: "needs scene=terrain or spheres: the other scenes have their own",
     },
     Rule {
         key: "movers",
-        broken: |s| s.movers > 0 && !matches!(&*s.scene, "terrain" | "spheres" | "town"),
+        is_broken: |s| s.movers > 0 && !matches!(&*s.scene, "terrain" | "spheres" | "town"),
         reason: "needs scene=terrain, spheres or town",
     },
     Rule {
         key: "objects",
-        broken: |s| s.scene == "spheres" && s.objects + s.movers > 50_000,
+        is_broken: |s| s.scene == "spheres" && s.objects + s.movers > 50_000,
         reason: "and movers may together be at most 50000 spheres, which is more than fit",
     },
     Rule {
         key: "transport",
-        broken: |s| s.transport == Transport::MultiStream && s.lod == Algorithm::Clipmap,
+        is_broken: |s| s.transport == Transport::MultiStream && s.lod == Algorithm::Clipmap,
         reason: "has no meaning with lod=clipmap, whose few vertex buffers never change and read their heights from toroidal textures",
     },
     Rule {
         key: "leaf",
-        broken: |s| s.leaf > s.tile,
+        is_broken: |s| s.leaf > s.tile,
         reason: "must not be larger than tile, since a tile is made of leaves",
     },
     Rule {
         key: "stream",
-        broken: |s| s.stream == Streaming::Off && s.must_stream(),
+        is_broken: |s| s.stream == Streaming::Off && s.must_stream(),
         reason: "cannot go with detail, compress or map tiles, which are made as the view needs them",
     },
 ];
 
-/// What needs a terrain held whole.
+/// The further rules for a streamed terrain: each names something that needs a resident one.
 const STREAMED_RULES: &[Rule] = &[
     Rule {
         key: "objects",
-        broken: |s| s.objects > 0 && s.draws_terrain(),
+        is_broken: |s| s.objects > 0 && s.draws_terrain(),
         reason: "cannot stream, since they are placed by all of the heights",
     },
     Rule {
         key: "movers",
-        broken: |s| s.movers > 0 && s.draws_terrain(),
+        is_broken: |s| s.movers > 0 && s.draws_terrain(),
         reason: "cannot stream, since they are placed by all of the heights",
     },
     Rule {
         key: "lod",
-        broken: |s| matches!(s.lod, Algorithm::BruteForce | Algorithm::Geomipmap),
+        is_broken: |s| matches!(s.lod, Algorithm::BruteForce | Algorithm::Geomipmap),
         reason: "cannot stream, since it keeps a patch for every tile however far away",
     },
     Rule {
         key: "lod",
-        broken: |s| matches!(s.lod, Algorithm::Roam | Algorithm::Rottger),
+        is_broken: |s| matches!(s.lod, Algorithm::Roam | Algorithm::Rottger),
         reason: "cannot stream, since its one mesh needs an error for every sample",
     },
     Rule {
         key: "selection",
-        broken: |s| s.selection == Selection::Gpu,
+        is_broken: |s| s.selection == Selection::Gpu,
         reason: "cannot stream, since it needs the whole quadtree on the GPU",
     },
 ];
 
-/// What needs more than WebGL2 has.
+/// The further rules for WebGL2: each names something that needs WebGPU.
 const WEBGL_RULES: &[Rule] = &[
     Rule {
         key: "selection",
-        broken: |s| s.selection == Selection::Gpu,
+        is_broken: |s| s.selection == Selection::Gpu,
         reason: "needs compute shaders, which WebGL2 lacks",
     },
     Rule {
         key: "culling",
-        broken: |s| s.culling == Culling::Hzb,
+        is_broken: |s| s.culling == Culling::Hzb,
         reason: "needs compute shaders, which WebGL2 lacks",
     },
     Rule {
         key: "culling",
-        broken: |s| s.culling == Culling::Queries,
+        is_broken: |s| s.culling == Culling::Queries,
         reason: "needs WebGPU, which can copy their answers without waiting",
     },
 ];
@@ -172,27 +177,33 @@ impl Settings {
         !lean || self.compared().is_ok_and(|right| right.is_some_and(|right| right.needs_full()))
     }
 
+    /// Refuses what WebGL2 cannot do.
     pub fn check_on_webgl(&self) -> Result<(), SettingsError> {
-        self.check_by([WEBGL_RULES, &[]])
+        self.check_against(&[WEBGL_RULES])
     }
 
-    /// Refuses a combination that cannot work.
+    /// Refuses a combination that cannot work, as far as that is known before the terrain is opened.
     pub fn check(&self) -> Result<(), SettingsError> {
         self.check_for(self.must_stream())
     }
 
-    /// The same, once it is known whether the terrain is streamed.
+    /// Refuses a combination that cannot work, once it is known whether the terrain is streamed.
     pub fn check_for(&self, streamed: bool) -> Result<(), SettingsError> {
-        self.check_by([RULES, if streamed { STREAMED_RULES } else { &[] }])
+        self.check_against(if streamed { &[RULES, STREAMED_RULES] } else { &[RULES] })
     }
 
-    fn check_by(&self, rules: [&[Rule]; 2]) -> Result<(), SettingsError> {
-        let Some(&Rule { key, reason, .. }) =
-            rules.into_iter().flatten().find(|rule| (rule.broken)(self))
-        else {
-            return self.compared()?.map_or(Ok(()), |right| right.check_by(rules));
-        };
-        let value = self.pairs().into_iter().find(|pair| pair.0 == key).unwrap_or_default().1;
-        Err(SettingsError::Conflict { key, value, reason })
+    /// Reports the first rule that these settings break, or else the first that the right side of
+    /// their comparison breaks.
+    fn check_against(&self, rule_sets: &[&[Rule]]) -> Result<(), SettingsError> {
+        let mut rules = rule_sets.iter().copied().flatten();
+        if let Some(&Rule { key, reason, .. }) = rules.find(|rule| (rule.is_broken)(self)) {
+            let value = self.get(key).unwrap_or_default();
+            return Err(SettingsError::Conflict { key, value, reason });
+        }
+
+        match self.compared()? {
+            Some(right) => right.check_against(rule_sets),
+            None => Ok(()),
+        }
     }
 }

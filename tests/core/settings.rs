@@ -20,6 +20,14 @@ fn every_listed_value_is_taken_and_written_back() {
 }
 
 #[test]
+fn changed_keys_names_each_key_that_differs_and_no_other() {
+    let defaults = Settings::default();
+    assert_eq!(defaults.changed_keys(&defaults).count(), 0);
+    let changed = defaults.with(["divider=0.1", "error=2.0", "cam=1,2,3,4,5", "lod=roam"]).unwrap();
+    assert_eq!(defaults.changed_keys(&changed).collect::<Vec<_>>(), ["lod", "cam", "divider"]);
+}
+
+#[test]
 fn refusals_name_the_cause_and_the_valid_values() {
     for (pair, words) in [
         ("lod=best", "brute-force, geomipmap, gpu-terrain"),

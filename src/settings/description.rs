@@ -1,0 +1,71 @@
+//! What the page, the command's help and the manual are told about each setting.
+
+use super::choices::Method;
+use super::codec::{Control, Named};
+use serde::Serialize;
+
+/// The group of controls that a setting belongs to in the page.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum SettingGroup {
+    /// The three switches that are always in sight.
+    Main,
+    /// Which terrain or scene is drawn.
+    Terrain,
+    /// What a file does not say, or says wrongly.
+    File,
+    /// The parameters of synthetic terrain.
+    Synthesis,
+    /// Whether a terrain is streamed, and in how much memory.
+    Streaming,
+    /// Which of a web map's tiles make the terrain.
+    Tiles,
+    /// The camera, and the size of the picture.
+    Camera,
+    /// The parameters of the level-of-detail algorithms.
+    Detail,
+    /// The parameters of the terrain's culling.
+    Culling,
+    /// The objects on the terrain, and their culling.
+    Objects,
+    /// How triangles are indexed and batched.
+    Mesh,
+    /// The hidden-surface method.
+    Surface,
+    /// Shading, light and weather.
+    Look,
+    /// Views that show the algorithms at work.
+    Inspect,
+}
+
+/// One row of the settings table, as the page and the reference show it.
+#[derive(Debug, Clone, Serialize)]
+pub struct SettingDescription {
+    pub key: &'static str,
+    pub group: SettingGroup,
+    /// The default as text, which is empty where the setting is unset by default.
+    pub default: &'static str,
+    pub help: &'static str,
+    pub control: Control,
+    /// The values that it takes, in words.
+    pub expected: String,
+    /// The values of `terrain` under which it has an effect. Empty when it always has one.
+    pub applies_to: Vec<&'static str>,
+    /// The value's TypeScript type, where it does not follow from `control`.
+    #[serde(skip)]
+    pub typescript: Option<&'static str>,
+}
+
+/// Returns the synthesis methods that read a setting, or none if it is no parameter of synthesis.
+pub fn applies_to(key: &str, group: SettingGroup) -> &'static [Method] {
+    match key {
+        "faults" | "erosion" => &[Method::Fault],
+        "circles" | "radius" => &[Method::Circles],
+        "particles" | "vents" => &[Method::Particles],
+        "hurst" => &[Method::Midpoint, Method::Fbm, Method::Multifractal],
+        "wavelength" | "octaves" | "lacunarity" => &[Method::Fbm, Method::Multifractal],
+        "multifractal" => &[Method::Multifractal],
+        _ if group == SettingGroup::Synthesis => Method::ALL,
+        _ => &[],
+    }
+}
