@@ -1,7 +1,7 @@
 //! Draws into a texture of the caller's own device: `cargo run --example draw -- canyon.png`.
 
 use pollster::block_on;
-use ridgeline::{Renderer, Terrain};
+use ridgeline::{Options, Palette, Renderer, Terrain};
 
 /// A row of this width is a multiple of 256 bytes, as a copy from a texture needs.
 const SIZE: [u32; 2] = [640, 360];
@@ -12,7 +12,7 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
     let adapter = block_on(instance.request_adapter(&Default::default()))?;
     let (device, queue) = block_on(adapter.request_device(&Default::default()))?;
     let target = device.create_texture(&wgpu::TextureDescriptor {
-        label: None,
+        label: Some("picture"),
         size: wgpu::Extent3d { width: SIZE[0], height: SIZE[1], depth_or_array_layers: 1 },
         mip_level_count: 1,
         sample_count: 1,
@@ -23,15 +23,20 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
         texture_binding_view_dimension: None,
     });
 
-    let terrain = Terrain::open(&["terrain=grand-canyon"])?;
+    let options =
+        Options::new().with_terrain("grand-canyon").with_palette(Palette::Desert).with_hour(7.0)?;
+    let terrain = Terrain::open_with_options(&options)?;
     let mut renderer =
-        Renderer::new(&adapter, &device, &queue, target.format(), &terrain, &["palette=desert"])?;
-    renderer.set(&["hour=7"])?;
-    renderer.draw(&terrain.flight(55.0, SIZE), &target.create_view(&Default::default()))?;
+        Renderer::with_options(&adapter, &device, &queue, target.format(), &terrain, &options)?;
+
+    let camera = terrain.flight(55.0, SIZE);
+    // This preset is small enough to be resident. A larger terrain would stream.
+    renderer.wait_for_tiles(&camera)?;
+    renderer.draw(&camera, &target.create_view(&Default::default()))?;
 
     // The rest only reads the picture back.
     let buffer = device.create_buffer(&wgpu::BufferDescriptor {
-        label: None,
+        label: Some("picture readback"),
         size: u64::from(4 * SIZE[0] * SIZE[1]),
         usage: wgpu::BufferUsages::COPY_DST | wgpu::BufferUsages::MAP_READ,
         mapped_at_creation: false,

@@ -1,18 +1,30 @@
 //! Ridgeline draws terrain with every stage of the visibility pipeline as a switch.
 //!
-//! A [`Selector`] chooses and culls the patches of a [`Terrain`] with no GPU. With the `gpu` feature,
-//! `Renderer` draws them with your own wgpu device. Both take the same `key=value` settings as the
-//! `ridgeline` command, whose `--help` lists them.
+//! A [`Selector`] chooses and culls the patches of a [`Terrain`] with no GPU, and a `Renderer` draws
+//! them with your own wgpu device. Both take typed [`Options`], or the same `key=value` settings as
+//! the `ridgeline` command, whose `--help` lists them. Every failure is an [`Error`] with an
+//! [`ErrorKind`].
 //!
 //! ```
-//! let hills = (0..65 * 65).map(|at| 40.0 * (at as f32 / 7.0).sin()).collect();
-//! let terrain = ridgeline::Terrain::from_heights([65, 65], [30.0, 30.0], hills)?;
-//! let mut selector = ridgeline::Selector::new(&terrain, &["error=4", "culling=horizon"])?;
-//! let triangles: u32 =
-//!     selector.select(&terrain.flight(10.0, [800, 600]))?.map(|patch| patch.triangle_count()).sum();
+//! use ridgeline::{Culling, Options, Selector, Terrain};
+//!
+//! let hills = (0..65 * 65).map(|index| 40.0 * (index as f32 / 7.0).sin()).collect();
+//! let terrain = Terrain::from_heights([65, 65], [30.0, 30.0], hills)?;
+//! let options = Options::new().with_culling(Culling::Horizon).with_error_px(4.0)?;
+//! let mut selector = Selector::with_options(&terrain, &options)?;
+//!
+//! let camera = terrain.flight(10.0, [800, 600]);
+//! let triangles: u32 = selector.select(&camera)?.map(|patch| patch.triangle_count()).sum();
 //! assert!(triangles > 0);
 //! # Ok::<(), ridgeline::Error>(())
 //! ```
+//!
+//! # Features
+//!
+//! | Feature | Adds |
+//! | --- | --- |
+//! | `gpu` | `Renderer`. You choose wgpu's backends |
+//! | `cli` (the default) | `gpu` with the native backends, the command, and opening or streaming presets, paths and URLs |
 
 // The hidden modules are visible only so that the crate's own programs and tests can reach them. They
 // are no interface, and change without notice. Each imports only from those listed before it.
@@ -66,4 +78,8 @@ mod api;
 
 #[cfg(feature = "gpu")]
 pub use api::Renderer;
-pub use api::{Camera, Error, Patch, Selector, Terrain};
+pub use api::{Camera, Error, ErrorKind, Options, Patch, Selector, StreamStatus, Terrain};
+#[doc(inline)]
+pub use settings::{Algorithm as LodAlgorithm, Streaming as StreamMode};
+#[doc(inline)]
+pub use settings::{Cracks, Culling, Look, Palette, Selection, Transport};

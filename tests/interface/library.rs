@@ -1,14 +1,10 @@
-//! The crate's own interface.
+//! The crate's interface with `key=value` settings, as it was first released.
 
+use crate::support::plane;
 use ridgeline::{Camera, Selector, Terrain};
 
-fn plane() -> Terrain {
-    let heights = (0..65 * 33).map(|at| (at % 65) as f32 * 2.0).collect();
-    Terrain::from_heights([65, 33], [10.0, 20.0], heights).unwrap()
-}
-
 #[test]
-fn a_selector_gives_meshes_on_the_terrain() {
+fn a_selector_returns_meshes_on_the_terrain() {
     let terrain = plane();
     let camera = Camera::new([320.0, 900.0, 320.0], 0.0, -90.0, [200, 200]);
     assert_eq!(
@@ -18,10 +14,14 @@ fn a_selector_gives_meshes_on_the_terrain() {
     let mut selector = Selector::new(&terrain, &["lod=brute-force", "tile=17"]).unwrap();
     let mut cells = 0;
     for patch in selector.select(&camera).unwrap() {
-        let (places, triangles) = patch.mesh();
+        let (positions, triangles) = patch.mesh();
         let [min, max] = patch.samples();
         assert_eq!(triangles.len(), patch.triangle_count() as usize);
-        assert!(places.iter().all(|[x, y, _]| (y - x / 5.0).abs() < 1e-3), "patch {}", patch.id());
+        assert!(
+            positions.iter().all(|[x, y, _]| (y - x / 5.0).abs() < 1e-3),
+            "patch {}",
+            patch.id()
+        );
         cells += (max[0] - min[0]) * (max[1] - min[1]);
     }
     assert_eq!(cells, 64 * 32);
@@ -56,10 +56,7 @@ fn a_file_opens_and_bad_input_is_named() {
 #[test]
 fn a_renderer_draws_with_the_callers_device() {
     use pollster::block_on;
-    let instance =
-        wgpu::Instance::new(wgpu::InstanceDescriptor::new_without_display_handle_from_env());
-    let adapter = block_on(instance.request_adapter(&Default::default())).unwrap();
-    let (device, queue) = block_on(adapter.request_device(&Default::default())).unwrap();
+    let ridgeline::render::Gpu { adapter, device, queue, .. } = crate::support::gpu();
     let new = |format| {
         ridgeline::Renderer::new(&adapter, &device, &queue, format, &plane(), &["culling=hzb"])
     };

@@ -18,9 +18,9 @@ fn the_manuals_algorithm_covers_the_terrain_within_the_bound() {
         Terrain::new(ridgeline::source::open(Vec::new(), &settings, &mut |_| {}).unwrap().heights);
     let camera =
         Camera { pose: Flight::over(&terrain, 1.0).pose(9.0), fov: 60.0, size: [640, 480] };
-    let sight = ViewContext::new(&terrain, &settings, &camera, || 0.0);
+    let view = ViewContext::new(&terrain, &settings, &camera, || 0.0);
     let mut list = DrawList::default();
-    foveated::Foveated::new(&settings).select(&terrain, &sight, &mut list);
+    foveated::Foveated::new(&settings).select(&terrain, &view, &mut list);
 
     let cells = |patch: &Patch| {
         (patch.area.max[0] - patch.area.min[0]) * (patch.area.max[1] - patch.area.min[1])
@@ -28,7 +28,7 @@ fn the_manuals_algorithm_covers_the_terrain_within_the_bound() {
     assert_eq!(list.patches.iter().map(cells).sum::<u32>(), 299 * 199);
     assert!(list.patches.iter().any(|patch| patch.level > 0));
     let keeps = |patch: &Patch| {
-        patch.deviation_m <= sight.allowed_m(&sight.bounds(patch.area, patch.range_m))
+        patch.deviation_m <= view.allowed_m(&view.bounds(patch.area, patch.range_m))
     };
     assert!(list.patches.iter().all(keeps));
 }
