@@ -17,14 +17,20 @@ const SAMPLES: [u32; 2] = [200, 131];
 const CELL_M: f64 = 10.0;
 const RED: [u8; 4] = [255, 0, 0, 255];
 
-/// The engine over `height(x, z)`, draped in red so that ground can be told from sky.
-async fn engine(height: impl Fn(f64, f64) -> f64) -> (Engine, Target) {
+/// An engine, and the texture that it draws into.
+struct Fixture {
+    engine: Engine,
+    target: Target,
+}
+
+/// Returns an engine over `height(x, z)`, draped in red so that ground can be told from sky.
+async fn fixture(height: impl Fn(f64, f64) -> f64) -> Fixture {
     let instance = wgpu::Instance::new(wgpu::InstanceDescriptor::new_without_display_handle());
     let gpu = Gpu::request(&instance, None).await.expect("the browser has WebGPU");
     assert_eq!(gpu.adapter.get_info().backend, wgpu::Backend::BrowserWebGpu);
 
-    let places = (0..SAMPLES[1]).flat_map(|row| (0..SAMPLES[0]).map(move |column| [column, row]));
-    let metres = places.map(|place| place.map(|index| f64::from(index) * CELL_M));
+    let grid = (0..SAMPLES[1]).flat_map(|row| (0..SAMPLES[0]).map(move |column| [column, row]));
+    let metres = grid.map(|sample| sample.map(|index| f64::from(index) * CELL_M));
     let samples = metres.map(|[x, z]| height(x, z) as f32).collect();
     let prepared = Terrain::new(Heights::new(SAMPLES, [CELL_M; 2], samples).unwrap());
     // It reaches the viewer as buffers.
@@ -35,11 +41,12 @@ async fn engine(height: impl Fn(f64, f64) -> f64) -> (Engine, Target) {
     let mut engine =
         Engine::new(gpu, Target::FORMAT, js_sys::Date::now, terrain, &Settings::default()).unwrap();
     engine.set_drape(Some(([1, 1], &RED)));
-    (engine, target)
+    Fixture { engine, target }
 }
 
+/// Draws a frame in the plain look, and returns its RGBA bytes and its stats.
 async fn draw(
-    (engine, target): &mut (Engine, Target),
+    Fixture { engine, target }: &mut Fixture,
     camera: &Camera,
     settings: &[&str],
 ) -> (Vec<u8>, Stats) {
@@ -56,12 +63,13 @@ fn camera(position: [f64; 3], yaw: f64, pitch: f64) -> Camera {
 #[wasm_bindgen_test]
 async fn a_tilted_plane_covers_the_pixels_whose_rays_hit_it() {
     let plane = |x: f64, z: f64| 0.2 * x - 0.1 * z;
-    let mut scene = engine(plane).await;
+    let mut scene = fixture(plane).await;
     // Over the terrain, since from outside it the skirts' ends show under its edge.
     let camera = camera([300.0, 1500.0, 1280.0], 35.0, -55.0);
     let [right, up, forward] = camera.axes();
     let hits = |column: f64, row: f64| {
-        let [across, down] = [column - f64::from(SIZE[0]) / 2.0, row - f64::from(SIZE[1]) / 2.0];
+        let across = column - f64::from(SIZE[0]) / 2.0;
+        let down = row - f64::from(SIZE[1]) / 2.0;
         let eye = camera.eye();
         let ray = forward * camera.focal_px() + right * across - up * down;
         let reach = (plane(eye.x, eye.z) - eye.y) / (ray.y - plane(ray.x, ray.z));
@@ -99,7 +107,7 @@ async fn culling_behind_a_ridge_saves_triangles_and_changes_no_pixel() {
     let ridge = |x: f64, z: f64| {
         400.0 * (-((z - 900.0) / 90.0).powi(2)).exp() + 12.0 * (x / 23.0).sin() * (z / 31.0).cos()
     };
-    let mut scene = engine(ridge).await;
+    let mut scene = fixture(ridge).await;
     let camera = camera([1000.0, 60.0, 1290.0], 10.0, 20.0);
     let (everything, all) = draw(&mut scene, &camera, &["culling=none", "error=0.25"]).await;
     let mut triangles = all.triangles;

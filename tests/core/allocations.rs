@@ -11,10 +11,11 @@ use std::cell::Cell;
 
 thread_local!(static COUNT: Cell<u64> = const { Cell::new(0) });
 
-struct Counting;
+/// The system's allocator, with a count of each thread's allocations.
+struct CountingAllocator;
 
-// SAFETY: every call goes unchanged to the system's allocator. DynamicBuffer a block calls `alloc`.
-unsafe impl GlobalAlloc for Counting {
+// SAFETY: every call goes unchanged to the system's allocator. Growing a block calls `alloc`.
+unsafe impl GlobalAlloc for CountingAllocator {
     unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
         COUNT.set(COUNT.get() + 1);
         unsafe { System.alloc(layout) }
@@ -26,7 +27,7 @@ unsafe impl GlobalAlloc for Counting {
 }
 
 #[global_allocator]
-static ALLOCATOR: Counting = Counting;
+static ALLOCATOR: CountingAllocator = CountingAllocator;
 
 #[test]
 fn a_second_flight_allocates_nothing() {

@@ -1,7 +1,7 @@
 //! Culling never changes the picture, and does cull.
 
-use crate::bench::{Bench, differing};
-use crate::scenes::{self, Stance, cases, settings, terrain_of};
+use crate::fixture::{Fixture, differing};
+use crate::scenes::{self, Case, Stance, cases, settings, terrain_of};
 use fastrand::Rng;
 use ridgeline::settings::{Algorithm, Pose};
 use ridgeline::view::Camera;
@@ -10,19 +10,19 @@ use ridgeline::view::Camera;
 fn depth_is_identical_under_every_mode() {
     let modes = ["frustum", "horizon", "hom", "hzb", "queries"];
     let mut triangles = [0; 5];
-    for (terrain, settings, camera, about) in cases(1, 54) {
-        let mut bench = Bench::on(&terrain);
-        let all = bench.capture(&settings, "culling=none", &camera);
+    for Case { terrain, settings, camera, about } in cases(1, 54) {
+        let mut fixture = Fixture::on(&terrain);
+        let all = fixture.capture(&settings, "culling=none", &camera);
         for (mode, triangles) in modes.into_iter().zip(&mut triangles) {
             loop {
-                let culled = bench.capture(&settings, &format!("culling={mode}"), &camera);
+                let culled = fixture.capture(&settings, &format!("culling={mode}"), &camera);
                 assert_eq!(differing(&all, &culled), 0, "culling={mode}, {about}");
                 assert_eq!(
                     culled.stats.triangles,
                     culled.list.triangle_count(),
                     "culling={mode}, {about}"
                 );
-                if bench.0.settled() {
+                if fixture.engine.settled() {
                     break *triangles += culled.stats.triangles;
                 }
             }
@@ -49,14 +49,16 @@ fn hzb_is_exact_in_every_frame_of_a_series_of_teleports() {
             ..scenes::camera(rng, &terrain, 1.0, scenes::STANCES[n % 9])
         })
         .collect();
-    let mut bench = Bench::on(&terrain);
+    let mut fixture = Fixture::on(&terrain);
     for variant in ["", "transport=multi-stream", "selection=gpu culling=frustum"] {
         let settings = settings(variant);
-        let truths: Vec<_> =
-            cameras.iter().map(|camera| bench.capture(&settings, "culling=none", camera)).collect();
+        let truths: Vec<_> = cameras
+            .iter()
+            .map(|camera| fixture.capture(&settings, "culling=none", camera))
+            .collect();
         for (camera, truth) in cameras.iter().zip(&truths) {
             assert_eq!(
-                differing(truth, &bench.capture(&settings, "culling=hzb", camera)),
+                differing(truth, &fixture.capture(&settings, "culling=hzb", camera)),
                 0,
                 "{variant} {camera:?}"
             );
@@ -66,12 +68,12 @@ fn hzb_is_exact_in_every_frame_of_a_series_of_teleports() {
 
 #[test]
 fn the_gpu_selects_what_the_cpu_does() {
-    for (terrain, settings, camera, about) in
-        cases(3, 36).filter(|case| case.1.lod == Algorithm::GpuTerrain)
+    for Case { terrain, settings, camera, about } in
+        cases(3, 36).filter(|case| case.settings.lod == Algorithm::GpuTerrain)
     {
-        let mut bench = Bench::on(&terrain);
-        let cpu = bench.capture(&settings, "culling=frustum", &camera);
-        let gpu = bench.capture(&settings, "culling=none selection=gpu", &camera);
+        let mut fixture = Fixture::on(&terrain);
+        let cpu = fixture.capture(&settings, "culling=frustum", &camera);
+        let gpu = fixture.capture(&settings, "culling=none selection=gpu", &camera);
         for (cpu_hit, gpu_hit) in cpu.hits.iter().zip(&gpu.hits) {
             if let (Some(a), Some(b), true) =
                 (cpu_hit.patch(), gpu_hit.patch(), cpu_hit.z == gpu_hit.z)
@@ -89,13 +91,13 @@ fn the_gpu_selects_what_the_cpu_does() {
         assert!(apart.count() <= 3, "{about}");
         for mode in ["frustum", "hzb", "hzb", "hzb"] {
             let culled =
-                bench.capture(&settings, &format!("culling={mode} selection=gpu"), &camera);
+                fixture.capture(&settings, &format!("culling={mode} selection=gpu"), &camera);
             assert_eq!(differing(&gpu, &culled), 0, "culling={mode}, {about}");
         }
     }
 }
 
-/// A thin ridge that a coarse lattice misses must not hide what the drawn ground leaves in sight.
+/// A thin ridge that a coarse mip level misses must not hide what the drawn ground leaves in sight.
 #[test]
 fn a_ridge_drawn_lower_than_it_is_hides_no_more_than_it_covers() {
     let terrain = terrain_of([513, 513], [30.0; 2], |x, y| match y {
@@ -108,17 +110,17 @@ fn a_ridge_drawn_lower_than_it_is_hides_no_more_than_it_covers() {
         fov: 60.0,
         size: [320, 240],
     };
-    let mut bench = Bench::on(&terrain);
+    let mut fixture = Fixture::on(&terrain);
     let beyond = |capture: &ridgeline::engine::Capture| {
         capture.hits.iter().filter(|hit| (9000.0..1e6).contains(&hit.depth_m())).count()
     };
-    assert_eq!(beyond(&bench.capture(&settings("lod=brute-force"), "", &camera)), 0);
+    assert_eq!(beyond(&fixture.capture(&settings("lod=brute-force"), "", &camera)), 0);
     for lod in ["lod=gpu-terrain error=32", "lod=geomipmap error=32"] {
-        let all = bench.capture(&settings(lod), "culling=none", &camera);
+        let all = fixture.capture(&settings(lod), "culling=none", &camera);
         assert!(beyond(&all) > 50, "{lod} should lose the ridge");
         for mode in ["culling=horizon", "culling=hom"] {
             assert_eq!(
-                differing(&all, &bench.capture(&settings(lod), mode, &camera)),
+                differing(&all, &fixture.capture(&settings(lod), mode, &camera)),
                 0,
                 "{lod} {mode}"
             );
@@ -132,16 +134,16 @@ fn a_frozen_camera_keeps_its_list_under_every_mode() {
     let terrain = scenes::terrain(rng);
     let frozen = scenes::camera(rng, &terrain, 1.0, Stance::Low);
     let flown = Camera { pose: scenes::camera(rng, &terrain, 1.0, Stance::High).pose, ..frozen };
-    let mut bench = Bench::on(&terrain);
+    let mut fixture = Fixture::on(&terrain);
     for mode in ["frustum", "horizon", "hom", "hzb", "queries", "hzb selection=gpu"] {
         let mut settings = settings(&format!("culling={mode}"));
-        bench.colours(&settings, "occluders=on", &frozen);
-        bench.colours(&settings, "", &frozen);
-        let from_there = bench.capture(&settings, "", &frozen).stats.triangles;
+        fixture.colours(&settings, "occluders=on", &frozen);
+        fixture.colours(&settings, "", &frozen);
+        let from_there = fixture.capture(&settings, "", &frozen).stats.triangles;
         settings.freeze = Some(frozen.pose);
-        bench.colours(&settings, "", &flown);
+        fixture.colours(&settings, "", &flown);
         assert_eq!(
-            bench.capture(&settings, "", &flown).stats.triangles,
+            fixture.capture(&settings, "", &flown).stats.triangles,
             from_there,
             "culling={mode}"
         );
@@ -153,14 +155,14 @@ fn late_query_answers_are_declared_and_dropped_after_a_jump() {
     let rng = &mut Rng::with_seed(5);
     let terrain = scenes::terrain(rng);
     let settings = settings("culling=queries");
-    let mut bench = Bench::on(&terrain);
+    let mut fixture = Fixture::on(&terrain);
     let mut camera = scenes::camera(rng, &terrain, 1.0, Stance::Low);
     let elsewhere =
         Camera { pose: scenes::camera(rng, &terrain, 1.0, Stance::High).pose, ..camera };
-    let truth = bench.capture(&settings, "culling=none", &elsewhere);
-    bench.colours(&settings, "", &camera);
-    assert!(bench.capture(&settings, "", &camera).stats.notes.is_empty());
+    let truth = fixture.capture(&settings, "culling=none", &elsewhere);
+    fixture.colours(&settings, "", &camera);
+    assert!(fixture.capture(&settings, "", &camera).stats.notes.is_empty());
     camera.pose.yaw += 0.5;
-    assert!(bench.capture(&settings, "", &camera).stats.notes[0].contains("answer late"));
-    assert_eq!(differing(&truth, &bench.capture(&settings, "", &elsewhere)), 0);
+    assert!(fixture.capture(&settings, "", &camera).stats.notes[0].contains("answer late"));
+    assert_eq!(differing(&truth, &fixture.capture(&settings, "", &elsewhere)), 0);
 }

@@ -8,11 +8,11 @@ mod scenes;
 mod settings;
 
 #[cfg(feature = "cli")]
-mod bench;
-#[cfg(feature = "cli")]
 mod command;
 #[cfg(feature = "cli")]
 mod culling;
+#[cfg(feature = "cli")]
+mod fixture;
 #[cfg(feature = "cli")]
 mod looks;
 #[cfg(feature = "cli")]

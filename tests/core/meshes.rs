@@ -1,6 +1,6 @@
 //! Index patterns and draw lists, without a GPU.
 
-use crate::scenes::cases;
+use crate::scenes::{Case, cases};
 use ridgeline::engine::Visibility;
 use ridgeline::lod::{Pattern, Sides};
 use ridgeline::settings::{Cracks, Culling, Settings};
@@ -16,8 +16,8 @@ fn every_pattern_tiles_its_grid_once_and_counts_its_triangles() {
             [(sides, Sides::NONE, 2), (Sides::NONE, sides, 4), (Sides::NONE, sides, 33)]
         {
             let pattern = Pattern { cells, skirts, halved };
-            let (vertices, triangles): (Vec<_>, _) =
-                (pattern.vertices().collect(), pattern.triangles(row));
+            let vertices: Vec<_> = pattern.vertices().collect();
+            let triangles = pattern.triangles(row);
             assert_eq!(triangles.len() as u32, pattern.triangle_count(), "{pattern:?}");
             let mut twice_area = 0;
             let mut edges = HashMap::new();
@@ -50,13 +50,13 @@ fn every_pattern_tiles_its_grid_once_and_counts_its_triangles() {
 
 #[test]
 fn patches_cover_the_terrain_once_and_hold_their_own_vertices() {
-    for (terrain, settings, camera, about) in cases(6, 27) {
+    for Case { terrain, settings, camera, about } in cases(6, 27) {
         let mut visibility = Visibility::new(
             terrain.clone(),
             &Settings { culling: Culling::None, ..settings.clone() },
             || 0.0,
         );
-        let sight = visibility.run(&camera);
+        let view = visibility.run(&camera);
         let [across, down] = terrain.heights().last();
         let mut covered = vec![0u8; (across * down) as usize];
         for patch in &visibility.list().patches {
@@ -64,13 +64,13 @@ fn patches_cover_the_terrain_once_and_hold_their_own_vertices() {
                 (patch.area.min[0]..patch.area.max[0])
                     .for_each(|x| covered[(y * across + x) as usize] += 1);
             }
-            let bounds = sight.skirts.around(patch, &sight.bounds(patch.area, patch.range_m));
-            let (corners, triangles) = visibility.list().expand(patch, &terrain, &sight);
+            let bounds = view.skirts.around(patch, &view.bounds(patch.area, patch.range_m));
+            let (corners, triangles) = visibility.list().expand(patch, &terrain, &view);
             for &corner in triangles.as_flattened() {
-                let place = (corners[corner as usize].place - camera.eye()).as_vec3a();
-                let past_the_edge = place.x > bounds.max.x || place.z > bounds.max.z;
+                let position = (corners[corner as usize].place - camera.eye()).as_vec3a();
+                let past_the_edge = position.x > bounds.max.x || position.z > bounds.max.z;
                 assert!(
-                    past_the_edge || (bounds.min.y..=bounds.max.y).contains(&place.y),
+                    past_the_edge || (bounds.min.y..=bounds.max.y).contains(&position.y),
                     "{about}"
                 );
             }
@@ -82,21 +82,21 @@ fn patches_cover_the_terrain_once_and_hold_their_own_vertices() {
 #[test]
 fn index_update_leaves_no_open_edge_inside_the_terrain() {
     let mut halved_somewhere = false;
-    for (terrain, settings, camera, about) in
-        cases(7, 45).filter(|case| case.1.cracks == Cracks::IndexUpdate)
+    for Case { terrain, settings, camera, about } in
+        cases(7, 45).filter(|case| case.settings.cracks == Cracks::IndexUpdate)
     {
         let mut visibility = Visibility::new(
             terrain.clone(),
             &Settings { culling: Culling::None, ..settings },
             || 0.0,
         );
-        let sight = visibility.run(&camera);
+        let view = visibility.run(&camera);
         let heights = terrain.heights();
         let list = visibility.list();
         halved_somewhere |= list.patches.iter().any(|patch| patch.level != list.patches[0].level);
         let mut open = HashMap::new();
         for patch in &list.patches {
-            let (corners, triangles) = list.expand(patch, &terrain, &sight);
+            let (corners, triangles) = list.expand(patch, &terrain, &view);
             for (triangle, at) in
                 triangles.iter().flat_map(|triangle| [0, 1, 2].map(|at| (triangle, at)))
             {

@@ -1,6 +1,6 @@
-//! Objects: where they are, and that no way of culling them changes the picture.
+//! Objects: where they are, and that no method of culling them changes the picture.
 
-use crate::bench::{Bench, differing};
+use crate::fixture::{Fixture, differing};
 use crate::scenes::{self, STANCES, between, settings, terrain_of};
 use fastrand::Rng;
 use glam::{DVec3, Vec3Swizzles};
@@ -25,7 +25,7 @@ fn flat() -> Arc<Terrain> {
     terrain_of([2, 2], [1.0; 2], |_, _| 0.0)
 }
 
-/// A wall across a plain of 2560 m.
+/// Returns a wall across a plain of 2560 m.
 fn walled() -> Arc<Terrain> {
     terrain_of(
         [129, 129],
@@ -34,23 +34,25 @@ fn walled() -> Arc<Terrain> {
     )
 }
 
+/// Returns the number of objects that were drawn.
 fn drawn(capture: &Capture) -> u32 {
     capture.stats.objects.unwrap().objects
 }
 
-/// Flies each mode through the moments, against `object_culling=none`. Gives how many each drew.
+/// Flies each mode through the moments, against `object_culling=none`. Returns how many objects
+/// each mode drew.
 fn fly(
-    bench: &mut Bench,
+    fixture: &mut Fixture,
     base: &Settings,
     modes: &[&str],
     moments: &[(Camera, f64)],
     about: &str,
 ) -> Vec<u32> {
     let mut frames = |mode: &str| -> Vec<Capture> {
-        bench.0.configure(&base.with(mode.split(' ')).unwrap()).unwrap();
+        fixture.engine.configure(&base.with(mode.split(' ')).unwrap()).unwrap();
         let frame = |(camera, time_s): &(Camera, f64)| {
-            bench.0.set_time(*time_s);
-            block_on(bench.0.capture(camera)).unwrap()
+            fixture.engine.set_time(*time_s);
+            block_on(fixture.engine.capture(camera)).unwrap()
         };
         moments.iter().map(frame).collect()
     };
@@ -60,17 +62,17 @@ fn fly(
         "{about}"
     );
     let count = |&mode: &&str| {
-        let seen = frames(mode);
-        for (frame, (seen, truth)) in seen.iter().zip(&truths).enumerate() {
-            assert_eq!(differing(seen, truth), 0, "{mode}, frame {frame}, {about}");
+        let culled = frames(mode);
+        for (frame, (culled, truth)) in culled.iter().zip(&truths).enumerate() {
+            assert_eq!(differing(culled, truth), 0, "{mode}, frame {frame}, {about}");
         }
-        seen.iter().map(drawn).sum()
+        culled.iter().map(drawn).sum()
     };
     modes.iter().map(count).collect()
 }
 
 #[test]
-fn on_terrain_every_mode_gives_the_picture_of_none() {
+fn on_terrain_every_mode_draws_the_picture_of_none() {
     let mut totals = [0; 5];
     for case in 0..std::env::var("RIDGELINE_CASES").map_or(8, |more| more.parse().unwrap()) {
         let rng = &mut Rng::with_seed(900 + case);
@@ -90,14 +92,14 @@ fn on_terrain_every_mode_gives_the_picture_of_none() {
                 Camera { size: [200, 150], ..scenes::camera(rng, &terrain, gain.into(), stance) };
             time_s = (time_s + rng.choice([0.02, 0.5, 3.0, 3.0, 40.0, -2.0f64]).unwrap()).abs();
             let first = (camera, time_s);
-            camera.pose.yaw = camera.pose.yaw + 9.0;
-            time_s = time_s + 0.3;
+            camera.pose.yaw += 9.0;
+            time_s += 0.3;
             [first, (camera, time_s)]
         });
         // ROAM's mesh depends on the frames before, so each mode starts from the same.
         let moments: Vec<_> = moments.collect();
         let base = base.with(["roam_queues=split-only"]).unwrap();
-        let counts = fly(&mut Bench::on(&terrain), &base, &MODES, &moments, &about);
+        let counts = fly(&mut Fixture::on(&terrain), &base, &MODES, &moments, &about);
         totals.iter_mut().zip(counts).for_each(|(total, count)| *total += count);
     }
     assert!(totals[1..].iter().all(|&total| total < totals[0]), "{totals:?}");
@@ -109,7 +111,7 @@ fn movers_come_out_from_behind_a_ridge() {
     let camera = Camera { pose, fov: 50.0, size: [300, 100] };
     let moments: Vec<_> = (0..50).map(|frame| (camera, f64::from(frame) * 0.4)).collect();
     let counts =
-        fly(&mut Bench::on(&walled()), &settings("movers=1000"), &MODES[..3], &moments, "");
+        fly(&mut Fixture::on(&walled()), &settings("movers=1000"), &MODES[..3], &moments, "");
     assert!(counts[1] < counts[0] * 3 / 4 && counts[2] < counts[0] * 3 / 4, "{counts:?}");
 }
 
@@ -118,29 +120,30 @@ fn among_spheres_and_in_town_too_even_from_inside_an_occluder() {
     for scene in ["scene=spheres objects=1500 movers=150", "scene=town movers=200", "scene=rooms"] {
         let base = settings(scene);
         let rng = &mut Rng::with_seed(5);
-        let mut bench = Bench::on(&flat());
-        let stage = Stage::of(&flat(), &base, None).unwrap();
+        let mut fixture = Fixture::on(&flat());
+        let object_scene = Stage::of(&flat(), &base, None).unwrap();
         let moment = |frame: u32| {
             let time_s = f64::from(frame) * 1.7;
-            let mut pose = stage.world.flight.pose(f64::from(frame) * 1.7);
+            let mut pose = object_scene.world.flight.pose(f64::from(frame) * 1.7);
             if !frame.is_multiple_of(3) {
                 // In or beside some object, which may be a mover.
                 let id = if frame.is_multiple_of(2) {
-                    stage.count() as u32 - 1
+                    object_scene.count() as u32 - 1
                 } else {
-                    rng.u32(..stage.count() as u32)
+                    rng.u32(..object_scene.count() as u32)
                 };
-                let bounds = stage.around(&stage.object(id, time_s), false);
-                let shares = DVec3::from([(); 3].map(|()| between(rng, -0.1, 1.1)));
-                let position =
-                    (bounds.min.as_dvec3() + (bounds.max - bounds.min).as_dvec3() * shares).into();
-                let [yaw, pitch, roll] = [180.0, 90.0, 30.0].map(|most| between(rng, -most, most));
+                let bounds = object_scene.around(&object_scene.object(id, time_s), false);
+                let fractions = DVec3::from([(); 3].map(|()| between(rng, -0.1, 1.1)));
+                let position = (bounds.min.as_dvec3()
+                    + (bounds.max - bounds.min).as_dvec3() * fractions)
+                    .into();
+                let [yaw, pitch, roll] = [180.0, 90.0, 30.0].map(|max| between(rng, -max, max));
                 pose = Pose { position, yaw, pitch, roll };
             }
             (Camera { pose, fov: between(rng, 40.0, 120.0), size: [200, 150] }, time_s)
         };
         let counts =
-            fly(&mut bench, &base, &MODES[..3], &(0..18).map(moment).collect::<Vec<_>>(), scene);
+            fly(&mut fixture, &base, &MODES[..3], &(0..18).map(moment).collect::<Vec<_>>(), scene);
         assert!(counts[1] < counts[0], "{scene}: {counts:?}");
         assert!(!scene.contains("town") || counts[2] < counts[0], "{counts:?}");
     }
@@ -148,18 +151,19 @@ fn among_spheres_and_in_town_too_even_from_inside_an_occluder() {
 
 #[test]
 fn the_audit_finds_the_spheres_set_within_three_times_the_exact_one() {
-    let mut bench = Bench::on(&flat());
-    bench.0.configure(&settings("scene=spheres scene_seed=7")).unwrap();
+    let mut fixture = Fixture::on(&flat());
+    fixture.engine.configure(&settings("scene=spheres scene_seed=7")).unwrap();
     for time_s in [3.0, 31.0] {
-        let camera = Camera { pose: bench.0.flight().pose(time_s), fov: 60.0, size: [640, 480] };
-        let figures = block_on(audit::view(&mut bench.0, &camera)).unwrap().figures;
+        let camera =
+            Camera { pose: fixture.engine.flight().pose(time_s), fov: 60.0, size: [640, 480] };
+        let figures = block_on(audit::view(&mut fixture.engine, &camera)).unwrap().figures;
         assert_eq!(figures.wrongly_culled_objects, Some(0));
         assert!((1.0..=3.0).contains(&figures.potentially_visible_ratio.unwrap()), "{figures:?}");
     }
     // What is culled for another camera is missed.
-    let camera = Camera { pose: bench.0.flight().pose(0.0), fov: 60.0, size: [160, 120] };
-    bench.0.configure(&settings("scene=spheres scene_seed=7 freeze=0,0,60,0,0")).unwrap();
-    let figures = block_on(audit::view(&mut bench.0, &camera)).unwrap().figures;
+    let camera = Camera { pose: fixture.engine.flight().pose(0.0), fov: 60.0, size: [160, 120] };
+    fixture.engine.configure(&settings("scene=spheres scene_seed=7 freeze=0,0,60,0,0")).unwrap();
+    let figures = block_on(audit::view(&mut fixture.engine, &camera)).unwrap().figures;
     assert!(figures.wrongly_culled_objects > Some(5) && figures.wrongly_culled_pixels > 1000);
 }
 
@@ -167,20 +171,20 @@ fn the_audit_finds_the_spheres_set_within_three_times_the_exact_one() {
 fn hidden_movers_are_seldom_placed_and_their_volumes_hold_them() {
     let terrain = walled();
     let base = settings("movers=3000 object_view=volumes grid_cells=32");
-    let stage = Arc::new(Stage::of(&terrain, &base, None).unwrap());
+    let object_scene = Arc::new(Stage::of(&terrain, &base, None).unwrap());
     let mut visibility = Visibility::new(terrain, &base, || 0.0);
-    let mut staging = ObjectVisibility::new(stage.clone(), &base);
+    let mut object_visibility = ObjectVisibility::new(object_scene.clone(), &base);
     let pose = Pose { position: [300.0, 20.0, 900.0], yaw: 90.0, pitch: 10.0, roll: 0.0 };
-    let sight = visibility.run(&Camera { pose, fov: 60.0, size: [400, 300] });
+    let view = visibility.run(&Camera { pose, fov: 60.0, size: [400, 300] });
     let mut placed = [0; 2];
     for frame in 0..1200 {
-        staging.run(&visibility, &sight, f64::from(frame) / 20.0);
-        placed[frame as usize / 600] += staging.culler.simulated * u32::from(frame > 0);
+        object_visibility.run(&visibility, &view, f64::from(frame) / 20.0);
+        placed[frame as usize / 600] += object_visibility.culler.simulated * u32::from(frame > 0);
     }
     assert!(placed[1] < placed[0] && placed[1] < 600 * 3000 / 50, "{placed:?}");
-    assert!(staging.culler.marked.len() > 500);
+    assert!(object_visibility.culler.marked.len() > 500);
 
-    for mover in &stage.movers {
+    for mover in &object_scene.movers {
         let step_m = (mover.at(7.0).place - mover.at(7.5).place).abs().max_element();
         assert!(step_m <= 0.5 * mover.speed_m_s + 1e-9);
     }
@@ -195,14 +199,14 @@ fn objects_stand_on_the_drawn_ground_where_they_would() {
             "lod={} error=24 culling=frustum objects=4000 object_culling=frustum",
             lod.name()
         ));
-        let stage = Arc::new(Stage::of(&terrain, &base, None).unwrap());
+        let object_scene = Arc::new(Stage::of(&terrain, &base, None).unwrap());
         let mut visibility = Visibility::new(terrain.clone(), &base, || 0.0);
-        let mut staging = ObjectVisibility::new(stage.clone(), &base);
-        let sight = visibility.run(&camera);
-        staging.run(&visibility, &sight, 0.0);
+        let mut object_visibility = ObjectVisibility::new(object_scene.clone(), &base);
+        let view = visibility.run(&camera);
+        object_visibility.run(&visibility, &view, 0.0);
         let list = visibility.list();
         let triangles = list.patches.iter().flat_map(|patch| {
-            let (corners, triangles) = list.expand(patch, &terrain, &sight);
+            let (corners, triangles) = list.expand(patch, &terrain, &view);
             let placed =
                 triangles.into_iter().map(move |triangle| triangle.map(|at| corners[at as usize]));
             placed
@@ -212,9 +216,9 @@ fn objects_stand_on_the_drawn_ground_where_they_would() {
         let triangles: Vec<[DVec3; 3]> = triangles.collect();
         let mut on_it = 0;
         let mut moved = 0;
-        let shown = staging.culler.shown.iter().step_by(2);
-        for shown in shown.clone() {
-            let foot = shown.object.place;
+        let instances = object_visibility.culler.shown.iter().step_by(2);
+        for instance in instances.clone() {
+            let foot = instance.object.place;
             let holds = |&[a, b, c]: &[DVec3; 3]| {
                 let inside = [(a, b), (b, c), (c, a)]
                     .iter()
@@ -222,13 +226,14 @@ fn objects_stand_on_the_drawn_ground_where_they_would() {
                 inside && (c - a).cross(b - a).normalize().dot(foot - a).abs() < 0.02
             };
             on_it += usize::from(triangles.iter().any(holds));
-            moved +=
-                usize::from((foot.y - stage.world.objects[shown.id as usize].place.y).abs() > 0.1);
+            moved += usize::from(
+                (foot.y - object_scene.world.objects[instance.id as usize].place.y).abs() > 0.1,
+            );
         }
         assert!(
-            on_it > 20 && on_it * 100 >= shown.len() * 95,
+            on_it > 20 && on_it * 100 >= instances.len() * 95,
             "{lod:?}: {on_it} of {}",
-            shown.len()
+            instances.len()
         );
         assert!(*lod == Algorithm::BruteForce || moved * 4 > on_it, "{lod:?}");
     }
@@ -238,18 +243,18 @@ fn objects_stand_on_the_drawn_ground_where_they_would() {
 }
 
 #[test]
-fn a_bake_keeps_the_picture_and_says_when_it_does_not_serve() {
+fn a_bake_keeps_the_picture_and_says_when_it_does_not_apply() {
     let base = settings("scene=rooms object_culling=frustum");
-    let mut bench = Bench::on(&flat());
+    let mut fixture = Fixture::on(&flat());
     let baked = base.with(["culling=pvs"]).unwrap();
     let bytes = ridgeline::source::bake(&baked).unwrap().unwrap().bytes;
     let files = ridgeline::engine::Files {
         scene: None,
         baked: Some(Arc::new(ridgeline::pvs::Baked::read(&bytes).unwrap())),
     };
-    bench.0.configure_with(&base, files).unwrap();
+    fixture.engine.configure_with(&base, files).unwrap();
     let rng = &mut Rng::with_seed(2);
-    let bounds = bench.0.stage().unwrap().bounds;
+    let bounds = fixture.engine.stage().unwrap().bounds;
     let mut counts = [0; 2];
     for _ in 0..40 {
         let position =
@@ -261,14 +266,15 @@ fn a_bake_keeps_the_picture_and_says_when_it_does_not_serve() {
             roll: 0.0,
         };
         let camera = Camera { pose, fov: 80.0, size: [200, 150] };
-        let truth = bench.capture(&base, "object_culling=none", &camera);
-        let [plain, seen] = [&base, &baked].map(|each| bench.capture(each, "", &camera));
-        assert_eq!(differing(&seen, &truth), 0);
-        assert!(seen.stats.notes.is_empty() || drawn(&seen) == drawn(&plain));
-        counts = [counts[0] + drawn(&plain), counts[1] + drawn(&seen)];
+        let truth = fixture.capture(&base, "object_culling=none", &camera);
+        let [plain, culled] = [&base, &baked].map(|each| fixture.capture(each, "", &camera));
+        assert_eq!(differing(&culled, &truth), 0);
+        assert!(culled.stats.notes.is_empty() || drawn(&culled) == drawn(&plain));
+        counts = [counts[0] + drawn(&plain), counts[1] + drawn(&culled)];
     }
     assert!(counts[1] < counts[0] * 2 / 3, "{counts:?}");
-    let refusal = bench.0.configure(&settings("scene=town culling=pvs pvs=rooms.pvs")).unwrap_err();
+    let refusal =
+        fixture.engine.configure(&settings("scene=town culling=pvs pvs=rooms.pvs")).unwrap_err();
     assert!(refusal.to_string().contains("this bake is for a scene of"), "{refusal}");
-    assert_eq!(bench.0.settings().scene, "rooms");
+    assert_eq!(fixture.engine.settings().scene, "rooms");
 }

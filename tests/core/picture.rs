@@ -1,7 +1,7 @@
-//! What the GPU draws, against the true surface and against the CPU's twin of the shaders.
+//! What the GPU draws, against the true surface and against the CPU's version of the shaders.
 
-use crate::bench::{Bench, differing};
-use crate::scenes::{self, Stance, cases, settings, terrain_of};
+use crate::fixture::{Fixture, differing};
+use crate::scenes::{self, Case, Stance, cases, settings, terrain_of};
 use fastrand::Rng;
 use glam::DVec3;
 use ridgeline::engine::Capture;
@@ -9,7 +9,7 @@ use ridgeline::lab::audit;
 use ridgeline::settings::Pose;
 use ridgeline::view::Camera;
 
-/// The ray through a pixel's centre, at a depth of one metre.
+/// Returns the ray through a pixel's centre, at a depth of one metre.
 fn ray(camera: &Camera, pixel: usize) -> DVec3 {
     let [right, up, forward] = camera.axes();
     let [width, height] = camera.size.map(f64::from);
@@ -21,10 +21,11 @@ fn ray(camera: &Camera, pixel: usize) -> DVec3 {
 #[test]
 fn the_surface_keeps_the_error_bound_and_shows_no_crack() {
     let mut nearest_the_bound: f64 = 0.0;
-    for (terrain, settings, camera, about) in cases(10, 54) {
-        let mut bench = Bench::on(&terrain);
-        bench.0.configure(&settings).unwrap();
-        let figures = pollster::block_on(audit::view(&mut bench.0, &camera)).unwrap().figures;
+    for Case { terrain, settings, camera, about } in cases(10, 54) {
+        let mut fixture = Fixture::on(&terrain);
+        fixture.engine.configure(&settings).unwrap();
+        let figures =
+            pollster::block_on(audit::view(&mut fixture.engine, &camera)).unwrap().figures;
         assert!(figures.max_error_px <= settings.error, "{figures:?}, {about}");
         assert_eq!((figures.crack_pixels, figures.wrongly_culled_pixels), (0, 0), "{about}");
         nearest_the_bound = nearest_the_bound.max(figures.max_error_px / settings.error);
@@ -34,18 +35,18 @@ fn the_surface_keeps_the_error_bound_and_shows_no_crack() {
 
 #[test]
 fn transports_primitives_and_batching_give_the_same_picture() {
-    for (terrain, settings, camera, about) in cases(8, 18) {
-        let mut bench = Bench::on(&terrain);
-        let usual = bench.capture(&settings, "", &camera);
+    for Case { terrain, settings, camera, about } in cases(8, 18) {
+        let mut fixture = Fixture::on(&terrain);
+        let usual = fixture.capture(&settings, "", &camera);
         for other in ["transport=multi-stream", "batching=off row=4"] {
             assert_eq!(
-                differing(&usual, &bench.capture(&settings, other, &camera)),
+                differing(&usual, &fixture.capture(&settings, other, &camera)),
                 0,
                 "{other}, {about}"
             );
         }
         // A strip hands the rasteriser each triangle from another corner, which rounds differently.
-        let strips = bench.capture(&settings, "primitive=strip row=33", &camera);
+        let strips = fixture.capture(&settings, "primitive=strip row=33", &camera);
         assert!(
             usual.hits.iter().zip(&strips.hits).all(|(a, b)| (a.z - b.z).abs() <= 1e-3 * a.z),
             "{about}"
@@ -55,16 +56,17 @@ fn transports_primitives_and_batching_give_the_same_picture() {
 
 #[test]
 fn the_cpu_expands_a_patch_to_the_triangles_that_the_gpu_draws() {
-    for (terrain, settings, camera, about) in cases(9, 18) {
-        let Capture { hits, list, sight, .. } = Bench::on(&terrain).capture(&settings, "", &camera);
+    for Case { terrain, settings, camera, about } in cases(9, 18) {
+        let Capture { hits, list, sight: view, .. } =
+            Fixture::on(&terrain).capture(&settings, "", &camera);
         let mut tried = 0;
         let mut agreed = 0;
         for (pixel, hit) in hits.iter().enumerate().step_by(997) {
             let Some(patch) = hit.patch() else { continue };
-            let (corners, triangles) = list.expand(&list.patches[patch], &terrain, &sight);
+            let (corners, triangles) = list.expand(&list.patches[patch], &terrain, &view);
             let ray = ray(&camera, pixel);
-            // Where the ray meets a triangle, with what the rasteriser's rounding can change that by.
-            let meets = triangles.iter().any(|triangle| {
+            // Where the ray intersects a triangle, with what the rasteriser's rounding can change that by.
+            let intersects = triangles.iter().any(|triangle| {
                 let [a, b, c] = triangle.map(|at| corners[at as usize].place - camera.eye());
                 let weights =
                     DVec3::new(b.cross(c).dot(ray), c.cross(a).dot(ray), a.cross(b).dot(ray));
@@ -75,8 +77,8 @@ fn the_cpu_expands_a_patch_to_the_triangles_that_the_gpu_draws() {
                 (weights / weights.element_sum()).min_element() > -0.05
                     && (depth_m / f64::from(hit.depth_m()) - 1.0).abs() < slack
             });
-            tried = tried + 1;
-            agreed = agreed + i32::from(meets);
+            tried += 1;
+            agreed += i32::from(intersects);
         }
         assert!(agreed >= tried - 1 - tried / 20, "{agreed} of {tried}, {about}");
     }
@@ -84,15 +86,15 @@ fn the_cpu_expands_a_patch_to_the_triangles_that_the_gpu_draws() {
 
 #[test]
 fn north_east_and_roll_are_where_they_belong() {
-    // A tower in the north-east of an oblong terrain, seen from straight above with north up.
+    // A tower in the north-east of an oblong terrain, pictures from straight above with north up.
     let terrain = terrain_of([100, 77], [10.0, 20.0], |x, y| {
         if (70..80).contains(&x) && (10..20).contains(&y) { 100.0 } else { 0.0 }
     });
-    let mut bench = Bench::on(&terrain);
+    let mut fixture = Fixture::on(&terrain);
     for (roll, pixel) in [(0.0, [125, 53]), (90.0, [53, 75])] {
         let pose = Pose { position: [500.0, 1100.0, 760.0], yaw: 0.0, pitch: -90.0, roll };
         let camera = Camera { pose, fov: 90.0, size: [200, 200] };
-        let hits = bench.capture(&settings(""), "", &camera).hits;
+        let hits = fixture.capture(&settings(""), "", &camera).hits;
         assert!((hits[pixel[1] * 200 + pixel[0]].depth_m() - 1000.0).abs() < 0.1, "roll {roll}");
         assert!((hits[100 * 200 + 100].depth_m() - 1100.0).abs() < 0.1);
         // 990 m by 1520 m at 11 m a pixel: nothing of the padding past the edges is drawn.
@@ -104,9 +106,10 @@ fn north_east_and_roll_are_where_they_belong() {
 fn the_picture_is_the_same_far_from_the_origin_and_past_one_texture() {
     let bumps =
         |x: u32, y: u32| 3.0 * f64::from((x % 64) * (64 - x % 64) * (y % 7 + 9)).sqrt() / 40.0;
-    let longest = Bench::on(&terrain_of([2, 2], [1.0; 2], |_, _| 0.0)).0.gpu().longest_side();
+    let longest =
+        Fixture::on(&terrain_of([2, 2], [1.0; 2], |_, _| 0.0)).engine.gpu().longest_side();
     let terrain = terrain_of([longest + 2049, 65], [16.0; 2], bumps);
-    let mut bench = Bench::on(&terrain);
+    let mut fixture = Fixture::on(&terrain);
     let camera = |column: u32| {
         let position =
             [f64::from(column) * 16.0 + 0.003, f64::from(terrain.heights().at(0, 30)) + 0.5, 480.0];
@@ -117,12 +120,12 @@ fn the_picture_is_the_same_far_from_the_origin_and_past_one_texture() {
         }
     };
     let settings = settings("lod=brute-force look=plain");
-    let near = bench.capture(&settings, "", &camera(64));
-    let near_colours = bench.colours(&settings, "", &camera(64));
+    let near = fixture.capture(&settings, "", &camera(64));
+    let near_colours = fixture.colours(&settings, "", &camera(64));
     assert!(near.hits.iter().all(|hit| hit.depth_m() < 20.0));
     for column in [longest / 2 + 1024, longest + 1024] {
-        assert_eq!(differing(&near, &bench.capture(&settings, "", &camera(column))), 0);
-        let colours = bench.colours(&settings, "", &camera(column));
+        assert_eq!(differing(&near, &fixture.capture(&settings, "", &camera(column))), 0);
+        let colours = fixture.colours(&settings, "", &camera(column));
         assert!(
             colours
                 .as_flattened()
@@ -139,8 +142,8 @@ fn every_view_and_lighting_switch_changes_the_picture() {
     let terrain = scenes::terrain(rng);
     let camera = scenes::camera(rng, &terrain, 1.0, Stance::Rolled);
     let settings = settings("error=16 tile=17");
-    let mut bench = Bench::on(&terrain);
-    let mut seen = vec![bench.colours(&settings, "", &camera)];
+    let mut fixture = Fixture::on(&terrain);
+    let mut pictures = vec![fixture.colours(&settings, "", &camera)];
     for view in [
         "lighting=vertex",
         "normal_strength=3",
@@ -153,27 +156,27 @@ fn every_view_and_lighting_switch_changes_the_picture() {
         "occluders=on culling=hom",
         "occluders=on culling=hzb",
     ] {
-        let picture = bench.colours(&settings, view, &camera);
-        assert!(!seen.contains(&picture), "{view}");
-        seen.push(picture);
+        let picture = fixture.colours(&settings, view, &camera);
+        assert!(!pictures.contains(&picture), "{view}");
+        pictures.push(picture);
     }
 }
 
 #[test]
 fn the_view_of_queries_shows_the_boxes_behind_a_wall() {
     let wall = |x, y| if y == 200 { 900.0 } else { f64::from((x * y) % 7) };
-    let mut bench = Bench::on(&terrain_of([257, 257], [10.0; 2], wall));
+    let mut fixture = Fixture::on(&terrain_of([257, 257], [10.0; 2], wall));
     let pose = Pose { position: [1280.0, 100.0, 2500.0], ..Pose::default() };
     let camera = Camera { pose, fov: 60.0, size: [160, 120] };
     let [without, with] = ["occluders=off", "occluders=on"]
-        .map(|shown| bench.colours(&settings("culling=queries"), shown, &camera));
+        .map(|shown| fixture.colours(&settings("culling=queries"), shown, &camera));
     assert!(without != with);
 }
 
 #[test]
 fn a_terrain_takes_at_most_twelve_bytes_a_sample() {
     for size in [[513, 513], [1025, 1025], [1000, 777]] {
-        let bytes = Bench::on(&terrain_of(size, [1.0; 2], |_, _| 0.0)).0.terrain_bytes();
+        let bytes = Fixture::on(&terrain_of(size, [1.0; 2], |_, _| 0.0)).engine.terrain_bytes();
         assert!(bytes <= 12 * u64::from(size[0] * size[1]), "{bytes} for {size:?}");
     }
 }

@@ -13,11 +13,13 @@ fn terrains() -> impl Iterator<Item = std::sync::Arc<Terrain>> {
     (0..4).map(|seed| scenes::terrain(&mut Rng::with_seed(seed))).chain(noise)
 }
 
+/// Returns every node of a level that touches the terrain.
 fn nodes(heights: &Heights, level: u32) -> impl Iterator<Item = Node> {
     let [across, down] = heights.last().map(|cells| cells.div_ceil(1 << level));
     (0..across * down).map(move |at| Node { level, at: [at % across, at / across] })
 }
 
+/// Returns the column and row of each of a node's samples, up to the sample `last`.
 fn samples(node: Node, last: [u32; 2]) -> impl Iterator<Item = (u32, u32)> {
     let area = node.area();
     (area.min[1]..=area.max[1].min(last[1]))
@@ -64,7 +66,7 @@ fn the_planes_of_a_slope_are_that_slope() {
 }
 
 #[test]
-fn errors_are_the_largest_distance_from_each_lattice() {
+fn errors_are_the_largest_distance_from_each_mip_level() {
     for terrain in terrains() {
         let heights = terrain.heights();
         for level in 1..=7 {
@@ -75,10 +77,10 @@ fn errors_are_the_largest_distance_from_each_lattice() {
                 };
                 let [u, v] = [x, y].map(|at| f64::from(at % step) / f64::from(step));
                 let third = if u > v { corner(1, 0) } else { corner(0, 1) };
-                let lattice = (1.0 - u.max(v)) * corner(0, 0)
+                let mip_height = (1.0 - u.max(v)) * corner(0, 0)
                     + (u - v).abs() * third
                     + u.min(v) * corner(1, 1);
-                (lattice - f64::from(heights.at(x, y))).abs()
+                (mip_height - f64::from(heights.at(x, y))).abs()
             };
             for node in nodes(heights, level.max(4)) {
                 let found = f64::from(terrain.whole().errors.within(node, level));
@@ -94,7 +96,7 @@ fn errors_are_the_largest_distance_from_each_lattice() {
 }
 
 #[test]
-fn normals_give_back_a_slope_on_oblong_cells_up_to_the_edges() {
+fn normals_reproduce_a_slope_on_oblong_cells_up_to_the_edges() {
     let terrain = terrain_of([19, 7], [10.0, 40.0], |x, y| 3.0 * f64::from(x) - 8.0 * f64::from(y));
     let mut normals = Normals::new(terrain.whole());
     let mut texels = Vec::new();

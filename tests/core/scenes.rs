@@ -6,14 +6,17 @@ use ridgeline::terrain::{Heights, Terrain};
 use ridgeline::view::Camera;
 use std::sync::Arc;
 
+/// Returns a uniformly random number from `low` to `high`.
 pub fn between(rng: &mut Rng, low: f64, high: f64) -> f64 {
     low + (high - low) * rng.f64()
 }
 
+/// Parses `key=value` pairs with spaces between them.
 pub fn settings(text: &str) -> Settings {
     Settings::parse(text.split_whitespace()).unwrap()
 }
 
+/// Returns the terrain whose height in metres at each sample is `height(column, row)`.
 pub fn terrain_of(
     size: [u32; 2],
     cell_m: [f64; 2],
@@ -23,7 +26,7 @@ pub fn terrain_of(
     Arc::new(Terrain::new(Heights::new(size, cell_m, samples.collect()).unwrap()))
 }
 
-/// Ridges of many sizes, with a flat sea, a cliff, and a few one-sample peaks and pits.
+/// Returns ridges of many sizes, with a flat sea, a cliff, and a few one-sample peaks and pits.
 pub fn terrain(rng: &mut Rng) -> Arc<Terrain> {
     let size =
         rng.choice([[257, 257], [300, 177], [129, 400], [500, 389], [258, 130], [41, 23]]).unwrap();
@@ -32,8 +35,8 @@ pub fn terrain(rng: &mut Rng) -> Arc<Terrain> {
     let waves: Vec<[f64; 4]> = (0..14)
         .map(|n| {
             let length = 40.0 * 0.75f64.powi(n);
-            let turn = between(rng, 0.0, 7.0);
-            [turn.cos() / length, turn.sin() / length, between(rng, 0.0, 7.0), steep * length]
+            let angle = between(rng, 0.0, 7.0);
+            [angle.cos() / length, angle.sin() / length, between(rng, 0.0, 7.0), steep * length]
         })
         .collect();
     let base = between(rng, -500.0, 3000.0);
@@ -49,6 +52,7 @@ pub fn terrain(rng: &mut Rng) -> Arc<Terrain> {
     })
 }
 
+/// A kind of camera position and direction.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub enum Stance {
     Low,
@@ -59,7 +63,7 @@ pub enum Stance {
     Outside,
     Underground,
     Wide,
-    /// Exactly on a line between tiles, and looking along it.
+    /// Exactly on a line between patches, and looking along it.
     OnASeam,
 }
 
@@ -68,6 +72,7 @@ pub const STANCES: [Stance; 9] = {
     [Low, High, Rolled, Down, Up, Outside, Underground, Wide, OnASeam]
 };
 
+/// Returns a random camera with this stance.
 pub fn camera(rng: &mut Rng, terrain: &Terrain, exaggeration: f64, stance: Stance) -> Camera {
     let heights = terrain.heights();
     let [east_m, south_m] = heights.extent().sides_m();
@@ -84,24 +89,40 @@ pub fn camera(rng: &mut Rng, terrain: &Terrain, exaggeration: f64, stance: Stanc
     let mut fov = between(rng, 35.0, 75.0);
     match stance {
         Stance::Low => above_m *= 0.3,
-        Stance::High => (above_m, pose.pitch) = (20.0 * above_m, -35.0),
+        Stance::High => {
+            above_m *= 20.0;
+            pose.pitch = -35.0;
+        }
         Stance::Rolled => pose.roll = between(rng, -180.0, 180.0),
-        Stance::Down => (above_m, pose.pitch) = (25.0 * above_m, -90.0),
-        Stance::Up => (pose.pitch, fov) = (90.0, 165.0),
+        Stance::Down => {
+            above_m *= 25.0;
+            pose.pitch = -90.0;
+        }
+        Stance::Up => {
+            pose.pitch = 90.0;
+            fov = 165.0;
+        }
         Stance::Outside => {
             (x, z) = rng.choice([(-0.2 * east_m, z), (x, 1.3 * south_m)]).unwrap();
             pose.yaw = inward(x, z);
-            above_m = above_m * between(rng, -2.0, 2.0);
+            above_m *= between(rng, -2.0, 2.0);
         }
-        Stance::Underground => (above_m, pose.pitch) = (-above_m, 10.0),
+        Stance::Underground => {
+            above_m = -above_m;
+            pose.pitch = 10.0;
+        }
         Stance::Wide => fov = between(rng, 100.0, 140.0),
-        Stance::OnASeam => (x, z, pose.yaw) = (32.0 * cell_m, 0.97 * south_m, 0.0),
+        Stance::OnASeam => {
+            x = 32.0 * cell_m;
+            z = 0.97 * south_m;
+            pose.yaw = 0.0;
+        }
     }
     pose.position = [x, heights.ground_m(x, z) * exaggeration + above_m, z];
     Camera { pose, fov, size: rng.choice([[320, 240], [333, 111], [151, 257]]).unwrap() }
 }
 
-/// Any mixture of the switches that shape the surface.
+/// Returns a random mixture of the switches that shape the surface.
 pub fn switches(rng: &mut Rng) -> String {
     let mut pick = |choices: &[&'static str]| *rng.choice(choices).unwrap();
     [
@@ -124,11 +145,17 @@ pub fn switches(rng: &mut Rng) -> String {
     .join(" ")
 }
 
-/// A seeded terrain, settings and camera for each stance in turn, with a description for failures.
-pub fn cases(
-    seed: u64,
-    count: u64,
-) -> impl Iterator<Item = (Arc<Terrain>, Settings, Camera, String)> {
+/// A seeded terrain, with settings and a camera for it.
+pub struct Case {
+    pub terrain: Arc<Terrain>,
+    pub settings: Settings,
+    pub camera: Camera,
+    /// A description of the case, for the message of a failure.
+    pub about: String,
+}
+
+/// Returns `count` cases, or as many as `RIDGELINE_CASES` says, which take the stances in rotation.
+pub fn cases(seed: u64, count: u64) -> impl Iterator<Item = Case> {
     let count = std::env::var("RIDGELINE_CASES").map_or(count, |more| more.parse().unwrap());
     (0..count).map(move |case| {
         let rng = &mut Rng::with_seed(seed << 32 | case);
@@ -139,6 +166,6 @@ pub fn cases(
         let camera = camera(rng, &terrain, settings.exaggeration, stance);
         let about =
             format!("case {case}, {stance:?} on {:?}, {switches}", terrain.heights().size());
-        (terrain, settings, camera, about)
+        Case { terrain, settings, camera, about }
     })
 }

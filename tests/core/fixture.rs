@@ -9,9 +9,12 @@ use ridgeline::view::Camera;
 use std::cell::{RefCell, RefMut};
 use std::sync::{Arc, LazyLock};
 
-pub struct Bench(pub RefMut<'static, Engine>);
+/// The use of this thread's engine, for one terrain.
+pub struct Fixture {
+    pub engine: RefMut<'static, Engine>,
+}
 
-fn engine() -> Engine {
+fn new_engine() -> Engine {
     static GPU: LazyLock<Gpu> = LazyLock::new(|| {
         let instance =
             wgpu::Instance::new(wgpu::InstanceDescriptor::new_without_display_handle_from_env());
@@ -21,30 +24,32 @@ fn engine() -> Engine {
     Engine::new(GPU.clone(), Target::FORMAT, || 0.0, flat, &Settings::default()).unwrap()
 }
 
-impl Bench {
+impl Fixture {
+    /// Puts the terrain into the engine, with the default settings.
     pub fn on(terrain: &Arc<Terrain>) -> Self {
-        thread_local!(static ENGINE: &'static RefCell<Engine> = Box::leak(Box::new(engine().into())));
+        thread_local!(static ENGINE: &'static RefCell<Engine> = Box::leak(Box::new(new_engine().into())));
         let mut engine = ENGINE.with(|engine| *engine).borrow_mut();
         engine.configure(&Settings::default()).unwrap();
         engine.set_terrain(terrain.clone()).unwrap();
-        Self(engine)
+        Self { engine }
     }
 
-    /// The next frame with these settings, changed by `more`.
-    pub fn capture(&mut self, settings: &Settings, more: &str, camera: &Camera) -> Capture {
-        self.0.configure(&settings.with(more.split_whitespace()).unwrap()).unwrap();
-        block_on(self.0.capture(camera)).unwrap()
+    /// Captures the next frame with these settings, changed by the pairs in `changes`.
+    pub fn capture(&mut self, settings: &Settings, changes: &str, camera: &Camera) -> Capture {
+        self.engine.configure(&settings.with(changes.split_whitespace()).unwrap()).unwrap();
+        block_on(self.engine.capture(camera)).unwrap()
     }
 
-    pub fn colours(&mut self, settings: &Settings, more: &str, camera: &Camera) -> Vec<[u8; 4]> {
-        self.0.configure(&settings.with(more.split_whitespace()).unwrap()).unwrap();
-        let target = Target::new(self.0.gpu(), camera.size);
-        block_on(self.0.settle(camera, target.view())).unwrap();
+    /// Draws the view until it has settled, and returns its RGBA pixels.
+    pub fn colours(&mut self, settings: &Settings, changes: &str, camera: &Camera) -> Vec<[u8; 4]> {
+        self.engine.configure(&settings.with(changes.split_whitespace()).unwrap()).unwrap();
+        let target = Target::new(self.engine.gpu(), camera.size);
+        block_on(self.engine.settle(camera, target.view())).unwrap();
         block_on(target.read()).unwrap().as_chunks().0.to_vec()
     }
 }
 
-/// How many pixels' depths are not the very same number.
+/// Counts the pixels whose depths are not the very same number.
 pub fn differing(a: &Capture, b: &Capture) -> usize {
     a.hits.iter().zip(&b.hits).filter(|(a, b)| a.z != b.z).count()
 }
