@@ -1,134 +1,161 @@
-//! A streamed terrain's sheets on the GPU. Drives `shaders/maps_sheets.wgsl`.
+//! The texture atlas of a streamed terrain's height tiles.
+//! Drives `shaders/terrain/tile_atlas.wgsl`.
+//!
+//! Shaders refer to a tile by a handle, which packs the column and row of its slot in the atlas and
+//! then its level, five bits each. A vertex gets its handles from its instance. A pixel looks its
+//! handle up in the directory, which has a toroidal window of tiles around the eye for each level.
 
-use super::Gpu;
-use super::maps::USAGE;
+use super::gpu::{Gpu, TexelRegion, UPLOADED_TEXTURE};
+use super::shaders::constants::DIRECTORY_SIDE;
 use crate::terrain::tiles::{CELLS, HEIGHT_TILE_LEVEL, HeightTile};
 use crate::terrain::{Node, TileCache};
 use rustc_hash::FxHashMap;
 use wgpu::TextureFormat;
 
-const SIDE: u32 = CELLS as u32 + 1;
-const VOID_WORDS: u32 = SIDE.div_ceil(32);
-/// Sheets along each level's torus in the directory.
-pub const DIRECTORY_SIDE: u32 = 32;
+/// The number of samples along the side of a slot.
+const SLOT_SIDE: u32 = CELLS as u32 + 1;
+/// The number of 32-bit words in one row of a slot's void mask.
+const SLOT_VOID_WORDS: u32 = SLOT_SIDE.div_ceil(32);
 
-pub struct Atlas {
-    /// Heights, normals, voids and the directory.
-    pub textures: [wgpu::Texture; 4],
-    /// Whether any sheet so far has had a void.
+/// Where a handle's row and level start, and the masks of its column and of its whole slot.
+const ROW_SHIFT: u32 = 5;
+const LEVEL_SHIFT: u32 = 10;
+const COLUMN_MASK: u32 = (1 << ROW_SHIFT) - 1;
+const SLOT_MASK: u32 = (1 << LEVEL_SHIFT) - 1;
+
+/// A GPU copy of a [`TileCache`]: textures with a slot for each tile, and a directory of the slots.
+pub struct TileAtlas {
+    pub heights: wgpu::Texture,
+    pub normals: wgpu::Texture,
+    pub voids: wgpu::Texture,
+    /// For each level and tile position, the handle of the finest tile that covers it.
+    pub directory: wgpu::Texture,
+    /// Whether any tile so far has had a void.
     pub has_voids: bool,
-    /// The name in the shader of each sheet that is here.
-    names: FxHashMap<Node, u32>,
-    /// Those of the empty slots, without a level.
-    free: Vec<u32>,
-    /// The finest sheet under the eye that the directory is right for.
-    listed_from: Option<[u32; 2]>,
-    directory: Vec<u32>,
+    /// The handle of each tile in the atlas.
+    handles: FxHashMap<Node, u32>,
+    /// The handles of the empty slots, without a level.
+    free_slots: Vec<u32>,
+    /// The position of the finest tile that the directory is centred on, or `None` if it is stale.
+    directory_centre: Option<[u32; 2]>,
+    directory_texels: Vec<u32>,
 }
 
-impl Atlas {
-    pub fn new(gpu: &Gpu, sheets: &TileCache) -> Self {
-        let capacity = sheets.opening().capacity;
-        let levels = sheets.opening().sheets[0].level() + 1;
-        let across = (capacity - 1).isqrt() + 1;
-        let down = capacity.div_ceil(across);
-        let texture =
-            |[width, height]: [u32; 2], format| gpu.texture([width, height, 1], 1, format, USAGE);
-        let textures = [
-            texture([across * SIDE, down * SIDE], TextureFormat::R32Float),
-            texture([across * SIDE, down * SIDE], TextureFormat::Rg8Unorm),
-            texture([across * VOID_WORDS, down * SIDE], TextureFormat::R32Uint),
-            texture([DIRECTORY_SIDE, levels * DIRECTORY_SIDE], TextureFormat::R32Uint),
-        ];
-        let mut atlas = Self {
-            textures,
-            has_voids: false,
-            names: FxHashMap::default(),
-            free: (0..capacity)
-                .rev()
-                .map(|slot| (slot % across) | ((slot / across) << 5))
-                .collect(),
-            listed_from: None,
-            directory: vec![0; (levels * DIRECTORY_SIDE.pow(2)) as usize],
+impl TileAtlas {
+    /// Creates an atlas with the cache's capacity, and uploads all the tiles that are in the cache.
+    pub fn new(gpu: &Gpu, tiles: &TileCache) -> Self {
+        let capacity = tiles.opening().capacity;
+        let levels = tiles.opening().sheets[0].level() + 1;
+        let columns = (capacity - 1).isqrt() + 1;
+        let rows = capacity.div_ceil(columns);
+        let texture = |label, [width, height]: [u32; 2], format| {
+            gpu.texture(label, [width, height, 1], 1, format, UPLOADED_TEXTURE)
         };
-        atlas.follow(gpu, sheets, usize::MAX);
+        let size = [columns * SLOT_SIDE, rows * SLOT_SIDE];
+        let voids_size = [columns * SLOT_VOID_WORDS, rows * SLOT_SIDE];
+        let directory_size = [DIRECTORY_SIDE, levels * DIRECTORY_SIDE];
+        let slot = |index: u32| (index % columns) | ((index / columns) << ROW_SHIFT);
+
+        let mut atlas = Self {
+            heights: texture("tile atlas heights", size, TextureFormat::R32Float),
+            normals: texture("tile atlas normals", size, TextureFormat::Rg8Unorm),
+            voids: texture("tile atlas voids", voids_size, TextureFormat::R32Uint),
+            directory: texture("tile atlas directory", directory_size, TextureFormat::R32Uint),
+            has_voids: false,
+            handles: FxHashMap::default(),
+            free_slots: (0..capacity).rev().map(slot).collect(),
+            directory_centre: None,
+            directory_texels: vec![0; (levels * DIRECTORY_SIDE.pow(2)) as usize],
+        };
+        atlas.sync(gpu, tiles, usize::MAX);
         atlas
     }
 
-    /// Drops all but these sheets, takes up to `most` of those that are new, and gives them.
-    pub fn follow(&mut self, gpu: &Gpu, sheets: &TileCache, most: usize) -> Vec<Node> {
-        let mut new = Vec::new();
-        for (_, name) in self.names.extract_if(|&node, _| sheets.get(node).is_none()) {
-            self.free.push(name & 0x3ff);
-            self.listed_from = None;
+    /// Frees the slots of tiles that have left the cache, and uploads up to `max_uploads` of those
+    /// that have entered it. Returns the nodes of the uploaded tiles.
+    pub fn sync(&mut self, gpu: &Gpu, tiles: &TileCache, max_uploads: usize) -> Vec<Node> {
+        for (_, handle) in self.handles.extract_if(|&node, _| tiles.get(node).is_none()) {
+            self.free_slots.push(handle & SLOT_MASK);
+            self.directory_centre = None;
         }
-        for sheet in sheets.iter() {
-            if new.len() < most && !self.names.contains_key(&sheet.node) {
+
+        let mut uploaded = Vec::new();
+        for tile in tiles.iter() {
+            if uploaded.len() < max_uploads && !self.handles.contains_key(&tile.node) {
                 let slot =
-                    self.free.pop().expect("there is a slot for each sheet that may be held");
-                self.upload(gpu, sheet, [slot & 31, slot >> 5]);
-                self.names.insert(sheet.node, slot | sheet.level() << 10);
-                self.listed_from = None;
-                new.push(sheet.node);
+                    self.free_slots.pop().expect("there is a slot for each tile of the cache");
+                self.upload(gpu, tile, [slot & COLUMN_MASK, slot >> ROW_SHIFT]);
+                self.handles.insert(tile.node, slot | tile.level() << LEVEL_SHIFT);
+                self.directory_centre = None;
+                uploaded.push(tile.node);
             }
         }
-        new
+        uploaded
     }
 
-    fn upload(&mut self, gpu: &Gpu, sheet: &HeightTile, [x, y]: [u32; 2]) {
-        let [heights, normals, voids, _] = &self.textures;
-        let own = &sheet.whole.heights;
-        let size @ [across, down] = own.size();
-        gpu.write_texels((heights, 0), [x * SIDE, y * SIDE, 0], size, (own.samples(), across));
-        gpu.write_texels((normals, 0), [x * SIDE, y * SIDE, 0], [SIDE; 2], (&sheet.normals, SIDE));
-        self.has_voids |= !own.voids().is_empty();
-        let corner = [x * VOID_WORDS, y * SIDE, 0];
-        let words = across.div_ceil(32);
-        if !own.voids().is_empty() {
-            gpu.write_texels((voids, 0), corner, [words, down], (own.voids(), words));
+    /// Writes a tile into the slot at this column and row.
+    fn upload(&mut self, gpu: &Gpu, tile: &HeightTile, [column, row]: [u32; 2]) {
+        let heights = &tile.whole.heights;
+        let size @ [width, height] = heights.size();
+        let origin = [column * SLOT_SIDE, row * SLOT_SIDE, 0];
+        gpu.write_texels(TexelRegion::at(&self.heights, origin, size), heights.samples(), width);
+        let region = TexelRegion::at(&self.normals, origin, [SLOT_SIDE; 2]);
+        gpu.write_texels(region, &tile.normals, SLOT_SIDE);
+
+        let origin = [column * SLOT_VOID_WORDS, row * SLOT_SIDE, 0];
+        if !heights.voids().is_empty() {
+            self.has_voids = true;
+            let words = width.div_ceil(32);
+            let region = TexelRegion::at(&self.voids, origin, [words, height]);
+            gpu.write_texels(region, heights.voids(), words);
         } else if self.has_voids {
-            let none = [0u32; (VOID_WORDS * SIDE) as usize];
-            gpu.write_texels((voids, 0), corner, [VOID_WORDS, SIDE], (&none, VOID_WORDS));
+            // The slot may still hold the voids of an earlier tile.
+            let no_voids = [0u32; (SLOT_VOID_WORDS * SLOT_SIDE) as usize];
+            let region = TexelRegion::at(&self.voids, origin, [SLOT_VOID_WORDS, SLOT_SIDE]);
+            gpu.write_texels(region, &no_voids, SLOT_VOID_WORDS);
         }
     }
 
-    /// The names of the sheets with the lattice of `level` and the next, at a sample.
-    pub fn names(&self, sheets: &TileCache, level: u32, sample: [u32; 2]) -> [f32; 2] {
-        [level, level + 1].map(|level| self.names[&sheets.sheet(level, sample).node] as f32)
+    /// Returns the handles of the tiles that hold mip `level` and the next coarser one at a sample.
+    pub fn handles(&self, tiles: &TileCache, level: u32, sample: [u32; 2]) -> [f32; 2] {
+        [level, level + 1].map(|level| self.handles[&tiles.sheet(level, sample).node] as f32)
     }
 
-    /// Centres the directory on the eye.
-    pub fn look_from(&mut self, gpu: &Gpu, eye_sample: [u32; 2]) {
-        let from = eye_sample.map(|at| at >> HEIGHT_TILE_LEVEL);
-        if self.listed_from.replace(from) == Some(from) {
+    /// Rebuilds the directory around the eye, if the eye has entered another tile or tiles changed.
+    pub fn update_directory(&mut self, gpu: &Gpu, eye_sample: [u32; 2]) {
+        let centre = eye_sample.map(|at| at >> HEIGHT_TILE_LEVEL);
+        if self.directory_centre.replace(centre) == Some(centre) {
             return;
         }
-        let levels = self.textures[3].height() / DIRECTORY_SIDE;
-        let place = |level: u32, [x, y]: [u32; 2]| {
+
+        let levels = self.directory.height() / DIRECTORY_SIDE;
+        let index = |level: u32, [x, y]: [u32; 2]| {
             ((level * DIRECTORY_SIDE + y % DIRECTORY_SIDE) * DIRECTORY_SIDE + x % DIRECTORY_SIDE)
                 as usize
         };
+        let texels = &mut self.directory_texels;
         for level in (0..levels).rev() {
-            let [columns, rows] = from
+            let [columns, rows] = centre
                 .map(|at| (at >> level).saturating_sub(DIRECTORY_SIDE / 2))
                 .map(|first| first..first + DIRECTORY_SIDE);
-            // Each starts with its parent's, and the coarsest level has one sheet everywhere.
+            // Each entry starts as its parent's. The coarsest level has one tile everywhere.
             for at in rows.clone().flat_map(|y| columns.clone().map(move |x| [x, y])) {
-                self.directory[place(level, at)] = match level + 1 == levels {
-                    true => self.names[&Node { level: level + HEIGHT_TILE_LEVEL, at: [0, 0] }],
-                    false => self.directory[place(level + 1, at.map(|at| at / 2))],
+                texels[index(level, at)] = if level + 1 == levels {
+                    self.handles[&Node { level: level + HEIGHT_TILE_LEVEL, at: [0, 0] }]
+                } else {
+                    texels[index(level + 1, at.map(|at| at / 2))]
                 };
             }
-            for (node, &name) in &self.names {
+            for (node, &handle) in &self.handles {
                 if node.level == level + HEIGHT_TILE_LEVEL
                     && columns.contains(&node.at[0])
                     && rows.contains(&node.at[1])
                 {
-                    self.directory[place(level, node.at)] = name;
+                    texels[index(level, node.at)] = handle;
                 }
             }
         }
         let size = [DIRECTORY_SIDE, levels * DIRECTORY_SIDE];
-        gpu.write_texels((&self.textures[3], 0), [0; 3], size, (&self.directory, DIRECTORY_SIDE));
+        gpu.write_texels(TexelRegion::new(&self.directory, size), texels, DIRECTORY_SIDE);
     }
 }

@@ -1,25 +1,29 @@
-//! From a draw list to draw calls.
+//! Turns the patches of a draw list into draw calls.
 
-use super::focus::Focus;
-use super::grids::{Geometry, Instance, Patterns, Streams};
-use super::maps::Maps;
-use super::meshes::Meshes;
-use super::pipelines::{Needs, Pipelines, Style};
-use super::{Gpu, GpuError, Scene};
-use crate::lod::{Pattern, Shape};
+use super::geometry::{HeightStream, PatchGeometry, PatchInstance};
+use super::gpu::{Gpu, GpuError};
+use super::grids::{HeightStreamPool, PatternCache};
+use super::meshes::MeshCache;
+use super::morph::MorphBindings;
+use super::pipelines::{PatchKey, PipelineKey, Pipelines};
+use super::scene::Scene;
+use super::terrain_textures::TerrainTextures;
+use crate::lod::{DrawList, Patch, Pattern, Shape};
 use crate::settings::Transport;
 use crate::source::stream::side_cache_bytes;
 use std::ops::Range;
 
-/// What is kept of streams and meshes that are no longer drawn, on a terrain held whole.
+/// On a resident terrain, how many bytes of height streams, and of meshes, are kept for patches
+/// that are no longer drawn.
 const SPARE_BYTES: u64 = 96 << 20;
 
-/// Patches that one call draws.
+/// One instanced draw call, of patches that share a pipeline and their buffers.
 pub struct Batch {
     pub pipeline: wgpu::RenderPipeline,
-    pub geometry: Geometry,
-    /// With multi-stream, the buffer and offset of the heights.
-    pub stream: Option<(wgpu::Buffer, u64)>,
+    pub geometry: PatchGeometry,
+    /// Set with `transport=multi-stream`.
+    pub heights: Option<HeightStream>,
+    /// Its range of [`Batches::instances`].
     pub instances: Range<u32>,
 }
 
@@ -27,151 +31,241 @@ pub struct Batch {
 #[derive(Default)]
 pub struct Batches {
     pub batches: Vec<Batch>,
-    pub instances: Vec<Instance>,
-    /// Bind group 2.
-    pub focus: Option<wgpu::BindGroup>,
+    pub instances: Vec<PatchInstance>,
+    /// Bind group 2, if any batch needs it.
+    pub morph_group: Option<wgpu::BindGroup>,
 }
 
 impl Batches {
-    /// Binds each batch's pipeline and buffers, and leaves the call itself to `draw`.
-    pub fn record(
+    /// Records a direct draw for each batch. `instances` must hold [`Self::instances`].
+    pub fn draw(&self, pass: &mut wgpu::RenderPass, instances: &wgpu::Buffer) {
+        pass.set_vertex_buffer(1, instances.slice(..));
+        self.draw_with(pass, |pass, _, batch| {
+            pass.draw_indexed(0..batch.geometry.index_count, 0, batch.instances.clone());
+        });
+    }
+
+    /// Binds each batch's pipeline and buffers, and then calls `draw` with the batch and its index.
+    pub fn draw_with(
         &self,
         pass: &mut wgpu::RenderPass,
         mut draw: impl FnMut(&mut wgpu::RenderPass, usize, &Batch),
     ) {
-        let mut before: Option<&Batch> = None;
-        if let Some(group) = &self.focus {
+        if let Some(group) = &self.morph_group {
             pass.set_bind_group(2, group, &[]);
         }
+        let mut previous: Option<&Batch> = None;
         for (index, batch) in self.batches.iter().enumerate() {
-            if before.is_none_or(|before| before.pipeline != batch.pipeline) {
+            if previous.is_none_or(|previous| previous.pipeline != batch.pipeline) {
                 pass.set_pipeline(&batch.pipeline);
             }
-            let Geometry { vertices, indices, index_format, .. } = &batch.geometry;
-            if before.is_none_or(|before| before.geometry.indices != *indices) {
+            let PatchGeometry { vertices, indices, index_format, .. } = &batch.geometry;
+            if previous.is_none_or(|previous| previous.geometry.indices != *indices) {
                 pass.set_vertex_buffer(0, vertices.slice(..));
                 pass.set_index_buffer(indices.slice(..), *index_format);
             }
-            if let Some((buffer, offset)) = &batch.stream {
+            if let Some(HeightStream { buffer, offset }) = &batch.heights {
                 pass.set_vertex_buffer(2, buffer.slice(offset..));
             }
             draw(pass, index, batch);
-            before = Some(batch);
+            previous = Some(batch);
         }
     }
 }
 
-/// Keeps what batches are made of from frame to frame.
+/// What batching needs from the renderer and from the frame.
+pub struct BatchContext<'a> {
+    pub gpu: &'a Gpu,
+    pub pipelines: &'a mut Pipelines,
+    pub textures: &'a TerrainTextures,
+    pub scene: &'a Scene<'a>,
+    pub key: PipelineKey,
+}
+
+/// How far batching may reorder the list, whose order from near to far saves shading hidden pixels.
+#[derive(Clone, Copy, PartialEq)]
+pub enum BatchOrder {
+    /// The list is cut into runs, each ending half as far in again as the one before, and only
+    /// patches of the same run share a call.
+    NearToFar,
+    /// All patches that can share a call do so.
+    FewestCalls,
+}
+
+/// What the patches of one batch have in common.
+#[derive(Clone, Copy, PartialEq)]
+struct BatchKey {
+    /// `None` for a mesh, which is always alone in its batch.
+    pattern: Option<Pattern>,
+    patch: PatchKey,
+}
+
+impl BatchKey {
+    fn of(list: &DrawList, patch: &Patch) -> Self {
+        let pattern = match &patch.shape {
+            Shape::Grid(grid) => Some(grid.pattern()),
+            Shape::Mesh(_) => None,
+        };
+        Self { pattern, patch: PatchKey::of(list, patch) }
+    }
+}
+
+/// The index of a batch, and the draw list index of a patch in it. They sort in that order.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+struct BatchMember {
+    batch: usize,
+    patch: usize,
+}
+
+/// An assignment of patches to batches.
+struct BatchAssignment {
+    /// The key of each batch.
+    keys: Vec<BatchKey>,
+    /// Every patch, sorted by batch.
+    members: Vec<BatchMember>,
+}
+
+impl BatchAssignment {
+    fn new(
+        context: &BatchContext,
+        patches: impl Iterator<Item = usize>,
+        order: BatchOrder,
+    ) -> Self {
+        let Scene { settings, list, .. } = *context.scene;
+        let instanced = settings.batching && context.key.transport == Transport::VertexTexture;
+        let mut keys = Vec::new();
+        let mut members = Vec::with_capacity(list.patches.len());
+        let mut first_batch_of_run = 0;
+        let mut run_end = if order == BatchOrder::NearToFar { 2 } else { usize::MAX };
+
+        for (count, patch) in patches.enumerate() {
+            if count == run_end {
+                first_batch_of_run = keys.len();
+                run_end = run_end + run_end / 2 + 2;
+            }
+            let key = BatchKey::of(list, &list.patches[patch]);
+            let batch = if instanced
+                && key.pattern.is_some()
+                && let Some(offset) =
+                    keys[first_batch_of_run..].iter().position(|other| *other == key)
+            {
+                first_batch_of_run + offset
+            } else {
+                keys.push(key);
+                keys.len() - 1
+            };
+            members.push(BatchMember { batch, patch });
+        }
+        members.sort_unstable();
+        Self { keys, members }
+    }
+}
+
+/// Builds batches, and caches the buffers that they use from frame to frame.
+#[derive(Default)]
 pub struct Batcher {
-    pub pipelines: Pipelines,
-    pub patterns: Patterns,
-    pub streams: Streams,
-    meshes: Meshes,
-    focus: Option<Focus>,
-    /// Whether `focus` has this frame's.
-    focused: bool,
+    pub patterns: PatternCache,
+    height_streams: HeightStreamPool,
+    meshes: MeshCache,
+    /// Created when a patch first needs it.
+    morph: Option<MorphBindings>,
+    /// Whether `morph` has been updated in this frame.
+    morph_is_current: bool,
 }
 
 impl Batcher {
-    pub fn new(pipelines: Pipelines) -> Self {
-        let (patterns, streams, meshes) = Default::default();
-        Self { pipelines, patterns, streams, meshes, focus: None, focused: false }
+    /// Frees the height streams of grids, which hold the heights of one terrain.
+    pub fn clear_height_streams(&mut self) {
+        self.height_streams = HeightStreamPool::default();
     }
 
-    /// Starts a frame, which may then be batched more than once.
-    pub fn begin(&mut self, scene: &Scene) -> Result<(), GpuError> {
+    /// Starts a frame, which may then be batched more than once, and trims the caches.
+    pub fn begin_frame(&mut self, scene: &Scene) -> Result<(), GpuError> {
         let streamed = scene.terrain.sheets().is_some();
         let spare_bytes = if streamed { side_cache_bytes(scene.settings) / 2 } else { SPARE_BYTES };
-        self.meshes.begin(!scene.list.meshes.is_empty(), spare_bytes);
-        self.focused = false;
+        self.meshes.begin_frame(scene.list.meshes.len(), spare_bytes);
+        self.morph_is_current = false;
+
         if scene.settings.transport == Transport::VertexTexture {
-            self.streams = Streams::default();
+            self.clear_height_streams();
             return Ok(());
         }
-        self.streams.make_room(
-            scene.list.patches.iter().filter_map(|patch| match &patch.shape {
-                Shape::Grid(grid) => Some(grid),
-                Shape::Mesh(_) => None,
-            }),
-            spare_bytes,
-        )
+        let grids = scene.list.patches.iter().filter_map(|patch| match &patch.shape {
+            Shape::Grid(grid) => Some(grid),
+            Shape::Mesh(_) => None,
+        });
+        self.height_streams.make_room(grids, spare_bytes)
     }
 
-    /// Batches the patches at these places in the list.
-    ///
-    /// Patches that share a pattern go into one call, which upsets the order from near to far that
-    /// spares hidden pixels their shading. So with `keep_order` only patches in one run of the list
-    /// are joined, and each run is half as long again as the one before.
+    /// Batches the patches at these indices in the scene's list.
     pub fn batch(
         &mut self,
-        gpu: &Gpu,
-        maps: &Maps,
-        (scene, style): (&Scene, Style),
-        chosen: impl Iterator<Item = usize>,
-        keep_order: bool,
+        mut context: BatchContext,
+        patches: impl Iterator<Item = usize>,
+        order: BatchOrder,
     ) -> Batches {
-        let Scene { terrain, settings, list, .. } = scene;
-        let instanced = settings.batching && style.transport == Transport::VertexTexture;
-        let mut kinds: Vec<(Option<Pattern>, Needs)> = Vec::new();
-        let mut run_start = 0;
-        let mut run_end = if keep_order { 2 } else { usize::MAX };
-        let mut sorted: Vec<(usize, usize)> = Vec::with_capacity(list.patches.len());
-        for (count, index) in chosen.enumerate() {
-            if count == run_end {
-                run_start = kinds.len();
-                run_end = run_end + run_end / 2 + 2;
-            }
-            let patch = &list.patches[index];
-            let pattern = match &patch.shape {
-                Shape::Grid(grid) => Some(grid.pattern()),
-                Shape::Mesh(_) => None,
-            };
-            let kind = (pattern, Needs::of(list, patch));
-            let known = (instanced && pattern.is_some())
-                .then(|| kinds[run_start..].iter().position(|known| *known == kind));
-            let batch = known.flatten().map_or(kinds.len(), |known| run_start + known);
-            if batch == kinds.len() {
-                kinds.push(kind);
-            }
-            sorted.push((batch, index));
-        }
-        sorted.sort_unstable();
+        let BatchContext { gpu, textures, scene, .. } = context;
+        let Scene { terrain, list, .. } = *scene;
+        let BatchAssignment { keys, members } = BatchAssignment::new(&context, patches, order);
 
-        if kinds.iter().any(|(_, needs)| needs.placing.needs_focus()) && !self.focused {
-            self.focus
-                .get_or_insert_with(|| Focus::new(gpu, &self.pipelines.focus_layout))
-                .update(gpu, scene);
-            self.focused = true;
+        if !self.morph_is_current
+            && keys.iter().any(|key| key.patch.placement.needs_morph_bindings())
+        {
+            let layout = &context.pipelines.morph_layout;
+            self.morph.get_or_insert_with(|| MorphBindings::new(gpu, layout)).update(gpu, scene);
+            self.morph_is_current = true;
         }
-        let focus = self.focus.as_ref().filter(|_| self.focused);
-        let mut made =
-            Batches { focus: focus.map(|focus| focus.group.clone()), ..Batches::default() };
-        for (members, (_, needs)) in sorted.chunk_by(|a, b| a.0 == b.0).zip(kinds) {
-            let first = made.instances.len() as u32;
-            made.instances.extend(members.iter().map(|&(_, index)| Instance {
-                more: maps.sheet_names(terrain, &list.patches[index]),
-                ..Instance::new(list, index)
+        let mut batches = Batches::default();
+        if self.morph_is_current {
+            batches.morph_group = self.morph.as_ref().map(|morph| morph.group.clone());
+        }
+
+        for (members, key) in members.chunk_by(|a, b| a.batch == b.batch).zip(keys) {
+            let first = batches.instances.len() as u32;
+            batches.instances.extend(members.iter().map(|member| PatchInstance {
+                tile_handles: textures.tile_handles(terrain, &list.patches[member.patch]),
+                ..PatchInstance::new(list, member.patch)
             }));
-            // Whatever has heights in a stream of its own is alone in its batch.
-            let patch = &list.patches[members[0].1];
-            let levels = &terrain.levels(patch.lattice.into(), patch.area.min);
-            let (geometry, stream) = match &patch.shape {
-                Shape::Grid(grid) => (
-                    self.patterns.get(gpu, settings, grid.pattern(), style.output).clone(),
-                    (style.transport == Transport::MultiStream)
-                        .then(|| self.streams.block(gpu, levels, grid)),
-                ),
-                Shape::Mesh(piece) => self.meshes.get(
-                    gpu,
-                    &levels.own,
-                    style,
-                    (patch.id, &list.meshes[piece.mesh as usize], piece),
-                ),
-            };
-            let pipeline = self.pipelines.terrain(gpu, maps, style, needs).clone();
-            let instances = first..made.instances.len() as u32;
-            made.batches.push(Batch { pipeline, geometry, stream, instances });
+            let instances = first..batches.instances.len() as u32;
+            let patch = &list.patches[members[0].patch];
+            batches.batches.push(self.create_batch(&mut context, patch, key.patch, instances));
         }
-        made
+        batches
+    }
+
+    /// Finds or creates the pipeline and buffers of a batch from its first patch. A patch with a
+    /// mesh or a height stream of its own is alone in its batch.
+    fn create_batch(
+        &mut self,
+        context: &mut BatchContext,
+        patch: &Patch,
+        patch_key: PatchKey,
+        instances: Range<u32>,
+    ) -> Batch {
+        let BatchContext { gpu, textures, scene, key, .. } = *context;
+        let pipeline = context.pipelines.terrain(gpu, textures, key, patch_key).clone();
+        let levels = &scene.terrain.levels(patch.lattice.into(), patch.area.min);
+        let multi_stream = key.transport == Transport::MultiStream;
+        match &patch.shape {
+            Shape::Grid(grid) => Batch {
+                pipeline,
+                geometry: self
+                    .patterns
+                    .get(gpu, scene.settings, grid.pattern(), key.output)
+                    .clone(),
+                heights: multi_stream.then(|| self.height_streams.get(gpu, levels, grid)),
+                instances,
+            },
+            Shape::Mesh(piece) => {
+                let mesh = &scene.list.meshes[piece.mesh as usize];
+                let buffers = self.meshes.get(patch.id);
+                Batch {
+                    pipeline,
+                    geometry: buffers.geometry(gpu, mesh, piece, key.output, key.primitive),
+                    heights: multi_stream.then(|| buffers.height_stream(gpu, mesh, &levels.own)),
+                    instances,
+                }
+            }
+        }
     }
 }

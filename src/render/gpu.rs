@@ -1,9 +1,10 @@
-//! The device, and the small things that every part of the renderer does with it.
+//! The wgpu device, with helpers that create labelled GPU objects and wait for submitted work.
 
 use bytemuck::Pod;
 use futures_channel::oneshot;
 use wgpu::util::DeviceExt;
 
+/// Why a device could not be opened, or a frame could not be drawn.
 #[derive(Debug, Clone, PartialEq, thiserror::Error)]
 pub enum GpuError {
     #[error("no graphics adapter was found: {0}")]
@@ -26,26 +27,47 @@ pub enum GpuError {
     TooManyPatches(u32),
     #[error("{0} needs {1}, which this adapter lacks")]
     Lacks(&'static str, &'static str),
+    #[error("this renderer was created without {0}")]
+    TechniqueLeftOut(&'static str),
 }
 
-/// A picture whose texels are read one by one.
-pub(super) const UNFILTERED: wgpu::BindingType = wgpu::BindingType::Texture {
+/// The binding type of a 2D float texture that is read texel by texel, without a sampler.
+pub(super) const UNFILTERED_TEXTURE: wgpu::BindingType = wgpu::BindingType::Texture {
     sample_type: wgpu::TextureSampleType::Float { filterable: false },
     view_dimension: wgpu::TextureViewDimension::D2,
     multisampled: false,
 };
 
+pub(super) const UNIFORM_BUFFER: wgpu::BindingType =
+    buffer_binding(wgpu::BufferBindingType::Uniform);
+pub(super) const READ_ONLY_STORAGE: wgpu::BindingType =
+    buffer_binding(wgpu::BufferBindingType::Storage { read_only: true });
+pub(super) const READ_WRITE_STORAGE: wgpu::BindingType =
+    buffer_binding(wgpu::BufferBindingType::Storage { read_only: false });
+
+const fn buffer_binding(ty: wgpu::BufferBindingType) -> wgpu::BindingType {
+    wgpu::BindingType::Buffer { ty, has_dynamic_offset: false, min_binding_size: None }
+}
+
+/// The usage of a texture that the CPU fills and shaders read.
+pub(super) const UPLOADED_TEXTURE: wgpu::TextureUsages =
+    wgpu::TextureUsages::TEXTURE_BINDING.union(wgpu::TextureUsages::COPY_DST);
+
+/// A wgpu device with its queue and adapter. Clones share the device.
 #[derive(Debug, Clone)]
 pub struct Gpu {
     pub device: wgpu::Device,
     pub queue: wgpu::Queue,
     pub adapter: wgpu::Adapter,
-    /// WebGL2 tells of finished work only when asked. This is what to wait for between askings.
+    /// Returns a short delay to await between polls. WebGL2 needs one, because it reports finished
+    /// work only when it is polled.
     #[cfg(target_arch = "wasm32")]
     pub pause: Option<fn() -> futures_util::future::LocalBoxFuture<'static, ()>>,
 }
 
 impl Gpu {
+    /// Opens the fastest adapter that can present to `surface`, with its full limits and the
+    /// optional features that the renderer can use.
     pub async fn request(
         instance: &wgpu::Instance,
         surface: Option<&wgpu::Surface<'_>>,
@@ -58,6 +80,7 @@ impl Gpu {
         let adapter = instance.request_adapter(&options).await;
         let adapter = adapter.map_err(|error| GpuError::NoAdapter(error.to_string()))?;
         let descriptor = wgpu::DeviceDescriptor {
+            label: Some("ridgeline"),
             required_features: adapter.features()
                 & (wgpu::Features::TIMESTAMP_QUERY | wgpu::Features::INDIRECT_FIRST_INSTANCE),
             required_limits: adapter.limits(),
@@ -68,6 +91,7 @@ impl Gpu {
         Ok(Self::of(adapter, device, queue))
     }
 
+    /// Wraps a device that the caller has opened.
     pub fn of(adapter: wgpu::Adapter, device: wgpu::Device, queue: wgpu::Queue) -> Self {
         Self {
             device,
@@ -78,50 +102,65 @@ impl Gpu {
         }
     }
 
-    /// The lesser of the two tiers: no compute, and a depth buffer that gains nothing from reversed Z.
+    /// Returns whether the device is of the WebGL2 tier, which has no compute shaders, and a depth
+    /// buffer that gains nothing from reversed Z.
     pub fn is_basic(&self) -> bool {
         self.device.limits().max_compute_workgroups_per_dimension == 0
     }
 
-    /// The most texels along a texture's side.
+    /// Returns the maximum width and height of a 2D texture, in texels.
     pub fn longest_side(&self) -> u32 {
         self.device.limits().max_texture_dimension_2d
     }
 
-    /// Refuses a picture that no texture can hold.
+    /// Returns an error if an image of this size is empty or too large for a texture.
     pub fn check_size(&self, [width, height]: [u32; 2]) -> Result<(), GpuError> {
         let limit = self.longest_side();
-        let fits = width.min(height) > 0 && width.max(height) <= limit;
-        fits.then_some(()).ok_or(GpuError::PictureTooLarge(width, height, limit))
+        if width.min(height) == 0 || width.max(height) > limit {
+            return Err(GpuError::PictureTooLarge(width, height, limit));
+        }
+        Ok(())
     }
 
-    pub(super) fn buffer(&self, size: u64, usage: wgpu::BufferUsages) -> wgpu::Buffer {
+    pub(super) fn encoder(&self, label: &str) -> wgpu::CommandEncoder {
+        self.device.create_command_encoder(&wgpu::CommandEncoderDescriptor { label: Some(label) })
+    }
+
+    /// Creates a buffer of `size` zero bytes.
+    pub(super) fn buffer(&self, label: &str, size: u64, usage: wgpu::BufferUsages) -> wgpu::Buffer {
         self.device.create_buffer(&wgpu::BufferDescriptor {
-            label: None,
+            label: Some(label),
             size,
             usage,
             mapped_at_creation: false,
         })
     }
 
-    pub(super) fn buffer_of<T: Pod>(&self, items: &[T], usage: wgpu::BufferUsages) -> wgpu::Buffer {
-        let contents = bytemuck::cast_slice(items);
+    /// Creates a buffer that holds `items`.
+    pub(super) fn buffer_of<T: Pod>(
+        &self,
+        label: &str,
+        items: &[T],
+        usage: wgpu::BufferUsages,
+    ) -> wgpu::Buffer {
         self.device.create_buffer_init(&wgpu::util::BufferInitDescriptor {
-            label: None,
-            contents,
+            label: Some(label),
+            contents: bytemuck::cast_slice(items),
             usage,
         })
     }
 
+    /// Creates a 2D texture, which is an array if it has more than one layer.
     pub(super) fn texture(
         &self,
+        label: &str,
         [width, height, layers]: [u32; 3],
         mip_level_count: u32,
         format: wgpu::TextureFormat,
         usage: wgpu::TextureUsages,
     ) -> wgpu::Texture {
         self.device.create_texture(&wgpu::TextureDescriptor {
-            label: None,
+            label: Some(label),
             size: wgpu::Extent3d { width, height, depth_or_array_layers: layers },
             mip_level_count,
             sample_count: 1,
@@ -134,34 +173,42 @@ impl Gpu {
         })
     }
 
-    /// The picture that is kept, made anew if it has another size. It can be drawn into and read.
-    pub(super) fn fit(
+    /// Returns the texture in `cached`, after creating it if it is missing or has another size.
+    /// It can be drawn into and read by shaders.
+    pub(super) fn fit_texture(
         &self,
-        kept: &mut Option<wgpu::TextureView>,
+        label: &str,
+        cached: &mut Option<wgpu::TextureView>,
         [width, height]: [u32; 2],
         format: wgpu::TextureFormat,
     ) -> wgpu::TextureView {
         let size = |view: &wgpu::TextureView| [view.texture().width(), view.texture().height()];
-        // A browser would otherwise hold it until it next collects garbage.
-        if let Some(old) = kept.take_if(|view| size(view) != [width, height]) {
+        // A browser would otherwise hold the old texture until it next collects garbage.
+        if let Some(old) = cached.take_if(|view| size(view) != [width, height]) {
             old.texture().destroy();
         }
-        let usage = wgpu::TextureUsages::RENDER_ATTACHMENT | wgpu::TextureUsages::TEXTURE_BINDING;
-        let usage =
-            if format.has_color_aspect() { usage | wgpu::TextureUsages::COPY_DST } else { usage };
-        let new =
-            || self.texture([width, height, 1], 1, format, usage).create_view(&Default::default());
-        kept.get_or_insert_with(new).clone()
+
+        let mut usage =
+            wgpu::TextureUsages::RENDER_ATTACHMENT | wgpu::TextureUsages::TEXTURE_BINDING;
+        if format.has_color_aspect() {
+            usage |= wgpu::TextureUsages::COPY_DST;
+        }
+        let create =
+            || texture_view(label, &self.texture(label, [width, height, 1], 1, format, usage));
+        cached.get_or_insert_with(create).clone()
     }
 
-    pub(super) fn smooth_sampler(
+    /// Creates a sampler that filters bilinearly within a mip level.
+    pub(super) fn linear_sampler(
         &self,
-        past_the_edge: wgpu::AddressMode,
+        label: &str,
+        address_mode: wgpu::AddressMode,
         mipmap_filter: wgpu::MipmapFilterMode,
     ) -> wgpu::Sampler {
         self.device.create_sampler(&wgpu::SamplerDescriptor {
-            address_mode_u: past_the_edge,
-            address_mode_v: past_the_edge,
+            label: Some(label),
+            address_mode_u: address_mode,
+            address_mode_v: address_mode,
             mag_filter: wgpu::FilterMode::Linear,
             min_filter: wgpu::FilterMode::Linear,
             mipmap_filter,
@@ -169,21 +216,21 @@ impl Gpu {
         })
     }
 
-    /// Writes a rectangle of texels whose rows are `stride` apart in `texels`.
-    pub(super) fn write_texels<T: Pod>(
-        &self,
-        (texture, mip_level): (&wgpu::Texture, u32),
-        [x, y, z]: [u32; 3],
-        [width, height]: [u32; 2],
-        (texels, stride): (&[T], u32),
-    ) {
-        let origin = wgpu::Origin3d { x, y, z };
+    /// Creates a sampler that does not filter, and clamps to the edge.
+    pub(super) fn nearest_sampler(&self, label: &str) -> wgpu::Sampler {
+        self.device
+            .create_sampler(&wgpu::SamplerDescriptor { label: Some(label), ..Default::default() })
+    }
+
+    /// Fills a region of a texture from `texels`, whose rows start `stride` texels apart.
+    pub(super) fn write_texels<T: Pod>(&self, region: TexelRegion, texels: &[T], stride: u32) {
+        let TexelRegion { texture, mip_level, origin: [x, y, z], size: [width, height] } = region;
         let used = (height - 1) as usize * stride as usize + width as usize;
         self.queue.write_texture(
             wgpu::TexelCopyTextureInfo {
                 texture,
                 mip_level,
-                origin,
+                origin: wgpu::Origin3d { x, y, z },
                 aspect: wgpu::TextureAspect::All,
             },
             bytemuck::cast_slice(&texels[..used]),
@@ -196,23 +243,26 @@ impl Gpu {
         );
     }
 
-    /// Binds each resource at its place in the slice.
-    pub(super) fn bind(
+    /// Creates a bind group in which each resource's binding number is its index in the slice.
+    pub(super) fn bind_group(
         &self,
+        label: &str,
         layout: &wgpu::BindGroupLayout,
         resources: &[wgpu::BindingResource],
     ) -> wgpu::BindGroup {
         let entry = |(binding, resource)| wgpu::BindGroupEntry { binding, resource };
         let entries: Vec<_> = (0..).zip(resources.iter().cloned()).map(entry).collect();
         self.device.create_bind_group(&wgpu::BindGroupDescriptor {
-            label: None,
+            label: Some(label),
             layout,
             entries: &entries,
         })
     }
 
-    pub(super) fn bind_layout(
+    /// Creates a bind group layout in which each type's binding number is its index in the slice.
+    pub(super) fn bind_group_layout(
         &self,
+        label: &str,
         visibility: wgpu::ShaderStages,
         types: &[wgpu::BindingType],
     ) -> wgpu::BindGroupLayout {
@@ -220,18 +270,13 @@ impl Gpu {
             |(binding, &ty)| wgpu::BindGroupLayoutEntry { binding, visibility, ty, count: None };
         let entries: Vec<_> = (0..).zip(types).map(entry).collect();
         self.device.create_bind_group_layout(&wgpu::BindGroupLayoutDescriptor {
-            label: None,
+            label: Some(label),
             entries: &entries,
         })
     }
 
-    /// A module made of these pieces of WGSL, in order.
-    pub(super) fn shader(&self, pieces: &[&str]) -> wgpu::ShaderModule {
-        let source = wgpu::ShaderSource::Wgsl(pieces.join("\n").into());
-        self.device.create_shader_module(wgpu::ShaderModuleDescriptor { label: None, source })
-    }
-
-    /// Waits for all that was submitted. In a browser the page's own event loop does the waiting.
+    /// Waits for a signal that a wgpu callback sends. Natively this blocks until all submitted work
+    /// is done. In a browser the page's event loop does the waiting.
     pub(super) async fn wait<T>(&self, signal: oneshot::Receiver<T>) -> Result<T, GpuError> {
         if cfg!(not(target_arch = "wasm32")) {
             self.device.poll(wgpu::PollType::wait_indefinitely()).map_err(|_| GpuError::Lost)?;
@@ -250,7 +295,7 @@ impl Gpu {
         signal.await.map_err(|_| GpuError::Lost)
     }
 
-    /// Resolves when all that was submitted so far has been done.
+    /// Returns a future that resolves when the GPU has finished all work submitted so far.
     pub fn done(&self) -> impl Future<Output = Result<(), GpuError>> + use<> {
         let (sender, receiver) = oneshot::channel();
         self.queue.on_submitted_work_done(move || _ = sender.send(()));
@@ -259,22 +304,52 @@ impl Gpu {
     }
 }
 
-/// A buffer that is written anew every frame, and grows when it must.
+/// Creates a view of a whole texture.
+pub(super) fn texture_view(label: &str, texture: &wgpu::Texture) -> wgpu::TextureView {
+    texture.create_view(&wgpu::TextureViewDescriptor { label: Some(label), ..Default::default() })
+}
+
+/// A rectangle of texels in one mip level and one layer of a texture.
+#[derive(Clone, Copy)]
+pub(super) struct TexelRegion<'a> {
+    pub texture: &'a wgpu::Texture,
+    pub mip_level: u32,
+    /// The column, row and layer of the first texel.
+    pub origin: [u32; 3],
+    pub size: [u32; 2],
+}
+
+impl<'a> TexelRegion<'a> {
+    /// Returns the region that starts at the first texel of the first mip level.
+    pub fn new(texture: &'a wgpu::Texture, size: [u32; 2]) -> Self {
+        Self::at(texture, [0; 3], size)
+    }
+
+    /// Returns the region that starts at `origin` in the first mip level.
+    pub fn at(texture: &'a wgpu::Texture, origin: [u32; 3], size: [u32; 2]) -> Self {
+        Self { texture, mip_level: 0, origin, size }
+    }
+}
+
+/// A buffer that is rewritten every frame, and is replaced by a larger one when it is too small.
 pub(super) struct DynamicBuffer {
+    label: &'static str,
     pub buffer: wgpu::Buffer,
 }
 
 impl DynamicBuffer {
-    pub fn new(gpu: &Gpu, usage: wgpu::BufferUsages) -> Self {
-        Self { buffer: gpu.buffer(4096, usage | wgpu::BufferUsages::COPY_DST) }
+    pub fn new(gpu: &Gpu, label: &'static str, usage: wgpu::BufferUsages) -> Self {
+        Self { label, buffer: gpu.buffer(label, 4096, usage | wgpu::BufferUsages::COPY_DST) }
     }
 
+    /// Makes the buffer at least `bytes` long. Its contents are lost if it has to grow.
     pub fn reserve(&mut self, gpu: &Gpu, bytes: u64) {
         if bytes > self.buffer.size() {
-            self.buffer = gpu.buffer(bytes.next_power_of_two(), self.buffer.usage());
+            self.buffer = gpu.buffer(self.label, bytes.next_power_of_two(), self.buffer.usage());
         }
     }
 
+    /// Writes `items` at the start of the buffer, which grows to hold them.
     pub fn write<T: Pod>(&mut self, gpu: &Gpu, items: &[T]) {
         self.reserve(gpu, size_of_val(items) as u64);
         gpu.queue.write_buffer(&self.buffer, 0, bytemuck::cast_slice(items));

@@ -1,135 +1,117 @@
-//! Lines over the picture. Drives `shaders/lines.wgsl`.
+//! Draws debug lines: bounding boxes, the frozen camera and the horizon. Drives
+//! `shaders/lines.wgsl`.
 
-use super::gpu::DynamicBuffer;
+use super::gpu::{DynamicBuffer, Gpu};
 use super::pipelines::Pipelines;
-use super::{Gpu, Scene};
+use super::scene::{HiddenPatches, Line, Scene};
+use super::shaders::Shader;
 use crate::cull::Occluders;
-use crate::view::Aabb;
 use bytemuck::{Pod, Zeroable};
-use glam::{BVec3A, DVec3, Vec3, Vec3A};
+use glam::{DVec2, Vec3};
 
-const ACCENT: [u8; 4] = [255, 107, 26, 255];
+const ACCENT_COLOUR: [u8; 4] = [255, 107, 26, 255];
+const DRAWN_PATCH_COLOUR: [u8; 4] = [255, 255, 255, 255];
+/// The maximum number of a scene's own lines that are drawn.
 const MAX_LINES: usize = 1 << 21;
-const DRAWN: [u8; 4] = [255, 255, 255, 255];
 
 #[derive(Clone, Copy, Pod, Zeroable)]
 #[repr(C)]
-struct End {
-    place: [f32; 4],
+struct LineVertex {
+    /// The position relative to the eye. Its w is 0 if the line shows through everything, or else
+    /// 1.
+    position: [f32; 4],
     colour: [u8; 4],
 }
 
-/// In the world.
-#[derive(Debug, Clone, Copy, PartialEq)]
-pub struct Line {
-    pub ends: [DVec3; 2],
-    pub colour: [u8; 4],
-    /// Whether it shows through whatever is nearer.
-    pub in_front: bool,
-}
-
-impl Line {
-    /// The edges of a box.
-    pub fn around(
-        &Aabb { min, max }: &Aabb,
-        colour: [u8; 4],
-        in_front: bool,
-    ) -> impl Iterator<Item = Self> + use<> {
-        let corner = move |bits: u32| {
-            Vec3A::select(BVec3A::new(bits & 1 > 0, bits & 2 > 0, bits & 4 > 0), max, min)
-                .as_dvec3()
-        };
-        let edges = (0..8)
-            .flat_map(|from| [1, 2, 4].map(|axis| (from, axis)))
-            .filter(|(from, axis)| from & axis == 0);
-        edges.map(move |(from, axis)| Self {
-            ends: [corner(from), corner(from | axis)],
-            colour,
-            in_front,
-        })
-    }
-}
-
-pub struct Lines {
+/// The pipeline and the vertex buffer of a frame's lines.
+pub struct LineRenderer {
     pipeline: wgpu::RenderPipeline,
-    buffer: DynamicBuffer,
+    vertices: DynamicBuffer,
 }
 
-impl Lines {
+impl LineRenderer {
     pub fn new(gpu: &Gpu, pipelines: &Pipelines) -> Self {
         let layout = wgpu::VertexBufferLayout {
-            array_stride: size_of::<End>() as u64,
+            array_stride: size_of::<LineVertex>() as u64,
             step_mode: wgpu::VertexStepMode::Vertex,
             attributes: &wgpu::vertex_attr_array![0 => Float32x4, 1 => Unorm8x4],
         };
-        let source = wgsl!("lines");
+        let topology = wgpu::PrimitiveTopology::LineList;
         Self {
-            pipeline: pipelines.overlay(
-                gpu,
-                source,
-                wgpu::PrimitiveTopology::LineList,
-                &[Some(layout)],
-            ),
-            buffer: DynamicBuffer::new(gpu, wgpu::BufferUsages::VERTEX),
+            pipeline: pipelines.overlay(gpu, Shader::Lines, topology, &[Some(layout)]),
+            vertices: DynamicBuffer::new(gpu, "line vertices", wgpu::BufferUsages::VERTEX),
         }
     }
 
-    pub fn wanted(scene: &Scene) -> bool {
+    /// Returns whether the scene may have any line to draw.
+    pub fn is_needed(scene: &Scene) -> bool {
         scene.settings.bounds
             || scene.settings.freeze.is_some()
             || scene.settings.occluders
             || !scene.lines.is_empty()
     }
 
-    pub fn draw(&mut self, gpu: &Gpu, pass: &mut wgpu::RenderPass, scene: &Scene, hidden: &[bool]) {
-        let ends = ends(scene, hidden);
-        self.buffer.write(gpu, &ends);
+    pub fn draw(
+        &mut self,
+        gpu: &Gpu,
+        pass: &mut wgpu::RenderPass,
+        scene: &Scene,
+        hidden: &HiddenPatches,
+    ) {
+        let vertices = line_vertices(scene, hidden);
+        self.vertices.write(gpu, &vertices);
         pass.set_pipeline(&self.pipeline);
-        pass.set_vertex_buffer(0, self.buffer.buffer.slice(..));
-        pass.draw(0..ends.len() as u32, 0..1);
+        pass.set_vertex_buffer(0, self.vertices.buffer.slice(..));
+        pass.draw(0..vertices.len() as u32, 0..1);
     }
 }
 
-/// `hidden` says which of the list's patches occlusion queries left out. Theirs show through the ground.
-fn ends(scene: &Scene, hidden: &[bool]) -> Vec<End> {
+/// Returns all the frame's lines as a line list. The boxes of `hidden` patches show through the
+/// terrain.
+fn line_vertices(scene: &Scene, hidden: &HiddenPatches) -> Vec<LineVertex> {
     let Scene { terrain, settings, list, selected, seen, .. } = *scene;
-    let mut ends = Vec::new();
-    let mut line = |places: [Vec3; 2], in_front: bool, colour| {
+    let mut vertices = Vec::new();
+    let mut add_line = |ends: [Vec3; 2], in_front: bool, colour| {
         let w = if in_front { 0.0 } else { 1.0 };
-        ends.extend(places.map(|place| End { place: place.extend(w).into(), colour }));
+        vertices.extend(ends.map(|end| LineVertex { position: end.extend(w).into(), colour }));
     };
+
     for (index, patch) in list.patches.iter().enumerate() {
-        let hidden = hidden.get(index) == Some(&true);
-        if if hidden { settings.occluders } else { settings.bounds } {
-            let colour = if hidden { ACCENT } else { DRAWN };
-            for edge in Line::around(&seen.bounds(patch.area, patch.range_m), colour, hidden) {
-                line(edge.ends.map(|end| end.as_vec3()), hidden, colour);
+        let is_hidden = hidden.contains(index);
+        let has_box = if is_hidden { settings.occluders } else { settings.bounds };
+        if has_box {
+            let colour = if is_hidden { ACCENT_COLOUR } else { DRAWN_PATCH_COLOUR };
+            for edge in Line::around(&seen.bounds(patch.area, patch.range_m), colour, is_hidden) {
+                add_line(edge.ends.map(|end| end.as_vec3()), is_hidden, colour);
             }
         }
     }
     for &Line { ends, colour, in_front } in scene.lines.iter().take(MAX_LINES) {
-        line(ends.map(|end| (end - seen.camera.eye()).as_vec3()), in_front, colour);
+        add_line(ends.map(|end| (end - seen.camera.eye()).as_vec3()), in_front, colour);
     }
+
     // A frozen camera is shown as a pyramid, with its horizon across the base.
-    let tip = (selected.camera.eye() - seen.camera.eye()).as_vec3();
-    let across_m = glam::DVec2::from(terrain.extent().sides_m()).length().min(2e5) as f32;
-    let depth_m =
-        0.05 * scene.stage.map_or(across_m, |stage| stage.bounds.min.distance(stage.bounds.max));
+    let apex = (selected.camera.eye() - seen.camera.eye()).as_vec3();
+    let diagonal_m = match scene.stage {
+        Some(objects) => objects.bounds.min.distance(objects.bounds.max),
+        None => DVec2::from(terrain.extent().sides_m()).length().min(2e5) as f32,
+    };
+    let depth_m = 0.05 * diagonal_m;
     if settings.freeze.is_some() && selected.camera != seen.camera {
-        let base = selected.camera.corner_rays().map(|ray| tip + ray.as_vec3() * depth_m);
-        for at in 0..4 {
-            line([tip, base[at]], true, ACCENT);
-            line([base[at], base[(at + 1) % 4]], true, ACCENT);
+        let base = selected.camera.corner_rays().map(|ray| apex + ray.as_vec3() * depth_m);
+        for corner in 0..4 {
+            add_line([apex, base[corner]], true, ACCENT_COLOUR);
+            add_line([base[corner], base[(corner + 1) % 4]], true, ACCENT_COLOUR);
         }
     }
-    if let Some(Occluders::Lines(pairs)) = &scene.occluders {
+    if let Some(Occluders::Lines(horizon)) = &scene.occluders {
         // Three lines a pixel apart make a thick one.
-        for lift in [-1.0, 0.0, 1.0].map(|pixels| Vec3::Y * pixels / seen.camera.focal_px() as f32)
-        {
-            for pair in pairs {
-                line(pair.map(|ray| tip + (ray + lift) * depth_m), true, ACCENT);
+        for pixels in [-1.0, 0.0, 1.0] {
+            let lift = Vec3::Y * pixels / seen.camera.focal_px() as f32;
+            for rays in horizon {
+                add_line(rays.map(|ray| apex + (ray + lift) * depth_m), true, ACCENT_COLOUR);
             }
         }
     }
-    ends
+    vertices
 }

@@ -1,23 +1,23 @@
-//! The buffers of patches that are meshes. Drives `shaders/mesh.wgsl`.
+//! The vertex and index buffers of patches that are irregular meshes. Drives `shaders/mesh.wgsl`.
 
-use super::Gpu;
-use super::grids::{Geometry, INSTANCES};
-use super::pipelines::{Output, Style};
+use super::geometry::{HeightStream, PatchGeometry, PatchInstance};
+use super::gpu::Gpu;
+use super::scene::Output;
 use crate::lod::{self, Mesh, MeshVertex, Piece, Sides};
-use crate::settings::{Primitive, Transport};
+use crate::settings::Primitive;
 use crate::terrain::HeightMip;
 use bytemuck::Pod;
 use std::collections::HashMap;
 use wgpu::{BufferUsages, VertexStepMode, vertex_attr_array};
 
-/// The mesh's vertices, the instances, and with multi-stream the heights.
-pub const BUFFERS: [Option<wgpu::VertexBufferLayout>; 3] = [
+/// The layouts of the mesh's vertices, the instances and, with multi-stream, the heights.
+pub const VERTEX_BUFFERS: [Option<wgpu::VertexBufferLayout>; 3] = [
     Some(wgpu::VertexBufferLayout {
         array_stride: size_of::<MeshVertex>() as u64,
         step_mode: VertexStepMode::Vertex,
         attributes: &vertex_attr_array![0 => Uint16x2, 5 => Float32, 6 => Uint16x4],
     }),
-    Some(INSTANCES),
+    Some(PatchInstance::LAYOUT),
     Some(wgpu::VertexBufferLayout {
         array_stride: 4,
         step_mode: VertexStepMode::Vertex,
@@ -25,137 +25,180 @@ pub const BUFFERS: [Option<wgpu::VertexBufferLayout>; 3] = [
     }),
 ];
 
-/// A buffer that follows some part of a mesh.
-#[derive(Default)]
-struct Mirror {
-    buffer: Option<wgpu::Buffer>,
-    /// The stamp of the mesh that it was filled from, and the sides whose skirts were left out.
-    source: (u64, Sides),
-    /// The items that it got.
-    count: u32,
+/// Identifies the state of a mesh from which a buffer was filled.
+#[derive(Clone, Copy, Default, PartialEq)]
+struct MeshVersion {
+    stamp: u64,
+    /// The sides whose skirts were left out. Only index buffers depend on this.
+    bare_sides: Sides,
 }
 
-impl Mirror {
+impl MeshVersion {
+    fn of_vertices(mesh: &Mesh) -> Self {
+        Self { stamp: mesh.stamp(), bare_sides: Sides::NONE }
+    }
+}
+
+/// A GPU copy of one array of a mesh, which is rewritten when the mesh has changed.
+#[derive(Default)]
+struct MeshBuffer {
+    buffer: Option<wgpu::Buffer>,
+    version: MeshVersion,
+    /// The number of items in the buffer.
+    len: u32,
+}
+
+impl MeshBuffer {
     fn bytes(&self) -> u64 {
         self.buffer.as_ref().map_or(0, wgpu::Buffer::size)
     }
 
-    /// The buffer and its count, with `items` written into it unless it has those of `source`.
-    fn of<T: Pod, Items: AsRef<[T]>>(
+    /// Returns the buffer, after filling it from `items` unless it holds this version already.
+    fn update<T: Pod, Items: AsRef<[T]>>(
         &mut self,
         gpu: &Gpu,
-        source: (u64, Sides),
+        label: &str,
         usage: BufferUsages,
+        version: MeshVersion,
         items: impl FnOnce() -> Items,
-    ) -> (wgpu::Buffer, u32) {
-        if let Some(buffer) = self.buffer.as_ref().filter(|_| self.source == source) {
-            return (buffer.clone(), self.count);
+    ) -> wgpu::Buffer {
+        if let Some(buffer) = &self.buffer
+            && self.version == version
+        {
+            return buffer.clone();
         }
+
         let items = items();
         let bytes: &[u8] = bytemuck::cast_slice(items.as_ref());
         let needed = bytes.len() as u64;
+        let usage = usage | BufferUsages::COPY_DST;
         let buffer = match self.buffer.take() {
             Some(buffer) if buffer.size() >= needed => buffer,
             // A mesh that has grown once will grow again.
-            Some(_) => gpu.buffer(needed.next_power_of_two(), usage | BufferUsages::COPY_DST),
-            None => gpu.buffer(needed, usage | BufferUsages::COPY_DST),
+            Some(_) => gpu.buffer(label, needed.next_power_of_two(), usage),
+            None => gpu.buffer(label, needed, usage),
         };
         gpu.queue.write_buffer(&buffer, 0, bytes);
-        self.source = source;
-        self.count = items.as_ref().len() as u32;
-        (self.buffer.insert(buffer).clone(), self.count)
+        self.version = version;
+        self.len = items.as_ref().len() as u32;
+        self.buffer.insert(buffer).clone()
     }
 }
 
+/// An index buffer for each quadrant of a mesh, and then one for the whole mesh. A quadrant is not
+/// drawn as a range of the whole, since Mesa's software driver loses an offset in an indirect draw.
+type PieceIndices = [MeshBuffer; 5];
+
+/// The index of the whole mesh in [`PieceIndices`].
+const WHOLE_MESH: usize = 4;
+
+/// The GPU buffers of one patch's mesh. Each is created when it is first needed.
 #[derive(Default)]
-struct Held {
-    vertices: Mirror,
-    heights: Mirror,
-    /// For lists, strips and wires: each quadrant's indices, and the whole mesh's. A quadrant is
-    /// no range of the whole, since Mesa's software driver loses an offset in an indirect draw.
-    indices: [[Mirror; 5]; 3],
-    /// The last frame that drew it.
-    frame: u64,
+pub struct GpuMesh {
+    vertices: MeshBuffer,
+    heights: MeshBuffer,
+    list_indices: PieceIndices,
+    strip_indices: PieceIndices,
+    wireframe_indices: PieceIndices,
+    last_drawn_frame: u64,
 }
 
-impl Held {
+impl GpuMesh {
     fn bytes(&self) -> u64 {
-        let mirrors = self.indices.as_flattened().iter().chain([&self.vertices, &self.heights]);
-        mirrors.map(Mirror::bytes).sum()
+        let indices = [&self.list_indices, &self.strip_indices, &self.wireframe_indices];
+        let buffers = indices.into_iter().flatten().chain([&self.vertices, &self.heights]);
+        buffers.map(MeshBuffer::bytes).sum()
     }
 
-    fn indices(
+    /// Returns up-to-date buffers that draw a piece of the mesh.
+    pub fn geometry(
         &mut self,
         gpu: &Gpu,
-        style: Style,
         mesh: &Mesh,
         piece: &Piece,
-    ) -> (wgpu::Buffer, u32) {
+        output: Output,
+        primitive: Primitive,
+    ) -> PatchGeometry {
+        let version = MeshVersion::of_vertices(mesh);
+        let vertices =
+            self.vertices
+                .update(gpu, "mesh vertices", BufferUsages::VERTEX, version, || &mesh.vertices);
+
         let [first, end] = piece.triangles;
-        let whole = (end - first) as usize == mesh.triangles.len();
-        let part = if whole { 4 } else { piece.quadrant() };
-        let source = (mesh.stamp(), piece.bare);
+        let is_whole = (end - first) as usize == mesh.triangles.len();
+        let slot = if is_whole { WHOLE_MESH } else { piece.quadrant() };
+        let version = MeshVersion { bare_sides: piece.bare, ..version };
         let usage = BufferUsages::INDEX;
         let triangles = || piece.drawn(mesh, piece.triangles);
-        match (style.output, style.primitive) {
-            (Output::Wires, _) => self.indices[2][part].of(gpu, source, usage, || {
-                triangles().iter().flat_map(|&[a, b, c]| [a, b, b, c, c, a]).collect::<Vec<_>>()
-            }),
-            (_, Primitive::List) => {
-                let (buffer, count) = self.indices[0][part].of(gpu, source, usage, triangles);
-                (buffer, 3 * count)
+        let (indices, index_count) = match (output, primitive) {
+            (Output::Wires, _) => {
+                let lines = &mut self.wireframe_indices[slot];
+                let buffer = lines.update(gpu, "mesh wireframe indices", usage, version, || {
+                    triangles().iter().flat_map(|&[a, b, c]| [a, b, b, c, c, a]).collect::<Vec<_>>()
+                });
+                (buffer, lines.len)
             }
-            // Strips end at the cuts, so that a quadrant is drawn the same alone and in the whole.
-            (_, Primitive::Strip) => self.indices[1][part].of(gpu, source, usage, || {
-                let mut indices = Vec::new();
-                let mut from = first;
-                for to in piece.cuts.into_iter().flatten().chain([end]) {
-                    lod::strips(&piece.drawn(mesh, [from, to]), &mut indices);
-                    from = to;
-                }
-                indices
-            }),
-        }
+            (_, Primitive::List) => {
+                let list = &mut self.list_indices[slot];
+                let buffer = list.update(gpu, "mesh list indices", usage, version, triangles);
+                (buffer, 3 * list.len)
+            }
+            (_, Primitive::Strip) => {
+                let strips = &mut self.strip_indices[slot];
+                let buffer = strips.update(gpu, "mesh strip indices", usage, version, || {
+                    strip_indices(mesh, piece)
+                });
+                (buffer, strips.len)
+            }
+        };
+        PatchGeometry { vertices, indices, index_format: wgpu::IndexFormat::Uint32, index_count }
+    }
+
+    /// Returns an up-to-date buffer with the height in `mip` of each of the mesh's vertices.
+    pub fn height_stream(&mut self, gpu: &Gpu, mesh: &Mesh, mip: &HeightMip) -> HeightStream {
+        let samples = mesh.vertices.iter().map(|vertex| mesh.sample(vertex.at));
+        let heights = || samples.map(|sample| mip.at(sample)).collect::<Vec<_>>();
+        let version = MeshVersion::of_vertices(mesh);
+        let buffer =
+            self.heights.update(gpu, "mesh height stream", BufferUsages::VERTEX, version, heights);
+        HeightStream { buffer, offset: 0 }
     }
 }
 
-/// Each patch's buffers, written when its mesh has changed.
+/// Returns a piece's triangles as strips. Strips end at the cuts between quadrants, so that a
+/// quadrant is drawn in the same way alone and as part of the whole.
+fn strip_indices(mesh: &Mesh, piece: &Piece) -> Vec<u32> {
+    let [mut from, end] = piece.triangles;
+    let mut indices = Vec::new();
+    for to in piece.cuts.into_iter().flatten().chain([end]) {
+        lod::strips(&piece.drawn(mesh, [from, to]), &mut indices);
+        from = to;
+    }
+    indices
+}
+
+/// The GPU buffers of the meshes that were drawn lately, by the id of their patch.
 #[derive(Default)]
-pub struct Meshes {
-    held: HashMap<u64, Held>,
+pub struct MeshCache {
+    meshes: HashMap<u64, GpuMesh>,
     frame: u64,
 }
 
-impl Meshes {
-    /// Starts a frame, and lets go of what has been idle if that is much, or if no mesh is wanted.
-    pub fn begin(&mut self, wanted: bool, spare_bytes: u64) {
-        let idle = self.held.values().filter(|held| held.frame < self.frame);
-        if !wanted || idle.map(Held::bytes).sum::<u64>() > spare_bytes {
-            self.held.retain(|_, held| held.frame == self.frame);
+impl MeshCache {
+    /// Starts a frame that draws the given number of meshes. Those that the last frame did not draw
+    /// are evicted if they take more than `spare_bytes`, or if that number is zero.
+    pub fn begin_frame(&mut self, mesh_count: usize, spare_bytes: u64) {
+        let idle = self.meshes.values().filter(|mesh| mesh.last_drawn_frame < self.frame);
+        if mesh_count == 0 || idle.map(GpuMesh::bytes).sum::<u64>() > spare_bytes {
+            self.meshes.retain(|_, mesh| mesh.last_drawn_frame == self.frame);
         }
         self.frame += 1;
     }
 
-    /// What draws a piece of the mesh of the patch with this id, and with multi-stream its heights.
-    pub fn get(
-        &mut self,
-        gpu: &Gpu,
-        lattice: &HeightMip,
-        style: Style,
-        (id, mesh, piece): (u64, &Mesh, &Piece),
-    ) -> (Geometry, Option<(wgpu::Buffer, u64)>) {
-        let held = self.held.entry(id).or_default();
-        held.frame = self.frame;
-        let source = (mesh.stamp(), Sides::NONE);
-        let usage = BufferUsages::VERTEX;
-        let (vertices, _) = held.vertices.of(gpu, source, usage, || &mesh.vertices);
-        let (indices, index_count) = held.indices(gpu, style, mesh, piece);
-        let stream = (style.transport == Transport::MultiStream).then(|| {
-            let samples = mesh.vertices.iter().map(|vertex| mesh.sample(vertex.at));
-            let heights = samples.map(|sample| lattice.at(sample));
-            (held.heights.of(gpu, source, usage, || heights.collect::<Vec<_>>()).0, 0)
-        });
-        let index_format = wgpu::IndexFormat::Uint32;
-        (Geometry { vertices, indices, index_format, index_count }, stream)
+    /// Returns the buffers of a patch, and marks them as drawn in this frame.
+    pub fn get(&mut self, patch_id: u64) -> &mut GpuMesh {
+        let mesh = self.meshes.entry(patch_id).or_default();
+        mesh.last_drawn_frame = self.frame;
+        mesh
     }
 }

@@ -1,67 +1,44 @@
-//! Everything wgpu: draws a [`DrawList`] into any texture view.
-
-/// The text of a file in `shaders/`, as `build.rs` leaves it.
-macro_rules! wgsl {
-    ($name:literal) => {
-        include_str!(concat!(env!("OUT_DIR"), "/", $name, ".wgsl"))
-    };
-}
+//! Draws a [`DrawList`](crate::lod::DrawList) into any wgpu texture view.
+//!
+//! [`Renderer`] owns what lasts from frame to frame. For each [`Scene`] it groups the patches into
+//! draw calls (`batches`), encodes the passes (`frame`, which `pass` lists in order), and returns a
+//! [`Submitted`] frame whose report can be awaited. [`RenderTechniques`] says which of the optional
+//! GPU techniques it has.
 
 mod atlas;
 mod batches;
+mod cpu_image;
 mod culling;
-mod focus;
+mod frame;
+mod geometry;
 mod globals;
 mod gpu;
+mod gpu_culling;
 mod grids;
 mod inset;
 mod lines;
 mod look;
-mod maps;
 mod meshes;
+mod morph;
 mod objects;
 mod overlays;
 mod pages;
 mod pass;
-mod picture;
 mod pipelines;
 mod readback;
 mod renderer;
+mod scene;
+mod shaders;
 mod submitted;
 mod target;
+mod techniques;
+mod terrain_textures;
 mod timer;
 
 pub use gpu::{Gpu, GpuError};
-pub use lines::Line;
 pub use look::Legend;
-pub use pipelines::Output;
 pub use renderer::Renderer;
+pub use scene::{Line, Output, Scene};
 pub use submitted::Submitted;
 pub use target::{Hit, Target};
-
-use crate::cull::Occluders;
-use crate::lod::{DrawList, ViewContext};
-use crate::scene::{ObjectInstance, Stage};
-use crate::settings::Settings;
-use crate::terrain::Terrain;
-
-/// What one frame shows.
-pub struct Scene<'a> {
-    pub terrain: &'a Terrain,
-    pub settings: &'a Settings,
-    pub list: &'a DrawList,
-    /// The view that the list was made for, and the one to draw. They differ under `freeze`.
-    pub selected: &'a ViewContext,
-    pub seen: &'a ViewContext,
-    /// What CPU culling tested against, if that is to be shown.
-    pub occluders: Option<Occluders>,
-    /// The objects to draw, and those to draw as culled.
-    pub stage: Option<&'a Stage>,
-    pub objects: &'a [ObjectInstance],
-    pub culled: &'a [ObjectInstance],
-    pub lines: &'a [Line],
-    /// Whether to draw the list as it is, with no culling or selection on the GPU.
-    pub as_it_is: bool,
-    /// Whether to keep a list of what was really drawn.
-    pub listed: bool,
-}
+pub use techniques::RenderTechniques;

@@ -1,11 +1,15 @@
-//! Draws objects, a call for each model. Drives `shaders/objects.wgsl`.
+//! Draws objects, with one instanced call for each model. Drives `shaders/objects.wgsl`.
 
-use super::culling::{Hzb, ObjectSieve};
-use super::gpu::DynamicBuffer;
-use super::look::MARKS_FORMAT;
-use super::pipelines::{Depth, GLOBALS, MARKS, Output, PALETTE, Pipelines, Recipe, constants};
-use super::readback::Readback;
-use super::{Gpu, Hit, Scene};
+use super::culling::hzb::HzbCulling;
+use super::culling::objects::{IndirectObjectDraws, ObjectCullInput};
+use super::geometry::{GpuObjectInstance, ModelDraw};
+use super::gpu::{DynamicBuffer, Gpu};
+use super::pipelines::{DepthMode, GBUFFER_FORMAT, PipelineDesc, Pipelines};
+use super::scene::{Output, Scene};
+use super::shaders::constants::OBJECT_UNSHADOWED;
+use super::shaders::{Shader, ShaderVariant, Switch};
+use super::submitted::PendingResults;
+use super::target::Hit;
 use crate::scene::{ObjectInstance, Stage, Triangle, World};
 use crate::settings::ObjectCulling;
 use bytemuck::{Pod, Zeroable};
@@ -14,283 +18,382 @@ use std::ops::Range;
 use std::sync::Arc;
 use wgpu::BufferUsages;
 
-/// In an instance's id: it is clear of the ground's shadows.
-const ALOFT: u32 = 1 << 31;
-/// The colour of what was culled, when that is shown.
-const CULLED: [u8; 4] = [77, 159, 232, 0];
+/// The tint of objects that were culled, when those are shown.
+const CULLED_TINT: [u8; 4] = [77, 159, 232, 0];
+
+/// The optional technique of drawing objects.
+pub trait ObjectDrawing: wgpu::WasmNotSendSync {
+    /// Returns whether it holds the models of this object scene.
+    fn is_compatible(&self, object_scene: &Stage) -> bool;
+
+    /// Uploads a frame's instances. If the settings ask for it, it also culls them with `hzb`,
+    /// whose depth pyramid must have been built, and returns the pending counts.
+    fn prepare(
+        &mut self,
+        gpu: &Gpu,
+        encoder: &mut wgpu::CommandEncoder,
+        scene: &Scene,
+        hzb: Option<&mut (dyn HzbCulling + 'static)>,
+    ) -> Option<Box<dyn PendingResults>>;
+
+    /// Draws all opaque triangles, and any wireframe. With [`Output::Hits`], glass counts as
+    /// opaque.
+    fn draw_opaque(
+        &mut self,
+        gpu: &Gpu,
+        pipelines: &Pipelines,
+        pass: &mut wgpu::RenderPass,
+        scene: &Scene,
+        target: ObjectTarget,
+    );
+
+    /// Blends the glass over a finished image, model by model from far to near. So panes that cross
+    /// come out wrong, as they do with any z-buffer.
+    fn draw_glass(
+        &mut self,
+        gpu: &Gpu,
+        pipelines: &Pipelines,
+        pass: &mut wgpu::RenderPass,
+        scene: &Scene,
+    );
+
+    /// Returns the number of draw calls for the frame's visible objects.
+    fn draw_calls(&self) -> u32;
+}
+
+/// The type of [`create`].
+pub type CreateObjectDrawing = fn(&Gpu, &Stage) -> Box<dyn ObjectDrawing>;
+
+/// Uploads the models of an object scene.
+pub fn create(gpu: &Gpu, object_scene: &Stage) -> Box<dyn ObjectDrawing> {
+    Box::new(ObjectRenderer::new(gpu, object_scene))
+}
+
+/// What a pass of objects writes to.
+#[derive(Clone, Copy, PartialEq)]
+pub struct ObjectTarget {
+    pub output: Output,
+    /// Whether colour goes into the G-buffer.
+    pub deferred: bool,
+}
 
 #[derive(Clone, Copy, Pod, Zeroable)]
 #[repr(C)]
-struct Vertex {
-    point: Vec3,
+struct ModelVertex {
+    position: Vec3,
     normal: Vec3,
     colour: [u8; 4],
 }
 
-#[derive(Clone, Copy, Pod, Zeroable)]
-#[repr(C)]
-pub struct Placing {
-    place: Vec3,
-    tint: [u8; 4],
-    scale_m: Vec3,
-    id: u32,
-    heading: [f32; 2],
+/// The ranges of the vertex buffer that hold one model. Its glass follows its opaque triangles.
+struct ModelRanges {
+    opaque: Range<u32>,
+    glass: Range<u32>,
 }
 
-/// One model's opaque triangles, and the instances that have it.
-pub struct Call {
-    model: u32,
-    pub vertices: Range<u32>,
-    pub instances: Range<u32>,
+impl ModelRanges {
+    fn all(&self) -> Range<u32> {
+        self.opaque.start..self.glass.end
+    }
 }
 
+/// All that one object pipeline can differ in from another.
 #[derive(Clone, Copy, PartialEq)]
-struct Kind {
-    output: Output,
-    marks: bool,
+struct ObjectPipelineKey {
+    target: ObjectTarget,
     glass: bool,
     two_sided: bool,
-    depth: Depth,
+    depth: DepthMode,
 }
 
-pub struct Objects {
+/// The models of one object scene on the GPU, and the current frame's instances and draws.
+struct ObjectRenderer {
+    /// The world whose models were uploaded.
     world: Arc<World>,
+    /// The triangle lists of all the models.
     vertices: wgpu::Buffer,
-    /// Made when first drawn: a line for each side of each triangle.
-    edges: Option<wgpu::Buffer>,
-    /// For each model, where its opaque vertices start, where its glass does, and where they end.
-    ranges: Vec<[u32; 3]>,
+    models: Vec<ModelRanges>,
+    /// A line for each side of each triangle. It is created when a wireframe is first drawn.
+    wireframe_indices: Option<wgpu::Buffer>,
+    pipelines: Vec<(ObjectPipelineKey, wgpu::RenderPipeline)>,
     instances: DynamicBuffer,
-    pipelines: Vec<(Kind, wgpu::RenderPipeline)>,
-    /// This frame's: for what is shown, and for what was culled if that is drawn too.
-    calls: [Vec<Call>; 2],
-    sieve: Option<ObjectSieve>,
+    visible_draws: Vec<ModelDraw>,
+    /// The draws of objects that the CPU culled, if those are shown.
+    culled_draws: Vec<ModelDraw>,
+    /// Set if the GPU culls objects, in which case these replace `visible_draws` for opaque
+    /// triangles.
+    indirect_draws: Option<IndirectObjectDraws>,
 }
 
-impl Objects {
-    pub fn new(gpu: &Gpu, stage: &Stage) -> Self {
+impl ObjectRenderer {
+    fn new(gpu: &Gpu, object_scene: &Stage) -> Self {
         let mut vertices = Vec::new();
-        let mut ranges = Vec::new();
-        for model in &stage.world.models {
-            let mut range = [vertices.len() as u32; 3];
-            for glass in [false, true] {
-                let triangles =
-                    model.triangles.iter().filter(|triangle| (triangle.colour[3] < 255) == glass);
-                vertices.extend(triangles.flat_map(|triangle @ &Triangle { corners, colour }| {
-                    let normal = triangle.normal().normalize_or(Vec3::Y);
-                    corners.map(|point| Vertex { point, normal, colour })
-                }));
-                range[1 + usize::from(glass)] = vertices.len() as u32;
-            }
-            ranges.push(range);
+        let mut models = Vec::new();
+        let is_glass = |triangle: &&Triangle| triangle.colour[3] < 255;
+        for model in &object_scene.world.models {
+            let triangles = model.triangles.iter();
+            let opaque = append_triangles(
+                &mut vertices,
+                triangles.clone().filter(|triangle| !is_glass(triangle)),
+            );
+            let glass = append_triangles(&mut vertices, triangles.filter(is_glass));
+            models.push(ModelRanges { opaque, glass });
         }
         Self {
-            world: stage.world.clone(),
-            vertices: gpu.buffer_of(&vertices, BufferUsages::VERTEX),
-            edges: None,
-            ranges,
-            instances: DynamicBuffer::new(gpu, BufferUsages::VERTEX),
+            world: object_scene.world.clone(),
+            vertices: gpu.buffer_of("model vertices", &vertices, BufferUsages::VERTEX),
+            models,
+            wireframe_indices: None,
             pipelines: Vec::new(),
-            calls: Default::default(),
-            sieve: None,
+            instances: DynamicBuffer::new(gpu, "object instances", BufferUsages::VERTEX),
+            visible_draws: Vec::new(),
+            culled_draws: Vec::new(),
+            indirect_draws: None,
         }
     }
 
-    pub fn serves(&self, stage: &Stage) -> bool {
-        Arc::ptr_eq(&self.world, &stage.world)
-    }
-
-    pub fn draw_calls(&self) -> u32 {
-        self.calls[0].len() as u32
-    }
-
-    /// Sends a frame's instances. With `hzb`, whose pyramid must be built, it gives the indirect draws.
-    pub fn prepare(
+    /// Sets the pipeline for `key`, which is created on first use, and the vertex buffers.
+    fn bind(
         &mut self,
-        (gpu, hzb): (&Gpu, Option<&Hzb>),
-        encoder: &mut wgpu::CommandEncoder,
-        (scene, stage): (&Scene, &Stage),
-    ) -> Option<Readback> {
-        let eye = scene.seen.camera.eye();
-        let mut sorted = Vec::new();
-        let mut placings = Vec::new();
-        for (culled, shown) in [(false, scene.objects), (true, scene.culled)] {
-            let first = sorted.len();
-            let calls = &mut self.calls[usize::from(culled)];
-            sorted.extend(shown);
-            sorted[first..].sort_by_key(|shown: &&ObjectInstance| shown.object.model);
-            calls.clear();
-            for run in sorted[first..].chunk_by(|a, b| a.object.model == b.object.model) {
-                let model = run[0].object.model;
-                let start = placings.len() as u32;
-                placings.extend(run.iter().map(|&&ObjectInstance { id, object }| Placing {
-                    place: (object.place - eye).as_vec3(),
-                    tint: if culled {
-                        CULLED
-                    } else {
-                        [object.tint[0], object.tint[1], object.tint[2], 255]
-                    },
-                    scale_m: object.scale_m,
-                    id: if stage.stands(id) && !culled { id } else { id | ALOFT },
-                    heading: object.heading,
-                }));
-                let [opaque, glass, _] = self.ranges[model as usize];
-                calls.push(Call {
-                    model,
-                    vertices: opaque..glass,
-                    instances: start..placings.len() as u32,
-                });
-            }
-        }
-        self.instances.write(gpu, &placings);
-        let hzb = hzb.filter(|_| scene.settings.object_culling == ObjectCulling::Hzb);
-        self.sieve = hzb.map(|hzb| self.sieve.take().unwrap_or_else(|| ObjectSieve::new(gpu, hzb)));
-        let (sieve, hzb) = self.sieve.as_mut().zip(hzb)?;
-        sieve.run((gpu, hzb), encoder, (scene, stage), (&sorted, &placings, &self.calls[0]))
-    }
-
-    /// Draws all that is opaque. A capture takes glass to be so too.
-    pub fn draw(
-        &mut self,
-        (gpu, pipelines): (&Gpu, &Pipelines),
+        gpu: &Gpu,
+        pipelines: &Pipelines,
         pass: &mut wgpu::RenderPass,
-        scene: &Scene,
-        (output, marks): (Output, bool),
+        key: ObjectPipelineKey,
     ) {
-        let settings = scene.settings;
-        let depth = if settings.depth_test { Depth::Write } else { Depth::Overwrite };
-        let kind = Kind { output, marks, glass: false, two_sided: settings.back_faces, depth };
-        self.bind(gpu, pipelines, pass, kind);
-        for (index, call) in self.calls.iter().flatten().enumerate() {
-            let end = if output == Output::Hits {
-                self.ranges[call.model as usize][2]
-            } else {
-                call.vertices.end
-            };
-            match self.sieve.as_ref().filter(|_| index < self.calls[0].len()) {
-                Some(ObjectSieve { kept, draws, .. }) => {
-                    let first = u64::from(call.instances.start) * size_of::<Placing>() as u64;
-                    pass.set_vertex_buffer(1, kept.buffer.slice(first..));
-                    pass.draw_indirect(&draws.buffer, 16 * index as u64);
-                    pass.set_vertex_buffer(1, self.instances.buffer.slice(..));
-                }
-                None => pass.draw(call.vertices.start..end, call.instances.clone()),
-            }
-        }
-        if settings.wireframe && output == Output::Colour {
-            self.bind(
-                gpu,
-                pipelines,
-                pass,
-                Kind { output: Output::Wires, depth: Depth::Test, ..kind },
-            );
-            let edges = self.edges.get_or_insert_with(|| {
-                let triangles = (0..self.ranges.last().map_or(0, |range| range[2])).step_by(3);
-                let ends: Vec<u32> =
-                    triangles.flat_map(|at| [0, 1, 1, 2, 2, 0].map(|corner| at + corner)).collect();
-                gpu.buffer_of(&ends, BufferUsages::INDEX)
-            });
-            pass.set_index_buffer(edges.slice(..), wgpu::IndexFormat::Uint32);
-            for call in &self.calls[0] {
-                let [start, _, end] = self.ranges[call.model as usize];
-                pass.draw_indexed(2 * start..2 * end, 0, call.instances.clone());
-            }
-        }
-    }
-
-    /// Blends the glass over a finished picture, model by model from far to near. So panes that
-    /// cross come out wrong, as they do on any z-buffer.
-    pub fn draw_glass(
-        &mut self,
-        (gpu, pipelines): (&Gpu, &Pipelines),
-        pass: &mut wgpu::RenderPass,
-        (scene, stage): (&Scene, &Stage),
-    ) {
-        let has_glass =
-            |model: u32| self.ranges[model as usize][1] < self.ranges[model as usize][2];
-        let mut panes: Vec<_> =
-            scene.objects.iter().filter(|shown| has_glass(shown.object.model)).collect();
-        let away_m = |shown: &ObjectInstance| {
-            stage.around(&shown.object, false).from(scene.seen.camera.eye()).furthest_m()
-        };
-        panes.sort_by(|a, b| away_m(b).total_cmp(&away_m(a)));
-        let mut drawn = vec![false; self.ranges.len()];
-        let models = panes.iter().map(|shown| shown.object.model);
-        for model in models.filter(|&model| !std::mem::replace(&mut drawn[model as usize], true)) {
-            let two_sided = scene.settings.back_faces;
-            self.bind(
-                gpu,
-                pipelines,
-                pass,
-                Kind {
-                    output: Output::Colour,
-                    marks: false,
-                    glass: true,
-                    two_sided,
-                    depth: Depth::Test,
-                },
-            );
-            let [_, start, end] = self.ranges[model as usize];
-            for call in self.calls[0].iter().filter(|call| call.model == model) {
-                pass.draw(start..end, call.instances.clone());
-            }
-        }
-    }
-
-    fn bind(&mut self, gpu: &Gpu, pipelines: &Pipelines, pass: &mut wgpu::RenderPass, kind: Kind) {
-        let known =
-            self.pipelines.iter().position(|(known, _)| *known == kind).unwrap_or_else(|| {
-                self.pipelines.push((kind, pipeline(gpu, pipelines, kind)));
-                self.pipelines.len() - 1
-            });
-        pass.set_pipeline(&self.pipelines[known].1);
+        let cached = self.pipelines.iter().position(|(other, _)| *other == key);
+        let index = cached.unwrap_or_else(|| {
+            self.pipelines.push((key, create_pipeline(gpu, pipelines, key)));
+            self.pipelines.len() - 1
+        });
+        pass.set_pipeline(&self.pipelines[index].1);
         pass.set_vertex_buffer(0, self.vertices.slice(..));
         pass.set_vertex_buffer(1, self.instances.buffer.slice(..));
     }
+
+    /// Draws the edges of the visible objects' triangles, with the pipeline that is bound.
+    fn draw_wireframe(&mut self, gpu: &Gpu, pass: &mut wgpu::RenderPass) {
+        let indices = self.wireframe_indices.get_or_insert_with(|| {
+            let vertex_count = self.models.last().map_or(0, |model| model.glass.end);
+            let edges = |first: u32| [0, 1, 1, 2, 2, 0].map(|corner| first + corner);
+            let indices: Vec<u32> = (0..vertex_count).step_by(3).flat_map(edges).collect();
+            gpu.buffer_of("model wireframe indices", &indices, BufferUsages::INDEX)
+        });
+        pass.set_index_buffer(indices.slice(..), wgpu::IndexFormat::Uint32);
+        for draw in &self.visible_draws {
+            let Range { start, end } = self.models[draw.model as usize].all();
+            pass.draw_indexed(2 * start..2 * end, 0, draw.instances.clone());
+        }
+    }
 }
 
-fn pipeline(gpu: &Gpu, pipelines: &Pipelines, kind: Kind) -> wgpu::RenderPipeline {
-    let (entry, format) = match kind.output {
+impl ObjectDrawing for ObjectRenderer {
+    fn is_compatible(&self, object_scene: &Stage) -> bool {
+        Arc::ptr_eq(&self.world, &object_scene.world)
+    }
+
+    fn prepare(
+        &mut self,
+        gpu: &Gpu,
+        encoder: &mut wgpu::CommandEncoder,
+        scene: &Scene,
+        hzb: Option<&mut (dyn HzbCulling + 'static)>,
+    ) -> Option<Box<dyn PendingResults>> {
+        let object_scene = scene.stage?;
+        let mut sorted: Vec<&ObjectInstance> = scene.objects.iter().chain(scene.culled).collect();
+        let (visible, culled) = sorted.split_at_mut(scene.objects.len());
+        visible.sort_by_key(|instance| instance.object.model);
+        culled.sort_by_key(|instance| instance.object.model);
+        group_by_model(visible, 0, &self.models, &mut self.visible_draws);
+        group_by_model(culled, visible.len() as u32, &self.models, &mut self.culled_draws);
+
+        let eye = scene.seen.camera.eye();
+        let to_gpu = |&&ObjectInstance { id, object }: &&ObjectInstance| GpuObjectInstance {
+            position: (object.place - eye).as_vec3(),
+            tint: [object.tint[0], object.tint[1], object.tint[2], 255],
+            scale_m: object.scale_m,
+            id: if object_scene.stands(id) { id } else { id | OBJECT_UNSHADOWED },
+            heading: object.heading,
+        };
+        let mut instances: Vec<_> = sorted.iter().map(to_gpu).collect();
+        for culled in &mut instances[scene.objects.len()..] {
+            culled.tint = CULLED_TINT;
+            culled.id |= OBJECT_UNSHADOWED;
+        }
+        self.instances.write(gpu, &instances);
+
+        self.indirect_draws = None;
+        if scene.settings.object_culling != ObjectCulling::Hzb {
+            return None;
+        }
+        let input = ObjectCullInput {
+            camera: &scene.selected.camera,
+            object_scene,
+            objects: &sorted,
+            instances: &instances,
+            draws: &self.visible_draws,
+        };
+        let output = hzb?.cull_objects(gpu, encoder, &input)?;
+        self.indirect_draws = Some(output.draws);
+        Some(output.results)
+    }
+
+    fn draw_opaque(
+        &mut self,
+        gpu: &Gpu,
+        pipelines: &Pipelines,
+        pass: &mut wgpu::RenderPass,
+        scene: &Scene,
+        target: ObjectTarget,
+    ) {
+        let settings = scene.settings;
+        let depth = if settings.depth_test { DepthMode::Write } else { DepthMode::Overwrite };
+        let key = ObjectPipelineKey { target, glass: false, two_sided: settings.back_faces, depth };
+        self.bind(gpu, pipelines, pass, key);
+
+        let draw_directly = |pass: &mut wgpu::RenderPass, draws: &[ModelDraw]| {
+            for draw in draws {
+                let vertices = match target.output {
+                    Output::Hits => self.models[draw.model as usize].all(),
+                    _ => draw.vertices.clone(),
+                };
+                pass.draw(vertices, draw.instances.clone());
+            }
+        };
+        match &self.indirect_draws {
+            Some(indirect) => {
+                indirect.draw(pass, &self.visible_draws);
+                pass.set_vertex_buffer(1, self.instances.buffer.slice(..));
+            }
+            None => draw_directly(pass, &self.visible_draws),
+        }
+        draw_directly(pass, &self.culled_draws);
+
+        if settings.wireframe && target.output == Output::Colour {
+            let target = ObjectTarget { output: Output::Wires, ..target };
+            self.bind(
+                gpu,
+                pipelines,
+                pass,
+                ObjectPipelineKey { target, depth: DepthMode::Test, ..key },
+            );
+            self.draw_wireframe(gpu, pass);
+        }
+    }
+
+    fn draw_glass(
+        &mut self,
+        gpu: &Gpu,
+        pipelines: &Pipelines,
+        pass: &mut wgpu::RenderPass,
+        scene: &Scene,
+    ) {
+        let Some(object_scene) = scene.stage else { return };
+        let has_glass = |instance: &&ObjectInstance| {
+            !self.models[instance.object.model as usize].glass.is_empty()
+        };
+        let distance_m = |instance: &ObjectInstance| {
+            object_scene.around(&instance.object, false).from(scene.seen.camera.eye()).furthest_m()
+        };
+        let mut far_to_near: Vec<_> = scene.objects.iter().filter(has_glass).collect();
+        far_to_near.sort_by(|a, b| distance_m(b).total_cmp(&distance_m(a)));
+
+        let key = ObjectPipelineKey {
+            target: ObjectTarget { output: Output::Colour, deferred: false },
+            glass: true,
+            two_sided: scene.settings.back_faces,
+            depth: DepthMode::Test,
+        };
+        let mut model_is_drawn = vec![false; self.models.len()];
+        for instance in far_to_near {
+            let model = instance.object.model;
+            if std::mem::replace(&mut model_is_drawn[model as usize], true) {
+                continue;
+            }
+            self.bind(gpu, pipelines, pass, key);
+            for draw in self.visible_draws.iter().filter(|draw| draw.model == model) {
+                pass.draw(self.models[model as usize].glass.clone(), draw.instances.clone());
+            }
+        }
+    }
+
+    fn draw_calls(&self) -> u32 {
+        self.visible_draws.len() as u32
+    }
+}
+
+/// Appends flat-shaded triangles to a vertex list, and returns the range that they take.
+fn append_triangles<'a>(
+    vertices: &mut Vec<ModelVertex>,
+    triangles: impl Iterator<Item = &'a Triangle>,
+) -> Range<u32> {
+    let start = vertices.len() as u32;
+    for triangle @ &Triangle { corners, colour } in triangles {
+        let normal = triangle.normal().normalize_or(Vec3::Y);
+        vertices.extend(corners.map(|position| ModelVertex { position, normal, colour }));
+    }
+    start..vertices.len() as u32
+}
+
+/// Replaces `draws` by a draw for each model of `objects`, which are sorted by model and start at
+/// `first_instance` in the instance buffer.
+fn group_by_model(
+    objects: &[&ObjectInstance],
+    first_instance: u32,
+    models: &[ModelRanges],
+    draws: &mut Vec<ModelDraw>,
+) {
+    draws.clear();
+    let mut start = first_instance;
+    for run in objects.chunk_by(|a, b| a.object.model == b.object.model) {
+        let model = run[0].object.model;
+        let end = start + run.len() as u32;
+        draws.push(ModelDraw {
+            model,
+            vertices: models[model as usize].opaque.clone(),
+            instances: start..end,
+        });
+        start = end;
+    }
+}
+
+fn create_pipeline(
+    gpu: &Gpu,
+    pipelines: &Pipelines,
+    key: ObjectPipelineKey,
+) -> wgpu::RenderPipeline {
+    let (fragment, format) = match key.target.output {
         Output::Hits => ("capture", Hit::FORMAT),
-        _ if kind.marks => ("mark", MARKS_FORMAT),
+        _ if key.target.deferred => ("gbuffer", GBUFFER_FORMAT),
         _ => ("colour", pipelines.format),
     };
-    let wires = kind.output == Output::Wires;
-    let constants = constants(
-        &[("WIRES", wires)],
-        &[("OWNER_OBJECT", Hit::OBJECT), ("OWNER_ALOFT", ALOFT)],
-        &[],
-    );
+    let wireframe = key.target.output == Output::Wires;
     let vertices = wgpu::VertexBufferLayout {
-        array_stride: size_of::<Vertex>() as u64,
+        array_stride: size_of::<ModelVertex>() as u64,
         step_mode: wgpu::VertexStepMode::Vertex,
         attributes: &wgpu::vertex_attr_array![0 => Float32x3, 1 => Float32x3, 2 => Unorm8x4],
     };
-    let instances = wgpu::VertexBufferLayout {
-        array_stride: size_of::<Placing>() as u64,
-        step_mode: wgpu::VertexStepMode::Instance,
-        attributes: &wgpu::vertex_attr_array![3 => Float32x3, 4 => Unorm8x4, 5 => Float32x3, 6 => Uint32, 7 => Float32x2],
-    };
-    Recipe {
-        source: &[&constants, GLOBALS, PALETTE, MARKS, wgsl!("objects")],
-        entries: ["vertex", entry],
-        groups: &[Some(&pipelines.globals_layout)],
-        buffers: &[Some(vertices), Some(instances)],
+    PipelineDesc {
+        label: if key.glass { "object glass" } else { "objects" },
+        vertex: Shader::Objects.entry("vertex"),
+        fragment: Shader::Objects.entry(fragment),
+        variant: ShaderVariant::default().with(Switch::Wireframe, wireframe),
+        bind_group_layouts: &[Some(&pipelines.globals_layout)],
+        vertex_buffers: &[Some(vertices), Some(GpuObjectInstance::LAYOUT)],
         primitive: wgpu::PrimitiveState {
-            topology: if wires {
+            topology: if wireframe {
                 wgpu::PrimitiveTopology::LineList
             } else {
                 wgpu::PrimitiveTopology::TriangleList
             },
             front_face: wgpu::FrontFace::Cw,
-            cull_mode: (!kind.two_sided).then_some(wgpu::Face::Back),
+            cull_mode: (!key.two_sided).then_some(wgpu::Face::Back),
             ..Default::default()
         },
         target: wgpu::ColorTargetState {
-            blend: kind.glass.then_some(wgpu::BlendState::ALPHA_BLENDING),
+            blend: key.glass.then_some(wgpu::BlendState::ALPHA_BLENDING),
             ..format.into()
         },
-        depth: kind.depth,
+        depth: key.depth,
     }
-    .make(gpu)
+    .create(gpu)
 }

@@ -1,74 +1,79 @@
-//! What is drawn after the terrain: the sky, and the views that show the algorithms at work.
+//! What is drawn after the terrain: the plain look's sky, and the debug views of the algorithms.
 
-use super::culling::Hzb;
-use super::inset::Inset;
-use super::lines::Lines;
+use super::culling::hzb::HzbCulling;
+use super::gpu::{Gpu, TexelRegion};
+use super::inset::{InsetImage, InsetRenderer};
+use super::lines::LineRenderer;
 use super::pipelines::Pipelines;
-use super::{Gpu, Scene};
+use super::scene::{HiddenPatches, Scene};
+use super::shaders::Shader;
 use crate::cull::Occluders;
 use crate::settings::Culling;
 use crate::view::Camera;
 
+/// The sky's pipeline, and the renderers of the debug views, which are created when first needed.
 pub struct Overlays {
     sky: wgpu::RenderPipeline,
-    lines: Option<Lines>,
-    inset: Option<Inset>,
-    /// This frame's picture for the inset, and its unit.
-    buffer: Option<(wgpu::Texture, f32)>,
+    lines: Option<LineRenderer>,
+    inset: Option<InsetRenderer>,
+    /// What the inset shows in this frame, if anything.
+    inset_image: Option<InsetImage>,
 }
 
 impl Overlays {
     pub fn new(gpu: &Gpu, pipelines: &Pipelines) -> Self {
-        let sky = pipelines.overlay(gpu, wgsl!("sky"), wgpu::PrimitiveTopology::TriangleList, &[]);
-        Self { sky, lines: None, inset: None, buffer: None }
+        let sky = pipelines.overlay(gpu, Shader::Sky, wgpu::PrimitiveTopology::TriangleList, &[]);
+        Self { sky, lines: None, inset: None, inset_image: None }
     }
 
-    /// Fetches the culling mode's buffer if it is to be shown. Comes before the last pass.
-    pub fn fetch_buffer(
+    /// Copies the culling mode's depth buffer into a texture, if the inset is to show it. Call it
+    /// before the pass that calls [`Self::draw`] begins.
+    pub fn prepare_inset(
         &mut self,
         gpu: &Gpu,
         encoder: &mut wgpu::CommandEncoder,
         scene: &Scene,
-        hzb: Option<&Hzb>,
+        hzb: Option<&dyn HzbCulling>,
     ) {
-        let pyramid =
-            hzb.filter(|_| scene.settings.occluders && scene.settings.culling == Culling::Hzb);
-        self.buffer = if let Some(Occluders::Map { size, nearness }) = &scene.occluders {
-            let texture = Inset::texture(gpu, *size);
-            gpu.write_texels((&texture, 0), [0; 3], *size, (nearness, size[0]));
-            Some((texture, 1.0))
-        } else if let Some((level, size)) = pyramid.and_then(Hzb::level_to_show) {
-            let texture = Inset::texture(gpu, size);
-            encoder.copy_buffer_to_texture(level, texture.as_image_copy(), texture.size());
-            Some((texture, Camera::NEAR_M))
+        self.inset_image = if let Some(Occluders::Map { size, nearness }) = &scene.occluders {
+            let image = InsetImage::new(gpu, *size, 1.0);
+            gpu.write_texels(TexelRegion::new(&image.texture, *size), nearness, size[0]);
+            Some(image)
+        } else if scene.settings.occluders
+            && scene.settings.culling == Culling::Hzb
+            && let Some(level) = hzb.and_then(HzbCulling::level_to_show)
+        {
+            let image = InsetImage::new(gpu, level.size, Camera::NEAR_M);
+            let texture = &image.texture;
+            encoder.copy_buffer_to_texture(level.texels, texture.as_image_copy(), texture.size());
+            Some(image)
         } else {
             None
         };
     }
 
-    /// The plain look's.
+    /// Draws the plain look's sky wherever nothing else has been drawn.
     pub fn draw_sky(&self, pass: &mut wgpu::RenderPass) {
         pass.set_pipeline(&self.sky);
         pass.draw(0..3, 0..1);
     }
 
-    /// `hidden` says which of the list's patches occlusion queries left out, if any.
+    /// Draws the lines and the inset. `hidden` has the patches that occlusion queries left out.
     pub fn draw(
         &mut self,
         gpu: &Gpu,
-        pass: &mut wgpu::RenderPass,
         pipelines: &Pipelines,
-        (scene, hidden): (&Scene, &[bool]),
+        pass: &mut wgpu::RenderPass,
+        scene: &Scene,
+        hidden: &HiddenPatches,
     ) {
-        if Lines::wanted(scene) {
-            self.lines
-                .get_or_insert_with(|| Lines::new(gpu, pipelines))
-                .draw(gpu, pass, scene, hidden);
+        if LineRenderer::is_needed(scene) {
+            let lines = self.lines.get_or_insert_with(|| LineRenderer::new(gpu, pipelines));
+            lines.draw(gpu, pass, scene, hidden);
         }
-        if let Some((texture, unit)) = self.buffer.take() {
-            self.inset
-                .get_or_insert_with(|| Inset::new(gpu, pipelines))
-                .draw(gpu, pass, &texture, unit);
+        if let Some(image) = self.inset_image.take() {
+            let inset = self.inset.get_or_insert_with(|| InsetRenderer::new(gpu, pipelines));
+            inset.draw(gpu, pass, &image);
         }
     }
 }

@@ -1,127 +1,153 @@
-//! The textures of a terrain held whole, in pages if it is larger than a texture can be.
-//! Drives `shaders/maps_whole.wgsl`, `shaders/maps_paged.wgsl` and `shaders/held.wgsl`.
+//! Uploads a resident terrain's textures, cut into pages if it is larger than a texture can be.
+//! Drives `shaders/terrain/resident.wgsl` and `shaders/terrain/paged.wgsl`.
 
-use super::maps::USAGE;
-use super::{Gpu, GpuError};
+use super::gpu::{Gpu, GpuError, TexelRegion, UPLOADED_TEXTURE};
+use super::shaders::constants::VOID_MASK_WIDTH;
 use crate::terrain::normals::Normals;
 use crate::terrain::{Heights, Whole};
 use wgpu::TextureFormat;
 
-/// Words in a row of the texture of void bits.
-pub const VOID_WORDS: u32 = 2048;
-
-/// How the samples are shared among textures.
+/// How a terrain's samples are divided into pages, which are the layers of array textures.
 #[derive(Debug, Clone, Copy)]
-pub struct Pages {
+pub struct PageLayout {
+    /// The number of pages along each axis.
     pub count: [u32; 2],
-    /// Samples in a page, and the normal map's extra texels on each side of them.
+    /// The number of samples in a page along each axis.
     pub samples: [u32; 2],
+    /// The extra texels on each side of a page of the normal map, so that filtering is seamless.
     pub gutter: [u32; 2],
-    /// The normal map's smallest mip level. Its sides are multiples of 2 to this power.
+    /// The normal map's coarsest mip level. A page's sides are multiples of 2 to this power.
     top_mip: u32,
 }
 
-impl Pages {
-    /// For a terrain that has none.
+impl PageLayout {
+    /// The layout of a streamed terrain, which has no pages.
     pub const NONE: Self = Self { count: [1; 2], samples: [1; 2], gutter: [0; 2], top_mip: 0 };
 
     fn new(size: [u32; 2], longest_side: u32) -> Self {
         let top_mip = size[0].min(size[1]).ilog2().saturating_sub(4).min(6);
-        let grain = 1 << top_mip;
+        let alignment = 1 << top_mip;
         let count = size.map(|side| {
-            if side <= longest_side { 1 } else { side.div_ceil(longest_side - 2 * grain) }
+            if side <= longest_side { 1 } else { side.div_ceil(longest_side - 2 * alignment) }
         });
-        let samples = [0, 1].map(|axis| size[axis].div_ceil(count[axis]).next_multiple_of(grain));
+        let samples =
+            [0, 1].map(|axis| size[axis].div_ceil(count[axis]).next_multiple_of(alignment));
         Self {
             count,
             samples,
-            gutter: count.map(|count| if count > 1 { grain } else { 0 }),
+            gutter: count.map(|count| if count > 1 { alignment } else { 0 }),
             top_mip,
         }
     }
 
+    /// Returns whether there is more than one page.
     pub fn is_paged(&self) -> bool {
         self.count != [1, 1]
     }
 
-    /// The size of a page of the normal map.
+    /// Returns the size of a page of the normal map, with its gutters.
     pub fn texels(&self) -> [u32; 2] {
         [0, 1].map(|axis| self.samples[axis] + 2 * self.gutter[axis])
     }
 
-    /// Each page's layer and north-west sample.
-    fn each(&self) -> impl Iterator<Item = (u32, [u32; 2])> {
-        let Self { count: [across, down], samples, .. } = *self;
-        (0..across * down)
-            .map(move |layer| (layer, [layer % across * samples[0], layer / across * samples[1]]))
+    fn layer_count(&self) -> u32 {
+        self.count[0] * self.count[1]
+    }
+
+    /// Returns the north-west sample of the page in this layer.
+    fn origin(&self, layer: u32) -> [u32; 2] {
+        [layer % self.count[0] * self.samples[0], layer / self.count[0] * self.samples[1]]
     }
 }
 
-/// The textures of heights, normals and voids, how they are paged, and the normals' gain.
-pub fn upload(gpu: &Gpu, whole: &Whole) -> Result<([wgpu::Texture; 3], Pages, f32), GpuError> {
-    let size @ [width, height] = whole.heights.size();
-    let pages = Pages::new(size, gpu.longest_side());
-    if pages.count[0] * pages.count[1] > gpu.device.limits().max_texture_array_layers {
-        return Err(GpuError::TerrainTooLarge(width, height));
-    }
-    let mut normals = Normals::new(whole);
-    let textures = [
-        upload_heights(gpu, &whole.heights, pages),
-        upload_normals(gpu, &mut normals, pages),
-        upload_voids(gpu, whole.heights.voids()),
-    ];
-    Ok((textures, pages, normals.gain))
+/// The textures of a resident terrain.
+pub struct ResidentTextures {
+    pub heights: wgpu::Texture,
+    pub normals: wgpu::Texture,
+    /// A bit for each sample, which is set where the terrain has no data.
+    pub voids: wgpu::Texture,
+    pub pages: PageLayout,
+    /// The factor by which slopes were multiplied before they were stored in `normals`.
+    pub normal_gain: f32,
 }
 
-fn upload_heights(gpu: &Gpu, heights: &Heights, pages: Pages) -> wgpu::Texture {
-    /// The most samples in one write. Chromium passes a write of over 4 MiB to the GPU's process in
-    /// shared memory, and makes the page wait while smaller ones go through its command buffer.
-    const MOST: u32 = 4 << 20;
+impl ResidentTextures {
+    /// Computes the normal map, and uploads it with the heights and the void mask.
+    pub fn upload(gpu: &Gpu, resident: &Whole) -> Result<Self, GpuError> {
+        let size @ [width, height] = resident.heights.size();
+        let pages = PageLayout::new(size, gpu.longest_side());
+        if pages.layer_count() > gpu.device.limits().max_texture_array_layers {
+            return Err(GpuError::TerrainTooLarge(width, height));
+        }
+        let mut normals = Normals::new(resident);
+        Ok(Self {
+            heights: upload_heights(gpu, &resident.heights, pages),
+            normals: upload_normals(gpu, &mut normals, pages),
+            voids: upload_voids(gpu, resident.heights.voids()),
+            pages,
+            normal_gain: normals.gain,
+        })
+    }
+}
+
+fn upload_heights(gpu: &Gpu, heights: &Heights, pages: PageLayout) -> wgpu::Texture {
+    /// Chromium passes a write of over 4 MiB to the GPU process in shared memory, but makes the
+    /// page wait while smaller ones go through its command buffer. So writes are large.
+    const MAX_SAMPLES_PER_WRITE: u32 = 4 << 20;
     let samples = heights.samples();
     let size = heights.size();
-    let [across, down] = [0, 1].map(|axis| pages.samples[axis].min(size[axis]));
+    let [width, height] = [0, 1].map(|axis| pages.samples[axis].min(size[axis]));
     let texture = gpu.texture(
-        [across, down, pages.count[0] * pages.count[1]],
+        "terrain heights",
+        [width, height, pages.layer_count()],
         1,
         TextureFormat::R32Float,
-        USAGE,
+        UPLOADED_TEXTURE,
     );
-    for (layer, [west, north]) in pages.each().filter(|(_, [west, _])| *west < size[0]) {
-        let columns = across.min(size[0] - west);
-        let rows = down.min(size[1].saturating_sub(north));
-        let band = rows.div_ceil(rows.div_ceil((MOST / size[0]).max(1)).max(1)).max(1);
-        for y in (0..rows).step_by(band as usize) {
-            let from = &samples[(north + y) as usize * size[0] as usize + west as usize..];
-            gpu.write_texels(
-                (&texture, 0),
-                [0, y, layer],
-                [columns, band.min(rows - y)],
-                (from, size[0]),
-            );
+
+    for layer in 0..pages.layer_count() {
+        let [west, north] = pages.origin(layer);
+        if west >= size[0] {
+            continue;
+        }
+        let columns = width.min(size[0] - west);
+        let rows = height.min(size[1].saturating_sub(north));
+        let max_rows = (MAX_SAMPLES_PER_WRITE / size[0]).max(1);
+        let band_count = rows.div_ceil(max_rows).max(1);
+        let band_rows = rows.div_ceil(band_count).max(1);
+        for y in (0..rows).step_by(band_rows as usize) {
+            let band = &samples[(north + y) as usize * size[0] as usize + west as usize..];
+            let region =
+                TexelRegion::at(&texture, [0, y, layer], [columns, band_rows.min(rows - y)]);
+            gpu.write_texels(region, band, size[0]);
         }
     }
     texture
 }
 
-/// A band of rows at a time goes through every mip level, so the map is never whole on the CPU.
-fn upload_normals(gpu: &Gpu, normals: &mut Normals, pages: Pages) -> wgpu::Texture {
-    const BAND: u32 = 128;
-    let [across, down] = pages.texels();
+/// Uploads the normal map and its mip levels a band of rows at a time, so that the CPU never holds
+/// all of it.
+fn upload_normals(gpu: &Gpu, normals: &mut Normals, pages: PageLayout) -> wgpu::Texture {
+    const BAND_ROWS: u32 = 128;
+    let [width, height] = pages.texels();
     let texture = gpu.texture(
-        [across, down, pages.count[0] * pages.count[1]],
+        "terrain normals",
+        [width, height, pages.layer_count()],
         pages.top_mip + 1,
         TextureFormat::Rg8Unorm,
-        USAGE,
+        UPLOADED_TEXTURE,
     );
     let mut row = Vec::new();
     let mut band = Vec::new();
-    for (layer, [west, north]) in pages.each() {
-        for y in (0..down).step_by(BAND as usize) {
-            let rows = BAND.min(down - y);
+    for layer in 0..pages.layer_count() {
+        let [west, north] = pages.origin(layer);
+        for y in (0..height).step_by(BAND_ROWS as usize) {
+            let rows = BAND_ROWS.min(height - y);
             band.clear();
             for at in y..y + rows {
+                // Texels beyond the terrain's edge repeat the nearest one.
                 normals.row((north + at).saturating_sub(pages.gutter[1]), &mut row);
-                let end = band.len() + across as usize;
+                let end = band.len() + width as usize;
                 let first = (west.saturating_sub(pages.gutter[0]) as usize).min(row.len() - 1);
                 band.resize(band.len() + pages.gutter[0].saturating_sub(west) as usize, row[0]);
                 band.extend_from_slice(&row[first..row.len().min(first + end - band.len())]);
@@ -129,22 +155,24 @@ fn upload_normals(gpu: &Gpu, normals: &mut Normals, pages: Pages) -> wgpu::Textu
             }
             for mip in 0..=pages.top_mip {
                 if mip > 0 {
-                    halve_pairs(&mut band, (across >> (mip - 1)) as usize);
+                    halve_rg8(&mut band, (width >> (mip - 1)) as usize);
                 }
-                gpu.write_texels(
-                    (&texture, mip),
-                    [0, y >> mip, layer],
-                    [across >> mip, rows >> mip],
-                    (&band, across >> mip),
-                );
+                let region = TexelRegion {
+                    texture: &texture,
+                    mip_level: mip,
+                    origin: [0, y >> mip, layer],
+                    size: [width >> mip, rows >> mip],
+                };
+                gpu.write_texels(region, &band, width >> mip);
             }
         }
     }
     texture
 }
 
-/// Averages each 2x2 texels of two bytes, in place.
-fn halve_pairs(texels: &mut Vec<u16>, width: usize) {
+/// Replaces two-channel texels by their next mip level, the mean of each 2x2 block.
+fn halve_rg8(texels: &mut Vec<u16>, width: usize) {
+    // Each channel gets 16 bits of a word, so that both are summed at once.
     let spread = |texel: u16| (u32::from(texel) | u32::from(texel) << 8) & 0x00ff_00ff;
     let mut halved = Vec::with_capacity(texels.len() / 4);
     for rows in texels.chunks_exact(2 * width) {
@@ -161,14 +189,21 @@ fn halve_pairs(texels: &mut Vec<u16>, width: usize) {
     texels.extend(halved);
 }
 
+/// Uploads the void mask, wrapped into rows of [`VOID_MASK_WIDTH`].
 fn upload_voids(gpu: &Gpu, words: &[u32]) -> wgpu::Texture {
     let size = [
-        (words.len() as u32).clamp(1, VOID_WORDS),
-        (words.len() as u32).div_ceil(VOID_WORDS).max(1),
+        (words.len() as u32).clamp(1, VOID_MASK_WIDTH),
+        (words.len() as u32).div_ceil(VOID_MASK_WIDTH).max(1),
     ];
-    let texture = gpu.texture([size[0], size[1], 1], 1, TextureFormat::R32Uint, USAGE);
+    let texture = gpu.texture(
+        "terrain voids",
+        [size[0], size[1], 1],
+        1,
+        TextureFormat::R32Uint,
+        UPLOADED_TEXTURE,
+    );
     let mut padded = words.to_vec();
     padded.resize((size[0] * size[1]) as usize, 0);
-    gpu.write_texels((&texture, 0), [0; 3], size, (&padded, size[0]));
+    gpu.write_texels(TexelRegion::new(&texture, size), &padded, size[0]);
     texture
 }

@@ -1,102 +1,111 @@
-//! A frame that the GPU has been given, and what comes back from it.
+//! A frame that has been submitted to the GPU, and the report that comes back from it.
 
-use super::culling::{Selector, Tally};
+use super::gpu::{Gpu, GpuError};
 use super::readback::Readback;
-use super::timer::Timer;
-use super::{Gpu, GpuError, Hit};
-use crate::lod::{DrawList, ViewContext};
+use super::scene::HiddenPatches;
+use super::target::Hit;
+use super::timer::GpuTimer;
+use crate::lod::DrawList;
 use crate::terrain::Terrain;
-use std::sync::Arc;
-use std::sync::atomic::{AtomicU32, Ordering};
+use std::pin::Pin;
 
+/// A frame that the GPU may still be drawing.
 pub struct Submitted {
     pub(super) gpu: Gpu,
-    /// All that the CPU knows already.
-    pub(super) drawn: Drawn,
+    /// The part of the report that the CPU knows already.
+    pub(super) report: FrameReport,
     pub(super) timestamps: Option<Readback>,
-    pub(super) tally: Option<Tally>,
-    /// The indirect draws of objects that the GPU culled.
-    pub(super) sieved: Option<Readback>,
-    /// With selection on the GPU, where to say how many items it wanted room for.
-    pub(super) wanted: Option<Arc<AtomicU32>>,
-    pub(super) sight: ViewContext,
-}
-
-#[derive(Default)]
-pub struct Drawn {
-    /// For the terrain and objects: the sky and what `wireframe` and the like add are not counted.
-    pub draw_calls: u32,
-    pub gpu_ms: Option<f64>,
-    /// Set where the renderer culled or selected, and so knows better than the list.
-    pub thinned: Option<Thinned>,
-    /// Set where it culled objects: how many it drew, and their triangles.
-    pub objects: Option<(u32, u64)>,
-    pub note: Option<&'static str>,
-    /// If the scene was `listed`: its list, and which of the patches were left out, if any were.
-    pub(super) listed: Option<(DrawList, Vec<bool>)>,
-}
-
-pub struct Thinned {
-    pub triangles: u64,
-    pub patches: u32,
-    pub occluded: u32,
-    pub outside: u32,
+    /// The results of culling objects on the GPU.
+    pub(super) object_results: Option<Box<dyn PendingResults>>,
+    /// The results of selecting or culling patches on the GPU.
+    pub(super) patch_results: Option<Box<dyn PendingResults>>,
 }
 
 impl Submitted {
-    pub async fn finish(self, terrain: &Terrain) -> Result<Drawn, GpuError> {
-        let Self { gpu, mut drawn, .. } = self;
-        drawn.gpu_ms = match self.timestamps {
-            Some(timestamps) => Timer::milliseconds(&gpu, timestamps).await?,
-            None => gpu.done().await.map(|()| None)?,
-        };
-        if let Some(sieved) = self.sieved {
-            let draws: Vec<[u32; 4]> = sieved.read(&gpu).await?;
-            let triangles =
-                draws.iter().map(|draw| u64::from(draw[0] / 3) * u64::from(draw[1])).sum();
-            drawn.objects = Some((draws.iter().map(|draw| draw[1]).sum(), triangles));
+    /// Waits for the GPU to finish the frame, and returns what it drew. `terrain` is the terrain
+    /// that the frame was drawn from.
+    pub async fn finish(self, terrain: &Terrain) -> Result<FrameReport, GpuError> {
+        let Self { gpu, mut report, timestamps, object_results, patch_results } = self;
+        match timestamps {
+            Some(timestamps) => report.gpu_ms = GpuTimer::elapsed_ms(&gpu, timestamps).await?,
+            None => gpu.done().await?,
         }
-        let Some(tally) = self.tally else { return Ok(drawn) };
-        let counted = tally.read(&gpu).await?;
-        let counts = counted.counts;
-        drawn.thinned = Some(Thinned {
-            triangles: counted.triangles,
-            patches: counts.patches_drawn,
-            occluded: counts.patches_selected - counts.patches_drawn,
-            outside: counts.outside,
-        });
-        if let Some(wanted) = &self.wanted {
-            wanted.fetch_max(counts.items_wanted, Ordering::Relaxed);
-            if counts.items_wanted > counts.items {
-                drawn.note = Some(
-                    "Selection on the GPU had no room for all of this frame's patches, so some are missing.",
-                );
-            }
+        for results in [object_results, patch_results].into_iter().flatten() {
+            results.read_into(&mut report, &gpu, terrain).await?;
         }
-        if let Some((list, hidden)) = &mut drawn.listed {
-            if self.wanted.is_some() {
-                list.patches = Selector::patches(&counted, terrain, &self.sight);
-            }
-            *hidden = counted.items.iter().map(|item| item.drawn == 0).collect();
-        }
-        Ok(drawn)
+        Ok(report)
     }
 }
 
-impl Drawn {
-    /// What was really drawn, if the scene was `listed`. `hits` are renumbered to count in it.
+/// The results of an optional technique, on their way back from the GPU. As a trait object, the
+/// code that decodes them is linked only into programs that have the technique.
+pub(super) trait PendingResults: wgpu::WasmNotSendSync {
+    /// Waits for the results, and adds them to `report`.
+    fn read_into<'a>(
+        self: Box<Self>,
+        report: &'a mut FrameReport,
+        gpu: &'a Gpu,
+        terrain: &'a Terrain,
+    ) -> Pin<Box<dyn ReadFuture + 'a>>;
+}
+
+/// The future of [`PendingResults::read_into`], which is `Send` wherever wgpu's types are.
+pub(super) trait ReadFuture:
+    Future<Output = Result<(), GpuError>> + wgpu::WasmNotSend
+{
+}
+
+impl<F: Future<Output = Result<(), GpuError>> + wgpu::WasmNotSend> ReadFuture for F {}
+
+/// What the renderer drew in one frame, and how long the GPU took.
+#[derive(Default)]
+pub struct FrameReport {
+    /// The draw calls for the terrain and objects. The sky, wireframes and overlays do not count.
+    pub draw_calls: u32,
+    pub gpu_ms: Option<f64>,
+    /// Set if the renderer culled or selected patches, in which case it replaces the list's counts.
+    pub thinned: Option<DrawnPatchCounts>,
+    /// Set if the renderer culled objects: the number of objects drawn, and of their triangles.
+    pub objects: Option<(u32, u64)>,
+    /// A caveat about this frame, to show to the user.
+    pub note: Option<&'static str>,
+    /// Set if the scene asked for a list of what was really drawn.
+    pub(super) list: Option<SubmittedList>,
+}
+
+/// The counts of a frame whose patches were culled or selected on the GPU.
+pub struct DrawnPatchCounts {
+    pub triangles: u64,
+    /// The patches that were drawn.
+    pub patches: u32,
+    /// The patches that occlusion culling on the GPU left out.
+    pub occluded: u32,
+    /// The nodes that were outside the view frustum.
+    pub outside: u32,
+}
+
+/// The draw list of a frame, with the patches of it that were not drawn after all.
+pub(super) struct SubmittedList {
+    pub list: DrawList,
+    pub hidden: HiddenPatches,
+}
+
+impl FrameReport {
+    /// Returns the list of what was really drawn, if the scene asked for one, and renumbers the
+    /// patches in `hits` to be indices into it.
     pub fn take_list(&mut self, hits: &mut [Hit]) -> Option<DrawList> {
-        let (mut list, hidden) = self.listed.take()?;
-        if hidden.is_empty() {
+        let SubmittedList { mut list, hidden } = self.list.take()?;
+        if hidden.flags.is_empty() {
             return Some(list);
         }
-        let mut renumbered = Vec::with_capacity(hidden.len());
-        for (patch, hidden) in std::mem::take(&mut list.patches).into_iter().zip(hidden) {
-            renumbered.push(list.patches.len());
-            if hidden { list.occluded.push(patch.area) } else { list.patches.push(patch) }
+
+        let mut new_indices = Vec::with_capacity(hidden.flags.len());
+        for (patch, is_hidden) in std::mem::take(&mut list.patches).into_iter().zip(hidden.flags) {
+            new_indices.push(list.patches.len());
+            if is_hidden { list.occluded.push(patch.area) } else { list.patches.push(patch) }
         }
         for hit in hits {
-            hit.renumber(&renumbered);
+            hit.renumber(&new_indices);
         }
         Some(list)
     }

@@ -1,206 +1,323 @@
-//! The buffers that GPU selection and culling share, as `shaders/items.wgsl` lays them out.
+//! The buffers that selection and culling on the GPU share, as `shaders/culling/items.wgsl` lays
+//! them out, and the reading back of their contents.
 
 use crate::cull::Prism;
+use crate::lod::Patch;
 use crate::render::batches::Batches;
-use crate::render::gpu::DynamicBuffer;
-use crate::render::grids::Instance;
+use crate::render::geometry::PatchInstance;
+use crate::render::gpu::{DynamicBuffer, Gpu, GpuError};
 use crate::render::readback::Readback;
-use crate::render::{Gpu, GpuError, Scene};
+use crate::render::scene::Scene;
+use crate::render::shaders::constants::HISTORY_BITS;
+use crate::render::submitted::{DrawnPatchCounts, FrameReport, PendingResults, ReadFuture};
+use crate::settings::{Culling, Settings};
+use crate::terrain::Terrain;
 use bytemuck::{Pod, Zeroable};
+use std::pin::Pin;
 use wgpu::BufferUsages;
 
-/// The history has this many bits' worth of slots. Items that share one only cost a needless draw.
-pub const HISTORY_BITS: u32 = 18;
-const LANES: u32 = 64;
-const GROUPS_ACROSS: u32 = 256;
-
-pub fn source() -> String {
-    let constants =
-        [("HISTORY_BITS", HISTORY_BITS), ("LANES", LANES), ("GROUPS_ACROSS", GROUPS_ACROSS)];
-    let constants = constants.map(|(name, value)| format!("const {name} = {value}u;")).concat();
-    [&constants, super::PRISM, wgsl!("items")].concat()
+/// One of the two rounds in which the batches can be drawn. Each has its own indirect draws.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Phase {
+    /// Draws what was visible in the last frame, or everything if there is no second phase.
+    First,
+    /// Draws what else the depth pyramid shows to be visible.
+    Second,
 }
 
-/// Runs a kernel that numbers its threads with `thread_of`.
-pub fn dispatch(pass: &mut wgpu::ComputePass, kernel: &wgpu::ComputePipeline, threads: u32) {
-    let groups = threads.div_ceil(LANES).max(1);
-    pass.set_pipeline(kernel);
-    pass.dispatch_workgroups(groups.min(GROUPS_ACROSS), groups.div_ceil(GROUPS_ACROSS), 1);
+impl Phase {
+    /// Returns the phases of a frame with these settings.
+    pub fn all_for(settings: &Settings) -> &'static [Self] {
+        match settings.culling {
+            Culling::Hzb => &[Self::First, Self::Second],
+            _ => &[Self::First],
+        }
+    }
 }
 
-/// As `shaders/prism.wgsl` has it.
-pub fn pack(Prism { middle, rise_m }: &Prism) -> [[f32; 4]; 2] {
-    [middle.min.extend(rise_m.x).into(), middle.max.extend(rise_m.y).into()]
-}
-
+/// A [`Prism`] as `shaders/culling/prism.wgsl` lays it out.
 #[derive(Clone, Copy, Pod, Zeroable)]
 #[repr(C)]
-pub struct Item {
-    pub instance: Instance,
-    prism: [[f32; 4]; 2],
+pub struct GpuPrism {
+    min: [f32; 3],
+    rise_east_m: f32,
+    max: [f32; 3],
+    rise_south_m: f32,
+}
+
+impl GpuPrism {
+    pub fn new(Prism { middle, rise_m }: &Prism) -> Self {
+        Self {
+            min: middle.min.into(),
+            rise_east_m: rise_m.x,
+            max: middle.max.into(),
+            rise_south_m: rise_m.y,
+        }
+    }
+}
+
+/// The unit that the GPU culls: a patch, or a part of one, with its bounds.
+#[derive(Clone, Copy, Pod, Zeroable)]
+#[repr(C)]
+pub struct CullItem {
+    pub instance: PatchInstance,
+    prism: GpuPrism,
+    /// The index of the batch that draws it.
     pub batch: u32,
-    pub patch_item: u32,
-    slot: u32,
-    pub drawn: u32,
+    /// The index of the first item of its patch, by which patches are counted.
+    first_item_of_patch: u32,
+    /// Its slot in the hash table of what was visible in the last frame. Items that share a slot
+    /// only cost a needless draw.
+    history_slot: u32,
+    /// The phase that drew it, counted from 1, or 0 if none did.
+    drawn_in_phase: u32,
 }
 
+/// The arguments of one batch's indexed indirect draw in one phase, and two words for the kernels.
 #[derive(Clone, Copy, Pod, Zeroable)]
 #[repr(C)]
-pub struct Call {
+struct IndirectDraw {
     index_count: u32,
     instance_count: u32,
-    firsts: [u32; 3],
-    start: u32,
+    first_index: u32,
+    base_vertex: u32,
+    first_instance: u32,
+    /// Where its instances start in the instance buffer.
+    instances_start: u32,
+    /// The number of selected items that belong to its batch.
     candidates: u32,
 }
 
+/// The counters that the kernels keep for a frame.
 #[derive(Debug, Clone, Copy, Pod, Zeroable)]
 #[repr(C)]
-pub struct Counts {
+pub struct CullCounts {
     pub items: u32,
+    /// The items that selection on the GPU found, which is more than `items` if it ran out of room.
     pub items_wanted: u32,
-    pub patches_selected: u32,
-    pub patches_drawn: u32,
-    pub outside: u32,
+    patches_selected: u32,
+    patches_drawn: u32,
+    /// The nodes that were outside the view frustum.
+    outside: u32,
 }
 
-pub struct Items {
+/// The items of a frame, and the indirect draws that are filled from them.
+pub struct CullBuffers {
+    /// An array of [`CullItem`].
     pub items: DynamicBuffer,
-    pub counts: DynamicBuffer,
-    /// The most items that there can be in this frame.
+    /// The [`CullCounts`], and then an [`IndirectDraw`] for each batch in each phase.
+    pub draws: DynamicBuffer,
+    /// The maximum number of items in this frame.
     pub capacity: u32,
-    /// For each batch, the triangles of one instance.
-    triangles: Vec<u32>,
+    /// For each batch, the number of triangles in one instance.
+    instance_triangles: Vec<u32>,
 }
 
-impl Items {
+impl CullBuffers {
     pub fn new(gpu: &Gpu) -> Self {
         let usage = BufferUsages::STORAGE | BufferUsages::COPY_SRC;
-        let items = DynamicBuffer::new(gpu, usage);
-        let counts = DynamicBuffer::new(gpu, usage | BufferUsages::INDIRECT);
-        Self { items, counts, capacity: 0, triangles: Vec::new() }
+        Self {
+            items: DynamicBuffer::new(gpu, "cull items", usage),
+            draws: DynamicBuffer::new(
+                gpu,
+                "cull counts and indirect draws",
+                usage | BufferUsages::INDIRECT,
+            ),
+            capacity: 0,
+            instance_triangles: Vec::new(),
+        }
     }
 
-    /// The most that the adapter can bind.
-    pub fn limit(gpu: &Gpu) -> u32 {
-        1 << (gpu.device.limits().max_storage_buffer_binding_size / size_of::<Item>() as u64)
-            .ilog2()
+    /// Returns the maximum number of items that the adapter can bind, rounded down to a power of
+    /// two.
+    pub fn max_items(gpu: &Gpu) -> u32 {
+        let max_bytes = gpu.device.limits().max_storage_buffer_binding_size;
+        1 << (max_bytes / size_of::<CullItem>() as u64).ilog2()
     }
 
-    /// Where in `counts` the arguments of a batch's draw are.
-    pub fn call_offset(&self, phase: u32, batch: usize) -> u64 {
-        (size_of::<Counts>() + (phase as usize * self.triangles.len() + batch) * size_of::<Call>())
-            as u64
+    /// Returns the byte offset in [`Self::draws`] of the arguments of a batch's draw.
+    pub fn draw_offset(&self, phase: Phase, batch: usize) -> u64 {
+        let index = phase as usize * self.instance_triangles.len() + batch;
+        (size_of::<CullCounts>() + index * size_of::<IndirectDraw>()) as u64
     }
 
     pub fn batch_count(&self) -> u32 {
-        self.triangles.len() as u32
+        self.instance_triangles.len() as u32
     }
 
-    /// Starts a frame with room for `capacity` items, with every call empty.
+    /// Starts a frame with room for `capacity` items, and with no instance in any draw.
     pub fn reset(
         &mut self,
         gpu: &Gpu,
         batches: &Batches,
-        triangles: Vec<u32>,
+        instance_triangles: Vec<u32>,
         capacity: u32,
-        counts: Counts,
+        counts: CullCounts,
     ) {
         self.capacity = capacity;
-        self.triangles = triangles;
-        self.items.reserve(gpu, u64::from(capacity) * size_of::<Item>() as u64);
+        self.instance_triangles = instance_triangles;
+        self.items.reserve(gpu, u64::from(capacity) * size_of::<CullItem>() as u64);
+
         let mut words: Vec<u32> = bytemuck::pod_collect_to_vec(&[counts]);
         for phase_start in [0, batches.instances.len() as u32] {
             for batch in &batches.batches {
-                let index_count = batch.geometry.index_count;
-                let start = phase_start + batch.instances.start;
-                words.extend(bytemuck::cast_slice(&[Call {
-                    index_count,
-                    start,
-                    ..Call::zeroed()
-                }]));
+                let draw = IndirectDraw {
+                    index_count: batch.geometry.index_count,
+                    instances_start: phase_start + batch.instances.start,
+                    ..IndirectDraw::zeroed()
+                };
+                words.extend(bytemuck::cast_slice(&[draw]));
             }
         }
-        self.counts.write(gpu, &words);
+        self.draws.write(gpu, &words);
     }
 
-    /// Starts a frame with the list that the CPU selected.
-    pub fn upload(&mut self, gpu: &Gpu, scene: &Scene, batches: &Batches) -> Result<(), GpuError> {
+    /// Starts a frame with an item for each patch of the list that the CPU selected.
+    pub fn upload_list(
+        &mut self,
+        gpu: &Gpu,
+        scene: &Scene,
+        batches: &Batches,
+    ) -> Result<(), GpuError> {
         let patches = &scene.list.patches;
-        let limit = Self::limit(gpu);
+        let limit = Self::max_items(gpu);
         if patches.len() > limit as usize {
             return Err(GpuError::TooManyPatches(limit));
         }
-        let mut items = vec![Item::zeroed(); patches.len()];
-        let mut triangles = Vec::with_capacity(batches.batches.len());
-        for (batch, members) in (0..).zip(&batches.batches) {
-            let instances = &batches.instances
-                [members.instances.start as usize..members.instances.end as usize];
-            triangles.push(patches[instances[0].index as usize].triangle_count());
+
+        let mut items = vec![CullItem::zeroed(); patches.len()];
+        let mut instance_triangles = Vec::with_capacity(batches.batches.len());
+        for (index, batch) in (0..).zip(&batches.batches) {
+            let instances =
+                &batches.instances[batch.instances.start as usize..batch.instances.end as usize];
+            instance_triangles.push(patches[instances[0].index as usize].triangle_count());
             for &instance in instances {
-                items[instance.index as usize] = Item { instance, batch, ..Item::zeroed() };
+                items[instance.index as usize] =
+                    CullItem { instance, batch: index, ..CullItem::zeroed() };
             }
         }
-        let mut counts = Counts { items: items.len() as u32, ..Counts::zeroed() };
-        let mut first = 0;
+
+        let mut counts = CullCounts {
+            items: items.len() as u32,
+            outside: scene.list.outside.len() as u32,
+            ..CullCounts::zeroed()
+        };
+        let mut first_item_of_patch = 0;
         for (index, (item, patch)) in items.iter_mut().zip(patches).enumerate() {
+            // The parts of a patch have its id, and are next to each other in the list.
             if index == 0 || patch.id != patches[index - 1].id {
-                first = index as u32;
-                counts.patches_selected = counts.patches_selected + 1;
+                first_item_of_patch = index as u32;
+                counts.patches_selected += 1;
             }
-            let key =
-                (patch.id ^ patch.node().id().rotate_left(13)).wrapping_mul(0x9e37_79b9_7f4a_7c15);
-            let key = (key ^ key >> 29).wrapping_mul(0xbf58_476d_1ce4_e5b9);
-            item.patch_item = first;
-            item.slot = (key >> (64 - HISTORY_BITS)) as u32;
-            item.prism = pack(&Prism::of_patch(scene.terrain, scene.selected, patch));
+            item.first_item_of_patch = first_item_of_patch;
+            item.history_slot = history_slot(patch);
+            item.prism = GpuPrism::new(&Prism::of_patch(scene.terrain, scene.selected, patch));
         }
-        counts.outside = scene.list.outside.len() as u32;
-        self.reset(gpu, batches, triangles, counts.items, counts);
+        self.reset(gpu, batches, instance_triangles, counts.items, counts);
         self.items.write(gpu, &items);
         Ok(())
     }
 
-    /// Asks for the counts as they are at this point of the encoder, and the items too if `listed`.
-    pub fn tally(&self, gpu: &Gpu, encoder: &mut wgpu::CommandEncoder, listed: bool) -> Tally {
-        let item_bytes = u64::from(self.capacity.max(1)) * size_of::<Item>() as u64;
-        Tally {
-            counts: Readback::of_buffer(gpu, encoder, &self.counts.buffer, self.call_offset(2, 0)),
-            items: listed
-                .then(|| Readback::of_buffer(gpu, encoder, &self.items.buffer, item_bytes)),
-            triangles: self.triangles.clone(),
+    /// Starts reading back the counts and draws as they are at this point in the encoder, and the
+    /// items too if the scene asks for a list of what was drawn.
+    pub fn read_back(
+        &self,
+        gpu: &Gpu,
+        encoder: &mut wgpu::CommandEncoder,
+        scene: &Scene,
+    ) -> PendingCullResults {
+        let draw_bytes = self.draw_offset(Phase::Second, self.instance_triangles.len());
+        let item_bytes = u64::from(self.capacity.max(1)) * size_of::<CullItem>() as u64;
+        PendingCullResults {
+            draws: Readback::of_buffer(
+                gpu,
+                "cull counts readback",
+                encoder,
+                &self.draws.buffer,
+                draw_bytes,
+            ),
+            items: scene.listed.then(|| {
+                Readback::of_buffer(
+                    gpu,
+                    "cull items readback",
+                    encoder,
+                    &self.items.buffer,
+                    item_bytes,
+                )
+            }),
+            instance_triangles: self.instance_triangles.clone(),
         }
     }
 }
 
-/// What the GPU drew, on its way back. No frame waits for it.
-pub struct Tally {
-    counts: Readback,
+/// Hashes a patch, or a part of one, to [`HISTORY_BITS`] bits.
+fn history_slot(patch: &Patch) -> u32 {
+    let key = (patch.id ^ patch.node().id().rotate_left(13)).wrapping_mul(0x9e37_79b9_7f4a_7c15);
+    let key = (key ^ key >> 29).wrapping_mul(0xbf58_476d_1ce4_e5b9);
+    (key >> (64 - HISTORY_BITS)) as u32
+}
+
+/// The contents of [`CullBuffers`], on their way back from the GPU. No frame waits for them.
+pub struct PendingCullResults {
+    draws: Readback,
     items: Option<Readback>,
-    triangles: Vec<u32>,
+    instance_triangles: Vec<u32>,
 }
 
-pub struct Counted {
-    pub counts: Counts,
-    pub triangles: u64,
-    /// Empty unless they were asked for.
-    pub items: Vec<Item>,
-}
+impl PendingCullResults {
+    /// Waits for the results, and decodes them.
+    pub async fn read(self, gpu: &Gpu) -> Result<GpuCullResults, GpuError> {
+        let words: Vec<u32> = self.draws.read(gpu).await?;
+        let (counts, draws) = words.split_at(size_of::<CullCounts>() / 4);
+        let counts: CullCounts = bytemuck::cast_slice(counts)[0];
+        let draws: &[IndirectDraw] = bytemuck::cast_slice(draws);
+        let mut triangles = 0;
+        for (draw, &each) in draws.iter().zip(self.instance_triangles.iter().cycle()) {
+            triangles += u64::from(draw.instance_count) * u64::from(each);
+        }
 
-impl Tally {
-    pub async fn read(self, gpu: &Gpu) -> Result<Counted, GpuError> {
-        let words: Vec<u32> = self.counts.read(gpu).await?;
-        let (counts, calls) = words.split_at(size_of::<Counts>() / 4);
-        let counts: Counts = bytemuck::cast_slice(counts)[0];
-        let calls =
-            bytemuck::cast_slice::<_, Call>(calls).iter().zip(self.triangles.iter().cycle());
-        let triangles =
-            calls.map(|(call, &each)| u64::from(call.instance_count) * u64::from(each)).sum();
         let mut items = match self.items {
             Some(items) => items.read(gpu).await?,
             None => Vec::new(),
         };
         items.truncate(counts.items as usize);
-        Ok(Counted { counts, triangles, items })
+        Ok(GpuCullResults { counts, triangles, items })
+    }
+}
+
+impl PendingResults for PendingCullResults {
+    fn read_into<'a>(
+        self: Box<Self>,
+        report: &'a mut FrameReport,
+        gpu: &'a Gpu,
+        _: &'a Terrain,
+    ) -> Pin<Box<dyn ReadFuture + 'a>> {
+        Box::pin(async move {
+            self.read(gpu).await?.add_to(report);
+            Ok(())
+        })
+    }
+}
+
+/// What the indirect draws of a frame drew.
+pub struct GpuCullResults {
+    pub counts: CullCounts,
+    triangles: u64,
+    /// Empty unless the scene asked for a list of what was drawn.
+    pub items: Vec<CullItem>,
+}
+
+impl GpuCullResults {
+    /// Sets the report's counts, and marks the patches of its list that were not drawn.
+    pub fn add_to(&self, report: &mut FrameReport) {
+        report.thinned = Some(DrawnPatchCounts {
+            triangles: self.triangles,
+            patches: self.counts.patches_drawn,
+            occluded: self.counts.patches_selected - self.counts.patches_drawn,
+            outside: self.counts.outside,
+        });
+        if let Some(list) = &mut report.list {
+            list.hidden.flags = self.items.iter().map(|item| item.drawn_in_phase == 0).collect();
+        }
     }
 }

@@ -1,33 +1,71 @@
-//! The depth pyramid, in one buffer. Drives `shaders/pyramid.wgsl`.
+//! The depth pyramid, in which each texel has the farthest depth of the 2x2 texels below it. All
+//! its levels are in one storage buffer. Drives `shaders/culling/depth_pyramid.wgsl`.
 
-use super::{UNIFORM, WRITE, kernels};
-use crate::render::Gpu;
+use super::compute::ComputeModule;
+use crate::render::gpu::{Gpu, READ_WRITE_STORAGE, UNIFORM_BUFFER};
+use crate::render::shaders::Shader;
+use bytemuck::{Pod, Zeroable};
 use wgpu::{BindingResource, BufferUsages};
 
-/// Enough for a picture of 65,536 pixels a side.
-pub const MAX_LEVELS: usize = 16;
-/// Testing reads a few dozen texels, so no coarser level than this many is of use.
+const LABEL: &str = "depth pyramid";
+/// The pyramid ends at a level of at most this many texels. A test reads a few dozen, so a coarser
+/// level would be of no use.
 const MIN_TEXELS: u32 = 16;
 
-/// A level's start in the buffer, the distance between its rows, and its size.
-pub type Level = [u32; 4];
-
-pub struct Builder {
-    layout: wgpu::BindGroupLayout,
-    /// From the depth buffer, and from the level below.
-    kernels: [wgpu::ComputePipeline; 2],
+/// Where one level lies in the pyramid's buffer, counted in texels of four bytes.
+#[derive(Clone, Copy, Default, Pod, Zeroable)]
+#[repr(C)]
+pub struct DepthPyramidLevel {
+    pub start: u32,
+    /// The distance between rows. It is aligned for a copy into a texture, so that the level can be
+    /// shown. The depth buffer, which is not in the buffer, has 0.
+    pub stride: u32,
+    pub width: u32,
+    pub height: u32,
 }
 
-pub struct Pyramid {
-    /// The depth buffer that it is made from.
+impl DepthPyramidLevel {
+    fn end(&self) -> u32 {
+        self.start + self.stride * self.height
+    }
+
+    /// Returns the next coarser level, or `None` if this one is the last.
+    fn coarser(&self) -> Option<Self> {
+        let is_depth_buffer = self.stride == 0;
+        if !is_depth_buffer && self.width * self.height <= MIN_TEXELS {
+            return None;
+        }
+        let width = self.width.div_ceil(2);
+        Some(Self {
+            start: self.end(),
+            stride: width.next_multiple_of(wgpu::COPY_BYTES_PER_ROW_ALIGNMENT / 4),
+            width,
+            height: self.height.div_ceil(2),
+        })
+    }
+}
+
+/// The pyramid of one depth buffer.
+pub struct DepthPyramid {
+    /// The depth buffer that it is built from.
     pub depth: wgpu::TextureView,
     pub buffer: wgpu::Buffer,
-    /// From half the picture's size upward.
-    pub levels: Vec<Level>,
+    /// The levels, of which the first has half the depth buffer's size.
+    pub levels: Vec<DepthPyramidLevel>,
+    /// For each level, the bind group with which it is built.
     groups: Vec<wgpu::BindGroup>,
 }
 
-impl Builder {
+/// The compute pipelines that build a [`DepthPyramid`].
+pub struct DepthPyramidBuilder {
+    layout: wgpu::BindGroupLayout,
+    /// Builds the first level from the depth buffer.
+    from_depth: wgpu::ComputePipeline,
+    /// Builds any other level from the one below it.
+    from_level: wgpu::ComputePipeline,
+}
+
+impl DepthPyramidBuilder {
     pub fn new(gpu: &Gpu) -> Self {
         let depth = wgpu::BindingType::Texture {
             sample_type: wgpu::TextureSampleType::Depth,
@@ -35,55 +73,52 @@ impl Builder {
             multisampled: false,
         };
         let sampler = wgpu::BindingType::Sampler(wgpu::SamplerBindingType::NonFiltering);
-        let layout =
-            gpu.bind_layout(wgpu::ShaderStages::COMPUTE, &[UNIFORM, WRITE, depth, sampler]);
-        let source = [wgsl!("pyramid")];
+        let types = [UNIFORM_BUFFER, READ_WRITE_STORAGE, depth, sampler];
+        let layout = gpu.bind_group_layout(LABEL, wgpu::ShaderStages::COMPUTE, &types);
+        let module = ComputeModule::new(gpu, Shader::DepthPyramid, &[Some(&layout)]);
         Self {
-            kernels: kernels(gpu, &source, &[Some(&layout)], ["from_depth", "from_level"]),
             layout,
+            from_depth: module.pipeline(gpu, "from_depth"),
+            from_level: module.pipeline(gpu, "from_level"),
         }
     }
 
-    pub fn pyramid(&self, gpu: &Gpu, depth: &wgpu::TextureView) -> Pyramid {
-        let picture = [0, 0, depth.texture().width(), depth.texture().height()];
-        // Rows are as far apart as a copy into a texture needs, so that a level can be shown.
-        let halved = |&[start, stride, across, down]: &Level| {
-            let [width, height] = [across.div_ceil(2), down.div_ceil(2)];
-            let next = [
-                start + stride * down,
-                width.next_multiple_of(wgpu::COPY_BYTES_PER_ROW_ALIGNMENT / 4),
-                width,
-                height,
+    /// Allocates the pyramid of a depth buffer, which [`Self::build`] can then fill.
+    pub fn allocate(&self, gpu: &Gpu, depth: &wgpu::TextureView) -> DepthPyramid {
+        let texture = depth.texture();
+        let base = DepthPyramidLevel {
+            start: 0,
+            stride: 0,
+            width: texture.width(),
+            height: texture.height(),
+        };
+        let levels: Vec<_> =
+            std::iter::successors(Some(base), DepthPyramidLevel::coarser).collect();
+        let bytes = 4 * u64::from(levels[levels.len() - 1].end());
+        let buffer = gpu.buffer(LABEL, bytes, BufferUsages::STORAGE | BufferUsages::COPY_SRC);
+
+        let sampler = gpu.nearest_sampler(LABEL);
+        let bind = |finer_and_coarser: &[DepthPyramidLevel]| {
+            let step =
+                gpu.buffer_of("depth pyramid step", finer_and_coarser, BufferUsages::UNIFORM);
+            let resources = [
+                step.as_entire_binding(),
+                buffer.as_entire_binding(),
+                BindingResource::TextureView(depth),
+                BindingResource::Sampler(&sampler),
             ];
-            (stride == 0 || across * down > MIN_TEXELS).then_some(next)
+            gpu.bind_group("depth pyramid step", &self.layout, &resources)
         };
-        let levels: Vec<Level> = std::iter::successors(Some(picture), halved).collect();
-        let [start, stride, _, down] = levels[levels.len() - 1];
-        let buffer = gpu.buffer(
-            4 * u64::from(start + stride * down),
-            BufferUsages::STORAGE | BufferUsages::COPY_SRC,
-        );
-        let sampler = gpu.device.create_sampler(&Default::default());
-        let group = |step: &[Level]| {
-            let step = gpu.buffer_of(step, BufferUsages::UNIFORM);
-            let depth = BindingResource::TextureView(depth);
-            let sampler = BindingResource::Sampler(&sampler);
-            gpu.bind(
-                &self.layout,
-                &[step.as_entire_binding(), buffer.as_entire_binding(), depth, sampler],
-            )
-        };
-        let groups = levels.windows(2).map(group).collect();
-        Pyramid { depth: depth.clone(), buffer, levels: levels[1..].to_vec(), groups }
+        let groups = levels.windows(2).map(bind).collect();
+        DepthPyramid { depth: depth.clone(), buffer, levels: levels[1..].to_vec(), groups }
     }
 
-    pub fn build(&self, pass: &mut wgpu::ComputePass, pyramid: &Pyramid) {
-        for (index, (group, &[_, _, across, down])) in
-            pyramid.groups.iter().zip(&pyramid.levels).enumerate()
-        {
-            pass.set_pipeline(&self.kernels[index.min(1)]);
+    /// Fills every level from the current contents of the depth buffer.
+    pub fn build(&self, pass: &mut wgpu::ComputePass, pyramid: &DepthPyramid) {
+        for (index, (group, level)) in pyramid.groups.iter().zip(&pyramid.levels).enumerate() {
+            pass.set_pipeline(if index == 0 { &self.from_depth } else { &self.from_level });
             pass.set_bind_group(0, group, &[]);
-            pass.dispatch_workgroups(across.div_ceil(16), down.div_ceil(8), 1);
+            pass.dispatch_workgroups(level.width.div_ceil(16), level.height.div_ceil(8), 1);
         }
     }
 }
