@@ -1,20 +1,24 @@
-// The sky of the plain look, drawn last, wherever nothing else was.
+// Draws the sky of the plain look. It comes last, and covers the pixels that are still empty.
 
-struct SkyPixel {
+import package::fullscreen::fullscreen_corner;
+import package::globals::globals;
+import package::palette::{HAZE, NADIR, ZENITH};
+
+struct SkyVaryings {
     @builtin(position) clip: vec4f,
     @location(0) ray: vec3f,
 }
 
 @vertex
-fn vertex(@builtin(vertex_index) index: u32) -> SkyPixel {
-    let at = vec2f(vec2u(index & 1u, index >> 1u)) * 4.0 - 1.0;
-    let ray = globals.ray_middle + globals.ray_right * at.x + globals.ray_up * at.y;
-    return SkyPixel(vec4f(at, 0.0, 1.0), ray.xyz);
+fn vertex(@builtin(vertex_index) index: u32) -> SkyVaryings {
+    let corner = fullscreen_corner(index);
+    let ray = globals.ray_middle + globals.ray_right * corner.x + globals.ray_up * corner.y;
+    return SkyVaryings(vec4f(corner, 0.0, 1.0), ray.xyz);
 }
 
 @fragment
-fn colour(pixel: SkyPixel) -> @location(0) vec4f {
-    let rise = pixel.ray.y * inverseSqrt(dot(pixel.ray, pixel.ray));
-    let clear = abs(rise) / (abs(rise) + 0.3);
-    return vec4f(mix(HAZE, select(NADIR, ZENITH, rise > 0.0), clear), 1.0);
+fn colour(in: SkyVaryings) -> @location(0) vec4f {
+    let rise = in.ray.y * inverseSqrt(dot(in.ray, in.ray));
+    let clearness = abs(rise) / (abs(rise) + 0.3);
+    return vec4f(mix(HAZE, select(NADIR, ZENITH, rise > 0.0), clearness), 1.0);
 }

@@ -1,44 +1,58 @@
-// The terrain's cut sides, from its edge down to the floor, in layers like a block diagram's.
-// An instance is a side: north, east, south, west. Its vertices crowd toward the eye.
+// Draws the terrain's cut sides into the G-buffer, from its edge down to the floor, with layers of
+// rock like a block diagram's.
 
-struct WallPixel {
+import package::constants::WALL_VERTICES;
+import package::gbuffer::{MATERIAL_UNSHADOWED, Surface, pack_gbuffer};
+import package::globals::{cells_from_eye, globals, project, reversed_depth};
+import package::look::noise::hash3;
+import package::look::uniforms::look;
+import package::terrain::textures::bilinear_height;
+
+struct WallVaryings {
     @builtin(position) clip: vec4f,
-    // Its height above the floor and the edge's own, as shares of the terrain's top.
+    // The point's height above the floor (x) and that of the terrain's edge over it (y), as
+    // fractions of the height of the terrain's top.
     @location(0) heights: vec2f,
     @location(1) @interpolate(flat, either) normal: vec3f,
 }
 
+// Each run of `WALL_VERTICES` is a triangle strip along one side: north, east, south and west. Even
+// vertices are on the floor and odd ones on the edge.
 @vertex
-fn vertex(@builtin(vertex_index) index: u32) -> WallPixel {
+fn vertex(@builtin(vertex_index) index: u32) -> WallVaryings {
     let side = index / WALL_VERTICES;
     let outward = vec2f(vec2i(i32(side == 1u) - i32(side == 3u), i32(side == 2u) - i32(side == 0u)));
-    let runs = abs(outward.yx);
+    let tangent = abs(outward.yx);
     let first = -vec2f(globals.eye_sample);
     let last = first + vec2f(globals.last_sample);
     let edge = select(first, last, outward > vec2f(0.0)) * abs(outward);
 
-    let away = max(length(edge - cells_at(vec3f(0.0)) * abs(outward)), 16.0);
-    let ends = asinh(vec2f(dot(first, runs), dot(last, runs)) / away);
-    let share = f32(index % WALL_VERTICES / 2u) / f32(WALL_VERTICES / 2u - 1u);
-    let along = clamp(round(away * sinh(mix(ends.x, ends.y, share))), dot(first, runs), dot(last, runs));
-    let cells = edge + runs * select(along, dot(last, runs), share == 1.0);
+    // The vertices crowd toward the eye, by even steps of the inverse hyperbolic sine.
+    let cells_away = max(length(edge - cells_from_eye(vec3f(0.0)) * abs(outward)), 16.0);
+    let ends = asinh(vec2f(dot(first, tangent), dot(last, tangent)) / cells_away);
+    let fraction = f32(index % WALL_VERTICES / 2u) / f32(WALL_VERTICES / 2u - 1u);
+    let along = clamp(round(cells_away * sinh(mix(ends.x, ends.y, fraction))), dot(first, tangent), dot(last, tangent));
+    let cells = edge + tangent * select(along, dot(last, tangent), fraction == 1.0);
 
-    let flat = cells * globals.scale_m.xz - globals.eye_offset_m.xz;
-    let top = (vec2f(ground_at(cells, 0.0), look.top_m) - globals.eye_height) * globals.scale_m.y
+    let xz = cells * globals.scale_m.xz - globals.eye_offset_m.xz;
+    let edge_and_top = (vec2f(bilinear_height(cells, 0.0), look.stored_top_m) - globals.eye_height) * globals.scale_m.y
         - globals.eye_offset_m.y;
-    let y = select(look.floor_m, top.x, (index & 1u) == 1u);
-    let heights = (vec2f(y, top.x) - look.floor_m) / (top.y - look.floor_m);
-    return WallPixel(project(vec3f(flat.x, y, flat.y)), heights, vec3f(outward.x, 0.0, outward.y));
+    let y = select(look.floor_m, edge_and_top.x, (index & 1u) == 1u);
+    let heights = (vec2f(y, edge_and_top.x) - look.floor_m) / (edge_and_top.y - look.floor_m);
+    return WallVaryings(project(vec3f(xz.x, y, xz.y)), heights, vec3f(outward.x, 0.0, outward.y));
 }
 
 @fragment
-fn colour(pixel: WallPixel) -> @location(0) vec2u {
-    let under = pixel.heights.y - pixel.heights.x;
-    let depth = (pixel.heights.x - 0.22 * pixel.heights.y * pixel.heights.x / (pixel.heights.y + 0.1)) * 22.0;
-    let blur = min(fwidth(depth), 1.0);
-    let layers = vec2f(hash3(vec3i(i32(depth) + 9)).x, hash3(vec3i(i32(depth) + 10)).x);
-    let layer = mix(mix(layers.x, layers.y, smoothstep(1.0 - blur, 1.0001, fract(depth))), 0.5, blur);
-    let rock = mix(vec3f(0.40, 0.35, 0.31), vec3f(0.54, 0.47, 0.39), layer) * (0.8 + 0.3 * pixel.heights.x);
-    let colour = mix(vec3f(0.27, 0.22, 0.18), rock, saturate(under * 60.0));
-    return leave_mark(nearness(pixel.clip), Mark(ALOFT, colour, pixel.normal));
+fn gbuffer(in: WallVaryings) -> @location(0) vec2u {
+    // The layers bend up a little under high ground, and blur to their mean when too thin to see.
+    let layer = (in.heights.x - 0.22 * in.heights.y * in.heights.x / (in.heights.y + 0.1)) * 22.0;
+    let blur = min(fwidth(layer), 1.0);
+    let shades = vec2f(hash3(vec3i(i32(layer) + 9)).x, hash3(vec3i(i32(layer) + 10)).x);
+    let shade = mix(mix(shades.x, shades.y, smoothstep(1.0 - blur, 1.0001, fract(layer))), 0.5, blur);
+    let rock = mix(vec3f(0.40, 0.35, 0.31), vec3f(0.54, 0.47, 0.39), shade) * (0.8 + 0.3 * in.heights.x);
+
+    // Dark soil lies just under the edge.
+    let below_edge = in.heights.y - in.heights.x;
+    let colour = mix(vec3f(0.27, 0.22, 0.18), rock, saturate(below_edge * 60.0));
+    return pack_gbuffer(reversed_depth(in.clip), Surface(MATERIAL_UNSHADOWED, colour, in.normal));
 }

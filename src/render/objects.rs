@@ -7,7 +7,7 @@ use super::gpu::{DynamicBuffer, Gpu};
 use super::pipelines::{DepthMode, GBUFFER_FORMAT, PipelineDesc, Pipelines};
 use super::scene::{Output, Scene};
 use super::shaders::constants::OBJECT_UNSHADOWED;
-use super::shaders::{Shader, ShaderVariant, Switch};
+use super::shaders::{Shader, ShaderSwitch, ShaderVariant};
 use super::submitted::PendingResults;
 use super::target::Hit;
 use crate::scene::{ObjectInstance, Stage, Triangle, World};
@@ -376,7 +376,7 @@ fn create_pipeline(
         label: if key.glass { "object glass" } else { "objects" },
         vertex: Shader::Objects.entry("vertex"),
         fragment: Shader::Objects.entry(fragment),
-        variant: ShaderVariant::default().with(Switch::Wireframe, wireframe),
+        variant: ShaderVariant::default().with(ShaderSwitch::Wireframe, wireframe),
         bind_group_layouts: &[Some(&pipelines.globals_layout)],
         vertex_buffers: &[Some(vertices), Some(GpuObjectInstance::LAYOUT)],
         primitive: wgpu::PrimitiveState {

@@ -1,47 +1,120 @@
-//! Render pipelines, each made when first needed. A switch becomes a constant in the shader, so
-//! whatever is switched off costs nothing.
+//! Describes and creates render pipelines. Those of the terrain are cached by a key, and each is
+//! created when it is first needed.
 
-use super::atlas::DIRECTORY_SIDE;
-use super::focus::Focus;
-use super::look::MARKS_FORMAT;
-use super::maps::{Maps, Storage};
-use super::pages::VOID_WORDS;
-use super::{Gpu, Hit, grids, meshes};
-use crate::lod::{Blend, DrawList, Grid, Morphing, Patch, Shape, Sides, WEDGIE_WIDER};
+use super::gpu::{Gpu, UNIFORM_BUFFER};
+use super::morph::MorphBindings;
+use super::scene::Output;
+use super::shaders::{EntryPoint, Shader, ShaderSwitch, ShaderVariant, TextureStorage};
+use super::target::Hit;
+use super::terrain_textures::TerrainTextures;
+use super::{grids, meshes};
+use crate::lod::{Blend, DrawList, Grid, Morphing, Patch, Shape, Sides};
 use crate::settings::{Lighting, Look, Primitive, Settings, Tint, Transport};
-use crate::terrain::normals;
-use crate::terrain::tiles::HEIGHT_TILE_LEVEL;
 use std::collections::HashMap;
 
-pub const GLOBALS: &str = concat!(wgsl!("globals"), wgsl!("quick"));
-pub const PALETTE: &str = wgsl!("palette");
-pub const MARKS: &str = wgsl!("marks");
 pub const DEPTH_FORMAT: wgpu::TextureFormat = wgpu::TextureFormat::Depth32Float;
+/// Two words for each pixel, which `shaders/gbuffer.wgsl` lays out.
+pub const GBUFFER_FORMAT: wgpu::TextureFormat = wgpu::TextureFormat::Rg32Uint;
 
-/// Sharpens the normal map where ground is seen at a slant, which it mostly is.
-const MIP_BIAS: f32 = -0.75;
-
-/// What a pass of the terrain produces.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
-pub enum Output {
-    Colour,
-    /// The triangles' edges, over the colour.
-    Wires,
-    /// A [`Hit`] for each pixel.
-    Hits,
+/// What a pipeline does with the depth buffer.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub enum DepthMode {
+    /// It tests and writes.
+    Write,
+    /// It writes without testing.
+    Overwrite,
+    /// It tests without writing.
+    Test,
+    /// It neither tests nor writes.
+    Ignore,
+    /// Its pass has no depth buffer.
+    None,
 }
 
-/// How a kind of patch places its vertices.
+impl DepthMode {
+    fn state(self) -> Option<wgpu::DepthStencilState> {
+        // Z is reversed, so the nearer fragment has the greater depth.
+        let compare = match self {
+            Self::Write | Self::Test => wgpu::CompareFunction::GreaterEqual,
+            Self::Overwrite | Self::Ignore => wgpu::CompareFunction::Always,
+            Self::None => return None,
+        };
+        Some(wgpu::DepthStencilState {
+            format: DEPTH_FORMAT,
+            depth_write_enabled: Some(matches!(self, Self::Write | Self::Overwrite)),
+            depth_compare: Some(compare),
+            stencil: Default::default(),
+            bias: Default::default(),
+        })
+    }
+}
+
+/// Describes a render pipeline with one colour target, by the parts in which ours differ.
+pub struct PipelineDesc<'a> {
+    pub label: &'a str,
+    pub vertex: EntryPoint,
+    pub fragment: EntryPoint,
+    /// The variant of both shaders.
+    pub variant: ShaderVariant,
+    pub bind_group_layouts: &'a [Option<&'a wgpu::BindGroupLayout>],
+    pub vertex_buffers: &'a [Option<wgpu::VertexBufferLayout<'a>>],
+    pub primitive: wgpu::PrimitiveState,
+    pub target: wgpu::ColorTargetState,
+    pub depth: DepthMode,
+}
+
+impl PipelineDesc<'_> {
+    /// Compiles the shaders and creates the pipeline.
+    pub fn create(self, gpu: &Gpu) -> wgpu::RenderPipeline {
+        let vertex_module = self.vertex.shader.create_module(&gpu.device, self.variant);
+        let fragment_module = if self.fragment.shader == self.vertex.shader {
+            vertex_module.clone()
+        } else {
+            self.fragment.shader.create_module(&gpu.device, self.variant)
+        };
+        let layout = gpu.device.create_pipeline_layout(&wgpu::PipelineLayoutDescriptor {
+            label: Some(self.label),
+            bind_group_layouts: self.bind_group_layouts,
+            ..Default::default()
+        });
+
+        gpu.device.create_render_pipeline(&wgpu::RenderPipelineDescriptor {
+            label: Some(self.label),
+            layout: Some(&layout),
+            vertex: wgpu::VertexState {
+                module: &vertex_module,
+                entry_point: Some(self.vertex.name),
+                compilation_options: Default::default(),
+                buffers: self.vertex_buffers,
+            },
+            fragment: Some(wgpu::FragmentState {
+                module: &fragment_module,
+                entry_point: Some(self.fragment.name),
+                compilation_options: Default::default(),
+                targets: &[Some(self.target)],
+            }),
+            primitive: self.primitive,
+            depth_stencil: self.depth.state(),
+            multisample: Default::default(),
+            multiview_mask: None,
+            cache: None,
+        })
+    }
+}
+
+/// How a kind of patch places its vertices, which decides its vertex shader.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
-pub enum Placing {
+pub enum VertexPlacement {
+    /// A grid that morphs as a whole.
     Grid,
+    /// A grid with a morph factor for each edge.
     GridWithEdges,
     Cdlod,
     Clipmap,
     Mesh(Morphing),
 }
 
-impl Placing {
+impl VertexPlacement {
     fn of(list: &DrawList, patch: &Patch) -> Self {
         match &patch.shape {
             Shape::Mesh(piece) => Self::Mesh(list.meshes[piece.mesh as usize].morphing),
@@ -54,294 +127,241 @@ impl Placing {
         }
     }
 
-    /// Whether its shader uses bind group 2.
-    pub fn needs_focus(self) -> bool {
+    /// Returns whether its shader uses [`MorphBindings`], as bind group 2.
+    pub fn needs_morph_bindings(self) -> bool {
         !matches!(self, Self::Grid | Self::GridWithEdges)
     }
 
-    fn source(self) -> &'static str {
+    fn shader(self) -> Shader {
         match self {
-            Self::Grid | Self::GridWithEdges => wgsl!("grid"),
-            Self::Cdlod => wgsl!("cdlod"),
-            Self::Clipmap => wgsl!("clipmap"),
-            Self::Mesh(_) => wgsl!("mesh"),
+            Self::Grid | Self::GridWithEdges => Shader::Grid,
+            Self::Cdlod => Shader::Cdlod,
+            Self::Clipmap => Shader::Clipmap,
+            Self::Mesh(_) => Shader::Mesh,
         }
     }
 }
 
-/// What one draw asks of its pipeline.
+/// The part of a terrain pipeline's key that differs from one patch to the next.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
-pub struct Needs {
-    pub placing: Placing,
-    /// It reaches past the terrain's edge, and must be cut there. That stops a GPU from testing
-    /// depth early, so other patches are spared it.
+pub struct PatchKey {
+    pub placement: VertexPlacement,
+    /// The patch reaches past the terrain's edge, and its fragments must be discarded there. That
+    /// stops a GPU from testing depth early, so other patches have a shader without it.
     pub ragged: bool,
-    /// It has triangles of no area that close gaps. Which way those face is up to rounding, and
-    /// some rasterisers decide that before they snap vertices, so none may be culled.
+    /// The patch has triangles of no area that close gaps. Which way those face is up to rounding,
+    /// and some rasterisers decide that before they snap vertices, so no face may be culled.
     pub stitched: bool,
 }
 
-impl Needs {
+impl PatchKey {
     pub fn of(list: &DrawList, patch: &Patch) -> Self {
         let stitched = match &patch.shape {
             Shape::Grid(grid @ Grid { blend: Blend::Band(_), .. }) => grid.skirts != Sides::NONE,
             _ => false,
         };
-        Self { placing: Placing::of(list, patch), ragged: patch.is_ragged(), stitched }
+        Self { placement: VertexPlacement::of(list, patch), ragged: patch.is_ragged(), stitched }
     }
 }
 
-/// What the whole frame asks of it.
+/// The sides of triangles that are drawn.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
-pub struct Style {
+pub enum Faces {
+    Front,
+    Both,
+}
+
+/// The part of a terrain pipeline's key that all patches of a pass share.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+pub struct PipelineKey {
     pub output: Output,
     pub transport: Transport,
     pub primitive: Primitive,
-    /// Whether colour is left as marks, for a look to shade.
-    pub marks: bool,
+    /// Whether the pass writes the G-buffer for a look to shade, and not finished colour.
+    pub deferred: bool,
     lighting: Lighting,
     tint: Tint,
     morph: bool,
-    two_sided: bool,
+    faces: Faces,
     depth_test: bool,
-    storage: Storage,
-    voids: bool,
-    draped: bool,
+    storage: TextureStorage,
+    has_voids: bool,
+    has_drape: bool,
 }
 
-impl Style {
-    pub fn new(settings: &Settings, maps: &Maps, output: Output, two_sided: bool) -> Self {
-        let &Settings { transport, primitive, lighting, tint, morph, .. } = settings;
-        let storage = maps.storage();
-        let voids = maps.has_voids();
-        let draped = maps.has_drape;
+impl PipelineKey {
+    /// `faces` is what the pass needs. The `back_faces` setting turns on both sides in any case.
+    pub fn new(
+        settings: &Settings,
+        textures: &TerrainTextures,
+        output: Output,
+        faces: Faces,
+    ) -> Self {
         Self {
             output,
-            transport,
-            primitive,
-            marks: output != Output::Hits
+            transport: settings.transport,
+            primitive: settings.primitive,
+            deferred: output != Output::Hits
                 && settings.look != Look::Plain
                 && settings.draws_terrain(),
-            lighting,
-            tint,
-            morph,
-            two_sided: two_sided || settings.back_faces,
+            lighting: settings.lighting,
+            tint: settings.tint,
+            morph: settings.morph,
+            faces: if settings.back_faces { Faces::Both } else { faces },
             depth_test: settings.depth_test,
-            storage,
-            voids,
-            draped,
+            storage: textures.storage(),
+            has_voids: textures.has_voids(),
+            has_drape: textures.has_drape,
+        }
+    }
+
+    fn shader_variant(self, patch: PatchKey) -> ShaderVariant {
+        ShaderVariant::new(self.storage)
+            .with(ShaderSwitch::BlendEdges, patch.placement == VertexPlacement::GridWithEdges)
+            .with(
+                ShaderSwitch::MorphByVertex,
+                patch.placement == VertexPlacement::Mesh(Morphing::Vertex),
+            )
+            .with(
+                ShaderSwitch::MorphByWedgie,
+                patch.placement == VertexPlacement::Mesh(Morphing::Wedgie),
+            )
+            .with(ShaderSwitch::Ragged, patch.ragged)
+            .with(ShaderSwitch::Morph, self.morph)
+            .with(ShaderSwitch::Wireframe, self.output == Output::Wires)
+            .with(ShaderSwitch::VertexLighting, self.lighting == Lighting::Vertex)
+            .with(ShaderSwitch::TintLevel, self.tint == Tint::Level)
+            .with(ShaderSwitch::TintMorph, self.tint == Tint::Morph)
+            .with(ShaderSwitch::TintSkirts, self.tint == Tint::Skirts)
+            .with(ShaderSwitch::Voids, self.has_voids)
+            .with(ShaderSwitch::Draped, self.has_drape)
+    }
+
+    /// Returns the fragment shader. The usual case has one that needs fewer varyings.
+    fn fragment_entry(self) -> EntryPoint {
+        let is_usual = self.tint == Tint::None && self.lighting == Lighting::Pixel;
+        Shader::TerrainFragment.entry(match self.output {
+            Output::Hits => "capture",
+            Output::Colour if is_usual && self.deferred => "gbuffer",
+            Output::Colour if is_usual => "colour",
+            _ if self.deferred => "gbuffer_debug",
+            _ => "colour_debug",
+        })
+    }
+
+    fn primitive_state(self, patch: PatchKey) -> wgpu::PrimitiveState {
+        let topology = match (self.output, self.primitive) {
+            (Output::Wires, _) => wgpu::PrimitiveTopology::LineList,
+            (_, Primitive::List) => wgpu::PrimitiveTopology::TriangleList,
+            (_, Primitive::Strip) => wgpu::PrimitiveTopology::TriangleStrip,
+        };
+        let index_format = match patch.placement {
+            VertexPlacement::Mesh(_) => wgpu::IndexFormat::Uint32,
+            _ => wgpu::IndexFormat::Uint16,
+        };
+        let culls_back_faces = self.faces == Faces::Front && !patch.stitched;
+        wgpu::PrimitiveState {
+            topology,
+            strip_index_format: topology.is_strip().then_some(index_format),
+            front_face: wgpu::FrontFace::Cw,
+            cull_mode: culls_back_faces.then_some(wgpu::Face::Back),
+            ..Default::default()
+        }
+    }
+
+    fn depth_mode(self) -> DepthMode {
+        match self.output {
+            Output::Wires => DepthMode::Test,
+            _ if self.depth_test => DepthMode::Write,
+            _ => DepthMode::Overwrite,
         }
     }
 }
 
-/// What a pipeline does with the depth buffer.
-#[derive(Debug, Clone, Copy, PartialEq)]
-pub enum Depth {
-    Write,
-    /// It writes without testing.
-    Overwrite,
-    Test,
-    /// It neither tests nor writes.
-    Ignore,
-    /// Its pass has none.
-    None,
-}
-
-/// The parts of a pipeline that differ.
-pub struct Recipe<'a> {
-    pub source: &'a [&'a str],
-    pub entries: [&'a str; 2],
-    pub groups: &'a [Option<&'a wgpu::BindGroupLayout>],
-    pub buffers: &'a [Option<wgpu::VertexBufferLayout<'a>>],
-    pub primitive: wgpu::PrimitiveState,
-    pub target: wgpu::ColorTargetState,
-    pub depth: Depth,
-}
-
-impl Recipe<'_> {
-    pub fn make(self, gpu: &Gpu) -> wgpu::RenderPipeline {
-        let module = &gpu.shader(self.source);
-        let layout = wgpu::PipelineLayoutDescriptor {
-            bind_group_layouts: self.groups,
-            ..Default::default()
-        };
-        let [vertex, fragment] = self.entries.map(Some);
-        gpu.device.create_render_pipeline(&wgpu::RenderPipelineDescriptor {
-            label: None,
-            layout: Some(&gpu.device.create_pipeline_layout(&layout)),
-            vertex: wgpu::VertexState {
-                module,
-                entry_point: vertex,
-                compilation_options: Default::default(),
-                buffers: self.buffers,
-            },
-            fragment: Some(wgpu::FragmentState {
-                module,
-                entry_point: fragment,
-                compilation_options: Default::default(),
-                targets: &[Some(self.target)],
-            }),
-            primitive: self.primitive,
-            depth_stencil: (self.depth != Depth::None).then(|| wgpu::DepthStencilState {
-                format: DEPTH_FORMAT,
-                depth_write_enabled: Some(matches!(self.depth, Depth::Write | Depth::Overwrite)),
-                depth_compare: Some(match self.depth {
-                    Depth::Overwrite | Depth::Ignore => wgpu::CompareFunction::Always,
-                    _ => wgpu::CompareFunction::GreaterEqual,
-                }),
-                stencil: Default::default(),
-                bias: Default::default(),
-            }),
-            multisample: Default::default(),
-            multiview_mask: None,
-            cache: None,
-        })
-    }
-}
-
+/// The cache of terrain pipelines, and the layouts that other pipelines share with them.
 pub struct Pipelines {
+    /// The format of the target that finished colour is drawn into.
     pub format: wgpu::TextureFormat,
+    /// The layout of bind group 0, which has one uniform buffer.
     pub globals_layout: wgpu::BindGroupLayout,
-    pub focus_layout: wgpu::BindGroupLayout,
-    terrain: HashMap<(Style, Needs), wgpu::RenderPipeline>,
+    /// The layout of [`MorphBindings`].
+    pub morph_layout: wgpu::BindGroupLayout,
+    terrain: HashMap<(PipelineKey, PatchKey), wgpu::RenderPipeline>,
 }
 
 impl Pipelines {
     pub fn new(gpu: &Gpu, format: wgpu::TextureFormat) -> Self {
-        let uniform = wgpu::BindingType::Buffer {
-            ty: wgpu::BufferBindingType::Uniform,
-            has_dynamic_offset: false,
-            min_binding_size: None,
-        };
-        let globals_layout = gpu.bind_layout(wgpu::ShaderStages::VERTEX_FRAGMENT, &[uniform]);
-        Self { format, globals_layout, focus_layout: Focus::layout(gpu), terrain: HashMap::new() }
+        let stages = wgpu::ShaderStages::VERTEX_FRAGMENT;
+        Self {
+            format,
+            globals_layout: gpu.bind_group_layout("globals", stages, &[UNIFORM_BUFFER]),
+            morph_layout: MorphBindings::layout(gpu),
+            terrain: HashMap::new(),
+        }
     }
 
-    /// One that draws over the terrain's colour with nothing but the globals.
+    /// Creates a pipeline that draws over finished colour and binds only the globals. The shader's
+    /// entry points must be `vertex` and `colour`.
     pub fn overlay(
         &self,
         gpu: &Gpu,
-        source: &str,
+        shader: Shader,
         topology: wgpu::PrimitiveTopology,
-        buffers: &[Option<wgpu::VertexBufferLayout>],
+        vertex_buffers: &[Option<wgpu::VertexBufferLayout>],
     ) -> wgpu::RenderPipeline {
-        Recipe {
-            source: &[GLOBALS, PALETTE, source],
-            entries: ["vertex", "colour"],
-            groups: &[Some(&self.globals_layout)],
-            buffers,
+        PipelineDesc {
+            label: shader.label(),
+            vertex: shader.entry("vertex"),
+            fragment: shader.entry("colour"),
+            variant: ShaderVariant::default(),
+            bind_group_layouts: &[Some(&self.globals_layout)],
+            vertex_buffers,
             primitive: wgpu::PrimitiveState { topology, ..Default::default() },
             target: self.format.into(),
-            depth: Depth::Test,
+            depth: DepthMode::Test,
         }
-        .make(gpu)
+        .create(gpu)
     }
 
+    /// Returns the pipeline for one kind of patch in one pass, and creates it if it is new.
     pub fn terrain(
         &mut self,
         gpu: &Gpu,
-        maps: &Maps,
-        style: Style,
-        needs: Needs,
+        textures: &TerrainTextures,
+        key: PipelineKey,
+        patch: PatchKey,
     ) -> &wgpu::RenderPipeline {
-        self.terrain.entry((style, needs)).or_insert_with(|| {
-            let plain = style.tint == Tint::None && style.lighting == Lighting::Pixel;
-            let (fragment, format) = match style.output {
-                Output::Hits => ("capture", Hit::FORMAT),
-                Output::Colour if plain && style.marks => ("mark", MARKS_FORMAT),
-                _ if style.marks => ("mark_inspected", MARKS_FORMAT),
-                Output::Colour if plain => ("colour", self.format),
-                _ => ("inspect", self.format),
+        self.terrain.entry((key, patch)).or_insert_with(|| {
+            let shader = patch.placement.shader();
+            let buffers = match patch.placement {
+                VertexPlacement::Mesh(_) => &meshes::VERTEX_BUFFERS,
+                _ => &grids::VERTEX_BUFFERS,
             };
-            let (vertex, streams) = match style.transport {
-                Transport::MultiStream => ("multi_stream", 3),
-                Transport::VertexTexture => ("vertex_texture", 2),
+            // The last vertex buffer is the stream of heights.
+            let (vertex_entry, vertex_buffers) = match key.transport {
+                Transport::MultiStream => ("multi_stream", &buffers[..]),
+                Transport::VertexTexture => ("vertex_texture", &buffers[..2]),
             };
-            let maps_source = style.storage.source();
-            let surface = wgsl!("surface");
-            let (buffers, index_format) = match needs.placing {
-                Placing::Mesh(_) => (&meshes::BUFFERS, wgpu::IndexFormat::Uint32),
-                _ => (&grids::BUFFERS, wgpu::IndexFormat::Uint16),
+            let layouts = [&self.globals_layout, &textures.layout, &self.morph_layout].map(Some);
+            let layout_count = if patch.placement.needs_morph_bindings() { 3 } else { 2 };
+            let format = match key.output {
+                Output::Hits => Hit::FORMAT,
+                _ if key.deferred => GBUFFER_FORMAT,
+                _ => self.format,
             };
-            let groups = [Some(&self.globals_layout), Some(&maps.layout), Some(&self.focus_layout)];
-            Recipe {
-                source: &[
-                    &terrain_constants(style, needs),
-                    GLOBALS,
-                    PALETTE,
-                    MARKS,
-                    maps_source[0],
-                    maps_source[1],
-                    maps_source[2],
-                    surface,
-                    wgsl!("patch"),
-                    needs.placing.source(),
-                ],
-                entries: [vertex, fragment],
-                groups: &groups[..2 + usize::from(needs.placing.needs_focus())],
-                buffers: &buffers[..streams],
-                primitive: primitive(style, needs, index_format),
+
+            PipelineDesc {
+                label: shader.label(),
+                vertex: shader.entry(vertex_entry),
+                fragment: key.fragment_entry(),
+                variant: key.shader_variant(patch),
+                bind_group_layouts: &layouts[..layout_count],
+                vertex_buffers,
+                primitive: key.primitive_state(patch),
                 target: format.into(),
-                depth: match style.output {
-                    Output::Wires => Depth::Test,
-                    _ if style.depth_test => Depth::Write,
-                    _ => Depth::Overwrite,
-                },
+                depth: key.depth_mode(),
             }
-            .make(gpu)
+            .create(gpu)
         })
     }
-}
-
-fn primitive(style: Style, needs: Needs, index_format: wgpu::IndexFormat) -> wgpu::PrimitiveState {
-    let topology = match (style.output, style.primitive) {
-        (Output::Wires, _) => wgpu::PrimitiveTopology::LineList,
-        (_, Primitive::List) => wgpu::PrimitiveTopology::TriangleList,
-        (_, Primitive::Strip) => wgpu::PrimitiveTopology::TriangleStrip,
-    };
-    wgpu::PrimitiveState {
-        topology,
-        strip_index_format: topology.is_strip().then_some(index_format),
-        front_face: wgpu::FrontFace::Cw,
-        cull_mode: (!style.two_sided && !needs.stitched).then_some(wgpu::Face::Back),
-        ..Default::default()
-    }
-}
-
-fn terrain_constants(style: Style, needs: Needs) -> String {
-    let switches = [
-        ("BLEND_EDGES", needs.placing == Placing::GridWithEdges),
-        ("MORPH_BY_VERTEX", needs.placing == Placing::Mesh(Morphing::Vertex)),
-        ("MORPH_BY_WEDGIE", needs.placing == Placing::Mesh(Morphing::Wedgie)),
-        ("RAGGED", needs.ragged),
-        ("MORPH", style.morph),
-        ("WIRES", style.output == Output::Wires),
-        ("VERTEX_LIGHTING", style.lighting == Lighting::Vertex),
-        ("TINT_LEVEL", style.tint == Tint::Level),
-        ("TINT_MORPH", style.tint == Tint::Morph),
-        ("TINT_SKIRTS", style.tint == Tint::Skirts),
-        ("VOIDS", style.voids),
-        ("DRAPED", style.draped),
-    ];
-    let whole = [("OWNER_SKIRT", Hit::SKIRT), ("OWNER_BACK", Hit::BACK)];
-    constants(&switches, &whole, &[("WEDGIE_WIDER", WEDGIE_WIDER)])
-}
-
-/// These constants as WGSL, with those that reading the maps needs.
-pub fn constants(switches: &[(&str, bool)], whole: &[(&str, u32)], real: &[(&str, f32)]) -> String {
-    let maps_whole = [
-        ("VOID_WORDS", VOID_WORDS),
-        ("HEIGHT_TILE_LEVEL", HEIGHT_TILE_LEVEL),
-        ("DIRECTORY_SIDE", DIRECTORY_SIDE),
-    ];
-    let maps_real =
-        [("NORMAL_ZERO", normals::ZERO), ("NORMAL_SCALE", normals::SCALE), ("MIP_BIAS", MIP_BIAS)];
-    let switches = switches.iter().map(|(name, on)| format!("const {name} = {on};"));
-    let whole =
-        whole.iter().chain(&maps_whole).map(|(name, value)| format!("const {name} = {value}u;"));
-    let real = real.iter().chain(&maps_real);
-    switches
-        .chain(whole)
-        .chain(real.map(|&(name, value)| format!("const {name} = {}f;", f64::from(value))))
-        .collect()
 }

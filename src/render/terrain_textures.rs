@@ -3,7 +3,7 @@
 use super::atlas::TileAtlas;
 use super::gpu::{Gpu, GpuError, TexelRegion, UPLOADED_TEXTURE, texture_view};
 use super::pages::{PageLayout, ResidentTextures};
-use super::shaders::HeightStorage;
+use super::shaders::TextureStorage;
 use crate::lod::Patch;
 use crate::terrain::tiles::NORMAL_GAIN;
 use crate::terrain::{Node, Terrain};
@@ -68,11 +68,11 @@ impl TerrainTextures {
         }
     }
 
-    pub fn storage(&self) -> HeightStorage {
+    pub fn storage(&self) -> TextureStorage {
         match self.atlas {
-            Some(_) => HeightStorage::Streamed,
-            None if self.pages.is_paged() => HeightStorage::Paged,
-            None => HeightStorage::Resident,
+            Some(_) => TextureStorage::Streamed,
+            None if self.pages.is_paged() => TextureStorage::Paged,
+            None => TextureStorage::Resident,
         }
     }
 

@@ -1,11 +1,11 @@
-//! What the colours of a look for reading terrain mean. The shader and the page both go by this.
+//! The colour scales of the looks for reading terrain. The shader and the page both use them.
 
+use crate::render::shaders::constants::LEGEND_STOPS;
 use crate::settings::{Look, Settings};
 use crate::terrain::Terrain;
 
-pub const STOPS: usize = 7;
-
-const HYPSOMETRIC: [[u8; 3]; STOPS] = [
+/// Hypsometric tints, from the lowest ground to the highest.
+const HYPSOMETRIC: [[u8; 3]; LEGEND_STOPS] = [
     [62, 124, 96],
     [124, 168, 108],
     [208, 208, 136],
@@ -14,8 +14,8 @@ const HYPSOMETRIC: [[u8; 3]; STOPS] = [
     [160, 132, 124],
     [246, 244, 242],
 ];
-/// Each is darker than the last, so their order shows without colour vision too.
-const STEEPNESS: [[u8; 3]; STOPS] = [
+/// The colours of slopes. Each is darker than the last, so their order shows without colour vision.
+const STEEPNESS: [[u8; 3]; LEGEND_STOPS] = [
     [246, 248, 232],
     [206, 232, 164],
     [244, 212, 92],
@@ -25,18 +25,22 @@ const STEEPNESS: [[u8; 3]; STOPS] = [
     [44, 28, 72],
 ];
 
+/// A colour scale with its title and unit, which says what a look's colours mean.
 #[derive(Debug, Clone, PartialEq, serde::Serialize)]
 pub struct Legend {
     pub title: &'static str,
+    /// The text that follows a value, with a space in front if it needs one.
     pub unit: &'static str,
-    /// The values of the first and the last colour. The others are evenly between them.
+    /// The values of the first and the last colour. The others are evenly spaced between them.
     pub range: [f64; 2],
-    pub colours: [[u8; 3]; STOPS],
-    /// Set where there are contours in place of colours. Every fifth is bold.
+    /// The red, green and blue of each stop, as displayed.
+    pub colours: [[u8; 3]; LEGEND_STOPS],
+    /// The interval between contours, if the look has those in place of colours. Every fifth is bold.
     pub contour_m: Option<f64>,
 }
 
 impl Legend {
+    /// Returns the legend of the look in `settings`. The plain and the natural look have none.
     pub fn of(terrain: &Terrain, settings: &Settings) -> Option<Self> {
         let [low_m, high_m] = terrain.usual_range_m().map(f64::from);
         let ramp =
@@ -44,28 +48,29 @@ impl Legend {
         Some(match settings.look {
             Look::Plain | Look::Natural => return None,
             Look::Hillshade => {
-                let greys = std::array::from_fn(|stop| [(255 * stop / (STOPS - 1)) as u8; 3]);
+                let greys =
+                    std::array::from_fn(|stop| [(255 * stop / (LEGEND_STOPS - 1)) as u8; 3]);
                 ramp("Light from the north-west, 45° up", "%", [0.0, 100.0], greys)
             }
             Look::Elevation => {
-                let grain_m = round_below((high_m - low_m) / 30.0);
-                let first_m = (low_m / grain_m).floor() * grain_m;
-                let steps = (STOPS - 1) as f64;
-                let step_m = ((high_m - first_m) / steps / grain_m).ceil().max(1.0) * grain_m;
+                let rounding_m = round_down((high_m - low_m) / 30.0);
+                let first_m = (low_m / rounding_m).floor() * rounding_m;
+                let steps = (LEGEND_STOPS - 1) as f64;
+                let step_m = ((high_m - first_m) / steps / rounding_m).ceil().max(1.0) * rounding_m;
                 ramp("Elevation", " m", [first_m, first_m + step_m * steps], HYPSOMETRIC)
             }
             Look::Slope => ramp("Slope", "°", [0.0, 60.0], STEEPNESS),
             Look::Contour => Self {
-                contour_m: settings.contours.or(Some(round_below((high_m - low_m) / 40.0))),
+                contour_m: settings.contours.or(Some(round_down((high_m - low_m) / 40.0))),
                 ..ramp("Contours", " m", [low_m, high_m], HYPSOMETRIC)
             },
         })
     }
 }
 
-/// The largest of 1, 2 and 5 times a power of ten that is at most this, from a centimetre up.
-fn round_below(value: f64) -> f64 {
-    let rounds =
-        (0..9).flat_map(|power| [1, 2, 5].map(|lead| f64::from(lead * 10u32.pow(power)) / 100.0));
-    rounds.take_while(|&round| round <= value).last().unwrap_or(0.01)
+/// Rounds down to 1, 2 or 5 times a power of ten, but not below 0.01.
+fn round_down(value: f64) -> f64 {
+    let candidates =
+        (0..9).flat_map(|power| [1, 2, 5].map(|digit| f64::from(digit * 10u32.pow(power)) / 100.0));
+    candidates.take_while(|&candidate| candidate <= value).last().unwrap_or(0.01)
 }

@@ -1,258 +1,307 @@
-//! Every look but the plain one. Drives `shaders/look/`.
+//! Deferred shading, which draws every look but the plain one with the shaders in `shaders/look/`.
 //!
-//! Geometry leaves only marks: depth, and what is there. Each pixel is then shaded once, from its
-//! place and the terrain's own maps. So the cost does not grow with overdraw or with small
-//! triangles, and the shading cannot tell one algorithm's patches from another's.
+//! Geometry writes only a G-buffer: the depth, and what kind of surface is there. Each pixel is then
+//! shaded once, from its position and the terrain's textures. So the cost does not grow with overdraw
+//! or with small triangles, and the shading cannot tell one algorithm's patches from another's.
 
 mod daylight;
 mod legend;
-mod programs;
-mod relief;
+mod pipelines;
+mod shadow_ao;
 mod uniforms;
 
 pub use legend::Legend;
+pub use pipelines::LookContext;
 
-use super::gpu::DynamicBuffer;
-use super::maps::Maps;
-use super::pass::Pass;
-use super::pipelines::Pipelines;
-use super::{Gpu, Hit, Scene};
+use super::gpu::{DynamicBuffer, texture_view};
+use super::pass::{DepthAttachment, Load, PassName, RenderPassDesc};
+use super::pipelines::GBUFFER_FORMAT;
+use super::scene::Scene;
+use super::shaders::constants::{NOISE_SIDE, WALL_VERTICES};
+use super::shaders::{Shader, ShaderSwitch, ShaderVariant};
 use crate::settings::{Lighting, Look, Tint};
 use crate::terrain::Node;
-use daylight::{AROUND, Daylight, RINGS};
+use daylight::{DOME_RINGS, Daylight, dome_index_count, dome_indices, dome_rings_up_to};
 use glam::Vec3A;
-use programs::{Programs, Stage, Variant};
-use relief::Relief;
-use uniforms::Uniforms;
+use pipelines::{LookDraw, LookPipelines, LookShader, NOISE_FORMAT, SHADED_FORMAT};
+use shadow_ao::ShadowAoMap;
+use uniforms::LookUniforms;
 use wgpu::BindingResource::{Sampler, TextureView};
-use wgpu::MipmapFilterMode::{Linear, Nearest};
-use wgpu::{BufferUsages, TextureUsages};
+use wgpu::{AddressMode, BufferUsages, MipmapFilterMode, TextureUsages};
 
-pub const MARKS_FORMAT: wgpu::TextureFormat = Hit::FORMAT;
-const SHADED_FORMAT: wgpu::TextureFormat = wgpu::TextureFormat::Rgba8Unorm;
-const GRAIN_SIDE: u32 = 512;
-const GRAIN_MIPS: u32 = 5;
-const WALL_VERTICES: u32 = 4096;
-const DRAWN_AND_READ: TextureUsages =
-    TextureUsages::RENDER_ATTACHMENT.union(TextureUsages::TEXTURE_BINDING);
+const NOISE_MIP_LEVELS: u32 = 5;
 
-/// What a look needs of the renderer.
-pub type Parts<'a> = (&'a Gpu, &'a Pipelines, &'a Maps);
-
-pub struct Shading {
-    programs: Programs,
-    uniforms: (wgpu::Buffer, wgpu::BindGroup),
+/// The GPU resources of deferred shading that last from frame to frame, for one terrain.
+pub struct DeferredShading {
+    pipelines: LookPipelines,
+    uniform_buffer: wgpu::Buffer,
+    uniform_group: wgpu::BindGroup,
+    /// The lighting that `dome_vertices` holds the colours of.
     daylight: Daylight,
-    dome: DynamicBuffer,
+    dome_vertices: DynamicBuffer,
     dome_indices: wgpu::Buffer,
-    grain: wgpu::TextureView,
-    has_grain: bool,
-    /// Between mip levels, and within one.
-    repeating: [wgpu::Sampler; 2],
-    unfiltered: wgpu::Sampler,
-    relief: Relief,
-    tiles: DynamicBuffer,
-    /// The marks, and the picture before its edges are smoothed.
-    pictures: [Option<wgpu::TextureView>; 2],
+    detail_noise: wgpu::TextureView,
+    /// Whether the noise has been generated. Only the natural look needs it.
+    has_detail_noise: bool,
+    /// Both of these samplers repeat.
+    trilinear_sampler: wgpu::Sampler,
+    bilinear_sampler: wgpu::Sampler,
+    nearest_sampler: wgpu::Sampler,
+    shadow_ao: ShadowAoMap,
+    /// The instances for the tiles of the shadow and AO map that this frame renders.
+    shadow_tiles: DynamicBuffer,
+    /// The textures of [`DeferredTargets`], which are kept until the picture's size changes.
+    gbuffer: Option<wgpu::TextureView>,
+    shaded: Option<wgpu::TextureView>,
 }
 
-/// One frame's.
-pub struct Sitting {
-    pub marks: wgpu::TextureView,
+/// The render targets of one frame of deferred shading, and how that frame is to be shaded.
+pub struct DeferredTargets {
+    pub gbuffer: wgpu::TextureView,
+    /// The shaded image, before antialiasing.
     shaded: wgpu::TextureView,
-    variant: Variant,
-    /// How many of the dome's rings above the horizon may have a mark.
-    marked_rings: usize,
+    look: LookShader,
+    /// How many of the dome's rings above the horizon may have geometry in them.
+    land_rings: usize,
 }
 
-impl Shading {
-    pub fn new((gpu, pipelines, _): Parts, scene: &Scene) -> Self {
-        let programs = Programs::new(gpu, pipelines);
+impl DeferredShading {
+    pub fn new(context: LookContext) -> Self {
+        let LookContext { gpu, scene, .. } = context;
         let usage = BufferUsages::UNIFORM | BufferUsages::COPY_DST;
-        let buffer = gpu.buffer(size_of::<Uniforms>() as u64, usage);
-        let quads = (0..2 * RINGS * AROUND).map(|at| [at, at - at % AROUND + (at + 1) % AROUND]);
-        let indices = quads.flat_map(|[a, b]| [a, b, a + AROUND, b, b + AROUND, a + AROUND]);
-        let indices: Vec<u16> = indices.map(|index| index as u16).collect();
-        let grain =
-            gpu.texture([GRAIN_SIDE, GRAIN_SIDE, 1], GRAIN_MIPS, SHADED_FORMAT, DRAWN_AND_READ);
+        let uniform_buffer = gpu.buffer("look uniforms", size_of::<LookUniforms>() as u64, usage);
+        let layout = &context.pipelines.globals_layout;
+        let uniform_group =
+            gpu.bind_group("look uniforms", layout, &[uniform_buffer.as_entire_binding()]);
+
         let daylight = Daylight::new(scene.settings.hour);
-        let mut dome = DynamicBuffer::new(gpu, BufferUsages::VERTEX);
-        dome.write(gpu, &daylight.dome);
+        let mut dome_vertices = DynamicBuffer::new(gpu, "dome vertices", BufferUsages::VERTEX);
+        dome_vertices.write(gpu, &daylight.dome);
+
+        let usage = TextureUsages::RENDER_ATTACHMENT | TextureUsages::TEXTURE_BINDING;
+        let size = [NOISE_SIDE, NOISE_SIDE, 1];
+        let detail_noise = gpu.texture("detail noise", size, NOISE_MIP_LEVELS, NOISE_FORMAT, usage);
+        let repeating =
+            |label, mip_filter| gpu.linear_sampler(label, AddressMode::Repeat, mip_filter);
+
         Self {
-            uniforms: (
-                buffer.clone(),
-                gpu.bind(&programs.layouts[0], &[buffer.as_entire_binding()]),
-            ),
-            programs,
+            pipelines: LookPipelines::new(gpu),
+            uniform_buffer,
+            uniform_group,
             daylight,
-            dome,
-            dome_indices: gpu.buffer_of(&indices, BufferUsages::INDEX),
-            grain: grain.create_view(&Default::default()),
-            has_grain: false,
-            repeating: [Linear, Nearest]
-                .map(|mips| gpu.smooth_sampler(wgpu::AddressMode::Repeat, mips)),
-            unfiltered: gpu.device.create_sampler(&Default::default()),
-            relief: Relief::new(gpu, scene.terrain),
-            tiles: DynamicBuffer::new(gpu, BufferUsages::VERTEX),
-            pictures: [None, None],
+            dome_vertices,
+            dome_indices: gpu.buffer_of("dome indices", &dome_indices(), BufferUsages::INDEX),
+            detail_noise: texture_view("detail noise", &detail_noise),
+            has_detail_noise: false,
+            trilinear_sampler: repeating("repeating trilinear", MipmapFilterMode::Linear),
+            bilinear_sampler: repeating("repeating bilinear", MipmapFilterMode::Nearest),
+            nearest_sampler: gpu.nearest_sampler("MLAA"),
+            shadow_ao: ShadowAoMap::new(gpu, scene.terrain),
+            shadow_tiles: DynamicBuffer::new(gpu, "shadow and AO tiles", BufferUsages::VERTEX),
+            gbuffer: None,
+            shaded: None,
         }
     }
 
-    /// Whether the shadows have caught up with a streamed terrain's sheets.
+    /// Returns whether the shadows in view have caught up with a streamed terrain's height tiles.
     pub fn is_settled(&self) -> bool {
-        self.relief.settled
+        self.shadow_ao.is_settled
     }
 
-    pub fn learn(&mut self, sheet: Node) {
-        self.relief.learn(sheet);
+    /// Marks the shadows around a height tile as stale, because it has just been streamed in.
+    pub fn invalidate_tile(&mut self, height_tile: Node) {
+        self.shadow_ao.invalidate(height_tile);
     }
 
-    /// `listed` says that the scene's list has all the patches that will be drawn.
-    pub fn begin(&mut self, (gpu, _, maps): Parts, scene: &Scene, listed: bool) -> Sitting {
+    /// Uploads the frame's uniforms and returns its targets.
+    ///
+    /// `list_is_complete` says that the scene's draw list has every patch that will be drawn, which
+    /// is not so when the GPU selects them.
+    pub fn begin_frame(&mut self, context: LookContext, list_is_complete: bool) -> DeferredTargets {
+        let LookContext { gpu, textures, scene, .. } = context;
         let settings = scene.settings;
         if self.daylight.hour != settings.hour {
             self.daylight = Daylight::new(settings.hour);
-            self.dome.write(gpu, &self.daylight.dome);
+            self.dome_vertices.write(gpu, &self.daylight.dome);
         }
-        let uniforms = Uniforms::new(scene, maps, &self.daylight, self.relief.widest);
-        gpu.queue.write_buffer(&self.uniforms.0, 0, bytemuck::bytes_of(&uniforms));
-        let inspected = settings.wireframe
+        let uniforms =
+            LookUniforms::new(scene, textures, &self.daylight, self.shadow_ao.widest_layer);
+        gpu.queue.write_buffer(&self.uniform_buffer, 0, bytemuck::bytes_of(&uniforms));
+
+        let has_debug_view = settings.wireframe
             || settings.tint != Tint::None
             || settings.lighting == Lighting::Vertex;
-        let mixed = scene.stage.is_some() || inspected || walls(scene).next().is_some();
-        let [marks, shaded] = &mut self.pictures;
-        Sitting {
-            marks: gpu.fit(marks, scene.seen.camera.size, MARKS_FORMAT),
-            shaded: gpu.fit(shaded, scene.seen.camera.size, SHADED_FORMAT),
-            variant: Variant::new(
-                scene,
-                maps,
-                self.daylight.is_night(),
-                uniforms.cloud_m < 0.0,
-                mixed,
-            ),
-            marked_rings: match listed && !mixed {
-                true => Daylight::rings_up_to(skyline(scene)),
-                false => RINGS,
-            },
+        let has_mixed_materials =
+            scene.stage.is_some() || has_debug_view || visible_walls(scene).next().is_some();
+        let shader = if settings.look == Look::Natural { Shader::Natural } else { Shader::Chart };
+        let variant = ShaderVariant::new(textures.storage())
+            .with(ShaderSwitch::Elevation, settings.look == Look::Elevation)
+            .with(ShaderSwitch::Slope, settings.look == Look::Slope)
+            .with(ShaderSwitch::Contour, settings.look == Look::Contour)
+            .with(ShaderSwitch::Desert, settings.is_desert())
+            .with(ShaderSwitch::Water, settings.water.is_some())
+            .with(ShaderSwitch::Fog, settings.fog > 0.0)
+            .with(ShaderSwitch::Clouds, settings.clouds > 0.0)
+            .with(
+                ShaderSwitch::AboveClouds,
+                settings.clouds > 0.0 && uniforms.is_eye_above_clouds(),
+            )
+            .with(ShaderSwitch::Night, self.daylight.is_night())
+            .with(ShaderSwitch::MixedMaterials, has_mixed_materials)
+            .with(ShaderSwitch::VertexLighting, settings.lighting == Lighting::Vertex)
+            .with(ShaderSwitch::Voids, textures.has_voids())
+            .with(ShaderSwitch::Draped, textures.has_drape);
+
+        let land_rings = if list_is_complete && !has_mixed_materials {
+            dome_rings_up_to(skyline_angle(scene))
+        } else {
+            DOME_RINGS
+        };
+        let size = scene.seen.camera.size;
+        DeferredTargets {
+            gbuffer: gpu.fit_texture("G-buffer", &mut self.gbuffer, size, GBUFFER_FORMAT),
+            shaded: gpu.fit_texture("shaded image", &mut self.shaded, size, SHADED_FORMAT),
+            look: LookShader { shader, variant },
+            land_rings,
         }
     }
 
-    /// In the pass that leaves the marks, after any culling.
-    pub fn draw_walls(
-        &mut self,
-        parts: Parts,
-        pass: &mut wgpu::RenderPass,
-        scene: &Scene,
-        sitting: &Sitting,
-    ) {
-        for side in walls(scene) {
-            pass.set_pipeline(&self.programs.get(parts, Stage::Walls, sitting.variant));
-            pass.set_bind_group(2, &self.uniforms.1, &[]);
+    /// Draws the terrain's cut sides. Call it in the pass that writes the G-buffer, after any culling,
+    /// with the globals and the terrain's textures bound.
+    pub fn draw_walls(&mut self, context: LookContext, pass: &mut wgpu::RenderPass) {
+        for side in visible_walls(context.scene) {
+            pass.set_pipeline(&self.pipelines.get(context, LookDraw::Walls));
+            pass.set_bind_group(2, &self.uniform_group, &[]);
             pass.draw(side * WALL_VERTICES..(side + 1) * WALL_VERTICES, 0..1);
         }
     }
 
-    /// Shades the marks. `globals` is bind group 0.
+    /// Encodes the pass that shades the G-buffer and the sky, after any passes that the natural look's
+    /// textures need. `depth` is the depth buffer that the geometry was drawn with.
     pub fn shade(
         &mut self,
-        parts @ (gpu, _, maps): Parts,
+        context: LookContext,
         encoder: &mut wgpu::CommandEncoder,
-        (scene, sitting): (&Scene, &Sitting),
-        (globals, depth): (&wgpu::BindGroup, &wgpu::TextureView),
+        targets: &DeferredTargets,
+        globals: &wgpu::BindGroup,
+        depth: &wgpu::TextureView,
     ) {
-        let groups = [globals, &maps.group, &self.uniforms.1.clone()];
-        self.relief.settled = true;
-        if scene.settings.look == Look::Natural {
-            self.make_grain(parts, encoder, sitting.variant);
-            self.make_relief(parts, encoder, (scene, sitting), &groups);
+        let groups = [globals, &context.textures.group, &self.uniform_group.clone()];
+        self.shadow_ao.is_settled = true;
+        if context.scene.settings.look == Look::Natural {
+            self.generate_detail_noise(context, encoder);
+            self.update_shadow_ao(context, encoder, &groups);
         }
-        let textures = [&sitting.marks, &self.relief.view, &self.grain].map(TextureView);
-        let textures =
-            [&textures[..], &self.repeating.each_ref().map(Sampler), &textures[2..]].concat();
-        let mut pass =
-            Pass { clear: true, depth: Some((depth, false)), ..Pass::on(&sitting.shaded) }
-                .begin(encoder, &groups);
-        pass.set_bind_group(3, &gpu.bind(&self.programs.layouts[1], &textures), &[]);
-        pass.set_vertex_buffer(0, self.dome.buffer.slice(..));
+
+        let resources = [
+            TextureView(&targets.gbuffer),
+            TextureView(&self.shadow_ao.view),
+            TextureView(&self.detail_noise),
+            Sampler(&self.trilinear_sampler),
+            Sampler(&self.bilinear_sampler),
+            TextureView(&self.detail_noise),
+        ];
+        let group =
+            context.gpu.bind_group("deferred shading", &self.pipelines.deferred_layout, &resources);
+        let desc = RenderPassDesc {
+            colour_load: Load::Clear,
+            depth: Some(DepthAttachment { view: depth, load: Load::Keep }),
+            ..RenderPassDesc::new(PassName::DeferredShading, &targets.shaded)
+        };
+        let mut pass = desc.begin(encoder, &groups);
+        pass.set_bind_group(3, &group, &[]);
+        pass.set_vertex_buffer(0, self.dome_vertices.buffer.slice(..));
         pass.set_index_buffer(self.dome_indices.slice(..), wgpu::IndexFormat::Uint16);
-        let [horizon, marked, zenith] =
-            [0, sitting.marked_rings, RINGS].map(|rings| (6 * AROUND * (RINGS + rings)) as u32);
-        for (stage, indices) in [(Stage::Land, 0..marked), (Stage::Sky, horizon..zenith)] {
-            pass.set_pipeline(&self.programs.get(parts, stage, sitting.variant));
-            pass.draw_indexed(indices, 0, 0..1);
-        }
+
+        pass.set_pipeline(&self.pipelines.get(context, LookDraw::Land(targets.look)));
+        pass.draw_indexed(0..dome_index_count(targets.land_rings), 0, 0..1);
+        pass.set_pipeline(&self.pipelines.get(context, LookDraw::Sky(targets.look)));
+        pass.draw_indexed(dome_index_count(0)..dome_index_count(DOME_RINGS), 0, 0..1);
     }
 
-    /// Draws what was shaded, with its edges smoothed.
-    pub fn show(
+    /// Draws the shaded image into the pass's target, with MLAA.
+    pub fn draw_antialiased(
         &mut self,
-        parts @ (gpu, ..): Parts,
+        context: LookContext,
         pass: &mut wgpu::RenderPass,
-        sitting: &Sitting,
+        targets: &DeferredTargets,
     ) {
-        pass.set_pipeline(&self.programs.get(parts, Stage::Edges, sitting.variant));
-        let shaded = [TextureView(&sitting.shaded), Sampler(&self.unfiltered)];
-        pass.set_bind_group(1, &gpu.bind(&self.programs.layouts[2], &shaded), &[]);
+        let resources = [TextureView(&targets.shaded), Sampler(&self.nearest_sampler)];
+        let group = context.gpu.bind_group("MLAA", &self.pipelines.image_layout, &resources);
+        pass.set_pipeline(&self.pipelines.get(context, LookDraw::Mlaa));
+        pass.set_bind_group(1, &group, &[]);
         pass.draw(0..3, 0..1);
     }
 
-    fn make_grain(&mut self, parts: Parts, encoder: &mut wgpu::CommandEncoder, variant: Variant) {
-        if std::mem::replace(&mut self.has_grain, true) {
+    /// Encodes a pass for each mip level of the detail noise, the first time that it is called.
+    fn generate_detail_noise(&mut self, context: LookContext, encoder: &mut wgpu::CommandEncoder) {
+        if self.has_detail_noise {
             return;
         }
-        for mip in 0..GRAIN_MIPS {
-            let view = self.grain.texture().create_view(&wgpu::TextureViewDescriptor {
+        self.has_detail_noise = true;
+
+        for mip in 0..NOISE_MIP_LEVELS {
+            let view = self.detail_noise.texture().create_view(&wgpu::TextureViewDescriptor {
+                label: Some("detail noise mip level"),
                 base_mip_level: mip,
                 mip_level_count: Some(1),
                 ..Default::default()
             });
-            let mut pass = Pass::on(&view).begin(encoder, &[]);
-            pass.set_pipeline(&self.programs.get(parts, Stage::Grain, variant));
+            let mut pass = RenderPassDesc::new(PassName::DetailNoise, &view).begin(encoder, &[]);
+            pass.set_pipeline(&self.pipelines.get(context, LookDraw::DetailNoise));
+            // The shader works out the mip level from the vertex indices.
             pass.draw(3 * mip..3 * mip + 3, 0..1);
         }
     }
 
-    fn make_relief(
+    /// Encodes a pass for each layer of the shadow and AO map that has tiles to render. `groups` are
+    /// bind groups 0 to 2.
+    fn update_shadow_ao(
         &mut self,
-        parts @ (gpu, ..): Parts,
+        context: LookContext,
         encoder: &mut wgpu::CommandEncoder,
-        (scene, sitting): (&Scene, &Sitting),
         groups: &[&wgpu::BindGroup],
     ) {
-        let tiles = self.relief.wanted(scene.terrain, scene.seen, scene.settings);
-        if !tiles.is_empty() {
-            self.tiles.write(gpu, &tiles);
+        let LookContext { gpu, scene, .. } = context;
+        let tiles = self.shadow_ao.claim_tiles(scene.terrain, scene.seen, scene.settings);
+        if tiles.is_empty() {
+            return;
         }
-        let mut first = 0;
-        for layer in tiles.chunk_by(|a, b| a[2] == b[2]) {
-            let view = self.relief.layer_view(layer[0][2] / 2);
-            let mut pass = Pass::on(&view).begin(encoder, groups);
-            pass.set_pipeline(&self.programs.get(parts, Stage::Relief, sitting.variant));
-            let grain = [TextureView(&self.grain), Sampler(&self.repeating[1])];
-            pass.set_bind_group(3, &gpu.bind(&self.programs.layouts[2], &grain), &[]);
-            pass.set_vertex_buffer(0, self.tiles.buffer.slice(first..));
-            pass.draw(0..4, 0..layer.len() as u32);
-            first += size_of_val(layer) as u64;
+        self.shadow_tiles.write(gpu, &tiles);
+        let noise = [TextureView(&self.detail_noise), Sampler(&self.bilinear_sampler)];
+        let noise_group =
+            gpu.bind_group("cloud shadow noise", &self.pipelines.image_layout, &noise);
+
+        let mut offset = 0;
+        for layer_tiles in tiles.chunk_by(|a, b| a.layer() == b.layer()) {
+            let view = self.shadow_ao.layer_view(layer_tiles[0].layer());
+            let mut pass = RenderPassDesc::new(PassName::ShadowAndAo, &view).begin(encoder, groups);
+            pass.set_pipeline(&self.pipelines.get(context, LookDraw::ShadowAo));
+            pass.set_bind_group(3, &noise_group, &[]);
+            pass.set_vertex_buffer(0, self.shadow_tiles.buffer.slice(offset..));
+            pass.draw(0..4, 0..layer_tiles.len() as u32);
+            offset += size_of_val(layer_tiles) as u64;
         }
     }
 }
 
-/// An angle above the horizon that no patch reaches, with room for rounding and a skirt's flare.
-fn skyline(scene: &Scene) -> f32 {
-    let steepest = scene.list.patches.iter().fold(0.0f32, |steepest, patch| {
+/// Returns an angle above the horizon that no patch reaches, with room for rounding and for the
+/// flare of skirts.
+fn skyline_angle(scene: &Scene) -> f32 {
+    let mut steepest = 0.0f32;
+    for patch in &scene.list.patches {
         let bounds = scene.seen.bounds(patch.area, patch.range_m);
-        let away = bounds.min.max(-bounds.max).max(Vec3A::ZERO).with_y(0.0);
-        steepest.max(bounds.max.y / away.length())
-    });
-    // No angle is more than its tangent.
+        let to_nearest = bounds.min.max(-bounds.max).max(Vec3A::ZERO).with_y(0.0);
+        steepest = steepest.max(bounds.max.y / to_nearest.length());
+    }
+    // The slope can stand for the angle, because no angle is more than its tangent.
     steepest + 2.0 / scene.seen.camera.focal_px() as f32
 }
 
-/// The terrain's sides that face the eye: north, east, south and west are 0 to 3.
-fn walls(scene: &Scene) -> impl Iterator<Item = u32> {
+/// Returns the terrain's sides that face the eye. North, east, south and west are 0 to 3.
+fn visible_walls(scene: &Scene) -> impl Iterator<Item = u32> {
     let eye = scene.seen.camera.eye();
     let [east_m, south_m] = scene.terrain.extent().sides_m();
-    let outside = [eye.z < 0.0, eye.x > east_m, eye.z > south_m, eye.x < 0.0];
-    (0..4).filter(move |&side| outside[side as usize])
+    let is_outside = [eye.z < 0.0, eye.x > east_m, eye.z > south_m, eye.x < 0.0];
+    (0..4).filter(move |&side| is_outside[side as usize])
 }
