@@ -23,7 +23,7 @@ fn peak_mb() -> Option<f64> {
 
 fn main() -> Result<(), Box<dyn Error>> {
     let settings = Settings::parse(std::env::args().skip(1))?;
-    let terrain = Arc::new(native::open(&settings, &mut |_| ())?.ready()?.terrain);
+    let terrain = Arc::new(native::open_terrain(&settings, &mut |_| ())?.ready()?.terrain);
     let flight = Flight::over(&terrain, settings.exaggeration);
     let instance = wgpu::Instance::new(wgpu::InstanceDescriptor::new_without_display_handle());
     let gpu = block_on(Gpu::request(&instance, None))?;

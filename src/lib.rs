@@ -72,7 +72,15 @@ pub mod engine;
 
 #[cfg(feature = "gpu")]
 #[doc(hidden)]
+pub mod session;
+
+#[cfg(feature = "gpu")]
+#[doc(hidden)]
 pub mod lab;
+
+#[cfg(feature = "web")]
+#[doc(hidden)]
+pub mod browser;
 
 mod api;
 

@@ -5,6 +5,7 @@
 use ridgeline::engine::{Engine, Stats, Target};
 use ridgeline::render::Gpu;
 use ridgeline::settings::{Algorithm, Named, Pose, Settings};
+use ridgeline::source::Drape;
 use ridgeline::terrain::{Heights, Terrain};
 use ridgeline::view::Camera;
 use std::sync::Arc;
@@ -40,7 +41,7 @@ async fn fixture(height: impl Fn(f64, f64) -> f64) -> Fixture {
     let target = Target::new(&gpu, SIZE);
     let mut engine =
         Engine::new(gpu, Target::FORMAT, js_sys::Date::now, terrain, &Settings::default()).unwrap();
-    engine.set_drape(Some(([1, 1], &RED)));
+    engine.set_drape(Some(&Drape { size: [1, 1], rgba: RED.into() }));
     Fixture { engine, target }
 }
 

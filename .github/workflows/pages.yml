@@ -34,7 +34,7 @@ jobs:
             target
           key: pages-${{ hashFiles('Cargo.lock', 'scripts/setup') }}
       - run: scripts/setup
-      - run: trunk build --release --locked
+      - run: trunk build --release
       - uses: actions/upload-pages-artifact@v3
         with:
           path: dist

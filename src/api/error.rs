@@ -86,8 +86,11 @@ impl Error {
         let kind = match error {
             EngineError::Settings(error) => return Self::from_settings(error),
             EngineError::Gpu(_) => ErrorKind::Gpu,
-            EngineError::Supply(_) => ErrorKind::Io,
-            EngineError::Pvs(_) | EngineError::Missing(_) => ErrorKind::Conflict,
+            EngineError::Tile(_) => ErrorKind::Io,
+            EngineError::Pvs(_)
+            | EngineError::MissingFile(_)
+            | EngineError::MissingTechnique
+            | EngineError::NoTerrain => ErrorKind::Conflict,
             EngineError::Surface(_) | EngineError::TooManyTriangles { .. } => ErrorKind::TooComplex,
         };
         Self::new(kind, error)

@@ -24,7 +24,7 @@ impl StreamStatus {
         !self.changed && self.pending_tiles == 0
     }
 
-    pub(super) fn new(step: engine::Streaming) -> Self {
+    pub(super) fn new(step: engine::StreamingStatus) -> Self {
         Self {
             changed: step.changed,
             pending_tiles: step.pending,

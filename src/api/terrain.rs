@@ -95,7 +95,8 @@ impl Terrain {
     #[cfg(feature = "cli")]
     pub fn open(settings: &[&str]) -> Result<Self, Error> {
         let settings = Settings::parse(settings).map_err(Error::from_settings)?;
-        let loaded = source::load(&settings, &mut |_| {}).map_err(Error::from_load)?;
+        let loaded =
+            source::native::load_resident(&settings, &mut |_| {}).map_err(Error::from_load)?;
         Ok(Self::resident(loaded.heights))
     }
 
@@ -125,8 +126,8 @@ impl Terrain {
     /// Those of [`Self::open`].
     #[cfg(feature = "cli")]
     pub fn open_with_options(options: &Options) -> Result<Self, Error> {
-        let opened =
-            source::native::open(options.checked()?, &mut |_| {}).map_err(Error::from_load)?;
+        let opened = source::native::open_terrain(options.checked()?, &mut |_| {})
+            .map_err(Error::from_load)?;
         let ready = opened.ready().map_err(Error::from_load)?;
         Ok(Self(Arc::new(ready.terrain)))
     }

@@ -1,7 +1,10 @@
-//! `ridgeline bench`: experiments, to files.
+//! `ridgeline bench`: runs experiments and studies, and writes their results.
 
-use crate::laboratory::{Setup, Terminal, Usage};
-use crate::shell::{self, Outcome};
+use crate::error::{CommandResult, usage_error};
+use crate::lab_options::LabOptions;
+use crate::open;
+use crate::output::{make_folder, write_file};
+use crate::terminal::{TerminalProgress, print_json};
 use pollster::block_on;
 use ridgeline::lab::bench::{
     self, Adapter, Bench, EXPERIMENTS, Experiment, Ground, Protocol, Report,
@@ -14,11 +17,11 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 #[derive(clap::Args)]
-pub struct Arguments {
+pub struct BenchArguments {
     /// An experiment or a study from below, or all for every experiment.
     experiment: String,
     #[command(flatten)]
-    setup: Setup,
+    options: LabOptions,
     /// The folder for each experiment's NAME.json, NAME.csv and NAME-summary.csv.
     #[arg(long, value_name = "DIR")]
     out: PathBuf,
@@ -27,6 +30,7 @@ pub struct Arguments {
     protocol: String,
 }
 
+/// Returns the list of experiments and studies that ends the help.
 pub fn help() -> String {
     let row = |name: &str, question: &str| format!("  {name:<18} {question}\n");
     let rows = EXPERIMENTS.iter().map(|each| row(each.name, each.question));
@@ -38,15 +42,14 @@ pub fn help() -> String {
     )
 }
 
-pub fn run(Arguments { experiment, setup, out, protocol }: Arguments) -> Outcome<()> {
+pub fn run(arguments: BenchArguments) -> CommandResult<()> {
+    let BenchArguments { experiment, options, out, protocol } = arguments;
     if let Some(study) = Study::named(&experiment) {
-        if setup.is_given() {
-            return Err(
-                Usage(format!("{experiment} has its own scenes, and takes no settings")).into()
-            );
+        if options.is_given() {
+            return usage_error(format!("{experiment} has its own scenes, and takes no settings"));
         }
         make_folder(&out)?;
-        return shell::print(&run_study(study, &out)?);
+        return print_json(&run_study(study, &out)?);
     }
     let experiments = match Experiment::named(&experiment) {
         Some(one) => std::slice::from_ref(one),
@@ -59,67 +62,64 @@ pub fn run(Arguments { experiment, setup, out, protocol }: Arguments) -> Outcome
                 .collect();
             let names = names.join(", ");
             let message = format!("unknown experiment \"{experiment}\"; they are {names}, and all");
-            return Err(Usage(message).into());
+            return usage_error(message);
         }
     };
-    let settings = setup.settings()?;
+    let settings = options.settings()?;
     let standing = settings.cam.and_then(|pose| Flight::through(vec![pose; 2], Flight::SECONDS));
-    let flight = setup.flight()?.or(standing);
+    let flight = options.flight()?.or(standing);
     let own_terrain =
-        flight.is_some() || ["terrain", "crop", "scene"].iter().any(|key| setup.names(key));
-    let mut grounds = Grounds { settings: settings.clone(), own_terrain, loaded: Vec::new() };
-    grounds.of(&experiments[0])?;
+        flight.is_some() || ["terrain", "crop", "scene"].iter().any(|key| options.gives(key));
+    let mut terrains = TerrainCache { settings: settings.clone(), own_terrain, loaded: Vec::new() };
+    // A bad terrain is reported before anything is written.
+    terrains.for_experiment(&experiments[0])?;
     // The culling experiment tries the bake, if there is one.
-    let files = shell::files(&Settings { culling: Culling::Pvs, ..settings.clone() })?;
+    let attachments = open::attachments(&Settings { culling: Culling::Pvs, ..settings.clone() })?;
     make_folder(&out)?;
-    let gpu = shell::gpu()?;
+    let gpu = open::gpu()?;
     let bench = Bench {
         adapter: Adapter::of(&gpu.adapter),
         gpu,
-        clock: shell::clock,
+        clock: open::clock,
         settings,
-        files,
+        files: attachments,
         protocol: Protocol::named(&protocol).expect("clap has checked the name"),
         flight,
-        one_algorithm: setup.names("lod"),
+        one_algorithm: options.gives("lod"),
     };
 
     let mut results = Vec::new();
     for (index, experiment) in experiments.iter().enumerate() {
         eprintln!("{} ({} of {})", experiment.title, index + 1, experiments.len());
-        let grounds = grounds.of(experiment)?;
-        let mut terminal = Terminal::new();
-        let report = block_on(bench.run(experiment, &grounds, &mut terminal))?;
-        terminal.clear();
+        let on = terrains.for_experiment(experiment)?;
+        let report = block_on(bench.run(experiment, &on, &mut TerminalProgress::new()))?;
+
         results.push(save(&report, &out)?);
     }
-    shell::print(&json!({ "adapter": bench.adapter, "protocol": protocol, "experiments": results }))
+    print_json(&json!({ "adapter": bench.adapter, "protocol": protocol, "experiments": results }))
 }
 
-fn make_folder(out: &Path) -> Outcome<()> {
-    Ok(std::fs::create_dir_all(out)
-        .map_err(|error| format!("cannot make {}: {error}", out.display()))?)
-}
+/// Runs a study, writes its files, and returns what is printed.
+fn run_study(study: &Study, out: &Path) -> CommandResult<Value> {
+    let findings = block_on(study.run(open::clock, &mut TerminalProgress::new()))?;
 
-fn run_study(study: &Study, out: &Path) -> Outcome<Value> {
-    let mut terminal = Terminal::new();
-    let findings = block_on(study.run(shell::clock, &mut terminal))?;
-    terminal.clear();
     let [json, csv] = ["json", "csv"].map(|ending| out.join(format!("{}.{ending}", study.name)));
-    shell::write(&json, (serde_json::to_string_pretty(&findings)? + "\n").as_bytes())?;
-    shell::write(&csv, findings.csv().as_bytes())?;
+    write_file(&json, (serde_json::to_string_pretty(&findings)? + "\n").as_bytes())?;
+    write_file(&csv, findings.csv().as_bytes())?;
     Ok(json!({ "files": [json, csv], "findings": findings }))
 }
 
-/// The terrains, each loaded when first needed.
-struct Grounds {
+/// The terrains that experiments run on, each loaded when it is first needed.
+struct TerrainCache {
     settings: Settings,
+    /// Whether the user named a terrain or a path, which takes the place of the thesis's crops.
     own_terrain: bool,
     loaded: Vec<Ground>,
 }
 
-impl Grounds {
-    fn of(&mut self, experiment: &Experiment) -> Outcome<Vec<Ground>> {
+impl TerrainCache {
+    /// Returns the terrains to run an experiment on.
+    fn for_experiment(&mut self, experiment: &Experiment) -> CommandResult<Vec<Ground>> {
         if self.own_terrain {
             return Ok(vec![self.load(&self.settings.clone())?]);
         }
@@ -130,18 +130,18 @@ impl Grounds {
         experiment.crops.iter().map(crop).collect()
     }
 
-    fn load(&mut self, settings: &Settings) -> Outcome<Ground> {
+    fn load(&mut self, settings: &Settings) -> CommandResult<Ground> {
         if let Some(ground) = self.loaded.iter().find(|ground| ground.crop == settings.crop) {
             return Ok(ground.clone());
         }
-        let ground = Ground::new(settings, Arc::new(shell::open(settings)?.ready()?.terrain));
+        let ground = Ground::new(settings, Arc::new(open::terrain(settings)?.ready()?.terrain));
         self.loaded.push(ground.clone());
         Ok(ground)
     }
 }
 
-/// Writes the files, and gives what is printed: the report in brief.
-fn save(report: &Report, out: &Path) -> Outcome<Value> {
+/// Writes the files, and returns the summary of the report that is printed.
+fn save(report: &Report, out: &Path) -> CommandResult<Value> {
     let contents = [
         (".json", serde_json::to_string_pretty(report)? + "\n"),
         (".csv", report.samples_csv()),
@@ -150,7 +150,7 @@ fn save(report: &Report, out: &Path) -> Outcome<Value> {
     let mut files = Vec::new();
     for (ending, text) in contents {
         let path = out.join(format!("{}{ending}", report.experiment));
-        shell::write(&path, text.as_bytes())?;
+        write_file(&path, text.as_bytes())?;
         files.push(path.display().to_string());
     }
     let series = report.series.iter().map(|each| {

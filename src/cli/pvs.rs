@@ -1,16 +1,20 @@
 //! `ridgeline pvs`: bakes what each view cell can see.
 
-use crate::laboratory::Usage;
-use crate::shell::{self, Outcome};
+use crate::error::{CommandResult, usage_error};
+use crate::open;
+use crate::terminal::{TerminalProgress, print_json};
 use clap::builder::{PossibleValuesParser, TypedValueParser};
+use pollster::block_on;
 use ridgeline::jobs::pvs::{Summary, bake};
 use ridgeline::pvs::{Baker, Options, Savings, Subject, Volume};
+use ridgeline::scene;
 use ridgeline::settings::Settings;
-use ridgeline::{scene, source};
+use ridgeline::source::load;
+use ridgeline::source::native::NativeFiles;
 use std::path::PathBuf;
 
 #[derive(clap::Args)]
-pub struct Arguments {
+pub struct PvsArguments {
     /// What to bake, such as terrain=grand-canyon or scene=rooms.
     #[arg(value_name = "KEY=VALUE")]
     settings: Vec<String>,
@@ -37,59 +41,72 @@ pub struct Arguments {
     savings: Option<Vec<String>>,
 }
 
+/// Parses `--volume`.
 fn volumes() -> impl TypedValueParser<Value = Volume> {
     let named = |name: String| Volume::ALL.into_iter().find(|volume| volume.name() == name);
     PossibleValuesParser::new(Volume::ALL.map(Volume::name))
         .try_map(move |it| named(it).ok_or("unknown"))
 }
 
+/// What the command prints.
 #[derive(serde::Serialize)]
-struct Report {
+struct BakeReport {
     #[serde(flatten)]
     summary: Summary,
     seconds: f64,
 }
 
-pub fn run(arguments: Arguments) -> Outcome<()> {
-    let Arguments { settings, out, cells, height, layers, deviation, volume, savings } = arguments;
-    let settings = Settings::parse(settings)?;
-    let usual = Options::default();
-    let options = Options {
-        cells,
-        layers,
-        height_m: height,
-        deviation_per_m: deviation.unwrap_or(usual.deviation_per_m),
-        savings: savings.map_or(usual.savings, |names| {
-            names.iter().fold(Savings::NONE, |all, name| all.with(name, true).unwrap_or(all))
-        }),
-        volume: volume.unwrap_or(usual.volume),
-    };
-    options.check().map_err(|error| Usage(error.to_string()))?;
-    let world =
-        source::scene(&settings)?.or_else(|| scene::built_in(&settings).map(|(world, _)| world));
+impl PvsArguments {
+    fn options(&self) -> Options {
+        let defaults = Options::default();
+        let add_saving = |all: Savings, name: &String| all.with(name, true).unwrap_or(all);
+        Options {
+            cells: self.cells,
+            layers: self.layers,
+            height_m: self.height,
+            deviation_per_m: self.deviation.unwrap_or(defaults.deviation_per_m),
+            savings: match &self.savings {
+                Some(names) => names.iter().fold(Savings::NONE, add_saving),
+                None => defaults.savings,
+            },
+            volume: self.volume.unwrap_or(defaults.volume),
+        }
+    }
+}
+
+pub fn run(arguments: PvsArguments) -> CommandResult<()> {
+    let settings = Settings::parse(&arguments.settings)?;
+    let options = arguments.options();
+    if let Err(error) = options.check() {
+        return usage_error(error.to_string());
+    }
+
+    let from_file = block_on(load::read_scene(&settings, &NativeFiles))?;
+    let world = from_file.or_else(|| scene::built_in(&settings).map(|(world, _)| world));
     let terrain;
     let subject = match &world {
-        Some(_) if deviation.is_some() => {
-            return Err(Usage("--deviation is for terrain".into()).into());
+        Some(_) if arguments.deviation.is_some() => {
+            return usage_error("--deviation is for terrain");
         }
         Some(world) => Subject::World(world),
-        None if volume.is_some() => {
-            return Err(Usage("--volume is for scenes of polygons".into()).into());
+        None if arguments.volume.is_some() => {
+            return usage_error("--volume is for scenes of polygons");
         }
         None => {
-            terrain = shell::open(&settings)?.ready()?.terrain;
+            terrain = open::terrain(&settings)?.ready()?.terrain;
             Subject::Terrain { terrain: &terrain, exaggeration: settings.exaggeration }
         }
     };
-    let start = shell::clock();
+
+    let start_ms = open::clock();
     let baker = Baker::new(subject, &options)?;
-    let bar = shell::progress_bar();
-    let summary = bake(&baker, &out, &|done, cells| {
-        bar.set_message(format!("Baked {done} of {cells} cells"));
-        shell::advance(&bar, done as f64 / cells as f64);
+    let progress = TerminalProgress::new();
+    let out = &arguments.out;
+    let baked = bake(&baker, out, &|done, cells| {
+        progress.show(&format!("Baked {done} of {cells} cells"), done as f64 / cells as f64);
         Ok(())
     });
-    bar.finish_and_clear();
-    let summary = summary.map_err(|error| format!("cannot write {}: {error}", out.display()))?;
-    shell::print(&Report { summary, seconds: (shell::clock() - start) / 1e3 })
+    drop(progress);
+    let summary = baked.map_err(|error| format!("cannot write {}: {error}", out.display()))?;
+    print_json(&BakeReport { summary, seconds: (open::clock() - start_ms) / 1e3 })
 }

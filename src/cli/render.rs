@@ -1,76 +1,95 @@
-//! `ridgeline render`: one settled frame, to files.
+//! `ridgeline render`: draws one settled frame, and writes it to files.
 
-use crate::shell::{self, Outcome};
+use crate::error::CommandResult;
+use crate::terminal::print_json;
+use crate::{open, output};
 use pollster::block_on;
 use ridgeline::engine::{Engine, Stats, Target};
+use ridgeline::session::Side;
 use ridgeline::settings::{Settings, Surface};
 use ridgeline::view::Camera;
-use std::path::Path;
-use tiff::encoder::{TiffEncoder, colortype::Gray32Float};
+use std::ops::Range;
+use std::path::PathBuf;
 
+#[derive(clap::Args)]
+pub struct RenderArguments {
+    #[arg(value_name = "KEY=VALUE")]
+    settings: Vec<String>,
+    /// The picture.
+    #[arg(long, value_name = "F.png")]
+    out: PathBuf,
+    /// Metres along the view axis at each pixel's centre, as float32; infinite for sky.
+    #[arg(long, value_name = "F.tif")]
+    depth: Option<PathBuf>,
+}
+
+/// What the command prints.
 #[derive(serde::Serialize)]
-pub struct Report {
+struct RenderReport {
     #[serde(flatten)]
     stats: Stats,
-    /// Those of the picture to the right of the divider.
+    /// The stats of the picture to the right of a comparison's divider.
     #[serde(skip_serializing_if = "Option::is_none")]
     compared: Option<Stats>,
 }
 
-struct Picture {
+/// One side's frame, read back from the GPU in rows from the top.
+struct RenderedImage {
     colours: Vec<[u8; 3]>,
-    /// Empty unless asked for.
+    /// The depth of each pixel. It is empty unless `--depth` was given.
     depths_m: Vec<f32>,
     stats: Stats,
 }
 
-pub fn run(settings: &Settings, out: &Path, depth: Option<&Path>) -> Outcome<Report> {
-    let mut engine = shell::engine(settings)?;
-    let on_flight = || engine.flight().pose(settings.time);
-    let size @ [width, height] = settings.size.unwrap_or(Camera::DEFAULT_SIZE);
-    let camera = Camera { pose: settings.cam.unwrap_or_else(on_flight), fov: settings.fov, size };
-    let mut picture = take(&mut engine, &camera, depth.is_some())?;
+pub fn run(arguments: RenderArguments) -> CommandResult<()> {
+    let settings = Settings::parse(&arguments.settings)?;
+    let mut session = open::session(&settings)?;
+    let size = settings.size.unwrap_or(Camera::DEFAULT_SIZE);
+    let pose = settings.cam.unwrap_or(session.flight()?.pose(settings.time));
+    let camera = Camera { pose, fov: settings.fov, size };
+    let mut image = draw(session.engine_mut(Side::Left)?, &camera, &arguments)?;
 
     let mut compared = None;
-    if let Some(changed) = settings.compared()? {
-        engine.configure(&changed)?;
-        let right = take(&mut engine, &camera, depth.is_some())?;
-        let columns = (settings.divider * f64::from(width)).round() as usize..width as usize;
-        splice(&mut picture.colours, &right.colours, &columns);
-        splice(&mut picture.depths_m, &right.depths_m, &columns);
+    if let Ok(engine) = session.engine_mut(Side::Right) {
+        let right = draw(engine, &camera, &arguments)?;
+        let columns = (settings.divider * f64::from(size[0])).round() as usize..size[0] as usize;
+        copy_columns(&mut image.colours, &right.colours, &columns);
+        copy_columns(&mut image.depths_m, &right.depths_m, &columns);
         compared = Some(right.stats);
     }
 
-    shell::write_png(out, size, png::ColorType::Rgb, picture.colours.as_flattened())?;
-    if let Some(path) = depth {
-        let mut bytes = std::io::Cursor::new(Vec::new());
-        TiffEncoder::new(&mut bytes)?.write_image::<Gray32Float>(
-            width,
-            height,
-            &picture.depths_m,
-        )?;
-        shell::write(path, bytes.get_ref())?;
+    output::write_png(&arguments.out, size, png::ColorType::Rgb, image.colours.as_flattened())?;
+    if let Some(path) = &arguments.depth {
+        output::write_float_tiff(path, size, &image.depths_m)?;
     }
-    Ok(Report { stats: picture.stats, compared })
+    print_json(&RenderReport { stats: image.stats, compared })
 }
 
-fn take(engine: &mut Engine, camera: &Camera, with_depth: bool) -> Outcome<Picture> {
+fn draw(
+    engine: &mut Engine,
+    camera: &Camera,
+    arguments: &RenderArguments,
+) -> CommandResult<RenderedImage> {
     let target = Target::new(engine.gpu(), camera.size);
     match engine.settings().surface {
-        // A method on the CPU can take seconds, and learns nothing from one frame to the next.
         Surface::Gpu => block_on(engine.settle(camera, target.view()))?,
-        _ => block_on(engine.settle_unseen(camera))?,
+        // A method on the CPU can take seconds, and learns nothing from one frame to the next.
+        _ => block_on(engine.settle_without_drawing(camera))?,
     }
     let stats = block_on(engine.draw(camera, target.view())?.finish())?;
     let rgba = block_on(target.read())?;
     let colours = rgba.as_chunks().0.iter().map(|&[r, g, b, _]| [r, g, b]).collect();
-    let hits = if with_depth { block_on(engine.capture(camera))?.hits } else { Vec::new() };
-    Ok(Picture { colours, depths_m: hits.iter().map(|hit| hit.depth_m()).collect(), stats })
+
+    let mut depths_m = Vec::new();
+    if arguments.depth.is_some() {
+        depths_m.extend(block_on(engine.capture(camera))?.hits.iter().map(|hit| hit.depth_m()));
+    }
+    Ok(RenderedImage { colours, depths_m, stats })
 }
 
 /// Copies `columns`, which end at the right edge, from one picture into another.
-fn splice<T: Copy>(left: &mut [T], right: &[T], columns: &std::ops::Range<usize>) {
-    for (left, right) in left.chunks_mut(columns.end).zip(right.chunks(columns.end)) {
-        left[columns.clone()].copy_from_slice(&right[columns.clone()]);
+fn copy_columns<T: Copy>(into: &mut [T], from: &[T], columns: &Range<usize>) {
+    for (into_row, from_row) in into.chunks_mut(columns.end).zip(from.chunks(columns.end)) {
+        into_row[columns.clone()].copy_from_slice(&from_row[columns.clone()]);
     }
 }

@@ -14,7 +14,7 @@ pub use parts::cut;
 pub use prism::Prism;
 
 use crate::lod::{DrawList, ViewContext};
-use crate::settings::{Cracks, Culling, Settings};
+use crate::settings::{Cracks, Settings};
 use crate::terrain::Terrain;
 use crate::view::Aabb;
 use glam::Vec3;
@@ -41,15 +41,6 @@ pub enum Occluders {
     /// An occlusion map that covers the picture, in rows from the top. Each texel holds the
     /// reciprocal of the occluder's depth, or 0 where there is no occluder.
     Map { size: [u32; 2], nearness: Vec<f32> },
-}
-
-/// Creates the occlusion culler that the settings name, if it is one that runs on the CPU.
-pub fn technique(settings: &Settings) -> Option<Box<dyn Cull>> {
-    match settings.culling {
-        Culling::Horizon => Some(Box::new(HorizonCuller::new(settings))),
-        Culling::Hom => Some(Box::new(HomCuller::new(settings))),
-        Culling::None | Culling::Frustum | Culling::Queries | Culling::Hzb | Culling::Pvs => None,
-    }
 }
 
 /// Returns the reason why occlusion culling is disabled in this frame, or `None` if the terrain can

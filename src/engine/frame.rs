@@ -1,42 +1,54 @@
-//! One frame on its way through the GPU, or through a method on the CPU.
+//! One frame on its way through the GPU.
 
-use super::{Engine, EngineError, Soup, Stats};
+use super::state::RepeatedView;
+use super::{Engine, EngineError, Stats, Visibility};
 use crate::lod::{DrawList, ViewContext};
-use crate::render::{Hit, Line, Output, Scene, Submitted, Target};
+use crate::render::{Hit, Line, Output, Scene, Submitted};
 use crate::scene::ObjectInstance;
 use crate::settings::{Selection, Surface};
-use crate::surface;
 use crate::terrain::Terrain;
 use crate::view::Camera;
-use futures_util::future::Either;
 use std::sync::Arc;
 
-/// A frame that has been submitted.
+/// A frame that has been submitted to the GPU, and may not have finished.
 pub struct Frame {
-    stats: Stats,
-    submitted: Submitted,
-    terrain: Arc<Terrain>,
+    /// What is known of its cost so far.
+    pub(super) stats: Stats,
+    pub(super) submitted: Submitted,
+    /// The terrain as it was when the frame was drawn.
+    pub(super) terrain: Arc<Terrain>,
+}
+
+/// What is known of a frame once the GPU has finished it.
+pub struct FrameReport {
+    pub stats: Stats,
+    /// What was really drawn, after the GPU's own culling. It is kept only with the `map` setting.
+    pub list: Option<DrawList>,
 }
 
 impl Frame {
-    /// Resolves when the GPU has finished it.
+    /// Waits for the GPU to finish the frame, and returns what it cost.
     pub async fn finish(self) -> Result<Stats, EngineError> {
-        Ok(self.finish_with(&mut []).await?.0)
+        Ok(self.report().await?.stats)
     }
 
-    /// The same, with what was really drawn if the `map` setting was on.
-    pub async fn finish_listed(self) -> Result<(Stats, Option<DrawList>), EngineError> {
-        self.finish_with(&mut []).await
+    /// Waits for the GPU to finish the frame, and returns all that is known of it.
+    pub async fn report(self) -> Result<FrameReport, EngineError> {
+        self.report_with_hits(&mut []).await
     }
 
-    async fn finish_with(self, hits: &mut [Hit]) -> Result<(Stats, Option<DrawList>), EngineError> {
+    /// Like [`Self::report`], and renumbers `hits` to index the list that it returns.
+    pub(super) async fn report_with_hits(
+        self,
+        hits: &mut [Hit],
+    ) -> Result<FrameReport, EngineError> {
         let mut drawn = self.submitted.finish(&self.terrain).await?;
         let mut stats = Stats { draw_calls: drawn.draw_calls, gpu_ms: drawn.gpu_ms, ..self.stats };
-        if let Some(thinned) = &drawn.thinned {
-            stats.triangles = thinned.triangles;
-            stats.patches = thinned.patches;
-            stats.occluded += thinned.occluded;
-            stats.outside_frustum = thinned.outside;
+        if let Some(culled_on_gpu) = &drawn.thinned {
+            stats.triangles = culled_on_gpu.triangles;
+            stats.patches = culled_on_gpu.patches;
+            stats.occluded += culled_on_gpu.occluded;
+            stats.outside_frustum = culled_on_gpu.outside;
         }
         if let Some(objects) = &mut stats.objects {
             if let Some((count, triangles)) = drawn.objects {
@@ -47,35 +59,29 @@ impl Frame {
             stats.triangles += objects.object_triangles;
         }
         stats.notes.extend(drawn.note);
-        Ok((stats, drawn.take_list(hits)))
+        Ok(FrameReport { stats, list: drawn.take_list(hits) })
     }
 }
 
-/// A frame drawn for measuring: the same geometry as in colour, with depth and owner at each pixel.
-pub struct Capture {
-    /// In rows from the top.
-    pub hits: Vec<Hit>,
-    /// What was submitted. [`Hit::patch`] counts in it.
-    pub list: DrawList,
-    /// The view that was drawn, and the terrain as it was then.
-    pub sight: ViewContext,
-    pub terrain: Arc<Terrain>,
-    pub stats: Stats,
+/// Which of a scene's parts a frame includes.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Layers {
+    TerrainAndObjects,
+    TerrainOnly,
 }
 
-/// What a frame has in it.
+/// Where a frame's geometry comes from.
 #[derive(Clone, Copy)]
-enum Content<'a> {
-    /// The next in the sequence of frames, with its objects or without.
-    Next { objects: bool },
-    /// As it is given, and by the GPU whatever `surface` says.
+pub(super) enum FrameContent<'a> {
+    /// It is selected and culled now, as the next in the sequence of frames.
+    Selected(Layers),
+    /// It is drawn as given, with no culling, and by the GPU even if `surface` names a CPU method.
     Given { terrain: &'a Arc<Terrain>, list: &'a DrawList, objects: &'a [ObjectInstance] },
 }
 
-const NEXT: Content = Content::Next { objects: true };
-
 impl Engine {
-    /// `target` has the camera's size.
+    /// Draws the next frame into `target`, which has the camera's size, by the method that the
+    /// `surface` setting names.
     pub fn draw(
         &mut self,
         camera: &Camera,
@@ -84,240 +90,158 @@ impl Engine {
         if self.settings().surface == Surface::Gpu {
             return self.draw_on_gpu(camera, target);
         }
-        let (soup, mut stats) = self.soup(camera)?;
-        let start = (self.clock)();
-        let picture = surface::resolve(&soup.request(self.settings(), camera), &mut |_| {})?;
-        stats.resolved(picture.work, (self.clock)() - start);
-        self.show(camera, &picture.colours, stats, target)
+        let frame = self.begin_cpu_frame(camera)?;
+        let picture = frame.resolve(self.settings(), self.clock())?;
+        self.finish_cpu_frame(&frame, &picture, target)
     }
 
-    /// Whatever `surface` says.
+    /// Draws the next frame with the GPU's depth buffer, even if `surface` names a CPU method.
     pub fn draw_on_gpu(
         &mut self,
         camera: &Camera,
         target: &wgpu::TextureView,
     ) -> Result<Frame, EngineError> {
-        Ok(self.submit(camera, Output::Colour, target, NEXT)?.0)
+        let content = FrameContent::Selected(Layers::TerrainAndObjects);
+        self.submit(camera, Output::Colour, target, content)
     }
 
-    /// Completes a still view, and selects until that no longer changes, without drawing.
-    pub async fn settle_unseen(&mut self, camera: &Camera) -> Result<(), EngineError> {
-        self.complete(camera).await?;
-        self.choose(camera);
-        while !self.visibility.settled() {
-            self.choose(camera);
-        }
-        Ok(())
-    }
-
-    /// Selects and culls the next frame, for a method on the CPU to resolve.
-    pub fn soup(&mut self, camera: &Camera) -> Result<(Soup, Stats), EngineError> {
-        self.soup_with(camera, true)
-    }
-
-    fn soup_with(&mut self, camera: &Camera, objects: bool) -> Result<(Soup, Stats), EngineError> {
-        self.gpu().check_size(camera.size)?;
-        let start = self.choose(camera).1;
-        let visibility = &self.visibility;
-        let staging = self.staging.as_ref().filter(|_| objects);
-        let objects = staging.map(|staging| (&*staging.stage, &*staging.culler.shown));
-        let ground = (&**visibility.terrain(), visibility.list());
-        let soup = Soup::new(ground, objects, self.settings(), &visibility.sight(camera))?;
-        Ok((soup, self.stats(start, objects.is_some())))
-    }
-
-    /// Draws the picture that a method made of [`Self::soup`].
-    pub fn show(
+    /// Streams all that a still view needs, and draws it until it no longer changes.
+    pub async fn settle(
         &mut self,
         camera: &Camera,
-        colours: &[[u8; 4]],
-        stats: Stats,
         target: &wgpu::TextureView,
-    ) -> Result<Frame, EngineError> {
-        let [selected, seen] =
-            [self.selecting(camera), *camera].map(|camera| self.visibility.sight(&camera));
-        let lines = self.lines(&selected);
-        let terrain = self.terrain().clone();
-        let scene = Scene { lines: &lines, ..Scene::of(&self.visibility, &selected, &seen) };
-        Ok(Frame { stats, submitted: self.renderer.show(&scene, colours, target)?, terrain })
-    }
-
-    /// Draws a frame as [`Self::draw`] would, in its place in the sequence of frames.
-    pub fn capture(
-        &mut self,
-        camera: &Camera,
-    ) -> impl Future<Output = Result<Capture, EngineError>> + use<> {
-        self.capture_with(camera, NEXT)
-    }
-
-    /// The same without the objects.
-    pub fn capture_ground(
-        &mut self,
-        camera: &Camera,
-    ) -> impl Future<Output = Result<Capture, EngineError>> + use<> {
-        self.capture_with(camera, Content::Next { objects: false })
-    }
-
-    /// Draws this list in place of the selected one, as it is. It was made from `terrain`, which is
-    /// the engine's own as it was then.
-    pub fn capture_list(
-        &mut self,
-        camera: &Camera,
-        terrain: &Arc<Terrain>,
-        list: &DrawList,
-    ) -> impl Future<Output = Result<Capture, EngineError>> + use<> {
-        self.capture_with(camera, Content::Given { terrain, list, objects: &[] })
-    }
-
-    /// Draws the last frame again, with no object culled.
-    pub fn capture_every_object(
-        &mut self,
-        camera: &Camera,
-    ) -> impl Future<Output = Result<Capture, EngineError>> + use<> {
-        let sight = self.visibility.sight(&self.selecting(camera));
-        let terrain = self.terrain().clone();
-        let all = self
-            .staging
-            .as_ref()
-            .map(|staging| staging.everything(&self.visibility, &sight, self.time_s));
-        let list = &self.list().clone();
-        let objects = &all.unwrap_or_default();
-        self.capture_with(camera, Content::Given { terrain: &terrain, list, objects })
-    }
-
-    fn capture_with(
-        &mut self,
-        camera: &Camera,
-        content: Content,
-    ) -> impl Future<Output = Result<Capture, EngineError>> + use<> {
-        if let (Content::Next { objects }, false) =
-            (content, self.settings().surface == Surface::Gpu)
-        {
-            return Either::Left(std::future::ready(self.capture_on_cpu(camera, objects)));
+    ) -> Result<(), EngineError> {
+        self.complete(camera).await?;
+        loop {
+            self.draw(camera, target)?.finish().await?;
+            if self.settled() {
+                return Ok(());
+            }
         }
-        let started =
-            self.gpu().check_size(camera.size).map_err(EngineError::from).and_then(|()| {
-                let target = Target::with_format(self.gpu(), camera.size, Hit::FORMAT);
-                let (frame, sight) = self.submit(camera, Output::Hits, target.view(), content)?;
-                Ok((frame, sight, target.read_hits()))
-            });
-        Either::Right(async move {
-            let (frame, sight, hits) = started?;
-            let mut hits = hits.await?;
-            let terrain = frame.terrain.clone();
-            let (stats, list) = frame.finish_with(&mut hits).await?;
-            Ok(Capture { hits, list: list.unwrap_or_default(), sight, terrain, stats })
-        })
     }
 
-    fn capture_on_cpu(&mut self, camera: &Camera, objects: bool) -> Result<Capture, EngineError> {
-        let (soup, stats) = self.soup_with(camera, objects)?;
-        let hits =
-            soup.hits(&surface::resolve(&soup.request(self.settings(), camera), &mut |_| {})?);
-        let sight = self.visibility.sight(camera);
-        let terrain = self.terrain().clone();
-        Ok(Capture { hits, list: self.list().clone(), sight, terrain, stats })
+    /// Streams all that a still view needs, and selects until the surface no longer changes.
+    pub async fn settle_without_drawing(&mut self, camera: &Camera) -> Result<(), EngineError> {
+        self.complete(camera).await?;
+        loop {
+            self.select_and_cull(camera);
+            if self.visibility.settled() {
+                return Ok(());
+            }
+        }
     }
 
-    /// Selects and culls the next frame. Gives the selecting view, and when the work began.
-    fn choose(&mut self, camera: &Camera) -> (ViewContext, f64) {
+    /// Finishes any preparation, which does not count as a frame's work, and returns the time.
+    pub(super) fn start_frame(&mut self) -> f64 {
         while self.prepare() < 1.0 {}
-        let start = (self.clock)();
-        let selecting = self.selecting(camera);
-        let sight = match self.settings().selection {
-            Selection::Cpu => self.visibility.run(&selecting),
-            Selection::Gpu => self.visibility.run_without_selecting(&selecting),
-        };
-        if let Some(staging) = &mut self.staging {
-            staging.run(&self.visibility, &sight, self.time_s);
-        }
-        let before = self.held.filter(|(before, _)| before.camera == sight.camera);
-        self.held = Some((sight, before.map_or(0, |(_, repeats)| repeats.saturating_add(1))));
-        (sight, start)
+        self.clock()()
     }
 
-    fn stats(&self, start: f64, objects: bool) -> Stats {
-        let mut stats = self.visibility.stats();
-        if let Some(staging) = self.staging.as_ref().filter(|_| objects) {
-            stats.staged(staging);
+    /// Selects and culls the terrain and the objects, and returns the view that it did so for.
+    pub(super) fn select_and_cull(&mut self, camera: &Camera) -> ViewContext {
+        let camera = self.selecting_camera(camera);
+        let view = match self.settings().selection {
+            Selection::Cpu => self.visibility.run(&camera),
+            Selection::Gpu => self.visibility.run_without_selecting(&camera),
+        };
+        if let (Some(objects), Some(technique)) =
+            (&mut self.objects, &self.visibility.techniques.objects)
+        {
+            (technique.cull)(objects, &self.visibility, &view, self.time_s);
         }
-        stats.prepare_ms += self.terrain_ms.iter().sum::<f64>();
-        stats.cpu_ms = (self.clock)() - start;
+        let repeats = match self.last_view {
+            Some(last) if last.view.camera == view.camera => last.repeats.saturating_add(1),
+            _ => 0,
+        };
+        self.last_view = Some(RepeatedView { view, repeats });
+        view
+    }
+
+    /// Returns the cost so far of the frame whose work began at `start_ms`.
+    pub(super) fn stats(&self, start_ms: f64, layers: Layers) -> Stats {
+        let mut stats = self.visibility.stats();
+        if let (Some(objects), Layers::TerrainAndObjects) = (&self.objects, layers) {
+            stats.add_objects(objects.stats());
+        }
+        stats.prepare_ms += self.build_ms + self.upload_ms;
+        stats.cpu_ms = self.clock()() - start_ms;
         stats
     }
 
-    /// What the views that teach add to the picture, apart from the terrain's own.
-    fn lines(&self, selected: &ViewContext) -> Vec<Line> {
-        let marked = self.staging.iter().flat_map(|staging| staging.culler.marked.iter().copied());
-        let boxes = marked.chain(self.visibility.baked_boxes(selected, self.stage()));
+    /// Returns the lines that `object_view`, a bake's `occluders` and picking add to the picture.
+    pub(super) fn debug_lines(&self, selecting_view: &ViewContext) -> Vec<Line> {
+        let object_boxes = self.objects.iter().flat_map(|objects| &objects.culler.marked).copied();
+        let baked_boxes = self.visibility.baked_boxes(selecting_view, self.object_scene());
+        let boxes = object_boxes.chain(baked_boxes);
         let edges = boxes.flat_map(|(bounds, colour)| Line::around(&bounds, colour, false));
-        edges.chain(self.outlines.iter().copied()).collect()
+        edges.chain(self.pick_outlines.iter().copied()).collect()
     }
 
-    fn submit(
+    /// Records and submits the passes of one frame.
+    pub(super) fn submit(
         &mut self,
         camera: &Camera,
         output: Output,
         target: &wgpu::TextureView,
-        content: Content,
-    ) -> Result<(Frame, ViewContext), EngineError> {
+        content: FrameContent,
+    ) -> Result<Frame, EngineError> {
         self.gpu().check_size(camera.size)?;
-        let seen = self.visibility.sight(camera);
-        let (selected, start) = match content {
-            Content::Next { .. } => self.choose(camera),
-            Content::Given { .. } => (seen, (self.clock)()),
+        let start_ms = self.start_frame();
+        let drawing_view = self.visibility.view(camera);
+        let (selecting_view, layers) = match content {
+            FrameContent::Selected(layers) => (self.select_and_cull(camera), layers),
+            FrameContent::Given { .. } => (drawing_view, Layers::TerrainOnly),
         };
-        let lines = if output == Output::Colour { self.lines(&selected) } else { Vec::new() };
-        let mut scene = Scene { lines: &lines, ..Scene::of(&self.visibility, &selected, &seen) };
-        let mut terrain = self.visibility.terrain();
-        let staging = self.staging.as_ref();
-        scene.stage = staging.map(|staging| &*staging.stage);
+        let lines = match output {
+            Output::Colour => self.debug_lines(&selecting_view),
+            _ => Vec::new(),
+        };
+
+        let mut scene = terrain_scene(&self.visibility, &selecting_view, &drawing_view);
+        let mut frame_terrain = self.visibility.terrain();
+        scene.lines = &lines;
         scene.listed |= output == Output::Hits;
-        match (content, staging) {
-            (Content::Next { objects: true }, Some(staging)) => {
-                scene.objects = &staging.culler.shown;
-                scene.culled = &staging.culled;
-            }
-            (Content::Next { .. }, _) => {}
-            (Content::Given { terrain: given, list, objects }, _) => {
-                terrain = given;
-                scene.terrain = given;
-                scene.list = list;
-                scene.objects = objects;
-                scene.as_it_is = true;
+        if let Some(objects) = &self.objects {
+            scene.stage = Some(&objects.scene);
+            if layers == Layers::TerrainAndObjects {
+                scene.objects = &objects.culler.shown;
+                scene.culled = &objects.culled;
             }
         }
+        if let FrameContent::Given { terrain, list, objects } = content {
+            frame_terrain = terrain;
+            scene.terrain = terrain;
+            scene.list = list;
+            scene.objects = objects;
+            scene.as_it_is = true;
+        }
+
         let submitted = self.renderer.draw(&scene, output, target)?;
-        let triangles = scene.list.triangle_count();
-        let stats = Stats {
-            triangles,
-            ..self.stats(start, matches!(content, Content::Next { objects: true }))
-        };
-        Ok((Frame { stats, submitted, terrain: terrain.clone() }, seen))
+        let stats =
+            Stats { triangles: scene.list.triangle_count(), ..self.stats(start_ms, layers) };
+        Ok(Frame { stats, submitted, terrain: frame_terrain.clone() })
     }
 }
 
-impl<'a> Scene<'a> {
-    /// The terrain alone.
-    fn of(
-        visibility: &'a super::Visibility,
-        selected: &'a ViewContext,
-        seen: &'a ViewContext,
-    ) -> Self {
-        let settings = visibility.settings();
-        Self {
-            terrain: visibility.terrain(),
-            settings,
-            list: visibility.list(),
-            selected,
-            seen,
-            occluders: settings.occluders.then(|| visibility.occluders()).flatten(),
-            stage: None,
-            objects: &[],
-            culled: &[],
-            lines: &[],
-            as_it_is: false,
-            listed: settings.map,
-        }
+/// Describes the last draw list to the renderer, with no objects and no lines.
+pub(super) fn terrain_scene<'a>(
+    visibility: &'a Visibility,
+    selecting_view: &'a ViewContext,
+    drawing_view: &'a ViewContext,
+) -> Scene<'a> {
+    let settings = visibility.settings();
+    Scene {
+        terrain: visibility.terrain(),
+        settings,
+        list: visibility.list(),
+        selected: selecting_view,
+        seen: drawing_view,
+        occluders: if settings.occluders { visibility.occluders() } else { None },
+        stage: None,
+        objects: &[],
+        culled: &[],
+        lines: &[],
+        as_it_is: false,
+        listed: settings.map,
     }
 }

@@ -1,75 +1,69 @@
-//! What a frame cost.
+//! What a frame cost. The fields' names are the released JSON keys.
 
-use super::ObjectVisibility;
 use crate::surface::Work;
 
+/// The counts and times of one frame.
 #[derive(Debug, Clone, Default, PartialEq, serde::Serialize)]
 pub struct Stats {
-    /// All that were submitted, skirts included.
+    /// Every triangle that was submitted, skirts included.
     pub triangles: u64,
-    /// Patches drawn. One that culling cut into parts counts once.
+    /// The patches that were drawn. One that culling cut into parts counts once.
     pub patches: u32,
-    /// Subtrees that the frustum left out, and patches found to be wholly hidden.
+    /// The quadtree subtrees that frustum culling left out.
     pub outside_frustum: u32,
+    /// The patches that were found to be wholly hidden.
     pub occluded: u32,
     pub draw_calls: u32,
-    /// Choosing the detail, frustum culling included; and occlusion culling on the CPU.
+    /// The time to choose the level of detail, frustum culling included.
     pub select_ms: f64,
+    /// The time of occlusion culling on the CPU.
     pub cull_ms: f64,
-    /// Those two, and handing the frame to the GPU.
+    /// The time to select, to cull, and to hand the frame to the GPU.
     pub cpu_ms: f64,
-    /// From heights in memory to ready to draw, for this terrain and algorithm.
+    /// The time from heights in memory to being ready to draw, for this terrain and algorithm.
     pub prepare_ms: f64,
+    /// The GPU's own time for the frame, where the adapter has timestamps.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub gpu_ms: Option<f64>,
-    /// On streamed terrain: the sheets in memory, and those that the view is known to lack.
+    /// On streamed terrain, the height tiles that are in memory.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub sheets: Option<usize>,
+    /// On streamed terrain, the height tiles that the view is known to lack.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub sheets_pending: Option<usize>,
     #[serde(flatten)]
     pub objects: Option<ObjectStats>,
-    /// With a method on the CPU: what it did, and how long that took, which `cpu_ms` includes.
+    /// What the hidden-surface method did, if one ran on the CPU.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub surface: Option<Work>,
+    /// How long that method took. `cpu_ms` includes it.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub surface_ms: Option<f64>,
-    /// What a user should know about this frame.
+    /// Sentences about this frame that a user should read.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub notes: Vec<&'static str>,
 }
 
+/// The counts and time of a frame's objects.
 #[derive(Debug, Clone, Copy, Default, PartialEq, serde::Serialize)]
 pub struct ObjectStats {
-    /// Those that were drawn, and those that were not.
+    /// The objects that were drawn.
     pub objects: u32,
+    /// The objects that were left out.
     pub objects_culled: u32,
-    /// These two are also in `triangles` and `cull_ms`.
+    /// The objects' part of [`Stats::triangles`].
     pub object_triangles: u64,
+    /// The objects' part of [`Stats::cull_ms`].
     pub object_cull_ms: f64,
-    /// How many times a mover's place was worked out for culling.
+    /// How many times a mover's position was computed for culling.
     pub movers_placed: u32,
 }
 
 impl Stats {
-    /// Adds what the objects cost, apart from their triangles, which the GPU may yet thin.
-    pub fn staged(
-        &mut self,
-        ObjectVisibility { stage, culler, milliseconds, .. }: &ObjectVisibility,
-    ) {
-        self.cull_ms += milliseconds;
-        self.objects = Some(ObjectStats {
-            objects: culler.shown.len() as u32,
-            objects_culled: (stage.count() - culler.shown.len()) as u32,
-            object_triangles: stage.triangle_count(&culler.shown),
-            object_cull_ms: *milliseconds,
-            movers_placed: culler.simulated,
-        });
-    }
-
-    pub fn resolved(&mut self, work: Work, milliseconds: f64) {
-        self.cpu_ms += milliseconds;
-        self.surface = Some(work);
-        self.surface_ms = Some(milliseconds);
+    /// Adds what the objects cost. Their triangles join the total only when the frame has finished,
+    /// since the GPU may yet cull some.
+    pub fn add_objects(&mut self, objects: ObjectStats) {
+        self.cull_ms += objects.object_cull_ms;
+        self.objects = Some(objects);
     }
 }

@@ -1,4 +1,4 @@
-//! Keeps a streamed terrain's sheets in step with the view.
+//! Keeps a streamed terrain's height tiles in step with the view.
 
 use super::Visibility;
 use crate::lod::{Lod, ViewContext};
@@ -7,115 +7,121 @@ use crate::terrain::tiles::{CELLS, HEIGHT_TILE_LEVEL, TileError};
 use crate::terrain::{Node, Terrain};
 use crate::view::Camera;
 use serde::Serialize;
+use std::sync::Arc;
 use std::task::{Context, Poll};
 
-/// Shading wants a finer sheet where a texel of the coarser would be more pixels across than this.
-const TEXEL_PX: f32 = 0.9;
-/// Ground whose error is a smaller share than this of its lattice's spacing has no more to show.
+/// Shading wants a finer tile where a texel of the coarser one would be wider than this on screen.
+const MAX_TEXEL_PX: f32 = 0.9;
+/// Ground whose error is less than this fraction of its sample spacing has no more detail to show.
 const MIN_ROUGHNESS: f32 = 0.002;
 
-/// How much one turn of streaming may do.
+/// How much one step of streaming may do.
 #[derive(Debug, Clone, Copy)]
 pub struct StreamingBudget {
-    /// To take in. One more than this may be ordered.
-    pub sheets: usize,
-    /// For what the algorithm makes of them, and only in a turn that has taken in none.
+    /// How many tiles may be taken in. One more than this may be requested.
+    pub tiles: usize,
+    /// How long the algorithm may work on its tiles, in a step that has taken in none.
     pub milliseconds: f64,
 }
 
 impl StreamingBudget {
     /// Little enough to do between any two frames.
-    pub const BRIEF: Self = Self { sheets: 1, milliseconds: 1.2 };
-    pub const UNLIMITED: Self = Self { sheets: usize::MAX, milliseconds: f64::INFINITY };
+    pub const BRIEF: Self = Self { tiles: 1, milliseconds: 1.2 };
+    pub const UNLIMITED: Self = Self { tiles: usize::MAX, milliseconds: f64::INFINITY };
 }
 
-/// What a turn came to.
+/// The state of streaming after one step.
 #[derive(Debug, Clone, Default, PartialEq, Serialize)]
-pub struct Streaming {
-    /// The picture may have changed, and another turn may have more to do at once.
+pub struct StreamingStatus {
+    /// Whether the picture may have changed, in which case another step may have more to do at once.
     pub changed: bool,
-    /// Sheets that the view is known to lack.
+    /// How many tiles the view is known to lack.
     pub pending: usize,
-    /// Why one of them has not come. It will be asked for again.
+    /// Why one of those tiles has not come. It will be requested again.
     pub problem: Option<String>,
 }
 
 impl Visibility {
-    /// Orders the sheets that this camera needs, and takes in those that have come. `context` is
-    /// woken when more have. A terrain held whole needs nothing.
+    /// Requests the tiles that this camera needs, and takes in those that have arrived. `context`
+    /// is woken when more arrive. It does nothing on a resident terrain.
     pub fn stream(
         &mut self,
         camera: &Camera,
         context: &mut Context,
-        allowance: StreamingBudget,
-    ) -> Streaming {
+        budget: StreamingBudget,
+    ) -> StreamingStatus {
         if self.terrain.sheets().is_none() {
-            return Streaming::default();
+            return StreamingStatus::default();
         }
         let start_ms = (self.clock)();
-        let sight = self.sight(camera);
+        let view = self.view(camera);
         let lod = &*self.lod;
-        let urgency = |terrain: &Terrain, sheet| urgency(terrain, &sight, lod, sheet);
-        let busy = self.pager.turn(
-            &mut self.terrain,
-            urgency,
-            context,
-            Now { ms: start_ms, eye: sight.eye_sample },
-            allowance.sheets,
-        );
-        let changed =
-            busy || self.lod.catch_up(&self.terrain, &sight, start_ms + allowance.milliseconds);
-        Streaming {
-            changed,
+        let priority = |terrain: &Terrain, tile| tile_priority(terrain, &view, lod, tile);
+        let now = Now { ms: start_ms, eye: view.eye_sample };
+        let took_tiles = self.pager.turn(&mut self.terrain, priority, context, now, budget.tiles);
+
+        let deadline_ms = start_ms + budget.milliseconds;
+        StreamingStatus {
+            changed: took_tiles || self.lod.catch_up(&self.terrain, &view, deadline_ms),
             pending: self.pager.pending(),
             problem: self.pager.problem().map(ToString::to_string),
         }
     }
 
-    /// Streams until nothing is missing from this view, and gives whether anything was.
+    /// Streams until nothing is missing from this view, and returns whether anything was.
     pub async fn complete(&mut self, camera: &Camera) -> Result<bool, TileError> {
-        let mut any = false;
+        let mut any_change = false;
         std::future::poll_fn(|context| {
             loop {
-                let Streaming { changed, pending, problem } =
-                    self.stream(camera, context, StreamingBudget::UNLIMITED);
-                any |= changed;
-                match (problem, changed, pending) {
-                    (Some(problem), ..) => return Poll::Ready(Err(TileError(problem))),
-                    (_, true, _) => {}
-                    (_, _, 0) => return Poll::Ready(Ok(any)),
-                    _ => return Poll::Pending,
+                let status = self.stream(camera, context, StreamingBudget::UNLIMITED);
+                any_change |= status.changed;
+                if let Some(problem) = status.problem {
+                    return Poll::Ready(Err(TileError(problem)));
+                }
+                if !status.changed {
+                    return match status.pending {
+                        0 => Poll::Ready(Ok(any_change)),
+                        _ => Poll::Pending,
+                    };
                 }
             }
         })
         .await
     }
 
-    /// Takes the sheets that another has streamed, in place of streaming, and makes what this camera
-    /// needs of them.
-    pub fn follow(&mut self, terrain: &std::sync::Arc<Terrain>, camera: &Camera) {
+    /// Adopts the tiles that another [`Visibility`] has streamed, in place of streaming them again,
+    /// and builds what this camera needs from them.
+    pub fn follow(&mut self, terrain: &Arc<Terrain>, camera: &Camera) {
         self.terrain = terrain.clone();
-        self.lod.catch_up(terrain, &self.sight(camera), f64::INFINITY);
+        self.lod.catch_up(terrain, &self.view(camera), f64::INFINITY);
     }
 }
 
-/// For a sheet whose parent is held.
-fn urgency(terrain: &Terrain, sight: &ViewContext, lod: &dyn Lod, sheet: Node) -> Option<Priority> {
-    let seen = sight.see(terrain, sheet)?;
-    let level = sheet.level - HEIGHT_TILE_LEVEL + 1;
-    if let Some(urgency) = lod.needs(terrain, sight, &seen, level) {
-        return Some(urgency);
+/// Returns how much the view needs a tile whose parent is in memory, or `None` if it does not.
+/// Geometry comes first, and then the normals that would sharpen the shading.
+fn tile_priority(
+    terrain: &Terrain,
+    view: &ViewContext,
+    lod: &dyn Lod,
+    tile: Node,
+) -> Option<Priority> {
+    let node = view.see(terrain, tile)?;
+    let parent_level = tile.level - HEIGHT_TILE_LEVEL + 1;
+    if let Some(priority) = lod.needs(terrain, view, &node, parent_level) {
+        return Some(priority);
     }
-    let spacing_m = sight.scale_m.x.max(sight.scale_m.z) * (1u32 << level) as f32;
-    let roughness = terrain.sheets()?.error_m(sheet, level) * sight.scale_m.y / spacing_m;
-    if roughness < MIN_ROUGHNESS || !sight.nearly_sees(&seen.bounds) {
+
+    let bounds = node.bounds;
+    let spacing_m = view.scale_m.x.max(view.scale_m.z) * (1u32 << parent_level) as f32;
+    let roughness = terrain.sheets()?.error_m(tile, parent_level) * view.scale_m.y / spacing_m;
+    if roughness < MIN_ROUGHNESS || !view.nearly_sees(&bounds) {
         return None;
     }
+
     // Seen at a slant, a texel covers fewer pixels, unless it is on a slope.
-    let bounds = seen.bounds;
-    let distance_m = seen.bounds.nearest_m().max(1e-3);
+    let distance_m = bounds.nearest_m().max(1e-3);
     let slope = roughness + (bounds.max.y - bounds.min.y) / (spacing_m * CELLS as f32 / 2.0);
     let slant = (bounds.min.y.abs().max(bounds.max.y.abs()) / distance_m + slope).min(1.0);
-    let texel_px = spacing_m / distance_m * sight.camera.focal_px() as f32 * slant.sqrt();
-    (texel_px > TEXEL_PX).then(|| 0.999 * (1.0 - TEXEL_PX / texel_px))
+    let texel_px = spacing_m / distance_m * view.camera.focal_px() as f32 * slant.sqrt();
+    (texel_px > MAX_TEXEL_PX).then(|| 0.999 * (1.0 - MAX_TEXEL_PX / texel_px))
 }

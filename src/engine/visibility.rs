@@ -1,77 +1,100 @@
 //! The half of a frame that needs no GPU: from a camera to a draw list.
 
-use super::{Clock, Stats};
+use super::{Clock, Stats, Techniques};
 use crate::cull::objects::{Marked, ObjectCullContext};
 use crate::cull::{self, Cull, Occluders};
-use crate::lod::{self, DrawList, Lod, Patch, Seams, ViewContext};
+use crate::lod::{DrawList, Lod, Patch, Seams, ViewContext};
 use crate::pvs::Baked;
 use crate::scene::Stage;
 use crate::settings::{Culling, ObjectCulling, Settings, Transport};
 use crate::source::Pager;
 use crate::terrain::{Area, Terrain};
 use crate::view::{Aabb, Camera};
-use glam::Vec3A;
+use glam::{DVec3, Vec3A};
 use std::sync::Arc;
 
+/// The colours in which `occluders=on` outlines a bake's view cell and the targets that it sees.
+const VIEW_CELL_COLOUR: [u8; 4] = [90, 235, 130, 255];
+const VISIBLE_TARGET_COLOUR: [u8; 4] = [255, 193, 94, 255];
+
+/// A terrain with the LOD algorithm and the CPU culler that the settings name, and the draw list
+/// that they last made. The settings in force are kept here, and nowhere else.
 pub struct Visibility {
     pub(super) terrain: Arc<Terrain>,
     settings: Settings,
+    pub(super) techniques: &'static Techniques,
     pub(super) clock: Clock,
     pub(super) lod: Box<dyn Lod>,
     pub(super) pager: Pager,
     seams: Seams,
-    cull: Option<Box<dyn Cull>>,
-    /// For `culling=pvs`. It has been checked against the terrain, or against the scene in its place.
+    culler: Option<Box<dyn Cull>>,
+    /// The bake of `culling=pvs`. It has been checked against the terrain, or the scene in its place.
     pub baked: Option<Arc<Baked>>,
     list: DrawList,
-    /// Where objects stand on it, its patches before occlusion culling.
-    selected: Vec<Patch>,
-    spare: Vec<Patch>,
-    /// How far the algorithm's preparation has come.
+    /// The patches before occlusion culling. They are kept only when objects stand on them.
+    unculled_patches: Vec<Patch>,
+    /// Working space for culling, kept so that a steady frame allocates nothing.
+    scratch_patches: Vec<Patch>,
+    /// The fraction of the algorithm's preparation that is done.
     prepared: f32,
-    /// The last frame's, without notes.
+    /// The counts and times of the last run, without its notes.
     stats: Stats,
-    obstacle: Option<&'static str>,
+    /// Why occlusion culling was off in the last run, if it was asked for and could not be used.
+    culling_disabled: Option<&'static str>,
 }
 
 impl Visibility {
     /// The settings must suit the terrain: see [`Settings::check_for`].
     pub fn new(terrain: Arc<Terrain>, settings: &Settings, clock: Clock) -> Self {
-        let start = clock();
-        let lod = lod::algorithm(&terrain, settings);
-        let stats = Stats { prepare_ms: clock() - start, ..Stats::default() };
-        let (settings, cull, list) =
-            (settings.clone(), cull::technique(settings), DrawList::default());
+        Self::with_techniques(terrain, settings, clock, &Techniques::ALL)
+    }
+
+    /// Like [`Self::new`], with a registry that [supports](Techniques::supports) the settings.
+    pub fn with_techniques(
+        terrain: Arc<Terrain>,
+        settings: &Settings,
+        clock: Clock,
+        techniques: &'static Techniques,
+    ) -> Self {
+        let start_ms = clock();
+        let lod = techniques.algorithm(&terrain, settings);
+        let stats = Stats { prepare_ms: clock() - start_ms, ..Stats::default() };
         Self {
             terrain,
-            settings,
+            settings: settings.clone(),
+            techniques,
             clock,
             lod,
             pager: Pager::default(),
             seams: Seams::default(),
-            cull,
+            culler: techniques.culler(settings),
             baked: None,
-            list,
-            selected: Vec::new(),
-            spare: Vec::new(),
+            list: DrawList::default(),
+            unculled_patches: Vec::new(),
+            scratch_patches: Vec::new(),
             prepared: 0.0,
             stats,
-            obstacle: None,
+            culling_disabled: None,
         }
     }
 
+    /// Changes the settings, and rebuilds the algorithm and the culler only if they depend on the change.
     pub fn configure(&mut self, settings: &Settings) {
         if settings.lod != self.settings.lod || !self.lod.serves(&self.settings, settings) {
-            let pager = std::mem::take(&mut self.pager);
-            let baked = self.baked.take();
-            *self = Self { pager, baked, ..Self::new(self.terrain.clone(), settings, self.clock) };
+            let terrain = self.terrain.clone();
+            *self = Self {
+                pager: std::mem::take(&mut self.pager),
+                baked: self.baked.take(),
+                ..Self::with_techniques(terrain, settings, self.clock, self.techniques)
+            };
             return;
         }
-        let culling = |s: &Settings| {
-            (s.culling, s.horizon_error, s.leaf, s.object_culling == ObjectCulling::Horizon)
+        let culler_inputs = |settings: &Settings| {
+            let tests_objects = settings.object_culling == ObjectCulling::Horizon;
+            (settings.culling, settings.horizon_error, settings.leaf, tests_objects)
         };
-        if culling(settings) != culling(&self.settings) {
-            self.cull = cull::technique(settings);
+        if culler_inputs(settings) != culler_inputs(&self.settings) {
+            self.culler = self.techniques.culler(settings);
         }
         self.settings.clone_from(settings);
     }
@@ -84,177 +107,210 @@ impl Visibility {
         &self.settings
     }
 
-    /// Does a few milliseconds of the algorithm's preparation, and gives the share done.
+    /// Does a few milliseconds of the algorithm's preparation, and returns the fraction done.
     /// [`Self::run`] does whatever is left.
     pub fn prepare(&mut self) -> f32 {
         if self.prepared < 1.0 {
-            let start = (self.clock)();
+            let start_ms = (self.clock)();
             self.prepared = self.lod.prepare(&self.terrain);
-            self.stats.prepare_ms += (self.clock)() - start;
+            self.stats.prepare_ms += (self.clock)() - start_ms;
         }
         self.prepared
     }
 
-    pub fn sight(&self, camera: &Camera) -> ViewContext {
+    /// Returns the frustum, the error metric and the eye's frame for a camera over this terrain.
+    pub fn view(&self, camera: &Camera) -> ViewContext {
         ViewContext::new(&self.terrain, &self.settings, camera, self.clock)
     }
 
-    /// Selects and culls for this camera.
+    /// Selects and culls for this camera, which fills [`Self::list`].
     pub fn run(&mut self, camera: &Camera) -> ViewContext {
         while self.prepare() < 1.0 {}
-        let start = (self.clock)();
-        let sight = self.sight(camera);
+        let start_ms = (self.clock)();
+        let view = self.view(camera);
+        self.select(&view);
+        let selected_ms = (self.clock)();
+        let selected_count = self.list.patches.len() as u32;
+
+        self.unculled_patches.clear();
+        if self.settings.objects + self.settings.movers > 0 {
+            self.unculled_patches.extend_from_slice(&self.list.patches);
+        }
+        self.culling_disabled = self.cull(&view);
+
+        // Cutting patches into parts pays only where the GPU can join them into one draw again.
+        let cuts_for_gpu = self.settings.culling == Culling::Hzb
+            && self.settings.transport == Transport::VertexTexture
+            && self.settings.batching;
+        if cuts_for_gpu {
+            cull::cut(&self.terrain, &view, &mut self.list, &mut self.scratch_patches);
+        }
+
+        let has_culled = cuts_for_gpu || self.culler.is_some() || self.baked.is_some();
+        self.stats.cull_ms = if has_culled { (self.clock)() - selected_ms } else { 0.0 };
+        self.stats.select_ms = selected_ms - start_ms;
+        self.stats.triangles = self.list.triangle_count();
+        self.stats.patches = Patch::count_whole(&self.list.patches);
+        self.stats.occluded = selected_count - self.stats.patches;
+        self.stats.outside_frustum = self.list.outside.len() as u32;
+        view
+    }
+
+    /// Fills the list with the patches in the frustum, and closes the cracks between them.
+    fn select(&mut self, view: &ViewContext) {
         let terrain = &*self.terrain;
         let list = &mut self.list;
         list.clear();
         if self.settings.draws_terrain() {
-            self.lod.select(terrain, &sight, list);
+            self.lod.select(terrain, view, list);
         }
-        list.locate_eye(terrain, &sight);
-        sight.skirts.hang(terrain.extent().area(), &sight, list);
-        self.seams.close(terrain, &sight, list);
-        let selected_at = (self.clock)();
-        let selected = list.patches.len() as u32;
+        list.locate_eye(terrain, view);
+        view.skirts.hang(terrain.extent().area(), view, list);
+        self.seams.close(terrain, view, list);
+    }
 
-        self.selected.clear();
-        if self.settings.objects + self.settings.movers > 0 {
-            self.selected.extend_from_slice(&list.patches);
+    /// Removes hidden patches from the list. If that cannot be done in this view, it returns why.
+    fn cull(&mut self, view: &ViewContext) -> Option<&'static str> {
+        let settings = &self.settings;
+        let list = &mut self.list;
+        if let (Some(baked), Some(technique)) = (&self.baked, &self.techniques.baked_visibility) {
+            return if !settings.depth_test {
+                cull::obstacle(settings, list)
+            } else if !settings.draws_terrain() {
+                // The bake is of a scene, whose objects are culled later from the same view cell.
+                baked.cell_for(&view.camera).err()
+            } else {
+                let scratch = &mut self.scratch_patches;
+                (technique.cull)(baked, &self.terrain, settings, view, list, scratch)
+            };
         }
 
-        self.obstacle = match (&mut self.cull, self.baked.as_deref()) {
-            (_, Some(_)) if !self.settings.depth_test => cull::obstacle(&self.settings, list),
-            (_, Some(baked)) if !self.settings.draws_terrain() => baked.cell_for(camera).err(),
-            (_, Some(baked)) => {
-                cull::pvs::thin(baked, terrain, &self.settings, &sight, list, &mut self.spare)
-            }
-            (Some(cull), _) if self.settings.draws_terrain() => {
-                cull::obstacle(&self.settings, list).or_else(|| {
-                    cull.cull(terrain, &sight, list);
-                    None
-                })
-            }
-            _ => None,
-        };
-        // Parts are worth their while where the GPU can join them into one draw again.
-        let Settings { culling, transport, batching, .. } = self.settings;
-        let cuts = culling == Culling::Hzb && transport == Transport::VertexTexture && batching;
-        if cuts {
-            cull::cut(terrain, &sight, list, &mut self.spare);
+        let culler = self.culler.as_mut()?;
+        if !settings.draws_terrain() {
+            return None;
         }
-        self.stats.cull_ms = if cuts || self.cull.is_some() || self.baked.is_some() {
-            (self.clock)() - selected_at
-        } else {
-            0.0
-        };
-        self.stats.select_ms = selected_at - start;
-        self.stats.triangles = list.triangle_count();
-        self.stats.patches = Patch::count_whole(&list.patches);
-        self.stats.occluded = selected - self.stats.patches;
-        self.stats.outside_frustum = list.outside.len() as u32;
-        sight
+        let disabled = cull::obstacle(settings, list);
+        if disabled.is_none() {
+            culler.cull(&self.terrain, view, list);
+        }
+        disabled
     }
 
     /// Does only what the CPU must when the GPU selects, and leaves the list empty.
     pub fn run_without_selecting(&mut self, camera: &Camera) -> ViewContext {
-        let start = (self.clock)();
-        let sight = self.sight(camera);
+        let start_ms = (self.clock)();
+        let view = self.view(camera);
         self.list.clear();
         // The ground under the eye is allowed an error of at most `tolerance` times the eye's
         // height above it, so the drawn surface is on the same side as the true one.
-        self.list.locate_eye(&self.terrain, &sight);
-        self.list.from_above &= sight.metric.tolerance < 0.5;
+        self.list.locate_eye(&self.terrain, &view);
+        self.list.from_above &= view.metric.tolerance < 0.5;
         self.stats = Stats {
-            select_ms: (self.clock)() - start,
+            select_ms: (self.clock)() - start_ms,
             prepare_ms: self.stats.prepare_ms,
             ..Stats::default()
         };
-        self.obstacle = None;
-        sight
+        self.culling_disabled = None;
+        view
     }
 
-    /// The list of the last [`Self::run`].
+    /// Returns the draw list of the last [`Self::run`].
     pub fn list(&self) -> &DrawList {
         &self.list
     }
 
-    /// Its cost so far, with `prepare_ms` for the algorithm alone.
+    /// Returns what the last run cost. Its `prepare_ms` is the algorithm's alone.
     pub fn stats(&self) -> Stats {
-        let sheets = self.terrain.sheets();
-        let opening = sheets.map(|sheets| sheets.opening());
-        let of_streaming = [
-            (
-                opening.is_some_and(|it| it.estimated),
-                "This terrain's overviews were resampled, so error is an estimate and no bound.",
-            ),
-            (opening.is_some_and(|it| it.invented > 0), "Detail finer than the data is invented."),
-            (
-                self.pager.is_short(),
-                "This view needs more sheets than memory allows, so error is no bound.",
-            ),
-        ];
-        let of_streaming =
-            of_streaming.into_iter().filter_map(|(holds, note)| holds.then_some(note));
-        Stats {
-            sheets: sheets.map(|sheets| sheets.iter().len()),
-            sheets_pending: sheets.map(|_| self.pager.pending()),
-            notes: self.lod.note().into_iter().chain(self.obstacle).chain(of_streaming).collect(),
-            ..self.stats.clone()
+        let mut stats = self.stats.clone();
+        stats.notes.extend(self.lod.note());
+        stats.notes.extend(self.culling_disabled);
+
+        if let Some(tiles) = self.terrain.sheets() {
+            stats.sheets = Some(tiles.iter().len());
+            stats.sheets_pending = Some(self.pager.pending());
+            if tiles.opening().estimated {
+                stats.notes.push(
+                    "This terrain's overviews were resampled, so error is an estimate and no bound.",
+                );
+            }
+            if tiles.opening().invented > 0 {
+                stats.notes.push("Detail finer than the data is invented.");
+            }
+            if self.pager.is_short() {
+                stats.notes.push(
+                    "This view needs more height tiles than memory allows, so error is no bound.",
+                );
+            }
         }
+        stats
     }
 
+    /// Returns what the CPU culler tested against in the last run, if it ran.
     pub fn occluders(&self) -> Option<Occluders> {
-        self.working_cull().map(|cull| cull.occluders())
+        self.active_culler().map(|culler| culler.occluders())
     }
 
-    fn working_cull(&self) -> Option<&dyn Cull> {
-        self.cull.as_deref().filter(|_| self.obstacle.is_none() && self.settings.draws_terrain())
+    /// Returns the CPU culler, if the last run used it.
+    fn active_culler(&self) -> Option<&dyn Cull> {
+        if self.culling_disabled.is_some() || !self.settings.draws_terrain() {
+            return None;
+        }
+        self.culler.as_deref()
     }
 
-    /// The bake with the view cell that the last run was in, if it was used.
-    fn cell(&self, sight: &ViewContext) -> Option<(&Baked, usize)> {
-        let baked = self.baked.as_deref().filter(|_| self.obstacle.is_none())?;
-        Some((baked, baked.cell_at(sight.camera.eye())?))
+    /// Returns the bake and the index of the view cell that the last run was in, if it used them.
+    fn active_view_cell(&self, view: &ViewContext) -> Option<(&Baked, usize)> {
+        if self.culling_disabled.is_some() {
+            return None;
+        }
+        let baked = self.baked.as_deref()?;
+        Some((baked, baked.cell_at(view.camera.eye())?))
     }
 
-    /// What the last run, which gave `sight`, has for objects.
-    pub(super) fn outlook<'a>(
+    /// Returns what object culling needs from the last run, which returned `view`.
+    pub(super) fn object_context<'a>(
         &'a self,
-        sight: &'a ViewContext,
+        view: &'a ViewContext,
         time_s: f64,
     ) -> ObjectCullContext<'a> {
         ObjectCullContext {
-            sight,
+            sight: view,
             time_s,
             list: &self.list,
-            selected: &self.selected,
+            selected: &self.unculled_patches,
             ground_hides: cull::obstacle(&self.settings, &self.list).is_none(),
-            cull: self.working_cull(),
-            baked: self.cell(sight).filter(|_| !self.settings.draws_terrain()),
+            cull: self.active_culler(),
+            baked: if self.settings.draws_terrain() { None } else { self.active_view_cell(view) },
         }
     }
 
-    /// The box in the world around some of the terrain.
-    pub fn around(&self, area: Area) -> Aabb {
+    /// Returns the bounding box of an area of the terrain, in world coordinates.
+    pub fn world_bounds(&self, area: Area) -> Aabb {
         let [east_m, south_m] = self.terrain.extent().cell_m;
         let [low_m, high_m] = self.terrain.range_over_m(area);
-        let scale_m = glam::DVec3::new(east_m, self.settings.exaggeration, south_m).as_vec3a();
+        let scale_m = DVec3::new(east_m, self.settings.exaggeration, south_m).as_vec3a();
         let corner = |[x, z]: [u32; 2], y| Vec3A::new(x as f32, y, z as f32) * scale_m;
         Aabb { min: corner(area.min, low_m), max: corner(area.max, high_m) }
     }
 
-    /// With `occluders=on`: the view cell, and what is in its set.
-    pub fn baked_boxes(&self, sight: &ViewContext, stage: Option<&Stage>) -> Vec<Marked> {
-        let Some((baked, cell)) = self.cell(sight).filter(|_| self.settings.occluders) else {
+    /// Returns the boxes that `occluders=on` draws of a bake: the view cell, and its visible set.
+    pub fn baked_boxes(&self, view: &ViewContext, scene: Option<&Stage>) -> Vec<Marked> {
+        if !self.settings.occluders {
+            return Vec::new();
+        }
+        let Some((baked, cell)) = self.active_view_cell(view) else {
             return Vec::new();
         };
-        let [min, max] = baked.cell_bounds(cell).map(|corner| corner.as_vec3a());
-        let around = |target: usize| match stage.filter(|_| !self.settings.draws_terrain()) {
-            Some(stage) => stage.boxes[target],
-            None => self.around(baked.target_area(target)),
+        let target_bounds = |target: usize| match scene {
+            Some(scene) if !self.settings.draws_terrain() => scene.boxes[target],
+            _ => self.world_bounds(baked.target_area(target)),
         };
-        let seen = (0..baked.target_count()).filter(|&target| baked.sees(cell, target));
-        let boxes = seen.map(|target| (around(target), [255, 193, 94, 255]));
-        boxes.chain([(Aabb { min, max }, [90, 235, 130, 255])]).collect()
+        let visible = (0..baked.target_count()).filter(|&target| baked.sees(cell, target));
+        let mut boxes: Vec<Marked> =
+            visible.map(|target| (target_bounds(target), VISIBLE_TARGET_COLOUR)).collect();
+        let [min, max] = baked.cell_bounds(cell).map(|corner| corner.as_vec3a());
+        boxes.push((Aabb { min, max }, VIEW_CELL_COLOUR));
+        boxes
     }
 
     /// Whether running again for the same camera would give the same surface.

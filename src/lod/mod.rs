@@ -56,7 +56,7 @@ pub use skirts::Skirts;
 pub use view_context::{NodeBounds, ViewContext};
 pub use wedgies::WEDGIE_WIDER;
 
-use crate::settings::{Algorithm, Settings};
+use crate::settings::Settings;
 use crate::terrain::Terrain;
 
 /// A level-of-detail algorithm, built for one terrain.
@@ -104,20 +104,6 @@ pub trait Lod {
     fn serves(&mut self, before: &Settings, after: &Settings) -> bool {
         let key = |s: &Settings| (s.tile, s.error, s.morph, s.cracks);
         key(before) == key(after)
-    }
-}
-
-/// Builds the algorithm that the settings name.
-pub fn algorithm(terrain: &Terrain, settings: &Settings) -> Box<dyn Lod> {
-    match settings.lod {
-        Algorithm::BruteForce => Box::new(BruteForce::new(terrain, settings)),
-        Algorithm::Geomipmap => Box::new(Geomipmap::new(terrain, settings)),
-        Algorithm::GpuTerrain => Box::new(GpuTerrain::new(terrain, settings)),
-        Algorithm::Roam => Box::new(Roam::new(terrain, settings)),
-        Algorithm::Rottger => Box::new(Rottger::new(terrain, settings)),
-        Algorithm::Chunked => Chunked::for_terrain(terrain, settings),
-        Algorithm::Clipmap => Box::new(Clipmap::new(terrain, settings)),
-        Algorithm::Cdlod => Box::new(Cdlod::new(terrain, settings)),
     }
 }
 

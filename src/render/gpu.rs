@@ -62,7 +62,7 @@ pub struct Gpu {
     /// Returns a short delay to await between polls. WebGL2 needs one, because it reports finished
     /// work only when it is polled.
     #[cfg(target_arch = "wasm32")]
-    pub pause: Option<fn() -> futures_util::future::LocalBoxFuture<'static, ()>>,
+    pub poll_delay: Option<fn() -> futures_util::future::LocalBoxFuture<'static, ()>>,
 }
 
 impl Gpu {
@@ -98,7 +98,7 @@ impl Gpu {
             queue,
             adapter,
             #[cfg(target_arch = "wasm32")]
-            pause: None,
+            poll_delay: None,
         }
     }
 
@@ -282,13 +282,13 @@ impl Gpu {
             self.device.poll(wgpu::PollType::wait_indefinitely()).map_err(|_| GpuError::Lost)?;
         }
         #[cfg(target_arch = "wasm32")]
-        if let Some(pause) = self.pause {
+        if let Some(poll_delay) = self.poll_delay {
             let mut signal = signal;
             loop {
                 self.device.poll(wgpu::PollType::Poll).map_err(|_| GpuError::Lost)?;
                 match signal.try_recv().map_err(|_| GpuError::Lost)? {
                     Some(value) => return Ok(value),
-                    None => pause().await,
+                    None => poll_delay().await,
                 }
             }
         }

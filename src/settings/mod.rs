@@ -13,6 +13,7 @@ mod values;
 pub use choices::*;
 pub use codec::{Control, Named};
 pub use description::{SettingDescription, SettingGroup};
+pub use scene::BakeFile;
 pub use table::Settings;
 pub use values::{CELL_LIMITS_M, Crop, MAX_SAMPLES, NoData, Pose};
 

@@ -164,19 +164,6 @@ const WEBGL_RULES: &[Rule] = &[
 ];
 
 impl Settings {
-    /// Whether they need more than the page's first module has.
-    pub fn needs_full(&self) -> bool {
-        let lean = matches!(
-            self.lod,
-            Algorithm::BruteForce | Algorithm::Geomipmap | Algorithm::GpuTerrain
-        ) && matches!(self.culling, Culling::None | Culling::Frustum | Culling::Horizon)
-            && (self.selection, self.surface) == (Selection::Cpu, Surface::Gpu)
-            && self.objects + self.movers == 0
-            && self.draws_terrain()
-            && !self.must_stream();
-        !lean || self.compared().is_ok_and(|right| right.is_some_and(|right| right.needs_full()))
-    }
-
     /// Refuses what WebGL2 cannot do.
     pub fn check_on_webgl(&self) -> Result<(), SettingsError> {
         self.check_against(&[WEBGL_RULES])

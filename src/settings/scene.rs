@@ -4,6 +4,24 @@ use super::choices::Culling;
 use super::table::Settings;
 use super::values::BUILT_IN_SCENES;
 
+/// Where a bake's file is.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub enum BakeFile<'a> {
+    /// It comes with Ridgeline, and has this name in `assets/`.
+    Shipped(&'static str),
+    /// The `pvs` setting names it.
+    Named(&'a str),
+}
+
+impl<'a> BakeFile<'a> {
+    pub fn name(self) -> &'a str {
+        match self {
+            Self::Shipped(name) => name,
+            Self::Named(name) => name,
+        }
+    }
+}
+
 impl Settings {
     /// Returns whether the terrain is drawn, and not a scene of polygons in its place.
     pub fn draws_terrain(&self) -> bool {
@@ -24,9 +42,8 @@ impl Settings {
         }
     }
 
-    /// Returns the name of the bake that `culling=pvs` needs on either side of a comparison, and
-    /// whether that file is in `assets/`.
-    pub fn bake_file(&self) -> Option<(&str, bool)> {
+    /// Returns the bake that `culling=pvs` needs on either side of a comparison.
+    pub fn bake_file(&self) -> Option<BakeFile<'_>> {
         let right_needs_it =
             self.compare.as_ref().is_some_and(|changes| changes.contains("culling=pvs"));
         if self.culling != Culling::Pvs && !right_needs_it {
@@ -34,8 +51,8 @@ impl Settings {
         }
 
         match &self.pvs {
-            Some(name) => Some((name, false)),
-            None => Some((self.shipped_bake()?, true)),
+            Some(name) => Some(BakeFile::Named(name)),
+            None => self.shipped_bake().map(BakeFile::Shipped),
         }
     }
 }

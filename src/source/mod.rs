@@ -2,18 +2,19 @@
 
 mod bundle;
 mod cache;
-#[cfg(feature = "cli")]
-mod disk;
 mod drape;
 mod error;
 pub mod fetch;
 mod file;
 mod info;
+pub mod load;
 mod locate;
 #[cfg(feature = "cli")]
 pub mod native;
 #[cfg(feature = "cli")]
 mod native_fetch;
+#[cfg(feature = "cli")]
+mod native_files;
 mod pager;
 mod presets;
 pub mod ranged;
@@ -22,8 +23,6 @@ pub mod stream;
 
 pub use crate::formats::Assumption;
 pub use bundle::sidecars;
-#[cfg(feature = "cli")]
-pub use disk::{bake, gather, load, scene};
 pub use drape::Drape;
 pub use error::LoadError;
 pub use file::File;
@@ -32,7 +31,3 @@ pub use locate::{Place, locate, method};
 pub use pager::{Now, Pager, Priority};
 pub use presets::{PRESETS, Preset};
 pub use read::{Contents, Loaded, open, open_preset, read};
-
-// `disk` takes these two through `use super::*`.
-#[cfg(feature = "cli")]
-use {crate::settings::Settings, error::method_names};

@@ -1,17 +1,14 @@
 //! Opens terrains outside the browser, and loads their tiles on a thread pool.
 
 pub use super::native_fetch::Machine;
-pub(super) use super::native_fetch::is_url;
+pub use super::native_files::{NativeFiles, load_resident, open_terrain};
 
-use super::disk;
 use super::drape::Drape;
 use super::error::LoadError;
 use super::info::Info;
-use super::locate::{Place, locate};
 use super::native_fetch::MAX_CONNECTIONS;
 use super::read::Loaded;
-use super::stream::{self, Opened, Stream, Streamed};
-use crate::settings::Settings;
+use super::stream::{Opened, Stream, Streamed};
 use crate::terrain::Terrain;
 use crate::terrain::tiles::{Delivery, Order, TileError, TileLoader};
 use futures_channel::oneshot;
@@ -29,18 +26,6 @@ pub struct Ready {
     pub terrain: Terrain,
     pub info: Info,
     pub drape: Option<Drape>,
-}
-
-/// Opens the terrain that the settings name, without reading all of it where that is possible and
-/// worthwhile.
-pub fn open(settings: &Settings, progress: &mut dyn FnMut(f32)) -> Result<Opened, LoadError> {
-    let address = matches!(locate(settings)?, Place::Named(_)).then_some(&*settings.terrain);
-    let drape = settings.drape.as_deref().map(disk::read).transpose()?;
-    let in_place = stream::in_place(address, drape.as_ref(), settings, Arc::new(Machine), progress);
-    match pollster::block_on(in_place)? {
-        Some(opened) => Ok(opened),
-        None => Ok(stream::of_loaded(disk::load(settings, progress)?, settings, progress)),
-    }
 }
 
 impl Opened {

@@ -105,7 +105,7 @@ pub fn open(
 /// Opens a preset's file as [`open`] would, without linking the other formats' readers.
 pub fn open_preset(File { name, bytes }: &File, settings: &Settings) -> Result<Loaded, LoadError> {
     let input = Input { name, bytes, sidecars: Default::default(), settings };
-    let raster = formats::tiff::read(&input, &mut |_| {}).map_err(in_file(name))?;
+    let raster = formats::tiff::read_preset(&input, &mut |_| {}).map_err(in_file(name))?;
     let format = raster.format;
     let ground = formats::interpret(raster, settings).map_err(in_file(name))?;
     finish(Contents { name: name.clone(), format, ground, drape: None }, settings)

@@ -95,6 +95,12 @@ impl<'a> WorkMeter<'a> {
         (self.progress)(1.0);
         let Self { splits, operations, limits: MethodLimits { counted, .. }, peak_bytes, .. } =
             self;
-        Work { splits, operations, counted, peak_bytes: peak_bytes as u64, ..Work::default() }
+        Work {
+            splits,
+            operations,
+            counted: counted.into(),
+            peak_bytes: peak_bytes as u64,
+            ..Work::default()
+        }
     }
 }

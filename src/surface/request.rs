@@ -3,7 +3,7 @@
 use crate::scene::Triangle;
 use crate::settings::{Settings, Surface};
 use crate::view::Camera;
-use serde::Serialize;
+use serde::{Deserialize, Serialize};
 
 /// The triangle or face index of a pixel that shows no triangle.
 pub const SKY: u32 = u32::MAX;
@@ -52,7 +52,7 @@ pub struct Picture {
 }
 
 /// Statistics on the work that a method did for one image.
-#[derive(Debug, Clone, Default, PartialEq, Serialize)]
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
 pub struct Work {
     /// The number of polygons after back-face culling and clipping.
     pub polygons: u64,
@@ -62,7 +62,7 @@ pub struct Work {
     /// The number of the method's basic operations.
     pub operations: u64,
     /// The name of those operations, in the plural.
-    pub counted: &'static str,
+    pub counted: String,
     /// The peak memory of the method's own data structures, without the input polygons and the
     /// image.
     pub peak_bytes: u64,

@@ -47,6 +47,22 @@ impl Camera {
         0.5 * DVec2::from(self.size.map(f64::from)) / self.focal_px()
     }
 
+    /// Returns the unit vector through a point of the picture, which is to the right and down from
+    /// its middle in heights of the picture.
+    pub fn ray_through(&self, point: DVec2) -> DVec3 {
+        let [right, up, forward] = self.axes();
+        let height_at_one_metre = 2.0 * (0.5 * self.fov).to_radians().tan();
+        (forward + (right * point.x - up * point.y) * height_at_one_metre).normalize()
+    }
+
+    /// Returns the ray through the centre of a pixel's column and row, to a depth of one metre.
+    pub fn pixel_ray(&self, pixel: [u32; 2]) -> DVec3 {
+        let [right, up, forward] = self.axes();
+        let middle = DVec2::from(self.size.map(f64::from)) / 2.0;
+        let offset = DVec2::from(pixel.map(f64::from)) + 0.5 - middle;
+        forward + (right * offset.x - up * offset.y) / self.focal_px()
+    }
+
     /// Returns the rays through the picture's corners, clockwise from its top left, at a depth of
     /// one metre.
     pub fn corner_rays(&self) -> [DVec3; 4] {

@@ -8,7 +8,7 @@ use std::sync::Arc;
 #[test]
 fn it_is_long_mostly_low_smooth_and_never_in_the_ground() {
     let preset = Arc::new(Terrain::new(
-        ridgeline::source::load(&settings(""), &mut |_| ()).unwrap().heights,
+        ridgeline::source::native::load_resident(&settings(""), &mut |_| ()).unwrap().heights,
     ));
     let odd = [([2, 2], 5.0), ([2, 900], 1.0), ([900, 2], 1.0), ([400, 300], 500.0)];
     let odd = odd.map(|(size, cell_m)| {

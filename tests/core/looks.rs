@@ -35,7 +35,7 @@ fn difference(a: [u8; 4], b: [u8; 4]) -> u8 {
 #[test]
 fn shading_is_steady_across_algorithms_and_the_same_under_culling() {
     let natural = settings("look=natural crop=0,300,385,385");
-    let opened = ridgeline::source::native::open(&natural, &mut |_| {}).unwrap();
+    let opened = ridgeline::source::native::open_terrain(&natural, &mut |_| {}).unwrap();
     let terrain = Arc::new(opened.ready().unwrap().terrain);
     let pose = Flight::over(&terrain, 1.0).pose(50.0);
     let camera = Camera { pose, fov: 60.0, size: [400, 300] };
@@ -87,7 +87,7 @@ fn the_ground_is_shaded_however_high_it_reaches() {
 fn a_cliff_casts_the_shadow_that_the_sun_gives_it_and_no_other() {
     let terrain = terrain_of([201, 201], [10.0; 2], |x, _| if x <= 20 { 300.0 } else { 0.0 });
     let mut fixture = Fixture::on(&terrain);
-    fixture.engine.set_drape(Some(([1, 1], &[200; 4])));
+    fixture.engine.set_drape(Some(&ridgeline::source::Drape { size: [1, 1], rgba: vec![200; 4] }));
     for hour in [15.0f64, 16.0, 16.8] {
         // At the equinox, from 35° north.
         let (west, up) = ((hour - 12.0) * 15.0).to_radians().sin_cos();

@@ -247,14 +247,15 @@ fn a_bake_keeps_the_picture_and_says_when_it_does_not_apply() {
     let base = settings("scene=rooms object_culling=frustum");
     let mut fixture = Fixture::on(&flat());
     let baked = base.with(["culling=pvs"]).unwrap();
-    let bytes = ridgeline::source::bake(&baked).unwrap().unwrap().bytes;
-    let files = ridgeline::engine::Files {
+    let reading = ridgeline::source::load::read_bake(&baked, &ridgeline::source::native::NativeFiles);
+let bytes = pollster::block_on(reading).unwrap().unwrap().bytes;
+    let files = ridgeline::engine::Attachments {
         scene: None,
         baked: Some(Arc::new(ridgeline::pvs::Baked::read(&bytes).unwrap())),
     };
     fixture.engine.configure_with(&base, files).unwrap();
     let rng = &mut Rng::with_seed(2);
-    let bounds = fixture.engine.stage().unwrap().bounds;
+    let bounds = fixture.engine.object_scene().unwrap().bounds;
     let mut counts = [0; 2];
     for _ in 0..40 {
         let position =

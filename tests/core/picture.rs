@@ -57,7 +57,7 @@ fn transports_primitives_and_batching_give_the_same_picture() {
 #[test]
 fn the_cpu_expands_a_patch_to_the_triangles_that_the_gpu_draws() {
     for Case { terrain, settings, camera, about } in cases(9, 18) {
-        let Capture { hits, list, sight: view, .. } =
+        let Capture { hits, list, view: sight: view, .. } =
             Fixture::on(&terrain).capture(&settings, "", &camera);
         let mut tried = 0;
         let mut agreed = 0;

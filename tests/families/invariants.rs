@@ -216,7 +216,8 @@ fn a_smaller_error_gives_more_detail() {
 #[test]
 fn preparation_comes_in_slices_with_progress() {
     for lod in BOUNDED {
-        let mut algorithm = lod::algorithm(&SAN_GABRIEL, &settings(&format!("lod={lod}")));
+        let mut algorithm = ridgeline::engine::Techniques::ALL
+            .algorithm(&SAN_GABRIEL, &settings(&format!("lod={lod}")));
         let mut fractions = vec![0.0];
         while fractions[fractions.len() - 1] < 1.0 {
             fractions.push(algorithm.prepare(&SAN_GABRIEL));

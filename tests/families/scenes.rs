@@ -21,7 +21,9 @@ pub fn visibility(terrain: &Arc<Terrain>, pairs: &str) -> Visibility {
 }
 
 pub fn load(pairs: &str) -> Arc<Terrain> {
-    Arc::new(Terrain::new(source::load(&settings(pairs), &mut |_| ()).unwrap().heights))
+    Arc::new(Terrain::new(
+        source::native::load_resident(&settings(pairs), &mut |_| ()).unwrap().heights,
+    ))
 }
 
 pub static SAN_GABRIEL: LazyLock<Arc<Terrain>> = LazyLock::new(|| load("terrain=san-gabriel"));

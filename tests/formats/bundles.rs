@@ -58,7 +58,7 @@ fn a_path_brings_its_sidecars_and_its_drape() {
             format!("terrain={folder}/{name}"),
             format!("drape={folder}/orange.tif"),
         ]);
-        let loaded = source::load(&settings.unwrap(), &mut |_| ()).unwrap();
+        let loaded = source::native::load_resident(&settings.unwrap(), &mut |_| ()).unwrap();
         assert_plain(name, &loaded);
         assert_eq!(loaded.drape.unwrap().size, [16, 16]);
     }

@@ -7,7 +7,7 @@ use std::io::Write;
 use std::path::Path;
 
 fn load(pairs: &[String]) -> Loaded {
-    source::load(&Settings::parse(pairs).unwrap(), &mut |_| ())
+    source::native::load_resident(&Settings::parse(pairs).unwrap(), &mut |_| ())
         .unwrap_or_else(|error| panic!("{error}"))
 }
 

@@ -39,7 +39,10 @@ pub fn terrain(
 /// Returns real mountains, 7 km a side.
 pub fn mountains() -> Arc<Terrain> {
     static TERRAIN: LazyLock<Arc<Terrain>> = LazyLock::new(|| {
-        let loaded = ridgeline::source::load(&settings("crop=384,384,257,257"), &mut |_| {});
+        let loaded = ridgeline::source::native::load_resident(
+            &settings("crop=384,384,257,257"),
+            &mut |_| {},
+        );
         Arc::new(Terrain::new(loaded.unwrap().heights))
     });
     TERRAIN.clone()

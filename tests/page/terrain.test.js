@@ -82,7 +82,7 @@ test('a picked file and a dropped archive draw the same picture as the preset', 
 
   await page.waitForURL(/terrain=file:grand-canyon.tif.*cam=8000/);
   await page.reload();
-  await notice(page, 'needs the file grand-canyon.tif').waitFor();
+  await notice(page, 'grand-canyon.tif: this view needs that file').waitFor();
   await h.drop(page, [{ name: 'grand-canyon.tif', buffer: canyon }]);
   await h.applied(page, 'terrain', 'file:grand-canyon.tif');
   assert.equal(h.difference(preset, await h.picture(page)), 0, "the link's view comes back");

@@ -15,7 +15,7 @@ use std::sync::Arc;
 
 fn grand_canyon() -> (Arc<Terrain>, Baked) {
     let settings = Settings::parse(["terrain=grand-canyon"]).unwrap();
-    let terrain = native::open(&settings, &mut |_| {}).unwrap().ready().unwrap().terrain;
+    let terrain = native::open_terrain(&settings, &mut |_| {}).unwrap().ready().unwrap().terrain;
     (Arc::new(terrain), Baked::read(include_bytes!("../../assets/grand-canyon.pvs")).unwrap())
 }
 

@@ -71,9 +71,11 @@ fn a_packed_file_tells_what_its_input_did_whether_streamed_or_not() {
         .iter()
         .chain([&format!("terrain={GDAL}")])
     {
-        let original = source::load(&settings(source), &mut |_| ()).unwrap();
+        let original = source::native::load_resident(&settings(source), &mut |_| ()).unwrap();
         let path = pack_to("same.tif", &[source]);
-        let whole = source::load(&settings(&format!("terrain={path}")), &mut |_| ()).unwrap();
+        let whole =
+            source::native::load_resident(&settings(&format!("terrain={path}")), &mut |_| ())
+                .unwrap();
         assert!(
             whole.heights.samples() == original.heights.samples()
                 && whole.info.assumptions.is_empty(),

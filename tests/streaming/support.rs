@@ -35,11 +35,11 @@ pub fn pack_to(name: &str, inputs: &[&str]) -> String {
 }
 
 pub fn heights(pairs: &str) -> Heights {
-    source::load(&settings(pairs), &mut |_| ()).unwrap().heights
+    source::native::load_resident(&settings(pairs), &mut |_| ()).unwrap().heights
 }
 
 pub fn open(pairs: &str) -> Result<native::Ready, LoadError> {
-    native::open(&settings(pairs), &mut |_| ())?.ready()
+    native::open_terrain(&settings(pairs), &mut |_| ())?.ready()
 }
 
 pub fn streamed(pairs: &str) -> Arc<Terrain> {

@@ -3,7 +3,7 @@
 use crate::compare::DepthReference;
 use crate::scenes::{SIZE, methods, soup};
 use pollster::block_on;
-use ridgeline::engine::{Engine, Files, Target};
+use ridgeline::engine::{Attachments, Engine, Target};
 use ridgeline::render::Gpu;
 use ridgeline::scene::{self, Model, Object, World};
 use ridgeline::settings::Settings;
@@ -15,8 +15,11 @@ fn engine(pairs: &str) -> Engine {
     let instance =
         wgpu::Instance::new(wgpu::InstanceDescriptor::new_without_display_handle_from_env());
     let gpu = block_on(Gpu::request(&instance, None)).unwrap();
-    let terrain =
-        ridgeline::source::native::open(&settings, &mut |_| {}).unwrap().ready().unwrap().terrain;
+    let terrain = ridgeline::source::native::open_terrain(&settings, &mut |_| {})
+        .unwrap()
+        .ready()
+        .unwrap()
+        .terrain;
     Engine::new(gpu, Target::FORMAT, || 0.0, Arc::new(terrain), &settings).unwrap()
 }
 
@@ -57,7 +60,7 @@ fn built_in_scenes_and_soups() {
         let settings =
             Settings { back_faces: seed % 2 == 0, ..Settings::parse(["scene=soup.obj"]).unwrap() };
         engine
-            .configure_with(&settings, Files { scene: Some(Arc::new(world)), baked: None })
+            .configure_with(&settings, Attachments { scene: Some(Arc::new(world)), baked: None })
             .unwrap();
         check(&mut engine, &view.camera, Some(exact), &format!("soup {seed}"));
     }

@@ -59,14 +59,14 @@ export function auditSection(viewer, palette) {
   async function auditView({ keepFigures = false } = {}) {
     await viewer.set({ cam: viewer.pose() });
     const [{ width, height }, before] = [view, state()];
-    const [figures, rgba] = await runJob(
+    const { figures, heatMap } = await runJob(
       viewer,
       { title: 'Auditing this view' },
-      (lab, watcher, seen) => lab.auditView(seen, watcher),
+      (lab, watcher) => lab.auditView(watcher),
     );
     Object.assign(map, { width, height, hidden: before !== state() });
     map.style.cssText = view.style.cssText;
-    const image = new ImageData(new Uint8ClampedArray(rgba.buffer), width, height);
+    const image = new ImageData(new Uint8ClampedArray(heatMap.buffer), width, height);
     map.getContext('2d')?.putImageData(image, 0, 0);
     mapped = before;
     if (!keepFigures) show(describe(figures, bound()), before);
@@ -81,7 +81,7 @@ export function auditSection(viewer, palette) {
       lab.auditFlight(watcher),
     );
     const worst = button('Show the worst picture', async () => {
-      const pose = await viewer.lend(async (renderer) => renderer.flightPose(figures.worst_time_s));
+      const pose = await viewer.exclusively(async ({ session }) => session.flightPose(figures.worst_time_s));
       await viewer.set({ cam: pose.join(), time: figures.worst_time_s });
       await auditView({ keepFigures: true });
     });

@@ -1,7 +1,6 @@
 // Choosing an experiment, and running it.
 
 import { element, reported } from '../panels/dom.js';
-import { flat } from '../viewer/settings.js';
 import { loadCharts } from './charts.js';
 import { runJob } from './job.js';
 import { button, choice, help, labelled, opener, row } from './parts.js';
@@ -74,26 +73,19 @@ export function experimentSection(viewer, experiments, cropped, thesis) {
 
   async function run() {
     const { name, title, crops } = chosen();
-    const [[adapter, software]] = await Promise.all([describeAdapter(), loadCharts()]);
-    const [report, samples, summary] = await runJob(
+    const [{ adapter, software }] = await Promise.all([describeAdapter(), loadCharts()]);
+    const { report, samples, summary } = await runJob(
       viewer,
       { title, timed: true },
       async (lab, watcher) => {
         for (const crop of ground.value === 'crops' ? crops : []) {
           const settings = { terrain: cropped, crop };
-          const { buffers } = await viewer.read(settings, watcher.signal, (doing) =>
-            watcher.progress(doing, 0),
-          );
-          lab.addCrop(buffers, flat(settings));
+          const { packed } = await viewer.read(settings, { signal: watcher.signal, report: (doing) => watcher.progress(doing, 0) });
+          lab.addCrop(packed, settings);
         }
-        return lab.run(
-          name,
-          protocol.value,
-          algorithms.value === 'one',
-          adapter,
-          software,
-          watcher,
-        );
+        const oneAlgorithm = algorithms.value === 'one';
+const request = { experiment: name, protocol: protocol.value, oneAlgorithm, adapter, software };
+return lab.run(request, watcher);
       },
     );
     fresh = { report, name: 'This run', csv: { samples, summary } };
@@ -119,7 +111,7 @@ export function experimentSection(viewer, experiments, cropped, thesis) {
   );
 }
 
-/** @returns {Promise<[name: string, software: boolean]>} */
+/** @returns {Promise<{adapter: string, software: boolean}>} */
 async function describeAdapter() {
   const adapter = await navigator.gpu?.requestAdapter({ powerPreference: 'high-performance' });
   const gl = adapter ? null : element('canvas').getContext('webgl2');
@@ -128,5 +120,6 @@ async function describeAdapter() {
   );
   const { vendor, architecture, device, description, isFallbackAdapter } = adapter?.info ?? {};
   const name = renderer || description || [vendor, architecture, device].filter(Boolean).join(' ');
-  return [name || 'unnamed', isFallbackAdapter || /swiftshader|llvmpipe|basic render/i.test(name)];
+  const software = isFallbackAdapter || /swiftshader|llvmpipe|basic render/i.test(name);
+return { adapter: name || 'unnamed', software };
 }

@@ -18,7 +18,7 @@ export function flightSection(viewer) {
   /** @type {Fix[]} */
   let fixes = [];
   let timer = 0;
-  const current = () => viewer.lend(async (renderer) => renderer.recording());
+  const current = () => viewer.exclusively(async ({ session }) => session.recording());
 
   /** @param {string} [text] What is flown, if not the terrain's own flight. */
   function say(text) {
@@ -28,7 +28,7 @@ export function flightSection(viewer) {
 
   /** @param {unknown} recording @param {string} [name] */
   async function fly(recording, name) {
-    await viewer.lend(async (renderer) => renderer.setRecording(recording));
+    await viewer.exclusively(async ({ session }) => session.setRecording(recording));
     say(name && `${name} is in use: ${Object(recording).seconds.toFixed(1)} s.`);
     await viewer.set({ cam: '', time: 0 });
   }

@@ -1,8 +1,7 @@
 // Long work in the laboratory: it has the GPU to itself, shows its progress and can be cancelled.
 
 import { element, find } from '../panels/dom.js';
-import { nextTask } from '../viewer/frames.js';
-import { flat } from '../viewer/settings.js';
+import { nextTask } from '../viewer/frame-scheduler.js';
 import { button, help, row, showDialog } from './parts.js';
 
 /** @import { Laboratory } from '../wasm/studio.js' */
@@ -23,7 +22,7 @@ const PROGRESS_MS = 250;
  * @template Result
  * @param {Viewer} viewer
  * @param {{title: string, timed?: boolean}} about A hidden tab or a resize voids timed work.
- * @param {(laboratory: Laboratory, watcher: Watcher, view: Float64Array) => Promise<Result>} work
+ * @param {(laboratory: Laboratory, watcher: Watcher) => Promise<Result>} work
  * @returns {Promise<Result>}
  */
 export async function runJob(viewer, { title, timed = false }, work) {
@@ -79,11 +78,10 @@ export async function runJob(viewer, { title, timed = false }, work) {
     },
   };
   try {
-    const result = await viewer.lend(async (renderer, view, module) => {
-      const settings = flat({ ...viewer.settings(), size: view.slice(6, 8).join('x') });
-      /** @type {Laboratory} */
-      const laboratory = await module.Laboratory.open(renderer, element('canvas'), settings);
-      return work(laboratory, watcher, view).finally(() => laboratory.free());
+    const result = await viewer.exclusively(async (host, [width, height]) => {
+const device = await host.openCanvas(element('canvas'));
+const laboratory = new host.module.Laboratory(host.session, device, width, height);
+      return work(laboratory, watcher).finally(() => laboratory.free());
     });
     signal.throwIfAborted();
     return result;

@@ -14,11 +14,11 @@ import { studySection } from './studies.js';
  */
 export async function mountLaboratory(viewer, drawer) {
   await Promise.all([viewer.ready, loadStyle('lab.css')]);
-  const catalogue = await viewer.lend(async (_, __, module) => module.catalogue());
-  const [experiments, cropped, thesis, palette, studies] = catalogue;
+  const catalogue = await viewer.exclusively(async ({ module }) => module.catalogue());
+  const { experiments, croppedTerrain, thesisSettings, heatMapPalette, studies } = catalogue;
   drawer.replaceChildren(
-    experimentSection(viewer, experiments, cropped, thesis),
-    auditSection(viewer, palette),
+    experimentSection(viewer, experiments, croppedTerrain, thesisSettings),
+    auditSection(viewer, heatMapPalette),
     studySection(viewer, studies),
     flightSection(viewer),
   );

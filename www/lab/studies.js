@@ -26,7 +26,7 @@ export function studySection(viewer, studies) {
 
   async function run() {
     const { name, title } = studies[which.selectedIndex];
-    const [findings, csv] = await runJob(viewer, { title, timed: true }, (lab, watcher) =>
+    const { findings, csv } = await runJob(viewer, { title, timed: true }, (lab, watcher) =>
       lab.study(name, watcher),
     );
     await show(findings, csv);

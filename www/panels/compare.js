@@ -1,6 +1,6 @@
 // Two configurations side by side: the divider, and the right side's switches and cost.
 
-import { compared, comparedChanges, describe } from '../viewer/settings.js';
+import { describe } from '../viewer/settings.js';
 import { control } from './control.js';
 import { mountCost } from './cost.js';
 import { element, find, reported } from './dom.js';
@@ -16,19 +16,9 @@ const KEYS = ['lod', 'culling', 'transport', 'error'];
 export function mountCompare(viewer) {
   const [button, card] = [find('#compare-button'), find('#compared')];
   const divider = find('#divider', HTMLInputElement);
-  const right = {
-    get streamed() {
-      return viewer.streamed;
-    },
-    /** @param {Record<string, unknown>} changes */
-    set(changes) {
-      const all = Object.entries({ ...comparedChanges(viewer.settings()), ...changes });
-      return viewer.set({ compare: all.map(([key, value]) => `${key}=${value}`).join(' ') });
-    },
-  };
   const rows = describe().filter((row) => KEYS.includes(row.key));
   const controls = rows.map((row) =>
-    control(/** @type {Viewer} */ (right), row, `right-${row.key}`),
+    control(/** @type {Viewer} */ (viewer.compared), row, `right-${row.key}`),
   );
   const cost = element('section', { className: 'cost', ariaLabel: 'Cost of the right side' });
   card.append(...controls.map(({ node }) => node), cost);
@@ -40,7 +30,7 @@ export function mountCompare(viewer) {
     card.hidden = divider.hidden = !settings.compare;
     button.ariaPressed = `${Boolean(settings.compare)}`;
     divider.value = settings.divider;
-    if (settings.compare) for (const each of controls) each.show(compared(settings));
+    if (settings.compare) for (const each of controls) each.show(viewer.compared.settings());
   });
   button.onclick = () => {
     viewer.set({ compare: viewer.settings().compare ? '' : FIRST }).catch(reported);

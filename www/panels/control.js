@@ -1,6 +1,5 @@
 // The form element for one row of the settings table.
 
-import { conflict } from '../viewer/settings.js';
 import { element, reported, title } from './dom.js';
 
 /** @import { TerrainInfo } from '../viewer/types.js' */
@@ -54,7 +53,7 @@ export function control(viewer, row, name = row.key) {
     show(settings, assumed = []) {
       help.textContent = assumed.map(({ text }) => text).join(' ') || bare(row.help);
       field.input.setAttribute('placeholder', assumed[0]?.value || row.default || row.expected);
-      const refused = refusals(viewer, row, settings);
+      const refused = refusals(viewer, row);
       field.show(settings[row.key], refused);
       reason.textContent = explain(refused);
       node.hidden = !applies(row, settings);
@@ -96,16 +95,13 @@ export function choices({ control }) {
  * The values that would not go with the other settings, each with the reason.
  * @param {Viewer} viewer
  * @param {Description} row
- * @param {Settings} settings
  */
-export function refusals(viewer, row, settings) {
-  // A setting of the terrain opens it anew, and then it may no longer be streamed.
-  const streamed = viewer.streamed && !TERRAIN_GROUPS.includes(row.group);
+export function refusals(viewer, row) {
   /** @type {Map<string, string>} */
   const refused = new Map();
   for (const value of choices(row)) {
-    const found = conflict({ ...settings, [row.key]: value }, streamed);
-    if (found) refused.set(value, found.reason);
+    const reason = viewer.refusal(row.key, value);
+    if (reason) refused.set(value, reason);
   }
   return refused;
 }

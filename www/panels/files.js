@@ -1,7 +1,7 @@
 // The visitor's own files, dropped anywhere on the page or picked.
 
 import { LOCAL } from '../viewer/loader.js';
-import { entering } from '../viewer/settings.js';
+import { enteringScene } from '../viewer/settings.js';
 import { PHOTO } from '../viewer/sources.js';
 import { find, reported } from './dom.js';
 
@@ -33,7 +33,7 @@ export function mountFiles(viewer, linked) {
     if (model) {
       const materials = files.filter(({ name }) => /\.mtl$/i.test(name));
       return viewer.open('scene', [model, ...materials], {
-        ...entering(viewer.settings()),
+        ...enteringScene(viewer.settings()),
         ...view,
       });
     }

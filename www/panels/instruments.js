@@ -13,11 +13,11 @@ export function mountInstruments(viewer) {
   /** @type {MouseEvent | undefined} Without one, it is the middle of the picture. */
   let pointer;
   const read = throttled(60, () => {
-    const place = viewer.placeAt(pointer);
-    readout.hidden = !place;
-    if (!place) return;
-    const [east, south] = [place[0], place[2]].map((at_m) => (at_m / 1000).toFixed(2));
-    readout.textContent = `${Math.round(place[1])} m high · ${east} km east, ${south} km south`;
+    const point = viewer.pick(pointer);
+    readout.hidden = !point;
+    if (!point) return;
+    const [east, south] = [point.position[0], point.position[2]].map((at_m) => (at_m / 1000).toFixed(2));
+    readout.textContent = `${Math.round(point.elevation_m)} m high · ${east} km east, ${south} km south`;
   });
   for (const type of /** @type {const} */ (['pointermove', 'pointerdown', 'keydown'])) {
     canvas.addEventListener(type, (event) => {

@@ -6,12 +6,12 @@ import { find, reported } from './dom.js';
 
 /** The map's longer side in CSS pixels, and the least that its shorter one is stretched to. */
 const [SIDE, LEAST_SIDE] = [264, 48];
-/** The fill and outline of what was drawn, occluded, and outside the frustum. */
-const FATES = [
-  ['#ffc15e70', '#ffc15e'],
-  ['#4d9fe870', '#4d9fe8'],
-  ['#12171d99', '#ffffff30'],
-];
+/** How the areas that were drawn, occluded, and outside the frustum are coloured. */
+const STYLES = /** @type {const} */ ([
+  { result: 'drawn', fill: '#ffc15e70', outline: '#ffc15e' },
+  { result: 'occluded', fill: '#4d9fe870', outline: '#4d9fe8' },
+  { result: 'outside', fill: '#12171d99', outline: '#ffffff30' },
+]);
 
 /** @param {Viewer} viewer */
 export function mountMap(viewer) {
@@ -43,13 +43,15 @@ export function mountMap(viewer) {
     canvas.style.width = `${shown[0]}px`;
     relief = undefined;
   });
-  viewer.on('fates', ({ areas, pose, aspect }) => {
+  viewer.on('cull-results', (results) => {
     if (card.hidden) return;
     context.putImageData((relief ??= hillshade(viewer, canvas, extent_m)), 0, 0);
     const [across, down] = [canvas.width / cells[0], canvas.height / cells[1]];
     context.lineWidth = 0.5;
-    for (const [fate, sides] of areas.entries()) {
-      [context.fillStyle, context.strokeStyle] = FATES[fate];
+    for (const { result, fill, outline } of STYLES) {
+const sides = results[result];
+context.fillStyle = fill;
+context.strokeStyle = outline;
       context.beginPath();
       for (let at = 0; at < sides.length; at += 4) {
         const [west, north, east, south] = sides.subarray(at, at + 4);
@@ -58,47 +60,23 @@ export function mountMap(viewer) {
       context.fill();
       context.stroke();
     }
-    const { freeze, fov } = viewer.settings();
-    const selecting = freeze ? freeze.split(',').map(Number) : pose;
     /** @type {(x: number, z: number) => [number, number]} */
     const place = (x, z) => [(x / extent_m[0]) * canvas.width, (z / extent_m[1]) * canvas.height];
-    const [x, , z] = selecting;
+    const [x, , z] = results.frustumApex;
     const far_m = 4 * Math.hypot(extent_m[0] + Math.abs(x), extent_m[1] + Math.abs(z));
     [context.fillStyle, context.strokeStyle] = ['#fff', '#fff'];
     context.lineWidth = devicePixelRatio;
     context.beginPath();
-    for (const [east, south] of cornerRays(selecting, Number(fov), aspect)) {
+    for (const [east, , south] of results.cornerRays) {
       context.moveTo(...place(x, z));
       context.lineTo(...place(x + east * far_m, z + south * far_m));
     }
     context.stroke();
     // The eye, which is not at the frustum's tip while that is frozen.
     context.beginPath();
-    context.arc(...place(pose[0], pose[2]), 3 * devicePixelRatio, 0, 2 * Math.PI);
+    context.arc(...place(results.eye[0], results.eye[2]), 3 * devicePixelRatio, 0, 2 * Math.PI);
     context.fill();
   });
-}
-
-/**
- * The east and south parts of the rays through the picture's corners.
- * @param {number[]} pose
- * @param {number} fov
- * @param {number} aspect
- */
-function cornerRays([, , , ...angles], fov, aspect) {
-  const [yaw, pitch, roll = 0] = angles.map((degrees) => (degrees * Math.PI) / 180);
-  const half = Math.tan((fov * Math.PI) / 360);
-  return [-1, 1].flatMap((x) =>
-    [-1, 1].map((y) => {
-      const right = half * (x * aspect * Math.cos(roll) + y * Math.sin(roll));
-      const up = half * (y * Math.cos(roll) - x * aspect * Math.sin(roll));
-      const ahead = Math.cos(pitch) - up * Math.sin(pitch);
-      return [
-        ahead * Math.sin(yaw) + right * Math.cos(yaw),
-        right * Math.sin(yaw) - ahead * Math.cos(yaw),
-      ];
-    }),
-  );
 }
 
 /**
@@ -111,7 +89,7 @@ function hillshade(viewer, { width, height }, extent_m) {
   const [east_m, south_m] = [extent_m[0] / width, extent_m[1] / height];
   const rises = Float32Array.from({ length: width * height }, (_, at) => {
     const [x, z] = [(at % width) * east_m, Math.floor(at / width) * south_m];
-    return viewer.groundM(x + east_m, z + south_m) - viewer.groundM(x, z);
+    return (viewer.heightAt(x + east_m, z + south_m) ?? 0) - (viewer.heightAt(x, z) ?? 0);
   });
   const usual = rises.reduce((sum, rise) => sum + Math.abs(rise), 0) / rises.length || 1;
   const image = new ImageData(width, height);

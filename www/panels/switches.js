@@ -65,7 +65,7 @@ function mainSwitch(viewer, row, label) {
   return {
     node: element('div', { className: 'switch', title: row.help }, stage, reason),
     show(settings) {
-      const refused = refusals(viewer, row, settings);
+      const refused = refusals(viewer, row);
       // Choosing it says where there is a bake, which is better than a line that is always there.
       if (refused.get('pvs')?.includes('needs a bake')) refused.delete('pvs');
       for (const radio of radios) {

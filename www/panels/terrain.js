@@ -1,7 +1,7 @@
 // The terrain drawer: which terrain, what was read, and the settings that shape it.
 
 import { LOCAL } from '../viewer/loader.js';
-import { builtIn, describe, entering, leaving } from '../viewer/settings.js';
+import { builtIn, describe, enteringScene, leavingTerrain } from '../viewer/settings.js';
 import { TERRAIN_GROUPS, control } from './control.js';
 import { element, find, reported } from './dom.js';
 import { openDrawer } from './drawers.js';
@@ -33,9 +33,9 @@ function mountChoice(viewer) {
   /** @param {string} value A terrain, or a scene after its mark. */
   const choose = (value) => {
     const settings = viewer.settings();
-    const scene = { ...entering(settings), scene: value.slice(SCENE.length) };
+    const scene = { ...enteringScene(settings), scene: value.slice(SCENE.length) };
     return viewer
-      .set(value.startsWith(SCENE) ? scene : { ...leaving(settings), terrain: value })
+      .set(value.startsWith(SCENE) ? scene : { ...leavingTerrain(settings), terrain: value })
       .catch(reported);
   };
   /** @param {string} value */

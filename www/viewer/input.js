@@ -1,23 +1,23 @@
 // Turns mouse, touch and keyboard into one kind of movement.
 
-import { Keys } from './keys.js';
+import { HeldKeys } from './keys.js';
 
 /**
- * @typedef {object} Movement Points and drags are right and down, in heights of the picture.
- * @property {number[]} at The pointer, or between two fingers, from the picture's middle.
- * @property {boolean} began A new gesture starts with it.
- * @property {number[]} turn A plain drag.
- * @property {number[]} slide A drag with another button, or with two fingers.
- * @property {number} zoom The logarithm of how much nearer to come.
- * @property {number} twist Of two fingers, in degrees clockwise.
- * @property {number} yaw By keys, in degrees.
+ * @typedef {object} Movement `Movement` in `src/session/rigs.rs` describes each field.
+ * @property {number[]} at
+ * @property {boolean} began
+ * @property {number[]} turn
+ * @property {number[]} slide
+ * @property {number} zoom
+ * @property {number} twist
+ * @property {number} yaw
  * @property {number} pitch
- * @property {number} forward By keys, in seconds.
+ * @property {number} forward
  * @property {number} right
  * @property {number} up
  */
 
-/** @typedef {{kind: 'turn' | 'slide', by: number[], time: number}} Stroke */
+/** @typedef {{kind: 'turn' | 'slide', by: number[], time: number}} Stroke One step of a drag. */
 
 /** A press that moves less than this is a click, and leaves the flight alone. */
 const CLICK_PX = 4;
@@ -25,24 +25,28 @@ const ZOOM_PER_WHEEL_PX = 0.002;
 /** A pinch on a touchpad comes as a wheel with Control down, in far smaller steps. */
 const TOUCHPAD_GAIN = 5;
 const PX_PER_WHEEL_LINE = 33;
-/** A drag coasts at the speed of its last moments, and slows by e in the second time. */
-const [FLING_MS, COAST_MS] = [120, 280];
-/** In heights of the picture a second. */
-const [SLOWEST_COAST, FASTEST_COAST] = [0.02, 4];
+/** A drag that is let go coasts at the speed that it had over this long. */
+const FLING_MS = 120;
+/** The time in which coasting slows by a factor of e. */
+const COAST_MS = 280;
+/** The limits of a coast's speed, in heights of the picture a second. */
+const MIN_COAST_SPEED = 0.02;
+const MAX_COAST_SPEED = 4;
 
 /** Whether the visitor has asked for less motion. */
-export const prefersCalm = () => matchMedia('(prefers-reduced-motion: reduce)').matches;
+export const prefersReducedMotion = () => matchMedia('(prefers-reduced-motion: reduce)').matches;
 
-export class Input {
+/** Gathers what the visitor does with a pointer and the keys into a `Movement` for each frame. */
+export class InputController {
   #canvas;
   #wake;
   #keys;
-  #gathered = rest([0, 0]);
+  #gathered = noMovement([0, 0]);
   /** @type {Map<number, {at: number[], dragging: boolean}>} */
   #pointers = new Map();
   /** @type {Stroke[]} */
   #strokes = [];
-  /** @type {Stroke | null} Its `by` is a speed. */
+  /** @type {Stroke | null} The drag that is coasting, whose `by` is a speed. */
   #coast = null;
 
   /**
@@ -54,7 +58,7 @@ export class Input {
   constructor(canvas, keyboard, { wake, click }, signal) {
     this.#canvas = canvas;
     this.#wake = wake;
-    this.#keys = new Keys([canvas, keyboard], () => this.#gathered, wake, signal);
+    this.#keys = new HeldKeys([canvas, keyboard], () => this.#gathered, wake, signal);
     canvas.style.touchAction = 'none';
     if (canvas.tabIndex < 0) canvas.tabIndex = 0;
 
@@ -68,14 +72,16 @@ export class Input {
     on('pointerdown', (event) => {
       canvas.setPointerCapture(event.pointerId);
       this.#pointers.set(event.pointerId, { at: this.pointOf(event), dragging: false });
-      [this.#coast, this.#strokes, this.#gathered.began] = [null, [], true];
+      this.#coast = null;
+this.#strokes = [];
+this.#gathered.began = true;
     });
     on('pointermove', (event) => this.#drag(event));
     on('pointerup', (event) => {
       const pointer = this.#pointers.get(event.pointerId);
       if (pointer && !pointer.dragging && this.#pointers.size === 1) click(pointer.at);
       this.#pointers.delete(event.pointerId);
-      if (!this.#pointers.size && !prefersCalm()) this.#fling(event.timeStamp);
+      if (!this.#pointers.size && !prefersReducedMotion()) this.#fling(event.timeStamp);
     });
     on('pointercancel', (event) => this.#pointers.delete(event.pointerId));
     on('keydown', ({ key }) => key === 'Enter' && click([0, 0]));
@@ -93,7 +99,10 @@ export class Input {
     this.#coast = null;
   }
 
-  /** @param {MouseEvent} event */
+  /**
+   * Returns where a pointer is from the canvas's middle, in heights of the canvas.
+   * @param {{clientX: number, clientY: number}} pointer
+   */
   pointOf({ clientX, clientY }) {
     const { x, y, width, height } = this.#canvas.getBoundingClientRect();
     return [clientX - x - width / 2, clientY - y - height / 2].map((px) => px / (height || 1));
@@ -105,7 +114,7 @@ export class Input {
     this.#glide();
     const { at, began, ...amounts } = this.#gathered;
     if (!Object.values(amounts).flat().some(Boolean)) return null;
-    this.#gathered = rest(at);
+    this.#gathered = noMovement(at);
     return { at, began, ...amounts };
   }
 
@@ -131,7 +140,7 @@ export class Input {
     const movement = this.#gathered;
     movement.at = to;
     if (other) {
-      // Each of two fingers moves their midpoint by half its own way.
+      // Each of two fingers moves their midpoint half as far as it moves.
       const [before, after] = [between(other.at, from.at), between(other.at, to)];
       const [[a, b], [c, d]] = [before, after];
       movement.zoom += Math.log((Math.hypot(c, d) + 1e-3) / (Math.hypot(a, b) + 1e-3));
@@ -161,7 +170,7 @@ export class Input {
     const [first, ...others] = this.#strokes.filter(({ time }) => released - time < FLING_MS);
     if (others.length < 2) return;
     const total = [0, 1].map((axis) => others.reduce((sum, { by }) => sum + by[axis], 0));
-    const span_ms = Math.max(released - first.time, (Math.hypot(...total) / FASTEST_COAST) * 1000);
+    const span_ms = Math.max(released - first.time, (Math.hypot(...total) / MAX_COAST_SPEED) * 1000);
     const by = total.map((part) => part / span_ms);
     this.#coast = { kind: first.kind, by, time: performance.now() };
     this.#wake();
@@ -173,7 +182,7 @@ export class Input {
     const left = Math.exp((time - now) / COAST_MS);
     this.#add(kind, by, COAST_MS * (1 - left));
     const slowed = by.map((speed) => speed * left);
-    const going = Math.hypot(...slowed) * 1000 > SLOWEST_COAST;
+    const going = Math.hypot(...slowed) * 1000 > MIN_COAST_SPEED;
     this.#coast = going ? { kind, by: slowed, time: now } : null;
   }
 }
@@ -182,7 +191,7 @@ export class Input {
  * @param {number[]} at
  * @returns {Movement}
  */
-function rest(at) {
+function noMovement(at) {
   const keys = { yaw: 0, pitch: 0, forward: 0, right: 0, up: 0 };
   return { at, began: false, turn: [0, 0], slide: [0, 0], zoom: 0, twist: 0, ...keys };
 }

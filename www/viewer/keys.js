@@ -2,7 +2,7 @@
 
 /** @import { Movement } from './input.js' */
 
-/** @type {Record<string, ['forward' | 'right' | 'up' | 'yaw' | 'pitch', number]>} A second's worth. */
+/** @type {Record<string, ['forward' | 'right' | 'up' | 'yaw' | 'pitch', number]>} What a second of each key adds. */
 const KEYS = {
   KeyW: ['forward', 1],
   KeyS: ['forward', -1],
@@ -17,17 +17,17 @@ const KEYS = {
 };
 const SHIFT_GAIN = 4;
 /** After a stall, a held key counts for no longer than this. */
-const LONGEST_HOLD_S = 0.5;
+const MAX_HOLD_S = 0.5;
 
-export class Keys {
+export class HeldKeys {
   /** @type {Map<string, number>} Each held key, and the time up to which it has been counted. */
   #held = new Map();
-  #hurry = false;
+  #isShiftDown = false;
   #gathered;
 
   /**
    * @param {HTMLElement[]} elements The canvas, and the element in which keys steer.
-   * @param {() => Movement} gathered What to add to.
+   * @param {() => Movement} gathered Returns the movement that keys add to.
    * @param {() => void} wake
    * @param {AbortSignal} signal Ends the listening.
    */
@@ -48,8 +48,8 @@ export class Keys {
     const now = performance.now();
     for (const [code, since] of this.#held) {
       const [axis, rate] = KEYS[code];
-      const seconds = Math.min((now - since) / 1000, LONGEST_HOLD_S);
-      this.#gathered()[axis] += rate * seconds * (this.#hurry ? SHIFT_GAIN : 1);
+      const seconds = Math.min((now - since) / 1000, MAX_HOLD_S);
+      this.#gathered()[axis] += rate * seconds * (this.#isShiftDown ? SHIFT_GAIN : 1);
       this.#gathered().began = true;
       this.#held.set(code, now);
     }
@@ -60,7 +60,7 @@ export class Keys {
    * @param {HTMLElement[]} elements
    */
   #press(event, elements) {
-    this.#hurry = event.shiftKey;
+    this.#isShiftDown = event.shiftKey;
     if (!(event.code in KEYS) || event.ctrlKey || event.metaKey || event.altKey) return false;
     // Arrows belong to whichever control has the focus, and letters to those that take typing.
     const target = /** @type {HTMLElement} */ (event.target);
@@ -75,7 +75,7 @@ export class Keys {
   /** @param {KeyboardEvent} event */
   #release(event) {
     this.count();
-    this.#hurry = event.shiftKey;
+    this.#isShiftDown = event.shiftKey;
     // macOS reports no release for keys that come up while Command is down.
     if (event.key === 'Meta') this.#held.clear();
     this.#held.delete(event.code);

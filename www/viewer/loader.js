@@ -1,167 +1,116 @@
-// From settings to a prepared terrain, with nothing heavy on the main thread.
+// Has workers run the load sequence of `src/source/load.rs`, so that nothing heavy is on the main thread.
 //
 // Each load has a worker of its own. That of a streamed terrain stays until the terrain goes.
 
-import { locate } from '../wasm/viewer.js';
-import { checkSize, download, downloadSidecars } from './download.js';
-import { ASSETS } from './modules.js';
-import { builtIn, flat } from './settings.js';
-import { Supply } from './supply.js';
-import { Hand } from './workers.js';
+import { assetUrls } from './modules.js';
+import { WorkerTileLoader } from './tile-loader.js';
+import { WorkerClient } from './worker-client.js';
 
-/** @import { Settings } from './settings.js' */
-/** @import { TerrainInfo } from './types.js' */
-/** @import { Job } from './worker.js' */
+/** @import { FileContext, JobProgress, Jobs, OpenedTerrain } from './messages.js' */
+/** @import { Plan, Settings, TerrainKind } from './session-types.js' */
 
 /** @typedef {Map<string, File[]>} LocalFiles The visitor's files, by the value that names them. */
 
 /**
- * @typedef {object} Terrain
- * @property {Uint32Array<ArrayBuffer>[]} buffers
- * @property {Supply} [supply] Makes its sheets, if it is streamed. Close it when the terrain goes.
- * @property {TerrainInfo} info
- * @property {{size: [number, number], rgba: Uint8Array<ArrayBuffer>}} [drape]
- * @property {number} build_ms
+ * @typedef {OpenedTerrain & {tileLoader?: WorkerTileLoader}} LoadedTerrain
+ *   A streamed one has a tile loader, which must be closed when the terrain goes.
  */
 
-/** @typedef {(label: string, fraction: number | null) => void} Report */
+/** @typedef {Jobs['read-attachments']['result']} Attachments */
+
+/**
+ * @typedef {object} LoadOptions
+ * @property {LocalFiles} files
+ * @property {AbortSignal} signal
+ * @property {(label: string, fraction: number | null) => void} report
+ */
 
 /** Marks a setting's value as one of the visitor's own files, which a link can name but not carry. */
 export const LOCAL = 'file:';
 
-/** Synthesis is all arithmetic, so it gets up to this many workers. */
-const MOST_WORKERS = 4;
+/** Synthesis is all arithmetic, so a streamed synthetic terrain gets up to this many workers. */
+const MAX_WORKERS = 4;
 
 export class Loader {
-  /** @type {Hand | undefined} Once there has been a load, the next one's is started ahead. */
+  /** @type {WorkerClient | undefined} Once there has been a load, the next one's is started ahead. */
   #spare;
-  /** @type {Map<string, File[]>} What the last load fetched, so that a new crop need not. */
-  #fetched = new Map();
+  /** @type {Map<string, Blob>} What the last terrain's load downloaded. */
+  #cached = new Map();
 
   close() {
-    this.#spare?.dismiss();
+    this.#spare?.terminate();
   }
 
   /**
    * @param {Settings} settings
-   * @param {LocalFiles} local
-   * @param {AbortSignal} signal
-   * @param {Report} report
-   * @returns {Promise<Terrain>}
+   * @param {TerrainKind} kind
+   * @param {LoadOptions} options
+   * @returns {Promise<LoadedTerrain>}
    */
-  async load(settings, local, signal, report) {
-    /** @type {Map<string, File[]>} */
-    const fetched = new Map();
-    /** @type {(name: string, base: string | URL, withSidecars: boolean) => Promise<File[]>} */
-    const get = async (name, base, withSidecars) => {
-      if (name.startsWith(LOCAL)) return local.get(name) ?? askFor(name);
-      if (!URL.canParse(name, base)) throw new Error(`"${name}" is not a valid address`);
-      const url = new URL(name, base);
-      const files =
-        this.#fetched.get(url.href) ?? (await fetchAll(url, withSidecars, signal, report));
-      fetched.set(url.href, files);
-      return files;
+  async terrain(settings, kind, { files, signal, report }) {
+    const job = { settings, context: this.#context(files) };
+    const label = kind === 'synthetic' ? 'Making heights' : 'Reading heights';
+    /** @param {JobProgress} progress */
+    const onProgress = ({ stage, fraction }) => {
+      if (stage === 'download') report('Downloading', fraction);
+      else if (fraction === 1) report('Building the quadtree', null);
+      else report(label, fraction);
     };
-
-    const [kind, name] = locate(flat(settings));
-    /** @param {Error} error A bare word is more likely a misspelt name than an address. */
-    const suggest = (error) => {
-      if (signal.aborted || /[./:]/.test(name)) throw error;
-      const names = Object.values(builtIn()).flat().join(', ');
-      throw new Error(`terrain cannot be "${name}"; it takes ${names}, or a file's address`);
-    };
-    const [drape] = settings.drape ? await get(settings.drape, document.baseURI, false) : [];
-    const place = kind === 'named' ? await placeOf(name, local, this.#fetched).catch(suggest) : {};
-    // A worker has no page to resolve an address against.
-    const terrain = name?.includes('{z}') ? place.address : settings.terrain;
-    const job = {
-      settings: flat({ ...settings, terrain: terrain ?? '', drape: drape?.name ?? '' }),
-      files: drape ? [drape] : [],
-    };
-    const label = kind === 'synth' ? 'Making heights' : 'Reading heights';
     report(label, null);
-    const { stream, detail, compress } = settings;
-    const plain = kind === 'asset' && !drape && !compress && stream !== 'on' && detail !== 'on';
-    const reader = plain ? new Hand('viewer') : (this.#spare ?? new Hand('worker'));
-    if (!plain) this.#spare = new Hand('worker');
+
+    const reader = kind === 'preset' ? new WorkerClient('viewer') : this.#takeWorker();
     try {
-      /** @param {Partial<Job> | {name: string, file: File}} more */
-      const run = (more) => {
-        report(label, null);
-        return reader.do({ ...job, ...more }, signal, (fraction) =>
-          fraction < 1 ? report(label, fraction) : report('Building the quadtree', null),
-        );
-      };
-      /** @type {Terrain | null} Null if it cannot be opened in place. */
-      let found = kind === 'asset' ? null : await run({ inPlace: place });
-      if (!found) {
-        const files = [];
-        // A bundler gives an asset another name.
-        if (kind === 'asset')
-          files.push(new File(await get(ASSETS[name]().href, document.baseURI, false), name));
-        if (kind === 'named')
-          files.push(...(await get(name, document.baseURI, true).catch(suggest)));
-        files.push(...job.files);
-        for (const file of files) checkSize(file.name, file.size);
-        found = /** @type {Terrain} */ (await run(plain ? { name, file: files[0] } : { files }));
-      } else if (kind === 'synth' && found.info.streamed) {
-        const count = Math.min(navigator.hardwareConcurrency - 1, MOST_WORKERS);
-        const helpers = Array.from({ length: count - 1 }, () => new Hand('worker'));
-        await Promise.all(
-          helpers.map((helper) => helper.help({ ...job, inPlace: { helps: true } })),
-        );
-        found.supply = new Supply([reader, ...helpers].map(({ worker }) => worker));
+      const jobKind = kind === 'preset' ? 'open-preset' : 'open-terrain';
+      const { info, packed, downloaded } = await reader.run(jobKind, job, { signal, onProgress });
+      this.#cached = downloaded;
+      if (!info.streamed) {
+        reader.terminate();
+        return { info, packed };
       }
-      this.#fetched = fetched;
-      if (found.info.streamed) found.supply ??= new Supply([reader.worker]);
-      else reader.dismiss();
-      return found;
+      const count = kind === 'synthetic' ? navigator.hardwareConcurrency - 1 : 1;
+      const length = Math.min(count, MAX_WORKERS) - 1;
+      const helpers = Array.from({ length }, () => new WorkerClient('worker'));
+      await Promise.all(helpers.map((helper) => helper.start('join-terrain', job)));
+      const workers = [reader, ...helpers].map(({ worker }) => worker);
+      return { info, packed, tileLoader: new WorkerTileLoader(workers) };
     } catch (error) {
-      reader.dismiss();
+      reader.terminate();
       throw error;
     }
   }
-}
 
-/**
- * Where the worker can read a terrain's main file by range.
- * @param {string} name
- * @param {LocalFiles} local
- * @param {Map<string, File[]>} fetched
- * @returns {Promise<{address?: string, file?: File}>}
- */
-async function placeOf(name, local, fetched) {
-  if (name.startsWith(LOCAL)) {
-    const file = (local.get(name) ?? askFor(name)).reduce((one, other) =>
-      other.size > one.size ? other : one,
-    );
-    return { address: file.name, file };
+  /**
+   * Reads the OBJ scene and the bake that a plan needs.
+   * @param {Plan} plan
+   * @param {LoadOptions} options
+   * @returns {Promise<Attachments>}
+   */
+  async attachments({ settings = {}, needsScene, needsBake }, { files, signal, report }) {
+    if (!needsScene && !needsBake) return {};
+    const job = { settings, context: this.#context(files), needsScene, needsBake };
+    /** @param {JobProgress} progress */
+    const onProgress = ({ fraction }) => report('Downloading', fraction);
+    report(needsScene ? 'Reading the model' : 'Reading the bake', null);
+    const reader = new WorkerClient('worker');
+    try {
+      return await reader.run('read-attachments', job, { signal, onProgress });
+    } finally {
+      reader.terminate();
+    }
   }
-  if (!URL.canParse(name, document.baseURI)) throw new Error(`"${name}" is not a valid address`);
-  const { href, protocol } = new URL(name, document.baseURI);
-  const address = href.replace(/%7B(z|x|-?y)%7D/g, '{$1}');
-  return protocol.startsWith('http') ? { address, file: fetched.get(href)?.[0] } : {};
-}
 
-/**
- * @param {URL} url
- * @param {boolean} withSidecars
- * @param {AbortSignal} signal
- * @param {Report} report
- */
-async function fetchAll(url, withSidecars, signal, report) {
-  /** @param {number | null} fraction */
-  const progress = (fraction) => report('Downloading', fraction);
-  progress(null);
-  const file = await download(url, signal, progress);
-  return [file, ...(withSidecars ? await downloadSidecars(url, signal) : [])];
-}
+  #takeWorker() {
+    const worker = this.#spare ?? new WorkerClient('worker');
+    this.#spare = new WorkerClient('worker');
+    return worker;
+  }
 
-/**
- * @param {string} name
- * @returns {never}
- */
-export function askFor(name) {
-  const file = name.slice(LOCAL.length);
-  throw new Error(`this view needs the file ${file}, which a link cannot carry: drop it here`);
+  /**
+   * @param {LocalFiles} local
+   * @returns {FileContext}
+   */
+  #context(local) {
+    const baseUrl = document.baseURI;
+    return { baseUrl, assets: assetUrls(), local, cached: this.#cached, downloaded: new Map() };
+  }
 }

@@ -3,9 +3,9 @@
 
 import * as lean from '../wasm/viewer.js';
 
-/** @typedef {typeof import('../wasm/studio.js')} Studio */
-/** @typedef {import('../wasm/studio.js').Renderer} Renderer */
-/** @typedef {'viewer' | 'studio' | 'webgl'} Edition */
+/** @typedef {typeof import('../wasm/studio.js')} FullModule */
+/** @typedef {import('../wasm/studio.js').Session} Session */
+/** @typedef {'viewer' | 'studio' | 'webgl'} ModuleName */
 
 const BINARIES = {
   viewer: () => new URL('../wasm/viewer_bg.wasm', import.meta.url),
@@ -20,8 +20,7 @@ const GLUE = {
   webgl: () => import('../wasm/webgl.js'),
 };
 
-/** @type {Record<string, () => URL>} */
-export const ASSETS = {
+const ASSETS = {
   'san-gabriel.tif': () => new URL('../assets/san-gabriel.tif', import.meta.url),
   'los-angeles.tif': () => new URL('../assets/los-angeles.tif', import.meta.url),
   'grand-canyon.tif': () => new URL('../assets/grand-canyon.tif', import.meta.url),
@@ -29,14 +28,18 @@ export const ASSETS = {
   'rooms.pvs': () => new URL('../assets/rooms.pvs', import.meta.url),
 };
 
+/** Returns the address of each file of `assets/`, by its name. */
+export const assetUrls = () =>
+  new Map(Object.entries(ASSETS).map(([name, url]) => [name, url().href]));
+
 /**
- * Keeps what `make` gives for each name, unless it fails.
+ * Remembers what `make` returns for each name, unless it fails.
  * @template {string} Name
  * @template Value
  * @param {(name: Name) => Promise<Value>} make
  * @returns {(name: Name) => Promise<Value>}
  */
-function once(make) {
+function memoised(make) {
   /** @type {Map<Name, Promise<Value>>} */
   const kept = new Map();
   return (name) => {
@@ -47,7 +50,8 @@ function once(make) {
   };
 }
 
-export const compile = once(async (/** @type {keyof typeof BINARIES} */ name) => {
+/** Fetches and compiles a module, which can then be posted to workers too. */
+export const compileModule = memoised(async (/** @type {keyof typeof BINARIES} */ name) => {
   try {
     const response = await fetch(BINARIES[name]());
     if (!response.ok) throw new Error(`the server answered ${response.status}`);
@@ -58,9 +62,9 @@ export const compile = once(async (/** @type {keyof typeof BINARIES} */ name) =>
   }
 });
 
-/** The lean one lacks some of what its type has, and is asked for none of that. */
-export const start = once(async (/** @type {Edition} */ edition) => {
-  const [glue, module_or_path] = await Promise.all([GLUE[edition](), compile(edition)]);
+/** Starts a module on the main thread. The first one lacks some exports, and is asked for none of those. */
+export const startModule = memoised(async (/** @type {ModuleName} */ name) => {
+  const [glue, module_or_path] = await Promise.all([GLUE[name](), compileModule(name)]);
   await glue.default({ module_or_path });
-  return /** @type {Studio} */ (glue);
+  return /** @type {FullModule} */ (glue);
 });

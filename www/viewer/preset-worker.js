@@ -1,11 +1,13 @@
-// Runs in a worker: turns a preset's file into a prepared terrain.
+// Runs in a worker: opens a preset with the wasm module that the page has already.
 
 import init, { openPreset } from '../wasm/viewer.js';
-import { answer, bytesOf, terrainOf } from './answers.js';
+import { runJob, terrainOutput } from './worker-replies.js';
 
-/** @param {MessageEvent<{module: WebAssembly.Module, name: string, file: File, settings: string[]}>} event */
-self.onmessage = ({ data: { module, name, file, settings } }) =>
-  answer(async () => {
+/** @import { JobMessage } from './messages.js' */
+
+/** @param {MessageEvent<JobMessage<'open-preset'>>} event */
+self.onmessage = ({ data: { module, settings, context } }) =>
+  runJob(async ({ onDownload }) => {
     await init({ module_or_path: module });
-    return terrainOf(openPreset(name, await bytesOf(file), settings));
+    return terrainOutput(await openPreset(settings, context, onDownload), context);
   });

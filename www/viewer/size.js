@@ -35,19 +35,19 @@ export class CanvasSize {
   }
 
   /**
-   * Width and height for the next frame.
-   * @param {string} size The setting: a picture of that size is shown unstretched.
-   * @param {number} largestSide
+   * Returns the width and height for the next frame.
+   * @param {[number, number] | null} size The setting: a picture of that size is shown unstretched.
+   * @param {number} maxSide
    */
-  fit(size, largestSide) {
+  fit(size, maxSide) {
     this.#canvas.style.objectFit = size ? 'scale-down' : '';
-    const shown = size ? size.split('x').map(Number) : this.#shown();
-    const scale = Math.min(1, largestSide / Math.max(...shown));
+    const shown = size ?? this.#shown();
+    const scale = Math.min(1, maxSide / Math.max(...shown));
     return shown.map((side) => Math.max(1, Math.round(side * scale)));
   }
 
   /**
-   * A point of the canvas, in the pixels of a picture of this size, both from the middle.
+   * Converts a point of the canvas to the pixels of a picture of this size, both from the middle.
    * @param {number[]} at In heights of the canvas.
    * @param {number[]} size
    */
@@ -58,16 +58,20 @@ export class CanvasSize {
       clientHeight / height,
       style.objectFit ? 1 : Infinity,
     );
-    return at.map((share) => (share * clientHeight) / fitted);
+    return at.map((fraction) => (fraction * clientHeight) / fitted);
   }
 
+  /** Returns the canvas's size in device pixels. */
   #shown() {
     const { clientWidth, clientHeight } = this.#canvas;
     return [clientWidth, clientHeight].map((side) => side * devicePixelRatio);
   }
 }
 
-/** @param {HTMLCanvasElement} canvas */
+/**
+ * Whether a canvas's size on the page is that of its picture, for want of one from CSS.
+ * @param {HTMLCanvasElement} canvas
+ */
 function followsPicture(canvas) {
   const before = canvas.clientWidth;
   canvas.width += 8;

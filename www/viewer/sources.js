@@ -10,10 +10,11 @@ const PICTURE = /\.(png|jpe?g)$/i;
 export const PHOTO = /\.jpe?g$/i;
 
 /**
+ * Returns the changes that show a source, and the files that they name.
  * @param {Source} source
  * @returns {{changes: Record<string, unknown>, files?: LocalFiles}}
  */
-export function understand(source) {
+export function sourceToChanges(source) {
   if (typeof source === 'string' || source instanceof URL)
     return { changes: { terrain: `${source}` } };
   if (source instanceof File) return ofFiles([source]);

@@ -1,3 +1,18 @@
+import type { SettingKey, SettingValues } from './settings-types.js';
+
+export type { SettingKey, SettingValues };
+
+/**
+ * Changes to the settings. An editor completes their keys and values, and flags a key that does not
+ * exist. Values may also be computed, so each is checked when it is set.
+ */
+export type SettingChanges = {
+  [Key in keyof SettingValues]?:
+    | SettingValues[Key]
+    | (string & {})
+    | Exclude<Changes[string], string>;
+};
+
 /** Values as a link has them, or as numbers, lists and booleans. Null restores the default. */
 export type Changes = Record<
   string,
@@ -31,9 +46,9 @@ export interface Stats {
   gpu_ms?: number;
   /** In motion, the time since the frame before; otherwise from start to finish. */
   frame_ms: number;
-  /** The share of each side's pixels, in a frame where that may be lowered. */
+  /** The fraction of each side's pixels, in a frame where that may be lowered. */
   resolution?: number;
-  /** On streamed terrain: sheets in memory, those the view lacks, and the longest turn it took. */
+  /** On streamed terrain: height tiles in memory, those the view lacks, and streaming's longest step. */
   sheets?: number;
   sheets_pending?: number;
   stream_ms?: number;
@@ -75,6 +90,29 @@ export interface TerrainInfo {
   compression?: { ratio: number; rms_error_m: number };
 }
 
+/** Where the camera is. Positions are metres from the north-west sample: x east, y up and z south. */
+export interface Camera {
+  position: [number, number, number];
+  /** Degrees clockwise from north. */
+  yaw: number;
+  /** Degrees upward from level. */
+  pitch: number;
+  /** Degrees clockwise, as the viewer sees it. */
+  roll: number;
+  /** The vertical field of view in degrees. */
+  fov: number;
+}
+
+/** A point of the terrain that the picture shows. */
+export interface GroundPoint {
+  /** Its position as drawn, in the camera's coordinates. `exaggeration` multiplies its y. */
+  position: [number, number, number];
+  /** Its height without exaggeration. */
+  elevation_m: number;
+  /** How far it is from the camera. */
+  distance_m: number;
+}
+
 export interface Events {
   /** Settings were applied, or the visitor took over from the flight. */
   change: undefined;
@@ -92,17 +130,29 @@ export interface Ridgeline {
   /** Settles with the first frame. It rejects where there is neither WebGPU nor WebGL2. */
   readonly ready: Promise<void>;
   /** Changes settings, all or none. Settles when a frame has been drawn with them. */
-  set(changes: Changes): Promise<void>;
+  set(changes: SettingChanges): Promise<void>;
   /** Every setting as text, which is empty where it is unset. */
   settings(): Record<string, string>;
   /** Shows another terrain from its own flight, with any changes that go with it. */
-  load(source: Source, changes?: Changes): Promise<void>;
+  load(source: Source, changes?: SettingChanges): Promise<void>;
   /** Gives up the work that `progress` says can be cancelled. */
   cancel(): void;
   /** Draws one whole frame afresh, and gives its stats when the GPU has finished it. */
   frame(): Promise<Stats>;
   /** The view at full resolution, as a PNG file. */
   picture(): Promise<Blob>;
+  /** Where the camera is now, even on the flight; null before the first terrain. `set({cam})` moves it. */
+  camera(): Camera | null;
+  /**
+   * The y of the ground as drawn, at a position or at the nearest one on the terrain; null before the
+   * first terrain. On streamed terrain it is as fine as the heights in memory.
+   */
+  heightAt(x: number, z: number): number | null;
+  /**
+   * The terrain under a pointer event, or without one in the middle of the picture; null for the sky.
+   * Objects are seen through.
+   */
+  pick(pointer?: { clientX: number; clientY: number }): GroundPoint | null;
   /** Gives the function that stops the listening. */
   on<Type extends keyof Events>(type: Type, listener: (detail: Events[Type]) => void): () => void;
   /** Frees the GPU, the workers and the listeners. Whatever is asked of it afterward rejects. */
@@ -113,4 +163,4 @@ export interface Ridgeline {
  * Draws terrain in a canvas that CSS gives a size. A bad setting is reported as a `problem`, and
  * left at its default.
  */
-export function mount(canvas: HTMLCanvasElement, settings?: Changes): Ridgeline;
+export function mount(canvas: HTMLCanvasElement, settings?: SettingChanges): Ridgeline;

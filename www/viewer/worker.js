@@ -1,88 +1,69 @@
-// Runs in a worker: turns files or a seed into a prepared terrain, and if that is streamed stays on
-// to make its sheets. Or it reads an OBJ file, or resolves frames by a method on the CPU.
+// Runs in a worker: does the jobs of `messages.d.ts`, and decodes a streamed terrain's height tiles.
 
-import init, { open, openInPlace, readObj, resolve } from '../wasm/worker.js';
-import { answer, bytesOf, cause, terrainOf } from './answers.js';
-import { files as local } from './ranges.js';
+import init, * as wasm from '../wasm/worker.js';
+import { causeOf, post, runJob, terrainOutput } from './worker-replies.js';
 
-/** @import { Maker } from '../wasm/worker.js' */
+/** @import { JobMessage, TileMessage } from './messages.js' */
+/** @import { JobOutput, Reporters } from './worker-replies.js' */
 
-/**
- * @typedef {object} Job Reads `files` whole, unless it says `inPlace`.
- * @property {string[]} settings
- * @property {File[]} files
- * @property {{address?: string, file?: File, helps?: boolean}} [inPlace] Opens the terrain only if
- *   it need not be read whole; `files` then has its drape, if any. A helper makes no first sheets.
- */
-
-/** @typedef {{id: number, order?: Uint32Array}} Order One without an order cancels. */
-
-/** @type {Promise<Maker | undefined> | undefined} */
-let maker;
-/** @type {Map<number, (value?: unknown) => void>} How to cancel each order that is under way. */
+/** @type {wasm.TileDecoder | undefined} The streamed terrain that is open here, if there is one. */
+let decoder;
+/** The last job. A tile request may come while its terrain is still being opened. */
+let lastJob = Promise.resolve();
+/** @type {Map<number, (value?: unknown) => void>} How to cancel each request that is under way. */
 const cancels = new Map();
 
-/** @typedef {{model: File, materials?: File}} Model */
-/** @typedef {{triangles: Uint8Array, culls: boolean, view: Float64Array, settings: string[]}} Frame */
-
-/** @param {MessageEvent<({module: WebAssembly.Module} & (Job | Model | Frame)) | Order>} event */
+/** @param {MessageEvent<JobMessage | TileMessage>} event */
 self.onmessage = ({ data }) => {
-  if ('module' in data) maker = run(data);
-  else if (data.order) make(data.id, data.order);
-  else cancels.get(data.id)?.();
+  if (data.kind === 'request-tile') decodeTile(data.id, data.request);
+  else if (data.kind === 'cancel-tile') cancels.get(data.id)?.();
+  else lastJob = runJob((reporters) => perform(data, reporters));
 };
 
-/** @param {{module: WebAssembly.Module} & (Job | Model | Frame)} job */
-async function run(job) {
-  /** @type {Maker | undefined} */
-  let made;
-  await answer(async (progress) => {
-    await init({ module_or_path: job.module });
-    if ('triangles' in job) {
-      const picture = resolve(job.triangles, job.culls, job.view, job.settings, progress);
-      return [picture, [picture.rgba, picture.owners, picture.depths_m]];
+/**
+ * @param {JobMessage} job
+ * @param {Reporters} reporters
+ * @returns {Promise<JobOutput>}
+ */
+async function perform(job, { onDownload, onProgress }) {
+  await init({ module_or_path: job.module });
+  switch (job.kind) {
+    case 'open-preset':
+    case 'open-terrain': {
+      const terrain = await wasm.openTerrain(job.settings, job.context, onDownload, onProgress);
+      decoder = terrain.decoder;
+      return terrainOutput(terrain, job.context);
     }
-    if ('model' in job) {
-      const buffers = readObj(
-        await bytesOf(job.model),
-        job.materials && (await bytesOf(job.materials)),
-      );
-      return [buffers, buffers];
+    case 'join-terrain': {
+      decoder = await wasm.TileDecoder.join(job.settings, job.context, onProgress);
+      return { result: undefined, arrays: [] };
     }
-    const { files, settings, inPlace } = job;
-    const names = files.map((file) => file.name);
-    const contents = await Promise.all(files.map(bytesOf));
-    if (inPlace?.address && inPlace.file) local.set(inPlace.address, inPlace.file);
-    const found = inPlace
-      ? await openInPlace(inPlace.address, !inPlace.helps, names, contents, settings, progress)
-      : await open(names, contents, settings, progress);
-    made = found?.maker;
-    return found ? terrainOf(found) : [null, []];
-  });
-  return made;
+    case 'read-attachments': {
+      const { settings, context, needsScene, needsBake } = job;
+      const scene = needsScene ? await wasm.readScene(settings, context, onDownload) : undefined;
+      const bake = needsBake ? await wasm.readBake(settings, context, onDownload) : undefined;
+      return { result: { scene, bake }, arrays: scene ?? [] };
+    }
+    case 'resolve-frame': {
+      const picture = wasm.resolveFrame(job.settings, job.triangles, job.cullBackFaces, onProgress);
+      return { result: picture, arrays: [picture.colours, picture.owners, picture.depths_m] };
+    }
+  }
 }
 
 /**
  * @param {number} id
- * @param {Uint32Array} order
+ * @param {Uint32Array} request
  */
-async function make(id, order) {
+async function decodeTile(id, request) {
   const cancelled = new Promise((resolve) => cancels.set(id, resolve));
   try {
-    const ready = await maker;
-    if (!ready) throw new Error('the terrain reader could not be started');
-    /** @type {Uint32Array<ArrayBuffer> | undefined} */
-    const sheet = await ready.make(order, cancelled);
-    if (sheet) self.postMessage({ id, sheet }, { transfer: [sheet.buffer] });
+    await lastJob;
+    if (!decoder) throw new Error('the terrain reader could not be started');
+    const tile = await decoder.decode(request, cancelled);
+    if (tile) post({ kind: 'tile', id, tile }, [tile]);
   } catch (error) {
-    self.postMessage({ id, error: cause(error) });
+    post({ kind: 'tile-error', id, cause: causeOf(error) });
   }
   cancels.delete(id);
 }
-
-// Wasm that traps in a task of its own rejects no promise of ours.
-self.onunhandledrejection = ({ reason }) => self.postMessage({ error: cause(reason) });
-self.onerror = (_message, _file, _line, _column, error) => {
-  self.postMessage({ error: cause(error) });
-  return true;
-};

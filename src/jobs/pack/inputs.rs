@@ -147,7 +147,12 @@ impl PackInput {
     }
 
     fn load(settings: &Settings) -> Result<Self, LoadError> {
-        let mut dem = source::read(source::gather(settings)?, settings, &mut |_| ())?.ground;
+        let mut dem = source::read(
+            pollster::block_on(source::load::read_files(settings, &source::native::NativeFiles))?,
+            settings,
+            &mut |_| (),
+        )?
+        .ground;
         let samples = std::mem::take(&mut dem.samples);
         let width = dem.size[0] as usize;
         let reader = move |columns: &[u32], rows: &[u32]| {

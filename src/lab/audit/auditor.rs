@@ -132,7 +132,7 @@ impl Auditor {
         camera: &Camera,
         host: &mut impl Host,
     ) -> Result<FrameAudit, LabError> {
-        let object_faults = match engine.stage() {
+        let object_faults = match engine.object_scene() {
             Some(_) => Some(objects::find_faults(engine, camera).await?),
             None => None,
         };
@@ -162,7 +162,7 @@ impl Auditor {
         capture: &Capture,
         host: &mut impl Host,
     ) -> Result<FrameAudit, LabError> {
-        let camera = &capture.sight.camera;
+        let camera = &capture.view.camera;
         let unculled = self.reference.list(&capture.terrain, camera);
         let reference = engine.capture_list(camera, &capture.terrain, &unculled).await?;
         // A surface method on the CPU rounds differently from the GPU, so faults are sought in the

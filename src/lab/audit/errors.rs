@@ -30,10 +30,10 @@ impl<'a> PixelErrors<'a> {
             Some(_) => PixelVerdict::Unjudged,
         });
         let surface =
-            DrawnSurface::new(capture.terrain.clone(), capture.list.clone(), capture.sight);
+            DrawnSurface::new(capture.terrain.clone(), capture.list.clone(), capture.view);
         Self {
             capture,
-            projection: AuditProjection::new(&capture.sight.camera),
+            projection: AuditProjection::new(&capture.view.camera),
             surface,
             pixels: pixels.collect(),
         }

@@ -57,13 +57,13 @@ impl<'a> FaultFinder<'a> {
 
         Self {
             truth,
-            projection: AuditProjection::new(&capture.sight.camera),
+            projection: AuditProjection::new(&capture.view.camera),
             capture,
             reference,
             surface: DrawnSurface::new(
                 reference.terrain.clone(),
                 reference.list.clone(),
-                reference.sight,
+                reference.view,
             ),
             // A surface that breaks its error bound is reported for that, and not as cracked too.
             bound_px: error_px.max(tally.figures().max_error_px),

@@ -70,7 +70,8 @@ pub async fn flight(
     engine: &mut Engine,
     flight: &Flight,
     camera: &Camera,
-    (moments, max_tiles): (u32, usize),
+    moments: u32,
+    max_tiles: usize,
     host: &mut impl Host,
 ) -> Result<FlightAudit, LabError> {
     let mut auditor = Auditor::new(engine).with_most_sheets(max_tiles);

@@ -9,8 +9,8 @@ use super::projection::AuditProjection;
 use super::surface::{DrawnMesh, DrawnSurface};
 use super::terrain_truth::TerrainTruth;
 use super::truth::{RayProbe, SurfaceSide};
-use crate::cull::{self, Cull};
-use crate::engine::{Engine, EngineError, Visibility};
+use crate::cull::Cull;
+use crate::engine::{Engine, EngineError, Techniques, Visibility};
 use crate::lod::{Patch, Shape};
 use crate::settings::{Culling, Settings};
 use crate::view::Camera;
@@ -36,7 +36,7 @@ impl FlightSelector {
         let terrain = engine.terrain().clone();
         Self {
             visibility: Visibility::new(terrain, &with(Culling::Frustum), engine.clock()),
-            horizon: cull::technique(&with(Culling::Horizon)),
+            horizon: Techniques::ALL.culler(&with(Culling::Horizon)),
         }
     }
 

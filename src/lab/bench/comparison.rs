@@ -39,7 +39,7 @@ struct ComparedVariant {
 
 /// Returns whether an error ends the whole experiment, and not only the variant that caused it.
 fn is_fatal(error: &EngineError) -> bool {
-    matches!(error, EngineError::Gpu(GpuError::Lost) | EngineError::Supply(_))
+    matches!(error, EngineError::Gpu(GpuError::Lost) | EngineError::Tile(_))
 }
 
 impl VariantComparison<'_> {

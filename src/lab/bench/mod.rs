@@ -16,7 +16,7 @@ pub use report::{
 };
 
 use super::{Host, LabError};
-use crate::engine::{Clock, Engine, EngineError, Files, Target};
+use crate::engine::{Attachments, Clock, Engine, EngineDesc, EngineError, Target, Techniques};
 use crate::render::Gpu;
 use crate::settings::{Algorithm, Crop, Named, Settings};
 use crate::terrain::{Flight, Terrain};
@@ -54,7 +54,7 @@ pub struct Bench {
     pub clock: Clock,
     /// The settings that each variant starts from.
     pub settings: Settings,
-    pub files: Files,
+    pub files: Attachments,
     pub protocol: Protocol,
     /// The flight to use in place of each terrain's own.
     pub flight: Option<Flight>,
@@ -102,15 +102,15 @@ impl Bench {
                 crop: bench_terrain.crop,
                 ..common.clone()
             };
-            let gpu = self.gpu.clone();
-            let terrain = bench_terrain.terrain.clone();
-            let engine = Engine::with_files(
-                gpu,
-                Target::FORMAT,
-                self.clock,
-                (terrain, self.files.clone()),
-                &base,
-            )?;
+            let desc = EngineDesc {
+                gpu: self.gpu.clone(),
+                format: Target::FORMAT,
+                clock: self.clock,
+                techniques: &Techniques::ALL,
+                terrain: bench_terrain.terrain.clone(),
+                attachments: self.files.clone(),
+            };
+            let engine = Engine::from_desc(desc, &base)?;
             let flight = &self.flight.clone().unwrap_or_else(|| engine.flight());
             let mut comparison = VariantComparison {
                 timer: FlightTimer { engine, flight, protocol: self.protocol },

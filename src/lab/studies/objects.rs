@@ -98,7 +98,7 @@ impl CullingRig {
     fn frame(&mut self, pose: Pose, time_s: f64) -> f64 {
         let view = self.visibility.run(&Camera { pose, fov: 60.0, size: SIZE });
         self.objects.run(&self.visibility, &view, time_s);
-        self.objects.milliseconds
+        self.objects.cull_ms
     }
 }
 
@@ -137,7 +137,7 @@ fn among_spheres(cells: u32, moments: &[f64], clock: Clock) -> CaseResult {
     let heights =
         Heights::new([2; 2], [1.0; 2], vec![0.0; 4]).map_err(|error| error.to_string())?;
     let mut rig = CullingRig::new(&format!("scene=spheres grid_cells={cells}"), heights, clock)?;
-    let scene = rig.objects.stage.clone();
+    let scene = rig.objects.scene.clone();
 
     let mut total_ms = 0.0;
     let mut total_drawn = 0.0;

@@ -1,0 +1,8 @@
+//! What only the full module exports.
+
+mod attachments;
+mod cpu_frame;
+mod flights;
+mod laboratory;
+mod pick;
+mod timing;
