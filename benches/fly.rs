@@ -2,7 +2,7 @@
 //! of height tiles by the end of each. It needs Linux. `streaming.js` runs it.
 
 use pollster::block_on;
-use ridgeline::engine::{Engine, Target};
+use ridgeline::engine::{Engine, OffscreenTarget};
 use ridgeline::render::Gpu;
 use ridgeline::settings::Settings;
 use ridgeline::source::native;
@@ -27,8 +27,8 @@ fn main() -> Result<(), Box<dyn Error>> {
     let flight = Flight::over(&terrain, settings.exaggeration);
     let instance = wgpu::Instance::new(wgpu::InstanceDescriptor::new_without_display_handle());
     let gpu = block_on(Gpu::request(&instance, None))?;
-    let mut engine = Engine::new(gpu, Target::FORMAT, || 0.0, terrain, &settings)?;
-    let target = Target::new(engine.gpu(), Camera::DEFAULT_SIZE);
+    let mut engine = Engine::new(gpu, OffscreenTarget::FORMAT, || 0.0, terrain, &settings)?;
+    let target = OffscreenTarget::new(engine.gpu(), Camera::DEFAULT_SIZE);
     let span_m = flight.pose(flight.seconds()).position[0] - flight.pose(0.0).position[0];
 
     let mut peaks = Vec::new();
@@ -43,7 +43,7 @@ fn main() -> Result<(), Box<dyn Error>> {
             let camera = Camera { pose, fov: settings.fov, size: Camera::DEFAULT_SIZE };
             block_on(engine.settle(&camera, target.view()))?;
             max_tiles =
-                max_tiles.max(engine.terrain().sheets().map_or(0, |cache| cache.iter().len()));
+                max_tiles.max(engine.terrain().tile_cache().map_or(0, |cache| cache.iter().len()));
         }
         peaks.push([peak_mb().ok_or("this needs Linux's /proc")?, max_tiles as f64]);
     }

@@ -88,6 +88,6 @@ mod api;
 pub use api::Renderer;
 pub use api::{Camera, Error, ErrorKind, Options, Patch, Selector, StreamStatus, Terrain};
 #[doc(inline)]
-pub use settings::{Algorithm as LodAlgorithm, Streaming as StreamMode};
-#[doc(inline)]
 pub use settings::{Cracks, Culling, Look, Palette, Selection, Transport};
+#[doc(inline)]
+pub use settings::{LodAlgorithm, StreamMode};

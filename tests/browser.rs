@@ -2,9 +2,9 @@
 
 #![cfg(target_arch = "wasm32")]
 
-use ridgeline::engine::{Engine, Stats, Target};
+use ridgeline::engine::{Engine, OffscreenTarget, Stats};
 use ridgeline::render::Gpu;
-use ridgeline::settings::{Algorithm, Named, Pose, Settings};
+use ridgeline::settings::{LodAlgorithm, Named, Pose, Settings};
 use ridgeline::source::Drape;
 use ridgeline::terrain::{Heights, Terrain};
 use ridgeline::view::Camera;

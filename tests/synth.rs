@@ -1,6 +1,6 @@
 //! Synthetic terrain. These tests also run in the browser, which must agree to the bit.
 
-use ridgeline::settings::{Method, Named, Settings};
+use ridgeline::settings::{Named, Settings, SynthesisMethod};
 use ridgeline::source;
 use ridgeline::terrain::Heights;
 #[cfg(target_arch = "wasm32")]
@@ -41,7 +41,7 @@ fn a_seed_gives_the_same_heights_everywhere() {
 
 #[test]
 fn any_size_has_the_relief_asked_for() {
-    for method in Method::ALL {
+    for method in SynthesisMethod::ALL {
         for [width, height] in [[2, 2], [2, 700], [700, 3], [100, 77]] {
             let heights = synth(&format!(
                 "terrain={} samples={width}x{height} relief=300 cell=900",
@@ -67,7 +67,7 @@ fn a_parameter_matters_exactly_where_the_table_says() {
     for row in Settings::describe().iter().filter(|row| !row.applies_to.is_empty()) {
         let change =
             changes.split(' ').find(|pair| pair.starts_with(&format!("{}=", row.key))).unwrap();
-        for method in Method::ALL.iter().map(|method| method.name()) {
+        for method in SynthesisMethod::ALL.iter().map(|method| method.name()) {
             let [before, after] =
                 ["", change].map(|pair| synth(&format!("terrain={method} samples=33 {pair}")));
             assert_eq!(before != after, row.applies_to.contains(&method), "{method} {change}");

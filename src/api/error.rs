@@ -74,9 +74,7 @@ impl Error {
             LoadError::UnknownMethod(_) => ErrorKind::InvalidSetting,
             LoadError::Format { .. } => ErrorKind::Format,
             LoadError::Heights { .. } => ErrorKind::InvalidHeights,
-            LoadError::NoFile | LoadError::Unreadable { .. } | LoadError::Supply(_) => {
-                ErrorKind::Io
-            }
+            LoadError::NoFile | LoadError::Unreadable { .. } | LoadError::Tile(_) => ErrorKind::Io,
         };
         Self::new(kind, error)
     }

@@ -2,8 +2,8 @@
 
 use super::error::Error;
 use crate::settings::{
-    Algorithm, Cracks, Culling, Look, Named, Palette, Selection, Settings, SettingsError,
-    Streaming, Transport, split_pair,
+    Cracks, Culling, LodAlgorithm, Look, Named, Palette, Selection, Settings, SettingsError,
+    StreamMode, Transport, split_pair,
 };
 
 /// A value for every setting, for opening a [`Terrain`](crate::Terrain) and for selecting or drawing
@@ -67,7 +67,7 @@ impl Options {
 
     /// Chooses the level-of-detail algorithm, or with `None` leaves the choice to Ridgeline.
     #[must_use]
-    pub fn with_lod(mut self, lod: impl Into<Option<Algorithm>>) -> Self {
+    pub fn with_lod(mut self, lod: impl Into<Option<LodAlgorithm>>) -> Self {
         let name = lod.into().map_or("", Named::name);
         self.set("lod", name).expect("lod takes the name of every algorithm");
         self
@@ -75,7 +75,7 @@ impl Options {
 
     /// Returns the level-of-detail algorithm that was chosen, or `None` if the choice is left to
     /// Ridgeline. Its choice may depend on the other settings, and may differ between releases.
-    pub fn lod(&self) -> Option<Algorithm> {
+    pub fn lod(&self) -> Option<LodAlgorithm> {
         self.lod_is_set.then_some(self.settings.lod)
     }
 
@@ -220,13 +220,13 @@ impl Options {
 
     /// Sets whether the terrain is opened for streaming.
     #[must_use]
-    pub fn with_stream(mut self, stream: Streaming) -> Self {
+    pub fn with_stream(mut self, stream: StreamMode) -> Self {
         self.settings.stream = stream;
         self
     }
 
     /// Returns whether the terrain is to be opened for streaming.
-    pub fn stream(&self) -> Streaming {
+    pub fn stream(&self) -> StreamMode {
         self.settings.stream
     }
 

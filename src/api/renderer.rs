@@ -91,7 +91,7 @@ impl Renderer {
             return Err(Error::new(ErrorKind::InvalidTarget, message));
         }
 
-        let gpu = Gpu::of(adapter.clone(), device.clone(), queue.clone());
+        let gpu = Gpu::from_device(adapter.clone(), device.clone(), queue.clone());
         let engine = Engine::new(gpu, format, now_ms, terrain.0.clone(), options.checked()?)
             .map_err(Error::from_engine)?;
         Ok(Self { engine, format, options: options.clone() })

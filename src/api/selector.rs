@@ -174,7 +174,7 @@ impl Patch<'_> {
         for index in triangles.as_flattened_mut() {
             let corner = *index as usize;
             *index = *new_indices[corner].get_or_insert_with(|| {
-                positions.push(corners[corner].place.into());
+                positions.push(corners[corner].position.into());
                 positions.len() as u32 - 1
             });
         }

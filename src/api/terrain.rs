@@ -138,7 +138,7 @@ impl Terrain {
 
     /// Returns whether its heights are loaded as views need them, and not all in memory.
     pub fn is_streamed(&self) -> bool {
-        self.0.sheets().is_some()
+        self.0.tile_cache().is_some()
     }
 
     /// Returns the number of columns and of rows.

@@ -2,7 +2,7 @@
 
 use crate::session::Changes;
 use crate::settings::Settings;
-use crate::source::Info;
+use crate::source::TerrainInfo;
 use js_sys::{Array, Object, Reflect};
 use serde::Serialize;
 use wasm_bindgen::prelude::*;
@@ -51,7 +51,7 @@ pub fn settings_to_js(changes: &Changes) -> JsValue {
 }
 
 /// Converts what `ridgeline info` reports. The page's assumptions also name their settings.
-pub fn info_to_js(info: &Info) -> Result<JsValue, JsError> {
+pub fn info_to_js(info: &TerrainInfo) -> Result<JsValue, JsError> {
     let object = to_js(info)?;
     let _ = Reflect::set(&object, &"assumptions".into(), &to_js(&info.assumptions)?);
     Ok(object)

@@ -1,6 +1,6 @@
 //! HTTP in a page or a worker: ranges and map tiles for streaming, and whole downloads.
 
-use crate::source::fetch::{Failure, Fetch, Reply, Request};
+use crate::source::fetch::{Fetch, FetchError, FetchRequest, FetchResponse};
 use futures_util::future::{Either, LocalBoxFuture, select};
 use gloo_net::http::{Method, RequestBuilder, Response};
 use gloo_timers::future::TimeoutFuture;
@@ -75,7 +75,10 @@ pub(super) struct BrowserFetch {
 }
 
 impl Fetch for BrowserFetch {
-    fn get<'a>(&'a self, request: Request<'a>) -> LocalBoxFuture<'a, Result<Reply, Failure>> {
+    fn get<'a>(
+        &'a self,
+        request: FetchRequest<'a>,
+    ) -> LocalBoxFuture<'a, Result<FetchResponse, FetchError>> {
         Box::pin(async move {
             match &self.local {
                 Some((address, blob)) if address == request.address => {
@@ -83,7 +86,7 @@ impl Fetch for BrowserFetch {
                 }
                 _ => match Url::new_with_base(request.address, &self.base_url) {
                     Ok(url) => from_server(&url.href(), &request).await,
-                    Err(_) => Err(Failure::Permanent("it is not a valid address".into())),
+                    Err(_) => Err(FetchError::Permanent("it is not a valid address".into())),
                 },
             }
         })
@@ -101,21 +104,22 @@ pub(super) async fn blob_bytes(blob: &Blob) -> Option<Vec<u8>> {
 }
 
 /// Answers a request for a range of a local file as a server would.
-async fn from_blob(blob: &Blob, request: &Request<'_>) -> Result<Reply, Failure> {
-    let changed = || Failure::Permanent("the file has changed or moved since it was opened".into());
+async fn from_blob(blob: &Blob, request: &FetchRequest<'_>) -> Result<FetchResponse, FetchError> {
+    let changed =
+        || FetchError::Permanent("the file has changed or moved since it was opened".into());
     let start = request.range.as_ref().map_or(0, |range| range.start);
-    let end = start + request.most_bytes;
+    let end = start + request.max_bytes;
     let part = blob.slice_with_f64_and_f64(start as f64, end as f64).map_err(|_| changed())?;
-    Ok(Reply {
+    Ok(FetchResponse {
         status: 206,
         bytes: blob_bytes(&part).await.ok_or_else(changed)?,
         content_range: format!("bytes {start}-/{}", blob.size() as u64),
-        ..Reply::default()
+        ..FetchResponse::default()
     })
 }
 
-async fn from_server(url: &str, request: &Request<'_>) -> Result<Reply, Failure> {
-    let transient = |cause: &str| Failure::Transient(cause.into());
+async fn from_server(url: &str, request: &FetchRequest<'_>) -> Result<FetchResponse, FetchError> {
+    let transient = |cause: &str| FetchError::Transient(cause.into());
     let too_slow = || transient("the server is too slow to answer");
 
     let abort = AbortOnDrop::new();
@@ -133,16 +137,16 @@ async fn from_server(url: &str, request: &Request<'_>) -> Result<Reply, Failure>
     // Reading on to the end of the body lets the browser use the connection again.
     let body = BodyReader::new(&response);
     let mut bytes = Vec::new();
-    while bytes.len() as u64 <= request.most_bytes {
+    while bytes.len() as u64 <= request.max_bytes {
         let read = within(request.timeout_ms, body.read_into(&mut bytes)).await;
         if !read.ok_or_else(too_slow)?.map_err(|_| transient("the connection broke"))? {
             break;
         }
     }
-    bytes.truncate(usize::try_from(request.most_bytes).unwrap_or(usize::MAX));
+    bytes.truncate(usize::try_from(request.max_bytes).unwrap_or(usize::MAX));
 
     let header = |name| response.headers().get(name).unwrap_or_default();
-    Ok(Reply {
+    Ok(FetchResponse {
         status: response.status(),
         bytes,
         content_range: header("content-range"),

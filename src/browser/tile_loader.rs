@@ -1,7 +1,7 @@
 //! Has the page's workers decode a streamed terrain's height tiles.
 
 use super::transfer::{VERSION_MISMATCH, unpack_tile};
-use crate::terrain::tiles::{Delivery, Order, TileError, TileLoader};
+use crate::terrain::tiles::{TileError, TileFuture, TileLoader, TileRequest};
 use js_sys::{Promise, Uint32Array};
 use wasm_bindgen::prelude::*;
 use wasm_bindgen_futures::JsFuture;
@@ -36,9 +36,9 @@ impl Drop for CancelOnDrop {
 }
 
 impl TileLoader for WorkerTileLoader {
-    fn order(&self, request: Order) -> Delivery {
+    fn load(&self, request: TileRequest) -> TileFuture {
         let loader = self.clone();
-        let words = Uint32Array::from(&*request.words());
+        let words = Uint32Array::from(&*request.to_words());
         Box::pin(async move {
             let pending = CancelOnDrop(loader.post_request(words));
             match JsFuture::from(pending.0.done()).await {

@@ -4,8 +4,8 @@
 use super::{WorkerTileLoader, js_object, now, to_js};
 use crate::engine::CpuPicture;
 use crate::session::PreparedTerrain;
-use crate::source::{Drape, Loaded};
-use crate::surface::Picture;
+use crate::source::{Drape, LoadedTerrain};
+use crate::surface::SurfaceImage;
 use crate::terrain::Terrain;
 use crate::terrain::tiles::{HeightTile, TilesetInfo};
 use js_sys::{Array, Float32Array, Uint8Array, Uint32Array};
@@ -80,7 +80,7 @@ pub fn pack_terrain(buffers: Array, drape: Option<&Drape>, build_ms: f64) -> JsV
 }
 
 /// Builds the bounds and errors of heights that are held whole, and packs the terrain.
-pub fn pack_resident(loaded: Loaded) -> JsValue {
+pub fn pack_resident(loaded: LoadedTerrain) -> JsValue {
     let start_ms = now();
     let terrain = Terrain::new(loaded.heights);
     let build_ms = now() - start_ms;
@@ -149,7 +149,7 @@ pub(super) fn unpack_tile(words: &Uint32Array) -> Option<HeightTile> {
 
 /// Packs the picture that a hidden-surface method made.
 pub fn pack_cpu_picture(resolved: &CpuPicture) -> Result<JsValue, JsError> {
-    let Picture { colours, depths_m, owners, work } = &resolved.picture;
+    let SurfaceImage { colours, depths_m, triangle_ids: owners, work } = &resolved.picture;
     Ok(js_object(&[
         ("colours", Uint8Array::from(colours.as_flattened()).into()),
         ("owners", Uint32Array::from(&**owners).into()),
@@ -162,13 +162,15 @@ pub fn pack_cpu_picture(resolved: &CpuPicture) -> Result<JsValue, JsError> {
 impl PackedCpuPicture {
     /// Copies the picture into this instance's memory. It must have this many pixels.
     pub fn unpack(&self, pixels: usize) -> Result<CpuPicture, JsError> {
-        let picture = Picture {
+        let picture = SurfaceImage {
             colours: self.colours().as_chunks().0.to_vec(),
             depths_m: self.depths_m(),
-            owners: self.owners(),
+            triangle_ids: self.owners(),
             work: serde_wasm_bindgen::from_value(self.work())?,
         };
-        if [picture.colours.len(), picture.depths_m.len(), picture.owners.len()] != [pixels; 3] {
+        if [picture.colours.len(), picture.depths_m.len(), picture.triangle_ids.len()]
+            != [pixels; 3]
+        {
             return Err(JsError::new(VERSION_MISMATCH));
         }
         Ok(CpuPicture { picture, resolve_ms: self.resolve_ms() })

@@ -17,10 +17,10 @@ pub struct AuditArguments {
     options: LabOptions,
     /// How many moments of the flight have their pictures judged. Pops are sought at every step.
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(2..))]
-    #[arg(default_value_t = audit::MOMENTS)]
+    #[arg(default_value_t = audit::DEFAULT_MOMENTS)]
     moments: u32,
     /// On streamed terrain, how many of its finest height tiles may be fetched to judge one picture.
-    #[arg(long = "sheets", value_name = "N", default_value_t = audit::MAX_SHEETS)]
+    #[arg(long = "sheets", value_name = "N", default_value_t = audit::MAX_HEIGHT_TILES)]
     max_tiles: usize,
     /// The heat map of the view, or of the flight's worst moment.
     #[arg(long, value_name = "F.png")]
@@ -57,8 +57,8 @@ pub fn run(arguments: AuditArguments) -> CommandResult<()> {
         engine.set_time(found.worst_time_s);
     }
 
-    let mut auditor = Auditor::new(engine).with_most_sheets(max_tiles);
-    let found = block_on(auditor.still(engine, &camera, &mut TerminalProgress::new()))?;
+    let mut auditor = Auditor::new(engine).with_max_tiles(max_tiles);
+    let found = block_on(auditor.audit_settled(engine, &camera, &mut TerminalProgress::new()))?;
     if let Some(path) = map {
         output::write_png(&path, size, png::ColorType::Rgba, &found.heat_map(settings.error))?;
     }

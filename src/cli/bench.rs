@@ -7,7 +7,8 @@ use crate::output::{make_folder, write_file};
 use crate::terminal::{TerminalProgress, print_json};
 use pollster::block_on;
 use ridgeline::lab::bench::{
-    self, Adapter, Bench, EXPERIMENTS, Experiment, Ground, Protocol, Report,
+    self, AdapterDescription, Bench, BenchTerrain, EXPERIMENTS, Experiment, ExperimentReport,
+    TimingProtocol,
 };
 use ridgeline::lab::studies::{STUDIES, Study};
 use ridgeline::settings::{Culling, Settings};
@@ -78,12 +79,12 @@ pub fn run(arguments: BenchArguments) -> CommandResult<()> {
     make_folder(&out)?;
     let gpu = open::gpu()?;
     let bench = Bench {
-        adapter: Adapter::of(&gpu.adapter),
+        adapter: AdapterDescription::of(&gpu.adapter),
         gpu,
         clock: open::clock,
         settings,
-        files: attachments,
-        protocol: Protocol::named(&protocol).expect("clap has checked the name"),
+        attachments,
+        protocol: TimingProtocol::named(&protocol).expect("clap has checked the name"),
         flight,
         one_algorithm: options.gives("lod"),
     };
@@ -114,34 +115,35 @@ struct TerrainCache {
     settings: Settings,
     /// Whether the user named a terrain or a path, which takes the place of the thesis's crops.
     own_terrain: bool,
-    loaded: Vec<Ground>,
+    loaded: Vec<BenchTerrain>,
 }
 
 impl TerrainCache {
     /// Returns the terrains to run an experiment on.
-    fn for_experiment(&mut self, experiment: &Experiment) -> CommandResult<Vec<Ground>> {
+    fn for_experiment(&mut self, experiment: &Experiment) -> CommandResult<Vec<BenchTerrain>> {
         if self.own_terrain {
             return Ok(vec![self.load(&self.settings.clone())?]);
         }
         let crop = |crop| {
-            let pairs = [format!("terrain={}", bench::CROPPED), format!("crop={crop}")];
+            let pairs = [format!("terrain={}", bench::CROPPED_TERRAIN), format!("crop={crop}")];
             self.load(&self.settings.with(pairs)?)
         };
         experiment.crops.iter().map(crop).collect()
     }
 
-    fn load(&mut self, settings: &Settings) -> CommandResult<Ground> {
+    fn load(&mut self, settings: &Settings) -> CommandResult<BenchTerrain> {
         if let Some(ground) = self.loaded.iter().find(|ground| ground.crop == settings.crop) {
             return Ok(ground.clone());
         }
-        let ground = Ground::new(settings, Arc::new(open::terrain(settings)?.ready()?.terrain));
+        let ground =
+            BenchTerrain::new(settings, Arc::new(open::terrain(settings)?.ready()?.terrain));
         self.loaded.push(ground.clone());
         Ok(ground)
     }
 }
 
 /// Writes the files, and returns the summary of the report that is printed.
-fn save(report: &Report, out: &Path) -> CommandResult<Value> {
+fn save(report: &ExperimentReport, out: &Path) -> CommandResult<Value> {
     let contents = [
         (".json", serde_json::to_string_pretty(report)? + "\n"),
         (".csv", report.samples_csv()),

@@ -4,7 +4,7 @@ use crate::error::CommandResult;
 use crate::open;
 use crate::terminal::print_json;
 use ridgeline::settings::Settings;
-use ridgeline::source::stream::Opened;
+use ridgeline::source::stream::OpenedTerrain;
 
 #[derive(clap::Args)]
 pub struct InfoArguments {
@@ -18,7 +18,7 @@ pub fn run(arguments: InfoArguments) -> CommandResult<()> {
     let pairs = ["memory=4096".into()].into_iter().chain(arguments.settings);
     let settings = Settings { terrain: arguments.file, ..Settings::parse(pairs)? };
     match open::terrain(&settings)? {
-        Opened::Whole(loaded) => print_json(&loaded.info),
+        OpenedTerrain::Resident(loaded) => print_json(&loaded.info),
         // A streamed terrain's figures are estimated from its first tiles.
         streamed => print_json(&streamed.ready()?.info),
     }

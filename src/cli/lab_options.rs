@@ -2,7 +2,7 @@
 
 use crate::error::CommandResult;
 use ridgeline::lab::bench::THESIS_SETTINGS;
-use ridgeline::lab::recording::{Recording, RecordingError};
+use ridgeline::lab::recording::{FlightRecording, RecordingError};
 use ridgeline::settings::Settings;
 use ridgeline::terrain::Flight;
 use std::path::{Path, PathBuf};
@@ -47,8 +47,8 @@ impl LabOptions {
 
 fn read_flight(path: &Path) -> CommandResult<Flight> {
     let text = std::fs::read(path)?;
-    let recording: Recording =
+    let recording: FlightRecording =
         serde_json::from_slice(text.strip_prefix(b"\xEF\xBB\xBF").unwrap_or(&text))
             .map_err(|error| format!("{} ({error})", RecordingError::OtherFormat))?;
-    Ok(recording.flight()?)
+    Ok(recording.to_flight()?)
 }

@@ -3,14 +3,14 @@
 use crate::error::CommandResult;
 use crate::terminal::TerminalProgress;
 use pollster::block_on;
-use ridgeline::engine::{Attachments, Target, Techniques};
-use ridgeline::pvs::Baked;
+use ridgeline::engine::{Attachments, OffscreenTarget, Techniques};
+use ridgeline::pvs::BakedPvs;
 use ridgeline::render::Gpu;
 use ridgeline::session::{Changes, Display, PreparedTerrain, Session};
 use ridgeline::settings::Settings;
 use ridgeline::source::load;
 use ridgeline::source::native::{self, NativeFiles};
-use ridgeline::source::stream::Opened;
+use ridgeline::source::stream::OpenedTerrain;
 use std::sync::{Arc, LazyLock};
 use std::time::Instant;
 
@@ -27,7 +27,7 @@ pub fn gpu() -> CommandResult<Gpu> {
 }
 
 /// Opens the terrain that the settings name, and shows the progress.
-pub fn terrain(settings: &Settings) -> CommandResult<Opened> {
+pub fn terrain(settings: &Settings) -> CommandResult<OpenedTerrain> {
     let progress = TerminalProgress::new();
     Ok(native::open_terrain(settings, &mut |done| progress.show("Reading", done.into()))?)
 }
@@ -36,7 +36,8 @@ pub fn terrain(settings: &Settings) -> CommandResult<Opened> {
 pub fn attachments(settings: &Settings) -> CommandResult<Attachments> {
     let mut attachments = Attachments::default();
     if let Some(file) = block_on(load::read_bake(settings, &NativeFiles))? {
-        let baked = Baked::read(&file.bytes).map_err(|error| format!("{}: {error}", file.name))?;
+        let baked =
+            BakedPvs::read(&file.bytes).map_err(|error| format!("{}: {error}", file.name))?;
         attachments.baked = Some(Arc::new(baked));
     }
     attachments.scene = block_on(load::read_scene(settings, &NativeFiles))?.map(Arc::new);
@@ -48,7 +49,7 @@ pub fn session(settings: &Settings) -> CommandResult<Session> {
     // The files come first, so that a mistake in one is reported even where there is no GPU.
     let attachments = attachments(settings)?;
     let opened = terrain(settings)?;
-    let display = Display { gpu: gpu()?, format: Target::FORMAT };
+    let display = Display { gpu: gpu()?, format: OffscreenTarget::FORMAT };
     if let Some(size) = settings.size {
         display.gpu.check_size(size)?;
     }

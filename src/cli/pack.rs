@@ -36,7 +36,7 @@ pub fn run(arguments: PackArguments) -> CommandResult<()> {
     if inputs.len() > 1 && settings.crop.is_some() {
         return usage_error("crop takes one terrain, not several tiles");
     }
-    if inputs.iter().any(Settings::names_tiles) {
+    if inputs.iter().any(Settings::is_map_tiles) {
         return usage_error("a web map's tiles stream as they are; to pack some, name their files");
     }
     if settings.must_stream() || settings.smooth || settings.drape.is_some() {

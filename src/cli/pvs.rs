@@ -5,8 +5,8 @@ use crate::open;
 use crate::terminal::{TerminalProgress, print_json};
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use pollster::block_on;
-use ridgeline::jobs::pvs::{Summary, bake};
-use ridgeline::pvs::{Baker, Options, Savings, Subject, Volume};
+use ridgeline::jobs::pvs::{BakeSummary, bake};
+use ridgeline::pvs::{BakeOptions, BakeSubject, PvsBaker, Savings, ShaftVolume};
 use ridgeline::scene;
 use ridgeline::settings::Settings;
 use ridgeline::source::load;
@@ -35,16 +35,16 @@ pub struct PvsArguments {
     deviation: Option<f64>,
     /// For polygons: the volume in which occluders are sought [default: oriented-box].
     #[arg(long, value_parser = volumes())]
-    volume: Option<Volume>,
+    volume: Option<ShaftVolume>,
     /// The savings to use. They change the time, and not the answers [default: all but reuse].
     #[arg(long, value_name = "A,B", value_delimiter = ',', num_args = 0..=1, value_parser = Savings::NAMES)]
     savings: Option<Vec<String>>,
 }
 
 /// Parses `--volume`.
-fn volumes() -> impl TypedValueParser<Value = Volume> {
-    let named = |name: String| Volume::ALL.into_iter().find(|volume| volume.name() == name);
-    PossibleValuesParser::new(Volume::ALL.map(Volume::name))
+fn volumes() -> impl TypedValueParser<Value = ShaftVolume> {
+    let named = |name: String| ShaftVolume::ALL.into_iter().find(|volume| volume.name() == name);
+    PossibleValuesParser::new(ShaftVolume::ALL.map(ShaftVolume::name))
         .try_map(move |it| named(it).ok_or("unknown"))
 }
 
@@ -52,15 +52,15 @@ fn volumes() -> impl TypedValueParser<Value = Volume> {
 #[derive(serde::Serialize)]
 struct BakeReport {
     #[serde(flatten)]
-    summary: Summary,
+    summary: BakeSummary,
     seconds: f64,
 }
 
 impl PvsArguments {
-    fn options(&self) -> Options {
-        let defaults = Options::default();
+    fn options(&self) -> BakeOptions {
+        let defaults = BakeOptions::default();
         let add_saving = |all: Savings, name: &String| all.with(name, true).unwrap_or(all);
-        Options {
+        BakeOptions {
             cells: self.cells,
             layers: self.layers,
             height_m: self.height,
@@ -88,18 +88,18 @@ pub fn run(arguments: PvsArguments) -> CommandResult<()> {
         Some(_) if arguments.deviation.is_some() => {
             return usage_error("--deviation is for terrain");
         }
-        Some(world) => Subject::World(world),
+        Some(world) => BakeSubject::World(world),
         None if arguments.volume.is_some() => {
             return usage_error("--volume is for scenes of polygons");
         }
         None => {
             terrain = open::terrain(&settings)?.ready()?.terrain;
-            Subject::Terrain { terrain: &terrain, exaggeration: settings.exaggeration }
+            BakeSubject::Terrain { terrain: &terrain, exaggeration: settings.exaggeration }
         }
     };
 
     let start_ms = open::clock();
-    let baker = Baker::new(subject, &options)?;
+    let baker = PvsBaker::new(subject, &options)?;
     let progress = TerminalProgress::new();
     let out = &arguments.out;
     let baked = bake(&baker, out, &|done, cells| {

@@ -4,9 +4,9 @@ use crate::error::CommandResult;
 use crate::terminal::print_json;
 use crate::{open, output};
 use pollster::block_on;
-use ridgeline::engine::{Engine, Stats, Target};
+use ridgeline::engine::{Engine, OffscreenTarget, Stats};
 use ridgeline::session::Side;
-use ridgeline::settings::{Settings, Surface};
+use ridgeline::settings::{Settings, SurfaceMethod};
 use ridgeline::view::Camera;
 use std::ops::Range;
 use std::path::PathBuf;
@@ -70,9 +70,9 @@ fn draw(
     camera: &Camera,
     arguments: &RenderArguments,
 ) -> CommandResult<RenderedImage> {
-    let target = Target::new(engine.gpu(), camera.size);
+    let target = OffscreenTarget::new(engine.gpu(), camera.size);
     match engine.settings().surface {
-        Surface::Gpu => block_on(engine.settle(camera, target.view()))?,
+        SurfaceMethod::Gpu => block_on(engine.settle(camera, target.view()))?,
         // A method on the CPU can take seconds, and learns nothing from one frame to the next.
         _ => block_on(engine.settle_without_drawing(camera))?,
     }

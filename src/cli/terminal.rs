@@ -2,7 +2,7 @@
 
 use crate::error::CommandResult;
 use indicatif::{ProgressBar, ProgressStyle};
-use ridgeline::lab::Host;
+use ridgeline::lab::ProgressHost;
 use std::io::Write;
 
 /// The number of steps in a progress bar.
@@ -30,7 +30,7 @@ impl Drop for TerminalProgress {
     }
 }
 
-impl Host for TerminalProgress {
+impl ProgressHost for TerminalProgress {
     fn progress(&mut self, doing: &str, done: f64) {
         self.show(doing, done);
     }

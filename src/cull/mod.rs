@@ -10,7 +10,7 @@ pub mod pvs;
 
 pub use hom::HomCuller;
 pub use horizon::HorizonCuller;
-pub use parts::cut;
+pub use parts::split_into_parts;
 pub use prism::Prism;
 
 use crate::lod::{DrawList, ViewContext};
@@ -20,13 +20,13 @@ use crate::view::Aabb;
 use glam::Vec3;
 
 /// An occlusion culling technique for terrain that runs on the CPU.
-pub trait Cull {
+pub trait OcclusionCuller {
     /// Removes what is hidden from `list`. The surface must be closed, and [`DrawList::from_above`]
     /// must be true.
     fn cull(&mut self, terrain: &Terrain, view: &ViewContext, list: &mut DrawList);
 
     /// Returns the occluders that the last call of `cull` tested against, for display.
-    fn occluders(&self) -> Occluders;
+    fn occluders(&self) -> DebugOccluders;
 
     /// Returns whether those occluders are known to hide a box, given relative to the eye.
     fn hides(&self, _bounds: &Aabb) -> bool {
@@ -35,7 +35,7 @@ pub trait Cull {
 }
 
 /// A technique's occluders, in a form that the `occluders=on` overlay can draw.
-pub enum Occluders {
+pub enum DebugOccluders {
     /// Pairs of directions from the eye, to be joined by lines.
     Lines(Vec<[Vec3; 2]>),
     /// An occlusion map that covers the picture, in rows from the top. Each texel holds the
@@ -45,12 +45,12 @@ pub enum Occluders {
 
 /// Returns the reason why occlusion culling is disabled in this frame, or `None` if the terrain can
 /// be relied on to hide what is behind it.
-pub fn obstacle(settings: &Settings, list: &DrawList) -> Option<&'static str> {
+pub fn disabled_reason(settings: &Settings, list: &DrawList) -> Option<&'static str> {
     if !settings.depth_test {
         Some("Occlusion culling is off: with depth_test=off, nothing hides anything.")
     } else if settings.cracks == Cracks::None && settings.lod.leaves_gaps() {
         Some("Occlusion culling is off: with cracks=none, far ground shows through the cracks.")
-    } else if !list.from_above {
+    } else if !list.eye_above_surface {
         Some(
             "Occlusion culling is off: from beside or under the terrain, rays can pass beneath a ridge.",
         )

@@ -3,7 +3,7 @@
 
 use crate::lod::{DrawList, Patch, ViewContext};
 use crate::terrain::{Node, Terrain};
-use crate::view::Planes;
+use crate::view::PlaneMask;
 
 /// A bit mask of the hidden parts of one patch.
 #[derive(Clone, Copy)]
@@ -65,9 +65,9 @@ impl PartMask {
         if self.hidden & bits == 0 {
             list.patches.extend(patch.part(terrain, node));
         } else if self.hidden & bits == bits {
-            list.occluded.extend(patch.area.meet(node.area()));
+            list.occluded.extend(patch.area.intersect(node.area()));
         } else {
-            for child in node.children_from(eye_sample) {
+            for child in node.children_front_to_back(eye_sample) {
                 self.emit(terrain, eye_sample, patch, child, list);
             }
         }
@@ -93,23 +93,28 @@ pub fn cull_parts(
 }
 
 /// Replaces each patch of the list by its smallest parts within the frustum, for the GPU to cull.
-pub fn cut(terrain: &Terrain, view: &ViewContext, list: &mut DrawList, scratch: &mut Vec<Patch>) {
+pub fn split_into_parts(
+    terrain: &Terrain,
+    view: &ViewContext,
+    list: &mut DrawList,
+    scratch: &mut Vec<Patch>,
+) {
     fn descend(
         terrain: &Terrain,
         view: &ViewContext,
         patch: &Patch,
         level: u32,
         node: Node,
-        planes: Planes,
+        planes: PlaneMask,
         list: &mut DrawList,
     ) {
         let Some(part) = patch.part(terrain, node) else { return };
-        let bounds = view.skirts.around(patch, &view.bounds(part.area, part.range_m));
+        let bounds = view.skirts.patch_bounds(patch, &view.bounds(part.area, part.range_m));
         match view.frustum.test(&bounds, planes) {
-            None => list.outside.push(part.area),
+            None => list.frustum_culled.push(part.area),
             Some(_) if node.level == level => list.patches.push(part),
             Some(planes) => {
-                for child in node.children_from(view.eye_sample) {
+                for child in node.children_front_to_back(view.eye_sample) {
                     descend(terrain, view, patch, level, child, planes, list);
                 }
             }
@@ -119,6 +124,6 @@ pub fn cut(terrain: &Terrain, view: &ViewContext, list: &mut DrawList, scratch: 
     scratch.clear();
     scratch.append(&mut list.patches);
     for patch in scratch.iter() {
-        descend(terrain, view, patch, patch.part_level(), patch.node(), Planes::ALL, list);
+        descend(terrain, view, patch, patch.part_level(), patch.node(), PlaneMask::ALL, list);
     }
 }

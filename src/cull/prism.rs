@@ -2,7 +2,7 @@
 //! planes.
 
 use crate::lod::{Patch, ViewContext};
-use crate::terrain::{Area, Node, Terrain};
+use crate::terrain::{CellRect, Node, Terrain};
 use crate::view::Aabb;
 use glam::{Vec2, Vec3A};
 use wide::f32x4;
@@ -26,11 +26,11 @@ impl Prism {
         view: &ViewContext,
         patch: &Patch,
         node: Node,
-        area: Area,
+        area: CellRect,
     ) -> Self {
-        let slab = terrain.lattice_slab(node, patch.lattice.into());
+        let slab = terrain.mip_slab(node, patch.mip_level.into());
         let slack_m =
-            if node.level < patch.bounded_from.into() { patch.apart_m(terrain) } else { 0.0 };
+            if node.level < patch.bounded_from.into() { patch.slab_margin_m(terrain) } else { 0.0 };
         let (range_m, rise_m) = if area == node.area() {
             ([slab.planes_m[0] - slack_m, slab.planes_m[1] + slack_m], slab.rise_m.into())
         } else {
@@ -72,7 +72,7 @@ impl Prism {
     #[inline]
     pub fn with_skirts(&self, view: &ViewContext, patch: &Patch) -> Self {
         let bounds = self.bounds();
-        let grown = view.skirts.around(patch, &bounds);
+        let grown = view.skirts.patch_bounds(patch, &bounds);
         let middle = Aabb {
             min: self.middle.min + (grown.min - bounds.min),
             max: self.middle.max + (grown.max - bounds.max),

@@ -6,30 +6,30 @@
 
 use super::parts::{self, PartMask};
 use crate::lod::{DrawList, Patch, ViewContext};
-use crate::pvs::Baked;
+use crate::pvs::BakedPvs;
 use crate::settings::Settings;
 use crate::terrain::{Node, Terrain};
 
 /// Culls the list, or leaves it unchanged and returns the reason. The terrain must have passed
 /// [`Baked::check`]. `scratch` is any vector, kept so that a steady frame allocates nothing.
-pub fn thin(
-    baked: &Baked,
+pub fn cull(
+    baked: &BakedPvs,
     terrain: &Terrain,
     settings: &Settings,
     view: &ViewContext,
     list: &mut DrawList,
     scratch: &mut Vec<Patch>,
 ) -> Option<&'static str> {
-    let is_compatible = |baked_terrain: &&crate::pvs::Ground| {
+    let is_compatible = |baked_terrain: &&crate::pvs::TerrainViewCells| {
         baked_terrain.extent.last == terrain.extent().last
             && baked_terrain.exaggeration == settings.exaggeration
     };
-    let Some(ground) = baked.ground().filter(is_compatible) else {
+    let Some(ground) = baked.terrain_cells().filter(is_compatible) else {
         return Some(
             "Culling by the frustum alone: the bake is for another terrain or exaggeration.",
         );
     };
-    let cell = match baked.cell_for(&view.camera) {
+    let cell = match baked.cell_for_camera(&view.camera) {
         Ok(cell) => cell,
         Err(reason) => return Some(reason),
     };
@@ -39,7 +39,7 @@ pub fn thin(
         f64::from(patch.deviation_m * view.scale_m.y)
             > ground.tolerance.deviation_per_m * f64::from(nearest_m)
     };
-    if let Some(reason) = super::obstacle(settings, list) {
+    if let Some(reason) = super::disabled_reason(settings, list) {
         return Some(reason);
     } else if f64::from(1.5 * view.skirts.flare_per_m) > ground.tolerance.margin_per_m {
         return Some(
@@ -52,7 +52,7 @@ pub fn thin(
     }
 
     let is_visible = |[x, y]: [u32; 2]| {
-        baked.sees(cell, ground.index_at([x << ground.level, y << ground.level]))
+        baked.is_visible(cell, ground.node_index_at([x << ground.level, y << ground.level]))
     };
     parts::cull_parts(terrain, view.eye_sample, list, scratch, |patch, parts| {
         hide_invisible(patch, parts.root(), ground.level, &is_visible, parts);
@@ -69,7 +69,7 @@ fn hide_invisible(
     is_visible: &impl Fn([u32; 2]) -> bool,
     parts: &mut PartMask,
 ) {
-    let Some(area) = patch.area.meet(node.area()) else { return parts.hide(node) };
+    let Some(area) = patch.area.intersect(node.area()) else { return parts.hide(node) };
     let along = |axis: usize| area.min[axis] >> level..=(area.max[axis] - 1) >> level;
     if !along(1).any(|y| along(0).any(|x| is_visible([x, y]))) {
         parts.hide(node);

@@ -3,8 +3,8 @@
 use super::frame::{FrameContent, Layers};
 use super::{Engine, EngineError, FrameReport, Stats};
 use crate::lod::{DrawList, ViewContext};
-use crate::render::{Hit, Output, Target};
-use crate::settings::Surface;
+use crate::render::{Hit, OffscreenTarget, PassOutput};
+use crate::settings::SurfaceMethod;
 use crate::terrain::Terrain;
 use crate::view::Camera;
 use futures_util::future::Either;
@@ -74,7 +74,7 @@ impl Engine {
         content: FrameContent,
     ) -> impl Future<Output = Result<Capture, EngineError>> + use<> {
         if let FrameContent::Selected(layers) = content
-            && self.settings().surface != Surface::Gpu
+            && self.settings().surface != SurfaceMethod::Gpu
         {
             return Either::Left(std::future::ready(self.capture_on_cpu(camera, layers)));
         }
@@ -89,9 +89,9 @@ impl Engine {
         content: FrameContent,
     ) -> Result<impl Future<Output = Result<Capture, EngineError>> + use<>, EngineError> {
         self.gpu().check_size(camera.size)?;
-        let target = Target::with_format(self.gpu(), camera.size, Hit::FORMAT);
+        let target = OffscreenTarget::with_format(self.gpu(), camera.size, Hit::FORMAT);
         let view = self.visibility.view(camera);
-        let frame = self.submit(camera, Output::Hits, target.view(), content)?;
+        let frame = self.submit(camera, PassOutput::Hits, target.view(), content)?;
         let reading = target.read_hits();
         Ok(async move {
             let mut hits = reading.await?;

@@ -6,7 +6,7 @@
 use super::frame::{Layers, terrain_scene};
 use super::{Clock, Engine, EngineError, Frame, Stats, TriangleSoup};
 use crate::settings::Settings;
-use crate::surface::{self, Picture, Request, SurfaceError};
+use crate::surface::{self, SurfaceError, SurfaceImage, SurfaceRequest};
 use crate::view::Camera;
 
 /// A frame that has been selected and culled, and waits for a method to resolve it.
@@ -19,14 +19,14 @@ pub struct CpuFrame {
 
 /// The picture that a method made, and how long it took.
 pub struct CpuPicture {
-    pub picture: Picture,
+    pub picture: SurfaceImage,
     pub resolve_ms: f64,
 }
 
 impl CpuPicture {
     /// Runs the request's method, and times it. `progress` is told the fraction done.
     pub fn resolve(
-        request: &Request,
+        request: &SurfaceRequest,
         clock: Clock,
         progress: &mut dyn FnMut(f32),
     ) -> Result<Self, SurfaceError> {
@@ -40,7 +40,7 @@ impl CpuFrame {
     /// Resolves the frame on this thread.
     pub fn resolve(&self, settings: &Settings, clock: Clock) -> Result<CpuPicture, SurfaceError> {
         let TriangleSoup { triangles, cull_back_faces, .. } = &self.soup;
-        let request = Request::new(triangles, &self.camera, settings, *cull_back_faces);
+        let request = SurfaceRequest::new(triangles, &self.camera, settings, *cull_back_faces);
         CpuPicture::resolve(&request, clock, &mut |_| {})
     }
 }
@@ -79,7 +79,7 @@ impl Engine {
         let lines = self.debug_lines(&selecting_view);
         let mut scene = terrain_scene(&self.visibility, &selecting_view, &drawing_view);
         scene.lines = &lines;
-        let submitted = self.renderer.show(&scene, &resolved.picture.colours, target)?;
+        let submitted = self.renderer.draw_cpu_image(&scene, &resolved.picture.colours, target)?;
 
         let mut stats = frame.stats.clone();
         stats.cpu_ms += resolved.resolve_ms;

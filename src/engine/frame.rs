@@ -3,9 +3,9 @@
 use super::state::RepeatedView;
 use super::{Engine, EngineError, Stats, Visibility};
 use crate::lod::{DrawList, ViewContext};
-use crate::render::{Hit, Line, Output, Scene, Submitted};
+use crate::render::{DebugLine, FrameInput, Hit, PassOutput, SubmittedFrame};
 use crate::scene::ObjectInstance;
-use crate::settings::{Selection, Surface};
+use crate::settings::{Selection, SurfaceMethod};
 use crate::terrain::Terrain;
 use crate::view::Camera;
 use std::sync::Arc;
@@ -14,7 +14,7 @@ use std::sync::Arc;
 pub struct Frame {
     /// What is known of its cost so far.
     pub(super) stats: Stats,
-    pub(super) submitted: Submitted,
+    pub(super) submitted: SubmittedFrame,
     /// The terrain as it was when the frame was drawn.
     pub(super) terrain: Arc<Terrain>,
 }
@@ -44,11 +44,11 @@ impl Frame {
     ) -> Result<FrameReport, EngineError> {
         let mut drawn = self.submitted.finish(&self.terrain).await?;
         let mut stats = Stats { draw_calls: drawn.draw_calls, gpu_ms: drawn.gpu_ms, ..self.stats };
-        if let Some(culled_on_gpu) = &drawn.thinned {
+        if let Some(culled_on_gpu) = &drawn.patch_counts {
             stats.triangles = culled_on_gpu.triangles;
             stats.patches = culled_on_gpu.patches;
             stats.occluded += culled_on_gpu.occluded;
-            stats.outside_frustum = culled_on_gpu.outside;
+            stats.outside_frustum = culled_on_gpu.outside_frustum;
         }
         if let Some(objects) = &mut stats.objects {
             if let Some((count, triangles)) = drawn.objects {
@@ -87,7 +87,7 @@ impl Engine {
         camera: &Camera,
         target: &wgpu::TextureView,
     ) -> Result<Frame, EngineError> {
-        if self.settings().surface == Surface::Gpu {
+        if self.settings().surface == SurfaceMethod::Gpu {
             return self.draw_on_gpu(camera, target);
         }
         let frame = self.begin_cpu_frame(camera)?;
@@ -102,7 +102,7 @@ impl Engine {
         target: &wgpu::TextureView,
     ) -> Result<Frame, EngineError> {
         let content = FrameContent::Selected(Layers::TerrainAndObjects);
-        self.submit(camera, Output::Colour, target, content)
+        self.submit(camera, PassOutput::Colour, target, content)
     }
 
     /// Streams all that a still view needs, and draws it until it no longer changes.
@@ -169,11 +169,12 @@ impl Engine {
     }
 
     /// Returns the lines that `object_view`, a bake's `occluders` and picking add to the picture.
-    pub(super) fn debug_lines(&self, selecting_view: &ViewContext) -> Vec<Line> {
-        let object_boxes = self.objects.iter().flat_map(|objects| &objects.culler.marked).copied();
+    pub(super) fn debug_lines(&self, selecting_view: &ViewContext) -> Vec<DebugLine> {
+        let object_boxes =
+            self.objects.iter().flat_map(|objects| &objects.culler.debug_boxes).copied();
         let baked_boxes = self.visibility.baked_boxes(selecting_view, self.object_scene());
         let boxes = object_boxes.chain(baked_boxes);
-        let edges = boxes.flat_map(|(bounds, colour)| Line::around(&bounds, colour, false));
+        let edges = boxes.flat_map(|(bounds, colour)| DebugLine::box_edges(&bounds, colour, false));
         edges.chain(self.pick_outlines.iter().copied()).collect()
     }
 
@@ -181,7 +182,7 @@ impl Engine {
     pub(super) fn submit(
         &mut self,
         camera: &Camera,
-        output: Output,
+        output: PassOutput,
         target: &wgpu::TextureView,
         content: FrameContent,
     ) -> Result<Frame, EngineError> {
@@ -193,32 +194,32 @@ impl Engine {
             FrameContent::Given { .. } => (drawing_view, Layers::TerrainOnly),
         };
         let lines = match output {
-            Output::Colour => self.debug_lines(&selecting_view),
+            PassOutput::Colour => self.debug_lines(&selecting_view),
             _ => Vec::new(),
         };
 
         let mut scene = terrain_scene(&self.visibility, &selecting_view, &drawing_view);
         let mut frame_terrain = self.visibility.terrain();
         scene.lines = &lines;
-        scene.listed |= output == Output::Hits;
+        scene.report_drawn_list |= output == PassOutput::Hits;
         if let Some(objects) = &self.objects {
-            scene.stage = Some(&objects.scene);
+            scene.object_scene = Some(&objects.scene);
             if layers == Layers::TerrainAndObjects {
-                scene.objects = &objects.culler.shown;
-                scene.culled = &objects.culled;
+                scene.objects = &objects.culler.visible;
+                scene.culled_objects = &objects.culled;
             }
         }
         if let FrameContent::Given { terrain, list, objects } = content {
             frame_terrain = terrain;
             scene.terrain = terrain;
-            scene.list = list;
+            scene.draw_list = list;
             scene.objects = objects;
-            scene.as_it_is = true;
+            scene.skip_gpu_culling = true;
         }
 
         let submitted = self.renderer.draw(&scene, output, target)?;
         let stats =
-            Stats { triangles: scene.list.triangle_count(), ..self.stats(start_ms, layers) };
+            Stats { triangles: scene.draw_list.triangle_count(), ..self.stats(start_ms, layers) };
         Ok(Frame { stats, submitted, terrain: frame_terrain.clone() })
     }
 }
@@ -228,20 +229,20 @@ pub(super) fn terrain_scene<'a>(
     visibility: &'a Visibility,
     selecting_view: &'a ViewContext,
     drawing_view: &'a ViewContext,
-) -> Scene<'a> {
+) -> FrameInput<'a> {
     let settings = visibility.settings();
-    Scene {
+    FrameInput {
         terrain: visibility.terrain(),
         settings,
-        list: visibility.list(),
-        selected: selecting_view,
-        seen: drawing_view,
+        draw_list: visibility.list(),
+        selecting_view,
+        drawn_view: drawing_view,
         occluders: if settings.occluders { visibility.occluders() } else { None },
-        stage: None,
+        object_scene: None,
         objects: &[],
-        culled: &[],
+        culled_objects: &[],
         lines: &[],
-        as_it_is: false,
-        listed: settings.map,
+        skip_gpu_culling: false,
+        report_drawn_list: settings.map,
     }
 }

@@ -32,7 +32,7 @@ mod triangle_soup;
 
 #[cfg(feature = "gpu")]
 pub use {
-    crate::render::Target,
+    crate::render::OffscreenTarget,
     capture::Capture,
     cpu_frame::{CpuFrame, CpuPicture},
     error::EngineError,

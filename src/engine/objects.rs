@@ -3,13 +3,13 @@
 use super::{ObjectStats, Visibility};
 use crate::cull::objects::{ObjectCullContext, ObjectCuller};
 use crate::lod::ViewContext;
-use crate::scene::{ObjectInstance, Stage};
+use crate::scene::{ObjectInstance, ObjectScene};
 use crate::settings::{ObjectCulling, ObjectView, Settings};
 use std::sync::Arc;
 
 /// A scene's objects with their culler, and the result of the last run.
 pub struct ObjectVisibility {
-    pub scene: Arc<Stage>,
+    pub scene: Arc<ObjectScene>,
     pub culler: ObjectCuller,
     /// The objects that the last run left out. It is filled only for `object_view=culled`.
     pub culled: Vec<ObjectInstance>,
@@ -38,14 +38,14 @@ impl ObjectCullerConfig {
 }
 
 impl ObjectVisibility {
-    pub fn new(scene: Arc<Stage>, settings: &Settings) -> Self {
+    pub fn new(scene: Arc<ObjectScene>, settings: &Settings) -> Self {
         let config = ObjectCullerConfig::of(settings);
         let culler = ObjectCuller::new(&scene, config.mode, config.grid_cells);
         Self { scene, culler, culled: Vec::new(), cull_ms: 0.0, config }
     }
 
     /// Whether the culler can be kept for this scene and these settings.
-    pub fn is_compatible(&self, scene: &Arc<Stage>, settings: &Settings) -> bool {
+    pub fn is_compatible(&self, scene: &Arc<ObjectScene>, settings: &Settings) -> bool {
         Arc::ptr_eq(&self.scene, scene) && self.config == ObjectCullerConfig::of(settings)
     }
 
@@ -71,18 +71,18 @@ impl ObjectVisibility {
         let mut culler = ObjectCuller::new(&self.scene, ObjectCulling::None, 0);
         let context = ObjectCullContext { baked: None, ..visibility.object_context(view, time_s) };
         culler.run(&self.scene, &context, ObjectView::None);
-        culler.shown
+        culler.visible
     }
 
     /// Returns what the last run let through, and what it cost.
     pub fn stats(&self) -> ObjectStats {
-        let drawn = &self.culler.shown;
+        let drawn = &self.culler.visible;
         ObjectStats {
             objects: drawn.len() as u32,
             objects_culled: (self.scene.count() - drawn.len()) as u32,
             object_triangles: self.scene.triangle_count(drawn),
             object_cull_ms: self.cull_ms,
-            movers_placed: self.culler.simulated,
+            movers_placed: self.culler.movers_positioned,
         }
     }
 }

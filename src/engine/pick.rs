@@ -2,8 +2,8 @@
 
 use super::Engine;
 use super::state::bake_subject;
-use crate::pvs::{self, Baked, Explanation};
-use crate::render::{Hit, Line};
+use crate::pvs::{self, BakedPvs, VisibilityExplanation};
+use crate::render::{DebugLine, Hit};
 use crate::view::Camera;
 use glam::{DVec2, DVec3, Vec3Swizzles};
 use serde::Serialize;
@@ -23,7 +23,7 @@ pub struct Picked {
     /// The level of the patch, if the pixel shows ground that was drawn.
     pub level: Option<u8>,
     /// With `culling=pvs`, why the selecting camera's view cell sees it or does not.
-    pub explanation: Option<Explanation>,
+    pub explanation: Option<VisibilityExplanation>,
 }
 
 impl Engine {
@@ -48,7 +48,7 @@ impl Engine {
         let cell = (position.xz() / DVec2::from(extent.cell_m)).as_uvec2();
         let cell = extent.nearest_cell(cell.into());
         let patch = match hit.object() {
-            None => self.list().patches.iter().find(|patch| patch.area.has_cell(cell)),
+            None => self.list().patches.iter().find(|patch| patch.area.contains_cell(cell)),
             Some(_) => None,
         };
 
@@ -66,7 +66,9 @@ impl Engine {
             _ => patch.map(|patch| patch.area),
         };
         let bounds = match (hit.object(), self.object_scene()) {
-            (Some(id), Some(scene)) => Some(scene.around(&scene.object(id, self.time_s), false)),
+            (Some(id), Some(scene)) => {
+                Some(scene.object_bounds(&scene.object(id, self.time_s), false))
+            }
             _ => area.map(|area| self.visibility.world_bounds(area)),
         };
         let explanation = match (baked, target) {
@@ -76,7 +78,7 @@ impl Engine {
         let level = patch.map(|patch| patch.level);
 
         if let Some(bounds) = &bounds {
-            self.pick_outlines.extend(Line::around(bounds, PICKED_COLOUR, true));
+            self.pick_outlines.extend(DebugLine::box_edges(bounds, PICKED_COLOUR, true));
         }
         if let Some(explanation) = &explanation {
             self.pick_outlines.extend(explanation_lines(explanation));
@@ -86,7 +88,12 @@ impl Engine {
     }
 
     /// Repeats the bake's query for a target, from the view cell that the selecting camera is in.
-    fn explain(&self, baked: &Baked, target: usize, camera: &Camera) -> Option<Explanation> {
+    fn explain(
+        &self,
+        baked: &BakedPvs,
+        target: usize,
+        camera: &Camera,
+    ) -> Option<VisibilityExplanation> {
         let cell = baked.cell_at(self.selecting_camera(camera).eye())?;
         let subject = bake_subject(self.terrain(), self.settings(), self.object_scene());
         Some(pvs::explain(baked, &subject, cell, target))
@@ -94,12 +101,15 @@ impl Engine {
 }
 
 /// Returns the line of sight that reaches a visible target, or the outlines of what hides a hidden one.
-fn explanation_lines(explanation: &Explanation) -> Vec<Line> {
-    let line =
-        |ends: [[f64; 3]; 2], colour| Line { ends: ends.map(DVec3::from), colour, in_front: true };
+fn explanation_lines(explanation: &VisibilityExplanation) -> Vec<DebugLine> {
+    let line = |ends: [[f64; 3]; 2], colour| DebugLine {
+        ends: ends.map(DVec3::from),
+        colour,
+        in_front: true,
+    };
     match explanation {
-        Explanation::Visible { witness } => vec![line(*witness, WITNESS_COLOUR)],
-        Explanation::Hidden { occluders } => occluders
+        VisibilityExplanation::Visible { witness } => vec![line(*witness, WITNESS_COLOUR)],
+        VisibilityExplanation::Hidden { occluders } => occluders
             .iter()
             .flat_map(|corners| corners.iter().zip(corners.iter().cycle().skip(1)))
             .map(|(&from, &to)| line([from, to], OCCLUDER_COLOUR))

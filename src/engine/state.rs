@@ -4,10 +4,10 @@ use super::{
     Clock, EngineError, ObjectVisibility, StreamingBudget, StreamingStatus, Techniques, Visibility,
 };
 use crate::lod::{DrawList, ViewContext};
-use crate::pvs::{Baked, Subject};
-use crate::render::{Gpu, Line, Renderer};
-use crate::scene::{Stage, World};
-use crate::settings::{Culling, Settings, Surface};
+use crate::pvs::{BakeSubject, BakedPvs};
+use crate::render::{DebugLine, FrameRenderer, Gpu};
+use crate::scene::{ObjectScene, World};
+use crate::settings::{Culling, Settings, SurfaceMethod};
 use crate::source::Drape;
 use crate::terrain::{Flight, Terrain};
 use crate::view::Camera;
@@ -20,7 +20,7 @@ pub struct Attachments {
     /// The OBJ file of `scene`.
     pub scene: Option<Arc<World>>,
     /// The bake of `culling=pvs`.
-    pub baked: Option<Arc<Baked>>,
+    pub baked: Option<Arc<BakedPvs>>,
 }
 
 /// What an engine is made from, besides its settings.
@@ -39,12 +39,12 @@ pub struct EngineDesc {
 pub struct Engine {
     pub(super) visibility: Visibility,
     pub(super) objects: Option<ObjectVisibility>,
-    pub(super) renderer: Renderer,
+    pub(super) renderer: FrameRenderer,
     attachments: Attachments,
     /// The time that the movers are drawn at.
     pub(super) time_s: f64,
     /// The lines that outline whatever was last picked.
-    pub(super) pick_outlines: Vec<Line>,
+    pub(super) pick_outlines: Vec<DebugLine>,
     /// How long the terrain's bounds and errors took to build.
     pub(super) build_ms: f64,
     /// How long the terrain took to upload.
@@ -64,11 +64,11 @@ pub(super) struct RepeatedView {
 pub(super) fn bake_subject<'a>(
     terrain: &'a Terrain,
     settings: &Settings,
-    scene: Option<&'a Stage>,
-) -> Subject<'a> {
+    scene: Option<&'a ObjectScene>,
+) -> BakeSubject<'a> {
     match scene {
-        Some(scene) if !settings.draws_terrain() => Subject::World(&scene.world),
-        _ => Subject::Terrain { terrain, exaggeration: settings.exaggeration },
+        Some(scene) if !settings.draws_terrain() => BakeSubject::World(&scene.world),
+        _ => BakeSubject::Terrain { terrain, exaggeration: settings.exaggeration },
     }
 }
 
@@ -84,10 +84,10 @@ struct Proposal<'a> {
 impl Proposal<'_> {
     /// Refuses settings that the terrain, the GPU or the registry cannot serve.
     fn check(&self) -> Result<(), EngineError> {
-        if self.terrain.sheets().is_some() {
+        if self.terrain.tile_cache().is_some() {
             self.settings.check_for(true)?;
         }
-        if self.gpu.is_basic() {
+        if self.gpu.is_webgl_tier() {
             self.settings.check_on_webgl()?;
         }
         if !self.techniques.supports(self.settings) {
@@ -97,7 +97,7 @@ impl Proposal<'_> {
     }
 
     /// Builds the objects or the polygon scene that the settings call for, if any.
-    fn build_scene(&self) -> Result<Option<Arc<Stage>>, EngineError> {
+    fn build_scene(&self) -> Result<Option<Arc<ObjectScene>>, EngineError> {
         let Some(technique) = &self.techniques.objects else { return Ok(None) };
         let file = self.attachments.scene.as_ref();
         match (technique.build_scene)(self.terrain, self.settings, file) {
@@ -107,7 +107,10 @@ impl Proposal<'_> {
     }
 
     /// Returns the bake that the settings call for, if any, once it is known to fit.
-    fn checked_bake(&self, scene: Option<&Stage>) -> Result<Option<Arc<Baked>>, EngineError> {
+    fn checked_bake(
+        &self,
+        scene: Option<&ObjectScene>,
+    ) -> Result<Option<Arc<BakedPvs>>, EngineError> {
         let (Culling::Pvs, Some(technique)) =
             (self.settings.culling, &self.techniques.baked_visibility)
         else {
@@ -120,7 +123,7 @@ impl Proposal<'_> {
         Ok(Some(baked.clone()))
     }
 
-    fn build_object_culler(&self, scene: Option<Arc<Stage>>) -> Option<ObjectVisibility> {
+    fn build_object_culler(&self, scene: Option<Arc<ObjectScene>>) -> Option<ObjectVisibility> {
         let technique = self.techniques.objects.as_ref()?;
         Some((technique.build_culler)(scene?, self.settings))
     }
@@ -163,7 +166,7 @@ impl Engine {
         let objects = proposal.build_object_culler(scene);
 
         let start_ms = clock();
-        let renderer = Renderer::with_techniques(gpu, format, &terrain, techniques.render)?;
+        let renderer = FrameRenderer::with_techniques(gpu, format, &terrain, techniques.render)?;
         let upload_ms = clock() - start_ms;
         let mut visibility = Visibility::with_techniques(terrain, settings, clock, techniques);
         visibility.baked = baked;
@@ -231,7 +234,7 @@ impl Engine {
         proposal.check()?;
 
         // Building a scene and checking a bake each read the whole terrain, so both are kept if they can be.
-        let keeps_scene = Stage::is_same(settings, self.settings())
+        let keeps_scene = ObjectScene::same_for_settings(settings, self.settings())
             && is_same_arc(&attachments.scene, &self.attachments.scene);
         let scene = match &self.objects {
             Some(objects) if keeps_scene => Some(objects.scene.clone()),
@@ -285,14 +288,14 @@ impl Engine {
     }
 
     /// Returns the objects on the terrain or the polygon scene in its place, if there are any.
-    pub fn object_scene(&self) -> Option<&Stage> {
+    pub fn object_scene(&self) -> Option<&ObjectScene> {
         self.objects.as_ref().map(|objects| &*objects.scene)
     }
 
     /// Whether the CPU's culling let an object through in the last frame.
     pub fn is_object_drawn(&self, id: u32) -> bool {
         let Some(objects) = &self.objects else { return false };
-        objects.culler.shown.binary_search_by_key(&id, |instance| instance.id).is_ok()
+        objects.culler.visible.binary_search_by_key(&id, |instance| instance.id).is_ok()
     }
 
     /// Returns the camera path of the scene if there is one, or else finds the terrain's.
@@ -327,7 +330,7 @@ impl Engine {
     /// Returns the bytes that the terrain takes on the CPU and the GPU together, without
     /// multi-stream's pool of vertex buffers.
     pub fn terrain_bytes(&self) -> u64 {
-        self.terrain().bytes() as u64 + self.renderer.bytes()
+        self.terrain().bytes() as u64 + self.renderer.texture_bytes()
     }
 
     /// Does a few milliseconds of the algorithm's preparation, and returns the fraction done.
@@ -353,7 +356,7 @@ impl Engine {
         if changed != Ok(false) {
             while self.upload_some_tiles() {
                 self.gpu().queue.submit([]);
-                self.gpu().done().await?;
+                self.gpu().submitted_work_done().await?;
             }
         }
         changed?;
@@ -363,7 +366,7 @@ impl Engine {
     /// Sends a few newly arrived tiles to the GPU, and returns whether it may still lack some.
     fn upload_some_tiles(&mut self) -> bool {
         self.last_view = None;
-        self.renderer.follow(self.visibility.terrain())
+        self.renderer.upload_some_tiles(self.visibility.terrain())
     }
 
     /// Returns the camera that selects and culls, which under `freeze` is not the one that draws.
@@ -376,7 +379,7 @@ impl Engine {
         let Some(RepeatedView { view, repeats }) = &self.last_view else { return false };
         // The first frame with hzb finds what is visible, and the second what of that is needed.
         let has_history = self.settings().culling != Culling::Hzb || *repeats >= 2;
-        let is_on_cpu = self.settings().surface != Surface::Gpu;
+        let is_on_cpu = self.settings().surface != SurfaceMethod::Gpu;
         has_history && self.visibility.settled() && (is_on_cpu || self.renderer.is_settled(view))
     }
 }

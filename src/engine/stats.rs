@@ -1,6 +1,6 @@
 //! What a frame cost. The fields' names are the released JSON keys.
 
-use crate::surface::Work;
+use crate::surface::SurfaceStats;
 
 /// The counts and times of one frame.
 #[derive(Debug, Clone, Default, PartialEq, serde::Serialize)]
@@ -35,7 +35,7 @@ pub struct Stats {
     pub objects: Option<ObjectStats>,
     /// What the hidden-surface method did, if one ran on the CPU.
     #[serde(skip_serializing_if = "Option::is_none")]
-    pub surface: Option<Work>,
+    pub surface: Option<SurfaceStats>,
     /// How long that method took. `cpu_ms` includes it.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub surface_ms: Option<f64>,

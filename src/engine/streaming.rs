@@ -2,8 +2,8 @@
 
 use super::Visibility;
 use crate::lod::{Lod, ViewContext};
-use crate::source::{Now, Priority};
-use crate::terrain::tiles::{CELLS, HEIGHT_TILE_LEVEL, TileError};
+use crate::source::{PagerInput, Priority};
+use crate::terrain::tiles::{HEIGHT_TILE_LEVEL, TILE_CELLS, TileError};
 use crate::terrain::{Node, Terrain};
 use crate::view::Camera;
 use serde::Serialize;
@@ -50,15 +50,15 @@ impl Visibility {
         context: &mut Context,
         budget: StreamingBudget,
     ) -> StreamingStatus {
-        if self.terrain.sheets().is_none() {
+        if self.terrain.tile_cache().is_none() {
             return StreamingStatus::default();
         }
         let start_ms = (self.clock)();
         let view = self.view(camera);
         let lod = &*self.lod;
         let priority = |terrain: &Terrain, tile| tile_priority(terrain, &view, lod, tile);
-        let now = Now { ms: start_ms, eye: view.eye_sample };
-        let took_tiles = self.pager.turn(&mut self.terrain, priority, context, now, budget.tiles);
+        let now = PagerInput { ms: start_ms, eye: view.eye_sample };
+        let took_tiles = self.pager.update(&mut self.terrain, priority, context, now, budget.tiles);
 
         let deadline_ms = start_ms + budget.milliseconds;
         StreamingStatus {
@@ -105,22 +105,22 @@ fn tile_priority(
     lod: &dyn Lod,
     tile: Node,
 ) -> Option<Priority> {
-    let node = view.see(terrain, tile)?;
+    let node = view.node_bounds(terrain, tile)?;
     let parent_level = tile.level - HEIGHT_TILE_LEVEL + 1;
-    if let Some(priority) = lod.needs(terrain, view, &node, parent_level) {
+    if let Some(priority) = lod.tile_priority(terrain, view, &node, parent_level) {
         return Some(priority);
     }
 
-    let bounds = node.bounds;
+    let bounds = node.aabb;
     let spacing_m = view.scale_m.x.max(view.scale_m.z) * (1u32 << parent_level) as f32;
-    let roughness = terrain.sheets()?.error_m(tile, parent_level) * view.scale_m.y / spacing_m;
-    if roughness < MIN_ROUGHNESS || !view.nearly_sees(&bounds) {
+    let roughness = terrain.tile_cache()?.error_m(tile, parent_level) * view.scale_m.y / spacing_m;
+    if roughness < MIN_ROUGHNESS || !view.is_near_frustum(&bounds) {
         return None;
     }
 
     // Seen at a slant, a texel covers fewer pixels, unless it is on a slope.
     let distance_m = bounds.nearest_m().max(1e-3);
-    let slope = roughness + (bounds.max.y - bounds.min.y) / (spacing_m * CELLS as f32 / 2.0);
+    let slope = roughness + (bounds.max.y - bounds.min.y) / (spacing_m * TILE_CELLS as f32 / 2.0);
     let slant = (bounds.min.y.abs().max(bounds.max.y.abs()) / distance_m + slope).min(1.0);
     let texel_px = spacing_m / distance_m * view.camera.focal_px() as f32 * slant.sqrt();
     (texel_px > MAX_TEXEL_PX).then(|| 0.999 * (1.0 - MAX_TEXEL_PX / texel_px))

@@ -5,11 +5,11 @@
 //! page's first module stays small. [`Techniques::supports`] reads the same entries.
 
 use super::{ObjectVisibility, Visibility};
-use crate::cull::{self, Cull};
+use crate::cull::{self, OcclusionCuller};
 use crate::lod::{self, DrawList, Lod, Patch, ViewContext};
-use crate::pvs::{Baked, PvsError, Subject};
-use crate::scene::{Stage, World};
-use crate::settings::{Algorithm, Culling, Settings, Surface};
+use crate::pvs::{BakeSubject, BakedPvs, PvsError};
+use crate::scene::{ObjectScene, World};
+use crate::settings::{Culling, LodAlgorithm, Settings, SurfaceMethod};
 use crate::terrain::Terrain;
 use std::sync::Arc;
 
@@ -17,11 +17,11 @@ use std::sync::Arc;
 use crate::render::RenderTechniques;
 
 type LodConstructor = fn(&Terrain, &Settings) -> Box<dyn Lod>;
-type CullerConstructor = fn(&Settings) -> Box<dyn Cull>;
+type CullerConstructor = fn(&Settings) -> Box<dyn OcclusionCuller>;
 
 /// The techniques that an engine can use.
 pub struct Techniques {
-    algorithms: &'static [(Algorithm, LodConstructor)],
+    algorithms: &'static [(LodAlgorithm, LodConstructor)],
     /// The occlusion culling modes that run on the CPU.
     cullers: &'static [(Culling, CullerConstructor)],
     pub(super) baked_visibility: Option<BakedVisibility>,
@@ -37,12 +37,12 @@ pub struct Techniques {
 pub(super) struct BakedVisibility {
     /// Refuses a bake that was made for another terrain or scene.
     #[cfg_attr(not(feature = "gpu"), expect(dead_code, reason = "only the engine takes bakes"))]
-    pub check: fn(&Baked, &Subject) -> Result<(), PvsError>,
+    pub check: fn(&BakedPvs, &BakeSubject) -> Result<(), PvsError>,
     pub cull: BakedCuller,
 }
 
 type BakedCuller = fn(
-    &Baked,
+    &BakedPvs,
     &Terrain,
     &Settings,
     &ViewContext,
@@ -54,18 +54,22 @@ type BakedCuller = fn(
 #[cfg_attr(not(feature = "gpu"), expect(dead_code, reason = "only the engine draws objects"))]
 pub(super) struct ObjectTechnique {
     pub build_scene: ObjectSceneBuilder,
-    pub build_culler: fn(Arc<Stage>, &Settings) -> ObjectVisibility,
+    pub build_culler: fn(Arc<ObjectScene>, &Settings) -> ObjectVisibility,
     pub cull: fn(&mut ObjectVisibility, &Visibility, &ViewContext, f64),
 }
 
-type ObjectSceneBuilder = fn(&Arc<Terrain>, &Settings, Option<&Arc<World>>) -> Option<Stage>;
+type ObjectSceneBuilder = fn(&Arc<Terrain>, &Settings, Option<&Arc<World>>) -> Option<ObjectScene>;
 
-const BRUTE_FORCE: (Algorithm, LodConstructor) =
-    (Algorithm::BruteForce, |terrain, settings| Box::new(lod::BruteForce::new(terrain, settings)));
-const GEOMIPMAP: (Algorithm, LodConstructor) =
-    (Algorithm::Geomipmap, |terrain, settings| Box::new(lod::Geomipmap::new(terrain, settings)));
-const GPU_TERRAIN: (Algorithm, LodConstructor) =
-    (Algorithm::GpuTerrain, |terrain, settings| Box::new(lod::GpuTerrain::new(terrain, settings)));
+const BRUTE_FORCE: (LodAlgorithm, LodConstructor) =
+    (LodAlgorithm::BruteForce, |terrain, settings| {
+        Box::new(lod::BruteForce::new(terrain, settings))
+    });
+const GEOMIPMAP: (LodAlgorithm, LodConstructor) =
+    (LodAlgorithm::Geomipmap, |terrain, settings| Box::new(lod::Geomipmap::new(terrain, settings)));
+const GPU_TERRAIN: (LodAlgorithm, LodConstructor) =
+    (LodAlgorithm::GpuTerrain, |terrain, settings| {
+        Box::new(lod::GpuTerrain::new(terrain, settings))
+    });
 const HORIZON: (Culling, CullerConstructor) =
     (Culling::Horizon, |settings| Box::new(cull::HorizonCuller::new(settings)));
 
@@ -87,20 +91,20 @@ impl Techniques {
             BRUTE_FORCE,
             GEOMIPMAP,
             GPU_TERRAIN,
-            (Algorithm::Roam, |terrain, settings| Box::new(lod::Roam::new(terrain, settings))),
-            (Algorithm::Rottger, |terrain, settings| {
+            (LodAlgorithm::Roam, |terrain, settings| Box::new(lod::Roam::new(terrain, settings))),
+            (LodAlgorithm::Rottger, |terrain, settings| {
                 Box::new(lod::Rottger::new(terrain, settings))
             }),
-            (Algorithm::Chunked, lod::Chunked::for_terrain),
-            (Algorithm::Clipmap, |terrain, settings| {
+            (LodAlgorithm::Chunked, lod::Chunked::for_terrain),
+            (LodAlgorithm::Clipmap, |terrain, settings| {
                 Box::new(lod::Clipmap::new(terrain, settings))
             }),
-            (Algorithm::Cdlod, |terrain, settings| Box::new(lod::Cdlod::new(terrain, settings))),
+            (LodAlgorithm::Cdlod, |terrain, settings| Box::new(lod::Cdlod::new(terrain, settings))),
         ],
         cullers: &[HORIZON, (Culling::Hom, |settings| Box::new(cull::HomCuller::new(settings)))],
-        baked_visibility: Some(BakedVisibility { check: Baked::check, cull: cull::pvs::thin }),
+        baked_visibility: Some(BakedVisibility { check: BakedPvs::check, cull: cull::pvs::cull }),
         objects: Some(ObjectTechnique {
-            build_scene: Stage::of,
+            build_scene: ObjectScene::from_settings,
             build_culler: ObjectVisibility::new,
             cull: ObjectVisibility::run,
         }),
@@ -123,7 +127,7 @@ impl Techniques {
         };
         let needs_objects = settings.objects + settings.movers > 0 || !settings.draws_terrain();
         let has_objects = !needs_objects || self.objects.is_some();
-        let has_surface = settings.surface == Surface::Gpu || self.cpu_surfaces;
+        let has_surface = settings.surface == SurfaceMethod::Gpu || self.cpu_surfaces;
 
         #[cfg(feature = "gpu")]
         if !self.render.supports(settings) {
@@ -145,7 +149,7 @@ impl Techniques {
     }
 
     /// Builds the occlusion culler that the settings name, if it is one that runs on the CPU.
-    pub fn culler(&self, settings: &Settings) -> Option<Box<dyn Cull>> {
+    pub fn culler(&self, settings: &Settings) -> Option<Box<dyn OcclusionCuller>> {
         let (_, construct) = self.cullers.iter().find(|(name, _)| *name == settings.culling)?;
         Some(construct(settings))
     }

@@ -4,7 +4,7 @@ use super::{EngineError, ObjectVisibility, Visibility};
 use crate::lod::ViewContext;
 use crate::render::Hit;
 use crate::scene::Triangle;
-use crate::surface::{Picture, SKY};
+use crate::surface::{SKY, SurfaceImage};
 use glam::{Vec3, Vec3Swizzles};
 
 /// No method takes more triangles than this, so a larger frame is refused before any is made.
@@ -50,7 +50,7 @@ impl TriangleSoup {
         }
 
         let may_see_underside =
-            !list.patches.is_empty() && (!list.from_above || settings.freeze.is_some());
+            !list.patches.is_empty() && (!list.eye_above_surface || settings.freeze.is_some());
         let mut soup = Self {
             triangles: Vec::new(),
             owners: Vec::new(),
@@ -59,7 +59,7 @@ impl TriangleSoup {
         };
         soup.add_terrain(visibility, view);
         if let Some(objects) = objects {
-            for instance in &objects.culler.shown {
+            for instance in &objects.culler.visible {
                 let triangles = objects.scene.world.triangles(&instance.object, view.camera.eye());
                 soup.triangles.extend(triangles);
                 soup.end_run(Hit::of_object(instance.id));
@@ -72,22 +72,23 @@ impl TriangleSoup {
         let terrain = visibility.terrain();
         let list = visibility.list();
         let eye = view.camera.eye();
-        let south_east = view.place(terrain.extent().last, 0.0).xz();
-        let [low, high] = terrain.usual_range_m().map(|height_m| view.place([0, 0], height_m).y);
+        let south_east = view.position(terrain.extent().last, 0.0).xz();
+        let [low, high] =
+            terrain.display_range_m().map(|height_m| view.position([0, 0], height_m).y);
 
         for (index, patch) in list.patches.iter().enumerate() {
             let (vertices, triangles) = list.expand(patch, terrain, view);
             for indices in triangles {
                 let triangle = indices.map(|index| vertices[index as usize]);
-                let mut polygon = triangle.map(|vertex| (vertex.place - eye).as_vec3()).to_vec();
+                let mut polygon = triangle.map(|vertex| (vertex.position - eye).as_vec3()).to_vec();
                 let colour = ground_colour(&polygon, (polygon[0].y - low) / (high - low).max(1e-3));
-                if patch.is_ragged() {
+                if patch.overhangs_terrain() {
                     polygon = clip_polygon(&polygon, 0, south_east.x);
                     polygon = clip_polygon(&polygon, 2, south_east.y);
                 }
                 let fan = polygon.windows(2).skip(1).map(|pair| [polygon[0], pair[0], pair[1]]);
                 self.triangles.extend(fan.map(|corners| Triangle { corners, colour }));
-                let is_skirt = triangle.iter().any(|vertex| vertex.hem);
+                let is_skirt = triangle.iter().any(|vertex| vertex.skirt_bottom);
                 self.is_skirt.resize(self.triangles.len(), is_skirt);
             }
             self.end_run(Hit::of_patch(index));
@@ -100,8 +101,8 @@ impl TriangleSoup {
     }
 
     /// Returns what one pixel of a picture of these triangles shows, counted in rows from the top.
-    pub fn hit(&self, picture: &Picture, pixel: usize) -> Hit {
-        let triangle = match picture.owners.get(pixel) {
+    pub fn hit(&self, picture: &SurfaceImage, pixel: usize) -> Hit {
+        let triangle = match picture.triangle_ids.get(pixel) {
             None | Some(&SKY) => return Hit::SKY,
             Some(&triangle) => triangle as usize,
         };
@@ -112,12 +113,12 @@ impl TriangleSoup {
         let face = &self.triangles[triangle];
         let is_skirt = self.is_skirt.get(triangle) == Some(&true);
         let is_back = face.normal().dot(face.corners[0]) > 0.0 && run.owner.patch().is_some();
-        run.owner.at(picture.depths_m[pixel], is_skirt, is_back)
+        run.owner.with_depth(picture.depths_m[pixel], is_skirt, is_back)
     }
 
     /// Returns what every pixel of a picture of these triangles shows.
-    pub fn hits(&self, picture: &Picture) -> Vec<Hit> {
-        (0..picture.owners.len()).map(|pixel| self.hit(picture, pixel)).collect()
+    pub fn hits(&self, picture: &SurfaceImage) -> Vec<Hit> {
+        (0..picture.triangle_ids.len()).map(|pixel| self.hit(picture, pixel)).collect()
     }
 }
 

@@ -1,14 +1,14 @@
 //! The half of a frame that needs no GPU: from a camera to a draw list.
 
 use super::{Clock, Stats, Techniques};
-use crate::cull::objects::{Marked, ObjectCullContext};
-use crate::cull::{self, Cull, Occluders};
-use crate::lod::{DrawList, Lod, Patch, Seams, ViewContext};
-use crate::pvs::Baked;
-use crate::scene::Stage;
+use crate::cull::objects::{DebugBox, ObjectCullContext};
+use crate::cull::{self, DebugOccluders, OcclusionCuller};
+use crate::lod::{DrawList, Lod, Patch, SeamCloser, ViewContext};
+use crate::pvs::BakedPvs;
+use crate::scene::ObjectScene;
 use crate::settings::{Culling, ObjectCulling, Settings, Transport};
-use crate::source::Pager;
-use crate::terrain::{Area, Terrain};
+use crate::source::TilePager;
+use crate::terrain::{CellRect, Terrain};
 use crate::view::{Aabb, Camera};
 use glam::{DVec3, Vec3A};
 use std::sync::Arc;
@@ -25,11 +25,11 @@ pub struct Visibility {
     pub(super) techniques: &'static Techniques,
     pub(super) clock: Clock,
     pub(super) lod: Box<dyn Lod>,
-    pub(super) pager: Pager,
-    seams: Seams,
-    culler: Option<Box<dyn Cull>>,
+    pub(super) pager: TilePager,
+    seams: SeamCloser,
+    culler: Option<Box<dyn OcclusionCuller>>,
     /// The bake of `culling=pvs`. It has been checked against the terrain, or the scene in its place.
-    pub baked: Option<Arc<Baked>>,
+    pub baked: Option<Arc<BakedPvs>>,
     list: DrawList,
     /// The patches before occlusion culling. They are kept only when objects stand on them.
     unculled_patches: Vec<Patch>,
@@ -65,8 +65,8 @@ impl Visibility {
             techniques,
             clock,
             lod,
-            pager: Pager::default(),
-            seams: Seams::default(),
+            pager: TilePager::default(),
+            seams: SeamCloser::default(),
             culler: techniques.culler(settings),
             baked: None,
             list: DrawList::default(),
@@ -80,7 +80,7 @@ impl Visibility {
 
     /// Changes the settings, and rebuilds the algorithm and the culler only if they depend on the change.
     pub fn configure(&mut self, settings: &Settings) {
-        if settings.lod != self.settings.lod || !self.lod.serves(&self.settings, settings) {
+        if settings.lod != self.settings.lod || !self.lod.is_compatible(&self.settings, settings) {
             let terrain = self.terrain.clone();
             *self = Self {
                 pager: std::mem::take(&mut self.pager),
@@ -143,16 +143,16 @@ impl Visibility {
             && self.settings.transport == Transport::VertexTexture
             && self.settings.batching;
         if cuts_for_gpu {
-            cull::cut(&self.terrain, &view, &mut self.list, &mut self.scratch_patches);
+            cull::split_into_parts(&self.terrain, &view, &mut self.list, &mut self.scratch_patches);
         }
 
         let has_culled = cuts_for_gpu || self.culler.is_some() || self.baked.is_some();
         self.stats.cull_ms = if has_culled { (self.clock)() - selected_ms } else { 0.0 };
         self.stats.select_ms = selected_ms - start_ms;
         self.stats.triangles = self.list.triangle_count();
-        self.stats.patches = Patch::count_whole(&self.list.patches);
+        self.stats.patches = Patch::count_uncut(&self.list.patches);
         self.stats.occluded = selected_count - self.stats.patches;
-        self.stats.outside_frustum = self.list.outside.len() as u32;
+        self.stats.outside_frustum = self.list.frustum_culled.len() as u32;
         view
     }
 
@@ -165,7 +165,7 @@ impl Visibility {
             self.lod.select(terrain, view, list);
         }
         list.locate_eye(terrain, view);
-        view.skirts.hang(terrain.extent().area(), view, list);
+        view.skirts.assign(terrain.extent().area(), view, list);
         self.seams.close(terrain, view, list);
     }
 
@@ -175,10 +175,10 @@ impl Visibility {
         let list = &mut self.list;
         if let (Some(baked), Some(technique)) = (&self.baked, &self.techniques.baked_visibility) {
             return if !settings.depth_test {
-                cull::obstacle(settings, list)
+                cull::disabled_reason(settings, list)
             } else if !settings.draws_terrain() {
                 // The bake is of a scene, whose objects are culled later from the same view cell.
-                baked.cell_for(&view.camera).err()
+                baked.cell_for_camera(&view.camera).err()
             } else {
                 let scratch = &mut self.scratch_patches;
                 (technique.cull)(baked, &self.terrain, settings, view, list, scratch)
@@ -189,7 +189,7 @@ impl Visibility {
         if !settings.draws_terrain() {
             return None;
         }
-        let disabled = cull::obstacle(settings, list);
+        let disabled = cull::disabled_reason(settings, list);
         if disabled.is_none() {
             culler.cull(&self.terrain, view, list);
         }
@@ -204,7 +204,7 @@ impl Visibility {
         // The ground under the eye is allowed an error of at most `tolerance` times the eye's
         // height above it, so the drawn surface is on the same side as the true one.
         self.list.locate_eye(&self.terrain, &view);
-        self.list.from_above &= view.metric.tolerance < 0.5;
+        self.list.eye_above_surface &= view.metric.tolerance < 0.5;
         self.stats = Stats {
             select_ms: (self.clock)() - start_ms,
             prepare_ms: self.stats.prepare_ms,
@@ -225,18 +225,18 @@ impl Visibility {
         stats.notes.extend(self.lod.note());
         stats.notes.extend(self.culling_disabled);
 
-        if let Some(tiles) = self.terrain.sheets() {
+        if let Some(tiles) = self.terrain.tile_cache() {
             stats.sheets = Some(tiles.iter().len());
             stats.sheets_pending = Some(self.pager.pending());
-            if tiles.opening().estimated {
+            if tiles.tileset().estimated {
                 stats.notes.push(
                     "This terrain's overviews were resampled, so error is an estimate and no bound.",
                 );
             }
-            if tiles.opening().invented > 0 {
+            if tiles.tileset().synthetic_levels > 0 {
                 stats.notes.push("Detail finer than the data is invented.");
             }
-            if self.pager.is_short() {
+            if self.pager.is_over_budget() {
                 stats.notes.push(
                     "This view needs more height tiles than memory allows, so error is no bound.",
                 );
@@ -246,12 +246,12 @@ impl Visibility {
     }
 
     /// Returns what the CPU culler tested against in the last run, if it ran.
-    pub fn occluders(&self) -> Option<Occluders> {
+    pub fn occluders(&self) -> Option<DebugOccluders> {
         self.active_culler().map(|culler| culler.occluders())
     }
 
     /// Returns the CPU culler, if the last run used it.
-    fn active_culler(&self) -> Option<&dyn Cull> {
+    fn active_culler(&self) -> Option<&dyn OcclusionCuller> {
         if self.culling_disabled.is_some() || !self.settings.draws_terrain() {
             return None;
         }
@@ -259,7 +259,7 @@ impl Visibility {
     }
 
     /// Returns the bake and the index of the view cell that the last run was in, if it used them.
-    fn active_view_cell(&self, view: &ViewContext) -> Option<(&Baked, usize)> {
+    fn active_view_cell(&self, view: &ViewContext) -> Option<(&BakedPvs, usize)> {
         if self.culling_disabled.is_some() {
             return None;
         }
@@ -274,18 +274,18 @@ impl Visibility {
         time_s: f64,
     ) -> ObjectCullContext<'a> {
         ObjectCullContext {
-            sight: view,
+            view,
             time_s,
             list: &self.list,
             selected: &self.unculled_patches,
-            ground_hides: cull::obstacle(&self.settings, &self.list).is_none(),
-            cull: self.active_culler(),
+            terrain_occludes: cull::disabled_reason(&self.settings, &self.list).is_none(),
+            terrain_culler: self.active_culler(),
             baked: if self.settings.draws_terrain() { None } else { self.active_view_cell(view) },
         }
     }
 
     /// Returns the bounding box of an area of the terrain, in world coordinates.
-    pub fn world_bounds(&self, area: Area) -> Aabb {
+    pub fn world_bounds(&self, area: CellRect) -> Aabb {
         let [east_m, south_m] = self.terrain.extent().cell_m;
         let [low_m, high_m] = self.terrain.range_over_m(area);
         let scale_m = DVec3::new(east_m, self.settings.exaggeration, south_m).as_vec3a();
@@ -294,7 +294,7 @@ impl Visibility {
     }
 
     /// Returns the boxes that `occluders=on` draws of a bake: the view cell, and its visible set.
-    pub fn baked_boxes(&self, view: &ViewContext, scene: Option<&Stage>) -> Vec<Marked> {
+    pub fn baked_boxes(&self, view: &ViewContext, scene: Option<&ObjectScene>) -> Vec<DebugBox> {
         if !self.settings.occluders {
             return Vec::new();
         }
@@ -305,8 +305,8 @@ impl Visibility {
             Some(scene) if !self.settings.draws_terrain() => scene.boxes[target],
             _ => self.world_bounds(baked.target_area(target)),
         };
-        let visible = (0..baked.target_count()).filter(|&target| baked.sees(cell, target));
-        let mut boxes: Vec<Marked> =
+        let visible = (0..baked.target_count()).filter(|&target| baked.is_visible(cell, target));
+        let mut boxes: Vec<DebugBox> =
             visible.map(|target| (target_bounds(target), VISIBLE_TARGET_COLOUR)).collect();
         let [min, max] = baked.cell_bounds(cell).map(|corner| corner.as_vec3a());
         boxes.push((Aabb { min, max }, VIEW_CELL_COLOUR));
@@ -315,6 +315,6 @@ impl Visibility {
 
     /// Whether running again for the same camera would give the same surface.
     pub fn settled(&self) -> bool {
-        self.lod.settled()
+        self.lod.is_settled()
     }
 }

@@ -2,7 +2,7 @@
 //! stops a small file that expands enormously from exhausting memory.
 
 use super::error::{FormatError, Result, checked_slice, damaged, refused};
-use super::names;
+use super::file_name;
 use std::fmt::Display;
 use std::io::{Cursor, Read};
 
@@ -73,10 +73,10 @@ fn truncated_or_damaged(error: impl Display) -> FormatError {
 
 /// Returns whether an entry is worth unpacking: it is not hidden, a folder or of an ignored type.
 fn is_wanted(name: &str) -> bool {
-    let hidden = names::base(name).starts_with('.') || name.contains("__MACOSX");
+    let hidden = file_name::base(name).starts_with('.') || name.contains("__MACOSX");
     !hidden
         && !name.ends_with('/')
-        && !IGNORED_EXTENSIONS.contains(&names::extension(name).as_str())
+        && !IGNORED_EXTENSIONS.contains(&file_name::extension(name).as_str())
 }
 
 impl Unpacker {
@@ -133,13 +133,14 @@ impl Unpacker {
         let mut decoder = flate2::bufread::MultiGzDecoder::new(packed);
         let stored_name = decoder.header().and_then(|header| header.filename());
         let stored_name = stored_name.map(|name| String::from_utf8_lossy(name).into_owned());
-        let name = match names::split(name) {
+        let name = match file_name::split(name) {
             (stem, extension)
-                if extension.eq_ignore_ascii_case("gz") && !names::extension(stem).is_empty() =>
+                if extension.eq_ignore_ascii_case("gz")
+                    && !file_name::extension(stem).is_empty() =>
             {
                 stem.into()
             }
-            _ => stored_name.unwrap_or(names::path(name).into()),
+            _ => stored_name.unwrap_or(file_name::path(name).into()),
         };
 
         // The length in the trailer cannot be trusted, so the budget is checked after each MiB.

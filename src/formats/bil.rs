@@ -3,17 +3,19 @@
 
 use super::binary::{BinaryLayout, count_implausible_floats};
 use super::error::{FormatError, Result, refused};
-use super::georeference::{GeoTransform, Units, named_unit_m};
+use super::georeference::{CoordinateUnits, GeoTransform, named_unit_m};
 use super::number::{ByteOrder, NumberKind, NumberType};
-use super::raster::{Assumption, Input, Raster, RasterMetadata, ReadProgress, checked_size};
+use super::raster::{
+    Assumption, RasterMetadata, ReadProgress, ReaderInput, StoredRaster, checked_size,
+};
 use super::text::{self, TextHeader};
-use super::{esri_ascii, names, sidecar};
+use super::{esri_ascii, file_name, sidecar};
 
 /// A grid with sides shorter than this may be cropped, even if it is too large to read whole.
 const MAX_STORED_SIDE: u64 = 1 << 22;
 
 /// Reads the first band of a grid whose header is in `input.sidecars`.
-pub fn read(input: &Input, _: ReadProgress) -> Result<Raster> {
+pub fn read(input: &ReaderInput, _: ReadProgress) -> Result<StoredRaster> {
     let text = text::decode(input.sidecars.header.unwrap_or_default());
     let header = TextHeader::new(text::lines(&text));
     let mut metadata = RasterMetadata::default();
@@ -22,13 +24,13 @@ pub fn read(input: &Input, _: ReadProgress) -> Result<Raster> {
         other => other,
     })?;
     sidecar::fill_metadata(&mut metadata, input.sidecars)?;
-    let format = if names::extension(input.name) == "flt" { "flt" } else { "bil" };
+    let format = if file_name::extension(input.name) == "flt" { "flt" } else { "bil" };
     layout.read(format, input, metadata)
 }
 
 /// Returns where the first band's samples lie in the file, and fills in `metadata` from the header.
 fn read_layout(
-    input: &Input,
+    input: &ReaderInput,
     header: &TextHeader,
     metadata: &mut RasterMetadata,
 ) -> Result<BinaryLayout> {
@@ -50,12 +52,12 @@ fn read_layout(
     let number = number_type(input, header, bytes_per_sample, metadata)?;
     if bands > 1 {
         let text = format!("The first of the file's {bands} bands is taken as the heights.");
-        metadata.assumptions.push(Assumption::fixed(text));
+        metadata.assumptions.push(Assumption::without_setting(text));
     }
 
     metadata.nodata = header.number(&["nodata", "nodata_value", "data ignore value"])?;
     metadata.gray_bits = (number.kind == NumberKind::Unsigned).then_some(8 * number.bytes as u32);
-    metadata.placement = read_transform(header, size, metadata)?;
+    metadata.transform = read_transform(header, size, metadata)?;
 
     let packed = BinaryLayout::packed(size, number);
     let band_row_bytes = header.integer(&["bandrowbytes"])?.unwrap_or(0).max(packed.row_stride);
@@ -71,7 +73,7 @@ fn read_layout(
 /// Returns the type of the samples. What the header leaves open is guessed from the file's name,
 /// its contents and `bytes_per_sample`, and recorded as an assumption.
 fn number_type(
-    input: &Input,
+    input: &ReaderInput,
     header: &TextHeader,
     bytes_per_sample: u64,
     metadata: &mut RasterMetadata,
@@ -79,7 +81,7 @@ fn number_type(
     let order_name = header.word(&["byteorder", "byte order"]);
     let order =
         if order_name.starts_with(['m', '1', 'b']) { ByteOrder::Big } else { ByteOrder::Little };
-    let is_flt = names::extension(input.name) == "flt" || order_name.ends_with("first");
+    let is_flt = file_name::extension(input.name) == "flt" || order_name.ends_with("first");
 
     let (stated_kind, bits) = match header.integer(&["data type"])? {
         Some(1) => (Some(NumberKind::Unsigned), 8),
@@ -122,7 +124,7 @@ fn number_type(
         let text = format!(
             "The header leaves the type of the samples open, so they are taken as {number}."
         );
-        metadata.assumptions.push(Assumption::fixed(text));
+        metadata.assumptions.push(Assumption::without_setting(text));
     }
     Ok(number)
 }
@@ -143,8 +145,8 @@ fn read_transform(
     let numbers: Vec<f64> = fields.iter().skip(1).map_while(|field| field.parse().ok()).collect();
     if let [column, row, x, y, east, south, ..] = *numbers {
         let unit = fields.iter().find_map(|field| named_unit_m(field.strip_prefix("units=")?));
-        let degrees = fields[0].starts_with("geographic").then_some(Units::DEGREES);
-        metadata.units = metadata.units.or(degrees).or(unit.map(Units::Linear));
+        let degrees = fields[0].starts_with("geographic").then_some(CoordinateUnits::DEGREES);
+        metadata.units = metadata.units.or(degrees).or(unit.map(CoordinateUnits::Linear));
         let first = [x + (1.5 - column) * east, y - (1.5 - row) * south];
         return Ok(Some(GeoTransform::north_up(first, [east, south])));
     }
@@ -153,7 +155,7 @@ fn read_transform(
     if let (Some(transform), Some(x), Some(y)) =
         (&mut transform, header.number(&["ulxmap"])?, header.number(&["ulymap"])?)
     {
-        transform.first = [x, y];
+        transform.origin = [x, y];
     }
     Ok(transform)
 }

@@ -2,7 +2,7 @@
 
 use super::error::{Result, checked_slice};
 use super::number::NumberType;
-use super::raster::{Input, Raster, RasterMetadata, checked_window};
+use super::raster::{RasterMetadata, ReaderInput, StoredRaster, checked_window};
 
 /// The type of a binary grid's samples, and their offsets in the file.
 pub struct BinaryLayout {
@@ -28,14 +28,14 @@ impl BinaryLayout {
     pub fn read(
         &self,
         format: &'static str,
-        input: &Input,
+        input: &ReaderInput,
         metadata: RasterMetadata,
-    ) -> Result<Raster> {
+    ) -> Result<StoredRaster> {
         let offset_of = |column: u32, row: u32| {
             let across = self.stride.saturating_mul(column.into());
             self.row_stride.saturating_mul(row.into()).saturating_add(across)
         };
-        let region = checked_window(self.size, input.settings.crop, metadata.placement)?;
+        let region = checked_window(self.size, input.settings.crop, metadata.transform)?;
         let length =
             offset_of(self.size[0] - 1, self.size[1] - 1).saturating_add(self.number.bytes as u64);
         let bytes =
@@ -46,7 +46,7 @@ impl BinaryLayout {
             let stride = self.stride.min(length) as usize;
             self.number.read_row(&bytes[offset_of(region.column, row) as usize..], stride, out);
         }
-        Ok(Raster { format, size: self.size, held: region, samples, meaning: metadata })
+        Ok(StoredRaster { format, size: self.size, window: region, samples, metadata })
     }
 }
 

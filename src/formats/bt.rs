@@ -3,9 +3,9 @@
 
 use super::binary::from_columns;
 use super::error::{Result, checked_slice, damaged};
-use super::georeference::{FOOT_M, GeoTransform, SURVEY_FOOT_M, Units};
+use super::georeference::{CoordinateUnits, FOOT_M, GeoTransform, SURVEY_FOOT_M};
 use super::number::{ByteOrder, NumberKind, NumberType};
-use super::raster::{Input, Raster, RasterMetadata, ReadProgress, checked_size};
+use super::raster::{RasterMetadata, ReadProgress, ReaderInput, StoredRaster, checked_size};
 use super::sidecar;
 
 const HEADER_BYTES: u64 = 256;
@@ -14,10 +14,10 @@ pub fn is_bt(bytes: &[u8]) -> bool {
     bytes.starts_with(b"binterr1.")
 }
 
-pub fn read(input: &Input, progress: ReadProgress) -> Result<Raster> {
+pub fn read(input: &ReaderInput, progress: ReadProgress) -> Result<StoredRaster> {
     let header = checked_slice(input.bytes, 0, HEADER_BYTES, "the header")?;
     let order = ByteOrder::Little;
-    let integer = |offset: usize, bytes: usize| order.unsigned(&header[offset..][..bytes]);
+    let integer = |offset: usize, bytes: usize| order.read_unsigned(&header[offset..][..bytes]);
     let float = |offset: usize, bytes| {
         NumberType { kind: NumberKind::Float, bytes, order }.read(&header[offset..])
     };
@@ -44,11 +44,11 @@ pub fn read(input: &Input, progress: ReadProgress) -> Result<Raster> {
     let cell = [(east - west) / f64::from(width), (north - south) / f64::from(height)];
     let scale = if version >= b'3' { float(62, 4) } else { 0.0 };
     let mut metadata = RasterMetadata {
-        placement: Some(GeoTransform::north_up(
+        transform: Some(GeoTransform::north_up(
             [west + cell[0] / 2.0, north - cell[1] / 2.0],
             cell,
         )),
-        unit_m: Some(if scale == 0.0 { 1.0 } else { scale }),
+        vertical_unit_m: Some(if scale == 0.0 { 1.0 } else { scale }),
         nodata: Some(-32768.0),
         ..RasterMetadata::default()
     };
@@ -57,10 +57,10 @@ pub fn read(input: &Input, progress: ReadProgress) -> Result<Raster> {
         sidecar::fill_metadata(&mut metadata, input.sidecars)?;
     }
     metadata.units = metadata.units.or(match integer(22, 2) {
-        0 => Some(Units::DEGREES),
-        1 => Some(Units::METRES),
-        2 => Some(Units::Linear(FOOT_M)),
-        3 => Some(Units::Linear(SURVEY_FOOT_M)),
+        0 => Some(CoordinateUnits::DEGREES),
+        1 => Some(CoordinateUnits::METRES),
+        2 => Some(CoordinateUnits::Linear(FOOT_M)),
+        3 => Some(CoordinateUnits::Linear(SURVEY_FOOT_M)),
         _ => None,
     });
 
@@ -69,5 +69,5 @@ pub fn read(input: &Input, progress: ReadProgress) -> Result<Raster> {
         progress(index as f32 / width as f32);
         Ok(())
     })?;
-    Ok(Raster::whole("bt", size, samples, metadata))
+    Ok(StoredRaster::uncropped("bt", size, samples, metadata))
 }

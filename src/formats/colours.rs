@@ -2,32 +2,32 @@
 //! Terrarium.
 
 use super::error::{Result, refused};
-use super::georeference::{Ellipsoid, GeoTransform, Units};
-use super::names;
-use super::raster::{Assumption, Input, RasterMetadata};
-use crate::settings::{Encoding, Named};
+use super::file_name;
+use super::georeference::{CoordinateUnits, Ellipsoid, GeoTransform};
+use super::raster::{Assumption, RasterMetadata, ReaderInput};
+use crate::settings::{HeightEncoding, Named};
 
 /// A decoded image with 8 bits for each channel.
 #[derive(Debug, Clone, PartialEq)]
-pub struct Picture {
+pub struct RgbaPicture {
     /// The width and height in pixels.
     pub size: [u32; 2],
     /// The red, green, blue and alpha of each pixel, in rows from the top.
     pub pixels: Vec<[u8; 4]>,
 }
 
-impl Picture {
+impl RgbaPicture {
     /// Returns how the colours encode heights, or `None` if they are not clearly heights.
     ///
     /// Red is the leading digit of a height, so heights on Earth confine it to a narrow range,
     /// which differs between the two encodings. And where red goes up by one, green has just
     /// wrapped around and goes down; in a photograph the two rise and fall together.
-    pub fn encoding(&self) -> Option<Encoding> {
+    pub fn detect_encoding(&self) -> Option<HeightEncoding> {
         // Black is the lowest code of both encodings, and marks what is missing.
         let is_present = |pixel: &[u8; 4]| pixel[3] != 0 && pixel[..3] != [0; 3];
         let pixels = || self.pixels.iter().filter(|pixel| is_present(pixel));
         if pixels().all(|&[red, green, blue, _]| red == green && green == blue) {
-            return Some(Encoding::Gray);
+            return Some(HeightEncoding::Gray);
         }
 
         let mut min_red = u8::MAX;
@@ -37,8 +37,8 @@ impl Picture {
             max_red = max_red.max(red);
         }
         let encoding = match (min_red, max_red) {
-            (0..=2, 1..=2) => Encoding::TerrainRgb,
-            (85..=162, 85..=162) => Encoding::Terrarium,
+            (0..=2, 1..=2) => HeightEncoding::TerrainRgb,
+            (85..=162, 85..=162) => HeightEncoding::Terrarium,
             _ => return None,
         };
         if min_red == max_red {
@@ -60,24 +60,24 @@ impl Picture {
 pub struct DecodedHeights {
     /// One height or gray level for each pixel, with NaN where the pixel is transparent.
     pub samples: Vec<f32>,
-    pub encoding: Encoding,
+    pub encoding: HeightEncoding,
 }
 
 /// Decodes a picture's heights by the `encoding` setting, and adds what that implies to `metadata`.
 pub fn decode_heights(
-    picture: &Picture,
-    input: &Input,
+    picture: &RgbaPicture,
+    input: &ReaderInput,
     metadata: &mut RasterMetadata,
 ) -> Result<DecodedHeights> {
     let mut encoding = input.settings.encoding;
-    if encoding == Encoding::Auto {
-        encoding = picture.encoding().ok_or_else(|| {
+    if encoding == HeightEncoding::Auto {
+        encoding = picture.detect_encoding().ok_or_else(|| {
             refused(
                 "its colours are not clearly heights. Set encoding to terrain-rgb, terrarium or \
                  gray; or, to drape it, give it together with a terrain",
             )
         })?;
-        if encoding != Encoding::Gray {
+        if encoding != HeightEncoding::Gray {
             let text =
                 format!("The colours are taken as heights in the {} encoding.", encoding.name());
             metadata.assumptions.push(Assumption::new("encoding", encoding.name(), text));
@@ -89,17 +89,17 @@ pub fn decode_heights(
         let [red, green, blue] = [red, green, blue].map(f32::from);
         match encoding {
             _ if alpha == 0 => f32::NAN,
-            Encoding::TerrainRgb => (code - 100_000) as f32 / 10.0,
-            Encoding::Terrarium => code as f32 / 256.0 - 32768.0,
+            HeightEncoding::TerrainRgb => (code - 100_000) as f32 / 10.0,
+            HeightEncoding::Terrarium => code as f32 / 256.0 - 32768.0,
             _ => (299.0 * red + 587.0 * green + 114.0 * blue) / 1000.0,
         }
     };
 
-    if encoding == Encoding::Gray {
+    if encoding == HeightEncoding::Gray {
         metadata.gray_bits = Some(8);
     } else {
-        metadata.unit_m = Some(1.0);
-        if metadata.placement.is_none() {
+        metadata.vertical_unit_m = Some(1.0);
+        if metadata.transform.is_none() {
             georeference_map_tile(input, picture.size, metadata);
         }
     }
@@ -109,11 +109,11 @@ pub fn decode_heights(
 /// Georeferences a square picture whose name ends in a web map's `zoom/x/y` or `zoom-x-y`. Returns
 /// `None`, and changes nothing, for any other picture or if the `cell` setting is given.
 fn georeference_map_tile(
-    input: &Input,
+    input: &ReaderInput,
     [width, height]: [u32; 2],
     metadata: &mut RasterMetadata,
 ) -> Option<()> {
-    let stem = names::path(input.name).rsplit_once('.')?.0;
+    let stem = file_name::path(input.name).rsplit_once('.')?.0;
     let mut parts = stem.trim_end_matches("@2x").rsplit(['/', '\\', '-', '_']);
     let mut number = || parts.next()?.parse::<u32>().ok();
     let y = number()?;
@@ -127,8 +127,8 @@ fn georeference_map_tile(
     let tile_m = world_m / f64::from(1 << zoom);
     let cell = tile_m / f64::from(width);
     let [west, north] = [x, y].map(|index| f64::from(index) * tile_m + (cell - world_m) / 2.0);
-    metadata.placement = Some(GeoTransform::north_up([west, -north], [cell; 2]));
-    metadata.units = Some(Units::Mercator);
+    metadata.transform = Some(GeoTransform::north_up([west, -north], [cell; 2]));
+    metadata.units = Some(CoordinateUnits::Mercator);
     let text =
         format!("The name is taken as web map tile {zoom}/{x}/{y}, which gives the cell size.");
     metadata.assumptions.push(Assumption::new("cell", "", text));

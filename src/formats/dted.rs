@@ -3,8 +3,8 @@
 
 use super::binary::from_columns;
 use super::error::{Result, checked_slice, damaged};
-use super::georeference::{GeoTransform, Units};
-use super::raster::{Input, Raster, RasterMetadata, ReadProgress, checked_size};
+use super::georeference::{CoordinateUnits, GeoTransform};
+use super::raster::{RasterMetadata, ReadProgress, ReaderInput, StoredRaster, checked_size};
 
 /// The length of the user header label, the data set identification and the accuracy record.
 const HEADER_BYTES: u64 = 80 + 648 + 2700;
@@ -35,7 +35,7 @@ fn height(bytes: [u8; 2]) -> f32 {
     }
 }
 
-pub fn read(input: &Input, progress: ReadProgress) -> Result<Raster> {
+pub fn read(input: &ReaderInput, progress: ReadProgress) -> Result<StoredRaster> {
     let start = header_offset(input.bytes).unwrap_or(0);
     let header = checked_slice(input.bytes, start, HEADER_BYTES, "the header")?;
     let number = |offset: usize, length: usize| {
@@ -80,10 +80,10 @@ pub fn read(input: &Input, progress: ReadProgress) -> Result<Raster> {
     })?;
 
     let metadata = RasterMetadata {
-        placement: Some(GeoTransform::north_up(north_west, cell)),
-        units: Some(Units::DEGREES),
-        unit_m: Some(1.0),
+        transform: Some(GeoTransform::north_up(north_west, cell)),
+        units: Some(CoordinateUnits::DEGREES),
+        vertical_unit_m: Some(1.0),
         ..RasterMetadata::default()
     };
-    Ok(Raster::whole("dted", size, samples, metadata))
+    Ok(StoredRaster::uncropped("dted", size, samples, metadata))
 }

@@ -3,7 +3,7 @@
 
 use super::error::{FormatError, Result, refused};
 use super::georeference::GeoTransform;
-use super::raster::{Input, Raster, RasterMetadata, ReadProgress, checked_size};
+use super::raster::{RasterMetadata, ReadProgress, ReaderInput, StoredRaster, checked_size};
 use super::sidecar;
 use super::text::{self, CommaRole, NumberParser, TextHeader, TextLine};
 
@@ -80,7 +80,7 @@ fn count_error<'a>(
     FormatError::Line { line: lines.last().map_or(1, |line| line.number), problem }
 }
 
-pub fn read(input: &Input, progress: ReadProgress) -> Result<Raster> {
+pub fn read(input: &ReaderInput, progress: ReadProgress) -> Result<StoredRaster> {
     let text = text::decode(input.bytes);
     let body = text::lines(&text).skip(header_lines(&text).count());
     let header = TextHeader::new(header_lines(&text));
@@ -91,7 +91,7 @@ pub fn read(input: &Input, progress: ReadProgress) -> Result<Raster> {
     };
     let size = checked_size(width, height)?;
     let mut metadata = RasterMetadata {
-        placement: read_transform(&header, size)?,
+        transform: read_transform(&header, size)?,
         nodata: header.number(&["nodata_value", "nodata", "nodatavalue"])?,
         ..RasterMetadata::default()
     };
@@ -120,5 +120,5 @@ pub fn read(input: &Input, progress: ReadProgress) -> Result<Raster> {
 
     let header_has_points = header_lines(&text).any(|line| line.text.contains(&b'.'));
     numbers.finish(header_has_points, &mut metadata.assumptions)?;
-    Ok(Raster::whole("esri-ascii", size, samples, metadata))
+    Ok(StoredRaster::uncropped("esri-ascii", size, samples, metadata))
 }

@@ -39,7 +39,7 @@ impl Ellipsoid {
 
 /// The units of a file's horizontal coordinates.
 #[derive(Debug, Clone, Copy, PartialEq)]
-pub enum Units {
+pub enum CoordinateUnits {
     /// Projected coordinates close to true scale. The value is the metres in one unit.
     Linear(f64),
     /// Longitude and latitude on an ellipsoid. The value is the degrees in one unit.
@@ -48,7 +48,7 @@ pub enum Units {
     Mercator,
 }
 
-impl Units {
+impl CoordinateUnits {
     pub const METRES: Self = Self::Linear(1.0);
     pub const DEGREES: Self = Self::Angular(1.0, Ellipsoid::WGS84);
 
@@ -81,7 +81,9 @@ pub struct AxisFlips {
 impl AxisFlips {
     /// Returns the flips of a raster. One without a geotransform is taken to be north up.
     pub fn of(transform: Option<GeoTransform>) -> Self {
-        let Some(GeoTransform { across, down, .. }) = transform else { return Self::default() };
+        let Some(GeoTransform { column_step: across, row_step: down, .. }) = transform else {
+            return Self::default();
+        };
         let mirrored = across[0] < 0.0;
         let left_handed = across[0] * down[1] > across[1] * down[0];
         Self { columns: mirrored, rows: left_handed != mirrored }
@@ -93,23 +95,25 @@ impl AxisFlips {
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub struct GeoTransform {
     /// The coordinates of the first stored sample.
-    pub first: [f64; 2],
+    pub origin: [f64; 2],
     /// The step from a sample to the next in its row.
-    pub across: [f64; 2],
+    pub column_step: [f64; 2],
     /// The step from a row to the next.
-    pub down: [f64; 2],
+    pub row_step: [f64; 2],
 }
 
 impl GeoTransform {
     /// Returns the transform of a grid whose rows run from north to south, each from west to east.
     /// The second argument is the size of a cell.
     pub fn north_up(north_west: [f64; 2], [east, south]: [f64; 2]) -> Self {
-        Self { first: north_west, across: [east, 0.0], down: [0.0, -south] }
+        Self { origin: north_west, column_step: [east, 0.0], row_step: [0.0, -south] }
     }
 
     /// Returns the coordinates of a column and row, which may be fractional.
     pub fn at(&self, column: f64, row: f64) -> [f64; 2] {
-        [0, 1].map(|axis| self.first[axis] + column * self.across[axis] + row * self.down[axis])
+        [0, 1].map(|axis| {
+            self.origin[axis] + column * self.column_step[axis] + row * self.row_step[axis]
+        })
     }
 
     /// Returns the [`AxisFlips`] as an array indexed by axis: columns, then rows.
@@ -120,22 +124,22 @@ impl GeoTransform {
 
     /// Returns the angle by which the rows, once flipped, are turned anticlockwise from east.
     pub fn rotation_degrees(&self) -> f64 {
-        atan(self.across[1] / self.across[0]).to_degrees()
+        atan(self.column_step[1] / self.column_step[0]).to_degrees()
     }
 
     /// Returns the spacing of columns and of rows on the ground, in the middle of `region`.
-    pub fn cell_m(&self, units: Units, region: Crop) -> [f64; 2] {
+    pub fn cell_m(&self, units: CoordinateUnits, region: Crop) -> [f64; 2] {
         let middle = |start: u32, count: u32| f64::from(start) + f64::from(count - 1) / 2.0;
         let [_, y] =
             self.at(middle(region.column, region.width), middle(region.row, region.height));
         let [east, north] = units.metres_per_unit(y);
-        [self.across, self.down].map(|step| hypot(step[0] * east, step[1] * north))
+        [self.column_step, self.row_step].map(|step| hypot(step[0] * east, step[1] * north))
     }
 
     /// Guesses whether coordinates that name no unit are degrees. Degrees must fit on the globe. A
     /// small local grid in metres also fits, but it has a coarse cell or a corner at 0, 0.
     pub fn looks_like_degrees(&self, size: [u32; 2]) -> bool {
-        let cell = hypot(self.across[0], self.across[1]);
+        let cell = hypot(self.column_step[0], self.column_step[1]);
         let [right, bottom] = size.map(|side| f64::from(side - 1));
         let corners = [(0.0, 0.0), (right, 0.0), (0.0, bottom), (right, bottom)]
             .map(|(column, row)| self.at(column, row).map(f64::abs));

@@ -3,10 +3,12 @@
 
 use super::binary::BinaryLayout;
 use super::error::{Result, refused};
-use super::georeference::{GeoTransform, Units};
-use super::names;
+use super::file_name;
+use super::georeference::{CoordinateUnits, GeoTransform};
 use super::number::{ByteOrder, NumberKind, NumberType};
-use super::raster::{Assumption, Input, Raster, RasterMetadata, ReadProgress, checked_size};
+use super::raster::{
+    Assumption, RasterMetadata, ReadProgress, ReaderInput, StoredRaster, checked_size,
+};
 
 /// The sizes of tiles at 3 arc seconds, at 1, and at the 2 by 1 used beyond 50 degrees of latitude.
 const STANDARD_SIZES: [[u64; 2]; 3] = [[1201, 1201], [3601, 3601], [1801, 3601]];
@@ -18,17 +20,19 @@ pub fn standard_size(bytes: &[u8]) -> Option<[u64; 2]> {
 
 /// Returns the longitude and latitude in a name such as `N44W072`.
 fn south_west_in_name(name: &str) -> Option<[f64; 2]> {
-    names::base(name).to_ascii_uppercase().replace('_', "").as_bytes().windows(7).find_map(|code| {
-        let degrees = |field: &[u8], letters: &[u8; 2], limit: u8| {
-            let sign = [1.0, -1.0][letters.iter().position(|letter| *letter == field[0])?];
-            let value: u8 = str::from_utf8(&field[1..]).ok()?.parse().ok()?;
-            (value <= limit).then(|| sign * f64::from(value))
-        };
-        Some([degrees(&code[3..], b"EW", 180)?, degrees(&code[..3], b"NS", 90)?])
-    })
+    file_name::base(name).to_ascii_uppercase().replace('_', "").as_bytes().windows(7).find_map(
+        |code| {
+            let degrees = |field: &[u8], letters: &[u8; 2], limit: u8| {
+                let sign = [1.0, -1.0][letters.iter().position(|letter| *letter == field[0])?];
+                let value: u8 = str::from_utf8(&field[1..]).ok()?.parse().ok()?;
+                (value <= limit).then(|| sign * f64::from(value))
+            };
+            Some([degrees(&code[3..], b"EW", 180)?, degrees(&code[..3], b"NS", 90)?])
+        },
+    )
 }
 
-pub fn read(input: &Input, _: ReadProgress) -> Result<Raster> {
+pub fn read(input: &ReaderInput, _: ReadProgress) -> Result<StoredRaster> {
     let length = input.bytes.len() as u64;
     let side = (length / 2).isqrt();
     // Tiles repeat their edges, so their sides are odd. A file cut at a round length is not.
@@ -42,8 +46,8 @@ pub fn read(input: &Input, _: ReadProgress) -> Result<Raster> {
     let size = checked_size(width, height)?;
 
     let mut metadata = RasterMetadata {
-        units: Some(Units::DEGREES),
-        unit_m: Some(1.0),
+        units: Some(CoordinateUnits::DEGREES),
+        vertical_unit_m: Some(1.0),
         nodata: Some(-32768.0),
         ..RasterMetadata::default()
     };
@@ -55,7 +59,7 @@ pub fn read(input: &Input, _: ReadProgress) -> Result<Raster> {
         [0.0; 2]
     });
     let cell = size.map(|side| 1.0 / f64::from(side.max(2) - 1));
-    metadata.placement = Some(GeoTransform::north_up([west, south + 1.0], cell));
+    metadata.transform = Some(GeoTransform::north_up([west, south + 1.0], cell));
     BinaryLayout::packed(
         size,
         NumberType { kind: NumberKind::Signed, bytes: 2, order: ByteOrder::Big },

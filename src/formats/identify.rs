@@ -1,14 +1,14 @@
 //! Identifies a file's format, by its contents first and then by its name, and calls its reader.
 
-use super::colours::Picture;
+use super::colours::RgbaPicture;
 use super::error::{FormatError, Result, refused};
-use super::raster::{Input, Raster, ReadProgress};
-use super::{bil, bt, dted, esri_ascii, hgt, jpeg, names, png, raw, text, tiff, usgs_dem, xyz};
-use crate::settings::Encoding;
+use super::raster::{ReadProgress, ReaderInput, StoredRaster};
+use super::{bil, bt, dted, esri_ascii, file_name, hgt, jpeg, png, raw, text, tiff, usgs_dem, xyz};
+use crate::settings::HeightEncoding;
 
 /// A file format that holds heights or a picture to drape.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum Format {
+pub enum FileFormat {
     Tiff,
     Png,
     Jpeg,
@@ -25,7 +25,7 @@ pub enum Format {
 /// What a file appears to hold. Of several files given together, the greatest is the most likely to
 /// be the terrain.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Likeness {
+pub enum TerrainLikeness {
     Photograph,
     GrayLevels,
     Heights,
@@ -71,7 +71,7 @@ const FOREIGN: &[(&[u8], &str)] = &[
 ];
 
 /// Returns the file's format, or an error that says what the file is instead.
-pub fn identify(input: &Input) -> Result<Format> {
+pub fn identify(input: &ReaderInput) -> Result<FileFormat> {
     let bytes = input.bytes;
     if bytes.is_empty() {
         return Err(FormatError::Empty);
@@ -96,36 +96,36 @@ pub fn identify(input: &Input) -> Result<Format> {
 }
 
 /// Recognises the formats that have a distinctive header. `head` is the file's start as text.
-fn identify_by_header(bytes: &[u8], head: &[u8]) -> Option<Format> {
+fn identify_by_header(bytes: &[u8], head: &[u8]) -> Option<FileFormat> {
     if tiff::is_tiff(bytes) {
-        Some(Format::Tiff)
+        Some(FileFormat::Tiff)
     } else if png::is_png(bytes) {
-        Some(Format::Png)
+        Some(FileFormat::Png)
     } else if bt::is_bt(bytes) {
-        Some(Format::Bt)
+        Some(FileFormat::Bt)
     } else if dted::header_offset(bytes).is_some() {
-        Some(Format::Dted)
+        Some(FileFormat::Dted)
     } else if usgs_dem::is_usgs_dem(head) {
-        Some(Format::UsgsDem)
+        Some(FileFormat::UsgsDem)
     } else if esri_ascii::is_esri_ascii(head) {
-        Some(Format::EsriAscii)
+        Some(FileFormat::EsriAscii)
     } else {
         None
     }
 }
 
 /// Recognises the formats that have a weak signature or none, mostly by extension and sidecars.
-fn identify_headerless(input: &Input, head: &[u8]) -> Result<Format> {
-    Ok(match names::extension(input.name).as_str() {
-        _ if jpeg::is_jpeg(input.bytes) => Format::Jpeg,
-        _ if xyz::is_xyz(head) => Format::Xyz,
-        "hgt" => Format::Hgt,
-        _ if input.sidecars.header.is_some() => Format::Bil,
-        "r16" | "r32" | "f32" | "raw" => Format::Raw,
+fn identify_headerless(input: &ReaderInput, head: &[u8]) -> Result<FileFormat> {
+    Ok(match file_name::extension(input.name).as_str() {
+        _ if jpeg::is_jpeg(input.bytes) => FileFormat::Jpeg,
+        _ if xyz::is_xyz(head) => FileFormat::Xyz,
+        "hgt" => FileFormat::Hgt,
+        _ if input.sidecars.header.is_some() => FileFormat::Bil,
+        "r16" | "r32" | "f32" | "raw" => FileFormat::Raw,
         "bil" | "bip" | "bsq" | "flt" => {
             return Err(refused("it needs its .hdr file; give the two together"));
         }
-        _ if hgt::standard_size(input.bytes).is_some() => Format::Hgt,
+        _ if hgt::standard_size(input.bytes).is_some() => FileFormat::Hgt,
         "dem" => {
             return Err(refused(
                 "it has no whole USGS DEM header; if it is from GTOPO30, give its .hdr file with it",
@@ -141,9 +141,9 @@ fn identify_headerless(input: &Input, head: &[u8]) -> Result<Format> {
     })
 }
 
-impl Format {
+impl FileFormat {
     /// Reads the numbers that a file of this format stores.
-    pub fn read(self, input: &Input, progress: ReadProgress) -> Result<Raster> {
+    pub fn read(self, input: &ReaderInput, progress: ReadProgress) -> Result<StoredRaster> {
         let read = match self {
             Self::Tiff => tiff::read,
             Self::Png => png::read,
@@ -165,7 +165,7 @@ impl Format {
     }
 
     /// Decodes the file as a picture to drape.
-    pub fn picture(self, bytes: &[u8]) -> Result<Picture> {
+    pub fn read_picture(self, bytes: &[u8]) -> Result<RgbaPicture> {
         match self {
             Self::Tiff => tiff::picture(bytes),
             Self::Png => png::picture(bytes),
@@ -184,17 +184,17 @@ impl Format {
     }
 
     /// Judges what the file holds. A picture has to be decoded for this, which is slow.
-    pub fn likeness(self, bytes: &[u8]) -> Likeness {
+    pub fn terrain_likeness(self, bytes: &[u8]) -> TerrainLikeness {
         if !self.is_picture(bytes) {
-            return Likeness::Heights;
+            return TerrainLikeness::Heights;
         }
         if self == Self::Jpeg {
-            return Likeness::Photograph;
+            return TerrainLikeness::Photograph;
         }
-        match self.picture(bytes).ok().and_then(|picture| picture.encoding()) {
-            None => Likeness::Photograph,
-            Some(Encoding::Gray) => Likeness::GrayLevels,
-            Some(_) => Likeness::Heights,
+        match self.read_picture(bytes).ok().and_then(|picture| picture.detect_encoding()) {
+            None => TerrainLikeness::Photograph,
+            Some(HeightEncoding::Gray) => TerrainLikeness::GrayLevels,
+            Some(_) => TerrainLikeness::Heights,
         }
     }
 }

@@ -2,9 +2,9 @@
 //! over what the file says. Where neither decides, an assumption is made and listed.
 
 use super::error::{Result, refused};
-use super::georeference::{AxisFlips, FOOT_M, GeoTransform, Units};
-use super::raster::{Assumption, Raster, RasterMetadata};
-use super::sentinels::{self, range};
+use super::georeference::{AxisFlips, CoordinateUnits, FOOT_M, GeoTransform};
+use super::raster::{Assumption, RasterMetadata, StoredRaster};
+use super::sentinels::{self, sample_range};
 use crate::settings::{CELL_LIMITS_M, Crop, NoData, Settings};
 
 /// Heights further from the datum than this are a mistake, and would ruin an f32's precision.
@@ -15,7 +15,7 @@ const SUMMIT_M: f32 = 9000.0;
 const DEFAULT_CELL_M: f64 = 30.0;
 
 /// A digital elevation model (DEM): a north-up grid of heights in metres, and where it lies.
-pub struct Ground {
+pub struct Dem {
     /// The number of columns and rows.
     pub size: [u32; 2],
     /// The spacing of columns and of rows on the ground.
@@ -26,30 +26,30 @@ pub struct Ground {
     pub assumptions: Vec<Assumption>,
     /// The factor by which the stored numbers were multiplied to make metres.
     pub z_scale: f64,
-    pub site: Site,
+    pub georeference: GeoReference,
 }
 
 /// The position of a north-up grid in the world. A file that states none is placed at 0, 0 in
 /// metres.
 #[derive(Debug, Clone, Copy, PartialEq)]
-pub struct Site {
-    pub placement: GeoTransform,
-    pub units: Units,
+pub struct GeoReference {
+    pub transform: GeoTransform,
+    pub units: CoordinateUnits,
 }
 
-impl Site {
+impl GeoReference {
     /// Returns the georeference of the raster's window once it has been flipped north up. The
     /// `cell` setting overrides the file's georeference.
-    fn new(raster: &Raster, cell_m: [f64; 2], settings: &Settings) -> Self {
-        let (Some(stored), None) = (raster.meaning.placement, settings.cell) else {
+    fn new(raster: &StoredRaster, cell_m: [f64; 2], settings: &Settings) -> Self {
+        let (Some(stored), None) = (raster.metadata.transform, settings.cell) else {
             return Self {
-                placement: GeoTransform::north_up([0.0; 2], cell_m),
-                units: Units::METRES,
+                transform: GeoTransform::north_up([0.0; 2], cell_m),
+                units: CoordinateUnits::METRES,
             };
         };
 
-        let Crop { mut column, mut row, width, height } = raster.held;
-        let GeoTransform { mut across, mut down, .. } = stored;
+        let Crop { mut column, mut row, width, height } = raster.window;
+        let GeoTransform { column_step: mut across, row_step: mut down, .. } = stored;
         let flips = AxisFlips::of(Some(stored));
         if flips.columns {
             column += width - 1;
@@ -61,33 +61,37 @@ impl Site {
         }
         let first = stored.at(column.into(), row.into());
         Self {
-            placement: GeoTransform { first, across, down },
+            transform: GeoTransform { origin: first, column_step: across, row_step: down },
             units: horizontal_units(raster, stored),
         }
     }
 }
 
 /// Returns the units of the raster's coordinates, guessing them if the file names none.
-fn horizontal_units(raster: &Raster, transform: GeoTransform) -> Units {
+fn horizontal_units(raster: &StoredRaster, transform: GeoTransform) -> CoordinateUnits {
     let degrees = transform.looks_like_degrees(raster.size);
-    raster.meaning.units.unwrap_or(if degrees { Units::DEGREES } else { Units::METRES })
+    raster.metadata.units.unwrap_or(if degrees {
+        CoordinateUnits::DEGREES
+    } else {
+        CoordinateUnits::METRES
+    })
 }
 
 /// Crops a raster, flips it north up and converts its numbers to metres.
-pub fn interpret(mut raster: Raster, settings: &Settings) -> Result<Ground> {
+pub fn interpret(mut raster: StoredRaster, settings: &Settings) -> Result<Dem> {
     raster.crop_and_flip(settings.crop)?;
-    interpret_held(raster, settings)
+    interpret_window(raster, settings)
 }
 
 /// Converts a raster's numbers to metres without cropping or flipping them.
 ///
 /// The size and the georeference of the result come from the raster's window. `raster.samples` may
 /// hold any subset of that window's samples, which lets a streamed file convert a block at a time.
-pub fn interpret_held(mut raster: Raster, settings: &Settings) -> Result<Ground> {
-    let mut assumptions = std::mem::take(&mut raster.meaning.assumptions);
+pub fn interpret_window(mut raster: StoredRaster, settings: &Settings) -> Result<Dem> {
+    let mut assumptions = std::mem::take(&mut raster.metadata.assumptions);
     let cell_m = cell_m(&raster, settings, &mut assumptions)?;
-    let site = Site::new(&raster, cell_m, settings);
-    let Raster { mut samples, meaning: metadata, held, .. } = raster;
+    let site = GeoReference::new(&raster, cell_m, settings);
+    let StoredRaster { mut samples, metadata, window: held, .. } = raster;
 
     let nodata = match settings.nodata {
         Some(NoData::None) => None,
@@ -97,13 +101,13 @@ pub fn interpret_held(mut raster: Raster, settings: &Settings) -> Result<Ground>
     let nodata = nodata.map_or(f32::NAN, |value| value as f32);
     sentinels::void_where(&mut samples, |sample| (sample == nodata) | sample.is_infinite());
     let stored_range @ [min_stored, max_stored] = match settings.nodata {
-        Some(NoData::None) => range(&samples),
+        Some(NoData::None) => sample_range(&samples),
         _ => sentinels::remove(&mut samples, &mut assumptions),
     };
 
     let scale =
         settings.z_scale.unwrap_or_else(|| vertical_scale(&metadata, max_stored, &mut assumptions));
-    let unit_m = metadata.unit_m.or(horizontal_foot_m(&metadata)).unwrap_or(1.0);
+    let unit_m = metadata.vertical_unit_m.or(horizontal_foot_m(&metadata)).unwrap_or(1.0);
     let offset = settings.z_offset.unwrap_or(metadata.offset.unwrap_or(0.0) * unit_m);
     let to_metres = |stored: f32| f64::from(stored) * scale + offset;
     let is_absurd = |height: &f64| height.is_nan() || height.abs() > MAX_HEIGHT_M;
@@ -122,30 +126,30 @@ pub fn interpret_held(mut raster: Raster, settings: &Settings) -> Result<Ground>
         let text = "8-bit heights form terraces, which are kept; smooth=on turns them into slopes.";
         assumptions.push(Assumption::new("smooth", "off", text));
     }
-    Ok(Ground {
+    Ok(Dem {
         size: [held.width, held.height],
         cell_m,
         samples,
         assumptions,
         z_scale: scale,
-        site,
+        georeference: site,
     })
 }
 
 /// Returns the spacing of columns and of rows on the ground: from the `cell` setting, or else from
 /// the file's geotransform, or else a default.
 fn cell_m(
-    raster: &Raster,
+    raster: &StoredRaster,
     settings: &Settings,
     assumptions: &mut Vec<Assumption>,
 ) -> Result<[f64; 2]> {
-    let transform = raster.meaning.placement;
+    let transform = raster.metadata.transform;
     let degrees = transform.map_or(0.0, |transform| transform.rotation_degrees());
     if degrees.abs() > 0.05 {
         let text = format!(
             "The grid is turned {degrees:.1} degrees from north; its top is shown as north."
         );
-        assumptions.push(Assumption::fixed(text));
+        assumptions.push(Assumption::without_setting(text));
     }
     if let Some(cell_m) = settings.cell {
         return Ok(cell_m);
@@ -155,7 +159,7 @@ fn cell_m(
         // 255 m of relief looks like hills on a terrain some 2 km across.
         let side = raster.size[0].max(raster.size[1]);
         let is_8_bit_heightmap =
-            raster.meaning.gray_bits.is_some_and(|bits| bits <= 8) && settings.z_scale.is_none();
+            raster.metadata.gray_bits.is_some_and(|bits| bits <= 8) && settings.z_scale.is_none();
         let cell_m = if is_8_bit_heightmap {
             (2048.0 / f64::from(side)).round().clamp(1.0, DEFAULT_CELL_M)
         } else {
@@ -168,7 +172,7 @@ fn cell_m(
     };
 
     let units = horizontal_units(raster, transform);
-    let cell_m @ [east, south] = transform.cell_m(units, raster.held);
+    let cell_m @ [east, south] = transform.cell_m(units, raster.window);
     let [min_m, max_m] = CELL_LIMITS_M;
     if !cell_m.iter().all(|side| (min_m..=max_m).contains(side)) {
         return Err(refused(format!(
@@ -176,8 +180,8 @@ fn cell_m(
         )));
     }
 
-    if raster.meaning.units.is_none() {
-        let unit = if units == Units::DEGREES { "degrees" } else { "metres" };
+    if raster.metadata.units.is_none() {
+        let unit = if units == CoordinateUnits::DEGREES { "degrees" } else { "metres" };
         let text =
             format!("The file names no unit for its coordinates, so they are taken as {unit}.");
         assumptions.push(Assumption::new("cell", "", text));
@@ -193,7 +197,7 @@ fn cell_m(
 /// their heights in feet too.
 fn horizontal_foot_m(metadata: &RasterMetadata) -> Option<f64> {
     match metadata.units {
-        Some(Units::Linear(unit_m)) if (unit_m - FOOT_M).abs() < 1e-4 => Some(unit_m),
+        Some(CoordinateUnits::Linear(unit_m)) if (unit_m - FOOT_M).abs() < 1e-4 => Some(unit_m),
         _ => None,
     }
 }
@@ -205,11 +209,11 @@ fn vertical_scale(
     assumptions: &mut Vec<Assumption>,
 ) -> f64 {
     let stated = metadata.scale.unwrap_or(1.0);
-    if let Some(unit_m) = metadata.unit_m {
+    if let Some(unit_m) = metadata.vertical_unit_m {
         return stated * unit_m;
     }
     let is_16_bit_heightmap =
-        metadata.gray_bits == Some(16) && metadata.placement.is_none() && metadata.scale.is_none();
+        metadata.gray_bits == Some(16) && metadata.transform.is_none() && metadata.scale.is_none();
     let (unit_m, reading) = match horizontal_foot_m(metadata) {
         Some(foot_m) => (foot_m, "feet, like its coordinates"),
         None if is_16_bit_heightmap && max_stored > SUMMIT_M => {

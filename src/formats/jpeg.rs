@@ -1,6 +1,6 @@
 //! Decodes JPEG pictures, alone or as the blocks of a TIFF.
 
-use super::colours::Picture;
+use super::colours::RgbaPicture;
 use super::error::{Result, damaged};
 use super::limits::MAX_SIDE;
 use super::raster::checked_size;
@@ -46,7 +46,7 @@ fn decode(bytes: &[u8]) -> Result<JpegPixels> {
 }
 
 /// Decodes a JPEG file as a picture to drape.
-pub fn picture(bytes: &[u8]) -> Result<Picture> {
+pub fn picture(bytes: &[u8]) -> Result<RgbaPicture> {
     let JpegPixels { size, values } = decode(bytes)?;
     let count = size[0] as usize * size[1] as usize;
     let pixels = if values.len() == count {
@@ -62,7 +62,7 @@ pub fn picture(bytes: &[u8]) -> Result<Picture> {
     if pixels.len() != count {
         return Err(damaged("its JPEG data holds another size than its header gives"));
     }
-    Ok(Picture { size, pixels })
+    Ok(RgbaPicture { size, pixels })
 }
 
 /// Fills `out` with the first pixels of a TIFF's JPEG block, or returns `None` if it is damaged.

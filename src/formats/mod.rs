@@ -11,13 +11,13 @@ mod colours;
 mod dted;
 mod error;
 mod esri_ascii;
+pub mod file_name;
 mod georeference;
 mod hgt;
 mod identify;
 mod interpret;
 mod jpeg;
 mod limits;
-pub mod names;
 mod number;
 mod png;
 mod raster;
@@ -30,12 +30,13 @@ mod usgs_dem;
 mod xyz;
 
 pub use archive::unpack;
-pub use colours::Picture;
+pub use colours::RgbaPicture;
 pub use error::FormatError;
-pub use georeference::{Ellipsoid, GeoTransform, Units};
-pub use identify::{Format, Likeness, identify};
-pub use interpret::{Ground, Site, interpret, interpret_held};
+pub use georeference::{CoordinateUnits, Ellipsoid, GeoTransform};
+pub use identify::{FileFormat, TerrainLikeness, identify};
+pub use interpret::{Dem, GeoReference, interpret, interpret_window};
 pub use raster::{
-    Assumption, Input, Raster, RasterMetadata, Sidecars, check_crop, checked_size, stored,
+    Assumption, RasterMetadata, ReaderInput, Sidecars, StoredRaster, check_crop, checked_size,
+    stored_window,
 };
-pub use sentinels::range;
+pub use sentinels::sample_range;

@@ -9,7 +9,7 @@ pub enum ByteOrder {
 
 impl ByteOrder {
     /// Returns the unsigned integer that `bytes` hold. There may be up to 8 of them.
-    pub fn unsigned(self, bytes: &[u8]) -> u64 {
+    pub fn read_unsigned(self, bytes: &[u8]) -> u64 {
         let append = |number: u64, byte: &u8| number << 8 | u64::from(*byte);
         match self {
             Self::Little => bytes.iter().rev().fold(0, append),
@@ -45,7 +45,7 @@ impl NumberType {
 
     /// Returns the number at the start of `bytes`.
     pub fn read(self, bytes: &[u8]) -> f64 {
-        let bits = self.order.unsigned(&bytes[..self.bytes]);
+        let bits = self.order.read_unsigned(&bytes[..self.bytes]);
         let unused_bits = 64 - 8 * self.bytes;
         match (self.kind, self.bytes) {
             (NumberKind::Unsigned, _) => bits as f64,

@@ -1,11 +1,11 @@
 //! Reads PNG heightmaps: 8 or 16 bits of gray, or heights encoded as colours.
 
-use super::colours::{self, DecodedHeights, Picture};
+use super::colours::{self, DecodedHeights, RgbaPicture};
 use super::error::{FormatError, Result, damaged, refused};
 use super::number::{ByteOrder, NumberKind, NumberType};
-use super::raster::{Input, Raster, RasterMetadata, ReadProgress, checked_size};
+use super::raster::{RasterMetadata, ReadProgress, ReaderInput, StoredRaster, checked_size};
 use super::sidecar;
-use crate::settings::Encoding;
+use crate::settings::HeightEncoding;
 use std::io::Cursor;
 
 pub fn is_png(bytes: &[u8]) -> bool {
@@ -65,7 +65,7 @@ impl PngPixels {
     }
 
     /// Converts the pixels to RGBA, keeping the high byte of each channel.
-    fn picture(&self) -> Picture {
+    fn picture(&self) -> RgbaPicture {
         let rgba = |pixel: &[u8]| {
             let at = |channel: usize| pixel[channel * self.channel_bytes];
             let alpha = if self.has_alpha() { at(self.channels - 1) } else { 255 };
@@ -75,7 +75,7 @@ impl PngPixels {
                 [at(0), at(1), at(2), alpha]
             }
         };
-        Picture { size: self.size, pixels: self.pixels().map(rgba).collect() }
+        RgbaPicture { size: self.size, pixels: self.pixels().map(rgba).collect() }
     }
 
     /// Returns whether red, green and blue are equal in every pixel.
@@ -108,7 +108,7 @@ impl PngPixels {
 }
 
 /// Decodes a PNG file as a picture to drape.
-pub fn picture(bytes: &[u8]) -> Result<Picture> {
+pub fn picture(bytes: &[u8]) -> Result<RgbaPicture> {
     Ok(PngPixels::new(bytes)?.picture())
 }
 
@@ -117,7 +117,7 @@ pub fn is_gray16(bytes: &[u8]) -> bool {
     matches!(bytes.get(24..26), Some([16, 0 | 4]))
 }
 
-pub fn read(input: &Input, _: ReadProgress) -> Result<Raster> {
+pub fn read(input: &ReaderInput, _: ReadProgress) -> Result<StoredRaster> {
     let decoded = PngPixels::new(input.bytes)?;
     let mut metadata = RasterMetadata::default();
     sidecar::fill_metadata(&mut metadata, input.sidecars)?;
@@ -125,16 +125,19 @@ pub fn read(input: &Input, _: ReadProgress) -> Result<Raster> {
 
     if decoded.is_gray() {
         if decoded.channels < 3
-            && matches!(input.settings.encoding, Encoding::TerrainRgb | Encoding::Terrarium)
+            && matches!(
+                input.settings.encoding,
+                HeightEncoding::TerrainRgb | HeightEncoding::Terrarium
+            )
         {
             return Err(refused(
                 "the picture is gray, and this encoding needs colours; use encoding=gray",
             ));
         }
-        if matches!(input.settings.encoding, Encoding::Auto | Encoding::Gray) {
+        if matches!(input.settings.encoding, HeightEncoding::Auto | HeightEncoding::Gray) {
             metadata.gray_bits = Some(8 * decoded.channel_bytes as u32);
             let format = if decoded.channel_bytes == 2 { "png16" } else { "png8" };
-            return Ok(Raster::whole(format, size, decoded.gray_levels(), metadata));
+            return Ok(StoredRaster::uncropped(format, size, decoded.gray_levels(), metadata));
         }
     }
 
@@ -143,9 +146,9 @@ pub fn read(input: &Input, _: ReadProgress) -> Result<Raster> {
     let DecodedHeights { samples, encoding } =
         colours::decode_heights(&picture, input, &mut metadata)?;
     let format = match encoding {
-        Encoding::TerrainRgb => "png-terrain-rgb",
-        Encoding::Terrarium => "png-terrarium",
-        Encoding::Auto | Encoding::Gray => "png8",
+        HeightEncoding::TerrainRgb => "png-terrain-rgb",
+        HeightEncoding::Terrarium => "png-terrarium",
+        HeightEncoding::Auto | HeightEncoding::Gray => "png8",
     };
-    Ok(Raster::whole(format, size, samples, metadata))
+    Ok(StoredRaster::uncropped(format, size, samples, metadata))
 }

@@ -1,7 +1,7 @@
 //! The input and the output of every reader, and the arithmetic of cropping a stored raster.
 
 use super::error::{FormatError, Result, damaged, refused};
-use super::georeference::{AxisFlips, GeoTransform, Units};
+use super::georeference::{AxisFlips, CoordinateUnits, GeoTransform};
 use super::limits::{MAX_SAMPLES, MAX_SIDE};
 use crate::settings::{Crop, Settings};
 use serde::Serialize;
@@ -24,13 +24,13 @@ impl Assumption {
     }
 
     /// Creates an assumption that no setting overrides.
-    pub fn fixed(text: impl Into<String>) -> Self {
+    pub fn without_setting(text: impl Into<String>) -> Self {
         Self { setting: None, value: String::new(), text: text.into() }
     }
 }
 
 /// A file to read, with everything else that a reader may consult.
-pub struct Input<'a> {
+pub struct ReaderInput<'a> {
     /// The file's path or URL.
     pub name: &'a str,
     pub bytes: &'a [u8],
@@ -58,13 +58,13 @@ pub type ReadProgress<'a> = &'a mut dyn FnMut(f32);
 #[derive(Debug, Clone, Default)]
 pub struct RasterMetadata {
     /// The map from stored columns and rows to coordinates.
-    pub placement: Option<GeoTransform>,
+    pub transform: Option<GeoTransform>,
     /// The units of those coordinates.
-    pub units: Option<Units>,
+    pub units: Option<CoordinateUnits>,
     pub scale: Option<f64>,
     pub offset: Option<f64>,
     /// The metres in one vertical unit.
-    pub unit_m: Option<f64>,
+    pub vertical_unit_m: Option<f64>,
     /// The stored number that marks a missing sample.
     pub nodata: Option<f64>,
     /// The bits in a sample, if samples are unsigned integers and so may be mere gray levels.
@@ -75,45 +75,45 @@ pub struct RasterMetadata {
 
 /// A grid of numbers in the order and the units in which the file stores them.
 #[derive(Debug, Clone)]
-pub struct Raster {
+pub struct StoredRaster {
     /// The format's name as it is reported to the user, such as `geotiff`.
     pub format: &'static str,
     /// The number of columns and rows in the file.
     pub size: [u32; 2],
     /// The window of the file that `samples` covers. A reader may leave out what is cropped.
-    pub held: Crop,
+    pub window: Crop,
     /// The numbers, row after row, with NaN for a missing one.
     pub samples: Vec<f32>,
-    pub meaning: RasterMetadata,
+    pub metadata: RasterMetadata,
 }
 
-impl Raster {
+impl StoredRaster {
     /// Creates a raster that holds all of a file's samples.
-    pub fn whole(
+    pub fn uncropped(
         format: &'static str,
         size: [u32; 2],
         samples: Vec<f32>,
         metadata: RasterMetadata,
     ) -> Self {
-        Self { format, size, held: full_crop(size), samples, meaning: metadata }
+        Self { format, size, window: full_crop(size), samples, metadata }
     }
 
     /// Keeps the samples inside `crop`, and puts north at the top and west at the left.
     pub fn crop_and_flip(&mut self, crop: Option<Crop>) -> Result<()> {
-        let wanted = checked_window(self.size, crop, self.meaning.placement)?;
+        let wanted = checked_window(self.size, crop, self.metadata.transform)?;
         let width = wanted.width as usize;
-        if wanted != self.held {
-            let left = wanted.column - self.held.column;
-            let top = wanted.row - self.held.row;
+        if wanted != self.window {
+            let left = wanted.column - self.window.column;
+            let top = wanted.row - self.window.row;
             for row in 0..wanted.height as usize {
-                let start = (top as usize + row) * self.held.width as usize + left as usize;
+                let start = (top as usize + row) * self.window.width as usize + left as usize;
                 self.samples.copy_within(start..start + width, row * width);
             }
             self.samples.truncate(width * wanted.height as usize);
             self.samples.shrink_to_fit();
-            self.held = wanted;
+            self.window = wanted;
         }
-        flip_north_up(&mut self.samples, width, self.meaning.placement);
+        flip_north_up(&mut self.samples, width, self.metadata.transform);
         Ok(())
     }
 }
@@ -160,7 +160,7 @@ pub fn check_crop(size: [u32; 2], crop: Option<Crop>) -> Result<Crop> {
 }
 
 /// Converts a crop, which counts from the north-west, to the file's own columns and rows.
-pub fn stored(size: [u32; 2], crop: Crop, transform: Option<GeoTransform>) -> Crop {
+pub fn stored_window(size: [u32; 2], crop: Crop, transform: Option<GeoTransform>) -> Crop {
     let flips = AxisFlips::of(transform);
     let column = if flips.columns { size[0] - crop.column - crop.width } else { crop.column };
     let row = if flips.rows { size[1] - crop.row - crop.height } else { crop.row };
@@ -176,5 +176,5 @@ pub fn checked_window(
 ) -> Result<Crop> {
     let Crop { width, height, .. } = crop.unwrap_or(full_crop(size));
     checked_size(width.into(), height.into())?;
-    Ok(stored(size, check_crop(size, crop)?, transform))
+    Ok(stored_window(size, check_crop(size, crop)?, transform))
 }

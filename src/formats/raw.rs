@@ -5,12 +5,14 @@
 use super::binary::{BinaryLayout, adjacent_pairs, count_implausible_floats};
 use super::error::{Result, refused};
 use super::number::{ByteOrder, NumberKind, NumberType};
-use super::raster::{Assumption, Input, Raster, RasterMetadata, ReadProgress, checked_size};
-use super::{names, sidecar};
+use super::raster::{
+    Assumption, RasterMetadata, ReadProgress, ReaderInput, StoredRaster, checked_size,
+};
+use super::{file_name, sidecar};
 
 /// Returns a size such as `1000x777` from the file's name.
 fn size_in_name(name: &str) -> Option<[u64; 2]> {
-    names::base(name).split(|letter: char| !letter.is_ascii_digit() && letter != 'x').find_map(
+    file_name::base(name).split(|letter: char| !letter.is_ascii_digit() && letter != 'x').find_map(
         |word| {
             let (width, height) = word.split_once('x')?;
             Some([width.parse().ok()?, height.parse().ok()?])
@@ -21,7 +23,7 @@ fn size_in_name(name: &str) -> Option<[u64; 2]> {
 /// Returns the columns and rows: from the `samples` setting, or else from the file's name, or else
 /// those of a square. They must account for the file's length exactly.
 fn grid_size(
-    input: &Input,
+    input: &ReaderInput,
     sample_bytes: u64,
     assumptions: &mut Vec<Assumption>,
 ) -> Result<[u32; 2]> {
@@ -93,8 +95,8 @@ fn guess_float_type(bytes: &[u8]) -> NumberType {
     }
 }
 
-pub fn read(input: &Input, _: ReadProgress) -> Result<Raster> {
-    let (format, number) = match names::extension(input.name).as_str() {
+pub fn read(input: &ReaderInput, _: ReadProgress) -> Result<StoredRaster> {
+    let (format, number) = match file_name::extension(input.name).as_str() {
         "r32" | "f32" => ("r32", guess_float_type(input.bytes)),
         _ => ("r16", guess_integer_type(input.bytes)),
     };
@@ -104,6 +106,8 @@ pub fn read(input: &Input, _: ReadProgress) -> Result<Raster> {
     };
     sidecar::fill_metadata(&mut metadata, input.sidecars)?;
     let size = grid_size(input, number.bytes as u64, &mut metadata.assumptions)?;
-    metadata.assumptions.push(Assumption::fixed(format!("The samples are taken as {number}.")));
+    metadata
+        .assumptions
+        .push(Assumption::without_setting(format!("The samples are taken as {number}.")));
     BinaryLayout::packed(size, number).read(format, input, metadata)
 }

@@ -35,7 +35,7 @@ const AMBIGUOUS_SENTINELS: [f32; 10] =
 
 /// Returns the minimum and maximum of the samples that are not NaN. If there is none, the minimum
 /// exceeds the maximum.
-pub fn range(samples: &[f32]) -> [f32; 2] {
+pub fn sample_range(samples: &[f32]) -> [f32; 2] {
     const LANES: usize = 8;
     let mut min = [f32::INFINITY; LANES];
     let mut max = [f32::NEG_INFINITY; LANES];
@@ -75,7 +75,7 @@ fn is_suspect(sample: f32) -> bool {
 /// Replaces sentinels with NaN, and returns the [`range`] of what is left. The first four values
 /// found are recorded as assumptions.
 pub fn remove(samples: &mut [f32], assumptions: &mut Vec<Assumption>) -> [f32; 2] {
-    let full_range = range(samples);
+    let full_range = sample_range(samples);
     if full_range[0] > full_range[1] || !full_range.into_iter().any(is_suspect) {
         return full_range;
     }
@@ -108,5 +108,5 @@ pub fn remove(samples: &mut [f32], assumptions: &mut Vec<Assumption>) -> [f32; 2
         let text = format!("The file does not declare {value} as missing, but it is taken so.");
         Assumption::new("nodata", value, text)
     }));
-    range(samples)
+    sample_range(samples)
 }

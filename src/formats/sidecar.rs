@@ -3,23 +3,23 @@
 
 use super::error::{Result, refused};
 use super::georeference::{
-    Ellipsoid, GeoTransform, SURVEY_FOOT_M, Units, is_mercator_name, named_unit_m,
+    CoordinateUnits, Ellipsoid, GeoTransform, SURVEY_FOOT_M, is_mercator_name, named_unit_m,
 };
 use super::raster::{RasterMetadata, Sidecars};
 use super::text::{self, TextHeader};
 
 /// The units that a coordinate system's definition names.
 struct CrsUnits {
-    horizontal: Option<Units>,
+    horizontal: Option<CoordinateUnits>,
     /// The metres in one vertical unit.
     vertical_m: Option<f64>,
 }
 
 /// Fills the gaps in `metadata` from the world file and the `.prj` file.
 pub fn fill_metadata(metadata: &mut RasterMetadata, sidecars: Sidecars) -> Result<()> {
-    if let (None, Some(world)) = (metadata.placement, sidecars.world) {
+    if let (None, Some(world)) = (metadata.transform, sidecars.world) {
         let unreadable = || refused("its world file does not hold six numbers, one on each line");
-        metadata.placement = Some(parse_world_file(&text::decode(world)).ok_or_else(unreadable)?);
+        metadata.transform = Some(parse_world_file(&text::decode(world)).ok_or_else(unreadable)?);
     }
     if let Some(projection) = sidecars.projection {
         fill_units_from_crs(metadata, &text::decode(projection));
@@ -31,7 +31,7 @@ pub fn fill_metadata(metadata: &mut RasterMetadata, sidecars: Sidecars) -> Resul
 fn parse_world_file(text: &[u8]) -> Option<GeoTransform> {
     let numbers = text::lines(text).take(6).map(|line| text::parse_number(line.text));
     let [a, d, b, e, x, y] = numbers.collect::<Option<Vec<_>>>()?.try_into().ok()?;
-    Some(GeoTransform { first: [x, y], across: [a, d], down: [b, e] })
+    Some(GeoTransform { origin: [x, y], column_step: [a, d], row_step: [b, e] })
 }
 
 /// Fills in the units that `metadata` lacks from the definition of a coordinate system.
@@ -42,7 +42,7 @@ pub fn fill_units_from_crs(metadata: &mut RasterMetadata, text: &[u8]) {
         parse_arc_info(&TextHeader::new(text::lines(text)))
     };
     metadata.units = metadata.units.or(units.horizontal);
-    metadata.unit_m = metadata.unit_m.or(units.vertical_m);
+    metadata.vertical_unit_m = metadata.vertical_unit_m.or(units.vertical_m);
 }
 
 /// Returns the numbers that follow the name in the last `KEYWORD["name", ...]`.
@@ -61,9 +61,9 @@ fn parse_wkt(text: &str) -> CrsUnits {
     let has = |words: &[&str]| words.iter().any(|word| horizontal.contains(word));
 
     let units = if is_mercator_name(horizontal) {
-        Some(Units::Mercator)
+        Some(CoordinateUnits::Mercator)
     } else if has(&["PROJCS[", "PROJCRS[", "LOCAL_CS["]) {
-        unit(horizontal, "UNIT[").map(Units::Linear)
+        unit(horizontal, "UNIT[").map(CoordinateUnits::Linear)
     } else if has(&["GEOGCS[", "GEOGCRS[", "GEODCRS["]) {
         let ellipsoid =
             match *[numbers_of(horizontal, "SPHEROID["), numbers_of(horizontal, "ELLIPSOID[")]
@@ -73,7 +73,7 @@ fn parse_wkt(text: &str) -> CrsUnits {
                 _ => Ellipsoid::WGS84,
             };
         let radians = unit(horizontal, "ANGLEUNIT[").or(unit(horizontal, "UNIT["));
-        Some(Units::Angular(radians.map_or(1.0, f64::to_degrees), ellipsoid))
+        Some(CoordinateUnits::Angular(radians.map_or(1.0, f64::to_degrees), ellipsoid))
     } else {
         None
     };
@@ -85,9 +85,9 @@ fn parse_arc_info(header: &TextHeader) -> CrsUnits {
     // Arc/Info's feet are survey feet.
     let length = |word: &str| if word == "feet" { Some(SURVEY_FOOT_M) } else { named_unit_m(word) };
     let units = match header.word(&["units"]).as_str() {
-        "ds" => Some(Units::Angular(1.0 / 3600.0, Ellipsoid::WGS84)),
-        _ if header.word(&["projection"]) == "geographic" => Some(Units::DEGREES),
-        other => length(other).map(Units::Linear),
+        "ds" => Some(CoordinateUnits::Angular(1.0 / 3600.0, Ellipsoid::WGS84)),
+        _ if header.word(&["projection"]) == "geographic" => Some(CoordinateUnits::DEGREES),
+        other => length(other).map(CoordinateUnits::Linear),
     };
     CrsUnits { horizontal: units, vertical_m: length(&header.word(&["zunits"])) }
 }

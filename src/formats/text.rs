@@ -11,7 +11,7 @@ use std::borrow::Cow;
 /// letters, typeset minus signs and no-break spaces become their plain equivalents.
 pub fn decode(bytes: &[u8]) -> Cow<'_, [u8]> {
     let wide = |bytes: &[u8], width: usize, order: ByteOrder| {
-        let units = bytes.chunks_exact(width).map(|unit| order.unsigned(unit) as u32);
+        let units = bytes.chunks_exact(width).map(|unit| order.read_unsigned(unit) as u32);
         Cow::Owned(units.filter_map(to_ascii).collect())
     };
     match bytes {
@@ -161,7 +161,7 @@ impl NumberParser {
             (_, Some(first)) if !point.surely_decimal && comma.surely_decimal => ("point", first),
             (Some(AmbiguousNumber { excerpt: word, .. }), _) if !comma.surely_decimal => {
                 let text = format!("The comma in {word} and its like is taken as a decimal mark.");
-                assumptions.push(Assumption::fixed(text));
+                assumptions.push(Assumption::without_setting(text));
                 return Ok(());
             }
             _ => return Ok(()),

@@ -7,8 +7,8 @@
 
 use super::binary::from_columns;
 use super::error::{FormatError, Result, checked_slice, damaged, refused};
-use super::georeference::{Ellipsoid, FOOT_M, GeoTransform, SURVEY_FOOT_M, Units};
-use super::raster::{Input, Raster, RasterMetadata, ReadProgress, checked_size};
+use super::georeference::{CoordinateUnits, Ellipsoid, FOOT_M, GeoTransform, SURVEY_FOOT_M};
+use super::raster::{RasterMetadata, ReadProgress, ReaderInput, StoredRaster, checked_size};
 use super::text;
 
 /// The length of the oldest form of record A.
@@ -153,7 +153,7 @@ fn read_profiles(
     Ok(profiles)
 }
 
-pub fn read(input: &Input, progress: ReadProgress) -> Result<Raster> {
+pub fn read(input: &ReaderInput, progress: ReadProgress) -> Result<StoredRaster> {
     let text = text::decode(input.bytes);
     checked_slice(&text, 0, HEADER_BYTES as u64, "the header")?;
     let number = |offset, length| {
@@ -190,16 +190,16 @@ pub fn read(input: &Input, progress: ReadProgress) -> Result<Raster> {
     })?;
 
     let units = match number(528, INTEGER_WIDTH)? as u8 {
-        0 => Units::Angular(1f64.to_degrees(), Ellipsoid::WGS84),
-        1 => Units::Linear(SURVEY_FOOT_M),
-        2 => Units::METRES,
-        _ => Units::Angular(1.0 / 3600.0, Ellipsoid::WGS84),
+        0 => CoordinateUnits::Angular(1f64.to_degrees(), Ellipsoid::WGS84),
+        1 => CoordinateUnits::Linear(SURVEY_FOOT_M),
+        2 => CoordinateUnits::METRES,
+        _ => CoordinateUnits::Angular(1.0 / 3600.0, Ellipsoid::WGS84),
     };
     let metadata = RasterMetadata {
-        placement: Some(GeoTransform::north_up([profiles[0].start[0], north * cell[1]], cell)),
+        transform: Some(GeoTransform::north_up([profiles[0].start[0], north * cell[1]], cell)),
         units: Some(units),
-        unit_m: Some(if number(534, INTEGER_WIDTH)? == 1.0 { FOOT_M } else { 1.0 }),
+        vertical_unit_m: Some(if number(534, INTEGER_WIDTH)? == 1.0 { FOOT_M } else { 1.0 }),
         ..RasterMetadata::default()
     };
-    Ok(Raster::whole("usgs-dem", size, samples, metadata))
+    Ok(StoredRaster::uncropped("usgs-dem", size, samples, metadata))
 }

@@ -3,7 +3,7 @@
 
 use super::error::{FormatError, Result, refused};
 use super::georeference::GeoTransform;
-use super::raster::{Input, Raster, RasterMetadata, ReadProgress, checked_size};
+use super::raster::{RasterMetadata, ReadProgress, ReaderInput, StoredRaster, checked_size};
 use super::sidecar;
 use super::text::{self, CommaRole, NumberParser, TextLine};
 
@@ -151,7 +151,7 @@ impl XyzLayout {
     }
 }
 
-pub fn read(input: &Input, progress: ReadProgress) -> Result<Raster> {
+pub fn read(input: &ReaderInput, progress: ReadProgress) -> Result<StoredRaster> {
     let text = text::decode(input.bytes);
     let FirstPoint { index: first_index, comma } =
         first_point(&text).ok_or_else(|| refused("no line holds x, y and a height"))?;
@@ -208,10 +208,13 @@ pub fn read(input: &Input, progress: ReadProgress) -> Result<Raster> {
         *sample = elevation as f32;
     }
 
-    let transform =
-        GeoTransform { first: [x.min, y.min], across: [x.step, 0.0], down: [0.0, y.step] };
-    let mut metadata = RasterMetadata { placement: Some(transform), ..RasterMetadata::default() };
+    let transform = GeoTransform {
+        origin: [x.min, y.min],
+        column_step: [x.step, 0.0],
+        row_step: [0.0, y.step],
+    };
+    let mut metadata = RasterMetadata { transform: Some(transform), ..RasterMetadata::default() };
     sidecar::fill_metadata(&mut metadata, input.sidecars)?;
     numbers.finish(false, &mut metadata.assumptions)?;
-    Ok(Raster::whole("xyz", size, samples, metadata))
+    Ok(StoredRaster::uncropped("xyz", size, samples, metadata))
 }

@@ -4,7 +4,7 @@
 //! the scene and the layout of the cells. So a record is dropped if it was only partly written, or
 //! if it is from another bake. The output is replaced atomically, and then the journal is removed.
 
-use crate::pvs::{Baked, Baker, Set, Tolerance, digest};
+use crate::pvs::{BakeTolerance, BakedPvs, PvsBaker, VisibleSet, fnv1a};
 use rayon::prelude::*;
 use serde::Serialize;
 use std::fs::{self, File, TryLockError};
@@ -14,7 +14,7 @@ use std::sync::Mutex;
 
 /// The statistics of a finished bake, which `ridgeline pvs` prints as JSON.
 #[derive(Debug, Serialize)]
-pub struct Summary {
+pub struct BakeSummary {
     /// The number of view cells.
     pub cells: usize,
     /// The number of targets whose visibility each cell records.
@@ -28,7 +28,7 @@ pub struct Summary {
     /// The number of pairs that are stored as visible because the bake could not decide them.
     pub undecided: u64,
     #[serde(flatten)]
-    pub tolerance: Option<Tolerance>,
+    pub tolerance: Option<BakeTolerance>,
     /// The length of the output file.
     pub bytes: usize,
 }
@@ -45,19 +45,19 @@ struct BakeJournal {
     file: File,
     /// A digest of the blank bake, which ties each record's checksum to this scene and these cells.
     key: [u8; 8],
-    baked: Baked,
+    baked: BakedPvs,
     /// Whether each cell has been baked.
     done: Vec<bool>,
 }
 
 impl BakeJournal {
     fn checksum(&self, record: &[u8]) -> [u8; 8] {
-        digest(self.key.iter().chain(record).copied()).to_le_bytes()
+        fnv1a(self.key.iter().chain(record).copied()).to_le_bytes()
     }
 
     /// Opens or creates the journal, replays its intact records, and cuts off whatever follows
     /// them.
-    fn open(path: &Path, blank: &Baked) -> io::Result<Self> {
+    fn open(path: &Path, blank: &BakedPvs) -> io::Result<Self> {
         let mut file =
             File::options().read(true).write(true).create(true).truncate(false).open(path)?;
         // Where files cannot be locked, the checksums still keep two runs apart.
@@ -65,7 +65,7 @@ impl BakeJournal {
             return Err(io::Error::other("another bake is writing it"));
         }
 
-        let key = digest(blank.to_bytes()).to_le_bytes();
+        let key = fnv1a(blank.to_bytes()).to_le_bytes();
         let mut bytes = Vec::new();
         file.read_to_end(&mut bytes)?;
         let done = vec![false; blank.cell_count()];
@@ -98,13 +98,15 @@ impl BakeJournal {
         }
 
         self.done[cell] = true;
-        self.baked
-            .store(cell, &Set { bits: bits.into(), undecided: u32::from_le_bytes(*undecided) });
+        self.baked.store(
+            cell,
+            &VisibleSet { bits: bits.into(), undecided: u32::from_le_bytes(*undecided) },
+        );
         Some(())
     }
 
     /// Stores a finished cell, and writes its record to the file.
-    fn append(&mut self, cell: usize, set: &Set) -> io::Result<()> {
+    fn append(&mut self, cell: usize, set: &VisibleSet) -> io::Result<()> {
         let mut record =
             [&(cell as u32).to_le_bytes(), &set.undecided.to_le_bytes(), &set.bits[..]].concat();
         record.extend(self.checksum(&record));
@@ -123,10 +125,10 @@ impl BakeJournal {
 /// `progress` receives the number of cells that are done and the total. An error from it stops the
 /// bake.
 pub fn bake(
-    baker: &Baker,
+    baker: &PvsBaker,
     out: &Path,
     progress: &(dyn Fn(usize, usize) -> io::Result<()> + Sync),
-) -> io::Result<Summary> {
+) -> io::Result<BakeSummary> {
     if out.is_dir() {
         return Err(io::ErrorKind::IsADirectory.into());
     }
@@ -141,7 +143,7 @@ pub fn bake(
 
     let journal = Mutex::new(journal);
     remaining.into_iter().par_bridge().try_for_each(|cell| {
-        let set = baker.cell(cell).0;
+        let set = baker.bake_cell(cell).0;
         let mut journal = journal.lock().expect("no thread panics");
         journal.append(cell, &set)?;
         progress(journal.done_count(), cells)
@@ -157,11 +159,11 @@ pub fn bake(
 
     let targets = baked.target_count();
     let visible_from =
-        |cell| (0..targets).filter(|&target| baked.sees(cell, target)).count() as u64;
+        |cell| (0..targets).filter(|&target| baked.is_visible(cell, target)).count() as u64;
     let visible = (0..cells).map(visible_from).sum();
     let hidden = cells as u64 * targets as u64 - visible;
     let undecided = baked.undecided();
     let tolerance = baked.tolerance();
     let bytes = bytes.len();
-    Ok(Summary { cells, targets, resumed_cells, visible, hidden, undecided, tolerance, bytes })
+    Ok(BakeSummary { cells, targets, resumed_cells, visible, hidden, undecided, tolerance, bytes })
 }

@@ -7,7 +7,7 @@ pub mod recording;
 pub mod studies;
 
 use crate::engine::EngineError;
-use crate::settings::{Algorithm, Culling, Settings};
+use crate::settings::{Culling, LodAlgorithm, Settings};
 
 /// The time between two frames at 60 Hz.
 const STEP_S: f64 = 1.0 / 60.0;
@@ -20,8 +20,8 @@ fn culls_on_gpu(settings: &Settings) -> bool {
 
 /// Returns whether an algorithm is known to keep nothing between frames, so that a patch alone
 /// determines its surface. This only allows short cuts, so a new algorithm need not be listed.
-fn is_stateless(lod: Algorithm) -> bool {
-    matches!(lod, Algorithm::BruteForce | Algorithm::Geomipmap | Algorithm::GpuTerrain)
+fn is_stateless(lod: LodAlgorithm) -> bool {
+    matches!(lod, LodAlgorithm::BruteForce | LodAlgorithm::Geomipmap | LodAlgorithm::GpuTerrain)
 }
 
 /// The reason that an audit, an experiment or a study did not finish.
@@ -36,7 +36,7 @@ pub enum LabError {
 
 /// Receives the progress of long work, and can pause or cancel it. It is a terminal, or a page that
 /// must stay responsive meanwhile.
-pub trait Host {
+pub trait ProgressHost {
     /// Reports what is being done, and the fraction of the whole work that is finished.
     fn progress(&mut self, _doing: &str, _done: f64) {}
 
@@ -50,4 +50,4 @@ pub trait Host {
 /// A host that shows nothing and never stops the work.
 pub struct Unattended;
 
-impl Host for Unattended {}
+impl ProgressHost for Unattended {}

@@ -6,7 +6,7 @@ use serde::{Deserialize, Serialize};
 
 /// A flight as it is stored in a file. [`Recording::flight`] validates it.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
-pub struct Recording {
+pub struct FlightRecording {
     pub format: String,
     pub version: u32,
     /// The name of the terrain that it was flown over. It can be replayed over any.
@@ -25,7 +25,7 @@ pub struct Recording {
 pub enum RecordingError {
     #[error("it is not a Ridgeline flight")]
     OtherFormat,
-    #[error("it is a flight of version {0}, and this Ridgeline reads version {v}", v = Recording::VERSION)]
+    #[error("it is a flight of version {0}, and this Ridgeline reads version {v}", v = FlightRecording::VERSION)]
     OtherVersion(u32),
     #[error("a flight needs two poses or more, and a length of 0.1 to 3600 seconds")]
     BadLength,
@@ -34,12 +34,12 @@ pub enum RecordingError {
     BadPose(usize),
 }
 
-impl Recording {
+impl FlightRecording {
     pub const FORMAT: &str = "ridgeline-flight";
     pub const VERSION: u32 = 1;
 
     /// Returns the stored form of a flight over the named terrain.
-    pub fn of(flight: &Flight, terrain: &str) -> Self {
+    pub fn from_flight(flight: &Flight, terrain: &str) -> Self {
         let numbers = |&Pose { position: [x, y, z], yaw, pitch, roll }: &Pose| {
             vec![x, y, z, yaw, pitch, roll]
         };
@@ -53,7 +53,7 @@ impl Recording {
     }
 
     /// Checks the recording, and returns the flight that it describes.
-    pub fn flight(&self) -> Result<Flight, RecordingError> {
+    pub fn to_flight(&self) -> Result<Flight, RecordingError> {
         if self.format != Self::FORMAT {
             return Err(RecordingError::OtherFormat);
         }

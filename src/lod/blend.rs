@@ -5,17 +5,17 @@ use glam::{Vec3A, Vec3Swizzles};
 
 /// The rule that decides the morph factor of each vertex of a grid.
 #[derive(Debug, Clone, Copy, PartialEq)]
-pub enum Blend {
+pub enum GridBlend {
     /// All vertices morph by the patch's factor.
-    Even,
+    Uniform,
     /// The north, east, south and west edges each have their own factor, from the patch's up to 2.
     /// From 1 on, an edge has the next level's vertices and morphs toward the level after that.
-    Edges([f32; 4]),
+    PerEdge([f32; 4]),
     /// Each vertex slides sideways according to its distance from the eye, as in CDLOD.
-    Slide(CdlodMorph),
+    Cdlod(CdlodMorph),
     /// Each vertex morphs according to how near it is to the outside of its clipmap ring, and at
     /// least by the patch's factor.
-    Band(TransitionBand),
+    Clipmap(TransitionBand),
 }
 
 /// The interval of distance from the eye over which the vertices of a CDLOD level morph.

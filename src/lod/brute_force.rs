@@ -19,7 +19,7 @@ impl BruteForce {
 
 impl Lod for BruteForce {
     fn select(&mut self, terrain: &Terrain, view: &ViewContext, list: &mut DrawList) {
-        view.tiles(terrain, self.tile_level, list, |node_bounds| {
+        view.traverse_level(terrain, self.tile_level, list, |node_bounds| {
             Patch::grid(node_bounds, 0, 0.0, 0.0)
         });
     }

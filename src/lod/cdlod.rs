@@ -9,9 +9,11 @@
 //! finer ranges shrink with it. So the same argument holds while tiles are loading.
 
 use super::mip_errors::{self, MipErrors};
-use super::{Blend, CdlodMorph, DrawList, Grid, Lod, NodeBounds, Patch, Shape, ViewContext};
+use super::{
+    CdlodMorph, DrawList, GridBlend, Lod, NodeBounds, Patch, PatchGrid, PatchShape, ViewContext,
+};
 use crate::settings::Settings;
-use crate::terrain::{Layer, Node, Terrain, TileCache};
+use crate::terrain::{Node, NodeLayer, Terrain, TileCache};
 use glam::Vec3A;
 
 /// Where vertices start to morph, as a fraction of the distance from one LOD range to the next.
@@ -43,12 +45,12 @@ impl Cdlod {
     pub fn new(terrain: &Terrain, settings: &Settings) -> Self {
         let tile_level = super::tile_level(settings);
         let tallest_m = |level| {
-            let ranges = Layer::new(terrain.extent().last, level, |at| {
-                terrain.slab(Node { level, at }).range_m
+            let ranges = NodeLayer::new(terrain.extent().last, level, |at| {
+                terrain.slab(Node { level, coords: at }).range_m
             });
             ranges.values().iter().map(|[low, high]| high - low).fold(0.0, f32::max)
         };
-        let height_spans_m = match terrain.sheets() {
+        let height_spans_m = match terrain.tile_cache() {
             None => (tile_level..terrain.root(tile_level).level).map(tallest_m).collect(),
             Some(_) => Vec::new(),
         };
@@ -68,7 +70,7 @@ impl Cdlod {
     /// that.
     fn min_width_m(&self, terrain: &Terrain, view: &ViewContext, level: u32) -> f32 {
         let below = level.saturating_sub(1);
-        let height_span_m = match terrain.sheets() {
+        let height_span_m = match terrain.tile_cache() {
             None => self.height_spans_m[below as usize],
             Some(tile_cache) => tile_cache.tallest_m(self.tile_level + below),
         };
@@ -101,7 +103,7 @@ impl Cdlod {
         );
 
         // Shrink the ranges, coarsest first, to what the loaded height tiles can draw.
-        if let Some(tile_cache) = terrain.sheets() {
+        if let Some(tile_cache) = terrain.tile_cache() {
             let missing_m = missing_tile_distances_m(terrain, tile_cache, view);
             let mut max_range_m = f32::MAX;
             for (level, range) in ranges.iter_mut().enumerate().rev() {
@@ -146,7 +148,7 @@ fn missing_tile_distances_m(
     for tile in tile_cache.iter().filter(|tile| tile.level() > 0) {
         let missing =
             terrain.extent().children(tile.node).filter(|&node| tile_cache.get(node).is_none());
-        for node_bounds in missing.filter_map(|node| view.see(terrain, node)) {
+        for node_bounds in missing.filter_map(|node| view.node_bounds(terrain, node)) {
             let nearest_m = &mut nearest_m[tile.level() as usize - 1];
             *nearest_m = nearest_m.min(0.999 * distance_m(view, &node_bounds) - 1e-3);
         }
@@ -157,8 +159,8 @@ fn missing_tile_distances_m(
 impl Lod for Cdlod {
     fn select(&mut self, terrain: &Terrain, view: &ViewContext, list: &mut DrawList) {
         self.set_ranges(terrain, view);
-        list.focus = Some(*view);
-        view.walk(terrain, terrain.root(self.tile_level), list, &mut |node_bounds| {
+        list.morph_view = Some(*view);
+        view.traverse(terrain, terrain.root(self.tile_level), list, &mut |node_bounds| {
             let bounds = view.bounds(node_bounds.node.area(), node_bounds.range_m);
             let within =
                 |level: u32| distance_m(view, node_bounds) <= self.ranges[level as usize].end_m;
@@ -184,12 +186,15 @@ impl Lod for Cdlod {
                 max_morph,
                 deviation_m.min(node_bounds.range_m[1] - node_bounds.range_m[0]),
             );
-            let grid = Grid { blend: Blend::Slide(morph), ..Grid::over(node_bounds.area, level) };
-            Some(Patch { shape: Shape::Grid(grid), ..patch })
+            let grid = PatchGrid {
+                blend: GridBlend::Cdlod(morph),
+                ..PatchGrid::over(node_bounds.area, level)
+            };
+            Some(Patch { shape: PatchShape::Grid(grid), ..patch })
         });
     }
 
-    fn needs(
+    fn tile_priority(
         &self,
         terrain: &Terrain,
         view: &ViewContext,
@@ -205,7 +210,7 @@ impl Lod for Cdlod {
         Some("CDLOD goes by distance alone: a smaller error gives more detail, but is no bound.")
     }
 
-    fn serves(&mut self, before: &Settings, after: &Settings) -> bool {
+    fn is_compatible(&mut self, before: &Settings, after: &Settings) -> bool {
         self.error_px = after.error;
         self.morph = after.morph;
         before.tile == after.tile

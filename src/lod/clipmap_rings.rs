@@ -5,7 +5,7 @@
 //! blocks. The next finer ring fills the middle three of these, except for a strip one cell wide
 //! along each axis, the trim.
 
-use crate::terrain::Area;
+use crate::terrain::CellRect;
 use crate::terrain::tiles::HEIGHT_TILE_LEVEL;
 use std::ops::Range;
 
@@ -22,7 +22,7 @@ pub struct RingHole {
 
 /// The position and size of a clipmap's nested rings in one view.
 #[derive(Debug, Clone, Copy, PartialEq)]
-pub struct Rings {
+pub struct ClipmapRings {
     /// A number that differs from one terrain to another, so that stale textures are recognised.
     pub stamp: u64,
     /// The number of cells along a block.
@@ -35,7 +35,7 @@ pub struct Rings {
     pub cells: [u32; 2],
 }
 
-impl Rings {
+impl ClipmapRings {
     /// Returns the number of vertices along a ring.
     pub fn side(&self) -> u32 {
         4 * self.block + 3
@@ -92,14 +92,14 @@ impl Rings {
     }
 
     /// Returns the vertices of a ring that are on the terrain. The area's `max` is exclusive.
-    pub fn window(&self, level: u32) -> Option<Area> {
+    pub fn window(&self, level: u32) -> Option<CellRect> {
         let [x, y] = [0, 1].map(|axis| match self.terrain(level, axis) {
             terrain if level == self.levels[1] => Some(terrain),
             terrain => intersect(&terrain, &self.middle(level, axis, 2)),
         });
         let x = x?;
         let y = y?;
-        Some(Area {
+        Some(CellRect {
             min: [x.start as u32, y.start as u32],
             max: [x.end as u32 + 1, y.end as u32 + 1],
         })
@@ -107,7 +107,7 @@ impl Rings {
 
     /// Returns the north-west sample of each height tile that a ring's vertices are read from.
     pub fn height_tiles(&self, level: u32) -> impl Iterator<Item = [u32; 2]> + use<> {
-        self.window(level).into_iter().flat_map(move |Area { min, max }| {
+        self.window(level).into_iter().flat_map(move |CellRect { min, max }| {
             let along = move |axis: usize| {
                 let tiles = min[axis] >> HEIGHT_TILE_LEVEL..=(max[axis] - 1) >> HEIGHT_TILE_LEVEL;
                 tiles.map(move |at| at << (HEIGHT_TILE_LEVEL + level))

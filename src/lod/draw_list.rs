@@ -1,8 +1,8 @@
 //! The draw list: the patches that a frame draws. Every LOD algorithm fills it, and every culling
 //! mode removes from it.
 
-use super::{Blend, Grid, Mesh, Patch, Rings, Shape, ViewContext};
-use crate::terrain::{Area, Terrain};
+use super::{ClipmapRings, GridBlend, Patch, PatchGrid, PatchMesh, PatchShape, ViewContext};
+use crate::terrain::{CellRect, Terrain};
 use crate::view::Camera;
 use std::sync::Arc;
 
@@ -12,30 +12,30 @@ pub struct DrawList {
     /// The patches in front-to-back order: none comes before one that could hide it.
     pub patches: Vec<Patch>,
     /// The areas that frustum culling left out, a whole subtree at a time.
-    pub outside: Vec<Area>,
+    pub frustum_culled: Vec<CellRect>,
     /// The areas that occlusion culling found to be hidden.
-    pub occluded: Vec<Area>,
+    pub occluded: Vec<CellRect>,
     /// Whether the eye is known to be over the terrain and above the drawn surface. Then no ray
     /// hits the back of a triangle first, and a ray that is under the surface has already hit it.
-    pub from_above: bool,
+    pub eye_above_surface: bool,
     /// The meshes that the patches of [`Shape::Mesh`] refer to.
-    pub meshes: Vec<Arc<Mesh>>,
+    pub meshes: Vec<Arc<PatchMesh>>,
     /// The view in which distances are measured, for algorithms that morph each vertex by its own
     /// distance. It belongs to the list, so a list has the same surface whichever camera looks at
     /// it.
-    pub focus: Option<ViewContext>,
+    pub morph_view: Option<ViewContext>,
     /// The layout of the rings, if the algorithm is a clipmap.
-    pub rings: Option<Rings>,
+    pub rings: Option<ClipmapRings>,
 }
 
 impl DrawList {
     /// Empties the list and keeps its memory.
     pub fn clear(&mut self) {
         self.patches.clear();
-        self.outside.clear();
+        self.frustum_culled.clear();
         self.occluded.clear();
         self.meshes.clear();
-        self.focus = None;
+        self.morph_view = None;
         self.rings = None;
     }
 
@@ -45,7 +45,7 @@ impl DrawList {
 
     /// Sets [`Self::from_above`].
     pub fn locate_eye(&mut self, terrain: &Terrain, view: &ViewContext) {
-        self.from_above = self.is_eye_above_surface(terrain, view);
+        self.eye_above_surface = self.is_eye_above_surface(terrain, view);
     }
 
     /// Returns whether the eye and its near plane are over the terrain and above the drawn surface.
@@ -63,8 +63,8 @@ impl DrawList {
         }
 
         let cell = view.eye_sample;
-        let under = self.patches.iter().find(|patch| patch.area.has_cell(cell));
-        let levels = terrain.levels(under.map_or(0, |patch| patch.lattice.into()), cell);
+        let under = self.patches.iter().find(|patch| patch.area.contains_cell(cell));
+        let levels = terrain.mips(under.map_or(0, |patch| patch.mip_level.into()), cell);
         let morphs = under.is_some_and(|patch| patch.morph > 0.0);
         let offsets = [[-1.0, -1.0], [1.0, -1.0], [1.0, 1.0], [-1.0, 1.0], [0.0, 0.0]];
         let ceilings_m = offsets.map(|[x, z]| {
@@ -77,10 +77,14 @@ impl DrawList {
         let mut ground_m = ceilings_m.into_iter().fold(f32::MIN, f32::max);
         if let Some(under) = under {
             // A streamed patch may be far from the true surface, but a plain grid equals its mip.
-            let plain = matches!(under.shape, Shape::Grid(Grid { blend: Blend::Even, .. }));
-            let margin_m = if plain && levels.own.level > 0 { 0.0 } else { under.apart_m(terrain) };
+            let plain = matches!(
+                under.shape,
+                PatchShape::Grid(PatchGrid { blend: GridBlend::Uniform, .. })
+            );
+            let margin_m =
+                if plain && levels.own.level > 0 { 0.0 } else { under.slab_margin_m(terrain) };
             ground_m = (ground_m + margin_m).min(under.range_m[1].max(ground_m));
         }
-        f64::from(view.place(cell, ground_m).y) < -2.0 * reach_m
+        f64::from(view.position(cell, ground_m).y) < -2.0 * reach_m
     }
 }

@@ -9,9 +9,9 @@
 //! coarser than a neighbour may be; and neighbours differ by one level at most.
 
 use super::morph::MorphRule;
-use super::{Blend, DrawList, Lod, Patch, Shape, ViewContext};
+use super::{DrawList, GridBlend, Lod, Patch, PatchShape, ViewContext};
 use crate::settings::{Cracks, Settings};
-use crate::terrain::{Layer, Node, Terrain};
+use crate::terrain::{Node, NodeLayer, Terrain};
 
 /// The error of each mip level of one tile. The largest tile has eight levels.
 type MipErrorTable = [f32; 8];
@@ -21,7 +21,7 @@ pub struct Geomipmap {
     /// The quadtree level of the tiles.
     tile_level: u32,
     morph: MorphRule,
-    errors_m: Layer<MipErrorTable>,
+    errors_m: NodeLayer<MipErrorTable>,
     /// The detail of every tile, kept only with `cracks=index-update`.
     index_update: Option<TileDetails>,
 }
@@ -29,9 +29,9 @@ pub struct Geomipmap {
 /// The detail (LOD level plus morph factor) of every tile in one view.
 struct TileDetails {
     /// The detail that each tile could have if it had no neighbours.
-    alone: Layer<f32>,
+    alone: NodeLayer<f32>,
     /// The detail that it is drawn with, once it is matched to them.
-    matched: Layer<f32>,
+    matched: NodeLayer<f32>,
 }
 
 impl Geomipmap {
@@ -42,14 +42,15 @@ impl Geomipmap {
         let mut index_update = None;
         if settings.cracks == Cracks::IndexUpdate {
             morph.gap = 1.0;
-            let layer = || Layer::new(cells, tile_level, |_| 0.0);
+            let layer = || NodeLayer::new(cells, tile_level, |_| 0.0);
             index_update = Some(TileDetails { alone: layer(), matched: layer() });
         }
 
-        let errors_m = Layer::new(cells, tile_level, |at| {
+        let errors_m = NodeLayer::new(cells, tile_level, |at| {
             let mut errors_m = [0.0; 8];
             for level in 1..=tile_level {
-                let exact_m = terrain.whole().errors.within(Node { level: tile_level, at }, level);
+                let exact_m =
+                    terrain.resident().errors.within(Node { level: tile_level, coords: at }, level);
                 errors_m[level as usize] = morph.coarser_m(errors_m[level as usize - 1], exact_m);
             }
             errors_m
@@ -88,12 +89,14 @@ impl Geomipmap {
         let [across, down] = alone.size();
         let tiles = || (0..down).flat_map(|y| (0..across).map(move |x| [x, y]));
         for at in tiles() {
-            let node_bounds = view.see(terrain, Node { level: self.tile_level, at });
-            alone[at] = node_bounds
-                .map_or(0.0, |node_bounds| self.detail(at, view.allowed_m(&node_bounds.bounds)));
+            let node_bounds =
+                view.node_bounds(terrain, Node { level: self.tile_level, coords: at });
+            alone[at] = node_bounds.map_or(0.0, |node_bounds| {
+                self.detail(at, view.allowed_error_m(&node_bounds.aabb))
+            });
         }
 
-        let finest_neighbour = |layer: &Layer<f32>, at| {
+        let finest_neighbour = |layer: &NodeLayer<f32>, at| {
             neighbours(at)
                 .into_iter()
                 .filter_map(|at| layer.get(at))
@@ -119,30 +122,31 @@ fn neighbours([x, y]: [u32; 2]) -> [[u32; 2]; 4] {
 impl Lod for Geomipmap {
     fn select(&mut self, terrain: &Terrain, view: &ViewContext, list: &mut DrawList) {
         let Some(mut layers) = self.index_update.take() else {
-            return view.tiles(terrain, self.tile_level, list, |node_bounds| {
-                let detail = self.detail(node_bounds.node.at, view.allowed_m(&node_bounds.bounds));
+            return view.traverse_level(terrain, self.tile_level, list, |node_bounds| {
+                let detail =
+                    self.detail(node_bounds.node.coords, view.allowed_error_m(&node_bounds.aabb));
                 let level = detail as u32;
                 Patch::grid(
                     node_bounds,
                     level,
                     detail - level as f32,
-                    self.error_m(node_bounds.node.at, detail),
+                    self.error_m(node_bounds.node.coords, detail),
                 )
             });
         };
 
         self.match_neighbours(terrain, view, &mut layers);
         let details = &layers.matched;
-        view.tiles(terrain, self.tile_level, list, |node_bounds| {
-            let at = node_bounds.node.at;
+        view.traverse_level(terrain, self.tile_level, list, |node_bounds| {
+            let at = node_bounds.node.coords;
             let own = details[at];
             let level = details[at].floor();
             let edges =
                 neighbours(at).map(|at| details.get(at).map_or(own, |other| other.max(own)));
             let error_m = self.error_m(at, edges.into_iter().fold(own, f32::max));
             let mut patch = Patch::grid(node_bounds, level as u32, own - level, error_m);
-            if let Shape::Grid(grid) = &mut patch.shape {
-                grid.blend = Blend::Edges(edges.map(|edge| edge - level));
+            if let PatchShape::Grid(grid) = &mut patch.shape {
+                grid.blend = GridBlend::PerEdge(edges.map(|edge| edge - level));
             }
             patch.bounded_from = (level as u32 + 2).min(self.tile_level) as u8;
             patch

@@ -1,11 +1,11 @@
 //! A patch that is a regular grid. This file is the CPU's twin of `shaders/grid.wgsl`.
 
-use super::{Blend, GridVertex, Pattern, Sides};
-use crate::terrain::{Area, Levels};
+use super::{GridBlend, GridPattern, GridVertex, Sides};
+use crate::terrain::{CellRect, MipPair};
 
 /// A regular grid of vertices on one mip level of the terrain.
 #[derive(Debug, Clone, Copy, PartialEq)]
-pub struct Grid {
+pub struct PatchGrid {
     /// Its north-west sample, which is on its mip level.
     pub origin: [u32; 2],
     /// Its mip level: the vertices are `2^level` samples apart.
@@ -13,17 +13,17 @@ pub struct Grid {
     /// The number of its cells to the east and to the south.
     pub cells: [u8; 2],
     /// The sides at which another patch begins.
-    pub rim: Sides,
+    pub inner_sides: Sides,
     /// The sides that have a skirt.
     pub skirts: Sides,
-    pub blend: Blend,
+    pub blend: GridBlend,
 }
 
-impl Grid {
+impl PatchGrid {
     /// Returns the grid of mip `level` over an area, with an even number of cells each way. At the
     /// terrain's edge it may reach past the area.
     #[inline]
-    pub fn over(area: Area, level: u32) -> Self {
+    pub fn over(area: CellRect, level: u32) -> Self {
         let cells =
             [0, 1].map(|axis| 2 * (area.max[axis] - area.min[axis]).div_ceil(2 << level) as u8);
         Self { cells, ..Self::single_cell(area, level) }
@@ -31,14 +31,14 @@ impl Grid {
 
     /// Returns the grid that has one cell of mip `level`, at the north-west corner of an area.
     #[inline]
-    pub fn single_cell(area: Area, level: u32) -> Self {
+    pub fn single_cell(area: CellRect, level: u32) -> Self {
         Self {
             origin: area.min,
             level: level as u8,
             cells: [1, 1],
-            rim: Sides::NONE,
+            inner_sides: Sides::NONE,
             skirts: Sides::NONE,
-            blend: Blend::Even,
+            blend: GridBlend::Uniform,
         }
     }
 
@@ -50,27 +50,27 @@ impl Grid {
 
     /// Returns the terrain cells that its triangles cover.
     #[inline]
-    pub fn area(&self) -> Area {
-        Area { min: self.origin, max: self.sample(self.cells) }
+    pub fn area(&self) -> CellRect {
+        CellRect { min: self.origin, max: self.sample(self.cells) }
     }
 
     /// Returns the pattern of vertices and indices that draws it.
     #[inline]
-    pub fn pattern(&self) -> Pattern {
-        let plain = Pattern { cells: self.cells, skirts: self.skirts, halved: Sides::NONE };
+    pub fn pattern(&self) -> GridPattern {
+        let plain = GridPattern { cells: self.cells, skirts: self.skirts, halved: Sides::NONE };
         match self.blend {
-            Blend::Edges(edges) => {
-                Pattern { halved: Sides::new(edges.map(|edge| edge >= 1.0)), ..plain }
+            GridBlend::PerEdge(edges) => {
+                GridPattern { halved: Sides::new(edges.map(|edge| edge >= 1.0)), ..plain }
             }
-            Blend::Band(band) => Pattern { cells: band.footprint, ..plain },
-            Blend::Even | Blend::Slide(_) => plain,
+            GridBlend::Clipmap(band) => GridPattern { cells: band.footprint, ..plain },
+            GridBlend::Uniform | GridBlend::Cdlod(_) => plain,
         }
     }
 
     /// Returns the part of the grid over `area`, which must start on a sample of the next coarser
     /// mip.
     #[inline]
-    pub fn part(&self, area: Area) -> Self {
+    pub fn part(&self, area: CellRect) -> Self {
         let Self { origin, cells, .. } = Self::over(area, self.level.into());
         let mut part = Self { origin, cells, ..*self };
         let whole = self.area();
@@ -81,7 +81,7 @@ impl Grid {
             own.max[1] == whole.max[1],
             own.min[0] == whole.min[0],
         ]);
-        part.rim &= outer;
+        part.inner_sides &= outer;
         part.skirts &= outer;
         part
     }
@@ -89,24 +89,24 @@ impl Grid {
     /// Returns a vertex's entry in the second vertex stream: its height, its offset to the next
     /// level's surface, and the same offset for the two vertices of that level which it lies
     /// between. A CDLOD vertex has its height and the height at which it arrives instead.
-    pub fn stream(&self, levels: &Levels, at: [u8; 2]) -> [f32; 4] {
+    pub fn height_stream(&self, levels: &MipPair, at: [u8; 2]) -> [f32; 4] {
         let sample = self.sample(at);
         let ends = parents(sample, self.level);
         let [a, b] = match self.blend {
-            Blend::Slide(_) => {
+            GridBlend::Cdlod(_) => {
                 return [levels.own.at(sample), levels.coarser.at(ends[0]), 0.0, 0.0];
             }
-            Blend::Edges(_) => ends.map(|at| to_coarser_m(levels, at, self.level + 1)),
-            Blend::Even | Blend::Band(_) => [0.0; 2],
+            GridBlend::PerEdge(_) => ends.map(|at| to_coarser_m(levels, at, self.level + 1)),
+            GridBlend::Uniform | GridBlend::Clipmap(_) => [0.0; 2],
         };
         [levels.own.at(sample), to_coarser_m(levels, sample, self.level), a, b]
     }
 
     /// Returns a vertex's morphed height, before any skirt, for the blends that do not depend on
     /// the eye.
-    pub fn height_m(&self, levels: &Levels, morph: f32, vertex: GridVertex) -> f32 {
-        let [height, to_coarser, parent_offsets @ ..] = self.stream(levels, vertex.at);
-        let Blend::Edges(edges) = self.blend else { return height + morph * to_coarser };
+    pub fn height_m(&self, levels: &MipPair, morph: f32, vertex: GridVertex) -> f32 {
+        let [height, to_coarser, parent_offsets @ ..] = self.height_stream(levels, vertex.at);
+        let GridBlend::PerEdge(edges) = self.blend else { return height + morph * to_coarser };
 
         // The factor of the coarsest edge within `reach` cells of a vertex.
         let edge_within = |[x, y]: [u8; 2], reach: u8| {
@@ -124,7 +124,7 @@ impl Grid {
 
 /// Returns the vertical offset from a sample of mip `level` to the next coarser mip's surface.
 #[inline]
-pub fn to_coarser_m(levels: &Levels, sample: [u32; 2], level: u8) -> f32 {
+pub fn to_coarser_m(levels: &MipPair, sample: [u32; 2], level: u8) -> f32 {
     let own_m = levels.own.at(sample);
     let [a, b] = parents(sample, level).map(|end| levels.coarser.at(end) - own_m);
     0.5 * (a + b)
@@ -132,7 +132,7 @@ pub fn to_coarser_m(levels: &Levels, sample: [u32; 2], level: u8) -> f32 {
 
 /// Returns the height of the next coarser mip's surface at a sample of mip `level`.
 #[inline]
-pub fn coarser_m(levels: &Levels, sample: [u32; 2], level: u8) -> f32 {
+pub fn coarser_m(levels: &MipPair, sample: [u32; 2], level: u8) -> f32 {
     let [a, b] = parents(sample, level).map(|end| levels.coarser.at(end));
     0.5 * (a + b)
 }

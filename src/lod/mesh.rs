@@ -23,14 +23,14 @@ pub struct MeshVertex {
     /// For [`Morphing::Wedgie`], the error that is left after that split.
     pub finer: Bf16,
     /// On the bottom edge of a skirt, the sides that it flares out from. Otherwise it is empty.
-    pub hem: Sides,
+    pub skirt_sides: Sides,
     /// For [`Morphing::Vertex`], its morph factor in 255ths.
     pub morph: u8,
 }
 
 /// The source of the morph factors of a mesh's vertices.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Hash)]
-pub enum Morphing {
+pub enum MorphSource {
     /// All vertices use the patch's factor.
     #[default]
     Patch,
@@ -42,17 +42,17 @@ pub enum Morphing {
 
 /// An indexed triangle mesh over one quadtree node, whose vertices lie on terrain samples.
 #[derive(Debug, Clone, Default)]
-pub struct Mesh {
+pub struct PatchMesh {
     /// Its north-west sample.
     pub origin: [u32; 2],
     /// The mip level that its vertices are on.
-    pub lattice: u8,
-    pub morphing: Morphing,
+    pub mip_level: u8,
+    pub morphing: MorphSource,
     pub vertices: Vec<MeshVertex>,
     /// Vertex indices, clockwise from above or outside.
     pub triangles: Vec<[u32; 3]>,
     /// If culling may cut the mesh, the first triangle of its second, third and fourth quadrant.
-    pub cuts: Option<[u32; 3]>,
+    pub quadrant_starts: Option<[u32; 3]>,
     /// For each quadrant, the number of edges with a skirt along the north, east, south and west
     /// side. Each such edge has two triangles, whose second corner is at the skirt's bottom and
     /// whose third is at the edge's other end.
@@ -61,8 +61,8 @@ pub struct Mesh {
     stamp: u64,
 }
 
-impl Mesh {
-    pub fn new(origin: [u32; 2], morphing: Morphing) -> Self {
+impl PatchMesh {
+    pub fn new(origin: [u32; 2], morphing: MorphSource) -> Self {
         Self { origin, morphing, stamp: fresh_stamp(), ..Self::default() }
     }
 
@@ -96,14 +96,16 @@ impl Mesh {
     /// Returns the terrain sample under a vertex position.
     #[inline]
     pub fn sample(&self, at: [u16; 2]) -> [u32; 2] {
-        [0, 1].map(|axis| self.origin[axis] + (u32::from(at[axis]) << self.lattice))
+        [0, 1].map(|axis| self.origin[axis] + (u32::from(at[axis]) << self.mip_level))
     }
 
     /// Returns the side whose skirt a triangle belongs to, if any.
     fn skirt_of(&self, [_, bottom, next]: [u32; 3]) -> Sides {
         let [bottom, next] = [bottom, next].map(|index| &self.vertices[index as usize]);
         let runs_south = bottom.at[0] == next.at[0];
-        Sides(bottom.hem.0 & Sides::new([!runs_south, runs_south, !runs_south, runs_south]).0)
+        Sides(
+            bottom.skirt_sides.0 & Sides::new([!runs_south, runs_south, !runs_south, runs_south]).0,
+        )
     }
 
     /// Returns a vertex's morphed height, before any skirt.
@@ -117,10 +119,10 @@ impl Mesh {
         let sample = self.sample(vertex.at);
         let height_m = mip.at(sample);
         let morph = match self.morphing {
-            Morphing::Patch => patch_morph,
-            Morphing::Vertex => f32::from(vertex.morph) / 255.0,
-            Morphing::Wedgie if vertex.to_coarser_m == 0.0 => 0.0,
-            Morphing::Wedgie => {
+            MorphSource::Patch => patch_morph,
+            MorphSource::Vertex => f32::from(vertex.morph) / 255.0,
+            MorphSource::Wedgie if vertex.to_coarser_m == 0.0 => 0.0,
+            MorphSource::Wedgie => {
                 let bounds = vertex.wedgie.bounds(focus, sample, height_m);
                 let allowed_m = wedgies::allowed_m(focus, &bounds);
                 wedgies::morph(vertex.finer, vertex.wedgie.error, allowed_m)
@@ -132,7 +134,7 @@ impl Mesh {
 
 /// Adds triangles to `indices` as strips, each ended by `u32::MAX`. A strip goes on while the next
 /// triangle shares an edge with its last one, turning by a repeated vertex where it must.
-pub fn strips(triangles: &[[u32; 3]], indices: &mut Vec<u32>) {
+pub fn append_strips(triangles: &[[u32; 3]], indices: &mut Vec<u32>) {
     let mut rest = triangles.iter().peekable();
     while let Some(&(mut first)) = rest.next() {
         let unshared = rest.peek().and_then(|next| first.iter().position(|at| !next.contains(at)));
@@ -160,49 +162,58 @@ pub(super) fn fresh_stamp() -> u64 {
 
 /// The triangles of a mesh over one quadtree node: the whole mesh, or one quadrant of it.
 #[derive(Debug, Clone, Copy, PartialEq)]
-pub struct Piece {
+pub struct MeshPiece {
     /// The mesh's index in [`super::DrawList::meshes`].
     pub mesh: u32,
     pub node: Node,
     /// The index of the first triangle, and the index after the last.
     pub triangles: [u32; 2],
     /// A copy of [`Mesh::cuts`] if this is the whole mesh.
-    pub cuts: Option<[u32; 3]>,
+    pub quadrant_starts: Option<[u32; 3]>,
     /// The sides whose skirts are left out.
-    pub bare: Sides,
+    pub omitted_skirts: Sides,
     /// The number of skirt edges that are left out in each quadrant.
     omitted_edges: [u16; 4],
 }
 
-impl Piece {
+impl MeshPiece {
     /// Adds a mesh to a draw list's `meshes`, and returns the piece that is all of it.
-    pub fn whole(meshes: &mut Vec<Arc<Mesh>>, mesh: &Arc<Mesh>, node: Node) -> Self {
+    pub fn whole(meshes: &mut Vec<Arc<PatchMesh>>, mesh: &Arc<PatchMesh>, node: Node) -> Self {
         meshes.push(mesh.clone());
         Self {
             mesh: meshes.len() as u32 - 1,
             node,
             triangles: [0, mesh.triangles.len() as u32],
-            cuts: mesh.cuts,
-            bare: Sides::NONE,
+            quadrant_starts: mesh.quadrant_starts,
+            omitted_skirts: Sides::NONE,
             omitted_edges: [0; 4],
         }
     }
 
     /// Leaves out all skirts of a whole mesh except those on the sides `kept`.
-    pub fn keep_skirts(&mut self, mesh: &Mesh, kept: Sides) {
-        self.bare = Sides(!kept.0);
+    pub fn keep_skirts(&mut self, mesh: &PatchMesh, kept: Sides) {
+        self.omitted_skirts = Sides(!kept.0);
         self.omitted_edges = mesh.skirt_edges.map(|edges| {
-            edges.into_iter().zip(kept.each()).map(|(count, kept)| count * u16::from(!kept)).sum()
+            edges
+                .into_iter()
+                .zip(kept.to_array())
+                .map(|(count, kept)| count * u16::from(!kept))
+                .sum()
         });
     }
 
     /// Returns a range of the mesh's triangles, without the skirts that this piece leaves out.
-    pub fn drawn<'a>(&self, mesh: &'a Mesh, [first, end]: [u32; 2]) -> Cow<'a, [[u32; 3]]> {
+    pub fn drawn_triangles<'a>(
+        &self,
+        mesh: &'a PatchMesh,
+        [first, end]: [u32; 2],
+    ) -> Cow<'a, [[u32; 3]]> {
         let all = &mesh.triangles[first as usize..end as usize];
         if self.omitted_edges == [0; 4] {
             return Cow::Borrowed(all);
         }
-        let is_drawn = |&triangle: &[u32; 3]| mesh.skirt_of(triangle).0 & self.bare.0 == 0;
+        let is_drawn =
+            |&triangle: &[u32; 3]| mesh.skirt_of(triangle).0 & self.omitted_skirts.0 == 0;
         all.iter().copied().filter(is_drawn).collect()
     }
 
@@ -215,14 +226,14 @@ impl Piece {
 
     /// Returns which child of its parent the piece's node is.
     pub fn quadrant(&self) -> usize {
-        (self.node.at[0] % 2 + self.node.at[1] % 2 * 2) as usize
+        (self.node.coords[0] % 2 + self.node.coords[1] % 2 * 2) as usize
     }
 
     /// Returns the piece over one of the node's children, or the whole piece if it cannot be cut.
     pub fn part(&self, child: Node) -> Self {
-        let Some([second, third, fourth]) = self.cuts else { return *self };
+        let Some([second, third, fourth]) = self.quadrant_starts else { return *self };
         let starts = [self.triangles[0], second, third, fourth, self.triangles[1]];
-        let mut part = Self { node: child, cuts: None, omitted_edges: [0; 4], ..*self };
+        let mut part = Self { node: child, quadrant_starts: None, omitted_edges: [0; 4], ..*self };
         let quadrant = part.quadrant();
         part.triangles = [starts[quadrant], starts[quadrant + 1]];
         part.omitted_edges[quadrant] = self.omitted_edges[quadrant];
@@ -255,14 +266,14 @@ impl VertexWelder {
     #[inline]
     pub fn vertex(
         &mut self,
-        mesh: &mut Mesh,
+        mesh: &mut PatchMesh,
         at: [u16; 2],
         make: impl FnOnce() -> MeshVertex,
     ) -> u32 {
         let hash = bytemuck::cast::<_, u32>(at).wrapping_mul(0x9e37_79b1) >> (32 - Self::BITS);
         let index = &mut self.0[hash as usize];
         let known = mesh.vertices.get(*index as usize);
-        if !known.is_some_and(|vertex| vertex.at == at && vertex.hem == Sides::NONE) {
+        if !known.is_some_and(|vertex| vertex.at == at && vertex.skirt_sides == Sides::NONE) {
             *index = mesh.vertices.len() as u32;
             mesh.vertices.push(MeshVertex { at, ..make() });
         }

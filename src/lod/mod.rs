@@ -42,19 +42,19 @@ pub use roam::{Roam, RoamWork};
 pub use rottger::Rottger;
 
 // What they take and produce.
-pub use blend::{Blend, CdlodMorph, TransitionBand};
-pub use clipmap::{Strip, Torus};
-pub use clipmap_rings::Rings;
+pub use blend::{CdlodMorph, GridBlend, TransitionBand};
+pub use clipmap::{ClipmapStrip, ToroidalUpdater};
+pub use clipmap_rings::ClipmapRings;
 pub use draw_list::DrawList;
 pub use expand::DrawnVertex;
-pub use grid::Grid;
-pub use mesh::{Mesh, MeshVertex, Morphing, Piece, strips};
-pub use patch::{Patch, Shape};
-pub use pattern::{GridVertex, Pattern, Sides};
-pub use seams::Seams;
+pub use grid::PatchGrid;
+pub use mesh::{MeshPiece, MeshVertex, MorphSource, PatchMesh, append_strips};
+pub use patch::{Patch, PatchShape};
+pub use pattern::{GridPattern, GridVertex, Sides};
+pub use seams::SeamCloser;
 pub use skirts::Skirts;
 pub use view_context::{NodeBounds, ViewContext};
-pub use wedgies::WEDGIE_WIDER;
+pub use wedgies::WEDGIE_BOX_SCALE;
 
 use crate::settings::Settings;
 use crate::terrain::Terrain;
@@ -73,7 +73,7 @@ pub trait Lod {
 
     /// On streamed terrain, returns the priority (1 or more) of loading finer data for a quarter of
     /// a height tile of mip `level`, or `None` if that mip is enough for the view.
-    fn needs(
+    fn tile_priority(
         &self,
         _terrain: &Terrain,
         _sight: &ViewContext,
@@ -90,7 +90,7 @@ pub trait Lod {
     }
 
     /// Returns whether selecting again for the same view would produce the same surface.
-    fn settled(&self) -> bool {
+    fn is_settled(&self) -> bool {
         true
     }
 
@@ -101,7 +101,7 @@ pub trait Lod {
 
     /// Returns whether an algorithm built for `before` can be kept for `after`, which has the same
     /// `lod`. If it can, it follows `after` from now on.
-    fn serves(&mut self, before: &Settings, after: &Settings) -> bool {
+    fn is_compatible(&mut self, before: &Settings, after: &Settings) -> bool {
         let key = |s: &Settings| (s.tile, s.error, s.morph, s.cracks);
         key(before) == key(after)
     }

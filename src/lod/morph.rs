@@ -42,9 +42,9 @@ impl MorphRule {
         node_bounds: &NodeBounds,
         level: u32,
     ) -> Option<f32> {
-        let error_m = tile_cache.counted_m(node_bounds.node, level, self.gap);
-        let allowed_m = view.allowed_m(&node_bounds.bounds);
-        (allowed_m < error_m && view.nearly_sees(&node_bounds.bounds))
+        let error_m = tile_cache.morph_error_m(node_bounds.node, level, self.gap);
+        let allowed_m = view.allowed_error_m(&node_bounds.aabb);
+        (allowed_m < error_m && view.is_near_frustum(&node_bounds.aabb))
             .then(|| (error_m / allowed_m).min(1e9))
     }
 

@@ -1,7 +1,7 @@
 //! Patches: the entries of a draw list, and how culling cuts them into parts.
 
-use super::{Blend, Grid, NodeBounds, Piece};
-use crate::terrain::{Area, Node, Terrain};
+use super::{GridBlend, MeshPiece, NodeBounds, PatchGrid};
+use crate::terrain::{CellRect, Node, Terrain};
 
 /// A rectangle of terrain drawn at one level of detail: the unit of culling and drawing. Its
 /// heights are as stored, before exaggeration.
@@ -11,7 +11,7 @@ pub struct Patch {
     /// a patch into.
     pub id: u64,
     /// The cells of the terrain that it draws.
-    pub area: Area,
+    pub area: CellRect,
     /// The minimum and maximum height of its surface, however it morphs.
     pub range_m: [f32; 2],
     /// The maximum vertical distance between its surface and the true one, within the frustum.
@@ -20,23 +20,23 @@ pub struct Patch {
     /// of that node's own samples, and so keeps within the node's planes without any deviation.
     pub bounded_from: u8,
     /// The mip level that has all of its vertices.
-    pub lattice: u8,
+    pub mip_level: u8,
     /// Its LOD level, where 0 is the finest.
     pub level: u8,
     /// How far it has morphed toward the next coarser level, from 0 to 1.
     pub morph: f32,
     /// The length of its skirts, without the part that grows with distance from the eye.
     pub skirt_m: f32,
-    pub shape: Shape,
+    pub shape: PatchShape,
 }
 
 /// The triangles of a patch.
 #[derive(Debug, Clone, Copy, PartialEq)]
-pub enum Shape {
+pub enum PatchShape {
     /// A regular grid, which shares its index buffer with all grids of the same pattern.
-    Grid(Grid),
+    Grid(PatchGrid),
     /// All or part of an irregular mesh.
-    Mesh(Piece),
+    Mesh(MeshPiece),
 }
 
 impl Patch {
@@ -50,9 +50,9 @@ impl Patch {
     #[inline]
     pub fn grid(node_bounds: &NodeBounds, level: u32, morph: f32, deviation_m: f32) -> Self {
         let grid = if level == node_bounds.node.level {
-            Grid::single_cell(node_bounds.area, level)
+            PatchGrid::single_cell(node_bounds.area, level)
         } else {
-            Grid::over(node_bounds.area, level)
+            PatchGrid::over(node_bounds.area, level)
         };
         Self {
             id: node_bounds.node.id(),
@@ -60,41 +60,41 @@ impl Patch {
             range_m: node_bounds.range_m,
             deviation_m,
             bounded_from: level as u8 + u8::from(morph > 0.0),
-            lattice: level as u8,
+            mip_level: level as u8,
             level: level as u8,
             morph,
             skirt_m: 0.0,
-            shape: Shape::Grid(grid),
+            shape: PatchShape::Grid(grid),
         }
     }
 
     #[inline]
     pub fn triangle_count(&self) -> u32 {
         match &self.shape {
-            Shape::Grid(grid) => grid.pattern().triangle_count(),
-            Shape::Mesh(piece) => piece.triangle_count(),
+            PatchShape::Grid(grid) => grid.pattern().triangle_count(),
+            PatchShape::Mesh(piece) => piece.triangle_count(),
         }
     }
 
     /// Returns the maximum distance between its surface and the samples that
-    /// [`Terrain::lattice_slab`] bounds. The samples of a streamed mip are themselves off the true
+    /// [`Terrain::mip_slab`] bounds. The samples of a streamed mip are themselves off the true
     /// surface, by no more than the patch is.
     #[inline]
-    pub fn apart_m(&self, terrain: &Terrain) -> f32 {
-        if terrain.sheets().is_some() { 2.0 * self.deviation_m } else { self.deviation_m }
+    pub fn slab_margin_m(&self, terrain: &Terrain) -> f32 {
+        if terrain.tile_cache().is_some() { 2.0 * self.deviation_m } else { self.deviation_m }
     }
 
     /// Returns whether its triangles reach past the terrain's edge.
     #[inline]
-    pub fn is_ragged(&self) -> bool {
+    pub fn overhangs_terrain(&self) -> bool {
         match &self.shape {
-            Shape::Grid(grid) => grid.area() != self.area,
-            Shape::Mesh(piece) => piece.node.area() != self.area,
+            PatchShape::Grid(grid) => grid.area() != self.area,
+            PatchShape::Mesh(piece) => piece.node.area() != self.area,
         }
     }
 
     /// Counts patches, taking the parts of one patch as one.
-    pub fn count_whole(patches: &[Self]) -> u32 {
+    pub fn count_uncut(patches: &[Self]) -> u32 {
         patches.chunk_by(|a, b| a.id == b.id).count() as u32
     }
 
@@ -102,11 +102,11 @@ impl Patch {
     #[inline]
     pub fn node(&self) -> Node {
         match &self.shape {
-            Shape::Grid(grid) => match Node::around(grid.area()) {
-                Node { level: 0, at } => Node { level: 1, at: at.map(|at| at / 2) },
+            PatchShape::Grid(grid) => match Node::enclosing(grid.area()) {
+                Node { level: 0, coords: at } => Node { level: 1, coords: at.map(|at| at / 2) },
                 node => node,
             },
-            Shape::Mesh(piece) => piece.node,
+            PatchShape::Mesh(piece) => piece.node,
         }
     }
 
@@ -116,12 +116,14 @@ impl Patch {
     pub fn part_level(&self) -> u32 {
         let root_level = self.node().level;
         match self.shape {
-            Shape::Grid(Grid { blend: Blend::Even | Blend::Slide(_), level, .. }) => {
-                (u32::from(level) + Self::PART_CELLS_LEVEL)
-                    .max(root_level.saturating_sub(Self::PART_DEPTH))
-                    .min(root_level)
-            }
-            Shape::Mesh(Piece { cuts: Some(_), .. }) => root_level - 1,
+            PatchShape::Grid(PatchGrid {
+                blend: GridBlend::Uniform | GridBlend::Cdlod(_),
+                level,
+                ..
+            }) => (u32::from(level) + Self::PART_CELLS_LEVEL)
+                .max(root_level.saturating_sub(Self::PART_DEPTH))
+                .min(root_level),
+            PatchShape::Mesh(MeshPiece { quadrant_starts: Some(_), .. }) => root_level - 1,
             _ => root_level,
         }
     }
@@ -129,25 +131,25 @@ impl Patch {
     /// Returns the part of the patch within a node, if it has triangles there.
     #[inline]
     pub fn part(&self, terrain: &Terrain, node: Node) -> Option<Self> {
-        let area = self.area.meet(node.area())?;
+        let area = self.area.intersect(node.area())?;
         if area == self.area {
             return Some(*self);
         }
-        let range_m = terrain.lattice_slab(node, self.lattice.into()).range_m;
+        let range_m = terrain.mip_slab(node, self.mip_level.into()).range_m;
         Some(match &self.shape {
-            Shape::Grid(grid) => {
-                Self { area, range_m, shape: Shape::Grid(grid.part(area)), ..*self }
+            PatchShape::Grid(grid) => {
+                Self { area, range_m, shape: PatchShape::Grid(grid.part(area)), ..*self }
             }
-            Shape::Mesh(piece) => {
+            PatchShape::Mesh(piece) => {
                 // A mesh morphs toward triangles that also have corners outside the node.
                 let range_m = [range_m[0] - self.deviation_m, range_m[1] + self.deviation_m];
-                Self { area, range_m, shape: Shape::Mesh(piece.part(node)), ..*self }
+                Self { area, range_m, shape: PatchShape::Mesh(piece.part(node)), ..*self }
             }
         })
     }
 }
 
-impl Piece {
+impl MeshPiece {
     /// Returns the patch that draws this piece. Its LOD level is that of the mip with about as many
     /// triangles.
     pub fn patch(self, node_bounds: &NodeBounds, morph: f32, deviation_m: f32) -> Patch {
@@ -158,11 +160,11 @@ impl Piece {
             range_m: node_bounds.range_m,
             deviation_m: deviation_m.min(node_bounds.range_m[1] - node_bounds.range_m[0]),
             bounded_from: self.node.level as u8,
-            lattice: 0,
+            mip_level: 0,
             level: level as u8,
             morph,
             skirt_m: 0.0,
-            shape: Shape::Mesh(self),
+            shape: PatchShape::Mesh(self),
         }
     }
 }

@@ -1,6 +1,6 @@
 //! The vertices and indices that all grids of one shape share.
 
-use crate::terrain::Area;
+use crate::terrain::CellRect;
 use bytemuck::{Pod, Zeroable};
 
 /// A set of a patch's sides. From the lowest bit up, they are north, east, south and west.
@@ -18,13 +18,13 @@ impl Sides {
 
     /// Returns the sides of an area that are not on the terrain's border.
     #[inline]
-    pub fn inner(Area { min, max }: Area, terrain: Area) -> Self {
+    pub fn inner(CellRect { min, max }: CellRect, terrain: CellRect) -> Self {
         Self::new([min[1] > 0, max[0] < terrain.max[0], max[1] < terrain.max[1], min[0] > 0])
     }
 
     /// Returns whether the set has the north, east, south and west side.
     #[inline]
-    pub fn each(self) -> [bool; 4] {
+    pub fn to_array(self) -> [bool; 4] {
         [0, 1, 2, 3].map(|side| self.0 >> side & 1 == 1)
     }
 }
@@ -45,12 +45,12 @@ pub struct GridVertex {
     /// The sides that it lies on.
     pub sides: Sides,
     /// 1 on the bottom edge of a skirt, and otherwise 0.
-    pub hem: u8,
+    pub skirt_bottom: u8,
 }
 
 /// The topology of a grid, from which its vertex and index buffers follow.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
-pub struct Pattern {
+pub struct GridPattern {
     /// The number of cells to the east and to the south.
     pub cells: [u8; 2],
     /// The sides that have a skirt.
@@ -59,7 +59,7 @@ pub struct Pattern {
     pub halved: Sides,
 }
 
-impl Pattern {
+impl GridPattern {
     /// The index that ends a triangle strip.
     pub const RESTART: u16 = u16::MAX;
 
@@ -70,7 +70,7 @@ impl Pattern {
         let vertex = move |at @ [x, y]: [u8; 2], hem| GridVertex {
             at,
             sides: Sides::new([y == 0, x == across, y == down, x == 0]),
-            hem,
+            skirt_bottom: hem,
         };
         let surface = (0..=down).flat_map(move |y| (0..=across).map(move |x| vertex([x, y], 0)));
         surface.chain((0..4).flat_map(move |side| self.side(side)).map(move |at| vertex(at, 1)))
@@ -110,7 +110,7 @@ impl Pattern {
     /// it to the coarse edge.
     fn fillers(self) -> impl Iterator<Item = [[u8; 2]; 3]> {
         let [x, y] = self.cells;
-        let halved = self.halved.each();
+        let halved = self.halved.to_array();
         let lone = (0..4).filter(move |&side| halved[side] && !halved[side ^ 1]);
         lone.map(move |side| match side {
             0 => [[x - 2, 0], [x - 1, 0], [x, 0]],
@@ -123,7 +123,7 @@ impl Pattern {
     /// Returns the index of a vertex, or of the one that it merges with on a halved side.
     fn merged_index(self, at @ [x, y]: [u8; 2]) -> u16 {
         let [across, down] = self.cells;
-        let [north, east, south, west] = self.halved.each();
+        let [north, east, south, west] = self.halved.to_array();
         self.index(match (x % 2, y % 2) {
             _ if self.fillers().any(|filler| filler[1] == at) => at,
             (1, _) if north && y == 0 => [x + 1, y],
@@ -160,7 +160,7 @@ impl Pattern {
         let first_bottom = self.index(self.cells) + 1;
         let perimeter = 2 * (u16::from(across) + u16::from(down));
         let mut passed = 0;
-        for (side, has_skirt) in self.skirts.each().into_iter().enumerate() {
+        for (side, has_skirt) in self.skirts.to_array().into_iter().enumerate() {
             if has_skirt {
                 let tops = self.side(side).chain(self.side((side + 1) % 4).take(1));
                 for (top, bottom) in tops.zip(passed..) {

@@ -12,10 +12,10 @@
 
 use super::mesh::{self, VertexWelder};
 use super::wedgies::{self, Bf16, Wedgie, WedgieTree};
-use super::{DrawList, Lod, Mesh, MeshVertex, Morphing, Piece, ViewContext};
+use super::{DrawList, Lod, MeshPiece, MeshVertex, MorphSource, PatchMesh, ViewContext};
 use crate::settings::Settings;
-use crate::terrain::{Heights, Layer, Node, Terrain};
-use crate::view::Planes;
+use crate::terrain::{Heights, Node, NodeLayer, Terrain};
+use crate::view::PlaneMask;
 use std::sync::Arc;
 
 /// The entry of one quadtree node in Röttger's matrix.
@@ -40,11 +40,11 @@ pub struct Rottger {
     wedgies: Option<WedgieTree>,
     /// A layer for each quadtree level from 1 up. Nodes that do not touch the terrain have no
     /// entry.
-    matrix: Vec<Layer<MatrixEntry>>,
+    matrix: Vec<NodeLayer<MatrixEntry>>,
     /// The next row of the matrix's last layer to be prepared.
     row: u32,
     /// One mesh for each patch, kept between frames to reuse its memory.
-    meshes: Vec<Arc<Mesh>>,
+    meshes: Vec<Arc<PatchMesh>>,
     welder: VertexWelder,
 }
 
@@ -66,9 +66,10 @@ impl Rottger {
         if let Some(below) = node.level.checked_sub(2).map(|index| &self.matrix[index as usize]) {
             // Its four children and the eight nodes beside them.
             for child in (0..4).map(|quadrant| node.child(quadrant)) {
-                let around = wedgies::sides(child.at, 1).into_iter().filter_map(|at| below.get(at));
+                let around =
+                    wedgies::sides(child.coords, 1).into_iter().filter_map(|at| below.get(at));
                 finer = around
-                    .chain(below.get(child.at))
+                    .chain(below.get(child.coords))
                     .fold(finer, |max, entry| max.max(entry.roughness.error));
             }
         }
@@ -81,8 +82,8 @@ impl Rottger {
     }
 
     /// Fills the matrix from a node down. A node whose box is outside the frustum stays whole.
-    fn subdivide(&mut self, heights: &Heights, view: &ViewContext, node: Node, planes: Planes) {
-        let Some(entry) = self.matrix[node.level as usize - 1].get_mut(node.at) else { return };
+    fn subdivide(&mut self, heights: &Heights, view: &ViewContext, node: Node, planes: PlaneMask) {
+        let Some(entry) = self.matrix[node.level as usize - 1].get_mut(node.coords) else { return };
         let centre @ [column, row] = node.child(3).origin();
         let bounds = entry.roughness.bounds(view, centre, heights.at(column, row));
         let allowed_m = wedgies::allowed_m(view, &bounds);
@@ -108,8 +109,8 @@ impl Rottger {
 /// Builds the triangle fans of one base square into its mesh.
 struct FanBuilder<'a> {
     heights: &'a Heights,
-    matrix: &'a [Layer<MatrixEntry>],
-    mesh: &'a mut Mesh,
+    matrix: &'a [NodeLayer<MatrixEntry>],
+    mesh: &'a mut PatchMesh,
     welder: &'a mut VertexWelder,
 }
 
@@ -140,7 +141,7 @@ impl FanBuilder<'_> {
         let centre = node.child(3).origin();
         let corners =
             wedgies::corners(centre, wedgies::half(centre)).map(|at| self.vertex(at, u8::MAX));
-        if let Some(blend @ 1..) = self.blend(node.level, node.at) {
+        if let Some(blend @ 1..) = self.blend(node.level, node.coords) {
             return self.add_fan(node, blend, corners);
         }
         let first = usize::from(wedgies::has_falling_diagonal(node));
@@ -154,7 +155,7 @@ impl FanBuilder<'_> {
         let centre = node.child(3).origin();
         let hub = self.vertex(centre, blend);
         let samples = wedgies::sides(centre, wedgies::half(centre));
-        let neighbours = wedgies::sides(node.at, 1);
+        let neighbours = wedgies::sides(node.coords, 1);
         let middles = [0, 1, 2, 3].map(|side| {
             let shared =
                 self.blend(node.level, neighbours[side]).map_or(blend, |other| other.min(blend));
@@ -171,7 +172,7 @@ impl FanBuilder<'_> {
                 continue;
             }
             if let (Some(blend @ 1..), Some(before), Some(after)) =
-                (self.blend(child.level, child.at), before, after)
+                (self.blend(child.level, child.coords), before, after)
             {
                 let mut corners = [corner, after, hub, before];
                 corners.rotate_right(corner_index);
@@ -198,11 +199,11 @@ impl Lod for Rottger {
         let mut nodes = 0;
         while done >= WEDGIES_FRACTION && nodes < NODES_PER_SLICE {
             let level = self.matrix.len() as u32;
-            let [across, down] = self.matrix.last().map_or([0, 0], Layer::size);
+            let [across, down] = self.matrix.last().map_or([0, 0], NodeLayer::size);
             if self.row < down {
                 for at in (0..across).map(|x| [x, self.row]) {
                     self.matrix[level as usize - 1][at] =
-                        self.propagate(heights, &wedgies, Node { level, at });
+                        self.propagate(heights, &wedgies, Node { level, coords: at });
                 }
                 self.row += 1;
                 nodes += across;
@@ -210,7 +211,8 @@ impl Lod for Rottger {
                     (4.0 - 3.0 * self.row as f32 / down as f32) / (1 << (2 * level)) as f32;
                 done = (1.0 - (1.0 - WEDGIES_FRACTION) * remaining).clamp(WEDGIES_FRACTION, 0.999);
             } else if level < self.level {
-                self.matrix.push(Layer::new(heights.last(), level + 1, |_| MatrixEntry::default()));
+                self.matrix
+                    .push(NodeLayer::new(heights.last(), level + 1, |_| MatrixEntry::default()));
                 self.row = 0;
             } else {
                 return 1.0;
@@ -225,27 +227,30 @@ impl Lod for Rottger {
         let level = self.level;
         let [across, down] = self.matrix[level as usize - 1].size();
         for at in (0..down).flat_map(|y| (0..across).map(move |x| [x, y])) {
-            self.subdivide(heights, view, Node { level, at }, view.planes);
+            self.subdivide(heights, view, Node { level, coords: at }, view.planes);
         }
 
         let mut drawn = std::mem::take(&mut list.meshes);
-        view.tiles(terrain, level, list, |node_bounds| {
+        view.traverse_level(terrain, level, list, |node_bounds| {
             if drawn.len() == self.meshes.len() {
-                self.meshes.push(Arc::new(Mesh::new([0; 2], Morphing::Vertex)));
+                self.meshes.push(Arc::new(PatchMesh::new([0; 2], MorphSource::Vertex)));
             }
             let shared = &mut self.meshes[drawn.len()];
-            let mesh = Mesh::edit(shared);
+            let mesh = PatchMesh::edit(shared);
             mesh.restart(node_bounds.node.origin());
             FanBuilder { heights, matrix: &self.matrix, mesh, welder: &mut self.welder }
                 .add_square(node_bounds.node);
-            let deviation_m =
-                wedgies::deviation_m(view, &node_bounds.bounds, view.metric.tolerance);
-            Piece::whole(&mut drawn, shared, node_bounds.node).patch(node_bounds, 0.0, deviation_m)
+            let deviation_m = wedgies::deviation_m(view, &node_bounds.aabb, view.metric.tolerance);
+            MeshPiece::whole(&mut drawn, shared, node_bounds.node).patch(
+                node_bounds,
+                0.0,
+                deviation_m,
+            )
         });
         list.meshes = drawn;
     }
 
-    fn serves(&mut self, before: &Settings, after: &Settings) -> bool {
+    fn is_compatible(&mut self, before: &Settings, after: &Settings) -> bool {
         (before.tile, wedgies::gap(before)) == (after.tile, wedgies::gap(after))
     }
 }

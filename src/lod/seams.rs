@@ -10,24 +10,24 @@
 use super::{DrawList, Patch, ViewContext};
 use crate::settings::Cracks;
 use crate::terrain::{Node, Terrain};
-use crate::view::Planes;
+use crate::view::PlaneMask;
 use rustc_hash::FxHashMap;
 
 /// Closes the seams between streamed patches. It holds only scratch memory, which is reused from
 /// frame to frame.
 #[derive(Default)]
-pub struct Seams {
+pub struct SeamCloser {
     /// The index in the draw list of each node that may be in view.
     indices: FxHashMap<Node, usize>,
     /// The length to add to each patch's skirts.
     extra_m: Vec<f32>,
 }
 
-impl Seams {
+impl SeamCloser {
     /// Lengthens the skirts, and removes the patches that still do not reach the frustum. Call it
     /// after [`super::Skirts::hang`]. Each patch must be a quadtree node.
     pub fn close(&mut self, terrain: &Terrain, view: &ViewContext, list: &mut DrawList) {
-        let Some(tile_cache) = terrain.sheets() else { return };
+        let Some(tile_cache) = terrain.tile_cache() else { return };
         if view.skirts.kind == Cracks::None {
             return;
         }
@@ -36,7 +36,9 @@ impl Seams {
         // Only patches that frustum culling would keep count, so that skirts are the same without
         // it.
         let kept = list.patches.iter().enumerate().filter(|(_, patch)| {
-            view.frustum.test(&view.skirts.widest(&bounds(patch)), Planes::ALL).is_some()
+            view.frustum
+                .test(&view.skirts.conservative_bounds(&bounds(patch)), PlaneMask::ALL)
+                .is_some()
         });
         self.indices.clear();
         self.indices.extend(kept.map(|(index, patch)| (Node::from_id(patch.id), index)));
@@ -45,13 +47,15 @@ impl Seams {
 
         for (&node, &index) in &self.indices {
             for [east, south] in [[0, -1], [1, 0], [0, 1], [-1, 0]] {
-                let at =
-                    [node.at[0].wrapping_add_signed(east), node.at[1].wrapping_add_signed(south)];
+                let at = [
+                    node.coords[0].wrapping_add_signed(east),
+                    node.coords[1].wrapping_add_signed(south),
+                ];
                 let Some(other) = self.find_neighbour(node, at, tile_cache.top().level) else {
                     continue;
                 };
                 let both = [&list.patches[index], &list.patches[other]];
-                let [own, theirs] = both.map(|patch| u32::from(patch.lattice));
+                let [own, theirs] = both.map(|patch| u32::from(patch.mip_level));
                 let drift_m = tile_cache.drift_m(node, [own.min(theirs), own.max(theirs) + 1]);
                 for (to, from) in [(index, both[1]), (other, both[0])] {
                     self.extra_m[to] = self.extra_m[to].max(from.deviation_m + drift_m);
@@ -62,10 +66,10 @@ impl Seams {
         let mut extra_m = self.extra_m.iter();
         list.patches.retain_mut(|patch| {
             patch.skirt_m += extra_m.next().unwrap_or(&0.0);
-            let with_skirts = view.skirts.around(patch, &bounds(patch));
+            let with_skirts = view.skirts.patch_bounds(patch, &bounds(patch));
             let reaches = view.frustum.test(&with_skirts, view.planes).is_some();
             if !reaches {
-                list.outside.push(patch.area);
+                list.frustum_culled.push(patch.area);
             }
             reaches
         });
@@ -74,7 +78,7 @@ impl Seams {
     /// Returns the index of the patch that covers `at`, the position of a node next to `node`, if
     /// that patch is as large as `node` or larger. Smaller neighbours find `node` themselves.
     fn find_neighbour(&self, mut node: Node, at: [u32; 2], root_level: u32) -> Option<usize> {
-        let mut neighbour = Node { at, ..node };
+        let mut neighbour = Node { coords: at, ..node };
         while node != neighbour && node.level < root_level {
             if let Some(&index) = self.indices.get(&neighbour) {
                 return Some(index);

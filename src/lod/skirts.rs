@@ -7,7 +7,7 @@
 
 use crate::settings::{Cracks, Settings};
 use crate::terrain::Terrain;
-use crate::view::{Aabb, Camera, Metric};
+use crate::view::{Aabb, Camera, ErrorMetric};
 use glam::Vec3A;
 
 /// The flare of a skirt: more than a rasteriser with 4 sub-pixel bits can move two edges apart.
@@ -29,11 +29,16 @@ pub struct Skirts {
 }
 
 impl Skirts {
-    pub fn new(terrain: &Terrain, settings: &Settings, camera: &Camera, metric: &Metric) -> Self {
+    pub fn new(
+        terrain: &Terrain,
+        settings: &Settings,
+        camera: &Camera,
+        metric: &ErrorMetric,
+    ) -> Self {
         let wanted = matches!(settings.cracks, Cracks::Skirts | Cracks::SkirtsOptimized)
             && settings.lod.leaves_gaps();
         let per_px = camera.focal_px().recip();
-        let floor_m = if wanted && terrain.sheets().is_some() {
+        let floor_m = if wanted && terrain.tile_cache().is_some() {
             (f64::from(terrain.range_m()[0]) * settings.exaggeration - camera.eye().y) as f32
         } else {
             f32::MAX
@@ -50,7 +55,7 @@ impl Skirts {
 
     /// Returns a box around any patch within `bounds`, with its skirts and a margin for rounding.
     #[inline]
-    pub fn widest(&self, bounds: &Aabb) -> Aabb {
+    pub fn conservative_bounds(&self, bounds: &Aabb) -> Aabb {
         let far_m = bounds.furthest_m();
         let drop_m = match self.kind {
             Cracks::Skirts => 2.0 * self.drop_per_m * far_m + (bounds.max.y - bounds.min.y),

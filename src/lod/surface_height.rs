@@ -2,7 +2,8 @@
 
 use super::expand::VertexStage;
 use super::{
-    Blend, DrawList, Grid, GridVertex, MeshVertex, Patch, Piece, Shape, Sides, ViewContext,
+    DrawList, GridBlend, GridVertex, MeshPiece, MeshVertex, Patch, PatchGrid, PatchShape, Sides,
+    ViewContext,
 };
 use crate::terrain::Terrain;
 use glam::{DVec2, Vec2, Vec3A, Vec3Swizzles};
@@ -10,7 +11,7 @@ use glam::{DVec2, Vec2, Vec3A, Vec3Swizzles};
 impl DrawList {
     /// Returns the height of one of this list's patches in metres above the eye, at a position in
     /// columns and rows. Returns `None` if no triangle of the patch is there.
-    pub fn height_in(
+    pub fn surface_height_m(
         &self,
         patch: &Patch,
         terrain: &Terrain,
@@ -22,15 +23,15 @@ impl DrawList {
         let stage = VertexStage::new(self, patch, terrain, view);
 
         match &patch.shape {
-            Shape::Grid(grid @ Grid { cells, .. }) => {
+            PatchShape::Grid(grid @ PatchGrid { cells, .. }) => {
                 let within =
                     (at - DVec2::from(grid.origin.map(f64::from))) / f64::from(1u32 << grid.level);
                 let corner = |x: u8, y: u8| {
                     let sides = Sides::new([y == 0, x == cells[0], y == cells[1], x == 0]);
-                    stage.grid_position(grid, GridVertex { at: [x, y], sides, hem: 0 })
+                    stage.grid_position(grid, GridVertex { at: [x, y], sides, skirt_bottom: 0 })
                 };
                 // CDLOD's vertices slide north and west, so a following cell may cover the point.
-                let candidates = if matches!(grid.blend, Blend::Slide(_)) { 4 } else { 1 };
+                let candidates = if matches!(grid.blend, GridBlend::Cdlod(_)) { 4 } else { 1 };
                 (0..candidates).find_map(|next| {
                     let x = (within.x as u8 + next % 2).min(cells[0] - 1);
                     let y = (within.y as u8 + next / 2).min(cells[1] - 1);
@@ -40,7 +41,7 @@ impl DrawList {
                         .or_else(|| height_in_triangle([first, last, corner(x, y + 1)], point))
                 })
             }
-            &Shape::Mesh(Piece { mesh, triangles: [first, end], .. }) => {
+            &PatchShape::Mesh(MeshPiece { mesh, triangles: [first, end], .. }) => {
                 let mesh = &self.meshes[mesh as usize];
                 let cell = at.as_uvec2();
                 mesh.triangles[first as usize..end as usize].iter().find_map(|triangle| {
@@ -54,7 +55,7 @@ impl DrawList {
                     let position = |vertex: &MeshVertex| {
                         let height_m =
                             mesh.height_m(&stage.levels.own, stage.focus, patch.morph, vertex);
-                        view.place(mesh.sample(vertex.at), height_m)
+                        view.position(mesh.sample(vertex.at), height_m)
                     };
                     height_in_triangle(corners.map(position), point)
                 })

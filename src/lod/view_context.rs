@@ -2,8 +2,8 @@
 
 use super::Skirts;
 use crate::settings::{Culling, Settings};
-use crate::terrain::{Area, Node, Terrain};
-use crate::view::{Aabb, Camera, Frustum, Metric, Planes};
+use crate::terrain::{CellRect, Node, Terrain};
+use crate::view::{Aabb, Camera, ErrorMetric, Frustum, PlaneMask};
 use glam::Vec3A;
 
 /// A camera over a terrain, with all that LOD selection and culling derive from the two.
@@ -14,10 +14,10 @@ use glam::Vec3A;
 pub struct ViewContext {
     pub camera: Camera,
     pub frustum: Frustum,
-    pub metric: Metric,
+    pub metric: ErrorMetric,
     pub skirts: Skirts,
     /// The frustum planes that selection culls with: all, or none.
-    pub planes: Planes,
+    pub planes: PlaneMask,
     /// The sample to the north-west of the eye, or the nearest one on the terrain.
     pub eye_sample: [u32; 2],
     /// The eye's height as a stored height, rounded to `f32`.
@@ -35,11 +35,11 @@ pub struct ViewContext {
 pub struct NodeBounds {
     pub node: Node,
     /// The part of the node that is on the terrain.
-    pub area: Area,
+    pub area: CellRect,
     /// The minimum and maximum stored height of its samples.
     pub range_m: [f32; 2],
     /// The eye-relative bounding box of its samples.
-    pub bounds: Aabb,
+    pub aabb: Aabb,
 }
 
 impl ViewContext {
@@ -59,13 +59,17 @@ impl ViewContext {
         let anchor =
             glam::DVec3::new(eye_sample[0].into(), eye_height.into(), eye_sample[1].into());
 
-        let metric = Metric::new(camera, settings.error);
+        let metric = ErrorMetric::new(camera, settings.error);
         Self {
             camera: *camera,
             frustum: Frustum::new(camera),
             metric,
             skirts: Skirts::new(terrain, settings, camera, &metric),
-            planes: if settings.culling == Culling::None { Planes::NONE } else { Planes::ALL },
+            planes: if settings.culling == Culling::None {
+                PlaneMask::NONE
+            } else {
+                PlaneMask::ALL
+            },
             eye_sample,
             eye_height,
             eye_offset_m: (eye - anchor * scale_m).as_vec3a(),
@@ -76,7 +80,7 @@ impl ViewContext {
 
     /// Returns the eye-relative position of a sample at a stored height.
     #[inline]
-    pub fn place(&self, sample: [u32; 2], height_m: f32) -> Vec3A {
+    pub fn position(&self, sample: [u32; 2], height_m: f32) -> Vec3A {
         let from_eye = |axis: usize| sample[axis].wrapping_sub(self.eye_sample[axis]) as i32 as f32;
         Vec3A::new(from_eye(0), height_m - self.eye_height, from_eye(1)) * self.scale_m
             - self.eye_offset_m
@@ -84,29 +88,29 @@ impl ViewContext {
 
     /// Returns the eye-relative bounding box of an area between two stored heights.
     #[inline]
-    pub fn bounds(&self, area: Area, [low_m, high_m]: [f32; 2]) -> Aabb {
-        Aabb { min: self.place(area.min, low_m), max: self.place(area.max, high_m) }
+    pub fn bounds(&self, area: CellRect, [low_m, high_m]: [f32; 2]) -> Aabb {
+        Aabb { min: self.position(area.min, low_m), max: self.position(area.max, high_m) }
     }
 
     /// Returns the error that the surface in a box may have, in stored metres.
     #[inline]
-    pub fn allowed_m(&self, bounds: &Aabb) -> f32 {
-        self.metric.allowed_m(bounds) / self.scale_m.y
+    pub fn allowed_error_m(&self, bounds: &Aabb) -> f32 {
+        self.metric.allowed_error_m(bounds) / self.scale_m.y
     }
 
     /// Returns a node's bounds, or `None` if it does not touch the terrain.
     #[inline]
-    pub fn see(&self, terrain: &Terrain, node: Node) -> Option<NodeBounds> {
-        let area = node.area().meet(terrain.extent().area())?;
+    pub fn node_bounds(&self, terrain: &Terrain, node: Node) -> Option<NodeBounds> {
+        let area = node.area().intersect(terrain.extent().area())?;
         let range_m = terrain.slab(node).range_m;
-        Some(NodeBounds { node, area, range_m, bounds: self.bounds(area, range_m) })
+        Some(NodeBounds { node, area, range_m, aabb: self.bounds(area, range_m) })
     }
 
     /// Returns whether a box is in view, or would be after a small turn of the camera.
     #[inline]
-    pub fn nearly_sees(&self, bounds: &Aabb) -> bool {
+    pub fn is_near_frustum(&self, bounds: &Aabb) -> bool {
         let margin_m = bounds.nearest_m() / 8.0 + bounds.furthest_m() / 256.0;
         let wider = Aabb { min: bounds.min - margin_m, max: bounds.max + margin_m };
-        self.frustum.test(&wider, Planes::ALL).is_some()
+        self.frustum.test(&wider, PlaneMask::ALL).is_some()
     }
 }

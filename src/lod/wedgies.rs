@@ -12,8 +12,8 @@
 use super::ViewContext;
 use super::morph::MorphRule;
 use crate::settings::Settings;
-use crate::terrain::{Heights, Layer, Node};
-use crate::view::{Aabb, Planes};
+use crate::terrain::{Heights, Node, NodeLayer};
+use crate::view::{Aabb, PlaneMask};
 use bytemuck::{Pod, Zeroable};
 use glam::Vec3A;
 
@@ -21,7 +21,7 @@ use glam::Vec3A;
 const MAX_MEASURED_LEVEL: u32 = 6;
 
 /// The factor by which a box is enlarged, so that rounding cannot put a child's box outside it.
-pub const WEDGIE_WIDER: f32 = 1.0 + 1.0 / 128.0;
+pub const WEDGIE_BOX_SCALE: f32 = 1.0 + 1.0 / 128.0;
 
 /// A non-negative length in metres, stored as the upper half of an `f32` (bfloat16).
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord, Pod, Zeroable)]
@@ -58,8 +58,8 @@ impl Wedgie {
     #[inline]
     pub fn bounds(self, view: &ViewContext, sample: [u32; 2], height_m: f32) -> Aabb {
         let halves = if is_centre(sample) { 3 } else { 2 };
-        let cells = (halves * half(sample)) as f32 * WEDGIE_WIDER - 1.0;
-        let middle = view.place(sample, height_m);
+        let cells = (halves * half(sample)) as f32 * WEDGIE_BOX_SCALE - 1.0;
+        let middle = view.position(sample, height_m);
         let reach = Vec3A::new(cells, self.reach.get(), cells) * view.scale_m;
         Aabb { min: middle - reach, max: middle + reach }
     }
@@ -76,7 +76,11 @@ pub fn depth_m(view: &ViewContext, bounds: &Aabb) -> f32 {
 /// Does `Frustum::test` for a frustum about a degree wider, so that terrain has its detail before
 /// it comes into view.
 #[inline]
-pub fn test_widened_frustum(view: &ViewContext, bounds: &Aabb, planes: Planes) -> Option<Planes> {
+pub fn test_widened_frustum(
+    view: &ViewContext,
+    bounds: &Aabb,
+    planes: PlaneMask,
+) -> Option<PlaneMask> {
     let margin_m = bounds.furthest_m() / 64.0;
     view.frustum.test(&Aabb { min: bounds.min - margin_m, max: bounds.max + margin_m }, planes)
 }
@@ -124,7 +128,7 @@ fn is_centre(sample @ [x, y]: [u32; 2]) -> bool {
 /// the centre of the parent square.
 #[inline]
 pub fn has_falling_diagonal(square: Node) -> bool {
-    (square.at[0] ^ square.at[1]) & 1 == 0
+    (square.coords[0] ^ square.coords[1]) & 1 == 0
 }
 
 /// Returns the middles of the north, east, south and west sides of a square around a sample.
@@ -176,7 +180,7 @@ pub struct WedgieTree {
     gap: f32,
     /// A layer for each level from 1 up, with the wedgies of each square's centre, north side and
     /// west side. It has one more row and column of squares than touch the terrain.
-    layers: Vec<Layer<[Wedgie; 3]>>,
+    layers: Vec<NodeLayer<[Wedgie; 3]>>,
     /// The progress within the last layer, which visits each square's sides and then each one's
     /// centre.
     step: u32,
@@ -195,14 +199,14 @@ impl WedgieTree {
         let mut work = 0;
         loop {
             let level = self.layers.len() as u32;
-            let [across, down] = self.layers.last().map_or([0, 0], Layer::size);
+            let [across, down] = self.layers.last().map_or([0, 0], NodeLayer::size);
             let squares = across * down;
             if self.step == 2 * squares {
                 if level == self.top_level {
                     return 1.0;
                 }
                 let cells = heights.last().map(|cells| cells + (2 << level));
-                self.layers.push(Layer::new(cells, level + 1, |_| Default::default()));
+                self.layers.push(NodeLayer::new(cells, level + 1, |_| Default::default()));
                 self.step = 0;
                 continue;
             }
@@ -213,7 +217,7 @@ impl WedgieTree {
             }
 
             let index = self.step % squares;
-            let square = Node { level, at: [index % across, index / across] };
+            let square = Node { level, coords: [index % across, index / across] };
             let centre = square.child(3).origin();
             if self.step >= squares {
                 self.nest(heights, centre);
@@ -349,6 +353,6 @@ impl WedgieTree {
         let wedgie = self.entry(sample);
         wedgie.error =
             wedgie.error.max(Bf16::round_up(offset_m.max(finer.get() + fraction * offset_m)));
-        wedgie.reach = Bf16::round_up(reach_m * WEDGIE_WIDER);
+        wedgie.reach = Bf16::round_up(reach_m * WEDGIE_BOX_SCALE);
     }
 }

@@ -1,21 +1,21 @@
 //! Bakes the potentially visible sets of a terrain or a polygon scene, one view cell at a time.
 
-use super::baked::{Baked, PvsError, Set};
+use super::baked::{BakedPvs, PvsError, VisibleSet};
 use super::cells::ViewCells;
 use super::layout;
-use super::options::Options;
+use super::options::BakeOptions;
 use super::polygon_scene::{ObjectGroup, PolygonScene};
-use super::query::{Inclusion, Query};
-use super::subject::Subject;
+use super::query::{Inclusion, VisibilityQuery};
+use super::subject::BakeSubject;
 use super::terrain_query::TerrainCellQuery;
 use super::world_query::WorldCellQuery;
 
 /// Computes the visible set of each view cell of one subject. Cells do not depend on each other, so
 /// any thread may bake any of them.
-pub struct Baker<'a> {
-    subject: Subject<'a>,
-    options: Options,
-    blank: Baked,
+pub struct PvsBaker<'a> {
+    subject: BakeSubject<'a>,
+    options: BakeOptions,
+    blank: BakedPvs,
     /// The prepared geometry, if the subject is a polygon scene.
     world: Option<PreparedWorld>,
 }
@@ -26,24 +26,24 @@ struct PreparedWorld {
     root_group: ObjectGroup,
 }
 
-impl<'a> Baker<'a> {
+impl<'a> PvsBaker<'a> {
     /// Checks the options and lays out the view cells. A streamed terrain is refused.
-    pub fn new(subject: Subject<'a>, options: &Options) -> Result<Self, PvsError> {
+    pub fn new(subject: BakeSubject<'a>, options: &BakeOptions) -> Result<Self, PvsError> {
         options.check()?;
 
         let cells;
         let target_count;
         let mut prepared = None;
         match subject {
-            Subject::Terrain { terrain, .. } if terrain.sheets().is_some() => {
+            BakeSubject::Terrain { terrain, .. } if terrain.tile_cache().is_some() => {
                 return Err(PvsError::Streamed);
             }
-            Subject::Terrain { terrain, exaggeration } => {
+            BakeSubject::Terrain { terrain, exaggeration } => {
                 let terrain_cells = layout::terrain_cells(terrain, exaggeration, options);
                 target_count = terrain_cells.columns.len();
                 cells = ViewCells::Terrain(terrain_cells);
             }
-            Subject::World(world) => {
+            BakeSubject::World(world) => {
                 let polygon_scene = PolygonScene::new(world);
                 cells = ViewCells::Grid(layout::grid_cells(world, &polygon_scene, options)?);
                 target_count = world.objects.len();
@@ -54,20 +54,21 @@ impl<'a> Baker<'a> {
 
         let sets = vec![u8::MAX; cells.count() * target_count.div_ceil(8)];
         let fingerprint = subject.fingerprint();
-        let blank = Baked { fingerprint, cells, targets: target_count as u32, undecided: 0, sets };
+        let blank =
+            BakedPvs { fingerprint, cells, targets: target_count as u32, undecided: 0, sets };
         Ok(Self { subject, options: *options, blank, world: prepared })
     }
 
     /// Returns the bake with its cells laid out, and every target marked visible from every cell.
-    pub fn blank(&self) -> &Baked {
+    pub fn blank(&self) -> &BakedPvs {
         &self.blank
     }
 
     /// Bakes one cell. Returns its visible set, and the query object, whose counters hold the work
     /// done.
-    pub fn cell(&self, cell: usize) -> (Set, Query) {
-        let mut query = Query::new(self.options.savings);
-        let mut set = Set { bits: vec![0; self.blank.set_bytes()], undecided: 0 };
+    pub fn bake_cell(&self, cell: usize) -> (VisibleSet, VisibilityQuery) {
+        let mut query = VisibilityQuery::new(self.options.savings);
+        let mut set = VisibleSet { bits: vec![0; self.blank.set_bytes()], undecided: 0 };
         let mut mark_visible = |target: usize, inclusion: Inclusion| {
             set.bits[target / 8] |= 1 << (target % 8);
             set.undecided += u32::from(inclusion == Inclusion::Undecided);
@@ -78,7 +79,8 @@ impl<'a> Baker<'a> {
                 WorldCellQuery::new(polygon_scene, &self.options, self.blank.cell_bounds(cell));
             cell_query.visit(&mut query, root_group, None, &mut mark_visible);
         }
-        if let (Subject::Terrain { terrain, .. }, Some(cells)) = (self.subject, self.blank.ground())
+        if let (BakeSubject::Terrain { terrain, .. }, Some(cells)) =
+            (self.subject, self.blank.terrain_cells())
         {
             let mut cell_query = TerrainCellQuery::new(terrain, cells);
             for target in 0..self.blank.target_count() {
@@ -94,10 +96,10 @@ impl<'a> Baker<'a> {
     }
 
     /// Bakes every cell on this thread.
-    pub fn all(&self) -> Baked {
+    pub fn bake_all(&self) -> BakedPvs {
         let mut baked = self.blank.clone();
         for cell in 0..baked.cell_count() {
-            let (set, _) = self.cell(cell);
+            let (set, _) = self.bake_cell(cell);
             baked.store(cell, &set);
         }
         baked

@@ -1,8 +1,8 @@
 //! A finished bake: for each view cell, one bit for each target. Looking it up runs no query.
 
-use super::cells::{Ground, NEAR_PLANE_REACH_M, Tolerance, ViewCells};
-use super::subject::Subject;
-use crate::terrain::{Area, Extent};
+use super::cells::{BakeTolerance, NEAR_PLANE_REACH_M, TerrainViewCells, ViewCells};
+use super::subject::BakeSubject;
+use crate::terrain::{CellRect, Extent};
 use crate::view::Camera;
 use glam::DVec3;
 
@@ -28,7 +28,7 @@ pub enum PvsError {
 /// Space is divided into view cells, and each cell has the set of targets that may be visible from
 /// it. A target is a quadtree node of a terrain, or an object of a polygon scene.
 #[derive(Debug, Clone, PartialEq)]
-pub struct Baked {
+pub struct BakedPvs {
     /// A hash of the geometry that was baked.
     pub(super) fingerprint: u64,
     pub(super) cells: ViewCells,
@@ -42,14 +42,14 @@ pub struct Baked {
 
 /// The potentially visible set of one view cell.
 #[derive(Debug, Clone, PartialEq)]
-pub struct Set {
+pub struct VisibleSet {
     /// One bit for each target, starting at the lowest bit of each byte.
     pub bits: Vec<u8>,
     /// The number of bits that are set only because their query was undecided.
     pub undecided: u32,
 }
 
-impl Baked {
+impl BakedPvs {
     pub fn cell_count(&self) -> usize {
         self.cells.count()
     }
@@ -72,7 +72,7 @@ impl Baked {
     }
 
     /// Stores one cell's set in a copy of [`super::Baker::blank`].
-    pub fn store(&mut self, cell: usize, set: &Set) {
+    pub fn store(&mut self, cell: usize, set: &VisibleSet) {
         let bytes = self.set_bytes();
         self.sets[cell * bytes..][..bytes].copy_from_slice(&set.bits);
         self.undecided += u64::from(set.undecided);
@@ -80,23 +80,23 @@ impl Baked {
 
     /// Returns an error for any subject but the one that was baked. It hashes all of the geometry,
     /// so it is too slow to call in each frame.
-    pub fn check(&self, subject: &Subject) -> Result<(), PvsError> {
+    pub fn check(&self, subject: &BakeSubject) -> Result<(), PvsError> {
         let mismatch = |baked: String, given: String| Err(PvsError::Mismatch { baked, given });
         match (&self.cells, *subject) {
-            (ViewCells::Terrain(_), Subject::World(_)) => {
+            (ViewCells::Terrain(_), BakeSubject::World(_)) => {
                 return mismatch("a terrain".into(), "a scene of polygons".into());
             }
-            (ViewCells::Grid(_), Subject::Terrain { .. }) => {
+            (ViewCells::Grid(_), BakeSubject::Terrain { .. }) => {
                 return mismatch("a scene of polygons".into(), "a terrain".into());
             }
-            (ViewCells::Grid(_), Subject::World(world)) => {
+            (ViewCells::Grid(_), BakeSubject::World(world)) => {
                 let baked = self.target_count();
                 let given = world.objects.len();
                 if baked != given {
                     return mismatch(format!("a scene of {baked} objects"), format!("{given}"));
                 }
             }
-            (ViewCells::Terrain(terrain_cells), Subject::Terrain { terrain, exaggeration }) => {
+            (ViewCells::Terrain(terrain_cells), BakeSubject::Terrain { terrain, exaggeration }) => {
                 let baked = terrain_cells.extent;
                 let given = terrain.extent();
                 let samples =
@@ -106,7 +106,7 @@ impl Baked {
                 // Cell sizes from degrees go through the platform's trigonometry.
                 let spacing_differs =
                     |axis: usize| (baked.cell_m[axis] / given.cell_m[axis] - 1.0).abs() > 1e-9;
-                if terrain.sheets().is_some() {
+                if terrain.tile_cache().is_some() {
                     return Err(PvsError::Streamed);
                 } else if baked.last != given.last {
                     return mismatch(format!("a terrain of {}", samples(baked)), samples(given));
@@ -124,7 +124,7 @@ impl Baked {
         if baked == given {
             return Ok(());
         }
-        let what = if self.ground().is_some() { "heights" } else { "shapes" };
+        let what = if self.terrain_cells().is_some() { "heights" } else { "shapes" };
         mismatch(format!("other {what}, with fingerprint {baked:016x}"), format!("{given:016x}"))
     }
 
@@ -136,9 +136,9 @@ impl Baked {
 
     /// Returns the view cell whose set is valid for a camera, or a message that says why there is
     /// none.
-    pub fn cell_for(&self, camera: &Camera) -> Result<usize, &'static str> {
+    pub fn cell_for_camera(&self, camera: &Camera) -> Result<usize, &'static str> {
         let reach_m = f64::from(Camera::NEAR_M) * camera.half_extent().extend(1.0).length();
-        if self.ground().is_none() && reach_m >= NEAR_PLANE_REACH_M {
+        if self.terrain_cells().is_none() && reach_m >= NEAR_PLANE_REACH_M {
             return Err("Culling by the frustum alone: this view is too wide for the baked sets.");
         }
         let outside = "Culling by the frustum alone: the camera is outside the baked view cells.";
@@ -147,7 +147,7 @@ impl Baked {
 
     /// Returns whether a target is in a cell's visible set.
     #[inline]
-    pub fn sees(&self, cell: usize, target: usize) -> bool {
+    pub fn is_visible(&self, cell: usize, target: usize) -> bool {
         self.sets[cell * self.set_bytes() + target / 8] >> (target % 8) & 1 == 1
     }
 
@@ -158,7 +158,7 @@ impl Baked {
 
     /// Returns the layout of the cells, if this is a terrain's bake.
     #[inline]
-    pub(crate) fn ground(&self) -> Option<&Ground> {
+    pub(crate) fn terrain_cells(&self) -> Option<&TerrainViewCells> {
         match &self.cells {
             ViewCells::Terrain(cells) => Some(cells),
             ViewCells::Grid(_) => None,
@@ -166,18 +166,18 @@ impl Baked {
     }
 
     /// Returns how far the drawn surface may be from the true one, if this is a terrain's bake.
-    pub fn tolerance(&self) -> Option<Tolerance> {
-        self.ground().map(|cells| cells.tolerance)
+    pub fn tolerance(&self) -> Option<BakeTolerance> {
+        self.terrain_cells().map(|cells| cells.tolerance)
     }
 
     /// Returns the target node that contains the terrain cell south-east of a sample, or else the
     /// nearest node. Panics unless this is a terrain's bake.
     pub fn target_at(&self, sample: [u32; 2]) -> usize {
-        self.ground().expect("the bake is of a terrain").index_at(sample)
+        self.terrain_cells().expect("the bake is of a terrain").node_index_at(sample)
     }
 
     /// Returns the samples that a target node covers. Panics unless this is a terrain's bake.
-    pub fn target_area(&self, target: usize) -> Area {
-        self.ground().expect("the bake is of a terrain").area(target)
+    pub fn target_area(&self, target: usize) -> CellRect {
+        self.terrain_cells().expect("the bake is of a terrain").area(target)
     }
 }

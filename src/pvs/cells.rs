@@ -1,7 +1,7 @@
 //! The view cells: columns over a terrain's nodes, or a grid of boxes through a polygon scene.
 
 use super::polygon::Bounds;
-use crate::terrain::{Area, Extent, Node};
+use crate::terrain::{CellRect, Extent, Node};
 use glam::DVec3;
 
 /// A terrain node is divided into `2^BLOCK_DEPTH` blocks a side, each with its own ceiling.
@@ -17,14 +17,14 @@ pub const NEAR_PLANE_REACH_M: f64 = 0.05;
 /// The view cells of a bake, for either kind of subject.
 #[derive(Debug, Clone, PartialEq)]
 pub enum ViewCells {
-    Terrain(Ground),
+    Terrain(TerrainViewCells),
     Grid(GridCells),
 }
 
 /// How far a terrain's drawn surface may stray before its bake stops being valid, for each metre of
 /// distance from the eye.
 #[derive(Debug, Clone, Copy, PartialEq, serde::Serialize)]
-pub struct Tolerance {
+pub struct BakeTolerance {
     /// The allowed distance above or below the true surface, in metres.
     pub deviation_per_m: f64,
     /// A further allowance upward or sideways, for the bottom edges of skirts and the rasteriser's
@@ -32,7 +32,7 @@ pub struct Tolerance {
     pub margin_per_m: f64,
 }
 
-impl Tolerance {
+impl BakeTolerance {
     /// The upper limit of both fields.
     pub const MAX: f64 = 0.1;
 }
@@ -42,14 +42,14 @@ impl Tolerance {
 /// The targets are the quadtree's nodes of one level, in row-major order. The air over each node is
 /// a column of equally tall cells. Cells are numbered layer by layer, from the lowest.
 #[derive(Debug, Clone, PartialEq)]
-pub struct Ground {
+pub struct TerrainViewCells {
     pub extent: Extent,
     pub exaggeration: f64,
     /// The quadtree level of the target nodes.
     pub level: u32,
     /// The number of cells in each column.
     pub layers: u32,
-    pub tolerance: Tolerance,
+    pub tolerance: BakeTolerance,
     /// One column for each target node.
     pub columns: Vec<CellColumn>,
 }
@@ -71,7 +71,7 @@ impl CellColumn {
     }
 }
 
-impl Ground {
+impl TerrainViewCells {
     /// Returns the number of nodes across and down.
     pub fn size(&self) -> [u32; 2] {
         self.extent.last.map(|cells| cells.div_ceil(1 << self.level))
@@ -80,18 +80,18 @@ impl Ground {
     /// Returns the quadtree node of a target.
     pub fn node(&self, index: usize) -> Node {
         let across = self.size()[0];
-        Node { level: self.level, at: [index as u32 % across, index as u32 / across] }
+        Node { level: self.level, coords: [index as u32 % across, index as u32 / across] }
     }
 
     /// Returns the samples of a target node, clipped to the terrain.
-    pub fn area(&self, index: usize) -> Area {
-        let Area { min, max } = self.node(index).area();
-        Area { min, max: [0, 1].map(|axis| max[axis].min(self.extent.last[axis])) }
+    pub fn area(&self, index: usize) -> CellRect {
+        let CellRect { min, max } = self.node(index).area();
+        CellRect { min, max: [0, 1].map(|axis| max[axis].min(self.extent.last[axis])) }
     }
 
     /// Returns the index of the target node at a sample.
     #[inline]
-    pub fn index_at(&self, sample: [u32; 2]) -> usize {
+    pub fn node_index_at(&self, sample: [u32; 2]) -> usize {
         let [x, y] =
             self.extent.nearest_cell(sample).map(|coordinate| (coordinate >> self.level) as usize);
         y * self.size()[0] as usize + x
@@ -104,7 +104,7 @@ impl Ground {
             (coordinate >> (self.level - BLOCK_DEPTH)) as usize % (1 << BLOCK_DEPTH)
         };
         let [x, y] = self.extent.nearest_cell(sample).map(block_in_node);
-        let column = &self.columns[self.index_at(sample)];
+        let column = &self.columns[self.node_index_at(sample)];
         column.height_m(column.ceilings[y << BLOCK_DEPTH | x].into())
     }
 
@@ -130,7 +130,7 @@ impl Ground {
             (0..2).all(|axis| (0.0..=f64::from(last[axis])).contains(&position[axis]));
         let sample = position.map(|coordinate| coordinate as u32);
 
-        let cells = (self.index_at(sample)..).step_by(self.columns.len());
+        let cells = (self.node_index_at(sample)..).step_by(self.columns.len());
         let cell = cells.take(self.layers as usize).find(|&cell| eye.y <= self.range_m(cell)[1])?;
         let inside =
             over_terrain && (self.range_m(cell)[0]..=self.ceiling_m(sample)).contains(&eye.y);
@@ -138,7 +138,7 @@ impl Ground {
     }
 
     fn bounds(&self, cell: usize) -> Bounds {
-        let Area { min, max } = self.area(self.node_under(cell));
+        let CellRect { min, max } = self.area(self.node_under(cell));
         let [low_m, high_m] = self.range_m(cell);
         let [east_m, south_m] = self.extent.cell_m;
         let corner =

@@ -7,7 +7,7 @@
 //! Queries run in a sheared space, in which straight lines stay straight: x and z count samples,
 //! and y is millimetres above the top plane.
 
-use super::polygon::Polygon;
+use super::polygon::ConvexPolygon;
 use super::query::OccluderSet;
 use crate::terrain::Heights;
 use glam::{DVec2, DVec3};
@@ -43,9 +43,9 @@ pub fn vertical_rectangle(
     [a, b]: [DVec2; 2],
     [low, high]: [f64; 2],
     facing: DVec2,
-) -> Option<Polygon> {
+) -> Option<ConvexPolygon> {
     let corners = [(a, low), (a, high), (b, high), (b, low)];
-    Polygon::facing(
+    ConvexPolygon::facing(
         &corners.map(|(end, y)| DVec3::new(end.x, y, end.y)),
         DVec3::new(facing.x, 0.0, facing.y),
     )
@@ -73,7 +73,7 @@ pub struct CurtainOccluders<'a> {
     /// The minimum and maximum corners of the region that the query's lines can cross.
     pub region: [DVec2; 2],
     /// The curtains that have been created so far.
-    pub created: Vec<Polygon>,
+    pub created: Vec<ConvexPolygon>,
 }
 
 impl CurtainOccluders<'_> {
@@ -120,7 +120,12 @@ impl CurtainOccluders<'_> {
     }
 
     /// Returns the widest curtain through a sample that is above the top plane.
-    fn build_curtain(&self, axis: usize, crossing: GridCrossing, facing: f64) -> Option<Polygon> {
+    fn build_curtain(
+        &self,
+        axis: usize,
+        crossing: GridCrossing,
+        facing: f64,
+    ) -> Option<ConvexPolygon> {
         let GridCrossing { line, sample } = crossing;
         let [min, max] = self.region.map(|corner| corner[1 - axis]);
         let first = (min - 1.0) as u32;
@@ -151,7 +156,7 @@ impl CurtainOccluders<'_> {
 }
 
 impl OccluderSet for CurtainOccluders<'_> {
-    fn get(&self, index: usize) -> Option<&Polygon> {
+    fn get(&self, index: usize) -> Option<&ConvexPolygon> {
         self.created.get(index)
     }
 

@@ -1,11 +1,11 @@
 //! Runs one query of a finished bake again, to show why a target is visible or hidden.
 
-use super::baked::Baked;
-use super::options::Options;
-use super::polygon::Polygon;
+use super::baked::BakedPvs;
+use super::options::BakeOptions;
+use super::polygon::ConvexPolygon;
 use super::polygon_scene::PolygonScene;
-use super::query::{Query, QueryAnswer};
-use super::subject::Subject;
+use super::query::{QueryAnswer, VisibilityQuery};
+use super::subject::BakeSubject;
 use super::terrain_query::TerrainCellQuery;
 use super::world_query::WorldCellQuery;
 use glam::DVec3;
@@ -14,7 +14,7 @@ use serde::Serialize;
 /// The reason that a target is or is not in a cell's visible set. Positions are in world metres.
 #[derive(Debug, Clone, PartialEq, Serialize)]
 #[serde(tag = "answer", rename_all = "lowercase")]
-pub enum Explanation {
+pub enum VisibilityExplanation {
     /// The object intersects the cell, or the terrain node is the one under the cell or next to it.
     Near,
     /// The witness is an unblocked segment from the cell to the target. On terrain it ends above
@@ -29,46 +29,53 @@ pub enum Explanation {
 
 /// Runs the query between one cell and one target again. The subject must have passed
 /// [`Baked::check`].
-pub fn explain(baked: &Baked, subject: &Subject, cell: usize, target: usize) -> Explanation {
-    let options = Options::default();
-    let query = &mut Query::new(options.savings);
+pub fn explain(
+    baked: &BakedPvs,
+    subject: &BakeSubject,
+    cell: usize,
+    target: usize,
+) -> VisibilityExplanation {
+    let options = BakeOptions::default();
+    let query = &mut VisibilityQuery::new(options.savings);
     let mut outlines = Vec::new();
 
-    let answer = match (*subject, baked.ground()) {
+    let answer = match (*subject, baked.terrain_cells()) {
         _ if cell >= baked.cell_count() || target >= baked.target_count() => QueryAnswer::Undecided,
-        (Subject::Terrain { terrain, .. }, Some(cells)) => {
+        (BakeSubject::Terrain { terrain, .. }, Some(cells)) => {
             let mut cell_query = TerrainCellQuery::new(terrain, cells);
             if cell_query.is_near(cell, target) {
-                return Explanation::Near;
+                return VisibilityExplanation::Near;
             }
             cell_query.sections = Some(Vec::new());
             let answer = cell_query.ask(query, cell, target);
             outlines.extend(cell_query.sections.into_iter().flatten());
             answer
         }
-        (Subject::World(world), None) => {
+        (BakeSubject::World(world), None) => {
             let polygon_scene = PolygonScene::new(world);
             let cell_query = WorldCellQuery::new(&polygon_scene, &options, baked.cell_bounds(cell));
             if cell_query.is_near(target) {
-                return Explanation::Near;
+                return VisibilityExplanation::Near;
             }
-            let record = &mut |occluder: &Polygon| outlines.push(occluder.corners().to_vec());
+            let record = &mut |occluder: &ConvexPolygon| outlines.push(occluder.corners().to_vec());
             cell_query.ask(query, polygon_scene.polygons_of(target), None, record)
         }
         _ => QueryAnswer::Undecided,
     };
 
     match answer {
-        QueryAnswer::Visible(ends) => Explanation::Visible { witness: ends.map(Into::into) },
-        QueryAnswer::Hidden if !baked.sees(cell, target) => {
+        QueryAnswer::Visible(ends) => {
+            VisibilityExplanation::Visible { witness: ends.map(Into::into) }
+        }
+        QueryAnswer::Hidden if !baked.is_visible(cell, target) => {
             let arrays = |outline: &Vec<DVec3>| outline.iter().map(DVec3::to_array).collect();
             let mut occluders: Vec<Vec<_>> = outlines.iter().map(arrays).collect();
             occluders.sort_by_cached_key(|outline| {
                 Vec::from_iter(outline.as_flattened().iter().map(|coordinate| coordinate.to_bits()))
             });
             occluders.dedup();
-            Explanation::Hidden { occluders }
+            VisibilityExplanation::Hidden { occluders }
         }
-        QueryAnswer::Hidden | QueryAnswer::Undecided => Explanation::Undecided,
+        QueryAnswer::Hidden | QueryAnswer::Undecided => VisibilityExplanation::Undecided,
     }
 }

@@ -4,9 +4,11 @@
 //! large allocation: lists grow only as their items are read, and all that look-up relies on is
 //! checked.
 
-use super::baked::{Baked, PvsError};
-use super::cells::{BLOCK_DEPTH, CellColumn, GridCells, Ground, MAX_LAYERS, Tolerance, ViewCells};
-use super::subject::digest;
+use super::baked::{BakedPvs, PvsError};
+use super::cells::{
+    BLOCK_DEPTH, BakeTolerance, CellColumn, GridCells, MAX_LAYERS, TerrainViewCells, ViewCells,
+};
+use super::subject::fnv1a;
 use crate::terrain::Extent;
 use glam::Vec3;
 
@@ -60,13 +62,13 @@ impl PvsReader<'_> {
     }
 
     /// Reads and validates the view cells of a terrain.
-    fn terrain_cells(&mut self, targets: u32) -> ReadResult<Ground> {
+    fn terrain_cells(&mut self, targets: u32) -> ReadResult<TerrainViewCells> {
         let extent =
             Extent { last: [self.u32()?, self.u32()?], cell_m: [self.f64()?, self.f64()?] };
         let exaggeration = self.f64()?;
         let level = self.u32()?;
         let layers = self.u32()?;
-        let tolerance = Tolerance { deviation_per_m: self.f64()?, margin_per_m: self.f64()? };
+        let tolerance = BakeTolerance { deviation_per_m: self.f64()?, margin_per_m: self.f64()? };
         let columns = self.list(|reader| {
             Ok(CellColumn {
                 floor_m: reader.f32()?,
@@ -82,10 +84,10 @@ impl PvsReader<'_> {
         require(valid_size && valid_scale && valid_levels, "its terrain has an impossible size")?;
         let allowances = [tolerance.deviation_per_m, tolerance.margin_per_m];
         let in_range =
-            allowances.iter().all(|allowance| (0.0..=Tolerance::MAX).contains(allowance));
+            allowances.iter().all(|allowance| (0.0..=BakeTolerance::MAX).contains(allowance));
         require(in_range, "its tolerance is out of range")?;
 
-        let cells = Ground { extent, exaggeration, level, layers, tolerance, columns };
+        let cells = TerrainViewCells { extent, exaggeration, level, layers, tolerance, columns };
         let nodes: u64 = cells.size().map(u64::from).iter().product();
         let counts = [cells.columns.len() as u64, targets.into()];
         require(counts == [nodes; 2], "its cells do not cover its terrain")?;
@@ -116,7 +118,7 @@ fn write_list<T>(out: &mut Vec<u8>, items: &[T], write: impl Fn(&mut Vec<u8>, &T
     items.iter().for_each(|item| write(out, item));
 }
 
-impl Baked {
+impl BakedPvs {
     /// Parses and validates the contents of a `.pvs` file.
     pub fn read(bytes: &[u8]) -> ReadResult<Self> {
         let mut reader = PvsReader(bytes.strip_prefix(MAGIC).ok_or(PvsError::Foreign)?);
@@ -125,7 +127,7 @@ impl Baked {
             other => return Err(PvsError::Version(other)),
         }
         let (body, checksum) = reader.0.split_last_chunk::<8>().ok_or(TRUNCATED)?;
-        let intact = digest(body.iter().copied()).to_le_bytes() == *checksum;
+        let intact = fnv1a(body.iter().copied()).to_le_bytes() == *checksum;
         require(intact, "its checksum is wrong, so it was changed or cut short")?;
 
         let mut reader = PvsReader(body);
@@ -151,7 +153,7 @@ impl Baked {
         out.extend(self.targets.to_le_bytes());
         out.extend(self.undecided.to_le_bytes());
         match &self.cells {
-            ViewCells::Terrain(Ground {
+            ViewCells::Terrain(TerrainViewCells {
                 extent,
                 exaggeration,
                 level,
@@ -189,7 +191,7 @@ impl Baked {
         }
         out.extend(&self.sets);
 
-        let checksum = digest(body.iter().copied()).to_le_bytes();
+        let checksum = fnv1a(body.iter().copied()).to_le_bytes();
         [&MAGIC[..], &VERSION.to_le_bytes(), &body, &checksum].concat()
     }
 }

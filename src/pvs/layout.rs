@@ -1,8 +1,10 @@
 //! Chooses the view cells for a subject.
 
 use super::baked::PvsError;
-use super::cells::{BLOCK_DEPTH, CellColumn, GridCells, Ground, NEAR_PLANE_REACH_M, Tolerance};
-use super::options::Options;
+use super::cells::{
+    BLOCK_DEPTH, BakeTolerance, CellColumn, GridCells, NEAR_PLANE_REACH_M, TerrainViewCells,
+};
+use super::options::BakeOptions;
 use super::polygon::{Bounds, bounds_of, intersects};
 use super::polygon_scene::PolygonScene;
 use crate::scene::World;
@@ -22,21 +24,26 @@ const MARGIN_PER_M: f64 = 0.001;
 /// Returns a node's descendants of one level, in row-major order.
 fn descendants(node: Node, level: u32) -> impl Iterator<Item = Node> {
     let depth = node.level - level;
-    let [west, north] = node.at.map(|coordinate| coordinate << depth);
+    let [west, north] = node.coords.map(|coordinate| coordinate << depth);
     let position = move |index: u32| [west + index % (1 << depth), north + (index >> depth)];
-    (0..1 << (2 * depth)).map(move |index| Node { level, at: position(index) })
+    (0..1 << (2 * depth)).map(move |index| Node { level, coords: position(index) })
 }
 
 /// Lays out a column of view cells over each terrain node of one level.
-pub fn terrain_cells(terrain: &Terrain, exaggeration: f64, options: &Options) -> Ground {
+pub fn terrain_cells(
+    terrain: &Terrain,
+    exaggeration: f64,
+    options: &BakeOptions,
+) -> TerrainViewCells {
     let extent = terrain.extent();
     let side =
         extent.last[0].max(extent.last[1]).div_ceil(options.cells.unwrap_or(DEFAULT_TERRAIN_CELLS));
     let level = side.next_power_of_two().ilog2().max(BLOCK_DEPTH);
     let tolerance =
-        Tolerance { deviation_per_m: options.deviation_per_m, margin_per_m: MARGIN_PER_M };
+        BakeTolerance { deviation_per_m: options.deviation_per_m, margin_per_m: MARGIN_PER_M };
     let layers = options.layers.unwrap_or(DEFAULT_TERRAIN_LAYERS);
-    let mut cells = Ground { extent, exaggeration, level, layers, tolerance, columns: Vec::new() };
+    let mut cells =
+        TerrainViewCells { extent, exaggeration, level, layers, tolerance, columns: Vec::new() };
 
     let column = |node: Node| {
         let floor_m = (f64::from(terrain.slab(node).range_m[0]) * exaggeration) as f32;
@@ -47,7 +54,7 @@ pub fn terrain_cells(terrain: &Terrain, exaggeration: f64, options: &Options) ->
         column.step_m = ((ceiling_m(node) / f64::from(u8::MAX)) as f32).next_up();
         for (steps, block) in column.ceilings.iter_mut().zip(descendants(node, level - BLOCK_DEPTH))
         {
-            if block.area().meet(extent.area()).is_some() {
+            if block.area().intersect(extent.area()).is_some() {
                 *steps = (ceiling_m(block) / f64::from(column.step_m)).ceil() as u8;
             }
         }
@@ -64,7 +71,7 @@ pub fn terrain_cells(terrain: &Terrain, exaggeration: f64, options: &Options) ->
 pub fn grid_cells(
     world: &World,
     polygon_scene: &PolygonScene,
-    options: &Options,
+    options: &BakeOptions,
 ) -> Result<GridCells, PvsError> {
     let [min, mut max] =
         bounds_of(polygon_scene.polygons.iter().flat_map(|polygon| *polygon.bounds()));

@@ -15,7 +15,7 @@ const MAX_LEAF_SIZE: usize = 16;
 const MAX_DEPTH: u32 = 10;
 
 /// An octree over the bounding boxes of occluders.
-pub struct Tree {
+pub struct OccluderOctree {
     /// Each occluder's bounding box.
     boxes: Vec<Bounds>,
     /// The nodes, with the root first. A node's children are adjacent.
@@ -35,7 +35,7 @@ struct OccluderNode {
     leaf_items: Range<usize>,
 }
 
-impl Tree {
+impl OccluderOctree {
     pub fn new(boxes: Vec<Bounds>) -> Self {
         let region = bounds_of(boxes.concat());
         let all = (0..boxes.len() as u32).collect();

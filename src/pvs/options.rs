@@ -1,13 +1,13 @@
 //! The options of a bake: how many view cells it has, and how its queries are run.
 
 use super::baked::PvsError;
-use super::cells::{MAX_LAYERS, Tolerance};
+use super::cells::{BakeTolerance, MAX_LAYERS};
 use super::query::Savings;
-use super::shaft::Volume;
+use super::shaft::ShaftVolume;
 
 /// The layout of a bake's view cells and the way its queries are run.
 #[derive(Debug, Clone, Copy, PartialEq)]
-pub struct Options {
+pub struct BakeOptions {
     /// The number of view cells along the longer side, which for a terrain is an upper limit. The
     /// default is 16 for a terrain and 12 for a polygon scene.
     pub cells: Option<u32>,
@@ -22,10 +22,10 @@ pub struct Options {
     /// The optimisations that the queries use.
     pub savings: Savings,
     /// The bounding volume in which a polygon scene's occluders are looked for.
-    pub volume: Volume,
+    pub volume: ShaftVolume,
 }
 
-impl Default for Options {
+impl Default for BakeOptions {
     fn default() -> Self {
         Self {
             cells: None,
@@ -33,13 +33,13 @@ impl Default for Options {
             height_m: None,
             // This is two pixels at a field of view of 60°, in an image 560 pixels high.
             deviation_per_m: 0.0042,
-            savings: Savings::USUAL,
-            volume: Volume::OrientedBox,
+            savings: Savings::DEFAULT,
+            volume: ShaftVolume::OrientedBox,
         }
     }
 }
 
-impl Options {
+impl BakeOptions {
     /// Returns an error that names the first option that is out of range.
     pub fn check(&self) -> Result<(), PvsError> {
         let problem = if self.cells.is_some_and(|cells| !(1..=64).contains(&cells)) {
@@ -48,7 +48,7 @@ impl Options {
             "layers must be from 1 to 32"
         } else if self.height_m.is_some_and(|height_m| !(0.1..=1e5).contains(&height_m)) {
             "height must be from 0.1 to 100000 metres"
-        } else if !(0.0..=Tolerance::MAX).contains(&self.deviation_per_m) {
+        } else if !(0.0..=BakeTolerance::MAX).contains(&self.deviation_per_m) {
             "deviation must be from 0 to 0.1"
         } else {
             return Ok(());

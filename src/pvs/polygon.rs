@@ -22,7 +22,7 @@ pub fn intersects(a: &Bounds, b: &Bounds) -> bool {
 
 /// A planar, strictly convex polygon in space, with a front and a back.
 #[derive(Debug, Clone, PartialEq)]
-pub struct Polygon {
+pub struct ConvexPolygon {
     /// The corners, clockwise as seen from the front.
     corners: Vec<DVec3>,
     /// The unit normal, which points out of the front.
@@ -45,7 +45,7 @@ pub(super) fn homogeneous(position: DVec3, origin: DVec3) -> [ResidueFloat; 4] {
     [x, y, z, 1.0.into()]
 }
 
-impl Polygon {
+impl ConvexPolygon {
     /// Creates a polygon from corners that go clockwise as seen from the front. Returns `None`
     /// unless they are strictly convex and exactly coplanar.
     pub fn new(corners: &[DVec3]) -> Option<Self> {

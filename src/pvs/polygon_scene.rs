@@ -3,8 +3,8 @@
 //! An opaque triangle occludes with its front only, which is valid whether or not back faces are
 //! drawn. As a target it is also visible from behind, unless its model is closed and opaque.
 
-use super::octree::Tree;
-use super::polygon::{Bounds, Polygon, bounds_of};
+use super::octree::OccluderOctree;
+use super::polygon::{Bounds, ConvexPolygon, bounds_of};
 use super::snap::GridSnapper;
 use crate::scene::{Model, Triangle, World};
 use rustc_hash::FxHashMap;
@@ -13,12 +13,12 @@ use std::ops::Range;
 /// The geometry of a [`World`] as one-sided convex polygons in world space.
 pub struct PolygonScene {
     /// Every polygon that can be seen, object after object.
-    pub polygons: Vec<Polygon>,
+    pub polygons: Vec<ConvexPolygon>,
     /// Each object's range of `polygons`.
     pub objects: Vec<Range<usize>>,
     /// The opaque polygons, in the order in which `octree` numbers their boxes.
     pub occluders: Vec<OccluderRef>,
-    pub octree: Tree,
+    pub octree: OccluderOctree,
     /// The solid blocks that are axis-aligned.
     pub blocks: Vec<Bounds>,
 }
@@ -86,12 +86,14 @@ impl PolygonScene {
                     && next[..2] == [a, c]
                     && next_opaque == opaque
                 {
-                    quad = Polygon::new(&[a, b, c, next[2]]);
+                    quad = ConvexPolygon::new(&[a, b, c, next[2]]);
                 }
                 if quad.is_some() {
                     triangles.next();
                 }
-                let Some(polygon) = quad.or_else(|| Polygon::new(&[a, b, c])) else { continue };
+                let Some(polygon) = quad.or_else(|| ConvexPolygon::new(&[a, b, c])) else {
+                    continue;
+                };
 
                 if !closed[model] {
                     polygons.push(polygon.reversed());
@@ -104,7 +106,7 @@ impl PolygonScene {
             objects.push(first..polygons.len());
         }
 
-        let octree = Tree::new(
+        let octree = OccluderOctree::new(
             occluders.iter().map(|occluder| *polygons[occluder.polygon].bounds()).collect(),
         );
         let blocks =
@@ -112,7 +114,7 @@ impl PolygonScene {
         Self { polygons, objects, occluders, octree, blocks }
     }
 
-    pub fn polygons_of(&self, object: usize) -> &[Polygon] {
+    pub fn polygons_of(&self, object: usize) -> &[ConvexPolygon] {
         &self.polygons[self.objects[object].clone()]
     }
 

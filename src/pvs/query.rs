@@ -7,7 +7,7 @@
 //! only find witnesses and choose what to subtract next: no number of them ever makes an answer
 //! "hidden".
 
-use super::polygon::{Polygon, bounds_of, intersects};
+use super::polygon::{ConvexPolygon, bounds_of, intersects};
 use super::polytope::{Hyperplane, Polytope};
 use super::quadric::RealLines;
 use super::residue_float::SignTester;
@@ -47,7 +47,7 @@ impl Savings {
     pub const ALL: Self = Self::every(true);
     pub const NONE: Self = Self::every(false);
     /// The default. It leaves out `reuse`, which runs fewer queries but takes longer over them.
-    pub const USUAL: Self = Self { reuse: false, ..Self::ALL };
+    pub const DEFAULT: Self = Self { reuse: false, ..Self::ALL };
     /// The names of the switches on the command line, in the order of the fields.
     pub const NAMES: [&str; 6] =
         ["real-lines", "rays", "order", "groups", "reuse", "virtual-occluders"];
@@ -114,14 +114,14 @@ impl QueryAnswer {
 /// A list of occluders, which may grow as rays find more.
 pub(super) trait OccluderSet {
     /// Returns an occluder, or `None` past the end of the list.
-    fn get(&self, index: usize) -> Option<&Polygon>;
+    fn get(&self, index: usize) -> Option<&ConvexPolygon>;
 
     /// Appends to `hits` the indices of occluders that block a segment: at least one, if any does.
     fn cast(&mut self, segment: [DVec3; 2], hits: &mut Vec<usize>);
 }
 
-impl OccluderSet for Vec<&Polygon> {
-    fn get(&self, index: usize) -> Option<&Polygon> {
+impl OccluderSet for Vec<&ConvexPolygon> {
+    fn get(&self, index: usize) -> Option<&ConvexPolygon> {
         self[..].get(index).copied()
     }
 
@@ -132,12 +132,12 @@ impl OccluderSet for Vec<&Polygon> {
 
 /// Returns the occluders that may lie between a source and a target, by cheap conservative tests.
 pub(super) fn cull_occluders<'a>(
-    ends: [&Polygon; 2],
-    occluders: &[&'a Polygon],
-) -> Vec<&'a Polygon> {
+    ends: [&ConvexPolygon; 2],
+    occluders: &[&'a ConvexPolygon],
+) -> Vec<&'a ConvexPolygon> {
     let [source, target] = ends;
     let bounds = bounds_of(ends.iter().flat_map(|end| *end.bounds()));
-    let may_block = |occluder: &&Polygon| {
+    let may_block = |occluder: &&ConvexPolygon| {
         intersects(occluder.bounds(), &bounds)
             && occluder.faces(source)
             && source.faces(occluder)
@@ -147,7 +147,7 @@ pub(super) fn cull_occluders<'a>(
 }
 
 /// Runs visibility queries between pairs of polygons, and counts their work.
-pub struct Query {
+pub struct VisibilityQuery {
     pub savings: Savings,
     /// The number of pairs of polygons that have been queried.
     pub pairs: u64,
@@ -166,7 +166,7 @@ pub(super) struct Antipenumbra<'a> {
 
 impl Antipenumbra<'_> {
     /// Returns whether any of the lines, extended, may hit a polygon.
-    pub fn may_reach(&self, polygon: &Polygon) -> bool {
+    pub fn may_reach(&self, polygon: &ConvexPolygon) -> bool {
         let planes = self.wedge.through(polygon);
         let signs = &SignTester::default();
         let mut parts =
@@ -322,7 +322,7 @@ impl<'a, 'b, O: OccluderSet> OccluderSubtraction<'a, 'b, O> {
     }
 }
 
-impl Query {
+impl VisibilityQuery {
     pub fn new(savings: Savings) -> Self {
         Self { savings, pairs: 0, pieces: 0, subtracted: Vec::new() }
     }
@@ -331,9 +331,9 @@ impl Query {
     /// source's plane counts, and one in the target's plane does not.
     pub fn ask(
         &mut self,
-        source: &Polygon,
-        target: &Polygon,
-        occluders: &[&Polygon],
+        source: &ConvexPolygon,
+        target: &ConvexPolygon,
+        occluders: &[&ConvexPolygon],
     ) -> QueryAnswer {
         self.ask_with_set(source, target, &mut cull_occluders([source, target], occluders))
     }
@@ -341,8 +341,8 @@ impl Query {
     /// Like [`Self::ask`], with occluders that are already culled or are found on demand.
     pub(super) fn ask_with_set(
         &mut self,
-        source: &Polygon,
-        target: &Polygon,
+        source: &ConvexPolygon,
+        target: &ConvexPolygon,
         occluders: &mut impl OccluderSet,
     ) -> QueryAnswer {
         let signs = SignTester::default();
@@ -376,8 +376,8 @@ impl Query {
     /// the first witness for as long as rays find something to subtract, whatever the savings.
     pub(super) fn antipenumbra<'a>(
         &mut self,
-        [source, target]: [&'a Polygon; 2],
-        occluders: &[&Polygon],
+        [source, target]: [&'a ConvexPolygon; 2],
+        occluders: &[&ConvexPolygon],
     ) -> Result<Option<Antipenumbra<'a>>, UncertainSign> {
         let signs = SignTester::default();
         let Some(wedge) = QueryWedge::new(source, target, &signs) else {

@@ -9,14 +9,14 @@ use glam::{DMat3, DVec3};
 
 /// The kind of bounding volume that is put around a shaft.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum Volume {
+pub enum ShaftVolume {
     Sphere,
     AlignedBox,
     OrientedBox,
     Cylinder,
 }
 
-impl Volume {
+impl ShaftVolume {
     pub const ALL: [Self; 4] = [Self::Sphere, Self::AlignedBox, Self::OrientedBox, Self::Cylinder];
 
     /// Returns the name that the command line uses.
@@ -36,7 +36,7 @@ pub enum Shaft {
 
 impl Shaft {
     /// Returns a volume of the given kind around the corners of a source and a target.
-    pub fn around(volume: Volume, source: &[DVec3], target: &[DVec3]) -> Self {
+    pub fn around(volume: ShaftVolume, source: &[DVec3], target: &[DVec3]) -> Self {
         let corners = || source.iter().chain(target).copied();
         let middle = |[min, max]: Bounds| min.midpoint(max);
         let [start, end] = [source, target].map(|end| middle(bounds_of(end.iter().copied())));
@@ -52,16 +52,16 @@ impl Shaft {
             |distance: &dyn Fn(DVec3) -> f64| corners().map(distance).fold(0.0, f64::max) + slack;
 
         match volume {
-            Volume::Sphere => {
+            ShaftVolume::Sphere => {
                 let centre = middle(bounds);
                 Self::Sphere { centre, radius: furthest(&|corner| corner.distance(centre)) }
             }
-            Volume::AlignedBox => Self::AlignedBox(bounds),
-            Volume::OrientedBox => {
+            ShaftVolume::AlignedBox => Self::AlignedBox(bounds),
+            ShaftVolume::OrientedBox => {
                 let centre = start + rotation.transpose() * middle(rotated);
                 Self::OrientedBox { centre, box_from_world: rotation, half_size, bounds }
             }
-            Volume::Cylinder => Self::Cylinder {
+            ShaftVolume::Cylinder => Self::Cylinder {
                 centre: start + axis * middle(rotated).z,
                 axis,
                 half_length: half_size.z,

@@ -37,7 +37,7 @@ impl GridSnapper {
     /// Returns the object's solid block, if it has one and it is axis-aligned.
     pub fn block(self, world: &World, object: &Object) -> Option<Bounds> {
         match world.models[object.model as usize].solid? {
-            crate::scene::Solid::Block { min, max } if object.heading.contains(&0.0) => {
+            crate::scene::ModelOccluder::Block { min, max } if object.heading.contains(&0.0) => {
                 Some(bounds_of([min, max].map(|corner| self.position(object, corner))))
             }
             _ => None,
@@ -46,5 +46,5 @@ impl GridSnapper {
 }
 
 fn to_world(object: &Object, corner: Vec3) -> DVec3 {
-    object.place + object.offset(corner).as_dvec3()
+    object.position + object.offset(corner).as_dvec3()
 }

@@ -8,7 +8,7 @@ use glam::DVec3;
 
 /// The geometry whose visibility is baked.
 #[derive(Clone, Copy)]
-pub enum Subject<'a> {
+pub enum BakeSubject<'a> {
     /// A terrain, which must be resident and not streamed.
     Terrain { terrain: &'a Terrain, exaggeration: f64 },
     /// A scene of polygons.
@@ -16,18 +16,18 @@ pub enum Subject<'a> {
 }
 
 /// Returns Fowler, Noll and Vo's 64-bit hash, FNV-1a.
-pub fn digest(bytes: impl IntoIterator<Item = u8>) -> u64 {
+pub fn fnv1a(bytes: impl IntoIterator<Item = u8>) -> u64 {
     let step = |hash: u64, byte: u8| (hash ^ u64::from(byte)).wrapping_mul(0x100_0000_01b3);
     bytes.into_iter().fold(0xcbf2_9ce4_8422_2325, step)
 }
 
-impl Subject<'_> {
+impl BakeSubject<'_> {
     /// Returns a hash of the heights, or of each object's corners, opacity and solid block. Colours
     /// do not affect it.
     pub(super) fn fingerprint(&self) -> u64 {
         let world = match self {
             Self::Terrain { terrain, .. } => {
-                return digest(
+                return fnv1a(
                     terrain.heights().samples().iter().flat_map(|sample| sample.to_le_bytes()),
                 );
             }
@@ -36,7 +36,7 @@ impl Subject<'_> {
 
         let snapper = GridSnapper::of(world);
         let bytes = |corner: DVec3| corner.to_array().map(f64::to_le_bytes).into_iter().flatten();
-        digest(world.objects.iter().flat_map(|object| {
+        fnv1a(world.objects.iter().flat_map(|object| {
             let triangles =
                 world.models[object.model as usize].triangles.iter().flat_map(|triangle| {
                     let corners = triangle.corners.map(|corner| snapper.position(object, corner));
@@ -46,7 +46,7 @@ impl Subject<'_> {
                         .chain([u8::from(triangle.colour[3] == u8::MAX)])
                 });
             let block = snapper.block(world, object).into_iter().flatten().flat_map(bytes);
-            digest(triangles.chain(block)).to_le_bytes()
+            fnv1a(triangles.chain(block)).to_le_bytes()
         }))
     }
 }

@@ -9,10 +9,10 @@
 //! ray crosses when seen from above. Where a line gets through, the larger of the two ends is
 //! divided into quarters, down to single blocks.
 
-use super::cells::{BLOCK_DEPTH, Ground};
+use super::cells::{BLOCK_DEPTH, TerrainViewCells};
 use super::curtains::{CurtainOccluders, TopPlane, horizontal, point_on_axis, vertical_rectangle};
-use super::query::{Query, QueryAnswer};
-use crate::terrain::{Area, Node, Terrain};
+use super::query::{QueryAnswer, VisibilityQuery};
+use crate::terrain::{CellRect, Node, Terrain};
 use glam::{DVec2, DVec3};
 
 /// The number of random rays that are tried between blocks before any polytope is built.
@@ -50,13 +50,13 @@ type BlockList = [Option<HeightBlock>];
 /// Runs the visibility queries between a terrain's view cells and its nodes.
 pub struct TerrainCellQuery<'a> {
     terrain: &'a Terrain,
-    cells: &'a Ground,
+    cells: &'a TerrainViewCells,
     /// If set, this collects the outlines of the sections of ground that hid the target.
     pub sections: Option<Vec<Vec<DVec3>>>,
 }
 
 impl<'a> TerrainCellQuery<'a> {
-    pub fn new(terrain: &'a Terrain, cells: &'a Ground) -> Self {
+    pub fn new(terrain: &'a Terrain, cells: &'a TerrainViewCells) -> Self {
         Self { terrain, cells, sections: None }
     }
 
@@ -74,7 +74,7 @@ impl<'a> TerrainCellQuery<'a> {
                 .collect();
         }
         let block = |node: Node| {
-            let Area { min, max } = node.area().meet(self.cells.extent.area())?;
+            let CellRect { min, max } = node.area().intersect(self.cells.extent.area())?;
             Some(HeightBlock {
                 corners: [min, max].map(|sample| sample.map(f64::from).into()),
                 top_m: top_m(node)?,
@@ -86,12 +86,13 @@ impl<'a> TerrainCellQuery<'a> {
     /// Returns whether a node is the one under the cell or next to it. There may be no ground
     /// between such a pair, so the node always counts as visible.
     pub fn is_near(&self, cell: usize, target: usize) -> bool {
-        let [a, b] = [self.cells.node_under(cell), target].map(|index| self.cells.node(index).at);
+        let [a, b] =
+            [self.cells.node_under(cell), target].map(|index| self.cells.node(index).coords);
         a[0].abs_diff(b[0]).max(a[1].abs_diff(b[1])) < 2
     }
 
     /// Returns whether a target node may be visible from a view cell.
-    pub fn ask(&mut self, query: &mut Query, cell: usize, target: usize) -> QueryAnswer {
+    pub fn ask(&mut self, query: &mut VisibilityQuery, cell: usize, target: usize) -> QueryAnswer {
         let terrain = self.terrain;
         let cells = self.cells;
         let tolerance = cells.tolerance;
@@ -164,7 +165,7 @@ impl<'a> TerrainCellQuery<'a> {
 
     /// Queries two lists of blocks as wholes. Unless that finds the target hidden, it recurses into
     /// the quarters of the longer list, the highest first.
-    fn refine(&mut self, query: &mut Query, ends: [&BlockList; 2]) -> QueryAnswer {
+    fn refine(&mut self, query: &mut VisibilityQuery, ends: [&BlockList; 2]) -> QueryAnswer {
         let [Some(from), Some(to)] = ends.map(HeightBlock::around) else {
             return QueryAnswer::Hidden;
         };
@@ -193,7 +194,7 @@ impl<'a> TerrainCellQuery<'a> {
     /// the `finest`, a clear ray between the strips' middles is answer enough.
     fn ask_under_plane(
         &mut self,
-        query: &mut Query,
+        query: &mut VisibilityQuery,
         top_plane: TopPlane,
         ends: [HeightBlock; 2],
         finest: bool,

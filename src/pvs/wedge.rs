@@ -5,7 +5,7 @@
 //! every edge is positive. Once everything is clipped to the wedge in front of both the source and
 //! the target, such a line hits an occluder only between the two, so lines can stand for segments.
 
-use super::polygon::{Polygon, bounds_of, homogeneous, plane_through};
+use super::polygon::{ConvexPolygon, bounds_of, homogeneous, plane_through};
 use super::polytope::{Hyperplane, PluckerPoint, Polytope, PolytopeBuilder};
 use super::quadric::PluckerLine;
 use super::residue_float::{ResidueFloat, SignTester, cross, crossing, dot, float_dot, normalised};
@@ -20,7 +20,7 @@ type HomogeneousPoint = [ResidueFloat; 4];
 /// the lines between them.
 pub struct QueryWedge<'a> {
     /// The source and the target.
-    ends: [&'a Polygon; 2],
+    ends: [&'a ConvexPolygon; 2],
     /// The world position that all coordinates are relative to.
     origin: DVec3,
     /// The planes of the source and the target.
@@ -92,7 +92,11 @@ fn edge_normals(corners: &[HomogeneousPoint]) -> impl Iterator<Item = PluckerPoi
 
 impl<'a> QueryWedge<'a> {
     /// Returns `None` if the two polygons do not face each other.
-    pub fn new(source: &'a Polygon, target: &'a Polygon, signs: &SignTester) -> Option<Self> {
+    pub fn new(
+        source: &'a ConvexPolygon,
+        target: &'a ConvexPolygon,
+        signs: &SignTester,
+    ) -> Option<Self> {
         let ends = [source, target];
         let origin = source.corners()[0];
         let planes = ends.map(|end| normalised(plane_through(end.corners(), origin)));
@@ -210,7 +214,7 @@ impl<'a> QueryWedge<'a> {
         edge_normals(&self.to_frame(corners)).map(hyperplane).collect()
     }
 
-    fn corners_of(&self, polygon: &Polygon) -> Vec<HomogeneousPoint> {
+    fn corners_of(&self, polygon: &ConvexPolygon) -> Vec<HomogeneousPoint> {
         polygon
             .corners()
             .iter()
@@ -220,14 +224,14 @@ impl<'a> QueryWedge<'a> {
 
     /// Returns the hyperplanes that bound the lines that an occluder blocks. There are none if it
     /// is not between the source and the target.
-    pub fn blocked_by(&self, occluder: &Polygon, signs: &SignTester) -> Vec<Hyperplane> {
+    pub fn blocked_by(&self, occluder: &ConvexPolygon, signs: &SignTester) -> Vec<Hyperplane> {
         let corners = clip(self.corners_of(occluder), &self.planes[0], true, signs);
         self.hyperplanes(clip(corners, &self.planes[1], false, signs))
     }
 
     /// Returns the hyperplanes that bound the lines that hit a polygon's front, wherever the
     /// polygon is.
-    pub fn through(&self, polygon: &Polygon) -> Vec<Hyperplane> {
+    pub fn through(&self, polygon: &ConvexPolygon) -> Vec<Hyperplane> {
         self.hyperplanes(self.corners_of(polygon))
     }
 

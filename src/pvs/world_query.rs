@@ -9,10 +9,12 @@
 //! would hit after the group's box, since that line has been blocked already.
 
 use super::cells::NEAR_PLANE_REACH_M;
-use super::options::Options;
-use super::polygon::{Bounds, Polygon, bounds_of, intersects};
+use super::options::BakeOptions;
+use super::polygon::{Bounds, ConvexPolygon, bounds_of, intersects};
 use super::polygon_scene::{ObjectGroup, PolygonScene};
-use super::query::{Antipenumbra, Inclusion, Query, QueryAnswer, UncertainSign, cull_occluders};
+use super::query::{
+    Antipenumbra, Inclusion, QueryAnswer, UncertainSign, VisibilityQuery, cull_occluders,
+};
 use super::shaft::Shaft;
 use glam::DVec3;
 
@@ -26,15 +28,15 @@ type SideAntipenumbras<'a> = [Vec<Antipenumbra<'a>>];
 /// Runs the visibility queries between one view cell and the objects of a polygon scene.
 pub struct WorldCellQuery<'a> {
     polygon_scene: &'a PolygonScene,
-    options: &'a Options,
+    options: &'a BakeOptions,
     /// The cell's box, grown by the near plane's reach.
     bounds: Bounds,
     /// The sides of that box, which are the sources of the queries.
-    sides: Vec<Polygon>,
+    sides: Vec<ConvexPolygon>,
     /// Occluders that cover the parts of the sides that are inside solid blocks.
-    plugs: Vec<Polygon>,
+    plugs: Vec<ConvexPolygon>,
     /// The sides of hidden groups' boxes, which occlude in place of the groups' members.
-    virtual_occluders: Vec<Polygon>,
+    virtual_occluders: Vec<ConvexPolygon>,
     /// For each object, whether a virtual occluder has replaced it.
     replaced: Vec<bool>,
 }
@@ -45,7 +47,11 @@ fn corners([min, max]: &Bounds) -> [DVec3; 8] {
 }
 
 impl<'a> WorldCellQuery<'a> {
-    pub fn new(polygon_scene: &'a PolygonScene, options: &'a Options, [min, max]: Bounds) -> Self {
+    pub fn new(
+        polygon_scene: &'a PolygonScene,
+        options: &'a BakeOptions,
+        [min, max]: Bounds,
+    ) -> Self {
         // Snap the box to a grid, like the vertices, so that what nearly lines up does so either
         // exactly or clearly not.
         let bounds = [
@@ -59,13 +65,13 @@ impl<'a> WorldCellQuery<'a> {
             for axis in 0..3 {
                 for (corner, facing) in bounds.into_iter().zip([1.0, -1.0]) {
                     if block[0][axis] <= corner[axis] && corner[axis] <= block[1][axis] {
-                        plugs.extend(Polygon::section(block, axis, corner[axis], facing));
+                        plugs.extend(ConvexPolygon::section(block, axis, corner[axis], facing));
                     }
                 }
             }
         }
 
-        let sides = Polygon::sides(&bounds);
+        let sides = ConvexPolygon::sides(&bounds);
         let replaced = vec![false; polygon_scene.objects.len()];
         Self {
             polygon_scene,
@@ -87,7 +93,7 @@ impl<'a> WorldCellQuery<'a> {
     }
 
     /// Returns the occluders that may stand between the cell and a box.
-    fn occluders(&self, target: &Bounds) -> Vec<&Polygon> {
+    fn occluders(&self, target: &Bounds) -> Vec<&ConvexPolygon> {
         let shaft = Shaft::around(self.options.volume, &corners(&self.bounds), &corners(target));
         let mut found = Vec::new();
         self.polygon_scene.octree.search(&shaft, &mut found);
@@ -104,9 +110,9 @@ impl<'a> WorldCellQuery<'a> {
     /// enclosing group's lines do not rule out.
     fn pairs<'b>(
         &self,
-        targets: &'b [Polygon],
+        targets: &'b [ConvexPolygon],
         group_lines: Option<&SideAntipenumbras>,
-    ) -> impl Iterator<Item = (usize, &'b Polygon)> {
+    ) -> impl Iterator<Item = (usize, &'b ConvexPolygon)> {
         let pairs = (0..self.sides.len())
             .flat_map(move |side| targets.iter().map(move |target| (side, target)));
         pairs.filter(move |&(side, target)| {
@@ -122,10 +128,10 @@ impl<'a> WorldCellQuery<'a> {
     /// each occluder that is used.
     pub fn ask(
         &self,
-        query: &mut Query,
-        targets: &[Polygon],
+        query: &mut VisibilityQuery,
+        targets: &[ConvexPolygon],
         group_lines: Option<&SideAntipenumbras>,
-        on_subtracted: &mut dyn FnMut(&Polygon),
+        on_subtracted: &mut dyn FnMut(&ConvexPolygon),
     ) -> QueryAnswer {
         let pairs: Vec<_> = self.pairs(targets, group_lines).collect();
         if pairs.is_empty() {
@@ -151,8 +157,8 @@ impl<'a> WorldCellQuery<'a> {
     /// Looks for an unblocked ray among a few random ones from each side of the cell.
     fn find_clear_ray(
         &self,
-        pairs: &[(usize, &Polygon)],
-        occluders: &[&Polygon],
+        pairs: &[(usize, &ConvexPolygon)],
+        occluders: &[&ConvexPolygon],
     ) -> Option<[DVec3; 2]> {
         let rng = &mut fastrand::Rng::with_seed(1);
         for same_side in pairs.chunk_by(|a, b| a.0 == b.0) {
@@ -174,10 +180,10 @@ impl<'a> WorldCellQuery<'a> {
     /// sides. `targets` are the sides of the box.
     fn antipenumbras<'b>(
         &self,
-        query: &mut Query,
-        sources: &'b [Polygon],
+        query: &mut VisibilityQuery,
+        sources: &'b [ConvexPolygon],
         bounds: &Bounds,
-        targets: &'b [Polygon],
+        targets: &'b [ConvexPolygon],
         group_lines: Option<&SideAntipenumbras>,
     ) -> Result<Vec<Vec<Antipenumbra<'b>>>, UncertainSign> {
         let mut antipenumbras: Vec<_> = sources.iter().map(|_| Vec::new()).collect();
@@ -191,7 +197,7 @@ impl<'a> WorldCellQuery<'a> {
     /// Calls `mark_visible` for each object of the group that is not hidden.
     pub fn visit(
         &mut self,
-        query: &mut Query,
+        query: &mut VisibilityQuery,
         group: &ObjectGroup,
         group_lines: Option<&SideAntipenumbras>,
         mark_visible: &mut dyn FnMut(usize, Inclusion),
@@ -199,7 +205,7 @@ impl<'a> WorldCellQuery<'a> {
         let savings = query.savings;
         let polygon_scene = self.polygon_scene;
         let sources = self.sides.clone();
-        let targets = Polygon::sides(&group.bounds);
+        let targets = ConvexPolygon::sides(&group.bounds);
         let single = group.halves.is_empty().then(|| group.objects[0]);
         // An object with no more polygons than its box has sides is cheaper to query directly.
         let simple =

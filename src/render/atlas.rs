@@ -7,13 +7,13 @@
 
 use super::gpu::{Gpu, TexelRegion, UPLOADED_TEXTURE};
 use super::shaders::constants::DIRECTORY_SIDE;
-use crate::terrain::tiles::{CELLS, HEIGHT_TILE_LEVEL, HeightTile};
+use crate::terrain::tiles::{HEIGHT_TILE_LEVEL, HeightTile, TILE_CELLS};
 use crate::terrain::{Node, TileCache};
 use rustc_hash::FxHashMap;
 use wgpu::TextureFormat;
 
 /// The number of samples along the side of a slot.
-const SLOT_SIDE: u32 = CELLS as u32 + 1;
+const SLOT_SIDE: u32 = TILE_CELLS as u32 + 1;
 /// The number of 32-bit words in one row of a slot's void mask.
 const SLOT_VOID_WORDS: u32 = SLOT_SIDE.div_ceil(32);
 
@@ -44,8 +44,8 @@ pub struct TileAtlas {
 impl TileAtlas {
     /// Creates an atlas with the cache's capacity, and uploads all the tiles that are in the cache.
     pub fn new(gpu: &Gpu, tiles: &TileCache) -> Self {
-        let capacity = tiles.opening().capacity;
-        let levels = tiles.opening().sheets[0].level() + 1;
+        let capacity = tiles.tileset().capacity;
+        let levels = tiles.tileset().initial_tiles[0].level() + 1;
         let columns = (capacity - 1).isqrt() + 1;
         let rows = capacity.div_ceil(columns);
         let texture = |label, [width, height]: [u32; 2], format| {
@@ -95,7 +95,7 @@ impl TileAtlas {
 
     /// Writes a tile into the slot at this column and row.
     fn upload(&mut self, gpu: &Gpu, tile: &HeightTile, [column, row]: [u32; 2]) {
-        let heights = &tile.whole.heights;
+        let heights = &tile.heightfield.heights;
         let size @ [width, height] = heights.size();
         let origin = [column * SLOT_SIDE, row * SLOT_SIDE, 0];
         gpu.write_texels(TexelRegion::at(&self.heights, origin, size), heights.samples(), width);
@@ -118,7 +118,7 @@ impl TileAtlas {
 
     /// Returns the handles of the tiles that hold mip `level` and the next coarser one at a sample.
     pub fn handles(&self, tiles: &TileCache, level: u32, sample: [u32; 2]) -> [f32; 2] {
-        [level, level + 1].map(|level| self.handles[&tiles.sheet(level, sample).node] as f32)
+        [level, level + 1].map(|level| self.handles[&tiles.finest_tile(level, sample).node] as f32)
     }
 
     /// Rebuilds the directory around the eye, if the eye has entered another tile or tiles changed.
@@ -141,17 +141,17 @@ impl TileAtlas {
             // Each entry starts as its parent's. The coarsest level has one tile everywhere.
             for at in rows.clone().flat_map(|y| columns.clone().map(move |x| [x, y])) {
                 texels[index(level, at)] = if level + 1 == levels {
-                    self.handles[&Node { level: level + HEIGHT_TILE_LEVEL, at: [0, 0] }]
+                    self.handles[&Node { level: level + HEIGHT_TILE_LEVEL, coords: [0, 0] }]
                 } else {
                     texels[index(level + 1, at.map(|at| at / 2))]
                 };
             }
             for (node, &handle) in &self.handles {
                 if node.level == level + HEIGHT_TILE_LEVEL
-                    && columns.contains(&node.at[0])
-                    && rows.contains(&node.at[1])
+                    && columns.contains(&node.coords[0])
+                    && rows.contains(&node.coords[1])
                 {
-                    texels[index(level, node.at)] = handle;
+                    texels[index(level, node.coords)] = handle;
                 }
             }
         }

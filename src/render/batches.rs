@@ -6,9 +6,9 @@ use super::grids::{HeightStreamPool, PatternCache};
 use super::meshes::MeshCache;
 use super::morph::MorphBindings;
 use super::pipelines::{PatchKey, PipelineKey, Pipelines};
-use super::scene::Scene;
+use super::scene::FrameInput;
 use super::terrain_textures::TerrainTextures;
-use crate::lod::{DrawList, Patch, Pattern, Shape};
+use crate::lod::{DrawList, GridPattern, Patch, PatchShape};
 use crate::settings::Transport;
 use crate::source::stream::side_cache_bytes;
 use std::ops::Range;
@@ -78,7 +78,7 @@ pub struct BatchContext<'a> {
     pub gpu: &'a Gpu,
     pub pipelines: &'a mut Pipelines,
     pub textures: &'a TerrainTextures,
-    pub scene: &'a Scene<'a>,
+    pub scene: &'a FrameInput<'a>,
     pub key: PipelineKey,
 }
 
@@ -96,15 +96,15 @@ pub enum BatchOrder {
 #[derive(Clone, Copy, PartialEq)]
 struct BatchKey {
     /// `None` for a mesh, which is always alone in its batch.
-    pattern: Option<Pattern>,
+    pattern: Option<GridPattern>,
     patch: PatchKey,
 }
 
 impl BatchKey {
     fn of(list: &DrawList, patch: &Patch) -> Self {
         let pattern = match &patch.shape {
-            Shape::Grid(grid) => Some(grid.pattern()),
-            Shape::Mesh(_) => None,
+            PatchShape::Grid(grid) => Some(grid.pattern()),
+            PatchShape::Mesh(_) => None,
         };
         Self { pattern, patch: PatchKey::of(list, patch) }
     }
@@ -131,7 +131,7 @@ impl BatchAssignment {
         patches: impl Iterator<Item = usize>,
         order: BatchOrder,
     ) -> Self {
-        let Scene { settings, list, .. } = *context.scene;
+        let FrameInput { settings, draw_list: list, .. } = *context.scene;
         let instanced = settings.batching && context.key.transport == Transport::VertexTexture;
         let mut keys = Vec::new();
         let mut members = Vec::with_capacity(list.patches.len());
@@ -180,19 +180,19 @@ impl Batcher {
     }
 
     /// Starts a frame, which may then be batched more than once, and trims the caches.
-    pub fn begin_frame(&mut self, scene: &Scene) -> Result<(), GpuError> {
-        let streamed = scene.terrain.sheets().is_some();
+    pub fn begin_frame(&mut self, scene: &FrameInput) -> Result<(), GpuError> {
+        let streamed = scene.terrain.tile_cache().is_some();
         let spare_bytes = if streamed { side_cache_bytes(scene.settings) / 2 } else { SPARE_BYTES };
-        self.meshes.begin_frame(scene.list.meshes.len(), spare_bytes);
+        self.meshes.begin_frame(scene.draw_list.meshes.len(), spare_bytes);
         self.morph_is_current = false;
 
         if scene.settings.transport == Transport::VertexTexture {
             self.clear_height_streams();
             return Ok(());
         }
-        let grids = scene.list.patches.iter().filter_map(|patch| match &patch.shape {
-            Shape::Grid(grid) => Some(grid),
-            Shape::Mesh(_) => None,
+        let grids = scene.draw_list.patches.iter().filter_map(|patch| match &patch.shape {
+            PatchShape::Grid(grid) => Some(grid),
+            PatchShape::Mesh(_) => None,
         });
         self.height_streams.make_room(grids, spare_bytes)
     }
@@ -205,7 +205,7 @@ impl Batcher {
         order: BatchOrder,
     ) -> Batches {
         let BatchContext { gpu, textures, scene, .. } = context;
-        let Scene { terrain, list, .. } = *scene;
+        let FrameInput { terrain, draw_list: list, .. } = *scene;
         let BatchAssignment { keys, members } = BatchAssignment::new(&context, patches, order);
 
         if !self.morph_is_current
@@ -244,10 +244,10 @@ impl Batcher {
     ) -> Batch {
         let BatchContext { gpu, textures, scene, key, .. } = *context;
         let pipeline = context.pipelines.terrain(gpu, textures, key, patch_key).clone();
-        let levels = &scene.terrain.levels(patch.lattice.into(), patch.area.min);
+        let levels = &scene.terrain.mips(patch.mip_level.into(), patch.area.min);
         let multi_stream = key.transport == Transport::MultiStream;
         match &patch.shape {
-            Shape::Grid(grid) => Batch {
+            PatchShape::Grid(grid) => Batch {
                 pipeline,
                 geometry: self
                     .patterns
@@ -256,8 +256,8 @@ impl Batcher {
                 heights: multi_stream.then(|| self.height_streams.get(gpu, levels, grid)),
                 instances,
             },
-            Shape::Mesh(piece) => {
-                let mesh = &scene.list.meshes[piece.mesh as usize];
+            PatchShape::Mesh(piece) => {
+                let mesh = &scene.draw_list.meshes[piece.mesh as usize];
                 let buffers = self.meshes.get(patch.id);
                 Batch {
                     pipeline,

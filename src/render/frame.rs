@@ -10,8 +10,8 @@ use super::objects::{ObjectDrawing, ObjectTarget};
 use super::overlays::Overlays;
 use super::pass::{DepthAttachment, Load, PassName, RenderPassDesc, begin_compute_pass};
 use super::pipelines::{Faces, PipelineKey, Pipelines};
-use super::scene::{HiddenPatches, Output, Scene};
-use super::submitted::{FrameReport, PendingResults, Submitted, SubmittedList};
+use super::scene::{FrameInput, HiddenPatches, PassOutput};
+use super::submitted::{FrameReport, PendingResults, SubmittedFrame, SubmittedList};
 use super::terrain_textures::TerrainTextures;
 use super::timer::{GpuTimer, PassTiming};
 use crate::lod::ViewContext;
@@ -33,8 +33,14 @@ impl GlobalsBinding {
     }
 
     /// Sets the view through which every pass of the next submission looks.
-    pub fn write(&self, gpu: &Gpu, scene: &Scene, textures: &TerrainTextures, view: &ViewContext) {
-        let globals = Globals::new(scene, textures, view, gpu.is_basic());
+    pub fn write(
+        &self,
+        gpu: &Gpu,
+        scene: &FrameInput,
+        textures: &TerrainTextures,
+        view: &ViewContext,
+    ) {
+        let globals = Globals::new(scene, textures, view, gpu.is_webgl_tier());
         gpu.queue.write_buffer(&self.buffer, 0, bytemuck::bytes_of(&globals));
     }
 }
@@ -56,7 +62,7 @@ impl PatchInstanceBuffers {
 
 /// The attachments and draw calls of one frame, which are decided before any pass is encoded.
 pub struct FramePlan<'a> {
-    pub output: Output,
+    pub output: PassOutput,
     pub target: &'a wgpu::TextureView,
     /// Set if geometry is drawn into a G-buffer, for a look to shade.
     pub deferred: Option<DeferredTargets>,
@@ -88,7 +94,7 @@ enum GeometryRole {
 /// One frame's plan, with the parts of the renderer that its passes use.
 pub struct FrameEncoder<'a> {
     pub gpu: &'a Gpu,
-    pub scene: &'a Scene<'a>,
+    pub scene: &'a FrameInput<'a>,
     pub plan: FramePlan<'a>,
     pub pipelines: &'a mut Pipelines,
     pub globals: &'a GlobalsBinding,
@@ -104,7 +110,7 @@ pub struct FrameEncoder<'a> {
 
 impl FrameEncoder<'_> {
     /// Encodes all the frame's passes, and submits them.
-    pub fn submit(mut self) -> Result<Submitted, GpuError> {
+    pub fn submit(mut self) -> Result<SubmittedFrame, GpuError> {
         let Self { gpu, scene, .. } = self;
         let mut report = FrameReport::default();
         if let Some(queries) = &self.culling.queries {
@@ -112,8 +118,8 @@ impl FrameEncoder<'_> {
         }
 
         let culls = self.culling.is_active();
-        let frozen = culls && scene.selected.camera != scene.seen.camera;
-        let first_view = if culls { scene.selected } else { scene.seen };
+        let frozen = culls && scene.selecting_view.camera != scene.drawn_view.camera;
+        let first_view = if culls { scene.selecting_view } else { scene.drawn_view };
         let role = if frozen { GeometryRole::CullOnly } else { GeometryRole::CullAndImage };
         let mut encoder = gpu.encoder("frame");
         self.globals.write(gpu, scene, self.textures, first_view);
@@ -126,7 +132,7 @@ impl FrameEncoder<'_> {
             // The globals can change only between submissions.
             gpu.queue.submit([encoder.finish()]);
             encoder = gpu.encoder("frame, from outside the frozen view");
-            self.globals.write(gpu, scene, self.textures, scene.seen);
+            self.globals.write(gpu, scene, self.textures, scene.drawn_view);
             self.geometry_pass(&mut encoder, GeometryRole::ImageOnly);
         }
         self.deferred_passes(&mut encoder);
@@ -136,11 +142,11 @@ impl FrameEncoder<'_> {
         let patch_calls = self.phases().len() * self.plan.batches.batches.len();
         let object_calls = self.objects.map_or(0, |objects| objects.draw_calls());
         report.draw_calls = patch_calls as u32 + object_calls;
-        if scene.listed {
+        if scene.report_drawn_list {
             report.list =
-                Some(SubmittedList { list: scene.list.clone(), hidden: self.plan.hidden });
+                Some(SubmittedList { list: scene.draw_list.clone(), hidden: self.plan.hidden });
         }
-        Ok(Submitted { gpu: gpu.clone(), report, timestamps, object_results, patch_results })
+        Ok(SubmittedFrame { gpu: gpu.clone(), report, timestamps, object_results, patch_results })
     }
 
     /// Returns the phases in which the batches are drawn.
@@ -208,7 +214,7 @@ impl FrameEncoder<'_> {
         let Self { gpu, scene, .. } = *self;
         let serves_culling = role != GeometryRole::ImageOnly;
         let draws_image = role != GeometryRole::CullOnly;
-        let draws_colour = draws_image && self.plan.output == Output::Colour;
+        let draws_colour = draws_image && self.plan.output == PassOutput::Colour;
         if draws_colour {
             self.overlays.prepare_inset(gpu, encoder, scene, self.culling.hzb.as_deref());
         }
@@ -249,9 +255,9 @@ impl FrameEncoder<'_> {
 
     fn draw_wireframe(&mut self, pass: &mut wgpu::RenderPass) {
         let Self { gpu, scene, textures, .. } = *self;
-        let key = PipelineKey::new(scene.settings, textures, Output::Wires, Faces::Both);
+        let key = PipelineKey::new(scene.settings, textures, PassOutput::Wireframe, Faces::Both);
         let context = BatchContext { gpu, pipelines: self.pipelines, textures, scene, key };
-        let patches = self.plan.hidden.visible_in(scene.list);
+        let patches = self.plan.hidden.visible_in(scene.draw_list);
         let batches = self.batcher.batch(context, patches, BatchOrder::FewestCalls);
         self.instances.wireframe.write(gpu, &batches.instances);
         batches.draw(pass, &self.instances.wireframe.buffer);

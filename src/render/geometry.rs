@@ -1,6 +1,6 @@
 //! The vertex data that draws are made of, shared by the code that draws and the code that culls.
 
-use crate::lod::{Blend, DrawList, Grid, Mesh, Patch, Shape, Sides};
+use crate::lod::{DrawList, GridBlend, Patch, PatchGrid, PatchMesh, PatchShape, Sides};
 use bytemuck::{Pod, Zeroable};
 use glam::Vec3;
 use std::ops::Range;
@@ -40,16 +40,18 @@ impl PatchInstance {
         let Patch { level, morph, skirt_m, ref shape, .. } = list.patches[index];
         let common = Self { level, index: index as u32, morph, skirt_m, ..Self::zeroed() };
         match *shape {
-            Shape::Mesh(piece) => {
-                let Mesh { origin, lattice: mip_level, .. } = *list.meshes[piece.mesh as usize];
+            PatchShape::Mesh(piece) => {
+                let PatchMesh { origin, mip_level, .. } = *list.meshes[piece.mesh as usize];
                 Self { origin, rim: Sides(mip_level), ..common }
             }
-            Shape::Grid(Grid { origin, level, rim, cells, blend, .. }) => {
+            PatchShape::Grid(PatchGrid {
+                origin, level, inner_sides: rim, cells, blend, ..
+            }) => {
                 let blend = match blend {
-                    Blend::Even => [0.0; 4],
-                    Blend::Edges(edges) => edges,
-                    Blend::Slide(slide) => [slide.start_m, slide.per_m, 0.0, 0.0],
-                    Blend::Band(band) => [band.start, band.per_cell, 0.0, 0.0],
+                    GridBlend::Uniform => [0.0; 4],
+                    GridBlend::PerEdge(edges) => edges,
+                    GridBlend::Cdlod(slide) => [slide.start_m, slide.per_m, 0.0, 0.0],
+                    GridBlend::Clipmap(band) => [band.start, band.per_cell, 0.0, 0.0],
                 };
                 Self { origin, level, rim, cells, blend, ..common }
             }

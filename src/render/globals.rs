@@ -1,9 +1,9 @@
 //! The uniforms that every shader stage has for the frame.
 
-use super::scene::Scene;
+use super::scene::FrameInput;
 use super::terrain_textures::TerrainTextures;
 use crate::lod::ViewContext;
-use crate::terrain::Area;
+use crate::terrain::CellRect;
 use crate::view::Camera;
 use bytemuck::{Pod, Zeroable};
 use glam::{DVec2, Mat4, UVec2, Vec2, Vec3, Vec3Swizzles, Vec4};
@@ -49,12 +49,12 @@ impl Globals {
     /// The basic tier's depth buffer gains nothing from reversed Z, so with `is_basic` the near plane
     /// is pushed as far out as the scene allows.
     pub fn new(
-        scene: &Scene,
+        scene: &FrameInput,
         textures: &TerrainTextures,
         view: &ViewContext,
         is_basic: bool,
     ) -> Self {
-        let Scene { terrain, settings, .. } = *scene;
+        let FrameInput { terrain, settings, .. } = *scene;
         let extent = terrain.extent();
         let camera = &view.camera;
         let near_m = if is_basic { furthest_near_plane_m(scene, view) } else { Camera::NEAR_M };
@@ -78,7 +78,7 @@ impl Globals {
         };
 
         let [low_y, high_y] =
-            terrain.usual_range_m().map(|height_m| view.place([0, 0], height_m).y);
+            terrain.display_range_m().map(|height_m| view.position([0, 0], height_m).y);
         let ramp_per_m = (high_y - low_y).max(1e-3).recip();
         // Haze gives depth to a terrain of any size, and thins out from high above it.
         let diagonal_m = DVec2::from(extent.sides_m()).length() as f32;
@@ -100,7 +100,7 @@ impl Globals {
             sample_from_world,
             normal_uv_from_world,
             ramp_from_world: [ramp_per_m, -low_y * ramp_per_m],
-            edge_m: Vec3::from(view.place(extent.last, 0.0)).xz(),
+            edge_m: Vec3::from(view.position(extent.last, 0.0)).xz(),
             skirt_flare_per_m: view.skirts.flare_per_m,
             slope_gain: (settings.exaggeration * settings.normal_strength) as f32
                 / textures.normal_gain,
@@ -114,7 +114,7 @@ impl Globals {
 }
 
 /// Returns a view depth that nothing drawn is nearer than, with room for the surface's error.
-fn furthest_near_plane_m(scene: &Scene, view: &ViewContext) -> f32 {
+fn furthest_near_plane_m(scene: &FrameInput, view: &ViewContext) -> f32 {
     let eye = view.camera.eye();
     let above_ground_m =
         (eye.y - scene.terrain.ground_m(eye.x, eye.z) * scene.settings.exaggeration).abs() as f32;
@@ -122,9 +122,9 @@ fn furthest_near_plane_m(scene: &Scene, view: &ViewContext) -> f32 {
     let clear_radius_m = radii_m.find(|&radius_m| is_clear_of_terrain(scene, view, radius_m));
     let mut nearest_m = clear_radius_m.unwrap_or(0.0).max(above_ground_m.min(view.scale_m.x) / 2.0);
 
-    if let Some(object_scene) = scene.stage {
-        for instance in scene.objects.iter().chain(scene.culled) {
-            let bounds = object_scene.around(&instance.object, false).from(eye);
+    if let Some(object_scene) = scene.object_scene {
+        for instance in scene.objects.iter().chain(scene.culled_objects) {
+            let bounds = object_scene.object_bounds(&instance.object, false).relative_to(eye);
             nearest_m = nearest_m.min(bounds.nearest_m());
         }
     }
@@ -132,15 +132,15 @@ fn furthest_near_plane_m(scene: &Scene, view: &ViewContext) -> f32 {
 }
 
 /// Returns whether there is surely no terrain within a radius of the eye.
-fn is_clear_of_terrain(scene: &Scene, view: &ViewContext, radius_m: f32) -> bool {
+fn is_clear_of_terrain(scene: &FrameInput, view: &ViewContext, radius_m: f32) -> bool {
     if !scene.settings.draws_terrain() {
         return true;
     }
     let cells = (radius_m / view.scale_m.xz()).as_uvec2() + 1;
     let centre = UVec2::from(view.eye_sample);
     let around =
-        Area { min: centre.saturating_sub(cells).into(), max: (centre + cells + 1).into() };
-    let Some(area) = around.meet(scene.terrain.extent().area()) else {
+        CellRect { min: centre.saturating_sub(cells).into(), max: (centre + cells + 1).into() };
+    let Some(area) = around.intersect(scene.terrain.extent().area()) else {
         return true;
     };
     view.bounds(area, scene.terrain.range_over_m(area)).nearest_m() > radius_m

@@ -26,7 +26,7 @@ pub enum GpuError {
     )]
     TooManyPatches(u32),
     #[error("{0} needs {1}, which this adapter lacks")]
-    Lacks(&'static str, &'static str),
+    Unsupported(&'static str, &'static str),
     #[error("this renderer was created without {0}")]
     TechniqueLeftOut(&'static str),
 }
@@ -88,11 +88,11 @@ impl Gpu {
         };
         let device = adapter.request_device(&descriptor).await;
         let (device, queue) = device.map_err(|error| GpuError::NoDevice(error.to_string()))?;
-        Ok(Self::of(adapter, device, queue))
+        Ok(Self::from_device(adapter, device, queue))
     }
 
     /// Wraps a device that the caller has opened.
-    pub fn of(adapter: wgpu::Adapter, device: wgpu::Device, queue: wgpu::Queue) -> Self {
+    pub fn from_device(adapter: wgpu::Adapter, device: wgpu::Device, queue: wgpu::Queue) -> Self {
         Self {
             device,
             queue,
@@ -104,18 +104,18 @@ impl Gpu {
 
     /// Returns whether the device is of the WebGL2 tier, which has no compute shaders, and a depth
     /// buffer that gains nothing from reversed Z.
-    pub fn is_basic(&self) -> bool {
+    pub fn is_webgl_tier(&self) -> bool {
         self.device.limits().max_compute_workgroups_per_dimension == 0
     }
 
     /// Returns the maximum width and height of a 2D texture, in texels.
-    pub fn longest_side(&self) -> u32 {
+    pub fn max_texture_side(&self) -> u32 {
         self.device.limits().max_texture_dimension_2d
     }
 
     /// Returns an error if an image of this size is empty or too large for a texture.
     pub fn check_size(&self, [width, height]: [u32; 2]) -> Result<(), GpuError> {
-        let limit = self.longest_side();
+        let limit = self.max_texture_side();
         if width.min(height) == 0 || width.max(height) > limit {
             return Err(GpuError::PictureTooLarge(width, height, limit));
         }
@@ -296,7 +296,7 @@ impl Gpu {
     }
 
     /// Returns a future that resolves when the GPU has finished all work submitted so far.
-    pub fn done(&self) -> impl Future<Output = Result<(), GpuError>> + use<> {
+    pub fn submitted_work_done(&self) -> impl Future<Output = Result<(), GpuError>> + use<> {
         let (sender, receiver) = oneshot::channel();
         self.queue.on_submitted_work_done(move || _ = sender.send(()));
         let gpu = self.clone();

@@ -4,7 +4,7 @@ use super::culling::hzb::HzbCulling;
 use super::culling::queries::QueryCulling;
 use super::culling::select::GpuSelection;
 use super::gpu::{Gpu, GpuError};
-use super::scene::Scene;
+use super::scene::FrameInput;
 use super::submitted::PendingResults;
 use super::techniques::RenderTechniques;
 use crate::settings::{Culling, Selection};
@@ -27,7 +27,7 @@ impl GpuCulling {
         gpu: &Gpu,
         techniques: &RenderTechniques,
         globals: &wgpu::Buffer,
-        scene: &Scene,
+        scene: &FrameInput,
     ) -> Result<(), GpuError> {
         let settings = scene.settings;
         let selects = settings.selection == Selection::Gpu;
@@ -72,7 +72,7 @@ impl GpuCulling {
         &mut self,
         gpu: &Gpu,
         encoder: &mut wgpu::CommandEncoder,
-        scene: &Scene,
+        scene: &FrameInput,
     ) -> Option<Box<dyn PendingResults>> {
         if let Some(queries) = &mut self.queries {
             queries.resolve(gpu, encoder);

@@ -3,10 +3,10 @@
 
 use super::geometry::{HeightStream, PatchGeometry, PatchInstance};
 use super::gpu::{Gpu, GpuError};
-use super::scene::Output;
-use crate::lod::{Blend, Grid, Pattern};
+use super::scene::PassOutput;
+use crate::lod::{GridBlend, GridPattern, PatchGrid};
 use crate::settings::{Primitive, Settings};
-use crate::terrain::Levels;
+use crate::terrain::MipPair;
 use std::collections::HashMap;
 use std::mem::{Discriminant, discriminant};
 use wgpu::{BufferUsages, VertexStepMode, vertex_attr_array};
@@ -35,7 +35,7 @@ struct IndexOrder {
 
 #[derive(PartialEq, Eq, Hash)]
 struct PatternKey {
-    pattern: Pattern,
+    pattern: GridPattern,
     wireframe: bool,
 }
 
@@ -53,8 +53,8 @@ impl PatternCache {
         &mut self,
         gpu: &Gpu,
         settings: &Settings,
-        pattern: Pattern,
-        output: Output,
+        pattern: GridPattern,
+        output: PassOutput,
     ) -> &PatchGeometry {
         let order = Some(IndexOrder { primitive: settings.primitive, row: settings.row });
         if self.order != order {
@@ -62,10 +62,10 @@ impl PatternCache {
             self.geometries.clear();
         }
 
-        let key = PatternKey { pattern, wireframe: output == Output::Wires };
+        let key = PatternKey { pattern, wireframe: output == PassOutput::Wireframe };
         self.geometries.entry(key).or_insert_with(|| {
             let indices = match (output, settings.primitive) {
-                (Output::Wires, _) => unique_edges(&pattern.triangles(settings.row)),
+                (PassOutput::Wireframe, _) => unique_edges(&pattern.triangles(settings.row)),
                 (_, Primitive::List) => pattern.triangles(settings.row).into_flattened(),
                 (_, Primitive::Strip) => pattern.strips(settings.row),
             };
@@ -95,7 +95,7 @@ struct HeightBlockKey {
     origin: [u32; 2],
     level: u8,
     cells: [u8; 2],
-    blend: Discriminant<Blend>,
+    blend: Discriminant<GridBlend>,
 }
 
 /// The vertex buffers of heights for `transport=multi-stream`. Each grid has a block in them, which
@@ -116,7 +116,7 @@ impl HeightStreamPool {
     const MAX_BYTES: u64 = 1536 << 20;
 
     /// Returns the size of a grid's block, which has room for a skirt on every side.
-    fn block_bytes(grid: &Grid) -> u64 {
+    fn block_bytes(grid: &PatchGrid) -> u64 {
         let [across, down] = grid.cells.map(u64::from);
         16 * ((across + 1) * (down + 1) + 2 * (across + down))
     }
@@ -125,7 +125,7 @@ impl HeightStreamPool {
     /// more than they need.
     pub fn make_room<'a>(
         &mut self,
-        grids: impl Iterator<Item = &'a Grid>,
+        grids: impl Iterator<Item = &'a PatchGrid>,
         spare_bytes: u64,
     ) -> Result<(), GpuError> {
         let needed: u64 = grids.map(Self::block_bytes).sum();
@@ -141,7 +141,7 @@ impl HeightStreamPool {
     }
 
     /// Returns a grid's heights, after uploading them if they are not in the pool.
-    pub fn get(&mut self, gpu: &Gpu, levels: &Levels, grid: &Grid) -> HeightStream {
+    pub fn get(&mut self, gpu: &Gpu, levels: &MipPair, grid: &PatchGrid) -> HeightStream {
         let key = HeightBlockKey {
             origin: grid.origin,
             level: grid.level,
@@ -164,8 +164,9 @@ impl HeightStreamPool {
             }
 
             self.scratch.clear();
-            self.scratch
-                .extend(grid.pattern().vertices().map(|vertex| grid.stream(levels, vertex.at)));
+            self.scratch.extend(
+                grid.pattern().vertices().map(|vertex| grid.height_stream(levels, vertex.at)),
+            );
             gpu.queue.write_buffer(
                 &self.buffers[buffer],
                 start % Self::BUFFER_BYTES,

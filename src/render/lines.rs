@@ -3,9 +3,9 @@
 
 use super::gpu::{DynamicBuffer, Gpu};
 use super::pipelines::Pipelines;
-use super::scene::{HiddenPatches, Line, Scene};
+use super::scene::{DebugLine, FrameInput, HiddenPatches};
 use super::shaders::Shader;
-use crate::cull::Occluders;
+use crate::cull::DebugOccluders;
 use bytemuck::{Pod, Zeroable};
 use glam::{DVec2, Vec3};
 
@@ -44,7 +44,7 @@ impl LineRenderer {
     }
 
     /// Returns whether the scene may have any line to draw.
-    pub fn is_needed(scene: &Scene) -> bool {
+    pub fn is_needed(scene: &FrameInput) -> bool {
         scene.settings.bounds
             || scene.settings.freeze.is_some()
             || scene.settings.occluders
@@ -55,7 +55,7 @@ impl LineRenderer {
         &mut self,
         gpu: &Gpu,
         pass: &mut wgpu::RenderPass,
-        scene: &Scene,
+        scene: &FrameInput,
         hidden: &HiddenPatches,
     ) {
         let vertices = line_vertices(scene, hidden);
@@ -68,8 +68,15 @@ impl LineRenderer {
 
 /// Returns all the frame's lines as a line list. The boxes of `hidden` patches show through the
 /// terrain.
-fn line_vertices(scene: &Scene, hidden: &HiddenPatches) -> Vec<LineVertex> {
-    let Scene { terrain, settings, list, selected, seen, .. } = *scene;
+fn line_vertices(scene: &FrameInput, hidden: &HiddenPatches) -> Vec<LineVertex> {
+    let FrameInput {
+        terrain,
+        settings,
+        draw_list: list,
+        selecting_view: selected,
+        drawn_view: seen,
+        ..
+    } = *scene;
     let mut vertices = Vec::new();
     let mut add_line = |ends: [Vec3; 2], in_front: bool, colour| {
         let w = if in_front { 0.0 } else { 1.0 };
@@ -81,18 +88,20 @@ fn line_vertices(scene: &Scene, hidden: &HiddenPatches) -> Vec<LineVertex> {
         let has_box = if is_hidden { settings.occluders } else { settings.bounds };
         if has_box {
             let colour = if is_hidden { ACCENT_COLOUR } else { DRAWN_PATCH_COLOUR };
-            for edge in Line::around(&seen.bounds(patch.area, patch.range_m), colour, is_hidden) {
+            for edge in
+                DebugLine::box_edges(&seen.bounds(patch.area, patch.range_m), colour, is_hidden)
+            {
                 add_line(edge.ends.map(|end| end.as_vec3()), is_hidden, colour);
             }
         }
     }
-    for &Line { ends, colour, in_front } in scene.lines.iter().take(MAX_LINES) {
+    for &DebugLine { ends, colour, in_front } in scene.lines.iter().take(MAX_LINES) {
         add_line(ends.map(|end| (end - seen.camera.eye()).as_vec3()), in_front, colour);
     }
 
     // A frozen camera is shown as a pyramid, with its horizon across the base.
     let apex = (selected.camera.eye() - seen.camera.eye()).as_vec3();
-    let diagonal_m = match scene.stage {
+    let diagonal_m = match scene.object_scene {
         Some(objects) => objects.bounds.min.distance(objects.bounds.max),
         None => DVec2::from(terrain.extent().sides_m()).length().min(2e5) as f32,
     };
@@ -104,7 +113,7 @@ fn line_vertices(scene: &Scene, hidden: &HiddenPatches) -> Vec<LineVertex> {
             add_line([base[corner], base[(corner + 1) % 4]], true, ACCENT_COLOUR);
         }
     }
-    if let Some(Occluders::Lines(horizon)) = &scene.occluders {
+    if let Some(DebugOccluders::Lines(horizon)) = &scene.occluders {
         // Three lines a pixel apart make a thick one.
         for pixels in [-1.0, 0.0, 1.0] {
             let lift = Vec3::Y * pixels / seen.camera.focal_px() as f32;

@@ -2,8 +2,8 @@
 
 use super::geometry::{HeightStream, PatchGeometry, PatchInstance};
 use super::gpu::Gpu;
-use super::scene::Output;
-use crate::lod::{self, Mesh, MeshVertex, Piece, Sides};
+use super::scene::PassOutput;
+use crate::lod::{self, MeshPiece, MeshVertex, PatchMesh, Sides};
 use crate::settings::Primitive;
 use crate::terrain::HeightMip;
 use bytemuck::Pod;
@@ -34,7 +34,7 @@ struct MeshVersion {
 }
 
 impl MeshVersion {
-    fn of_vertices(mesh: &Mesh) -> Self {
+    fn of_vertices(mesh: &PatchMesh) -> Self {
         Self { stamp: mesh.stamp(), bare_sides: Sides::NONE }
     }
 }
@@ -114,9 +114,9 @@ impl GpuMesh {
     pub fn geometry(
         &mut self,
         gpu: &Gpu,
-        mesh: &Mesh,
-        piece: &Piece,
-        output: Output,
+        mesh: &PatchMesh,
+        piece: &MeshPiece,
+        output: PassOutput,
         primitive: Primitive,
     ) -> PatchGeometry {
         let version = MeshVersion::of_vertices(mesh);
@@ -127,11 +127,11 @@ impl GpuMesh {
         let [first, end] = piece.triangles;
         let is_whole = (end - first) as usize == mesh.triangles.len();
         let slot = if is_whole { WHOLE_MESH } else { piece.quadrant() };
-        let version = MeshVersion { bare_sides: piece.bare, ..version };
+        let version = MeshVersion { bare_sides: piece.omitted_skirts, ..version };
         let usage = BufferUsages::INDEX;
-        let triangles = || piece.drawn(mesh, piece.triangles);
+        let triangles = || piece.drawn_triangles(mesh, piece.triangles);
         let (indices, index_count) = match (output, primitive) {
-            (Output::Wires, _) => {
+            (PassOutput::Wireframe, _) => {
                 let lines = &mut self.wireframe_indices[slot];
                 let buffer = lines.update(gpu, "mesh wireframe indices", usage, version, || {
                     triangles().iter().flat_map(|&[a, b, c]| [a, b, b, c, c, a]).collect::<Vec<_>>()
@@ -155,7 +155,7 @@ impl GpuMesh {
     }
 
     /// Returns an up-to-date buffer with the height in `mip` of each of the mesh's vertices.
-    pub fn height_stream(&mut self, gpu: &Gpu, mesh: &Mesh, mip: &HeightMip) -> HeightStream {
+    pub fn height_stream(&mut self, gpu: &Gpu, mesh: &PatchMesh, mip: &HeightMip) -> HeightStream {
         let samples = mesh.vertices.iter().map(|vertex| mesh.sample(vertex.at));
         let heights = || samples.map(|sample| mip.at(sample)).collect::<Vec<_>>();
         let version = MeshVersion::of_vertices(mesh);
@@ -167,11 +167,11 @@ impl GpuMesh {
 
 /// Returns a piece's triangles as strips. Strips end at the cuts between quadrants, so that a
 /// quadrant is drawn in the same way alone and as part of the whole.
-fn strip_indices(mesh: &Mesh, piece: &Piece) -> Vec<u32> {
+fn strip_indices(mesh: &PatchMesh, piece: &MeshPiece) -> Vec<u32> {
     let [mut from, end] = piece.triangles;
     let mut indices = Vec::new();
-    for to in piece.cuts.into_iter().flatten().chain([end]) {
-        lod::strips(&piece.drawn(mesh, [from, to]), &mut indices);
+    for to in piece.quadrant_starts.into_iter().flatten().chain([end]) {
+        lod::append_strips(&piece.drawn_triangles(mesh, [from, to]), &mut indices);
         from = to;
     }
     indices

@@ -37,8 +37,8 @@ mod timer;
 
 pub use gpu::{Gpu, GpuError};
 pub use look::Legend;
-pub use renderer::Renderer;
-pub use scene::{Line, Output, Scene};
-pub use submitted::Submitted;
-pub use target::{Hit, Target};
+pub use renderer::FrameRenderer;
+pub use scene::{DebugLine, FrameInput, PassOutput};
+pub use submitted::SubmittedFrame;
+pub use target::{Hit, OffscreenTarget};
 pub use techniques::RenderTechniques;

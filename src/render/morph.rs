@@ -3,8 +3,8 @@
 //! Drives `shaders/terrain/morph.wgsl` and `shaders/clipmap.wgsl`.
 
 use super::gpu::{Gpu, TexelRegion, UNIFORM_BUFFER, UPLOADED_TEXTURE, texture_view};
-use super::scene::Scene;
-use crate::lod::{Rings, Strip, Torus};
+use super::scene::FrameInput;
+use crate::lod::{ClipmapRings, ClipmapStrip, ToroidalUpdater};
 use bytemuck::{Pod, Zeroable};
 use glam::Vec3;
 use wgpu::{BufferUsages, TextureViewDimension};
@@ -32,7 +32,7 @@ pub struct MorphBindings {
     /// A layer of heights for each clipmap level. Other algorithms bind a tiny placeholder.
     clipmap: wgpu::Texture,
     /// Tracks which samples `clipmap` holds, so that only new strips are uploaded.
-    torus: Torus,
+    torus: ToroidalUpdater,
 }
 
 impl MorphBindings {
@@ -57,13 +57,13 @@ impl MorphBindings {
         );
         let clipmap = clipmap_texture(gpu, clipmap_size(None));
         let group = bind(gpu, &layout, &uniforms, &clipmap);
-        Self { layout, group, uniforms, clipmap, torus: Torus::default() }
+        Self { layout, group, uniforms, clipmap, torus: ToroidalUpdater::default() }
     }
 
     /// Uploads the frame's uniforms, and the strips of heights that have entered the clipmap.
-    pub fn update(&mut self, gpu: &Gpu, scene: &Scene) {
-        let view = scene.list.focus.as_ref().unwrap_or(scene.selected);
-        let rings = scene.list.rings.as_ref();
+    pub fn update(&mut self, gpu: &Gpu, scene: &FrameInput) {
+        let view = scene.draw_list.morph_view.as_ref().unwrap_or(scene.selecting_view);
+        let rings = scene.draw_list.rings.as_ref();
         let uniforms = MorphUniforms {
             eye_offset_m: view.eye_offset_m.into(),
             eye_height: view.eye_height,
@@ -71,7 +71,7 @@ impl MorphBindings {
             corner_cosine: view.metric.corner_cosine,
             eye_sample: view.eye_sample,
             tolerance: view.metric.tolerance / view.scale_m.y,
-            ring_side: rings.map_or(1, Rings::side),
+            ring_side: rings.map_or(1, ClipmapRings::side),
         };
         gpu.queue.write_buffer(&self.uniforms, 0, bytemuck::bytes_of(&uniforms));
 
@@ -82,13 +82,13 @@ impl MorphBindings {
             self.clipmap.destroy();
             self.clipmap = clipmap_texture(gpu, size);
             self.group = bind(gpu, &self.layout, &self.uniforms, &self.clipmap);
-            self.torus = Torus::default();
+            self.torus = ToroidalUpdater::default();
         }
         if let Some(rings) = rings {
-            self.torus.follow(
+            self.torus.update(
                 scene.terrain,
                 rings,
-                |Strip { level, corner: [x, y], size, texels }| {
+                |ClipmapStrip { level, corner: [x, y], size, texels }| {
                     gpu.write_texels(
                         TexelRegion::at(&self.clipmap, [x, y, level], size),
                         texels,
@@ -102,8 +102,8 @@ impl MorphBindings {
 
 /// Returns the width, height and layers of the clipmap texture. It has at least two layers and is
 /// never square, since WebGL2 would take one layer for no array, and six square ones for a cube.
-fn clipmap_size(rings: Option<&Rings>) -> [u32; 3] {
-    let side = rings.map_or(1, Rings::side);
+fn clipmap_size(rings: Option<&ClipmapRings>) -> [u32; 3] {
+    let side = rings.map_or(1, ClipmapRings::side);
     let coarsest_level = rings.map_or(0, |rings| rings.levels[1]);
     [side + 1, side, coarsest_level.max(1) + 1]
 }

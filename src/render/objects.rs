@@ -5,12 +5,12 @@ use super::culling::objects::{IndirectObjectDraws, ObjectCullInput};
 use super::geometry::{GpuObjectInstance, ModelDraw};
 use super::gpu::{DynamicBuffer, Gpu};
 use super::pipelines::{DepthMode, GBUFFER_FORMAT, PipelineDesc, Pipelines};
-use super::scene::{Output, Scene};
+use super::scene::{FrameInput, PassOutput};
 use super::shaders::constants::OBJECT_UNSHADOWED;
 use super::shaders::{Shader, ShaderSwitch, ShaderVariant};
 use super::submitted::PendingResults;
 use super::target::Hit;
-use crate::scene::{ObjectInstance, Stage, Triangle, World};
+use crate::scene::{ObjectInstance, ObjectScene, Triangle, World};
 use crate::settings::ObjectCulling;
 use bytemuck::{Pod, Zeroable};
 use glam::Vec3;
@@ -24,7 +24,7 @@ const CULLED_TINT: [u8; 4] = [77, 159, 232, 0];
 /// The optional technique of drawing objects.
 pub trait ObjectDrawing: wgpu::WasmNotSendSync {
     /// Returns whether it holds the models of this object scene.
-    fn is_compatible(&self, object_scene: &Stage) -> bool;
+    fn is_compatible(&self, object_scene: &ObjectScene) -> bool;
 
     /// Uploads a frame's instances. If the settings ask for it, it also culls them with `hzb`,
     /// whose depth pyramid must have been built, and returns the pending counts.
@@ -32,7 +32,7 @@ pub trait ObjectDrawing: wgpu::WasmNotSendSync {
         &mut self,
         gpu: &Gpu,
         encoder: &mut wgpu::CommandEncoder,
-        scene: &Scene,
+        scene: &FrameInput,
         hzb: Option<&mut (dyn HzbCulling + 'static)>,
     ) -> Option<Box<dyn PendingResults>>;
 
@@ -43,7 +43,7 @@ pub trait ObjectDrawing: wgpu::WasmNotSendSync {
         gpu: &Gpu,
         pipelines: &Pipelines,
         pass: &mut wgpu::RenderPass,
-        scene: &Scene,
+        scene: &FrameInput,
         target: ObjectTarget,
     );
 
@@ -54,7 +54,7 @@ pub trait ObjectDrawing: wgpu::WasmNotSendSync {
         gpu: &Gpu,
         pipelines: &Pipelines,
         pass: &mut wgpu::RenderPass,
-        scene: &Scene,
+        scene: &FrameInput,
     );
 
     /// Returns the number of draw calls for the frame's visible objects.
@@ -62,17 +62,17 @@ pub trait ObjectDrawing: wgpu::WasmNotSendSync {
 }
 
 /// The type of [`create`].
-pub type CreateObjectDrawing = fn(&Gpu, &Stage) -> Box<dyn ObjectDrawing>;
+pub type CreateObjectDrawing = fn(&Gpu, &ObjectScene) -> Box<dyn ObjectDrawing>;
 
 /// Uploads the models of an object scene.
-pub fn create(gpu: &Gpu, object_scene: &Stage) -> Box<dyn ObjectDrawing> {
+pub fn create(gpu: &Gpu, object_scene: &ObjectScene) -> Box<dyn ObjectDrawing> {
     Box::new(ObjectRenderer::new(gpu, object_scene))
 }
 
 /// What a pass of objects writes to.
 #[derive(Clone, Copy, PartialEq)]
 pub struct ObjectTarget {
-    pub output: Output,
+    pub output: PassOutput,
     /// Whether colour goes into the G-buffer.
     pub deferred: bool,
 }
@@ -126,7 +126,7 @@ struct ObjectRenderer {
 }
 
 impl ObjectRenderer {
-    fn new(gpu: &Gpu, object_scene: &Stage) -> Self {
+    fn new(gpu: &Gpu, object_scene: &ObjectScene) -> Self {
         let mut vertices = Vec::new();
         let mut models = Vec::new();
         let is_glass = |triangle: &&Triangle| triangle.colour[3] < 255;
@@ -187,7 +187,7 @@ impl ObjectRenderer {
 }
 
 impl ObjectDrawing for ObjectRenderer {
-    fn is_compatible(&self, object_scene: &Stage) -> bool {
+    fn is_compatible(&self, object_scene: &ObjectScene) -> bool {
         Arc::ptr_eq(&self.world, &object_scene.world)
     }
 
@@ -195,23 +195,24 @@ impl ObjectDrawing for ObjectRenderer {
         &mut self,
         gpu: &Gpu,
         encoder: &mut wgpu::CommandEncoder,
-        scene: &Scene,
+        scene: &FrameInput,
         hzb: Option<&mut (dyn HzbCulling + 'static)>,
     ) -> Option<Box<dyn PendingResults>> {
-        let object_scene = scene.stage?;
-        let mut sorted: Vec<&ObjectInstance> = scene.objects.iter().chain(scene.culled).collect();
+        let object_scene = scene.object_scene?;
+        let mut sorted: Vec<&ObjectInstance> =
+            scene.objects.iter().chain(scene.culled_objects).collect();
         let (visible, culled) = sorted.split_at_mut(scene.objects.len());
         visible.sort_by_key(|instance| instance.object.model);
         culled.sort_by_key(|instance| instance.object.model);
         group_by_model(visible, 0, &self.models, &mut self.visible_draws);
         group_by_model(culled, visible.len() as u32, &self.models, &mut self.culled_draws);
 
-        let eye = scene.seen.camera.eye();
+        let eye = scene.drawn_view.camera.eye();
         let to_gpu = |&&ObjectInstance { id, object }: &&ObjectInstance| GpuObjectInstance {
-            position: (object.place - eye).as_vec3(),
+            position: (object.position - eye).as_vec3(),
             tint: [object.tint[0], object.tint[1], object.tint[2], 255],
             scale_m: object.scale_m,
-            id: if object_scene.stands(id) { id } else { id | OBJECT_UNSHADOWED },
+            id: if object_scene.stands_on_terrain(id) { id } else { id | OBJECT_UNSHADOWED },
             heading: object.heading,
         };
         let mut instances: Vec<_> = sorted.iter().map(to_gpu).collect();
@@ -226,7 +227,7 @@ impl ObjectDrawing for ObjectRenderer {
             return None;
         }
         let input = ObjectCullInput {
-            camera: &scene.selected.camera,
+            camera: &scene.selecting_view.camera,
             object_scene,
             objects: &sorted,
             instances: &instances,
@@ -242,7 +243,7 @@ impl ObjectDrawing for ObjectRenderer {
         gpu: &Gpu,
         pipelines: &Pipelines,
         pass: &mut wgpu::RenderPass,
-        scene: &Scene,
+        scene: &FrameInput,
         target: ObjectTarget,
     ) {
         let settings = scene.settings;
@@ -253,7 +254,7 @@ impl ObjectDrawing for ObjectRenderer {
         let draw_directly = |pass: &mut wgpu::RenderPass, draws: &[ModelDraw]| {
             for draw in draws {
                 let vertices = match target.output {
-                    Output::Hits => self.models[draw.model as usize].all(),
+                    PassOutput::Hits => self.models[draw.model as usize].all(),
                     _ => draw.vertices.clone(),
                 };
                 pass.draw(vertices, draw.instances.clone());
@@ -268,8 +269,8 @@ impl ObjectDrawing for ObjectRenderer {
         }
         draw_directly(pass, &self.culled_draws);
 
-        if settings.wireframe && target.output == Output::Colour {
-            let target = ObjectTarget { output: Output::Wires, ..target };
+        if settings.wireframe && target.output == PassOutput::Colour {
+            let target = ObjectTarget { output: PassOutput::Wireframe, ..target };
             self.bind(
                 gpu,
                 pipelines,
@@ -285,20 +286,23 @@ impl ObjectDrawing for ObjectRenderer {
         gpu: &Gpu,
         pipelines: &Pipelines,
         pass: &mut wgpu::RenderPass,
-        scene: &Scene,
+        scene: &FrameInput,
     ) {
-        let Some(object_scene) = scene.stage else { return };
+        let Some(object_scene) = scene.object_scene else { return };
         let has_glass = |instance: &&ObjectInstance| {
             !self.models[instance.object.model as usize].glass.is_empty()
         };
         let distance_m = |instance: &ObjectInstance| {
-            object_scene.around(&instance.object, false).from(scene.seen.camera.eye()).furthest_m()
+            object_scene
+                .object_bounds(&instance.object, false)
+                .relative_to(scene.drawn_view.camera.eye())
+                .furthest_m()
         };
         let mut far_to_near: Vec<_> = scene.objects.iter().filter(has_glass).collect();
         far_to_near.sort_by(|a, b| distance_m(b).total_cmp(&distance_m(a)));
 
         let key = ObjectPipelineKey {
-            target: ObjectTarget { output: Output::Colour, deferred: false },
+            target: ObjectTarget { output: PassOutput::Colour, deferred: false },
             glass: true,
             two_sided: scene.settings.back_faces,
             depth: DepthMode::Test,
@@ -362,11 +366,11 @@ fn create_pipeline(
     key: ObjectPipelineKey,
 ) -> wgpu::RenderPipeline {
     let (fragment, format) = match key.target.output {
-        Output::Hits => ("capture", Hit::FORMAT),
+        PassOutput::Hits => ("capture", Hit::FORMAT),
         _ if key.target.deferred => ("gbuffer", GBUFFER_FORMAT),
         _ => ("colour", pipelines.format),
     };
-    let wireframe = key.target.output == Output::Wires;
+    let wireframe = key.target.output == PassOutput::Wireframe;
     let vertices = wgpu::VertexBufferLayout {
         array_stride: size_of::<ModelVertex>() as u64,
         step_mode: wgpu::VertexStepMode::Vertex,

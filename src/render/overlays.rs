@@ -5,9 +5,9 @@ use super::gpu::{Gpu, TexelRegion};
 use super::inset::{InsetImage, InsetRenderer};
 use super::lines::LineRenderer;
 use super::pipelines::Pipelines;
-use super::scene::{HiddenPatches, Scene};
+use super::scene::{FrameInput, HiddenPatches};
 use super::shaders::Shader;
-use crate::cull::Occluders;
+use crate::cull::DebugOccluders;
 use crate::settings::Culling;
 use crate::view::Camera;
 
@@ -32,10 +32,10 @@ impl Overlays {
         &mut self,
         gpu: &Gpu,
         encoder: &mut wgpu::CommandEncoder,
-        scene: &Scene,
+        scene: &FrameInput,
         hzb: Option<&dyn HzbCulling>,
     ) {
-        self.inset_image = if let Some(Occluders::Map { size, nearness }) = &scene.occluders {
+        self.inset_image = if let Some(DebugOccluders::Map { size, nearness }) = &scene.occluders {
             let image = InsetImage::new(gpu, *size, 1.0);
             gpu.write_texels(TexelRegion::new(&image.texture, *size), nearness, size[0]);
             Some(image)
@@ -64,7 +64,7 @@ impl Overlays {
         gpu: &Gpu,
         pipelines: &Pipelines,
         pass: &mut wgpu::RenderPass,
-        scene: &Scene,
+        scene: &FrameInput,
         hidden: &HiddenPatches,
     ) {
         if LineRenderer::is_needed(scene) {

@@ -3,8 +3,8 @@
 
 use super::gpu::{Gpu, GpuError, TexelRegion, UPLOADED_TEXTURE};
 use super::shaders::constants::VOID_MASK_WIDTH;
-use crate::terrain::normals::Normals;
-use crate::terrain::{Heights, Whole};
+use crate::terrain::normals::NormalEncoder;
+use crate::terrain::{Heights, ResidentHeightfield};
 use wgpu::TextureFormat;
 
 /// How a terrain's samples are divided into pages, which are the layers of array textures.
@@ -73,13 +73,13 @@ pub struct ResidentTextures {
 
 impl ResidentTextures {
     /// Computes the normal map, and uploads it with the heights and the void mask.
-    pub fn upload(gpu: &Gpu, resident: &Whole) -> Result<Self, GpuError> {
+    pub fn upload(gpu: &Gpu, resident: &ResidentHeightfield) -> Result<Self, GpuError> {
         let size @ [width, height] = resident.heights.size();
-        let pages = PageLayout::new(size, gpu.longest_side());
+        let pages = PageLayout::new(size, gpu.max_texture_side());
         if pages.layer_count() > gpu.device.limits().max_texture_array_layers {
             return Err(GpuError::TerrainTooLarge(width, height));
         }
-        let mut normals = Normals::new(resident);
+        let mut normals = NormalEncoder::new(resident);
         Ok(Self {
             heights: upload_heights(gpu, &resident.heights, pages),
             normals: upload_normals(gpu, &mut normals, pages),
@@ -127,7 +127,7 @@ fn upload_heights(gpu: &Gpu, heights: &Heights, pages: PageLayout) -> wgpu::Text
 
 /// Uploads the normal map and its mip levels a band of rows at a time, so that the CPU never holds
 /// all of it.
-fn upload_normals(gpu: &Gpu, normals: &mut Normals, pages: PageLayout) -> wgpu::Texture {
+fn upload_normals(gpu: &Gpu, normals: &mut NormalEncoder, pages: PageLayout) -> wgpu::Texture {
     const BAND_ROWS: u32 = 128;
     let [width, height] = pages.texels();
     let texture = gpu.texture(

@@ -3,12 +3,12 @@
 
 use super::gpu::{Gpu, UNIFORM_BUFFER};
 use super::morph::MorphBindings;
-use super::scene::Output;
+use super::scene::PassOutput;
 use super::shaders::{EntryPoint, Shader, ShaderSwitch, ShaderVariant, TextureStorage};
 use super::target::Hit;
 use super::terrain_textures::TerrainTextures;
 use super::{grids, meshes};
-use crate::lod::{Blend, DrawList, Grid, Morphing, Patch, Shape, Sides};
+use crate::lod::{DrawList, GridBlend, MorphSource, Patch, PatchGrid, PatchShape, Sides};
 use crate::settings::{Lighting, Look, Primitive, Settings, Tint, Transport};
 use std::collections::HashMap;
 
@@ -111,18 +111,18 @@ pub enum VertexPlacement {
     GridWithEdges,
     Cdlod,
     Clipmap,
-    Mesh(Morphing),
+    Mesh(MorphSource),
 }
 
 impl VertexPlacement {
     fn of(list: &DrawList, patch: &Patch) -> Self {
         match &patch.shape {
-            Shape::Mesh(piece) => Self::Mesh(list.meshes[piece.mesh as usize].morphing),
-            Shape::Grid(grid) => match grid.blend {
-                Blend::Even => Self::Grid,
-                Blend::Edges(_) => Self::GridWithEdges,
-                Blend::Slide(_) => Self::Cdlod,
-                Blend::Band(_) => Self::Clipmap,
+            PatchShape::Mesh(piece) => Self::Mesh(list.meshes[piece.mesh as usize].morphing),
+            PatchShape::Grid(grid) => match grid.blend {
+                GridBlend::Uniform => Self::Grid,
+                GridBlend::PerEdge(_) => Self::GridWithEdges,
+                GridBlend::Cdlod(_) => Self::Cdlod,
+                GridBlend::Clipmap(_) => Self::Clipmap,
             },
         }
     }
@@ -157,10 +157,16 @@ pub struct PatchKey {
 impl PatchKey {
     pub fn of(list: &DrawList, patch: &Patch) -> Self {
         let stitched = match &patch.shape {
-            Shape::Grid(grid @ Grid { blend: Blend::Band(_), .. }) => grid.skirts != Sides::NONE,
+            PatchShape::Grid(grid @ PatchGrid { blend: GridBlend::Clipmap(_), .. }) => {
+                grid.skirts != Sides::NONE
+            }
             _ => false,
         };
-        Self { placement: VertexPlacement::of(list, patch), ragged: patch.is_ragged(), stitched }
+        Self {
+            placement: VertexPlacement::of(list, patch),
+            ragged: patch.overhangs_terrain(),
+            stitched,
+        }
     }
 }
 
@@ -174,7 +180,7 @@ pub enum Faces {
 /// The part of a terrain pipeline's key that all patches of a pass share.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 pub struct PipelineKey {
-    pub output: Output,
+    pub output: PassOutput,
     pub transport: Transport,
     pub primitive: Primitive,
     /// Whether the pass writes the G-buffer for a look to shade, and not finished colour.
@@ -194,14 +200,14 @@ impl PipelineKey {
     pub fn new(
         settings: &Settings,
         textures: &TerrainTextures,
-        output: Output,
+        output: PassOutput,
         faces: Faces,
     ) -> Self {
         Self {
             output,
             transport: settings.transport,
             primitive: settings.primitive,
-            deferred: output != Output::Hits
+            deferred: output != PassOutput::Hits
                 && settings.look != Look::Plain
                 && settings.draws_terrain(),
             lighting: settings.lighting,
@@ -220,15 +226,15 @@ impl PipelineKey {
             .with(ShaderSwitch::BlendEdges, patch.placement == VertexPlacement::GridWithEdges)
             .with(
                 ShaderSwitch::MorphByVertex,
-                patch.placement == VertexPlacement::Mesh(Morphing::Vertex),
+                patch.placement == VertexPlacement::Mesh(MorphSource::Vertex),
             )
             .with(
                 ShaderSwitch::MorphByWedgie,
-                patch.placement == VertexPlacement::Mesh(Morphing::Wedgie),
+                patch.placement == VertexPlacement::Mesh(MorphSource::Wedgie),
             )
             .with(ShaderSwitch::Ragged, patch.ragged)
             .with(ShaderSwitch::Morph, self.morph)
-            .with(ShaderSwitch::Wireframe, self.output == Output::Wires)
+            .with(ShaderSwitch::Wireframe, self.output == PassOutput::Wireframe)
             .with(ShaderSwitch::VertexLighting, self.lighting == Lighting::Vertex)
             .with(ShaderSwitch::TintLevel, self.tint == Tint::Level)
             .with(ShaderSwitch::TintMorph, self.tint == Tint::Morph)
@@ -241,9 +247,9 @@ impl PipelineKey {
     fn fragment_entry(self) -> EntryPoint {
         let is_usual = self.tint == Tint::None && self.lighting == Lighting::Pixel;
         Shader::TerrainFragment.entry(match self.output {
-            Output::Hits => "capture",
-            Output::Colour if is_usual && self.deferred => "gbuffer",
-            Output::Colour if is_usual => "colour",
+            PassOutput::Hits => "capture",
+            PassOutput::Colour if is_usual && self.deferred => "gbuffer",
+            PassOutput::Colour if is_usual => "colour",
             _ if self.deferred => "gbuffer_debug",
             _ => "colour_debug",
         })
@@ -251,7 +257,7 @@ impl PipelineKey {
 
     fn primitive_state(self, patch: PatchKey) -> wgpu::PrimitiveState {
         let topology = match (self.output, self.primitive) {
-            (Output::Wires, _) => wgpu::PrimitiveTopology::LineList,
+            (PassOutput::Wireframe, _) => wgpu::PrimitiveTopology::LineList,
             (_, Primitive::List) => wgpu::PrimitiveTopology::TriangleList,
             (_, Primitive::Strip) => wgpu::PrimitiveTopology::TriangleStrip,
         };
@@ -271,7 +277,7 @@ impl PipelineKey {
 
     fn depth_mode(self) -> DepthMode {
         match self.output {
-            Output::Wires => DepthMode::Test,
+            PassOutput::Wireframe => DepthMode::Test,
             _ if self.depth_test => DepthMode::Write,
             _ => DepthMode::Overwrite,
         }
@@ -345,7 +351,7 @@ impl Pipelines {
             let layouts = [&self.globals_layout, &textures.layout, &self.morph_layout].map(Some);
             let layout_count = if patch.placement.needs_morph_bindings() { 3 } else { 2 };
             let format = match key.output {
-                Output::Hits => Hit::FORMAT,
+                PassOutput::Hits => Hit::FORMAT,
                 _ if key.deferred => GBUFFER_FORMAT,
                 _ => self.format,
             };

@@ -10,8 +10,8 @@ use super::objects::ObjectDrawing;
 use super::overlays::Overlays;
 use super::pass::{DepthAttachment, Load, PassName, RenderPassDesc};
 use super::pipelines::{DEPTH_FORMAT, Faces, PipelineKey, Pipelines};
-use super::scene::{HiddenPatches, Output, Scene};
-use super::submitted::{FrameReport, Submitted, SubmittedList};
+use super::scene::{FrameInput, HiddenPatches, PassOutput};
+use super::submitted::{FrameReport, SubmittedFrame, SubmittedList};
 use super::techniques::RenderTechniques;
 use super::terrain_textures::TerrainTextures;
 use super::timer::GpuTimer;
@@ -20,7 +20,7 @@ use crate::settings::{Culling, Look, Selection, Settings};
 use crate::terrain::Terrain;
 
 /// Draws scenes of one terrain at a time, and keeps the GPU resources that they share.
-pub struct Renderer {
+pub struct FrameRenderer {
     gpu: Gpu,
     techniques: &'static RenderTechniques,
     pipelines: Pipelines,
@@ -40,7 +40,7 @@ pub struct Renderer {
     cpu_image: Option<CpuImageRenderer>,
 }
 
-impl Renderer {
+impl FrameRenderer {
     /// Creates a renderer with every technique, for colour targets of this format.
     pub fn new(gpu: Gpu, format: wgpu::TextureFormat, terrain: &Terrain) -> Result<Self, GpuError> {
         Self::with_techniques(gpu, format, terrain, &RenderTechniques::ALL)
@@ -89,7 +89,7 @@ impl Renderer {
     /// Uploads a few of a streamed terrain's new tiles ahead of the frame that will draw them, and
     /// returns whether more may be left. It takes only a few because each upload keeps a copy in
     /// memory until the GPU has received it.
-    pub fn follow(&mut self, terrain: &Terrain) -> bool {
+    pub fn upload_some_tiles(&mut self, terrain: &Terrain) -> bool {
         const MAX_UPLOADS: usize = 8;
         self.culling.queries = None;
         self.upload_tiles(terrain, MAX_UPLOADS) == MAX_UPLOADS
@@ -112,7 +112,7 @@ impl Renderer {
     }
 
     /// Returns the GPU memory that the terrain's textures take.
-    pub fn bytes(&self) -> u64 {
+    pub fn texture_bytes(&self) -> u64 {
         self.textures.bytes()
     }
 
@@ -127,11 +127,11 @@ impl Renderer {
     /// suits `output`.
     pub fn draw(
         &mut self,
-        scene: &Scene,
-        output: Output,
+        scene: &FrameInput,
+        output: PassOutput,
         target: &wgpu::TextureView,
-    ) -> Result<Submitted, GpuError> {
-        if !scene.as_it_is {
+    ) -> Result<SubmittedFrame, GpuError> {
+        if !scene.skip_gpu_culling {
             return self.draw_frame(scene, output, target);
         }
         // The GPU's culling is set aside, so that what it remembers of earlier frames is kept.
@@ -142,17 +142,17 @@ impl Renderer {
             ..scene.settings.clone()
         };
         let submitted =
-            self.draw_frame(&Scene { settings, occluders: None, ..*scene }, output, target);
+            self.draw_frame(&FrameInput { settings, occluders: None, ..*scene }, output, target);
         self.culling = culling;
         submitted
     }
 
     fn draw_frame(
         &mut self,
-        scene: &Scene,
-        output: Output,
+        scene: &FrameInput,
+        output: PassOutput,
         target: &wgpu::TextureView,
-    ) -> Result<Submitted, GpuError> {
+    ) -> Result<SubmittedFrame, GpuError> {
         let plan = self.plan(scene, output, target)?;
         let frame = FrameEncoder {
             gpu: &self.gpu,
@@ -175,11 +175,11 @@ impl Renderer {
     /// Brings every resource up to date with the scene, and batches its patches.
     fn plan<'a>(
         &mut self,
-        scene: &Scene,
-        output: Output,
+        scene: &FrameInput,
+        output: PassOutput,
         target: &'a wgpu::TextureView,
     ) -> Result<FramePlan<'a>, GpuError> {
-        let Scene { terrain, settings, list, seen, .. } = *scene;
+        let FrameInput { terrain, settings, draw_list: list, drawn_view: seen, .. } = *scene;
         self.upload_tiles(terrain, usize::MAX);
         self.gpu.check_size(seen.camera.size)?;
         if let Some(atlas) = &mut self.textures.atlas {
@@ -194,7 +194,7 @@ impl Renderer {
             Some(queries) => queries.hidden_patches(gpu, scene),
             None => HiddenPatches::default(),
         };
-        let may_see_underside = !list.from_above || settings.freeze.is_some();
+        let may_see_underside = !list.eye_above_surface || settings.freeze.is_some();
         let faces = if may_see_underside { Faces::Both } else { Faces::Front };
         let key = PipelineKey::new(settings, &self.textures, output, faces);
         let context = BatchContext {
@@ -225,8 +225,8 @@ impl Renderer {
     }
 
     /// Uploads the models of the scene's objects if they are new, or drops them if it has none.
-    fn update_objects(&mut self, scene: &Scene) -> Result<(), GpuError> {
-        let Some(object_scene) = scene.stage else {
+    fn update_objects(&mut self, scene: &FrameInput) -> Result<(), GpuError> {
+        let Some(object_scene) = scene.object_scene else {
             self.objects = None;
             return Ok(());
         };
@@ -238,7 +238,7 @@ impl Renderer {
         Ok(())
     }
 
-    fn begin_deferred_shading(&mut self, scene: &Scene) -> DeferredTargets {
+    fn begin_deferred_shading(&mut self, scene: &FrameInput) -> DeferredTargets {
         let context = LookContext {
             gpu: &self.gpu,
             pipelines: &self.pipelines,
@@ -256,19 +256,19 @@ impl Renderer {
 
     /// Submits a frame that shows an image of the scene that was rendered on the CPU, with the
     /// overlays on top.
-    pub fn show(
+    pub fn draw_cpu_image(
         &mut self,
-        scene: &Scene,
+        scene: &FrameInput,
         colours: &[[u8; 4]],
         target: &wgpu::TextureView,
-    ) -> Result<Submitted, GpuError> {
-        let size = scene.seen.camera.size;
+    ) -> Result<SubmittedFrame, GpuError> {
+        let size = scene.drawn_view.camera.size;
         self.gpu.check_size(size)?;
         let depth = self.fit_depth(size);
         let gpu = &self.gpu;
         let pipelines = &self.pipelines;
         let hidden = HiddenPatches::default();
-        self.globals.write(gpu, scene, &self.textures, scene.seen);
+        self.globals.write(gpu, scene, &self.textures, scene.drawn_view);
 
         let mut encoder = gpu.encoder("CPU image frame");
         self.overlays.prepare_inset(gpu, &mut encoder, scene, None);
@@ -284,8 +284,10 @@ impl Renderer {
         drop(pass);
         gpu.queue.submit([encoder.finish()]);
 
-        let list = scene.listed.then(|| SubmittedList { list: scene.list.clone(), hidden });
-        Ok(Submitted {
+        let list = scene
+            .report_drawn_list
+            .then(|| SubmittedList { list: scene.draw_list.clone(), hidden });
+        Ok(SubmittedFrame {
             gpu: gpu.clone(),
             report: FrameReport { list, ..FrameReport::default() },
             timestamps: None,

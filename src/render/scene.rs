@@ -1,58 +1,58 @@
 //! The renderer's input: what one frame shows, and what it is to produce.
 
-use crate::cull::Occluders;
+use crate::cull::DebugOccluders;
 use crate::lod::{DrawList, ViewContext};
-use crate::scene::{ObjectInstance, Stage};
+use crate::scene::{ObjectInstance, ObjectScene};
 use crate::settings::Settings;
 use crate::terrain::Terrain;
 use crate::view::Aabb;
 use glam::{BVec3A, DVec3, Vec3A};
 
 /// Everything that one frame shows.
-pub struct Scene<'a> {
+pub struct FrameInput<'a> {
     pub terrain: &'a Terrain,
     pub settings: &'a Settings,
-    pub list: &'a DrawList,
+    pub draw_list: &'a DrawList,
     /// The view that the draw list was selected and culled for.
-    pub selected: &'a ViewContext,
+    pub selecting_view: &'a ViewContext,
     /// The view to draw. It differs from the selecting view only under the `freeze` setting.
-    pub seen: &'a ViewContext,
+    pub drawn_view: &'a ViewContext,
     /// What CPU culling tested against, if that is to be shown.
-    pub occluders: Option<Occluders>,
+    pub occluders: Option<DebugOccluders>,
     /// The object scene, which has the models that the objects refer to.
-    pub stage: Option<&'a Stage>,
+    pub object_scene: Option<&'a ObjectScene>,
     pub objects: &'a [ObjectInstance],
     /// Objects that were culled, but are to be drawn in a colour that says so.
-    pub culled: &'a [ObjectInstance],
-    pub lines: &'a [Line],
+    pub culled_objects: &'a [ObjectInstance],
+    pub lines: &'a [DebugLine],
     /// Whether to draw the list as it is, with no culling or selection on the GPU.
-    pub as_it_is: bool,
+    pub skip_gpu_culling: bool,
     /// Whether the frame's report is to include a list of the patches that were really drawn.
-    pub listed: bool,
+    pub report_drawn_list: bool,
 }
 
 /// What a geometry pass writes for each pixel.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
-pub enum Output {
+pub enum PassOutput {
     Colour,
     /// The triangles' edges, which are drawn over the colour.
-    Wires,
+    Wireframe,
     /// A [`Hit`](super::Hit), which holds the pixel's depth and what was drawn there.
     Hits,
 }
 
 /// A line segment in world space that is drawn over the frame.
 #[derive(Debug, Clone, Copy, PartialEq)]
-pub struct Line {
+pub struct DebugLine {
     pub ends: [DVec3; 2],
     pub colour: [u8; 4],
     /// Whether it shows through whatever is nearer.
     pub in_front: bool,
 }
 
-impl Line {
+impl DebugLine {
     /// Returns the twelve edges of a bounding box.
-    pub fn around(
+    pub fn box_edges(
         &Aabb { min, max }: &Aabb,
         colour: [u8; 4],
         in_front: bool,

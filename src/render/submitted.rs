@@ -10,7 +10,7 @@ use crate::terrain::Terrain;
 use std::pin::Pin;
 
 /// A frame that the GPU may still be drawing.
-pub struct Submitted {
+pub struct SubmittedFrame {
     pub(super) gpu: Gpu,
     /// The part of the report that the CPU knows already.
     pub(super) report: FrameReport,
@@ -21,14 +21,14 @@ pub struct Submitted {
     pub(super) patch_results: Option<Box<dyn PendingResults>>,
 }
 
-impl Submitted {
+impl SubmittedFrame {
     /// Waits for the GPU to finish the frame, and returns what it drew. `terrain` is the terrain
     /// that the frame was drawn from.
     pub async fn finish(self, terrain: &Terrain) -> Result<FrameReport, GpuError> {
         let Self { gpu, mut report, timestamps, object_results, patch_results } = self;
         match timestamps {
             Some(timestamps) => report.gpu_ms = GpuTimer::elapsed_ms(&gpu, timestamps).await?,
-            None => gpu.done().await?,
+            None => gpu.submitted_work_done().await?,
         }
         for results in [object_results, patch_results].into_iter().flatten() {
             results.read_into(&mut report, &gpu, terrain).await?;
@@ -64,7 +64,7 @@ pub struct FrameReport {
     pub draw_calls: u32,
     pub gpu_ms: Option<f64>,
     /// Set if the renderer culled or selected patches, in which case it replaces the list's counts.
-    pub thinned: Option<DrawnPatchCounts>,
+    pub patch_counts: Option<DrawnPatchCounts>,
     /// Set if the renderer culled objects: the number of objects drawn, and of their triangles.
     pub objects: Option<(u32, u64)>,
     /// A caveat about this frame, to show to the user.
@@ -81,7 +81,7 @@ pub struct DrawnPatchCounts {
     /// The patches that occlusion culling on the GPU left out.
     pub occluded: u32,
     /// The nodes that were outside the view frustum.
-    pub outside: u32,
+    pub outside_frustum: u32,
 }
 
 /// The draw list of a frame, with the patches of it that were not drawn after all.

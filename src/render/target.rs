@@ -5,13 +5,13 @@ use super::readback::read_texture;
 use crate::view::Camera;
 
 /// An off-screen texture that a frame can be drawn into and then read from.
-pub struct Target {
+pub struct OffscreenTarget {
     gpu: Gpu,
     texture: wgpu::Texture,
     view: wgpu::TextureView,
 }
 
-impl Target {
+impl OffscreenTarget {
     /// The colour format of a target, with which an engine that draws into one must be created.
     pub const FORMAT: wgpu::TextureFormat = wgpu::TextureFormat::Rgba8Unorm;
 
@@ -71,7 +71,7 @@ impl Hit {
     }
 
     /// Returns this hit with a depth, and with whether it is on a skirt and on a back face.
-    pub fn at(self, depth_m: f32, skirt: bool, back: bool) -> Self {
+    pub fn with_depth(self, depth_m: f32, skirt: bool, back: bool) -> Self {
         let flags = u32::from(skirt) * Self::SKIRT + u32::from(back) * Self::BACK;
         Self { z: Camera::NEAR_M / depth_m, owner: self.owner | flags }
     }
@@ -106,7 +106,7 @@ impl Hit {
     }
 
     /// Returns whether a back face was hit: the underside of the surface, or the inside of a skirt.
-    pub fn is_back(self) -> bool {
+    pub fn is_back_face(self) -> bool {
         self.owner & Self::BACK != 0
     }
 }

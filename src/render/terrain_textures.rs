@@ -26,11 +26,11 @@ pub struct TerrainTextures {
 impl TerrainTextures {
     /// Uploads a terrain, with no draped image.
     pub fn new(gpu: &Gpu, terrain: &Terrain) -> Result<Self, GpuError> {
-        if let Some(tiles) = terrain.sheets() {
+        if let Some(tiles) = terrain.tile_cache() {
             return Ok(Self::streamed(gpu, TileAtlas::new(gpu, tiles)));
         }
         let ResidentTextures { heights, normals, voids, pages, normal_gain } =
-            ResidentTextures::upload(gpu, terrain.whole())?;
+            ResidentTextures::upload(gpu, terrain.resident())?;
         let drape = upload_drape(gpu, None);
         let bound = BoundTextures { heights, normals, voids, drape, directory: None };
         let layout = bound.layout(gpu, pages);
@@ -82,7 +82,7 @@ impl TerrainTextures {
 
     /// Uploads up to `max_uploads` of a streamed terrain's new tiles, and returns their nodes.
     pub fn sync_tiles(&mut self, gpu: &Gpu, terrain: &Terrain, max_uploads: usize) -> Vec<Node> {
-        match (&mut self.atlas, terrain.sheets()) {
+        match (&mut self.atlas, terrain.tile_cache()) {
             (Some(atlas), Some(tiles)) => atlas.sync(gpu, tiles, max_uploads),
             _ => Vec::new(),
         }
@@ -91,9 +91,9 @@ impl TerrainTextures {
     /// Returns the atlas handles with which the vertex shader finds a patch's heights. They are
     /// zero for a resident terrain.
     pub fn tile_handles(&self, terrain: &Terrain, patch: &Patch) -> [f32; 2] {
-        match (&self.atlas, terrain.sheets()) {
+        match (&self.atlas, terrain.tile_cache()) {
             (Some(atlas), Some(tiles)) => {
-                atlas.handles(tiles, patch.lattice.into(), patch.area.min)
+                atlas.handles(tiles, patch.mip_level.into(), patch.area.min)
             }
             _ => [0.0; 2],
         }
@@ -212,7 +212,7 @@ fn page_dimension(pages: PageLayout) -> TextureViewDimension {
 fn upload_drape(gpu: &Gpu, image: Option<([u32; 2], &[u8])>) -> wgpu::Texture {
     let (mut size, bytes) = image.unwrap_or(([1, 1], &[0; 4]));
     let mut texels = std::borrow::Cow::Borrowed(bytes.as_chunks::<4>().0);
-    while size[0].max(size[1]) > gpu.longest_side() {
+    while size[0].max(size[1]) > gpu.max_texture_side() {
         texels = halve_image(&texels, &mut size).into();
     }
 

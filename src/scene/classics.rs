@@ -67,7 +67,7 @@ pub fn glass() -> World {
 fn on_plinth(models: impl IntoIterator<Item = Model>, orbit: Orbit) -> World {
     let plinth = Model::solid_block(Vec3::new(-4.6, -0.4, -4.6), Vec3::new(4.6, 0.0, 4.6), STONE);
     let models: Vec<Model> = models.into_iter().chain([plinth]).collect();
-    let objects = (0..models.len() as u32).map(Object::as_modelled).collect();
+    let objects = (0..models.len() as u32).map(Object::untransformed).collect();
     World { models, objects, flight: orbit.around(DVec3::Y * 0.5) }
 }
 

@@ -18,10 +18,10 @@ mod world;
 
 pub use built_in::built_in;
 pub use classics::{cycle, glass, pierce};
-pub use model::{Model, Solid, Triangle};
-pub use motion::{Mover, Path};
+pub use model::{Model, ModelOccluder, Triangle};
+pub use motion::{MotionPath, Mover};
 pub use obj::{ObjError, read_obj};
-pub use object_scene::{ObjectInstance, Stage};
+pub use object_scene::{ObjectInstance, ObjectScene};
 pub use rooms::rooms;
 pub use town::town;
 pub use world::{Object, World};

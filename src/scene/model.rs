@@ -27,16 +27,16 @@ impl Triangle {
 pub struct Model {
     pub triangles: Vec<Triangle>,
     /// A convex, closed and opaque part of the model, which culling may use as an occluder.
-    pub solid: Option<Solid>,
+    pub solid: Option<ModelOccluder>,
 }
 
 /// An occluder inside a model, in the model's units.
 #[derive(Debug, Clone, Copy, PartialEq)]
-pub enum Solid {
+pub enum ModelOccluder {
     /// An axis-aligned box.
     Block { min: Vec3, max: Vec3 },
     /// A sphere around the origin. The model itself must lie within a radius of one.
-    Ball { radius: f32 },
+    Sphere { radius: f32 },
 }
 
 impl Model {
@@ -62,7 +62,8 @@ impl Model {
 
     /// Returns a box that is its own occluder.
     pub fn solid_block(min: Vec3, max: Vec3, colour: [u8; 4]) -> Self {
-        let mut model = Self { triangles: Vec::new(), solid: Some(Solid::Block { min, max }) };
+        let mut model =
+            Self { triangles: Vec::new(), solid: Some(ModelOccluder::Block { min, max }) };
         model.block(min, max, colour);
         model
     }

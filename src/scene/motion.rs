@@ -9,7 +9,7 @@ use glam::{DVec2, DVec3, Vec3Swizzles};
 pub struct Mover {
     /// The object, positioned at the centre of its path.
     pub object: Object,
-    pub path: Path,
+    pub path: MotionPath,
     /// An upper bound on its speed along any axis.
     pub speed_m_s: f64,
     /// The time for which it has already travelled at time zero.
@@ -20,7 +20,7 @@ pub struct Mover {
 
 /// The shape of a mover's path.
 #[derive(Debug, Clone, Copy, PartialEq)]
-pub enum Path {
+pub enum MotionPath {
     /// An ellipse with these half axes in metres along x and z. A negative one reverses the
     /// direction.
     Ellipse(DVec2),
@@ -37,11 +37,11 @@ impl Mover {
         let along_m = (time_s + self.start_s) * self.speed_m_s;
         let flat = |at: DVec2| DVec3::new(at.x, 0.0, at.y);
         let (offset, direction) = match self.path {
-            Path::Ellipse(half_m) => {
+            MotionPath::Ellipse(half_m) => {
                 let turned = DVec2::from_angle(along_m / half_m.abs().max_element());
                 (flat(turned * half_m), turned.perp() * half_m)
             }
-            Path::Square(half_m) => {
+            MotionPath::Square(half_m) => {
                 let sides = along_m / (2.0 * half_m);
                 let direction = [DVec2::X, DVec2::Y, -DVec2::X, -DVec2::Y][sides as usize % 4];
                 (
@@ -49,26 +49,26 @@ impl Mover {
                     direction,
                 )
             }
-            Path::Bounce { half_m, speed_fractions } => {
+            MotionPath::Bounce { half_m, speed_fractions } => {
                 let trips = (along_m * speed_fractions / (4.0 * half_m)).fract_gl();
                 (((trips * 4.0 - 2.0).abs() - 1.0) * half_m, speed_fractions.xz())
             }
         };
         let heading = direction.normalize_or(DVec2::X).as_vec2().into();
-        Object { place: self.object.place + offset, heading, ..self.object }
+        Object { position: self.object.position + offset, heading, ..self.object }
     }
 
     /// Returns its maximum distance from the centre of its path, along each axis.
     pub fn range_m(&self) -> DVec3 {
         match self.path {
-            Path::Ellipse(half_m) => DVec3::new(half_m.x, 0.0, half_m.y).abs(),
-            Path::Square(half_m) => DVec3::new(half_m, 0.0, half_m),
-            Path::Bounce { half_m, .. } => half_m,
+            MotionPath::Ellipse(half_m) => DVec3::new(half_m.x, 0.0, half_m.y).abs(),
+            MotionPath::Square(half_m) => DVec3::new(half_m, 0.0, half_m),
+            MotionPath::Bounce { half_m, .. } => half_m,
         }
     }
 
     /// Returns its maximum vertical speed, not counting any terrain that it follows.
     pub fn climb_m_s(&self) -> f64 {
-        if matches!(self.path, Path::Bounce { .. }) { self.speed_m_s } else { 0.0 }
+        if matches!(self.path, MotionPath::Bounce { .. }) { self.speed_m_s } else { 0.0 }
     }
 }

@@ -75,7 +75,7 @@ pub fn read_obj(bytes: &[u8], materials: Option<&[u8]>) -> Result<World, ObjErro
     let bounds = models.iter().map(Model::bounds).reduce(|[a, b], [c, d]| [a.min(c), b.max(d)]);
     let [min, max] = bounds.ok_or(ObjError::NoFaces)?.map(|corner| corner.as_dvec3());
     let distance_m = 1.05 * min.distance(max) + 2.0 * f64::from(Camera::NEAR_M);
-    let objects = (0..models.len() as u32).map(Object::as_modelled).collect();
+    let objects = (0..models.len() as u32).map(Object::untransformed).collect();
     let flight = Orbit { distance_m, yaw: 35.0, pitch: -22.0 }.around(min.midpoint(max));
     Ok(World { models, objects, flight })
 }

@@ -2,7 +2,7 @@
 //! place.
 
 use super::generated::GeneratedScene;
-use super::{Mover, Object, Solid, World, built_in, scatter};
+use super::{ModelOccluder, Mover, Object, World, built_in, scatter};
 use crate::settings::Settings;
 use crate::terrain::Terrain;
 use crate::view::Aabb;
@@ -11,7 +11,7 @@ use std::sync::Arc;
 
 /// The still and moving objects of a scene, with their bounding boxes in the world. Object ids
 /// count the still objects first, and then the movers.
-pub struct Stage {
+pub struct ObjectScene {
     pub world: Arc<World>,
     pub movers: Vec<Mover>,
     /// The terrain that the objects stand on, if any, and its vertical exaggeration.
@@ -33,10 +33,10 @@ pub struct ObjectInstance {
     pub object: Object,
 }
 
-impl Stage {
+impl ObjectScene {
     /// Builds the scene that the settings call for, or returns `None` if they call for no objects.
     /// `file` is the loaded scene, if they name a file.
-    pub fn of(
+    pub fn from_settings(
         terrain: &Arc<Terrain>,
         settings: &Settings,
         file: Option<&Arc<World>>,
@@ -54,7 +54,7 @@ impl Stage {
     }
 
     /// Returns whether two sets of settings call for the same scene.
-    pub fn is_same(one: &Settings, other: &Settings) -> bool {
+    pub fn same_for_settings(one: &Settings, other: &Settings) -> bool {
         let key = |s: &Settings| (s.objects, s.movers, s.scene_seed, s.exaggeration, s.water);
         one.scene == other.scene && key(one) == key(other)
     }
@@ -67,10 +67,10 @@ impl Stage {
             Self { world, movers, ground, boxes: Vec::new(), bounds, rounding_m: 0.0, model_boxes };
         let stands = scene.ground.is_some();
         scene.boxes =
-            scene.world.objects.iter().map(|object| scene.around(object, stands)).collect();
+            scene.world.objects.iter().map(|object| scene.object_bounds(object, stands)).collect();
 
         let mover_ranges = scene.movers.iter().map(|mover| {
-            scene.around_mover(mover, mover.object.place).grown(mover.range_m().as_vec3a())
+            scene.mover_bounds(mover, mover.object.position).grown(mover.range_m().as_vec3a())
         });
         let terrain_bounds = scene.ground.iter().map(|(terrain, exaggeration)| {
             let [east_m, south_m] = terrain.extent().sides_m();
@@ -86,7 +86,7 @@ impl Stage {
             .copied()
             .chain(mover_ranges)
             .chain(terrain_bounds)
-            .fold(bounds, Aabb::join);
+            .fold(bounds, Aabb::union);
 
         scene.rounding_m = 1e-6 * all.min.abs().max(all.max.abs()).max_element();
         let margin = Vec3A::splat(scene.rounding_m);
@@ -116,7 +116,7 @@ impl Stage {
     }
 
     /// Returns whether an object stands on the terrain.
-    pub fn stands(&self, id: u32) -> bool {
+    pub fn stands_on_terrain(&self, id: u32) -> bool {
         self.ground.is_some() && self.mover(id).is_none_or(|mover| mover.follows_terrain)
     }
 
@@ -128,15 +128,15 @@ impl Stage {
         if mover.follows_terrain
             && let Some((terrain, exaggeration)) = &self.ground
         {
-            object.place.y =
-                terrain.heights().ground_m(object.place.x, object.place.z) * exaggeration;
+            object.position.y =
+                terrain.heights().ground_m(object.position.x, object.position.z) * exaggeration;
         }
         object
     }
 
     /// Returns how far the two triangulations of the cell under a position can be from its bilinear
     /// height.
-    pub fn give_m(&self, position: DVec3) -> f32 {
+    pub fn triangulation_slack_m(&self, position: DVec3) -> f32 {
         let Some((terrain, exaggeration)) = &self.ground else { return 0.0 };
         let heights = terrain.heights();
         let cell_m = terrain.extent().cell_m;
@@ -148,12 +148,12 @@ impl Stage {
 
     /// Returns an object's bounding box. If it `stands`, there is room for either triangulation of
     /// the cell under it.
-    pub fn around(&self, object: &Object, stands: bool) -> Aabb {
+    pub fn object_bounds(&self, object: &Object, stands: bool) -> Aabb {
         let [min, max] = self.model_boxes[object.model as usize];
-        let middle = object.place.as_vec3a() + object.offset(min.midpoint(max));
+        let middle = object.position.as_vec3a() + object.offset(min.midpoint(max));
         let half = 0.5 * (max - min) * object.scale_m;
         let [cos, sin] = object.heading.map(f32::abs);
-        let slack_m = if stands { self.give_m(object.place) } else { 0.0 };
+        let slack_m = if stands { self.triangulation_slack_m(object.position) } else { 0.0 };
         let half =
             Vec3A::new(half.x * cos + half.z * sin, half.y + slack_m, half.x * sin + half.z * cos);
         Aabb { min: middle, max: middle }.grown(half + self.rounding_m)
@@ -161,17 +161,17 @@ impl Stage {
 
     /// Returns the centre and radius of a still object's bounding sphere, if the object is round
     /// and there is no terrain.
-    pub fn ball(&self, id: u32) -> Option<(Vec3A, f32)> {
+    pub fn bounding_sphere(&self, id: u32) -> Option<(Vec3A, f32)> {
         let object = &self.world.objects[id as usize];
         let model = &self.world.models[object.model as usize];
-        if self.ground.is_some() || !matches!(model.solid, Some(Solid::Ball { .. })) {
+        if self.ground.is_some() || !matches!(model.solid, Some(ModelOccluder::Sphere { .. })) {
             return None;
         }
-        Some((object.place.as_vec3a(), object.scale_m.max_element() + 2.0 * self.rounding_m))
+        Some((object.position.as_vec3a(), object.scale_m.max_element() + 2.0 * self.rounding_m))
     }
 
     /// Returns a box that contains a mover at a position, whichever way it faces.
-    pub fn around_mover(&self, mover: &Mover, position: DVec3) -> Aabb {
+    pub fn mover_bounds(&self, mover: &Mover, position: DVec3) -> Aabb {
         let [min, max] =
             self.model_boxes[mover.object.model as usize].map(|at| at * mover.object.scale_m);
         let far = min.abs().max(max.abs());

@@ -35,7 +35,7 @@ impl World {
         )?;
         Some(Self {
             models,
-            objects: (0..counts.len() as u32).map(Object::as_modelled).collect(),
+            objects: (0..counts.len() as u32).map(Object::untransformed).collect(),
             flight,
         })
     }

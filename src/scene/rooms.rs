@@ -58,7 +58,7 @@ pub fn rooms() -> World {
 fn block_object(min: DVec2, max: DVec2, [bottom_m, top_m]: [f64; 2], tint: [u8; 3]) -> Object {
     let position = DVec3::new(min.x, bottom_m, min.y);
     let scale_m = (DVec3::new(max.x, top_m, max.y) - position).as_vec3();
-    Object { place: position, scale_m, tint, ..Object::as_modelled(BLOCK) }
+    Object { position, scale_m, tint, ..Object::untransformed(BLOCK) }
 }
 
 /// Returns the middle of the door in the wall that runs along `axis` from a room's north-west

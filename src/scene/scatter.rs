@@ -3,9 +3,9 @@
 //! aircraft above it.
 
 use super::generated::GeneratedScene;
-use super::{Mover, Object, Path, World, shapes};
+use super::{MotionPath, Mover, Object, World, shapes};
 use crate::settings::Settings;
-use crate::terrain::{Area, Flight, Terrain};
+use crate::terrain::{CellRect, Flight, Terrain};
 use fastrand::Rng;
 use glam::{DVec2, DVec3, Vec2, Vec3};
 
@@ -136,13 +136,7 @@ impl Scatterer<'_> {
     fn object(&mut self, model: u32, site: &ScatterSite, size_m: f64, tint: [u8; 3]) -> Object {
         let (sin, cos) = libm::sincosf(self.rng.f32() * std::f32::consts::TAU);
         let position = DVec3::new(site.at.x, site.height_m * self.settings.exaggeration, site.at.y);
-        Object {
-            model,
-            place: position,
-            scale_m: Vec3::splat(size_m as f32),
-            heading: [cos, sin],
-            tint,
-        }
+        Object { model, position, scale_m: Vec3::splat(size_m as f32), heading: [cos, sin], tint }
     }
 
     /// Adds a wood, a field of rocks or a village, of at most `max_count` objects.
@@ -187,17 +181,17 @@ impl Scatterer<'_> {
         if !follows_terrain {
             let [min, max] = [site.at - half_m, site.at + half_m]
                 .map(|at| (at / DVec2::from(extent.cell_m)).as_uvec2());
-            let area = Area {
+            let area = CellRect {
                 min: extent.nearest_cell(min.into()),
                 max: (max + 1).min(extent.last.into()).into(),
             };
-            object.place.y = f64::from(self.terrain.range_over_m(area)[1])
+            object.position.y = f64::from(self.terrain.range_over_m(area)[1])
                 * self.settings.exaggeration
                 + self.random_between(40.0, 200.0);
         }
 
         let turn = if self.rng.bool() { 1.0 } else { -1.0 };
-        let path = Path::Ellipse(half_m * DVec2::new(1.0, turn));
+        let path = MotionPath::Ellipse(half_m * DVec2::new(1.0, turn));
         let start_s = self.random_between(0.0, 1e3);
         Mover { object, path, speed_m_s, start_s, follows_terrain }
     }
@@ -219,8 +213,8 @@ pub fn scatter(terrain: &Terrain, settings: &Settings) -> GeneratedScene {
     let mut movers: Vec<Mover> = (0..settings.movers).map(|_| scatterer.mover()).collect();
 
     let sides_m = terrain.extent().sides_m();
-    objects.sort_by_cached_key(|object| z_order(object.place, sides_m));
-    movers.sort_by_cached_key(|mover| z_order(mover.object.place, sides_m));
+    objects.sort_by_cached_key(|object| z_order(object.position, sides_m));
+    movers.sort_by_cached_key(|mover| z_order(mover.object.position, sides_m));
     let flight = Flight::over(terrain, settings.exaggeration);
     GeneratedScene { world: World { models: shapes::outdoor(), objects, flight }, movers }
 }

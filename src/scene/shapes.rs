@@ -1,7 +1,7 @@
 //! The models that stand on a terrain or move over it. Each is about a unit tall, with x forward.
 //! Those that stand have roots below their origin, so that no gap shows on a slope.
 
-use super::{Model, Solid};
+use super::{Model, ModelOccluder};
 use glam::Vec3;
 use std::f32::consts::TAU;
 
@@ -75,7 +75,7 @@ pub fn sphere() -> Model {
         model.polygon(&face, WHITE);
     }
     let planes = model.triangles.iter().map(|face| face.normal().normalize().dot(face.corners[0]));
-    model.solid = Some(Solid::Ball { radius: planes.fold(1.0, f32::min) });
+    model.solid = Some(ModelOccluder::Sphere { radius: planes.fold(1.0, f32::min) });
     model
 }
 

@@ -2,7 +2,7 @@
 //! sizes. He gives their number and the box's proportions; the sizes are ours.
 
 use super::generated::GeneratedScene;
-use super::{Mover, Object, Path, World, shapes};
+use super::{MotionPath, Mover, Object, World, shapes};
 use crate::settings::Pose;
 use crate::terrain::Flight;
 use glam::{DVec2, DVec3, Vec3, Vec3Swizzles};
@@ -26,15 +26,11 @@ pub fn spheres(seed: u32, still: u32, moving: u32) -> GeneratedScene {
     let sphere = |rng: &mut fastrand::Rng, tint| {
         let position = (DVec3::new(rng.f64(), rng.f64(), rng.f64()) * 2.0 - 1.0) * HALF_M;
         let radius_m = RADII_M[0] + (RADII_M[1] - RADII_M[0]) * rng.f64();
-        Object {
-            place: position,
-            scale_m: Vec3::splat(radius_m as f32),
-            tint,
-            ..Object::as_modelled(0)
-        }
+        Object { position, scale_m: Vec3::splat(radius_m as f32), tint, ..Object::untransformed(0) }
     };
     let is_clear = |object: &Object| {
-        let from_walk = DVec2::new(object.place.xz().length() - WALK_RADIUS_M, object.place.y);
+        let from_walk =
+            DVec2::new(object.position.xz().length() - WALK_RADIUS_M, object.position.y);
         from_walk.length() > f64::from(object.scale_m.x) + WALK_CLEARANCE_M
     };
     let tinted = || {
@@ -44,9 +40,9 @@ pub fn spheres(seed: u32, still: u32, moving: u32) -> GeneratedScene {
     let objects = std::iter::repeat_with(tinted).filter(is_clear).take(still as usize).collect();
 
     let mover = |_| {
-        let random_point = sphere(rng, [0; 3]).place;
-        let object = Object { place: DVec3::ZERO, ..sphere(rng, [255, 150, 60]) };
-        let path = Path::Bounce {
+        let random_point = sphere(rng, [0; 3]).position;
+        let object = Object { position: DVec3::ZERO, ..sphere(rng, [255, 150, 60]) };
+        let path = MotionPath::Bounce {
             half_m: HALF_M,
             speed_fractions: (random_point / HALF_M).abs() * 0.9 + 0.1,
         };

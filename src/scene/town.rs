@@ -1,6 +1,6 @@
 //! `scene=town`: blocks of flat-roofed buildings along a grid of streets.
 
-use super::{Model, Mover, Object, Path, World, shapes};
+use super::{Model, MotionPath, Mover, Object, World, shapes};
 use crate::settings::Pose;
 use crate::terrain::Flight;
 use glam::{DVec3, Vec3};
@@ -36,7 +36,7 @@ pub fn town(seed: u32) -> World {
                 * PITCH_M;
         let scale_m = Vec3::splat(PITCH_M as f32);
         let tint = [112, 114, 118];
-        objects.push(Object { place: position, scale_m, tint, ..Object::as_modelled(GROUND) });
+        objects.push(Object { position, scale_m, tint, ..Object::untransformed(GROUND) });
         for lot in 0..4 {
             // Each stands back by its own amount, and reaches into its neighbours: a GPU leaves
             // pinholes where walls only touch.
@@ -53,10 +53,10 @@ pub fn town(seed: u32) -> World {
                 continue;
             }
             objects.push(Object {
-                place: position + DVec3::new(corner(0), 0.0, corner(1)),
+                position: position + DVec3::new(corner(0), 0.0, corner(1)),
                 scale_m: Vec3::new(width_m, 4.0 * storeys as f32 + 0.2 * lot as f32, width_m),
                 tint,
-                ..Object::as_modelled(BUILDING)
+                ..Object::untransformed(BUILDING)
             });
         }
     }
@@ -75,12 +75,12 @@ pub fn traffic(seed: u32, count: u32) -> Vec<Mover> {
         let tint = shapes::PAINTS[rng.u32(..5) as usize];
         Mover {
             object: Object {
-                place: position,
+                position,
                 scale_m: Vec3::splat(1.7),
                 tint,
-                ..Object::as_modelled(CAR)
+                ..Object::untransformed(CAR)
             },
-            path: Path::Square(f64::from(side) * PITCH_M / 2.0 - 1.5 - 4.5 * rng.f64()),
+            path: MotionPath::Square(f64::from(side) * PITCH_M / 2.0 - 1.5 - 4.5 * rng.f64()),
             speed_m_s: 5.0 + 9.0 * rng.f64(),
             start_s: 1e3 * rng.f64(),
             follows_terrain: false,

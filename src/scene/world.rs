@@ -10,7 +10,7 @@ pub struct Object {
     /// The model's index in [`World::models`].
     pub model: u32,
     /// The position of the model's origin in the world.
-    pub place: DVec3,
+    pub position: DVec3,
     /// The metres in a unit of the model, along each of its axes. All are positive.
     pub scale_m: Vec3,
     /// The direction of the model's x axis, as a unit vector along the world's x and z.
@@ -21,8 +21,14 @@ pub struct Object {
 
 impl Object {
     /// Returns an untransformed object, whose model's units are the world's metres.
-    pub fn as_modelled(model: u32) -> Self {
-        Self { model, place: DVec3::ZERO, scale_m: Vec3::ONE, heading: [1.0, 0.0], tint: [255; 3] }
+    pub fn untransformed(model: u32) -> Self {
+        Self {
+            model,
+            position: DVec3::ZERO,
+            scale_m: Vec3::ONE,
+            heading: [1.0, 0.0],
+            tint: [255; 3],
+        }
     }
 
     /// Returns the world offset from the object's position to a point of its model.
@@ -48,7 +54,7 @@ impl World {
     /// them.
     pub fn triangles(&self, object: &Object, origin: DVec3) -> impl Iterator<Item = Triangle> {
         let object = *object;
-        let position = (object.place - origin).as_vec3a();
+        let position = (object.position - origin).as_vec3a();
         self.models[object.model as usize].triangles.iter().map(move |triangle| {
             let mut colour = triangle.colour;
             for (channel, tint) in colour.iter_mut().zip(object.tint) {

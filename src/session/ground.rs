@@ -1,7 +1,7 @@
 //! What the camera controller and the page's instruments ask about the ground.
 
 use crate::engine::Engine;
-use crate::scene::Stage;
+use crate::scene::ObjectScene;
 use glam::{DVec2, DVec3, Vec3Swizzles};
 
 /// The ground of an engine as it is drawn, with exaggeration. Where a scene of polygons is in the
@@ -25,7 +25,7 @@ impl<'a> GroundQuery<'a> {
     }
 
     /// Returns the scene of polygons that is in the terrain's place, if there is one.
-    fn polygons(&self) -> Option<&'a Stage> {
+    fn polygons(&self) -> Option<&'a ObjectScene> {
         self.engine.object_scene().filter(|scene| scene.ground.is_none())
     }
 
@@ -49,13 +49,13 @@ impl<'a> GroundQuery<'a> {
         let extent = terrain.extent();
         let last = DVec2::from(extent.last.map(f64::from));
         let sample = (at / DVec2::from(extent.cell_m)).clamp(DVec2::ZERO, last);
-        let height_m = terrain.levels(0, sample.as_uvec2().into()).own.ceiling_m(sample.into());
+        let height_m = terrain.mips(0, sample.as_uvec2().into()).own.ceiling_m(sample.into());
         f64::from(height_m) * self.engine.settings().exaggeration
     }
 
     /// Returns the distance along a ray of unit length to the ground, if it meets it.
     pub fn distance_m(&self, origin: DVec3, direction: DVec3) -> Option<f64> {
-        let Some(Stage { bounds, .. }) = self.polygons() else {
+        let Some(ObjectScene { bounds, .. }) = self.polygons() else {
             let exaggeration = self.engine.settings().exaggeration;
             return self.engine.terrain().pick_m(origin, direction, exaggeration);
         };
@@ -65,7 +65,7 @@ impl<'a> GroundQuery<'a> {
     }
 
     pub(super) fn footprint(&self) -> Footprint {
-        if let Some(Stage { bounds, .. }) = self.polygons() {
+        if let Some(ObjectScene { bounds, .. }) = self.polygons() {
             return Footprint {
                 min: bounds.min.xz().as_dvec2(),
                 max: bounds.max.xz().as_dvec2(),

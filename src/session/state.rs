@@ -82,7 +82,10 @@ impl Session {
     pub fn new(display: Display, clock: Clock, techniques: &'static Techniques) -> Self {
         let gpu = &display.gpu;
         Self {
-            limits: DeviceLimits { is_webgl: gpu.is_basic(), max_side: gpu.longest_side() },
+            limits: DeviceLimits {
+                is_webgl: gpu.is_webgl_tier(),
+                max_side: gpu.max_texture_side(),
+            },
             display,
             right_display: None,
             clock,
@@ -125,7 +128,7 @@ impl Session {
         // Another terrain may not be streamed, though this one is.
         let engine = self.engine(Side::Left).ok()?;
         let stays_streamed =
-            engine.terrain().sheets().is_some() && engine.settings().same_terrain(&settings);
+            engine.terrain().tile_cache().is_some() && engine.settings().same_terrain(&settings);
         if stays_streamed { settings.check_for(true).err() } else { None }
     }
 

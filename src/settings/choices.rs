@@ -25,7 +25,7 @@ macro_rules! choices {
 choices! {
     /// The level-of-detail algorithm: the setting `lod`.
     #[non_exhaustive]
-    Algorithm {
+    LodAlgorithm {
         /// Every sample is drawn, whatever the distance. It cannot stream.
         BruteForce = "brute-force",
         /// Geomipmapping: patches of one size, each at its own mip level. It cannot stream.
@@ -128,7 +128,7 @@ choices! {
     /// Whether a terrain is read as the view needs it, or is resident in memory: the setting
     /// `stream`.
     #[non_exhaustive]
-    Streaming {
+    StreamMode {
         /// It streams if it can, and is too large for its memory budget or slow to download.
         Auto = "auto",
         /// It always streams.
@@ -165,7 +165,7 @@ choices! {
     Resolution { Auto = "auto", Full = "full" }
 
     /// The hidden-surface method, which decides what is seen at each pixel.
-    Surface {
+    SurfaceMethod {
         Gpu = "gpu",
         ZBuffer = "z-buffer",
         ABuffer = "a-buffer",
@@ -185,10 +185,10 @@ choices! {
     Tint { None = "none", Level = "level", Morph = "morph", Skirts = "skirts" }
 
     /// How a picture's colours stand for heights.
-    Encoding { Auto = "auto", Gray = "gray", TerrainRgb = "terrain-rgb", Terrarium = "terrarium" }
+    HeightEncoding { Auto = "auto", Gray = "gray", TerrainRgb = "terrain-rgb", Terrarium = "terrarium" }
 
     /// A method of synthesising terrain, named by its value of `terrain`.
-    Method {
+    SynthesisMethod {
         Fault = "synth:fault",
         Circles = "synth:circles",
         Midpoint = "synth:midpoint",
@@ -198,10 +198,10 @@ choices! {
     }
 
     /// Musgrave's kinds of multifractal, in which roughness varies across the terrain.
-    Multifractal { Hetero = "hetero", Hybrid = "hybrid", Ridged = "ridged" }
+    MultifractalKind { Hetero = "hetero", Hybrid = "hybrid", Ridged = "ridged" }
 }
 
-impl Algorithm {
+impl LodAlgorithm {
     /// Returns whether there are gaps between its patches, which `cracks` then has to close.
     #[doc(hidden)]
     pub fn leaves_gaps(self) -> bool {

@@ -1,6 +1,6 @@
 //! What the page, the command's help and the manual are told about each setting.
 
-use super::choices::Method;
+use super::choices::SynthesisMethod;
 use super::codec::{Control, Named};
 use serde::Serialize;
 
@@ -57,15 +57,19 @@ pub struct SettingDescription {
 }
 
 /// Returns the synthesis methods that read a setting, or none if it is no parameter of synthesis.
-pub fn applies_to(key: &str, group: SettingGroup) -> &'static [Method] {
+pub fn applies_to(key: &str, group: SettingGroup) -> &'static [SynthesisMethod] {
     match key {
-        "faults" | "erosion" => &[Method::Fault],
-        "circles" | "radius" => &[Method::Circles],
-        "particles" | "vents" => &[Method::Particles],
-        "hurst" => &[Method::Midpoint, Method::Fbm, Method::Multifractal],
-        "wavelength" | "octaves" | "lacunarity" => &[Method::Fbm, Method::Multifractal],
-        "multifractal" => &[Method::Multifractal],
-        _ if group == SettingGroup::Synthesis => Method::ALL,
+        "faults" | "erosion" => &[SynthesisMethod::Fault],
+        "circles" | "radius" => &[SynthesisMethod::Circles],
+        "particles" | "vents" => &[SynthesisMethod::Particles],
+        "hurst" => {
+            &[SynthesisMethod::Midpoint, SynthesisMethod::Fbm, SynthesisMethod::Multifractal]
+        }
+        "wavelength" | "octaves" | "lacunarity" => {
+            &[SynthesisMethod::Fbm, SynthesisMethod::Multifractal]
+        }
+        "multifractal" => &[SynthesisMethod::Multifractal],
+        _ if group == SettingGroup::Synthesis => SynthesisMethod::ALL,
         _ => &[],
     }
 }

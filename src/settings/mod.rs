@@ -15,7 +15,7 @@ pub use codec::{Control, Named};
 pub use description::{SettingDescription, SettingGroup};
 pub use scene::BakeFile;
 pub use table::Settings;
-pub use values::{CELL_LIMITS_M, Crop, MAX_SAMPLES, NoData, Pose};
+pub use values::{CELL_LIMITS_M, Crop, MAX_SAMPLES_PER_SIDE, NoData, Pose};
 
 /// Why a `key=value` pair, or a combination of them, was refused.
 #[derive(Debug, Clone, PartialEq, thiserror::Error)]

@@ -17,12 +17,12 @@ struct Rule {
 const RULES: &[Rule] = &[
     Rule {
         key: "cracks",
-        is_broken: |s| s.cracks == Cracks::IndexUpdate && s.lod != Algorithm::Geomipmap,
+        is_broken: |s| s.cracks == Cracks::IndexUpdate && s.lod != LodAlgorithm::Geomipmap,
         reason: "needs lod=geomipmap, whose neighbouring tiles are the same size and differ in detail",
     },
     Rule {
         key: "selection",
-        is_broken: |s| s.selection == Selection::Gpu && s.lod != Algorithm::GpuTerrain,
+        is_broken: |s| s.selection == Selection::Gpu && s.lod != LodAlgorithm::GpuTerrain,
         reason: "needs lod=gpu-terrain, whose nodes can each be judged alone",
     },
     Rule {
@@ -50,7 +50,9 @@ const RULES: &[Rule] = &[
         key: "selection",
         is_broken: |s| {
             s.selection == Selection::Gpu
-                && (s.objects + s.movers > 0 || !s.draws_terrain() || s.surface != Surface::Gpu)
+                && (s.objects + s.movers > 0
+                    || !s.draws_terrain()
+                    || s.surface != SurfaceMethod::Gpu)
         },
         reason: "cannot go with objects, a scene or a surface on the CPU, which need the CPU's list",
     },
@@ -63,7 +65,7 @@ const RULES: &[Rule] = &[
         key: "culling",
         is_broken: |s| {
             matches!(s.culling, Culling::Queries | Culling::Hzb)
-                && (s.surface != Surface::Gpu || !s.depth_test)
+                && (s.surface != SurfaceMethod::Gpu || !s.depth_test)
         },
         reason: "needs surface=gpu and depth_test=on, since it reads the GPU's depth",
     },
@@ -100,7 +102,7 @@ const RULES: &[Rule] = &[
     },
     Rule {
         key: "transport",
-        is_broken: |s| s.transport == Transport::MultiStream && s.lod == Algorithm::Clipmap,
+        is_broken: |s| s.transport == Transport::MultiStream && s.lod == LodAlgorithm::Clipmap,
         reason: "has no meaning with lod=clipmap, whose few vertex buffers never change and read their heights from toroidal textures",
     },
     Rule {
@@ -110,7 +112,7 @@ const RULES: &[Rule] = &[
     },
     Rule {
         key: "stream",
-        is_broken: |s| s.stream == Streaming::Off && s.must_stream(),
+        is_broken: |s| s.stream == StreamMode::Off && s.must_stream(),
         reason: "cannot go with detail, compress or map tiles, which are made as the view needs them",
     },
 ];
@@ -129,12 +131,12 @@ const STREAMED_RULES: &[Rule] = &[
     },
     Rule {
         key: "lod",
-        is_broken: |s| matches!(s.lod, Algorithm::BruteForce | Algorithm::Geomipmap),
+        is_broken: |s| matches!(s.lod, LodAlgorithm::BruteForce | LodAlgorithm::Geomipmap),
         reason: "cannot stream, since it keeps a patch for every tile however far away",
     },
     Rule {
         key: "lod",
-        is_broken: |s| matches!(s.lod, Algorithm::Roam | Algorithm::Rottger),
+        is_broken: |s| matches!(s.lod, LodAlgorithm::Roam | LodAlgorithm::Rottger),
         reason: "cannot stream, since its one mesh needs an error for every sample",
     },
     Rule {

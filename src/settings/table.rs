@@ -132,7 +132,7 @@ impl Settings {
 
 settings! {
     /// How the level of detail is chosen.
-    lod: Algorithm = "gpu-terrain", choice::<Algorithm>(), Main;
+    lod: LodAlgorithm = "gpu-terrain", choice::<LodAlgorithm>(), Main;
     /// Which patches are left out. The picture is the same under every mode.
     culling: Culling = "horizon", choice::<Culling>(), Main;
     /// How heights reach the GPU: in a second vertex buffer, or in a texture.
@@ -152,7 +152,7 @@ settings! {
     detail: bool = "off", Switch, Terrain;
 
     /// Reads only what the view needs. On auto, a terrain streams if it can and is too large for memory.
-    stream: Streaming = "auto", choice::<Streaming>(), Streaming;
+    stream: StreamMode = "auto", choice::<StreamMode>(), Streaming;
     /// Megabytes for the caches of a streamed terrain, on the CPU and the GPU together.
     memory: u32 = "256", IntegerRange(32, 4096), Streaming;
     /// Keeps the heights as a compressed pyramid, none further than this many metres from the file's.
@@ -174,7 +174,7 @@ settings! {
     /// The stored value that marks a missing sample, in place of what the file says.
     nodata: Option<NoData> = "", Optional(NoDataText), File;
     /// How a picture's colours stand for heights.
-    encoding: Encoding = "auto", choice::<Encoding>(), File;
+    encoding: HeightEncoding = "auto", choice::<HeightEncoding>(), File;
     /// Smooths the terraces of coarsely stored heights, moving none by more than half a step.
     smooth: bool = "off", Switch, File;
     /// A picture to lay over the terrain as its colour map.
@@ -205,7 +205,7 @@ settings! {
     /// How many times finer each layer of noise is than the last.
     lacunarity: f64 = "2", NumberRange(1.1, 4.0), Synthesis;
     /// Where the ground is rough: high up (hetero), outside valleys (hybrid), or on sharp crests (ridged).
-    multifractal: Multifractal = "ridged", choice::<Multifractal>(), Synthesis;
+    multifractal: MultifractalKind = "ridged", choice::<MultifractalKind>(), Synthesis;
 
     /// Stands the camera still here. Unset, it follows the terrain's flight.
     cam: Option<Pose> = "", Optional(PoseText), Camera;
@@ -262,7 +262,7 @@ settings! {
     scene_seed: u32 = "1", IntegerRange(0, u32::MAX), Objects;
 
     /// What decides which surface each pixel shows: the GPU, or a classic method on the CPU.
-    surface: Surface = "gpu", choice::<Surface>(), Surface;
+    surface: SurfaceMethod = "gpu", choice::<SurfaceMethod>(), Surface;
     /// How much of a CPU method's work is shown. Below 1, its own structure is drawn over the picture.
     step: f64 = "1", NumberRange(0.0, 1.0), Surface;
     /// Draws the triangles that face away too, in place of culling them.

@@ -1,13 +1,13 @@
 //! What the settings imply about the terrain: where it comes from, and when it must be loaded again.
 
-use super::choices::{Palette, Streaming};
+use super::choices::{Palette, StreamMode};
 use super::codec::Named;
 use super::description::{SettingGroup, applies_to};
 use super::table::Settings;
 
 impl Settings {
     /// Returns whether `terrain` is the address template of a web map's tiles.
-    pub fn names_tiles(&self) -> bool {
+    pub fn is_map_tiles(&self) -> bool {
         self.terrain.contains("{z}")
     }
 
@@ -21,7 +21,10 @@ impl Settings {
 
     /// Returns whether the terrain will be streamed, whatever its size.
     pub fn must_stream(&self) -> bool {
-        self.stream == Streaming::On || self.detail || self.compress.is_some() || self.names_tiles()
+        self.stream == StreamMode::On
+            || self.detail
+            || self.compress.is_some()
+            || self.is_map_tiles()
     }
 
     /// Returns whether both would open the same heights and drape, so that nothing need be loaded
@@ -34,7 +37,7 @@ impl Settings {
     fn is_read_when_loading(&self, key: &str) -> bool {
         match Self::group_of(key) {
             Some(SettingGroup::File | SettingGroup::Streaming) => true,
-            Some(SettingGroup::Tiles) => self.names_tiles(),
+            Some(SettingGroup::Tiles) => self.is_map_tiles(),
             Some(group @ SettingGroup::Synthesis) => {
                 applies_to(key, group).iter().any(|method| method.name() == self.terrain)
             }

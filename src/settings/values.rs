@@ -167,7 +167,7 @@ impl ValueCodec<[f64; 2]> for LonLatText {
 }
 
 /// The maximum number of samples along a side of any terrain.
-pub const MAX_SAMPLES: u32 = (1 << 20) + 1;
+pub const MAX_SAMPLES_PER_SIDE: u32 = (1 << 20) + 1;
 
 /// Accepts `SIDE` or `COLUMNSxROWS`.
 pub struct SamplesText;
@@ -175,13 +175,13 @@ pub struct SamplesText;
 impl ValueCodec<[u32; 2]> for SamplesText {
     fn read(&self, text: &str) -> Option<[u32; 2]> {
         let both = if text.contains('x') { text.into() } else { format!("{text}x{text}") };
-        SizeText(MAX_SAMPLES).read(&both).filter(|size| size[0] >= 2 && size[1] >= 2)
+        SizeText(MAX_SAMPLES_PER_SIDE).read(&both).filter(|size| size[0] >= 2 && size[1] >= 2)
     }
     fn write(&self, [columns, rows]: &[u32; 2]) -> String {
         if columns == rows { columns.to_string() } else { format!("{columns}x{rows}") }
     }
     fn expected(&self) -> String {
-        format!("SIDE or COLUMNSxROWS, each from 2 to {MAX_SAMPLES}")
+        format!("SIDE or COLUMNSxROWS, each from 2 to {MAX_SAMPLES_PER_SIDE}")
     }
     fn typescript(&self) -> Option<&'static str> {
         Some("number | string")

@@ -5,9 +5,10 @@ use super::drape::Drape;
 use super::error::{LoadError, in_file};
 use super::file::File;
 use crate::formats::{
-    Assumption, Format, Input, Raster, Sidecars, check_crop, identify, names, unpack,
+    Assumption, FileFormat, ReaderInput, Sidecars, StoredRaster, check_crop, file_name, identify,
+    unpack,
 };
-use crate::settings::{Encoding, Settings};
+use crate::settings::{HeightEncoding, Settings};
 
 /// The extensions of each kind of sidecar file.
 const HEADER_EXTENSIONS: &[&str] = &["hdr"];
@@ -25,9 +26,9 @@ const AUXILIARY_WORDS: &[&str] = &[
 /// Returns the names of the sidecar files to look for beside a URL or a path. None of them need
 /// exist.
 pub fn sidecars(name: &str) -> Vec<String> {
-    let (mut stem, mut extension) = names::split(name);
+    let (mut stem, mut extension) = file_name::split(name);
     if extension.eq_ignore_ascii_case("gz") {
-        (stem, extension) = names::split(stem);
+        (stem, extension) = file_name::split(stem);
     }
     let wanted: &[&str] = match extension.to_ascii_lowercase().as_str() {
         "tif" | "tiff" => &["tfw", "prj"],
@@ -39,7 +40,7 @@ pub fn sidecars(name: &str) -> Vec<String> {
         _ => &["hdr", "prj"],
     };
     let capitals = extension.chars().any(|letter| letter.is_ascii_uppercase());
-    let query = &name[names::path(name).len()..];
+    let query = &name[file_name::path(name).len()..];
     let named = |wanted: &&str| {
         let wanted = if capitals { wanted.to_ascii_uppercase() } else { (*wanted).into() };
         format!("{stem}.{wanted}{query}")
@@ -56,18 +57,18 @@ pub struct Bundle {
 #[derive(Clone, Copy)]
 struct TerrainCandidate {
     index: usize,
-    format: Format,
+    format: FileFormat,
 }
 
 fn is_sidecar(file: &File) -> bool {
     [HEADER_EXTENSIONS, PROJECTION_EXTENSIONS, WORLD_FILE_EXTENSIONS]
         .concat()
-        .contains(&names::extension(&file.name).as_str())
+        .contains(&file_name::extension(&file.name).as_str())
 }
 
 /// Returns whether a file's name marks it as a mask, a preview or another layer without heights.
 fn is_auxiliary(file: &File) -> bool {
-    let name = names::base(&file.name).to_ascii_lowercase();
+    let name = file_name::base(&file.name).to_ascii_lowercase();
     name.split(['_', '-', '.']).skip(1).any(|word| AUXILIARY_WORDS.contains(&word))
 }
 
@@ -87,18 +88,19 @@ impl Bundle {
     }
 
     /// Returns a file with its sidecars, as a format reader takes them.
-    fn input<'a>(&'a self, index: usize, settings: &'a Settings) -> Input<'a> {
+    fn input<'a>(&'a self, index: usize, settings: &'a Settings) -> ReaderInput<'a> {
         let File { name, bytes } = &self.files[index];
         let sidecar = |extensions: &[&str]| {
             let fits = |file: &&File| {
-                let stem = names::base(names::split(&file.name).0);
-                let own_stem = names::base(names::split(name).0);
-                extensions.contains(&names::extension(&file.name).as_str())
+                let stem = file_name::base(file_name::split(&file.name).0);
+                let own_stem = file_name::base(file_name::split(name).0);
+                extensions.contains(&file_name::extension(&file.name).as_str())
                     && (stem.eq_ignore_ascii_case(own_stem)
-                        || stem.eq_ignore_ascii_case(names::base(name)))
+                        || stem.eq_ignore_ascii_case(file_name::base(name)))
             };
             // Of several with the right name, the one in the same folder.
-            let in_folder = |file: &&File| names::split(&file.name).0 == names::split(name).0;
+            let in_folder =
+                |file: &&File| file_name::split(&file.name).0 == file_name::split(name).0;
             self.files.iter().filter(fits).max_by_key(in_folder).map(|file| &*file.bytes)
         };
         let sidecars = Sidecars {
@@ -106,7 +108,7 @@ impl Bundle {
             projection: sidecar(PROJECTION_EXTENSIONS),
             world: sidecar(WORLD_FILE_EXTENSIONS),
         };
-        Input { name, bytes, sidecars, settings }
+        ReaderInput { name, bytes, sidecars, settings }
     }
 
     /// Returns the indices of the files that are not sidecars.
@@ -131,7 +133,9 @@ impl Bundle {
     /// Returns the index of the file that the `drape` setting names.
     fn named_drape(&self, settings: &Settings) -> Option<usize> {
         let drape = settings.drape.as_deref()?;
-        self.files.iter().rposition(|file| file.name == drape || file.name == names::base(drape))
+        self.files
+            .iter()
+            .rposition(|file| file.name == drape || file.name == file_name::base(drape))
     }
 
     /// Decodes the file that is most likely to be the terrain, and returns its index with its
@@ -140,7 +144,7 @@ impl Bundle {
         &self,
         settings: &Settings,
         progress: &mut dyn FnMut(f32),
-    ) -> Result<(usize, Raster), LoadError> {
+    ) -> Result<(usize, StoredRaster), LoadError> {
         let mut candidates = self.candidates(settings);
         candidates.retain(|candidate| Some(candidate.index) != self.named_drape(settings));
 
@@ -156,7 +160,8 @@ impl Bundle {
 
         let rank = |candidate: &&TerrainCandidate| {
             let file = &self.files[candidate.index];
-            let likeness = (candidates.len() > 1).then(|| candidate.format.likeness(&file.bytes));
+            let likeness =
+                (candidates.len() > 1).then(|| candidate.format.terrain_likeness(&file.bytes));
             (!is_auxiliary(file), likeness, file.name == settings.terrain, file.bytes.len())
         };
         let Some(&TerrainCandidate { index, format }) = candidates.iter().rev().max_by_key(rank)
@@ -164,7 +169,7 @@ impl Bundle {
             return Err(self.no_terrain_error(settings));
         };
         // A JPEG among other files is more likely the drape of a terrain that could not be read.
-        if format == Format::Jpeg && self.files.len() != candidates.len() {
+        if format == FileFormat::Jpeg && self.files.len() != candidates.len() {
             return Err(self.no_terrain_error(settings));
         }
 
@@ -174,9 +179,9 @@ impl Bundle {
         if grids > 1 {
             let text = format!(
                 "Of the {grids} elevation files given, only {} is shown.",
-                names::base(name)
+                file_name::base(name)
             );
-            raster.meaning.assumptions.push(Assumption::fixed(text));
+            raster.metadata.assumptions.push(Assumption::without_setting(text));
         }
         Ok((index, raster))
     }
@@ -193,7 +198,7 @@ impl Bundle {
             return in_file(self.name(index))(problem);
         }
         self.files.first().map_or(LoadError::NoFile, |file| LoadError::Unreadable {
-            name: names::base(&file.name).into(),
+            name: file_name::base(&file.name).into(),
             problem:
                 "it holds no heights; give it together with the elevation file that it belongs to"
                     .into(),
@@ -221,26 +226,31 @@ impl Bundle {
         check_crop(size, settings.crop)
             .map_err(in_file(terrain.map_or(&settings.terrain, |at| self.name(at))))?;
         let picture = identify(&input)
-            .and_then(|format| format.picture(input.bytes))
+            .and_then(|format| format.read_picture(input.bytes))
             .map_err(in_file(input.name))?;
 
-        let encodes_heights =
-            || matches!(picture.encoding(), Some(Encoding::TerrainRgb | Encoding::Terrarium));
+        let encodes_heights = || {
+            matches!(
+                picture.detect_encoding(),
+                Some(HeightEncoding::TerrainRgb | HeightEncoding::Terrarium)
+            )
+        };
         let terrain_is_picture = terrain.is_some_and(|at| self.is_picture(at, settings));
         if settings.drape.is_none()
             && terrain_is_picture
             && picture.size == size
             && encodes_heights()
         {
-            let text = format!("{} holds heights too, and is not shown.", names::base(input.name));
-            assumptions.push(Assumption::fixed(text));
+            let text =
+                format!("{} holds heights too, and is not shown.", file_name::base(input.name));
+            assumptions.push(Assumption::without_setting(text));
             return Ok(None);
         }
         let text = format!(
             "{} is draped as if it covered exactly the same ground.",
-            names::base(input.name)
+            file_name::base(input.name)
         );
-        assumptions.push(Assumption::fixed(text));
+        assumptions.push(Assumption::without_setting(text));
         Ok(Some(Drape::new(picture, size, settings.crop)))
     }
 }

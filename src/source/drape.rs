@@ -1,6 +1,6 @@
 //! A picture laid over the terrain.
 
-use crate::formats::Picture;
+use crate::formats::RgbaPicture;
 use crate::settings::Crop;
 
 /// The side of the largest texture that every WebGPU device supports.
@@ -16,7 +16,7 @@ pub struct Drape {
 impl Drape {
     /// Cuts out the part of a picture that lies over `crop`, given that the whole picture covers a
     /// terrain of `samples`. A part larger than `MAX_SIDE` is box-filtered down.
-    pub(super) fn new(picture: Picture, samples: [u32; 2], crop: Option<Crop>) -> Self {
+    pub(super) fn new(picture: RgbaPicture, samples: [u32; 2], crop: Option<Crop>) -> Self {
         let spans = match crop {
             Some(crop) => [crop.column..crop.column + crop.width, crop.row..crop.row + crop.height],
             None => samples.map(|side| 0..side),

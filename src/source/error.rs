@@ -1,7 +1,7 @@
 //! The errors of loading a terrain.
 
-use crate::formats::{FormatError, names};
-use crate::settings::{Method, Named};
+use crate::formats::{FormatError, file_name};
+use crate::settings::{Named, SynthesisMethod};
 use crate::terrain::HeightsError;
 use crate::terrain::tiles::TileError;
 
@@ -24,15 +24,15 @@ pub enum LoadError {
     Heights { name: String, problem: HeightsError },
     /// One of a streamed terrain's first tiles could not be loaded.
     #[error(transparent)]
-    Supply(#[from] TileError),
+    Tile(#[from] TileError),
 }
 
 /// Returns the names of the synthesis methods, separated by commas.
 pub(super) fn method_names() -> String {
-    Method::ALL.iter().map(|method| method.name()).collect::<Vec<_>>().join(", ")
+    SynthesisMethod::ALL.iter().map(|method| method.name()).collect::<Vec<_>>().join(", ")
 }
 
 /// Returns a function that attaches a file's name to a decoding error.
 pub(super) fn in_file(name: &str) -> impl Fn(FormatError) -> LoadError {
-    move |problem| LoadError::Format { name: names::base(name).into(), problem }
+    move |problem| LoadError::Format { name: file_name::base(name).into(), problem }
 }

@@ -11,19 +11,19 @@ const FIRST_TIMEOUT_MS: u32 = 3000;
 
 /// A request for a file or for a range of its bytes.
 #[derive(Debug, Clone)]
-pub struct Request<'a> {
+pub struct FetchRequest<'a> {
     /// A URL, a path or a dropped file's name.
     pub address: &'a str,
     pub range: Option<Range<u64>>,
     /// The maximum number of bytes to read from the body.
-    pub most_bytes: u64,
+    pub max_bytes: u64,
     /// How long the request may go without progress.
     pub timeout_ms: u32,
 }
 
 /// An HTTP response. A file on disk answers as a server would.
 #[derive(Debug, Clone, Default)]
-pub struct Reply {
+pub struct FetchResponse {
     pub status: u16,
     pub bytes: Vec<u8>,
     /// The Content-Range header, or an empty string if it is absent or hidden.
@@ -34,7 +34,7 @@ pub struct Reply {
 
 /// The reason why a request got no response.
 #[derive(Debug, Clone, PartialEq)]
-pub enum Failure {
+pub enum FetchError {
     /// Trying again may help.
     Transient(String),
     /// Trying again will not help.
@@ -43,7 +43,10 @@ pub enum Failure {
 
 /// The host's network, files and timer. Dropping a future cancels it, where the host can.
 pub trait Fetch: Send + Sync {
-    fn get<'a>(&'a self, request: Request<'a>) -> LocalBoxFuture<'a, Result<Reply, Failure>>;
+    fn get<'a>(
+        &'a self,
+        request: FetchRequest<'a>,
+    ) -> LocalBoxFuture<'a, Result<FetchResponse, FetchError>>;
     fn sleep(&self, milliseconds: u32) -> LocalBoxFuture<'_, ()>;
 }
 
@@ -56,18 +59,19 @@ pub async fn fetch_with_retry(
     address: &str,
     (range, most_bytes): (Option<Range<u64>>, u64),
     has_answered: bool,
-) -> Result<Reply, String> {
+) -> Result<FetchResponse, String> {
     let mut timeout_ms = FIRST_TIMEOUT_MS;
     let mut retries = 0;
     loop {
-        let request = Request { address, range: range.clone(), most_bytes, timeout_ms };
+        let request =
+            FetchRequest { address, range: range.clone(), max_bytes: most_bytes, timeout_ms };
         let (cause, may_retry) = match fetch.get(request).await {
-            Ok(Reply { status: status @ (408 | 429 | 500..), .. }) => {
+            Ok(FetchResponse { status: status @ (408 | 429 | 500..), .. }) => {
                 (format!("the server answered {status}"), true)
             }
             Ok(reply) => return Ok(reply),
-            Err(Failure::Permanent(cause)) => return Err(cause),
-            Err(Failure::Transient(cause)) => (cause, has_answered || retries == 0),
+            Err(FetchError::Permanent(cause)) => return Err(cause),
+            Err(FetchError::Transient(cause)) => (cause, has_answered || retries == 0),
         };
         if !may_retry || retries == BACK_OFF_MS.len() {
             return Err(format!("{cause} (tried {} times)", retries + 1));

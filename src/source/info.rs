@@ -1,19 +1,19 @@
 //! What `ridgeline info` and the page say about a terrain.
 
-use crate::formats::tiff::packed::Summary;
-use crate::formats::{Assumption, range};
+use crate::formats::tiff::packed::HeightSummary;
+use crate::formats::{Assumption, sample_range};
 use crate::terrain::{Heights, HeightsError};
 use serde::{Serialize, Serializer};
 
 /// A description of a terrain for the user. Its heights are before exaggeration, and leave out
 /// missing samples.
 #[derive(Debug, Clone, PartialEq, Serialize)]
-pub struct Info {
+pub struct TerrainInfo {
     pub format: &'static str,
     pub width: u32,
     pub height: u32,
     #[serde(flatten)]
-    pub summary: Summary,
+    pub summary: HeightSummary,
     /// The spacing of samples east-west and north-south.
     pub cell_m: [f64; 2],
     /// What had to be assumed about the file. In this struct's JSON they are plain sentences.
@@ -50,7 +50,7 @@ pub fn rounded(metres: impl Into<f64>) -> f64 {
     (metres.into() * 1e4).round() / 1e4
 }
 
-impl Info {
+impl TerrainInfo {
     /// Describes a resident terrain.
     pub(super) fn new(
         format: &'static str,
@@ -85,7 +85,7 @@ impl Info {
         if width.min(height) < 2 {
             return Err(HeightsError::TooSmall(width as usize, height as usize));
         }
-        let summary = Summary::default();
+        let summary = HeightSummary::default();
         Ok(Self {
             format,
             width,
@@ -108,15 +108,15 @@ impl Info {
         }
         let nodata_cells =
             found.nodata_cells * u64::from(self.width) * u64::from(self.height) / count;
-        self.summary = Summary { nodata_cells, ..found };
+        self.summary = HeightSummary { nodata_cells, ..found };
         let text = "The range and mean of the heights, the corners and the missing samples are estimated from an overview.";
-        self.assumptions.push(Assumption::fixed(text));
+        self.assumptions.push(Assumption::without_setting(text));
         Ok(())
     }
 }
 
 /// Computes the statistics of the samples that are not missing.
-fn summary(heights: &Heights) -> Summary {
+fn summary(heights: &Heights) -> HeightSummary {
     let [width, height] = heights.size();
     let mut min = f32::INFINITY;
     let mut max = f32::NEG_INFINITY;
@@ -131,7 +131,7 @@ fn summary(heights: &Heights) -> Summary {
             kept.extend(columns.map(|column| heights.at(column, row)));
             known = &kept;
         }
-        let [low, high] = range(known);
+        let [low, high] = sample_range(known);
         min = min.min(low);
         max = max.max(high);
         sum += known.iter().map(|&sample| f64::from(sample)).sum::<f64>();
@@ -141,7 +141,7 @@ fn summary(heights: &Heights) -> Summary {
     let corner = |[column, row]: [u32; 2]| {
         (!heights.is_void(column, row)).then(|| rounded(heights.at(column, row)))
     };
-    Summary {
+    HeightSummary {
         min_m: rounded(min),
         max_m: rounded(max),
         mean_m: rounded(sum / count as f64),

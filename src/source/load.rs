@@ -6,11 +6,11 @@ use super::bundle::sidecars;
 use super::error::{LoadError, method_names};
 use super::fetch::Fetch;
 use super::file::File;
-use super::locate::{Place, locate};
+use super::locate::{TerrainLocation, locate};
 use super::presets::PRESETS;
-use super::read::{self, Loaded};
-use super::stream::{self, Opened};
-use crate::formats::names;
+use super::read::{self, LoadedTerrain};
+use super::stream::{self, OpenedTerrain};
+use crate::formats::file_name;
 use crate::scene::{World, read_obj};
 use crate::settings::{BakeFile, Settings};
 use futures_util::future::join_all;
@@ -43,10 +43,10 @@ pub async fn open_terrain(
     settings: &Settings,
     source: &impl FileSource,
     progress: &mut dyn FnMut(f32),
-) -> Result<Opened, LoadError> {
+) -> Result<OpenedTerrain, LoadError> {
     let address = match locate(settings)? {
-        Place::Named(name) => source.range_address(&name)?,
-        Place::Asset(_) | Place::Synth => None,
+        TerrainLocation::Named(name) => source.range_address(&name)?,
+        TerrainLocation::Asset(_) | TerrainLocation::Synth => None,
     };
     let drape = read_drape(settings, source).await?;
     // The readers know the drape among the files by its name.
@@ -55,7 +55,7 @@ pub async fn open_terrain(
 
     let fetcher = source.fetcher();
     let in_place =
-        stream::in_place(address.as_deref(), drape.as_ref(), settings, fetcher, progress);
+        stream::open_in_place(address.as_deref(), drape.as_ref(), settings, fetcher, progress);
     if let Some(opened) = in_place.await? {
         return Ok(opened);
     }
@@ -63,12 +63,12 @@ pub async fn open_terrain(
     let mut files = read_terrain_files(settings, source).await?;
     files.extend(drape);
     let loaded = read::open(files, settings, progress)?;
-    Ok(stream::of_loaded(loaded, settings, progress))
+    Ok(stream::from_loaded(loaded, settings, progress))
 }
 
 /// Whether [`open_preset`] can open what the settings name.
 pub fn is_plain_preset(settings: &Settings) -> bool {
-    let is_preset = matches!(locate(settings), Ok(Place::Asset(_)));
+    let is_preset = matches!(locate(settings), Ok(TerrainLocation::Asset(_)));
     is_preset && settings.drape.is_none() && !settings.must_stream()
 }
 
@@ -76,8 +76,8 @@ pub fn is_plain_preset(settings: &Settings) -> bool {
 pub async fn open_preset(
     settings: &Settings,
     source: &impl FileSource,
-) -> Result<Loaded, LoadError> {
-    let Place::Asset(name) = locate(settings)? else { return Err(LoadError::NoFile) };
+) -> Result<LoadedTerrain, LoadError> {
+    let TerrainLocation::Asset(name) = locate(settings)? else { return Err(LoadError::NoFile) };
     read::open_preset(&source.read_asset(name).await?, settings)
 }
 
@@ -96,9 +96,9 @@ async fn read_terrain_files(
     source: &impl FileSource,
 ) -> Result<Vec<File>, LoadError> {
     match locate(settings)? {
-        Place::Synth => Ok(Vec::new()),
-        Place::Asset(name) => Ok(vec![source.read_asset(name).await?]),
-        Place::Named(name) => {
+        TerrainLocation::Synth => Ok(Vec::new()),
+        TerrainLocation::Asset(name) => Ok(vec![source.read_asset(name).await?]),
+        TerrainLocation::Named(name) => {
             let mut files = source.read(&name).await.map_err(|error| suggest(&name, error))?;
             let names = sidecars(&name);
             let found = join_all(names.iter().map(|name| source.read_neighbour(name))).await;
@@ -136,13 +136,13 @@ pub async fn read_scene(
     source: &impl FileSource,
 ) -> Result<Option<World>, LoadError> {
     let Some(name) = settings.scene_file() else { return Ok(None) };
-    let is_mtl = |file: &File| names::extension(&file.name) == "mtl";
+    let is_mtl = |file: &File| file_name::extension(&file.name) == "mtl";
     let (mut materials, models): (Vec<File>, Vec<File>) =
         source.read(name).await?.into_iter().partition(is_mtl);
     let model = models.first().ok_or(LoadError::NoFile)?;
     if materials.is_empty() {
-        let (stem, _) = names::split(name);
-        let query = &name[names::path(name).len()..];
+        let (stem, _) = file_name::split(name);
+        let query = &name[file_name::path(name).len()..];
         materials.extend(source.read_neighbour(&format!("{stem}.mtl{query}")).await);
     }
     match read_obj(&model.bytes, materials.first().map(|file| &*file.bytes)) {

@@ -2,11 +2,11 @@
 
 use super::error::LoadError;
 use super::presets::PRESETS;
-use crate::settings::{Method, Named, Settings};
+use crate::settings::{Named, Settings, SynthesisMethod};
 
 /// Where a terrain's data is, and so what must be fetched before it can be opened.
 #[derive(Debug, Clone, PartialEq)]
-pub enum Place {
+pub enum TerrainLocation {
     /// A preset, with the name of its file in `assets/`.
     Asset(&'static str),
     /// A synthetic terrain, for which nothing is fetched.
@@ -16,20 +16,20 @@ pub enum Place {
 }
 
 /// Returns the synthesis method that the `terrain` setting names, if any.
-pub fn method(settings: &Settings) -> Option<Method> {
-    Method::ALL.iter().copied().find(|method| method.name() == settings.terrain)
+pub fn synth_method(settings: &Settings) -> Option<SynthesisMethod> {
+    SynthesisMethod::ALL.iter().copied().find(|method| method.name() == settings.terrain)
 }
 
 /// Returns where the terrain that the settings name is to be found.
-pub fn locate(settings: &Settings) -> Result<Place, LoadError> {
+pub fn locate(settings: &Settings) -> Result<TerrainLocation, LoadError> {
     let name = &settings.terrain;
     if let Some(preset) = PRESETS.iter().find(|preset| preset.name == name) {
-        Ok(Place::Asset(preset.file))
-    } else if method(settings).is_some() {
-        Ok(Place::Synth)
+        Ok(TerrainLocation::Asset(preset.file))
+    } else if synth_method(settings).is_some() {
+        Ok(TerrainLocation::Synth)
     } else if name == "synth" || name.starts_with("synth:") {
         Err(LoadError::UnknownMethod(name.clone()))
     } else {
-        Ok(Place::Named(name.clone()))
+        Ok(TerrainLocation::Named(name.clone()))
     }
 }

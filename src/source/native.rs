@@ -1,16 +1,16 @@
 //! Opens terrains outside the browser, and loads their tiles on a thread pool.
 
-pub use super::native_fetch::Machine;
+pub use super::native_fetch::NativeFetch;
 pub use super::native_files::{NativeFiles, load_resident, open_terrain};
 
 use super::drape::Drape;
 use super::error::LoadError;
-use super::info::Info;
+use super::info::TerrainInfo;
 use super::native_fetch::MAX_CONNECTIONS;
-use super::read::Loaded;
-use super::stream::{Opened, Stream, Streamed};
+use super::read::LoadedTerrain;
+use super::stream::{OpenedTerrain, StreamedTerrain, TileStream};
 use crate::terrain::Terrain;
-use crate::terrain::tiles::{Delivery, Order, TileError, TileLoader};
+use crate::terrain::tiles::{TileError, TileFuture, TileLoader, TileRequest};
 use futures_channel::oneshot;
 use futures_util::future::{Either, select};
 use std::pin::pin;
@@ -22,23 +22,23 @@ use std::sync::Arc;
 const MAX_THREADS: usize = MAX_CONNECTIONS;
 
 /// A terrain that is ready to be drawn.
-pub struct Ready {
+pub struct ReadyTerrain {
     pub terrain: Terrain,
-    pub info: Info,
+    pub info: TerrainInfo,
     pub drape: Option<Drape>,
 }
 
-impl Opened {
+impl OpenedTerrain {
     /// Computes a resident terrain's bounds and errors, or loads a streamed terrain's first tiles
     /// and starts its threads.
-    pub fn ready(self) -> Result<Ready, LoadError> {
+    pub fn ready(self) -> Result<ReadyTerrain, LoadError> {
         match self {
-            Self::Whole(Loaded { heights, info, drape }) => {
-                Ok(Ready { terrain: Terrain::new(heights), info, drape })
+            Self::Resident(LoadedTerrain { heights, info, drape }) => {
+                Ok(ReadyTerrain { terrain: Terrain::new(heights), info, drape })
             }
             Self::Streamed(mut streamed) => {
                 let tileset = pollster::block_on(streamed.start())?;
-                let Streamed { stream, info, drape, .. } = streamed;
+                let StreamedTerrain { stream, info, drape, .. } = streamed;
 
                 let cores = std::thread::available_parallelism().map_or(1, usize::from);
                 let threads = if stream.fetches() { MAX_THREADS } else { cores.min(MAX_THREADS) };
@@ -46,7 +46,11 @@ impl Opened {
                 let pool = pool
                     .map_err(|error| TileError(format!("no thread could be started: {error}")))?;
                 let loader = ThreadPoolLoader { stream: Arc::new(stream), pool };
-                Ok(Ready { terrain: Terrain::streamed(tileset, Arc::new(loader)), info, drape })
+                Ok(ReadyTerrain {
+                    terrain: Terrain::streamed(tileset, Arc::new(loader)),
+                    info,
+                    drape,
+                })
             }
         }
     }
@@ -54,18 +58,18 @@ impl Opened {
 
 /// A tile loader that builds each tile on a thread of its own pool.
 struct ThreadPoolLoader {
-    stream: Arc<Stream>,
+    stream: Arc<TileStream>,
     pool: rayon::ThreadPool,
 }
 
 impl TileLoader for ThreadPoolLoader {
     /// A cancelled request stops before its next fetch.
-    fn order(&self, request: Order) -> Delivery {
+    fn load(&self, request: TileRequest) -> TileFuture {
         let stream = self.stream.clone();
         let (mut sender, receiver) = oneshot::channel();
         self.pool.spawn_fifo(move || {
             let result = pollster::block_on(async {
-                match select(sender.cancellation(), pin!(stream.make(&request))).await {
+                match select(sender.cancellation(), pin!(stream.build_tile(&request))).await {
                     Either::Left(_) => None,
                     Either::Right((result, _)) => Some(result),
                 }

@@ -4,10 +4,10 @@ use super::error::LoadError;
 use super::fetch::{Fetch, fetch_with_retry};
 use super::file::File;
 use super::load::{self, FileSource};
-use super::native_fetch::{Machine, is_url};
+use super::native_fetch::{NativeFetch, is_url};
 use super::presets::PRESETS;
-use super::read::{self, Loaded};
-use super::stream::Opened;
+use super::read::{self, LoadedTerrain};
+use super::stream::OpenedTerrain;
 use crate::settings::Settings;
 use pollster::block_on;
 use std::io::{ErrorKind, Read};
@@ -50,7 +50,7 @@ impl FileSource for NativeFiles {
     }
 
     fn fetcher(&self) -> Arc<dyn Fetch> {
-        Arc::new(Machine)
+        Arc::new(NativeFetch)
     }
 }
 
@@ -58,7 +58,7 @@ impl FileSource for NativeFiles {
 pub fn open_terrain(
     settings: &Settings,
     progress: &mut dyn FnMut(f32),
-) -> Result<Opened, LoadError> {
+) -> Result<OpenedTerrain, LoadError> {
     block_on(load::open_terrain(settings, &NativeFiles, progress))
 }
 
@@ -66,12 +66,12 @@ pub fn open_terrain(
 pub fn load_resident(
     settings: &Settings,
     progress: &mut dyn FnMut(f32),
-) -> Result<Loaded, LoadError> {
+) -> Result<LoadedTerrain, LoadError> {
     read::open(block_on(load::read_files(settings, &NativeFiles))?, settings, progress)
 }
 
 async fn download(url: &str) -> Result<Vec<u8>, String> {
-    let reply = fetch_with_retry(&Machine, url, (None, MAX_FILE_BYTES), false).await?;
+    let reply = fetch_with_retry(&NativeFetch, url, (None, MAX_FILE_BYTES), false).await?;
     match reply.status {
         200 => Ok(reply.bytes),
         status => Err(format!("the server answered {status}")),

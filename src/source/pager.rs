@@ -6,7 +6,7 @@
 //! from thrashing. Requests that are no longer planned are cancelled, and unplanned tiles make room
 //! for planned ones.
 
-use crate::terrain::tiles::{Delivery, HEIGHT_TILE_LEVEL, HeightTile, TileError};
+use crate::terrain::tiles::{HEIGHT_TILE_LEVEL, HeightTile, TileError, TileFuture};
 use crate::terrain::{Node, Terrain, TileCache};
 use rustc_hash::FxHashMap;
 use std::collections::BinaryHeap;
@@ -22,7 +22,7 @@ const EVICTION_DISTANCE: u32 = 64;
 
 /// The time of an update, and the camera's position then.
 #[derive(Debug, Clone, Copy)]
-pub struct Now {
+pub struct PagerInput {
     pub ms: f64,
     /// The column and row of the sample under the camera.
     pub eye: [u32; 2],
@@ -35,7 +35,7 @@ pub type Priority = f32;
 /// A tile that is being loaded.
 struct ActiveRequest {
     node: Node,
-    tile: Delivery,
+    tile: TileFuture,
 }
 
 /// A tile that could not be loaded, and is waiting to be retried.
@@ -62,7 +62,7 @@ struct QueuedTile {
 
 /// The state of streaming for one view: the current plan, and the requests made for it.
 #[derive(Default)]
-pub struct Pager {
+pub struct TilePager {
     requests: Vec<ActiveRequest>,
     failures: Vec<FailedRequest>,
     /// An entry for each tile that is cached or planned.
@@ -74,14 +74,14 @@ pub struct Pager {
     over_budget: bool,
 }
 
-impl Pager {
+impl TilePager {
     /// Returns how many tiles of the last plan are known to be missing.
     pub fn pending(&self) -> usize {
         self.missing.len()
     }
 
     /// Returns whether the cache had no room for a tile that the geometry needs.
-    pub fn is_short(&self) -> bool {
+    pub fn is_over_budget(&self) -> bool {
         self.over_budget
     }
 
@@ -95,15 +95,15 @@ impl Pager {
     ///
     /// Returns whether anything changed or more can be done at once. Otherwise `context` is woken
     /// when a tile arrives.
-    pub fn turn(
+    pub fn update(
         &mut self,
         terrain: &mut Arc<Terrain>,
         priority: impl Fn(&Terrain, Node) -> Option<Priority>,
         context: &mut Context,
-        now: Now,
+        now: PagerInput,
         max_tiles: usize,
     ) -> bool {
-        let Some(cache) = terrain.sheets() else { return false };
+        let Some(cache) = terrain.tile_cache() else { return false };
         self.make_plan(terrain, cache, priority, now);
         let has_more_to_request = self.send_requests(cache, now.ms, max_tiles.saturating_add(1));
 
@@ -114,7 +114,7 @@ impl Pager {
         // `make_mut` clones a shared terrain, so it is called only if the cache is to change.
         let left_behind = self.left_behind(cache, now);
         if (changed || !left_behind.is_empty())
-            && let Some(cache) = Arc::make_mut(terrain).sheets_mut()
+            && let Some(cache) = Arc::make_mut(terrain).tile_cache_mut()
         {
             for node in left_behind {
                 cache.remove(node);
@@ -156,7 +156,7 @@ impl Pager {
 
     /// Returns the childless tiles that were last planned from far away. So looking around keeps
     /// what was loaded, but a long flight holds no more tiles than a short one.
-    fn left_behind(&self, cache: &TileCache, now: Now) -> Vec<Node> {
+    fn left_behind(&self, cache: &TileCache, now: PagerInput) -> Vec<Node> {
         let is_far = |node: Node, eye: [u32; 2]| {
             (0..2).any(|axis| {
                 eye[axis].abs_diff(now.eye[axis])
@@ -177,12 +177,13 @@ impl Pager {
         terrain: &Terrain,
         cache: &TileCache,
         priority: impl Fn(&Terrain, Node) -> Option<Priority>,
-        now: Now,
+        now: PagerInput,
     ) {
         self.plan += 1;
         self.missing.clear();
-        let tileset = cache.opening();
-        let above_top = tileset.sheets.iter().filter(|tile| tile.node.level > cache.top().level);
+        let tileset = cache.tileset();
+        let above_top =
+            tileset.initial_tiles.iter().filter(|tile| tile.node.level > cache.top().level);
         let room = tileset.capacity as usize - above_top.count();
 
         let top = QueuedTile { priority_bits: f32::MAX.to_bits(), node_id: cache.top().id() };
@@ -230,7 +231,7 @@ impl Pager {
             budget -= 1;
             let parent =
                 cache.get(node.parent()).expect("only children of cached tiles are planned");
-            let tile = cache.supplier().order(parent.order(node));
+            let tile = cache.loader().load(parent.child_request(node));
             self.requests.push(ActiveRequest { node, tile });
         }
         false
@@ -239,7 +240,7 @@ impl Pager {
     /// Caches a tile. If the cache is full, it first evicts the finest of the tiles that were
     /// planned longest ago, which has no children.
     fn insert(&mut self, cache: &mut TileCache, tile: HeightTile) {
-        if cache.iter().len() >= cache.opening().capacity as usize {
+        if cache.iter().len() >= cache.tileset().capacity as usize {
             let oldest = cache
                 .iter()
                 .map(|tile| tile.node)

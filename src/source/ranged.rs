@@ -1,7 +1,7 @@
 //! Reads a file by range requests, and detects when it changes in the meantime.
 
 use super::cache::LruCache;
-use super::fetch::{Fetch, Reply, fetch_with_retry};
+use super::fetch::{Fetch, FetchResponse, fetch_with_retry};
 use std::ops::Range;
 use std::sync::Arc;
 
@@ -14,16 +14,16 @@ pub const IGNORES_RANGE: &str = "the server ignores Range requests, so the file 
 const CHANGED: &str = "the file has changed since it was opened; open it again";
 
 /// A local or remote file that is read one range at a time.
-pub struct Ranged {
+pub struct RangedFile {
     fetch: Arc<dyn Fetch>,
     address: String,
     /// The first response, whose bytes are the file's first page.
-    first: Reply,
+    first: FetchResponse,
     /// The cached pages, by their number.
     pages: LruCache<u64, Vec<u8>>,
 }
 
-impl Ranged {
+impl RangedFile {
     /// Fetches the file's first page.
     pub async fn open(fetch: Arc<dyn Fetch>, address: &str) -> Result<Self, String> {
         let first =
@@ -40,7 +40,7 @@ impl Ranged {
     }
 
     /// Returns whether the server honours range requests.
-    pub fn takes_ranges(&self) -> bool {
+    pub fn supports_ranges(&self) -> bool {
         self.first.status == 206
     }
 
@@ -70,7 +70,7 @@ impl Ranged {
     }
 
     /// Returns whether a response's version headers or length differ from the first response's.
-    fn has_changed(&self, reply: &Reply) -> bool {
+    fn has_changed(&self, reply: &FetchResponse) -> bool {
         let mut versions = self.first.versions.iter().zip(&reply.versions);
         let version_differs =
             versions.any(|(then, now)| !then.is_empty() && !now.is_empty() && then != now);
@@ -80,7 +80,7 @@ impl Ranged {
     }
 
     /// Reads a small range through the page cache, for data whose neighbours will be wanted too.
-    pub async fn read_near(&self, range: Range<u64>) -> Result<Vec<u8>, String> {
+    pub async fn read_cached(&self, range: Range<u64>) -> Result<Vec<u8>, String> {
         let mut bytes = Vec::new();
         for page in range.start / PAGE_BYTES..range.end.div_ceil(PAGE_BYTES) {
             let read = async {
@@ -99,6 +99,6 @@ impl Ranged {
 }
 
 /// Returns the file's length from a response's Content-Range header.
-fn length(reply: &Reply) -> Option<u64> {
+fn length(reply: &FetchResponse) -> Option<u64> {
     reply.content_range.rsplit_once('/')?.1.trim().parse().ok()
 }

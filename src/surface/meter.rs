@@ -1,7 +1,7 @@
 //! Counts a method's work, reports its progress, and stops it at its limits.
 
-use super::request::Work;
-use crate::settings::{Named, Surface};
+use super::request::SurfaceStats;
+use crate::settings::{Named, SurfaceMethod};
 
 /// The maximum memory that a method's data structures may take.
 pub const MAX_BYTES: usize = 512 << 20;
@@ -33,21 +33,21 @@ pub enum SurfaceError {
     #[error("the camera needs finite angles and a `fov` between 0 and 180 degrees")]
     Camera,
     #[error("surface={} takes at most {max} polygons in view: {ADVICE}", method.name())]
-    Polygons { method: Surface, max: usize },
+    Polygons { method: SurfaceMethod, max: usize },
     #[error(
         "the polygons cover more than {MAX_COVERED_PX} pixels, counting each layer: lower `size` \
          or draw fewer objects"
     )]
     Layers,
     #[error("surface={} stops at {max} {counted}: lower `size`, {ADVICE}", method.name())]
-    Operations { method: Surface, max: u64, counted: &'static str },
+    Operations { method: SurfaceMethod, max: u64, counted: &'static str },
     #[error("surface={} may hold {} MiB and needs more: {ADVICE}", method.name(), MAX_BYTES >> 20)]
-    Memory { method: Surface },
+    Memory { method: SurfaceMethod },
 }
 
 /// Counts one method's work, enforces its limits and reports its progress.
 pub struct WorkMeter<'a> {
-    method: Surface,
+    method: SurfaceMethod,
     limits: MethodLimits,
     progress: &'a mut dyn FnMut(f32),
     /// The fraction that was last passed to `progress`.
@@ -58,7 +58,11 @@ pub struct WorkMeter<'a> {
 }
 
 impl<'a> WorkMeter<'a> {
-    pub fn new(method: Surface, limits: MethodLimits, progress: &'a mut dyn FnMut(f32)) -> Self {
+    pub fn new(
+        method: SurfaceMethod,
+        limits: MethodLimits,
+        progress: &'a mut dyn FnMut(f32),
+    ) -> Self {
         progress(0.0);
         Self { method, limits, progress, reported: 0.0, peak_bytes: 0, operations: 0, splits: 0 }
     }
@@ -91,16 +95,16 @@ impl<'a> WorkMeter<'a> {
     }
 
     /// Reports completion and returns the counts. The caller fills in the polygons and the caption.
-    pub fn finish(self) -> Work {
+    pub fn finish(self) -> SurfaceStats {
         (self.progress)(1.0);
         let Self { splits, operations, limits: MethodLimits { counted, .. }, peak_bytes, .. } =
             self;
-        Work {
+        SurfaceStats {
             splits,
             operations,
             counted: counted.into(),
             peak_bytes: peak_bytes as u64,
-            ..Work::default()
+            ..SurfaceStats::default()
         }
     }
 }

@@ -32,9 +32,9 @@ mod request;
 mod shading;
 
 pub use meter::{MAX_BYTES, MAX_COVERED_PX, MAX_SIDE_PX, MethodLimits, SurfaceError};
-pub use request::{Picture, Request, SKY, Work};
+pub use request::{SKY, SurfaceImage, SurfaceRequest, SurfaceStats};
 
-use crate::settings::Surface;
+use crate::settings::SurfaceMethod;
 use context::MethodContext;
 use frame_buffer::FrameBuffer;
 use meter::WorkMeter;
@@ -45,29 +45,32 @@ use projected_scene::ProjectedScene;
 type DrawFn = fn(&ProjectedScene, &mut MethodContext) -> Result<String, SurfaceError>;
 
 /// Returns a method's entry point and limits, or `None` for the GPU.
-fn method(surface: Surface) -> Option<(DrawFn, MethodLimits)> {
+fn method(surface: SurfaceMethod) -> Option<(DrawFn, MethodLimits)> {
     Some(match surface {
-        Surface::Gpu => return None,
-        Surface::ZBuffer => (z_buffer::draw, z_buffer::LIMITS),
-        Surface::ABuffer => (a_buffer::draw, a_buffer::LIMITS),
-        Surface::ScanLine => (scan_line::draw, scan_line::LIMITS),
-        Surface::Painter => (painter::draw, painter::LIMITS),
-        Surface::Bsp => (bsp::draw, bsp::LIMITS),
-        Surface::Octree => (octree::draw, octree::LIMITS),
-        Surface::Warnock => (warnock::draw, warnock::LIMITS),
-        Surface::WeilerAtherton => (weiler_atherton::draw, weiler_atherton::LIMITS),
-        Surface::RayCast => (ray_cast::draw, ray_cast::LIMITS),
+        SurfaceMethod::Gpu => return None,
+        SurfaceMethod::ZBuffer => (z_buffer::draw, z_buffer::LIMITS),
+        SurfaceMethod::ABuffer => (a_buffer::draw, a_buffer::LIMITS),
+        SurfaceMethod::ScanLine => (scan_line::draw, scan_line::LIMITS),
+        SurfaceMethod::Painter => (painter::draw, painter::LIMITS),
+        SurfaceMethod::Bsp => (bsp::draw, bsp::LIMITS),
+        SurfaceMethod::Octree => (octree::draw, octree::LIMITS),
+        SurfaceMethod::Warnock => (warnock::draw, warnock::LIMITS),
+        SurfaceMethod::WeilerAtherton => (weiler_atherton::draw, weiler_atherton::LIMITS),
+        SurfaceMethod::RayCast => (ray_cast::draw, ray_cast::LIMITS),
     })
 }
 
 /// Returns the limits of a method, or `None` for the GPU.
-pub fn limits(surface: Surface) -> Option<MethodLimits> {
+pub fn limits(surface: SurfaceMethod) -> Option<MethodLimits> {
     method(surface).map(|(_, limits)| limits)
 }
 
 /// Draws an image with the requested method. `progress` is called at most a few hundred times, with
 /// fractions that rise to 1.
-pub fn resolve(request: &Request, progress: &mut dyn FnMut(f32)) -> Result<Picture, SurfaceError> {
+pub fn resolve(
+    request: &SurfaceRequest,
+    progress: &mut dyn FnMut(f32),
+) -> Result<SurfaceImage, SurfaceError> {
     let (draw, limits) = method(request.method).ok_or(SurfaceError::NotOnCpu)?;
     let scene = ProjectedScene::new(request, limits.polygons)?;
     let meter = WorkMeter::new(request.method, limits, progress);
@@ -93,6 +96,6 @@ pub fn resolve(request: &Request, progress: &mut dyn FnMut(f32)) -> Result<Pictu
     for owner in &mut owners {
         *owner = triangles.get(*owner as usize).copied().unwrap_or(SKY);
     }
-    let work = Work { polygons: scene.faces.len() as u64, caption, ..meter.finish() };
-    Ok(Picture { colours, depths_m, owners, work })
+    let work = SurfaceStats { polygons: scene.faces.len() as u64, caption, ..meter.finish() };
+    Ok(SurfaceImage { colours, depths_m, triangle_ids: owners, work })
 }

@@ -3,7 +3,7 @@
 use super::geometry::{self, AffineFn, COPLANAR_TOLERANCE, EPSILON_PX, ImageRect};
 use super::meter::{MAX_COVERED_PX, SurfaceError};
 use super::projection::{ImageProjection, NEAR_M};
-use super::request::Request;
+use super::request::SurfaceRequest;
 use super::shading;
 use crate::scene::Triangle;
 use glam::{DVec2, DVec3};
@@ -56,8 +56,8 @@ pub struct ProjectedScene<'a> {
 
 impl<'a> ProjectedScene<'a> {
     /// Projects a request's triangles. Fails if more than `max_polygons` are in view.
-    pub fn new(request: &Request<'a>, max_polygons: usize) -> Result<Self, SurfaceError> {
-        let Request { triangles, camera, method, depth_test, .. } = *request;
+    pub fn new(request: &SurfaceRequest<'a>, max_polygons: usize) -> Result<Self, SurfaceError> {
+        let SurfaceRequest { triangles, camera, method, depth_test, .. } = *request;
         let projection = ImageProjection::new(&camera)?;
         let capacity = triangles.len().min(max_polygons);
         let mut faces = Vec::with_capacity(capacity);

@@ -1,7 +1,7 @@
 //! The input and the output of a hidden-surface method.
 
 use crate::scene::Triangle;
-use crate::settings::{Settings, Surface};
+use crate::settings::{Settings, SurfaceMethod};
 use crate::view::Camera;
 use serde::{Deserialize, Serialize};
 
@@ -10,11 +10,11 @@ pub const SKY: u32 = u32::MAX;
 
 /// The triangles to draw, the camera, the method and its switches.
 #[derive(Debug, Clone, Copy)]
-pub struct Request<'a> {
+pub struct SurfaceRequest<'a> {
     /// The triangles, in metres relative to the eye.
     pub triangles: &'a [Triangle],
     pub camera: Camera,
-    pub method: Surface,
+    pub method: SurfaceMethod,
     pub cull_back_faces: bool,
     /// If this is off, each polygon covers those that come before it in `triangles`.
     pub depth_test: bool,
@@ -25,7 +25,7 @@ pub struct Request<'a> {
     pub step: f64,
 }
 
-impl<'a> Request<'a> {
+impl<'a> SurfaceRequest<'a> {
     /// Creates a request that takes its method and switches from the settings.
     pub fn new(
         triangles: &'a [Triangle],
@@ -40,20 +40,20 @@ impl<'a> Request<'a> {
 
 /// The image that a method drew. Pixels are in rows from the top.
 #[derive(Debug, Clone, PartialEq)]
-pub struct Picture {
+pub struct SurfaceImage {
     pub colours: Vec<[u8; 4]>,
     /// The distance along the view axis to the nearest surface at each pixel's centre, even if that
     /// surface is transparent. It is infinite for sky.
     pub depths_m: Vec<f32>,
     /// For each pixel, the index in [`Request::triangles`] of the triangle that it shows, or
     /// [`SKY`].
-    pub owners: Vec<u32>,
-    pub work: Work,
+    pub triangle_ids: Vec<u32>,
+    pub work: SurfaceStats,
 }
 
 /// Statistics on the work that a method did for one image.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-pub struct Work {
+pub struct SurfaceStats {
     /// The number of polygons after back-face culling and clipping.
     pub polygons: u64,
     /// How many times a polygon was split in two. `scan-line` counts spans instead, and `warnock`

@@ -1,6 +1,6 @@
 //! The dimensions of a terrain, which are known even when its heights are not in memory.
 
-use super::{Area, Node};
+use super::{CellRect, Node};
 
 /// A terrain's size in cells, and the size of one cell.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -19,13 +19,13 @@ impl Extent {
 
     /// Returns the rectangle of all the terrain's cells.
     #[inline]
-    pub fn area(self) -> Area {
-        Area { min: [0, 0], max: self.last }
+    pub fn area(self) -> CellRect {
+        CellRect { min: [0, 0], max: self.last }
     }
 
     /// Returns the smallest node of at least `level` that covers the terrain.
     pub fn root(self, level: u32) -> Node {
-        Node { level: Node::around(self.area()).level.max(level), at: [0, 0] }
+        Node { level: Node::enclosing(self.area()).level.max(level), coords: [0, 0] }
     }
 
     /// Returns the distances from the west edge to the east, and from the north edge to the south.
@@ -42,6 +42,6 @@ impl Extent {
     /// Returns those of a node's children that overlap the terrain.
     pub fn children(self, node: Node) -> impl Iterator<Item = Node> {
         let children = (0..4).map(move |quadrant| node.child(quadrant));
-        children.filter(move |child| child.area().meet(self.area()).is_some())
+        children.filter(move |child| child.area().intersect(self.area()).is_some())
     }
 }

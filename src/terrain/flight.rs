@@ -1,6 +1,6 @@
 //! Camera paths, and the default path over a terrain: along its deepest valley, then up.
 
-use super::{Heights, Terrain, Whole};
+use super::{Heights, ResidentHeightfield, Terrain};
 use crate::settings::Pose;
 use glam::{DVec2, DVec3, UVec2};
 
@@ -41,10 +41,12 @@ impl Flight {
     /// Returns the default flight over a terrain. Over a streamed terrain it stays within the
     /// finest of the initial tiles, and is raised by that tile's error.
     pub fn over(terrain: &Terrain, exaggeration: f64) -> Self {
-        let Some(tile) = terrain.sheets().and_then(|cache| cache.opening().sheets.last()) else {
-            return Self::over_resident(terrain.whole(), exaggeration);
+        let Some(tile) =
+            terrain.tile_cache().and_then(|cache| cache.tileset().initial_tiles.last())
+        else {
+            return Self::over_resident(terrain.resident(), exaggeration);
         };
-        let mut flight = Self::over_resident(&tile.whole, exaggeration);
+        let mut flight = Self::over_resident(&tile.heightfield, exaggeration);
         let corner =
             UVec2::from(tile.node.origin()).as_dvec2() * DVec2::from(terrain.extent().cell_m);
         let shift =
@@ -55,7 +57,7 @@ impl Flight {
         flight
     }
 
-    fn over_resident(resident: &Whole, exaggeration: f64) -> Self {
+    fn over_resident(resident: &ResidentHeightfield, exaggeration: f64) -> Self {
         let heights = &resident.heights;
         let track = ground_track(heights);
         let length_m: f64 = track.windows(2).map(|pair| pair[0].distance(pair[1])).sum();

@@ -6,7 +6,7 @@
 //! below the sum of the steps between levels that Leitão's thesis uses.
 
 use super::strip::{BLOCK, BLOCK_LEVEL, BlockStrip};
-use super::{Area, Heights, Layer, Node};
+use super::{CellRect, Heights, Node, NodeLayer};
 use wide::f32x4;
 
 /// The minimum number of levels measured. The largest patch is `2^7` cells a side, and
@@ -18,15 +18,15 @@ const MIN_LEVELS: u32 = 7;
 pub struct GeometricErrors {
     /// One layer for each mip level from 1 up. A layer's nodes are the size of a block or of one
     /// cell of that level, whichever is larger.
-    pub(super) layers: Vec<Layer<f32>>,
+    pub(super) layers: Vec<NodeLayer<f32>>,
 }
 
 impl GeometricErrors {
     /// Returns zeroed layers of the right sizes, for [`Self::measure_strip`] to fill.
     pub(super) fn blank(heights: &Heights) -> Self {
-        let root = Node::around(Area { min: [0, 0], max: heights.last() });
+        let root = Node::enclosing(CellRect { min: [0, 0], max: heights.last() });
         let levels = root.level.saturating_sub(BLOCK_LEVEL).max(MIN_LEVELS);
-        let layer = |level: u32| Layer::new(heights.last(), level.max(BLOCK_LEVEL), |_| 0.0);
+        let layer = |level: u32| NodeLayer::new(heights.last(), level.max(BLOCK_LEVEL), |_| 0.0);
         Self { layers: (1..=levels).map(layer).collect() }
     }
 
@@ -41,7 +41,7 @@ impl GeometricErrors {
         let layer = &self.layers[level as usize - 1];
         let shift = node.level - level.max(BLOCK_LEVEL);
         let [columns, rows] = [0, 1].map(|axis| {
-            node.at[axis] << shift..((node.at[axis] + 1) << shift).min(layer.size()[axis])
+            node.coords[axis] << shift..((node.coords[axis] + 1) << shift).min(layer.size()[axis])
         });
         rows.flat_map(|y| columns.clone().map(move |x| layer[[x, y]])).fold(0.0, f32::max)
     }

@@ -5,12 +5,12 @@ use std::ops::{Index, IndexMut};
 
 /// A grid with one value for each node of one quadtree level, indexed by the node's coordinates.
 #[derive(Debug, Clone, PartialEq)]
-pub struct Layer<T> {
+pub struct NodeLayer<T> {
     size: [u32; 2],
     values: Vec<T>,
 }
 
-impl<T> Layer<T> {
+impl<T> NodeLayer<T> {
     /// Creates a grid of the nodes of `level` that overlap a terrain of `cells` cells. `value` is
     /// called with each node's coordinates.
     pub fn new(cells: [u32; 2], level: u32, mut value: impl FnMut([u32; 2]) -> T) -> Self {
@@ -47,7 +47,7 @@ impl<T> Layer<T> {
     }
 }
 
-impl<T: Pod> Layer<T> {
+impl<T: Pod> NodeLayer<T> {
     /// Overwrites every value from `words`. Returns `None` if their length does not match.
     pub(super) fn copy_from(&mut self, words: &[u32]) -> Option<()> {
         let own: &mut [u32] = bytemuck::cast_slice_mut(&mut self.values);
@@ -59,7 +59,7 @@ impl<T: Pod> Layer<T> {
     }
 }
 
-impl<T> Index<[u32; 2]> for Layer<T> {
+impl<T> Index<[u32; 2]> for NodeLayer<T> {
     type Output = T;
     #[inline]
     fn index(&self, [x, y]: [u32; 2]) -> &T {
@@ -67,7 +67,7 @@ impl<T> Index<[u32; 2]> for Layer<T> {
     }
 }
 
-impl<T> IndexMut<[u32; 2]> for Layer<T> {
+impl<T> IndexMut<[u32; 2]> for NodeLayer<T> {
     #[inline]
     fn index_mut(&mut self, [x, y]: [u32; 2]) -> &mut T {
         &mut self.values[(y * self.size[0] + x) as usize]

@@ -38,7 +38,7 @@ impl HeightMip<'_> {
 /// A patch's own mip level and the next coarser one, which it morphs toward. Where a terrain's
 /// overviews are resampled, the two differ even at the samples that they share.
 #[derive(Clone, Copy)]
-pub struct Levels<'a> {
+pub struct MipPair<'a> {
     pub own: HeightMip<'a>,
     pub coarser: HeightMip<'a>,
 }

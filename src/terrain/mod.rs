@@ -19,11 +19,11 @@ pub use extent::Extent;
 pub use flight::Flight;
 pub use geometric_error::GeometricErrors;
 pub use heights::{Heights, HeightsError};
-pub use layer::Layer;
-pub use mip::{HeightMip, Levels};
-pub use node::{Area, Node};
+pub use layer::NodeLayer;
+pub use mip::{HeightMip, MipPair};
+pub use node::{CellRect, Node};
 pub use quadtree::{Quadtree, Slab};
-pub use resident::Whole;
+pub use resident::ResidentHeightfield;
 pub use tiles::TileCache;
 
 use std::borrow::Cow;
@@ -41,12 +41,12 @@ pub struct Terrain {
 /// Where a terrain's heights are kept.
 #[derive(Clone)]
 enum HeightStorage {
-    Resident(Whole),
+    Resident(ResidentHeightfield),
     Streamed(TileCache),
 }
 
-impl From<Whole> for Terrain {
-    fn from(resident: Whole) -> Self {
+impl From<ResidentHeightfield> for Terrain {
+    fn from(resident: ResidentHeightfield) -> Self {
         Self { extent: resident.heights.extent(), storage: HeightStorage::Resident(resident) }
     }
 }
@@ -54,7 +54,7 @@ impl From<Whole> for Terrain {
 impl Terrain {
     /// Builds a resident terrain, computing its bounds and errors.
     pub fn new(heights: Heights) -> Self {
-        Whole::new(heights).into()
+        ResidentHeightfield::new(heights).into()
     }
 
     /// Creates a streamed terrain that starts with the tileset's initial tiles.
@@ -72,14 +72,14 @@ impl Terrain {
 
     /// Returns the tiles in memory, or `None` if the terrain is resident.
     #[inline]
-    pub fn sheets(&self) -> Option<&TileCache> {
+    pub fn tile_cache(&self) -> Option<&TileCache> {
         match &self.storage {
             HeightStorage::Resident(_) => None,
             HeightStorage::Streamed(cache) => Some(cache),
         }
     }
 
-    pub fn sheets_mut(&mut self) -> Option<&mut TileCache> {
+    pub fn tile_cache_mut(&mut self) -> Option<&mut TileCache> {
         match &mut self.storage {
             HeightStorage::Resident(_) => None,
             HeightStorage::Streamed(cache) => Some(cache),
@@ -93,7 +93,7 @@ impl Terrain {
     /// Panics if the terrain is streamed. Only features that `Settings::check_for` refuses on
     /// streamed terrain may call this.
     #[inline]
-    pub fn whole(&self) -> &Whole {
+    pub fn resident(&self) -> &ResidentHeightfield {
         match &self.storage {
             HeightStorage::Resident(resident) => resident,
             HeightStorage::Streamed(_) => {
@@ -105,12 +105,12 @@ impl Terrain {
     /// Returns the resident heights. Panics if the terrain is streamed, as [`Self::whole`] does.
     #[inline]
     pub fn heights(&self) -> &Heights {
-        &self.whole().heights
+        &self.resident().heights
     }
 
     /// Returns the node from which a traversal down to nodes of `level` starts.
     pub fn root(&self, level: u32) -> Node {
-        self.sheets().map_or_else(|| self.extent.root(level), |cache| cache.top())
+        self.tile_cache().map_or_else(|| self.extent.root(level), |cache| cache.top())
     }
 
     /// Returns the minimum and maximum height, as far as they are known.
@@ -119,12 +119,12 @@ impl Terrain {
     }
 
     /// Returns a conservative range of the heights in an area.
-    pub fn range_over_m(&self, area: Area) -> [f32; 2] {
+    pub fn range_over_m(&self, area: CellRect) -> [f32; 2] {
         let level =
             (area.max[0] - area.min[0]).max(area.max[1] - area.min[1]).ilog2().saturating_sub(1);
         let [columns, rows] =
             [0, 1].map(|axis| area.min[axis] >> level..=(area.max[axis] - 1) >> level);
-        let nodes = rows.flat_map(|y| columns.clone().map(move |x| Node { level, at: [x, y] }));
+        let nodes = rows.flat_map(|y| columns.clone().map(move |x| Node { level, coords: [x, y] }));
         let ranges = nodes.map(|node| self.slab(node).range_m);
         ranges.fold([f32::MAX, f32::MIN], |[low, high], range| {
             [low.min(range[0]), high.max(range[1])]
@@ -133,11 +133,11 @@ impl Terrain {
 
     /// Returns the range of heights that colour ramps span. A streamed terrain's bounds can be far
     /// wider than its ground, and can grow, so its range comes from the top tile's samples.
-    pub fn usual_range_m(&self) -> [f32; 2] {
-        let Some(top) = self.sheets().and_then(|cache| cache.get(cache.top())) else {
+    pub fn display_range_m(&self) -> [f32; 2] {
+        let Some(top) = self.tile_cache().and_then(|cache| cache.get(cache.top())) else {
             return self.range_m();
         };
-        top.whole.slab(top.whole.heights.extent().root(0)).range_m
+        top.heightfield.slab(top.heightfield.heights.extent().root(0)).range_m
     }
 
     /// Returns bounds over a node that overlaps the terrain. They enclose the true surface and any
@@ -153,31 +153,31 @@ impl Terrain {
     /// Returns bounds of a node's samples at mip `level` and the next coarser one. They can be
     /// tighter than [`Self::slab`].
     #[inline]
-    pub fn lattice_slab(&self, node: Node, level: u32) -> Slab {
+    pub fn mip_slab(&self, node: Node, level: u32) -> Slab {
         match &self.storage {
             HeightStorage::Resident(resident) => resident.slab(node),
-            HeightStorage::Streamed(cache) => cache.lattice_slab(node, level),
+            HeightStorage::Streamed(cache) => cache.mip_slab(node, level),
         }
     }
 
     /// Returns mip `level` and the next coarser one around the cell to the south-east of a sample.
     /// They cover any node that contains that cell and is at most 256 cells of `level` a side.
     #[inline]
-    pub fn levels(&self, level: u32, sample: [u32; 2]) -> Levels<'_> {
+    pub fn mips(&self, level: u32, sample: [u32; 2]) -> MipPair<'_> {
         let mip = |level| match &self.storage {
             HeightStorage::Resident(resident) => {
                 HeightMip { heights: &resident.heights, origin: [0, 0], level: 0 }
             }
-            HeightStorage::Streamed(cache) => cache.sheet(level, sample).lattice(),
+            HeightStorage::Streamed(cache) => cache.finest_tile(level, sample).mip(),
         };
-        Levels { own: mip(level), coarser: mip(level + 1) }
+        MipPair { own: mip(level), coarser: mip(level + 1) }
     }
 
     /// Returns the bilinear height at a position in metres, clamped to the terrain, from the finest
     /// data in memory.
     pub fn ground_m(&self, x: f64, z: f64) -> f64 {
         let cell_m = self.extent.cell_m;
-        let own = self.levels(0, [(x / cell_m[0]) as u32, (z / cell_m[1]) as u32]).own;
+        let own = self.mips(0, [(x / cell_m[0]) as u32, (z / cell_m[1]) as u32]).own;
         let [west_m, north_m] = [0, 1].map(|axis| f64::from(own.origin[axis]) * cell_m[axis]);
         own.heights.ground_m(x - west_m, z - north_m)
     }
@@ -197,13 +197,13 @@ impl Terrain {
     pub fn buffers(&self) -> Vec<Cow<'_, [u32]>> {
         match &self.storage {
             HeightStorage::Resident(resident) => resident.buffers(),
-            HeightStorage::Streamed(cache) => cache.opening().buffers(),
+            HeightStorage::Streamed(cache) => cache.tileset().buffers(),
         }
     }
 
     /// Rebuilds a resident terrain from [`Self::buffers`]. Returns `None` if they are inconsistent.
     pub fn from_buffers(buffers: Vec<Vec<u32>>) -> Option<Self> {
-        Whole::from_buffers(&mut buffers.into_iter()).map(Self::from)
+        ResidentHeightfield::from_buffers(&mut buffers.into_iter()).map(Self::from)
     }
 }
 

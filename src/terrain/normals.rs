@@ -4,7 +4,7 @@
 //! brings the terrain's usual slopes to the middle of that range, so plains and cliffs both use
 //! all eight bits. The shader divides it out, and applies exaggeration and `normal_strength`.
 
-use super::{Heights, Whole};
+use super::{Heights, ResidentHeightfield};
 use wide::{f32x4, i32x4};
 
 /// The byte that encodes no slope.
@@ -13,7 +13,7 @@ pub const ZERO: f32 = 128.0;
 pub const SCALE: f32 = 127.0;
 
 /// An encoder that computes the normal map of a heightfield one row at a time.
-pub struct Normals<'a> {
+pub struct NormalEncoder<'a> {
     heights: &'a Heights,
     /// The factor by which gradients are multiplied before they are encoded.
     pub gain: f32,
@@ -24,9 +24,9 @@ pub struct Normals<'a> {
     differences: Vec<f32>,
 }
 
-impl<'a> Normals<'a> {
+impl<'a> NormalEncoder<'a> {
     /// Creates an encoder whose gain suits the heightfield's mean slope.
-    pub fn new(Whole { heights, quadtree, .. }: &'a Whole) -> Self {
+    pub fn new(ResidentHeightfield { heights, quadtree, .. }: &'a ResidentHeightfield) -> Self {
         let slope = quadtree.mean_slope(heights.cell_m());
         Self::with_gain(heights, (0.5 / slope).clamp(1e-4, 1e3) as f32)
     }

@@ -4,7 +4,7 @@
 //! fitted when asked for, so the tree serves every leaf and tile size.
 
 use super::strip::{BLOCK_LEVEL, BlockStrip};
-use super::{Area, Heights, Layer, Node};
+use super::{CellRect, Heights, Node, NodeLayer};
 use bytemuck::{Pod, Zeroable};
 use wide::f32x4;
 
@@ -54,15 +54,15 @@ pub struct Quadtree {
     /// The heightfield's numbers of cells across and down.
     cells: [u32; 2],
     /// One layer for each level, from `BASE_LEVEL` up to a single node.
-    pub(super) layers: Vec<Layer<Slab>>,
+    pub(super) layers: Vec<NodeLayer<Slab>>,
 }
 
 impl Quadtree {
     /// Returns zeroed layers, for [`Self::fit_strip`] and [`Self::merge_upward`] to fill.
     pub(super) fn blank(heights: &Heights) -> Self {
         let cells = heights.last();
-        let top = Node::around(Area { min: [0, 0], max: cells }).level.max(BASE_LEVEL);
-        let layer = |level| Layer::new(cells, level, |_| Slab::zeroed());
+        let top = Node::enclosing(CellRect { min: [0, 0], max: cells }).level.max(BASE_LEVEL);
+        let layer = |level| NodeLayer::new(cells, level, |_| Slab::zeroed());
         Self { cells, layers: (BASE_LEVEL..=top).map(layer).collect() }
     }
 
@@ -77,7 +77,7 @@ impl Quadtree {
     #[inline]
     fn stored(&self, node: Node) -> Slab {
         match self.layers.get((node.level - BASE_LEVEL) as usize) {
-            Some(layer) => layer[node.at],
+            Some(layer) => layer[node.coords],
             None => Slab::horizontal(self.layers[self.layers.len() - 1][[0, 0]].range_m),
         }
     }
@@ -105,7 +105,7 @@ impl Quadtree {
         for x in 0..across {
             for y in first..(first + 2).min(down) {
                 let slab = fit_base(strip, x as usize * BASE / 4, (y - first) as usize * BASE);
-                let inside = self.is_inside(Node { level: BASE_LEVEL, at: [x, y] });
+                let inside = self.is_inside(Node { level: BASE_LEVEL, coords: [x, y] });
                 self.layers[0][[x, y]] = if inside { slab } else { Slab::horizontal(slab.range_m) };
             }
         }
@@ -116,9 +116,9 @@ impl Quadtree {
         for index in 1..self.layers.len() {
             let level = BASE_LEVEL + index as u32;
             let below = &self.layers[index - 1];
-            self.layers[index] = Layer::new(self.cells, level, |at| {
-                let node = Node { level, at };
-                let children = [0, 1, 3, 2].map(|quadrant| below.get(node.child(quadrant).at));
+            self.layers[index] = NodeLayer::new(self.cells, level, |at| {
+                let node = Node { level, coords: at };
+                let children = [0, 1, 3, 2].map(|quadrant| below.get(node.child(quadrant).coords));
                 let ranges = children.iter().flatten().map(|child| child.range_m);
                 let range_m = ranges.fold([f32::MAX, f32::MIN], |all, [low, high]| {
                     [all[0].min(low), all[1].max(high)]
@@ -192,7 +192,7 @@ fn merge(children: [&Slab; 4], range_m: [f32; 2]) -> Slab {
 
 /// Fits planes around a node of `SIDE` by `SIDE` samples, tilted as its corners are.
 fn fit_small<const SIDE: usize>(heights: &Heights, node: Node) -> Slab {
-    let Area { min: [west, north], max } = node.area();
+    let CellRect { min: [west, north], max } = node.area();
     let inside = max[0] <= heights.last()[0] && max[1] <= heights.last()[1];
     let mut samples = [[0.0; SIDE]; SIDE];
     for (row, at) in samples.iter_mut().zip(north..) {

@@ -9,13 +9,13 @@ use std::borrow::Cow;
 /// Nothing here depends on a setting, so no change of settings has to compute it again.
 /// Exaggeration is applied where heights are used.
 #[derive(Debug, Clone, PartialEq)]
-pub struct Whole {
+pub struct ResidentHeightfield {
     pub heights: Heights,
     pub quadtree: Quadtree,
     pub errors: GeometricErrors,
 }
 
-impl Whole {
+impl ResidentHeightfield {
     pub fn new(heights: Heights) -> Self {
         let mut quadtree = Quadtree::blank(&heights);
         let mut errors = GeometricErrors::blank(&heights);

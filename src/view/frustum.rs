@@ -20,18 +20,18 @@ impl Aabb {
 
     /// Returns the smallest box that contains both.
     #[inline]
-    pub fn join(self, other: Self) -> Self {
+    pub fn union(self, other: Self) -> Self {
         Self { min: self.min.min(other.min), max: self.max.max(other.max) }
     }
 
     /// Returns whether two boxes overlap or touch.
-    pub fn meets(&self, other: &Self) -> bool {
+    pub fn intersects(&self, other: &Self) -> bool {
         self.min.cmple(other.max).all() && other.min.cmple(self.max).all()
     }
 
     /// Converts a box in the world to one relative to an eye.
     #[inline]
-    pub fn from(&self, eye: glam::DVec3) -> Self {
+    pub fn relative_to(&self, eye: glam::DVec3) -> Self {
         Self { min: self.min - eye.as_vec3a(), max: self.max - eye.as_vec3a() }
     }
 
@@ -51,9 +51,9 @@ impl Aabb {
 /// The frustum planes that a box crosses, a bit each. Whatever the box contains is inside the other
 /// planes, and need not be tested against them.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub struct Planes(u32);
+pub struct PlaneMask(u32);
 
-impl Planes {
+impl PlaneMask {
     pub const ALL: Self = Self(0b1111);
     pub const NONE: Self = Self(0);
 }
@@ -79,8 +79,8 @@ impl Frustum {
 
     /// Returns which of `planes` the box crosses, or `None` if it is wholly outside one of them.
     #[inline]
-    pub fn test(&self, bounds: &Aabb, planes: Planes) -> Option<Planes> {
-        if planes == Planes::NONE {
+    pub fn test(&self, bounds: &Aabb, planes: PlaneMask) -> Option<PlaneMask> {
+        if planes == PlaneMask::NONE {
             return Some(planes);
         }
 
@@ -94,6 +94,6 @@ impl Frustum {
         }
 
         let behind = |distance: Vec4| distance.cmplt(Vec4::ZERO).bitmask() & planes.0;
-        (behind(max_distance) == 0).then(|| Planes(behind(min_distance)))
+        (behind(max_distance) == 0).then(|| PlaneMask(behind(min_distance)))
     }
 }

@@ -12,7 +12,7 @@ use glam::{DVec2, Vec3A};
 
 /// The constants of the screen-space error metric for one camera.
 #[derive(Debug, Clone, Copy)]
-pub struct Metric {
+pub struct ErrorMetric {
     /// The unit vector along the view axis.
     pub forward: Vec3A,
     /// Depth divided by distance at the picture's corners, where that ratio is smallest.
@@ -21,7 +21,7 @@ pub struct Metric {
     pub tolerance: f32,
 }
 
-impl Metric {
+impl ErrorMetric {
     pub fn new(camera: &Camera, error_px: f64) -> Self {
         let [right, up, forward] = camera.axes();
         let half = camera.half_extent();
@@ -37,7 +37,7 @@ impl Metric {
     /// Returns the error allowed anywhere in the box. It is continuous in the camera, and never
     /// less for a box than for one that contains it.
     #[inline]
-    pub fn allowed_m(&self, bounds: &Aabb) -> f32 {
+    pub fn allowed_error_m(&self, bounds: &Aabb) -> f32 {
         let depth = (self.forward * bounds.min).min(self.forward * bounds.max).element_sum();
         depth.max(bounds.nearest_m() * self.corner_cosine) * self.tolerance
     }

@@ -5,5 +5,5 @@ mod frustum;
 mod metric;
 
 pub use camera::Camera;
-pub use frustum::{Aabb, Frustum, Planes};
-pub use metric::Metric;
+pub use frustum::{Aabb, Frustum, PlaneMask};
+pub use metric::ErrorMetric;

@@ -3,7 +3,7 @@
 use crate::fixture::{Fixture, differing};
 use crate::scenes::{self, Case, Stance, cases, settings, terrain_of};
 use fastrand::Rng;
-use ridgeline::settings::{Algorithm, Pose};
+use ridgeline::settings::{LodAlgorithm, Pose};
 use ridgeline::view::Camera;
 
 #[test]
@@ -69,7 +69,7 @@ fn hzb_is_exact_in_every_frame_of_a_series_of_teleports() {
 #[test]
 fn the_gpu_selects_what_the_cpu_does() {
     for Case { terrain, settings, camera, about } in
-        cases(3, 36).filter(|case| case.settings.lod == Algorithm::GpuTerrain)
+        cases(3, 36).filter(|case| case.settings.lod == LodAlgorithm::GpuTerrain)
     {
         let mut fixture = Fixture::on(&terrain);
         let cpu = fixture.capture(&settings, "culling=frustum", &camera);

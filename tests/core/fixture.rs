@@ -1,7 +1,7 @@
 //! An engine on the test machine's adapter, kept through a test so that its pipelines are too.
 
 use pollster::block_on;
-use ridgeline::engine::{Capture, Engine, Target};
+use ridgeline::engine::{Capture, Engine, OffscreenTarget};
 use ridgeline::render::Gpu;
 use ridgeline::settings::Settings;
 use ridgeline::terrain::Terrain;
@@ -21,7 +21,7 @@ fn new_engine() -> Engine {
         block_on(Gpu::request(&instance, None)).unwrap()
     });
     let flat = crate::scenes::terrain_of([2, 2], [1.0; 2], |_, _| 0.0);
-    Engine::new(GPU.clone(), Target::FORMAT, || 0.0, flat, &Settings::default()).unwrap()
+    Engine::new(GPU.clone(), OffscreenTarget::FORMAT, || 0.0, flat, &Settings::default()).unwrap()
 }
 
 impl Fixture {
@@ -43,7 +43,7 @@ impl Fixture {
     /// Draws the view until it has settled, and returns its RGBA pixels.
     pub fn colours(&mut self, settings: &Settings, changes: &str, camera: &Camera) -> Vec<[u8; 4]> {
         self.engine.configure(&settings.with(changes.split_whitespace()).unwrap()).unwrap();
-        let target = Target::new(self.engine.gpu(), camera.size);
+        let target = OffscreenTarget::new(self.engine.gpu(), camera.size);
         block_on(self.engine.settle(camera, target.view())).unwrap();
         block_on(target.read()).unwrap().as_chunks().0.to_vec()
     }

@@ -3,7 +3,7 @@
 use crate::fixture::Fixture;
 use crate::scenes::{between, settings, terrain_of};
 use ridgeline::render::Legend;
-use ridgeline::settings::{Algorithm, Named, Pose};
+use ridgeline::settings::{LodAlgorithm, Named, Pose};
 use ridgeline::terrain::Flight;
 use ridgeline::view::Camera;
 use std::sync::Arc;
@@ -47,7 +47,7 @@ fn shading_is_steady_across_algorithms_and_the_same_under_culling() {
         let strays = |&at: &usize| around(at).all(|near| difference(colours[at], truth[near]) > 12);
         (801..119_199).filter(strays).count() as f64 / 120_000.0
     };
-    for lod in Algorithm::ALL {
+    for lod in LodAlgorithm::ALL {
         let fraction = changed(&fixture.colours(&natural, &format!("lod={}", lod.name()), &camera));
         assert!(fraction < 0.005, "{lod:?} changes {fraction} of the picture");
     }
@@ -66,7 +66,7 @@ fn shading_is_steady_across_algorithms_and_the_same_under_culling() {
 #[test]
 fn the_ground_is_shaded_however_high_it_reaches() {
     let rng = &mut fastrand::Rng::with_seed(81);
-    for lod in Algorithm::ALL.iter().chain(Algorithm::ALL) {
+    for lod in LodAlgorithm::ALL.iter().chain(LodAlgorithm::ALL) {
         // A basin, whose rim is all that rises above the eye.
         let rim_m = between(rng, 20.0, 500.0);
         let radius = between(rng, 70.0, 120.0);

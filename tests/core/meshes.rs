@@ -2,7 +2,7 @@
 
 use crate::scenes::{Case, cases};
 use ridgeline::engine::Visibility;
-use ridgeline::lod::{Pattern, Sides};
+use ridgeline::lod::{GridPattern, Sides};
 use ridgeline::settings::{Cracks, Culling, Settings};
 use std::collections::HashMap;
 
@@ -15,7 +15,7 @@ fn every_pattern_tiles_its_grid_once_and_counts_its_triangles() {
         for (skirts, halved, row) in
             [(sides, Sides::NONE, 2), (Sides::NONE, sides, 4), (Sides::NONE, sides, 33)]
         {
-            let pattern = Pattern { cells, skirts, halved };
+            let pattern = GridPattern { cells, skirts, halved };
             let vertices: Vec<_> = pattern.vertices().collect();
             let triangles = pattern.triangles(row);
             assert_eq!(triangles.len() as u32, pattern.triangle_count(), "{pattern:?}");
@@ -64,10 +64,10 @@ fn patches_cover_the_terrain_once_and_hold_their_own_vertices() {
                 (patch.area.min[0]..patch.area.max[0])
                     .for_each(|x| covered[(y * across + x) as usize] += 1);
             }
-            let bounds = view.skirts.around(patch, &view.bounds(patch.area, patch.range_m));
+            let bounds = view.skirts.patch_bounds(patch, &view.bounds(patch.area, patch.range_m));
             let (corners, triangles) = visibility.list().expand(patch, &terrain, &view);
             for &corner in triangles.as_flattened() {
-                let position = (corners[corner as usize].place - camera.eye()).as_vec3a();
+                let position = (corners[corner as usize].position - camera.eye()).as_vec3a();
                 let past_the_edge = position.x > bounds.max.x || position.z > bounds.max.z;
                 assert!(
                     past_the_edge || (bounds.min.y..=bounds.max.y).contains(&position.y),
@@ -100,7 +100,8 @@ fn index_update_leaves_no_open_edge_inside_the_terrain() {
             for (triangle, at) in
                 triangles.iter().flat_map(|triangle| [0, 1, 2].map(|at| (triangle, at)))
             {
-                let [from, to] = [at, (at + 1) % 3].map(|at| corners[triangle[at] as usize].place);
+                let [from, to] =
+                    [at, (at + 1) % 3].map(|at| corners[triangle[at] as usize].position);
                 let key = |ends: [glam::DVec3; 2]| ends.map(|end| end.to_array().map(f64::to_bits));
                 if open.remove(&key([to, from])).is_none() {
                     open.insert(key([from, to]), from.midpoint(to));

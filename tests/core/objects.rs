@@ -7,8 +7,8 @@ use glam::{DVec3, Vec3Swizzles};
 use pollster::block_on;
 use ridgeline::engine::{Capture, ObjectVisibility, Visibility};
 use ridgeline::lab::audit;
-use ridgeline::scene::Stage;
-use ridgeline::settings::{Algorithm, Named, Pose, Settings};
+use ridgeline::scene::ObjectScene;
+use ridgeline::settings::{LodAlgorithm, Named, Pose, Settings};
 use ridgeline::terrain::Terrain;
 use ridgeline::view::Camera;
 use std::sync::Arc;
@@ -77,7 +77,7 @@ fn on_terrain_every_mode_draws_the_picture_of_none() {
     for case in 0..std::env::var("RIDGELINE_CASES").map_or(8, |more| more.parse().unwrap()) {
         let rng = &mut Rng::with_seed(900 + case);
         let terrain = scenes::terrain(rng);
-        let lod = Algorithm::ALL[(case as usize + 2) % 8].name();
+        let lod = LodAlgorithm::ALL[(case as usize + 2) % 8].name();
         let error = rng.choice([1, 4, 24]).unwrap();
         let gain = rng.u32(1..=2);
         let cells = rng.u32(24..300);
@@ -121,7 +121,7 @@ fn among_spheres_and_in_town_too_even_from_inside_an_occluder() {
         let base = settings(scene);
         let rng = &mut Rng::with_seed(5);
         let mut fixture = Fixture::on(&flat());
-        let object_scene = Stage::of(&flat(), &base, None).unwrap();
+        let object_scene = ObjectScene::from_settings(&flat(), &base, None).unwrap();
         let moment = |frame: u32| {
             let time_s = f64::from(frame) * 1.7;
             let mut pose = object_scene.world.flight.pose(f64::from(frame) * 1.7);
@@ -132,7 +132,7 @@ fn among_spheres_and_in_town_too_even_from_inside_an_occluder() {
                 } else {
                     rng.u32(..object_scene.count() as u32)
                 };
-                let bounds = object_scene.around(&object_scene.object(id, time_s), false);
+                let bounds = object_scene.object_bounds(&object_scene.object(id, time_s), false);
                 let fractions = DVec3::from([(); 3].map(|()| between(rng, -0.1, 1.1)));
                 let position = (bounds.min.as_dvec3()
                     + (bounds.max - bounds.min).as_dvec3() * fractions)
@@ -171,7 +171,7 @@ fn the_audit_finds_the_spheres_set_within_three_times_the_exact_one() {
 fn hidden_movers_are_seldom_placed_and_their_volumes_hold_them() {
     let terrain = walled();
     let base = settings("movers=3000 object_view=volumes grid_cells=32");
-    let object_scene = Arc::new(Stage::of(&terrain, &base, None).unwrap());
+    let object_scene = Arc::new(ObjectScene::from_settings(&terrain, &base, None).unwrap());
     let mut visibility = Visibility::new(terrain, &base, || 0.0);
     let mut object_visibility = ObjectVisibility::new(object_scene.clone(), &base);
     let pose = Pose { position: [300.0, 20.0, 900.0], yaw: 90.0, pitch: 10.0, roll: 0.0 };
@@ -179,13 +179,14 @@ fn hidden_movers_are_seldom_placed_and_their_volumes_hold_them() {
     let mut placed = [0; 2];
     for frame in 0..1200 {
         object_visibility.run(&visibility, &view, f64::from(frame) / 20.0);
-        placed[frame as usize / 600] += object_visibility.culler.simulated * u32::from(frame > 0);
+        placed[frame as usize / 600] +=
+            object_visibility.culler.movers_positioned * u32::from(frame > 0);
     }
     assert!(placed[1] < placed[0] && placed[1] < 600 * 3000 / 50, "{placed:?}");
-    assert!(object_visibility.culler.marked.len() > 500);
+    assert!(object_visibility.culler.debug_boxes.len() > 500);
 
     for mover in &object_scene.movers {
-        let step_m = (mover.at(7.0).place - mover.at(7.5).place).abs().max_element();
+        let step_m = (mover.at(7.0).position - mover.at(7.5).position).abs().max_element();
         assert!(step_m <= 0.5 * mover.speed_m_s + 1e-9);
     }
 }
@@ -194,12 +195,12 @@ fn hidden_movers_are_seldom_placed_and_their_volumes_hold_them() {
 fn objects_stand_on_the_drawn_ground_where_they_would() {
     let terrain = scenes::terrain(&mut Rng::with_seed(4));
     let camera = scenes::camera(&mut Rng::with_seed(1), &terrain, 1.0, scenes::Stance::High);
-    for lod in Algorithm::ALL {
+    for lod in LodAlgorithm::ALL {
         let base = settings(&format!(
             "lod={} error=24 culling=frustum objects=4000 object_culling=frustum",
             lod.name()
         ));
-        let object_scene = Arc::new(Stage::of(&terrain, &base, None).unwrap());
+        let object_scene = Arc::new(ObjectScene::from_settings(&terrain, &base, None).unwrap());
         let mut visibility = Visibility::new(terrain.clone(), &base, || 0.0);
         let mut object_visibility = ObjectVisibility::new(object_scene.clone(), &base);
         let view = visibility.run(&camera);
@@ -210,15 +211,15 @@ fn objects_stand_on_the_drawn_ground_where_they_would() {
             let placed =
                 triangles.into_iter().map(move |triangle| triangle.map(|at| corners[at as usize]));
             placed
-                .filter(|corners| corners.iter().all(|corner| !corner.hem))
-                .map(|corners| corners.map(|corner| corner.place))
+                .filter(|corners| corners.iter().all(|corner| !corner.skirt_bottom))
+                .map(|corners| corners.map(|corner| corner.position))
         });
         let triangles: Vec<[DVec3; 3]> = triangles.collect();
         let mut on_it = 0;
         let mut moved = 0;
-        let instances = object_visibility.culler.shown.iter().step_by(2);
+        let instances = object_visibility.culler.visible.iter().step_by(2);
         for instance in instances.clone() {
-            let foot = instance.object.place;
+            let foot = instance.object.position;
             let holds = |&[a, b, c]: &[DVec3; 3]| {
                 let inside = [(a, b), (b, c), (c, a)]
                     .iter()
@@ -227,7 +228,7 @@ fn objects_stand_on_the_drawn_ground_where_they_would() {
             };
             on_it += usize::from(triangles.iter().any(holds));
             moved += usize::from(
-                (foot.y - object_scene.world.objects[instance.id as usize].place.y).abs() > 0.1,
+                (foot.y - object_scene.world.objects[instance.id as usize].position.y).abs() > 0.1,
             );
         }
         assert!(
@@ -235,11 +236,12 @@ fn objects_stand_on_the_drawn_ground_where_they_would() {
             "{lod:?}: {on_it} of {}",
             instances.len()
         );
-        assert!(*lod == Algorithm::BruteForce || moved * 4 > on_it, "{lod:?}");
+        assert!(*lod == LodAlgorithm::BruteForce || moved * 4 > on_it, "{lod:?}");
     }
 
-    let flooded = Stage::of(&walled(), &settings("objects=500 water=100"), None).unwrap();
-    assert!(flooded.world.objects.iter().all(|object| object.place.y > 100.0));
+    let flooded =
+        ObjectScene::from_settings(&walled(), &settings("objects=500 water=100"), None).unwrap();
+    assert!(flooded.world.objects.iter().all(|object| object.position.y > 100.0));
 }
 
 #[test]
@@ -247,11 +249,12 @@ fn a_bake_keeps_the_picture_and_says_when_it_does_not_apply() {
     let base = settings("scene=rooms object_culling=frustum");
     let mut fixture = Fixture::on(&flat());
     let baked = base.with(["culling=pvs"]).unwrap();
-    let reading = ridgeline::source::load::read_bake(&baked, &ridgeline::source::native::NativeFiles);
-let bytes = pollster::block_on(reading).unwrap().unwrap().bytes;
+    let reading =
+        ridgeline::source::load::read_bake(&baked, &ridgeline::source::native::NativeFiles);
+    let bytes = pollster::block_on(reading).unwrap().unwrap().bytes;
     let files = ridgeline::engine::Attachments {
         scene: None,
-        baked: Some(Arc::new(ridgeline::pvs::Baked::read(&bytes).unwrap())),
+        baked: Some(Arc::new(ridgeline::pvs::BakedPvs::read(&bytes).unwrap())),
     };
     fixture.engine.configure_with(&base, files).unwrap();
     let rng = &mut Rng::with_seed(2);

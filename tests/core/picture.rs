@@ -57,7 +57,7 @@ fn transports_primitives_and_batching_give_the_same_picture() {
 #[test]
 fn the_cpu_expands_a_patch_to_the_triangles_that_the_gpu_draws() {
     for Case { terrain, settings, camera, about } in cases(9, 18) {
-        let Capture { hits, list, view: sight: view, .. } =
+        let Capture { hits, list, view, .. } =
             Fixture::on(&terrain).capture(&settings, "", &camera);
         let mut tried = 0;
         let mut agreed = 0;
@@ -67,7 +67,7 @@ fn the_cpu_expands_a_patch_to_the_triangles_that_the_gpu_draws() {
             let ray = ray(&camera, pixel);
             // Where the ray intersects a triangle, with what the rasteriser's rounding can change that by.
             let intersects = triangles.iter().any(|triangle| {
-                let [a, b, c] = triangle.map(|at| corners[at as usize].place - camera.eye());
+                let [a, b, c] = triangle.map(|at| corners[at as usize].position - camera.eye());
                 let weights =
                     DVec3::new(b.cross(c).dot(ray), c.cross(a).dot(ray), a.cross(b).dot(ray));
                 let normal = (b - a).cross(c - a);
@@ -107,7 +107,7 @@ fn the_picture_is_the_same_far_from_the_origin_and_past_one_texture() {
     let bumps =
         |x: u32, y: u32| 3.0 * f64::from((x % 64) * (64 - x % 64) * (y % 7 + 9)).sqrt() / 40.0;
     let longest =
-        Fixture::on(&terrain_of([2, 2], [1.0; 2], |_, _| 0.0)).engine.gpu().longest_side();
+        Fixture::on(&terrain_of([2, 2], [1.0; 2], |_, _| 0.0)).engine.gpu().max_texture_side();
     let terrain = terrain_of([longest + 2049, 65], [16.0; 2], bumps);
     let mut fixture = Fixture::on(&terrain);
     let camera = |column: u32| {

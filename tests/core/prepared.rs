@@ -2,7 +2,7 @@
 
 use crate::scenes::{self, terrain_of};
 use fastrand::Rng;
-use ridgeline::terrain::normals::{Normals, SCALE, ZERO};
+use ridgeline::terrain::normals::{NormalEncoder, SCALE, ZERO};
 use ridgeline::terrain::{Heights, Node, Terrain};
 
 fn terrains() -> impl Iterator<Item = std::sync::Arc<Terrain>> {
@@ -16,7 +16,7 @@ fn terrains() -> impl Iterator<Item = std::sync::Arc<Terrain>> {
 /// Returns every node of a level that touches the terrain.
 fn nodes(heights: &Heights, level: u32) -> impl Iterator<Item = Node> {
     let [across, down] = heights.last().map(|cells| cells.div_ceil(1 << level));
-    (0..across * down).map(move |at| Node { level, at: [at % across, at / across] })
+    (0..across * down).map(move |at| Node { level, coords: [at % across, at / across] })
 }
 
 /// Returns the column and row of each of a node's samples, up to the sample `last`.
@@ -55,7 +55,7 @@ fn every_node_has_its_exact_range_and_planes_around_every_sample() {
 fn the_planes_of_a_slope_are_that_slope() {
     let terrain = terrain_of([65, 65], [1.0; 2], |x, y| 3.0 * f64::from(x) - 2.0 * f64::from(y));
     for level in 0..=6 {
-        let slab = terrain.slab(Node { level, at: [0, 0] });
+        let slab = terrain.slab(Node { level, coords: [0, 0] });
         let half = 0.5 * (1 << level) as f32;
         assert!(
             (slab.rise_m[0] - 3.0 * half).abs() < 1e-3
@@ -83,7 +83,7 @@ fn errors_are_the_largest_distance_from_each_mip_level() {
                 (mip_height - f64::from(heights.at(x, y))).abs()
             };
             for node in nodes(heights, level.max(4)) {
-                let found = f64::from(terrain.whole().errors.within(node, level));
+                let found = f64::from(terrain.resident().errors.within(node, level));
                 let on_terrain = samples(node, heights.last()).map(error).fold(0.0, f64::max);
                 let padded = samples(node, [u32::MAX; 2]).map(error).fold(0.0, f64::max);
                 assert!(
@@ -98,7 +98,7 @@ fn errors_are_the_largest_distance_from_each_mip_level() {
 #[test]
 fn normals_reproduce_a_slope_on_oblong_cells_up_to_the_edges() {
     let terrain = terrain_of([19, 7], [10.0, 40.0], |x, y| 3.0 * f64::from(x) - 8.0 * f64::from(y));
-    let mut normals = Normals::new(terrain.whole());
+    let mut normals = NormalEncoder::new(terrain.resident());
     let mut texels = Vec::new();
     for row in 0..7 {
         normals.row(row, &mut texels);
@@ -117,7 +117,7 @@ fn a_terrain_comes_through_its_buffers_unchanged() {
     samples[100..130].fill(f32::NAN);
     let terrain = Terrain::new(Heights::with_voids([70, 40], [2.5, 3.0], samples).unwrap());
     let mut buffers: Vec<Vec<u32>> = terrain.buffers().into_iter().map(Into::into).collect();
-    assert!(Terrain::from_buffers(buffers.clone()).unwrap().whole() == terrain.whole());
+    assert!(Terrain::from_buffers(buffers.clone()).unwrap().resident() == terrain.resident());
     buffers[2].pop();
     assert!(Terrain::from_buffers(buffers).is_none());
 }

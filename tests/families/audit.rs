@@ -3,8 +3,8 @@
 use crate::scenes::{BOUNDED, FAMILIES, SAN_GABRIEL, flight, scenes, settings, visibility};
 use crate::surface;
 use pollster::block_on;
-use ridgeline::engine::{Engine, Target};
-use ridgeline::lab::audit::{self, Figures};
+use ridgeline::engine::{Engine, OffscreenTarget};
+use ridgeline::lab::audit::{self, AuditFigures};
 use ridgeline::render::Gpu;
 use ridgeline::settings::Pose;
 use ridgeline::terrain::Terrain;
@@ -16,7 +16,8 @@ fn engine(terrain: &Arc<Terrain>, pairs: &str) -> Engine {
         let instance = wgpu::Instance::new(wgpu::InstanceDescriptor::new_without_display_handle());
         block_on(Gpu::request(&instance, None)).unwrap()
     });
-    Engine::new(GPU.clone(), Target::FORMAT, || 0.0, terrain.clone(), &settings(pairs)).unwrap()
+    Engine::new(GPU.clone(), OffscreenTarget::FORMAT, || 0.0, terrain.clone(), &settings(pairs))
+        .unwrap()
 }
 
 /// Returns the depth of each pixel, once the engine has settled.
@@ -40,7 +41,7 @@ fn no_crack_shows_and_the_bound_is_kept() {
             for camera in &cameras[..2] {
                 let found = block_on(audit::view(&mut engine, camera)).unwrap();
                 let context = format!("{lod} {seed} {:?}", found.figures);
-                let Figures { crack_pixels, wrongly_culled_pixels, max_error_px, .. } =
+                let AuditFigures { crack_pixels, wrongly_culled_pixels, max_error_px, .. } =
                     found.figures;
                 assert_eq!((crack_pixels, wrongly_culled_pixels), (0, 0), "{context}");
                 assert!(!BOUNDED.contains(&lod) || max_error_px <= asked.error, "{context}");

@@ -85,14 +85,15 @@ fn skirts_hang_below_every_neighbour() {
             let (corners, triangles) = list.expand(patch, &terrain, &view);
             let corner_sets =
                 triangles.iter().map(|triangle| triangle.map(|at| corners[at as usize]));
-            for [top, bottom, _] in
-                corner_sets.filter(|[top, bottom, next]| !top.hem && bottom.hem && !next.hem)
-            {
-                let at = [top.place.x / heights.cell_m()[0], top.place.z / heights.cell_m()[1]]
-                    .map(|at| at.round() as u32);
+            for [top, bottom, _] in corner_sets.filter(|[top, bottom, next]| {
+                !top.skirt_bottom && bottom.skirt_bottom && !next.skirt_bottom
+            }) {
+                let at =
+                    [top.position.x / heights.cell_m()[0], top.position.z / heights.cell_m()[1]]
+                        .map(|at| at.round() as u32);
                 if at[0] <= heights.last()[0] && at[1] <= heights.last()[1] {
-                    assert!(bottom.place.y < lowest_m[index(at)] + 0.01, "{seed}");
-                    gaps += u32::from(top.place.y > lowest_m[index(at)] + 0.1);
+                    assert!(bottom.position.y < lowest_m[index(at)] + 0.01, "{seed}");
+                    gaps += u32::from(top.position.y > lowest_m[index(at)] + 0.1);
                 }
             }
         }
@@ -115,11 +116,14 @@ fn optimised_skirts_face_the_eye_and_are_counted() {
                 parts += u32::from(patch.node().id() != patch.id);
                 let corner_sets =
                     triangles.iter().map(|triangle| triangle.map(|at| corners[at as usize]));
-                for [from, _, to] in
-                    corner_sets.filter(|[_, bottom, to]| list.from_above && bottom.hem && !to.hem)
-                {
-                    let outward = DVec3::Y.cross(to.place - from.place);
-                    assert!(outward.normalize().dot(camera.eye() - from.place) > -0.01, "{seed}");
+                for [from, _, to] in corner_sets.filter(|[_, bottom, to]| {
+                    list.eye_above_surface && bottom.skirt_bottom && !to.skirt_bottom
+                }) {
+                    let outward = DVec3::Y.cross(to.position - from.position);
+                    assert!(
+                        outward.normalize().dot(camera.eye() - from.position) > -0.01,
+                        "{seed}"
+                    );
                     skirts += 1;
                 }
             }

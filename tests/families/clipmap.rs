@@ -2,24 +2,24 @@
 
 use crate::scenes::{SAN_GABRIEL, scenes, visibility};
 use fastrand::Rng;
-use ridgeline::lod::{Rings, Shape, Torus};
+use ridgeline::lod::{ClipmapRings, PatchShape, ToroidalUpdater};
 use ridgeline::settings::{Pose, Settings};
-use ridgeline::terrain::{Area, Terrain};
+use ridgeline::terrain::{CellRect, Terrain};
 use ridgeline::view::Camera;
 use std::collections::{HashMap, HashSet};
 
 /// Stands in for the GPU's textures.
 #[derive(Default)]
 struct FakeTextures {
-    torus: Torus,
+    torus: ToroidalUpdater,
     texels: HashMap<(u32, [u32; 2]), [f32; 2]>,
 }
 
 /// Returns the level and position of every vertex that the rings have on the terrain.
-fn vertices(rings: &Rings) -> HashSet<(u32, [u32; 2])> {
+fn vertices(rings: &ClipmapRings) -> HashSet<(u32, [u32; 2])> {
     let windows =
         (rings.levels[0]..=rings.levels[1]).filter_map(|level| Some((level, rings.window(level)?)));
-    let all = windows.flat_map(|(level, Area { min, max })| {
+    let all = windows.flat_map(|(level, CellRect { min, max })| {
         (min[1]..max[1]).flat_map(move |y| (min[0]..max[0]).map(move |x| (level, [x, y])))
     });
     all.collect()
@@ -27,9 +27,9 @@ fn vertices(rings: &Rings) -> HashSet<(u32, [u32; 2])> {
 
 impl FakeTextures {
     /// Updates the textures for the rings, and returns the number of texels written.
-    fn follow(&mut self, terrain: &Terrain, rings: &Rings) -> usize {
+    fn follow(&mut self, terrain: &Terrain, rings: &ClipmapRings) -> usize {
         let mut written = 0;
-        self.torus.follow(terrain, rings, |strip| {
+        self.torus.update(terrain, rings, |strip| {
             assert!((0..2).all(|axis| strip.corner[axis] + strip.size[axis] <= rings.side()));
             for (at, &texel) in (0..).zip(strip.texels) {
                 let at =
@@ -41,7 +41,7 @@ impl FakeTextures {
         written
     }
 
-    fn read(&self, rings: &Rings, (level, at): (u32, [u32; 2])) -> [f32; 2] {
+    fn read(&self, rings: &ClipmapRings, (level, at): (u32, [u32; 2])) -> [f32; 2] {
         self.texels[&(level, at.map(|at| at % rings.side()))]
     }
 }
@@ -114,10 +114,10 @@ fn a_ring_is_twelve_blocks_four_fix_ups_and_a_trim() {
         visibility.list().patches.iter().filter(|patch| patch.level == 1).map(|patch| match patch
             .shape
         {
-            Shape::Grid(grid) => {
+            PatchShape::Grid(grid) => {
                 [grid.cells[0].min(grid.cells[1]), grid.cells[0].max(grid.cells[1])]
             }
-            Shape::Mesh(_) => unreachable!(),
+            PatchShape::Mesh(_) => unreachable!(),
         });
     let cells: Vec<_> = cells.collect();
     let count = |size| cells.iter().filter(|&&other| other == size).count();

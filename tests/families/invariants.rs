@@ -3,7 +3,7 @@
 use crate::scenes::{BOUNDED, FAMILIES, SAN_GABRIEL, flight, load, scenes, settings, visibility};
 use crate::surface::{self, Projector};
 use ridgeline::lod::{self, Patch};
-use ridgeline::terrain::Area;
+use ridgeline::terrain::CellRect;
 use std::collections::HashSet;
 
 #[test]
@@ -15,7 +15,7 @@ fn patches_cover_the_terrain_once_with_ids_of_their_own() {
             let list = visibility.list();
             let [across, down] = terrain.heights().last();
             let mut covers = vec![0; (across * down) as usize];
-            for Patch { area: Area { min, max }, .. } in &list.patches {
+            for Patch { area: CellRect { min, max }, .. } in &list.patches {
                 for y in min[1]..max[1] {
                     (min[0]..max[0]).for_each(|x| covers[(y * across + x) as usize] += 1);
                 }
@@ -55,8 +55,9 @@ fn no_patch_comes_before_one_that_could_hide_it() {
                     .filter(|cell| cell[0] >= 0.0 && cell[1] >= 0.0)
                     .map(|cell| cell.map(|at| at as u32));
                 let patches = &visibility.list().patches;
-                let crossed = cells
-                    .filter_map(|cell| patches.iter().position(|patch| patch.area.has_cell(cell)));
+                let crossed = cells.filter_map(|cell| {
+                    patches.iter().position(|patch| patch.area.contains_cell(cell))
+                });
                 assert!(crossed.is_sorted(), "{lod} {seed}");
             }
         }
@@ -242,7 +243,7 @@ fn strips_have_the_same_triangles_as_lists() {
             visibility.run(&camera);
             for mesh in &visibility.list().meshes {
                 let mut indices = Vec::new();
-                lod::strips(&mesh.triangles, &mut indices);
+                lod::append_strips(&mesh.triangles, &mut indices);
                 let unrolled = indices.split(|&index| index == u32::MAX).flat_map(|strip| {
                     strip
                         .windows(3)

@@ -47,7 +47,7 @@ impl<'a> RoamRun<'a> {
     fn settle(&mut self, camera: &Camera) -> usize {
         let settled = |_: &usize| {
             self.frame(camera);
-            self.roam.settled()
+            self.roam.is_settled()
         };
         (1..2000).find(settled).expect("it settles")
     }
@@ -165,7 +165,7 @@ fn a_changed_budget_is_followed_without_preparing_again() {
         [("triangle_budget=900", 900), ("triangle_budget=2", 128), ("triangle_budget=", free.len())]
     {
         let after = run.settings.with([pairs]).unwrap();
-        assert!(run.roam.serves(&run.settings, &after));
+        assert!(run.roam.is_compatible(&run.settings, &after));
         run.settle(&camera);
         assert!((max - 40..=max).contains(&run.mesh(&camera).len()), "{pairs}");
     }
@@ -182,7 +182,7 @@ fn a_time_budget_spreads_the_work_over_frames() {
         let view = hurried.frame(&camera);
         let work = hurried.roam.work();
         assert!(
-            !hurried.roam.settled()
+            !hurried.roam.is_settled()
                 && hurried.roam.note().is_some()
                 && work.splits + work.merges < 1000
         );

@@ -18,8 +18,8 @@ pub fn triangles(
     let (corners, triangles) = list.expand(patch, terrain, view);
     let triangles = triangles.into_iter().map(|triangle| triangle.map(|at| corners[at as usize]));
     triangles
-        .filter(|corners| corners.iter().all(|at| !at.hem))
-        .map(|corners| corners.map(|at| at.place))
+        .filter(|corners| corners.iter().all(|at| !at.skirt_bottom))
+        .map(|corners| corners.map(|at| at.position))
         .collect()
 }
 

@@ -1,17 +1,17 @@
 //! Compares what is read from real files with what GDAL reads from them.
 
 use ridgeline::settings::Settings;
-use ridgeline::source::{self, Loaded};
+use ridgeline::source::{self, LoadedTerrain};
 use serde_json::Value;
 use std::io::Write;
 use std::path::Path;
 
-fn load(pairs: &[String]) -> Loaded {
+fn load(pairs: &[String]) -> LoadedTerrain {
     source::native::load_resident(&Settings::parse(pairs).unwrap(), &mut |_| ())
         .unwrap_or_else(|error| panic!("{error}"))
 }
 
-fn check(name: &str, loaded: &Loaded, expected: &Value) {
+fn check(name: &str, loaded: &LoadedTerrain, expected: &Value) {
     let info = serde_json::to_value(&loaded.info).unwrap();
     for key in ["format", "width", "height", "nodata_cells"] {
         assert_eq!(info[key], expected[key], "{name}: {key}");

@@ -1,7 +1,7 @@
 //! One small test terrain, and helpers that open files and compare the result with it.
 
 use ridgeline::settings::Settings;
-use ridgeline::source::{self, File, LoadError, Loaded};
+use ridgeline::source::{self, File, LoadError, LoadedTerrain};
 use std::path::PathBuf;
 
 pub const WIDTH: u32 = 21;
@@ -56,7 +56,7 @@ pub fn fixture_names(prefix: &str) -> Vec<String> {
 }
 
 /// Opens files with space-separated settings, and checks that progress never goes backward.
-pub fn try_open(files: Vec<File>, settings: &str) -> Result<Loaded, LoadError> {
+pub fn try_open(files: Vec<File>, settings: &str) -> Result<LoadedTerrain, LoadError> {
     let mut last = 0.0;
     let mut progress = |done: f32| {
         assert!((last..=1.0).contains(&done), "progress went from {last} to {done}");
@@ -66,7 +66,7 @@ pub fn try_open(files: Vec<File>, settings: &str) -> Result<Loaded, LoadError> {
 }
 
 #[track_caller]
-pub fn open(files: Vec<File>, settings: &str) -> Loaded {
+pub fn open(files: Vec<File>, settings: &str) -> LoadedTerrain {
     try_open(files, settings).map_err(|error| error.to_string()).unwrap()
 }
 
@@ -80,7 +80,7 @@ pub fn assert_refused(files: Vec<File>, settings: &str, words: &str) {
 #[track_caller]
 pub fn assert_heights(
     what: &str,
-    loaded: &Loaded,
+    loaded: &LoadedTerrain,
     size: [u32; 2],
     truth: impl Fn(u32, u32) -> f64,
 ) {
@@ -101,7 +101,7 @@ pub fn assert_heights(
 }
 
 #[track_caller]
-pub fn assert_cell(what: &str, loaded: &Loaded, truth: [f64; 2]) {
+pub fn assert_cell(what: &str, loaded: &LoadedTerrain, truth: [f64; 2]) {
     let found = loaded.heights.cell_m();
     assert!(
         (0..2).all(|axis| (found[axis] / truth[axis] - 1.0).abs() < 1e-3),
@@ -111,13 +111,13 @@ pub fn assert_cell(what: &str, loaded: &Loaded, truth: [f64; 2]) {
 
 /// Asserts that the terrain is the test terrain of [`height`], on cells of 30 by 20 m.
 #[track_caller]
-pub fn assert_plain(what: &str, loaded: &Loaded) {
+pub fn assert_plain(what: &str, loaded: &LoadedTerrain) {
     assert_heights(what, loaded, [WIDTH, HEIGHT], |column, row| height(column, row).into());
     assert_cell(what, loaded, [30.0, 20.0]);
 }
 
 /// Returns the value that was assumed for a setting.
-pub fn assumed<'a>(loaded: &'a Loaded, setting: &str) -> Option<&'a str> {
+pub fn assumed<'a>(loaded: &'a LoadedTerrain, setting: &str) -> Option<&'a str> {
     loaded
         .info
         .assumptions

@@ -71,7 +71,7 @@ fn a_renderers_failures_have_their_kinds() {
     assert_kind(renderer.set(&["size=16384x9"]), ErrorKind::Gpu);
 
     let camera = |size| Camera::new([320.0, 200.0, 320.0], 0.0, -90.0, size);
-    let target = ridgeline::engine::Target::new(&gpu, [9, 9]);
+    let target = ridgeline::engine::OffscreenTarget::new(&gpu, [9, 9]);
     assert_kind(renderer.draw(&camera([8, 9]), target.view()), ErrorKind::InvalidTarget);
 
     let large = Terrain::from_heights([2049, 2049], [1.0; 2], vec![0.0; 2049 * 2049]).unwrap();

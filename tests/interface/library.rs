@@ -64,8 +64,8 @@ fn a_renderer_draws_with_the_callers_device() {
     let mut renderer = new(wgpu::TextureFormat::Rgba8Unorm).unwrap();
     renderer.set(&["look=hillshade"]).unwrap();
 
-    let gpu = ridgeline::render::Gpu::of(adapter.clone(), device.clone(), queue.clone());
-    let target = ridgeline::engine::Target::new(&gpu, [9, 9]);
+    let gpu = ridgeline::render::Gpu::from_device(adapter.clone(), device.clone(), queue.clone());
+    let target = ridgeline::engine::OffscreenTarget::new(&gpu, [9, 9]);
     let above = |size| Camera::new([320.0, 200.0, 320.0], 0.0, -90.0, size);
     assert!(renderer.draw(&above([8, 9]), target.view()).is_err());
     renderer.draw(&above([9, 9]), target.view()).unwrap();

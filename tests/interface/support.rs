@@ -16,7 +16,7 @@ pub fn gpu() -> ridgeline::render::Gpu {
         wgpu::Instance::new(wgpu::InstanceDescriptor::new_without_display_handle_from_env());
     let adapter = block_on(instance.request_adapter(&Default::default())).unwrap();
     let (device, queue) = block_on(adapter.request_device(&Default::default())).unwrap();
-    ridgeline::render::Gpu::of(adapter, device, queue)
+    ridgeline::render::Gpu::from_device(adapter, device, queue)
 }
 
 /// Returns a renderer for RGBA targets.
@@ -44,7 +44,7 @@ pub fn picture(
     renderer: &mut ridgeline::Renderer,
     camera: &ridgeline::Camera,
 ) -> Vec<u8> {
-    let target = ridgeline::engine::Target::new(gpu, camera.size);
+    let target = ridgeline::engine::OffscreenTarget::new(gpu, camera.size);
     renderer.draw(camera, target.view()).unwrap();
     pollster::block_on(target.read()).unwrap()
 }

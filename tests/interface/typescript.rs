@@ -1,6 +1,6 @@
 //! Generates the TypeScript type of the settings from their table, and checks the committed copy.
 
-use ridgeline::settings::{Control, Method, Named, SettingDescription, Settings};
+use ridgeline::settings::{Control, Named, SettingDescription, Settings, SynthesisMethod};
 use ridgeline::source::PRESETS;
 
 const PATH: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/www/viewer/settings-types.d.ts");
@@ -31,7 +31,7 @@ fn value_type(row: &SettingDescription) -> String {
         Control::Number { .. } => "number | `${number}`".into(),
         Control::Text if row.key == "terrain" => {
             let presets = PRESETS.iter().map(|preset| preset.name);
-            let methods = Method::ALL.iter().map(|method| method.name());
+            let methods = SynthesisMethod::ALL.iter().map(|method| method.name());
             format!("{} | {OTHER_STRING}", literal_union(presets.chain(methods)))
         }
         Control::Text => "string".into(),

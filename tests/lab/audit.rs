@@ -175,7 +175,7 @@ fn back_faces_may_not_be_culled_from_underneath() {
     let mut engine = engine(mountains(), "");
     let camera = camera([3000.0, -500.0, 3000.0], 0.0, 80.0);
     let mut list = block_on(engine.capture(&camera)).unwrap().list;
-    list.from_above = true;
+    list.eye_above_surface = true;
     let capture = block_on(engine.capture_list(&camera, &engine.terrain().clone(), &list)).unwrap();
     let mut auditor = Auditor::new(&engine);
     let found =

@@ -3,9 +3,9 @@
 use crate::scenes::*;
 use pollster::block_on;
 use ridgeline::lab::bench::*;
-use ridgeline::lab::recording::{Recording, RecordingError};
-use ridgeline::lab::{Host, LabError};
-use ridgeline::settings::{Algorithm, Culling, Named, Settings};
+use ridgeline::lab::recording::{FlightRecording, RecordingError};
+use ridgeline::lab::{LabError, ProgressHost};
+use ridgeline::settings::{Culling, LodAlgorithm, Named, Settings};
 use ridgeline::terrain::Flight;
 
 /// A host that records the progress reports, and stops the work after a number of pauses.
@@ -14,7 +14,7 @@ struct RecordingHost {
     pauses_left: u32,
 }
 
-impl Host for RecordingHost {
+impl ProgressHost for RecordingHost {
     fn progress(&mut self, doing: &str, done: f64) {
         self.reports.push((doing.into(), done));
     }
@@ -26,18 +26,19 @@ impl Host for RecordingHost {
     }
 }
 
-const BRIEF: Protocol = Protocol { sample_ms: 0.0, frames: Some(4), ..Protocol::QUICK };
+const BRIEF: TimingProtocol =
+    TimingProtocol { sample_ms: 0.0, frames: Some(4), ..TimingProtocol::QUICK };
 
 fn bench(pairs: &str) -> Bench {
     let gpu = gpu();
     let settings = settings(&format!("size=96x64 {pairs}"));
-    let adapter = Adapter::of(&gpu.adapter);
+    let adapter = AdapterDescription::of(&gpu.adapter);
     Bench {
         gpu,
         adapter,
         clock,
         settings,
-        files: Default::default(),
+        attachments: Default::default(),
         protocol: BRIEF,
         flight: None,
         one_algorithm: true,
@@ -48,9 +49,9 @@ fn run(
     bench: &Bench,
     name: &str,
     pauses_left: u32,
-) -> (Result<Report, LabError>, Vec<(String, f64)>) {
+) -> (Result<ExperimentReport, LabError>, Vec<(String, f64)>) {
     let mut host = RecordingHost { reports: Vec::new(), pauses_left };
-    let terrains = [Ground::new(&bench.settings, rough())];
+    let terrains = [BenchTerrain::new(&bench.settings, rough())];
     (block_on(bench.run(Experiment::named(name).unwrap(), &terrains, &mut host)), host.reports)
 }
 
@@ -89,7 +90,10 @@ fn variants_are_interleaved_over_the_same_frames() {
 #[test]
 fn the_thesis_protocol_samples_each_second_of_a_real_time_flight() {
     let flight = Flight::over(&rough(), 1.0);
-    assert_eq!((Protocol::THESIS.samples(&flight), Protocol::THESIS.warm_up_ms), (60, 5000.0));
+    assert_eq!(
+        (TimingProtocol::THESIS.samples(&flight), TimingProtocol::THESIS.warm_up_ms),
+        (60, 5000.0)
+    );
 
     // On a clock that moves 50 ms whenever it is read, nothing depends on the machine.
     fn ticking() -> f64 {
@@ -97,7 +101,7 @@ fn the_thesis_protocol_samples_each_second_of_a_real_time_flight() {
         NOW.replace(NOW.get() + 50.0)
     }
     let flight = Flight::through(flight.poses().to_vec(), 12.0);
-    let bench = Bench { clock: ticking, protocol: Protocol::THESIS, flight, ..bench("") };
+    let bench = Bench { clock: ticking, protocol: TimingProtocol::THESIS, flight, ..bench("") };
     let start_ms = ticking();
     let report = run(&bench, "primitive", u32::MAX).0.unwrap();
     assert!(ticking() - start_ms >= 2.0 * 17_000.0);
@@ -124,10 +128,10 @@ fn the_host_can_stop_a_run() {
 
 #[test]
 fn the_recommendation_keeps_the_bound() {
-    let bench = Bench { protocol: Protocol { frames: Some(2), ..BRIEF }, ..bench("error=3") };
+    let bench = Bench { protocol: TimingProtocol { frames: Some(2), ..BRIEF }, ..bench("error=3") };
     let report = run(&bench, "quality", u32::MAX).0.unwrap();
     let at_bound = report.series.iter().filter(|series| series.variant == "error=3");
-    assert!(at_bound.map(|series| series.lod).eq(Algorithm::ALL.iter().map(|lod| lod.name())));
+    assert!(at_bound.map(|series| series.lod).eq(LodAlgorithm::ALL.iter().map(|lod| lod.name())));
     let curve = report.series.iter().filter(|series| series.lod == "geomipmap");
     let errors: Vec<_> = curve.map(|series| series.max_error_px.unwrap()).collect();
     assert!(errors[0] <= 1.0 && errors[errors.len() - 1] > 3.0, "{errors:?}");
@@ -168,12 +172,12 @@ fn summaries_interpolate_between_ranks() {
 #[test]
 fn a_saved_flight_flies_the_same_and_turns_the_short_way() {
     let flight = Flight::over(&rough(), 1.0);
-    let mut recording = Recording::of(&flight, "rough");
-    assert_eq!(recording.flight(), Ok(flight));
+    let mut recording = FlightRecording::from_flight(&flight, "rough");
+    assert_eq!(recording.to_flight(), Ok(flight));
     recording.poses = [170.0, -170.0].map(|yaw| vec![0.0, 0.0, 0.0, yaw, 0.0, 0.0]).to_vec();
-    assert_eq!(recording.flight().unwrap().pose(30.0).yaw, 180.0);
+    assert_eq!(recording.to_flight().unwrap().pose(30.0).yaw, 180.0);
     recording.poses[1].pop();
-    assert_eq!(recording.flight(), Err(RecordingError::BadPose(2)));
+    assert_eq!(recording.to_flight(), Err(RecordingError::BadPose(2)));
     recording.version = 2;
-    assert_eq!(recording.flight(), Err(RecordingError::OtherVersion(2)));
+    assert_eq!(recording.to_flight(), Err(RecordingError::OtherVersion(2)));
 }

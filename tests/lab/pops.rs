@@ -10,8 +10,15 @@ use std::sync::Arc;
 fn fly(terrain: Arc<Terrain>, flight: &Flight, pairs: &str) -> FlightAudit {
     let mut engine = engine(terrain, pairs);
     let camera = camera([0.0; 3], 0.0, 0.0);
-    block_on(audit::flight(&mut engine, flight, &camera, (3, audit::MAX_SHEETS), &mut Unattended))
-        .unwrap()
+    block_on(audit::flight(
+        &mut engine,
+        flight,
+        &camera,
+        3,
+        audit::MAX_HEIGHT_TILES,
+        &mut Unattended,
+    ))
+    .unwrap()
 }
 
 #[test]

@@ -1,6 +1,6 @@
 //! Small terrains, cameras and engines.
 
-use ridgeline::engine::{Engine, Target};
+use ridgeline::engine::{Engine, OffscreenTarget};
 use ridgeline::render::Gpu;
 use ridgeline::settings::{Pose, Settings};
 use ridgeline::terrain::{Heights, Terrain};
@@ -23,7 +23,7 @@ pub fn settings(pairs: &str) -> Settings {
 }
 
 pub fn engine(terrain: Arc<Terrain>, pairs: &str) -> Engine {
-    Engine::new(gpu(), Target::FORMAT, clock, terrain, &settings(pairs)).unwrap()
+    Engine::new(gpu(), OffscreenTarget::FORMAT, clock, terrain, &settings(pairs)).unwrap()
 }
 
 pub fn terrain(

@@ -2,7 +2,7 @@
 
 use crate::terrain::{low_cells, ridges, subject};
 use ridgeline::jobs::pvs::bake;
-use ridgeline::pvs::{Baked, Baker};
+use ridgeline::pvs::{BakedPvs, PvsBaker};
 use std::fs;
 use std::io::{self, ErrorKind};
 use std::path::Path;
@@ -20,7 +20,7 @@ fn an_interrupted_bake_resumes_past_a_torn_record_but_not_for_another_scene() {
     let [out, journal] = ["a.pvs", "a.pvs.journal"].map(|name| folder.path().join(name));
     let terrain = ridges(1, [65, 65]);
     let [baker, other] =
-        [1.0, 2.0].map(|scale| Baker::new(subject(&terrain, scale), &low_cells(8)).unwrap());
+        [1.0, 2.0].map(|scale| PvsBaker::new(subject(&terrain, scale), &low_cells(8)).unwrap());
     let stop =
         |done, _| if done < 20 { Ok(()) } else { Err(io::Error::from(ErrorKind::Interrupted)) };
     for (first, resumed) in [(&baker, 19..128), (&other, 0..1)] {
@@ -29,7 +29,7 @@ fn an_interrupted_bake_resumes_past_a_torn_record_but_not_for_another_scene() {
         fs::write(&journal, &records[..records.len() - 3]).unwrap();
         let summary = bake(&baker, &out, &|_, _| Ok(())).unwrap();
         assert!(resumed.contains(&summary.resumed_cells), "{summary:?}");
-        assert!(fs::read(&out).unwrap() == baker.all().to_bytes());
+        assert!(fs::read(&out).unwrap() == baker.bake_all().to_bytes());
         fs::remove_file(&out).unwrap();
         assert_eq!(fs::read_dir(&folder).unwrap().count(), 0);
     }
@@ -56,7 +56,7 @@ fn a_killed_command_resumes_to_the_same_file() {
     let [(resumed, a), (fresh, b)] = ["a.pvs", "b.pvs"].map(run);
     assert!(resumed["resumed_cells"].as_u64() > Some(0) && fresh["resumed_cells"] == 0);
     assert!(a == b && fresh["hidden"].as_u64() > Some(0));
-    assert_eq!(fresh["cells"], Baked::read(&a).unwrap().cell_count());
+    assert_eq!(fresh["cells"], BakedPvs::read(&a).unwrap().cell_count());
 }
 
 #[test]

@@ -4,8 +4,8 @@ use crate::cases;
 use crate::terrain::{camera, draw_lists, low_cells, ridges, subject, visibility};
 use fastrand::Rng;
 use pollster::block_on;
-use ridgeline::engine::{Engine, Target, Visibility};
-use ridgeline::pvs::{Baked, Baker, Options};
+use ridgeline::engine::{Engine, OffscreenTarget, Visibility};
+use ridgeline::pvs::{BakeOptions, BakedPvs, PvsBaker};
 use ridgeline::render::Gpu;
 use ridgeline::settings::Settings;
 use ridgeline::source::native;
@@ -13,22 +13,23 @@ use ridgeline::terrain::Terrain;
 use ridgeline::view::Camera;
 use std::sync::Arc;
 
-fn grand_canyon() -> (Arc<Terrain>, Baked) {
+fn grand_canyon() -> (Arc<Terrain>, BakedPvs) {
     let settings = Settings::parse(["terrain=grand-canyon"]).unwrap();
     let terrain = native::open_terrain(&settings, &mut |_| {}).unwrap().ready().unwrap().terrain;
-    (Arc::new(terrain), Baked::read(include_bytes!("../../assets/grand-canyon.pvs")).unwrap())
+    (Arc::new(terrain), BakedPvs::read(include_bytes!("../../assets/grand-canyon.pvs")).unwrap())
 }
 
 fn engine(terrain: &Arc<Terrain>) -> Engine {
     let instance = wgpu::InstanceDescriptor::new_without_display_handle_from_env();
     let gpu = block_on(Gpu::request(&wgpu::Instance::new(instance), None)).unwrap();
-    Engine::new(gpu, Target::FORMAT, || 0.0, terrain.clone(), &Settings::default()).unwrap()
+    Engine::new(gpu, OffscreenTarget::FORMAT, || 0.0, terrain.clone(), &Settings::default())
+        .unwrap()
 }
 
 /// Returns whether anything was culled. If so, it checks that the depth is that of `culling=none`.
 fn compare(
     engine: &mut Engine,
-    baked: &Baked,
+    baked: &BakedPvs,
     visibility: &mut Visibility,
     camera: &Camera,
 ) -> bool {
@@ -62,9 +63,9 @@ fn depth_is_identical_from_the_cells_of_the_shipped_bake() {
 fn depth_is_identical_under_other_algorithms_on_coarsely_drawn_ridges() {
     let terrain = ridges(5, [200, 150]);
     let rng = &mut Rng::with_seed(2);
-    let baker = Baker::new(
+    let baker = PvsBaker::new(
         subject(&terrain, 2.0),
-        &Options { deviation_per_m: 0.02, layers: Some(8), ..low_cells(16) },
+        &BakeOptions { deviation_per_m: 0.02, layers: Some(8), ..low_cells(16) },
     )
     .unwrap();
     let engine = &mut engine(&terrain);
@@ -76,7 +77,7 @@ fn depth_is_identical_under_other_algorithms_on_coarsely_drawn_ridges() {
             let bounds = baked.cell_bounds(rng.usize(..baked.cell_count()));
             let camera = camera(rng, &terrain, bounds, 2.0, 30.0);
             let cell = baked.cell_at(camera.eye()).unwrap();
-            baked.store(cell, &baker.cell(cell).0);
+            baked.store(cell, &baker.bake_cell(cell).0);
             compare(engine, &baked, visibility, &camera)
         });
         assert_eq!(culled_frames.take(cases(2)).count(), cases(2), "{lod}");
@@ -89,8 +90,11 @@ fn the_shipped_bake_matches_a_fresh_one() {
     assert_eq!(baked.check(&subject(&terrain, 1.0)), Ok(()));
     assert_eq!((baked.cell_count(), baked.target_count()), (4 * 256, 256));
     let mut again = baked.clone();
-    again.store(120, &Baker::new(subject(&terrain, 1.0), &Options::default()).unwrap().cell(120).0);
-    assert!((0..256).all(|target| again.sees(120, target) == baked.sees(120, target)));
+    again.store(
+        120,
+        &PvsBaker::new(subject(&terrain, 1.0), &BakeOptions::default()).unwrap().bake_cell(120).0,
+    );
+    assert!((0..256).all(|target| again.is_visible(120, target) == baked.is_visible(120, target)));
 }
 
 /// The canyon's floor is the eighth of the nodes whose ground goes lowest.
@@ -112,7 +116,10 @@ fn default_frames_never_fall_back_and_lose_a_third_near_the_canyon_floor() {
                 }
                 let (unculled, culled, reason) = draw_lists(&baked, visibility, &camera);
                 // On a cliff, the drawn ground can be above an eye that is over the bilinear one.
-                assert!(reason.is_none() || !unculled.from_above, "{reason:?} for {camera:?}");
+                assert!(
+                    reason.is_none() || !unculled.eye_above_surface,
+                    "{reason:?} for {camera:?}"
+                );
                 before += unculled.triangle_count();
                 after += culled.triangle_count();
             }

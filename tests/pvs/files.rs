@@ -6,7 +6,7 @@ use glam::DVec3;
 use proptest::collection::vec;
 use proptest::prelude::{Just, any, prop_oneof};
 use proptest::test_runner::{Config, RngSeed, TestRunner};
-use ridgeline::pvs::{Baked, Baker, PvsError, Subject, digest};
+use ridgeline::pvs::{BakeSubject, BakedPvs, PvsBaker, PvsError, fnv1a};
 use ridgeline::terrain::{Heights, Terrain};
 use std::cell::Cell;
 
@@ -18,11 +18,11 @@ const SAMPLES: [&[u8]; 2] = [include_bytes!("ridges-1.pvs"), include_bytes!("jum
 fn samples_of_version_1_open_and_say_what_a_fresh_bake_does() {
     let terrain = ridges(1, [41, 23]);
     let world = jumble(1);
-    let subjects = [(subject(&terrain, 1.0), low_cells(8)), (Subject::World(&world), coarse())];
+    let subjects = [(subject(&terrain, 1.0), low_cells(8)), (BakeSubject::World(&world), coarse())];
     for (bytes, (subject, options)) in SAMPLES.into_iter().zip(subjects) {
-        let fresh = Baker::new(subject, &options).unwrap().all();
-        assert_eq!(Baked::read(&fresh.to_bytes()).as_ref(), Ok(&fresh));
-        let stored = Baked::read(bytes).unwrap();
+        let fresh = PvsBaker::new(subject, &options).unwrap().bake_all();
+        assert_eq!(BakedPvs::read(&fresh.to_bytes()).as_ref(), Ok(&fresh));
+        let stored = BakedPvs::read(bytes).unwrap();
         assert_eq!(stored.check(&subject), Ok(()));
         assert!(stored == fresh);
     }
@@ -34,23 +34,26 @@ fn any_cut_or_changed_byte_is_refused() {
         for at in 0..bytes.len() {
             let mut changed = bytes.to_vec();
             changed[at] ^= 1 << (at % 8);
-            assert!(Baked::read(&bytes[..at]).is_err() && Baked::read(&changed).is_err(), "{at}");
+            assert!(
+                BakedPvs::read(&bytes[..at]).is_err() && BakedPvs::read(&changed).is_err(),
+                "{at}"
+            );
         }
         let later = [&bytes[..8], &[2], &bytes[9..]].concat();
-        assert_eq!(Baked::read(&later), Err(PvsError::Version(2)));
-        assert!(matches!(Baked::read(&[bytes, &[0]].concat()), Err(PvsError::Damaged(_))));
+        assert_eq!(BakedPvs::read(&later), Err(PvsError::Version(2)));
+        assert!(matches!(BakedPvs::read(&[bytes, &[0]].concat()), Err(PvsError::Damaged(_))));
     }
-    assert_eq!(Baked::read(b"<!doctype html>"), Err(PvsError::Foreign));
+    assert_eq!(BakedPvs::read(b"<!doctype html>"), Err(PvsError::Foreign));
 }
 
 /// Looks up every cell of a bake from ordinary and extreme positions, which must not panic.
-fn look_up_every_cell(baked: &Baked) {
+fn look_up_every_cell(baked: &BakedPvs) {
     for cell in 0..baked.cell_count() {
         let [min, max] = baked.cell_bounds(cell);
         for eye in [min, max, min.midpoint(max), DVec3::NAN, DVec3::MAX] {
             let found = baked.cell_at(eye).unwrap_or(cell);
             if let Some(last) = baked.target_count().checked_sub(1) {
-                baked.sees(found, last);
+                baked.is_visible(found, last);
             }
         }
     }
@@ -78,7 +81,7 @@ fn damage_under_a_good_checksum_is_refused_or_harmless() {
             for (offset, value) in edits {
                 body[offset] = value;
             }
-            match Baked::read(&[header, &body, &digest(body.clone()).to_le_bytes()].concat()) {
+            match BakedPvs::read(&[header, &body, &fnv1a(body.clone()).to_le_bytes()].concat()) {
                 Ok(baked) => {
                     look_up_every_cell(&baked);
                     accepted.set(accepted.get() + 1);
@@ -94,7 +97,7 @@ fn damage_under_a_good_checksum_is_refused_or_harmless() {
 
 #[test]
 fn another_scene_is_refused_with_what_differs() {
-    let [ground, polygons] = SAMPLES.map(|bytes| Baked::read(bytes).unwrap());
+    let [ground, polygons] = SAMPLES.map(|bytes| BakedPvs::read(bytes).unwrap());
     let terrain = ridges(1, [41, 23]);
     let world = jumble(1);
     let remade = |cell_m, lift_m| {
@@ -104,20 +107,20 @@ fn another_scene_is_refused_with_what_differs() {
     };
     let [mut fewer, mut moved, mut glazed, mut tinted] = [(); 4].map(|()| world.clone());
     fewer.objects.pop();
-    moved.objects[7].place.x += 0.001;
+    moved.objects[7].position.x += 0.001;
     glazed.models[0].triangles[0].colour[3] = 254;
     tinted.objects[7].tint = [1, 2, 3];
-    assert_eq!(polygons.check(&Subject::World(&tinted)), Ok(()));
+    assert_eq!(polygons.check(&BakeSubject::World(&tinted)), Ok(()));
     for (baked, subject, words) in [
         (&ground, subject(&terrain, 2.0), "exaggeration=1, not exaggeration=2"),
         (&ground, subject(&ridges(1, [42, 23]), 1.0), "41x23 samples, not 42x23"),
         (&ground, subject(&remade([30.0, 30.0], 0.0), 1.0), "cell=25.5,30.8, not cell=30,30"),
         (&ground, subject(&remade([25.5, 30.8], 0.01), 1.0), "other heights"),
-        (&ground, Subject::World(&world), "a terrain, not a scene of polygons"),
+        (&ground, BakeSubject::World(&world), "a terrain, not a scene of polygons"),
         (&polygons, subject(&terrain, 1.0), "polygons, not a terrain"),
-        (&polygons, Subject::World(&fewer), "40 objects, not 39"),
-        (&polygons, Subject::World(&moved), "other shapes"),
-        (&polygons, Subject::World(&glazed), "other shapes"),
+        (&polygons, BakeSubject::World(&fewer), "40 objects, not 39"),
+        (&polygons, BakeSubject::World(&moved), "other shapes"),
+        (&polygons, BakeSubject::World(&glazed), "other shapes"),
     ] {
         let reason = baked.check(&subject).unwrap_err().to_string();
         assert!(reason.contains(words), "{reason}");

@@ -3,25 +3,27 @@
 use crate::rays::{count_clear_rays, is_witness, random_in_box, random_offset};
 use fastrand::Rng;
 use glam::{DQuat, DVec3, dvec3};
-use ridgeline::pvs::{Polygon, Query, QueryAnswer, Savings, Shaft, Tree, Volume};
+use ridgeline::pvs::{
+    ConvexPolygon, OccluderOctree, QueryAnswer, Savings, Shaft, ShaftVolume, VisibilityQuery,
+};
 
 /// Returns a rectangle that is perpendicular to the z axis and faces toward negative z.
-fn pane([west, east]: [f64; 2], [low, high]: [f64; 2], z: f64) -> Polygon {
-    Polygon::section(&[dvec3(west, low, z), dvec3(east, high, z)], 2, z, -1.0).unwrap()
+fn pane([west, east]: [f64; 2], [low, high]: [f64; 2], z: f64) -> ConvexPolygon {
+    ConvexPolygon::section(&[dvec3(west, low, z), dvec3(east, high, z)], 2, z, -1.0).unwrap()
 }
 
 /// Returns a source and a target: unit squares, ten apart, that face each other.
-fn ends() -> [Polygon; 2] {
+fn ends() -> [ConvexPolygon; 2] {
     [pane([0.0, 1.0], [0.0, 1.0], 0.0).reversed(), pane([0.0, 1.0], [0.0, 1.0], 10.0)]
 }
 
 /// Returns whether the target is visible. Checks that the savings do not change the answer and that
 /// the witness is real.
-fn visible([source, target]: &[Polygon; 2], occluders: &[Polygon]) -> bool {
+fn visible([source, target]: &[ConvexPolygon; 2], occluders: &[ConvexPolygon]) -> bool {
     let occluders: Vec<_> = occluders.iter().collect();
     let only_real_lines = Savings { real_lines: true, ..Savings::NONE };
     let [all, few] = [Savings::ALL, only_real_lines].map(|savings| {
-        match Query::new(savings).ask(source, target, &occluders) {
+        match VisibilityQuery::new(savings).ask(source, target, &occluders) {
             QueryAnswer::Hidden => return false,
             QueryAnswer::Visible(witness) => {
                 assert!(is_witness(source, target, &occluders, witness))
@@ -35,7 +37,7 @@ fn visible([source, target]: &[Polygon; 2], occluders: &[Polygon]) -> bool {
 }
 
 /// Returns a wall with a square hole whose lower corner is at `[x, y]`.
-fn holed_wall([x, y]: [f64; 2], width: f64, z: f64) -> [Polygon; 4] {
+fn holed_wall([x, y]: [f64; 2], width: f64, z: f64) -> [ConvexPolygon; 4] {
     let all = [-5.0, 5.0];
     let hole_x = [x, x + width];
     let hole_y = [y, y + width];
@@ -91,8 +93,9 @@ fn shared_edges_and_corners_do_not_leak() {
         let rng = &mut Rng::with_seed(seed);
         let rotation = DQuat::from_scaled_axis(random_offset(rng, 2.0));
         let shift = random_offset(rng, 1000.0);
-        let placed =
-            |corners: [DVec3; 3]| Polygon::new(&corners.map(|at| rotation * at + shift)).unwrap();
+        let placed = |corners: [DVec3; 3]| {
+            ConvexPolygon::new(&corners.map(|at| rotation * at + shift)).unwrap()
+        };
         let ends = ends().map(|end| placed([0, 1, 2].map(|at| end.corners()[at])));
         let corner = |at: i32| dvec3(f64::from(at % 7), f64::from(at / 7), 0.0) / 4.0 - 0.25;
         let corners: Vec<_> = (0..49)
@@ -120,24 +123,26 @@ fn t_junctions_do_not_leak() {
 
 #[test]
 fn polygons_that_touch_or_cross_are_decided() {
-    let floor =
-        |z| Polygon::section(&[dvec3(0.0, 0.0, z), dvec3(1.0, 0.0, 2.0)], 1, 0.0, 1.0).unwrap();
+    let floor = |z| {
+        ConvexPolygon::section(&[dvec3(0.0, 0.0, z), dvec3(1.0, 0.0, 2.0)], 1, 0.0, 1.0).unwrap()
+    };
     for ends in [0.0, -1.0, 0.5].map(|z| [ends()[0].clone(), floor(z)]) {
-        let lid =
-            |y, z| Polygon::section(&[dvec3(-1.0, y, z), dvec3(2.0, y, 3.0)], 1, y, 1.0).unwrap();
+        let lid = |y, z| {
+            ConvexPolygon::section(&[dvec3(-1.0, y, z), dvec3(2.0, y, 3.0)], 1, y, 1.0).unwrap()
+        };
         assert!(visible(&ends, &[]) && visible(&ends, &[lid(0.01, -1.0)]));
         assert!(!visible(&ends, &[lid(0.25, -1.0), pane([-1.0, 2.0], [0.0, 0.25], 0.0)]));
     }
 }
 
 /// Returns a randomly tilted source and target, with two-sided triangles scattered between them.
-fn scene(seed: u64, count: usize) -> ([Polygon; 2], Vec<Polygon>) {
+fn scene(seed: u64, count: usize) -> ([ConvexPolygon; 2], Vec<ConvexPolygon>) {
     let rng = &mut Rng::with_seed(seed);
     let length = [1.0, 4.0, 10.0][seed as usize % 3];
     let size = 1.0 + 2.5 * rng.f64();
     let mut triangle = |z: [f64; 2], size: f64, facing: DVec3| {
         let middle = random_in_box(rng, [dvec3(-0.8, -0.8, z[0]), dvec3(0.8, 0.8, z[1])]);
-        Polygon::facing(&[0; 3].map(|_| middle + random_offset(rng, size)), facing).unwrap()
+        ConvexPolygon::facing(&[0; 3].map(|_| middle + random_offset(rng, size)), facing).unwrap()
     };
     let ends = [triangle([0.0; 2], 1.0, DVec3::Z), triangle([length; 2], 1.0, -DVec3::Z)];
     let occluders = (0..count).map(|_| triangle([0.0, length], size, DVec3::Z));
@@ -154,7 +159,7 @@ fn witnesses_are_real_and_no_ray_gets_through_where_hidden() {
         let ([source, target], occluders) = scene(seed, 4 + seed as usize % 37);
         let occluders: Vec<_> = occluders.iter().collect();
         let rays = count_clear_rays(&source, &target, &occluders, 1000);
-        match Query::new(Savings::ALL).ask(&source, &target, &occluders) {
+        match VisibilityQuery::new(Savings::ALL).ask(&source, &target, &occluders) {
             QueryAnswer::Visible(witness) => {
                 assert!(is_witness(&source, &target, &occluders, witness), "seed {seed}");
                 visible_count += 1;
@@ -192,7 +197,8 @@ fn twisted_fins_leave_open_what_rays_find_open() {
         };
         let fins = [0.0, 2.1, 4.2].map(|angle: f64| {
             let out = at(angle + 6.0 * rng.f64(), 30.0, 5.0);
-            Polygon::new(&[at(angle, radius, -1.0), at(angle + twist, radius, 11.0), out]).unwrap()
+            ConvexPolygon::new(&[at(angle, radius, -1.0), at(angle + twist, radius, 11.0), out])
+                .unwrap()
         });
         let mut occluders: Vec<_> =
             fins.iter().flat_map(|it| [it.clone(), it.reversed()]).collect();
@@ -217,7 +223,7 @@ fn every_mixture_of_savings_gives_the_same_answer() {
         let answers = [0, 1, 2, 3, 4, 5, 6, 7].map(|bits| {
             let [real_lines, rays, order] = [1, 2, 4].map(|bit| bits & bit > 0);
             let savings = Savings { real_lines, rays, order, ..Savings::NONE };
-            let answer = Query::new(savings).ask(&source, &target, &occluders);
+            let answer = VisibilityQuery::new(savings).ask(&source, &target, &occluders);
             assert_ne!(answer, QueryAnswer::Undecided, "seed {seed}, {savings:?}");
             answer == QueryAnswer::Hidden
         });
@@ -233,11 +239,11 @@ fn the_tree_finds_every_occluder_that_a_ray_meets_in_every_volume() {
     for shape in [DVec3::ONE, dvec3(1.0, 0.02, 1.0)] {
         let mut triangle = |size: f64| {
             let middle = random_offset(rng, 50.0) * shape;
-            Polygon::new(&[0; 3].map(|_| middle + random_offset(rng, size))).unwrap()
+            ConvexPolygon::new(&[0; 3].map(|_| middle + random_offset(rng, size))).unwrap()
         };
         let all: Vec<_> =
             (0..2000).map(|at| triangle(if at % 100 == 0 { 40.0 } else { 3.0 })).collect();
-        let tree = Tree::new(all.iter().map(|it| *it.bounds()).collect());
+        let tree = OccluderOctree::new(all.iter().map(|it| *it.bounds()).collect());
         let mut met = 0;
         for [source, target] in all[..200].as_chunks().0 {
             let rays = source
@@ -247,7 +253,7 @@ fn the_tree_finds_every_occluder_that_a_ray_meets_in_every_volume() {
             let stops = |at: &u32| rays.clone().any(|ray| all[*at as usize].blocks_segment(ray));
             let needed: Vec<_> = (0..2000).filter(stops).collect();
             met += needed.len();
-            for volume in Volume::ALL {
+            for volume in ShaftVolume::ALL {
                 let shaft = Shaft::around(volume, source.corners(), target.corners());
                 let mut found = Vec::new();
                 let mut scanned = Vec::new();

@@ -2,7 +2,7 @@
 
 use fastrand::Rng;
 use glam::DVec3;
-use ridgeline::pvs::Polygon;
+use ridgeline::pvs::ConvexPolygon;
 
 /// Returns how far along `direction` a ray hits a triangle (Möller and Trumbore), and whether it
 /// hits the front. `slack` widens the triangle by that fraction of its size.
@@ -20,13 +20,13 @@ pub fn intersect_triangle(
     (u >= -slack && v >= -slack && u + v <= 1.0 + slack).then_some((along, determinant < 0.0))
 }
 
-fn fan(polygon: &Polygon) -> impl Iterator<Item = [DVec3; 3]> {
+fn fan(polygon: &ConvexPolygon) -> impl Iterator<Item = [DVec3; 3]> {
     let corners = polygon.corners();
     corners[1..].windows(2).map(|pair| [corners[0], pair[0], pair[1]])
 }
 
 fn intersect_polygon(
-    polygon: &Polygon,
+    polygon: &ConvexPolygon,
     [start, end]: [DVec3; 2],
     slack: f64,
 ) -> Option<(f64, bool)> {
@@ -36,16 +36,16 @@ fn intersect_polygon(
 /// Returns whether a segment leaves the source's front, reaches the target's front, and hits no
 /// occluder's front.
 pub fn is_witness(
-    source: &Polygon,
-    target: &Polygon,
-    occluders: &[&Polygon],
+    source: &ConvexPolygon,
+    target: &ConvexPolygon,
+    occluders: &[&ConvexPolygon],
     ray: [DVec3; 2],
 ) -> bool {
     let at = |polygon, distance: f64, front: bool| {
         intersect_polygon(polygon, ray, 1e-9)
             .is_some_and(|it| (it.0 - distance).abs() < 1e-6 && it.1 == front)
     };
-    let stops = |it: &&Polygon| {
+    let stops = |it: &&ConvexPolygon| {
         intersect_polygon(it, ray, 1e-12)
             .is_some_and(|(along, front)| front && (-1e-9..1.0 - 1e-9).contains(&along))
     };
@@ -54,13 +54,13 @@ pub fn is_witness(
 
 /// Returns how many of `count` random rays get from the source to the target.
 pub fn count_clear_rays(
-    source: &Polygon,
-    target: &Polygon,
-    occluders: &[&Polygon],
+    source: &ConvexPolygon,
+    target: &ConvexPolygon,
+    occluders: &[&ConvexPolygon],
     count: usize,
 ) -> usize {
     let rng = &mut Rng::with_seed(7);
-    let mut on = |polygon: &Polygon| {
+    let mut on = |polygon: &ConvexPolygon| {
         let [a, b, c] = fan(polygon).nth(rng.usize(..polygon.corners().len() - 2)).unwrap();
         let u = rng.f64().sqrt();
         let v = rng.f64();

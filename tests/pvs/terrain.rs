@@ -5,7 +5,9 @@ use glam::DVec3;
 use ridgeline::cull;
 use ridgeline::engine::Visibility;
 use ridgeline::lod::DrawList;
-use ridgeline::pvs::{Baked, Baker, Explanation, Options, Savings, Subject, explain};
+use ridgeline::pvs::{
+    BakeOptions, BakeSubject, BakedPvs, PvsBaker, Savings, VisibilityExplanation, explain,
+};
 use ridgeline::settings::{Pose, Settings};
 use ridgeline::terrain::{Heights, Terrain};
 use ridgeline::view::Camera;
@@ -28,13 +30,18 @@ pub fn ridges(seed: u64, size: [u32; 2]) -> Arc<Terrain> {
     Arc::new(Terrain::new(Heights::new(size, [25.5, 30.8], samples).unwrap()))
 }
 
-pub fn subject(terrain: &Terrain, exaggeration: f64) -> Subject<'_> {
-    Subject::Terrain { terrain, exaggeration }
+pub fn subject(terrain: &Terrain, exaggeration: f64) -> BakeSubject<'_> {
+    BakeSubject::Terrain { terrain, exaggeration }
 }
 
 /// Returns options for two layers of view cells that reach 30 m above the ground.
-pub fn low_cells(cells: u32) -> Options {
-    Options { cells: Some(cells), layers: Some(2), height_m: Some(30.0), ..Options::default() }
+pub fn low_cells(cells: u32) -> BakeOptions {
+    BakeOptions {
+        cells: Some(cells),
+        layers: Some(2),
+        height_m: Some(30.0),
+        ..BakeOptions::default()
+    }
 }
 
 /// Returns a random, nearly level camera over a cell's ground. It is at most `height_m` up, and
@@ -57,7 +64,7 @@ pub fn camera(
 /// Returns the draw list after frustum culling, the same after culling by the bake, and the reason
 /// if the bake could not be used.
 pub fn draw_lists(
-    baked: &Baked,
+    baked: &BakedPvs,
     visibility: &mut Visibility,
     camera: &Camera,
 ) -> (DrawList, DrawList, Option<&'static str>) {
@@ -65,7 +72,7 @@ pub fn draw_lists(
     let terrain = visibility.terrain();
     let settings = visibility.settings();
     let mut list = visibility.list().clone();
-    let reason = cull::pvs::thin(baked, terrain, settings, &view, &mut list, &mut Vec::new());
+    let reason = cull::pvs::cull(baked, terrain, settings, &view, &mut list, &mut Vec::new());
     (visibility.list().clone(), list, reason)
 }
 
@@ -78,9 +85,10 @@ pub fn visibility(terrain: &Arc<Terrain>, more: &str) -> Visibility {
 fn every_ray_to_a_hidden_node_passes_under_the_ground() {
     let terrain = ridges(1, [120, 97]);
     let rng = &mut Rng::with_seed(2);
-    let baked = Baker::new(subject(&terrain, 2.0), &Options { layers: Some(5), ..low_cells(8) })
-        .unwrap()
-        .all();
+    let baked =
+        PvsBaker::new(subject(&terrain, 2.0), &BakeOptions { layers: Some(5), ..low_cells(8) })
+            .unwrap()
+            .bake_all();
     let count = baked.target_count();
     let mut hidden = 0;
     for column in (0..count).cycle().take(20 * count) {
@@ -88,7 +96,7 @@ fn every_ray_to_a_hidden_node_passes_under_the_ground() {
         let cell = baked.cell_at(eye).unwrap();
         let [min, max] = baked.cell_bounds(cell);
         assert_eq!(eye.clamp(min, max), eye);
-        for target in (0..count).filter(|&target| !baked.sees(cell, target)) {
+        for target in (0..count).filter(|&target| !baked.is_visible(cell, target)) {
             let end = camera(rng, &terrain, baked.cell_bounds(target), 2.0, 0.0).eye();
             assert_eq!(baked.target_at([(end.x / 25.5) as u32, (end.z / 30.8) as u32]), target);
             let mut along = (1..1000).map(|step| eye.lerp(end, f64::from(step) / 1000.0));
@@ -105,11 +113,11 @@ fn explanations_agree_with_the_bake_and_savings_do_not_change_it() {
     let terrain = ridges(3, [65, 65]);
     let subject = subject(&terrain, 1.0);
     let mut kinds = [0; 3];
-    let baked = Baker::new(subject, &low_cells(8)).unwrap().all();
+    let baked = PvsBaker::new(subject, &low_cells(8)).unwrap().bake_all();
     for (cell, target) in (0..128 * 64).step_by(13).map(|at| (at / 64, at % 64)) {
         let kind = match explain(&baked, &subject, cell, target) {
-            Explanation::Near => 0,
-            Explanation::Visible { witness } => {
+            VisibilityExplanation::Near => 0,
+            VisibilityExplanation::Visible { witness } => {
                 let [start, end] = witness.map(DVec3::from);
                 // The ground is certain only along rows and columns. Curtains are 0.1 m inside it.
                 for (axis, cell_m) in [(0, 25.5), (2, 30.8)] {
@@ -129,21 +137,22 @@ fn explanations_agree_with_the_bake_and_savings_do_not_change_it() {
                 }
                 1
             }
-            Explanation::Hidden { occluders } => {
+            VisibilityExplanation::Hidden { occluders } => {
                 let on_ground = |&[x, y, z]: &[f64; 3]| y <= terrain.ground_m(x, z) + 1e-6;
                 assert!(!occluders.is_empty() && occluders.iter().flatten().all(on_ground));
                 2
             }
-            Explanation::Undecided => panic!("{target} from {cell} is undecided"),
+            VisibilityExplanation::Undecided => panic!("{target} from {cell} is undecided"),
         };
-        assert_eq!(baked.sees(cell, target), kind < 2);
+        assert_eq!(baked.is_visible(cell, target), kind < 2);
         kinds[kind] += 1;
     }
     assert!(kinds.iter().all(|&count| count > 20), "{kinds:?}");
-    let plain = Options { savings: Savings { real_lines: true, ..Savings::NONE }, ..low_cells(8) };
-    let baker = Baker::new(subject, &plain).unwrap();
+    let plain =
+        BakeOptions { savings: Savings { real_lines: true, ..Savings::NONE }, ..low_cells(8) };
+    let baker = PvsBaker::new(subject, &plain).unwrap();
     let mut again = baked.clone();
-    (0..128).step_by(17).for_each(|cell| again.store(cell, &baker.cell(cell).0));
+    (0..128).step_by(17).for_each(|cell| again.store(cell, &baker.bake_cell(cell).0));
     assert!(again == baked);
 }
 
@@ -151,11 +160,11 @@ fn explanations_agree_with_the_bake_and_savings_do_not_change_it() {
 fn a_frame_that_the_bake_does_not_cover_is_not_culled_and_says_why() {
     let terrain = ridges(1, [200, 150]);
     let rng = &mut Rng::with_seed(4);
-    let baker = Baker::new(subject(&terrain, 1.0), &low_cells(8)).unwrap();
+    let baker = PvsBaker::new(subject(&terrain, 1.0), &low_cells(8)).unwrap();
     let mut baked = baker.blank().clone();
     let mut usual = camera(rng, &terrain, baked.cell_bounds(14), 1.0, 30.0);
     let cell = baked.cell_at(usual.eye()).unwrap();
-    baked.store(cell, &baker.cell(cell).0);
+    baked.store(cell, &baker.bake_cell(cell).0);
     usual.pose.yaw = 90.0;
     let moved = |by: DVec3| Camera {
         pose: Pose { position: (usual.eye() + by).into(), ..usual.pose },

@@ -3,7 +3,10 @@
 use crate::rays::{intersect_triangle, random_in_box, random_offset};
 use fastrand::Rng;
 use glam::{DVec3, Vec3, dvec3};
-use ridgeline::pvs::{Baked, Baker, Explanation, Options, Savings, Subject, Volume, explain};
+use ridgeline::pvs::{
+    BakeOptions, BakeSubject, BakedPvs, PvsBaker, Savings, ShaftVolume, VisibilityExplanation,
+    explain,
+};
 use ridgeline::scene::{self, Model, Object, World};
 use ridgeline::view::Camera;
 
@@ -37,12 +40,12 @@ impl RayCaster {
 
 /// Casts rays from anywhere in the cells, half of them aimed at objects that the set leaves out,
 /// and checks that they hit only objects in the set.
-fn no_ray_leaves_the_set(baked: &Baked, world: &World, cells: &[usize], rays: usize) {
+fn no_ray_leaves_the_set(baked: &BakedPvs, world: &World, cells: &[usize], rays: usize) {
     let caster = RayCaster::new(world);
     let rng = &mut Rng::with_seed(1);
     let mut cast = 0;
     for &cell in cells {
-        let unseen: Vec<_> = caster.0.iter().filter(|it| !baked.sees(cell, it.1)).collect();
+        let unseen: Vec<_> = caster.0.iter().filter(|it| !baked.is_visible(cell, it.1)).collect();
         for _ in 0..rays {
             let eye = random_in_box(rng, baked.cell_bounds(cell));
             let Some(found) = baked.cell_at(eye) else { continue };
@@ -52,7 +55,10 @@ fn no_ray_leaves_the_set(baked: &Baked, world: &World, cells: &[usize], rays: us
             for (_, object) in
                 caster.visible_objects(eye, direction, 4.0 * f64::from(Camera::NEAR_M))
             {
-                assert!(found == cell && baked.sees(cell, object), "{object} from {eye} in {cell}");
+                assert!(
+                    found == cell && baked.is_visible(cell, object),
+                    "{object} from {eye} in {cell}"
+                );
             }
             cast += 1;
         }
@@ -60,9 +66,9 @@ fn no_ray_leaves_the_set(baked: &Baked, world: &World, cells: &[usize], rays: us
     assert!(cast > cells.len() * rays / 4, "{cast}");
 }
 
-fn hidden_fraction(baked: &Baked, cells: &[usize]) -> f64 {
+fn hidden_fraction(baked: &BakedPvs, cells: &[usize]) -> f64 {
     let hidden =
-        |&cell: &usize| (0..baked.target_count()).filter(|&it| !baked.sees(cell, it)).count();
+        |&cell: &usize| (0..baked.target_count()).filter(|&it| !baked.is_visible(cell, it)).count();
     cells.iter().map(hidden).sum::<usize>() as f64 / (cells.len() * baked.target_count()) as f64
 }
 
@@ -84,25 +90,25 @@ pub fn jumble(seed: u64) -> World {
         };
         let heading = if at.is_multiple_of(3) { [0.8, 0.6] } else { [1.0, 0.0] };
         Object {
-            place,
+            position: place,
             scale_m,
             heading,
-            ..Object::as_modelled([0, 0, 0, 0, 1, 0, 2][at as usize % 7])
+            ..Object::untransformed([0, 0, 0, 0, 1, 0, 2][at as usize % 7])
         }
     };
     World { objects: (0..40).map(object).collect(), models, flight: scene::town(1).flight }
 }
 
-pub fn coarse() -> Options {
-    Options { cells: Some(4), height_m: Some(2.0), ..Options::default() }
+pub fn coarse() -> BakeOptions {
+    BakeOptions { cells: Some(4), height_m: Some(2.0), ..BakeOptions::default() }
 }
 
 #[test]
 fn no_ray_from_a_cell_of_a_jumble_leaves_its_set() {
     for seed in 0..crate::cases(3) as u64 {
         let world = jumble(seed);
-        let options = Options { cells: Some(6), ..coarse() };
-        let baked = Baker::new(Subject::World(&world), &options).unwrap().all();
+        let options = BakeOptions { cells: Some(6), ..coarse() };
+        let baked = PvsBaker::new(BakeSubject::World(&world), &options).unwrap().bake_all();
         let cells = Vec::from_iter(0..baked.cell_count());
         no_ray_leaves_the_set(&baked, &world, &cells, 400);
         assert!(hidden_fraction(&baked, &cells) > 0.1, "{}", hidden_fraction(&baked, &cells));
@@ -113,29 +119,35 @@ fn no_ray_from_a_cell_of_a_jumble_leaves_its_set() {
 #[test]
 fn no_ray_from_a_cell_of_the_town_leaves_its_set() {
     let world = scene::town(1);
-    let baker = Baker::new(Subject::World(&world), &Options::default()).unwrap();
+    let baker = PvsBaker::new(BakeSubject::World(&world), &BakeOptions::default()).unwrap();
     let mut baked = baker.blank().clone();
     let cells = [0, 64];
-    cells.into_iter().for_each(|cell| baked.store(cell, &baker.cell(cell).0));
+    cells.into_iter().for_each(|cell| baked.store(cell, &baker.bake_cell(cell).0));
     no_ray_leaves_the_set(&baked, &world, &cells, 1500);
     assert!(hidden_fraction(&baked, &cells) > 0.5 && baked.undecided() < 10);
 }
 
-fn shipped_rooms() -> Baked {
-    Baked::read(include_bytes!("../../assets/rooms.pvs")).unwrap()
+fn shipped_rooms() -> BakedPvs {
+    BakedPvs::read(include_bytes!("../../assets/rooms.pvs")).unwrap()
 }
 
 #[test]
 fn the_shipped_rooms_match_a_fresh_bake_and_no_ray_leaves_their_sets() {
     let world = scene::rooms();
     let baked = shipped_rooms();
-    assert_eq!(baked.check(&Subject::World(&world)), Ok(()));
+    assert_eq!(baked.check(&BakeSubject::World(&world)), Ok(()));
     let cells = Vec::from_iter(0..baked.cell_count());
     no_ray_leaves_the_set(&baked, &world, &cells, 60);
     assert!(hidden_fraction(&baked, &cells) > 0.6);
     assert!(world.flight.poses().iter().all(|pose| baked.cell_at(pose.position.into()).is_some()));
     let mut again = baked.clone();
-    again.store(13, &Baker::new(Subject::World(&world), &Options::default()).unwrap().cell(13).0);
+    again.store(
+        13,
+        &PvsBaker::new(BakeSubject::World(&world), &BakeOptions::default())
+            .unwrap()
+            .bake_cell(13)
+            .0,
+    );
     assert!(again == baked);
 }
 
@@ -148,21 +160,24 @@ fn every_object_of_a_set_has_a_witness_and_every_other_its_occluders() {
     let caster = RayCaster::new(&world);
     let [min, max] = baked.cell_bounds(cell);
     let mut witnesses = 0;
-    for object in (0..world.objects.len()).filter(|&it| baked.sees(cell, it) || it % 16 == 0) {
-        match explain(&baked, &Subject::World(&world), cell, object) {
-            Explanation::Visible { witness } => {
+    for object in (0..world.objects.len()).filter(|&it| baked.is_visible(cell, it) || it % 16 == 0)
+    {
+        match explain(&baked, &BakeSubject::World(&world), cell, object) {
+            VisibilityExplanation::Visible { witness } => {
                 let [start, end] = witness.map(DVec3::from);
-                assert!(baked.sees(cell, object) && start.clamp(min, max).distance(start) < 0.09);
+                assert!(
+                    baked.is_visible(cell, object) && start.clamp(min, max).distance(start) < 0.09
+                );
                 // Corners are welded by up to 0.04 mm, and a grazing ray goes far in that.
                 let first = caster.visible_objects(start, end - start, 0.0);
                 assert!(first.iter().any(|it| it.1 == object), "{object}: {first:?}");
                 witnesses += 1;
             }
-            Explanation::Hidden { occluders } => {
-                assert!(!baked.sees(cell, object) && !occluders.is_empty());
+            VisibilityExplanation::Hidden { occluders } => {
+                assert!(!baked.is_visible(cell, object) && !occluders.is_empty());
             }
-            Explanation::Near => assert!(baked.sees(cell, object)),
-            Explanation::Undecided => panic!("{object} is undecided"),
+            VisibilityExplanation::Near => assert!(baked.is_visible(cell, object)),
+            VisibilityExplanation::Undecided => panic!("{object} is undecided"),
         }
     }
     assert!(witnesses > 20, "{witnesses}");
@@ -171,17 +186,17 @@ fn every_object_of_a_set_has_a_witness_and_every_other_its_occluders() {
 #[test]
 fn each_saving_and_each_volume_gives_the_same_sets() {
     let world = jumble(4);
-    let bake = |options| Baker::new(Subject::World(&world), &options).unwrap().all();
+    let bake = |options| PvsBaker::new(BakeSubject::World(&world), &options).unwrap().bake_all();
     let usual = bake(coarse());
     assert!(hidden_fraction(&usual, &Vec::from_iter(0..usual.cell_count())) > 0.05);
     for (name, base) in
-        Savings::NAMES.into_iter().flat_map(|name| [(name, Savings::ALL), (name, Savings::USUAL)])
+        Savings::NAMES.into_iter().flat_map(|name| [(name, Savings::ALL), (name, Savings::DEFAULT)])
     {
         let savings = base.with(name, false).unwrap();
-        assert!(bake(Options { savings, ..coarse() }) == usual, "{savings:?}");
+        assert!(bake(BakeOptions { savings, ..coarse() }) == usual, "{savings:?}");
     }
-    for volume in Volume::ALL {
-        assert!(bake(Options { volume, ..coarse() }) == usual, "{volume:?}");
+    for volume in ShaftVolume::ALL {
+        assert!(bake(BakeOptions { volume, ..coarse() }) == usual, "{volume:?}");
     }
 }
 
@@ -191,12 +206,13 @@ fn glass_hides_nothing_and_no_cell_is_inside_a_wall() {
         let mut wall = Model::default();
         wall.block(Vec3::new(5.0, -9.0, -9.0), Vec3::new(5.5, 9.0, 9.0), [9, 9, 9, opacity]);
         let cube = |x| Model::solid_block(Vec3::X * x, Vec3::X * x + 1.0, [255; 4]);
-        let objects = (0..3).map(Object::as_modelled).collect();
+        let objects = (0..3).map(Object::untransformed).collect();
         let world = World { models: vec![wall, cube(0.0), cube(9.0)], objects, ..jumble(0) };
-        let options = Options { cells: Some(6), layers: Some(6), height_m: Some(18.0), ..coarse() };
-        let baked = Baker::new(Subject::World(&world), &options).unwrap().all();
+        let options =
+            BakeOptions { cells: Some(6), layers: Some(6), height_m: Some(18.0), ..coarse() };
+        let baked = PvsBaker::new(BakeSubject::World(&world), &options).unwrap().bake_all();
         assert_eq!(baked.cell_at(dvec3(0.5, 0.5, 1.02)), None);
-        !baked.sees(baked.cell_at(dvec3(0.5, 0.5, 1.5)).unwrap(), 2)
+        !baked.is_visible(baked.cell_at(dvec3(0.5, 0.5, 1.5)).unwrap(), 2)
     };
     assert_eq!([255, 254].map(hides), [true, false]);
 }

@@ -4,7 +4,7 @@ use crate::support::*;
 use pollster::block_on;
 use ridgeline::engine::StreamingBudget;
 use ridgeline::settings::Pose;
-use ridgeline::terrain::tiles::{Delivery, Order, TileLoader};
+use ridgeline::terrain::tiles::{TileFuture, TileLoader, TileRequest};
 use ridgeline::terrain::{Flight, Node, Terrain};
 use ridgeline::view::Camera;
 use std::sync::{Arc, Mutex};
@@ -19,11 +19,11 @@ struct RecordingLoader {
 }
 
 impl TileLoader for RecordingLoader {
-    fn order(&self, request: Order) -> Delivery {
+    fn load(&self, request: TileRequest) -> TileFuture {
         let wanted = Arc::new(());
-        self.requests.lock().unwrap().push((request.sheet, wanted.clone()));
+        self.requests.lock().unwrap().push((request.node, wanted.clone()));
         let delivery =
-            if self.stalls { Box::pin(std::future::pending()) } else { self.inner.order(request) };
+            if self.stalls { Box::pin(std::future::pending()) } else { self.inner.load(request) };
         Box::pin(async move {
             let _wanted = wanted;
             delivery.await
@@ -33,13 +33,13 @@ impl TileLoader for RecordingLoader {
 
 fn recorded(pairs: &str, stalls: bool) -> (Arc<Terrain>, Arc<RecordingLoader>) {
     let terrain = streamed(pairs);
-    let cache = terrain.sheets().unwrap();
+    let cache = terrain.tile_cache().unwrap();
     let recorded = Arc::new(RecordingLoader {
-        inner: cache.supplier().clone(),
+        inner: cache.loader().clone(),
         requests: Mutex::default(),
         stalls,
     });
-    (Arc::new(Terrain::streamed(cache.opening().clone(), recorded.clone())), recorded)
+    (Arc::new(Terrain::streamed(cache.tileset().clone(), recorded.clone())), recorded)
 }
 
 fn looking(position: [f64; 3], yaw: f64) -> Camera {
@@ -78,7 +78,7 @@ fn a_long_flight_keeps_within_memory_and_a_still_view_does_not_churn() {
         let camera = looking([20e3 + 55e3 * f64::from(step), 2200.0, 200e3], 90.0);
         block_on(engine.complete(&camera)).unwrap();
         assert!(engine.terrain_bytes() <= 32 << 20, "{} bytes", engine.terrain_bytes());
-        let cache = engine.terrain().sheets().unwrap();
+        let cache = engine.terrain().tile_cache().unwrap();
         max_cached = max_cached.max(cache.iter().len());
         assert!(
             cache.iter().all(|tile| tile.node.level >= cache.top().level

@@ -138,7 +138,7 @@ fn a_refusal_names_its_cause_and_leaves_the_old_file() {
 #[test]
 fn a_file_of_version_1_still_streams_with_its_exact_errors() {
     let terrain = streamed("terrain=tests/streaming/fixtures/version-1.tif stream=on");
-    assert!(!terrain.sheets().unwrap().opening().estimated);
+    assert!(!terrain.tile_cache().unwrap().tileset().estimated);
     let truth = heights("terrain=synth:fbm samples=300x40 seed=5");
     for tile in all_tiles(&terrain, 0) {
         assert!(

@@ -3,28 +3,28 @@
 use crate::support::*;
 use fastrand::Rng;
 use pollster::block_on;
-use ridgeline::engine::{Engine, Target};
+use ridgeline::engine::{Engine, OffscreenTarget};
 use ridgeline::lab::Unattended;
-use ridgeline::lab::audit::{self, Auditor, Figures};
+use ridgeline::lab::audit::{self, AuditFigures, Auditor};
 use ridgeline::terrain::{Flight, Heights, Terrain};
 use ridgeline::view::Camera;
 use std::sync::Arc;
 
 /// Audits the next frame against resident heights, so that the reference owes nothing to streaming.
-fn judged(engine: &mut Engine, truth: &Heights, camera: &Camera) -> Figures {
+fn judged(engine: &mut Engine, truth: &Heights, camera: &Camera) -> AuditFigures {
     let asked = engine.settings().clone();
     let captured = block_on(engine.capture(camera)).unwrap();
     let unculled = asked.with(["culling=none"]).unwrap();
     engine.configure(&unculled).unwrap();
     let mut reference = block_on(engine.capture(camera)).unwrap();
-    reference.list.from_above = false;
+    reference.list.eye_above_surface = false;
     let reference =
         block_on(engine.capture_list(camera, &reference.terrain, &reference.list)).unwrap();
     engine.configure(&asked).unwrap();
     audit::judge(truth, asked.exaggeration, asked.error, &captured, &reference).figures
 }
 
-fn assert_sound(found: Figures, bound_px: Option<f64>, about: &str) {
+fn assert_sound(found: AuditFigures, bound_px: Option<f64>, about: &str) {
     assert_eq!((found.crack_pixels, found.wrongly_culled_pixels), (0, 0), "{about}: {found:?}");
     assert!(bound_px.is_none_or(|bound_px| found.max_error_px <= bound_px), "{about}: {found:?}");
 }
@@ -98,9 +98,11 @@ fn no_crack_shows_while_tiles_are_loading() {
             let camera = camera(&terrain, |x, z| truth.ground_m(x, z) + 300.0, rng);
             let mut engine = engine(&terrain, &pairs);
             let mut frames = 0;
-            let mut auditor = Auditor::new(&engine).with_most_sheets(64);
+            let mut auditor = Auditor::new(&engine).with_max_tiles(64);
             while frames < 4 {
-                let found = block_on(auditor.frame(&mut engine, &camera, &mut Unattended)).unwrap();
+                let found =
+                    block_on(auditor.audit_next_frame(&mut engine, &camera, &mut Unattended))
+                        .unwrap();
                 let about = format!("{source} {case} {pairs}, frame {frames}");
                 assert_eq!(found.figures.crack_pixels, 0, "{about}");
                 // The reference does not wait for its chunks.
@@ -152,8 +154,9 @@ fn the_audit_of_a_streamed_terrain_finds_what_the_resident_heights_show() {
     assert_eq!((found.crack_pixels, found.unjudged_pixels), (0, 0));
 
     engine.configure(&settings("error=16 tile=17 cracks=none")).unwrap();
-    let mut auditor = Auditor::new(&engine).with_most_sheets(1);
-    let found = block_on(auditor.still(&mut engine, &camera, &mut Unattended)).unwrap().figures;
+    let mut auditor = Auditor::new(&engine).with_max_tiles(1);
+    let found =
+        block_on(auditor.audit_settled(&mut engine, &camera, &mut Unattended)).unwrap().figures;
     assert!(found.crack_pixels > 0 && found.unjudged_pixels > 0, "{found:?}");
 }
 
@@ -174,7 +177,7 @@ fn synthesised_detail_compression_and_voids_keep_the_bound() {
                 size: [200, 120],
             };
             engine.configure(&settings(&format!("lod={lod} error=1"))).unwrap();
-            let found = block_on(Auditor::new(&engine).with_most_sheets(24).still(
+            let found = block_on(Auditor::new(&engine).with_max_tiles(24).audit_settled(
                 &mut engine,
                 &camera,
                 &mut Unattended,
@@ -221,7 +224,7 @@ fn streamed_shading_is_that_of_the_resident_terrain() {
         Camera { pose: Flight::over(&terrains[0], 1.0).pose(58.0), fov: 40.0, size: [400, 300] };
     let [resident, streamed] = terrains.map(|terrain| {
         let mut engine = engine(&terrain, "error=0.5 look=plain");
-        let target = Target::new(engine.gpu(), camera.size);
+        let target = OffscreenTarget::new(engine.gpu(), camera.size);
         block_on(engine.settle(&camera, target.view())).unwrap();
         block_on(target.read()).unwrap()
     });

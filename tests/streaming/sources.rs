@@ -18,7 +18,7 @@ fn finest(terrain: &Terrain) -> Heights {
     let mut all = vec![None; (width * height) as usize];
     for tile in all_tiles(terrain, 0).iter().filter(|tile| tile.level() == 0) {
         for (at @ [x, y], _) in samples(terrain, tile) {
-            let height_m = tile.lattice().at(at);
+            let height_m = tile.mip().at(at);
             assert_eq!(
                 *all[(y * width + x) as usize].get_or_insert(height_m),
                 height_m,
@@ -33,32 +33,33 @@ fn finest(terrain: &Terrain) -> Heights {
 fn assert_bounded(source: &str) {
     let terrain = streamed(source);
     let truth = finest(&terrain);
-    for tile in
-        all_tiles(&terrain, 1).iter().chain(&terrain.sheets().unwrap().opening().sheets[..4])
+    for tile in all_tiles(&terrain, 1)
+        .iter()
+        .chain(&terrain.tile_cache().unwrap().tileset().initial_tiles[..4])
     {
         // With only its ancestors beside it, nothing finer has raised what it came with.
         let mut alone = Terrain::clone(&terrain);
-        let cache = alone.sheets_mut().unwrap();
+        let cache = alone.tile_cache_mut().unwrap();
         let ancestors = std::iter::successors(Some(tile.node), |node| Some(node.parent()));
         let ancestors: Vec<_> =
             ancestors.take_while(|node| node.level < cache.top().level).collect();
         ancestors.into_iter().rev().for_each(|node| cache.insert(load_tile(&terrain, node)));
 
         let level = tile.level();
-        let area = tile.node.area().meet(terrain.extent().area()).unwrap();
+        let area = tile.node.area().intersect(terrain.extent().area()).unwrap();
         for (x, y) in
             (area.min[1]..area.max[1]).flat_map(|y| (area.min[0]..area.max[0]).map(move |x| (x, y)))
         {
             let step = 1 << level;
             let [west, north] = [x, y].map(|at| at >> level << level);
             let [a, b, c, d] = [[0, 0], [step, 0], [0, step], [step, step]]
-                .map(|[east, south]| tile.lattice().at([west + east, north + south]));
+                .map(|[east, south]| tile.mip().at([west + east, north + south]));
             let [u, v] = [x - west, y - north].map(|along| along as f32 / step as f32);
             let flat_m =
                 if u > v { a + u * (b - a) + v * (d - b) } else { a + v * (c - a) + u * (d - c) };
             let block = Node {
                 level: level + BLOCK_LEVEL,
-                at: [x, y].map(|at| at >> (level + BLOCK_LEVEL)),
+                coords: [x, y].map(|at| at >> (level + BLOCK_LEVEL)),
             };
             let [low_m, high_m] = cache.range_m(block);
             let true_m = truth.at(x, y);

@@ -2,7 +2,7 @@
 
 use fastrand::Rng;
 use pollster::block_on;
-use ridgeline::engine::{Engine, Target, Visibility};
+use ridgeline::engine::{Engine, OffscreenTarget, Visibility};
 use ridgeline::jobs::pack;
 use ridgeline::render::Gpu;
 use ridgeline::settings::{Pose, Settings};
@@ -38,13 +38,13 @@ pub fn heights(pairs: &str) -> Heights {
     source::native::load_resident(&settings(pairs), &mut |_| ()).unwrap().heights
 }
 
-pub fn open(pairs: &str) -> Result<native::Ready, LoadError> {
+pub fn open(pairs: &str) -> Result<native::ReadyTerrain, LoadError> {
     native::open_terrain(&settings(pairs), &mut |_| ())?.ready()
 }
 
 pub fn streamed(pairs: &str) -> Arc<Terrain> {
     let terrain = open(pairs).unwrap().terrain;
-    assert!(terrain.sheets().is_some(), "{pairs} is resident");
+    assert!(terrain.tile_cache().is_some(), "{pairs} is resident");
     Arc::new(terrain)
 }
 
@@ -57,23 +57,25 @@ pub fn engine(terrain: &Arc<Terrain>, pairs: &str) -> Engine {
         let instance = wgpu::Instance::new(wgpu::InstanceDescriptor::new_without_display_handle());
         block_on(Gpu::request(&instance, None)).unwrap()
     });
-    Engine::new(GPU.clone(), Target::FORMAT, || 0.0, terrain.clone(), &settings(pairs)).unwrap()
+    Engine::new(GPU.clone(), OffscreenTarget::FORMAT, || 0.0, terrain.clone(), &settings(pairs))
+        .unwrap()
 }
 
 /// Loads a tile afresh, through each of its ancestors from the top down.
 pub fn load_tile(terrain: &Terrain, node: Node) -> Arc<HeightTile> {
-    let cache = terrain.sheets().unwrap();
+    let cache = terrain.tile_cache().unwrap();
     if node == cache.top() {
         return cache.get(node).unwrap().clone();
     }
     Arc::new(
-        block_on(cache.supplier().order(load_tile(terrain, node.parent()).order(node))).unwrap(),
+        block_on(cache.loader().load(load_tile(terrain, node.parent()).child_request(node)))
+            .unwrap(),
     )
 }
 
 /// Loads every tile from the top down to mip `level`.
 pub fn all_tiles(terrain: &Terrain, level: u32) -> Vec<Arc<HeightTile>> {
-    let cache = terrain.sheets().unwrap();
+    let cache = terrain.tile_cache().unwrap();
     let mut all = vec![load_tile(terrain, cache.top())];
     for at in 0.. {
         let Some(parent) =
@@ -81,7 +83,8 @@ pub fn all_tiles(terrain: &Terrain, level: u32) -> Vec<Arc<HeightTile>> {
         else {
             break;
         };
-        let make = |child| Arc::new(block_on(cache.supplier().order(parent.order(child))).unwrap());
+        let make =
+            |child| Arc::new(block_on(cache.loader().load(parent.child_request(child))).unwrap());
         all.extend(terrain.extent().children(parent.node).map(make));
     }
     all
@@ -90,7 +93,7 @@ pub fn all_tiles(terrain: &Terrain, level: u32) -> Vec<Arc<HeightTile>> {
 /// Returns each of a tile's samples on the terrain: its column and row there, and its height unless
 /// it is missing.
 pub fn samples(terrain: &Terrain, tile: &HeightTile) -> Vec<([u32; 2], Option<f32>)> {
-    let own = &tile.whole.heights;
+    let own = &tile.heightfield.heights;
     let [west, north] = tile.node.origin();
     let last = terrain.extent().last;
     let positions = (0..own.size()[1]).flat_map(|y| (0..own.size()[0]).map(move |x| [x, y]));

@@ -3,19 +3,19 @@
 use crate::compare::DepthReference;
 use crate::reference::cast;
 use crate::scenes::{ViewedScene, built_in, draw, methods, plain_soup, soup, terrain};
-use ridgeline::settings::Surface;
-use ridgeline::surface::{Request, SKY};
+use ridgeline::settings::SurfaceMethod;
+use ridgeline::surface::{SKY, SurfaceRequest};
 
 fn check(view: &ViewedScene, cull_back_faces: bool, name: &str) {
     let (reference, _) = cast(view, cull_back_faces);
     for method in methods() {
-        let picture = draw(&Request { cull_back_faces, ..view.request(method) });
+        let picture = draw(&SurfaceRequest { cull_back_faces, ..view.request(method) });
         let what = format!("{method:?} on {name}");
         reference.check(&picture.depths_m, &what);
         // Even at a silhouette, only a centre that lies on the very edge is in doubt.
         let differing = reference.differences(&picture.depths_m).len();
         assert!(differing <= picture.depths_m.len() / 1000, "{what}: {differing} pixels differ");
-        let mut pixels = picture.owners.iter().zip(&picture.depths_m);
+        let mut pixels = picture.triangle_ids.iter().zip(&picture.depths_m);
         assert!(pixels.all(|(&owner, depth_m)| (owner == SKY) == depth_m.is_infinite()), "{what}");
     }
 }
@@ -54,7 +54,7 @@ fn soups_snapped_to_a_grid() {
         // Many edges now pass exactly through pixel centres, where all must choose alike.
         let view = ViewedScene::ahead(triangles);
         let expected =
-            DepthReference::new(view.camera.size, view.draw(Surface::ZBuffer).depths_m, &[]);
+            DepthReference::new(view.camera.size, view.draw(SurfaceMethod::ZBuffer).depths_m, &[]);
         cast(&view, false).0.check(&expected.depths_m, &format!("lattice {seed}"));
         for method in methods() {
             let differing = expected.differences(&view.draw(method).depths_m).len();
@@ -83,7 +83,8 @@ fn owners_are_the_triangles_hit() {
     let view = ViewedScene::ahead(plain_soup(&mut fastrand::Rng::with_seed(3), 80, 3.0));
     let (_, owners) = cast(&view, false);
     for method in methods() {
-        let wrong = view.draw(method).owners.iter().zip(&owners).filter(|(a, b)| a != b).count();
+        let wrong =
+            view.draw(method).triangle_ids.iter().zip(&owners).filter(|(a, b)| a != b).count();
         assert!(wrong <= owners.len() / 1000, "{method:?}: {wrong} pixels");
     }
 }

@@ -3,7 +3,7 @@
 use crate::compare::DepthReference;
 use crate::scenes::{SIZE, methods, soup};
 use pollster::block_on;
-use ridgeline::engine::{Attachments, Engine, Target};
+use ridgeline::engine::{Attachments, Engine, OffscreenTarget};
 use ridgeline::render::Gpu;
 use ridgeline::scene::{self, Model, Object, World};
 use ridgeline::settings::Settings;
@@ -20,7 +20,7 @@ fn engine(pairs: &str) -> Engine {
         .ready()
         .unwrap()
         .terrain;
-    Engine::new(gpu, Target::FORMAT, || 0.0, Arc::new(terrain), &settings).unwrap()
+    Engine::new(gpu, OffscreenTarget::FORMAT, || 0.0, Arc::new(terrain), &settings).unwrap()
 }
 
 fn check(engine: &mut Engine, camera: &Camera, exact: Option<DepthReference>, what: &str) {
@@ -56,7 +56,7 @@ fn built_in_scenes_and_soups() {
         view.camera.size = SIZE.map(|side| 3 * side);
         let (exact, _) = crate::reference::cast(&view, seed % 2 == 1);
         let models = vec![Model { triangles: view.triangles, solid: None }];
-        let world = World { models, objects: vec![Object::as_modelled(0)], ..scene::cycle() };
+        let world = World { models, objects: vec![Object::untransformed(0)], ..scene::cycle() };
         let settings =
             Settings { back_faces: seed % 2 == 0, ..Settings::parse(["scene=soup.obj"]).unwrap() };
         engine

@@ -1,12 +1,12 @@
 //! Input that is odd, wrong or too large.
 
 use crate::scenes::{ViewedScene, draw, methods, plain_soup, soup, square};
-use ridgeline::settings::{Named, Surface};
-use ridgeline::surface::{self, Request, SKY, SurfaceError};
+use ridgeline::settings::{Named, SurfaceMethod};
+use ridgeline::surface::{self, SKY, SurfaceError, SurfaceRequest};
 
 const GREY: [u8; 4] = [180, 180, 180, 255];
 
-fn refusal(request: &Request) -> SurfaceError {
+fn refusal(request: &SurfaceRequest) -> SurfaceError {
     surface::resolve(request, &mut |_| ()).map(|picture| picture.work).unwrap_err()
 }
 
@@ -39,10 +39,13 @@ fn wild_numbers_and_odd_sizes_give_a_picture() {
         for (method, step) in
             methods().flat_map(|method| [0.0, 0.6, f64::NAN].map(|at| (method, at)))
         {
-            let picture = draw(&Request { step, hidden_line: rng.bool(), ..view.request(method) });
+            let picture =
+                draw(&SurfaceRequest { step, hidden_line: rng.bool(), ..view.request(method) });
             assert_eq!(picture.colours.len() as u32, size[0] * size[1]);
             assert!(picture.depths_m.iter().all(|&depth_m| depth_m > 0.0), "{method:?}");
-            assert!(picture.owners.iter().all(|&owner| owner == SKY || (owner as usize) < round));
+            assert!(
+                picture.triangle_ids.iter().all(|&owner| owner == SKY || (owner as usize) < round)
+            );
         }
     }
 }
@@ -62,7 +65,7 @@ fn the_a_buffer_joins_its_bands() {
     let mut view = soup(2, 30).sized([4096, 300]);
     view.camera.fov = 5.0;
     let [bands, unbanded] =
-        [Surface::ABuffer, Surface::ZBuffer].map(|method| view.draw(method).depths_m);
+        [SurfaceMethod::ABuffer, SurfaceMethod::ZBuffer].map(|method| view.draw(method).depths_m);
     crate::compare::DepthReference::new(view.camera.size, unbanded, &[]).check(&bands, "bands");
 }
 
@@ -71,7 +74,12 @@ fn too_many_polygons_are_refused_with_the_limit_and_a_remedy() {
     let max_polygons = |method| surface::limits(method).unwrap().polygons;
     let speck = square(0.0, 50.0, 0.1, GREY)[0];
     let view = ViewedScene::ahead(vec![speck; methods().map(max_polygons).max().unwrap() + 1]);
-    for method in [Surface::ZBuffer, Surface::Painter, Surface::Bsp, Surface::WeilerAtherton] {
+    for method in [
+        SurfaceMethod::ZBuffer,
+        SurfaceMethod::Painter,
+        SurfaceMethod::Bsp,
+        SurfaceMethod::WeilerAtherton,
+    ] {
         let message = refusal(&view.request(method)).to_string();
         let parts = [method.name(), &max_polygons(method).to_string(), "raise `error`"];
         assert!(parts.iter().all(|part| message.contains(part)), "{message}");
@@ -82,8 +90,8 @@ fn too_many_polygons_are_refused_with_the_limit_and_a_remedy() {
 fn endless_overdraw_and_impossible_requests_are_refused() {
     let view = ViewedScene::ahead(square(0.0, 1.0, 9.0, GREY).repeat(200)).sized([4096, 4096]);
     assert!(methods().all(|method| refusal(&view.request(method)) == SurfaceError::Layers));
-    assert_eq!(refusal(&view.request(Surface::Gpu)), SurfaceError::NotOnCpu);
-    let mut request = view.request(Surface::ZBuffer);
+    assert_eq!(refusal(&view.request(SurfaceMethod::Gpu)), SurfaceError::NotOnCpu);
+    let mut request = view.request(SurfaceMethod::ZBuffer);
     request.camera.pose.yaw = f64::NAN;
     assert_eq!(refusal(&request), SurfaceError::Camera);
     request.camera.size = [0, 9];

@@ -2,8 +2,8 @@
 
 use crate::scenes::{ViewedScene, draw};
 use ridgeline::scene::{ObjError, obj, read_obj};
-use ridgeline::settings::Surface;
-use ridgeline::surface::{Request, SKY};
+use ridgeline::settings::SurfaceMethod;
+use ridgeline::surface::{SKY, SurfaceRequest};
 
 const MODEL: &str = "# a pyramid on an L-shaped floor
 mtllib anything.mtl
@@ -46,7 +46,8 @@ fn the_orbit_keeps_all_of_it_in_view() {
     for seconds in [0.0, 17.0, 44.0] {
         let view = ViewedScene::of(&world, seconds).sized([64, 64]);
         let owners =
-            draw(&Request { cull_back_faces: true, ..view.request(Surface::ZBuffer) }).owners;
+            draw(&SurfaceRequest { cull_back_faces: true, ..view.request(SurfaceMethod::ZBuffer) })
+                .triangle_ids;
         assert!(owners.iter().filter(|&&owner| owner != SKY).count() > 200);
         let mut border = (0..64).flat_map(|at| [at, 64 * at, 64 * at + 63, 64 * 63 + at]);
         assert!(border.all(|pixel| owners[pixel] == SKY));

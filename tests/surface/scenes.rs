@@ -3,8 +3,8 @@
 use fastrand::Rng;
 use glam::Vec3;
 use ridgeline::scene::{self, Model, Triangle, World};
-use ridgeline::settings::{Named, Pose, Surface};
-use ridgeline::surface::{self, Picture, Request};
+use ridgeline::settings::{Named, Pose, SurfaceMethod};
+use ridgeline::surface::{self, SurfaceImage, SurfaceRequest};
 use ridgeline::view::Camera;
 
 pub const SIZE: [u32; 2] = [160, 120];
@@ -35,26 +35,34 @@ impl ViewedScene {
     }
 
     /// Returns a request for the finished image, without back-face culling.
-    pub fn request(&self, method: Surface) -> Request<'_> {
+    pub fn request(&self, method: SurfaceMethod) -> SurfaceRequest<'_> {
         let triangles = &self.triangles;
         let camera = self.camera;
         let cull_back_faces = false;
         let depth_test = true;
         let hidden_line = false;
-        Request { triangles, camera, method, cull_back_faces, depth_test, hidden_line, step: 1.0 }
+        SurfaceRequest {
+            triangles,
+            camera,
+            method,
+            cull_back_faces,
+            depth_test,
+            hidden_line,
+            step: 1.0,
+        }
     }
 
-    pub fn draw(&self, method: Surface) -> Picture {
+    pub fn draw(&self, method: SurfaceMethod) -> SurfaceImage {
         draw(&self.request(method))
     }
 }
 
-pub fn draw(request: &Request) -> Picture {
+pub fn draw(request: &SurfaceRequest) -> SurfaceImage {
     surface::resolve(request, &mut |_| ()).unwrap_or_else(|error| panic!("{error}"))
 }
 
-pub fn methods() -> impl Iterator<Item = Surface> {
-    Surface::ALL.iter().copied().filter(|&method| method != Surface::Gpu)
+pub fn methods() -> impl Iterator<Item = SurfaceMethod> {
+    SurfaceMethod::ALL.iter().copied().filter(|&method| method != SurfaceMethod::Gpu)
 }
 
 pub fn built_in() -> [(&'static str, World); 4] {

@@ -2,8 +2,8 @@
 
 use crate::scenes::{ViewedScene, draw, methods, plain_soup, square};
 use ridgeline::scene;
-use ridgeline::settings::Surface;
-use ridgeline::surface::{self, Request, SKY};
+use ridgeline::settings::SurfaceMethod;
+use ridgeline::surface::{self, SKY, SurfaceRequest};
 
 const GREY: [u8; 4] = [180, 180, 180, 255];
 
@@ -13,28 +13,32 @@ fn culling_drops_back_faces_only() {
     triangles[1].corners.reverse();
     let view = ViewedScene::ahead(triangles);
     for method in methods() {
-        let culled = draw(&Request { cull_back_faces: true, ..view.request(method) });
-        assert!(culled.owners.contains(&0) && !culled.owners.contains(&1), "{method:?}");
-        assert!(view.draw(method).owners.contains(&1), "{method:?}");
+        let culled = draw(&SurfaceRequest { cull_back_faces: true, ..view.request(method) });
+        assert!(
+            culled.triangle_ids.contains(&0) && !culled.triangle_ids.contains(&1),
+            "{method:?}"
+        );
+        assert!(view.draw(method).triangle_ids.contains(&1), "{method:?}");
     }
 }
 
 #[test]
 fn without_the_depth_test_the_last_polygon_wins() {
     let view = ViewedScene::ahead(plain_soup(&mut fastrand::Rng::with_seed(5), 40, 4.0));
-    let mut expected = vec![(SKY, f32::INFINITY); view.draw(Surface::ZBuffer).owners.len()];
+    let mut expected =
+        vec![(SKY, f32::INFINITY); view.draw(SurfaceMethod::ZBuffer).triangle_ids.len()];
     for (triangle, index) in view.triangles.iter().zip(0..) {
-        let alone = ViewedScene::ahead(vec![*triangle]).draw(Surface::ZBuffer);
+        let alone = ViewedScene::ahead(vec![*triangle]).draw(SurfaceMethod::ZBuffer);
         let pixels = expected.iter_mut().zip(alone.depths_m);
         pixels
             .filter(|(_, depth_m)| depth_m.is_finite())
             .for_each(|(at, depth_m)| *at = (index, depth_m));
     }
     for method in methods() {
-        let picture = draw(&Request { depth_test: false, ..view.request(method) });
-        assert_ne!(picture.owners, view.draw(method).owners);
+        let picture = draw(&SurfaceRequest { depth_test: false, ..view.request(method) });
+        assert_ne!(picture.triangle_ids, view.draw(method).triangle_ids);
         assert!(
-            picture.owners.into_iter().zip(picture.depths_m).eq(expected.clone()),
+            picture.triangle_ids.into_iter().zip(picture.depths_m).eq(expected.clone()),
             "{method:?}"
         );
     }
@@ -47,8 +51,8 @@ fn hidden_lines_are_removed() {
     for method in methods() {
         let ink = |triangles: Vec<_>| {
             let view = ViewedScene::ahead(triangles);
-            let picture = draw(&Request { hidden_line: true, ..view.request(method) });
-            let pixels = picture.colours.iter().zip(&picture.owners);
+            let picture = draw(&SurfaceRequest { hidden_line: true, ..view.request(method) });
+            let pixels = picture.colours.iter().zip(&picture.triangle_ids);
             pixels.map(|(colour, &owner)| owner != SKY && colour[0] < 170).collect::<Vec<_>>()
         };
         let count = |ink: &[bool]| ink.iter().filter(|&&inked| inked).count();
@@ -63,12 +67,12 @@ fn steps_add_to_the_picture_and_are_captioned() {
     let view = ViewedScene::of(&scene::pierce(), 0.0);
     for method in methods() {
         let steps =
-            [0.0, 0.3, 0.7, 1.0].map(|step| draw(&Request { step, ..view.request(method) }));
-        assert!(steps[0].owners.iter().all(|&owner| owner == SKY), "{method:?}");
+            [0.0, 0.3, 0.7, 1.0].map(|step| draw(&SurfaceRequest { step, ..view.request(method) }));
+        assert!(steps[0].triangle_ids.iter().all(|&owner| owner == SKY), "{method:?}");
         for pair in steps.windows(2) {
-            let mut pixels = pair[0].owners.iter().zip(&pair[1].owners);
+            let mut pixels = pair[0].triangle_ids.iter().zip(&pair[1].triangle_ids);
             assert!(pixels.all(|(&before, &after)| before == SKY || after != SKY), "{method:?}");
-            assert!(pair[0].owners != pair[1].owners, "{method:?}");
+            assert!(pair[0].triangle_ids != pair[1].triangle_ids, "{method:?}");
             assert_ne!(pair[0].work.caption, pair[1].work.caption);
         }
         // Nothing in the scene is as orange as the mark on the current work, or as white as the ray

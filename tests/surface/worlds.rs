@@ -22,7 +22,7 @@ fn the_walk_through_the_rooms_keeps_clear_of_everything() {
     for tick in 0..3000 {
         let eye = DVec3::from(world.flight.pose(f64::from(tick) / 50.0).position);
         for object in &world.objects {
-            let nearest = eye.clamp(object.place, object.place + object.scale_m.as_dvec3());
+            let nearest = eye.clamp(object.position, object.position + object.scale_m.as_dvec3());
             assert!(nearest.distance(eye) > 0.4, "{eye} is at {object:?}");
         }
     }

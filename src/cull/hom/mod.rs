@@ -11,11 +11,11 @@
 mod occlusion_map;
 
 use super::parts::{self, PartMask};
-use super::{Cull, Occluders, Prism};
+use super::{DebugOccluders, OcclusionCuller, Prism};
 use crate::lod::{DrawList, Patch, ViewContext};
 use crate::settings::Settings;
 use crate::terrain::{Node, Terrain};
-use crate::view::{Camera, Planes};
+use crate::view::{Camera, PlaneMask};
 use glam::Vec3A;
 use occlusion_map::{MapRect, OcclusionMap};
 use wide::f32x4;
@@ -41,14 +41,14 @@ impl HomCuller {
     }
 }
 
-impl Cull for HomCuller {
+impl OcclusionCuller for HomCuller {
     fn cull(&mut self, terrain: &Terrain, view: &ViewContext, list: &mut DrawList) {
         self.map.clear(view.camera.size);
         let max_thickness_per_m = self.error_px / view.camera.focal_px() as f32;
         let pass = HomPass::new(terrain, view, self.map.size(), max_thickness_per_m);
 
         for patch in &list.patches {
-            let leaf_level = self.leaf_level.max(patch.level.max(patch.lattice).into());
+            let leaf_level = self.leaf_level.max(patch.level.max(patch.mip_level).into());
             pass.draw_occluders(&mut self.map, patch, patch.node(), leaf_level);
         }
         self.map.build_pyramid();
@@ -58,8 +58,8 @@ impl Cull for HomCuller {
         });
     }
 
-    fn occluders(&self) -> Occluders {
-        Occluders::Map { size: self.map.size(), nearness: self.map.inverse_depths() }
+    fn occluders(&self) -> DebugOccluders {
+        DebugOccluders::Map { size: self.map.size(), nearness: self.map.inverse_depths() }
     }
 }
 
@@ -139,7 +139,7 @@ impl<'a> HomPass<'a> {
     /// Draws a node's curtain, or its children's while its planes are too far apart. A node that
     /// would add nothing to the map is passed over.
     fn draw_occluders(&self, map: &mut OcclusionMap, patch: &Patch, node: Node, leaf_level: u32) {
-        let Some(area) = patch.area.meet(node.area()) else { return };
+        let Some(area) = patch.area.intersect(node.area()) else { return };
         let prism = Prism::new(self.terrain, self.view, patch, node, area);
         let coarse = match self.project_prism(&prism) {
             Some(ProjectedBounds { rect, .. }) if map.is_covered(rect) => return,
@@ -149,11 +149,11 @@ impl<'a> HomPass<'a> {
                 let allowance = if prism.faces_eye() { 4.0 } else { 1.0 };
                 thickness_m > self.max_thickness_per_m * nearest_m * allowance
             }
-            None if self.view.frustum.test(&prism.bounds(), Planes::ALL).is_none() => return,
+            None if self.view.frustum.test(&prism.bounds(), PlaneMask::ALL).is_none() => return,
             None => true,
         };
         if coarse && node.level > leaf_level {
-            for child in node.children_from(self.view.eye_sample) {
+            for child in node.children_front_to_back(self.view.eye_sample) {
                 self.draw_occluders(map, patch, child, leaf_level);
             }
             return;
@@ -199,12 +199,12 @@ impl<'a> HomPass<'a> {
     /// Returns whether a test of the node as a whole finds nothing of the patch visible in it.
     #[inline]
     fn is_hidden(&self, map: &OcclusionMap, patch: &Patch, node: Node) -> bool {
-        let Some(area) = patch.area.meet(node.area()) else { return true };
+        let Some(area) = patch.area.intersect(node.area()) else { return true };
         let prism =
             Prism::new(self.terrain, self.view, patch, node, area).with_skirts(self.view, patch);
         match self.project_prism(&prism) {
             Some(ProjectedBounds { rect, nearest_m }) => map.hides(rect, nearest_m),
-            None => self.view.frustum.test(&prism.bounds(), Planes::ALL).is_none(),
+            None => self.view.frustum.test(&prism.bounds(), PlaneMask::ALL).is_none(),
         }
     }
 
@@ -219,12 +219,12 @@ impl<'a> HomPass<'a> {
         parts: &mut PartMask,
     ) -> bool {
         let part_level = parts.level();
-        let children = || node.children_from(self.view.eye_sample);
+        let children = || node.children_front_to_back(self.view.eye_sample);
         let mut cull = |child| self.cull_node(map, patch, child, parts);
         if node.level > part_level {
             // Every child is visited, since each has parts of its own to mark.
             children().fold(false, |visible, child| cull(child) | visible)
-        } else if node.level == part_level && node.level > patch.level.max(patch.lattice).into() {
+        } else if node.level == part_level && node.level > patch.level.max(patch.mip_level).into() {
             children().any(cull)
         } else {
             true

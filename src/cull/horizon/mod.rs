@@ -17,11 +17,11 @@ mod projection;
 mod rings;
 
 use super::parts::{self, PartMask};
-use super::{Cull, Occluders, Prism};
+use super::{DebugOccluders, OcclusionCuller, Prism};
 use crate::lod::{DrawList, Patch, ViewContext};
 use crate::settings::{Cracks, ObjectCulling, Settings};
-use crate::terrain::{Area, Node, Terrain};
-use crate::view::{Aabb, Planes};
+use crate::terrain::{CellRect, Node, Terrain};
+use crate::view::{Aabb, PlaneMask};
 use glam::Vec3;
 use projection::{HorizonProjection, MAX_COLUMNS, ROUNDING_PX};
 use rings::HorizonRings;
@@ -57,7 +57,7 @@ impl HorizonCuller {
     }
 }
 
-impl Cull for HorizonCuller {
+impl OcclusionCuller for HorizonCuller {
     fn cull(&mut self, terrain: &Terrain, view: &ViewContext, list: &mut DrawList) {
         self.projection = HorizonProjection::new(&view.camera);
         self.line.clear();
@@ -76,7 +76,7 @@ impl Cull for HorizonCuller {
                 line: &mut self.line,
                 rings: self.rings.as_mut(),
                 patch,
-                leaf_level: self.leaf_level.max(patch.level.max(patch.lattice).into()),
+                leaf_level: self.leaf_level.max(patch.level.max(patch.mip_level).into()),
                 max_thickness_per_m: self.error_px * tangent_per_px,
                 flare: if view.skirts.kind == Cracks::None { 0.0 } else { view.skirts.flare_per_m },
                 rounding: ROUNDING_PX * tangent_per_px,
@@ -93,7 +93,7 @@ impl Cull for HorizonCuller {
         self.rings.as_ref().is_some_and(|rings| rings.hides(&self.projection, bounds))
     }
 
-    fn occluders(&self) -> Occluders {
+    fn occluders(&self) -> DebugOccluders {
         let HorizonProjection { forward: [x, z], left, columns_per_unit, .. } = self.projection;
         let ray = |(column, &rise): (usize, &f32)| {
             let across = left + (column as f32 + 0.5) / columns_per_unit;
@@ -101,7 +101,7 @@ impl Cull for HorizonCuller {
         };
         let rays: Vec<Vec3> =
             bytemuck::cast_slice(&self.line).iter().enumerate().map(ray).collect();
-        Occluders::Lines(rays.windows(2).map(|pair| [pair[0], pair[1]]).collect())
+        DebugOccluders::Lines(rays.windows(2).map(|pair| [pair[0], pair[1]]).collect())
     }
 }
 
@@ -126,8 +126,11 @@ struct PatchSweep<'a> {
 impl PatchSweep<'_> {
     /// Marks the hidden parts within a node, and returns whether any of it may be visible.
     fn visit(&mut self, node: Node, parts: &mut PartMask) -> bool {
-        let visible =
-            self.patch.area.meet(node.area()).is_some_and(|area| self.sweep(node, area, parts));
+        let visible = self
+            .patch
+            .area
+            .intersect(node.area())
+            .is_some_and(|area| self.sweep(node, area, parts));
         if !visible {
             parts.hide(node);
         }
@@ -136,14 +139,14 @@ impl PatchSweep<'_> {
 
     /// Visits all of a node's children from near to far, and returns whether any may be visible.
     fn split(&mut self, node: Node, parts: &mut PartMask) -> bool {
-        let children = node.children_from(self.view.eye_sample);
+        let children = node.children_front_to_back(self.view.eye_sample);
         children.fold(false, |visible, child| self.visit(child, parts) | visible)
     }
 
     /// Tests `area`, the patch's piece of a node, against the horizon, and returns whether it may
     /// be visible. If so, it is either split or raises the horizon.
     #[inline]
-    fn sweep(&mut self, node: Node, area: Area, parts: &mut PartMask) -> bool {
+    fn sweep(&mut self, node: Node, area: CellRect, parts: &mut PartMask) -> bool {
         let Self { view, projection, patch, .. } = *self;
         let prism = Prism::new(self.terrain, view, patch, node, area);
         let [east, south, rises] = prism.corners();
@@ -156,8 +159,8 @@ impl PatchSweep<'_> {
 
         if nearest < 1e-3 * furthest.abs() {
             // It reaches beside or behind the eye, where the upright camera has no picture.
-            let with_skirts = view.skirts.around(patch, &prism.bounds());
-            return view.frustum.test(&with_skirts, Planes::ALL).is_some()
+            let with_skirts = view.skirts.patch_bounds(patch, &prism.bounds());
+            return view.frustum.test(&with_skirts, PlaneMask::ALL).is_some()
                 && (!may_split || self.split(node, parts));
         }
 

@@ -2,7 +2,7 @@
 //! columns.
 
 use super::context::ObjectCullContext;
-use crate::scene::Stage;
+use crate::scene::ObjectScene;
 use crate::view::Aabb;
 use glam::{UVec3, Vec3A};
 
@@ -25,7 +25,7 @@ pub fn low_bits(count: usize) -> u128 {
 }
 
 /// A box in world coordinates for the `object_view` setting to draw, and its RGBA colour.
-pub type Marked = (Aabb, [u8; 4]);
+pub type DebugBox = (Aabb, [u8; 4]);
 
 /// The geometry of a regular 3D grid. A *column* is the cells with one x and z, and a *layer* is
 /// the cells with one y.
@@ -105,8 +105,9 @@ pub struct DeviationMap {
 }
 
 impl DeviationMap {
-    pub fn new(scene: &Stage, cells: CellGrid) -> Self {
-        let movers = scene.movers.iter().map(|mover| scene.around_mover(mover, mover.object.place));
+    pub fn new(scene: &ObjectScene, cells: CellGrid) -> Self {
+        let movers =
+            scene.movers.iter().map(|mover| scene.mover_bounds(mover, mover.object.position));
         let sides = scene.boxes.iter().copied().chain(movers).map(|bounds| bounds.max - bounds.min);
         let reach_m = sides.fold(0.0, |max_m: f32, side| max_m.max(side.x).max(side.z));
         Self { cells, columns_m: vec![0.0; cells.column_count()], max_m: 0.0, reach_m }
@@ -118,7 +119,7 @@ impl DeviationMap {
             self.columns_m.fill(0.0);
         }
 
-        let scale_m = context.sight.scale_m;
+        let scale_m = context.view.scale_m;
         for patch in context.selected.iter().filter(|patch| patch.deviation_m > 0.0) {
             let corner = |[x, z]: [u32; 2]| Vec3A::new(x as f32, 0.0, z as f32) * scale_m;
             let bounds = Aabb { min: corner(patch.area.min), max: corner(patch.area.max) };

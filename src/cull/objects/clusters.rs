@@ -5,8 +5,8 @@
 use super::cells::{CellGrid, DeviationMap};
 use super::context::ObjectCullContext;
 use super::object_set::ObjectSet;
-use crate::scene::Stage;
-use crate::view::{Aabb, Planes};
+use crate::scene::ObjectScene;
+use crate::view::{Aabb, PlaneMask};
 use glam::Vec3A;
 
 /// The number of objects in a cluster.
@@ -24,16 +24,16 @@ pub struct ClusterCuller {
 
 impl ClusterCuller {
     /// Creates a culler that tests against the frustum alone.
-    pub fn new(scene: &Stage) -> Self {
+    pub fn new(scene: &ObjectScene) -> Self {
         let cluster_bounds = scene
             .boxes
             .chunks(CLUSTER_SIZE)
-            .map(|cluster| cluster.iter().copied().fold(cluster[0], Aabb::join));
+            .map(|cluster| cluster.iter().copied().fold(cluster[0], Aabb::union));
         Self { cluster_bounds: cluster_bounds.collect(), deviation: None }
     }
 
     /// Makes the culler test against the terrain's horizon too.
-    pub fn with_horizon(self, scene: &Stage) -> Self {
+    pub fn with_horizon(self, scene: &ObjectScene) -> Self {
         let cells = CellGrid::over(&scene.bounds, DEVIATION_MAP_CELLS);
         Self { deviation: Some(DeviationMap::new(scene, cells)), ..self }
     }
@@ -41,7 +41,7 @@ impl ClusterCuller {
     /// Adds the objects that may be visible to `visible_set`.
     pub fn cull(
         &mut self,
-        scene: &Stage,
+        scene: &ObjectScene,
         context: &ObjectCullContext,
         visible_set: &mut ObjectSet,
     ) {
@@ -52,9 +52,9 @@ impl ClusterCuller {
         // Returns the frustum planes that a box crosses, or `None` if it is culled.
         let may_be_visible = |bounds: &Aabb, planes| {
             let from_eye = context.relative_to_eye(bounds);
-            let crossed = context.sight.frustum.test(&from_eye, planes)?;
+            let crossed = context.view.frustum.test(&from_eye, planes)?;
             if let Some(deviation) = &self.deviation
-                && let Some(horizon) = context.cull
+                && let Some(horizon) = context.terrain_culler
                 && horizon.hides(&from_eye.grown(Vec3A::Y * deviation.within(bounds)))
             {
                 return None;
@@ -63,7 +63,7 @@ impl ClusterCuller {
         };
 
         for (first, cluster) in (0..).step_by(CLUSTER_SIZE).zip(&self.cluster_bounds) {
-            let Some(planes) = may_be_visible(cluster, Planes::ALL) else { continue };
+            let Some(planes) = may_be_visible(cluster, PlaneMask::ALL) else { continue };
             for (id, bounds) in (first..).zip(&scene.boxes[first as usize..]).take(CLUSTER_SIZE) {
                 if may_be_visible(bounds, planes).is_some() {
                     visible_set.insert(id);
@@ -72,8 +72,9 @@ impl ClusterCuller {
         }
 
         for id in scene.boxes.len() as u32..scene.count() as u32 {
-            let bounds = scene.around(&scene.object(id, context.time_s), scene.stands(id));
-            if may_be_visible(&bounds, Planes::ALL).is_some() {
+            let bounds =
+                scene.object_bounds(&scene.object(id, context.time_s), scene.stands_on_terrain(id));
+            if may_be_visible(&bounds, PlaneMask::ALL).is_some() {
                 visible_set.insert(id);
             }
         }

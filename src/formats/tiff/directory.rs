@@ -13,14 +13,14 @@ const MAX_DIRECTORIES: usize = 64;
 #[derive(Clone, Copy)]
 pub enum TiffBytes<'a> {
     Whole(&'a [u8]),
-    Partial(&'a Partial),
+    Partial(&'a PartialTiff),
 }
 
 /// The ranges of a file that have been fetched so far.
 #[derive(Default)]
-pub struct Partial {
+pub struct PartialTiff {
     /// The offset and the bytes of each range.
-    pub pieces: Vec<(u64, Vec<u8>)>,
+    pub ranges: Vec<(u64, Vec<u8>)>,
     /// The first range that a parser asked for and that no piece contains.
     pub missed: Cell<Option<Range<u64>>>,
 }
@@ -29,7 +29,7 @@ impl<'a> TiffBytes<'a> {
     /// Returns `length` bytes from `start`, or an error that names them as `what`. A partial file
     /// also records the range as missed.
     pub fn checked_slice(self, start: u64, length: u64, what: &'static str) -> Result<&'a [u8]> {
-        let Partial { pieces, missed } = match self {
+        let PartialTiff { ranges: pieces, missed } = match self {
             Self::Whole(bytes) => return checked_slice(bytes, start, length, what),
             Self::Partial(partial) => partial,
         };
@@ -81,11 +81,11 @@ impl TagValues<'_> {
 
 /// The location of a tag's integers, for arrays that may be too long to fetch at once.
 #[derive(Debug, Clone)]
-pub enum Table {
+pub enum TagArray {
     /// The values fit in the directory entry, and have been read.
     Inline(Vec<u64>),
     /// There are `count` values of the type `number`, starting at byte `offset` of the file.
-    At { offset: u64, count: u64, number: NumberType },
+    External { offset: u64, count: u64, number: NumberType },
 }
 
 /// Returns whether the bytes start as a TIFF or a BigTIFF does, in either byte order.
@@ -97,7 +97,7 @@ pub fn is_tiff(bytes: &[u8]) -> bool {
 pub fn directories(file: TiffBytes<'_>) -> Result<Vec<TiffDirectory<'_>>> {
     let read = |offset, length| file.checked_slice(offset, length, "the TIFF directory");
     let order = if read(0, 2)? == b"II" { ByteOrder::Little } else { ByteOrder::Big };
-    let number = |offset, length| read(offset, length).map(|bytes| order.unsigned(bytes));
+    let number = |offset, length| read(offset, length).map(|bytes| order.read_unsigned(bytes));
     let is_big_tiff = number(2, 2)? == 43;
     let offset_bytes = if is_big_tiff { 8 } else { 4 };
     let count_bytes = if is_big_tiff { 8 } else { 2 };
@@ -128,13 +128,13 @@ impl<'a> TiffDirectory<'a> {
     fn entry(&self, tag: u16) -> Result<IfdEntry<'a>> {
         let Self { order, offset_bytes, .. } = *self;
         let mut entries = self.entries.chunks_exact(4 + 2 * offset_bytes);
-        let Some(entry) = entries.find(|entry| order.unsigned(&entry[..2]) == u64::from(tag))
+        let Some(entry) = entries.find(|entry| order.read_unsigned(&entry[..2]) == u64::from(tag))
         else {
             let number = NumberType { kind: NumberKind::Unsigned, bytes: 1, order };
             return Ok(IfdEntry { number, count: 0, value_field: &[] });
         };
 
-        let (kind, bytes) = match order.unsigned(&entry[2..4]) {
+        let (kind, bytes) = match order.read_unsigned(&entry[2..4]) {
             1 | 2 | 7 => (NumberKind::Unsigned, 1),
             3 => (NumberKind::Unsigned, 2),
             4 | 13 => (NumberKind::Unsigned, 4),
@@ -152,7 +152,7 @@ impl<'a> TiffDirectory<'a> {
         let (count, value_field) = entry[4..].split_at(offset_bytes);
         Ok(IfdEntry {
             number: NumberType { kind, bytes, order },
-            count: order.unsigned(count),
+            count: order.read_unsigned(count),
             value_field,
         })
     }
@@ -165,17 +165,19 @@ impl<'a> TiffDirectory<'a> {
             return Ok(TagValues { bytes: &value_field[..length as usize], number });
         }
         let bytes =
-            self.file.checked_slice(self.order.unsigned(value_field), length, "a TIFF tag")?;
+            self.file.checked_slice(self.order.read_unsigned(value_field), length, "a TIFF tag")?;
         Ok(TagValues { bytes, number })
     }
 
     /// Returns where a tag's integers are, without reading beyond the directory.
-    pub fn table(&self, tag: u16) -> Result<Table> {
+    pub fn table(&self, tag: u16) -> Result<TagArray> {
         let IfdEntry { number, count, value_field } = self.entry(tag)?;
         if count.saturating_mul(number.bytes as u64) <= self.offset_bytes as u64 {
-            return Ok(Table::Inline(self.values(tag)?.iter().map(|value| value as u64).collect()));
+            return Ok(TagArray::Inline(
+                self.values(tag)?.iter().map(|value| value as u64).collect(),
+            ));
         }
-        Ok(Table::At { offset: self.order.unsigned(value_field), count, number })
+        Ok(TagArray::External { offset: self.order.read_unsigned(value_field), count, number })
     }
 
     /// Returns a tag's first number as an integer, or `None` if the tag is absent.

@@ -5,7 +5,7 @@ use super::directory::TiffDirectory;
 use super::{epsg, geo_key, tag};
 use crate::formats::error::Result;
 use crate::formats::georeference::{
-    Ellipsoid, FOOT_M, GeoTransform, SURVEY_FOOT_M, Units, is_mercator_name, named_unit_m,
+    CoordinateUnits, Ellipsoid, FOOT_M, GeoTransform, SURVEY_FOOT_M, is_mercator_name, named_unit_m,
 };
 use crate::formats::raster::RasterMetadata;
 
@@ -73,7 +73,7 @@ impl GeoKeys {
     }
 
     /// Returns the units of the horizontal coordinates. `citation` is the coordinate system's name.
-    fn units(&self, citation: &str) -> Option<Units> {
+    fn units(&self, citation: &str) -> Option<CoordinateUnits> {
         let model = self.code(geo_key::MODEL);
         let projected = self.code(geo_key::PROJECTED_CRS);
         // Model 1 is projected and model 2 is geographic. Any other is judged by the other keys.
@@ -94,17 +94,17 @@ impl GeoKeys {
                 Some(9105 | 9106) => 0.9,
                 _ => 1.0,
             };
-            return Some(Units::Angular(degrees, self.ellipsoid()));
+            return Some(CoordinateUnits::Angular(degrees, self.ellipsoid()));
         }
 
         if matches!(projected, Some(3857 | 3785 | 3395))
             || is_mercator_name(citation)
             || self.spells_out_mercator()
         {
-            return Some(Units::Mercator);
+            return Some(CoordinateUnits::Mercator);
         }
         let stated = self.unit_m(geo_key::LINEAR_UNIT).or(self.number(geo_key::LINEAR_UNIT_SIZE));
-        stated.or(projected.and_then(epsg::unit_m)).map(Units::Linear)
+        stated.or(projected.and_then(epsg::unit_m)).map(CoordinateUnits::Linear)
     }
 }
 
@@ -120,13 +120,13 @@ fn read_transform(tags: &TiffDirectory, keys: &GeoKeys) -> Result<Option<GeoTran
             GeoTransform::north_up([x - column * east, y + row * south], [east, south])
         }
         (_, &[a, b, _, x, c, d, _, y, ..]) => {
-            GeoTransform { first: [x, y], across: [a, c], down: [b, d] }
+            GeoTransform { origin: [x, y], column_step: [a, c], row_step: [b, d] }
         }
         _ => return Ok(None),
     };
     // Unless a pixel is a point, the coordinates are those of its corner.
     if keys.code(geo_key::RASTER_TYPE) != Some(2) {
-        transform.first = transform.at(0.5, 0.5);
+        transform.origin = transform.at(0.5, 0.5);
     }
     Ok(Some(transform))
 }
@@ -143,7 +143,7 @@ fn gdal_item<'a>(gdal_xml: &'a str, role: &str) -> Option<&'a str> {
 
 /// Returns the name under which a file with this embedded metadata is reported.
 pub fn format_name(metadata: &RasterMetadata) -> &'static str {
-    if metadata.placement.is_some() { "geotiff" } else { "tiff" }
+    if metadata.transform.is_some() { "geotiff" } else { "tiff" }
 }
 
 /// Returns what an image's tags say about its position and its numbers.
@@ -160,11 +160,11 @@ pub fn read_metadata(tags: &TiffDirectory) -> Result<RasterMetadata> {
     let z_offset = z_scale.and_then(|scale| Some(tie_point.get(5)? - tie_point.get(2)? * scale));
 
     Ok(RasterMetadata {
-        placement: read_transform(tags, &keys)?,
+        transform: read_transform(tags, &keys)?,
         units: keys.units(&tags.text(tag::GEO_TEXT)?),
         scale: number("scale").or(z_scale).filter(|&scale| scale != 1.0),
         offset: number("offset").or(z_offset),
-        unit_m: gdal_item(&gdal_xml, "unittype")
+        vertical_unit_m: gdal_item(&gdal_xml, "unittype")
             .and_then(named_unit_m)
             .or(keys.unit_m(geo_key::VERTICAL_UNIT))
             .or(keys.code(geo_key::VERTICAL_CRS).and_then(epsg::unit_m)),

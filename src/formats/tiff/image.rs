@@ -3,7 +3,7 @@
 
 use super::codec::{Decompressors, TiffCodec};
 use super::directory::{TagValues, TiffDirectory};
-use super::layout::{BlockScratch, Layout};
+use super::layout::{BlockScratch, TiffLayout};
 use super::tag;
 use crate::formats::error::{Result, damaged, refused};
 use crate::formats::raster::ReadProgress;
@@ -15,7 +15,7 @@ const MAX_DECODED_BYTES: u64 = 3 << 29;
 /// One image of a TIFF that is in memory, with all that is needed to decode it.
 pub struct TiffImage<'a> {
     pub tags: TiffDirectory<'a>,
-    pub layout: Layout,
+    pub layout: TiffLayout,
     pub decompressors: Decompressors,
     /// The offset of each block in the file.
     offsets: TagValues<'a>,
@@ -34,7 +34,7 @@ struct StoredBlock<'a> {
 
 impl<'a> TiffImage<'a> {
     pub fn new(tags: TiffDirectory<'a>, decompressors: Decompressors) -> Result<Self> {
-        let layout = Layout::new(&tags)?;
+        let layout = TiffLayout::new(&tags)?;
         let offsets = tags.values(layout.offsets_tag)?;
         let lengths = tags.values(layout.lengths_tag)?;
         Ok(Self { tags, layout, decompressors, offsets, lengths })
@@ -45,16 +45,16 @@ impl<'a> TiffImage<'a> {
     fn overlapping_blocks(&self, plane: u32, region: Crop) -> Result<Vec<StoredBlock<'a>>> {
         let layout = &self.layout;
         let [across, down] =
-            [0, 1].map(|axis| u64::from(layout.size[axis].div_ceil(layout.block[axis])));
+            [0, 1].map(|axis| u64::from(layout.size[axis].div_ceil(layout.block_size[axis])));
         let east = region.column + region.width;
         let south = region.row + region.height;
 
         let mut blocks = Vec::new();
         let mut total_bytes = 0;
-        for y in region.row / layout.block[1]..south.div_ceil(layout.block[1]) {
-            for x in region.column / layout.block[0]..east.div_ceil(layout.block[0]) {
-                let corner = [x * layout.block[0], y * layout.block[1]];
-                let rows = layout.block[1].min(south - corner[1]);
+        for y in region.row / layout.block_size[1]..south.div_ceil(layout.block_size[1]) {
+            for x in region.column / layout.block_size[0]..east.div_ceil(layout.block_size[0]) {
+                let corner = [x * layout.block_size[0], y * layout.block_size[1]];
+                let rows = layout.block_size[1].min(south - corner[1]);
                 let needed = layout.row_bytes().saturating_mul(rows.into());
                 let index = (u64::from(plane) * down + u64::from(y)).saturating_mul(across);
                 let index = usize::try_from(index.saturating_add(x.into())).unwrap_or(usize::MAX);
@@ -120,7 +120,7 @@ impl<'a> TiffImage<'a> {
                 &mut scratch,
             )?;
             let west = left.max(region.column);
-            let east = left.saturating_add(layout.block[0]).min(region.column + region.width);
+            let east = left.saturating_add(layout.block_size[0]).min(region.column + region.width);
             let first = (west - left) as usize * layout.interleaved_channels() + channel_in_pixel;
             for (row, bytes) in (top..top + rows).zip(decoded.chunks_exact(row_bytes)) {
                 if let Some(row) = row.checked_sub(region.row) {

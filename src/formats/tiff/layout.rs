@@ -11,7 +11,7 @@ const MAX_CHANNELS: u32 = 64;
 
 /// The storage of one image: its size, its sample type, and the size and compression of its blocks.
 #[derive(Debug, Clone)]
-pub struct Layout {
+pub struct TiffLayout {
     /// The number of columns and rows in the image.
     pub size: [u32; 2],
     /// The number of bands.
@@ -27,7 +27,7 @@ pub struct Layout {
     /// The TIFF predictor: 1 for none, 2 for integer differences, and 3 for floating point.
     predictor: u32,
     /// The number of columns and rows in a block. A strip may claim more rows than the image has.
-    pub block: [u32; 2],
+    pub block_size: [u32; 2],
     /// The file's byte order.
     order: ByteOrder,
     /// The tag that lists the blocks' offsets.
@@ -53,7 +53,7 @@ pub fn image_size(tags: &TiffDirectory) -> Result<[u32; 2]> {
     }
 }
 
-impl Layout {
+impl TiffLayout {
     /// Reads an image's layout from its tags. Fails if the image is of a kind that cannot be
     /// decoded.
     pub fn new(tags: &TiffDirectory) -> Result<Self> {
@@ -105,7 +105,7 @@ impl Layout {
             planar,
             codec,
             predictor,
-            block,
+            block_size: block,
             offsets_tag: if is_tiled { tag::TILE_OFFSETS } else { tag::STRIP_OFFSETS },
             lengths_tag: if is_tiled { tag::TILE_LENGTHS } else { tag::STRIP_LENGTHS },
         })
@@ -126,7 +126,7 @@ impl Layout {
 
     /// Returns the length of one decoded row of a block.
     pub fn row_bytes(&self) -> u64 {
-        (u64::from(self.block[0]) * self.interleaved_channels() as u64 * u64::from(self.bits))
+        (u64::from(self.block_size[0]) * self.interleaved_channels() as u64 * u64::from(self.bits))
             .div_ceil(8)
     }
 
@@ -154,12 +154,12 @@ impl Layout {
     }
 
     /// Decodes the first channel's numbers in the first `rows` of a block, with any codec.
-    pub fn numbers(&self, compressed: &[u8], rows: u32) -> Result<Vec<f32>> {
+    pub fn decode_numbers(&self, compressed: &[u8], rows: u32) -> Result<Vec<f32>> {
         let mut scratch = BlockScratch::default();
         let bytes = self.decode_block(Decompressors::ALL, compressed, &[], rows, &mut scratch)?;
-        let mut numbers = vec![0.0; self.block[0] as usize * rows as usize];
+        let mut numbers = vec![0.0; self.block_size[0] as usize * rows as usize];
         let rows = bytes.chunks_exact(self.row_bytes() as usize);
-        for (row, out) in rows.zip(numbers.chunks_exact_mut(self.block[0] as usize)) {
+        for (row, out) in rows.zip(numbers.chunks_exact_mut(self.block_size[0] as usize)) {
             self.read_row(row, 0, out);
         }
         Ok(numbers)
@@ -192,7 +192,7 @@ impl Layout {
             let start = index * bits;
             let end = (index + 1) * bits;
             let enclosing_bytes =
-                ByteOrder::Big.unsigned(&row[(start / 8) as usize..end.div_ceil(8) as usize]);
+                ByteOrder::Big.read_unsigned(&row[(start / 8) as usize..end.div_ceil(8) as usize]);
             *out = (enclosing_bytes >> (end.next_multiple_of(8) - end) & ((1 << bits) - 1)) as f32;
         }
     }

@@ -23,7 +23,7 @@ mod tag;
 #[cfg(feature = "cli")]
 pub mod write;
 
-pub use directory::{Partial, Table, is_tiff};
-pub use layout::Layout;
-pub use outline::{Blocked, GeoTags, Outline, outline};
+pub use directory::{PartialTiff, TagArray, is_tiff};
+pub use layout::TiffLayout;
+pub use outline::{GeoTags, StreamedTiffImage, TiffOutline, outline};
 pub use read::{is_picture, picture, read, read_preset};

@@ -1,8 +1,8 @@
 //! Parses all that must be known of a TIFF to fetch and decode its blocks one by one.
 
 use super::codec::TiffCodec;
-use super::directory::{Partial, Table, TiffBytes, TiffDirectory, directories};
-use super::layout::Layout;
+use super::directory::{PartialTiff, TagArray, TiffBytes, TiffDirectory, directories};
+use super::layout::TiffLayout;
 use super::subfile::{is_mask, is_overview, main_image};
 use super::{geo, packed, tag};
 use crate::formats::error::Result;
@@ -10,24 +10,24 @@ use crate::formats::number::NumberKind;
 use crate::formats::raster::{Assumption, RasterMetadata};
 
 /// The structure and metadata of a TIFF of heights, without its samples.
-pub struct Outline {
+pub struct TiffOutline {
     /// The format's name as it is reported to the user: `geotiff` or `tiff`.
     pub format: &'static str,
     /// The image at full resolution, and then its overviews.
-    pub images: Vec<Blocked>,
-    pub meaning: RasterMetadata,
+    pub images: Vec<StreamedTiffImage>,
+    pub metadata: RasterMetadata,
     pub geo_tags: GeoTags,
     /// The private note, if `ridgeline pack` wrote the file.
-    pub note: Option<packed::Note>,
+    pub pack_note: Option<packed::PackNote>,
 }
 
 /// One image of a streamed TIFF: its layout, and where its blocks are listed.
-pub struct Blocked {
-    pub layout: Layout,
+pub struct StreamedTiffImage {
+    pub layout: TiffLayout,
     /// The offset of each block in the file.
-    pub offsets: Table,
+    pub offsets: TagArray,
     /// The stored length of each block, in bytes.
-    pub lengths: Table,
+    pub lengths: TagArray,
 }
 
 /// A GeoTIFF's coordinate system as it is stored, so that it can be copied to another file.
@@ -45,7 +45,7 @@ pub struct GeoTags {
 ///
 /// If `file.missed` is set afterwards, the result is incomplete: fetch that range and call this
 /// again.
-pub fn outline(file: &Partial) -> Result<Option<Outline>> {
+pub fn outline(file: &PartialTiff) -> Result<Option<TiffOutline>> {
     let directories = directories(TiffBytes::Partial(file))?;
     let main = main_image(&directories);
     let overviews = directories.iter().filter(|tags| is_overview(tags));
@@ -60,7 +60,7 @@ pub fn outline(file: &Partial) -> Result<Option<Outline>> {
     metadata.gray_bits = (first.kind == NumberKind::Unsigned).then_some(first.bits);
     if first.channels > 1 || directories.iter().any(is_mask) {
         let text = "The first band is taken as the heights. Other bands and masks are not read.";
-        metadata.assumptions.push(Assumption::fixed(text));
+        metadata.assumptions.push(Assumption::without_setting(text));
     }
 
     let geo_tags = GeoTags {
@@ -69,13 +69,13 @@ pub fn outline(file: &Partial) -> Result<Option<Outline>> {
         text: main.text(tag::GEO_TEXT)?,
     };
     let format = geo::format_name(&metadata);
-    let note = packed::Note::read(&main.text(tag::RIDGELINE).unwrap_or_default());
-    Ok(Some(Outline { format, images, meaning: metadata, geo_tags, note }))
+    let note = packed::PackNote::read(&main.text(tag::RIDGELINE).unwrap_or_default());
+    Ok(Some(TiffOutline { format, images, metadata, geo_tags, pack_note: note }))
 }
 
-fn locate_blocks(tags: &TiffDirectory) -> Result<Blocked> {
-    let layout = Layout::new(tags)?;
+fn locate_blocks(tags: &TiffDirectory) -> Result<StreamedTiffImage> {
+    let layout = TiffLayout::new(tags)?;
     let offsets = tags.table(layout.offsets_tag)?;
     let lengths = tags.table(layout.lengths_tag)?;
-    Ok(Blocked { layout, offsets, lengths })
+    Ok(StreamedTiffImage { layout, offsets, lengths })
 }

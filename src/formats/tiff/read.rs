@@ -5,19 +5,19 @@ use super::directory::{TiffBytes, TiffDirectory, directories};
 use super::image::TiffImage;
 use super::subfile::{is_mask, largest_resident_image, main_image};
 use super::{geo, layout, tag};
-use crate::formats::colours::{self, Picture};
+use crate::formats::colours::{self, RgbaPicture};
 use crate::formats::error::{FormatError, Result};
 use crate::formats::number::NumberKind;
 use crate::formats::raster::{
-    Assumption, Input, Raster, RasterMetadata, ReadProgress, checked_size, checked_window,
-    flip_north_up, full_crop,
+    Assumption, RasterMetadata, ReadProgress, ReaderInput, StoredRaster, checked_size,
+    checked_window, flip_north_up, full_crop,
 };
 use crate::formats::sidecar;
 use crate::settings::Crop;
 
 /// Reads the numbers that the `crop` setting keeps. If there is no crop and the image is too large
 /// to be resident, the largest overview that fits is read instead.
-pub fn read(input: &Input, progress: ReadProgress) -> Result<Raster> {
+pub fn read(input: &ReaderInput, progress: ReadProgress) -> Result<StoredRaster> {
     read_with(Decompressors::ALL, input, progress)
 }
 
@@ -25,15 +25,15 @@ pub fn read(input: &Input, progress: ReadProgress) -> Result<Raster> {
 ///
 /// A program that calls only this function links none of the other decompressors, which keeps the
 /// page's first wasm module small.
-pub fn read_preset(input: &Input, progress: ReadProgress) -> Result<Raster> {
+pub fn read_preset(input: &ReaderInput, progress: ReadProgress) -> Result<StoredRaster> {
     read_with(Decompressors::DEFLATE_ONLY, input, progress)
 }
 
 fn read_with(
     decompressors: Decompressors,
-    input: &Input,
+    input: &ReaderInput,
     progress: ReadProgress,
-) -> Result<Raster> {
+) -> Result<StoredRaster> {
     let directories = directories(TiffBytes::Whole(input.bytes))?;
     let main = main_image(&directories);
     let mut metadata = geo::read_metadata(&main)?;
@@ -49,24 +49,24 @@ fn read_with(
         adapt_to_overview(&mut metadata, full_size, size);
     }
 
-    let region = checked_window(size, crop, metadata.placement)?;
+    let region = checked_window(size, crop, metadata.transform)?;
     let samples = if image.layout.is_rgb(&image.tags) && image.layout.bits == 8 {
         let picture = read_colours(&directories, &image, region)?;
         colours::decode_heights(&picture, input, &mut metadata)?.samples
     } else {
         read_first_band(&directories, &image, region, &mut metadata, progress)?
     };
-    Ok(Raster { format, size, held: region, samples, meaning: metadata })
+    Ok(StoredRaster { format, size, window: region, samples, metadata })
 }
 
 /// Makes the main image's metadata describe an overview, and records that this is what was read.
 fn adapt_to_overview(metadata: &mut RasterMetadata, full_size: [u32; 2], overview_size: [u32; 2]) {
     let [scale_x, scale_y] =
         [0, 1].map(|axis| f64::from(full_size[axis]) / f64::from(overview_size[axis]));
-    if let Some(transform) = &mut metadata.placement {
-        transform.first = transform.at((scale_x - 1.0) / 2.0, (scale_y - 1.0) / 2.0);
-        transform.across = transform.across.map(|step| step * scale_x);
-        transform.down = transform.down.map(|step| step * scale_y);
+    if let Some(transform) = &mut metadata.transform {
+        transform.origin = transform.at((scale_x - 1.0) / 2.0, (scale_y - 1.0) / 2.0);
+        transform.column_step = transform.column_step.map(|step| step * scale_x);
+        transform.row_step = transform.row_step.map(|step| step * scale_y);
     }
     let text = format!(
         "{}x{} samples are too many to hold, so an overview is shown; a crop is read in full detail.",
@@ -86,7 +86,7 @@ fn read_first_band(
     let bands = image.layout.channels;
     if bands > 1 {
         let text = format!("The first of the file's {bands} bands is taken as the heights.");
-        metadata.assumptions.push(Assumption::fixed(text));
+        metadata.assumptions.push(Assumption::without_setting(text));
     }
     metadata.gray_bits = (image.layout.kind == NumberKind::Unsigned).then_some(image.layout.bits);
 
@@ -114,12 +114,12 @@ pub fn is_picture(bytes: &[u8]) -> bool {
 }
 
 /// Decodes the file as a picture to drape, with north at the top.
-pub fn picture(bytes: &[u8]) -> Result<Picture> {
+pub fn picture(bytes: &[u8]) -> Result<RgbaPicture> {
     let directories = directories(TiffBytes::Whole(bytes))?;
     let image = TiffImage::new(largest_resident_image(&directories), Decompressors::ALL)?;
     let size = checked_size(image.layout.size[0].into(), image.layout.size[1].into())?;
     let mut picture = read_colours(&directories, &image, full_crop(size))?;
-    let transform = geo::read_metadata(&main_image(&directories))?.placement;
+    let transform = geo::read_metadata(&main_image(&directories))?.transform;
     flip_north_up(&mut picture.pixels, size[0] as usize, transform);
     Ok(picture)
 }
@@ -143,7 +143,11 @@ fn read_alpha(
 }
 
 /// Converts a region of an RGB, palette or gray image to RGBA.
-fn read_colours(directories: &[TiffDirectory], image: &TiffImage, region: Crop) -> Result<Picture> {
+fn read_colours(
+    directories: &[TiffDirectory],
+    image: &TiffImage,
+    region: Crop,
+) -> Result<RgbaPicture> {
     // Only the JPEG decoder (compression 7) converts YCbCr (photometric interpretation 6) to RGB.
     if image.tags.integer(tag::PHOTOMETRIC)? == Some(6)
         && image.tags.integer(tag::COMPRESSION)? != Some(7)
@@ -173,5 +177,5 @@ fn read_colours(directories: &[TiffDirectory], image: &TiffImage, region: Crop) 
             pixel[3] = if alpha == 0.0 { 0 } else { 255 };
         }
     }
-    Ok(Picture { size: [region.width, region.height], pixels })
+    Ok(RgbaPicture { size: [region.width, region.height], pixels })
 }

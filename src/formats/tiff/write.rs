@@ -2,11 +2,11 @@
 //! BigTIFF.
 
 use super::outline::GeoTags;
-use super::packed::{Note, Summary};
+use super::packed::{HeightSummary, PackNote};
 use super::{geo_key, tag};
-use crate::formats::georeference::{Ellipsoid, Units};
-use crate::formats::interpret::Site;
-use crate::terrain::tiles::{APRON, CELLS, Window};
+use crate::formats::georeference::{CoordinateUnits, Ellipsoid};
+use crate::formats::interpret::GeoReference;
+use crate::terrain::tiles::{APRON, TILE_CELLS, TileWindow};
 use TiffFieldType::{Ascii, Double, Long, Long8, Short};
 use bytemuck::{Pod, cast_slice};
 use std::io::Write;
@@ -33,10 +33,10 @@ pub struct CogHeader<'a> {
     /// The number of columns and rows at full resolution, and then in each overview.
     pub sizes: &'a [[u32; 2]],
     pub sample_type: CogSampleType,
-    pub georeference: Site,
+    pub georeference: GeoReference,
     /// The coordinate system of the input, if it was a GeoTIFF.
     pub geo_tags: &'a GeoTags,
-    pub summary: Summary,
+    pub summary: HeightSummary,
 }
 
 /// The offset and the compressed length of each of one image's tiles, row after row.
@@ -54,9 +54,9 @@ pub fn deflate(bytes: &[u8]) -> Vec<u8> {
 }
 
 /// Returns a window's TIFF tile, which leaves out the apron, predicted and compressed.
-pub fn encode_tile(window: &Window, sample_type: CogSampleType) -> Vec<u8> {
-    let mut bytes = Vec::with_capacity(4 * CELLS * CELLS);
-    for row in (0..CELLS).map(|row| &window.row(row)[APRON..APRON + CELLS]) {
+pub fn encode_tile(window: &TileWindow, sample_type: CogSampleType) -> Vec<u8> {
+    let mut bytes = Vec::with_capacity(4 * TILE_CELLS * TILE_CELLS);
+    for row in (0..TILE_CELLS).map(|row| &window.row(row)[APRON..APRON + TILE_CELLS]) {
         match sample_type {
             CogSampleType::Int16 => append_differences(row, &mut bytes),
             CogSampleType::Float32 => append_byte_planes(row, &mut bytes),
@@ -188,8 +188,8 @@ impl CogHeader<'_> {
             (tag::CHANNELS, 1),
             (tag::PLANAR, 1),
             (tag::PREDICTOR, predictor),
-            (tag::TILE_WIDTH, CELLS as u16),
-            (tag::TILE_HEIGHT, CELLS as u16),
+            (tag::TILE_WIDTH, TILE_CELLS as u16),
+            (tag::TILE_HEIGHT, TILE_CELLS as u16),
             (tag::SAMPLE_FORMAT, sample_format),
         ];
         let mut fields = vec![text_field(tag::GDAL_NODATA, nodata)];
@@ -197,10 +197,10 @@ impl CogHeader<'_> {
         fields.extend(shorts.map(|(tag, value)| field(tag, Short, &[value])));
 
         if level == 0 {
-            let note = Note {
-                format: Note::FORMAT.into(),
-                version: Note::VERSION,
-                index: self.index_offset(),
+            let note = PackNote {
+                format: PackNote::FORMAT.into(),
+                version: PackNote::VERSION,
+                index_offset: self.index_offset(),
                 summary: self.summary,
             };
             let note = serde_json::to_string(&note).expect("it is plain numbers and text");
@@ -215,10 +215,10 @@ impl CogHeader<'_> {
 
     /// Returns the GeoTIFF tags that hold the geotransform and the coordinate system.
     fn georeference_fields(&self) -> Vec<TiffField> {
-        let Site { placement: transform, units } = self.georeference;
+        let GeoReference { transform, units } = self.georeference;
         let [x, y] = transform.at(-0.5, -0.5);
-        let [a, c] = transform.across;
-        let [b, d] = transform.down;
+        let [a, c] = transform.column_step;
+        let [b, d] = transform.row_step;
         let mut fields = if b == 0.0 && c == 0.0 {
             vec![
                 field(tag::PIXEL_SCALE, Double, &[a, -d, 0.0]),
@@ -254,18 +254,18 @@ impl CogHeader<'_> {
 }
 
 /// Returns as much of a coordinate system as its units determine.
-fn geo_tags_for(units: Units) -> GeoTags {
+fn geo_tags_for(units: CoordinateUnits) -> GeoTags {
     const USER_DEFINED: u16 = 32767;
     let code = |key, value| [key, 0, 1, value];
     let double = |key, index| [key, tag::GEO_DOUBLES, 1, index];
     let (keys, doubles) = match units {
-        Units::Mercator => {
+        CoordinateUnits::Mercator => {
             (vec![code(geo_key::MODEL, 1), code(geo_key::PROJECTED_CRS, 3857)], vec![])
         }
-        Units::Angular(_, Ellipsoid::WGS84) => {
+        CoordinateUnits::Angular(_, Ellipsoid::WGS84) => {
             (vec![code(geo_key::MODEL, 2), code(geo_key::GEOGRAPHIC_CRS, 4326)], vec![])
         }
-        Units::Angular(_, Ellipsoid { radius_m, flattening }) => (
+        CoordinateUnits::Angular(_, Ellipsoid { radius_m, flattening }) => (
             vec![
                 code(geo_key::MODEL, 2),
                 code(geo_key::GEOGRAPHIC_CRS, USER_DEFINED),
@@ -275,10 +275,10 @@ fn geo_tags_for(units: Units) -> GeoTags {
             ],
             vec![radius_m, radius_m * (1.0 - flattening)],
         ),
-        Units::METRES => {
+        CoordinateUnits::METRES => {
             (vec![code(geo_key::MODEL, USER_DEFINED), code(geo_key::LINEAR_UNIT, 9001)], vec![])
         }
-        Units::Linear(unit_m) => (
+        CoordinateUnits::Linear(unit_m) => (
             vec![
                 code(geo_key::MODEL, USER_DEFINED),
                 code(geo_key::LINEAR_UNIT, USER_DEFINED),

@@ -1,8 +1,8 @@
 //! Fits the inputs into the one grid that the packed file will have.
 
 use super::error::PackError;
-use crate::formats::{GeoTransform, Site};
-use crate::settings::MAX_SAMPLES;
+use crate::formats::{GeoReference, GeoTransform};
+use crate::settings::MAX_SAMPLES_PER_SIDE;
 use glam::{DMat2, DVec2, UVec2};
 
 /// How far an input's samples may lie from those of the first input's grid, in cells.
@@ -15,14 +15,14 @@ pub struct InputFootprint {
     pub name: String,
     /// The number of columns and rows.
     pub size: [u32; 2],
-    pub georeference: Site,
+    pub georeference: GeoReference,
 }
 
 /// The smallest grid that covers all the inputs.
 pub struct MergedGrid {
     /// The number of columns and rows.
     pub size: [u32; 2],
-    pub georeference: Site,
+    pub georeference: GeoReference,
     /// The column and row at which each input starts.
     pub corners: Vec<[u32; 2]>,
 }
@@ -31,10 +31,11 @@ impl MergedGrid {
     /// Extends the first input's grid to cover the others. Fails if their samples do not lie on it.
     pub fn around(inputs: &[InputFootprint]) -> Result<Self, PackError> {
         let first_name = &inputs[0].name;
-        let Site { placement: transform, units } = inputs[0].georeference;
-        let from_world = DMat2::from_cols(transform.across.into(), transform.down.into()).inverse();
+        let GeoReference { transform, units } = inputs[0].georeference;
+        let from_world =
+            DMat2::from_cols(transform.column_step.into(), transform.row_step.into()).inverse();
         let to_grid = |position: [f64; 2]| {
-            from_world * (DVec2::from(position) - DVec2::from(transform.first))
+            from_world * (DVec2::from(position) - DVec2::from(transform.origin))
         };
 
         let mut corners = Vec::new();
@@ -42,8 +43,8 @@ impl MergedGrid {
         let mut max = DVec2::MIN;
         for InputFootprint { name, size, georeference } in inputs {
             let last = UVec2::from(*size).as_dvec2() - 1.0;
-            let start = to_grid(georeference.placement.first);
-            let end = to_grid(georeference.placement.at(last.x, last.y));
+            let start = to_grid(georeference.transform.origin);
+            let end = to_grid(georeference.transform.at(last.x, last.y));
             let corner = start.round();
             let cause = if georeference.units != units {
                 "its coordinates are in other units"
@@ -65,16 +66,19 @@ impl MergedGrid {
         }
 
         let size = max - min + 1.0;
-        if size.max_element() > MAX_SAMPLES.into() || size.min_element() < 2.0 {
+        if size.max_element() > MAX_SAMPLES_PER_SIDE.into() || size.min_element() < 2.0 {
             return Err(PackError::Misfit(format!(
-                "the terrain would be {}x{} samples, and may have from 2 to {MAX_SAMPLES} a side",
+                "the terrain would be {}x{} samples, and may have from 2 to {MAX_SAMPLES_PER_SIDE} a side",
                 size.x, size.y
             )));
         }
         let first = transform.at(min.x, min.y);
         Ok(Self {
             size: size.as_uvec2().into(),
-            georeference: Site { placement: GeoTransform { first, ..transform }, units },
+            georeference: GeoReference {
+                transform: GeoTransform { origin: first, ..transform },
+                units,
+            },
             corners: corners.into_iter().map(|corner| (corner - min).as_uvec2().into()).collect(),
         })
     }

@@ -3,13 +3,15 @@
 use super::error::PackError;
 use super::grid::InputFootprint;
 use crate::formats::tiff::GeoTags;
-use crate::formats::{GeoTransform, Ground, Site, Units, check_crop, checked_size, names};
+use crate::formats::{
+    CoordinateUnits, Dem, GeoReference, GeoTransform, check_crop, checked_size, file_name,
+};
 use crate::settings::{Crop, Settings};
-use crate::source::native::Machine;
-use crate::source::ranged::Ranged;
+use crate::source::native::NativeFetch;
+use crate::source::ranged::RangedFile;
 use crate::source::stream::Cog;
-use crate::source::{self, LoadError, Place};
-use crate::terrain::synth::{self, Noise};
+use crate::source::{self, LoadError, TerrainLocation};
+use crate::terrain::synth::{self, FractalNoise};
 use pollster::block_on;
 use rayon::prelude::*;
 use std::sync::Arc;
@@ -47,7 +49,7 @@ pub struct PackInput {
 }
 
 fn input_name(settings: &Settings) -> String {
-    names::base(&settings.terrain).to_owned()
+    file_name::base(&settings.terrain).to_owned()
 }
 
 fn unreadable(settings: &Settings, problem: impl ToString) -> LoadError {
@@ -56,11 +58,11 @@ fn unreadable(settings: &Settings, problem: impl ToString) -> LoadError {
 
 /// Opens the terrain as a TIFF whose blocks can be read by range. Returns `None` if it is not one.
 fn open_cog(settings: &Settings) -> Result<Option<Cog>, LoadError> {
-    if !matches!(source::locate(settings)?, Place::Named(_)) {
+    if !matches!(source::locate(settings)?, TerrainLocation::Named(_)) {
         return Ok(None);
     }
-    match block_on(Ranged::open(Arc::new(Machine), &settings.terrain)) {
-        Ok(file) if file.takes_ranges() => {
+    match block_on(RangedFile::open(Arc::new(NativeFetch), &settings.terrain)) {
+        Ok(file) if file.supports_ranges() => {
             block_on(Cog::open(file)).map_err(|problem| unreadable(settings, problem))
         }
         _ => Ok(None),
@@ -76,9 +78,9 @@ impl PackInput {
     /// Opens the terrain that `settings` name. Noise and large TIFFs are read on demand, and
     /// anything else is loaded into memory.
     pub fn open(settings: &Settings) -> Result<Self, LoadError> {
-        let cell_m = settings.cell.unwrap_or(synth::USUAL_CELL_M);
-        if let Some(method) = source::method(settings)
-            && let Some(noise) = Noise::new(method, cell_m, settings)
+        let cell_m = settings.cell.unwrap_or(synth::DEFAULT_CELL_M);
+        if let Some(method) = source::synth_method(settings)
+            && let Some(noise) = FractalNoise::new(method, cell_m, settings)
         {
             return Self::from_noise(noise, cell_m, settings);
         }
@@ -97,12 +99,12 @@ impl PackInput {
 
     /// Creates an input that has the size, position and assumptions of `dem`, and takes its heights
     /// from `reader`.
-    fn new(dem: Ground, reader: HeightReader, settings: &Settings) -> Self {
+    fn new(dem: Dem, reader: HeightReader, settings: &Settings) -> Self {
         Self {
             footprint: InputFootprint {
                 name: input_name(settings),
                 size: dem.size,
-                georeference: dem.site,
+                georeference: dem.georeference,
             },
             geo_tags: GeoTags::default(),
             assumptions: dem.assumptions.into_iter().map(|assumption| assumption.text).collect(),
@@ -111,8 +113,12 @@ impl PackInput {
         }
     }
 
-    fn from_noise(noise: Noise, cell_m: [f64; 2], settings: &Settings) -> Result<Self, LoadError> {
-        let crop = check_crop(settings.samples.unwrap_or(synth::USUAL_SIZE), settings.crop);
+    fn from_noise(
+        noise: FractalNoise,
+        cell_m: [f64; 2],
+        settings: &Settings,
+    ) -> Result<Self, LoadError> {
+        let crop = check_crop(settings.samples.unwrap_or(synth::DEFAULT_SIZE), settings.crop);
         let Crop { column, row, width, height } =
             crop.map_err(|error| unreadable(settings, error))?;
         let reader = move |columns: &[u32], rows: &[u32]| {
@@ -120,15 +126,15 @@ impl PackInput {
                 |lines: &[u32], by: u32| lines.iter().map(|line| line + by).collect::<Vec<_>>();
             Ok(noise.heights([&shifted(columns, column), &shifted(rows, row)], &mut |_| ()))
         };
-        let dem = Ground {
+        let dem = Dem {
             size: [width, height],
             cell_m,
             samples: Vec::new(),
             assumptions: Vec::new(),
             z_scale: 1.0,
-            site: Site {
-                placement: GeoTransform::north_up([0.0; 2], cell_m),
-                units: Units::METRES,
+            georeference: GeoReference {
+                transform: GeoTransform::north_up([0.0; 2], cell_m),
+                units: CoordinateUnits::METRES,
             },
         };
         Ok(Self::new(dem, Box::new(reader), settings))
@@ -140,7 +146,7 @@ impl PackInput {
         let dem = block_on(cog.interpret(crop, settings))
             .map_err(|problem| unreadable(settings, problem))?;
         let mosaic = cog.mosaic(crop, dem.cell_m, CACHE_BYTES);
-        let piece_columns = mosaic.planes[0].block[0].max(PIECE_COLUMNS);
+        let piece_columns = mosaic.images[0].block[0].max(PIECE_COLUMNS);
         let reader =
             move |columns: &[u32], rows: &[u32]| block_on(mosaic.sample(0, [columns, rows]));
         Ok(Self { piece_columns, ..Self::new(dem, Box::new(reader), settings) })

@@ -14,11 +14,11 @@ mod tiles;
 pub use error::PackError;
 
 use crate::formats::tiff::GeoTags;
-use crate::formats::tiff::packed::{Entry, Summary};
+use crate::formats::tiff::packed::{HeightSummary, TileIndexEntry};
 use crate::formats::tiff::write::{CogHeader, CogSampleType, TileLists};
 use crate::settings::Settings;
 use crate::source::{LoadError, rounded};
-use crate::terrain::tiles::Block;
+use crate::terrain::tiles::BlockBounds;
 use crate::terrain::{Extent, HeightsError};
 use grid::MergedGrid;
 use inputs::{InputPiece, PackInput};
@@ -35,7 +35,7 @@ pub struct PackReport {
     pub width: u32,
     pub height: u32,
     #[serde(flatten)]
-    pub summary: Summary,
+    pub summary: HeightSummary,
     /// The type of the stored heights: `int16` or `float32`.
     #[serde(rename = "samples")]
     pub sample_type: &'static str,
@@ -70,9 +70,9 @@ pub fn pack(
 
     let extent = Extent { last: grid.size.map(|side| side - 1), cell_m: [1.0; 2] };
     let tiles = EncodedTiles::new(folder, extent, sample_type)?;
-    let mut bounds = Block::EMPTY;
+    let mut bounds = BlockBounds::EMPTY;
     for block in tiles.encode_all(&spool, &|done| progress("Making tiles", done))? {
-        bounds.join(block);
+        bounds.merge(block);
     }
     let summary = summarise(&spool, grid.size, &tiles.totals(), bounds)?;
     drop(spool);
@@ -115,8 +115,8 @@ fn summarise(
     spool: &HeightSpool,
     [width, height]: [u32; 2],
     totals: &EncodedTotals,
-    bounds: Block,
-) -> Result<Summary, PackError> {
+    bounds: BlockBounds,
+) -> Result<HeightSummary, PackError> {
     if totals.sample_count == 0 {
         return Err(HeightsError::AllVoid.into());
     }
@@ -124,7 +124,7 @@ fn summarise(
         let height_m = spool.read(&[column], &[row])?[0];
         Ok((!height_m.is_nan()).then(|| rounded(height_m)))
     };
-    Ok(Summary {
+    Ok(HeightSummary {
         min_m: rounded(bounds.range_m[0]),
         max_m: rounded(bounds.range_m[1]),
         mean_m: rounded(totals.sum_m / totals.sample_count as f64),
@@ -224,14 +224,14 @@ fn write_file(
         levels.clone().rev().flat_map(|level| tiles.of_level(level).map(move |tile| (level, tile)))
     };
 
-    let index_bytes = size_of::<Entry>()
+    let index_bytes = size_of::<TileIndexEntry>()
         * in_file_order().filter(|&(_, tile)| tiles.is_height_tile(tile)).count();
     let mut end =
         header.length(index_bytes, levels.clone().map(|level| tiles.of_level(level).count()));
     let mut index = Vec::new();
     let mut lists = vec![TileLists::default(); header.sizes.len()];
     for (level, tile) in in_file_order() {
-        let entry = Entry { offset: end + tiles::LEADER_BYTES, ..entries[&tile] };
+        let entry = TileIndexEntry { offset: end + tiles::LEADER_BYTES, ..entries[&tile] };
         if tiles.is_height_tile(tile) {
             index.push(entry);
         }

@@ -3,9 +3,11 @@
 
 use super::error::PackError;
 use super::spool::HeightSpool;
-use crate::formats::tiff::packed::{self, Entry};
+use crate::formats::tiff::packed::{self, TileIndexEntry};
 use crate::formats::tiff::write::{self, CogSampleType};
-use crate::terrain::tiles::{APRON, Blocks, CELLS, HEIGHT_TILE_LEVEL, Measures, Window};
+use crate::terrain::tiles::{
+    APRON, BlockGrid, HEIGHT_TILE_LEVEL, TILE_CELLS, TileMeasures, TileWindow,
+};
 use crate::terrain::{Extent, Node};
 use positioned_io::{RandomAccessFile, ReadAt, WriteAt};
 use rayon::prelude::*;
@@ -29,7 +31,7 @@ pub struct EncodedTiles {
 #[derive(Default)]
 pub struct EncodedTotals {
     /// The lengths of each tile, and the offset of its record in the temporary file.
-    pub entries: FxHashMap<Node, Entry>,
+    pub entries: FxHashMap<Node, TileIndexEntry>,
     /// The length of the temporary file.
     end: u64,
     /// The number of full-resolution samples that are not missing.
@@ -53,16 +55,17 @@ impl EncodedTiles {
 
     /// Returns the TIFF tiles of an image, row after row. Level 0 is the full resolution.
     pub fn of_level(&self, level: u32) -> impl Iterator<Item = Node> + use<> {
-        let [across, down] = self.sizes()[level as usize].map(|side| side.div_ceil(CELLS as u32));
+        let [across, down] =
+            self.sizes()[level as usize].map(|side| side.div_ceil(TILE_CELLS as u32));
         (0..down).flat_map(move |y| {
-            (0..across).map(move |x| Node { level: level + HEIGHT_TILE_LEVEL, at: [x, y] })
+            (0..across).map(move |x| Node { level: level + HEIGHT_TILE_LEVEL, coords: [x, y] })
         })
     }
 
     /// Returns whether a TIFF tile is also a height tile. One that holds only the terrain's last
     /// column or row covers no cell, and is not.
     pub fn is_height_tile(&self, tile: Node) -> bool {
-        tile.area().meet(self.extent.area()).is_some()
+        tile.area().intersect(self.extent.area()).is_some()
     }
 
     pub fn totals(&self) -> MutexGuard<'_, EncodedTotals> {
@@ -75,7 +78,7 @@ impl EncodedTiles {
         &self,
         spool: &HeightSpool,
         progress: &(dyn Fn(f64) + Sync),
-    ) -> Result<Blocks, PackError> {
+    ) -> Result<BlockGrid, PackError> {
         let all_tiles = || (0..self.sizes().len() as u32).flat_map(|level| self.of_level(level));
         let count = all_tiles().count() as f64;
         let on_tile_done = &|| progress(self.totals().entries.len() as f64 / count);
@@ -98,7 +101,7 @@ impl EncodedTiles {
         spool: &HeightSpool,
         tile: Node,
         on_tile_done: &(dyn Fn() + Sync),
-    ) -> io::Result<Measures> {
+    ) -> io::Result<TileMeasures> {
         let mut children: Vec<Node> = Vec::new();
         if tile.level > HEIGHT_TILE_LEVEL {
             children.extend(self.extent.children(tile));
@@ -109,32 +112,32 @@ impl EncodedTiles {
         let children = children.collect::<io::Result<Vec<_>>>()?;
 
         let window = self.window(spool, tile)?;
-        let measures = Measures::new(&window, &children);
+        let measures = TileMeasures::new(&window, &children);
         self.add(tile, &window, Some(&measures.blocks))?;
         on_tile_done();
         Ok(measures)
     }
 
     /// Reads a tile's samples together with its apron.
-    fn window(&self, spool: &HeightSpool, tile: Node) -> io::Result<Window> {
-        let [columns, rows] = Window::lines(self.extent, tile);
-        spool.read(&columns, &rows).map(Window)
+    fn window(&self, spool: &HeightSpool, tile: Node) -> io::Result<TileWindow> {
+        let [columns, rows] = TileWindow::lines(self.extent, tile);
+        spool.read(&columns, &rows).map(TileWindow)
     }
 
     /// Encodes a tile, and appends its record to the temporary file. A height tile has `blocks`,
     /// and so gets a border.
-    fn add(&self, tile: Node, window: &Window, blocks: Option<&Blocks>) -> io::Result<()> {
+    fn add(&self, tile: Node, window: &TileWindow, blocks: Option<&BlockGrid>) -> io::Result<()> {
         let compressed = write::encode_tile(window, self.sample_type);
         let border = match blocks {
             Some(blocks) => write::deflate(&packed::encode_border(window, blocks)),
             None => Vec::new(),
         };
         let leader = (compressed.len() as u32).to_le_bytes();
-        let trailer = &compressed[compressed.len() - Entry::TRAILER as usize..];
+        let trailer = &compressed[compressed.len() - TileIndexEntry::TRAILER_BYTES as usize..];
         let bytes = [&leader, &compressed[..], trailer, &border].concat();
 
         let [across, down] = [0, 1].map(|axis| {
-            (self.extent.size()[axis] - tile.origin()[axis]).min(CELLS as u32) as usize
+            (self.extent.size()[axis] - tile.origin()[axis]).min(TILE_CELLS as u32) as usize
         });
         let mut sample_count = 0;
         let mut sum_m = 0.0;
@@ -153,7 +156,11 @@ impl EncodedTiles {
         totals.sum_m += sum_m;
         totals.entries.insert(
             tile,
-            Entry { offset, tile_bytes: compressed.len() as u32, rim_bytes: border.len() as u32 },
+            TileIndexEntry {
+                offset,
+                tile_bytes: compressed.len() as u32,
+                border_bytes: border.len() as u32,
+            },
         );
         drop(totals);
         (&self.file).write_all_at(offset, &bytes)
@@ -161,13 +168,13 @@ impl EncodedTiles {
 
     /// Reads a tile's record, as it will appear in the output: the leader, the TIFF tile, the
     /// trailer and the border.
-    pub fn read_record(&self, entry: Entry) -> io::Result<Vec<u8>> {
+    pub fn read_record(&self, entry: TileIndexEntry) -> io::Result<Vec<u8>> {
         let mut bytes = vec![0; record_bytes(entry) as usize];
         self.file.read_exact_at(entry.offset, &mut bytes).map(|()| bytes)
     }
 }
 
 /// Returns the length of a tile's record.
-pub fn record_bytes(entry: Entry) -> u64 {
-    LEADER_BYTES + u64::from(entry.tile_bytes + Entry::TRAILER + entry.rim_bytes)
+pub fn record_bytes(entry: TileIndexEntry) -> u64 {
+    LEADER_BYTES + u64::from(entry.tile_bytes + TileIndexEntry::TRAILER_BYTES + entry.border_bytes)
 }

@@ -9,14 +9,14 @@ use super::tally::{AuditTally, PixelVerdict};
 use super::terrain_truth::{TerrainTruth, TruthCache};
 use super::truth::{TrueSurface, TruthPyramid};
 use crate::engine::{Capture, Engine};
-use crate::lab::{Host, LabError, Unattended};
-use crate::settings::Surface;
+use crate::lab::{LabError, ProgressHost, Unattended};
+use crate::settings::SurfaceMethod;
 use crate::terrain::Heights;
 use crate::view::Camera;
 
 /// The default limit on how many of a streamed terrain's finest height tiles are fetched to audit
 /// one picture.
-pub const MAX_SHEETS: usize = 512;
+pub const MAX_HEIGHT_TILES: usize = 512;
 
 /// Audits a captured frame, which was drawn with `error_px` as its `error` setting. `reference` is
 /// the same view with nothing culled. If it was drawn with back faces too, it also reveals the
@@ -51,11 +51,11 @@ impl ErrorGauge {
         capture: &Capture,
         exaggeration: f64,
         tally: &mut AuditTally,
-        host: &mut impl Host,
+        host: &mut impl ProgressHost,
     ) -> Result<(), LabError> {
         let terrain_truth = self.0.truth(&capture.terrain, exaggeration);
         let mut errors = PixelErrors::new(capture);
-        errors.measure_all(&terrain_truth, MAX_SHEETS, exaggeration, host).await?;
+        errors.measure_all(&terrain_truth, MAX_HEIGHT_TILES, exaggeration, host).await?;
         tally.add_errors(&errors.pixels);
         Ok(())
     }
@@ -63,7 +63,7 @@ impl ErrorGauge {
 
 /// Audits the settled picture from one camera.
 pub async fn view(engine: &mut Engine, camera: &Camera) -> Result<FrameAudit, LabError> {
-    Auditor::new(engine).still(engine, camera, &mut Unattended).await
+    Auditor::new(engine).audit_settled(engine, camera, &mut Unattended).await
 }
 
 /// Audits frame after frame of one engine, whose terrain and settings must stay as they are. Where
@@ -83,24 +83,24 @@ impl Auditor {
         Self {
             truth_cache: TruthCache::default(),
             reference: UnculledReference::new(engine),
-            max_tiles: MAX_SHEETS,
+            max_tiles: MAX_HEIGHT_TILES,
         }
     }
 
     /// Sets how many height tiles may be fetched for one picture, in place of [`MAX_SHEETS`].
-    pub fn with_most_sheets(self, max_tiles: usize) -> Self {
+    pub fn with_max_tiles(self, max_tiles: usize) -> Self {
         Self { max_tiles: max_tiles.max(1), ..self }
     }
 
     /// Draws a view until it no longer changes, and audits it.
-    pub async fn still(
+    pub async fn audit_settled(
         &mut self,
         engine: &mut Engine,
         camera: &Camera,
-        host: &mut impl Host,
+        host: &mut impl ProgressHost,
     ) -> Result<FrameAudit, LabError> {
         self.settle(engine, camera, host).await?;
-        self.frame(engine, camera, host).await
+        self.audit_next_frame(engine, camera, host).await
     }
 
     /// Draws a view until neither it nor its reference changes, and returns the number of frames
@@ -109,7 +109,7 @@ impl Auditor {
         &mut self,
         engine: &mut Engine,
         camera: &Camera,
-        host: &mut impl Host,
+        host: &mut impl ProgressHost,
     ) -> Result<u32, LabError> {
         while engine.prepare().min(self.reference.prepare()) < 1.0 {
             host.pause().await?;
@@ -126,11 +126,11 @@ impl Auditor {
     }
 
     /// Draws the engine's next frame, and audits it.
-    pub async fn frame(
+    pub async fn audit_next_frame(
         &mut self,
         engine: &mut Engine,
         camera: &Camera,
-        host: &mut impl Host,
+        host: &mut impl ProgressHost,
     ) -> Result<FrameAudit, LabError> {
         let object_faults = match engine.object_scene() {
             Some(_) => Some(objects::find_faults(engine, camera).await?),
@@ -160,7 +160,7 @@ impl Auditor {
         &mut self,
         engine: &mut Engine,
         capture: &Capture,
-        host: &mut impl Host,
+        host: &mut impl ProgressHost,
     ) -> Result<FrameAudit, LabError> {
         let camera = &capture.view.camera;
         let unculled = self.reference.list(&capture.terrain, camera);
@@ -168,7 +168,7 @@ impl Auditor {
         // A surface method on the CPU rounds differently from the GPU, so faults are sought in the
         // GPU's drawing of the same list.
         let redrawn = match engine.settings().surface {
-            Surface::Gpu => None,
+            SurfaceMethod::Gpu => None,
             _ => Some(engine.capture_list(camera, &capture.terrain, &capture.list).await?),
         };
 

@@ -7,7 +7,7 @@ use super::tally::PixelVerdict;
 use super::terrain_truth::{self, TerrainTruth};
 use super::truth::{TrueSurface, TruthPyramid};
 use crate::engine::Capture;
-use crate::lab::{Host, LabError};
+use crate::lab::{LabError, ProgressHost};
 use crate::terrain::Node;
 use crate::terrain::tiles::{HEIGHT_TILE_LEVEL, HeightTile};
 use rustc_hash::FxHashMap;
@@ -46,10 +46,10 @@ impl<'a> PixelErrors<'a> {
         terrain_truth: &TerrainTruth<'_>,
         max_tiles: usize,
         exaggeration: f64,
-        host: &mut impl Host,
+        host: &mut impl ProgressHost,
     ) -> Result<(), LabError> {
         let terrain = &self.capture.terrain;
-        let Some(tiles) = terrain.sheets() else {
+        let Some(tiles) = terrain.tile_cache() else {
             if let TerrainTruth::Resident(truth) = terrain_truth {
                 self.measure(truth, &self.unjudged());
             }
@@ -64,7 +64,7 @@ impl<'a> PixelErrors<'a> {
                 .extent()
                 .nearest_cell([(position.x / cell_m[0]) as u32, (position.z / cell_m[1]) as u32]);
             let tile_node =
-                Node { level: HEIGHT_TILE_LEVEL, at: cell.map(|at| at >> HEIGHT_TILE_LEVEL) };
+                Node { level: HEIGHT_TILE_LEVEL, coords: cell.map(|at| at >> HEIGHT_TILE_LEVEL) };
             pixels_by_tile.entry(tile_node).or_default().push(pixel);
         }
 
@@ -79,7 +79,7 @@ impl<'a> PixelErrors<'a> {
         wanted.extend(rest.iter().step_by(stride));
 
         let mut visit = async |tile: &HeightTile| {
-            let pyramid = TruthPyramid::new(&tile.whole.heights);
+            let pyramid = TruthPyramid::new(&tile.heightfield.heights);
             if let Some(pixels) = pixels_by_tile.get(&tile.node) {
                 self.measure(
                     &terrain_truth::tile_truth(terrain, tile, &pyramid, exaggeration),

@@ -106,7 +106,7 @@ impl<'a> FaultFinder<'a> {
         if (hit.z - unculled.z).abs() <= unculled.z * ROUNDING as f32 {
             return false;
         }
-        if !(unculled.is_back() && self.capture.list.from_above) {
+        if !(unculled.is_back_face() && self.capture.list.eye_above_surface) {
             return true;
         }
         // Leaving out back faces is right unless the ray really comes from underneath.
@@ -125,7 +125,7 @@ impl<'a> FaultFinder<'a> {
     fn is_crack(&self, pixel: usize, drawn_m: &dyn Fn(DVec2) -> Option<f64>) -> bool {
         let hit = self.reference.hits[pixel];
         let probe = RayProbe { drawn_m, ..self.probe(pixel) };
-        let (hit_side, other_side) = if hit.is_back() {
+        let (hit_side, other_side) = if hit.is_back_face() {
             (SurfaceSide::Below, SurfaceSide::Above)
         } else {
             (SurfaceSide::Above, SurfaceSide::Below)

@@ -4,9 +4,9 @@
 use super::auditor::Auditor;
 use super::pop::{self, FlightSelector, MorphTravelCache, PopEstimator};
 use super::surface::DrawnSurface;
-use super::tally::{AuditTally, Figures};
+use super::tally::{AuditFigures, AuditTally};
 use crate::engine::Engine;
-use crate::lab::{Host, LabError, STEP_S, culls_on_gpu, is_stateless};
+use crate::lab::{LabError, ProgressHost, STEP_S, culls_on_gpu, is_stateless};
 use crate::terrain::Flight;
 use crate::view::Camera;
 use serde::Serialize;
@@ -16,7 +16,7 @@ use serde::Serialize;
 pub struct FlightAudit {
     /// The figures over all the audited pictures together. Faulty pixels are summed.
     #[serde(flatten)]
-    pub figures: Figures,
+    pub figures: AuditFigures,
     #[serde(flatten)]
     pub pops: PopFigures,
     /// How many pictures were audited.
@@ -40,7 +40,7 @@ pub struct PopFigures {
 }
 
 /// How many moments are judged unless the user says otherwise: one every two seconds.
-pub const MOMENTS: u32 = 31;
+pub const DEFAULT_MOMENTS: u32 = 31;
 
 /// Where a frame depends on those before it, each moment is this many frames in a row.
 const CONSECUTIVE_FRAMES: u32 = 4;
@@ -72,9 +72,9 @@ pub async fn flight(
     camera: &Camera,
     moments: u32,
     max_tiles: usize,
-    host: &mut impl Host,
+    host: &mut impl ProgressHost,
 ) -> Result<FlightAudit, LabError> {
-    let mut auditor = Auditor::new(engine).with_most_sheets(max_tiles);
+    let mut auditor = Auditor::new(engine).with_max_tiles(max_tiles);
     let steps = step_count(flight);
     let moments = moments.clamp(2, steps + 1);
     let mut tally = AuditTally::default();
@@ -104,8 +104,10 @@ pub async fn flight(
         for step in first..=last {
             engine.set_time(step_time_s(step));
             engine.complete(&camera_at(flight, camera, step)).await?;
-            let audit = auditor.frame(engine, &camera_at(flight, camera, step), host).await?;
-            let Figures { crack_pixels, wrongly_culled_pixels, max_error_px, .. } = audit.figures;
+            let audit =
+                auditor.audit_next_frame(engine, &camera_at(flight, camera, step), host).await?;
+            let AuditFigures { crack_pixels, wrongly_culled_pixels, max_error_px, .. } =
+                audit.figures;
             let severity =
                 Severity { faulty_pixels: crack_pixels + wrongly_culled_pixels, max_error_px };
             if severity > worst {
@@ -148,7 +150,7 @@ impl Auditor {
         engine: &mut Engine,
         flight: &Flight,
         camera: &Camera,
-        host: &mut impl Host,
+        host: &mut impl ProgressHost,
     ) -> Result<PopFigures, LabError> {
         let settings = engine.settings().clone();
         let mut selector = FlightSelector::new(engine);

@@ -16,8 +16,8 @@ mod tally;
 mod terrain_truth;
 mod truth;
 
-pub use auditor::{Auditor, ErrorGauge, MAX_SHEETS, judge, view};
-pub use flight::{FlightAudit, MOMENTS, PopFigures, flight};
+pub use auditor::{Auditor, ErrorGauge, MAX_HEIGHT_TILES, judge, view};
+pub use flight::{DEFAULT_MOMENTS, FlightAudit, PopFigures, flight};
 pub use frame_audit::FrameAudit;
 pub use heat_map::PALETTE;
-pub use tally::{AuditTally, Figures, PixelVerdict};
+pub use tally::{AuditFigures, AuditTally, PixelVerdict};

@@ -23,7 +23,7 @@ pub async fn find_faults(engine: &mut Engine, camera: &Camera) -> Result<ObjectF
 
     // Ties in depth may resolve either way, and a surface method on the CPU rounds differently from
     // the GPU.
-    let on_gpu = engine.settings().surface == crate::settings::Surface::Gpu;
+    let on_gpu = engine.settings().surface == crate::settings::SurfaceMethod::Gpu;
     let was_drawn = |id: u32| drawn.contains(&id) || (!on_gpu && engine.is_object_drawn(id));
     let lacks_object = |&pixel: &usize| {
         reference.hits[pixel].object().is_some_and(|id| !was_drawn(id))

@@ -9,9 +9,9 @@ use super::projection::AuditProjection;
 use super::surface::{DrawnMesh, DrawnSurface};
 use super::terrain_truth::TerrainTruth;
 use super::truth::{RayProbe, SurfaceSide};
-use crate::cull::Cull;
+use crate::cull::OcclusionCuller;
 use crate::engine::{Engine, EngineError, Techniques, Visibility};
-use crate::lod::{Patch, Shape};
+use crate::lod::{Patch, PatchShape};
 use crate::settings::{Culling, Settings};
 use crate::view::Camera;
 use glam::{DVec3, Vec3Swizzles};
@@ -27,7 +27,7 @@ pub struct SelectedFrame {
 pub struct FlightSelector {
     pub visibility: Visibility,
     /// The horizon culler, which finds the patches that may be visible.
-    horizon: Option<Box<dyn Cull>>,
+    horizon: Option<Box<dyn OcclusionCuller>>,
 }
 
 impl FlightSelector {
@@ -48,7 +48,7 @@ impl FlightSelector {
         let view = self.visibility.run(&Camera { pose, ..*camera });
         let list = self.visibility.list();
         let mut culled = list.clone();
-        if list.from_above
+        if list.eye_above_surface
             && let Some(horizon) = &mut self.horizon
         {
             horizon.cull(self.visibility.terrain(), &view, &mut culled);
@@ -80,7 +80,7 @@ pub struct MorphTravelCache(BTreeMap<u64, MorphTravel>);
 
 /// How far a patch's vertices move, and the shape that it had when that was measured.
 struct MorphTravel {
-    shape: Shape,
+    shape: PatchShape,
     travel_m: f64,
 }
 
@@ -97,7 +97,9 @@ impl MorphTravelCache {
             surface.list.expand(&Patch { morph, ..*patch }, &surface.terrain, &surface.view)
         };
         let ends = expand(0.0).0.into_iter().zip(expand(1.0).0);
-        let travels_m = ends.filter(|ends| !ends.0.hem).map(|(a, b)| (a.place.y - b.place.y).abs());
+        let travels_m = ends
+            .filter(|ends| !ends.0.skirt_bottom)
+            .map(|(a, b)| (a.position.y - b.position.y).abs());
         let travel_m = travels_m.fold(0.0, f64::max);
         self.0.insert(patch.id, MorphTravel { shape: patch.shape, travel_m });
         travel_m

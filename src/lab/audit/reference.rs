@@ -38,7 +38,7 @@ impl UnculledReference {
         let mut list = self.0.list().clone();
         let projection = AuditProjection::new(camera);
         list.patches.retain(|patch| !is_clear_of_view(patch, &view, &projection));
-        list.from_above = false;
+        list.eye_above_surface = false;
         list
     }
 }

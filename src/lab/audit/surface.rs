@@ -27,10 +27,12 @@ impl DrawnSurface {
             let (corners, mut triangles) =
                 self.list.expand(&self.list.patches[patch], &self.terrain, &self.view);
             let is_skirt = |&[a, b, c]: &[u32; 3]| {
-                corners[a as usize].hem || corners[b as usize].hem || corners[c as usize].hem
+                corners[a as usize].skirt_bottom
+                    || corners[b as usize].skirt_bottom
+                    || corners[c as usize].skirt_bottom
             };
             let skirts = triangles.extract_if(.., |triangle| is_skirt(triangle)).collect();
-            let positions = corners.iter().map(|corner| corner.place).collect();
+            let positions = corners.iter().map(|corner| corner.position).collect();
             DrawnMesh { positions, triangles, skirts, buckets: OnceCell::new() }
         })
     }
@@ -38,7 +40,7 @@ impl DrawnSurface {
     /// Returns the surface's height at an x and z, if a patch covers that point.
     pub fn height_m(&self, at: DVec2) -> Option<f64> {
         let cell = (at / DVec2::from(self.terrain.extent().cell_m)).as_uvec2().into();
-        let patch = self.list.patches.iter().position(|patch| patch.area.has_cell(cell))?;
+        let patch = self.list.patches.iter().position(|patch| patch.area.contains_cell(cell))?;
         self.mesh(patch).height_m(at)
     }
 
@@ -46,7 +48,7 @@ impl DrawnSurface {
     pub fn overlapping(&self, other: &Self, patch: usize) -> impl Iterator<Item = usize> {
         let area = other.list.patches[patch].area;
         let patches = &self.list.patches;
-        (0..patches.len()).filter(move |&index| patches[index].area.meet(area).is_some())
+        (0..patches.len()).filter(move |&index| patches[index].area.intersect(area).is_some())
     }
 }
 

@@ -19,7 +19,7 @@ pub enum PixelVerdict {
 
 /// The figures that an audit reports, for one frame or for several together.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize)]
-pub struct Figures {
+pub struct AuditFigures {
     /// The maximum distance on screen from a drawn point to the true surface above or below it.
     pub max_error_px: f64,
     /// The 99th percentile of that distance.
@@ -107,7 +107,7 @@ impl AuditTally {
     }
 
     /// Returns the figures for all that has been added.
-    pub fn figures(&self) -> Figures {
+    pub fn figures(&self) -> AuditFigures {
         // The 99th percentile is found by skipping 1% of the errors from the top of the histogram.
         let mut to_skip = self.histogram.iter().sum::<u64>() / 100;
         let p99 = self.histogram.iter().rposition(|&count| {
@@ -116,7 +116,7 @@ impl AuditTally {
             reached
         });
         let p99_px = f32::from_bits((p99.unwrap_or(0) as u32) << Self::DROPPED_BITS);
-        Figures {
+        AuditFigures {
             max_error_px: self.max_error_px.into(),
             p99_error_px: p99_px.into(),
             unjudged_pixels: self.unjudged_pixels,

@@ -8,7 +8,7 @@ use super::projection::AuditProjection;
 use super::truth::{RayProbe, SurfaceSide, TrueSurface, TruthPyramid};
 use crate::engine::EngineError;
 use crate::lab::LabError;
-use crate::terrain::tiles::{HEIGHT_TILE_LEVEL, HeightTile, Order, TileError};
+use crate::terrain::tiles::{HEIGHT_TILE_LEVEL, HeightTile, TileError, TileRequest};
 use crate::terrain::{Node, Terrain, TileCache};
 use futures_util::future::try_join_all;
 use glam::DVec3;
@@ -27,7 +27,7 @@ pub struct TruthCache {
 impl TruthCache {
     /// Returns the terrain's true surface, building any pyramids that are missing.
     pub fn truth<'a>(&'a mut self, terrain: &'a Terrain, exaggeration: f64) -> TerrainTruth<'a> {
-        let Some(tiles) = terrain.sheets() else {
+        let Some(tiles) = terrain.tile_cache() else {
             let pyramid = self.resident.get_or_insert_with(|| TruthPyramid::new(terrain.heights()));
             return TerrainTruth::Resident(TrueSurface::new(
                 terrain.heights(),
@@ -38,7 +38,9 @@ impl TruthCache {
 
         self.tiles.retain(|&node, _| tiles.get(node).is_some());
         for tile in tiles.iter() {
-            self.tiles.entry(tile.node).or_insert_with(|| TruthPyramid::new(&tile.whole.heights));
+            self.tiles
+                .entry(tile.node)
+                .or_insert_with(|| TruthPyramid::new(&tile.heightfield.heights));
         }
         let truth = |tile: &'a Arc<HeightTile>| {
             (tile.node, tile_truth(terrain, tile, &self.tiles[&tile.node], exaggeration))
@@ -54,7 +56,7 @@ pub fn tile_truth<'a>(
     pyramid: &'a TruthPyramid,
     exaggeration: f64,
 ) -> TrueSurface<'a> {
-    TrueSurface::new(&tile.whole.heights, pyramid, exaggeration)
+    TrueSurface::new(&tile.heightfield.heights, pyramid, exaggeration)
         .at(sample_position(terrain, tile.node.origin()))
 }
 
@@ -104,7 +106,7 @@ impl TerrainTruth<'_> {
         probe: &RayProbe,
         side: SurfaceSide,
     ) -> bool {
-        let Some(area) = node.area().meet(terrain.extent().area()) else { return false };
+        let Some(area) = node.area().intersect(terrain.extent().area()) else { return false };
         let [near, far] = [area.min, area.max]
             .map(|corner| (sample_position(terrain, corner) - projection.eye) / probe.ray);
         let enter = near.min(far);
@@ -162,7 +164,7 @@ pub async fn visit_finest(
             let needed = (0..4)
                 .map(|quadrant| tile.node.child(quadrant))
                 .filter(|child| wanted_and_ancestors.contains(child));
-            children.extend(needed.map(|child| fetch(tiles, tile.order(child))));
+            children.extend(needed.map(|child| fetch(tiles, tile.child_request(child))));
         }
         stack.extend(try_join_all(children).await.map_err(EngineError::from)?);
     }
@@ -170,10 +172,10 @@ pub async fn visit_finest(
 }
 
 /// Returns a tile from the cache, or else loads it without adding it to the cache.
-async fn fetch(tiles: &TileCache, mut request: Order) -> Result<Arc<HeightTile>, TileError> {
-    if let Some(cached) = tiles.get(request.sheet) {
+async fn fetch(tiles: &TileCache, mut request: TileRequest) -> Result<Arc<HeightTile>, TileError> {
+    if let Some(cached) = tiles.get(request.node) {
         return Ok(cached.clone());
     }
-    request.measured = false;
-    tiles.supplier().order(request).await.map(Arc::new)
+    request.measure_errors = false;
+    tiles.loader().load(request).await.map(Arc::new)
 }

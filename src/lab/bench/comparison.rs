@@ -6,7 +6,7 @@ use super::report::{SkippedVariant, TimingSample, TimingSummary, VariantSeries};
 use super::timing::{FlightTimer, VariantRun};
 use crate::engine::EngineError;
 use crate::lab::audit::ErrorGauge;
-use crate::lab::{Host, LabError};
+use crate::lab::{LabError, ProgressHost};
 use crate::render::GpuError;
 use crate::settings::{Named, Settings};
 use std::ops::Range;
@@ -49,13 +49,13 @@ impl VariantComparison<'_> {
         &mut self,
         runs: Vec<VariantRun>,
         span: Range<f64>,
-        host: &mut impl Host,
+        host: &mut impl ProgressHost,
     ) -> Result<Vec<VariantResult>, LabError> {
         let protocol = self.timer.protocol;
         let count = runs.len();
         let samples = protocol.samples(self.timer.flight);
         let rounds = samples.div_ceil(protocol.samples_per_round);
-        let streamed = self.timer.engine.terrain().sheets().is_some();
+        let streamed = self.timer.engine.terrain().tile_cache().is_some();
         let mut gauge = ErrorGauge::default();
         let passes = rounds + u32::from(self.measures_error);
         let check = |run: VariantRun| {

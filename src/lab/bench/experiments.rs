@@ -1,6 +1,6 @@
 //! The experiments of section 6.5 of Leitão's thesis, and a few more, as data.
 
-use crate::settings::{Algorithm, Control, Settings};
+use crate::settings::{Control, LodAlgorithm, Settings};
 use serde::Serialize;
 
 /// The settings in table 6-2 of the thesis, without clip planes and buffer sizes. Its terrain has
@@ -20,7 +20,7 @@ pub const THESIS_SETTINGS: &[&str] = &[
 ];
 
 /// The terrain whose crops stand in for the thesis's four terrains.
-pub const CROPPED: &str = "los-angeles";
+pub const CROPPED_TERRAIN: &str = "los-angeles";
 /// Crops with the sizes of the thesis's terrains, each inside the next. The third is `san-gabriel`.
 const THESIS_CROPS: &[&str] =
     &["2960,2334,257,257", "2832,2206,513,513", "2576,1950,1025,1025", "1552,1552,2049,2049"];
@@ -35,7 +35,7 @@ pub struct Experiment {
     pub crops: &'static [&'static str],
     /// The LOD algorithms that it is repeated for. An empty list means all of them.
     #[serde(rename = "every_algorithm", serialize_with = "is_empty")]
-    pub algorithms: &'static [Algorithm],
+    pub algorithms: &'static [LodAlgorithm],
     /// The settings that it needs, whatever the user's are.
     #[serde(skip)]
     pub fixed: &'static [&'static str],
@@ -45,7 +45,7 @@ pub struct Experiment {
     pub weighs_quality: bool,
 }
 
-fn is_empty<S: serde::Serializer>(list: &[Algorithm], serializer: S) -> Result<S::Ok, S::Error> {
+fn is_empty<S: serde::Serializer>(list: &[LodAlgorithm], serializer: S) -> Result<S::Ok, S::Error> {
     serializer.serialize_bool(list.is_empty())
 }
 
@@ -89,7 +89,7 @@ pub const TRANSPORTS: Variation = Variation::Explicit(&[
 ]);
 
 /// The thesis's algorithms that have levels of detail.
-const LOD_ALGORITHMS: &[Algorithm] = &[Algorithm::Geomipmap, Algorithm::GpuTerrain];
+const LOD_ALGORITHMS: &[LodAlgorithm] = &[LodAlgorithm::Geomipmap, LodAlgorithm::GpuTerrain];
 
 /// The defaults for the entries of [`EXPERIMENTS`].
 const DEFAULTS: Experiment = Experiment {
@@ -97,7 +97,7 @@ const DEFAULTS: Experiment = Experiment {
     title: "",
     question: "",
     crops: &[THESIS_CROPS[2]],
-    algorithms: &[Algorithm::BruteForce, Algorithm::Geomipmap, Algorithm::GpuTerrain],
+    algorithms: &[LodAlgorithm::BruteForce, LodAlgorithm::Geomipmap, LodAlgorithm::GpuTerrain],
     fixed: &[],
     varies: Variation::Algorithm,
     weighs_quality: false,
@@ -206,7 +206,7 @@ pub const EXPERIMENTS: &[Experiment] = &[
         name: "object-culling",
         title: "Object culling",
         question: "What does each way of leaving out 50,000 objects and 5,000 movers save?",
-        algorithms: &[Algorithm::GpuTerrain],
+        algorithms: &[LodAlgorithm::GpuTerrain],
         fixed: &[
             "scene=terrain",
             "objects=50000",

@@ -8,17 +8,20 @@ mod recommend;
 mod report;
 mod timing;
 
-pub use experiments::{CROPPED, EXPERIMENTS, Experiment, THESIS_SETTINGS, Variation};
+pub use experiments::{CROPPED_TERRAIN, EXPERIMENTS, Experiment, THESIS_SETTINGS, Variation};
 pub use pairs::SettingPairs;
-pub use protocol::Protocol;
+pub use protocol::TimingProtocol;
 pub use report::{
-    Adapter, Recommendation, Report, SkippedVariant, TimingSample, TimingSummary, VariantSeries,
+    AdapterDescription, ExperimentReport, Recommendation, SkippedVariant, TimingSample,
+    TimingSummary, VariantSeries,
 };
 
-use super::{Host, LabError};
-use crate::engine::{Attachments, Clock, Engine, EngineDesc, EngineError, Target, Techniques};
+use super::{LabError, ProgressHost};
+use crate::engine::{
+    Attachments, Clock, Engine, EngineDesc, EngineError, OffscreenTarget, Techniques,
+};
 use crate::render::Gpu;
-use crate::settings::{Algorithm, Crop, Named, Settings};
+use crate::settings::{Crop, LodAlgorithm, Named, Settings};
 use crate::terrain::{Flight, Terrain};
 use crate::view::Camera;
 use comparison::VariantComparison;
@@ -28,13 +31,13 @@ use timing::{FlightTimer, VariantRun};
 
 /// A terrain to benchmark on, and the values of the `terrain` and `crop` settings that produced it.
 #[derive(Clone)]
-pub struct Ground {
+pub struct BenchTerrain {
     pub name: String,
     pub crop: Option<Crop>,
     pub terrain: Arc<Terrain>,
 }
 
-impl Ground {
+impl BenchTerrain {
     pub fn new(settings: &Settings, terrain: Arc<Terrain>) -> Self {
         Self { name: settings.terrain.clone(), crop: settings.crop, terrain }
     }
@@ -50,12 +53,12 @@ impl Ground {
 /// The device, the settings and the protocol with which experiments are run.
 pub struct Bench {
     pub gpu: Gpu,
-    pub adapter: Adapter,
+    pub adapter: AdapterDescription,
     pub clock: Clock,
     /// The settings that each variant starts from.
     pub settings: Settings,
-    pub files: Attachments,
-    pub protocol: Protocol,
+    pub attachments: Attachments,
+    pub protocol: TimingProtocol,
     /// The flight to use in place of each terrain's own.
     pub flight: Option<Flight>,
     /// If true, an experiment that is usually repeated for several LOD algorithms is run only for
@@ -68,9 +71,9 @@ impl Bench {
     pub async fn run(
         &self,
         experiment: &Experiment,
-        terrains: &[Ground],
-        host: &mut impl Host,
-    ) -> Result<Report, LabError> {
+        terrains: &[BenchTerrain],
+        host: &mut impl ProgressHost,
+    ) -> Result<ExperimentReport, LabError> {
         let size = self.settings.size.unwrap_or(Camera::DEFAULT_SIZE);
         self.gpu.check_size(size).map_err(EngineError::from)?;
 
@@ -79,9 +82,9 @@ impl Bench {
         let given = with_pairs(&self.settings, "cam= time= map= compare= object_view= look=plain");
         let given = Settings { size: Some(size), ..given };
         let common = with_pairs(&given, &experiment.fixed.join(" "));
-        let mut report = Report {
-            format: Report::FORMAT,
-            version: Report::VERSION,
+        let mut report = ExperimentReport {
+            format: ExperimentReport::FORMAT,
+            version: ExperimentReport::VERSION,
             ridgeline: env!("CARGO_PKG_VERSION"),
             experiment: experiment.name,
             title: experiment.title,
@@ -104,11 +107,11 @@ impl Bench {
             };
             let desc = EngineDesc {
                 gpu: self.gpu.clone(),
-                format: Target::FORMAT,
+                format: OffscreenTarget::FORMAT,
                 clock: self.clock,
                 techniques: &Techniques::ALL,
                 terrain: bench_terrain.terrain.clone(),
-                attachments: self.files.clone(),
+                attachments: self.attachments.clone(),
             };
             let engine = Engine::from_desc(desc, &base)?;
             let flight = &self.flight.clone().unwrap_or_else(|| engine.flight());
@@ -135,7 +138,7 @@ impl Bench {
     /// Returns each of an experiment's variants under each of its LOD algorithms.
     fn variant_runs(&self, experiment: &Experiment, base: &Settings) -> Vec<VariantRun> {
         let algorithms = match experiment.algorithms {
-            [] => Algorithm::ALL,
+            [] => LodAlgorithm::ALL,
             _ if self.one_algorithm => std::slice::from_ref(&base.lod),
             some => some,
         };
@@ -145,7 +148,7 @@ impl Bench {
             if experiment.weighs_quality {
                 // The user's own bound is a point of each curve. Brute force has no other.
                 let own = format!("error={}", base.error);
-                variants.retain(|variant| *variant != own && lod != Algorithm::BruteForce);
+                variants.retain(|variant| *variant != own && lod != LodAlgorithm::BruteForce);
                 let less = |variant: &String| with_pairs(base, variant).error < base.error;
                 variants.insert(variants.partition_point(less), own);
             }

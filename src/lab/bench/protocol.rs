@@ -5,7 +5,7 @@ use serde::Serialize;
 
 /// The rules for timing a variant: its warm-up, and the number and length of its samples.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize)]
-pub struct Protocol {
+pub struct TimingProtocol {
     pub name: &'static str,
     /// How long frames are drawn without being timed, before a variant's first sample.
     pub warm_up_ms: f64,
@@ -19,7 +19,7 @@ pub struct Protocol {
     pub samples_per_round: u32,
 }
 
-impl Protocol {
+impl TimingProtocol {
     /// Times the same few frames on any machine, however slow.
     pub const QUICK: Self = Self {
         name: "quick",

@@ -9,7 +9,7 @@ use super::experiments::{TRANSPORTS, Variation};
 use super::pairs::{differences, with_pairs};
 use super::report::Recommendation;
 use super::timing::VariantRun;
-use crate::lab::{Host, LabError};
+use crate::lab::{LabError, ProgressHost};
 use crate::settings::Settings;
 use std::ops::Range;
 
@@ -37,7 +37,7 @@ impl VariantComparison<'_> {
         base: &Settings,
         curves: &[VariantResult],
         span: Range<f64>,
-        host: &mut impl Host,
+        host: &mut impl ProgressHost,
     ) -> Result<Option<Recommendation>, LabError> {
         let within_bound =
             |each: &&VariantResult| each.series.max_error_px.is_some_and(|px| px <= base.error);

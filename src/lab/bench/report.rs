@@ -1,20 +1,20 @@
 //! An experiment's results, as they are stored. `docs/laboratory.md` describes the format.
 
 use super::pairs::SettingPairs;
-use super::protocol::Protocol;
+use super::protocol::TimingProtocol;
 use serde::Serialize;
 
 /// The results of one experiment, with all that is needed to repeat it.
 #[derive(Debug, Clone, Serialize)]
-pub struct Report {
+pub struct ExperimentReport {
     pub format: &'static str,
     pub version: u32,
     /// The version of the program.
     pub ridgeline: &'static str,
     pub experiment: &'static str,
     pub title: &'static str,
-    pub protocol: Protocol,
-    pub adapter: Adapter,
+    pub protocol: TimingProtocol,
+    pub adapter: AdapterDescription,
     /// The settings that the variants have in common, unless they say otherwise.
     pub settings: SettingPairs,
     /// This is `terrain` if each terrain's own flight was flown, and otherwise `given`.
@@ -27,14 +27,14 @@ pub struct Report {
 
 /// The graphics adapter that an experiment ran on.
 #[derive(Debug, Clone, Serialize)]
-pub struct Adapter {
+pub struct AdapterDescription {
     pub name: String,
     pub backend: String,
     /// Whether the adapter is a software rasteriser.
     pub software: bool,
 }
 
-impl Adapter {
+impl AdapterDescription {
     pub fn of(adapter: &wgpu::Adapter) -> Self {
         let info = adapter.get_info();
         let software = info.device_type == wgpu::DeviceType::Cpu;
@@ -143,7 +143,7 @@ impl VariantSeries {
     }
 }
 
-impl Report {
+impl ExperimentReport {
     pub const FORMAT: &str = "ridgeline-result";
     pub const VERSION: u32 = 1;
 
@@ -196,7 +196,7 @@ impl Report {
             let pairs = self.settings.0.iter().map(|pair| own(pair.0).unwrap_or(pair));
             let set = pairs.filter(|pair| !pair.1.is_empty());
             let settings: Vec<_> = set.map(|(key, value)| format!("{key}={value}")).collect();
-            let Adapter { name, backend, software } = &self.adapter;
+            let AdapterDescription { name, backend, software } = &self.adapter;
             let before =
                 [self.experiment, &series.terrain, series.lod, &series.variant].map(escape_cell);
             let after = [

@@ -1,11 +1,11 @@
 //! Times variants along a flight. Frames are drawn into a texture, so no display holds them back,
 //! and the variants are interleaved, so that whatever else slows the machine slows them all alike.
 
-use super::protocol::Protocol;
+use super::protocol::TimingProtocol;
 use super::report::TimingSample;
-use crate::engine::{Engine, Frame, Target};
+use crate::engine::{Engine, Frame, OffscreenTarget};
 use crate::lab::audit::{AuditTally, ErrorGauge};
-use crate::lab::{Host, LabError, STEP_S, culls_on_gpu, is_stateless};
+use crate::lab::{LabError, ProgressHost, STEP_S, culls_on_gpu, is_stateless};
 use crate::settings::{Settings, Transport};
 use crate::terrain::Flight;
 use crate::view::Camera;
@@ -49,7 +49,7 @@ impl VariantRun {
 pub struct FlightTimer<'a> {
     pub engine: Engine,
     pub flight: &'a Flight,
-    pub protocol: Protocol,
+    pub protocol: TimingProtocol,
 }
 
 impl FlightTimer<'_> {
@@ -58,7 +58,7 @@ impl FlightTimer<'_> {
     const MAX_FRAMES_IN_FLIGHT: f64 = 16.0;
 
     /// Errors are measured at the frames of this protocol.
-    const ERROR_PROTOCOL: Protocol = Protocol::QUICK;
+    const ERROR_PROTOCOL: TimingProtocol = TimingProtocol::QUICK;
 
     fn camera(&self, time_s: f64) -> Camera {
         let &Settings { fov, size, .. } = self.engine.settings();
@@ -67,7 +67,11 @@ impl FlightTimer<'_> {
     }
 
     /// Applies a variant's settings, and waits for its precomputation.
-    async fn configure(&mut self, run: &VariantRun, host: &mut impl Host) -> Result<(), LabError> {
+    async fn configure(
+        &mut self,
+        run: &VariantRun,
+        host: &mut impl ProgressHost,
+    ) -> Result<(), LabError> {
         self.engine.configure(&run.settings)?;
         while self.engine.prepare() < 1.0 {
             host.pause().await?;
@@ -80,12 +84,12 @@ impl FlightTimer<'_> {
         &mut self,
         run: &mut VariantRun,
         samples: Range<u32>,
-        host: &mut impl Host,
+        host: &mut impl ProgressHost,
     ) -> Result<(), LabError> {
         self.configure(run, host).await?;
         let protocol = self.protocol;
         let clock = self.engine.clock();
-        let target = Target::new(self.engine.gpu(), self.camera(0.0).size);
+        let target = OffscreenTarget::new(self.engine.gpu(), self.camera(0.0).size);
         for sample in samples.clone() {
             let time_s = protocol.time_s(self.flight, sample);
             // Height tiles are fetched between samples, and so are not timed.
@@ -94,7 +98,8 @@ impl FlightTimer<'_> {
             // After a jump in time, the frame before is drawn first, so that caches are as in
             // flight.
             let jumped = sample == samples.start || protocol.frames.is_some();
-            let has_history = run.depends_on_history || self.engine.terrain().sheets().is_some();
+            let has_history =
+                run.depends_on_history || self.engine.terrain().tile_cache().is_some();
             if sample == 0 || (jumped && has_history) {
                 let warm_ms = clock() + if sample == 0 { protocol.warm_up_ms } else { 0.0 };
                 loop {
@@ -125,7 +130,7 @@ impl FlightTimer<'_> {
         &mut self,
         run: &mut VariantRun,
         time_s: f64,
-        target: &Target,
+        target: &OffscreenTarget,
     ) -> Result<TimingSample, LabError> {
         let clock = self.engine.clock();
         let mut queued = VecDeque::new();
@@ -184,7 +189,7 @@ impl FlightTimer<'_> {
         &mut self,
         run: &mut VariantRun,
         gauge: &mut ErrorGauge,
-        host: &mut impl Host,
+        host: &mut impl ProgressHost,
     ) -> Result<(), LabError> {
         self.configure(run, host).await?;
         for sample in 0..Self::ERROR_PROTOCOL.samples(self.flight) {

@@ -2,9 +2,9 @@
 
 use super::study::{CaseResult, Study, StudyCase, StudyQuantity};
 use crate::engine::{Clock, ObjectVisibility, Visibility};
-use crate::scene::Stage;
-use crate::settings::{Pose, Settings, Surface};
-use crate::surface::{self, Request, SKY};
+use crate::scene::ObjectScene;
+use crate::settings::{Pose, Settings, SurfaceMethod};
+use crate::surface::{self, SKY, SurfaceRequest};
 use crate::terrain::{Heights, Terrain};
 use crate::view::Camera;
 use std::sync::Arc;
@@ -87,7 +87,8 @@ impl CullingRig {
     fn new(pairs: &str, heights: Heights, clock: Clock) -> Result<Self, String> {
         let settings = Settings::parse(pairs.split(' ')).map_err(|error| error.to_string())?;
         let terrain = Arc::new(Terrain::new(heights));
-        let scene = Stage::of(&terrain, &settings, None).ok_or("there are no objects")?;
+        let scene =
+            ObjectScene::from_settings(&terrain, &settings, None).ok_or("there are no objects")?;
         Ok(Self {
             objects: ObjectVisibility::new(Arc::new(scene), &settings),
             visibility: Visibility::new(terrain, &settings, clock),
@@ -124,7 +125,7 @@ fn behind_a_ridge(mode: &str, movers: u32, clock: Clock) -> CaseResult {
     let mut placed = 0.0;
     for frame in 1..=frames {
         total_ms += rig.frame(pose, f64::from(frames / 15 * 3 - 3) + f64::from(frame) / 60.0);
-        placed += f64::from(rig.objects.culler.simulated);
+        placed += f64::from(rig.objects.culler.movers_positioned);
     }
     Ok(vec![total_ms / f64::from(frames), placed / f64::from(frames)])
 }
@@ -152,17 +153,19 @@ fn among_spheres(cells: u32, moments: &[f64], clock: Clock) -> CaseResult {
             fov: 60.0,
             size: SIZE,
         };
-        let instances = &rig.objects.culler.shown;
+        let instances = &rig.objects.culler.visible;
         let triangles: Vec<_> = instances
             .iter()
             .flat_map(|instance| scene.world.triangles(&instance.object, camera.eye()))
             .collect();
-        let settings = Settings { surface: Surface::ZBuffer, ..Settings::default() };
-        let picture =
-            surface::resolve(&Request::new(&triangles, &camera, &settings, true), &mut |_| {});
+        let settings = Settings { surface: SurfaceMethod::ZBuffer, ..Settings::default() };
+        let picture = surface::resolve(
+            &SurfaceRequest::new(&triangles, &camera, &settings, true),
+            &mut |_| {},
+        );
 
         let mut owns_pixel = vec![false; instances.len()];
-        let owners = picture.map_err(|error| error.to_string())?.owners;
+        let owners = picture.map_err(|error| error.to_string())?.triangle_ids;
         for owner in owners.into_iter().filter(|&owner| owner != SKY) {
             owns_pixel[owner as usize / scene.world.models[0].triangles.len()] = true;
         }

@@ -3,7 +3,10 @@
 
 use super::study::{CaseResult, Study, StudyCase, StudyQuantity};
 use crate::engine::Clock;
-use crate::pvs::{Baker, Options, Polygon, Query, Savings, Shaft, Subject, Tree, Volume};
+use crate::pvs::{
+    BakeOptions, BakeSubject, ConvexPolygon, OccluderOctree, PvsBaker, Savings, Shaft, ShaftVolume,
+    VisibilityQuery,
+};
 use crate::scene;
 use glam::DVec3;
 use std::hint::black_box;
@@ -75,16 +78,16 @@ fn volumes() -> Vec<StudyCase> {
         })
     };
     let mut cases = Vec::new();
-    for volume in Volume::ALL {
+    for volume in ShaftVolume::ALL {
         cases.extend(series(volume.name(), volume, OccluderLookup::Hierarchy));
     }
-    cases.extend(series("scan", Options::default().volume, OccluderLookup::Scan));
+    cases.extend(series("scan", BakeOptions::default().volume, OccluderLookup::Scan));
     cases
 }
 
 /// Measures searches in the thesis's flat forest, which has `count` trees, one to 25 m². The shafts
 /// join random positions in it.
-fn search(clock: Clock, count: usize, volume: Volume, lookup: OccluderLookup) -> CaseResult {
+fn search(clock: Clock, count: usize, volume: ShaftVolume, lookup: OccluderLookup) -> CaseResult {
     let rng = &mut fastrand::Rng::with_seed(1);
     let side_m = 5.0 * (count as f64).sqrt();
     let mut random_triangle = |half_m: f64, tall_m: f64| {
@@ -93,22 +96,22 @@ fn search(clock: Clock, count: usize, volume: Volume, lookup: OccluderLookup) ->
         [foot - out, foot + out, foot + DVec3::Y * tall_m]
     };
     let forest: Vec<_> =
-        (0..count).filter_map(|_| Polygon::new(&random_triangle(2.0, 10.0))).collect();
+        (0..count).filter_map(|_| ConvexPolygon::new(&random_triangle(2.0, 10.0))).collect();
     let pair = |_| {
         let [a, b] = [random_triangle(1.0, 2.0), random_triangle(1.0, 2.0)];
-        Some([Polygon::facing(&a, b[2] - a[2])?, Polygon::facing(&b, a[2] - b[2])?])
+        Some([ConvexPolygon::facing(&a, b[2] - a[2])?, ConvexPolygon::facing(&b, a[2] - b[2])?])
     };
     let pairs: Vec<_> = (0..SHAFTS).filter_map(pair).collect();
 
-    let tree = Tree::new(forest.iter().map(|item| *item.bounds()).collect());
+    let tree = OccluderOctree::new(forest.iter().map(|item| *item.bounds()).collect());
     let mut found = Vec::new();
     let mut for_each_shaft =
-        |lookup: OccluderLookup, then: &mut dyn FnMut(&[Polygon; 2], &[u32])| {
+        |lookup: OccluderLookup, then: &mut dyn FnMut(&[ConvexPolygon; 2], &[u32])| {
             for pair @ [source, target] in &pairs {
                 let shaft = Shaft::around(volume, source.corners(), target.corners());
                 let find = match lookup {
-                    OccluderLookup::Hierarchy => Tree::search,
-                    OccluderLookup::Scan => Tree::scan,
+                    OccluderLookup::Hierarchy => OccluderOctree::search,
+                    OccluderLookup::Scan => OccluderOctree::scan,
                 };
                 find(&tree, &shaft, &mut found);
                 then(pair, black_box(&found));
@@ -127,9 +130,9 @@ fn search(clock: Clock, count: usize, volume: Volume, lookup: OccluderLookup) ->
 
     let mut total = 0;
     for_each_shaft(lookup, &mut |_, found| total += found.len());
-    let ask = &mut |[source, target]: &[Polygon; 2], found: &[u32]| {
+    let ask = &mut |[source, target]: &[ConvexPolygon; 2], found: &[u32]| {
         let occluders: Vec<_> = found.iter().map(|&index| &forest[index as usize]).collect();
-        black_box(Query::new(Savings::ALL).ask(source, target, &occluders));
+        black_box(VisibilityQuery::new(Savings::ALL).ask(source, target, &occluders));
     };
     let query_us = best_time_ms(clock, || for_each_shaft(lookup, ask)) * per_shaft_us;
     Ok(vec![search_us, scan_us / search_us, total as f64 / pairs.len() as f64, query_us])
@@ -144,12 +147,12 @@ fn savings() -> Vec<StudyCase> {
             measure: Box::new(move |clock| bake(clock, side, savings)),
         })
     };
-    let mut cases = Vec::from(series("usual".into(), Savings::USUAL));
+    let mut cases = Vec::from(series("usual".into(), Savings::DEFAULT));
     for name in Savings::NAMES {
-        let Some(without) = Savings::USUAL.with(name, false) else { continue };
-        if without != Savings::USUAL {
+        let Some(without) = Savings::DEFAULT.with(name, false) else { continue };
+        if without != Savings::DEFAULT {
             cases.extend(series(format!("without {name}"), without));
-        } else if let Some(with) = Savings::USUAL.with(name, true) {
+        } else if let Some(with) = Savings::DEFAULT.with(name, true) {
             cases.extend(series(format!("with {name}"), with));
         }
     }
@@ -163,16 +166,17 @@ fn bake(clock: Clock, side: u32, savings: Savings) -> CaseResult {
     let side_m = f64::from(side) * 8.0;
     world
         .objects
-        .retain(|item| (item.place + item.scale_m.as_dvec3()).max_element() < side_m + 0.5);
-    let options = Options { cells: Some(2 * side), savings, ..Options::default() };
-    let baker = Baker::new(Subject::World(&world), &options).map_err(|error| error.to_string())?;
+        .retain(|item| (item.position + item.scale_m.as_dvec3()).max_element() < side_m + 0.5);
+    let options = BakeOptions { cells: Some(2 * side), savings, ..BakeOptions::default() };
+    let baker =
+        PvsBaker::new(BakeSubject::World(&world), &options).map_err(|error| error.to_string())?;
 
     let mut figures = vec![0.0; 5];
     for [x_m, z_m] in [[6.0, 6.0], [10.0, 14.0]] {
         let cell = baker.blank().cell_at(DVec3::new(x_m, 2.5, z_m)).ok_or("there is no cell")?;
         let mut counts = [0; 4];
         let cell_ms = best_time_ms(clock, || {
-            let (set, query) = baker.cell(cell);
+            let (set, query) = baker.bake_cell(cell);
             let visible = set.bits.iter().map(|byte| u64::from(byte.count_ones())).sum();
             counts = [query.pairs, query.pieces, visible, set.undecided.into()];
         });

@@ -1,7 +1,7 @@
 //! The definition of a study, how it is run, and its stored results.
 
 use crate::engine::Clock;
-use crate::lab::{Host, LabError};
+use crate::lab::{LabError, ProgressHost};
 use serde::Serialize;
 
 /// The definition of a study: what it varies, what it measures, and its cases.
@@ -93,7 +93,11 @@ impl StudyReport {
 
 impl Study {
     /// Measures every case. One that fails is recorded as skipped.
-    pub async fn run(&self, clock: Clock, host: &mut impl Host) -> Result<StudyReport, LabError> {
+    pub async fn run(
+        &self,
+        clock: Clock,
+        host: &mut impl ProgressHost,
+    ) -> Result<StudyReport, LabError> {
         let cases = (self.cases)();
         let count = cases.len() as f64;
         let mut rows = Vec::new();

@@ -3,8 +3,8 @@
 use super::study::{CaseResult, Study, StudyCase, StudyQuantity};
 use crate::engine::Clock;
 use crate::scene::{Model, Triangle};
-use crate::settings::{Named, Pose, Surface};
-use crate::surface::{self, Request};
+use crate::settings::{Named, Pose, SurfaceMethod};
+use crate::surface::{self, SurfaceRequest};
 use crate::view::Camera;
 use glam::Vec3;
 
@@ -57,7 +57,7 @@ struct HillsWorkload {
 /// Returns a case for each workload under each method that runs on the CPU.
 fn cases(workloads: &[HillsWorkload]) -> Vec<StudyCase> {
     let mut cases = Vec::new();
-    for &method in Surface::ALL.iter().filter(|&&method| method != Surface::Gpu) {
+    for &method in SurfaceMethod::ALL.iter().filter(|&&method| method != SurfaceMethod::Gpu) {
         cases.extend(workloads.iter().map(|&workload| StudyCase {
             series: method.name().into(),
             at: workload.at.into(),
@@ -68,9 +68,9 @@ fn cases(workloads: &[HillsWorkload]) -> Vec<StudyCase> {
 }
 
 /// Draws the hills with one method, and returns the values of [`FIGURES`].
-fn measure(method: Surface, workload: HillsWorkload, clock: Clock) -> CaseResult {
+fn measure(method: SurfaceMethod, workload: HillsWorkload, clock: Clock) -> CaseResult {
     let pose = Pose { position: [0.0; 3], yaw: 0.0, pitch: -22.0, roll: 0.0 };
-    let request = Request {
+    let request = SurfaceRequest {
         triangles: &hills(workload.cells),
         camera: Camera { pose, fov: 50.0, size: workload.size },
         method,
@@ -88,7 +88,7 @@ fn measure(method: Surface, workload: HillsWorkload, clock: Clock) -> CaseResult
         work = surface::resolve(&request, &mut |_| ()).map_err(|e| e.to_string())?.work;
         best_ms = best_ms.min(clock() - start_ms);
     }
-    let surface::Work { peak_bytes, operations, .. } = work;
+    let surface::SurfaceStats { peak_bytes, operations, .. } = work;
     Ok(vec![best_ms, peak_bytes as f64 / 1024.0, operations as f64])
 }
 

@@ -3,8 +3,8 @@
 
 use crate::lod::mesh::VertexWelder;
 use crate::lod::wedgies::{self, WedgieTree};
-use crate::lod::{Mesh, MeshVertex, Morphing, Sides};
-use crate::terrain::{Area, Heights, Node};
+use crate::lod::{MeshVertex, MorphSource, PatchMesh, Sides};
+use crate::terrain::{CellRect, Heights, Node};
 
 /// Culling does not cut a chunk with fewer triangles: the draw calls would cost more than they
 /// save.
@@ -36,7 +36,7 @@ pub enum ParentSurface<'a> {
 /// Scratch memory that is reused from one chunk to the next.
 #[derive(Default)]
 pub struct ChunkScratch {
-    mesh: Mesh,
+    mesh: PatchMesh,
     welder: VertexWelder,
 }
 
@@ -66,7 +66,7 @@ struct ChunkQuadrant {
 /// The state of one chunk while its triangles are being generated.
 struct ChunkBuilder<'a> {
     descriptor: &'a ChunkDescriptor<'a>,
-    mesh: &'a mut Mesh,
+    mesh: &'a mut PatchMesh,
     welder: &'a mut VertexWelder,
     /// The column or row of the north, east, south and west side, if that has a skirt.
     skirt_lines: [Option<u32>; 4],
@@ -78,10 +78,10 @@ struct ChunkBuilder<'a> {
 
 impl ChunkDescriptor<'_> {
     /// Builds the mesh, with its triangles ordered by quadrant.
-    pub fn build(&self, ChunkScratch { mesh, welder }: &mut ChunkScratch) -> Mesh {
-        let Area { min, max } = self.node.area();
+    pub fn build(&self, ChunkScratch { mesh, welder }: &mut ChunkScratch) -> PatchMesh {
+        let CellRect { min, max } = self.node.area();
         let lines = [min[1], max[0], max[1], min[0]];
-        let has_skirt = self.skirts.each();
+        let has_skirt = self.skirts.to_array();
         let skirt_lines = [0, 1, 2, 3].map(|side| has_skirt[side].then_some(lines[side]));
         mesh.restart(min);
         let mut builder = ChunkBuilder {
@@ -110,11 +110,11 @@ impl ChunkDescriptor<'_> {
             ChunkQuadrant { first_triangle, skirt_edges: std::mem::take(&mut builder.skirt_edges) }
         });
 
-        let mut chunk = Mesh::new(min, Morphing::Patch);
+        let mut chunk = PatchMesh::new(min, MorphSource::Patch);
         chunk.vertices = mesh.vertices.clone();
         chunk.triangles = mesh.triangles.clone();
         let [_, cuts @ ..] = quadrants.map(|quadrant| quadrant.first_triangle);
-        chunk.cuts = (chunk.triangles.len() >= MIN_TRIANGLES_TO_CUT).then_some(cuts);
+        chunk.quadrant_starts = (chunk.triangles.len() >= MIN_TRIANGLES_TO_CUT).then_some(cuts);
         chunk.skirt_edges = quadrants.map(|quadrant| quadrant.skirt_edges);
         chunk
     }
@@ -215,7 +215,9 @@ impl ChunkBuilder<'_> {
             return column.bottom;
         }
         let bottom = self.mesh.vertices.len() as u32;
-        self.mesh.vertices.push(MeshVertex { hem: sides, ..self.mesh.vertices[top as usize] });
+        self.mesh
+            .vertices
+            .push(MeshVertex { skirt_sides: sides, ..self.mesh.vertices[top as usize] });
         self.last_column = Some(SkirtColumn { top, bottom });
         bottom
     }

@@ -16,9 +16,9 @@ pub use streamed::StreamedChunked;
 
 use super::morph::MorphRule;
 use super::wedgies::{self, Bf16, WedgieTree};
-use super::{DrawList, Lod, Mesh, Piece, Sides, ViewContext};
+use super::{DrawList, Lod, MeshPiece, PatchMesh, Sides, ViewContext};
 use crate::settings::{Cracks, Settings};
-use crate::terrain::{Layer, Node, Terrain};
+use crate::terrain::{Node, NodeLayer, Terrain};
 use builder::{ChunkDescriptor, ChunkScratch, ParentSurface};
 use std::sync::Arc;
 
@@ -52,9 +52,9 @@ pub struct Chunked {
     first_error_m: f32,
     /// A layer for each level from the leaves up, with each chunk's error and its parent's error
     /// within it. It is empty until the next selection after the settings change.
-    errors_m: Vec<Layer<[f32; 2]>>,
+    errors_m: Vec<NodeLayer<[f32; 2]>>,
     /// A layer for each level from the leaves up, with the meshes built so far by [`ChunkDetail`].
-    chunks: Vec<Layer<[Option<Arc<Mesh>>; 2]>>,
+    chunks: Vec<NodeLayer<[Option<Arc<PatchMesh>>; 2]>>,
     /// The number of chunks built ahead of time.
     prebuilt_count: usize,
     /// The meshes built since then, which may be evicted.
@@ -70,7 +70,7 @@ impl Chunked {
     /// Builds the variant of Chunked LOD that suits a terrain: [`StreamedChunked`] if it is
     /// streamed, and otherwise this one.
     pub fn for_terrain(terrain: &Terrain, settings: &Settings) -> Box<dyn Lod> {
-        match terrain.sheets() {
+        match terrain.tile_cache() {
             Some(_) => Box::new(StreamedChunked::new(terrain, settings)),
             None => Box::new(Self::new(terrain, settings)),
         }
@@ -81,7 +81,7 @@ impl Chunked {
         // Smaller chunks follow the distance more closely, until their skirts outweigh that.
         let leaf_level = super::tile_level(settings) - 2;
         let root_level = terrain.root(leaf_level).level.min(MAX_ROOT_LEVEL);
-        let layer = |level| Layer::new(terrain.extent().last, level, |_| [None, None]);
+        let layer = |level| NodeLayer::new(terrain.extent().last, level, |_| [None, None]);
         Self {
             leaf_level,
             morph: MorphRule::new(settings),
@@ -122,10 +122,11 @@ impl Chunked {
     /// error that it has.
     fn compute_errors(&mut self, terrain: &Terrain) {
         for level in self.leaf_level..=self.root_level() {
-            let layer = Layer::new(terrain.extent().last, level, |at| {
-                let node = Node { level, at };
+            let layer = NodeLayer::new(terrain.extent().last, level, |at| {
+                let node = Node { level, coords: at };
                 let own_m = self.errors_m.last().map_or(0.0, |below| {
-                    let children = (0..4).filter_map(|quadrant| below.get(node.child(quadrant).at));
+                    let children =
+                        (0..4).filter_map(|quadrant| below.get(node.child(quadrant).coords));
                     children.map(|[_, parent_m]| *parent_m).fold(0.0, f32::max)
                 });
                 let within_m = self.wedgies.at(node.child(3).origin()).error.get();
@@ -157,7 +158,7 @@ impl Chunked {
         };
         let chunk = descriptor.build(&mut self.scratch);
         self.bytes += chunk.bytes();
-        self.chunks[(node.level - self.leaf_level) as usize][node.at][detail as usize] =
+        self.chunks[(node.level - self.leaf_level) as usize][node.coords][detail as usize] =
             Some(Arc::new(chunk));
     }
 
@@ -166,7 +167,10 @@ impl Chunked {
         for (layer, level) in self.chunks.iter().rev().zip((0..=self.root_level()).rev()) {
             if index < layer.values().len() {
                 let across = layer.size()[0];
-                return Some(Node { level, at: [index as u32 % across, index as u32 / across] });
+                return Some(Node {
+                    level,
+                    coords: [index as u32 % across, index as u32 / across],
+                });
             }
             index -= layer.values().len();
         }
@@ -176,8 +180,8 @@ impl Chunked {
     /// Drops the on-demand meshes that no draw list holds.
     fn evict(&mut self) {
         self.on_demand.retain(|&(node, detail)| {
-            let chunk =
-                &mut self.chunks[(node.level - self.leaf_level) as usize][node.at][detail as usize];
+            let chunk = &mut self.chunks[(node.level - self.leaf_level) as usize][node.coords]
+                [detail as usize];
             let idle = chunk.take_if(|chunk| Arc::strong_count(chunk) == 1);
             self.bytes -= idle.map_or(0, |chunk| chunk.bytes());
             chunk.is_some()
@@ -220,11 +224,11 @@ impl Lod for Chunked {
         }
         let mut meshes = std::mem::take(&mut list.meshes);
         let root_level = self.root_level();
-        view.walk(terrain, terrain.root(root_level), list, &mut |node_bounds| {
+        view.traverse(terrain, terrain.root(root_level), list, &mut |node_bounds| {
             let node = node_bounds.node;
             let index = (node_bounds.node.level - self.leaf_level) as usize;
-            let [own_m, parent_m] = self.errors_m.get(index)?[node.at];
-            let allowed_m = view.allowed_m(&node_bounds.bounds);
+            let [own_m, parent_m] = self.errors_m.get(index)?[node.coords];
+            let allowed_m = view.allowed_error_m(&node_bounds.aabb);
             if allowed_m < own_m {
                 return None;
             }
@@ -235,11 +239,11 @@ impl Lod for Chunked {
             } else {
                 ChunkDetail::Own
             };
-            if self.chunks[index][node.at][detail as usize].is_none() {
+            if self.chunks[index][node.coords][detail as usize].is_none() {
                 self.build_chunk(terrain, node, detail);
                 self.on_demand.push((node, detail));
             }
-            let mesh = self.chunks[index][node.at][detail as usize].as_ref()?;
+            let mesh = self.chunks[index][node.coords][detail as usize].as_ref()?;
 
             let morph = match detail {
                 ChunkDetail::Parent => 1.0,
@@ -247,7 +251,7 @@ impl Lod for Chunked {
                 ChunkDetail::Own => self.morph.factor(own_m, parent_m, allowed_m),
             };
             let deviation_m = own_m + morph * (parent_m - own_m);
-            Some(Piece::whole(&mut meshes, mesh, node).patch(node_bounds, morph, deviation_m))
+            Some(MeshPiece::whole(&mut meshes, mesh, node).patch(node_bounds, morph, deviation_m))
         });
         list.meshes = meshes;
         if self.bytes > self.eviction_bytes {
@@ -255,7 +259,7 @@ impl Lod for Chunked {
         }
     }
 
-    fn serves(&mut self, before: &Settings, after: &Settings) -> bool {
+    fn is_compatible(&mut self, before: &Settings, after: &Settings) -> bool {
         if (before.error, before.morph) != (after.error, after.morph) {
             self.morph = MorphRule::new(after);
             self.errors_m.clear();

@@ -8,7 +8,7 @@
 use super::builder::{ChunkDescriptor, ChunkScratch, ParentSurface};
 use crate::lod::morph::MorphRule;
 use crate::lod::wedgies::{self, WedgieTree};
-use crate::lod::{DrawList, Lod, Mesh, NodeBounds, Patch, Piece, Sides, ViewContext};
+use crate::lod::{DrawList, Lod, MeshPiece, NodeBounds, Patch, PatchMesh, Sides, ViewContext};
 use crate::settings::{Cracks, Settings};
 use crate::terrain::tiles::HEIGHT_TILE_LEVEL;
 use crate::terrain::{Heights, Node, Terrain, TileCache};
@@ -38,7 +38,7 @@ pub struct StreamedChunked {
 
 /// The mesh of one node, as the cache keeps it.
 struct CachedChunk {
-    mesh: Arc<Mesh>,
+    mesh: Arc<PatchMesh>,
     /// How much more error it has than it was simplified to: see [`diagonal_error_m`].
     excess_m: f32,
     /// The last update in which the view wanted it.
@@ -65,7 +65,7 @@ impl StreamedChunked {
 
     /// Returns the error of a chunk that has been built. It may have all of that error anywhere.
     fn error_m(&self, tile_cache: &TileCache, node: Node) -> f32 {
-        tile_cache.counted_m(node, node.level - self.leaf_level, self.morph.gap)
+        tile_cache.morph_error_m(node, node.level - self.leaf_level, self.morph.gap)
             + self.chunks[&node].excess_m
     }
 
@@ -73,7 +73,7 @@ impl StreamedChunked {
     /// most.
     fn children_tile(&self, tile_cache: &TileCache, node: Node) -> Node {
         let level = (self.mip(node.child(0)) + HEIGHT_TILE_LEVEL).min(tile_cache.top().level);
-        Node { level, at: node.origin().map(|at| at >> level) }
+        Node { level, coords: node.origin().map(|at| at >> level) }
     }
 
     /// Builds and stores a node's chunk. Its parent's chunk must exist, unless the node is the
@@ -82,9 +82,9 @@ impl StreamedChunked {
         // Copy the node's samples into a heightfield of their own, and compute its wedgies.
         let mip = self.mip(node);
         let origin = node.origin();
-        let square = Node { level: node.level - mip, at: [0, 0] };
+        let square = Node { level: node.level - mip, coords: [0, 0] };
         let side = (1 << square.level) + 1;
-        let own = terrain.levels(mip, origin).own;
+        let own = terrain.mips(mip, origin).own;
         let remaining =
             |axis: usize| own.heights.size()[axis] - ((origin[axis] - own.origin[axis]) >> mip);
         let size @ [across, down] = [0, 1].map(|axis| side.min(remaining(axis)));
@@ -98,7 +98,7 @@ impl StreamedChunked {
         // List the parent's vertices within the node.
         let mut parent_m = vec![f32::NAN; (side * side) as usize];
         if let Some(CachedChunk { mesh: parent, .. }) = self.chunks.get(&node.parent()) {
-            let parent_mip = terrain.levels(parent.lattice.into(), parent.origin).own;
+            let parent_mip = terrain.mips(parent.mip_level.into(), parent.origin).own;
             for sample in parent.vertices.iter().map(|vertex| parent.sample(vertex.at)) {
                 let [x, y] = [0, 1].map(|axis| sample[axis].wrapping_sub(origin[axis]) >> mip);
                 if x < side && y < side {
@@ -109,7 +109,7 @@ impl StreamedChunked {
 
         // These are the errors that the height tiles arrived with, so that a chunk is the same
         // whenever it is built.
-        let error_m = |level| tile_cache.sheet(level, origin).error_m(node);
+        let error_m = |level| tile_cache.finest_tile(level, origin).error_m(node);
         let descriptor = ChunkDescriptor {
             heights: &heights,
             wedgies: &wedgies,
@@ -130,7 +130,7 @@ impl StreamedChunked {
             (diagonal_error_m(&mesh, &heights) - descriptor.error_m).max(0.0)
         };
         mesh.origin = origin;
-        mesh.lattice = mip as u8;
+        mesh.mip_level = mip as u8;
         self.chunks
             .insert(node, CachedChunk { mesh: Arc::new(mesh), excess_m, last_wanted: self.update });
     }
@@ -139,7 +139,7 @@ impl StreamedChunked {
 /// Returns the maximum distance between a mesh and its mip's surface where the mesh cuts a cell
 /// along the other diagonal, which the wedgies do not measure. On the finest mip, both diagonals
 /// count as the true surface.
-fn diagonal_error_m(mesh: &Mesh, heights: &Heights) -> f32 {
+fn diagonal_error_m(mesh: &PatchMesh, heights: &Heights) -> f32 {
     let position = |index: u32| mesh.vertices[index as usize].at.map(u32::from);
     let edges = mesh
         .triangles
@@ -160,17 +160,17 @@ fn diagonal_error_m(mesh: &Mesh, heights: &Heights) -> f32 {
 
 impl Lod for StreamedChunked {
     fn select(&mut self, terrain: &Terrain, view: &ViewContext, list: &mut DrawList) {
-        let Some(tile_cache) = terrain.sheets() else { return };
+        let Some(tile_cache) = terrain.tile_cache() else { return };
         if self.chunks.is_empty() {
             self.build_chunk(terrain, tile_cache, tile_cache.top());
         }
         let mut meshes = std::mem::take(&mut list.meshes);
-        view.walk(terrain, tile_cache.top(), list, &mut |node_bounds| {
+        view.traverse(terrain, tile_cache.top(), list, &mut |node_bounds| {
             let node = node_bounds.node;
             let children_built =
                 || terrain.extent().children(node).all(|child| self.chunks.contains_key(&child));
             let own_m = self.error_m(tile_cache, node);
-            let allowed_m = view.allowed_m(&node_bounds.bounds);
+            let allowed_m = view.allowed_error_m(&node_bounds.aabb);
             if allowed_m < own_m
                 && tile_cache.get(self.children_tile(tile_cache, node)).is_some()
                 && children_built()
@@ -190,29 +190,33 @@ impl Lod for StreamedChunked {
             } else {
                 self.morph.factor(own_m, parent_m, allowed_m)
             };
-            let piece = Piece::whole(&mut meshes, &self.chunks[&node].mesh, node);
+            let piece = MeshPiece::whole(&mut meshes, &self.chunks[&node].mesh, node);
             let patch =
                 piece.patch(node_bounds, morph, own_m + morph * (parent_m - own_m).max(0.0));
-            Some(Patch { lattice: self.mip(node) as u8, ..patch })
+            Some(Patch { mip_level: self.mip(node) as u8, ..patch })
         });
         list.meshes = meshes;
     }
 
-    fn needs(
+    fn tile_priority(
         &self,
         terrain: &Terrain,
         view: &ViewContext,
         quarter: &NodeBounds,
         level: u32,
     ) -> Option<f32> {
-        let priority =
-            self.morph.load_priority(terrain.sheets()?, view, quarter, level + SOURCE_MIP_OFFSET);
+        let priority = self.morph.load_priority(
+            terrain.tile_cache()?,
+            view,
+            quarter,
+            level + SOURCE_MIP_OFFSET,
+        );
         priority.or_else(|| self.requested_tiles.contains(&quarter.node).then_some(1.0))
     }
 
     /// Builds the chunks that the view wants, coarsest first, and evicts idle ones.
     fn catch_up(&mut self, terrain: &Terrain, view: &ViewContext, deadline_ms: f64) -> bool {
-        let Some(tile_cache) = terrain.sheets() else { return false };
+        let Some(tile_cache) = terrain.tile_cache() else { return false };
         let mut queue = VecDeque::from([tile_cache.top()]);
         let mut wanted = 0;
         let mut built_any = false;
@@ -229,11 +233,11 @@ impl Lod for StreamedChunked {
             }
             wanted += 1;
 
-            let Some(node_bounds) = view.see(terrain, node) else { continue };
-            if !view.nearly_sees(&node_bounds.bounds) {
+            let Some(node_bounds) = view.node_bounds(terrain, node) else { continue };
+            if !view.is_near_frustum(&node_bounds.aabb) {
                 continue;
             }
-            if view.allowed_m(&node_bounds.bounds) < self.error_m(tile_cache, node) {
+            if view.allowed_error_m(&node_bounds.aabb) < self.error_m(tile_cache, node) {
                 let tile = self.children_tile(tile_cache, node);
                 if self.chunks[&node].excess_m > 0.0 {
                     requested_tiles.push(tile);
@@ -252,7 +256,7 @@ impl Lod for StreamedChunked {
         built_any || requests_more
     }
 
-    fn serves(&mut self, before: &Settings, after: &Settings) -> bool {
+    fn is_compatible(&mut self, before: &Settings, after: &Settings) -> bool {
         self.morph = MorphRule::new(after);
         before.tile == after.tile && self.skirts == (after.cracks != Cracks::None)
     }

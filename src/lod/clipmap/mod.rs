@@ -15,16 +15,16 @@
 
 mod toroidal;
 
-pub use toroidal::{Strip, Torus};
+pub use toroidal::{ClipmapStrip, ToroidalUpdater};
 
 use super::clipmap_rings::{CellSpan, intersect};
 use super::mip_errors::{self, MipErrors};
 use super::{
-    Blend, DrawList, Grid, Lod, NodeBounds, Patch, Rings, Shape, Sides, TransitionBand,
-    ViewContext, mesh,
+    ClipmapRings, DrawList, GridBlend, Lod, NodeBounds, Patch, PatchGrid, PatchShape, Sides,
+    TransitionBand, ViewContext, mesh,
 };
 use crate::settings::Settings;
-use crate::terrain::{Area, Node, Terrain};
+use crate::terrain::{CellRect, Node, Terrain};
 
 /// The width of the transition band, as a fraction of a ring's side.
 const BAND_FRACTION: f32 = 0.1;
@@ -40,7 +40,7 @@ const MAX_BLOCK_CELLS: f64 = 255.0;
 
 /// The rings for one view.
 struct RingSelection {
-    rings: Rings,
+    rings: ClipmapRings,
     /// How far the finest ring has faded into the next, from 0 to 1.
     fade: f32,
 }
@@ -77,7 +77,7 @@ impl Clipmap {
         let [east_m, south_m] = extent.cell_m;
         let eye_sample =
             [eye.x / east_m, eye.z / south_m].map(|at| at.clamp(-1e15, 1e15).floor() as i64);
-        let mut rings = Rings {
+        let mut rings = ClipmapRings {
             stamp: self.stamp,
             block,
             levels: [0, coarsest],
@@ -103,7 +103,7 @@ struct RingBuilder<'a> {
     clipmap: &'a Clipmap,
     terrain: &'a Terrain,
     view: &'a ViewContext,
-    rings: &'a Rings,
+    rings: &'a ClipmapRings,
     level: u32,
     /// The minimum morph factor of the ring's vertices.
     fade: f32,
@@ -150,15 +150,15 @@ impl RingBuilder<'_> {
         let band = self.band(footprint);
 
         let level_byte = level as u8;
-        let mut grid = Grid {
+        let mut grid = PatchGrid {
             origin,
             level: level_byte,
             cells: cells.map(|cells| cells as u8),
-            rim: Sides::NONE,
+            inner_sides: Sides::NONE,
             skirts: Sides::NONE,
-            blend: Blend::Band(band),
+            blend: GridBlend::Clipmap(band),
         };
-        let Some(area) = grid.area().meet(terrain.extent().area()) else { return };
+        let Some(area) = grid.area().intersect(terrain.extent().area()) else { return };
 
         // A clipmap's "skirts" are the zero-area triangles that stitch it to the coarser ring.
         if level < rings.levels[1] {
@@ -169,31 +169,31 @@ impl RingBuilder<'_> {
                 y.end == outer_y.end,
                 x.start == outer_x.start,
             ]);
-            grid.skirts &= Sides::inner(area, Area { min: [0, 0], max: rings.cells });
+            grid.skirts &= Sides::inner(area, CellRect { min: [0, 0], max: rings.cells });
         }
 
         let range_m = mip_errors::range_m(terrain, area, level);
         let bounds = view.bounds(area, range_m);
-        if view.frustum.test(&view.skirts.widest(&bounds), view.planes).is_none() {
-            return list.outside.push(area);
+        if view.frustum.test(&view.skirts.conservative_bounds(&bounds), view.planes).is_none() {
+            return list.frustum_culled.push(area);
         }
 
         let corners = [origin, grid.area().max]
-            .map(|corner| band.factor(view, level, view.place(corner, 0.0)));
+            .map(|corner| band.factor(view, level, view.position(corner, 0.0)));
         let blends = corners[0].max(corners[1]).max(self.fade) > 0.0;
         let error_m = |level| self.clipmap.mip_errors.error_m(terrain, area, level);
         let deviation_m = error_m(level) + if blends { error_m(level + 1) } else { 0.0 };
         list.patches.push(Patch {
-            id: Node { level, at: slot }.id(),
+            id: Node { level, coords: slot }.id(),
             area,
             range_m,
             deviation_m: deviation_m.min(range_m[1] - range_m[0]),
             bounded_from: level_byte + u8::from(blends),
-            lattice: level_byte,
+            mip_level: level_byte,
             level: level_byte,
             morph: self.fade,
             skirt_m: 0.0,
-            shape: Shape::Grid(grid),
+            shape: PatchShape::Grid(grid),
         });
     }
 
@@ -213,10 +213,10 @@ impl RingBuilder<'_> {
 impl Lod for Clipmap {
     fn select(&mut self, terrain: &Terrain, view: &ViewContext, list: &mut DrawList) {
         let RingSelection { mut rings, mut fade } = self.rings(terrain, view);
-        if let Some(tile_cache) = terrain.sheets() {
+        if let Some(tile_cache) = terrain.tile_cache() {
             let mut levels = rings.levels[0]..rings.levels[1];
             let incomplete = levels
-                .rfind(|&level| rings.height_tiles(level).any(|at| !tile_cache.has(level, at)));
+                .rfind(|&level| rings.height_tiles(level).any(|at| !tile_cache.has_mip(level, at)));
             if let Some(level) = incomplete {
                 rings.levels[0] = level + 1;
                 fade = 0.0;
@@ -228,11 +228,11 @@ impl Lod for Clipmap {
             let fade = std::mem::take(&mut fade);
             RingBuilder { clipmap: self, terrain, view, rings: &rings, level, fade }.add(list);
         }
-        list.focus = Some(*view);
+        list.morph_view = Some(*view);
         list.rings = Some(rings);
     }
 
-    fn needs(
+    fn tile_priority(
         &self,
         terrain: &Terrain,
         view: &ViewContext,
@@ -241,9 +241,9 @@ impl Lod for Clipmap {
     ) -> Option<f32> {
         // Asking for a larger ring gets height tiles loaded before the real ring reaches them.
         let rings = self.rings(terrain, view).rings;
-        let larger = Rings { block: rings.block + 16, ..rings };
+        let larger = ClipmapRings { block: rings.block + 16, ..rings };
         let mut tiles = larger.height_tiles(level - 1).map(|at| terrain.extent().nearest_cell(at));
-        let needed = level > rings.levels[0] && tiles.any(|cell| quarter.area.has_cell(cell));
+        let needed = level > rings.levels[0] && tiles.any(|cell| quarter.area.contains_cell(cell));
         needed.then(|| mip_errors::load_priority(level))
     }
 
@@ -258,7 +258,7 @@ impl Lod for Clipmap {
         })
     }
 
-    fn serves(&mut self, _: &Settings, after: &Settings) -> bool {
+    fn is_compatible(&mut self, _: &Settings, after: &Settings) -> bool {
         self.settings.clone_from(after);
         true
     }

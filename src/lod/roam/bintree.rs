@@ -4,9 +4,9 @@
 //! index arrays, which a split or a merge changes in constant time.
 
 use crate::lod::wedgies::{self, Wedgie, WedgieTree};
-use crate::lod::{Mesh, MeshVertex, Morphing};
-use crate::terrain::{Heights, Layer, Node};
-use crate::view::Planes;
+use crate::lod::{MeshVertex, MorphSource, PatchMesh};
+use crate::terrain::{Heights, Node, NodeLayer};
+use crate::view::PlaneMask;
 use std::ops::{Index, IndexMut};
 use std::sync::Arc;
 
@@ -36,7 +36,7 @@ pub struct BintreeTriangle {
     /// The wedgie at `middle`. The smallest triangles have no error.
     pub wedgie: Wedgie,
     /// The frustum planes that its wedgie crosses, or `None` if it is outside the frustum.
-    pub frustum_flags: Option<Planes>,
+    pub frustum_flags: Option<PlaneMask>,
 }
 
 impl BintreeTriangle {
@@ -54,7 +54,7 @@ impl BintreeTriangle {
 
 /// One square of the base mesh, with the mesh of its current leaves.
 struct BaseSquare {
-    mesh: Arc<Mesh>,
+    mesh: Arc<PatchMesh>,
     /// The id of the leaf that each triangle of the mesh is.
     leaves: Vec<u32>,
     /// The vertices of the mesh that merges have left unused.
@@ -67,7 +67,7 @@ struct BaseSquare {
 pub struct Bintree {
     /// The quadtree level of the base squares.
     level: u32,
-    squares: Layer<BaseSquare>,
+    squares: NodeLayer<BaseSquare>,
     /// All triangles by id, starting with each square's two roots.
     triangles: Vec<BintreeTriangle>,
     /// The first id of each pair of children that merges have left unused.
@@ -102,7 +102,7 @@ impl WedgieHeightfield<'_> {
     #[inline]
     fn leaf(
         self,
-        mesh: &Mesh,
+        mesh: &PatchMesh,
         corners: [u32; 3],
         parent: u32,
         square: u32,
@@ -128,9 +128,9 @@ impl WedgieHeightfield<'_> {
 
 impl Bintree {
     /// Creates base squares of `level`, which have no triangles until [`Self::reset`].
-    pub fn new(heights: &Heights, level: u32, morphing: Morphing) -> Self {
-        let squares = Layer::new(heights.last(), level, |at| BaseSquare {
-            mesh: Arc::new(Mesh::new(Node { level, at }.origin(), morphing)),
+    pub fn new(heights: &Heights, level: u32, morphing: MorphSource) -> Self {
+        let squares = NodeLayer::new(heights.last(), level, |at| BaseSquare {
+            mesh: Arc::new(PatchMesh::new(Node { level, coords: at }.origin(), morphing)),
             leaves: Vec::new(),
             free_vertices: Vec::new(),
             edits: 0,
@@ -160,7 +160,7 @@ impl Bintree {
         let level = self.level;
         let [across, down] = self.squares.size();
         // Corners and sides count clockwise from the north-west; side n follows corner n.
-        let first_apex = |at| u32::from(wedgies::has_falling_diagonal(Node { level, at }));
+        let first_apex = |at| u32::from(wedgies::has_falling_diagonal(Node { level, coords: at }));
         let root_across = |at: [u32; 2], side: u32| {
             let other @ [x, y] = wedgies::sides(at, 1)[side as usize];
             let apex = (side + 2 + (side + first_apex(other)) % 2) % 4;
@@ -170,7 +170,7 @@ impl Bintree {
         for (index, square) in (0..).zip(self.squares.values_mut()) {
             let at = [index % across, index / across];
             let side = 1 << level;
-            let mesh = Mesh::edit(&mut square.mesh);
+            let mesh = PatchMesh::edit(&mut square.mesh);
             mesh.restart(mesh.origin);
             let corners = [[0, 0], [side, 0], [side, side], [0, side]];
             mesh.vertices.extend(corners.map(|at| MeshVertex { at, ..Default::default() }));
@@ -248,7 +248,7 @@ impl Bintree {
     /// Stores a vertex at a sample in a square's mesh, and returns its index.
     fn add_vertex(&mut self, square: u32, sample: [u32; 2], vertex: MeshVertex) -> u32 {
         let square = &mut self.squares.values_mut()[square as usize];
-        let mesh = Mesh::edit(&mut square.mesh);
+        let mesh = PatchMesh::edit(&mut square.mesh);
         let index = square.free_vertices.pop().unwrap_or_else(|| {
             mesh.vertices.push(vertex);
             mesh.vertices.len() as u32 - 1
@@ -269,7 +269,7 @@ impl Bintree {
         });
 
         let square = &mut self.squares.values_mut()[index as usize];
-        let mesh = Mesh::edit(&mut square.mesh);
+        let mesh = PatchMesh::edit(&mut square.mesh);
         let halves = [
             heightfield.leaf(mesh, [middle, apex, left], id, index, slot),
             heightfield.leaf(mesh, [middle, right, apex], id, index, square.leaves.len() as u32),
@@ -295,7 +295,7 @@ impl Bintree {
         for half in self.diamond(id) {
             let BintreeTriangle { children: first, square: index, corners, .. } = self[half];
             let square = &mut self.squares.values_mut()[index as usize];
-            let mesh = Mesh::edit(&mut square.mesh);
+            let mesh = PatchMesh::edit(&mut square.mesh);
             let triangles = &mut self.triangles;
             let first_at = first as usize;
             if half == id || index != own_square {
@@ -337,7 +337,7 @@ impl Bintree {
     /// Returns the mesh of a square's leaves. Edits scatter them, which wastes a GPU's vertex
     /// cache, so after enough edits to pay for it they are sorted along the tree's space-filling
     /// curve.
-    pub fn mesh(&mut self, at: [u32; 2]) -> &Arc<Mesh> {
+    pub fn mesh(&mut self, at: [u32; 2]) -> &Arc<PatchMesh> {
         fn gather_leaves(
             triangles: &mut [BintreeTriangle],
             id: u32,
@@ -362,7 +362,7 @@ impl Bintree {
             for root in [first, first + 1] {
                 gather_leaves(&mut self.triangles, root, 0, &mut square.leaves);
             }
-            let mesh = Mesh::edit(&mut square.mesh);
+            let mesh = PatchMesh::edit(&mut square.mesh);
             for (corners, &leaf) in mesh.triangles.iter_mut().zip(&square.leaves) {
                 *corners = self.triangles[leaf as usize].corners;
             }

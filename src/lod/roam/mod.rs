@@ -17,10 +17,10 @@ mod queues;
 pub use queues::RoamWork;
 
 use super::wedgies::{self, WedgieTree};
-use super::{DrawList, Lod, Morphing, Piece, ViewContext, mesh};
+use super::{DrawList, Lod, MeshPiece, MorphSource, ViewContext, mesh};
 use crate::settings::{RoamQueues, Settings};
 use crate::terrain::Terrain;
-use crate::view::Planes;
+use crate::view::PlaneMask;
 use bintree::{Bintree, WedgieHeightfield};
 use deferral::WatchedView;
 use queues::{DualQueues, MeshUpdate, priority, rank};
@@ -53,7 +53,7 @@ pub struct Roam {
 impl Roam {
     pub fn new(terrain: &Terrain, settings: &Settings) -> Self {
         let level = mesh::base_level(terrain, settings);
-        let morphing = if settings.morph { Morphing::Wedgie } else { Morphing::Vertex };
+        let morphing = if settings.morph { MorphSource::Wedgie } else { MorphSource::Vertex };
         let mut roam = Self {
             split_only: settings.roam_queues == RoamQueues::SplitOnly,
             triangle_budget: 0,
@@ -119,7 +119,7 @@ impl Roam {
         });
         if view_changed {
             for root in update.tree.roots() {
-                update.update_flags(root, Some(Planes::ALL));
+                update.update_flags(root, Some(PlaneMask::ALL));
             }
         }
         for id in self.due.drain(..) {
@@ -184,16 +184,19 @@ impl Lod for Roam {
         let reached = if self.out_of_time { f32::MAX } else { focus.metric.tolerance.max(watched) };
 
         let mut meshes = std::mem::take(&mut list.meshes);
-        view.tiles(terrain, self.tree.level(), list, |node_bounds| {
-            let piece =
-                Piece::whole(&mut meshes, self.tree.mesh(node_bounds.node.at), node_bounds.node);
-            piece.patch(node_bounds, 0.0, wedgies::deviation_m(view, &node_bounds.bounds, reached))
+        view.traverse_level(terrain, self.tree.level(), list, |node_bounds| {
+            let piece = MeshPiece::whole(
+                &mut meshes,
+                self.tree.mesh(node_bounds.node.coords),
+                node_bounds.node,
+            );
+            piece.patch(node_bounds, 0.0, wedgies::deviation_m(view, &node_bounds.aabb, reached))
         });
         list.meshes = meshes;
-        list.focus = Some(focus);
+        list.morph_view = Some(focus);
     }
 
-    fn settled(&self) -> bool {
+    fn is_settled(&self) -> bool {
         self.settled
     }
 
@@ -210,7 +213,7 @@ impl Lod for Roam {
         }
     }
 
-    fn serves(&mut self, before: &Settings, after: &Settings) -> bool {
+    fn is_compatible(&mut self, before: &Settings, after: &Settings) -> bool {
         self.set_budgets(after);
         let key = |s: &Settings| (s.tile, wedgies::gap(s), s.roam_queues);
         key(before) == key(after)

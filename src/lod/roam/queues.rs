@@ -5,7 +5,7 @@ use super::buckets::BucketLists;
 use super::deferral::PriorityDeferral;
 use crate::lod::ViewContext;
 use crate::lod::wedgies::{self, Bf16};
-use crate::view::{Aabb, Planes};
+use crate::view::{Aabb, PlaneMask};
 
 /// A priority is an error divided by a depth. It is quantised to a rank, with 64 ranks to the
 /// octave. Rank 0 is for diamonds that are out of view.
@@ -77,12 +77,12 @@ impl MeshUpdate<'_> {
     /// Returns a triangle's frustum flags, given its parent's. One with no error counts as outside,
     /// since it never needs splitting.
     #[inline]
-    fn test_frustum(&mut self, id: u32, parent: Option<Planes>) -> Option<Planes> {
+    fn test_frustum(&mut self, id: u32, parent: Option<PlaneMask>) -> Option<PlaneMask> {
         let planes = parent?;
         if self.tree[id].wedgie.error == Bf16::ZERO {
             return None;
         }
-        if planes == Planes::NONE {
+        if planes == PlaneMask::NONE {
             return parent;
         }
         self.queues.work.frustum_tests += 1;
@@ -91,10 +91,10 @@ impl MeshUpdate<'_> {
 
     /// Brings a subtree's flags up to date. One that was wholly inside or outside the frustum,
     /// and still is, has nothing to change.
-    pub fn update_flags(&mut self, id: u32, parent: Option<Planes>) {
+    pub fn update_flags(&mut self, id: u32, parent: Option<PlaneMask>) {
         let new = self.test_frustum(id, parent);
         let old = std::mem::replace(&mut self.tree[id].frustum_flags, new);
-        if new == old && new.is_none_or(|planes| planes == Planes::NONE) {
+        if new == old && new.is_none_or(|planes| planes == PlaneMask::NONE) {
             return;
         }
         if new.is_some() != old.is_some() {

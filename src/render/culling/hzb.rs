@@ -20,7 +20,7 @@ use crate::render::gpu::{
     DynamicBuffer, Gpu, GpuError, READ_ONLY_STORAGE, READ_WRITE_STORAGE, UNIFORM_BUFFER,
 };
 use crate::render::pass::{PassName, begin_compute_pass};
-use crate::render::scene::Scene;
+use crate::render::scene::FrameInput;
 use crate::render::shaders::Shader;
 use crate::render::shaders::constants::{HISTORY_BITS, MAX_PYRAMID_LEVELS};
 use crate::render::submitted::PendingResults;
@@ -35,7 +35,12 @@ pub trait HzbCulling: wgpu::WasmNotSendSync {
     fn buffers(&mut self) -> &mut CullBuffers;
 
     /// Fills those buffers from the scene's list instead, when the CPU has selected the patches.
-    fn upload_list(&mut self, gpu: &Gpu, scene: &Scene, batches: &Batches) -> Result<(), GpuError>;
+    fn upload_list(
+        &mut self,
+        gpu: &Gpu,
+        scene: &FrameInput,
+        batches: &Batches,
+    ) -> Result<(), GpuError>;
 
     /// Fills the first phase's draws: with the items that were visible in the last frame, or with
     /// all items if `culling` is not `hzb`. `depth` is the depth buffer that they will be drawn
@@ -44,7 +49,7 @@ pub trait HzbCulling: wgpu::WasmNotSendSync {
         &mut self,
         gpu: &Gpu,
         pass: &mut wgpu::ComputePass,
-        scene: &Scene,
+        scene: &FrameInput,
         depth: &wgpu::TextureView,
     );
 
@@ -70,7 +75,7 @@ pub trait HzbCulling: wgpu::WasmNotSendSync {
         &self,
         gpu: &Gpu,
         encoder: &mut wgpu::CommandEncoder,
-        scene: &Scene,
+        scene: &FrameInput,
     ) -> Box<dyn PendingResults>;
 }
 
@@ -172,7 +177,12 @@ impl HzbCulling for HzbCuller {
         &mut self.buffers
     }
 
-    fn upload_list(&mut self, gpu: &Gpu, scene: &Scene, batches: &Batches) -> Result<(), GpuError> {
+    fn upload_list(
+        &mut self,
+        gpu: &Gpu,
+        scene: &FrameInput,
+        batches: &Batches,
+    ) -> Result<(), GpuError> {
         self.buffers.upload_list(gpu, scene, batches)
     }
 
@@ -180,16 +190,16 @@ impl HzbCulling for HzbCuller {
         &mut self,
         gpu: &Gpu,
         pass: &mut wgpu::ComputePass,
-        scene: &Scene,
+        scene: &FrameInput,
         depth: &wgpu::TextureView,
     ) {
-        if scene.stage.is_none() || scene.settings.object_culling != ObjectCulling::Hzb {
+        if scene.object_scene.is_none() || scene.settings.object_culling != ObjectCulling::Hzb {
             self.object_culler = None;
         }
         self.pyramid.take_if(|pyramid| pyramid.depth != *depth);
         let pyramid = self.pyramid.get_or_insert_with(|| self.pyramid_builder.allocate(gpu, depth));
 
-        let camera = &scene.selected.camera;
+        let camera = &scene.selecting_view.camera;
         self.frame_number = self.frame_number.wrapping_add(1).max(2);
         let mut uniforms = HzbUniforms {
             clip_from_world: camera.clip_from_world(),
@@ -273,7 +283,7 @@ impl HzbCulling for HzbCuller {
         &self,
         gpu: &Gpu,
         encoder: &mut wgpu::CommandEncoder,
-        scene: &Scene,
+        scene: &FrameInput,
     ) -> Box<dyn PendingResults> {
         Box::new(self.buffers.read_back(gpu, encoder, scene))
     }

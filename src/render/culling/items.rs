@@ -7,7 +7,7 @@ use crate::render::batches::Batches;
 use crate::render::geometry::PatchInstance;
 use crate::render::gpu::{DynamicBuffer, Gpu, GpuError};
 use crate::render::readback::Readback;
-use crate::render::scene::Scene;
+use crate::render::scene::FrameInput;
 use crate::render::shaders::constants::HISTORY_BITS;
 use crate::render::submitted::{DrawnPatchCounts, FrameReport, PendingResults, ReadFuture};
 use crate::settings::{Culling, Settings};
@@ -176,10 +176,10 @@ impl CullBuffers {
     pub fn upload_list(
         &mut self,
         gpu: &Gpu,
-        scene: &Scene,
+        scene: &FrameInput,
         batches: &Batches,
     ) -> Result<(), GpuError> {
-        let patches = &scene.list.patches;
+        let patches = &scene.draw_list.patches;
         let limit = Self::max_items(gpu);
         if patches.len() > limit as usize {
             return Err(GpuError::TooManyPatches(limit));
@@ -199,7 +199,7 @@ impl CullBuffers {
 
         let mut counts = CullCounts {
             items: items.len() as u32,
-            outside: scene.list.outside.len() as u32,
+            outside: scene.draw_list.frustum_culled.len() as u32,
             ..CullCounts::zeroed()
         };
         let mut first_item_of_patch = 0;
@@ -211,7 +211,8 @@ impl CullBuffers {
             }
             item.first_item_of_patch = first_item_of_patch;
             item.history_slot = history_slot(patch);
-            item.prism = GpuPrism::new(&Prism::of_patch(scene.terrain, scene.selected, patch));
+            item.prism =
+                GpuPrism::new(&Prism::of_patch(scene.terrain, scene.selecting_view, patch));
         }
         self.reset(gpu, batches, instance_triangles, counts.items, counts);
         self.items.write(gpu, &items);
@@ -224,7 +225,7 @@ impl CullBuffers {
         &self,
         gpu: &Gpu,
         encoder: &mut wgpu::CommandEncoder,
-        scene: &Scene,
+        scene: &FrameInput,
     ) -> PendingCullResults {
         let draw_bytes = self.draw_offset(Phase::Second, self.instance_triangles.len());
         let item_bytes = u64::from(self.capacity.max(1)) * size_of::<CullItem>() as u64;
@@ -236,7 +237,7 @@ impl CullBuffers {
                 &self.draws.buffer,
                 draw_bytes,
             ),
-            items: scene.listed.then(|| {
+            items: scene.report_drawn_list.then(|| {
                 Readback::of_buffer(
                     gpu,
                     "cull items readback",
@@ -310,11 +311,11 @@ pub struct GpuCullResults {
 impl GpuCullResults {
     /// Sets the report's counts, and marks the patches of its list that were not drawn.
     pub fn add_to(&self, report: &mut FrameReport) {
-        report.thinned = Some(DrawnPatchCounts {
+        report.patch_counts = Some(DrawnPatchCounts {
             triangles: self.triangles,
             patches: self.counts.patches_drawn,
             occluded: self.counts.patches_selected - self.counts.patches_drawn,
-            outside: self.counts.outside,
+            outside_frustum: self.counts.outside,
         });
         if let Some(list) = &mut report.list {
             list.hidden.flags = self.items.iter().map(|item| item.drawn_in_phase == 0).collect();

@@ -7,7 +7,7 @@ use crate::render::pass::{PassName, begin_compute_pass};
 use crate::render::readback::Readback;
 use crate::render::shaders::Shader;
 use crate::render::submitted::{FrameReport, PendingResults, ReadFuture};
-use crate::scene::{ObjectInstance, Stage};
+use crate::scene::{ObjectInstance, ObjectScene};
 use crate::terrain::Terrain;
 use crate::view::Camera;
 use bytemuck::{Pod, Zeroable};
@@ -23,7 +23,7 @@ const ROUNDING_PX: f32 = 0.2;
 pub struct ObjectCullInput<'a> {
     /// The camera that the depth pyramid was built for.
     pub camera: &'a Camera,
-    pub object_scene: &'a Stage,
+    pub object_scene: &'a ObjectScene,
     /// The object of each of `instances`.
     pub objects: &'a [&'a ObjectInstance],
     pub instances: &'a [GpuObjectInstance],
@@ -163,7 +163,7 @@ fn candidates(input: &ObjectCullInput) -> Vec<ObjectCandidate> {
     for (index, draw) in (0..).zip(input.draws) {
         for instance in draw.instances.clone() {
             let object = &input.objects[instance as usize].object;
-            let bounds = input.object_scene.around(object, false).from(camera.eye());
+            let bounds = input.object_scene.object_bounds(object, false).relative_to(camera.eye());
             let margin_m = bounds.furthest_m() * ROUNDING_PX / camera.focal_px() as f32;
             let bounds = bounds.grown(Vec3A::splat(margin_m));
             candidates.push(ObjectCandidate {

@@ -14,7 +14,7 @@ use crate::cull::Prism;
 use crate::render::gpu::{DynamicBuffer, Gpu};
 use crate::render::pipelines::{DepthMode, PipelineDesc, Pipelines};
 use crate::render::readback::Readback;
-use crate::render::scene::{HiddenPatches, Scene};
+use crate::render::scene::{FrameInput, HiddenPatches};
 use crate::render::shaders::{Shader, ShaderVariant};
 use crate::render::submitted::{DrawnPatchCounts, FrameReport};
 use crate::settings::Settings;
@@ -38,11 +38,11 @@ const STALE_TURN_DEGREES: f64 = 5.0;
 /// the order in which they are listed.
 pub trait QueryCulling: wgpu::WasmNotSendSync {
     /// Takes in the results that have arrived, and returns the patches that they found hidden.
-    fn hidden_patches(&mut self, gpu: &Gpu, scene: &Scene) -> HiddenPatches;
+    fn hidden_patches(&mut self, gpu: &Gpu, scene: &FrameInput) -> HiddenPatches;
 
     /// Sets the report's counts for a frame that leaves `hidden` out, and notes if results are
     /// late.
-    fn report(&self, scene: &Scene, hidden: &HiddenPatches, report: &mut FrameReport);
+    fn report(&self, scene: &FrameInput, hidden: &HiddenPatches, report: &mut FrameReport);
 
     /// Returns the query set that the geometry pass must have.
     fn query_set(&self) -> &wgpu::QuerySet;
@@ -55,7 +55,7 @@ pub trait QueryCulling: wgpu::WasmNotSendSync {
         pipelines: &Pipelines,
         pass: &mut wgpu::RenderPass,
         format: wgpu::TextureFormat,
-        scene: &Scene,
+        scene: &FrameInput,
     );
 
     /// Starts reading back the results, after that pass.
@@ -127,7 +127,7 @@ impl QueryCuller {
     }
 
     /// Takes in the results that have arrived, and drops those that no longer apply.
-    fn collect_results(&mut self, gpu: &Gpu, scene: &Scene) {
+    fn collect_results(&mut self, gpu: &Gpu, scene: &FrameInput) {
         // A change of any setting but the camera and the time can change the patches.
         let settings =
             Settings { cam: self.settings.cam, time: self.settings.time, ..scene.settings.clone() };
@@ -156,30 +156,30 @@ impl QueryCuller {
 }
 
 impl QueryCulling for QueryCuller {
-    fn hidden_patches(&mut self, gpu: &Gpu, scene: &Scene) -> HiddenPatches {
+    fn hidden_patches(&mut self, gpu: &Gpu, scene: &FrameInput) -> HiddenPatches {
         self.collect_results(gpu, scene);
         let is_hidden =
             |id| self.results_camera.is_some() && self.hidden_ids.binary_search(&id).is_ok();
         HiddenPatches {
-            flags: scene.list.patches.iter().map(|patch| is_hidden(patch.id)).collect(),
+            flags: scene.draw_list.patches.iter().map(|patch| is_hidden(patch.id)).collect(),
         }
     }
 
-    fn report(&self, scene: &Scene, hidden: &HiddenPatches, report: &mut FrameReport) {
-        let list = scene.list;
+    fn report(&self, scene: &FrameInput, hidden: &HiddenPatches, report: &mut FrameReport) {
+        let list = scene.draw_list;
         let mut patches = 0;
         let mut triangles = 0;
         for index in hidden.visible_in(list) {
             patches += 1;
             triangles += u64::from(list.patches[index].triangle_count());
         }
-        report.thinned = Some(DrawnPatchCounts {
+        report.patch_counts = Some(DrawnPatchCounts {
             triangles,
             patches,
             occluded: list.patches.len() as u32 - patches,
-            outside: list.outside.len() as u32,
+            outside_frustum: list.frustum_culled.len() as u32,
         });
-        if self.results_camera.is_some_and(|camera| camera != scene.selected.camera) {
+        if self.results_camera.is_some_and(|camera| camera != scene.selecting_view.camera) {
             report.note = Some(
                 "Occlusion queries answer late: while the camera moves, a patch can appear a few frames after it should.",
             );
@@ -196,15 +196,15 @@ impl QueryCulling for QueryCuller {
         pipelines: &Pipelines,
         pass: &mut wgpu::RenderPass,
         format: wgpu::TextureFormat,
-        scene: &Scene,
+        scene: &FrameInput,
     ) {
         if self.pending.len() >= MAX_PENDING_ROUNDS {
             return;
         }
-        let view = scene.selected;
+        let view = scene.selecting_view;
         let mut patch_ids = Vec::new();
         let mut prisms = Vec::new();
-        for patch in &scene.list.patches {
+        for patch in &scene.draw_list.patches {
             let mut prism = Prism::of_patch(scene.terrain, view, patch);
             prism.middle.max.y +=
                 LEAD_PX / view.camera.focal_px() as f32 * prism.middle.furthest_m();
@@ -250,8 +250,8 @@ impl QueryCulling for QueryCuller {
 }
 
 /// Returns whether results from the camera `then` are too far from the scene's view to be used.
-fn is_stale(then: &Camera, scene: &Scene) -> bool {
-    let now = &scene.selected.camera;
+fn is_stale(then: &Camera, scene: &FrameInput) -> bool {
+    let now = &scene.selecting_view.camera;
     let eye = now.eye();
     let height_m = eye.y - scene.terrain.ground_m(eye.x, eye.z) * scene.settings.exaggeration;
     let min_cosine = STALE_TURN_DEGREES.to_radians().cos();

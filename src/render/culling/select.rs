@@ -6,20 +6,23 @@
 
 use super::compute::{ComputeModule, dispatch};
 use super::items::{CullBuffers, CullCounts, CullItem, PendingCullResults};
-use crate::lod::{Blend, GpuTerrain, Grid, Patch, Pattern, Shape, Sides, ViewContext, tile_level};
+use crate::lod::{
+    GpuTerrain, GridBlend, GridPattern, Patch, PatchGrid, PatchShape, Sides, ViewContext,
+    tile_level,
+};
 use crate::render::batches::{Batch, BatchContext, Batches};
 use crate::render::gpu::{
     DynamicBuffer, Gpu, GpuError, READ_ONLY_STORAGE, READ_WRITE_STORAGE, UNIFORM_BUFFER,
 };
 use crate::render::grids::PatternCache;
 use crate::render::pipelines::{PatchKey, VertexPlacement};
-use crate::render::scene::Scene;
+use crate::render::scene::FrameInput;
 use crate::render::shaders::Shader;
 use crate::render::shaders::constants::SELECT_BATCHES;
 use crate::render::submitted::{FrameReport, PendingResults, ReadFuture};
 use crate::settings::{Cracks, Settings};
-use crate::terrain::{Layer, Node, Slab, Terrain};
-use crate::view::Planes;
+use crate::terrain::{Node, NodeLayer, Slab, Terrain};
+use crate::view::PlaneMask;
 use bytemuck::{Pod, Zeroable};
 use glam::Vec4;
 use std::pin::Pin;
@@ -50,7 +53,7 @@ pub trait GpuSelection: wgpu::WasmNotSendSync {
         &mut self,
         gpu: &Gpu,
         pass: &mut wgpu::ComputePass,
-        scene: &Scene,
+        scene: &FrameInput,
         batches: &Batches,
         buffers: &mut CullBuffers,
     );
@@ -60,7 +63,7 @@ pub trait GpuSelection: wgpu::WasmNotSendSync {
         &self,
         gpu: &Gpu,
         encoder: &mut wgpu::CommandEncoder,
-        scene: &Scene,
+        scene: &FrameInput,
         buffers: &CullBuffers,
     ) -> Box<dyn PendingResults>;
 }
@@ -149,7 +152,10 @@ impl GpuSelector {
         settings: &Settings,
     ) -> Result<Self, GpuError> {
         if !gpu.device.features().contains(wgpu::Features::INDIRECT_FIRST_INSTANCE) {
-            return Err(GpuError::Lacks("selection=gpu", "indirect draws with a first instance"));
+            return Err(GpuError::Unsupported(
+                "selection=gpu",
+                "indirect draws with a first instance",
+            ));
         }
         let tile_level = tile_level(settings);
         let mut uniforms = SelectUniforms {
@@ -164,8 +170,9 @@ impl GpuSelector {
         let mut slabs: Vec<Slab> = Vec::new();
         let mut errors: Vec<[f32; 2]> = Vec::new();
         for level in uniforms.part_cells_level..=uniforms.top_level {
-            let layer =
-                Layer::new(terrain.extent().last, level, |at| terrain.slab(Node { level, at }));
+            let layer = NodeLayer::new(terrain.extent().last, level, |at| {
+                terrain.slab(Node { level, coords: at })
+            });
             let [columns, rows] = layer.size();
             uniforms.levels[level as usize] = SelectLevel {
                 first_slab: slabs.len() as u32,
@@ -179,7 +186,10 @@ impl GpuSelector {
             }
         }
         if size_of_val(&*slabs) as u64 > gpu.device.limits().max_storage_buffer_binding_size {
-            return Err(GpuError::Lacks("selection=gpu on this terrain", "a large enough buffer"));
+            return Err(GpuError::Unsupported(
+                "selection=gpu on this terrain",
+                "a large enough buffer",
+            ));
         }
 
         let finest = uniforms.levels[uniforms.part_cells_level as usize];
@@ -216,8 +226,8 @@ impl GpuSelector {
     }
 
     /// Returns the grid pattern of the batch with this index.
-    fn pattern(&self, batch: u8) -> Pattern {
-        Pattern {
+    fn pattern(&self, batch: u8) -> GridPattern {
+        GridPattern {
             cells: [1 << self.uniforms.part_cells_level; 2],
             skirts: Sides(batch & SKIRT_BITS),
             halved: Sides::NONE,
@@ -257,7 +267,7 @@ impl GpuSelection for GpuSelector {
         &mut self,
         gpu: &Gpu,
         pass: &mut wgpu::ComputePass,
-        scene: &Scene,
+        scene: &FrameInput,
         batches: &Batches,
         buffers: &mut CullBuffers,
     ) {
@@ -269,9 +279,9 @@ impl GpuSelection for GpuSelector {
             (0..SELECT_BATCHES).map(|batch| self.pattern(batch).triangle_count()).collect();
         buffers.reset(gpu, batches, triangles, capacity, CullCounts::zeroed());
 
-        let ViewContext { frustum, planes, metric, skirts, .. } = scene.selected;
+        let ViewContext { frustum, planes, metric, skirts, .. } = scene.selecting_view;
         let uniforms = SelectUniforms {
-            planes: if *planes == Planes::NONE { [Vec4::ZERO; 3] } else { frustum.normals() },
+            planes: if *planes == PlaneMask::NONE { [Vec4::ZERO; 3] } else { frustum.normals() },
             forward: metric.forward.into(),
             corner_cosine: metric.corner_cosine,
             tolerance: metric.tolerance,
@@ -280,7 +290,7 @@ impl GpuSelection for GpuSelector {
                 Cracks::SkirtsOptimized => 2,
                 _ => 0,
             },
-            from_above: scene.list.from_above.into(),
+            from_above: scene.draw_list.eye_above_surface.into(),
             ..self.uniforms
         };
         self.uniform_buffer.write(gpu, &[uniforms]);
@@ -304,12 +314,12 @@ impl GpuSelection for GpuSelector {
         &self,
         gpu: &Gpu,
         encoder: &mut wgpu::CommandEncoder,
-        scene: &Scene,
+        scene: &FrameInput,
         buffers: &CullBuffers,
     ) -> Box<dyn PendingResults> {
         Box::new(PendingSelection {
             results: buffers.read_back(gpu, encoder, scene),
-            view: *scene.selected,
+            view: *scene.selecting_view,
             max_items_wanted: self.max_items_wanted.clone(),
         })
     }
@@ -355,17 +365,19 @@ fn patch_of_item(item: &CullItem, terrain: &Terrain, view: &ViewContext) -> Opti
     let instance = item.instance;
     // A resident terrain has no tile handles, so the kernel stores these in their place.
     let [node_level, deviation_m] = instance.tile_handles;
-    let grid = Grid {
+    let grid = PatchGrid {
         origin: instance.origin,
         level: instance.level,
         cells: instance.cells,
-        rim: instance.rim,
+        inner_sides: instance.rim,
         skirts: Sides(item.batch as u8 & SKIRT_BITS),
-        blend: Blend::Even,
+        blend: GridBlend::Uniform,
     };
-    let node =
-        Node { level: node_level as u32, at: grid.origin.map(|side| side >> node_level as u32) };
-    let bounds = view.see(terrain, Node::around(grid.area()))?;
+    let node = Node {
+        level: node_level as u32,
+        coords: grid.origin.map(|side| side >> node_level as u32),
+    };
+    let bounds = view.node_bounds(terrain, Node::enclosing(grid.area()))?;
     let patch = Patch::grid(&bounds, grid.level.into(), instance.morph, deviation_m);
-    Some(Patch { id: node.id(), skirt_m: instance.skirt_m, shape: Shape::Grid(grid), ..patch })
+    Some(Patch { id: node.id(), skirt_m: instance.skirt_m, shape: PatchShape::Grid(grid), ..patch })
 }

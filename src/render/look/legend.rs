@@ -42,7 +42,7 @@ pub struct Legend {
 impl Legend {
     /// Returns the legend of the look in `settings`. The plain and the natural look have none.
     pub fn of(terrain: &Terrain, settings: &Settings) -> Option<Self> {
-        let [low_m, high_m] = terrain.usual_range_m().map(f64::from);
+        let [low_m, high_m] = terrain.display_range_m().map(f64::from);
         let ramp =
             |title, unit, range, colours| Self { title, unit, range, colours, contour_m: None };
         Some(match settings.look {

@@ -16,7 +16,7 @@ pub use pipelines::LookContext;
 use super::gpu::{DynamicBuffer, texture_view};
 use super::pass::{DepthAttachment, Load, PassName, RenderPassDesc};
 use super::pipelines::GBUFFER_FORMAT;
-use super::scene::Scene;
+use super::scene::FrameInput;
 use super::shaders::constants::{NOISE_SIDE, WALL_VERTICES};
 use super::shaders::{Shader, ShaderSwitch, ShaderVariant};
 use crate::settings::{Lighting, Look, Tint};
@@ -132,7 +132,7 @@ impl DeferredShading {
             || settings.tint != Tint::None
             || settings.lighting == Lighting::Vertex;
         let has_mixed_materials =
-            scene.stage.is_some() || has_debug_view || visible_walls(scene).next().is_some();
+            scene.object_scene.is_some() || has_debug_view || visible_walls(scene).next().is_some();
         let shader = if settings.look == Look::Natural { Shader::Natural } else { Shader::Chart };
         let variant = ShaderVariant::new(textures.storage())
             .with(ShaderSwitch::Elevation, settings.look == Look::Elevation)
@@ -157,7 +157,7 @@ impl DeferredShading {
         } else {
             DOME_RINGS
         };
-        let size = scene.seen.camera.size;
+        let size = scene.drawn_view.camera.size;
         DeferredTargets {
             gbuffer: gpu.fit_texture("G-buffer", &mut self.gbuffer, size, GBUFFER_FORMAT),
             shaded: gpu.fit_texture("shaded image", &mut self.shaded, size, SHADED_FORMAT),
@@ -263,7 +263,7 @@ impl DeferredShading {
         groups: &[&wgpu::BindGroup],
     ) {
         let LookContext { gpu, scene, .. } = context;
-        let tiles = self.shadow_ao.claim_tiles(scene.terrain, scene.seen, scene.settings);
+        let tiles = self.shadow_ao.claim_tiles(scene.terrain, scene.drawn_view, scene.settings);
         if tiles.is_empty() {
             return;
         }
@@ -287,20 +287,20 @@ impl DeferredShading {
 
 /// Returns an angle above the horizon that no patch reaches, with room for rounding and for the
 /// flare of skirts.
-fn skyline_angle(scene: &Scene) -> f32 {
+fn skyline_angle(scene: &FrameInput) -> f32 {
     let mut steepest = 0.0f32;
-    for patch in &scene.list.patches {
-        let bounds = scene.seen.bounds(patch.area, patch.range_m);
+    for patch in &scene.draw_list.patches {
+        let bounds = scene.drawn_view.bounds(patch.area, patch.range_m);
         let to_nearest = bounds.min.max(-bounds.max).max(Vec3A::ZERO).with_y(0.0);
         steepest = steepest.max(bounds.max.y / to_nearest.length());
     }
     // The slope can stand for the angle, because no angle is more than its tangent.
-    steepest + 2.0 / scene.seen.camera.focal_px() as f32
+    steepest + 2.0 / scene.drawn_view.camera.focal_px() as f32
 }
 
 /// Returns the terrain's sides that face the eye. North, east, south and west are 0 to 3.
-fn visible_walls(scene: &Scene) -> impl Iterator<Item = u32> {
-    let eye = scene.seen.camera.eye();
+fn visible_walls(scene: &FrameInput) -> impl Iterator<Item = u32> {
+    let eye = scene.drawn_view.camera.eye();
     let [east_m, south_m] = scene.terrain.extent().sides_m();
     let is_outside = [eye.z < 0.0, eye.x > east_m, eye.z > south_m, eye.x < 0.0];
     (0..4).filter(move |&side| is_outside[side as usize])

@@ -4,7 +4,7 @@ use super::daylight::DomeVertex;
 use super::shadow_ao::{ShadowAoMap, ShadowTile};
 use crate::render::gpu::Gpu;
 use crate::render::pipelines::{DepthMode, GBUFFER_FORMAT, PipelineDesc, Pipelines};
-use crate::render::scene::Scene;
+use crate::render::scene::FrameInput;
 use crate::render::shaders::{Shader, ShaderVariant};
 use crate::render::terrain_textures::TerrainTextures;
 use wgpu::{PrimitiveTopology, VertexBufferLayout, VertexStepMode, vertex_attr_array};
@@ -30,7 +30,7 @@ pub struct LookContext<'a> {
     pub gpu: &'a Gpu,
     pub pipelines: &'a Pipelines,
     pub textures: &'a TerrainTextures,
-    pub scene: &'a Scene<'a>,
+    pub scene: &'a FrameInput<'a>,
 }
 
 /// The fragment shader of a look, with the variant that a frame needs.

@@ -10,8 +10,8 @@ use crate::render::gpu::{Gpu, texture_view};
 use crate::render::shaders::constants::{SHADOW_REACH, SHADOW_TILE_SIDE, SHADOW_TILES_ACROSS};
 use crate::settings::Settings;
 use crate::terrain::tiles::HEIGHT_TILE_LEVEL;
-use crate::terrain::{Area, Node, Terrain};
-use crate::view::Planes;
+use crate::terrain::{CellRect, Node, Terrain};
+use crate::view::PlaneMask;
 use bytemuck::{Pod, Zeroable};
 use std::ops::RangeInclusive;
 use wgpu::{TextureUsages, TextureViewDimension};
@@ -109,7 +109,7 @@ impl ShadowAoMap {
                 && 2 * layer + HEIGHT_TILE_LEVEL <= height_tile.level
             {
                 let area = tile_area(slot.position, layer, SHADOW_TILE_SIDE / 2);
-                slot.stale |= area.meet(height_tile.area()).is_some();
+                slot.stale |= area.intersect(height_tile.area()).is_some();
             }
         }
     }
@@ -151,7 +151,7 @@ impl ShadowAoMap {
 
                 let bounds = view.bounds(tile_area(position, layer, 2), [low_m, high_m]);
                 let in_reach = layer >= self.widest_layer || bounds.nearest_m() <= reach_m;
-                if !in_reach || view.frustum.test(&bounds, Planes::ALL).is_none() {
+                if !in_reach || view.frustum.test(&bounds, PlaneMask::ALL).is_none() {
                     continue;
                 }
 
@@ -192,8 +192,8 @@ fn slot_index(position: [u32; 2], layer: u32) -> usize {
 }
 
 /// Returns the terrain's cells under a tile and under a margin of texels around it.
-fn tile_area(position: [u32; 2], layer: u32, margin: u32) -> Area {
-    Area {
+fn tile_area(position: [u32; 2], layer: u32, margin: u32) -> CellRect {
+    CellRect {
         min: position.map(|tile| (tile * SHADOW_TILE_SIDE).saturating_sub(margin) << (2 * layer)),
         max: position.map(|tile| ((tile + 1) * SHADOW_TILE_SIDE + margin) << (2 * layer)),
     }

@@ -2,7 +2,7 @@
 
 use super::daylight::{AIR_SCALE_HEIGHT_M, Daylight, EXTINCTION_PER_M};
 use super::legend::Legend;
-use crate::render::scene::Scene;
+use crate::render::scene::FrameInput;
 use crate::render::shaders::constants::{LEGEND_STOPS, NOISE_BANDS_M, NOISE_FEATURES};
 use crate::render::terrain_textures::TerrainTextures;
 use bytemuck::{Pod, Zeroable};
@@ -47,16 +47,16 @@ pub struct LookUniforms {
 impl LookUniforms {
     /// `widest_layer` is the first layer of the shadow and AO map that holds the whole terrain.
     pub fn new(
-        scene: &Scene,
+        scene: &FrameInput,
         textures: &TerrainTextures,
         daylight: &Daylight,
         widest_layer: u32,
     ) -> Self {
-        let Scene { terrain, settings, seen: view, .. } = *scene;
+        let FrameInput { terrain, settings, drawn_view: view, .. } = *scene;
         let eye = view.camera.eye();
         let exaggeration = view.scale_m.y;
-        let above_eye_m = |stored_m: f32| view.place([0, 0], stored_m).y;
-        let [low_m, high_m] = terrain.usual_range_m();
+        let above_eye_m = |stored_m: f32| view.position([0, 0], stored_m).y;
+        let [low_m, high_m] = terrain.display_range_m();
         let relief_m = high_m - low_m;
         let diagonal_m = DVec2::from(terrain.extent().sides_m()).length() as f32;
 
@@ -66,7 +66,8 @@ impl LookUniforms {
             low_m.clamp(0.0, 3000.0) / AIR_SCALE_HEIGHT_M - above_eye_m(low_m) * air_falloff_per_m;
         let fog_depth_m = relief_m.max(10.0) * exaggeration * 0.12;
         let above_ground_m = eye.y - terrain.ground_m(eye.x, eye.z) * settings.exaggeration;
-        let data_cells = 1u32 << terrain.sheets().map_or(0, |tiles| tiles.opening().invented);
+        let data_cells =
+            1u32 << terrain.tile_cache().map_or(0, |tiles| tiles.tileset().synthetic_levels);
         let default_snow_m =
             if settings.is_desert() { 1e9 } else { low_m + (0.76 * relief_m).max(1300.0) };
 

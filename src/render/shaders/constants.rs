@@ -1,7 +1,7 @@
 //! The constants that Rust and WGSL must agree on. `shaders/constants.wgsl` declares them for WGSL.
 
 use super::variant::{ShaderSwitch, ShaderVariant};
-use crate::lod::WEDGIE_WIDER;
+use crate::lod::WEDGIE_BOX_SCALE;
 use crate::render::target::Hit;
 use crate::terrain::normals;
 use crate::terrain::tiles::HEIGHT_TILE_LEVEL;
@@ -64,7 +64,7 @@ pub(super) fn literal(name: &str, variant: ShaderVariant) -> String {
     let band = |index: usize| float(1.0 / (NOISE_BANDS_M[index] as f32 * NOISE_FEATURES as f32));
     match name {
         "NEAR_M" => float(Camera::NEAR_M),
-        "WEDGIE_WIDER" => float(WEDGIE_WIDER),
+        "WEDGIE_WIDER" => float(WEDGIE_BOX_SCALE),
         "HIT_SKIRT" => uint(Hit::SKIRT),
         "HIT_BACK_FACE" => uint(Hit::BACK),
         "HIT_OBJECT" => uint(Hit::OBJECT),

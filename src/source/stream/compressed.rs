@@ -11,8 +11,8 @@ use super::resident;
 use super::tile_source::TileSource;
 use crate::source::info::CompressionStats;
 use crate::terrain::tiles::{
-    APRON, Blocks, CELLS, HEIGHT_TILE_LEVEL, Measures, Order, ParentQuadrant, SIDE, TileData,
-    Window,
+    APRON, BlockGrid, HEIGHT_TILE_LEVEL, ParentQuadrant, TILE_CELLS, TileData, TileMeasures,
+    TileRequest, TileWindow, WINDOW_SIDE,
 };
 use crate::terrain::{Heights, Node};
 use futures_util::future::LocalBoxFuture;
@@ -32,7 +32,7 @@ struct CompressedTile {
     code: Box<[u8]>,
     /// The block bounds. The finest tiles store none: they have no error, and their ranges are
     /// computed when they are decoded.
-    blocks: Option<Box<Blocks>>,
+    blocks: Option<Box<BlockGrid>>,
 }
 
 /// The running totals of the compression errors, over the samples that are not missing.
@@ -46,8 +46,10 @@ struct ErrorTotals {
 /// Returns the indices of a window's samples in the order in which they are coded. Those that the
 /// coarser level also has come first. Their residuals are all zero, which takes no room.
 fn coding_order() -> impl Iterator<Item = usize> {
-    let shared = |at: &usize| ((at % SIDE) | (at / SIDE)).is_multiple_of(2);
-    (0..SIDE * SIDE).filter(shared).chain((0..SIDE * SIDE).filter(move |at| !shared(at)))
+    let shared = |at: &usize| ((at % WINDOW_SIDE) | (at / WINDOW_SIDE)).is_multiple_of(2);
+    (0..WINDOW_SIDE * WINDOW_SIDE)
+        .filter(shared)
+        .chain((0..WINDOW_SIDE * WINDOW_SIDE).filter(move |at| !shared(at)))
 }
 
 impl CompressedPyramid {
@@ -82,7 +84,7 @@ impl CompressedPyramid {
         coarser: Option<&ParentQuadrant>,
         errors: &mut ErrorTotals,
         progress: &mut dyn FnMut(f32),
-    ) -> Measures {
+    ) -> TileMeasures {
         let exact = resident::window(heights, node);
         let code = self.encode(&exact, coarser);
         let decoded = self.decode(&code, coarser);
@@ -101,7 +103,7 @@ impl CompressedPyramid {
             }
         }
 
-        let measures = Measures::new(&decoded, &children);
+        let measures = TileMeasures::new(&decoded, &children);
         let blocks = (node.level > HEIGHT_TILE_LEVEL).then(|| measures.blocks.into());
         self.tiles.insert(node, CompressedTile { code: code.into(), blocks });
         measures
@@ -109,11 +111,11 @@ impl CompressedPyramid {
 
     /// Returns a window's deflated residuals. Each is a whole number of steps, zigzag-coded as a
     /// variable-length integer of seven bits a byte. Zero is reserved for a missing sample.
-    fn encode(&self, exact: &Window, coarser: Option<&ParentQuadrant>) -> Vec<u8> {
+    fn encode(&self, exact: &TileWindow, coarser: Option<&ParentQuadrant>) -> Vec<u8> {
         let predicted = predict(coarser);
         let mut bytes = Vec::new();
         for (nth, at) in coding_order().enumerate() {
-            let inherited = coarser.is_some() && nth < SIDE.div_ceil(2).pow(2);
+            let inherited = coarser.is_some() && nth < WINDOW_SIDE.div_ceil(2).pow(2);
             let steps = if inherited {
                 0
             } else {
@@ -134,7 +136,7 @@ impl CompressedPyramid {
     }
 
     /// Reverses [`Self::encode`], given the same `coarser` samples.
-    fn decode(&self, code: &[u8], coarser: Option<&ParentQuadrant>) -> Window {
+    fn decode(&self, code: &[u8], coarser: Option<&ParentQuadrant>) -> TileWindow {
         let mut window = predict(coarser);
         let mut bytes = Vec::new();
         flate2::bufread::DeflateDecoder::new(code).read_to_end(&mut bytes).expect("we wrote it");
@@ -150,18 +152,21 @@ impl CompressedPyramid {
 }
 
 /// Returns the window that the parent's samples predict, or zeros for the top tile.
-fn predict(coarser: Option<&ParentQuadrant>) -> Window {
-    coarser.map_or_else(|| Window(vec![0.0; SIDE * SIDE]), ParentQuadrant::upsample_smooth)
+fn predict(coarser: Option<&ParentQuadrant>) -> TileWindow {
+    coarser.map_or_else(
+        || TileWindow(vec![0.0; WINDOW_SIDE * WINDOW_SIDE]),
+        ParentQuadrant::upsample_smooth,
+    )
 }
 
 impl ErrorTotals {
     /// Adds the errors of one finest tile. A sample on an edge that two tiles share counts only
     /// once.
-    fn add(&mut self, heights: &Heights, node: Node, exact: &Window, decoded: &Window) {
+    fn add(&mut self, heights: &Heights, node: Node, exact: &TileWindow, decoded: &TileWindow) {
         let [across, down] =
             [0, 1].map(|axis| match (heights.last()[axis] - node.origin()[axis]) as usize {
-                left @ ..=CELLS => left + 1,
-                _ => CELLS,
+                left @ ..=TILE_CELLS => left + 1,
+                _ => TILE_CELLS,
             });
         for row in 0..down {
             let pairs = exact.row(row).iter().zip(decoded.row(row)).skip(APRON).take(across);
@@ -181,9 +186,12 @@ impl TileSource for CompressedPyramid {
         false
     }
 
-    fn tile_data<'a>(&'a self, request: &'a Order) -> LocalBoxFuture<'a, Result<TileData, String>> {
+    fn tile_data<'a>(
+        &'a self,
+        request: &'a TileRequest,
+    ) -> LocalBoxFuture<'a, Result<TileData, String>> {
         Box::pin(async {
-            let tile = &self.tiles[&request.sheet];
+            let tile = &self.tiles[&request.node];
             let window = self.decode(&tile.code, request.coarser.as_ref());
             let blocks = tile.blocks.as_deref().copied().unwrap_or_else(|| window.ranges());
             Ok(TileData::new(Some(blocks), window))

@@ -7,7 +7,7 @@
 //! without generating the finer levels.
 
 use crate::terrain::Extent;
-use crate::terrain::tiles::{APRON, HEIGHT_TILE_LEVEL, Order, SIDE, TileData};
+use crate::terrain::tiles::{APRON, HEIGHT_TILE_LEVEL, TileData, TileRequest, WINDOW_SIDE};
 
 /// The number of mip levels that are added, each twice as fine as the last.
 pub const LEVELS: u32 = 4;
@@ -38,17 +38,17 @@ fn noise([x, y]: [u32; 2]) -> f32 {
 }
 
 /// Synthesises a tile from its parent's samples.
-pub fn tile_data(extent: Extent, request: &Order) -> TileData {
+pub fn tile_data(extent: Extent, request: &TileRequest) -> TileData {
     let coarser = request.coarser.as_ref().expect("a synthesised tile has a parent");
-    let level = request.sheet.level - HEIGHT_TILE_LEVEL;
-    let origin = request.sheet.origin();
+    let level = request.node.level - HEIGHT_TILE_LEVEL;
+    let origin = request.node.origin();
     let mut window = coarser.upsample_smooth();
     let max_offset_m = max_offset_m(extent, level);
     let line = |axis: usize, at: usize| {
         origin[axis].wrapping_add((at as u32).wrapping_sub(APRON as u32) << level)
     };
 
-    for (y, row) in window.0.chunks_exact_mut(SIDE).enumerate() {
+    for (y, row) in window.0.chunks_exact_mut(WINDOW_SIDE).enumerate() {
         for (x, sample) in row.iter_mut().enumerate() {
             let [from, to] = coarser.edge_ends(x, y);
             let flat_m = 0.5 * (from + to);

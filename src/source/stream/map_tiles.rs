@@ -1,8 +1,10 @@
 //! A web map's `{z}/{x}/{y}` tiles of Terrarium or Terrain-RGB heights.
 
 use super::mosaic::{BlockReader, Mosaic, MosaicImage, MosaicOrigin};
-use crate::formats::{self, Assumption, Ellipsoid, GeoTransform, Ground, Input, Units};
-use crate::settings::{Crop, Encoding, Named, Settings};
+use crate::formats::{
+    self, Assumption, CoordinateUnits, Dem, Ellipsoid, GeoTransform, ReaderInput,
+};
+use crate::settings::{Crop, HeightEncoding, Named, Settings};
 use crate::source::fetch::{Fetch, fetch_with_retry};
 use crate::terrain::Extent;
 use crate::terrain::tiles::HEIGHT_TILE_LEVEL;
@@ -71,8 +73,8 @@ impl MapTileReader {
         let [west, north] =
             origin.map(|at| (f64::from(at) + 0.5 - 0.5 * f64::from(world_pixels)) * pixel_m);
         let whole = Crop { column: 0, row: 0, width: size[0], height: size[1] };
-        let cell_m =
-            GeoTransform::north_up([west, -north], [pixel_m; 2]).cell_m(Units::Mercator, whole);
+        let cell_m = GeoTransform::north_up([west, -north], [pixel_m; 2])
+            .cell_m(CoordinateUnits::Mercator, whole);
         let extent =
             Extent { last: size.map(|side| side - 1), cell_m: settings.cell.unwrap_or(cell_m) };
         let images = (0..=top_level(size).min(settings.zoom))
@@ -100,16 +102,16 @@ impl MapTileReader {
         for zoom in [coarsest, self.settings.zoom] {
             let at = centre
                 .map(|fraction| ((fraction * f64::from(1u32 << zoom)) as u32).min((1 << zoom) - 1));
-            let Some(Ground { size: [side, height], assumptions, .. }) =
-                self.tile(zoom, at).await?
+            let Some(Dem { size: [side, height], assumptions, .. }) = self.tile(zoom, at).await?
             else {
                 continue;
             };
             let assumed = assumptions.iter().find(|assumed| assumed.setting == Some("encoding"));
-            let named =
-                Encoding::ALL.iter().find(|each| assumed.is_some_and(|it| it.value == each.name()));
+            let named = HeightEncoding::ALL
+                .iter()
+                .find(|each| assumed.is_some_and(|it| it.value == each.name()));
             self.settings.encoding = named.copied().unwrap_or(self.settings.encoding);
-            if self.settings.encoding == Encoding::Auto {
+            if self.settings.encoding == HeightEncoding::Auto {
                 return Err(
                     "its tiles are not clearly Terrarium or Terrain-RGB; set encoding".into()
                 );
@@ -129,7 +131,7 @@ impl MapTileReader {
     }
 
     /// Fetches and decodes one map tile. Returns `None` if the server has none there.
-    async fn tile(&self, zoom: u32, [x, y]: [u32; 2]) -> Result<Option<Ground>, String> {
+    async fn tile(&self, zoom: u32, [x, y]: [u32; 2]) -> Result<Option<Dem>, String> {
         let flipped_y = (1u32 << zoom) - 1 - y;
         let template = &self.settings.terrain;
         let address = template
@@ -149,7 +151,7 @@ impl MapTileReader {
             status => return Err(failed(format!("the server answered {status}"))),
         }
 
-        let input = Input {
+        let input = ReaderInput {
             name: "",
             bytes: &reply.bytes,
             sidecars: Default::default(),

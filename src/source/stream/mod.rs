@@ -16,5 +16,5 @@ mod tile_source;
 mod tile_stream;
 
 pub use cog::Cog;
-pub use open::{Opened, Streamed, in_place, of_loaded};
-pub use tile_stream::{Stream, side_cache_bytes};
+pub use open::{OpenedTerrain, StreamedTerrain, from_loaded, open_in_place};
+pub use tile_stream::{TileStream, side_cache_bytes};

@@ -7,7 +7,7 @@
 use super::tile_source::TileSource;
 use crate::source::cache::LruCache;
 use crate::terrain::Extent;
-use crate::terrain::tiles::{HEIGHT_TILE_LEVEL, Order, SIDE, TileData, Window};
+use crate::terrain::tiles::{HEIGHT_TILE_LEVEL, TileData, TileRequest, TileWindow, WINDOW_SIDE};
 use futures_util::future::{LocalBoxFuture, try_join_all};
 
 /// The maximum number of pixels that may have to be decoded for one height tile.
@@ -42,7 +42,7 @@ pub struct MosaicOrigin {
 pub struct Mosaic<R> {
     reader: R,
     /// The resolutions, of which the first is the full one.
-    pub planes: Vec<MosaicImage>,
+    pub images: Vec<MosaicImage>,
     pub extent: Extent,
     origin: MosaicOrigin,
     /// Decoded blocks, by the index of their image and their coordinates.
@@ -84,20 +84,20 @@ impl<R: BlockReader> Mosaic<R> {
         let block_bytes =
             planes.iter().map(|image| 4 * u64::from(image.block[0]) * u64::from(image.block[1]));
         let cache = LruCache::new((cache_bytes / block_bytes.max().unwrap_or(1)) as usize);
-        Self { reader, planes, extent, origin, cache }
+        Self { reader, images: planes, extent, origin, cache }
     }
 
     /// Returns an image's size along an axis as a fraction of the full resolution's.
     fn scale(&self, image: usize, axis: usize) -> f64 {
-        f64::from(self.planes[image].size[axis]) / f64::from(self.planes[0].size[axis])
+        f64::from(self.images[image].size[axis]) / f64::from(self.images[0].size[axis])
     }
 
     /// Returns the index of the coarsest image that is about as fine as mip `level`.
     fn image_for(&self, level: u32) -> usize {
-        let longer = usize::from(self.planes[0].size[1] > self.planes[0].size[0]);
-        let fine = (0..self.planes.len())
+        let longer = usize::from(self.images[0].size[1] > self.images[0].size[0]);
+        let fine = (0..self.images.len())
             .filter(|&image| self.scale(image, longer) * f64::from(1u32 << level) > 0.9);
-        fine.min_by_key(|&image| self.planes[image].size[longer]).unwrap_or(0)
+        fine.min_by_key(|&image| self.images[image].size[longer]).unwrap_or(0)
     }
 
     /// Returns whether every height tile can be made from at most `MAX_PIXELS`. A large image
@@ -105,9 +105,9 @@ impl<R: BlockReader> Mosaic<R> {
     pub fn is_streamable(&self) -> bool {
         (0..=self.extent.root(HEIGHT_TILE_LEVEL).level - HEIGHT_TILE_LEVEL).all(|level| {
             let image = self.image_for(level);
-            let MosaicImage { size, block } = self.planes[image];
+            let MosaicImage { size, block } = self.images[image];
             let read = |axis: usize| {
-                let samples = ((SIDE as u32) << level).min(self.extent.last[axis]);
+                let samples = ((WINDOW_SIDE as u32) << level).min(self.extent.last[axis]);
                 (f64::from(samples) * self.scale(image, axis) + 2.0 * f64::from(block[axis]))
                     .min(size[axis].into())
             };
@@ -117,7 +117,7 @@ impl<R: BlockReader> Mosaic<R> {
 
     /// Returns the blocks and pixels that the terrain's columns or rows in `lines` fall between.
     fn taps(&self, image: usize, axis: usize, lines: &[u32]) -> AxisTaps {
-        let MosaicImage { size, block } = self.planes[image];
+        let MosaicImage { size, block } = self.images[image];
         let mut blocks = Vec::new();
         let tap = |&line: &u32| {
             let full =
@@ -153,7 +153,7 @@ impl<R: BlockReader> Mosaic<R> {
         let blocks = needed.map(|at| self.cache.get((image, at), self.reader.block(image, at)));
         let blocks = try_join_all(blocks).await?;
 
-        let width = self.planes[image].block[0] as usize;
+        let width = self.images[image].block[0] as usize;
         let pixel = |x: BlockPixel, y: BlockPixel| {
             let block = &blocks[y.block * columns.blocks.len() + x.block];
             block.get(y.offset * width + x.offset).copied().unwrap_or(f32::NAN)
@@ -180,14 +180,17 @@ impl<R: BlockReader> Mosaic<R> {
     }
 
     /// Returns the samples of a requested tile's window.
-    pub async fn window(&self, request: &Order) -> Result<Window, String> {
-        let [columns, rows] = Window::lines(self.extent, request.sheet);
-        self.sample(request.sheet.level - HEIGHT_TILE_LEVEL, [&columns, &rows]).await.map(Window)
+    pub async fn window(&self, request: &TileRequest) -> Result<TileWindow, String> {
+        let [columns, rows] = TileWindow::lines(self.extent, request.node);
+        self.sample(request.node.level - HEIGHT_TILE_LEVEL, [&columns, &rows]).await.map(TileWindow)
     }
 }
 
 impl<R: BlockReader> TileSource for Mosaic<R> {
-    fn tile_data<'a>(&'a self, request: &'a Order) -> LocalBoxFuture<'a, Result<TileData, String>> {
+    fn tile_data<'a>(
+        &'a self,
+        request: &'a TileRequest,
+    ) -> LocalBoxFuture<'a, Result<TileData, String>> {
         Box::pin(async { Ok(TileData::new(None, self.window(request).await?)) })
     }
 

@@ -6,9 +6,10 @@
 //! survey of the noise finds, so they hardly ever change a height.
 
 use super::tile_source::TileSource;
-use crate::terrain::synth::Noise;
+use crate::terrain::synth::FractalNoise;
 use crate::terrain::tiles::{
-    APRON, Block, Blocks, CELLS, HEIGHT_TILE_LEVEL, Order, SIDE, TileData, Window,
+    APRON, BlockBounds, BlockGrid, HEIGHT_TILE_LEVEL, TILE_CELLS, TileData, TileRequest,
+    TileWindow, WINDOW_SIDE,
 };
 use futures_util::future::LocalBoxFuture;
 
@@ -21,7 +22,7 @@ const MARGIN: f32 = 1.25;
 
 /// A tile source that generates fractal noise on demand.
 pub struct NoiseSource {
-    noise: Noise,
+    noise: FractalNoise,
     /// The noise's column and row at the terrain's north-west sample.
     origin: [u32; 2],
     /// For each mip level, the maximum distance of its samples from the next coarser surface.
@@ -32,7 +33,7 @@ pub struct NoiseSource {
 
 impl NoiseSource {
     /// Surveys the noise to set the limits of the finest `levels` mip levels.
-    pub fn new(noise: Noise, origin: [u32; 2], levels: u32, relief_m: f32) -> Self {
+    pub fn new(noise: FractalNoise, origin: [u32; 2], levels: u32, relief_m: f32) -> Self {
         let limit_m = |level: u32| {
             let spacing = (3 << level) + 7919;
             let lines: Vec<u32> =
@@ -88,13 +89,13 @@ impl NoiseSource {
     }
 
     /// Generates a tile's window, which keeps the samples that it shares with its parent.
-    fn window(&self, request: &Order) -> Window {
-        let level = request.sheet.level - HEIGHT_TILE_LEVEL;
-        let mut samples = self.square(request.sheet.origin(), level, APRON, SIDE);
+    fn window(&self, request: &TileRequest) -> TileWindow {
+        let level = request.node.level - HEIGHT_TILE_LEVEL;
+        let mut samples = self.square(request.node.origin(), level, APRON, WINDOW_SIDE);
         if let Some(coarser) = &request.coarser {
             for (at, sample) in samples.iter_mut().enumerate() {
-                let x = at % SIDE;
-                let y = at / SIDE;
+                let x = at % WINDOW_SIDE;
+                let y = at / WINDOW_SIDE;
                 let ends = coarser.edge_ends(x, y);
                 *sample = if (x | y).is_multiple_of(2) {
                     ends[0]
@@ -103,16 +104,16 @@ impl NoiseSource {
                 };
             }
         }
-        Window(samples)
+        TileWindow(samples)
     }
 
     /// Returns conservative bounds for a tile's blocks.
-    fn blocks(&self, request: &Order, window: &Window) -> Blocks {
-        let level = request.sheet.level - HEIGHT_TILE_LEVEL;
+    fn blocks(&self, request: &TileRequest, window: &TileWindow) -> BlockGrid {
+        let level = request.node.level - HEIGHT_TILE_LEVEL;
         let depth = level.min(MEASURED_LEVELS);
         // Where the bound below is most of the whole range anyway, measuring gains nothing.
         let futile = self.max_error_m(level - depth) > 0.5 * self.max_error_m(level);
-        if depth == 0 || futile || !request.measured {
+        if depth == 0 || futile || !request.measure_errors {
             return window
                 .ranges()
                 .map(|block| self.clamp_block(block.widened(self.max_error_m(level))));
@@ -120,10 +121,10 @@ impl NoiseSource {
 
         // Generate the finer samples as the descendants will: keep this tile's, and limit the rest
         // level by level.
-        let cells = CELLS << depth;
+        let cells = TILE_CELLS << depth;
         let step = 1 << depth;
         let side = cells + 1;
-        let mut samples = self.square(request.sheet.origin(), level - depth, 0, side);
+        let mut samples = self.square(request.node.origin(), level - depth, 0, side);
         for (y, row) in window.inner_rows().enumerate() {
             for (fine, own) in samples[y * step * side..].iter_mut().step_by(step).zip(row) {
                 *fine = *own;
@@ -144,19 +145,19 @@ impl NoiseSource {
             }
         }
 
-        let errors_m = Block::errors_m(cells, step, |y| &samples[y * side..][..side]);
-        let ranges = Block::ranges(cells, samples.chunks_exact(side));
+        let errors_m = BlockBounds::errors_m(cells, step, |y| &samples[y * side..][..side]);
+        let ranges = BlockBounds::ranges(cells, samples.chunks_exact(side));
         let below_m = self.max_error_m(level - depth);
         std::array::from_fn(|at| {
-            self.clamp_block(Block { error_m: errors_m[at], ..ranges[at] }.widened(below_m))
+            self.clamp_block(BlockBounds { error_m: errors_m[at], ..ranges[at] }.widened(below_m))
         })
     }
 
     /// Tightens a block's bounds to the range that every height is clamped to.
-    fn clamp_block(&self, block: Block) -> Block {
+    fn clamp_block(&self, block: BlockBounds) -> BlockBounds {
         let range_m =
             block.range_m.map(|height_m| height_m.clamp(self.range_m[0], self.range_m[1]));
-        Block { range_m, error_m: block.error_m.min(range_m[1] - range_m[0]) }
+        BlockBounds { range_m, error_m: block.error_m.min(range_m[1] - range_m[0]) }
     }
 }
 
@@ -165,7 +166,10 @@ impl TileSource for NoiseSource {
         false
     }
 
-    fn tile_data<'a>(&'a self, request: &'a Order) -> LocalBoxFuture<'a, Result<TileData, String>> {
+    fn tile_data<'a>(
+        &'a self,
+        request: &'a TileRequest,
+    ) -> LocalBoxFuture<'a, Result<TileData, String>> {
         Box::pin(async {
             let window = self.window(request);
             Ok(TileData::new(Some(self.blocks(request, &window)), window))

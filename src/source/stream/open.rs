@@ -7,15 +7,15 @@ use super::mosaic::Mosaic;
 use super::noise::NoiseSource;
 use super::resident::ResidentSource;
 use super::tile_source::TileSource;
-use super::tile_stream::{Stream, side_cache_bytes};
-use crate::formats::{self, Ground, check_crop, checked_size, names};
-use crate::settings::{Crop, MAX_SAMPLES, Named, Settings, Streaming};
+use super::tile_stream::{TileStream, side_cache_bytes};
+use crate::formats::{self, Dem, check_crop, checked_size, file_name};
+use crate::settings::{Crop, MAX_SAMPLES_PER_SIDE, Named, Settings, StreamMode};
 use crate::source::error::in_file;
 use crate::source::fetch::Fetch;
-use crate::source::ranged::{IGNORES_RANGE, Ranged};
+use crate::source::ranged::{IGNORES_RANGE, RangedFile};
 use crate::source::read::read_drape;
-use crate::source::{self, Drape, File, Info, LoadError, Loaded, Place};
-use crate::terrain::synth::{self, Noise};
+use crate::source::{self, Drape, File, LoadError, LoadedTerrain, TerrainInfo, TerrainLocation};
+use crate::terrain::synth::{self, FractalNoise};
 use crate::terrain::tiles::{HEIGHT_TILE_LEVEL, TilesetInfo};
 use crate::terrain::{Extent, Heights};
 use std::sync::Arc;
@@ -29,36 +29,49 @@ const QUICK_DOWNLOAD_BYTES: u64 = 4 << 20;
 const MAX_WHOLE_READ_BYTES: u64 = 64 << 20;
 
 /// A terrain that has been opened, either read into memory or ready to stream.
-pub enum Opened {
-    Whole(Loaded),
-    Streamed(Streamed),
+pub enum OpenedTerrain {
+    Resident(LoadedTerrain),
+    Streamed(StreamedTerrain),
 }
 
 /// A streamed terrain that is open, and whose first tiles [`Self::start`] loads.
-pub struct Streamed {
-    pub stream: Stream,
-    pub info: Info,
+pub struct StreamedTerrain {
+    pub stream: TileStream,
+    pub info: TerrainInfo,
     pub drape: Option<Drape>,
     /// Whether the summary in `info` is still to be estimated from the top tile.
     needs_summary: bool,
 }
 
-impl Streamed {
-    fn new(name: &str, source: impl TileSource + 'static, info: Info, settings: &Settings) -> Self {
+impl StreamedTerrain {
+    fn new(
+        name: &str,
+        source: impl TileSource + 'static,
+        info: TerrainInfo,
+        settings: &Settings,
+    ) -> Self {
         let extent = Extent { last: [info.width - 1, info.height - 1], cell_m: info.cell_m };
-        let stream = Stream::new(name, source, extent, settings);
-        Self { stream, info: Info { streamed: true, ..info }, drape: None, needs_summary: false }
+        let stream = TileStream::new(name, source, extent, settings);
+        Self {
+            stream,
+            info: TerrainInfo { streamed: true, ..info },
+            drape: None,
+            needs_summary: false,
+        }
     }
 
     /// Loads the initial tiles. [`Self::info`] is complete after this.
     pub async fn start(&mut self) -> Result<TilesetInfo, LoadError> {
-        let tileset = self.stream.opening().await?;
+        let tileset = self.stream.load_tileset().await?;
         let area = tileset.extent.area();
-        let top = tileset.sheets.iter().rfind(|tile| tile.node.area().meet(area) == Some(area));
+        let top = tileset
+            .initial_tiles
+            .iter()
+            .rfind(|tile| tile.node.area().intersect(area) == Some(area));
         if self.needs_summary
             && let Some(top) = top
         {
-            self.info.estimate_summary(&top.whole.heights).map_err(|problem| {
+            self.info.estimate_summary(&top.heightfield.heights).map_err(|problem| {
                 LoadError::Heights { name: self.stream.name.clone(), problem }
             })?;
         }
@@ -68,22 +81,22 @@ impl Streamed {
 
 /// Opens a terrain that need not be read whole, and returns `None` for any other. `address` is that
 /// of the terrain's main file, if it has one, and `drape` is the picture that the settings name.
-pub async fn in_place(
+pub async fn open_in_place(
     address: Option<&str>,
     drape: Option<&File>,
     settings: &Settings,
     fetch: Arc<dyn Fetch>,
     progress: &mut dyn FnMut(f32),
-) -> Result<Option<Opened>, LoadError> {
+) -> Result<Option<OpenedTerrain>, LoadError> {
     let name = address.unwrap_or(&settings.terrain);
-    let name = if settings.names_tiles() { names::path(name) } else { names::base(name) };
+    let name = if settings.is_map_tiles() { file_name::path(name) } else { file_name::base(name) };
     let failed = |problem| LoadError::Unreadable { name: name.into(), problem };
     let found = match (source::locate(settings)?, address) {
-        (Place::Synth, _) => open_noise(settings)?,
-        (Place::Named(_), _) if settings.names_tiles() => {
+        (TerrainLocation::Synth, _) => open_noise(settings)?,
+        (TerrainLocation::Named(_), _) if settings.is_map_tiles() => {
             Some(open_map_tiles(name, settings, fetch).await.map_err(failed)?)
         }
-        (Place::Named(_), Some(address)) => {
+        (TerrainLocation::Named(_), Some(address)) => {
             open_tiff(name, address, settings, fetch, progress).await.map_err(failed)?
         }
         _ => None,
@@ -91,15 +104,15 @@ pub async fn in_place(
     let Some(OpenedInPlace { mut opened, uncropped_size }) = found else { return Ok(None) };
 
     let (info, slot) = match &mut opened {
-        Opened::Whole(Loaded { info, drape, .. })
-        | Opened::Streamed(Streamed { info, drape, .. }) => (info, drape),
+        OpenedTerrain::Resident(LoadedTerrain { info, drape, .. })
+        | OpenedTerrain::Streamed(StreamedTerrain { info, drape, .. }) => (info, drape),
     };
     if let Some(file) = drape {
         *slot = read_drape(file.clone(), uncropped_size, &mut info.assumptions, settings)?;
     }
 
     match opened {
-        Opened::Whole(loaded) => Ok(Some(of_loaded(loaded, settings, progress))),
+        OpenedTerrain::Resident(loaded) => Ok(Some(from_loaded(loaded, settings, progress))),
         _ if needs_all_heights(settings) => {
             Err(failed("smooth and compress need all of a terrain at hand; set crop".into()))
         }
@@ -109,26 +122,30 @@ pub async fn in_place(
 
 /// Wraps a terrain that has been read whole. It is streamed from memory if the settings require
 /// that.
-pub fn of_loaded(loaded: Loaded, settings: &Settings, progress: &mut dyn FnMut(f32)) -> Opened {
+pub fn from_loaded(
+    loaded: LoadedTerrain,
+    settings: &Settings,
+    progress: &mut dyn FnMut(f32),
+) -> OpenedTerrain {
     if !settings.must_stream() {
-        return Opened::Whole(loaded);
+        return OpenedTerrain::Resident(loaded);
     }
-    let Loaded { heights, mut info, drape } = loaded;
+    let LoadedTerrain { heights, mut info, drape } = loaded;
     let name = &settings.terrain;
     let streamed = match settings.compress {
-        None => Streamed::new(name, ResidentSource::new(heights), info, settings),
+        None => StreamedTerrain::new(name, ResidentSource::new(heights), info, settings),
         Some(error_m) => {
             let (pyramid, compression) = CompressedPyramid::new(&heights, error_m, progress);
             info.compression = Some(compression);
-            Streamed::new(name, pyramid, info, settings)
+            StreamedTerrain::new(name, pyramid, info, settings)
         }
     };
-    Opened::Streamed(Streamed { drape, ..streamed })
+    OpenedTerrain::Streamed(StreamedTerrain { drape, ..streamed })
 }
 
 /// A terrain that was opened in place, before its drape is read.
 struct OpenedInPlace {
-    opened: Opened,
+    opened: OpenedTerrain,
     /// Its numbers of columns and rows before any crop.
     uncropped_size: [u32; 2],
 }
@@ -137,12 +154,12 @@ struct OpenedInPlace {
 fn stream_without_summary(
     name: &str,
     source: impl TileSource + 'static,
-    info: Info,
+    info: TerrainInfo,
     settings: &Settings,
-) -> Opened {
-    Opened::Streamed(Streamed {
+) -> OpenedTerrain {
+    OpenedTerrain::Streamed(StreamedTerrain {
         needs_summary: true,
-        ..Streamed::new(name, source, info, settings)
+        ..StreamedTerrain::new(name, source, info, settings)
     })
 }
 
@@ -160,22 +177,22 @@ fn needs_all_heights(settings: &Settings) -> bool {
 /// cannot stream.
 fn open_noise(settings: &Settings) -> Result<Option<OpenedInPlace>, LoadError> {
     let name = &settings.terrain;
-    let size = settings.samples.unwrap_or(synth::USUAL_SIZE);
-    let cell_m = settings.cell.unwrap_or(synth::USUAL_CELL_M);
+    let size = settings.samples.unwrap_or(synth::DEFAULT_SIZE);
+    let cell_m = settings.cell.unwrap_or(synth::DEFAULT_CELL_M);
     let streams = if checked_size(size[0].into(), size[1].into()).is_ok() {
-        settings.stream == Streaming::On && !needs_all_heights(settings)
+        settings.stream == StreamMode::On && !needs_all_heights(settings)
     } else {
-        settings.stream != Streaming::Off
+        settings.stream != StreamMode::Off
     };
     if !streams {
         return Ok(None);
     }
-    let Some(method) = source::method(settings) else { return Ok(None) };
-    let Some(noise) = Noise::new(method, cell_m, settings) else { return Ok(None) };
+    let Some(method) = source::synth_method(settings) else { return Ok(None) };
+    let Some(noise) = FractalNoise::new(method, cell_m, settings) else { return Ok(None) };
 
     let Crop { column, row, width, height } =
         check_crop(size, settings.crop).map_err(in_file(name))?;
-    let info = Info::without_summary(method.name(), [width, height], cell_m, Vec::new())
+    let info = TerrainInfo::without_summary(method.name(), [width, height], cell_m, Vec::new())
         .map_err(|problem| LoadError::Heights { name: name.clone(), problem })?;
     let extent = Extent { last: [width - 1, height - 1], cell_m };
     let levels = extent.root(HEIGHT_TILE_LEVEL).level - HEIGHT_TILE_LEVEL;
@@ -193,7 +210,7 @@ async fn open_map_tiles(
     let (mosaic, assumptions) =
         MapTileReader::open(fetch, settings, side_cache_bytes(settings)).await?;
     let size = mosaic.extent.size();
-    let mut info = Info::without_summary("tiles", size, mosaic.extent.cell_m, assumptions)
+    let mut info = TerrainInfo::without_summary("tiles", size, mosaic.extent.cell_m, assumptions)
         .map_err(|error| error.to_string())?;
     info.credit = settings.attribution.clone();
     let opened = stream_without_summary(name, mosaic, info, settings);
@@ -211,12 +228,12 @@ async fn open_tiff(
     progress: &mut dyn FnMut(f32),
 ) -> Result<Option<OpenedInPlace>, String> {
     let is_remote = address.starts_with("http:") || address.starts_with("https:");
-    if is_remote && !["tif", "tiff", "cog", "gtif", ""].contains(&&*names::extension(name)) {
+    if is_remote && !["tif", "tiff", "cog", "gtif", ""].contains(&&*file_name::extension(name)) {
         return Ok(None);
     }
-    let Ok(file) = Ranged::open(fetch, address).await else { return Ok(None) };
+    let Ok(file) = RangedFile::open(fetch, address).await else { return Ok(None) };
     let length = file.length();
-    let takes_ranges = file.takes_ranges();
+    let takes_ranges = file.supports_ranges();
     let Some(mut cog) = Cog::open(file).await? else { return Ok(None) };
     let size = cog.size();
     let crop = check_crop(size, settings.crop).map_err(|error| error.to_string())?;
@@ -226,45 +243,47 @@ async fn open_tiff(
     let samples = u64::from(crop.width) * u64::from(crop.height);
     let exceeds_memory = samples * BYTES_PER_SAMPLE > u64::from(settings.memory) << 20;
     let is_slow_download = is_remote
-        && cog.outline.note.is_some()
+        && cog.outline.pack_note.is_some()
         && settings.crop.is_none()
         && length.is_none_or(|length| length > QUICK_DOWNLOAD_BYTES);
     let streams = match settings.stream {
-        Streaming::Off => false,
+        StreamMode::Off => false,
         _ if !can_be_resident(crop) => true,
         _ if needs_all_heights(settings) => false,
-        stream => stream == Streaming::On || exceeds_memory || is_slow_download,
+        stream => stream == StreamMode::On || exceeds_memory || is_slow_download,
     };
     let reads_crop = settings.crop.is_some()
         && can_be_resident(crop)
         && length.is_none_or(|length| length > MAX_WHOLE_READ_BYTES);
     if !takes_ranges
         && streams
-        && (settings.stream == Streaming::On || exceeds_memory || !can_be_resident(crop))
+        && (settings.stream == StreamMode::On || exceeds_memory || !can_be_resident(crop))
     {
         return Err(IGNORES_RANGE.into());
     }
     if !takes_ranges || !(streams || reads_crop) || crop.width.min(crop.height) < 2 {
         return Ok(None);
     }
-    if crop.width.max(crop.height) > MAX_SAMPLES {
-        return Err(format!("a terrain may have {MAX_SAMPLES} samples a side; set crop"));
+    if crop.width.max(crop.height) > MAX_SAMPLES_PER_SIDE {
+        return Err(format!("a terrain may have {MAX_SAMPLES_PER_SIDE} samples a side; set crop"));
     }
 
-    let Ground { cell_m, assumptions, .. } = cog.interpret(crop, settings).await?;
+    let Dem { cell_m, assumptions, .. } = cog.interpret(crop, settings).await?;
     let format = cog.outline.format;
-    let mut info = Info::without_summary(format, [crop.width, crop.height], cell_m, assumptions)
-        .map_err(|error| error.to_string())?;
+    let mut info =
+        TerrainInfo::without_summary(format, [crop.width, crop.height], cell_m, assumptions)
+            .map_err(|error| error.to_string())?;
 
     // A packed file's stored bounds and errors hold only for its heights as they were packed.
     let is_unaltered = settings.crop.is_none()
         && settings.z_scale.is_none()
         && settings.z_offset.is_none()
         && settings.nodata.is_none();
-    if is_unaltered && let Some(note) = cog.outline.note.clone() {
-        let source = cog.packed(Extent { last: size.map(|side| side - 1), cell_m }, note.index);
+    if is_unaltered && let Some(note) = cog.outline.pack_note.clone() {
+        let source =
+            cog.packed(Extent { last: size.map(|side| side - 1), cell_m }, note.index_offset);
         info.summary = note.summary;
-        return found(Opened::Streamed(Streamed::new(name, source, info, settings)));
+        return found(OpenedTerrain::Streamed(StreamedTerrain::new(name, source, info, settings)));
     }
 
     let mosaic = cog.mosaic(crop, cell_m, side_cache_bytes(settings));
@@ -284,8 +303,8 @@ async fn open_tiff(
     if settings.smooth {
         heights.smooth_terraces();
     }
-    let info = Info::new(format, &heights, info.assumptions, None);
-    found(Opened::Whole(Loaded { heights, info, drape: None }))
+    let info = TerrainInfo::new(format, &heights, info.assumptions, None);
+    found(OpenedTerrain::Resident(LoadedTerrain { heights, info, drape: None }))
 }
 
 /// Reads all of a mosaic's extent at full resolution, a band of rows at a time, and fills its

@@ -2,11 +2,11 @@
 //! errors.
 
 use super::tile_source::TileSource;
-use crate::formats::tiff::Layout;
-use crate::formats::tiff::packed::{self, Entry};
-use crate::source::ranged::Ranged;
+use crate::formats::tiff::TiffLayout;
+use crate::formats::tiff::packed::{self, TileIndexEntry};
+use crate::source::ranged::RangedFile;
 use crate::terrain::Extent;
-use crate::terrain::tiles::{Order, TileData};
+use crate::terrain::tiles::{TileData, TileRequest};
 use futures_util::future::LocalBoxFuture;
 
 /// The limit on one read, which is far more than a tile can take.
@@ -14,9 +14,9 @@ const MAX_BYTES: u64 = 1 << 20;
 
 /// A tile source that reads a packed file through its index.
 pub struct PackedSource {
-    pub file: Ranged,
+    pub file: RangedFile,
     pub extent: Extent,
-    pub layout: Layout,
+    pub layout: TiffLayout,
     /// The stored value that marks a missing sample, or NaN.
     pub nodata: f32,
     /// The file offset of the index's first entry.
@@ -24,24 +24,29 @@ pub struct PackedSource {
 }
 
 impl TileSource for PackedSource {
-    fn tile_data<'a>(&'a self, request: &'a Order) -> LocalBoxFuture<'a, Result<TileData, String>> {
+    fn tile_data<'a>(
+        &'a self,
+        request: &'a TileRequest,
+    ) -> LocalBoxFuture<'a, Result<TileData, String>> {
         Box::pin(async {
-            const ENTRY_BYTES: u64 = size_of::<Entry>() as u64;
-            let offset =
-                self.index.saturating_add(ENTRY_BYTES * Entry::place(self.extent, request.sheet));
-            let entry = self.file.read_near(offset..offset.saturating_add(ENTRY_BYTES)).await?;
-            let entry: Entry = bytemuck::try_pod_read_unaligned(&entry)
+            const ENTRY_BYTES: u64 = size_of::<TileIndexEntry>() as u64;
+            let offset = self.index.saturating_add(
+                ENTRY_BYTES * TileIndexEntry::position_in_index(self.extent, request.node),
+            );
+            let entry = self.file.read_cached(offset..offset.saturating_add(ENTRY_BYTES)).await?;
+            let entry: TileIndexEntry = bytemuck::try_pod_read_unaligned(&entry)
                 .map_err(|_| "the file is truncated within its index")?;
 
             let length = u64::from(entry.tile_bytes)
-                + u64::from(Entry::TRAILER)
-                + u64::from(entry.rim_bytes);
+                + u64::from(TileIndexEntry::TRAILER_BYTES)
+                + u64::from(entry.border_bytes);
             let bytes = self
                 .file
                 .read(entry.offset..entry.offset.saturating_add(length.min(MAX_BYTES)))
                 .await?;
-            let (window, blocks) = packed::read(&self.layout, self.nodata, entry, &bytes)
-                .map_err(|error| error.to_string())?;
+            let (window, blocks) =
+                packed::decode_height_tile(&self.layout, self.nodata, entry, &bytes)
+                    .map_err(|error| error.to_string())?;
             Ok(TileData::new(Some(blocks), window))
         })
     }

@@ -1,7 +1,9 @@
 //! Tiles cut from a terrain that is entirely in memory, for `detail` and `stream=on`.
 
 use super::tile_source::TileSource;
-use crate::terrain::tiles::{Blocks, HEIGHT_TILE_LEVEL, Measures, Order, TileData, Window};
+use crate::terrain::tiles::{
+    BlockGrid, HEIGHT_TILE_LEVEL, TileData, TileMeasures, TileRequest, TileWindow,
+};
 use crate::terrain::{Heights, Node};
 use futures_util::future::LocalBoxFuture;
 use rustc_hash::FxHashMap;
@@ -9,7 +11,7 @@ use rustc_hash::FxHashMap;
 /// A tile source that holds all the heights, and every tile's exact block bounds.
 pub struct ResidentSource {
     heights: Heights,
-    blocks: FxHashMap<Node, Blocks>,
+    blocks: FxHashMap<Node, BlockGrid>,
 }
 
 impl ResidentSource {
@@ -20,24 +22,24 @@ impl ResidentSource {
     }
 
     /// Measures a tile and its descendants, and stores their block bounds.
-    fn measure(&mut self, node: Node) -> Measures {
+    fn measure(&mut self, node: Node) -> TileMeasures {
         let mut children = Vec::new();
         if node.level > HEIGHT_TILE_LEVEL {
             for child in self.heights.extent().children(node) {
                 children.push((child, self.measure(child)));
             }
         }
-        let measures = Measures::new(&window(&self.heights, node), &children);
+        let measures = TileMeasures::new(&window(&self.heights, node), &children);
         self.blocks.insert(node, measures.blocks);
         measures
     }
 }
 
 /// Returns a tile's window of the heights, with NaN for each void.
-pub fn window(heights: &Heights, node: Node) -> Window {
-    let [columns, rows] = Window::lines(heights.extent(), node);
+pub fn window(heights: &Heights, node: Node) -> TileWindow {
+    let [columns, rows] = TileWindow::lines(heights.extent(), node);
     let sample = |x: u32, y: u32| if heights.is_void(x, y) { f32::NAN } else { heights.at(x, y) };
-    Window(rows.iter().flat_map(|&y| columns.iter().map(move |&x| sample(x, y))).collect())
+    TileWindow(rows.iter().flat_map(|&y| columns.iter().map(move |&x| sample(x, y))).collect())
 }
 
 impl TileSource for ResidentSource {
@@ -45,11 +47,14 @@ impl TileSource for ResidentSource {
         false
     }
 
-    fn tile_data<'a>(&'a self, request: &'a Order) -> LocalBoxFuture<'a, Result<TileData, String>> {
+    fn tile_data<'a>(
+        &'a self,
+        request: &'a TileRequest,
+    ) -> LocalBoxFuture<'a, Result<TileData, String>> {
         Box::pin(async {
             Ok(TileData::new(
-                self.blocks.get(&request.sheet).copied(),
-                window(&self.heights, request.sheet),
+                self.blocks.get(&request.node).copied(),
+                window(&self.heights, request.node),
             ))
         })
     }

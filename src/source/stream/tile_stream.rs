@@ -5,13 +5,13 @@ use super::tile_source::TileSource;
 
 use crate::settings::Settings;
 use crate::terrain::tiles::{
-    BLOCK_LEVEL, CELLS, HEIGHT_TILE_LEVEL, HeightTile, Order, TileError, TilesetInfo,
+    BLOCK_LEVEL, HEIGHT_TILE_LEVEL, HeightTile, TILE_CELLS, TileError, TileRequest, TilesetInfo,
 };
 use crate::terrain::{Extent, Flight, Node};
 use std::sync::Arc;
 
 /// The memory that a tile takes on the CPU and the GPU together.
-const TILE_BYTES: u64 = (HeightTile::BYTES + 6 * (CELLS + 1).pow(2)) as u64;
+const TILE_BYTES: u64 = (HeightTile::BYTES + 6 * (TILE_CELLS + 1).pow(2)) as u64;
 /// The number of tiles that fit in an atlas of the size that every adapter supports.
 const MAX_TILES: u64 = 31 * 31;
 
@@ -22,7 +22,7 @@ pub fn side_cache_bytes(settings: &Settings) -> u64 {
 }
 
 /// An open streamed terrain, which can build any of its height tiles.
-pub struct Stream {
+pub struct TileStream {
     /// The name that error messages use.
     pub(super) name: String,
     source: Box<dyn TileSource>,
@@ -34,7 +34,7 @@ pub struct Stream {
     capacity: u32,
 }
 
-impl Stream {
+impl TileStream {
     pub(super) fn new(
         name: &str,
         source: impl TileSource + 'static,
@@ -62,9 +62,9 @@ impl Stream {
     }
 
     /// Builds one tile.
-    pub async fn make(&self, request: &Order) -> Result<HeightTile, TileError> {
+    pub async fn build_tile(&self, request: &TileRequest) -> Result<HeightTile, TileError> {
         let extent = self.drawn_extent();
-        let level = request.sheet.level - HEIGHT_TILE_LEVEL;
+        let level = request.node.level - HEIGHT_TILE_LEVEL;
         if level < self.synthetic_levels {
             return Ok(HeightTile::new(
                 extent,
@@ -75,7 +75,7 @@ impl Stream {
         }
 
         let mut source_request = request.clone();
-        source_request.sheet.level -= self.synthetic_levels;
+        source_request.node.level -= self.synthetic_levels;
         let failed = |problem| TileError(format!("{}: {problem}", self.name));
         let mut data = self.source.tile_data(&source_request).await.map_err(failed)?;
         data.detail_margin_m = detail::max_error_m(extent, self.synthetic_levels);
@@ -84,10 +84,10 @@ impl Stream {
 
     /// Loads the initial tiles: from the top down to the finest in the terrain's middle that is
     /// large enough for the default flight.
-    pub async fn opening(&self) -> Result<TilesetInfo, TileError> {
+    pub async fn load_tileset(&self) -> Result<TilesetInfo, TileError> {
         let extent = self.drawn_extent();
         let level = self.extent.root(HEIGHT_TILE_LEVEL).level + self.synthetic_levels;
-        let top = self.make(&Order::top(Node { level, at: [0, 0] })).await?;
+        let top = self.build_tile(&TileRequest::top(Node { level, coords: [0, 0] })).await?;
         let above =
             (1..=HEIGHT_TILE_LEVEL - BLOCK_LEVEL).rev().map(|up| Arc::new(top.coarser(extent, up)));
         let mut tiles: Vec<_> = above.collect();
@@ -100,8 +100,8 @@ impl Stream {
         for level in
             (HEIGHT_TILE_LEVEL + self.synthetic_levels..level).rev().take_while(fits_flight)
         {
-            let node = Node { level, at: extent.last.map(|cells| (cells - 1) >> (level + 1)) };
-            let tile = self.make(&tiles[tiles.len() - 1].order(node)).await?;
+            let node = Node { level, coords: extent.last.map(|cells| (cells - 1) >> (level + 1)) };
+            let tile = self.build_tile(&tiles[tiles.len() - 1].child_request(node)).await?;
             tiles.push(Arc::new(tile));
         }
 
@@ -109,8 +109,8 @@ impl Stream {
             extent,
             capacity: self.capacity,
             estimated: self.source.is_estimated(),
-            invented: self.synthetic_levels,
-            sheets: tiles,
+            synthetic_levels: self.synthetic_levels,
+            initial_tiles: tiles,
         })
     }
 }

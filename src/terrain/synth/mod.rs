@@ -12,25 +12,25 @@ mod particles;
 mod perlin;
 mod random;
 
-pub use noise::Noise;
+pub use noise::FractalNoise;
 
-use crate::settings::{Method, Settings};
+use crate::settings::{Settings, SynthesisMethod};
 use random::SeededRandom;
 
 /// The numbers of columns and rows, unless `samples` is set.
-pub const USUAL_SIZE: [u32; 2] = [1025; 2];
+pub const DEFAULT_SIZE: [u32; 2] = [1025; 2];
 /// The cell size, unless `cell` is set.
-pub const USUAL_CELL_M: [f64; 2] = [30.0; 2];
+pub const DEFAULT_CELL_M: [f64; 2] = [30.0; 2];
 
 /// Generates heights in metres, in rows from the north. `progress` receives the fraction done.
 pub fn heights(
-    method: Method,
+    method: SynthesisMethod,
     size: [u32; 2],
     cell_m: [f64; 2],
     settings: &Settings,
     progress: &mut dyn FnMut(f32),
 ) -> Vec<f32> {
-    if let Some(noise) = Noise::new(method, cell_m, settings) {
+    if let Some(noise) = FractalNoise::new(method, cell_m, settings) {
         let [columns, rows] = size.map(|side| (0..side).collect::<Vec<_>>());
         return noise.heights([&columns, &rows], progress);
     }
@@ -38,9 +38,9 @@ pub fn heights(
     let size = size.map(|side| side as usize);
     let random = &mut SeededRandom::new(settings.seed.into());
     let mut samples = match method {
-        Method::Fault => fault::heights(size, settings, random, progress),
-        Method::Circles => circles::heights(size, settings, random, progress),
-        Method::Midpoint => midpoint::heights(size, settings, random, progress),
+        SynthesisMethod::Fault => fault::heights(size, settings, random, progress),
+        SynthesisMethod::Circles => circles::heights(size, settings, random, progress),
+        SynthesisMethod::Midpoint => midpoint::heights(size, settings, random, progress),
         _ => particles::heights(size, settings, random, progress),
     };
     let range = filter::range(&samples);

@@ -6,7 +6,7 @@
 
 use super::filter::{range, stretch};
 use super::perlin::Perlin;
-use crate::settings::{Method, Multifractal, Settings};
+use crate::settings::{MultifractalKind, Settings, SynthesisMethod};
 
 /// The number of samples along each side of the survey that finds the noise's typical range.
 const SURVEY_SIDE: u32 = 96;
@@ -14,7 +14,7 @@ const SURVEY_SIDE: u32 = 96;
 const SURVEY_SPACING: f64 = 0.137;
 
 /// An unbounded fractal terrain that can be sampled anywhere.
-pub struct Noise {
+pub struct FractalNoise {
     fractal: Fractal,
     cell_m: [f64; 2],
     /// The sums of octaves that map to heights of 0 and of `relief`.
@@ -24,7 +24,7 @@ pub struct Noise {
 /// The parameters of a sum of noise octaves.
 struct Fractal {
     /// The kind of multifractal, or `None` for plain fractional Brownian motion.
-    kind: Option<Multifractal>,
+    kind: Option<MultifractalKind>,
     /// The number of octaves, without those that are finer than a cell.
     octaves: u32,
     settings: Settings,
@@ -73,18 +73,18 @@ impl Fractal {
         match self.kind {
             None => samples.for_each(|((sum, _), noise)| *sum += noise * amplitude),
             // The weight is the height so far, so lowlands stay smooth.
-            Some(Multifractal::Hetero) => samples.for_each(|((sum, weight), noise)| {
+            Some(MultifractalKind::Hetero) => samples.for_each(|((sum, weight), noise)| {
                 *sum += (noise + 0.8) * *weight * amplitude;
                 *weight = *sum;
             }),
             // The weight follows the last octave, so valleys are smooth at any height.
-            Some(Multifractal::Hybrid) => samples.for_each(|((sum, weight), noise)| {
+            Some(MultifractalKind::Hybrid) => samples.for_each(|((sum, weight), noise)| {
                 let signal = (noise + 0.7) * *weight;
                 *sum += signal * amplitude;
                 *weight = (1.5 * signal).clamp(0.0, 1.0);
             }),
             // The same, with the noise folded at 0 into crests.
-            Some(Multifractal::Ridged) => samples.for_each(|((sum, weight), noise)| {
+            Some(MultifractalKind::Ridged) => samples.for_each(|((sum, weight), noise)| {
                 let signal = (1.0 - noise.abs()) * (1.0 - noise.abs()) * *weight;
                 *sum += signal * amplitude;
                 *weight = (2.0 * signal).clamp(0.0, 1.0);
@@ -93,12 +93,12 @@ impl Fractal {
     }
 }
 
-impl Noise {
+impl FractalNoise {
     /// Returns `None` if `method` is not based on noise.
-    pub fn new(method: Method, cell_m: [f64; 2], settings: &Settings) -> Option<Self> {
+    pub fn new(method: SynthesisMethod, cell_m: [f64; 2], settings: &Settings) -> Option<Self> {
         let kind = match method {
-            Method::Fbm => None,
-            Method::Multifractal => Some(settings.multifractal),
+            SynthesisMethod::Fbm => None,
+            SynthesisMethod::Multifractal => Some(settings.multifractal),
             _ => return None,
         };
         let finest_m = cell_m[0].min(cell_m[1]);

@@ -4,7 +4,9 @@
 //! errors are always nested, as selection and culling need, even where they began as estimates.
 
 use super::measures::in_parent;
-use super::{BLOCK_LEVEL, Block, Blocks, HEIGHT_TILE_LEVEL, HeightTile, TileLoader, TilesetInfo};
+use super::{
+    BLOCK_LEVEL, BlockBounds, BlockGrid, HEIGHT_TILE_LEVEL, HeightTile, TileLoader, TilesetInfo,
+};
 use crate::terrain::{Node, Slab};
 use glam::Vec4;
 use rustc_hash::FxHashMap;
@@ -17,7 +19,7 @@ const MORPH_GAPS: Vec4 = Vec4::new(0.125, 0.25, 0.5, 1.0);
 /// A block's bounds, merged with those of every finer tile that has been loaded under it.
 #[derive(Clone, Copy)]
 struct MergedBlock {
-    block: Block,
+    block: BlockBounds,
     /// The block's error, raised to leave each of [`MORPH_GAPS`] above the finer level's.
     morph_errors_m: Vec4,
 }
@@ -26,7 +28,7 @@ struct MergedBlock {
 #[derive(Clone)]
 struct CachedTile {
     tile: Arc<HeightTile>,
-    merged: Arc<Blocks<MergedBlock>>,
+    merged: Arc<BlockGrid<MergedBlock>>,
 }
 
 /// The tiles of a streamed terrain that are in memory, with the loader that makes more. A clone
@@ -46,9 +48,9 @@ pub struct TileCache {
 impl TileCache {
     /// Creates a cache that holds the tileset's initial tiles.
     pub(in crate::terrain) fn new(tileset: TilesetInfo, loader: Arc<dyn TileLoader>) -> Self {
-        let coarsest = tileset.sheets[0].level();
-        let top = Node { level: coarsest + BLOCK_LEVEL, at: [0, 0] };
-        let initial_tiles = tileset.sheets.clone();
+        let coarsest = tileset.initial_tiles[0].level();
+        let top = Node { level: coarsest + BLOCK_LEVEL, coords: [0, 0] };
+        let initial_tiles = tileset.initial_tiles.clone();
         let tiles = FxHashMap::default();
         let mut cache = Self { tileset, loader, tiles, top, coarsest, tallest_m: [0.0; 32] };
         for tile in initial_tiles {
@@ -57,11 +59,11 @@ impl TileCache {
         cache
     }
 
-    pub fn opening(&self) -> &TilesetInfo {
+    pub fn tileset(&self) -> &TilesetInfo {
         &self.tileset
     }
 
-    pub fn supplier(&self) -> &Arc<dyn TileLoader> {
+    pub fn loader(&self) -> &Arc<dyn TileLoader> {
         &self.loader
     }
 
@@ -81,13 +83,13 @@ impl TileCache {
 
     /// Returns whether mip `level` is in memory around the cell to the south-east of a sample.
     #[inline]
-    pub fn has(&self, level: u32, sample: [u32; 2]) -> bool {
+    pub fn has_mip(&self, level: u32, sample: [u32; 2]) -> bool {
         self.tiles.contains_key(&self.node_of(level.min(self.coarsest), sample))
     }
 
     /// Returns the tile of mip `level` at a sample, or else the finest coarser one in memory.
     #[inline]
-    pub fn sheet(&self, level: u32, sample: [u32; 2]) -> &Arc<HeightTile> {
+    pub fn finest_tile(&self, level: u32, sample: [u32; 2]) -> &Arc<HeightTile> {
         &self.finest(level, sample).tile
     }
 
@@ -96,7 +98,7 @@ impl TileCache {
     fn node_of(&self, level: u32, sample: [u32; 2]) -> Node {
         let cell = self.tileset.extent.nearest_cell(sample);
         let level = level + HEIGHT_TILE_LEVEL;
-        Node { level, at: cell.map(|at| at >> level) }
+        Node { level, coords: cell.map(|at| at >> level) }
     }
 
     #[inline]
@@ -120,8 +122,8 @@ impl TileCache {
 
     /// Returns the bounds of a node's samples at mip `level` and the next coarser one.
     #[inline]
-    pub(in crate::terrain) fn lattice_slab(&self, node: Node, level: u32) -> Slab {
-        let tile = self.sheet(level, node.origin());
+    pub(in crate::terrain) fn mip_slab(&self, node: Node, level: u32) -> Slab {
+        let tile = self.finest_tile(level, node.origin());
         let fits = (tile.level()..=tile.node.level).contains(&node.level);
         if fits { tile.slab(node) } else { Slab::horizontal(self.range_m(node)) }
     }
@@ -144,7 +146,7 @@ impl TileCache {
     /// Returns [`Self::error_m`], raised until it exceeds the finer level's by the fraction `gap`
     /// of itself. That leaves room to morph between the two.
     #[inline]
-    pub fn counted_m(&self, node: Node, level: u32, gap: f32) -> f32 {
+    pub fn morph_error_m(&self, node: Node, level: u32, gap: f32) -> f32 {
         let lane = MORPH_GAPS.cmplt(Vec4::splat(gap)).bitmask().count_ones().min(3) as usize;
         self.max_over_blocks(node, level, |merged| merged.morph_errors_m[lane])
     }
@@ -152,7 +154,7 @@ impl TileCache {
     /// Returns how far two mip levels can be apart within a node, beyond what their errors allow.
     /// That is zero unless errors are estimates or voids have been filled.
     pub fn drift_m(&self, node: Node, [finer, coarser]: [u32; 2]) -> f32 {
-        (finer..coarser).map(|level| self.sheet(level, node.origin()).drift_m(node)).sum()
+        (finer..coarser).map(|level| self.finest_tile(level, node.origin()).drift_m(node)).sum()
     }
 
     /// Adds a tile, and merges its blocks into its ancestors'. Its parent must be in the cache.
@@ -185,14 +187,14 @@ impl TileCache {
 /// Grows a parent's ranges and errors to cover those of its child `tile`, whose blocks are `own`.
 fn merge_into_parent(
     tile: &HeightTile,
-    own: &Blocks<MergedBlock>,
-    parent: &mut Blocks<MergedBlock>,
+    own: &BlockGrid<MergedBlock>,
+    parent: &mut BlockGrid<MergedBlock>,
 ) {
     for index in tile.blocks_in(tile.node) {
-        let Block { range_m, error_m } = own[index].block;
+        let BlockBounds { range_m, error_m } = own[index].block;
         let drift_m = tile.drifts_m[index];
         let error_m = (error_m * error_m + drift_m * drift_m).sqrt();
-        parent[in_parent(tile.node, index)].block.join(Block { range_m, error_m });
+        parent[in_parent(tile.node, index)].block.merge(BlockBounds { range_m, error_m });
     }
 
     // This needs the parent's final errors, so it is a second pass.

@@ -1,6 +1,6 @@
 //! The interface through which tiles are loaded, and the description of a streamed terrain.
 
-use super::{HeightTile, Order};
+use super::{HeightTile, TileRequest};
 use crate::terrain::Extent;
 use bytemuck::pod_collect_to_vec;
 use std::borrow::Cow;
@@ -13,12 +13,12 @@ use std::sync::Arc;
 pub struct TileError(pub String);
 
 /// A tile that is being loaded. Dropping the future cancels the work.
-pub type Delivery = Pin<Box<dyn Future<Output = Result<HeightTile, TileError>>>>;
+pub type TileFuture = Pin<Box<dyn Future<Output = Result<HeightTile, TileError>>>>;
 
 /// Loads tiles off the caller's thread, on the host's threads or web workers.
 pub trait TileLoader: Send + Sync {
     /// Starts loading a tile.
-    fn order(&self, request: Order) -> Delivery;
+    fn load(&self, request: TileRequest) -> TileFuture;
 }
 
 /// What is known of a streamed terrain once it is opened: its size, its limits and its first tiles.
@@ -31,20 +31,25 @@ pub struct TilesetInfo {
     /// Whether errors are estimates, and not bounds.
     pub estimated: bool,
     /// The number of finest mip levels that are synthesised detail and not data.
-    pub invented: u32,
+    pub synthetic_levels: u32,
     /// The initial tiles, from the coarsest down to the one that the default flight crosses. Each
     /// is the parent of the next.
-    pub sheets: Vec<Arc<HeightTile>>,
+    pub initial_tiles: Vec<Arc<HeightTile>>,
 }
 
 impl TilesetInfo {
     /// Serialises the tileset for [`Self::from_buffers`] in another instance of the same build.
     pub fn buffers(&self) -> Vec<Cow<'_, [u32]>> {
-        let Self { extent: Extent { last: [x, y], cell_m }, capacity, invented, .. } = *self;
+        let Self {
+            extent: Extent { last: [x, y], cell_m },
+            capacity,
+            synthetic_levels: invented,
+            ..
+        } = *self;
         let header =
-            vec![x, y, capacity, self.estimated.into(), invented, self.sheets.len() as u32];
+            vec![x, y, capacity, self.estimated.into(), invented, self.initial_tiles.len() as u32];
         let mut buffers = vec![header.into(), pod_collect_to_vec(&cell_m).into()];
-        buffers.extend(self.sheets.iter().flat_map(|tile| tile.buffers()));
+        buffers.extend(self.initial_tiles.iter().flat_map(|tile| tile.buffers()));
         buffers
     }
 
@@ -58,8 +63,8 @@ impl TilesetInfo {
             extent: Extent { last: [x, y], cell_m },
             capacity,
             estimated: estimated == 1,
-            invented,
-            sheets: tiles.collect::<Option<_>>()?,
+            synthetic_levels: invented,
+            initial_tiles: tiles.collect::<Option<_>>()?,
         })
     }
 }

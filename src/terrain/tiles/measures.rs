@@ -1,13 +1,13 @@
 //! The height range and the error of each block of a tile, measured from the finest samples upward.
 
-use super::{APRON, BLOCKS_PER_SIDE, BLOCKS_PER_TILE, CELLS, HEIGHT_TILE_LEVEL, Window};
+use super::{APRON, BLOCKS_PER_SIDE, BLOCKS_PER_TILE, HEIGHT_TILE_LEVEL, TILE_CELLS, TileWindow};
 use crate::terrain::Node;
 use bytemuck::{Pod, Zeroable};
 
 /// The height range and the geometric error of one block of 16 by 16 cells of a tile.
 #[derive(Debug, Clone, Copy, PartialEq, Pod, Zeroable)]
 #[repr(C)]
-pub struct Block {
+pub struct BlockBounds {
     /// The minimum and maximum of all the full-resolution samples in the block. The range is
     /// inverted if all are missing.
     pub range_m: [f32; 2],
@@ -16,15 +16,15 @@ pub struct Block {
 }
 
 /// One value for each block of a tile, in row-major order.
-pub type Blocks<T = Block> = [T; BLOCKS_PER_TILE];
+pub type BlockGrid<T = BlockBounds> = [T; BLOCKS_PER_TILE];
 
-impl Block {
+impl BlockBounds {
     /// Bounds that enclose nothing, from which a union starts.
     pub const EMPTY: Self = Self { range_m: [f32::MAX, f32::MIN], error_m: 0.0 };
 
     /// Grows these bounds to the union of both.
     #[inline]
-    pub fn join(&mut self, other: Self) {
+    pub fn merge(&mut self, other: Self) {
         let [low, high] = self.range_m;
         let [other_low, other_high] = other.range_m;
         self.range_m = [low.min(other_low), high.max(other_high)];
@@ -44,7 +44,7 @@ impl Block {
 
     /// Returns each block's range, with zero error, from a square of samples that covers a tile and
     /// is `cells` cells a side.
-    pub fn ranges<'a>(cells: usize, rows: impl Iterator<Item = &'a [f32]> + Clone) -> Blocks {
+    pub fn ranges<'a>(cells: usize, rows: impl Iterator<Item = &'a [f32]> + Clone) -> BlockGrid {
         let maxima = |sign: f32| {
             let mut rows = rows.clone();
             block_maxima(cells, |_, out| {
@@ -65,7 +65,7 @@ impl Block {
         cells: usize,
         step: usize,
         row: impl Fn(usize) -> &'a [f32],
-    ) -> Blocks<f32> {
+    ) -> BlockGrid<f32> {
         // For each column, about the coarse cell that it is in: the height on the cell's north
         // edge, the height change down its west edge, its twist, and the column's fraction of the
         // way across it.
@@ -106,7 +106,10 @@ impl Block {
 
 /// Returns each block's largest value that is not NaN, borders included. `fill` is called with each
 /// row's number in order, and writes that row's values.
-pub(super) fn block_maxima(cells: usize, mut fill: impl FnMut(usize, &mut [f32])) -> Blocks<f32> {
+pub(super) fn block_maxima(
+    cells: usize,
+    mut fill: impl FnMut(usize, &mut [f32]),
+) -> BlockGrid<f32> {
     let side = cells / BLOCKS_PER_SIDE;
     let mut maxima = [f32::MIN; BLOCKS_PER_TILE];
     let mut values = vec![0.0; cells + 1];
@@ -135,24 +138,24 @@ pub(super) fn block_maxima(cells: usize, mut fill: impl FnMut(usize, &mut [f32])
 /// Returns the index of the parent tile's block that contains a block of `tile`.
 #[inline]
 pub(super) fn in_parent(tile: Node, block: usize) -> usize {
-    let [west, north] = tile.at.map(|at| at as usize % 2 * BLOCKS_PER_SIDE);
+    let [west, north] = tile.coords.map(|at| at as usize % 2 * BLOCKS_PER_SIDE);
     (north + block / BLOCKS_PER_SIDE) / 2 * BLOCKS_PER_SIDE + (west + block % BLOCKS_PER_SIDE) / 2
 }
 
-impl Window {
+impl TileWindow {
     /// Returns the range of the window's own samples in each block, with zero error.
-    pub fn ranges(&self) -> Blocks {
-        Block::ranges(CELLS, (0..=CELLS).map(|row| &self.row(row)[APRON..]))
+    pub fn ranges(&self) -> BlockGrid {
+        BlockBounds::ranges(TILE_CELLS, (0..=TILE_CELLS).map(|row| &self.row(row)[APRON..]))
     }
 
     /// Returns each block's error when only every `step`-th sample of the window is kept.
-    pub fn errors_m(&self, step: usize) -> Blocks<f32> {
-        Block::errors_m(CELLS, step, |row| &self.row(row)[APRON..])
+    pub fn errors_m(&self, step: usize) -> BlockGrid<f32> {
+        BlockBounds::errors_m(TILE_CELLS, step, |row| &self.row(row)[APRON..])
     }
 
     /// Returns whether each block has a missing sample.
-    pub fn void_blocks(&self) -> Blocks<bool> {
-        let missing = block_maxima(CELLS, |y, out| {
+    pub fn void_blocks(&self) -> BlockGrid<bool> {
+        let missing = block_maxima(TILE_CELLS, |y, out| {
             let row = &self.row(y)[APRON..];
             out.iter_mut().zip(row).for_each(|(out, at)| *out = f32::from(at.is_nan()));
         });
@@ -161,23 +164,23 @@ impl Window {
 }
 
 /// A tile's exact block bounds, and the errors that its ancestors need to compute theirs.
-pub struct Measures {
-    pub blocks: Blocks,
+pub struct TileMeasures {
+    pub blocks: BlockGrid,
     /// For each coarser mip level in order, its error within each of this tile's blocks.
-    coarser_m: Vec<Blocks<f32>>,
+    coarser_m: Vec<BlockGrid<f32>>,
 }
 
-impl Measures {
+impl TileMeasures {
     /// Measures a tile from its samples and its children's measures. `children` is empty at the
     /// finest mip level.
-    pub fn new(window: &Window, children: &[(Node, Self)]) -> Self {
+    pub fn new(window: &TileWindow, children: &[(Node, Self)]) -> Self {
         let mut blocks = window.ranges();
         let inherited_levels = children.first().map_or(0, |(_, child)| child.coarser_m.len() - 1);
         let mut coarser_m = vec![[0f32; BLOCKS_PER_TILE]; inherited_levels];
         for (node, child) in children {
-            for (block, &Block { range_m, .. }) in child.blocks.iter().enumerate() {
+            for (block, &BlockBounds { range_m, .. }) in child.blocks.iter().enumerate() {
                 let above = in_parent(*node, block);
-                blocks[above].join(Block { range_m, error_m: child.coarser_m[0][block] });
+                blocks[above].merge(BlockBounds { range_m, error_m: child.coarser_m[0][block] });
                 for (own, theirs) in coarser_m.iter_mut().zip(&child.coarser_m[1..]) {
                     own[above] = own[above].max(theirs[block]);
                 }

@@ -3,11 +3,11 @@
 use super::measures::{block_maxima, in_parent};
 use super::request::VoidMask;
 use super::{
-    APRON, BLOCK_LEVEL, BLOCKS_PER_SIDE, BLOCKS_PER_TILE, Block, Blocks, CELLS, HEIGHT_TILE_LEVEL,
-    Order, ParentQuadrant, SIDE, Window,
+    APRON, BLOCK_LEVEL, BLOCKS_PER_SIDE, BLOCKS_PER_TILE, BlockBounds, BlockGrid,
+    HEIGHT_TILE_LEVEL, ParentQuadrant, TILE_CELLS, TileRequest, TileWindow, WINDOW_SIDE,
 };
-use crate::terrain::normals::Normals;
-use crate::terrain::{Extent, HeightMip, Heights, Node, Slab, Whole};
+use crate::terrain::normals::NormalEncoder;
+use crate::terrain::{Extent, HeightMip, Heights, Node, ResidentHeightfield, Slab};
 use bytemuck::{cast_slice, cast_vec, pod_collect_to_vec};
 use std::borrow::Cow;
 
@@ -17,17 +17,17 @@ pub const NORMAL_GAIN: f32 = 2.0;
 
 /// The raw data that a source supplies for a tile, from which a [`HeightTile`] is built.
 pub struct TileData {
-    pub window: Window,
+    pub window: TileWindow,
     /// The bounds of the full-resolution samples, or `None` if they are unknown and must be
     /// estimated.
-    pub blocks: Option<Blocks>,
+    pub blocks: Option<BlockGrid>,
     /// How much further the true surface may be from these samples, where finer ones will be
     /// synthesised.
     pub detail_margin_m: f32,
 }
 
 impl TileData {
-    pub fn new(blocks: Option<Blocks>, window: Window) -> Self {
+    pub fn new(blocks: Option<BlockGrid>, window: TileWindow) -> Self {
         Self { window, blocks, detail_margin_m: 0.0 }
     }
 }
@@ -38,17 +38,17 @@ pub struct HeightTile {
     /// The node that the tile covers.
     pub node: Node,
     /// The tile's samples that lie on the terrain, as a small heightfield of their own.
-    pub whole: Whole,
+    pub heightfield: ResidentHeightfield,
     /// The other samples of the tile's window, in row-major order: the apron, and any past the
     /// terrain's edge.
     border: Vec<f32>,
     /// The normal map: `CELLS + 1` rows of as many texels, and one more texel to fill a 32-bit
     /// word.
     pub normals: Vec<u16>,
-    pub(super) blocks: Blocks,
+    pub(super) blocks: BlockGrid,
     /// Each block's distance from the parent's surface, where the errors may not cover it;
     /// otherwise zero.
-    pub(super) drifts_m: Blocks<f32>,
+    pub(super) drifts_m: BlockGrid<f32>,
     /// Whether any of `drifts_m` is above zero.
     has_drift: bool,
 }
@@ -56,14 +56,19 @@ pub struct HeightTile {
 impl HeightTile {
     /// The CPU memory of a tile: for each sample, four bytes of height, two of normal and one for
     /// all the rest.
-    pub const BYTES: usize = 7 * (CELLS + 1).pow(2);
+    pub const BYTES: usize = 7 * (TILE_CELLS + 1).pow(2);
 
     /// Builds a tile from a source's data: fills its voids, and completes its blocks' bounds. The
     /// finest `synthetic_levels` mip levels are synthesised detail, so the real data is at the
     /// level of that number.
-    pub fn new(extent: Extent, synthetic_levels: u32, request: &Order, data: TileData) -> Self {
+    pub fn new(
+        extent: Extent,
+        synthetic_levels: u32,
+        request: &TileRequest,
+        data: TileData,
+    ) -> Self {
         let TileData { mut window, blocks: known_blocks, detail_margin_m } = data;
-        let level = request.sheet.level - HEIGHT_TILE_LEVEL;
+        let level = request.node.level - HEIGHT_TILE_LEVEL;
         let has_voids = window.void_blocks();
         let voids = if level < synthetic_levels {
             // Synthesised samples are missing where the parent's are.
@@ -79,7 +84,7 @@ impl HeightTile {
             None => [0.0; BLOCKS_PER_TILE],
         };
         let is_inexact = |at: usize| known_blocks.is_none() || has_voids[at];
-        let drifts_m: Blocks<f32> =
+        let drifts_m: BlockGrid<f32> =
             std::array::from_fn(|at| if is_inexact(at) { from_parent_m[at] } else { 0.0 });
 
         // The error of the next coarser level against this one is a fair estimate of this level's
@@ -94,11 +99,11 @@ impl HeightTile {
         let mut blocks = window.ranges();
         for (at, block) in blocks.iter_mut().enumerate() {
             let own = *block;
-            block.join(Block { error_m: 0.0, ..own.widened(drifts_m[at]) });
-            block.join(own.widened(estimates_m[at]));
+            block.merge(BlockBounds { error_m: 0.0, ..own.widened(drifts_m[at]) });
+            block.merge(own.widened(estimates_m[at]));
 
             let Some(known_blocks) = &known_blocks else { continue };
-            block.join(known_blocks[at]);
+            block.merge(known_blocks[at]);
             // No error was measured against a filled vertex, so there it is the worst possible.
             let [low, high] = known_blocks[at].range_m;
             if has_voids[at] && !is_finest && low <= high {
@@ -106,29 +111,29 @@ impl HeightTile {
             }
         }
         let blocks = blocks.map(|block| block.widened(detail_margin_m));
-        Self::from_filled(extent, request.sheet, &window, voids, blocks, drifts_m)
+        Self::from_filled(extent, request.node, &window, voids, blocks, drifts_m)
     }
 
     /// Builds a tile from a window without NaNs. `voids` flags the samples that were filled.
     fn from_filled(
         extent: Extent,
         node: Node,
-        window: &Window,
+        window: &TileWindow,
         voids: Vec<bool>,
-        blocks: Blocks,
-        drifts_m: Blocks<f32>,
+        blocks: BlockGrid,
+        drifts_m: BlockGrid<f32>,
     ) -> Self {
         let level = node.level - HEIGHT_TILE_LEVEL;
         let cell_m = extent.cell_m.map(|side| side * f64::from(1u32 << level));
         // A grid has an even number of cells, so it may reach that far past the terrain.
         let [across, down] = [0, 1].map(|axis| {
             let cells = 2 * (extent.last[axis] - node.origin()[axis]).div_ceil(2 << level);
-            (cells as usize).min(CELLS) + 1
+            (cells as usize).min(TILE_CELLS) + 1
         });
 
         let mut samples = Vec::with_capacity(across * down);
         let mut border = Vec::new();
-        for (y, row) in window.0.chunks_exact(SIDE).enumerate() {
+        for (y, row) in window.0.chunks_exact(WINDOW_SIDE).enumerate() {
             if !(APRON..APRON + down).contains(&y) {
                 border.extend(row);
                 continue;
@@ -141,7 +146,7 @@ impl HeightTile {
             |flags: &[bool]| flags.iter().rfold(0, |word, &flag| word << 1 | u32::from(flag));
         let mut bits = Vec::new();
         if voids.contains(&true) {
-            for row in voids.chunks_exact(SIDE).skip(APRON).take(down) {
+            for row in voids.chunks_exact(WINDOW_SIDE).skip(APRON).take(down) {
                 bits.extend(row[APRON..APRON + across].chunks(32).map(word));
             }
         }
@@ -149,7 +154,7 @@ impl HeightTile {
         let heights = Heights::from_parts([across as u32, down as u32], cell_m, samples, bits);
         Self {
             node,
-            whole: Whole::new(heights.expect("a tile overlaps the terrain")),
+            heightfield: ResidentHeightfield::new(heights.expect("a tile overlaps the terrain")),
             border,
             normals: normals(window, cell_m),
             blocks,
@@ -161,21 +166,22 @@ impl HeightTile {
     /// Returns the top tile's ancestor `up` levels above it, made of every `2^up`-th of its
     /// samples. Call it only on the top tile.
     pub fn coarser(&self, extent: Extent, up: u32) -> Self {
-        let heights = &self.whole.heights;
+        let heights = &self.heightfield.heights;
         let positions = |up: u32| {
             let line = move |at: usize| (at.saturating_sub(APRON) as u32) << up;
-            (0..SIDE * SIDE).map(move |at| [line(at % SIDE), line(at / SIDE)])
+            (0..WINDOW_SIDE * WINDOW_SIDE)
+                .map(move |at| [line(at % WINDOW_SIDE), line(at / WINDOW_SIDE)])
         };
-        let window = |up| Window(positions(up).map(|[x, y]| heights.at(x, y)).collect());
+        let window = |up| TileWindow(positions(up).map(|[x, y]| heights.at(x, y)).collect());
         let [last_x, last_y] = heights.last();
         let voids = positions(up).map(|[x, y]| heights.is_void(x.min(last_x), y.min(last_y)));
 
         let errors_m = window(0).errors_m(1 << up);
-        let mut blocks = [Block::EMPTY; BLOCKS_PER_TILE];
+        let mut blocks = [BlockBounds::EMPTY; BLOCKS_PER_TILE];
         for block in self.blocks_in(self.node) {
             let above = (0..up).fold(block, |block, _| in_parent(self.node, block));
             let own = self.blocks[block];
-            blocks[above].join(Block { error_m: own.error_m + errors_m[block], ..own });
+            blocks[above].merge(BlockBounds { error_m: own.error_m + errors_m[block], ..own });
         }
         let node = Node { level: self.node.level + up, ..self.node };
         Self::from_filled(
@@ -196,8 +202,12 @@ impl HeightTile {
 
     /// Returns the tile's samples, addressed by the terrain's columns and rows.
     #[inline]
-    pub fn lattice(&self) -> HeightMip<'_> {
-        HeightMip { heights: &self.whole.heights, origin: self.node.origin(), level: self.level() }
+    pub fn mip(&self) -> HeightMip<'_> {
+        HeightMip {
+            heights: &self.heightfield.heights,
+            origin: self.node.origin(),
+            level: self.level(),
+        }
     }
 
     /// Returns the tile's largest error within a node, without anything learnt from finer tiles.
@@ -206,28 +216,28 @@ impl HeightTile {
     }
 
     /// Returns the request that loads one of the tile's children.
-    pub fn order(&self, child: Node) -> Order {
-        let heights = &self.whole.heights;
+    pub fn child_request(&self, child: Node) -> TileRequest {
+        let heights = &self.heightfield.heights;
         let [across, down] = heights.size().map(|side| side as usize);
         // Each row of the window is put together again from the pieces that it is stored in.
         let row = |y: usize| {
             let before = y.saturating_sub(APRON).min(down) * across;
-            let border = &self.border[y * SIDE - before..];
+            let border = &self.border[y * WINDOW_SIDE - before..];
             if !(APRON..APRON + down).contains(&y) {
-                return [&border[..SIDE], &[], &[]];
+                return [&border[..WINDOW_SIDE], &[], &[]];
             }
             [
                 &border[..APRON],
                 &heights.samples()[before..][..across],
-                &border[APRON..SIDE - across],
+                &border[APRON..WINDOW_SIDE - across],
             ]
         };
         let parent_voids = VoidMask { columns: across as u32, bits: heights.voids().to_vec() };
-        Order {
-            sheet: child,
+        TileRequest {
+            node: child,
             coarser: Some(ParentQuadrant::new(child, row)),
             parent_voids,
-            measured: true,
+            measure_errors: true,
         }
     }
 
@@ -245,7 +255,7 @@ impl HeightTile {
         let first = self.block_at(node.origin());
         let side = 1usize << node.level.saturating_sub(self.level() + BLOCK_LEVEL);
         let [across, down] =
-            self.whole.heights.last().map(|cells| cells.div_ceil(1 << BLOCK_LEVEL) as usize);
+            self.heightfield.heights.last().map(|cells| cells.div_ceil(1 << BLOCK_LEVEL) as usize);
         let west = first % BLOCKS_PER_SIDE;
         let north = first / BLOCKS_PER_SIDE;
         let row = move |y: usize| {
@@ -268,8 +278,9 @@ impl HeightTile {
     #[inline]
     pub(super) fn slab(&self, node: Node) -> Slab {
         let within = (1 << (self.node.level - node.level)) - 1;
-        let own = Node { level: node.level - self.level(), at: node.at.map(|at| at & within) };
-        let slab = self.whole.slab(own);
+        let own =
+            Node { level: node.level - self.level(), coords: node.coords.map(|at| at & within) };
+        let slab = self.heightfield.slab(own);
         let drift_m = self.drift_m(node);
         let widened = |[low, high]: [f32; 2]| [low - drift_m, high + drift_m];
         Slab { range_m: widened(slab.range_m), planes_m: widened(slab.planes_m), ..slab }
@@ -278,13 +289,13 @@ impl HeightTile {
     /// Serialises the tile for [`Self::from_buffers`] in another instance of the same build.
     pub fn buffers(&self) -> Vec<Cow<'_, [u32]>> {
         let mut buffers = vec![
-            vec![self.node.level, self.node.at[0], self.node.at[1]].into(),
+            vec![self.node.level, self.node.coords[0], self.node.coords[1]].into(),
             cast_slice(&self.border).into(),
             pod_collect_to_vec(&self.normals).into(),
             cast_slice(&self.blocks).into(),
             cast_slice(&self.drifts_m).into(),
         ];
-        buffers.extend(self.whole.buffers());
+        buffers.extend(self.heightfield.buffers());
         buffers
     }
 
@@ -295,17 +306,17 @@ impl HeightTile {
         let border = cast_vec(buffers.next()?);
         let normals = pod_collect_to_vec(&buffers.next()?);
         let blocks = pod_collect_to_vec(&buffers.next()?).try_into().ok()?;
-        let drifts_m: Blocks<f32> = cast_vec(buffers.next()?).try_into().ok()?;
-        let node = Node { level, at: [x, y] };
-        let whole = Whole::from_buffers(buffers)?;
+        let drifts_m: BlockGrid<f32> = cast_vec(buffers.next()?).try_into().ok()?;
+        let node = Node { level, coords: [x, y] };
+        let whole = ResidentHeightfield::from_buffers(buffers)?;
         let has_drift = drifts_m.iter().any(|&drift_m| drift_m > 0.0);
-        Some(Self { node, whole, border, normals, blocks, drifts_m, has_drift })
+        Some(Self { node, heightfield: whole, border, normals, blocks, drifts_m, has_drift })
     }
 }
 
 /// Returns the maximum distance between two windows' samples in each block.
-fn block_distances_m(window: &Window, other: &Window) -> Blocks<f32> {
-    block_maxima(CELLS, |y, out| {
+fn block_distances_m(window: &TileWindow, other: &TileWindow) -> BlockGrid<f32> {
+    block_maxima(TILE_CELLS, |y, out| {
         let pairs = window.row(y)[APRON..].iter().zip(&other.row(y)[APRON..]);
         for (out, (own, other)) in out.iter_mut().zip(pairs) {
             *out = (own - other).abs();
@@ -314,15 +325,15 @@ fn block_distances_m(window: &Window, other: &Window) -> Blocks<f32> {
 }
 
 /// Computes a tile's normal map from its window.
-fn normals(window: &Window, cell_m: [f64; 2]) -> Vec<u16> {
-    let heights = Heights::new([SIDE as u32; 2], cell_m, window.0.clone());
+fn normals(window: &TileWindow, cell_m: [f64; 2]) -> Vec<u16> {
+    let heights = Heights::new([WINDOW_SIDE as u32; 2], cell_m, window.0.clone());
     let heights = heights.expect("a window is a square");
-    let mut normals = Normals::with_gain(&heights, NORMAL_GAIN);
+    let mut normals = NormalEncoder::with_gain(&heights, NORMAL_GAIN);
     let mut row = Vec::new();
-    let mut texels = Vec::with_capacity((CELLS + 1).pow(2) + 1);
-    for y in APRON..=APRON + CELLS {
+    let mut texels = Vec::with_capacity((TILE_CELLS + 1).pow(2) + 1);
+    for y in APRON..=APRON + TILE_CELLS {
         normals.row(y as u32, &mut row);
-        texels.extend(&row[APRON..=APRON + CELLS]);
+        texels.extend(&row[APRON..=APRON + TILE_CELLS]);
     }
     texels.push(0);
     texels

@@ -3,7 +3,7 @@
 use crate::page::CanvasSession;
 use js_sys::Array;
 use ridgeline::browser::{VERSION_MISMATCH, unpack_words};
-use ridgeline::pvs::Baked;
+use ridgeline::pvs::BakedPvs;
 use ridgeline::scene::World;
 use std::sync::Arc;
 use wasm_bindgen::prelude::*;
@@ -21,7 +21,7 @@ impl CanvasSession {
     /// Takes the bytes of a bake's file.
     #[wasm_bindgen(js_name = attachBake)]
     pub fn attach_bake(&mut self, bytes: &[u8]) -> Result<(), JsError> {
-        self.fetched.baked = Some(Arc::new(Baked::read(bytes)?));
+        self.fetched.baked = Some(Arc::new(BakedPvs::read(bytes)?));
         Ok(())
     }
 }

@@ -2,7 +2,7 @@
 
 use crate::page::CanvasSession;
 use ridgeline::browser::to_js;
-use ridgeline::lab::recording::{Recording, RecordingError};
+use ridgeline::lab::recording::{FlightRecording, RecordingError};
 use ridgeline::settings::Pose;
 use wasm_bindgen::prelude::*;
 
@@ -17,7 +17,10 @@ impl CanvasSession {
 
     /// Returns the flight as its file holds it.
     pub fn recording(&self) -> Result<JsValue, JsError> {
-        to_js(&Recording::of(self.session.flight()?, &self.session.settings().terrain))
+        to_js(&FlightRecording::from_flight(
+            self.session.flight()?,
+            &self.session.settings().terrain,
+        ))
     }
 
     /// Flies the flight in a parsed file, or for `undefined` the terrain's own.
@@ -26,8 +29,8 @@ impl CanvasSession {
         if recording.is_undefined() {
             return Ok(self.session.set_flight(None)?);
         }
-        let recording: Recording =
+        let recording: FlightRecording =
             serde_wasm_bindgen::from_value(recording).map_err(|_| RecordingError::OtherFormat)?;
-        Ok(self.session.set_flight(Some(recording.flight()?))?)
+        Ok(self.session.set_flight(Some(recording.to_flight()?))?)
     }
 }

@@ -3,11 +3,13 @@
 use crate::page::{CanvasSession, GpuCanvas};
 use js_sys::{Object, Promise, Uint8Array};
 use ridgeline::browser::{PackedTerrain, js_object, now, read_settings, to_js};
-use ridgeline::engine::{Attachments, Engine, EngineDesc, Target};
+use ridgeline::engine::{Attachments, Engine, EngineDesc, OffscreenTarget};
 use ridgeline::lab::audit::{self, Auditor};
-use ridgeline::lab::bench::{self, Adapter, Bench, Experiment, Ground, Protocol};
+use ridgeline::lab::bench::{
+    self, AdapterDescription, Bench, BenchTerrain, Experiment, TimingProtocol,
+};
 use ridgeline::lab::studies::{STUDIES, Study};
-use ridgeline::lab::{Host, LabError};
+use ridgeline::lab::{LabError, ProgressHost};
 use ridgeline::session::Side;
 use ridgeline::settings::Settings;
 use ridgeline::terrain::{Flight, Terrain};
@@ -50,7 +52,7 @@ extern "C" {
     fn software(this: &RunRequest) -> bool;
 }
 
-impl Host for Watcher {
+impl ProgressHost for Watcher {
     fn progress(&mut self, doing: &str, done: f64) {
         self.show_progress(doing, done);
     }
@@ -68,7 +70,7 @@ impl Host for Watcher {
 pub fn catalogue() -> Result<JsValue, JsError> {
     Ok(js_object(&[
         ("experiments", to_js(&bench::EXPERIMENTS)?),
-        ("croppedTerrain", bench::CROPPED.into()),
+        ("croppedTerrain", bench::CROPPED_TERRAIN.into()),
         ("thesisSettings", to_js(&bench::THESIS_SETTINGS)?),
         ("heatMapPalette", to_js(&audit::PALETTE)?),
         ("studies", to_js(&STUDIES)?),
@@ -87,7 +89,7 @@ pub struct Laboratory {
     /// Whether the flight was recorded, and is not the terrain's or the scene's own.
     is_recorded: bool,
     /// The terrains to run an experiment on in place of the viewer's, if any.
-    crops: Vec<Ground>,
+    crops: Vec<BenchTerrain>,
     /// WebGL2 needs a canvas to give a device, though nothing shows in it.
     canvas: GpuCanvas,
 }
@@ -96,7 +98,7 @@ impl Laboratory {
     fn engine(&self) -> Result<Engine, JsError> {
         let desc = EngineDesc {
             gpu: self.canvas.display().gpu,
-            format: Target::FORMAT,
+            format: OffscreenTarget::FORMAT,
             clock: now,
             techniques: crate::TECHNIQUES,
             terrain: self.terrain.clone(),
@@ -135,7 +137,8 @@ impl Laboratory {
     #[wasm_bindgen(js_name = auditView)]
     pub async fn audit_view(&self, mut host: Watcher) -> Result<JsValue, JsError> {
         let mut engine = self.engine()?;
-        let audit = Auditor::new(&engine).still(&mut engine, &self.camera, &mut host).await?;
+        let audit =
+            Auditor::new(&engine).audit_settled(&mut engine, &self.camera, &mut host).await?;
         let heat_map = Uint8Array::from(&*audit.heat_map(self.settings.error));
         Ok(js_object(&[("figures", to_js(&audit.figures)?), ("heatMap", heat_map.into())]))
     }
@@ -148,8 +151,8 @@ impl Laboratory {
             &mut engine,
             &self.flight,
             &self.camera,
-            audit::MOMENTS,
-            audit::MAX_SHEETS,
+            audit::DEFAULT_MOMENTS,
+            audit::MAX_HEIGHT_TILES,
             &mut host,
         );
         to_js(&auditing.await?)
@@ -158,7 +161,8 @@ impl Laboratory {
     /// Adds a terrain that was read with these settings, to run on in place of the viewer's.
     #[wasm_bindgen(js_name = addCrop)]
     pub fn add_crop(&mut self, terrain: &PackedTerrain, settings: &Object) -> Result<(), JsError> {
-        self.crops.push(Ground::new(&read_settings(settings)?, terrain.unpack(None)?.terrain));
+        self.crops
+            .push(BenchTerrain::new(&read_settings(settings)?, terrain.unpack(None)?.terrain));
         Ok(())
     }
 
@@ -172,24 +176,24 @@ impl Laboratory {
     /// Runs an experiment. Returns `{report, samples, summary}`, the last two in CSV.
     pub async fn run(&self, request: RunRequest, mut host: Watcher) -> Result<JsValue, JsError> {
         let (Some(experiment), Some(protocol)) =
-            (Experiment::named(&request.experiment()), Protocol::named(&request.protocol()))
+            (Experiment::named(&request.experiment()), TimingProtocol::named(&request.protocol()))
         else {
             return Err(JsError::new("there is no such run"));
         };
-        let own_terrain = [Ground::new(&self.settings, self.terrain.clone())];
+        let own_terrain = [BenchTerrain::new(&self.settings, self.terrain.clone())];
         let terrains = if self.crops.is_empty() { &own_terrain[..] } else { &self.crops };
         let gpu = self.canvas.display().gpu;
-        let backend = if gpu.is_basic() { "webgl" } else { "webgpu" };
+        let backend = if gpu.is_webgl_tier() { "webgl" } else { "webgpu" };
         let bench = Bench {
             gpu,
-            adapter: Adapter {
+            adapter: AdapterDescription {
                 name: request.adapter(),
                 backend: backend.into(),
                 software: request.software(),
             },
             clock: now,
             settings: self.settings.clone(),
-            files: self.attachments.clone(),
+            attachments: self.attachments.clone(),
             protocol,
             flight: (self.is_recorded && self.crops.is_empty()).then(|| self.flight.clone()),
             one_algorithm: request.one_algorithm(),

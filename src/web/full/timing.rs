@@ -3,7 +3,7 @@
 use crate::page::CanvasSession;
 use ridgeline::browser::{now, to_js};
 use ridgeline::engine::{ObjectVisibility, Stats, Visibility};
-use ridgeline::scene::Stage;
+use ridgeline::scene::ObjectScene;
 use ridgeline::session::Side;
 use ridgeline::settings::Pose;
 use ridgeline::view::Camera;
@@ -21,7 +21,11 @@ impl CanvasSession {
         let engine = self.session.engine(Side::Left)?;
         let settings = engine.settings();
         let mut visibility = Visibility::new(engine.terrain().clone(), settings, now);
-        let scene = Stage::of(engine.terrain(), settings, engine.attachments().scene.as_ref());
+        let scene = ObjectScene::from_settings(
+            engine.terrain(),
+            settings,
+            engine.attachments().scene.as_ref(),
+        );
         let mut objects = scene.map(|scene| ObjectVisibility::new(Arc::new(scene), settings));
 
         let poses = poses.as_chunks().0;

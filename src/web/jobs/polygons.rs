@@ -8,7 +8,7 @@ use ridgeline::browser::{
 use ridgeline::engine::CpuPicture;
 use ridgeline::scene::Triangle;
 use ridgeline::source::load;
-use ridgeline::surface::Request;
+use ridgeline::surface::SurfaceRequest;
 use ridgeline::view::Camera;
 use wasm_bindgen::prelude::*;
 
@@ -54,6 +54,6 @@ pub fn resolve_frame(
     };
     let triangles = bytemuck::pod_collect_to_vec(triangles);
     let camera = Camera { pose, fov: settings.fov, size };
-    let request = Request::new(&triangles, &camera, &settings, cull_back_faces);
+    let request = SurfaceRequest::new(&triangles, &camera, &settings, cull_back_faces);
     pack_cpu_picture(&CpuPicture::resolve(&request, now, &mut reporter(on_progress))?)
 }

@@ -8,15 +8,15 @@ use ridgeline::browser::{
     pack_terrain, pack_tile, pack_words, read_settings,
 };
 use ridgeline::source::load;
-use ridgeline::source::stream::{Opened, Stream};
-use ridgeline::terrain::tiles::Order;
+use ridgeline::source::stream::{OpenedTerrain, TileStream};
+use ridgeline::terrain::tiles::TileRequest;
 use std::pin::pin;
 use wasm_bindgen::prelude::*;
 use wasm_bindgen_futures::JsFuture;
 
 /// A streamed terrain that is open in this worker.
 #[wasm_bindgen(js_name = TileDecoder)]
-pub struct WorkerTileDecoder(Stream);
+pub struct WorkerTileDecoder(TileStream);
 
 #[wasm_bindgen(js_class = TileDecoder)]
 impl WorkerTileDecoder {
@@ -27,8 +27,8 @@ impl WorkerTileDecoder {
         on_progress: Function,
     ) -> Result<Self, JsError> {
         match open(&settings, &context, &on_progress, &on_progress).await? {
-            Opened::Streamed(streamed) => Ok(Self(streamed.stream)),
-            Opened::Whole(_) => Err(JsError::new(VERSION_MISMATCH)),
+            OpenedTerrain::Streamed(streamed) => Ok(Self(streamed.stream)),
+            OpenedTerrain::Resident(_) => Err(JsError::new(VERSION_MISMATCH)),
         }
     }
 
@@ -38,8 +38,9 @@ impl WorkerTileDecoder {
         request: Vec<u32>,
         cancelled: Promise,
     ) -> Result<Option<Uint32Array>, JsError> {
-        let request = Order::from_words(&request).ok_or_else(|| JsError::new(VERSION_MISMATCH))?;
-        match select(JsFuture::from(cancelled), pin!(self.0.make(&request))).await {
+        let request =
+            TileRequest::from_words(&request).ok_or_else(|| JsError::new(VERSION_MISMATCH))?;
+        match select(JsFuture::from(cancelled), pin!(self.0.build_tile(&request))).await {
             Either::Left(_) => Ok(None),
             Either::Right((tile, _)) => Ok(Some(pack_tile(&tile?))),
         }
@@ -51,7 +52,7 @@ async fn open(
     context: &FileContext,
     on_download: &Function,
     on_progress: &Function,
-) -> Result<Opened, JsError> {
+) -> Result<OpenedTerrain, JsError> {
     let settings = read_settings(settings)?;
     let files = BrowserFiles { context, terrain: &settings.terrain, on_download };
     Ok(load::open_terrain(&settings, &files, &mut reporter(on_progress)).await?)
@@ -69,10 +70,10 @@ pub async fn open_terrain(
     let opened = open(&settings, &context, &on_download, &on_progress).await?;
     reporter(&on_progress)(1.0);
     match opened {
-        Opened::Whole(loaded) => {
+        OpenedTerrain::Resident(loaded) => {
             Ok(js_object(&[("info", info_to_js(&loaded.info)?), ("packed", pack_resident(loaded))]))
         }
-        Opened::Streamed(mut streamed) => {
+        OpenedTerrain::Streamed(mut streamed) => {
             let start_ms = now();
             let first_tiles = pack_words(&streamed.start().await?.buffers());
             let packed = pack_terrain(first_tiles, streamed.drape.as_ref(), now() - start_ms);

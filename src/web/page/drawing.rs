@@ -7,8 +7,8 @@ use ridgeline::engine::{Engine, EngineError, Frame, FrameReport};
 use ridgeline::lod::DrawList;
 use ridgeline::render::Legend;
 use ridgeline::session::Side;
-use ridgeline::settings::{Named, Resolution, Surface};
-use ridgeline::terrain::Area;
+use ridgeline::settings::{Named, Resolution, SurfaceMethod};
+use ridgeline::terrain::CellRect;
 use ridgeline::view::Camera;
 use wasm_bindgen::prelude::*;
 
@@ -81,7 +81,7 @@ impl CanvasSession {
     pub fn legend(&self) -> Result<JsValue, JsError> {
         let engine = self.session.engine(Side::Left)?;
         let settings = engine.settings();
-        if !settings.draws_terrain() || settings.surface != Surface::Gpu {
+        if !settings.draws_terrain() || settings.surface != SurfaceMethod::Gpu {
             return Ok(JsValue::NULL);
         }
         to_js(&Legend::of(engine.terrain(), settings))
@@ -106,7 +106,10 @@ impl CanvasSession {
         let overhead = OverheadView {
             camera: *camera,
             selecting_camera: engine.selecting_camera(camera),
-            invented_levels: engine.terrain().sheets().map_or(0, |tiles| tiles.opening().invented),
+            invented_levels: engine
+                .terrain()
+                .tile_cache()
+                .map_or(0, |tiles| tiles.tileset().synthetic_levels),
         };
         Ok(wasm_bindgen_futures::future_to_promise(async move {
             let FrameReport { stats, list } = frame.report().await.map_err(JsError::from)?;
@@ -127,17 +130,17 @@ struct OverheadView {
 impl OverheadView {
     /// Returns a `CullResults` of `www/viewer/session-types.d.ts`.
     fn cull_results(&self, list: &DrawList) -> Result<JsValue, JsError> {
-        let sides = |areas: &[Area]| {
+        let sides = |areas: &[CellRect]| {
             let samples = areas.iter().flat_map(|area| [area.min, area.max]).flatten();
             let samples: Vec<u32> = samples.map(|index| index >> self.invented_levels).collect();
             JsValue::from(Uint32Array::from(&*samples))
         };
-        let drawn: Vec<Area> = list.patches.iter().map(|patch| patch.area).collect();
+        let drawn: Vec<CellRect> = list.patches.iter().map(|patch| patch.area).collect();
         let corner_rays = self.selecting_camera.corner_rays().map(|ray| ray.to_array());
         Ok(js_object(&[
             ("drawn", sides(&drawn)),
             ("occluded", sides(&list.occluded)),
-            ("outside", sides(&list.outside)),
+            ("outside", sides(&list.frustum_culled)),
             ("eye", to_js(&self.camera.pose.position)?),
             ("frustumApex", to_js(&self.selecting_camera.pose.position)?),
             ("cornerRays", to_js(&corner_rays)?),

@@ -186,7 +186,7 @@ impl CanvasSession {
 fn terrain_kind(settings: &Settings) -> &'static str {
     if load::is_plain_preset(settings) {
         "preset"
-    } else if source::method(settings).is_some() {
+    } else if source::synth_method(settings).is_some() {
         "synthetic"
     } else {
         "file"

@@ -3,7 +3,7 @@
 use js_sys::Object;
 use ridgeline::browser::{read_changes, read_settings, settings_to_js, to_js};
 use ridgeline::session::{Changes, DeviceLimits};
-use ridgeline::settings::{Method, Named, Settings};
+use ridgeline::settings::{Named, Settings, SynthesisMethod};
 use ridgeline::source;
 use wasm_bindgen::prelude::*;
 
@@ -22,7 +22,7 @@ pub fn presets() -> Vec<String> {
 /// Returns the names of the synthetic terrains.
 #[wasm_bindgen(js_name = synthesisMethods)]
 pub fn synthesis_methods() -> Vec<String> {
-    Method::ALL.iter().map(|method| method.name().into()).collect()
+    SynthesisMethod::ALL.iter().map(|method| method.name().into()).collect()
 }
 
 /// Whether this module has the techniques for as much of a link's settings as can be used.

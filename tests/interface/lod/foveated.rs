@@ -17,12 +17,12 @@ impl Foveated {
 impl Lod for Foveated {
     fn select(&mut self, terrain: &Terrain, sight: &ViewContext, list: &mut DrawList) {
         let forward = sight.camera.axes()[2].as_vec3a();
-        sight.walk(terrain, terrain.root(self.tile_level), list, &mut |seen| {
+        sight.traverse(terrain, terrain.root(self.tile_level), list, &mut |seen| {
             // A node is drawn as one tile, so a larger node has a coarser lattice.
             let level = seen.node.level - self.tile_level;
-            let error_m = terrain.whole().errors.within(seen.node, level);
-            let aside = (seen.bounds.min + seen.bounds.max).angle_between(forward);
-            let allowed_m = sight.allowed_m(&seen.bounds) * (0.25 + aside).min(1.0);
+            let error_m = terrain.resident().errors.within(seen.node, level);
+            let aside = (seen.aabb.min + seen.aabb.max).angle_between(forward);
+            let allowed_m = sight.allowed_error_m(&seen.aabb) * (0.25 + aside).min(1.0);
             (level == 0 || error_m <= allowed_m).then(|| Patch::grid(seen, level, 0.0, error_m))
         });
     }

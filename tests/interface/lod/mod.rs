@@ -28,7 +28,7 @@ fn the_manuals_algorithm_covers_the_terrain_within_the_bound() {
     assert_eq!(list.patches.iter().map(cells).sum::<u32>(), 299 * 199);
     assert!(list.patches.iter().any(|patch| patch.level > 0));
     let keeps = |patch: &Patch| {
-        patch.deviation_m <= view.allowed_m(&view.bounds(patch.area, patch.range_m))
+        patch.deviation_m <= view.allowed_error_m(&view.bounds(patch.area, patch.range_m))
     };
     assert!(list.patches.iter().all(keeps));
 }

@@ -1,7 +1,7 @@
 //! The identifier matrix: for each cell of the grid, the static objects that reach into it.
 
 use super::super::cells::{CellGrid, CellRange};
-use crate::scene::Stage;
+use crate::scene::ObjectScene;
 use crate::view::Aabb;
 use glam::{UVec3, Vec3A};
 
@@ -75,7 +75,7 @@ fn sphere_layers(cells: CellGrid, centre: Vec3A, radius_m: f32, x: u32, z: u32) 
 
 impl IdentifierMatrix {
     /// Sorts the scene's static objects into columns, with a counting sort.
-    pub fn new(scene: &Stage, cells: CellGrid) -> Self {
+    pub fn new(scene: &ObjectScene, cells: CellGrid) -> Self {
         let mut starts = vec![0; cells.column_count() + 1];
         for (x, z) in scene.boxes.iter().flat_map(|bounds| cells.cells_touching(bounds).columns()) {
             starts[cells.column(x, z)] += 1;
@@ -93,7 +93,7 @@ impl IdentifierMatrix {
             [cells.count.x, cells.count.z].map(|count| vec![LayerRange::NONE; count as usize]);
         for (id, bounds) in (0..).zip(&scene.boxes) {
             let block = cells.cells_touching(bounds);
-            let ball = scene.ball(id);
+            let ball = scene.bounding_sphere(id);
             for (x, z) in block.columns() {
                 let layers = match ball {
                     Some((centre, radius_m)) => sphere_layers(cells, centre, radius_m, x, z),

@@ -20,11 +20,11 @@ mod occluder_matrix;
 mod occlusion_buffer;
 mod volumes;
 
-use super::cells::{CellGrid, CellRange, DeviationMap, Marked};
+use super::cells::{CellGrid, CellRange, DebugBox, DeviationMap};
 use super::context::ObjectCullContext;
 use super::object_set::ObjectSet;
-use crate::scene::Stage;
-use crate::view::{Aabb, Planes};
+use crate::scene::ObjectScene;
+use crate::view::{Aabb, PlaneMask};
 use face::{ShellFace, ShellSlice};
 use glam::{UVec3, Vec3A};
 use identifier_matrix::{IdentifierMatrix, LayerRange};
@@ -62,19 +62,19 @@ pub struct GridCuller {
 /// The inputs and the output of the traversal of one face.
 struct FaceTraversal<'a> {
     face: &'a ShellFace,
-    scene: &'a Stage,
+    scene: &'a ObjectScene,
     context: &'a ObjectCullContext<'a>,
     visible_set: &'a mut ObjectSet,
 }
 
 /// Returns how many entries the columns' lists may need: one for each column that an object or
 /// its temporal volume touches.
-fn entry_count(scene: &Stage, cells: &CellGrid) -> u64 {
+fn entry_count(scene: &ObjectScene, cells: &CellGrid) -> u64 {
     let reach_m = cells.size_m * volumes::MAX_REACH_CELLS;
     let movers = scene
         .movers
         .iter()
-        .map(|mover| scene.around_mover(mover, mover.object.place).grown(reach_m));
+        .map(|mover| scene.mover_bounds(mover, mover.object.position).grown(reach_m));
     let columns_touched = |bounds: Aabb| {
         let CellRange { first, last } = cells.cells_touching(&bounds);
         u64::from((last - first + 1).with_y(1).element_product())
@@ -85,7 +85,7 @@ fn entry_count(scene: &Stage, cells: &CellGrid) -> u64 {
 impl GridCuller {
     /// Builds a grid with `resolution` cells along the scene's longer side, or fewer if the lists
     /// would exceed [`MAX_ENTRIES`].
-    pub fn new(scene: &Stage, resolution: u32, dimensions: GridDimensions) -> Self {
+    pub fn new(scene: &ObjectScene, resolution: u32, dimensions: GridDimensions) -> Self {
         let cells = (0..)
             .map(|halvings| CellGrid::over(&scene.bounds, resolution >> halvings))
             .find(|cells| entry_count(scene, cells) <= MAX_ENTRIES)
@@ -104,15 +104,15 @@ impl GridCuller {
     /// position. The cells that it traverses are added to `debug_boxes`, if that is given.
     pub fn cull(
         &mut self,
-        scene: &Stage,
+        scene: &ObjectScene,
         context: &ObjectCullContext,
         visible_set: &mut ObjectSet,
-        mut debug_boxes: Option<&mut Vec<Marked>>,
+        mut debug_boxes: Option<&mut Vec<DebugBox>>,
     ) -> u32 {
         self.deviation.update(context);
         self.volumes.advance(scene, &self.occluders, context.time_s);
 
-        let eye = context.sight.camera.eye().as_vec3a();
+        let eye = context.view.camera.eye().as_vec3a();
         let around_eye = Aabb { min: eye, max: eye }.grown(
             Vec3A::splat(occluder_matrix::clearance_m(scene, context))
                 + Vec3A::Y * self.deviation.max_m,
@@ -124,7 +124,7 @@ impl GridCuller {
             .flat_map(|(x, z)| self.identifiers.in_column(self.cells.column(x, z)));
         self.occluders.begin(scene, context, &around_eye, near.map(|entry| entry.id));
 
-        for face in ShellFace::all(&context.sight.camera, self.cells) {
+        for face in ShellFace::all(&context.view.camera, self.cells) {
             let traversal = FaceTraversal { face: &face, scene, context, visible_set };
             let debug_boxes = debug_boxes.as_deref_mut();
             match self.dimensions {
@@ -145,7 +145,7 @@ impl GridCuller {
         &mut self,
         mut traversal: FaceTraversal,
         mut occlusion: impl OcclusionBuffer,
-        mut debug_boxes: Option<&mut Vec<Marked>>,
+        mut debug_boxes: Option<&mut Vec<DebugBox>>,
     ) {
         let face = traversal.face;
         for slice in face.slices() {
@@ -211,12 +211,12 @@ impl GridCuller {
 
         let may_be_visible = |bounds: &Aabb| {
             let near = context.relative_to_eye(bounds);
-            let in_view = context.sight.frustum.test(&near, Planes::ALL).is_some();
+            let in_view = context.view.frustum.test(&near, PlaneMask::ALL).is_some();
             in_view
                 && occlusion.box_may_be_visible(face, slice, &near.grown(Vec3A::Y * deviation_m))
         };
         let sphere_may_be_visible = |(centre, radius_m): (Vec3A, f32)| {
-            let centre = (centre.as_dvec3() - context.sight.camera.eye()).as_vec3a();
+            let centre = (centre.as_dvec3() - context.view.camera.eye()).as_vec3a();
             occlusion.sphere_may_be_visible(face, centre, radius_m + deviation_m)
         };
 
@@ -225,7 +225,7 @@ impl GridCuller {
                 && !visible_set.contains(entry.id)
                 && is_unoccluded(entry.layers)
                 && may_be_visible(&scene.boxes[entry.id as usize])
-                && scene.ball(entry.id).is_none_or(sphere_may_be_visible)
+                && scene.bounding_sphere(entry.id).is_none_or(sphere_may_be_visible)
             {
                 visible_set.insert(entry.id);
             }
@@ -256,7 +256,7 @@ impl GridCuller {
         slice: &ShellSlice,
         across: u32,
         unoccluded: bool,
-        debug_boxes: &mut Vec<Marked>,
+        debug_boxes: &mut Vec<DebugBox>,
     ) {
         let (x, z) = face.column_xz(slice, across);
         let column = face.column(slice, across);
@@ -280,9 +280,9 @@ impl GridCuller {
     }
 
     /// Adds debug boxes for the temporal volumes of hidden movers in the frustum.
-    pub fn add_debug_volumes(&self, context: &ObjectCullContext, debug_boxes: &mut Vec<Marked>) {
+    pub fn add_debug_volumes(&self, context: &ObjectCullContext, debug_boxes: &mut Vec<DebugBox>) {
         let in_view = |bounds: &&Aabb| {
-            context.sight.frustum.test(&context.relative_to_eye(bounds), Planes::ALL).is_some()
+            context.view.frustum.test(&context.relative_to_eye(bounds), PlaneMask::ALL).is_some()
         };
         let stride =
             self.volumes.temporal().filter(in_view).count().div_ceil(MAX_DEBUG_VOLUMES).max(1);

@@ -3,7 +3,7 @@
 use super::super::cells::{CellGrid, low_bits};
 use super::super::context::ObjectCullContext;
 use super::identifier_matrix::LayerRange;
-use crate::scene::{Object, Solid, Stage};
+use crate::scene::{ModelOccluder, Object, ObjectScene};
 use crate::view::{Aabb, Camera};
 use glam::{Vec2, Vec3Swizzles};
 
@@ -32,13 +32,13 @@ pub struct OccluderMatrix {
 }
 
 /// Returns the distance from the eye within which the near plane may cut a solid open.
-pub fn clearance_m(scene: &Stage, context: &ObjectCullContext) -> f32 {
-    2.0 * Camera::NEAR_M / context.sight.metric.corner_cosine + scene.rounding_m
+pub fn clearance_m(scene: &ObjectScene, context: &ObjectCullContext) -> f32 {
+    2.0 * Camera::NEAR_M / context.view.metric.corner_cosine + scene.rounding_m
 }
 
 impl OccluderMatrix {
     /// Finds the cells that are inside the terrain or a static object.
-    pub fn new(scene: &Stage, cells: CellGrid) -> Self {
+    pub fn new(scene: &ObjectScene, cells: CellGrid) -> Self {
         let mut occluders = Self {
             cells,
             ground_m: Vec::new(),
@@ -66,7 +66,7 @@ impl OccluderMatrix {
 
     /// Finds the terrain's range of heights in each column, and whether the column is wholly over
     /// it.
-    fn measure_terrain(&mut self, scene: &Stage) {
+    fn measure_terrain(&mut self, scene: &ObjectScene) {
         let Some((terrain, exaggeration)) = &scene.ground else { return };
         let heights = terrain.heights();
         let CellGrid { origin, size_m, .. } = self.cells;
@@ -96,14 +96,14 @@ impl OccluderMatrix {
 
     /// Marks the cells that are wholly inside an object as opaque, if its model has a solid
     /// interior.
-    fn add(&mut self, scene: &Stage, object: &Object) {
+    fn add(&mut self, scene: &ObjectScene, object: &Object) {
         let Some(solid) = scene.world.models[object.model as usize].solid else { return };
         let CellGrid { origin, size_m, .. } = self.cells;
         let [cos, sin] = object.heading;
-        let position = object.place.as_vec3();
+        let position = object.position.as_vec3();
         let margin_m = scene.rounding_m;
-        let vertical_margin_m = margin_m + scene.give_m(object.place);
-        for (x, z) in self.cells.cells_touching(&scene.around(object, false)).columns() {
+        let vertical_margin_m = margin_m + scene.triangulation_slack_m(object.position);
+        for (x, z) in self.cells.cells_touching(&scene.object_bounds(object, false)).columns() {
             // These are the column's corners in model space. The solid is convex, so it contains
             // whatever lies between corners that it contains.
             let corners = [[0.0, 0.0], [1.0, 0.0], [0.0, 1.0], [1.0, 1.0]].map(|corner| {
@@ -113,11 +113,11 @@ impl OccluderMatrix {
                 Vec2::new(cos, -sin).rotate(at) / object.scale_m.xz()
             });
             let heights = match solid {
-                Solid::Block { min, max } => corners
+                ModelOccluder::Block { min, max } => corners
                     .iter()
                     .all(|&at| at == at.clamp(min.xz(), max.xz()))
                     .then_some([min.y, max.y]),
-                Solid::Ball { radius } => {
+                ModelOccluder::Sphere { radius } => {
                     let half_chord_squared = radius * radius
                         - corners.iter().map(|at| at.length_squared()).fold(0.0, f32::max);
                     (half_chord_squared > 0.0)
@@ -141,9 +141,9 @@ impl OccluderMatrix {
 
     /// Makes a visible mover an occluder until the next frame. One that drives on the terrain is
     /// too small to matter.
-    pub fn add_for_frame(&mut self, scene: &Stage, object: &Object) {
+    pub fn add_for_frame(&mut self, scene: &ObjectScene, object: &Object) {
         let before = self.undo_log.len();
-        if !scene.around(object, false).meets(&self.around_eye) {
+        if !scene.object_bounds(object, false).intersects(&self.around_eye) {
             self.add(scene, object);
         }
         for at in before..self.undo_log.len() {
@@ -160,7 +160,7 @@ impl OccluderMatrix {
     /// may be inside is seen through, and so stops being an occluder.
     pub fn begin(
         &mut self,
-        scene: &Stage,
+        scene: &ObjectScene,
         context: &ObjectCullContext,
         around_eye: &Aabb,
         near: impl Iterator<Item = u32>,
@@ -169,7 +169,7 @@ impl OccluderMatrix {
             self.objects[column] = previous;
         }
 
-        self.terrain_occludes = context.ground_hides && scene.ground.is_some();
+        self.terrain_occludes = context.terrain_occludes && scene.ground.is_some();
         self.around_eye = *around_eye;
         let eye_below_floor = self.has_floor_occluder
             && around_eye.min.y < scene.bounds.min.y + 4.0 * scene.rounding_m;
@@ -178,13 +178,13 @@ impl OccluderMatrix {
         for id in near {
             let bounds = &scene.boxes[id as usize];
             let object = &scene.world.objects[id as usize];
-            let inside = match scene.ball(id) {
+            let inside = match scene.bounding_sphere(id) {
                 Some((centre, radius_m)) => {
-                    around_eye.from(centre.as_dvec3()).nearest_m() < radius_m
+                    around_eye.relative_to(centre.as_dvec3()).nearest_m() < radius_m
                 }
                 None => {
                     scene.world.models[object.model as usize].solid.is_some()
-                        && bounds.meets(around_eye)
+                        && bounds.intersects(around_eye)
                 }
             };
             if !inside {

@@ -13,7 +13,7 @@ use super::super::cells::{CellGrid, CellRange};
 use super::super::object_set::ObjectSet;
 use super::identifier_matrix::{ColumnEntry, LayerRange};
 use super::occluder_matrix::OccluderMatrix;
-use crate::scene::{Object, Stage};
+use crate::scene::{Object, ObjectScene};
 use crate::view::Aabb;
 use glam::Vec3A;
 use std::cmp::Reverse;
@@ -69,7 +69,7 @@ pub struct TemporalVolumes {
 }
 
 impl TemporalVolumes {
-    pub fn new(scene: &Stage, cells: CellGrid) -> Self {
+    pub fn new(scene: &ObjectScene, cells: CellGrid) -> Self {
         let projection = |count: u32| VerticalProjection {
             counts: vec![[0; 128]; count as usize],
             occupied: vec![0; count as usize],
@@ -91,7 +91,7 @@ impl TemporalVolumes {
     /// Moves to a new time: renews the volumes that have expired, moves the boxes of the movers
     /// that were visible, and gives temporal volumes to those that no longer were. A jump in time
     /// starts afresh.
-    pub fn advance(&mut self, scene: &Stage, occluders: &OccluderMatrix, time_s: f64) {
+    pub fn advance(&mut self, scene: &ObjectScene, occluders: &OccluderMatrix, time_s: f64) {
         let jumped = time_s < self.time_s || time_s > self.time_s + f64::from(INITIAL_VALIDITY_S);
         if jumped && !self.volumes.is_empty() {
             *self = Self::new(scene, self.cells);
@@ -144,7 +144,7 @@ impl TemporalVolumes {
 
     /// Replaces a mover's temporal volume by its own box and returns `None`. If it has its own box
     /// already, returns the mover.
-    pub fn reveal(&mut self, scene: &Stage, id: u32) -> Option<Object> {
+    pub fn reveal(&mut self, scene: &ObjectScene, id: u32) -> Option<Object> {
         if self.volume(id).expires_ms.is_none() {
             return Some(scene.object(id, self.time_s));
         }
@@ -155,13 +155,14 @@ impl TemporalVolumes {
     }
 
     /// Inserts a mover's own box at the current time.
-    fn wake(&mut self, scene: &Stage, id: u32) {
-        let bounds = scene.around(&scene.object(id, self.time_s), scene.stands(id));
+    fn wake(&mut self, scene: &ObjectScene, id: u32) {
+        let bounds =
+            scene.object_bounds(&scene.object(id, self.time_s), scene.stands_on_terrain(id));
         self.insert(id, bounds, None);
     }
 
     /// Inserts a temporal volume for a mover, valid for `factor` times as long as its last one.
-    fn hide(&mut self, scene: &Stage, occluders: &OccluderMatrix, id: u32, factor: f32) {
+    fn hide(&mut self, scene: &ObjectScene, occluders: &OccluderMatrix, id: u32, factor: f32) {
         let Some(mover) = scene.mover(id) else { return };
         let max_validity_s =
             MAX_VALIDITY_S.min(MAX_REACH_CELLS * self.cells.size_m.x / mover.speed_m_s as f32);
@@ -174,13 +175,13 @@ impl TemporalVolumes {
             f64::from(validity_s) * (1.0 - f64::from(id.wrapping_mul(0x9e37_79b9)) / 2f64.powi(33));
         let [horizontal_m, vertical_m] =
             [mover.speed_m_s, mover.climb_m_s()].map(|speed| (speed * validity_s) as f32);
-        let position = mover.at(self.time_s).place;
-        let mut bounds = scene.around_mover(mover, position).grown(Vec3A::new(
+        let position = mover.at(self.time_s).position;
+        let mut bounds = scene.mover_bounds(mover, position).grown(Vec3A::new(
             horizontal_m,
             vertical_m,
             horizontal_m,
         ));
-        if scene.stands(id) {
+        if scene.stands_on_terrain(id) {
             let ranges = self
                 .cells
                 .cells_touching(&bounds)
