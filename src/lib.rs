@@ -36,6 +36,9 @@ pub mod settings;
 pub mod view;
 
 #[doc(hidden)]
+pub mod geo;
+
+#[doc(hidden)]
 pub mod terrain;
 
 #[doc(hidden)]

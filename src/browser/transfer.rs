@@ -3,6 +3,7 @@
 
 use super::{WorkerTileLoader, js_object, now, to_js};
 use crate::engine::CpuPicture;
+use crate::geo::Georeference;
 use crate::session::PreparedTerrain;
 use crate::source::{Drape, LoadedTerrain};
 use crate::surface::SurfaceImage;
@@ -25,6 +26,8 @@ extern "C" {
     fn buffers(this: &PackedTerrain) -> Array;
     #[wasm_bindgen(method, getter)]
     fn drape(this: &PackedTerrain) -> Option<PackedDrape>;
+    #[wasm_bindgen(method, getter)]
+    fn georeference(this: &PackedTerrain) -> Vec<u32>;
     #[wasm_bindgen(method, getter)]
     fn build_ms(this: &PackedTerrain) -> f64;
 
@@ -63,8 +66,14 @@ pub fn unpack_words(buffers: &Array) -> Vec<Vec<u32>> {
     buffers.iter().map(|buffer| buffer.unchecked_into::<Uint32Array>().to_vec()).collect()
 }
 
-/// Packs a terrain's buffers, or a streamed one's first tiles, with its drape.
-pub fn pack_terrain(buffers: Array, drape: Option<&Drape>, build_ms: f64) -> JsValue {
+/// Packs a terrain's buffers, or a streamed one's first tiles, with its georeference and its drape.
+pub fn pack_terrain(
+    buffers: Array,
+    georeference: Option<&Georeference>,
+    drape: Option<&Drape>,
+    build_ms: f64,
+) -> JsValue {
+    let georeference = georeference.map(Georeference::to_words).unwrap_or_default();
     let drape = drape.map(|Drape { size: [width, height], rgba }| {
         js_object(&[
             ("width", (*width).into()),
@@ -74,6 +83,7 @@ pub fn pack_terrain(buffers: Array, drape: Option<&Drape>, build_ms: f64) -> JsV
     });
     js_object(&[
         ("buffers", buffers.into()),
+        ("georeference", Uint32Array::from(&*georeference).into()),
         ("drape", drape.into()),
         ("build_ms", build_ms.into()),
     ])
@@ -84,7 +94,8 @@ pub fn pack_resident(loaded: LoadedTerrain) -> JsValue {
     let start_ms = now();
     let terrain = Terrain::new(loaded.heights);
     let build_ms = now() - start_ms;
-    pack_terrain(pack_words(&terrain.buffers()), loaded.drape.as_ref(), build_ms)
+    let georeference = loaded.info.georeference.as_deref();
+    pack_terrain(pack_words(&terrain.buffers()), georeference, loaded.drape.as_ref(), build_ms)
 }
 
 impl PackedTerrain {
@@ -106,6 +117,8 @@ impl PackedTerrain {
                 Terrain::streamed(tileset, Arc::new(loader))
             }
         };
+        let georeference = Georeference::from_words(&self.georeference());
+        let terrain = terrain.with_georeference(georeference.map(Arc::new));
         let drape = self.drape().map(|drape| {
             Arc::new(Drape { size: [drape.width(), drape.height()], rgba: drape.rgba() })
         });

@@ -1,41 +1,13 @@
 //! Converts a file's coordinates to metres on the ground.
 
+pub use crate::geo::{AxisFlips, Ellipsoid, GeoTransform};
 use crate::settings::Crop;
-use libm::{atan, cos, hypot, sin, sinh, sqrt};
+use libm::{atan, cos, hypot, sinh};
 
 /// The length of the international foot.
 pub const FOOT_M: f64 = 0.3048;
 /// The length of the US survey foot.
 pub const SURVEY_FOOT_M: f64 = 1200.0 / 3937.0;
-
-/// The reference ellipsoid of the Earth or another body.
-#[derive(Debug, Clone, Copy, PartialEq)]
-pub struct Ellipsoid {
-    /// The equatorial radius.
-    pub radius_m: f64,
-    pub flattening: f64,
-}
-
-impl Ellipsoid {
-    pub const WGS84: Self = Self { radius_m: 6378137.0, flattening: 1.0 / 298.257223563 };
-
-    /// Creates an ellipsoid as files define it. An inverse flattening of 0 stands for a sphere.
-    pub fn new(radius_m: f64, inverse_flattening: f64) -> Self {
-        let flattening = if inverse_flattening > 1.0 { 1.0 / inverse_flattening } else { 0.0 };
-        Self { radius_m, flattening }
-    }
-
-    /// Returns the metres in a radian of longitude and of latitude, at a latitude in radians.
-    fn metres_per_radian(self, latitude: f64) -> [f64; 2] {
-        let eccentricity_squared = self.flattening * (2.0 - self.flattening);
-        let w_squared = 1.0 - eccentricity_squared * sin(latitude) * sin(latitude);
-        let prime_vertical_m = self.radius_m / sqrt(w_squared);
-        [
-            prime_vertical_m * cos(latitude),
-            prime_vertical_m * (1.0 - eccentricity_squared) / w_squared,
-        ]
-    }
-}
 
 /// The units of a file's horizontal coordinates.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -69,64 +41,7 @@ impl CoordinateUnits {
     }
 }
 
-/// The axes of a stored raster that must be reversed to put north at the top and west at the left.
-#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
-pub struct AxisFlips {
-    /// The columns are stored from east to west.
-    pub columns: bool,
-    /// The rows are stored from south to north.
-    pub rows: bool,
-}
-
-impl AxisFlips {
-    /// Returns the flips of a raster. One without a geotransform is taken to be north up.
-    pub fn of(transform: Option<GeoTransform>) -> Self {
-        let Some(GeoTransform { column_step: across, row_step: down, .. }) = transform else {
-            return Self::default();
-        };
-        let mirrored = across[0] < 0.0;
-        let left_handed = across[0] * down[1] > across[1] * down[0];
-        Self { columns: mirrored, rows: left_handed != mirrored }
-    }
-}
-
-/// The affine map from a sample's column and row to coordinates that grow east and north. Unlike
-/// GDAL's geotransform, it locates the centres of pixels and not their corners.
-#[derive(Debug, Clone, Copy, PartialEq)]
-pub struct GeoTransform {
-    /// The coordinates of the first stored sample.
-    pub origin: [f64; 2],
-    /// The step from a sample to the next in its row.
-    pub column_step: [f64; 2],
-    /// The step from a row to the next.
-    pub row_step: [f64; 2],
-}
-
 impl GeoTransform {
-    /// Returns the transform of a grid whose rows run from north to south, each from west to east.
-    /// The second argument is the size of a cell.
-    pub fn north_up(north_west: [f64; 2], [east, south]: [f64; 2]) -> Self {
-        Self { origin: north_west, column_step: [east, 0.0], row_step: [0.0, -south] }
-    }
-
-    /// Returns the coordinates of a column and row, which may be fractional.
-    pub fn at(&self, column: f64, row: f64) -> [f64; 2] {
-        [0, 1].map(|axis| {
-            self.origin[axis] + column * self.column_step[axis] + row * self.row_step[axis]
-        })
-    }
-
-    /// Returns the [`AxisFlips`] as an array indexed by axis: columns, then rows.
-    pub fn flips(&self) -> [bool; 2] {
-        let flips = AxisFlips::of(Some(*self));
-        [flips.columns, flips.rows]
-    }
-
-    /// Returns the angle by which the rows, once flipped, are turned anticlockwise from east.
-    pub fn rotation_degrees(&self) -> f64 {
-        atan(self.column_step[1] / self.column_step[0]).to_degrees()
-    }
-
     /// Returns the spacing of columns and of rows on the ground, in the middle of `region`.
     pub fn cell_m(&self, units: CoordinateUnits, region: Crop) -> [f64; 2] {
         let middle = |start: u32, count: u32| f64::from(start) + f64::from(count - 1) / 2.0;

@@ -5,7 +5,9 @@ use super::error::{Result, refused};
 use super::georeference::{AxisFlips, CoordinateUnits, FOOT_M, GeoTransform};
 use super::raster::{Assumption, RasterMetadata, StoredRaster};
 use super::sentinels::{self, sample_range};
+use crate::geo::{Crs, Georeference};
 use crate::settings::{CELL_LIMITS_M, Crop, NoData, Settings};
+use std::sync::Arc;
 
 /// Heights further from the datum than this are a mistake, and would ruin an f32's precision.
 const MAX_HEIGHT_M: f64 = 1e7;
@@ -26,7 +28,9 @@ pub struct Dem {
     pub assumptions: Vec<Assumption>,
     /// The factor by which the stored numbers were multiplied to make metres.
     pub z_scale: f64,
-    pub georeference: GeoReference,
+    pub frame: GeoReference,
+    /// Where the grid lies, if the file has coordinates.
+    pub georeference: Option<Arc<Georeference>>,
 }
 
 /// The position of a north-up grid in the world. A file that states none is placed at 0, 0 in
@@ -91,6 +95,15 @@ pub fn interpret_window(mut raster: StoredRaster, settings: &Settings) -> Result
     let mut assumptions = std::mem::take(&mut raster.metadata.assumptions);
     let cell_m = cell_m(&raster, settings, &mut assumptions)?;
     let site = GeoReference::new(&raster, cell_m, settings);
+    let georeference = raster.metadata.transform.map(|_| {
+        let size = [raster.window.width, raster.window.height];
+        let unplaced = Georeference::unplaced(site.transform, size, cell_m);
+        Arc::new(match site.units {
+            CoordinateUnits::DEGREES => unplaced.in_degrees(Crs::wgs84()),
+            CoordinateUnits::Mercator => unplaced.in_web_mercator(),
+            _ => unplaced,
+        })
+    });
     let StoredRaster { mut samples, metadata, window: held, .. } = raster;
 
     let nodata = match settings.nodata {
@@ -132,7 +145,8 @@ pub fn interpret_window(mut raster: StoredRaster, settings: &Settings) -> Result
         samples,
         assumptions,
         z_scale: scale,
-        georeference: site,
+        frame: site,
+        georeference,
     })
 }
 

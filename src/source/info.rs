@@ -2,8 +2,11 @@
 
 use crate::formats::tiff::packed::HeightSummary;
 use crate::formats::{Assumption, sample_range};
+use crate::geo::{Georeference, LonLat};
 use crate::terrain::{Heights, HeightsError};
+use serde::ser::SerializeMap;
 use serde::{Serialize, Serializer};
+use std::sync::Arc;
 
 /// A description of a terrain for the user. Its heights are before exaggeration, and leave out
 /// missing samples.
@@ -16,6 +19,10 @@ pub struct TerrainInfo {
     pub summary: HeightSummary,
     /// The spacing of samples east-west and north-south.
     pub cell_m: [f64; 2],
+    /// Where the terrain lies, if its source has coordinates. In JSON this becomes `crs` and
+    /// `corners_lonlat`.
+    #[serde(flatten, serialize_with = "serialize_place")]
+    pub georeference: Option<Arc<Georeference>>,
     /// What had to be assumed about the file. In this struct's JSON they are plain sentences.
     /// Serialised on their own, they also name their settings.
     #[serde(serialize_with = "serialize_texts")]
@@ -45,6 +52,21 @@ fn serialize_texts<S: Serializer>(
     serializer.collect_seq(assumptions.iter().map(|assumption| &assumption.text))
 }
 
+fn serialize_place<S: Serializer>(
+    georeference: &Option<Arc<Georeference>>,
+    serializer: S,
+) -> Result<S::Ok, S::Error> {
+    let georeference = georeference.as_deref();
+    let crs = georeference.and_then(|georeference| georeference.crs.as_ref());
+    let degrees = |corner: LonLat| corner.to_array().map(|angle| (angle * 1e9).round() / 1e9);
+    let corners = georeference.and_then(Georeference::corners).map(|all| all.map(degrees));
+
+    let mut map = serializer.serialize_map(Some(2))?;
+    map.serialize_entry("crs", &crs.map(|crs| crs.label()))?;
+    map.serialize_entry("corners_lonlat", &corners)?;
+    map.end()
+}
+
 /// Rounds to a tenth of a millimetre, so that 13.7 is not shown as 13.699999809.
 pub fn rounded(metres: impl Into<f64>) -> f64 {
     (metres.into() * 1e4).round() / 1e4
@@ -68,6 +90,7 @@ impl TerrainInfo {
             height,
             summary,
             cell_m,
+            georeference: None,
             assumptions,
             credit,
             streamed: false,
@@ -92,6 +115,7 @@ impl TerrainInfo {
             height,
             summary,
             cell_m,
+            georeference: None,
             assumptions,
             credit: None,
             streamed: false,

@@ -34,7 +34,8 @@ impl OpenedTerrain {
     pub fn ready(self) -> Result<ReadyTerrain, LoadError> {
         match self {
             Self::Resident(LoadedTerrain { heights, info, drape }) => {
-                Ok(ReadyTerrain { terrain: Terrain::new(heights), info, drape })
+                let terrain = Terrain::new(heights).with_georeference(info.georeference.clone());
+                Ok(ReadyTerrain { terrain, info, drape })
             }
             Self::Streamed(mut streamed) => {
                 let tileset = pollster::block_on(streamed.start())?;
@@ -46,11 +47,9 @@ impl OpenedTerrain {
                 let pool = pool
                     .map_err(|error| TileError(format!("no thread could be started: {error}")))?;
                 let loader = ThreadPoolLoader { stream: Arc::new(stream), pool };
-                Ok(ReadyTerrain {
-                    terrain: Terrain::streamed(tileset, Arc::new(loader)),
-                    info,
-                    drape,
-                })
+                let terrain = Terrain::streamed(tileset, Arc::new(loader))
+                    .with_georeference(info.georeference.clone());
+                Ok(ReadyTerrain { terrain, info, drape })
             }
         }
     }

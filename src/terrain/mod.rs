@@ -26,6 +26,7 @@ pub use quadtree::{Quadtree, Slab};
 pub use resident::ResidentHeightfield;
 pub use tiles::TileCache;
 
+use crate::geo::Georeference;
 use std::borrow::Cow;
 use std::sync::Arc;
 use tiles::{TileLoader, TilesetInfo};
@@ -36,6 +37,7 @@ use tiles::{TileLoader, TilesetInfo};
 pub struct Terrain {
     extent: Extent,
     storage: HeightStorage,
+    georeference: Option<Arc<Georeference>>,
 }
 
 /// Where a terrain's heights are kept.
@@ -47,7 +49,8 @@ enum HeightStorage {
 
 impl From<ResidentHeightfield> for Terrain {
     fn from(resident: ResidentHeightfield) -> Self {
-        Self { extent: resident.heights.extent(), storage: HeightStorage::Resident(resident) }
+        let extent = resident.heights.extent();
+        Self { extent, storage: HeightStorage::Resident(resident), georeference: None }
     }
 }
 
@@ -62,7 +65,18 @@ impl Terrain {
         Self {
             extent: tileset.extent,
             storage: HeightStorage::Streamed(TileCache::new(tileset, loader)),
+            georeference: None,
         }
+    }
+
+    /// Returns the terrain with its place in the world.
+    pub fn with_georeference(self, georeference: Option<Arc<Georeference>>) -> Self {
+        Self { georeference, ..self }
+    }
+
+    /// Returns where the terrain lies, or `None` if its source has no coordinates.
+    pub fn georeference(&self) -> Option<&Arc<Georeference>> {
+        self.georeference.as_ref()
     }
 
     #[inline]

@@ -21,6 +21,8 @@ export interface FileContext {
 export interface PackedTerrain {
   /** Its heights, bounds and errors; or, if it is streamed, its first height tiles. */
   buffers: Uint32Array<ArrayBuffer>[];
+  /** Where it lies, in words that only the wasm modules read. It is empty if that is unknown. */
+  georeference: Uint32Array<ArrayBuffer>;
   drape?: { width: number; height: number; rgba: Uint8Array<ArrayBuffer> };
   /** How long its bounds and errors took to build. */
   build_ms: number;

@@ -104,7 +104,7 @@ impl PackInput {
             footprint: InputFootprint {
                 name: input_name(settings),
                 size: dem.size,
-                georeference: dem.georeference,
+                georeference: dem.frame,
             },
             geo_tags: GeoTags::default(),
             assumptions: dem.assumptions.into_iter().map(|assumption| assumption.text).collect(),
@@ -132,7 +132,8 @@ impl PackInput {
             samples: Vec::new(),
             assumptions: Vec::new(),
             z_scale: 1.0,
-            georeference: GeoReference {
+            georeference: None,
+            frame: GeoReference {
                 transform: GeoTransform::north_up([0.0; 2], cell_m),
                 units: CoordinateUnits::METRES,
             },

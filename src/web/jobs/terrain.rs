@@ -76,7 +76,9 @@ pub async fn open_terrain(
         OpenedTerrain::Streamed(mut streamed) => {
             let start_ms = now();
             let first_tiles = pack_words(&streamed.start().await?.buffers());
-            let packed = pack_terrain(first_tiles, streamed.drape.as_ref(), now() - start_ms);
+            let georeference = streamed.info.georeference.as_deref();
+            let build_ms = now() - start_ms;
+            let packed = pack_terrain(first_tiles, georeference, streamed.drape.as_ref(), build_ms);
             Ok(js_object(&[
                 ("info", info_to_js(&streamed.info)?),
                 ("packed", packed),

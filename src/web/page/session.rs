@@ -139,7 +139,8 @@ impl CanvasSession {
     pub fn pack_terrain(&self) -> JsValue {
         let Ok(prepared) = self.session.terrain() else { return JsValue::UNDEFINED };
         let buffers = pack_words(&prepared.terrain.buffers());
-        pack_terrain(buffers, prepared.drape.as_deref(), prepared.build_ms)
+        let georeference = prepared.terrain.georeference().map(|shared| &**shared);
+        pack_terrain(buffers, georeference, prepared.drape.as_deref(), prepared.build_ms)
     }
 
     /// Gives the right side of comparisons a canvas, or takes it away.
