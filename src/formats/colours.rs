@@ -4,8 +4,12 @@
 use super::error::{Result, refused};
 use super::file_name;
 use super::georeference::{CoordinateUnits, Ellipsoid, GeoTransform};
-use super::raster::{Assumption, RasterMetadata, ReaderInput};
+use super::raster::{Assumption, RasterMetadata, ReaderInput, StoredRaster};
+use super::sidecar;
 use crate::settings::{HeightEncoding, Named};
+
+/// The colour (128, 0, 0), which marks a missing height in the GSI encoding.
+const GSI_VOID: i32 = 1 << 23;
 
 /// A decoded image with 8 bits for each channel.
 #[derive(Debug, Clone, PartialEq)]
@@ -17,6 +21,17 @@ pub struct RgbaPicture {
 }
 
 impl RgbaPicture {
+    /// Creates a picture from pixels of 1 to 4 bytes: gray, gray and alpha, RGB, or RGBA.
+    pub(super) fn from_channels(size: [u32; 2], values: &[u8], channels: usize) -> Self {
+        let rgba = |pixel: &[u8]| match *pixel {
+            [gray] => [gray, gray, gray, 255],
+            [gray, alpha] => [gray, gray, gray, alpha],
+            [red, green, blue] => [red, green, blue, 255],
+            _ => [pixel[0], pixel[1], pixel[2], pixel[3]],
+        };
+        Self { size, pixels: values.chunks_exact(channels).map(rgba).collect() }
+    }
+
     /// Returns how the colours encode heights, or `None` if they are not clearly heights.
     ///
     /// Red is the leading digit of a height, so heights on Earth confine it to a narrow range,
@@ -91,6 +106,8 @@ pub fn decode_heights(
             _ if alpha == 0 => f32::NAN,
             HeightEncoding::TerrainRgb => (code - 100_000) as f32 / 10.0,
             HeightEncoding::Terrarium => code as f32 / 256.0 - 32768.0,
+            HeightEncoding::Gsi if code == GSI_VOID => f32::NAN,
+            HeightEncoding::Gsi => (code << 8 >> 8) as f32 / 100.0,
             _ => (299.0 * red + 587.0 * green + 114.0 * blue) / 1000.0,
         }
     };
@@ -104,6 +121,18 @@ pub fn decode_heights(
         }
     }
     Ok(DecodedHeights { samples: picture.pixels.iter().map(height).collect(), encoding })
+}
+
+/// Reads the heights in a picture of 8 bits a channel, whose file format is called `format`.
+pub fn read_heights(
+    format: &'static str,
+    picture: &RgbaPicture,
+    input: &ReaderInput,
+) -> Result<StoredRaster> {
+    let mut metadata = RasterMetadata::default();
+    sidecar::fill_metadata(&mut metadata, input.sidecars)?;
+    let samples = decode_heights(picture, input, &mut metadata)?.samples;
+    Ok(StoredRaster::uncropped(format, picture.size, samples, metadata))
 }
 
 /// Georeferences a square picture whose name ends in a web map's `zoom/x/y` or `zoom-x-y`. Returns

@@ -1,9 +1,11 @@
 //! Identifies a file's format, by its contents first and then by its name, and calls its reader.
 
-use super::colours::RgbaPicture;
+use super::colours::{self, RgbaPicture};
 use super::error::{FormatError, Result, refused};
 use super::raster::{ReadProgress, ReaderInput, StoredRaster};
-use super::{bil, bt, dted, esri_ascii, file_name, hgt, jpeg, png, raw, text, tiff, usgs_dem, xyz};
+use super::{
+    bil, bt, dted, esri_ascii, file_name, hgt, jpeg, png, raw, text, tiff, usgs_dem, webp, xyz,
+};
 use crate::settings::HeightEncoding;
 
 /// A file format that holds heights or a picture to drape.
@@ -12,6 +14,7 @@ pub enum FileFormat {
     Tiff,
     Png,
     Jpeg,
+    Webp,
     Bt,
     Dted,
     UsgsDem,
@@ -52,7 +55,6 @@ const CONVERTIBLE: &[(&[u8], &str)] = &[
     (b"<VRTDataset", "A GDAL virtual raster"),
     (b"PDS_VERSION_ID", "PDS"),
     (b"GIF8", "GIF"),
-    (b"RIFF", "WebP or another RIFF file"),
     (b"v/1\x01", "OpenEXR"),
 ];
 
@@ -101,6 +103,8 @@ fn identify_by_header(bytes: &[u8], head: &[u8]) -> Option<FileFormat> {
         Some(FileFormat::Tiff)
     } else if png::is_png(bytes) {
         Some(FileFormat::Png)
+    } else if webp::is_webp(bytes) {
+        Some(FileFormat::Webp)
     } else if bt::is_bt(bytes) {
         Some(FileFormat::Bt)
     } else if dted::header_offset(bytes).is_some() {
@@ -155,6 +159,9 @@ impl FileFormat {
             Self::Bil => bil::read,
             Self::Hgt => hgt::read,
             Self::Raw => raw::read,
+            Self::Webp => {
+                return colours::read_heights("webp", &webp::picture(input.bytes)?, input);
+            }
             Self::Jpeg => {
                 return Err(refused(
                     "a JPEG holds no heights; to drape it, give it together with a terrain",
@@ -170,7 +177,8 @@ impl FileFormat {
             Self::Tiff => tiff::picture(bytes),
             Self::Png => png::picture(bytes),
             Self::Jpeg => jpeg::picture(bytes),
-            _ => Err(refused("a drape must be a PNG, JPEG or TIFF picture")),
+            Self::Webp => webp::picture(bytes),
+            _ => Err(refused("a drape must be a PNG, JPEG, WebP or TIFF picture")),
         }
     }
 
@@ -179,7 +187,7 @@ impl FileFormat {
         match self {
             Self::Tiff => tiff::is_picture(bytes),
             Self::Png => !png::is_gray16(bytes),
-            other => other == Self::Jpeg,
+            other => matches!(other, Self::Jpeg | Self::Webp),
         }
     }
 

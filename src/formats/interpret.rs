@@ -5,6 +5,7 @@ use super::error::{Result, refused};
 use super::georeference::{AxisFlips, CoordinateUnits, FOOT_M, GeoTransform};
 use super::raster::{Assumption, RasterMetadata, StoredRaster};
 use super::sentinels::{self, sample_range};
+use super::warning::Warning;
 use crate::geo::{Crs, Georeference};
 use crate::settings::{CELL_LIMITS_M, Crop, NoData, Settings};
 use std::sync::Arc;
@@ -26,6 +27,8 @@ pub struct Dem {
     pub samples: Vec<f32>,
     /// What had to be assumed because neither the file nor the settings said it.
     pub assumptions: Vec<Assumption>,
+    /// What looks wrong about the heights.
+    pub warnings: Vec<Warning>,
     /// The factor by which the stored numbers were multiplied to make metres.
     pub z_scale: f64,
     pub frame: GeoReference,
@@ -93,6 +96,7 @@ pub fn interpret(mut raster: StoredRaster, settings: &Settings) -> Result<Dem> {
 /// hold any subset of that window's samples, which lets a streamed file convert a block at a time.
 pub fn interpret_window(mut raster: StoredRaster, settings: &Settings) -> Result<Dem> {
     let mut assumptions = std::mem::take(&mut raster.metadata.assumptions);
+    let warnings = std::mem::take(&mut raster.metadata.warnings);
     let cell_m = cell_m(&raster, settings, &mut assumptions)?;
     let site = GeoReference::new(&raster, cell_m, settings);
     let georeference = raster.metadata.transform.map(|_| {
@@ -121,18 +125,25 @@ pub fn interpret_window(mut raster: StoredRaster, settings: &Settings) -> Result
     let scale =
         settings.z_scale.unwrap_or_else(|| vertical_scale(&metadata, max_stored, &mut assumptions));
     let unit_m = metadata.vertical_unit_m.or(horizontal_foot_m(&metadata)).unwrap_or(1.0);
-    let offset = settings.z_offset.unwrap_or(metadata.offset.unwrap_or(0.0) * unit_m);
+    let stated_offset = metadata.offset.unwrap_or(0.0) * unit_m * upward_sign(&metadata);
+    let offset = settings.z_offset.unwrap_or(stated_offset);
     let to_metres = |stored: f32| f64::from(stored) * scale + offset;
     let is_absurd = |height: &f64| height.is_nan() || height.abs() > MAX_HEIGHT_M;
     let has_samples = min_stored <= max_stored;
-    if has_samples && let Some(height) = stored_range.map(to_metres).into_iter().find(is_absurd) {
+    if has_samples
+        && settings.valid.is_none()
+        && let Some(height) = stored_range.map(to_metres).into_iter().find(is_absurd)
+    {
         return Err(refused(format!(
             "a height comes to {height:.3e} m, and the limit is {MAX_HEIGHT_M:e} m; \
-             set z_scale, z_offset or nodata"
+             set z_scale, z_offset, nodata or valid"
         )));
     }
     if (scale, offset) != (1.0, 0.0) {
         samples.iter_mut().for_each(|sample| *sample = to_metres(*sample) as f32);
+    }
+    if let Some([lowest, highest]) = settings.valid.map(|range| range.map(|limit| limit as f32)) {
+        sentinels::void_where(&mut samples, |height| (height < lowest) | (height > highest));
     }
 
     if metadata.gray_bits.is_some_and(|bits| bits <= 8) && !settings.smooth {
@@ -144,6 +155,7 @@ pub fn interpret_window(mut raster: StoredRaster, settings: &Settings) -> Result
         cell_m,
         samples,
         assumptions,
+        warnings,
         z_scale: scale,
         frame: site,
         georeference,
@@ -216,13 +228,18 @@ fn horizontal_foot_m(metadata: &RasterMetadata) -> Option<f64> {
     }
 }
 
+/// Returns -1 if the file's vertical axis points down, and otherwise 1.
+fn upward_sign(metadata: &RasterMetadata) -> f64 {
+    if metadata.is_depth { -1.0 } else { 1.0 }
+}
+
 /// Returns the factor from stored numbers to metres, assuming a unit if the file names none.
 fn vertical_scale(
     metadata: &RasterMetadata,
     max_stored: f32,
     assumptions: &mut Vec<Assumption>,
 ) -> f64 {
-    let stated = metadata.scale.unwrap_or(1.0);
+    let stated = metadata.scale.unwrap_or(1.0) * upward_sign(metadata);
     if let Some(unit_m) = metadata.vertical_unit_m {
         return stated * unit_m;
     }

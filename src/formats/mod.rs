@@ -27,6 +27,8 @@ mod sidecar;
 mod text;
 pub mod tiff;
 mod usgs_dem;
+mod warning;
+mod webp;
 mod xyz;
 
 pub use archive::unpack;
@@ -40,3 +42,4 @@ pub use raster::{
     stored_window,
 };
 pub use sentinels::sample_range;
+pub use warning::Warning;

@@ -127,7 +127,7 @@ pub fn read(input: &ReaderInput, _: ReadProgress) -> Result<StoredRaster> {
         if decoded.channels < 3
             && matches!(
                 input.settings.encoding,
-                HeightEncoding::TerrainRgb | HeightEncoding::Terrarium
+                HeightEncoding::TerrainRgb | HeightEncoding::Terrarium | HeightEncoding::Gsi
             )
         {
             return Err(refused(
@@ -148,6 +148,7 @@ pub fn read(input: &ReaderInput, _: ReadProgress) -> Result<StoredRaster> {
     let format = match encoding {
         HeightEncoding::TerrainRgb => "png-terrain-rgb",
         HeightEncoding::Terrarium => "png-terrarium",
+        HeightEncoding::Gsi => "png-gsi",
         HeightEncoding::Auto | HeightEncoding::Gray => "png8",
     };
     Ok(StoredRaster::uncropped(format, size, samples, metadata))

@@ -3,6 +3,7 @@
 use super::error::{FormatError, Result, damaged, refused};
 use super::georeference::{AxisFlips, CoordinateUnits, GeoTransform};
 use super::limits::{MAX_SAMPLES, MAX_SIDE};
+use super::warning::Warning;
 use crate::settings::{Crop, Settings};
 use serde::Serialize;
 
@@ -71,6 +72,10 @@ pub struct RasterMetadata {
     pub gray_bits: Option<u32>,
     /// The guesses that the reader made.
     pub assumptions: Vec<Assumption>,
+    /// What looked wrong to the reader.
+    pub warnings: Vec<Warning>,
+    /// Whether the numbers are depths, on an axis that points down.
+    pub is_depth: bool,
 }
 
 /// A grid of numbers in the order and the units in which the file stores them.

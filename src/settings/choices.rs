@@ -185,7 +185,7 @@ choices! {
     Tint { None = "none", Level = "level", Morph = "morph", Skirts = "skirts" }
 
     /// How a picture's colours stand for heights.
-    HeightEncoding { Auto = "auto", Gray = "gray", TerrainRgb = "terrain-rgb", Terrarium = "terrarium" }
+    HeightEncoding { Auto = "auto", Gray = "gray", TerrainRgb = "terrain-rgb", Terrarium = "terrarium", Gsi = "gsi" }
 
     /// A method of synthesising terrain, named by its value of `terrain`.
     SynthesisMethod {

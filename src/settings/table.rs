@@ -173,6 +173,10 @@ settings! {
     z_offset: Option<f64> = "", Optional(NumberRange(-1e7, 1e7)), File;
     /// The stored value that marks a missing sample, in place of what the file says.
     nodata: Option<NoData> = "", Optional(NoDataText), File;
+    /// The lowest and the highest true height in metres: samples outside are missing.
+    valid: Option<[f64; 2]> = "", Optional(HeightRangeText), File;
+    /// The x, y and height columns of a table, or the height's field, variable or point class.
+    columns: Option<String> = "", Optional(FreeText("X,Y,HEIGHT or HEIGHT, as names or numbers from 1")), File;
     /// How a picture's colours stand for heights.
     encoding: HeightEncoding = "auto", choice::<HeightEncoding>(), File;
     /// Smooths the terraces of coarsely stored heights, moving none by more than half a step.

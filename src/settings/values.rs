@@ -120,6 +120,25 @@ impl ValueCodec<NoData> for NoDataText {
     }
 }
 
+/// Accepts `LOWEST,HIGHEST`.
+pub struct HeightRangeText;
+
+impl ValueCodec<[f64; 2]> for HeightRangeText {
+    fn read(&self, text: &str) -> Option<[f64; 2]> {
+        let [lowest, highest] = read_list(text, ',', NumberRange(-1e7, 1e7))?.try_into().ok()?;
+        (lowest <= highest).then_some([lowest, highest])
+    }
+    fn write(&self, [lowest, highest]: &[f64; 2]) -> String {
+        format!("{lowest},{highest}")
+    }
+    fn expected(&self) -> String {
+        "lowest,highest in metres, each within 1e7 of 0".into()
+    }
+    fn typescript(&self) -> Option<&'static str> {
+        Some(NUMBER_LIST)
+    }
+}
+
 /// The minimum and the maximum spacing of samples, in metres.
 pub const CELL_LIMITS_M: [f64; 2] = [1e-4, 1e7];
 

@@ -1,7 +1,7 @@
 //! What `ridgeline info` and the page say about a terrain.
 
 use crate::formats::tiff::packed::HeightSummary;
-use crate::formats::{Assumption, sample_range};
+use crate::formats::{Assumption, Warning, sample_range};
 use crate::geo::{Georeference, LonLat};
 use crate::terrain::{Heights, HeightsError};
 use serde::ser::SerializeMap;
@@ -27,6 +27,8 @@ pub struct TerrainInfo {
     /// Serialised on their own, they also name their settings.
     #[serde(serialize_with = "serialize_texts")]
     pub assumptions: Vec<Assumption>,
+    /// What looks wrong about the terrain, each with its remedy.
+    pub warnings: Vec<Warning>,
     /// The attribution for a preset's data or for map tiles.
     pub credit: Option<String>,
     pub streamed: bool,
@@ -92,6 +94,7 @@ impl TerrainInfo {
             cell_m,
             georeference: None,
             assumptions,
+            warnings: Vec::new(),
             credit,
             streamed: false,
             compression: None,
@@ -117,6 +120,7 @@ impl TerrainInfo {
             cell_m,
             georeference: None,
             assumptions,
+            warnings: Vec::new(),
             credit: None,
             streamed: false,
             compression: None,

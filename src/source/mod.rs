@@ -21,7 +21,7 @@ pub mod ranged;
 mod read;
 pub mod stream;
 
-pub use crate::formats::Assumption;
+pub use crate::formats::{Assumption, Warning};
 pub use bundle::sidecars;
 pub use drape::Drape;
 pub use error::LoadError;

@@ -121,7 +121,7 @@ pub fn open_preset(
 /// Fills the voids, smooths terraces if asked, and summarises the heights.
 fn finish(contents: DecodedTerrain, settings: &Settings) -> Result<LoadedTerrain, LoadError> {
     let DecodedTerrain { name, format, ground, drape } = contents;
-    let Dem { size, cell_m, samples, assumptions, georeference, .. } = ground;
+    let Dem { size, cell_m, samples, assumptions, warnings, georeference, .. } = ground;
     let mut heights = Heights::with_voids(size, cell_m, samples)
         .map_err(|problem| LoadError::Heights { name: name.clone(), problem })?;
     if settings.smooth {
@@ -133,5 +133,6 @@ fn finish(contents: DecodedTerrain, settings: &Settings) -> Result<LoadedTerrain
     let mut info =
         TerrainInfo::new(format, &heights, assumptions, preset.map(|preset| preset.credit));
     info.georeference = georeference;
+    info.warnings = warnings;
     Ok(LoadedTerrain { heights, info, drape })
 }

@@ -107,10 +107,20 @@ export interface SettingValues {
    */
   nodata?: number | `${number}` | 'none' | 'nan' | Reset;
   /**
+   * The lowest and the highest true height in metres: samples outside are missing.
+   * It takes lowest,highest in metres, each within 1e7 of 0.
+   */
+  valid?: readonly number[] | string | Reset;
+  /**
+   * The x, y and height columns of a table, or the height's field, variable or point class.
+   * It takes X,Y,HEIGHT or HEIGHT, as names or numbers from 1.
+   */
+  columns?: string | Reset;
+  /**
    * How a picture's colours stand for heights.
    * @default 'auto'
    */
-  encoding?: 'auto' | 'gray' | 'terrain-rgb' | 'terrarium' | Reset;
+  encoding?: 'auto' | 'gray' | 'terrain-rgb' | 'terrarium' | 'gsi' | Reset;
   /**
    * Smooths the terraces of coarsely stored heights, moving none by more than half a step.
    * @default 'off'

@@ -84,6 +84,8 @@ export interface TerrainInfo {
   cell_m: [number, number];
   /** What the file did not say, each with the setting that overrides it. */
   assumptions: { setting: string | null; value: string; text: string }[];
+  /** What looks wrong. `setting=value` is the remedy, or both are null. */
+  warnings: { text: string; setting: string | null; value: string | null }[];
   /** Who made the data of a preset, or of map tiles. */
   credit: string | null;
   streamed: boolean;

@@ -131,6 +131,7 @@ impl PackInput {
             cell_m,
             samples: Vec::new(),
             assumptions: Vec::new(),
+            warnings: Vec::new(),
             z_scale: 1.0,
             georeference: None,
             frame: GeoReference {

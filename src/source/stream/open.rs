@@ -268,17 +268,19 @@ async fn open_tiff(
         return Err(format!("a terrain may have {MAX_SAMPLES_PER_SIDE} samples a side; set crop"));
     }
 
-    let Dem { cell_m, assumptions, .. } = cog.interpret(crop, settings).await?;
+    let Dem { cell_m, assumptions, warnings, .. } = cog.interpret(crop, settings).await?;
     let format = cog.outline.format;
     let mut info =
         TerrainInfo::without_summary(format, [crop.width, crop.height], cell_m, assumptions)
             .map_err(|error| error.to_string())?;
+    info.warnings = warnings;
 
     // A packed file's stored bounds and errors hold only for its heights as they were packed.
     let is_unaltered = settings.crop.is_none()
         && settings.z_scale.is_none()
         && settings.z_offset.is_none()
-        && settings.nodata.is_none();
+        && settings.nodata.is_none()
+        && settings.valid.is_none();
     if is_unaltered && let Some(note) = cog.outline.pack_note.clone() {
         let source =
             cog.packed(Extent { last: size.map(|side| side - 1), cell_m }, note.index_offset);
@@ -303,7 +305,9 @@ async fn open_tiff(
     if settings.smooth {
         heights.smooth_terraces();
     }
-    let info = TerrainInfo::new(format, &heights, info.assumptions, None);
+    let warnings = info.warnings;
+    let info =
+        TerrainInfo { warnings, ..TerrainInfo::new(format, &heights, info.assumptions, None) };
     found(OpenedTerrain::Resident(LoadedTerrain { heights, info, drape: None }))
 }
 
