@@ -33,7 +33,7 @@ pub enum ErrorKind {
     /// that it was given to.
     Conflict,
     /// A file, a URL or a tile could not be read: it is missing, or the disk, the network or the
-    /// server failed. Every failure to read a terrain piece by piece has this kind.
+    /// server failed. Every failure of a streamed terrain after it has opened has this kind.
     Io,
     /// A file was read, but is damaged, is in an unsupported format, or does not hold the heights
     /// that the settings ask for.

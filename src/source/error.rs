@@ -36,3 +36,29 @@ pub(super) fn method_names() -> String {
 pub(super) fn in_file(name: &str) -> impl Fn(FormatError) -> LoadError {
     move |problem| LoadError::Format { name: file_name::base(name).into(), problem }
 }
+
+/// The reason why a part of a file, or a map tile, could not be read.
+#[derive(Debug, Clone, PartialEq, thiserror::Error)]
+pub enum ReadError {
+    /// The disk, the network or the server failed.
+    #[error("{0}")]
+    Io(String),
+    /// The bytes arrived, but are damaged or do not hold what the settings ask for.
+    #[error(transparent)]
+    Format(#[from] FormatError),
+}
+
+impl ReadError {
+    /// Returns the error of bytes that arrived and cannot be used.
+    pub(super) fn refused(problem: impl ToString) -> Self {
+        Self::Format(FormatError::Refused(problem.to_string()))
+    }
+
+    /// Attaches the name of the file at fault.
+    pub fn named(self, name: &str) -> LoadError {
+        match self {
+            Self::Io(problem) => LoadError::Unreadable { name: name.into(), problem },
+            Self::Format(problem) => LoadError::Format { name: name.into(), problem },
+        }
+    }
+}

@@ -1,6 +1,7 @@
 //! Reads a file by range requests, and detects when it changes in the meantime.
 
 use super::cache::LruCache;
+use super::error::ReadError;
 use super::fetch::{Fetch, FetchResponse, fetch_with_retry};
 use std::ops::Range;
 use std::sync::Arc;
@@ -50,22 +51,24 @@ impl RangedFile {
     }
 
     /// Fetches a range. The result is shorter if the file ends within it.
-    pub async fn read(&self, range: Range<u64>) -> Result<Vec<u8>, String> {
+    pub async fn read(&self, range: Range<u64>) -> Result<Vec<u8>, ReadError> {
         if range.is_empty() || self.length().is_some_and(|length| range.start >= length) {
             return Ok(Vec::new());
         }
         let wanted = (Some(range.clone()), range.end - range.start);
-        let reply = fetch_with_retry(&*self.fetch, &self.address, wanted, true).await?;
+        let reply = fetch_with_retry(&*self.fetch, &self.address, wanted, true)
+            .await
+            .map_err(ReadError::Io)?;
 
         let changed = self.has_changed(&reply);
         let misplaced = !reply.content_range.is_empty()
             && !reply.content_range.starts_with(&format!("bytes {}-", range.start));
         match reply.status {
-            200 | 206 | 416 if changed => Err(CHANGED.into()),
+            200 | 206 | 416 if changed => Err(ReadError::Io(CHANGED.into())),
             206 if !misplaced => Ok(reply.bytes),
-            200 | 206 => Err(IGNORES_RANGE.into()),
+            200 | 206 => Err(ReadError::Io(IGNORES_RANGE.into())),
             416 => Ok(Vec::new()),
-            status => Err(format!("the server answered {status}")),
+            status => Err(ReadError::Io(format!("the server answered {status}"))),
         }
     }
 
@@ -80,7 +83,7 @@ impl RangedFile {
     }
 
     /// Reads a small range through the page cache, for data whose neighbours will be wanted too.
-    pub async fn read_cached(&self, range: Range<u64>) -> Result<Vec<u8>, String> {
+    pub async fn read_cached(&self, range: Range<u64>) -> Result<Vec<u8>, ReadError> {
         let mut bytes = Vec::new();
         for page in range.start / PAGE_BYTES..range.end.div_ceil(PAGE_BYTES) {
             let read = async {

@@ -5,6 +5,7 @@ use super::packed::PackedSource;
 use crate::formats::tiff::{self, GeoTags, PartialTiff, StreamedTiffImage, TagArray, TiffOutline};
 use crate::formats::{self, Dem, RasterMetadata, StoredRaster};
 use crate::settings::{Crop, Settings};
+use crate::source::error::ReadError;
 use crate::source::ranged::RangedFile;
 use crate::terrain::Extent;
 use futures_util::future::LocalBoxFuture;
@@ -26,7 +27,7 @@ pub struct Cog {
 impl Cog {
     /// Reads the file's directories. Returns `None` if it is not a TIFF of heights, or cannot be
     /// read in blocks. If it is damaged, reading it whole will report how.
-    pub async fn open(file: RangedFile) -> Result<Option<Self>, String> {
+    pub async fn open(file: RangedFile) -> Result<Option<Self>, ReadError> {
         if !tiff::is_tiff(file.head()) {
             return Ok(None);
         }
@@ -68,7 +69,7 @@ impl Cog {
 
     /// Decides the units and cell size for a crop. If the file does not state them, it judges from
     /// a block of the coarsest overview. The result has no samples.
-    pub async fn interpret(&mut self, crop: Crop, settings: &Settings) -> Result<Dem, String> {
+    pub async fn interpret(&mut self, crop: Crop, settings: &Settings) -> Result<Dem, ReadError> {
         let TiffOutline { format, metadata: meaning, images, .. } = &self.outline;
         let probe = if meaning.gray_bits == Some(16) && meaning.transform.is_none() {
             self.numbers(images.len() - 1, [0, 0]).await?
@@ -83,8 +84,7 @@ impl Cog {
             samples: probe,
             metadata: meaning.clone(),
         };
-        let ground =
-            formats::interpret_window(raster, settings).map_err(|error| error.to_string())?;
+        let ground = formats::interpret_window(raster, settings)?;
         self.decode_settings = Settings {
             z_scale: Some(ground.z_scale),
             cell: Some(ground.cell_m),
@@ -127,7 +127,7 @@ impl Cog {
     }
 
     /// Reads one value from a table of block offsets or lengths.
-    async fn table_entry(&self, table: &TagArray, index: u64) -> Result<u64, String> {
+    async fn table_entry(&self, table: &TagArray, index: u64) -> Result<u64, ReadError> {
         let found = match *table {
             TagArray::Inline(ref values) => values.get(index as usize).copied(),
             TagArray::External { offset, count, number } if index < count => {
@@ -138,13 +138,12 @@ impl Cog {
             }
             TagArray::External { .. } => None,
         };
-        Ok(found.ok_or(
-            "the file is damaged: its header promises more blocks of samples than it lists",
-        )?)
+        let problem = "its header promises more blocks of samples than it lists";
+        Ok(found.ok_or_else(|| formats::FormatError::Damaged(problem.into()))?)
     }
 
     /// Fetches and decodes a block's stored numbers. There are none if GDAL left the block out.
-    async fn numbers(&self, image_index: usize, [x, y]: [u32; 2]) -> Result<Vec<f32>, String> {
+    async fn numbers(&self, image_index: usize, [x, y]: [u32; 2]) -> Result<Vec<f32>, ReadError> {
         let image @ StreamedTiffImage { layout, offsets, lengths } =
             &self.outline.images[image_index];
         let index =
@@ -157,9 +156,11 @@ impl Cog {
         let packed =
             self.file.read(offset..offset.saturating_add(length.min(MAX_BLOCK_BYTES))).await?;
         if (packed.len() as u64) < length {
-            return Err("the file is truncated: a block of samples lies past its end".into());
+            return Err(ReadError::refused(
+                "the file is truncated: a block of samples lies past its end",
+            ));
         }
-        layout.decode_numbers(&packed, block_rows(image, y)).map_err(|error| error.to_string())
+        Ok(layout.decode_numbers(&packed, block_rows(image, y))?)
     }
 }
 
@@ -173,7 +174,7 @@ impl BlockReader for Cog {
         &self,
         image_index: usize,
         at: [u32; 2],
-    ) -> LocalBoxFuture<'_, Result<Vec<f32>, String>> {
+    ) -> LocalBoxFuture<'_, Result<Vec<f32>, ReadError>> {
         Box::pin(async move {
             let mut numbers = self.numbers(image_index, at).await?;
             let TiffOutline { format, metadata: meaning, images, .. } = &self.outline;
@@ -191,7 +192,7 @@ impl BlockReader for Cog {
                 StoredRaster::uncropped(format, [1, 1], numbers, meaning),
                 &self.decode_settings,
             );
-            ground.map(|ground| ground.samples).map_err(|error| error.to_string())
+            Ok(ground?.samples)
         })
     }
 }

@@ -9,6 +9,7 @@
 
 use super::resident;
 use super::tile_source::TileSource;
+use crate::source::error::ReadError;
 use crate::source::info::CompressionStats;
 use crate::terrain::tiles::{
     APRON, BlockGrid, HEIGHT_TILE_LEVEL, ParentQuadrant, TILE_CELLS, TileData, TileMeasures,
@@ -189,7 +190,7 @@ impl TileSource for CompressedPyramid {
     fn tile_data<'a>(
         &'a self,
         request: &'a TileRequest,
-    ) -> LocalBoxFuture<'a, Result<TileData, String>> {
+    ) -> LocalBoxFuture<'a, Result<TileData, ReadError>> {
         Box::pin(async {
             let tile = &self.tiles[&request.node];
             let window = self.decode(&tile.code, request.coarser.as_ref());

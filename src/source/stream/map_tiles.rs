@@ -5,6 +5,7 @@ use crate::formats::{
     self, Assumption, CoordinateUnits, Dem, Ellipsoid, GeoTransform, ReaderInput,
 };
 use crate::settings::{Crop, HeightEncoding, Named, Settings};
+use crate::source::error::ReadError;
 use crate::source::fetch::{Fetch, fetch_with_retry};
 use crate::terrain::Extent;
 use crate::terrain::tiles::HEIGHT_TILE_LEVEL;
@@ -167,9 +168,10 @@ impl MapTileReader {
 }
 
 impl BlockReader for MapTileReader {
-    fn block(&self, image: usize, at: [u32; 2]) -> LocalBoxFuture<'_, Result<Vec<f32>, String>> {
+    fn block(&self, image: usize, at: [u32; 2]) -> LocalBoxFuture<'_, Result<Vec<f32>, ReadError>> {
         Box::pin(async move {
-            let tile = self.tile(self.settings.zoom - image as u32, at).await?;
+            let tile =
+                self.tile(self.settings.zoom - image as u32, at).await.map_err(ReadError::Io)?;
             Ok(tile.map_or_else(Vec::new, |ground| ground.samples))
         })
     }

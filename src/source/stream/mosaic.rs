@@ -6,6 +6,7 @@
 
 use super::tile_source::TileSource;
 use crate::source::cache::LruCache;
+use crate::source::error::ReadError;
 use crate::terrain::Extent;
 use crate::terrain::tiles::{HEIGHT_TILE_LEVEL, TileData, TileRequest, TileWindow, WINDOW_SIDE};
 use futures_util::future::{LocalBoxFuture, try_join_all};
@@ -26,7 +27,7 @@ pub struct MosaicImage {
 pub trait BlockReader: Send + Sync {
     /// Returns a block's heights in metres, in row-major order. Those that are NaN or left out are
     /// missing. `image` is an index into [`Mosaic::planes`].
-    fn block(&self, image: usize, at: [u32; 2]) -> LocalBoxFuture<'_, Result<Vec<f32>, String>>;
+    fn block(&self, image: usize, at: [u32; 2]) -> LocalBoxFuture<'_, Result<Vec<f32>, ReadError>>;
 }
 
 /// Where a terrain lies in a mosaic's full-resolution image.
@@ -139,13 +140,18 @@ impl<R: BlockReader> Mosaic<R> {
         AxisTaps { blocks, taps }
     }
 
+    /// Does what [`Self::resample`] does, for a caller that needs only the message of a failure.
+    pub async fn sample(&self, level: u32, lines: [&[u32]; 2]) -> Result<Vec<f32>, String> {
+        self.resample(level, lines).await.map_err(|error| error.to_string())
+    }
+
     /// Returns the heights where these columns and rows of the terrain cross, at about the
     /// resolution of mip `level`.
-    pub async fn sample(
+    pub async fn resample(
         &self,
         level: u32,
         [columns, rows]: [&[u32]; 2],
-    ) -> Result<Vec<f32>, String> {
+    ) -> Result<Vec<f32>, ReadError> {
         let image = self.image_for(level);
         let columns = self.taps(image, 0, columns);
         let rows = self.taps(image, 1, rows);
@@ -180,9 +186,11 @@ impl<R: BlockReader> Mosaic<R> {
     }
 
     /// Returns the samples of a requested tile's window.
-    pub async fn window(&self, request: &TileRequest) -> Result<TileWindow, String> {
+    pub async fn window(&self, request: &TileRequest) -> Result<TileWindow, ReadError> {
         let [columns, rows] = TileWindow::lines(self.extent, request.node);
-        self.sample(request.node.level - HEIGHT_TILE_LEVEL, [&columns, &rows]).await.map(TileWindow)
+        self.resample(request.node.level - HEIGHT_TILE_LEVEL, [&columns, &rows])
+            .await
+            .map(TileWindow)
     }
 }
 
@@ -190,7 +198,7 @@ impl<R: BlockReader> TileSource for Mosaic<R> {
     fn tile_data<'a>(
         &'a self,
         request: &'a TileRequest,
-    ) -> LocalBoxFuture<'a, Result<TileData, String>> {
+    ) -> LocalBoxFuture<'a, Result<TileData, ReadError>> {
         Box::pin(async { Ok(TileData::new(None, self.window(request).await?)) })
     }
 

@@ -6,6 +6,7 @@
 //! survey of the noise finds, so they hardly ever change a height.
 
 use super::tile_source::TileSource;
+use crate::source::error::ReadError;
 use crate::terrain::synth::FractalNoise;
 use crate::terrain::tiles::{
     APRON, BlockBounds, BlockGrid, HEIGHT_TILE_LEVEL, TILE_CELLS, TileData, TileRequest,
@@ -169,7 +170,7 @@ impl TileSource for NoiseSource {
     fn tile_data<'a>(
         &'a self,
         request: &'a TileRequest,
-    ) -> LocalBoxFuture<'a, Result<TileData, String>> {
+    ) -> LocalBoxFuture<'a, Result<TileData, ReadError>> {
         Box::pin(async {
             let window = self.window(request);
             Ok(TileData::new(Some(self.blocks(request, &window)), window))

@@ -10,7 +10,7 @@ use super::tile_source::TileSource;
 use super::tile_stream::{TileStream, side_cache_bytes};
 use crate::formats::{self, Dem, check_crop, checked_size, file_name};
 use crate::settings::{Crop, MAX_SAMPLES_PER_SIDE, Named, Settings, StreamMode};
-use crate::source::error::in_file;
+use crate::source::error::{ReadError, in_file};
 use crate::source::fetch::Fetch;
 use crate::source::ranged::{IGNORES_RANGE, RangedFile};
 use crate::source::read::read_drape;
@@ -27,6 +27,8 @@ const BYTES_PER_SAMPLE: u64 = 12;
 const QUICK_DOWNLOAD_BYTES: u64 = 4 << 20;
 /// From a file larger than this, only the blocks under a crop are read.
 const MAX_WHOLE_READ_BYTES: u64 = 64 << 20;
+/// The extensions of the files on a server that are probed for a TIFF's header.
+const TIFF_EXTENSIONS: [&str; 8] = ["tif", "tiff", "geotif", "geotiff", "gtif", "gtiff", "cog", ""];
 
 /// A terrain that has been opened, either read into memory or ready to stream.
 pub enum OpenedTerrain {
@@ -62,7 +64,8 @@ impl StreamedTerrain {
 
     /// Loads the initial tiles. [`Self::info`] is complete after this.
     pub async fn start(&mut self) -> Result<TilesetInfo, LoadError> {
-        let tileset = self.stream.load_tileset().await?;
+        let tileset =
+            self.stream.load_tileset().await.map_err(|error| error.named(&self.stream.name))?;
         let area = tileset.extent.area();
         let top = tileset
             .initial_tiles
@@ -90,7 +93,7 @@ pub async fn open_in_place(
 ) -> Result<Option<OpenedTerrain>, LoadError> {
     let name = address.unwrap_or(&settings.terrain);
     let name = if settings.is_map_tiles() { file_name::path(name) } else { file_name::base(name) };
-    let failed = |problem| LoadError::Unreadable { name: name.into(), problem };
+    let failed = |error: ReadError| error.named(name);
     let found = match (source::locate(settings)?, address) {
         (TerrainLocation::Synth, _) => open_noise(settings)?,
         (TerrainLocation::Named(_), _) if settings.is_map_tiles() => {
@@ -113,9 +116,9 @@ pub async fn open_in_place(
 
     match opened {
         OpenedTerrain::Resident(loaded) => Ok(Some(from_loaded(loaded, settings, progress))),
-        _ if needs_all_heights(settings) => {
-            Err(failed("smooth and compress need all of a terrain at hand; set crop".into()))
-        }
+        _ if needs_all_heights(settings) => Err(failed(ReadError::refused(
+            "smooth and compress need all of a terrain at hand; set crop",
+        ))),
         streamed => Ok(Some(streamed)),
     }
 }
@@ -206,12 +209,13 @@ async fn open_map_tiles(
     name: &str,
     settings: &Settings,
     fetch: Arc<dyn Fetch>,
-) -> Result<OpenedInPlace, String> {
-    let (mosaic, assumptions) =
-        MapTileReader::open(fetch, settings, side_cache_bytes(settings)).await?;
+) -> Result<OpenedInPlace, ReadError> {
+    let (mosaic, assumptions) = MapTileReader::open(fetch, settings, side_cache_bytes(settings))
+        .await
+        .map_err(ReadError::Io)?;
     let size = mosaic.extent.size();
     let mut info = TerrainInfo::without_summary("tiles", size, mosaic.extent.cell_m, assumptions)
-        .map_err(|error| error.to_string())?;
+        .map_err(ReadError::refused)?;
     info.credit = settings.attribution.clone();
     let opened = stream_without_summary(name, mosaic, info, settings);
     Ok(OpenedInPlace { opened, uncropped_size: size })
@@ -226,9 +230,9 @@ async fn open_tiff(
     settings: &Settings,
     fetch: Arc<dyn Fetch>,
     progress: &mut dyn FnMut(f32),
-) -> Result<Option<OpenedInPlace>, String> {
+) -> Result<Option<OpenedInPlace>, ReadError> {
     let is_remote = address.starts_with("http:") || address.starts_with("https:");
-    if is_remote && !["tif", "tiff", "cog", "gtif", ""].contains(&&*file_name::extension(name)) {
+    if is_remote && !TIFF_EXTENSIONS.contains(&&*file_name::extension(name)) {
         return Ok(None);
     }
     let Ok(file) = RangedFile::open(fetch, address).await else { return Ok(None) };
@@ -236,7 +240,7 @@ async fn open_tiff(
     let takes_ranges = file.supports_ranges();
     let Some(mut cog) = Cog::open(file).await? else { return Ok(None) };
     let size = cog.size();
-    let crop = check_crop(size, settings.crop).map_err(|error| error.to_string())?;
+    let crop = check_crop(size, settings.crop)?;
     let found = |opened| Ok(Some(OpenedInPlace { opened, uncropped_size: size }));
 
     // Decide between streaming, reading only the crop, and leaving the file to be read whole.
@@ -259,20 +263,22 @@ async fn open_tiff(
         && streams
         && (settings.stream == StreamMode::On || exceeds_memory || !can_be_resident(crop))
     {
-        return Err(IGNORES_RANGE.into());
+        return Err(ReadError::Io(IGNORES_RANGE.into()));
     }
     if !takes_ranges || !(streams || reads_crop) || crop.width.min(crop.height) < 2 {
         return Ok(None);
     }
     if crop.width.max(crop.height) > MAX_SAMPLES_PER_SIDE {
-        return Err(format!("a terrain may have {MAX_SAMPLES_PER_SIDE} samples a side; set crop"));
+        return Err(ReadError::refused(format!(
+            "a terrain may have {MAX_SAMPLES_PER_SIDE} samples a side; set crop"
+        )));
     }
 
     let Dem { cell_m, assumptions, warnings, .. } = cog.interpret(crop, settings).await?;
     let format = cog.outline.format;
     let mut info =
         TerrainInfo::without_summary(format, [crop.width, crop.height], cell_m, assumptions)
-            .map_err(|error| error.to_string())?;
+            .map_err(ReadError::refused)?;
     info.warnings = warnings;
 
     // A packed file's stored bounds and errors hold only for its heights as they were packed.
@@ -293,9 +299,7 @@ async fn open_tiff(
         return found(stream_without_summary(name, mosaic, info, settings));
     }
     if !can_be_resident(crop) {
-        return Err(
-            formats::FormatError::TooLarge(crop.width.into(), crop.height.into()).to_string()
-        );
+        return Err(formats::FormatError::TooLarge(crop.width.into(), crop.height.into()).into());
     }
     if !reads_crop {
         return Ok(None);
@@ -316,16 +320,15 @@ async fn open_tiff(
 async fn read_mosaic(
     mosaic: &Mosaic<Cog>,
     progress: &mut dyn FnMut(f32),
-) -> Result<Heights, String> {
+) -> Result<Heights, ReadError> {
     let [width, height] = mosaic.extent.size();
     let count = width as usize * height as usize;
     let columns: Vec<u32> = (0..width).collect();
     let rows: Vec<u32> = (0..height).collect();
     let mut samples = Vec::with_capacity(count);
     for band in rows.chunks(1 << HEIGHT_TILE_LEVEL) {
-        samples.extend(mosaic.sample(0, [&columns, band]).await?);
+        samples.extend(mosaic.resample(0, [&columns, band]).await?);
         progress(samples.len() as f32 / count as f32);
     }
-    Heights::with_voids([width, height], mosaic.extent.cell_m, samples)
-        .map_err(|error| error.to_string())
+    Heights::with_voids([width, height], mosaic.extent.cell_m, samples).map_err(ReadError::refused)
 }

@@ -4,6 +4,7 @@
 use super::tile_source::TileSource;
 use crate::formats::tiff::TiffLayout;
 use crate::formats::tiff::packed::{self, TileIndexEntry};
+use crate::source::error::ReadError;
 use crate::source::ranged::RangedFile;
 use crate::terrain::Extent;
 use crate::terrain::tiles::{TileData, TileRequest};
@@ -27,7 +28,7 @@ impl TileSource for PackedSource {
     fn tile_data<'a>(
         &'a self,
         request: &'a TileRequest,
-    ) -> LocalBoxFuture<'a, Result<TileData, String>> {
+    ) -> LocalBoxFuture<'a, Result<TileData, ReadError>> {
         Box::pin(async {
             const ENTRY_BYTES: u64 = size_of::<TileIndexEntry>() as u64;
             let offset = self.index.saturating_add(
@@ -35,7 +36,7 @@ impl TileSource for PackedSource {
             );
             let entry = self.file.read_cached(offset..offset.saturating_add(ENTRY_BYTES)).await?;
             let entry: TileIndexEntry = bytemuck::try_pod_read_unaligned(&entry)
-                .map_err(|_| "the file is truncated within its index")?;
+                .map_err(|_| ReadError::refused("the file is truncated within its index"))?;
 
             let length = u64::from(entry.tile_bytes)
                 + u64::from(TileIndexEntry::TRAILER_BYTES)
@@ -45,8 +46,7 @@ impl TileSource for PackedSource {
                 .read(entry.offset..entry.offset.saturating_add(length.min(MAX_BYTES)))
                 .await?;
             let (window, blocks) =
-                packed::decode_height_tile(&self.layout, self.nodata, entry, &bytes)
-                    .map_err(|error| error.to_string())?;
+                packed::decode_height_tile(&self.layout, self.nodata, entry, &bytes)?;
             Ok(TileData::new(Some(blocks), window))
         })
     }

@@ -1,6 +1,7 @@
 //! Tiles cut from a terrain that is entirely in memory, for `detail` and `stream=on`.
 
 use super::tile_source::TileSource;
+use crate::source::error::ReadError;
 use crate::terrain::tiles::{
     BlockGrid, HEIGHT_TILE_LEVEL, TileData, TileMeasures, TileRequest, TileWindow,
 };
@@ -50,7 +51,7 @@ impl TileSource for ResidentSource {
     fn tile_data<'a>(
         &'a self,
         request: &'a TileRequest,
-    ) -> LocalBoxFuture<'a, Result<TileData, String>> {
+    ) -> LocalBoxFuture<'a, Result<TileData, ReadError>> {
         Box::pin(async {
             Ok(TileData::new(
                 self.blocks.get(&request.node).copied(),

@@ -1,5 +1,6 @@
 //! The interface of every kind of streamed terrain.
 
+use crate::source::error::ReadError;
 use crate::terrain::tiles::{TileData, TileRequest};
 use futures_util::future::LocalBoxFuture;
 
@@ -10,7 +11,7 @@ pub trait TileSource: Send + Sync {
     fn tile_data<'a>(
         &'a self,
         request: &'a TileRequest,
-    ) -> LocalBoxFuture<'a, Result<TileData, String>>;
+    ) -> LocalBoxFuture<'a, Result<TileData, ReadError>>;
 
     /// Returns whether its tiles come without exact block bounds, which must then be estimated.
     fn is_estimated(&self) -> bool {

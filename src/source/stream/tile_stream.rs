@@ -4,6 +4,7 @@ use super::detail;
 use super::tile_source::TileSource;
 
 use crate::settings::Settings;
+use crate::source::error::ReadError;
 use crate::terrain::tiles::{
     BLOCK_LEVEL, HEIGHT_TILE_LEVEL, HeightTile, TILE_CELLS, TileError, TileRequest, TilesetInfo,
 };
@@ -63,6 +64,10 @@ impl TileStream {
 
     /// Builds one tile.
     pub async fn build_tile(&self, request: &TileRequest) -> Result<HeightTile, TileError> {
+        self.read_tile(request).await.map_err(|error| TileError(format!("{}: {error}", self.name)))
+    }
+
+    async fn read_tile(&self, request: &TileRequest) -> Result<HeightTile, ReadError> {
         let extent = self.drawn_extent();
         let level = request.node.level - HEIGHT_TILE_LEVEL;
         if level < self.synthetic_levels {
@@ -76,18 +81,17 @@ impl TileStream {
 
         let mut source_request = request.clone();
         source_request.node.level -= self.synthetic_levels;
-        let failed = |problem| TileError(format!("{}: {problem}", self.name));
-        let mut data = self.source.tile_data(&source_request).await.map_err(failed)?;
+        let mut data = self.source.tile_data(&source_request).await?;
         data.detail_margin_m = detail::max_error_m(extent, self.synthetic_levels);
         Ok(HeightTile::new(extent, self.synthetic_levels, request, data))
     }
 
     /// Loads the initial tiles: from the top down to the finest in the terrain's middle that is
     /// large enough for the default flight.
-    pub async fn load_tileset(&self) -> Result<TilesetInfo, TileError> {
+    pub async fn load_tileset(&self) -> Result<TilesetInfo, ReadError> {
         let extent = self.drawn_extent();
         let level = self.extent.root(HEIGHT_TILE_LEVEL).level + self.synthetic_levels;
-        let top = self.build_tile(&TileRequest::top(Node { level, coords: [0, 0] })).await?;
+        let top = self.read_tile(&TileRequest::top(Node { level, coords: [0, 0] })).await?;
         let above =
             (1..=HEIGHT_TILE_LEVEL - BLOCK_LEVEL).rev().map(|up| Arc::new(top.coarser(extent, up)));
         let mut tiles: Vec<_> = above.collect();
@@ -101,7 +105,7 @@ impl TileStream {
             (HEIGHT_TILE_LEVEL + self.synthetic_levels..level).rev().take_while(fits_flight)
         {
             let node = Node { level, coords: extent.last.map(|cells| (cells - 1) >> (level + 1)) };
-            let tile = self.build_tile(&tiles[tiles.len() - 1].child_request(node)).await?;
+            let tile = self.read_tile(&tiles[tiles.len() - 1].child_request(node)).await?;
             tiles.push(Arc::new(tile));
         }
 
