@@ -18,6 +18,21 @@ pub enum Control {
     Text,
 }
 
+/// What the page says about one named value of a setting.
+#[derive(Debug, Clone, Copy, PartialEq, Serialize)]
+pub struct ValueCard {
+    /// The value's spelling in a `key=value` pair.
+    pub value: &'static str,
+    /// What people call it.
+    pub name: &'static str,
+    /// How it works, what it buys and what it costs.
+    pub text: &'static str,
+    /// Who invented it, which is empty if nobody is known to have.
+    pub credit: &'static str,
+    /// Where the manual has more, as `page#anchor`, or empty.
+    pub manual: &'static str,
+}
+
 /// The text form of a setting's value of type `T`.
 pub trait ValueCodec<T> {
     /// Parses a value, or returns `None` if the text is not a valid one.
@@ -34,6 +49,11 @@ pub trait ValueCodec<T> {
         Control::Text
     }
 
+    /// Returns a card for each value, where the values are named.
+    fn cards(&self) -> Vec<ValueCard> {
+        Vec::new()
+    }
+
     /// Returns the value's TypeScript type, where it does not follow from [`Self::control`].
     fn typescript(&self) -> Option<&'static str> {
         None
@@ -44,6 +64,9 @@ pub trait ValueCodec<T> {
 pub trait Named: Copy + 'static {
     /// Every variant, in the order in which menus and messages list them.
     const ALL: &'static [Self];
+
+    /// The card of each of [`Self::ALL`].
+    const CARDS: &'static [ValueCard];
 
     /// Returns the variant's spelling in a `key=value` pair.
     fn name(self) -> &'static str;
@@ -75,6 +98,9 @@ impl<T: Named> ValueCodec<T> for ChoiceText<T> {
     }
     fn control(&self) -> Control {
         Control::Choice { values: Self::names() }
+    }
+    fn cards(&self) -> Vec<ValueCard> {
+        T::CARDS.to_vec()
     }
 }
 
@@ -190,6 +216,9 @@ impl<T, C: ValueCodec<T>> ValueCodec<Option<T>> for Optional<C> {
     }
     fn control(&self) -> Control {
         self.0.control()
+    }
+    fn cards(&self) -> Vec<ValueCard> {
+        self.0.cards()
     }
     fn typescript(&self) -> Option<&'static str> {
         self.0.typescript()

@@ -1,7 +1,7 @@
 //! What the page, the command's help and the manual are told about each setting.
 
 use super::choices::SynthesisMethod;
-use super::codec::{Control, Named};
+use super::codec::{Control, Named, ValueCard};
 use serde::Serialize;
 
 /// The group of controls that a setting belongs to in the page.
@@ -38,6 +38,32 @@ pub enum SettingGroup {
     Inspect,
 }
 
+/// How the page presents a setting to people.
+#[derive(Debug, Clone, Copy, Serialize)]
+pub struct Label {
+    /// What the setting is called, in place of its key.
+    pub name: &'static str,
+    /// The unit that follows its value, which is empty for a plain number or a choice.
+    pub unit: &'static str,
+    /// The ends of its slider, if it has one. Values beyond them can still be typed.
+    pub slider: Option<[f64; 2]>,
+}
+
+/// Returns a label with neither a unit nor a slider.
+pub const fn label(name: &'static str) -> Label {
+    Label { name, unit: "", slider: None }
+}
+
+impl Label {
+    pub(super) const fn unit(self, unit: &'static str) -> Self {
+        Self { unit, ..self }
+    }
+
+    pub(super) const fn slider(self, min: f64, max: f64) -> Self {
+        Self { slider: Some([min, max]), ..self }
+    }
+}
+
 /// One row of the settings table, as the page and the reference show it.
 #[derive(Debug, Clone, Serialize)]
 pub struct SettingDescription {
@@ -46,7 +72,10 @@ pub struct SettingDescription {
     /// The default as text, which is empty where the setting is unset by default.
     pub default: &'static str,
     pub help: &'static str,
+    pub label: Label,
     pub control: Control,
+    /// The name and explanation of each value, where the values are named.
+    pub cards: Vec<ValueCard>,
     /// The values that it takes, in words.
     pub expected: String,
     /// The values of `terrain` under which it has an effect. Empty when it always has one.

@@ -3,16 +3,18 @@
 mod choices;
 mod codec;
 mod compare;
+mod conditions;
 mod description;
 mod rules;
 mod scene;
+mod schema;
 mod table;
 mod terrain;
 mod values;
 
 pub use choices::*;
-pub use codec::{Control, Named};
-pub use description::{SettingDescription, SettingGroup};
+pub use codec::{Control, Named, ValueCard};
+pub use description::{Label, SettingDescription, SettingGroup};
 pub use scene::BakeFile;
 pub use table::Settings;
 pub use values::{CELL_LIMITS_M, Crop, MAX_SAMPLES_PER_SIDE, NoData, Pose};

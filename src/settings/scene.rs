@@ -1,8 +1,8 @@
 //! What the settings imply about the scene: whether it is a terrain, and which files it needs.
 
-use super::choices::Culling;
+use super::choices::{BuiltInScene, Culling};
+use super::codec::{ValueCodec, choice};
 use super::table::Settings;
-use super::values::BUILT_IN_SCENES;
 
 /// Where a bake's file is.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -30,7 +30,7 @@ impl Settings {
 
     /// Returns the OBJ file that `scene` names, if it names one.
     pub fn scene_file(&self) -> Option<&str> {
-        (!BUILT_IN_SCENES.contains(&&*self.scene)).then_some(&self.scene)
+        choice::<BuiltInScene>().read(&self.scene).is_none().then_some(&self.scene)
     }
 
     /// Returns the bake in `assets/` that is used when `pvs` is unset, if this scene has one.

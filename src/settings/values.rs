@@ -1,6 +1,9 @@
 //! The compound values of settings, such as a camera's pose or a crop, each with its text form.
 
-use super::codec::{Control, IntegerRange, NumberRange, ValueCodec, read_list};
+use super::choices::BuiltInScene;
+use super::codec::{
+    Control, IntegerRange, Named, NumberRange, ValueCard, ValueCodec, choice, read_list,
+};
 
 /// The TypeScript type of numbers with commas between them, which is how an array turns into text.
 const NUMBER_LIST: &str = "readonly number[] | string";
@@ -207,24 +210,24 @@ impl ValueCodec<[u32; 2]> for SamplesText {
     }
 }
 
-/// The values of `scene` that do not name a file.
-pub const BUILT_IN_SCENES: [&str; 7] =
-    ["terrain", "spheres", "town", "rooms", "cycle", "pierce", "glass"];
-
 /// Accepts the name of a built-in scene, or any text that can be a path or a URL.
 pub struct SceneText;
 
 impl ValueCodec<String> for SceneText {
     fn read(&self, text: &str) -> Option<String> {
-        (BUILT_IN_SCENES.contains(&text) || text.contains(['.', '/', ':'])).then(|| text.into())
+        (choice::<BuiltInScene>().read(text).is_some() || text.contains(['.', '/', ':']))
+            .then(|| text.into())
     }
     fn write(&self, value: &String) -> String {
         value.clone()
     }
     fn expected(&self) -> String {
-        format!("{}, or the URL or path of an OBJ file", BUILT_IN_SCENES.join(", "))
+        format!("{}, or the URL or path of an OBJ file", choice::<BuiltInScene>().expected())
     }
     fn control(&self) -> Control {
-        Control::Choice { values: BUILT_IN_SCENES.map(String::from).into() }
+        choice::<BuiltInScene>().control()
+    }
+    fn cards(&self) -> Vec<ValueCard> {
+        BuiltInScene::CARDS.to_vec()
     }
 }

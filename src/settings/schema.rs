@@ -1,0 +1,122 @@
+//! The macro that turns the table of settings into a struct and its methods.
+
+use super::SettingsError;
+use super::codec::{Named, ValueCodec};
+use super::description::{Label, SettingDescription, SettingGroup, applies_to};
+
+/// The part of a row of the table that does not depend on the type of its value.
+pub struct TableRow {
+    pub key: &'static str,
+    pub group: SettingGroup,
+    pub default: &'static str,
+    pub help: &'static str,
+    pub label: Label,
+}
+
+// The next three functions are not inlined, since a copy for each row would swell the wasm modules.
+
+/// Parses the value of `key`, or returns an error that lists the valid values.
+#[inline(never)]
+pub fn read<T>(
+    key: &'static str,
+    codec: &dyn ValueCodec<T>,
+    text: &str,
+) -> Result<T, SettingsError> {
+    let bad_value =
+        || SettingsError::BadValue { key, value: text.into(), expected: codec.expected() };
+    codec.read(text).ok_or_else(bad_value)
+}
+
+#[inline(never)]
+pub fn write<T>(codec: &dyn ValueCodec<T>, value: &T) -> String {
+    codec.write(value)
+}
+
+#[inline(never)]
+pub fn describe_row<T>(row: TableRow, codec: &dyn ValueCodec<T>) -> SettingDescription {
+    SettingDescription {
+        key: row.key,
+        group: row.group,
+        default: row.default,
+        help: row.help.trim_ascii(),
+        label: row.label,
+        control: codec.control(),
+        cards: codec.cards(),
+        expected: codec.expected(),
+        applies_to: applies_to(row.key, row.group).iter().map(|method| method.name()).collect(),
+        typescript: codec.typescript(),
+    }
+}
+
+/// Defines [`Settings`], with a field for each row, and the methods that visit every field.
+macro_rules! settings {
+    ($(
+        #[doc = $help:literal]
+        $key:ident: $type:ty = $default:literal, $codec:expr, $group:ident, $label:expr, $applies:expr;
+    )+) => {
+        /// A value for every key.
+        #[derive(Debug, Clone, PartialEq)]
+        pub struct Settings { $(#[doc = $help] pub $key: $type),+ }
+
+        /// The table's defaults, which are parsed on first use.
+        static DEFAULTS: LazyLock<Settings> = LazyLock::new(|| Settings {
+            $($key: read(stringify!($key), &$codec, $default).expect("the table's defaults are valid")),+
+        });
+
+        impl Settings {
+            /// Every key, in the table's order.
+            pub const KEYS: &[&str] = &[$(stringify!($key)),+];
+
+            /// The group of each of [`Self::KEYS`].
+            const GROUPS: &[SettingGroup] = &[$(SettingGroup::$group),+];
+
+            /// The condition under which each of [`Self::KEYS`] has an effect.
+            const CONDITIONS: &[fn(&Self) -> bool] = &[$($applies),+];
+
+            /// Changes one key; the empty text restores its default. [`Self::check`] says whether
+            /// the result is a combination that can work.
+            pub fn set(&mut self, key: &str, value: &str) -> Result<(), SettingsError> {
+                let value = value.trim();
+                match key.trim() {
+                    $(stringify!($key) => {
+                        let text = if value.is_empty() { $default } else { value };
+                        self.$key = read(stringify!($key), &$codec, text)?;
+                    })+
+                    _ => return Err(SettingsError::UnknownKey(key.into())),
+                }
+                Ok(())
+            }
+
+            /// Returns a key's value as text, which is empty where it is unset, or `None` if there
+            /// is no such key.
+            pub fn get(&self, key: &str) -> Option<String> {
+                match key {
+                    $(stringify!($key) => Some(write(&$codec, &self.$key)),)+
+                    _ => None,
+                }
+            }
+
+            /// Returns the keys whose values differ in `other`, in the table's order.
+            pub fn changed_keys(&self, other: &Self) -> impl Iterator<Item = &'static str> + use<> {
+                let changed = [$(self.$key != other.$key),+];
+                Self::KEYS.iter().zip(changed).filter_map(|(&key, changed)| changed.then_some(key))
+            }
+
+            /// Returns a description of every row of the table.
+            pub fn describe() -> Vec<SettingDescription> {
+                vec![$(describe_row::<$type>(
+                    TableRow {
+                        key: stringify!($key),
+                        group: SettingGroup::$group,
+                        default: $default,
+                        help: $help,
+                        label: $label,
+                    },
+                    &$codec,
+                )),+]
+            }
+        }
+    };
+}
+
+pub(super) use settings;
