@@ -1,7 +1,7 @@
 // The CPU's work in the page's wasm: selecting, culling, preparing and loading.
 
 import { median, ms, table, thousands, times } from './figures.js';
-import { loadViews } from './frames.js';
+import { LOW_VIEWS } from './views.js';
 
 /** @import { Session } from './session.js' */
 /** @import { Page } from 'playwright-core' */
@@ -32,8 +32,10 @@ const repeated = (poses) => Array.from({ length: 25 }, () => poses).flat();
 /** @param {Session} session */
 export async function visibility(session) {
   const bench = await session.bench();
-  const [poses] = await loadViews(bench, [300]);
-  await bench.evaluate(() => window.ours.show(window.terrain, {}));
+  const poses = await session.poses(LOW_VIEWS);
+  await bench.evaluate(async () => {
+    await window.ours.show(await window.ours.read({ terrain: 'los-angeles' }), {});
+  });
   const rows = [];
   for (const culling of ['frustum', 'horizon', 'hom']) {
     const { select_ms, cull_ms, triangles } = await timeVisibility(
@@ -61,12 +63,12 @@ export async function scaling(session) {
   const results = [];
   for (const samples of ['2049', '8193']) {
     const bench = await session.bench();
-    // From the middle of the smaller terrain, which is the larger one's north-west corner.
     const poses = await bench.evaluate(async (samples) => {
-      const terrain = await window.ours.read({ terrain: 'synth:fbm', samples });
+      const terrain = await window.ours.read({ terrain: 'synth:fbm', samples, stream: 'off' });
       await window.ours.show(terrain, {});
-      const [x, z] = terrain.cell_m.map((cell_m) => 1024 * cell_m);
-      const y = terrain.samples[1024 * terrain.width + 1024] + 300;
+      const middle = (terrain.width - 1) / 2;
+      const [x, z] = terrain.cell_m.map((cell_m) => middle * cell_m);
+      const y = terrain.samples[middle * terrain.width + middle] + 300;
       return [0, 90, 180, 270].map((yaw) => [x, y, z, yaw + 20, -10, 0]);
     }, samples);
     const totals = [];
@@ -93,7 +95,7 @@ export async function scaling(session) {
 export async function preparation(session) {
   const bench = await session.bench();
   const rounds = [];
-  for (let round = 0; round < ROUNDS; round++) {
+  for (let round = 0; round < session.rounds(5); round++) {
     rounds.push(
       await bench.evaluate(async () => {
         const { default: Martini } = await import('/benches/node_modules/@mapbox/martini/index.js');
@@ -102,18 +104,24 @@ export async function preparation(session) {
           crop: '1552,1552,2049,2049',
         });
         const { prepare_ms } = await window.ours.show(terrain, {});
+        const perVertex = await window.ours.show(terrain, { lod: 'roam' });
         window.martini ??= new Martini(2049);
         const start = performance.now();
         window.martini.createTile(terrain.samples);
-        return [performance.now() - start, prepare_ms, terrain.build_ms];
+        return [performance.now() - start, perVertex.prepare_ms, prepare_ms];
       }),
     );
   }
   await bench.close();
-  const [martini, ours, build] = [0, 1, 2].map((at) => median(rounds.map((round) => round[at])));
+  const [martini, roam, ours] = [0, 1, 2].map((at) => median(rounds.map((round) => round[at])));
   return table(
-    ["martini's `createTile`", 'Our `prepare_ms`', 'Of which bounds and errors', 'Faster by'],
-    [[ms(martini), ms(ours), ms(build), `**${times(martini / ours)}**`]],
+    [
+      "martini's `createTile`",
+      'Ours with `lod=roam`',
+      "martini's time over that",
+      'Ours by default',
+    ],
+    [[ms(martini), ms(roam), times(martini / roam), ms(ours)]],
   );
 }
 

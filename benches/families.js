@@ -18,8 +18,9 @@ async function overSanGabriel(session) {
 /** @param {Session} session */
 export async function roam(session) {
   const bench = await overSanGabriel(session);
-  const poses = await bench.evaluate(() =>
-    Array.from({ length: 3600 }, (_, frame) => window.ours.flightPose(frame / 60)),
+  const poses = await bench.evaluate(
+    (length) => Array.from({ length }, (_, frame) => window.ours.flightPose(frame / 60)),
+    session.rounds(3600),
   );
   const base = { lod: 'roam', culling: 'frustum', error: '0.1', triangle_budget: '50000' };
   const rows = [];
@@ -37,7 +38,7 @@ export async function roam(session) {
 export async function chunked(session) {
   const bench = await overSanGabriel(session);
   const rounds = [];
-  for (let round = 0; round < 5; round++) {
+  for (let round = 0; round < session.rounds(5); round++) {
     rounds.push(
       await bench.evaluate(async () => {
         const { default: Delatin } = await import('/benches/node_modules/delatin/index.js');

@@ -5,6 +5,10 @@ import { readFile, readdir, writeFile } from 'node:fs/promises';
 /** @param {number[]} values */
 export const median = (values) => values.toSorted((a, b) => a - b)[values.length >> 1];
 
+/** @type {(values: number[], fraction: number) => number} */
+export const percentile = (values, fraction) =>
+  values.toSorted((a, b) => a - b)[Math.floor(fraction * values.length)];
+
 /** @param {number[]} values */
 export const mean = (values) => values.reduce((sum, value) => sum + value) / values.length;
 
@@ -19,6 +23,17 @@ export const thousands = (value) => `${Math.round(value / 1000)}k`;
 
 /** @param {number} value */
 export const times = (value) => `${value.toFixed(value < 2 ? 2 : 1)}×`;
+
+/**
+ * Returns the geometric mean of some figures, with their range.
+ * @param {number[]} values
+ * @param {(value: number) => string} format
+ */
+export function meanAndRange(values, format) {
+  const withoutUnit = (value) => format(value).replace(/ \w+$|×$/, '');
+  const range = [Math.min(...values), Math.max(...values)].map(withoutUnit);
+  return `${format(geometricMean(values))} (${range.join(' to ')})`;
+}
 
 /**
  * @param {string[]} head

@@ -1,8 +1,9 @@
 // Objects, and the hidden-surface methods, in the page's wasm.
 
-import { execFileSync } from 'node:child_process';
 import { geometricMean, median, ms, table, thousands, times } from './figures.js';
-import { BASE, frame, loadViews, settle, typical } from './frames.js';
+import { BASE, frame, settle, typical } from './frames.js';
+import { run } from './native.js';
+import { LOW_VIEWS } from './views.js';
 
 /** @import { Session } from './session.js' */
 
@@ -11,12 +12,12 @@ export async function objects(session) {
   const modes = ['frustum', 'grid', 'grid-2d', 'horizon', 'hzb'];
   const page = await session.page({ ...BASE, terrain: 'san-gabriel', objects: '200000' });
   const poses = await page.evaluate(() =>
-    window.ridgeline.lend(async (renderer) =>
-      [5, 15, 25, 35].map((at) => renderer.flightPose(at).join()),
+    window.ridgeline.exclusively(async (host) =>
+      [5, 15, 25, 35].map((at) => host.session.flightPose(at).join()),
     ),
   );
   const results = modes.map(() => []);
-  for (const cam of poses) {
+  for (const cam of poses.slice(0, session.rounds(poses.length))) {
     for (const [at, object_culling] of modes.entries()) {
       await settle(page, {
         cam,
@@ -70,9 +71,9 @@ export async function movers(session) {
   return table(['`object_culling`', 'Movers drawn', 'Mean frame'], cells);
 }
 
-export function spheres() {
+export async function spheres() {
   const words = ['bench', 'grid-cells', '--out', 'target/studies'];
-  const { rows } = JSON.parse(execFileSync('target/release/ridgeline', words)).findings;
+  const { rows } = (await run('ridgeline', ...words)).findings;
   return table(
     ['`grid_cells`', 'Culling', 'Drawn', 'Owning a pixel', 'Ratio'],
     rows.map(({ at, values: [cull_ms, drawn, exact, ratio] }) => [
@@ -87,18 +88,19 @@ export function spheres() {
 
 /** @param {Session} session */
 export async function surfaces(session) {
-  const bench = await session.bench();
-  const [[pose]] = await loadViews(bench, [300]);
-  await bench.close();
+  const [pose] = await session.poses(LOW_VIEWS);
   const page = await session.page({
     ...BASE,
     size: '640x480',
     cam: pose.join(),
     culling: 'frustum',
   });
-  const methods = await page.locator('[name=surface] option').allTextContents();
+  const methods = await page.evaluate(async () => {
+    const { describe } = await import('/viewer/settings.js');
+    return describe().find(({ key }) => key === 'surface').control.values;
+  });
   const [columns, counts] = [[], []];
-  for (const wanted of [5000, 100_000]) {
+  for (const wanted of [5000, 100_000].slice(0, session.rounds(2))) {
     await settle(page, { surface: 'gpu', lod: 'roam', error: '0.1', triangle_budget: `${wanted}` });
     // The budget counts what is out of view too, so it is raised until this many are in it.
     for (let budget = wanted; (await frame(page)).triangles < wanted;) {

@@ -1,19 +1,14 @@
 // A COG of 32769x32769, packed here and served on loopback; and noise of the clipmap paper's size.
 
-import { execFile } from 'node:child_process';
-import { mkdirSync, rmSync } from 'node:fs';
-import { promisify } from 'node:util';
-import { ms, table } from './figures.js';
+import { existsSync, mkdirSync } from 'node:fs';
+import { ms, percentile, table } from './figures.js';
+import { settle } from './frames.js';
+import { run } from './native.js';
 
 /** @import { Session } from './session.js' */
 /** @import { Page } from 'playwright-core' */
 
-const FILE = 'target/served/large.tif';
 const NOISE = { terrain: 'synth:fbm', samples: '216000x93600' };
-
-/** @type {(program: string, ...words: string[]) => Promise<any>} */
-const run = async (program, ...words) =>
-  JSON.parse((await promisify(execFile)(`target/release/${program}`, words)).stdout);
 
 /** @param {number} megabytes */
 const mb = (megabytes) => `${Math.round(megabytes)} MB`;
@@ -58,28 +53,30 @@ async function pageMb(page) {
 /**
  * Flies the real page: its own flight in real time, and then nine times as far in steps.
  * @param {Page} page
+ * @param {number} seconds How long it flies in real time.
  */
-async function fly(page) {
+async function fly(page, seconds) {
   const browser = page.context().browser();
   await browser.startTracing(page, { categories: ['devtools.timeline'] });
-  await page.waitForTimeout(60_000);
+  await page.waitForTimeout(1000 * seconds);
   const { traceEvents } = JSON.parse(await browser.stopTracing());
   const turns = traceEvents.filter(
-    ({ name, args }) => name === 'FunctionCall' && args.data?.url?.endsWith('pump.js'),
+    ({ name, args }) => name === 'FunctionCall' && args.data?.url?.endsWith('stream-scheduler.js'),
   );
   /** @param {string} clock */
   const p99 = (clock) =>
     ms(
-      turns.map((turn) => turn[clock] / 1000).sort((a, b) => a - b)[
-        Math.floor(0.99 * turns.length)
-      ],
+      percentile(
+        turns.map((turn) => turn[clock] / 1000),
+        0.99,
+      ),
     );
   const once_mb = await pageMb(page);
   await page.evaluate(async () => {
     const { ridgeline } = window;
     const [x, , z] = ridgeline.pose().split(',').map(Number);
-    for (let east = x + 16_000; east <= x + 160_000; east += 8000) {
-      await ridgeline.set({ cam: [east, ridgeline.groundM(east, z) + 400, z, 90, -6] });
+    for (let east = x + 16_000; east <= x + 11000 * seconds; east += 8000) {
+      await ridgeline.set({ cam: [east, ridgeline.heightAt(east, z) + 400, z, 90, -6] });
       while (ridgeline.busy()) await new Promise((resolve) => setTimeout(resolve, 20));
     }
   });
@@ -89,32 +86,51 @@ async function fly(page) {
 }
 
 /** @param {Session} session */
-export async function streaming(session) {
+const cogSamples = (session) => (session.quick ? 4097 : 32769);
+
+/** @param {Session} session */
+const cogPath = (session) => `target/served/fbm-${cogSamples(session)}.tif`;
+
+/** @param {Session} session */
+function pack(session) {
   mkdirSync('target/served', { recursive: true });
+  const words = [`samples=${cogSamples(session)}`, '--step=1', `--out=${cogPath(session)}`];
+  return run('ridgeline', 'pack', 'synth:fbm', ...words);
+}
+
+/**
+ * Counts what a still view at the flight's start fetches. It uses the COG of an earlier run, if any.
+ * @param {Session} session
+ */
+export async function bytes(session) {
+  if (!existsSync(cogPath(session))) await pack(session);
+  const fetched = () => {
+    const kilobytes = Math.round(session.ranges.reduce((sum, bytes) => sum + bytes, 0) / 1000);
+    return `${kilobytes.toLocaleString('en')} KB in ${session.ranges.length} requests`;
+  };
+  session.ranges.length = 0;
+  const terrain = `${session.origin}/${cogPath(session)}`;
+  const settings = { terrain, stream: 'on', look: 'plain', size: '1024x768' };
+  const page = await session.page(settings, { still: true });
+  const first = fetched();
+  await settle(page, {});
+  await page.close();
+  return table(['To the first picture', 'To the complete view'], [[first, fetched()]]);
+}
+
+/** @param {Session} session */
+export async function streaming(session) {
   const start = performance.now();
-  const packed = await run(
-    'ridgeline',
-    'pack',
-    'synth:fbm',
-    'samples=32769',
-    '--step=1',
-    `--out=${FILE}`,
-  );
+  const packed = await pack(session);
   const packing = `${mb(packed.bytes / 2 ** 20)} in ${Math.round((performance.now() - start) / 1000)} s`;
   const columns = [];
-  for (const settings of [{ terrain: `${session.origin}/${FILE}` }, NOISE]) {
+  for (const settings of [{ terrain: `${session.origin}/${cogPath(session)}` }, NOISE]) {
     const words = Object.entries(settings).map((pair) => pair.join('='));
-    session.ranges.length = 0;
     const page = await session.page(
       { ...settings, look: 'plain', size: '1024x768' },
       { before: watchResources },
     );
-    const kilobytes = Math.round(session.ranges.reduce((sum, bytes) => sum + bytes, 0) / 1000);
-    const first =
-      settings === NOISE
-        ? ['', '']
-        : [packing, `${kilobytes} KB in ${session.ranges.length} requests`];
-    const inPage = await fly(page);
+    const inPage = await fly(page, session.rounds(60));
     /** @type {number[][]} */
     const laps = await run('examples/fly', ...words);
     const peaks = [laps[0], laps[4], laps[9]];
@@ -122,14 +138,17 @@ export async function streaming(session) {
     const found = await run('ridgeline', 'audit', ...words, 'time=58', '--sheets=4000');
     const faulty = found.crack_pixels + found.wrongly_culled_pixels;
     const audit = `${found.max_error_px.toFixed(2)} px, ${faulty}, ${found.unjudged_pixels ?? 0}`;
-    columns.push([...first, ...native.map((row) => row.join(', ')), ...inPage, audit]);
+    columns.push([
+      settings === NOISE ? '' : packing,
+      ...native.map((row) => row.join(', ')),
+      ...inPage,
+      audit,
+    ]);
   }
-  rmSync(FILE);
   const names = [
     'Packed to',
-    'First picture',
     'Native process after one flight, five and ten',
-    'The most sheets that it has held by then',
+    'The most height tiles that it has held by then',
     'The page after one flight, and after ten',
     'A turn on the main thread at the 99th percentile: its own time, and with waiting',
     'Audit: largest error, faulty pixels, unjudged pixels',

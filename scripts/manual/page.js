@@ -2,9 +2,9 @@
 
 import { copyFile } from 'node:fs/promises';
 import { table, write } from '../../benches/figures.js';
-import { start } from '../../benches/session.js';
+import { Session } from '../../benches/session.js';
 
-const session = await start();
+const session = await Session.start();
 const page = await session.page(
   { time: 52 },
   { panels: true, width: 1440, height: 810, still: true },
