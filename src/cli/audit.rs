@@ -7,7 +7,7 @@ use crate::{open, output};
 use pollster::block_on;
 use ridgeline::lab::audit::{self, Auditor};
 use ridgeline::session::Side;
-use ridgeline::settings::Settings;
+use ridgeline::settings::{DefaultView, Settings};
 use ridgeline::view::Camera;
 use std::path::PathBuf;
 
@@ -32,18 +32,23 @@ pub fn run(arguments: AuditArguments) -> CommandResult<()> {
     // Only the left side of a comparison is judged.
     let settings = Settings { compare: None, ..options.settings()? };
     let recorded = options.flight()?;
-    if settings.cam.is_some() && recorded.is_some() {
-        return usage_error("give cam for one view or --flight for a flight, not both");
+    let is_still = settings.cam.is_some() || settings.view == DefaultView::Overview;
+    if is_still && recorded.is_some() {
+        return usage_error(
+            "give cam or view=overview for one view or --flight for a flight, not both",
+        );
     }
 
     let mut session = open::session(&settings)?;
     let flight = recorded.unwrap_or(session.flight()?.clone());
-    let engine = session.engine_mut(Side::Left)?;
     let size = settings.size.unwrap_or(Camera::DEFAULT_SIZE);
-    let pose = settings.cam.unwrap_or_else(|| flight.pose(settings.time));
-    let mut camera = Camera { pose, fov: settings.fov, size };
+    let mut camera = session.camera(size)?;
+    if !is_still {
+        camera.pose = flight.pose(settings.time);
+    }
+    let engine = session.engine_mut(Side::Left)?;
 
-    let is_one_view = settings.cam.is_some() || options.gives("time");
+    let is_one_view = is_still || options.gives("time");
     if !is_one_view {
         let mut progress = TerminalProgress::new();
         let found =

@@ -45,8 +45,11 @@ pub fn run(arguments: RenderArguments) -> CommandResult<()> {
     let settings = Settings::parse(&arguments.settings)?;
     let mut session = open::session(&settings)?;
     let size = settings.size.unwrap_or(Camera::DEFAULT_SIZE);
-    let pose = settings.cam.unwrap_or(session.flight()?.pose(settings.time));
-    let camera = Camera { pose, fov: settings.fov, size };
+    let mut camera = session.camera(size)?;
+    if session.camera_controller().is_flying() {
+        // The session rounds the flight's poses, for the sake of links.
+        camera.pose = session.flight()?.pose(settings.time);
+    }
     let mut image = draw(session.engine_mut(Side::Left)?, &camera, &arguments)?;
 
     let mut compared = None;

@@ -1,10 +1,12 @@
-//! Where the camera is: on the flight, standing where `cam` put it, or where the user steered it.
+//! Where the camera is: on the flight, in the overview, where `cam` put it, or where the user
+//! steered it.
 
 use super::ground::Footprint;
+use super::overview::ZoomOut;
 use super::rigs::{self, Grip, Surroundings};
 use super::{Changes, GroundQuery, Movement};
 use crate::engine::Engine;
-use crate::settings::{Pose, Settings, Steering};
+use crate::settings::{DefaultView, Pose, Settings, Steering};
 use crate::terrain::Flight;
 use crate::view::Camera;
 use glam::{DVec2, DVec3, Vec3Swizzles};
@@ -18,15 +20,20 @@ const EYE_HEIGHT_M: f64 = 1.8;
 const EYE_HEIGHT_CELLS: f64 = 4.0;
 /// Near the ground the camera moves as if it were this many eye heights up, so that it never crawls.
 const MIN_PACE_EYE_HEIGHTS: f64 = 12.0;
-/// How far from the terrain the camera can be steered, in the terrain's diagonals.
+/// How far from the terrain the camera can be steered, in the terrain's diagonals. Through a narrow
+/// field of view the overview is further than that, and the range is so many times its height.
 const MAX_RANGE_DIAGONALS: f64 = 20.0;
+const MAX_RANGE_OVERVIEWS: f64 = 4.0;
 
 /// The camera's pose and the time, which change from frame to frame. They are the live values of the
 /// `cam` and `time` settings.
-#[derive(Debug, Clone, Default)]
+#[derive(Debug, Clone)]
 pub struct CameraController {
-    /// The pose of a camera that is not on the flight.
+    /// The pose of a camera that is not where `view` puts it.
     standing: Option<Pose>,
+    view: DefaultView,
+    /// The size of the picture that was last drawn, whose shape decides the overview.
+    drawn_size: Option<[u32; 2]>,
     /// Whether the user steered it there. Such a camera is kept above the ground, whereas a `cam`
     /// is taken exactly as given.
     is_steered: bool,
@@ -39,10 +46,18 @@ pub struct CameraController {
 
 impl CameraController {
     pub(super) fn starting_at(settings: &Settings) -> Self {
-        Self { standing: settings.cam, time_s: settings.time, ..Self::default() }
+        Self {
+            standing: settings.cam,
+            view: settings.view,
+            drawn_size: None,
+            is_steered: false,
+            time_s: settings.time,
+            last_tick_ms: None,
+            grip: None,
+        }
     }
 
-    /// Returns the camera's pose, unless it is on the flight.
+    /// Returns the camera's pose, unless it is on the flight or in the overview.
     pub fn standing(&self) -> Option<Pose> {
         self.standing
     }
@@ -51,18 +66,46 @@ impl CameraController {
         self.time_s
     }
 
-    /// Whether time runs, so that the next frame would differ from the last.
-    pub fn is_moving(&self, settings: &Settings) -> bool {
-        self.standing.is_none() || settings.animate
+    /// Whether the camera follows the flight.
+    pub fn is_flying(&self) -> bool {
+        self.standing.is_none() && self.view == DefaultView::Flight
     }
 
-    /// Returns the camera's pose. On the flight it is rounded, so that a link gives the very same picture.
-    pub(super) fn pose(&self, flight: &Flight) -> Pose {
-        self.standing.unwrap_or_else(|| rounded_pose(flight.pose(self.time_s)))
+    /// Whether time runs, so that the next frame would differ from the last.
+    pub fn is_moving(&self, settings: &Settings) -> bool {
+        self.is_flying() || settings.animate
+    }
+
+    pub(super) fn set_drawn_size(&mut self, size: [u32; 2]) {
+        self.drawn_size = Some(size);
+    }
+
+    /// Returns the size of the picture that the user sees.
+    pub(super) fn size(&self, settings: &Settings) -> [u32; 2] {
+        settings.size.or(self.drawn_size).unwrap_or(Camera::DEFAULT_SIZE)
+    }
+
+    /// Returns the camera for a picture of this size. On the flight and in the overview its pose is
+    /// rounded, so that a link gives the very same picture.
+    pub(super) fn camera(&self, engine: &Engine, flight: &Flight, size: [u32; 2]) -> Camera {
+        let lens = Camera { pose: Pose::default(), fov: engine.settings().fov, size };
+        let pose = self.standing.unwrap_or_else(|| {
+            rounded_pose(match self.view {
+                DefaultView::Flight => flight.pose(self.time_s),
+                DefaultView::Overview => GroundQuery::new(engine).bounds().overview(&lens),
+            })
+        });
+        Camera { pose, ..lens }
+    }
+
+    fn pose(&self, engine: &Engine, flight: &Flight) -> Pose {
+        self.camera(engine, flight, self.size(engine.settings())).pose
     }
 
     pub(super) fn stand(&mut self, flight: &Flight) {
-        self.standing = Some(self.pose(flight));
+        if self.is_flying() {
+            self.standing = Some(rounded_pose(flight.pose(self.time_s)));
+        }
     }
 
     /// Follows `changes`, which have turned the settings `before` into the engine's.
@@ -74,6 +117,7 @@ impl CameraController {
         flight: &Flight,
     ) {
         let settings = engine.settings();
+        self.view = settings.view;
         if changes.has("time") {
             self.time_s = settings.time;
         }
@@ -82,16 +126,16 @@ impl CameraController {
             self.is_steered = false;
         } else if settings.camera == Steering::Walk && before.camera != Steering::Walk {
             // A walker starts on the ground below the camera, looking straight ahead.
-            self.standing = Some(Pose { pitch: 0.0, ..self.pose(flight) });
+            self.standing = Some(Pose { pitch: 0.0, ..self.pose(engine, flight) });
             self.is_steered = true;
         }
-        if ["time", "cam", "animate"].into_iter().any(|key| changes.has(key)) {
+        if ["time", "cam", "view", "animate"].into_iter().any(|key| changes.has(key)) {
             self.last_tick_ms = None;
         }
         self.keep_above_ground(engine);
     }
 
-    /// Moves on to the next frame. Any movement takes over from the flight.
+    /// Moves on to the next frame. Any movement takes over from the flight or the overview.
     pub(super) fn advance(
         &mut self,
         movement: Option<&Movement>,
@@ -99,13 +143,13 @@ impl CameraController {
         flight: &Flight,
     ) {
         if let Some(movement) = movement {
-            self.standing = Some(self.steer(self.pose(flight), movement, engine));
+            self.standing = Some(self.steer(self.pose(engine, flight), movement, engine));
             self.is_steered = true;
         }
         if self.is_moving(engine.settings()) {
             let now_ms = engine.clock()();
             let step_s = ((now_ms - self.last_tick_ms.unwrap_or(now_ms)) / 1000.0).min(MAX_STEP_S);
-            let period_s = if self.standing.is_none() { flight.seconds() } else { MAX_TIME_S };
+            let period_s = if self.is_flying() { flight.seconds() } else { MAX_TIME_S };
             if step_s > 0.0 {
                 self.time_s = rounded((self.time_s + step_s) % period_s);
             }
@@ -118,7 +162,8 @@ impl CameraController {
     fn steer(&mut self, pose: Pose, movement: &Movement, engine: &Engine) -> Pose {
         let ground = GroundQuery::new(engine);
         let footprint = ground.footprint();
-        let camera = Camera { pose, fov: engine.settings().fov, size: [1, 1] };
+        let camera =
+            Camera { pose, fov: engine.settings().fov, size: self.size(engine.settings()) };
         let eye = camera.eye();
         let outside = eye.xz() - eye.xz().clamp(footprint.min, footprint.max);
         let clearance_m = outside.extend(eye.y - ground.height_m(eye.xz())).length();
@@ -142,7 +187,14 @@ impl CameraController {
 
         let distance_m = |direction| ground.distance_m(eye, direction);
         let surroundings = Surroundings { pace_m, grip, distance_m: &distance_m };
-        let mut next = rigs::steer(engine.settings().camera, &camera, movement, &surroundings);
+        let rig = engine.settings().camera;
+        let mut next = rigs::steer(rig, &camera, movement, &surroundings);
+        if movement.zoom < 0.0 && rig != Steering::Walk {
+            let moved = Camera { pose: next, ..camera };
+            let pointed = moved.ray_through(movement.at.into());
+            let zoom = ZoomOut { amount: -movement.zoom, pointed, pace_m };
+            next = ground.bounds().zoom_out(&moved, &zoom);
+        }
         next.yaw = (next.yaw + 180.0).rem_euclid(360.0) - 180.0;
 
         // A bank levels out as the user moves, by 30° for a step as long as the camera is high.
@@ -161,7 +213,14 @@ impl CameraController {
         let footprint = ground.footprint();
         let range_m = match engine.settings().camera {
             Steering::Walk => 0.0,
-            _ => MAX_RANGE_DIAGONALS * footprint.min.distance(footprint.max),
+            _ => {
+                let settings = engine.settings();
+                let camera = Camera { pose, fov: settings.fov, size: self.size(settings) };
+                let bounds = ground.bounds();
+                let overview_m = bounds.overview(&camera).position[1] - bounds.min.y;
+                let diagonal_m = footprint.min.distance(footprint.max);
+                (MAX_RANGE_DIAGONALS * diagonal_m).max(MAX_RANGE_OVERVIEWS * overview_m)
+            }
         };
         let eye = DVec3::from(pose.position);
         let at = eye.xz().clamp(footprint.min - range_m, footprint.max + range_m).map(rounded);

@@ -1,5 +1,6 @@
 //! What the camera controller and the page's instruments ask about the ground.
 
+use super::overview::GroundBox;
 use crate::engine::Engine;
 use crate::scene::ObjectScene;
 use glam::{DVec2, DVec3, Vec3Swizzles};
@@ -62,6 +63,18 @@ impl<'a> GroundQuery<'a> {
         // Polygons are taken to be as far away as their middle.
         let along_m = (bounds.min.midpoint(bounds.max).as_dvec3() - origin).dot(direction);
         (along_m > 0.0).then_some(along_m)
+    }
+
+    /// Returns the box around the ground, or around the scene in its place.
+    pub(super) fn bounds(&self) -> GroundBox {
+        if let Some(ObjectScene { bounds, .. }) = self.polygons() {
+            return GroundBox { min: bounds.min.as_dvec3(), max: bounds.max.as_dvec3() };
+        }
+        let terrain = self.engine.terrain();
+        let exaggeration = self.engine.settings().exaggeration;
+        let [low_m, high_m] = terrain.display_range_m().map(|m| f64::from(m) * exaggeration);
+        let [east_m, south_m] = terrain.extent().sides_m();
+        GroundBox { min: DVec3::Y * low_m, max: DVec3::new(east_m, high_m, south_m) }
     }
 
     pub(super) fn footprint(&self) -> Footprint {

@@ -7,6 +7,7 @@
 mod camera;
 mod changes;
 mod ground;
+mod overview;
 mod plan;
 mod rigs;
 mod state;

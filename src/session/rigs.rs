@@ -117,7 +117,8 @@ fn level_step(camera: &Camera, ahead: f64, right: f64) -> DVec3 {
     DVec3::new(ahead * sin + right * cos, 0.0, right * sin - ahead * cos)
 }
 
-/// Returns the step that keeps the ground under the pointer as that slides and zooms.
+/// Returns the step that keeps the ground under the pointer as that slides and zooms in. Zooming
+/// out depends on where all of the ground is, and is left to the overview.
 fn pan_and_zoom(camera: &Camera, movement: &Movement, surroundings: &Surroundings) -> DVec3 {
     let Surroundings { pace_m, grip: Grip { held, .. }, distance_m } = *surroundings;
     let at = DVec2::from(movement.at);
@@ -134,9 +135,9 @@ fn pan_and_zoom(camera: &Camera, movement: &Movement, surroundings: &Surrounding
         let reach_m = camera.eye().distance(held).min(max_reach_m);
         level_step(camera, 2.0 * slide.y, -slide.x) * (reach_m * camera.fov / 52.0)
     };
-    if movement.zoom != 0.0 {
+    if movement.zoom > 0.0 {
         let reach_m = distance_m(to).unwrap_or(pace_m).clamp(pace_m, max_reach_m);
-        step += to * reach_m * (1.0 - (-movement.zoom.max(-3.0)).exp());
+        step += to * reach_m * (1.0 - (-movement.zoom).exp());
     }
     step
 }

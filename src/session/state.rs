@@ -91,7 +91,7 @@ impl Session {
             clock,
             techniques,
             content: Content::Waiting(Box::default()),
-            camera: CameraController::default(),
+            camera: CameraController::starting_at(&Settings::default()),
         }
     }
 
@@ -281,7 +281,17 @@ impl Session {
     /// Returns the camera for a picture of this size.
     pub fn camera(&self, size: [u32; 2]) -> Result<Camera, EngineError> {
         let Engines { left, flight, .. } = self.engines()?;
-        Ok(Camera { pose: self.camera.pose(flight), fov: left.settings().fov, size })
+        Ok(self.camera.camera(left, flight, size))
+    }
+
+    /// Records the size of the picture that the user sees. Steering starts from that picture's overview.
+    pub fn set_drawn_size(&mut self, size: [u32; 2]) {
+        self.camera.set_drawn_size(size);
+    }
+
+    /// Returns the camera of the picture that the user sees.
+    pub fn drawn_camera(&self) -> Result<Camera, EngineError> {
+        self.camera(self.camera.size(self.engine(Side::Left)?.settings()))
     }
 
     pub fn camera_controller(&self) -> &CameraController {

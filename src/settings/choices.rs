@@ -159,17 +159,23 @@ choices! {
         Slope = "slope", "Slope";
         /// Contour lines.
         Contour = "contour", "Contours";
+        /// Colours that stand for heights, with cast shadows, and level sea as water.
+        Relief = "relief", "Tinted relief";
     }
 
     /// What covers the ground in the natural look: the setting `palette`.
     #[non_exhaustive]
     Palette {
-        /// The palette that suits the preset which the setting `terrain` names.
+        /// The palette that suits the preset, or the body whose ellipsoid the file has.
         Auto = "auto", "Automatic";
         /// Vegetation, rock and snow.
         Alpine = "alpine", "Alpine";
         /// Sand and bare rock.
         Desert = "desert", "Desert";
+        /// Grey dust under a black sky, with no air.
+        Moon = "moon", "Moon";
+        /// Red dust under a dusty sky.
+        Mars = "mars", "Mars";
     }
 
     /// Whether a terrain is read as the view needs it, or is resident in memory: the setting
@@ -234,6 +240,14 @@ choices! {
         List = "list", "Triangle lists";
         /// Each index after the second adds a triangle.
         Strip = "strip", "Triangle strips";
+    }
+
+    /// Where the camera is while `cam` is unset.
+    DefaultView {
+        /// The camera flies a tour over the terrain.
+        Flight = "flight", "Flight";
+        /// The camera stands still, with north up and all of the terrain in view.
+        Overview = "overview", "Overview";
     }
 
     /// How the page's camera is steered.

@@ -155,9 +155,12 @@ settings! {
     multifractal: MultifractalKind = "ridged", choice::<MultifractalKind>(), Synthesis,
         label("Kind"), synthesised;
 
-    /// Stands the camera still here. Unset, it follows the terrain's flight.
+    /// Stands the camera still here. Unset, it is where view puts it.
     cam: Option<Pose> = "", Optional(PoseText), Camera,
         label("Position and direction"), always;
+    /// Where the camera is while cam is unset: on the terrain's flight, or still with all of it in view.
+    view: DefaultView = "flight", choice::<DefaultView>(), Camera,
+        label("View"), always;
     /// How the page's camera is steered: flying, circling the ground, or walking on it.
     camera: Steering = "fly", choice::<Steering>(), Camera,
         label("Steering"), always;

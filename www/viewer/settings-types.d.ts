@@ -209,10 +209,15 @@ export interface SettingValues {
    */
   multifractal?: 'hetero' | 'hybrid' | 'ridged' | Reset;
   /**
-   * Stands the camera still here. Unset, it follows the terrain's flight.
+   * Stands the camera still here. Unset, it is where view puts it.
    * It takes x,y,z,yaw,pitch[,roll] in metres and degrees, each within 1e9 of 0.
    */
   cam?: readonly number[] | string | Reset;
+  /**
+   * Where the camera is while cam is unset: on the terrain's flight, or still with all of it in view.
+   * @default 'flight'
+   */
+  view?: 'flight' | 'overview' | Reset;
   /**
    * How the page's camera is steered: flying, circling the ground, or walking on it.
    * @default 'fly'
@@ -381,7 +386,7 @@ export interface SettingValues {
    * How a terrain is shaded: as a landscape, plainly for measurements, or for reading it as a map.
    * @default 'natural'
    */
-  look?: 'natural' | 'plain' | 'hillshade' | 'elevation' | 'slope' | 'contour' | Reset;
+  look?: 'natural' | 'plain' | 'hillshade' | 'elevation' | 'slope' | 'contour' | 'relief' | Reset;
   /**
    * With look=natural: the time of day. The sun rises at 6 and sets at 18.
    * It takes a number from 0 to 24.
@@ -392,7 +397,7 @@ export interface SettingValues {
    * With look=natural: what covers the ground. On auto, what suits the preset.
    * @default 'auto'
    */
-  palette?: 'auto' | 'alpine' | 'desert' | Reset;
+  palette?: 'auto' | 'alpine' | 'desert' | 'moon' | 'mars' | Reset;
   /**
    * With look=natural: the share of the sky that clouds cover.
    * It takes a number from 0 to 1.

@@ -52,7 +52,7 @@ impl Legend {
                     std::array::from_fn(|stop| [(255 * stop / (LEGEND_STOPS - 1)) as u8; 3]);
                 ramp("Light from the north-west, 45° up", "%", [0.0, 100.0], greys)
             }
-            Look::Elevation => {
+            Look::Elevation | Look::Relief => {
                 let rounding_m = round_down((high_m - low_m) / 30.0);
                 let first_m = (low_m / rounding_m).floor() * rounding_m;
                 let steps = (LEGEND_STOPS - 1) as f64;

@@ -7,9 +7,6 @@ use ridgeline::session::{Movement, Side};
 use ridgeline::settings::Pose;
 use wasm_bindgen::prelude::*;
 
-/// The picture's size, where only the camera's pose and field of view matter.
-const ANY_SIZE: [u32; 2] = [1, 1];
-
 #[wasm_bindgen(js_class = Session)]
 impl CanvasSession {
     /// Moves on to the next frame, with the user's `Movement` since the last one or `null`.
@@ -22,7 +19,7 @@ impl CanvasSession {
     /// Whether the camera follows the flight.
     #[wasm_bindgen(js_name = isFlying)]
     pub fn is_flying(&self) -> bool {
-        self.session.camera_controller().standing().is_none()
+        self.session.camera_controller().is_flying()
     }
 
     /// Leaves the flight, and stands the camera where it is.
@@ -32,7 +29,7 @@ impl CanvasSession {
 
     /// Returns a `Camera` of `www/viewer/types.d.ts`.
     pub fn camera(&self) -> Result<JsValue, JsError> {
-        let camera = self.session.camera(ANY_SIZE)?;
+        let camera = self.session.drawn_camera()?;
         let Pose { position, yaw, pitch, roll } = camera.pose;
         Ok(js_object(&[
             ("position", to_js(&position)?),
@@ -54,7 +51,7 @@ impl CanvasSession {
     #[wasm_bindgen(js_name = pickGround)]
     pub fn pick_ground(&self, right: f64, down: f64) -> Result<JsValue, JsError> {
         let settings = self.session.engine(Side::Left)?.settings();
-        let camera = self.session.camera(ANY_SIZE)?;
+        let camera = self.session.drawn_camera()?;
         let direction = camera.ray_through(DVec2::new(right, down));
         let distance_m = self.session.ground()?.distance_m(camera.eye(), direction);
         let (Some(distance_m), true) = (distance_m, settings.draws_terrain()) else {

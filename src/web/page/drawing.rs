@@ -96,6 +96,7 @@ impl CanvasSession {
         camera: &Camera,
         draw: impl FnOnce(&mut Engine, &wgpu::TextureView) -> Result<Frame, EngineError>,
     ) -> Result<Promise, JsError> {
+        self.session.set_drawn_size(camera.size);
         let engine = self.session.engine_mut(side.into())?;
         let canvas = match side {
             PictureSide::Left => &mut self.left_canvas,
