@@ -18,9 +18,17 @@ const UPLAND = vec3f(0.54, 0.56, 0.37);
 const HIGHLAND = vec3f(0.67, 0.58, 0.45);
 const SUMMIT = vec3f(0.84, 0.83, 0.81);
 const ROCK = vec3f(0.52, 0.50, 0.45);
-// The colour of voids, where the data has no height.
-const VOID_COLOUR = vec3f(0.70, 0.25, 0.58);
+// The colours of voids, where the data has no height, and of the sea. `render/look/legend.rs` has them too.
+const VOID_COLOUR = vec3f(204.0, 207.0, 212.0) / 255.0;
+const SHALLOW_SEA = vec3f(146.0, 186.0, 218.0) / 255.0;
+const DEEP_SEA = vec3f(44.0, 84.0, 140.0) / 255.0;
 const ACCENT = vec3f(1.0, 0.42, 0.10);
+
+// Returns the colour of a void at a pixel. It is hatched and never lit, so that it cannot be taken for
+// rock or snow, and the heights that fill it do not show.
+fn hatched_void(pixel: vec2f) -> vec3f {
+    return VOID_COLOUR * select(1.01, 0.95, fract((pixel.x + pixel.y + 0.5) * 0.125) < 0.25);
+}
 
 fn apply_haze(world: vec3f, colour: vec3f) -> vec3f {
     let depth = length(world) * globals.haze_per_m;

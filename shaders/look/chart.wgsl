@@ -1,18 +1,18 @@
-// The fragment shaders of the looks for reading terrain: hillshade, elevation, slope and contours.
-// They have no haze or shadow, so that a colour means the same everywhere. They take heights from
-// the terrain's samples and not from the triangles that were drawn.
+// The fragment shaders of the looks for reading terrain: hillshade, elevation, relief, slope and
+// contours. They have no haze, so that a colour means the same everywhere, and only relief has shadows.
+// They take heights from the terrain's samples and not from the triangles that were drawn.
 
 import package::constants::{
-    CONTOUR, DRAPED, ELEVATION, LEGEND_STOPS, MIXED_MATERIALS, SLOPE, VERTEX_LIGHTING, VOIDS,
+    CONTOUR, DRAPED, ELEVATION, LEGEND_STOPS, MIXED_MATERIALS, RELIEF, SEA, SLOPE, VERTEX_LIGHTING, VOIDS,
 };
 import package::gbuffer::{MATERIAL_GROUND, MATERIAL_SHADOWED, unpack_gbuffer};
 import package::globals::{cells_from_eye, globals};
 import package::look::deferred::{
-    dither, load_gbuffer, mlaa_depth, normal_mip_level, sample_drape, surface_distance,
+    dither, load_gbuffer, mlaa_depth, normal_mip_level, sample_drape, sample_shadow_ao, surface_distance,
 };
 import package::look::dome::{Ray, begin_pixel, cached};
 import package::look::uniforms::look;
-import package::palette::VOID_COLOUR;
+import package::palette::{DEEP_SEA, SHALLOW_SEA, hatched_void};
 import package::terrain::textures::{
     bilinear_height, decode_stored_normal, is_void, normal_texel_at_level, shading_normal,
 };
@@ -35,6 +35,27 @@ fn contour_coverage(height_m: f32, interval_m: f32, m_per_px: f32, width_px: f32
     return saturate(0.5 * width_px + 0.5 - distance_px)
         * saturate(0.25 * interval_m / (m_per_px * width_px) - 0.55)
         * saturate(m_per_px / interval_m * 2e3);
+}
+
+// Returns the colour of tinted relief. Gentle ground is shaded as if it were steeper, so that its forms show.
+fn relief_colour(world: vec3f, distance_m: f32, level: f32, stored_normal: vec3f) -> vec3f {
+    let height_m = bilinear_height(cells_from_eye(world), level);
+    var tint = legend_colour(height_m);
+    if SEA && height_m >= look.stored_sea_m.x && height_m <= look.stored_sea_m.y {
+        tint = mix(SHALLOW_SEA, DEEP_SEA, saturate(height_m / min(look.stored_sea_m.x, -1.0)));
+    }
+    if DRAPED {
+        tint = sample_drape(world, level);
+    }
+
+    let gain = clamp(0.7, globals.slope_gain, 8.0 * globals.slope_gain);
+    let normal = normalize(stored_normal * vec3f(gain, 1.0, gain));
+    let shadow_ao = sample_shadow_ao(world, distance_m);
+    let unshadowed = smoothstep(0.0, 1.0, (0.62 - shadow_ao.x) * 5.0);
+    // Level ground in the open has a light of 1, and so the legend's own colour.
+    let direct = saturate(dot(normal, TO_LAMP)) / TO_LAMP.y * mix(0.3, 1.0, unshadowed);
+    let ambient = shadow_ao.y * (0.7 + 0.3 * normal.y);
+    return tint * sqrt(mix(vec3f(ambient), vec3f(direct), vec3f(0.77, 0.74, 0.66)));
 }
 
 fn background(direction: vec3f) -> vec3f {
@@ -60,7 +81,12 @@ fn land(ray: Ray) -> @location(0) vec4f {
     let tilt = stored_normal.xz * (cached.true_slope_gain / stored_normal.y);
 
     var colour = vec3f(light);
-    if ELEVATION {
+    let has_surface = texel.x != 0u;
+    if RELIEF {
+        if has_surface {
+            colour = relief_colour(world, distance_m, level, stored_normal);
+        }
+    } else if ELEVATION {
         colour = legend_colour(bilinear_height(cells_from_eye(world), level)) * (0.5 + 0.64 * light);
     } else if SLOPE {
         colour = legend_colour(degrees(atan(length(tilt)))) * (0.76 + 0.28 * light);
@@ -80,13 +106,12 @@ fn land(ray: Ray) -> @location(0) vec4f {
         colour = mix(paper * (0.68 + 0.38 * light), INK, max(thin, bold));
     }
     if VOIDS && is_void(world) {
-        colour = VOID_COLOUR;
+        colour = hatched_void(ray.clip.xy);
     }
     if MIXED_MATERIALS && surface.material != MATERIAL_GROUND {
         colour = surface.colour * (0.75 + 0.45 * dot(normal, TO_LAMP));
     }
 
-    let has_surface = texel.x != 0u;
     return vec4f(dither(ray, select(background(direction), colour, has_surface)), mlaa_depth(has_surface, distance_m));
 }
 

@@ -1,7 +1,8 @@
 // The textures of the deferred shading pass, and the steps that every look's fragment shaders share.
 
 import package::constants::{
-    MIXED_MATERIALS, NEAR_M, SHADOW_REACH, SHADOW_TILES_ACROSS, SHADOW_TILE_SIDE, WATER,
+    COARSE_DERIVATIVES, MIXED_MATERIALS, NEAR_M, SHADOW_REACH, SHADOW_TILES_ACROSS, SHADOW_TILE_SIDE,
+    WATER,
 };
 import package::fast_math::{fast_log2, fast_max, fast_min, fast_round};
 import package::globals::{globals, sample_at};
@@ -24,7 +25,7 @@ fn load_gbuffer(ray: Ray) -> vec2u {
 // Returns the distance to the surface in a G-buffer texel. For an empty texel it is very large but
 // finite, because neighbouring pixels take derivatives of it.
 fn surface_distance(texel: vec2u, ray: Ray) -> f32 {
-    return NEAR_M * length(ray.toward.xyz) * ray.clip.w / (bitcast<f32>(texel.x) + 1e-15);
+    return NEAR_M * length(ray.toward.xyz) / (ray.toward.w * (bitcast<f32>(texel.x) + 1e-15));
 }
 
 // Rounds a mip level in steps too small to see. Neighbours that agree on one are sampled together.
@@ -32,8 +33,12 @@ fn quantise_level(level: f32) -> f32 {
     return floor(level * 4.0 + 0.5) * 0.25;
 }
 
-// Returns the smallest quantised mip level in this pixel's 2x2 quad.
+// Returns the smallest quantised mip level in this pixel's 2x2 quad. Coarse derivatives cannot tell
+// that, so with those it is the pixel's own.
 fn quad_min_level(ray: Ray, level: f32) -> f32 {
+    if COARSE_DERIVATIVES {
+        return quantise_level(level);
+    }
     let quad = 0.5 * ray.clip.xy;
     let to_neighbour = 2.0 - 4.0 * (quad - floor(quad));
     let own = quantise_level(level);

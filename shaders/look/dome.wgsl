@@ -11,12 +11,13 @@ import package::look::uniforms::look;
 // A pixel's ray. With `clip`, these are as many varyings as WebGL2 guarantees.
 struct Ray {
     @builtin(position) clip: vec4f,
-    // The ray's direction, not of unit length.
+    // The ray's direction, not of unit length, and in w that vector's depth along the view axis.
+    // The w of `clip` cannot serve: some Direct3D 12 backends give its reciprocal.
     @location(0) toward: vec4f,
     // The colour of endless air along the ray, and along its mirror image in a level surface.
     @location(1) air: vec4f,
     @location(2) mirrored_air: vec4f,
-    // These, and the w of the three above, carry `CachedUniforms`.
+    // These, and the w of the two above, carry `CachedUniforms`.
     @location(3) @interpolate(flat, either) to_light_and_pixel_angle: vec4f,
     @location(4) @interpolate(flat, either) light_and_air_falloff: vec4f,
     @location(5) @interpolate(flat, either) skylight_and_mlaa_near: vec4f,
@@ -59,7 +60,6 @@ struct CachedUniforms {
     // A scale (xy) and an offset (zw) from a position's x and z to cells from the eye's sample.
     cells_from_world: vec4f,
     ramp_from_world: vec2f,
-    floor_m: f32,
 }
 
 // `begin_pixel` fills this.
@@ -71,7 +71,7 @@ fn vertex(@location(0) toward: vec3f, @location(1) air: vec3f, @location(2) mirr
     let above_snow_m = globals.eye_offset_m.y / globals.scale_m.y + globals.eye_height - look.stored_snow_m;
     return Ray(
         vec4f(clip.xy, 0.0, clip.w),
-        vec4f(toward, look.floor_m),
+        vec4f(toward, clip.w),
         vec4f(air, globals.ramp_from_world.x),
         vec4f(mirrored_air, globals.ramp_from_world.y),
         vec4f(look.to_light, look.pixel_angle),
@@ -107,7 +107,6 @@ fn begin_pixel(ray: Ray) -> vec3f {
         ray.eye_sample_and_snow.xy, ray.eye_sample_and_snow.zw,
         ray.cells_from_world,
         vec2f(ray.air.w, ray.mirrored_air.w),
-        ray.toward.w,
     );
     return normalize(ray.toward.xyz);
 }

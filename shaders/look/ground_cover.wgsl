@@ -5,7 +5,7 @@
 // that the ground faces most, so that cliffs do not stretch it. As a band becomes too fine to see,
 // the borders that it would have frayed are widened instead, so colours hold with distance.
 
-import package::constants::{BAND_0, BAND_1, BAND_2, BAND_3, DESERT};
+import package::constants::{BAND_0, BAND_1, BAND_2, BAND_3, DESERT, MARS, MOON};
 import package::fast_math::{fast_max, fast_min, fast_saturate};
 import package::look::dome::cached;
 import package::look::noise_bands::{GROUND_LEVELS, sample_noise, sample_noise_adaptive};
@@ -79,7 +79,13 @@ fn ground_cover(world: vec3f, normal: vec3f, tilt: vec2f, concavity: vec2f, foot
     var plants: vec3f;
     var bareness: f32;
     var growth: f32;
-    if DESERT {
+    if MOON || MARS {
+        soil = select(vec3f(0.54, 0.535, 0.52), vec3f(0.64, 0.43, 0.29), MARS) * (0.92 + 0.16 * altitude + 0.2 * waves);
+        rock = select(vec3f(0.62, 0.61, 0.60), vec3f(0.48, 0.35, 0.28), MARS) * (1.0 + 0.22 * broad.z);
+        plants = soil;
+        bareness = slope - 0.5 - 0.22 * concavity.x + 0.5 * waves;
+        growth = -1.0;
+    } else if DESERT {
         let bed_v = (world.y * BAND_0 + cached.broad_band.y) * 3.0 + 0.004 * waves;
         let beds = sample_noise(vec2f(0.37 + 0.008 * broad.z, bed_v), levels.x + 1.3);
         let layer = strata_colour(altitude + 0.035 * waves + 0.02 * beds.z);

@@ -2,6 +2,7 @@
 // antialiasing (MLAA, 2009). Edges are found by the logarithmic depth in the shaded image's alpha,
 // so the ground's own detail stays sharp.
 
+import package::constants::COARSE_DERIVATIVES;
 import package::fast_math::fast_max;
 import package::fullscreen::fullscreen_corner;
 
@@ -72,7 +73,12 @@ fn colour(in: MlaaVaryings) -> @location(0) vec4f {
     // Two of the four neighbours are in the pixel's own 2x2 quad, so derivatives stand in for reads.
     let quad = 0.5 * in.clip.xy;
     let to_outer = (4.0 * (quad - floor(quad)) - 2.0) * in.pixel_size;
-    let inner = abs(vec2f(dpdxFine(own.a), dpdyFine(own.a)));
+    var inner = abs(vec2f(dpdxFine(own.a), dpdyFine(own.a)));
+    if COARSE_DERIVATIVES {
+        let inner_x = read_shaded(vec2f(uv.x - to_outer.x, uv.y)).a;
+        let inner_y = read_shaded(vec2f(uv.x, uv.y - to_outer.y)).a;
+        inner = abs(vec2f(inner_x, inner_y) - own.a);
+    }
     let outer_x = read_shaded(vec2f(uv.x + to_outer.x, uv.y)).a;
     let outer_y = read_shaded(vec2f(uv.x, uv.y + to_outer.y)).a;
     let outer = abs(vec2f(outer_x, outer_y) - own.a);

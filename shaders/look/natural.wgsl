@@ -4,12 +4,12 @@
 // A `footprint` is the base-2 logarithm of a pixel's size in metres.
 
 import package::constants::{
-    ABOVE_CLOUDS, CLOUDS, DRAPED, FOG, MIXED_MATERIALS, NIGHT, POLE_Y, POLE_Z, VERTEX_LIGHTING, VOIDS,
-    WATER,
+    ABOVE_CLOUDS, CLOUDS, DRAPED, FOG, MARS, MIXED_MATERIALS, MOON, NIGHT, POLE_Y, POLE_Z, SEA,
+    VERTEX_LIGHTING, VOIDS, WATER,
 };
 import package::fast_math::{fast_log2, fast_max, fast_min, fast_saturate, fast_smoothstep};
 import package::gbuffer::{MATERIAL_GROUND, MATERIAL_PAINTED, MATERIAL_SHADOWED, Surface, unpack_gbuffer};
-import package::globals::globals;
+import package::globals::{cells_from_eye, globals};
 import package::look::deferred::{
     detail_noise, dither, load_gbuffer, mlaa_depth, normal_mip_level, quad_min_level, sample_drape,
     sample_shadow_ao, surface_distance, trilinear_sampler,
@@ -23,8 +23,10 @@ import package::look::weather::{
     SKY_DISTANCE_M, WATER_ABSORPTION_PER_M, air_transmittance, apply_clouds, apply_fog, cloud_uv,
     deep_water_colour, mist_colour, plane_footprint, sky_transmittance, water_colour,
 };
-import package::palette::VOID_COLOUR;
-import package::terrain::textures::{decode_stored_normal, is_void, normal_texel_at_level, shading_normal};
+import package::palette::hatched_void;
+import package::terrain::textures::{
+    bilinear_height, decode_stored_normal, is_void, normal_texel_at_level, shading_normal,
+};
 
 // A surface after lighting, before the air and the water in front of it.
 struct LitSurface {
@@ -97,9 +99,6 @@ fn light_surface(
         let colour = sample_drape(world, footprint + log2(globals.sample_from_world.y));
         cover = GroundCover(0.8 * colour * colour, normalize(cover.normal + normal), cover.fog_swell);
     }
-    if VOIDS && is_void(world) {
-        cover.albedo = VOID_COLOUR * VOID_COLOUR;
-    }
     if surface.material != MATERIAL_GROUND {
         cover.albedo = 0.8 * surface.colour * surface.colour;
         cover.normal = select(surface.normal, normal, surface.material == MATERIAL_PAINTED);
@@ -120,12 +119,31 @@ fn light_surface(
     return LitSurface(colour, unshadowed, cover.fog_swell);
 }
 
-// Lights the floor of mist that surrounds the terrain.
+// Lights a void evenly, as level ground in the open.
+fn light_void(ray: Ray) -> LitSurface {
+    let colour = hatched_void(ray.clip.xy);
+    let light = cached.light * fast_max(cached.to_light.y, 0.0) + cached.skylight;
+    return LitSurface(0.55 * colour * colour * dot(light, vec3f(0.25, 0.65, 0.1)), 1.0, 0.0);
+}
+
+// Returns whether the ground is level sea. The heights are read only where it is nearly level.
+fn is_sea(world: vec3f, level: f32, stored_normal: vec3f) -> bool {
+    if !SEA || DRAPED || stored_normal.y < 0.9 {
+        return false;
+    }
+    let height_m = bilinear_height(cells_from_eye(world), level);
+    return height_m >= look.stored_sea_m.x && height_m <= look.stored_sea_m.y;
+}
+
+// Lights the floor of mist that surrounds the terrain. The Moon has none, and stands in black space.
 fn light_floor(direction: vec3f, distance_m: f32) -> LitSurface {
+    if MOON {
+        return LitSurface(vec3f(0.0), 1.0, 0.0);
+    }
     let level = plane_footprint(direction, distance_m) + (CLOUD_LEVELS.x + 1.0);
     let billows = sample_noise(cloud_uv(direction * distance_m) + 0.3, level);
     let colour = cached.skylight * 0.62 + mist_colour(direction) * (0.28 + 0.08 * billows.z + 0.06 * billows.w);
-    return LitSurface(colour, 1.0, billows.z);
+    return LitSurface(colour * select(vec3f(1.0), vec3f(0.7, 0.5, 0.36), MARS), 1.0, billows.z);
 }
 
 // Shades the part of the dome that may have geometry.
@@ -139,7 +157,10 @@ fn land(ray: Ray) -> @location(0) vec4f {
 
     // `distance_m` is to what the ray reaches first: the water, the surface or the floor.
     let on_water = hits_water(direction, surface_m);
-    var distance_m = select(abs(cached.floor_m) / fast_max(-direction.y, 1e-5), surface_m, has_surface);
+    var distance_m = surface_m;
+    if !has_surface {
+        distance_m = abs(look.floor_m) / fast_max(-direction.y, 1e-5);
+    }
     if on_water {
         distance_m = look.water_m / fast_min(direction.y, -1e-5);
     }
@@ -160,6 +181,12 @@ fn land(ray: Ray) -> @location(0) vec4f {
         let tilt = stored_normal.xz * (cached.true_slope_gain / stored_normal.y);
         let shadow_ao = sample_shadow_ao(direction * distance_m, distance_m);
         lit = light_surface(surface, world, shadow_ao, normal, tilt, footprint);
+        if VOIDS && surface.material == MATERIAL_GROUND && is_void(world) {
+            lit = light_void(ray);
+        } else if SEA && surface.material == MATERIAL_GROUND && is_sea(world, level, stored_normal) {
+            let sea_footprint = plane_footprint(direction, surface_m);
+            lit.colour = water_colour(vec3f(0.0), ray, direction, world, sea_footprint, 1e5, lit.unshadowed);
+        }
     } else {
         lit = light_floor(direction, distance_m);
     }
@@ -197,7 +224,7 @@ fn disc_coverage(direction: vec3f, centre: vec3f) -> f32 {
 fn sky_colour(ray: Ray, direction: vec3f) -> vec3f {
     let transmittance = sky_transmittance(direction.y);
     let off_axis = 1.0 - dot(direction, cached.to_light);
-    let halo = 0.25 / (1.0 + 900.0 * off_axis) + 1.5 / (1.0 + 3e4 * off_axis);
+    let halo = select(0.25 / (1.0 + 900.0 * off_axis), 0.0, MOON) + 1.5 / (1.0 + 3e4 * off_axis);
     var colour = ray.air.rgb * (1.0 - transmittance) + cached.light * halo * fast_saturate(direction.y * 60.0);
     if NIGHT {
         let on_moon = (direction - look.to_moon) * 5.0;
@@ -206,7 +233,7 @@ fn sky_colour(ray: Ray, direction: vec3f) -> vec3f {
         colour = mix(
             colour + stars(direction) * transmittance * look.starlight,
             ray.air.rgb * (1.0 - transmittance) + moon * sqrt(transmittance),
-            disc_coverage(direction, look.to_moon),
+            select(disc_coverage(direction, look.to_moon), 0.0, MOON || MARS),
         );
     } else {
         colour += cached.light * (40.0 * disc_coverage(direction, look.to_sun) * fast_saturate(direction.y * 300.0));

@@ -47,6 +47,8 @@ struct LookUniforms {
     contour_m: f32,
     // How many stops of the legend there are to one unit of its value.
     stops_per_unit: f32,
+    // The lowest and the highest stored height that is drawn as sea.
+    stored_sea_m: vec2f,
     // For each band of detail noise: where the eye is in its period (xyz), and one over that period.
     bands: array<vec4f, NOISE_BANDS>,
     // The legend's colours as displayed. Every w is the value of the first stop.

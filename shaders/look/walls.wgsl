@@ -6,7 +6,8 @@ import package::gbuffer::{MATERIAL_UNSHADOWED, Surface, pack_gbuffer};
 import package::globals::{cells_from_eye, globals, project, reversed_depth};
 import package::look::noise::hash3;
 import package::look::uniforms::look;
-import package::terrain::textures::bilinear_height;
+import package::palette::VOID_COLOUR;
+import package::terrain::textures::{bilinear_height, is_void};
 
 struct WallVaryings {
     @builtin(position) clip: vec4f,
@@ -14,6 +15,13 @@ struct WallVaryings {
     // fractions of the height of the terrain's top.
     @location(0) heights: vec2f,
     @location(1) @interpolate(flat, either) normal: vec3f,
+    @location(2) world: vec3f,
+}
+
+// Returns the inverse hyperbolic sine. HLSL has none, and the formula that translators put in its
+// place cancels for negative values.
+fn precise_asinh(values: vec2f) -> vec2f {
+    return sign(values) * log(abs(values) + sqrt(values * values + 1.0));
 }
 
 // Each run of `WALL_VERTICES` is a triangle strip along one side: north, east, south and west. Even
@@ -29,7 +37,7 @@ fn vertex(@builtin(vertex_index) index: u32) -> WallVaryings {
 
     // The vertices crowd toward the eye, by even steps of the inverse hyperbolic sine.
     let cells_away = max(length(edge - cells_from_eye(vec3f(0.0)) * abs(outward)), 16.0);
-    let ends = asinh(vec2f(dot(first, tangent), dot(last, tangent)) / cells_away);
+    let ends = precise_asinh(vec2f(dot(first, tangent), dot(last, tangent)) / cells_away);
     let fraction = f32(index % WALL_VERTICES / 2u) / f32(WALL_VERTICES / 2u - 1u);
     let along = clamp(round(cells_away * sinh(mix(ends.x, ends.y, fraction))), dot(first, tangent), dot(last, tangent));
     let cells = edge + tangent * select(along, dot(last, tangent), fraction == 1.0);
@@ -39,7 +47,8 @@ fn vertex(@builtin(vertex_index) index: u32) -> WallVaryings {
         - globals.eye_offset_m.y;
     let y = select(look.floor_m, edge_and_top.x, (index & 1u) == 1u);
     let heights = (vec2f(y, edge_and_top.x) - look.floor_m) / (edge_and_top.y - look.floor_m);
-    return WallVaryings(project(vec3f(xz.x, y, xz.y)), heights, vec3f(outward.x, 0.0, outward.y));
+    let world = vec3f(xz.x, y, xz.y);
+    return WallVaryings(project(world), heights, vec3f(outward.x, 0.0, outward.y), world);
 }
 
 @fragment
@@ -53,6 +62,7 @@ fn gbuffer(in: WallVaryings) -> @location(0) vec2u {
 
     // Dark soil lies just under the edge.
     let below_edge = in.heights.y - in.heights.x;
-    let colour = mix(vec3f(0.27, 0.22, 0.18), rock, saturate(below_edge * 60.0));
+    let cut = mix(vec3f(0.27, 0.22, 0.18), rock, saturate(below_edge * 60.0));
+    let colour = select(cut, VOID_COLOUR, is_void(in.world));
     return pack_gbuffer(reversed_depth(in.clip), Surface(MATERIAL_UNSHADOWED, colour, in.normal));
 }

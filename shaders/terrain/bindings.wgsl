@@ -1,13 +1,13 @@
 // Bind group 1: the terrain's textures. `render/terrain_textures.rs` creates it.
 // `textures.wgsl` has the functions that read them.
 
-// Stored heights. A paged terrain has a page in each layer, and a streamed one a tile in each slot.
-@if(paged) @group(1) @binding(0) var heights: texture_2d_array<f32>;
-@if(!paged) @group(1) @binding(0) var heights: texture_2d<f32>;
+// Stored heights. A paged terrain has a page in each layer, and a streamed one 2x2 tiles.
+@if(!resident) @group(1) @binding(0) var heights: texture_2d_array<f32>;
+@if(resident) @group(1) @binding(0) var heights: texture_2d<f32>;
 
 // The x and z of the normals, laid out like the heights.
-@if(paged) @group(1) @binding(1) var normals: texture_2d_array<f32>;
-@if(!paged) @group(1) @binding(1) var normals: texture_2d<f32>;
+@if(!resident) @group(1) @binding(1) var normals: texture_2d_array<f32>;
+@if(resident) @group(1) @binding(1) var normals: texture_2d<f32>;
 
 @group(1) @binding(2) var linear_sampler: sampler;
 

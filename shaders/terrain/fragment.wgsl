@@ -8,7 +8,9 @@ import package::constants::{
 import package::fast_math::fast_saturate;
 import package::gbuffer::{MATERIAL_GROUND, MATERIAL_PAINTED, MATERIAL_UNSHADOWED, Surface, pack_gbuffer};
 import package::globals::{globals, reversed_depth, sample_at};
-import package::palette::{ACCENT, HIGHLAND, LOWLAND, ROCK, SUMMIT, UPLAND, VOID_COLOUR, shade_ground};
+import package::palette::{
+    ACCENT, HIGHLAND, LOWLAND, ROCK, SUMMIT, UPLAND, apply_haze, hatched_void, shade_ground,
+};
 import package::terrain::bindings::{drape, linear_sampler};
 import package::terrain::textures::{decode_normal, is_void, normal_texel};
 import package::terrain::vertex::TerrainVaryings;
@@ -37,9 +39,6 @@ fn ground_colour(world: vec3f, normal: vec3f) -> vec3f {
             + (SUMMIT - HIGHLAND) * fast_saturate(blends.z);
         ground = mix(ground, ROCK, fast_saturate(3.1 - 3.6 * normal.y));
     }
-    if VOIDS && is_void(world) {
-        ground = VOID_COLOUR;
-    }
     return ground;
 }
 
@@ -62,11 +61,14 @@ fn apply_tint(ground: vec3f, in: TerrainVaryings) -> vec3f {
 
 // Shades the plain look. This usual case takes only the position from the vertex stage.
 @fragment
-fn colour(@location(0) world: vec3f) -> @location(0) vec4f {
+fn colour(@builtin(position) @invariant clip: vec4f, @location(0) world: vec3f) -> @location(0) vec4f {
     let normal = decode_normal(normal_texel(world));
     let ground = ground_colour(world, normal);
     if is_past_edge(world) {
         discard;
+    }
+    if VOIDS && is_void(world) {
+        return vec4f(apply_haze(world, hatched_void(clip.xy)), 1.0);
     }
     return shade_ground(world, normal, ground);
 }
@@ -85,6 +87,9 @@ fn colour_debug(in: TerrainVaryings) -> @location(0) vec4f {
     }
     if TINT_SKIRTS && is_skirt(in) {
         return vec4f(ACCENT, 1.0);
+    }
+    if VOIDS && is_void(in.world) {
+        return vec4f(apply_haze(in.world, apply_tint(hatched_void(in.clip.xy), in)), 1.0);
     }
     return shade_ground(in.world, normal, apply_tint(ground, in));
 }

@@ -4,7 +4,7 @@
 // A vertex gets its tiles from its patch. A fragment looks its own up in the directory, so that
 // shading does not depend on the patches.
 
-import package::constants::{DIRECTORY_SIDE, HEIGHT_TILE_LEVEL};
+import package::constants::{ATLAS_VOID_ROWS, DIRECTORY_SIDE, HEIGHT_TILE_LEVEL};
 import package::globals::{cells_from_eye, globals};
 import package::terrain::bindings::{heights, linear_sampler, normals, tile_directory, void_mask};
 
@@ -13,8 +13,8 @@ const TILE_SIDE = (1u << HEIGHT_TILE_LEVEL) + 1u;
 
 // A height tile that is in the atlas.
 struct AtlasTile {
-    // Its column and row in the atlas.
-    slot: vec2u,
+    // The index of its slot in the atlas.
+    slot: u32,
     // Its mip level: its texels are 2^level samples apart.
     level: u32,
     // The terrain's sample at its north-west corner.
@@ -23,7 +23,7 @@ struct AtlasTile {
 
 // A position in the atlas.
 struct AtlasPoint {
-    slot: vec2u,
+    slot: u32,
     // Texels from the slot's corner.
     offset: vec2f,
 }
@@ -33,11 +33,20 @@ var<private> patch_tile: AtlasTile;
 var<private> coarser_tile: AtlasTile;
 
 // Returns the tile that a handle stands for, given any sample in it. A handle has the slot's
-// column, its row and then the level, in five bits each.
+// index in ten bits, and then the level.
 fn decode_handle(tile_handle: u32, sample: vec2u) -> AtlasTile {
     let level = tile_handle >> 10u;
     let shift = vec2u(level + HEIGHT_TILE_LEVEL);
-    return AtlasTile(vec2u(tile_handle, tile_handle >> 5u) & vec2u(31u), level, (sample >> shift) << shift);
+    return AtlasTile(tile_handle & 1023u, level, (sample >> shift) << shift);
+}
+
+// Returns the texel at a slot's corner. A layer of the heights or the normals has 2x2 slots.
+fn slot_corner(slot: u32) -> vec2u {
+    return (vec2u(slot, slot >> 1u) & vec2u(1u)) * TILE_SIDE;
+}
+
+fn slot_height(slot: u32, texel: vec2u) -> f32 {
+    return textureLoad(heights, slot_corner(slot) + texel, slot >> 2u, 0).x;
 }
 
 fn select_tiles(origin: vec2u, handles: vec2f) {
@@ -50,7 +59,7 @@ fn select_tiles(origin: vec2u, handles: vec2f) {
 fn tile_height(tile: AtlasTile, sample: vec2u) -> f32 {
     let level = vec2u(tile.level);
     let last = (((globals.last_sample - tile.origin - 1u) >> level) | vec2u(1u)) + 1u;
-    return textureLoad(heights, tile.slot * TILE_SIDE + min((sample - tile.origin) >> level, last), 0).x;
+    return slot_height(tile.slot, min((sample - tile.origin) >> level, last));
 }
 
 fn height_at(sample: vec2u) -> f32 {
@@ -80,8 +89,8 @@ fn find_in_atlas(cells: vec2f, wanted_level: f32) -> AtlasPoint {
 }
 
 fn atlas_normal_texel(point: AtlasPoint) -> vec2f {
-    let texel = vec2f(point.slot * TILE_SIDE) + point.offset + 0.5;
-    return textureSampleLevel(normals, linear_sampler, texel / vec2f(textureDimensions(normals)), 0.0).xy;
+    let texel = vec2f(slot_corner(point.slot)) + point.offset + 0.5;
+    return textureSampleLevel(normals, linear_sampler, texel / f32(2u * TILE_SIDE), point.slot >> 2u, 0.0).xy;
 }
 
 // The atlas has no mipmaps, so this blends the tiles of two levels.
@@ -104,21 +113,22 @@ fn is_void(world: vec3f) -> bool {
     let cells = cells_from_eye(world);
     let point = find_in_atlas(cells, min_level(cells));
     let sample = vec2u(point.offset + 0.5);
-    let word = point.slot * vec2u(TILE_SIDE / 32u + 1u, TILE_SIDE) + vec2u(sample.x / 32u, sample.y);
+    let in_mask = vec2u(point.slot / ATLAS_VOID_ROWS, point.slot % ATLAS_VOID_ROWS);
+    let word = in_mask * vec2u(TILE_SIDE / 32u + 1u, TILE_SIDE) + vec2u(sample.x / 32u, sample.y);
     let bits = textureLoad(void_mask, word, 0).x;
     return ((bits >> (sample.x % 32u)) & 1u) == 1u;
 }
 
 fn bilinear_height(cells: vec2f, level: f32) -> f32 {
     let point = find_in_atlas(cells, max(level, min_level(cells)));
-    let corner = point.slot * TILE_SIDE + vec2u(point.offset);
+    let corner = vec2u(point.offset);
     let fraction = fract(point.offset);
-    var north = vec2f(textureLoad(heights, corner, 0).x);
+    var north = vec2f(slot_height(point.slot, corner));
     var south = north;
     if any(fraction > vec2f(0.0)) {
         let next = corner + vec2u(fraction > vec2f(0.0));
-        north.y = textureLoad(heights, vec2u(next.x, corner.y), 0).x;
-        south = vec2f(textureLoad(heights, vec2u(corner.x, next.y), 0).x, textureLoad(heights, next, 0).x);
+        north.y = slot_height(point.slot, vec2u(next.x, corner.y));
+        south = vec2f(slot_height(point.slot, vec2u(corner.x, next.y)), slot_height(point.slot, next));
     }
     let columns = mix(north, south, fraction.y);
     return mix(columns.x, columns.y, fraction.x);

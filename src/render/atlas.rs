@@ -1,12 +1,15 @@
 //! The texture atlas of a streamed terrain's height tiles.
 //! Drives `shaders/terrain/tile_atlas.wgsl`.
 //!
-//! Shaders refer to a tile by a handle, which packs the column and row of its slot in the atlas and
-//! then its level, five bits each. A vertex gets its handles from its instance. A pixel looks its
+//! Heights and normals are in array textures with 2x2 slots in a layer. So the largest cache fits in
+//! the 256 layers that every adapter has, whatever its limit on a texture's side.
+//!
+//! Shaders refer to a tile by a handle, which packs the index of its slot, in ten bits, and then its
+//! level. A vertex gets its handles from its instance. A pixel looks its
 //! handle up in the directory, which has a toroidal window of tiles around the eye for each level.
 
 use super::gpu::{Gpu, TexelRegion, UPLOADED_TEXTURE};
-use super::shaders::constants::DIRECTORY_SIDE;
+use super::shaders::constants::{ATLAS_VOID_ROWS, DIRECTORY_SIDE};
 use crate::terrain::tiles::{HEIGHT_TILE_LEVEL, HeightTile, TILE_CELLS};
 use crate::terrain::{Node, TileCache};
 use rustc_hash::FxHashMap;
@@ -17,10 +20,10 @@ const SLOT_SIDE: u32 = TILE_CELLS as u32 + 1;
 /// The number of 32-bit words in one row of a slot's void mask.
 const SLOT_VOID_WORDS: u32 = SLOT_SIDE.div_ceil(32);
 
-/// Where a handle's row and level start, and the masks of its column and of its whole slot.
-const ROW_SHIFT: u32 = 5;
+const SLOTS_PER_LAYER: u32 = 4;
+
+/// Where a handle's level starts, and the mask of its slot.
 const LEVEL_SHIFT: u32 = 10;
-const COLUMN_MASK: u32 = (1 << ROW_SHIFT) - 1;
 const SLOT_MASK: u32 = (1 << LEVEL_SHIFT) - 1;
 
 /// A GPU copy of a [`TileCache`]: textures with a slot for each tile, and a directory of the slots.
@@ -46,15 +49,12 @@ impl TileAtlas {
     pub fn new(gpu: &Gpu, tiles: &TileCache) -> Self {
         let capacity = tiles.tileset().capacity;
         let levels = tiles.tileset().initial_tiles[0].level() + 1;
-        let columns = (capacity - 1).isqrt() + 1;
-        let rows = capacity.div_ceil(columns);
-        let texture = |label, [width, height]: [u32; 2], format| {
-            gpu.texture(label, [width, height, 1], 1, format, UPLOADED_TEXTURE)
-        };
-        let size = [columns * SLOT_SIDE, rows * SLOT_SIDE];
-        let voids_size = [columns * SLOT_VOID_WORDS, rows * SLOT_SIDE];
-        let directory_size = [DIRECTORY_SIDE, levels * DIRECTORY_SIDE];
-        let slot = |index: u32| (index % columns) | ((index / columns) << ROW_SHIFT);
+        let texture = |label, size, format| gpu.texture(label, size, 1, format, UPLOADED_TEXTURE);
+        // WebGL2 takes a texture of one layer for a plain one.
+        let size = [2 * SLOT_SIDE, 2 * SLOT_SIDE, capacity.div_ceil(SLOTS_PER_LAYER).max(2)];
+        let void_columns = capacity.div_ceil(ATLAS_VOID_ROWS);
+        let voids_size = [void_columns * SLOT_VOID_WORDS, ATLAS_VOID_ROWS * SLOT_SIDE, 1];
+        let directory_size = [DIRECTORY_SIDE, levels * DIRECTORY_SIDE, 1];
 
         let mut atlas = Self {
             heights: texture("tile atlas heights", size, TextureFormat::R32Float),
@@ -63,7 +63,7 @@ impl TileAtlas {
             directory: texture("tile atlas directory", directory_size, TextureFormat::R32Uint),
             has_voids: false,
             handles: FxHashMap::default(),
-            free_slots: (0..capacity).rev().map(slot).collect(),
+            free_slots: (0..capacity).rev().collect(),
             directory_centre: None,
             directory_texels: vec![0; (levels * DIRECTORY_SIDE.pow(2)) as usize],
         };
@@ -84,7 +84,7 @@ impl TileAtlas {
             if uploaded.len() < max_uploads && !self.handles.contains_key(&tile.node) {
                 let slot =
                     self.free_slots.pop().expect("there is a slot for each tile of the cache");
-                self.upload(gpu, tile, [slot & COLUMN_MASK, slot >> ROW_SHIFT]);
+                self.upload(gpu, tile, slot);
                 self.handles.insert(tile.node, slot | tile.level() << LEVEL_SHIFT);
                 self.directory_centre = None;
                 uploaded.push(tile.node);
@@ -93,16 +93,17 @@ impl TileAtlas {
         uploaded
     }
 
-    /// Writes a tile into the slot at this column and row.
-    fn upload(&mut self, gpu: &Gpu, tile: &HeightTile, [column, row]: [u32; 2]) {
+    /// Writes a tile into a slot.
+    fn upload(&mut self, gpu: &Gpu, tile: &HeightTile, slot: u32) {
         let heights = &tile.heightfield.heights;
         let size @ [width, height] = heights.size();
-        let origin = [column * SLOT_SIDE, row * SLOT_SIDE, 0];
+        let origin = [slot % 2 * SLOT_SIDE, slot / 2 % 2 * SLOT_SIDE, slot / SLOTS_PER_LAYER];
         gpu.write_texels(TexelRegion::at(&self.heights, origin, size), heights.samples(), width);
         let region = TexelRegion::at(&self.normals, origin, [SLOT_SIDE; 2]);
         gpu.write_texels(region, &tile.normals, SLOT_SIDE);
 
-        let origin = [column * SLOT_VOID_WORDS, row * SLOT_SIDE, 0];
+        let origin =
+            [slot / ATLAS_VOID_ROWS * SLOT_VOID_WORDS, slot % ATLAS_VOID_ROWS * SLOT_SIDE, 0];
         if !heights.voids().is_empty() {
             self.has_voids = true;
             let words = width.div_ceil(32);

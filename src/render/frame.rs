@@ -274,7 +274,7 @@ impl FrameEncoder<'_> {
             shading.draw_walls(LookContext { gpu, pipelines, textures, scene }, pass);
             return;
         }
-        self.overlays.draw_sky(pass);
+        self.overlays.draw_sky(pass, scene);
         if let Some(objects) = &mut self.objects {
             objects.draw_glass(gpu, pipelines, pass, scene);
         }

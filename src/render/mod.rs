@@ -36,7 +36,7 @@ mod terrain_textures;
 mod timer;
 
 pub use gpu::{Gpu, GpuError};
-pub use look::Legend;
+pub use look::{Legend, TerrainSurvey};
 pub use renderer::FrameRenderer;
 pub use scene::{DebugLine, FrameInput, PassOutput};
 pub use submitted::SubmittedFrame;

@@ -4,6 +4,7 @@ use super::culling::hzb::HzbCulling;
 use super::gpu::{Gpu, TexelRegion};
 use super::inset::{InsetImage, InsetRenderer};
 use super::lines::LineRenderer;
+use super::look::sky_vertices;
 use super::pipelines::Pipelines;
 use super::scene::{FrameInput, HiddenPatches};
 use super::shaders::Shader;
@@ -53,9 +54,9 @@ impl Overlays {
     }
 
     /// Draws the plain look's sky wherever nothing else has been drawn.
-    pub fn draw_sky(&self, pass: &mut wgpu::RenderPass) {
+    pub fn draw_sky(&self, pass: &mut wgpu::RenderPass, scene: &FrameInput) {
         pass.set_pipeline(&self.sky);
-        pass.draw(0..3, 0..1);
+        pass.draw(sky_vertices(scene), 0..1);
     }
 
     /// Draws the lines and the inset. `hidden` has the patches that occlusion queries left out.

@@ -76,7 +76,10 @@ impl ResidentTextures {
     pub fn upload(gpu: &Gpu, resident: &ResidentHeightfield) -> Result<Self, GpuError> {
         let size @ [width, height] = resident.heights.size();
         let pages = PageLayout::new(size, gpu.max_texture_side());
-        if pages.layer_count() > gpu.device.limits().max_texture_array_layers {
+        let void_rows = (resident.heights.voids().len() as u32).div_ceil(VOID_MASK_WIDTH);
+        if pages.layer_count() > gpu.device.limits().max_texture_array_layers
+            || void_rows > gpu.max_texture_side()
+        {
             return Err(GpuError::TerrainTooLarge(width, height));
         }
         let mut normals = NormalEncoder::new(resident);

@@ -33,14 +33,14 @@ impl TerrainTextures {
             ResidentTextures::upload(gpu, terrain.resident())?;
         let drape = upload_drape(gpu, None);
         let bound = BoundTextures { heights, normals, voids, drape, directory: None };
-        let layout = bound.layout(gpu, pages);
+        let layout = bound.layout(gpu);
         Ok(Self {
             pages,
             atlas: None,
             normal_gain,
             resident_has_voids: !terrain.heights().voids().is_empty(),
             has_drape: false,
-            group: bound.bind(gpu, &layout, pages),
+            group: bound.bind(gpu, &layout),
             layout,
             bound,
         })
@@ -55,14 +55,14 @@ impl TerrainTextures {
             directory: Some(atlas.directory.clone()),
         };
         let pages = PageLayout::NONE;
-        let layout = bound.layout(gpu, pages);
+        let layout = bound.layout(gpu);
         Self {
             pages,
             atlas: Some(atlas),
             normal_gain: NORMAL_GAIN,
             resident_has_voids: false,
             has_drape: false,
-            group: bound.bind(gpu, &layout, pages),
+            group: bound.bind(gpu, &layout),
             layout,
             bound,
         }
@@ -103,7 +103,7 @@ impl TerrainTextures {
     pub fn set_drape(&mut self, gpu: &Gpu, image: Option<([u32; 2], &[u8])>) {
         self.bound.drape = upload_drape(gpu, image);
         self.has_drape = image.is_some();
-        self.group = self.bound.bind(gpu, &self.layout, self.pages);
+        self.group = self.bound.bind(gpu, &self.layout);
     }
 
     /// Returns the GPU memory that the textures take, with all their mip levels.
@@ -144,8 +144,16 @@ impl BoundTextures {
         [&self.heights, &self.normals, &self.voids, &self.drape].into_iter().chain(&self.directory)
     }
 
+    /// Returns the view dimension of the heights and the normals. Pages and the atlas have layers.
+    fn sample_dimension(&self) -> TextureViewDimension {
+        match self.heights.depth_or_array_layers() {
+            1 => TextureViewDimension::D2,
+            _ => TextureViewDimension::D2Array,
+        }
+    }
+
     /// Creates the layout of the bind group that [`Self::bind`] creates.
-    fn layout(&self, gpu: &Gpu, pages: PageLayout) -> wgpu::BindGroupLayout {
+    fn layout(&self, gpu: &Gpu) -> wgpu::BindGroupLayout {
         use wgpu::TextureSampleType::{Float, Uint};
         let texture = |sample_type, view_dimension| wgpu::BindingType::Texture {
             sample_type,
@@ -153,8 +161,8 @@ impl BoundTextures {
             multisampled: false,
         };
         let mut types = vec![
-            texture(Float { filterable: false }, page_dimension(pages)),
-            texture(Float { filterable: true }, page_dimension(pages)),
+            texture(Float { filterable: false }, self.sample_dimension()),
+            texture(Float { filterable: true }, self.sample_dimension()),
             wgpu::BindingType::Sampler(wgpu::SamplerBindingType::Filtering),
             texture(Uint, TextureViewDimension::D2),
             texture(Float { filterable: true }, TextureViewDimension::D2),
@@ -165,17 +173,12 @@ impl BoundTextures {
         gpu.bind_group_layout("terrain textures", wgpu::ShaderStages::VERTEX_FRAGMENT, &types)
     }
 
-    fn bind(
-        &self,
-        gpu: &Gpu,
-        layout: &wgpu::BindGroupLayout,
-        pages: PageLayout,
-    ) -> wgpu::BindGroup {
+    fn bind(&self, gpu: &Gpu, layout: &wgpu::BindGroupLayout) -> wgpu::BindGroup {
         use wgpu::BindingResource::{Sampler, TextureView};
         let paged_view = |label, texture: &wgpu::Texture| {
             texture.create_view(&wgpu::TextureViewDescriptor {
                 label: Some(label),
-                dimension: Some(page_dimension(pages)),
+                dimension: Some(self.sample_dimension()),
                 ..Default::default()
             })
         };
@@ -201,11 +204,6 @@ impl BoundTextures {
         resources.extend(directory.as_ref().map(TextureView));
         gpu.bind_group("terrain textures", layout, &resources)
     }
-}
-
-/// Returns the view dimension of the heights and the normals.
-fn page_dimension(pages: PageLayout) -> TextureViewDimension {
-    if pages.is_paged() { TextureViewDimension::D2Array } else { TextureViewDimension::D2 }
 }
 
 /// Uploads an RGBA image with all its mip levels, after halving it until it fits in a texture.

@@ -14,8 +14,12 @@ mod culling;
 #[cfg(feature = "cli")]
 mod fixture;
 #[cfg(feature = "cli")]
+mod limits;
+#[cfg(feature = "cli")]
 mod looks;
 #[cfg(feature = "cli")]
 mod objects;
 #[cfg(feature = "cli")]
 mod picture;
+#[cfg(feature = "cli")]
+mod scenery;

@@ -7,6 +7,7 @@
 //! A direction's `rise` is its y: the sine of its angle above the horizon.
 
 use crate::render::shaders::constants::SKY_RISE;
+use crate::settings::Palette;
 use bytemuck::{Pod, Zeroable};
 use glam::{Vec2, Vec3, Vec3Swizzles};
 use std::f32::consts::{FRAC_PI_2, PI};
@@ -23,9 +24,31 @@ const AIR_PER_M: Vec3 = Vec3::new(5.8e-6, 13.5e-6, 33.1e-6);
 const OZONE_PER_M: Vec3 = Vec3::new(2.0e-6, 3.6e-6, 0.16e-6);
 const DUST_PER_M: f32 = 9e-6;
 /// The extinction of the shader's simpler air, which stands for all three.
-pub const EXTINCTION_PER_M: Vec3 = Vec3::new(6.6e-6, 11.5e-6, 23e-6);
+const EXTINCTION_PER_M: Vec3 = Vec3::new(6.6e-6, 11.5e-6, 23e-6);
 /// The moon's light relative to the sun's. It is far brighter than life, and as blue as it feels.
 const MOONLIGHT: Vec3 = Vec3::new(2.2e-4, 3.2e-4, 5.2e-4);
+
+/// Another body's light, as colours that multiply the luminance of the Earth's.
+struct BodyTints {
+    light: Vec3,
+    skylight: Vec3,
+    air: Vec3,
+    extinction_per_m: f32,
+}
+
+/// The Moon's skylight stands for the light that its ground throws into the shadows.
+const MOON_TINTS: BodyTints = BodyTints {
+    light: Vec3::splat(1.35),
+    skylight: Vec3::splat(0.12),
+    air: Vec3::ZERO,
+    extinction_per_m: 1e-12,
+};
+const MARS_TINTS: BodyTints = BodyTints {
+    light: Vec3::new(1.08, 1.0, 0.9),
+    skylight: Vec3::new(1.15, 0.85, 0.62),
+    air: Vec3::new(1.15, 0.74, 0.45),
+    extinction_per_m: 1.1e-5,
+};
 
 /// The dome's vertices around one ring.
 const DOME_SEGMENTS: usize = 48;
@@ -62,6 +85,9 @@ struct SkySample {
 /// that faces it.
 pub struct Daylight {
     pub hour: f64,
+    pub palette: Palette,
+    /// The extinction of the air at sea level.
+    pub extinction_per_m: Vec3,
     pub to_sun: Vec3,
     pub to_moon: Vec3,
     /// The direction to whichever of the two casts shadows.
@@ -76,7 +102,29 @@ pub struct Daylight {
 }
 
 impl Daylight {
-    pub fn new(hour: f64) -> Self {
+    /// Returns the light on the body that a palette belongs to. Other bodies have the Earth's, recoloured.
+    pub fn new(hour: f64, palette: Palette) -> Self {
+        let earth = Self { palette, ..Self::on_earth(hour) };
+        let tints = match palette {
+            Palette::Moon => MOON_TINTS,
+            Palette::Mars => MARS_TINTS,
+            _ => return earth,
+        };
+        let recoloured = |vertex: &DomeVertex| DomeVertex {
+            direction: vertex.direction,
+            air: tints.air * luminance(vertex.air),
+            mirrored_air: tints.air * luminance(vertex.mirrored_air),
+        };
+        Self {
+            extinction_per_m: Vec3::splat(tints.extinction_per_m),
+            light: tints.light * luminance(earth.light),
+            skylight: tints.skylight * luminance(earth.skylight),
+            dome: earth.dome.iter().map(recoloured).collect(),
+            ..earth
+        }
+    }
+
+    fn on_earth(hour: f64) -> Self {
         let sun = LightSource { direction: sky_direction(hour as f32, 0.0), power: Vec3::ONE };
         let moon =
             LightSource { direction: sky_direction(hour as f32 + 12.0, 0.2), power: MOONLIGHT };
@@ -116,6 +164,8 @@ impl Daylight {
         let exposure = 1.45 / brightness.powf(0.79);
         Self {
             hour,
+            palette: Palette::Alpine,
+            extinction_per_m: EXTINCTION_PER_M,
             to_sun: sun.direction,
             to_moon: moon.direction,
             to_light,

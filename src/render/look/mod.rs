@@ -7,11 +7,15 @@
 mod daylight;
 mod legend;
 mod pipelines;
+mod plain_sky;
 mod shadow_ao;
+mod survey;
 mod uniforms;
 
 pub use legend::Legend;
 pub use pipelines::LookContext;
+pub use plain_sky::sky_vertices;
+pub use survey::TerrainSurvey;
 
 use super::gpu::{DynamicBuffer, texture_view};
 use super::pass::{DepthAttachment, Load, PassName, RenderPassDesc};
@@ -19,12 +23,13 @@ use super::pipelines::GBUFFER_FORMAT;
 use super::scene::FrameInput;
 use super::shaders::constants::{NOISE_SIDE, WALL_VERTICES};
 use super::shaders::{Shader, ShaderSwitch, ShaderVariant};
-use crate::settings::{Lighting, Look, Tint};
+use crate::settings::{Lighting, Look, Palette, Tint};
 use crate::terrain::Node;
 use daylight::{DOME_RINGS, Daylight, dome_index_count, dome_indices, dome_rings_up_to};
 use glam::Vec3A;
 use pipelines::{LookDraw, LookPipelines, LookShader, NOISE_FORMAT, SHADED_FORMAT};
 use shadow_ao::ShadowAoMap;
+use survey::Scenery;
 use uniforms::LookUniforms;
 use wgpu::BindingResource::{Sampler, TextureView};
 use wgpu::{AddressMode, BufferUsages, MipmapFilterMode, TextureUsages};
@@ -36,6 +41,7 @@ pub struct DeferredShading {
     pipelines: LookPipelines,
     uniform_buffer: wgpu::Buffer,
     uniform_group: wgpu::BindGroup,
+    survey: TerrainSurvey,
     /// The lighting that `dome_vertices` holds the colours of.
     daylight: Daylight,
     dome_vertices: DynamicBuffer,
@@ -61,6 +67,7 @@ pub struct DeferredTargets {
     /// The shaded image, before antialiasing.
     shaded: wgpu::TextureView,
     look: LookShader,
+    scenery: Scenery,
     /// How many of the dome's rings above the horizon may have geometry in them.
     land_rings: usize,
 }
@@ -74,7 +81,9 @@ impl DeferredShading {
         let uniform_group =
             gpu.bind_group("look uniforms", layout, &[uniform_buffer.as_entire_binding()]);
 
-        let daylight = Daylight::new(scene.settings.hour);
+        let survey = TerrainSurvey::of(scene.terrain);
+        let scenery = Scenery::new(scene.terrain, &survey, scene.settings);
+        let daylight = Daylight::new(scene.settings.hour, scenery.palette);
         let mut dome_vertices = DynamicBuffer::new(gpu, "dome vertices", BufferUsages::VERTEX);
         dome_vertices.write(gpu, &daylight.dome);
 
@@ -88,6 +97,7 @@ impl DeferredShading {
             pipelines: LookPipelines::new(gpu),
             uniform_buffer,
             uniform_group,
+            survey,
             daylight,
             dome_vertices,
             dome_indices: gpu.buffer_of("dome indices", &dome_indices(), BufferUsages::INDEX),
@@ -120,12 +130,18 @@ impl DeferredShading {
     pub fn begin_frame(&mut self, context: LookContext, list_is_complete: bool) -> DeferredTargets {
         let LookContext { gpu, textures, scene, .. } = context;
         let settings = scene.settings;
-        if self.daylight.hour != settings.hour {
-            self.daylight = Daylight::new(settings.hour);
+        let scenery = Scenery::new(scene.terrain, &self.survey, settings);
+        if self.daylight.hour != settings.hour || self.daylight.palette != scenery.palette {
+            self.daylight = Daylight::new(settings.hour, scenery.palette);
             self.dome_vertices.write(gpu, &self.daylight.dome);
         }
-        let uniforms =
-            LookUniforms::new(scene, textures, &self.daylight, self.shadow_ao.widest_layer);
+        let uniforms = LookUniforms::new(
+            scene,
+            textures,
+            &self.daylight,
+            &scenery,
+            self.shadow_ao.widest_layer,
+        );
         gpu.queue.write_buffer(&self.uniform_buffer, 0, bytemuck::bytes_of(&uniforms));
 
         let has_debug_view = settings.wireframe
@@ -135,17 +151,19 @@ impl DeferredShading {
             scene.object_scene.is_some() || has_debug_view || visible_walls(scene).next().is_some();
         let shader = if settings.look == Look::Natural { Shader::Natural } else { Shader::Chart };
         let variant = ShaderVariant::new(textures.storage())
-            .with(ShaderSwitch::Elevation, settings.look == Look::Elevation)
+            .with(ShaderSwitch::Elevation, matches!(settings.look, Look::Elevation | Look::Relief))
             .with(ShaderSwitch::Slope, settings.look == Look::Slope)
             .with(ShaderSwitch::Contour, settings.look == Look::Contour)
-            .with(ShaderSwitch::Desert, settings.is_desert())
-            .with(ShaderSwitch::Water, settings.water.is_some())
+            .with(ShaderSwitch::Relief, settings.look == Look::Relief)
+            .with(ShaderSwitch::Desert, scenery.palette == Palette::Desert)
+            .with(ShaderSwitch::Moon, scenery.palette == Palette::Moon)
+            .with(ShaderSwitch::Mars, scenery.palette == Palette::Mars)
+            .with(ShaderSwitch::Sea, scenery.sea_floor_m.is_some())
+            .with(ShaderSwitch::CoarseDerivatives, gpu.is_webgl_tier())
+            .with(ShaderSwitch::Water, scenery.water_m.is_some())
             .with(ShaderSwitch::Fog, settings.fog > 0.0)
-            .with(ShaderSwitch::Clouds, settings.clouds > 0.0)
-            .with(
-                ShaderSwitch::AboveClouds,
-                settings.clouds > 0.0 && uniforms.is_eye_above_clouds(),
-            )
+            .with(ShaderSwitch::Clouds, scenery.clouds > 0.0)
+            .with(ShaderSwitch::AboveClouds, scenery.clouds > 0.0 && uniforms.is_eye_above_clouds())
             .with(ShaderSwitch::Night, self.daylight.is_night())
             .with(ShaderSwitch::MixedMaterials, has_mixed_materials)
             .with(ShaderSwitch::VertexLighting, settings.lighting == Lighting::Vertex)
@@ -162,6 +180,7 @@ impl DeferredShading {
             gbuffer: gpu.fit_texture("G-buffer", &mut self.gbuffer, size, GBUFFER_FORMAT),
             shaded: gpu.fit_texture("shaded image", &mut self.shaded, size, SHADED_FORMAT),
             look: LookShader { shader, variant },
+            scenery,
             land_rings,
         }
     }
@@ -188,9 +207,12 @@ impl DeferredShading {
     ) {
         let groups = [globals, &context.textures.group, &self.uniform_group.clone()];
         self.shadow_ao.is_settled = true;
-        if context.scene.settings.look == Look::Natural {
+        let look = context.scene.settings.look;
+        if look == Look::Natural {
             self.generate_detail_noise(context, encoder);
-            self.update_shadow_ao(context, encoder, &groups);
+        }
+        if matches!(look, Look::Natural | Look::Relief) {
+            self.update_shadow_ao(context, encoder, &groups, &targets.scenery);
         }
 
         let resources = [
@@ -261,9 +283,11 @@ impl DeferredShading {
         context: LookContext,
         encoder: &mut wgpu::CommandEncoder,
         groups: &[&wgpu::BindGroup],
+        scenery: &Scenery,
     ) {
         let LookContext { gpu, scene, .. } = context;
-        let tiles = self.shadow_ao.claim_tiles(scene.terrain, scene.drawn_view, scene.settings);
+        let tiles =
+            self.shadow_ao.claim_tiles(scene.terrain, scene.drawn_view, scene.settings, scenery);
         if tiles.is_empty() {
             return;
         }

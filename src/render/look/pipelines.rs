@@ -5,7 +5,7 @@ use super::shadow_ao::{ShadowAoMap, ShadowTile};
 use crate::render::gpu::Gpu;
 use crate::render::pipelines::{DepthMode, GBUFFER_FORMAT, PipelineDesc, Pipelines};
 use crate::render::scene::FrameInput;
-use crate::render::shaders::{Shader, ShaderVariant};
+use crate::render::shaders::{Shader, ShaderSwitch, ShaderVariant};
 use crate::render::terrain_textures::TerrainTextures;
 use wgpu::{PrimitiveTopology, VertexBufferLayout, VertexStepMode, vertex_attr_array};
 
@@ -117,7 +117,8 @@ impl LookPipelines {
             label: shader.label(),
             vertex: shader.entry("vertex"),
             fragment: shader.entry("colour"),
-            variant: ShaderVariant::new(context.textures.storage()),
+            variant: ShaderVariant::new(context.textures.storage())
+                .with(ShaderSwitch::CoarseDerivatives, context.gpu.is_webgl_tier()),
             bind_group_layouts: &[],
             vertex_buffers: &[],
             primitive: wgpu::PrimitiveState::default(),

@@ -5,10 +5,11 @@
 //! One more layer serves views from far away. A tile is rendered when it first comes into view, so
 //! a terrain of any size costs the same.
 
+use super::survey::Scenery;
 use crate::lod::ViewContext;
 use crate::render::gpu::{Gpu, texture_view};
 use crate::render::shaders::constants::{SHADOW_REACH, SHADOW_TILE_SIDE, SHADOW_TILES_ACROSS};
-use crate::settings::Settings;
+use crate::settings::{Look, Settings};
 use crate::terrain::tiles::HEIGHT_TILE_LEVEL;
 use crate::terrain::{CellRect, Node, Terrain};
 use crate::view::PlaneMask;
@@ -50,7 +51,8 @@ struct ShadowSlot {
 /// The settings that the map's contents depend on.
 #[derive(Default, PartialEq)]
 struct ShadowSettings {
-    hour: f64,
+    /// The relief look has no hour, since its light stands still.
+    hour: Option<f64>,
     exaggeration: f64,
     clouds: f64,
     water: Option<f64>,
@@ -121,9 +123,11 @@ impl ShadowAoMap {
         terrain: &Terrain,
         view: &ViewContext,
         settings: &Settings,
+        scenery: &Scenery,
     ) -> Vec<ShadowTile> {
-        let &Settings { hour, exaggeration, clouds, water, .. } = settings;
-        let current = ShadowSettings { hour, exaggeration, clouds, water };
+        let &Scenery { clouds, water_m: water, .. } = scenery;
+        let hour = (settings.look == Look::Natural).then_some(settings.hour);
+        let current = ShadowSettings { hour, exaggeration: settings.exaggeration, clouds, water };
         if self.rendered_with != current {
             self.rendered_with = current;
             self.slots.fill(None);

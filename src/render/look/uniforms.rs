@@ -1,15 +1,20 @@
 //! The uniforms of a look's passes, beyond the globals.
 
-use super::daylight::{AIR_SCALE_HEIGHT_M, Daylight, EXTINCTION_PER_M};
+use super::daylight::{AIR_SCALE_HEIGHT_M, Daylight};
 use super::legend::Legend;
+use super::survey::{SEA_LEVEL_TOLERANCE_M, Scenery};
 use crate::render::scene::FrameInput;
 use crate::render::shaders::constants::{LEGEND_STOPS, NOISE_BANDS_M, NOISE_FEATURES};
 use crate::render::terrain_textures::TerrainTextures;
+use crate::settings::{Look, Palette};
 use bytemuck::{Pod, Zeroable};
 use glam::{DVec2, Vec3, Vec4};
 
 /// How far above the highest ground the clouds are.
 const CLOUD_CLEARANCE_M: f32 = 2600.0;
+
+/// The direction to the light that casts the relief look's shadows: north-west, and 25° up.
+const TO_RELIEF_LIGHT: Vec3 = Vec3::new(-0.640_856, 0.422_618, -0.640_856);
 
 /// The contents of a look's bind group 2. `shaders/look/uniforms.wgsl` has the same layout, and
 /// explains each field.
@@ -40,6 +45,8 @@ pub struct LookUniforms {
     widest_layer: f32,
     contour_m: f32,
     stops_per_unit: f32,
+    stored_sea_m: [f32; 2],
+    padding: [f32; 2],
     bands: [Vec4; NOISE_BANDS_M.len()],
     stops: [Vec4; LEGEND_STOPS],
 }
@@ -50,6 +57,7 @@ impl LookUniforms {
         scene: &FrameInput,
         textures: &TerrainTextures,
         daylight: &Daylight,
+        scenery: &Scenery,
         widest_layer: u32,
     ) -> Self {
         let FrameInput { terrain, settings, drawn_view: view, .. } = *scene;
@@ -68,10 +76,13 @@ impl LookUniforms {
         let above_ground_m = eye.y - terrain.ground_m(eye.x, eye.z) * settings.exaggeration;
         let data_cells =
             1u32 << terrain.tile_cache().map_or(0, |tiles| tiles.tileset().synthetic_levels);
-        let default_snow_m =
-            if settings.is_desert() { 1e9 } else { low_m + (0.76 * relief_m).max(1300.0) };
+        let default_snow_m = if scenery.palette == Palette::Alpine {
+            low_m + (0.76 * relief_m).max(1300.0)
+        } else {
+            1e9
+        };
 
-        let legend = Legend::of(terrain, settings);
+        let legend = Legend::without_swatches(terrain, scenery, settings);
         let [first_stop, last_stop] = legend.as_ref().map_or([0.0, 1.0], |legend| legend.range);
         let colours = legend.as_ref().map_or_else(Default::default, |legend| legend.colours);
         let band = |feature_m: f64| {
@@ -80,30 +91,37 @@ impl LookUniforms {
         };
 
         Self {
-            to_light: daylight.to_light,
+            to_light: if settings.look == Look::Relief {
+                TO_RELIEF_LIGHT
+            } else {
+                daylight.to_light
+            },
             pixel_angle: 1.0 / view.camera.focal_px() as f32,
             light: daylight.light,
             air_falloff_per_m,
             skylight: daylight.skylight,
             starlight: daylight.starlight,
-            extinction_per_m: EXTINCTION_PER_M * (-eye_scale_heights.clamp(-1.0, 28.0)).exp(),
+            extinction_per_m: daylight.extinction_per_m
+                * (-eye_scale_heights.clamp(-1.0, 28.0)).exp(),
             mlaa_near_m: (above_ground_m.abs() as f32 * 0.5).max(4.0),
             to_sun: daylight.to_sun,
-            water_m: above_eye_m(settings.water.unwrap_or(0.0) as f32),
+            water_m: above_eye_m(scenery.water_m.unwrap_or(0.0) as f32),
             to_moon: daylight.to_moon,
             floor_m: above_eye_m(low_m) - 0.012 * diagonal_m.min(6e4),
             fog_m: above_eye_m(low_m + relief_m * 0.7 * settings.fog as f32),
             fog_per_m2: fog_depth_m.powi(-2),
             cloud_m: above_eye_m(high_m) + CLOUD_CLEARANCE_M,
-            cloud_cover: settings.clouds as f32,
+            cloud_cover: scenery.clouds as f32,
             stored_snow_m: settings.snow.map_or(default_snow_m, |snow_m| snow_m as f32),
             stored_top_m: terrain.range_m()[1].min(high_m + relief_m),
-            stored_water_m: settings.water.map_or(f32::MIN, |water_m| water_m as f32),
+            stored_water_m: scenery.water_m.map_or(f32::MIN, |water_m| water_m as f32),
             true_slope_gain: 1.0 / textures.normal_gain,
             data_cells: data_cells as f32,
             widest_layer: widest_layer as f32,
             contour_m: legend.and_then(|legend| legend.contour_m).unwrap_or(1.0) as f32,
             stops_per_unit: ((LEGEND_STOPS - 1) as f64 / (last_stop - first_stop).max(1e-9)) as f32,
+            stored_sea_m: [scenery.sea_floor_m.unwrap_or(0.0), SEA_LEVEL_TOLERANCE_M],
+            padding: [0.0; 2],
             bands: NOISE_BANDS_M.map(band),
             stops: colours
                 .map(|rgb| (Vec3::from(rgb.map(f32::from)) / 255.0).extend(first_stop as f32)),

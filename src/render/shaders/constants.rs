@@ -11,6 +11,8 @@ use crate::view::Camera;
 pub const VOID_MASK_WIDTH: u32 = 2048;
 /// The height tiles along a side of one level's window in a streamed terrain's directory.
 pub const DIRECTORY_SIDE: u32 = 32;
+/// The rows of slots in a streamed terrain's void mask: as many as fit in the 2048 texels of any adapter.
+pub const ATLAS_VOID_ROWS: u32 = 7;
 /// Sharpens the normal map where ground is seen at a slant, which it mostly is.
 const NORMAL_MIP_BIAS: f32 = -0.75;
 
@@ -72,6 +74,7 @@ pub(super) fn literal(name: &str, variant: ShaderVariant) -> String {
         "VOID_MASK_WIDTH" => uint(VOID_MASK_WIDTH),
         "HEIGHT_TILE_LEVEL" => uint(HEIGHT_TILE_LEVEL),
         "DIRECTORY_SIDE" => uint(DIRECTORY_SIDE),
+        "ATLAS_VOID_ROWS" => uint(ATLAS_VOID_ROWS),
         "NORMAL_ZERO" => float(normals::ZERO),
         "NORMAL_SCALE" => float(normals::SCALE),
         "NORMAL_MIP_BIAS" => float(NORMAL_MIP_BIAS),

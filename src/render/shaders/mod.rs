@@ -5,6 +5,8 @@
 
 pub mod constants;
 mod linked;
+#[cfg(all(test, feature = "shader-translation"))]
+mod translation;
 mod variant;
 
 pub use variant::{ShaderSwitch, ShaderVariant, TextureStorage};

@@ -43,8 +43,17 @@ pub enum ShaderSwitch {
     Elevation,
     Slope,
     Contour,
+    /// With `Elevation`, it adds cast shadows.
+    Relief,
     /// The natural look has a desert's ground cover.
     Desert,
+    /// This and the next give the natural look another body's ground and sky.
+    Moon,
+    Mars,
+    /// Ground at sea level is drawn as water.
+    Sea,
+    /// A derivative may be the same for a whole 2x2 quad, as on WebGL2.
+    CoarseDerivatives,
     Water,
     Fog,
     Clouds,
@@ -55,7 +64,7 @@ pub enum ShaderSwitch {
 
 impl ShaderSwitch {
     /// Every switch, with its name in WGSL.
-    pub(super) const ALL: [(Self, &str); 22] = [
+    pub(super) const ALL: &[(Self, &str)] = &[
         (Self::BlendEdges, "BLEND_EDGES"),
         (Self::Morph, "MORPH"),
         (Self::MorphByVertex, "MORPH_BY_VERTEX"),
@@ -72,7 +81,12 @@ impl ShaderSwitch {
         (Self::Elevation, "ELEVATION"),
         (Self::Slope, "SLOPE"),
         (Self::Contour, "CONTOUR"),
+        (Self::Relief, "RELIEF"),
         (Self::Desert, "DESERT"),
+        (Self::Moon, "MOON"),
+        (Self::Mars, "MARS"),
+        (Self::Sea, "SEA"),
+        (Self::CoarseDerivatives, "COARSE_DERIVATIVES"),
         (Self::Water, "WATER"),
         (Self::Fog, "FOG"),
         (Self::Clouds, "CLOUDS"),

@@ -5,7 +5,7 @@ use js_sys::{Array, Promise, Uint32Array};
 use ridgeline::browser::{js_object, to_js};
 use ridgeline::engine::{Engine, EngineError, Frame, FrameReport};
 use ridgeline::lod::DrawList;
-use ridgeline::render::Legend;
+use ridgeline::render::{Legend, TerrainSurvey};
 use ridgeline::session::Side;
 use ridgeline::settings::{Named, Resolution, SurfaceMethod};
 use ridgeline::terrain::CellRect;
@@ -85,6 +85,14 @@ impl CanvasSession {
             return Ok(JsValue::NULL);
         }
         to_js(&Legend::of(engine.terrain(), settings))
+    }
+
+    /// Returns an exaggeration at which the relief shows, if at the present one it is too slight to see.
+    #[wasm_bindgen(js_name = suggestedExaggeration)]
+    pub fn suggested_exaggeration(&self) -> Option<f64> {
+        let engine = self.session.engine(Side::Left).ok()?;
+        let terrain = engine.terrain();
+        TerrainSurvey::of(terrain).suggested_exaggeration(terrain, engine.settings())
     }
 }
 
