@@ -1,7 +1,7 @@
 //! The page's [`FileSource`]: the visitor's own files, and downloads.
 
-use super::fetch::{AbortOnDrop, BodyReader, BrowserFetch, blob_bytes, why_unreachable};
-use crate::source::fetch::Fetch;
+use super::fetch::{BrowserFetch, blob_bytes};
+use crate::source::fetch::{Fetch, FetchError, FetchRequest, RetryingClient};
 use crate::source::load::FileSource;
 use crate::source::{File, LoadError};
 use js_sys::{Array, Function, Map, Uint8Array};
@@ -13,6 +13,7 @@ use web_sys::{Blob, Url};
 const LOCAL_PREFIX: &str = "file:";
 /// The largest file that is read whole. A worker must hold it beside the heights.
 const MAX_FILE_BYTES: usize = 1 << 30;
+const TOO_LARGE: &str = "it is larger than the 1 GiB that the page can open";
 
 #[wasm_bindgen]
 extern "C" {
@@ -104,31 +105,17 @@ impl BrowserFiles<'_> {
         report(None);
 
         let href = url.href();
-        let abort = AbortOnDrop::new();
-        let Ok(response) = abort.request(&href).send().await else {
-            return Err(why_unreachable(url, &self.context.base_url()).await);
+        let fetch = BrowserFetch { base_url: self.context.base_url(), local: None };
+        let request = FetchRequest {
+            on_progress: Some(&report),
+            ..FetchRequest::whole(&href, MAX_FILE_BYTES as u64)
         };
-        if !response.ok() {
-            return Err(format!("the server answered {} for {href}", response.status()));
-        }
-
-        // The length is that of the body as sent, so a compressed one can turn out longer.
-        let length = response.headers().get("content-length");
-        let length: u64 = length.and_then(|text| text.parse().ok()).unwrap_or(0);
-        check_size(length)?;
-        let body = BodyReader::new(&response);
-        let mut bytes = Vec::with_capacity(length as usize);
-        loop {
-            match body.read_into(&mut bytes).await {
-                Ok(true) => {}
-                Ok(false) => break,
-                Err(_) => return Err(format!("the connection broke after {} bytes", bytes.len())),
-            }
-            let received = bytes.len() as u64;
-            check_size(received)?;
-            report((received <= length).then(|| received as f64 / length as f64));
-        }
-
+        let downloaded = RetryingClient::new(Arc::new(fetch)).download(request).await;
+        let bytes = downloaded.map_err(|error| match error {
+            FetchError::Status(_) => format!("{error} for {href}"),
+            FetchError::TooLarge(_) => TOO_LARGE.into(),
+            _ => error.to_string(),
+        })?;
         if is_web_page(&bytes) {
             return Err(format!("{href} is a web page: use the link to the file itself"));
         }
@@ -167,9 +154,12 @@ impl FileSource for BrowserFiles<'_> {
         if name.starts_with(LOCAL_PREFIX) {
             return Ok(Some(self.largest_local_file(name)?.name()));
         }
-        // The placeholders of map tiles keep their braces, which resolving has escaped.
+        // A template is no valid address until its placeholders are filled in.
+        if name.contains("{z}") {
+            return Ok(Some(name.into()));
+        }
         let url = self.resolve(name)?;
-        Ok(is_on_server(&url).then(|| url.href().replace("%7B", "{").replace("%7D", "}")))
+        Ok(is_on_server(&url).then(|| url.href()))
     }
 
     fn fetcher(&self) -> Arc<dyn Fetch> {
@@ -190,7 +180,7 @@ fn unreadable(name: &str, problem: &str) -> LoadError {
 
 fn check_size(bytes: u64) -> Result<(), String> {
     match bytes > MAX_FILE_BYTES as u64 {
-        true => Err("it is larger than the 1 GiB that the page can open".into()),
+        true => Err(TOO_LARGE.into()),
         false => Ok(()),
     }
 }

@@ -11,6 +11,7 @@ mod overview;
 mod plan;
 mod rigs;
 mod state;
+mod window;
 
 pub use camera::CameraController;
 pub use changes::{Changes, DeviceLimits, Salvaged};
@@ -18,3 +19,4 @@ pub use ground::GroundQuery;
 pub use plan::Plan;
 pub use rigs::Movement;
 pub use state::{Display, PreparedTerrain, Session, Side, StagedTerrain, Undo};
+pub use window::WindowMove;

@@ -5,10 +5,39 @@ use super::codec::Named;
 use super::description::{SettingGroup, applies_to};
 use super::table::Settings;
 
+/// The ways in which a setting can name a web map's tiles.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum MapTileAddress {
+    /// An address with `{z}`, `{x}` and `{y}` in it.
+    Template,
+    /// A JSON file, which is a TileJSON unless it turns out to be GeoJSON.
+    TileJson,
+    Pmtiles,
+}
+
+impl MapTileAddress {
+    /// Tells from a URL or a path which of them it is, if any.
+    pub fn of(address: &str) -> Option<Self> {
+        let path = address.split('?').next().unwrap_or(address).to_ascii_lowercase();
+        if address.contains("{z}") {
+            Some(Self::Template)
+        } else if path.ends_with(".pmtiles") {
+            Some(Self::Pmtiles)
+        } else {
+            (path.ends_with(".json") || path.ends_with("tilejson")).then_some(Self::TileJson)
+        }
+    }
+}
+
 impl Settings {
-    /// Returns whether `terrain` is the address template of a web map's tiles.
+    /// Returns whether `terrain` is the online source that covers the whole Earth.
+    pub fn is_earth(&self) -> bool {
+        self.terrain == "earth"
+    }
+
+    /// Returns whether `terrain` names a web map's tiles.
     pub fn is_map_tiles(&self) -> bool {
-        self.terrain.contains("{z}")
+        self.is_earth() || MapTileAddress::of(&self.terrain).is_some()
     }
 
     /// Returns whether the natural look has the desert's palette.
@@ -24,7 +53,9 @@ impl Settings {
         self.stream == StreamMode::On
             || self.detail
             || self.compress.is_some()
-            || self.is_map_tiles()
+            || self.is_earth()
+            || MapTileAddress::of(&self.terrain)
+                .is_some_and(|kind| kind != MapTileAddress::TileJson)
     }
 
     /// Returns whether both would open the same heights and drape, so that nothing need be loaded

@@ -36,14 +36,21 @@ impl<Key: Copy + Eq + Hash, Value> LruCache<Key, Value> {
     }
 
     /// Returns the value for `key`, awaiting `make` if it is not cached. If `make` fails or is
-    /// dropped, the next caller computes the value.
+    /// dropped, the next caller computes the value. A failure takes no room.
+    ///
+    /// This future holds several copies of `make`, so a large one should be boxed.
     pub async fn get<Error>(
         &self,
         key: Key,
         make: impl Future<Output = Result<Value, Error>>,
     ) -> Result<Arc<Value>, Error> {
         let cell = self.cell(key);
-        cell.get_or_try_init(|| async { make.await.map(Arc::new) }).await.cloned()
+        let value = cell.get_or_try_init(|| async { make.await.map(Arc::new) }).await.cloned();
+        if value.is_err() {
+            let entries = &mut self.state.lock().unwrap_or_else(PoisonError::into_inner).entries;
+            entries.retain(|_, entry| !Arc::ptr_eq(&entry.cell, &cell));
+        }
+        value
     }
 
     /// Returns the key's cell and marks it as used. A new key evicts the oldest if the cache is

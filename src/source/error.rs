@@ -1,5 +1,6 @@
 //! The errors of loading a terrain.
 
+use super::fetch::FetchError;
 use crate::formats::{FormatError, file_name};
 use crate::settings::{Named, SynthesisMethod};
 use crate::terrain::HeightsError;
@@ -46,6 +47,12 @@ pub enum ReadError {
     /// The bytes arrived, but are damaged or do not hold what the settings ask for.
     #[error(transparent)]
     Format(#[from] FormatError),
+}
+
+impl From<FetchError> for ReadError {
+    fn from(error: FetchError) -> Self {
+        Self::Io(error.to_string())
+    }
 }
 
 impl ReadError {

@@ -1,10 +1,10 @@
 //! The command's [`FileSource`]: the file system, servers, and the assets built into the program.
 
 use super::error::LoadError;
-use super::fetch::{Fetch, fetch_with_retry};
+use super::fetch::{Fetch, FetchRequest, RetryingClient, is_url};
 use super::file::File;
 use super::load::{self, FileSource};
-use super::native_fetch::{NativeFetch, is_url};
+use super::native_fetch::NativeFetch;
 use super::presets::PRESETS;
 use super::read::{self, LoadedTerrain};
 use super::stream::OpenedTerrain;
@@ -71,11 +71,11 @@ pub fn load_resident(
 }
 
 async fn download(url: &str) -> Result<Vec<u8>, String> {
-    let reply = fetch_with_retry(&NativeFetch, url, (None, MAX_FILE_BYTES), false).await?;
-    match reply.status {
-        200 => Ok(reply.bytes),
-        status => Err(format!("the server answered {status}")),
-    }
+    let client = RetryingClient::new(Arc::new(NativeFetch));
+    client
+        .download(FetchRequest::whole(url, MAX_FILE_BYTES))
+        .await
+        .map_err(|error| error.to_string())
 }
 
 fn read_from_disk(path: &str) -> Result<Vec<u8>, String> {

@@ -18,7 +18,11 @@ function ranged(request, response) {
 }
 
 function tile(_, response, [zoom, x, y]) {
-  if (zoom === 10 && x === 512 && y === 511) return response.writeHead(404).end();
+  // The north-east quarter of the world is missing. Coarser zooms would stand in for it.
+  if (zoom < 8 || (x >> (zoom - 1) === 1 && y >> (zoom - 1) === 0)) {
+    return response.writeHead(404).end();
+  }
+  response.setHeader('access-control-allow-origin', '*');
   const png = new PNG({ width: 256, height: 256 });
   for (let at = 0; at < 256 * 256; at++) {
     const [east, south] = [256 * x + (at % 256), 256 * y + (at >> 8)].map(
@@ -32,17 +36,18 @@ function tile(_, response, [zoom, x, y]) {
   response.end(PNG.sync.write(png));
 }
 
-const routes = new Proxy(
-  { '/cog.tif': ranged, '/whole.tif': (_, response) => response.end(cog) },
-  {
-    get(known, path) {
-      const numbers = /^\/tiles\/(\d+)\/(\d+)\/(\d+)\.png$/.exec(path)?.slice(1).map(Number);
-      return numbers ? (request, response) => tile(request, response, numbers) : known[path];
-    },
-  },
-);
+const routes = { '/cog.tif': ranged, '/whole.tif': (_, response) => response.end(cog) };
 const [server, browser] = await Promise.all([h.serve(routes), h.launch()]);
 after(() => Promise.all([server.close(), browser.close()]));
+
+/** Starts a server of another origin for one test, which gives every request to `handle`. */
+async function serveElsewhere(t, handle) {
+  const other = await h.serve(new Proxy({}, { get: () => handle }));
+  t.after(other.close);
+  return other.origin;
+}
+
+const tileNumbers = (request) => request.url.match(/\d+/g).map(Number);
 
 const VIEW = 'cam=3000,2500,10000,50,-25&error=4&size=400x280';
 const visit = (t, query) => h.visit(t, browser, `${server.page}?look=plain&${query}`);
@@ -96,8 +101,11 @@ test('a dropped file streams in slices, and can be compared and audited', async 
   await page.waitForSelector('#lab-findings dt:text-is("Crack pixels") + dd:text-is("0")');
 });
 
-test('map tiles are drawn with their credit, and a missing one as a void', async (t) => {
-  const tiles = 'terrain=/tiles/{z}/{x}/{y}.png&center=0,0&zoom=10&samples=1025';
+test('map tiles are drawn with their credit, and 404s without CORS headers as a void', async (t) => {
+  const origin = await serveElsewhere(t, (request, response) =>
+    tile(request, response, tileNumbers(request)),
+  );
+  const tiles = `terrain=${origin}/{s}/{z}/{x}/{y}.png&center=0,0&zoom=10&samples=1025`;
   const page = await visit(
     t,
     `${tiles}&attribution=<b>Us</b>&size=400x280&cam=78000,4e4,78000,0,-90`,
@@ -107,6 +115,43 @@ test('map tiles are drawn with their credit, and a missing one as a void', async
   // The picture is a quarter of the window.
   const missing = 4 * h.share(await h.picture(page), ([r, g, b]) => r > g + 40 && b > g + 30);
   assert.ok(missing > 0.15 && missing < 0.3, `${missing}`);
+});
+
+test('a request does not time out while it waits for a connection', async (t) => {
+  // With only zoom 10 to be had, sixteen tiles are asked for at once. They pass through the browser's
+  // six connections in three turns, which outlast the first timeout.
+  const asked = [];
+  let abandoned = 0;
+  const origin = await serveElsewhere(t, (request, response) => {
+    const [zoom, x, y] = tileNumbers(request);
+    response.setHeader('access-control-allow-origin', '*');
+    if (zoom !== 10) return response.writeHead(404).end();
+    asked.push(request.url);
+    response.on('close', () => (abandoned += Number(!response.writableEnded)));
+    setTimeout(() => tile(request, response, [zoom, x, y]), asked.length === 1 ? 0 : 1200);
+  });
+  const page = await visit(t, 'terrain=grand-canyon&size=160x120');
+  const center = '-89.296875,-0.703107';
+  await h.set(page, { terrain: `${origin}/{z}/{x}/{y}.png`, center, zoom: 10, samples: 1000 });
+  assert.ok(asked.length >= 16);
+  assert.deepEqual([new Set(asked).size, abandoned], [asked.length, 0]);
+});
+
+test('a whole download is tried again when it is refused, breaks or stalls', async (t) => {
+  const grid = 'ncols 2\nnrows 2\nxllcorner 0\nyllcorner 0\ncellsize 30\n1 2\n3 4\n';
+  let tries = 0;
+  const origin = await serveElsewhere(t, (request, response) => {
+    response.setHeader('access-control-allow-origin', '*');
+    if (request.url !== '/grid.asc') return response.writeHead(404).end();
+    if (++tries === 1) return response.writeHead(503).end();
+    if (tries === 4) return response.end(grid);
+    const breaks = tries === 2;
+    response.writeHead(200, { 'content-length': grid.length });
+    response.write(grid.slice(0, 9), () => breaks && response.destroy());
+  });
+  const page = await visit(t, 'terrain=grand-canyon&size=160x120');
+  await h.set(page, { terrain: `${origin}/grid.asc` });
+  assert.equal(tries, 4);
 });
 
 test('noise of a trillion samples flies, and invented detail says what it is', async (t) => {

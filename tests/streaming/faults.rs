@@ -60,8 +60,10 @@ fn slow_dropped_and_failed_requests_are_tried_again_while_coarser_ground_stays()
 #[test]
 fn a_server_that_turns_bad_is_named_and_the_view_stays() {
     let file = packed();
+    let mut edited = file.to_vec();
+    edited[40_000..].reverse();
     for (answer, words) in [
-        (Answer::File(file.clone(), "2"), "has changed"),
+        (Answer::File(Arc::new(edited), "2"), "has changed"),
         (Answer::File(Arc::new([&file[..], &[0]].concat()), "1"), "has changed"),
         (Answer::Whole(file.clone()), "ignores Range"),
         (Answer::Status(404), "answered 404"),

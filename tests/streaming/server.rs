@@ -1,9 +1,11 @@
 //! A static server on loopback, which can be told to misbehave.
 
-use std::io::{BufRead, BufReader, Write};
-use std::net::{TcpListener, TcpStream};
+use std::io::{BufRead, BufReader, Read, Write};
+use std::net::{SocketAddr, TcpListener, TcpStream};
 use std::sync::{Arc, Mutex};
 use std::time::Duration;
+
+pub const PACED_PIECES: usize = 30;
 
 /// How the server responds to one request.
 #[derive(Clone)]
@@ -17,6 +19,16 @@ pub enum Answer {
     Status(u16),
     /// Nothing for longer than a client waits.
     Silence,
+    /// The whole file in [`PACED_PIECES`] pieces, with this pause before each.
+    Paced(Arc<Vec<u8>>, Duration),
+    /// Another answer, with this line among its headers.
+    With(String, Box<Answer>),
+}
+
+impl Answer {
+    pub fn with(self, header: &str) -> Self {
+        Self::With(header.into(), Box::new(self))
+    }
 }
 
 /// A running server's address, and the log of its requests.
@@ -26,62 +38,79 @@ pub struct Server {
     pub log: Arc<Mutex<Vec<(String, usize)>>>,
 }
 
-/// Starts a server. `answer` is called with a request's path and the number of requests before it.
-pub fn serve(answer: impl Fn(&str, usize) -> Answer + Send + Sync + 'static) -> Server {
-    let listener = TcpListener::bind("127.0.0.1:0").unwrap();
-    let server = Server {
-        origin: format!("http://{}", listener.local_addr().unwrap()),
-        log: Arc::default(),
-    };
-    let log = server.log.clone();
-    let answer = Arc::new(answer);
-    std::thread::spawn(move || {
-        for stream in listener.incoming().flatten() {
-            let log = log.clone();
-            let answer = answer.clone();
-            std::thread::spawn(move || {
-                let lines = BufReader::new(&stream).lines().map_while(Result::ok);
-                let head: Vec<String> = lines.take_while(|line| !line.is_empty()).collect();
-                let path = head.first()?.split(' ').nth(1)?;
-                let range = head
-                    .iter()
-                    .find_map(|line| line.strip_prefix("range: bytes=")?.split_once('-'));
-                let range =
-                    range.map(|(first, last)| [first, last].map(|at| at.parse::<usize>().unwrap()));
-                let count = {
-                    let mut log = log.lock().unwrap();
-                    log.push((path.into(), 0));
-                    log.len() - 1
-                };
-                respond(&stream, answer(path, count), range, |sent| {
-                    log.lock().unwrap()[count].1 = sent
-                })
-                .ok()
-            });
-        }
-    });
-    server
+impl Server {
+    /// Returns the path of each request so far.
+    pub fn paths(&self) -> Vec<String> {
+        self.log.lock().unwrap().iter().map(|(path, _)| path.clone()).collect()
+    }
 }
 
-fn respond(
-    mut stream: &TcpStream,
-    answer: Answer,
-    range: Option<[usize; 2]>,
+/// Starts a server. `answer` is called with a request's path and the number of requests before it.
+pub fn serve(answer: impl Fn(&str, usize) -> Answer + Send + Sync + 'static) -> Server {
+    let log: Arc<Mutex<Vec<(String, usize)>>> = Arc::default();
+    let shared = log.clone();
+    let address = listen(move |mut stream| {
+        let head = read_head(&mut stream);
+        let Some(path) = head.first().and_then(|line| line.split(' ').nth(1)) else { return };
+        let count = {
+            let mut log = shared.lock().unwrap();
+            log.push((path.into(), 0));
+            log.len() - 1
+        };
+        let note_sent = |sent| shared.lock().unwrap()[count].1 = sent;
+        // A client may hang up at any time.
+        let _ = respond(&mut stream, answer(path, count), &head, note_sent);
+    });
+    Server { origin: format!("http://{address}"), log }
+}
+
+/// Listens on loopback, and gives each connection a thread.
+pub fn listen(handle: impl Fn(TcpStream) + Send + Sync + 'static) -> SocketAddr {
+    let listener = TcpListener::bind("127.0.0.1:0").unwrap();
+    let address = listener.local_addr().unwrap();
+    let handle = Arc::new(handle);
+    std::thread::spawn(move || {
+        for stream in listener.incoming().flatten() {
+            let handle = handle.clone();
+            std::thread::spawn(move || handle(stream));
+        }
+    });
+    address
+}
+
+/// Reads a request's first line and its headers.
+pub fn read_head(stream: &mut impl Read) -> Vec<String> {
+    let lines = BufReader::new(stream).lines().map_while(Result::ok);
+    lines.take_while(|line| !line.is_empty()).collect()
+}
+
+/// Answers the request that has this head. `sending` is told the body's length.
+pub fn respond(
+    stream: &mut impl Write,
+    mut answer: Answer,
+    head: &[String],
     sending: impl Fn(usize),
 ) -> std::io::Result<()> {
+    let range = head.iter().find_map(|line| line.strip_prefix("range: bytes=")?.split_once('-'));
+    let range = range.map(|(first, last)| [first, last].map(|at| at.parse::<usize>().unwrap()));
     let mut status = 200;
     let mut headers = String::new();
     let mut body = &[][..];
+    while let Answer::With(header, inner) = answer {
+        headers += &format!("{header}\r\n");
+        answer = *inner;
+    }
     match &answer {
+        Answer::With(..) => unreachable!(),
         Answer::Silence => std::thread::sleep(Duration::from_secs(6)),
         Answer::Status(code) => status = *code,
-        Answer::Whole(bytes) => body = bytes,
+        Answer::Whole(bytes) | Answer::Paced(bytes, _) => body = bytes,
         Answer::File(bytes, _) | Answer::Broken(bytes) => {
             body = bytes;
             if let Some([first, last]) = range {
                 let last = last.min(bytes.len() - 1);
                 (status, body) = (206, &bytes[first..=last]);
-                headers = format!("content-range: bytes {first}-{last}/{}\r\n", bytes.len());
+                headers += &format!("content-range: bytes {first}-{last}/{}\r\n", bytes.len());
             }
         }
     }
@@ -89,14 +118,17 @@ fn respond(
         headers += &format!("etag: {tag}\r\n");
     }
     sending(body.len());
-    write!(
-        stream,
-        "HTTP/1.1 {status} -\r\nconnection: close\r\ncontent-length: {}\r\n{headers}\r\n",
-        body.len()
-    )?;
-    stream.write_all(if matches!(answer, Answer::Broken(_)) {
-        &body[..body.len() / 2]
-    } else {
-        body
-    })
+    let length = body.len();
+    let head = format!("HTTP/1.1 {status} -\r\nconnection: close\r\ncontent-length: {length}\r\n");
+    stream.write_all(format!("{head}{headers}\r\n").as_bytes())?;
+    match answer {
+        Answer::Broken(_) => stream.write_all(&body[..length / 2]),
+        Answer::Paced(_, pause) => {
+            body.chunks(length.div_ceil(PACED_PIECES)).try_for_each(|piece| {
+                std::thread::sleep(pause);
+                stream.write_all(piece)
+            })
+        }
+        _ => stream.write_all(body),
+    }
 }

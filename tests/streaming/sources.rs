@@ -1,11 +1,8 @@
 //! Each source's tiles, compared with the samples that they stand for.
 
-use crate::server::{Answer, serve};
 use crate::support::*;
-use ridgeline::terrain::tiles::{BLOCK_LEVEL, HEIGHT_TILE_LEVEL};
+use ridgeline::terrain::tiles::BLOCK_LEVEL;
 use ridgeline::terrain::{Heights, Node, Terrain};
-use std::collections::HashMap;
-use std::sync::Arc;
 
 fn known(heights: &Heights, [x, y]: [u32; 2]) -> Option<f32> {
     (!heights.is_void(x, y)).then(|| heights.at(x, y))
@@ -175,77 +172,5 @@ fn compression_keeps_its_error_and_reports_what_it_reaches() {
                 && (stats.rms_error_m - rms_m).abs() < 1e-6
         );
         assert!(stats.ratio > 1.3 * std::mem::replace(&mut ratio, stats.ratio), "{stats:?}");
-    }
-}
-
-/// Returns the height of the test's web map at a position given as fractions of its width and
-/// height.
-fn map_height_m(x: f64, y: f64) -> f64 {
-    1500.0 + 4e5 * (x - 0.5) + 300.0 * (9e3 * y).sin()
-}
-
-fn map_tile(path: &str, terrarium: bool) -> Answer {
-    let [zoom, x, y] = path
-        .trim_end_matches(".png")
-        .split('/')
-        .skip(1)
-        .map(|part| part.parse::<u32>().unwrap())
-        .collect::<Vec<_>>()[..]
-    else {
-        panic!("{path}");
-    };
-    if [zoom, x, y] == [10, 512, 511] {
-        return Answer::Status(404);
-    }
-    let pixel = |at: u32| {
-        let [x, y] = [256 * x + at % 256, 256 * y + at / 256]
-            .map(|at| (f64::from(at) + 0.5) / f64::from(256u32 << zoom));
-        let height_m = map_height_m(x, y);
-        let code = if terrarium { 256.0 * (height_m + 32768.0) } else { 10.0 * (height_m + 1e4) };
-        <[u8; 3]>::try_from(&(code.round() as u32).to_be_bytes()[1..]).unwrap()
-    };
-    let mut bytes = Vec::new();
-    let mut encoder = png::Encoder::new(&mut bytes, 256, 256);
-    encoder.set_color(png::ColorType::Rgb);
-    encoder
-        .write_header()
-        .unwrap()
-        .write_image_data(&(0..1 << 16).flat_map(pixel).collect::<Vec<_>>())
-        .unwrap();
-    Answer::File(Arc::new(bytes), "1")
-}
-
-#[test]
-fn map_tiles_lie_around_their_centre_and_a_missing_one_is_a_void() {
-    for terrarium in [true, false] {
-        let server = serve(move |path, _| map_tile(path, terrarium));
-        let address = format!("terrain={}/{{z}}/{{x}}/{{y}}.png", server.origin);
-        let ready =
-            open(&format!("{address} center=0,0 zoom=10 samples=600 attribution=<b>Us")).unwrap();
-        assert_eq!(ready.info.credit.as_deref(), Some("<b>Us"));
-        assert!((ready.info.cell_m[0] - 40_075_017.0 / f64::from(256 << 10)).abs() < 0.01);
-        for tile in all_tiles(&ready.terrain, 0) {
-            for (at, height_m) in samples(&ready.terrain, &tile) {
-                let [x, y] = at.map(|at| 0.5 + (f64::from(at) - 299.5) / f64::from(256 << 10));
-                let missing = tile.node.level == HEIGHT_TILE_LEVEL
-                    && (300..556).contains(&at[0])
-                    && (44..300).contains(&at[1]);
-                assert_eq!(height_m.is_none(), missing, "at {at:?}");
-                assert!(
-                    height_m.is_none_or(|height_m| (f64::from(height_m) - map_height_m(x, y))
-                        .abs()
-                        < 1.0)
-                );
-            }
-        }
-        let mut counts = HashMap::new();
-        server
-            .log
-            .lock()
-            .unwrap()
-            .iter()
-            .skip(1)
-            .for_each(|(path, _)| *counts.entry(path.clone()).or_insert(0) += 1);
-        assert!(counts.values().all(|&count| count == 1), "a tile was fetched twice: {counts:?}");
     }
 }

@@ -1,16 +1,18 @@
 //! Terrains, files and cameras.
 
 use fastrand::Rng;
+use futures_util::future::LocalBoxFuture;
 use pollster::block_on;
 use ridgeline::engine::{Engine, OffscreenTarget, Visibility};
 use ridgeline::jobs::pack;
 use ridgeline::render::Gpu;
 use ridgeline::settings::{Pose, Settings};
+use ridgeline::source::fetch::{Fetch, FetchError, FetchRequest, FetchResponse};
 use ridgeline::source::{self, LoadError, native};
 use ridgeline::terrain::tiles::{HEIGHT_TILE_LEVEL, HeightTile};
 use ridgeline::terrain::{Heights, Node, Terrain};
 use ridgeline::view::Camera;
-use std::sync::{Arc, LazyLock};
+use std::sync::{Arc, LazyLock, Mutex};
 
 pub const STREAMING: [&str; 4] = ["gpu-terrain", "cdlod", "chunked", "clipmap"];
 pub const GDAL: &str = "tests/streaming/fixtures/gdal.tif";
@@ -40,6 +42,75 @@ pub fn heights(pairs: &str) -> Heights {
 
 pub fn open(pairs: &str) -> Result<native::ReadyTerrain, LoadError> {
     native::open_terrain(&settings(pairs), &mut |_| ())?.ready()
+}
+
+/// A host's fetching with a clock that the test controls. It reaches nothing but loopback.
+#[derive(Default)]
+pub struct TestFetch {
+    /// How many times shorter each timeout is made, if any.
+    pub speed_up: Option<u32>,
+    /// The start of some addresses, and the loopback origin that stands in for it.
+    pub stand_in: Option<[String; 2]>,
+    /// Each pause that was asked for. None is waited out.
+    pub pauses_ms: Mutex<Vec<u32>>,
+}
+
+impl Fetch for TestFetch {
+    fn get<'a>(
+        &'a self,
+        request: FetchRequest<'a>,
+    ) -> LocalBoxFuture<'a, Result<FetchResponse, FetchError>> {
+        Box::pin(async move {
+            let address = match &self.stand_in {
+                Some([real, loopback]) => request.address.replacen(real, loopback, 1),
+                None => request.address.into(),
+            };
+            assert!(address.starts_with("http://127.0.0.1:"), "{address} is not on loopback");
+            let timeout_ms = request.timeout_ms / self.speed_up.unwrap_or(1);
+            let request = FetchRequest {
+                address: &address,
+                timeout_ms,
+                on_progress: None,
+                range: request.range.clone(),
+                max_bytes: request.max_bytes,
+            };
+            native::NativeFetch.get(request).await
+        })
+    }
+
+    fn sleep(&self, milliseconds: u32) -> LocalBoxFuture<'_, ()> {
+        self.pauses_ms.lock().unwrap().push(milliseconds);
+        Box::pin(async {})
+    }
+}
+
+/// Opens a terrain in place through `fetch`. Returns `None` if it would be downloaded whole.
+pub fn open_through(
+    fetch: TestFetch,
+    pairs: &str,
+) -> Result<Option<native::ReadyTerrain>, LoadError> {
+    let settings = settings(pairs);
+    let address = Some(&*settings.terrain);
+    let opened = block_on(source::stream::open_in_place(
+        address,
+        None,
+        &settings,
+        Arc::new(fetch),
+        &mut |_| (),
+    ))?;
+    opened.map(|opened| opened.ready()).transpose()
+}
+
+/// Returns the path of a file of the shared test data, unless that is absent.
+pub fn shared_data(name: &str) -> Option<String> {
+    let path = format!("{}/../shared/data/{name}", env!("CARGO_MANIFEST_DIR"));
+    std::fs::exists(&path).unwrap_or(false).then_some(path)
+}
+
+pub fn gzip(bytes: &[u8]) -> Vec<u8> {
+    let mut encoder = flate2::write::GzEncoder::new(Vec::new(), flate2::Compression::fast());
+    std::io::Write::write_all(&mut encoder, bytes).unwrap();
+    encoder.finish().unwrap()
 }
 
 pub fn streamed(pairs: &str) -> Arc<Terrain> {

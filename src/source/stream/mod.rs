@@ -6,6 +6,8 @@
 mod cog;
 mod compressed;
 mod detail;
+pub mod map;
+mod map_heights;
 mod map_tiles;
 mod mosaic;
 mod noise;

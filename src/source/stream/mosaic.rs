@@ -26,7 +26,7 @@ pub struct MosaicImage {
 /// Fetches and decodes the blocks of a mosaic.
 pub trait BlockReader: Send + Sync {
     /// Returns a block's heights in metres, in row-major order. Those that are NaN or left out are
-    /// missing. `image` is an index into [`Mosaic::planes`].
+    /// missing. `image` is an index into [`Mosaic::images`].
     fn block(&self, image: usize, at: [u32; 2]) -> LocalBoxFuture<'_, Result<Vec<f32>, ReadError>>;
 }
 
@@ -73,19 +73,28 @@ struct AxisTaps {
     taps: Vec<LinearTap>,
 }
 
+/// Interpolates between two pixels. Beside a void, the nearer one is used alone.
+pub fn blend([first, second]: [f32; 2], weight: f32) -> f32 {
+    match first + (second - first) * weight {
+        mixed if !mixed.is_nan() => mixed,
+        _ if weight > 0.5 => second,
+        _ => first,
+    }
+}
+
 impl<R: BlockReader> Mosaic<R> {
     /// Creates a mosaic that caches up to `cache_bytes` of decoded blocks.
     pub fn new(
         reader: R,
-        planes: Vec<MosaicImage>,
+        images: Vec<MosaicImage>,
         extent: Extent,
         origin: MosaicOrigin,
         cache_bytes: u64,
     ) -> Self {
         let block_bytes =
-            planes.iter().map(|image| 4 * u64::from(image.block[0]) * u64::from(image.block[1]));
+            images.iter().map(|image| 4 * u64::from(image.block[0]) * u64::from(image.block[1]));
         let cache = LruCache::new((cache_bytes / block_bytes.max().unwrap_or(1)) as usize);
-        Self { reader, images: planes, extent, origin, cache }
+        Self { reader, images, extent, origin, cache }
     }
 
     /// Returns an image's size along an axis as a fraction of the full resolution's.
@@ -163,13 +172,6 @@ impl<R: BlockReader> Mosaic<R> {
         let pixel = |x: BlockPixel, y: BlockPixel| {
             let block = &blocks[y.block * columns.blocks.len() + x.block];
             block.get(y.offset * width + x.offset).copied().unwrap_or(f32::NAN)
-        };
-        // Beside a void, the nearer pixel is used alone.
-        let blend = |[first, second]: [f32; 2], weight: f32| match first + (second - first) * weight
-        {
-            mixed if !mixed.is_nan() => mixed,
-            _ if weight > 0.5 => second,
-            _ => first,
         };
 
         let mut samples = Vec::with_capacity(columns.taps.len() * rows.taps.len());

@@ -2,16 +2,17 @@
 
 use super::cog::Cog;
 use super::compressed::CompressedPyramid;
-use super::map_tiles::MapTileReader;
+use super::map_tiles::MapTerrain;
 use super::mosaic::Mosaic;
 use super::noise::NoiseSource;
 use super::resident::ResidentSource;
 use super::tile_source::TileSource;
 use super::tile_stream::{TileStream, side_cache_bytes};
 use crate::formats::{self, Dem, check_crop, checked_size, file_name};
-use crate::settings::{Crop, MAX_SAMPLES_PER_SIDE, Named, Settings, StreamMode};
+use crate::geo::Georeference;
+use crate::settings::{Crop, MAX_SAMPLES_PER_SIDE, MapTileAddress, Named, Settings, StreamMode};
 use crate::source::error::{ReadError, in_file};
-use crate::source::fetch::Fetch;
+use crate::source::fetch::{Fetch, FetchError};
 use crate::source::ranged::{IGNORES_RANGE, RangedFile};
 use crate::source::read::read_drape;
 use crate::source::{self, Drape, File, LoadError, LoadedTerrain, TerrainInfo, TerrainLocation};
@@ -91,13 +92,14 @@ pub async fn open_in_place(
     fetch: Arc<dyn Fetch>,
     progress: &mut dyn FnMut(f32),
 ) -> Result<Option<OpenedTerrain>, LoadError> {
-    let name = address.unwrap_or(&settings.terrain);
-    let name = if settings.is_map_tiles() { file_name::path(name) } else { file_name::base(name) };
+    let name = address.filter(|_| !settings.is_earth()).unwrap_or(&settings.terrain);
+    let name = if name.contains("{z}") { file_name::path(name) } else { file_name::base(name) };
     let failed = |error: ReadError| error.named(name);
     let found = match (source::locate(settings)?, address) {
         (TerrainLocation::Synth, _) => open_noise(settings)?,
         (TerrainLocation::Named(_), _) if settings.is_map_tiles() => {
-            Some(open_map_tiles(name, settings, fetch).await.map_err(failed)?)
+            let address = address.unwrap_or(&settings.terrain);
+            open_map_tiles(name, address, settings, fetch).await.map_err(failed)?
         }
         (TerrainLocation::Named(_), Some(address)) => {
             open_tiff(name, address, settings, fetch, progress).await.map_err(failed)?
@@ -204,21 +206,36 @@ fn open_noise(settings: &Settings) -> Result<Option<OpenedInPlace>, LoadError> {
     Ok(Some(OpenedInPlace { opened, uncropped_size: size }))
 }
 
-/// Opens a web map's tiles as a stream.
+/// Opens a web map's tiles as a stream. Returns `None` for GeoJSON, which has TileJSON's extension.
 async fn open_map_tiles(
     name: &str,
+    address: &str,
     settings: &Settings,
     fetch: Arc<dyn Fetch>,
-) -> Result<OpenedInPlace, ReadError> {
-    let (mosaic, assumptions) = MapTileReader::open(fetch, settings, side_cache_bytes(settings))
-        .await
-        .map_err(ReadError::Io)?;
-    let size = mosaic.extent.size();
-    let mut info = TerrainInfo::without_summary("tiles", size, mosaic.extent.cell_m, assumptions)
+) -> Result<Option<OpenedInPlace>, ReadError> {
+    let is_json = MapTileAddress::of(address) == Some(MapTileAddress::TileJson);
+    if is_json && is_geojson(RangedFile::open(fetch.clone(), address).await?.head()) {
+        return Ok(None);
+    }
+    if settings.stream == StreamMode::Off {
+        return Err(ReadError::refused("map tiles are always streamed, so stream cannot be off"));
+    }
+    let MapTerrain { mosaic, window, assumptions, credit } =
+        MapTerrain::open(fetch, address, settings, side_cache_bytes(settings)).await?;
+    let cell_m = mosaic.extent.cell_m;
+    let mut info = TerrainInfo::without_summary("tiles", window.size, cell_m, assumptions)
         .map_err(ReadError::refused)?;
-    info.credit = settings.attribution.clone();
+    info.credit = credit;
+    let georeference = Georeference::unplaced(window.transform(), window.size, cell_m);
+    info.georeference = Some(Arc::new(georeference.in_web_mercator()));
     let opened = stream_without_summary(name, mosaic, info, settings);
-    Ok(OpenedInPlace { opened, uncropped_size: size })
+    Ok(Some(OpenedInPlace { opened, uncropped_size: window.size }))
+}
+
+/// Returns whether a JSON file that starts with these bytes holds features.
+fn is_geojson(head: &[u8]) -> bool {
+    let head = String::from_utf8_lossy(head);
+    !head.contains("\"tiles\"") && (head.contains("\"Feature") || head.contains("\"coordinates\""))
 }
 
 /// Opens a TIFF by range requests, to stream it or to read only a crop. Returns `None` for a file
@@ -235,7 +252,14 @@ async fn open_tiff(
     if is_remote && !TIFF_EXTENSIONS.contains(&&*file_name::extension(name)) {
         return Ok(None);
     }
-    let Ok(file) = RangedFile::open(fetch, address).await else { return Ok(None) };
+    let file = match RangedFile::open(fetch, address).await {
+        Ok(file) => file,
+        // In a page a bare word is an address too, but most likely a built-in terrain's, misspelt.
+        Err(FetchError::Status(404)) if !settings.terrain.contains(['.', '/']) => return Ok(None),
+        // The file may be huge, so a failed probe is no reason to download all of it.
+        Err(error) if is_remote => return Err(error.into()),
+        Err(_) => return Ok(None),
+    };
     let length = file.length();
     let takes_ranges = file.supports_ranges();
     let Some(mut cog) = Cog::open(file).await? else { return Ok(None) };
