@@ -42,7 +42,7 @@ fn relief_colour(world: vec3f, distance_m: f32, level: f32, stored_normal: vec3f
     let height_m = bilinear_height(cells_from_eye(world), level);
     var tint = legend_colour(height_m);
     if SEA && height_m >= look.stored_sea_m.x && height_m <= look.stored_sea_m.y {
-        tint = mix(SHALLOW_SEA, DEEP_SEA, saturate(height_m / min(look.stored_sea_m.x, -1.0)));
+        tint = mix(SHALLOW_SEA, DEEP_SEA, saturate(height_m * look.sea_depth_per_m));
     }
     if DRAPED {
         tint = sample_drape(world, level);

@@ -49,6 +49,8 @@ struct LookUniforms {
     stops_per_unit: f32,
     // The lowest and the highest stored height that is drawn as sea.
     stored_sea_m: vec2f,
+    // The factor from a stored height to how deep the sea's colour is, from 0 to 1.
+    sea_depth_per_m: f32,
     // For each band of detail noise: where the eye is in its period (xyz), and one over that period.
     bands: array<vec4f, NOISE_BANDS>,
     // The legend's colours as displayed. Every w is the value of the first stop.

@@ -99,6 +99,20 @@ fn level_sea_is_water_and_other_level_ground_is_not() {
 }
 
 #[test]
+fn a_noisy_sea_and_a_sea_floor_are_water_and_a_low_plain_is_not() {
+    let labels = |height_m: &dyn Fn(u32, u32) -> f64| {
+        let terrain = terrain_of([60, 60], [90.0; 2], height_m);
+        let swatches = Legend::of(&terrain, &settings("look=relief")).unwrap().swatches;
+        swatches.into_iter().map(|swatch| swatch.label).collect::<Vec<_>>()
+    };
+    let noise_m = |x, y| f64::from((x * 7 + y * 3) % 9) - 3.0;
+    let island = |x, y| if x < 5 && y < 5 { 900.0 } else { noise_m(x, y) };
+    assert_eq!(labels(&island), ["Near sea level"]);
+    assert_eq!(labels(&noise_m), [""; 0]);
+    assert_eq!(labels(&|x, _| f64::from(x) * 20.0 - 500.0), ["Below sea level", "-500 m"]);
+}
+
+#[test]
 fn voids_are_hatched_grey_in_every_look_and_are_in_the_legend() {
     let terrain = coast(f32::NAN);
     let mut fixture = Fixture::on(&terrain);

@@ -1,6 +1,6 @@
 //! The colour scales of the looks for reading terrain. The shader and the page both use them.
 
-use super::survey::{Scenery, TerrainSurvey};
+use super::survey::{SEA_FLOOR_M, Scenery, TerrainSurvey, Water};
 use crate::render::shaders::constants::LEGEND_STOPS;
 use crate::settings::{Look, Settings};
 use crate::terrain::Terrain;
@@ -82,13 +82,15 @@ impl Legend {
         let mut add = |label: &str, colour| {
             legend.swatches.push(Swatch { label: label.into(), colour });
         };
-        match scenery.sea_floor_m {
-            Some(_) if !scenery.has_depths() => add("Sea", SHALLOW_SEA),
-            Some(floor_m) if terrain.display_range_m()[1] > 0.0 => {
+        match scenery.sea {
+            Some(Water::Sea) => add("Sea", SHALLOW_SEA),
+            Some(Water::NoisySea) => add("Near sea level", SHALLOW_SEA),
+            Some(Water::Lake { .. }) => add("Level, taken for a lake", SHALLOW_SEA),
+            Some(Water::Depths { floor_m }) => {
                 add("Below sea level", SHALLOW_SEA);
                 add(&format!("{} m", floor_m.round() as i32), DEEP_SEA);
             }
-            _ => {}
+            None => {}
         }
         if survey.has_voids {
             add("No data", VOID);
@@ -117,12 +119,15 @@ impl Legend {
                     std::array::from_fn(|stop| [(255 * stop / (LEGEND_STOPS - 1)) as u8; 3]);
                 ramp("Light from the north-west, 45° up", "%", [0.0, 100.0], greys)
             }
-            Look::Relief if scenery.has_depths() && high_m <= 0.0 => {
-                ramp("Elevation", " m", [low_m.round(), 0.0], BATHYMETRIC)
-            }
             Look::Elevation | Look::Relief => {
-                let low_m = if scenery.has_depths() { 0.0 } else { low_m };
-                let tints = if scenery.is_earth() { HYPSOMETRIC } else { BARREN };
+                let has_depths = matches!(scenery.sea, Some(Water::Depths { .. }));
+                let low_m = if has_depths { 0.0 } else { low_m };
+                let is_all_sea_floor = high_m <= 0.0 && low_m < f64::from(SEA_FLOOR_M);
+                let tints = match settings.look {
+                    _ if !scenery.is_earth() => BARREN,
+                    Look::Relief if is_all_sea_floor => BATHYMETRIC,
+                    _ => HYPSOMETRIC,
+                };
                 let rounding_m = round_down((high_m - low_m) / 30.0);
                 let first_m = (low_m / rounding_m).floor() * rounding_m;
                 let steps = (LEGEND_STOPS - 1) as f64;

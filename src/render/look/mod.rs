@@ -149,6 +149,12 @@ impl DeferredShading {
             || settings.lighting == Lighting::Vertex;
         let has_mixed_materials =
             scene.object_scene.is_some() || has_debug_view || visible_walls(scene).next().is_some();
+        // Some adapters run both sides of every branch, so the sea is compiled in only when in view.
+        let has_sea = scenery.sea.is_some_and(|sea| {
+            let [_, level_m] = sea.range_m();
+            !list_is_complete
+                || scene.draw_list.patches.iter().any(|patch| patch.range_m[0] <= level_m)
+        });
         let shader = if settings.look == Look::Natural { Shader::Natural } else { Shader::Chart };
         let variant = ShaderVariant::new(textures.storage())
             .with(ShaderSwitch::Elevation, matches!(settings.look, Look::Elevation | Look::Relief))
@@ -158,7 +164,7 @@ impl DeferredShading {
             .with(ShaderSwitch::Desert, scenery.palette == Palette::Desert)
             .with(ShaderSwitch::Moon, scenery.palette == Palette::Moon)
             .with(ShaderSwitch::Mars, scenery.palette == Palette::Mars)
-            .with(ShaderSwitch::Sea, scenery.sea_floor_m.is_some())
+            .with(ShaderSwitch::Sea, has_sea)
             .with(ShaderSwitch::CoarseDerivatives, gpu.is_webgl_tier())
             .with(ShaderSwitch::Water, scenery.water_m.is_some())
             .with(ShaderSwitch::Fog, settings.fog > 0.0)

@@ -2,7 +2,7 @@
 
 use super::daylight::{AIR_SCALE_HEIGHT_M, Daylight};
 use super::legend::Legend;
-use super::survey::{SEA_LEVEL_TOLERANCE_M, Scenery};
+use super::survey::{Scenery, Water};
 use crate::render::scene::FrameInput;
 use crate::render::shaders::constants::{LEGEND_STOPS, NOISE_BANDS_M, NOISE_FEATURES};
 use crate::render::terrain_textures::TerrainTextures;
@@ -46,7 +46,8 @@ pub struct LookUniforms {
     contour_m: f32,
     stops_per_unit: f32,
     stored_sea_m: [f32; 2],
-    padding: [f32; 2],
+    sea_depth_per_m: f32,
+    padding: f32,
     bands: [Vec4; NOISE_BANDS_M.len()],
     stops: [Vec4; LEGEND_STOPS],
 }
@@ -120,8 +121,12 @@ impl LookUniforms {
             widest_layer: widest_layer as f32,
             contour_m: legend.and_then(|legend| legend.contour_m).unwrap_or(1.0) as f32,
             stops_per_unit: ((LEGEND_STOPS - 1) as f64 / (last_stop - first_stop).max(1e-9)) as f32,
-            stored_sea_m: [scenery.sea_floor_m.unwrap_or(0.0), SEA_LEVEL_TOLERANCE_M],
-            padding: [0.0; 2],
+            stored_sea_m: scenery.sea.map_or([0.0; 2], Water::range_m),
+            sea_depth_per_m: match scenery.sea {
+                Some(Water::Depths { floor_m }) => floor_m.recip(),
+                _ => 0.0,
+            },
+            padding: 0.0,
             bands: NOISE_BANDS_M.map(band),
             stops: colours
                 .map(|rgb| (Vec3::from(rgb.map(f32::from)) / 255.0).extend(first_stop as f32)),
