@@ -26,6 +26,8 @@ override DESERT: bool;
 override MOON: bool;
 override MARS: bool;
 override SEA: bool;
+override SMALL_BAND: bool;
+override FINE_BAND: bool;
 override COARSE_DERIVATIVES: bool;
 override WATER: bool;
 override FOG: bool;

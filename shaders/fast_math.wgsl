@@ -17,6 +17,11 @@ fn fast_saturate(value: f32) -> f32 {
     return fast_min(fast_max(value, 0.0), 1.0);
 }
 
+// Returns `normalize(vector)`, with one division in place of three.
+fn fast_normalize(vector: vec3f) -> vec3f {
+    return vector * inverseSqrt(dot(vector, vector));
+}
+
 // Returns `smoothstep(0.0, 1.0, value)`.
 fn fast_smoothstep(value: f32) -> f32 {
     let t = fast_saturate(value);

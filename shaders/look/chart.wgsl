@@ -11,7 +11,7 @@ import package::look::deferred::{
     dither, load_gbuffer, mlaa_depth, normal_mip_level, sample_drape, sample_shadow_ao, surface_distance,
 };
 import package::look::dome::{Ray, begin_pixel, cached};
-import package::look::uniforms::look;
+import package::look::uniforms::{LAND_OPEN_SKY, look};
 import package::palette::{DEEP_SEA, SHALLOW_SEA, hatched_void};
 import package::terrain::textures::{
     bilinear_height, decode_stored_normal, is_void, normal_texel_at_level, shading_normal,
@@ -54,7 +54,7 @@ fn relief_colour(world: vec3f, distance_m: f32, level: f32, stored_normal: vec3f
     let unshadowed = smoothstep(0.0, 1.0, (0.62 - shadow_ao.x) * 5.0);
     // Level ground in the open has a light of 1, and so the legend's own colour.
     let direct = saturate(dot(normal, TO_LAMP)) / TO_LAMP.y * mix(0.3, 1.0, unshadowed);
-    let ambient = shadow_ao.y * (0.7 + 0.3 * normal.y);
+    let ambient = min(shadow_ao.y / LAND_OPEN_SKY, 1.0) * (0.7 + 0.3 * normal.y);
     return tint * sqrt(mix(vec3f(ambient), vec3f(direct), vec3f(0.77, 0.74, 0.66)));
 }
 
@@ -109,7 +109,7 @@ fn land(ray: Ray) -> @location(0) vec4f {
         colour = hatched_void(ray.clip.xy);
     }
     if MIXED_MATERIALS && surface.material != MATERIAL_GROUND {
-        colour = surface.colour * (0.75 + 0.45 * dot(normal, TO_LAMP));
+        colour = surface.colour * (0.95 + 0.25 * dot(normal, TO_LAMP));
     }
 
     return vec4f(dither(ray, select(background(direction), colour, has_surface)), mlaa_depth(has_surface, distance_m));

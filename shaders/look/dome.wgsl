@@ -5,6 +5,7 @@
 // horizon where there is none. Some adapters shade a pixel before they test its depth, so neither
 // is drawn where it cannot show.
 
+import package::fast_math::fast_normalize;
 import package::globals::{cells_from_eye, globals, project};
 import package::look::uniforms::look;
 
@@ -108,5 +109,5 @@ fn begin_pixel(ray: Ray) -> vec3f {
         ray.cells_from_world,
         vec2f(ray.air.w, ray.mirrored_air.w),
     );
-    return normalize(ray.toward.xyz);
+    return fast_normalize(ray.toward.xyz);
 }

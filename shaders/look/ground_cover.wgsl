@@ -5,8 +5,8 @@
 // that the ground faces most, so that cliffs do not stretch it. As a band becomes too fine to see,
 // the borders that it would have frayed are widened instead, so colours hold with distance.
 
-import package::constants::{BAND_0, BAND_1, BAND_2, BAND_3, DESERT, MARS, MOON};
-import package::fast_math::{fast_max, fast_min, fast_saturate};
+import package::constants::{BAND_0, BAND_1, BAND_2, BAND_3, DESERT, FINE_BAND, MARS, MOON, SMALL_BAND};
+import package::fast_math::{fast_max, fast_min, fast_normalize, fast_saturate};
 import package::look::dome::cached;
 import package::look::noise_bands::{GROUND_LEVELS, sample_noise, sample_noise_adaptive};
 
@@ -41,7 +41,8 @@ fn strata_colour(altitude: f32) -> vec3f {
 
 // `tilt` is the ground's true downhill slope to the east and to the south. `concavity` is from -1 on
 // a ridge to 1 in a hollow, at a small and a large scale. `footprint` is log2 of the pixel's size.
-fn ground_cover(world: vec3f, normal: vec3f, tilt: vec2f, concavity: vec2f, footprint: f32) -> GroundCover {
+// `grazing` goes from 0 to 1 as the ray comes to skim the ground.
+fn ground_cover(world: vec3f, normal: vec3f, tilt: vec2f, concavity: vec2f, footprint: f32, grazing: f32) -> GroundCover {
     let levels = footprint + GROUND_LEVELS;
     let broad = sample_noise_adaptive(world.xz * BAND_0 + cached.broad_band.xz, levels.x);
 
@@ -55,16 +56,27 @@ fn ground_cover(world: vec3f, normal: vec3f, tilt: vec2f, concavity: vec2f, foot
 
     let large_uv = planar_uv(world * BAND_1 + cached.large_band, swapped) + broad.zz * vec2f(0.030, 0.017);
     let large = sample_noise(large_uv, levels.y) * strength;
-    let small_uv = planar_uv(world * BAND_2 + cached.small_band, swapped) + large.zz * vec2f(-0.017, 0.030);
-    let small = sample_noise_adaptive(small_uv, levels.z) * strength;
-    let fine_uv = planar_uv(world * BAND_3 + cached.fine_band, swapped) + small.zz * vec2f(0.030, -0.017);
-    let fine = sample_noise(fine_uv, levels.w) * strength;
+    var small = vec4f(0.0);
+    var fine = vec4f(0.0);
+    var grit = vec4f(0.0);
+    if SMALL_BAND {
+        let small_uv = planar_uv(world * BAND_2 + cached.small_band, swapped) + large.zz * vec2f(-0.017, 0.030);
+        small = sample_noise_adaptive(small_uv, levels.z) * strength;
+    }
+    if FINE_BAND {
+        let fine_uv = planar_uv(world * BAND_3 + cached.fine_band, swapped) + small.zz * vec2f(0.030, -0.017);
+        fine = sample_noise(fine_uv, levels.w) * strength;
+        // Underfoot the fine band is read again, five times smaller. A whole factor keeps its period.
+        grit = sample_noise(fine_uv.yx * 5.0 + fine.xy * 0.02, 2.3 + levels.w + fast_max(levels.w, 0.0));
+    }
 
+    // At a grazing angle every patch is drawn out into a streak, so borders and bumps are softened.
     let blurred = levels.yzw * 0.4;
-    let border_width = 0.09 + 0.2 * fast_saturate(blurred.x) + 0.1 * fast_saturate(blurred.y) + 0.05 * fast_saturate(blurred.z);
+    let border_width = 0.09 + 0.2 * fast_saturate(blurred.x) + 0.1 * fast_saturate(blurred.y) + 0.05 * fast_saturate(blurred.z)
+        + 0.35 * grazing;
     let waves = 0.30 * broad.z + 0.24 * large.z + 0.13 * small.z + 0.06 * fine.z;
-    let clumps = 0.10 * broad.w + 0.32 * large.w + 0.27 * small.w + 0.26 * fine.w;
-    let speckle = 0.5 * large.z + 0.45 * (small.z + small.x) + 0.9 * (fine.x + fine.w);
+    let clumps = 0.10 * broad.w + 0.32 * large.w + 0.27 * small.w + 0.26 * fine.w + 0.16 * grit.w;
+    let speckle = 0.5 * large.z + 0.45 * (small.z + small.x) + 0.9 * (fine.x + fine.w) + 1.3 * (grit.x + grit.w);
 
     let slope = length(tilt);
     // This is from 0 to 1 over the terrain's usual range of heights.
@@ -115,11 +127,11 @@ fn ground_cover(world: vec3f, normal: vec3f, tilt: vec2f, concavity: vec2f, foot
     // A band adds no bumps at a scale that the data resolves for itself.
     let broad_weight = fast_min(cached.cell_m * (26.0 * BAND_0), 1.0);
     let large_weight = fast_min(cached.cell_m * (26.0 * BAND_1), 1.0);
-    let roughness = mix(0.30 + 0.55 * fast_max(rocky, 0.8 * green), 0.12, snowy);
-    let bumps = large.xy * large_weight + small.xy * 0.9 + fine.xy * 1.3;
+    let roughness = mix(0.30 + 0.55 * fast_max(rocky, 0.8 * green), 0.12, snowy) * (1.0 - 0.7 * grazing);
+    let bumps = large.xy * large_weight + small.xy * 0.9 + fine.xy * 1.3 + grit.xy * 1.2;
     let along_z = select(0.0, bumps.x, swapped.x);
     let along_y = select(0.0, bumps.y, swapped.y);
     let bump = vec3f(bumps.x - along_z, along_y, along_z + bumps.y - along_y)
         + vec3f(broad.x, 0.0, broad.y) * (broad_weight * rocky * 1.2);
-    return GroundCover(colour * colour, normalize(normal + bump * roughness), broad.z);
+    return GroundCover(colour * colour, fast_normalize(normal + bump * roughness), broad.z);
 }

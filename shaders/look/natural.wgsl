@@ -9,7 +9,7 @@ import package::constants::{
 };
 import package::fast_math::{fast_log2, fast_max, fast_min, fast_saturate, fast_smoothstep};
 import package::gbuffer::{MATERIAL_GROUND, MATERIAL_PAINTED, MATERIAL_SHADOWED, Surface, unpack_gbuffer};
-import package::globals::{cells_from_eye, globals};
+import package::globals::globals;
 import package::look::deferred::{
     detail_noise, dither, load_gbuffer, mlaa_depth, normal_mip_level, quad_min_level, sample_drape,
     sample_shadow_ao, surface_distance, trilinear_sampler,
@@ -18,15 +18,13 @@ import package::look::dome::{Ray, begin_pixel, cached};
 import package::look::ground_cover::{GroundCover, ground_cover};
 import package::look::noise::hash3;
 import package::look::noise_bands::{CLOUD_LEVELS, sample_noise};
-import package::look::uniforms::look;
+import package::look::uniforms::{LAND_OPEN_SKY, look};
 import package::look::weather::{
     SKY_DISTANCE_M, WATER_ABSORPTION_PER_M, air_transmittance, apply_clouds, apply_fog, cloud_uv,
     deep_water_colour, mist_colour, plane_footprint, sky_transmittance, water_colour,
 };
 import package::palette::hatched_void;
-import package::terrain::textures::{
-    bilinear_height, decode_stored_normal, is_void, normal_texel_at_level, shading_normal,
-};
+import package::terrain::textures::{decode_stored_normal, is_void, normal_texel_at_level, shading_normal};
 
 // A surface after lighting, before the air and the water in front of it.
 struct LitSurface {
@@ -91,9 +89,10 @@ fn light_surface(
     normal: vec3f,
     tilt: vec2f,
     footprint: f32,
+    facing_eye: f32,
 ) -> LitSurface {
     var shadow_ao = ground_shadow_ao;
-    var cover = ground_cover(world, normal, tilt, shadow_ao.zw * 2.0 - 1.0, footprint);
+    var cover = ground_cover(world, normal, tilt, shadow_ao.zw * 2.0 - 1.0, footprint, fast_saturate(1.0 - 7.0 * facing_eye));
     if DRAPED {
         // The image has its own shading, so it takes only half of the noise's bumps.
         let colour = sample_drape(world, footprint + log2(globals.sample_from_world.y));
@@ -103,11 +102,11 @@ fn light_surface(
         cover.albedo = 0.8 * surface.colour * surface.colour;
         cover.normal = select(surface.normal, normal, surface.material == MATERIAL_PAINTED);
         // A tint is there to be read, so it is never in shadow.
-        shadow_ao = select(vec4f(0.0, 1.0, 0.5, 0.5), shadow_ao, surface.material == MATERIAL_SHADOWED);
+        shadow_ao = select(vec4f(0.0, LAND_OPEN_SKY, 0.5, 0.5), shadow_ao, surface.material == MATERIAL_SHADOWED);
     }
 
     let unshadowed = fast_smoothstep((0.57 - shadow_ao.x) * (1.0 / 0.14));
-    let open_sky = shadow_ao.y;
+    let open_sky = shadow_ao.y * (1.0 / LAND_OPEN_SKY);
     // Ground and leaves are rough, and so brighter at a slant than Lambert's law has it.
     let facing = fast_saturate(dot(cover.normal, cached.to_light));
     let direct = cached.light * (unshadowed * facing * (1.25 - 0.25 * facing));
@@ -124,15 +123,6 @@ fn light_void(ray: Ray) -> LitSurface {
     let colour = hatched_void(ray.clip.xy);
     let light = cached.light * fast_max(cached.to_light.y, 0.0) + cached.skylight;
     return LitSurface(0.55 * colour * colour * dot(light, vec3f(0.25, 0.65, 0.1)), 1.0, 0.0);
-}
-
-// Returns whether the ground is level sea. The heights are read only where it is nearly level.
-fn is_sea(world: vec3f, level: f32, stored_normal: vec3f) -> bool {
-    if !SEA || DRAPED || stored_normal.y < 0.9 {
-        return false;
-    }
-    let height_m = bilinear_height(cells_from_eye(world), level);
-    return height_m >= look.stored_sea_m.x && height_m <= look.stored_sea_m.y;
 }
 
 // Lights the floor of mist that surrounds the terrain. The Moon has none, and stands in black space.
@@ -174,16 +164,17 @@ fn land(ray: Ray) -> @location(0) vec4f {
         surface = unpack_gbuffer(texel);
         normal = select(normal, surface.normal, VERTEX_LIGHTING);
     }
-    let footprint = ground_footprint(ray, surface_m, abs(dot(normal, direction)));
+    let facing_eye = abs(dot(normal, direction));
+    let footprint = ground_footprint(ray, surface_m, facing_eye);
 
     var lit: LitSurface;
     if has_surface {
         let tilt = stored_normal.xz * (cached.true_slope_gain / stored_normal.y);
         let shadow_ao = sample_shadow_ao(direction * distance_m, distance_m);
-        lit = light_surface(surface, world, shadow_ao, normal, tilt, footprint);
+        lit = light_surface(surface, world, shadow_ao, normal, tilt, footprint, facing_eye);
         if VOIDS && surface.material == MATERIAL_GROUND && is_void(world) {
             lit = light_void(ray);
-        } else if SEA && surface.material == MATERIAL_GROUND && is_sea(world, level, stored_normal) {
+        } else if SEA && !DRAPED && surface.material == MATERIAL_GROUND && shadow_ao.y > 0.5 + 0.5 * LAND_OPEN_SKY {
             let sea_footprint = plane_footprint(direction, surface_m);
             lit.colour = water_colour(vec3f(0.0), ray, direction, world, sea_footprint, 1e5, lit.unshadowed);
         }

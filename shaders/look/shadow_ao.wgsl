@@ -3,14 +3,14 @@
 //
 // Red is how far the horizon toward the light is above the light, as a slope, with one half for
 // zero. That is horizon mapping (Nelson Max, 1988) for one direction: it compares no depths, so it
-// has no shadow acne. Green is the fraction of the sky that is open. Blue and alpha are how concave
-// the ground is, at a small and a large scale.
+// has no shadow acne. Green is the fraction of the sky that is open, times `LAND_OPEN_SKY`, or 1 on the
+// sea. Blue and alpha are how concave the ground is, at a small and a large scale.
 
 import package::constants::{SHADOW_TILES_ACROSS, SHADOW_TILE_SIDE};
 import package::fast_math::fast_max;
 import package::globals::{globals, world_position};
 import package::look::noise::cloud_density;
-import package::look::uniforms::look;
+import package::look::uniforms::{LAND_OPEN_SKY, look};
 import package::terrain::textures::height_near;
 
 // Red can hold slopes up to this far above and below the light's.
@@ -111,5 +111,7 @@ fn colour(in: TileVaryings) -> @location(0) vec4f {
     // Shadows fall on the water where it covers the ground.
     let receiver_m = max(height, look.stored_water_m);
     let clouds = select(0.0, cloud_shadow(world_position(sample, receiver_m, 0.0)), look.cloud_cover > 0.0);
-    return vec4f(max(terrain_shadow(start, receiver_m, level), clouds), open_sky / 8.0, concavity);
+    let is_sea = height >= look.stored_sea_m.x && height <= look.stored_sea_m.y && look.sea_depth_per_m == 0.0;
+    let green = select(open_sky * (LAND_OPEN_SKY / 8.0), 1.0, is_sea);
+    return vec4f(max(terrain_shadow(start, receiver_m, level), clouds), green, concavity);
 }

@@ -5,6 +5,9 @@
 
 import package::constants::{LEGEND_STOPS, NOISE_BANDS};
 
+// The green of land under a wholly open sky, in the shadow and AO map. More than this marks the sea.
+const LAND_OPEN_SKY = 0.95;
+
 struct LookUniforms {
     // The direction to the sun, or at night to the moon.
     to_light: vec3f,

@@ -23,18 +23,18 @@
 };
 
 import package::constants::{NORMAL_SCALE, NORMAL_ZERO};
-import package::fast_math::fast_max;
+import package::fast_math::{fast_max, fast_normalize};
 import package::globals::globals;
 
 // Returns the normal in a texel as it is stored, with its slope scaled by the normal map's gain.
 fn decode_stored_normal(texel: vec2f) -> vec3f {
-    let tilt = (NORMAL_ZERO - texel * 255.0) / NORMAL_SCALE;
+    let tilt = (NORMAL_ZERO - texel * 255.0) * (1.0 / NORMAL_SCALE);
     return vec3f(tilt.x, sqrt(fast_max(1.0 - dot(tilt, tilt), 1e-4)), tilt.y);
 }
 
 // Returns the normal to shade with, which has the exaggeration, from a stored one.
 fn shading_normal(stored: vec3f) -> vec3f {
-    return normalize(stored * vec3f(globals.slope_gain, 1.0, globals.slope_gain));
+    return fast_normalize(stored * vec3f(globals.slope_gain, 1.0, globals.slope_gain));
 }
 
 // Returns the normal to shade with from a texel.

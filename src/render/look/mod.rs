@@ -21,7 +21,7 @@ use super::gpu::{DynamicBuffer, texture_view};
 use super::pass::{DepthAttachment, Load, PassName, RenderPassDesc};
 use super::pipelines::GBUFFER_FORMAT;
 use super::scene::FrameInput;
-use super::shaders::constants::{NOISE_SIDE, WALL_VERTICES};
+use super::shaders::constants::{NOISE_BANDS_M, NOISE_SIDE, WALL_VERTICES};
 use super::shaders::{Shader, ShaderSwitch, ShaderVariant};
 use crate::settings::{Lighting, Look, Palette, Tint};
 use crate::terrain::Node;
@@ -35,6 +35,9 @@ use wgpu::BindingResource::{Sampler, TextureView};
 use wgpu::{AddressMode, BufferUsages, MipmapFilterMode, TextureUsages};
 
 const NOISE_MIP_LEVELS: u32 = 5;
+/// A band of noise has faded out where a pixel is this many times its largest features. That follows
+/// from `FADED_LEVEL` in `shaders/look/noise_bands.wgsl`, with room for the rounding of mip levels.
+const FADED_PIXEL_FEATURES: f64 = 1.8;
 
 /// The GPU resources of deferred shading that last from frame to frame, for one terrain.
 pub struct DeferredShading {
@@ -149,12 +152,14 @@ impl DeferredShading {
             || settings.lighting == Lighting::Vertex;
         let has_mixed_materials =
             scene.object_scene.is_some() || has_debug_view || visible_walls(scene).next().is_some();
-        // Some adapters run both sides of every branch, so the sea is compiled in only when in view.
-        let has_sea = scenery.sea.is_some_and(|sea| {
-            let [_, level_m] = sea.range_m();
-            !list_is_complete
-                || scene.draw_list.patches.iter().any(|patch| patch.range_m[0] <= level_m)
-        });
+        // Some adapters run both sides of every branch, so what cannot be in view is not compiled in.
+        let has_sea = scenery
+            .sea
+            .is_some_and(|sea| !list_is_complete || reaches_down_to(scene, sea.range_m()[1]));
+        let pixel_m = if list_is_complete { smallest_pixel_m(scene) } else { 0.0 };
+        let shows_band = |band: usize| {
+            settings.look == Look::Natural && pixel_m < FADED_PIXEL_FEATURES * NOISE_BANDS_M[band]
+        };
         let shader = if settings.look == Look::Natural { Shader::Natural } else { Shader::Chart };
         let variant = ShaderVariant::new(textures.storage())
             .with(ShaderSwitch::Elevation, matches!(settings.look, Look::Elevation | Look::Relief))
@@ -165,6 +170,8 @@ impl DeferredShading {
             .with(ShaderSwitch::Moon, scenery.palette == Palette::Moon)
             .with(ShaderSwitch::Mars, scenery.palette == Palette::Mars)
             .with(ShaderSwitch::Sea, has_sea)
+            .with(ShaderSwitch::SmallBand, shows_band(2))
+            .with(ShaderSwitch::FineBand, shows_band(3))
             .with(ShaderSwitch::CoarseDerivatives, gpu.is_webgl_tier())
             .with(ShaderSwitch::Water, scenery.water_m.is_some())
             .with(ShaderSwitch::Fog, settings.fog > 0.0)
@@ -326,6 +333,19 @@ fn skyline_angle(scene: &FrameInput) -> f32 {
     }
     // The slope can stand for the angle, because no angle is more than its tangent.
     steepest + 2.0 / scene.drawn_view.camera.focal_px() as f32
+}
+
+/// Returns whether any patch may have ground at or below a stored height.
+fn reaches_down_to(scene: &FrameInput, height_m: f32) -> bool {
+    scene.draw_list.patches.iter().any(|patch| patch.range_m[0] <= height_m)
+}
+
+/// Returns a size that no pixel on the ground is smaller than.
+fn smallest_pixel_m(scene: &FrameInput) -> f64 {
+    let view = scene.drawn_view;
+    let patches = scene.draw_list.patches.iter();
+    let distances_m = patches.map(|patch| view.bounds(patch.area, patch.range_m).nearest_m());
+    f64::from(distances_m.fold(f32::MAX, f32::min)) / view.camera.focal_px()
 }
 
 /// Returns the terrain's sides that face the eye. North, east, south and west are 0 to 3.

@@ -5,7 +5,7 @@
 //! One more layer serves views from far away. A tile is rendered when it first comes into view, so
 //! a terrain of any size costs the same.
 
-use super::survey::Scenery;
+use super::survey::{Scenery, Water};
 use crate::lod::ViewContext;
 use crate::render::gpu::{Gpu, texture_view};
 use crate::render::shaders::constants::{SHADOW_REACH, SHADOW_TILE_SIDE, SHADOW_TILES_ACROSS};
@@ -56,6 +56,7 @@ struct ShadowSettings {
     exaggeration: f64,
     clouds: f64,
     water: Option<f64>,
+    sea: Option<Water>,
 }
 
 /// The map's array texture, and the record of which tiles it holds.
@@ -125,9 +126,10 @@ impl ShadowAoMap {
         settings: &Settings,
         scenery: &Scenery,
     ) -> Vec<ShadowTile> {
-        let &Scenery { clouds, water_m: water, .. } = scenery;
+        let &Scenery { clouds, water_m: water, sea, .. } = scenery;
         let hour = (settings.look == Look::Natural).then_some(settings.hour);
-        let current = ShadowSettings { hour, exaggeration: settings.exaggeration, clouds, water };
+        let current =
+            ShadowSettings { hour, exaggeration: settings.exaggeration, clouds, water, sea };
         if self.rendered_with != current {
             self.rendered_with = current;
             self.slots.fill(None);

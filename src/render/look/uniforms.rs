@@ -121,7 +121,7 @@ impl LookUniforms {
             widest_layer: widest_layer as f32,
             contour_m: legend.and_then(|legend| legend.contour_m).unwrap_or(1.0) as f32,
             stops_per_unit: ((LEGEND_STOPS - 1) as f64 / (last_stop - first_stop).max(1e-9)) as f32,
-            stored_sea_m: scenery.sea.map_or([0.0; 2], Water::range_m),
+            stored_sea_m: scenery.sea.map_or([f32::MAX; 2], Water::range_m),
             sea_depth_per_m: match scenery.sea {
                 Some(Water::Depths { floor_m }) => floor_m.recip(),
                 _ => 0.0,

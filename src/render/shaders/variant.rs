@@ -52,6 +52,9 @@ pub enum ShaderSwitch {
     Mars,
     /// Ground at sea level is drawn as water.
     Sea,
+    /// Some ground is near enough to show the small band of detail noise, and with the next the fine one.
+    SmallBand,
+    FineBand,
     /// A derivative may be the same for a whole 2x2 quad, as on WebGL2.
     CoarseDerivatives,
     Water,
@@ -86,6 +89,8 @@ impl ShaderSwitch {
         (Self::Moon, "MOON"),
         (Self::Mars, "MARS"),
         (Self::Sea, "SEA"),
+        (Self::SmallBand, "SMALL_BAND"),
+        (Self::FineBand, "FINE_BAND"),
         (Self::CoarseDerivatives, "COARSE_DERIVATIVES"),
         (Self::Water, "WATER"),
         (Self::Fog, "FOG"),
