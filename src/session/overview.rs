@@ -70,11 +70,12 @@ impl GroundBox {
 
         // The tilt is spread evenly over the zoom that is left, while the steps grow with the pace.
         let distance_m = eye.distance(goal).max(1e-9);
-        let zoom_to_goal = (distance_m / zoom.pace_m).ln_1p();
+        // A way that hardly climbs would never quicken the pace, and is taken faster.
+        let pace_m = zoom.pace_m * (0.5 * distance_m / (goal.y - eye.y + zoom.pace_m)).max(1.0);
+        let zoom_to_goal = (distance_m / pace_m).ln_1p();
         let zoom_left = zoom_to_goal.max((pose.pitch - pitch) / MAX_TILT_PER_ZOOM);
         let progress = (zoom.amount / zoom_left).min(1.0);
-        let toward_goal =
-            (goal - eye) * ((progress * zoom_to_goal).exp_m1() * zoom.pace_m / distance_m);
+        let toward_goal = (goal - eye) * ((progress * zoom_to_goal).exp_m1() * pace_m / distance_m);
 
         // Backing away serves only where it climbs, and while the goal is far above.
         let climb = -zoom.pointed.y;
