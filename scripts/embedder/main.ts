@@ -12,5 +12,10 @@ const heights = Float32Array.from(
 );
 await hills.load({ heights, width: 129, height: 129, cell: 30 }, { cam: [0, 900, 0, 135, -35] });
 
+// @ts-expect-error The types flag a key that does not exist.
+await hills.set({ lood: 1 }).catch(() => {});
+// Settings that were computed, or read back, are still accepted.
+await hills.set(hills.settings());
+
 const stats: Stats[] = [await canyon.frame(), await hills.frame()];
 document.body.dataset.triangles = stats.map(({ triangles }) => triangles).join();

@@ -109,6 +109,24 @@ test('two viewers share a page, load from anything, and one outlives the other',
   assert.ok(h.detail(survivor) > 0.02);
 });
 
+test('the camera, the height at a place and picking agree with a plane', async (t) => {
+  const query = 'terrain=/ramp.asc&look=plain&exaggeration=2&cam=300,800,320,0,-90&fov=90';
+  const page = await h.visit(t, browser, `${server.page}?${query}`);
+  const [camera, height, middle, east, sky] = await page.evaluate(() => {
+    const viewer = window.ridgeline;
+    const pick = (clientX) => viewer.pick({ clientX, clientY: 280 });
+    return [viewer.camera(), viewer.heightAt(105, 7), viewer.pick(), pick(470), pick(0)];
+  });
+  assert.deepEqual(camera, { position: [300, 800, 320], yaw: 0, pitch: -90, roll: 0, fov: 90 });
+  assert.equal(height, 105);
+  // The drawn plane is y = x. The second ray moves 1 m east for every 4 m that it falls.
+  const rounded = ({ position, elevation_m }) => [...position, elevation_m].map(Math.round);
+  assert.deepEqual(rounded(middle), [300, 300, 320, 150]);
+  assert.deepEqual(rounded(east), [400, 400, 320, 200]);
+  assert.equal(Math.round(middle.distance_m), 500);
+  assert.equal(sky, null);
+});
+
 /** Keeps a weak hold on each wasm memory, and on each GPU resource that is not destroyed. */
 function watchMemory() {
   const [memories, resources] = [[], new Set()];

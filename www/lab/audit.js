@@ -81,7 +81,9 @@ export function auditSection(viewer, palette) {
       lab.auditFlight(watcher),
     );
     const worst = button('Show the worst picture', async () => {
-      const pose = await viewer.exclusively(async ({ session }) => session.flightPose(figures.worst_time_s));
+      const pose = await viewer.exclusively(async ({ session }) =>
+        session.flightPose(figures.worst_time_s),
+      );
       await viewer.set({ cam: pose.join(), time: figures.worst_time_s });
       await auditView({ keepFigures: true });
     });

@@ -80,12 +80,21 @@ export function experimentSection(viewer, experiments, cropped, thesis) {
       async (lab, watcher) => {
         for (const crop of ground.value === 'crops' ? crops : []) {
           const settings = { terrain: cropped, crop };
-          const { packed } = await viewer.read(settings, { signal: watcher.signal, report: (doing) => watcher.progress(doing, 0) });
+          const { packed } = await viewer.read(settings, {
+            signal: watcher.signal,
+            report: (doing) => watcher.progress(doing, 0),
+          });
           lab.addCrop(packed, settings);
         }
         const oneAlgorithm = algorithms.value === 'one';
-const request = { experiment: name, protocol: protocol.value, oneAlgorithm, adapter, software };
-return lab.run(request, watcher);
+        const request = {
+          experiment: name,
+          protocol: protocol.value,
+          oneAlgorithm,
+          adapter,
+          software,
+        };
+        return lab.run(request, watcher);
       },
     );
     fresh = { report, name: 'This run', csv: { samples, summary } };
@@ -121,5 +130,5 @@ async function describeAdapter() {
   const { vendor, architecture, device, description, isFallbackAdapter } = adapter?.info ?? {};
   const name = renderer || description || [vendor, architecture, device].filter(Boolean).join(' ');
   const software = isFallbackAdapter || /swiftshader|llvmpipe|basic render/i.test(name);
-return { adapter: name || 'unnamed', software };
+  return { adapter: name || 'unnamed', software };
 }

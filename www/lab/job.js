@@ -79,8 +79,8 @@ export async function runJob(viewer, { title, timed = false }, work) {
   };
   try {
     const result = await viewer.exclusively(async (host, [width, height]) => {
-const device = await host.openCanvas(element('canvas'));
-const laboratory = new host.module.Laboratory(host.session, device, width, height);
+      const device = await host.openCanvas(element('canvas'));
+      const laboratory = new host.module.Laboratory(host.session, device, width, height);
       return work(laboratory, watcher).finally(() => laboratory.free());
     });
     signal.throwIfAborted();

@@ -16,7 +16,9 @@ export function mountInstruments(viewer) {
     const point = viewer.pick(pointer);
     readout.hidden = !point;
     if (!point) return;
-    const [east, south] = [point.position[0], point.position[2]].map((at_m) => (at_m / 1000).toFixed(2));
+    const [east, south] = [point.position[0], point.position[2]].map((at_m) =>
+      (at_m / 1000).toFixed(2),
+    );
     readout.textContent = `${Math.round(point.elevation_m)} m high · ${east} km east, ${south} km south`;
   });
   for (const type of /** @type {const} */ (['pointermove', 'pointerdown', 'keydown'])) {

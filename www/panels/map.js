@@ -49,9 +49,9 @@ export function mountMap(viewer) {
     const [across, down] = [canvas.width / cells[0], canvas.height / cells[1]];
     context.lineWidth = 0.5;
     for (const { result, fill, outline } of STYLES) {
-const sides = results[result];
-context.fillStyle = fill;
-context.strokeStyle = outline;
+      const sides = results[result];
+      context.fillStyle = fill;
+      context.strokeStyle = outline;
       context.beginPath();
       for (let at = 0; at < sides.length; at += 4) {
         const [west, north, east, south] = sides.subarray(at, at + 4);

@@ -229,7 +229,7 @@ export class ChangeQueue {
    */
   async #commitTerrain(load, terrain) {
     const { signal } = load.abort;
-    for (let isCommitted = false; !isCommitted; ) {
+    for (let isCommitted = false; !isCommitted;) {
       const attachments = await this.#fetchFor(load, this.#plan(load));
       signal.throwIfAborted();
       isCommitted = await this.#host.commitTerrain(load.changes, attachments, terrain, signal);

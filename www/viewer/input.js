@@ -73,8 +73,8 @@ export class InputController {
       canvas.setPointerCapture(event.pointerId);
       this.#pointers.set(event.pointerId, { at: this.pointOf(event), dragging: false });
       this.#coast = null;
-this.#strokes = [];
-this.#gathered.began = true;
+      this.#strokes = [];
+      this.#gathered.began = true;
     });
     on('pointermove', (event) => this.#drag(event));
     on('pointerup', (event) => {
@@ -170,7 +170,10 @@ this.#gathered.began = true;
     const [first, ...others] = this.#strokes.filter(({ time }) => released - time < FLING_MS);
     if (others.length < 2) return;
     const total = [0, 1].map((axis) => others.reduce((sum, { by }) => sum + by[axis], 0));
-    const span_ms = Math.max(released - first.time, (Math.hypot(...total) / MAX_COAST_SPEED) * 1000);
+    const span_ms = Math.max(
+      released - first.time,
+      (Math.hypot(...total) / MAX_COAST_SPEED) * 1000,
+    );
     const by = total.map((part) => part / span_ms);
     this.#coast = { kind: first.kind, by, time: performance.now() };
     this.#wake();

@@ -73,8 +73,7 @@ export type JobMessage<Kind extends keyof Jobs = keyof Jobs> = {
 }[Kind];
 
 export type TileMessage =
-  | { kind: 'request-tile'; id: number; request: Uint32Array }
-  | { kind: 'cancel-tile'; id: number };
+  { kind: 'request-tile'; id: number; request: Uint32Array } | { kind: 'cancel-tile'; id: number };
 
 /** How far a job has come. The fraction is null while it is unknown. */
 export interface JobProgress {

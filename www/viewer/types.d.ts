@@ -8,9 +8,7 @@ export type { SettingKey, SettingValues };
  */
 export type SettingChanges = {
   [Key in keyof SettingValues]?:
-    | SettingValues[Key]
-    | (string & {})
-    | Exclude<Changes[string], string>;
+    SettingValues[Key] | (string & {}) | Exclude<Changes[string], string>;
 };
 
 /** Values as a link has them, or as numbers, lists and booleans. Null restores the default. */
