@@ -44,6 +44,8 @@ impl Frame {
     ) -> Result<FrameReport, EngineError> {
         let mut drawn = self.submitted.finish(&self.terrain).await?;
         let mut stats = Stats { draw_calls: drawn.draw_calls, gpu_ms: drawn.gpu_ms, ..self.stats };
+        stats.held_bytes = drawn.held_bytes;
+        stats.sent_bytes = drawn.sent_bytes;
         if let Some(culled_on_gpu) = &drawn.patch_counts {
             stats.triangles = culled_on_gpu.triangles;
             stats.patches = culled_on_gpu.patches;

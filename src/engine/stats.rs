@@ -14,6 +14,10 @@ pub struct Stats {
     /// The patches that were found to be wholly hidden.
     pub occluded: u32,
     pub draw_calls: u32,
+    /// The GPU memory that the terrain's vertices were read from: heights, grids and meshes.
+    pub held_bytes: u64,
+    /// The heights, meshes and patch instances that this frame uploaded, without streamed tiles.
+    pub sent_bytes: u64,
     /// The time to choose the level of detail, frustum culling included.
     pub select_ms: f64,
     /// The time of occlusion culling on the CPU.

@@ -15,6 +15,8 @@ use super::submitted::{FrameReport, PendingResults, SubmittedFrame, SubmittedLis
 use super::terrain_textures::TerrainTextures;
 use super::timer::{GpuTimer, PassTiming};
 use crate::lod::ViewContext;
+use crate::settings::Transport;
+use std::collections::HashSet;
 use wgpu::BufferUsages;
 
 /// Bind group 0, and the uniform buffer in it that holds the [`Globals`].
@@ -140,13 +142,30 @@ impl FrameEncoder<'_> {
         gpu.queue.submit([encoder.finish()]);
 
         let patch_calls = self.phases().len() * self.plan.batches.batches.len();
-        let object_calls = self.objects.map_or(0, |objects| objects.draw_calls());
+        let object_calls = self.objects.as_ref().map_or(0, |objects| objects.draw_calls());
         report.draw_calls = patch_calls as u32 + object_calls;
+        report.held_bytes = self.held_bytes();
+        report.sent_bytes =
+            gpu.take_uploaded_bytes() + size_of_val(&*self.plan.batches.instances) as u64;
         if scene.report_drawn_list {
             report.list =
                 Some(SubmittedList { list: scene.draw_list.clone(), hidden: self.plan.hidden });
         }
         Ok(SubmittedFrame { gpu: gpu.clone(), report, timestamps, object_results, patch_results })
+    }
+
+    /// Returns the size of all the buffers and the texture that the patches' vertices are read from.
+    fn held_bytes(&self) -> u64 {
+        let batches = &self.plan.batches.batches;
+        let mut buffers = HashSet::new();
+        for batch in batches {
+            buffers.extend([&batch.geometry.vertices, &batch.geometry.indices]);
+            buffers.extend(batch.heights.as_ref().map(|heights| &heights.buffer));
+        }
+        let reads_texture =
+            !batches.is_empty() && self.scene.settings.transport == Transport::VertexTexture;
+        let texture_bytes = if reads_texture { self.textures.height_bytes() } else { 0 };
+        texture_bytes + buffers.into_iter().map(wgpu::Buffer::size).sum::<u64>()
     }
 
     /// Returns the phases in which the batches are drawn.

@@ -2,6 +2,8 @@
 
 use bytemuck::Pod;
 use futures_channel::oneshot;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicU64, Ordering};
 use wgpu::util::DeviceExt;
 
 /// Why a device could not be opened, or a frame could not be drawn.
@@ -63,6 +65,8 @@ pub struct Gpu {
     /// work only when it is polled.
     #[cfg(target_arch = "wasm32")]
     pub poll_delay: Option<fn() -> futures_util::future::LocalBoxFuture<'static, ()>>,
+    /// The running total of [`Self::upload_geometry`].
+    uploaded_bytes: Arc<AtomicU64>,
 }
 
 impl Gpu {
@@ -99,7 +103,19 @@ impl Gpu {
             adapter,
             #[cfg(target_arch = "wasm32")]
             poll_delay: None,
+            uploaded_bytes: Arc::default(),
         }
+    }
+
+    /// Writes heights or a mesh into a buffer, and counts them for the frame's stats.
+    pub(super) fn upload_geometry(&self, buffer: &wgpu::Buffer, offset: u64, bytes: &[u8]) {
+        self.uploaded_bytes.fetch_add(bytes.len() as u64, Ordering::Relaxed);
+        self.queue.write_buffer(buffer, offset, bytes);
+    }
+
+    /// Returns how many bytes [`Self::upload_geometry`] has written since the last call.
+    pub(super) fn take_uploaded_bytes(&self) -> u64 {
+        self.uploaded_bytes.swap(0, Ordering::Relaxed)
     }
 
     /// Returns whether the device is of the WebGL2 tier, which has no compute shaders, and a depth

@@ -167,7 +167,7 @@ impl HeightStreamPool {
             self.scratch.extend(
                 grid.pattern().vertices().map(|vertex| grid.height_stream(levels, vertex.at)),
             );
-            gpu.queue.write_buffer(
+            gpu.upload_geometry(
                 &self.buffers[buffer],
                 start % Self::BUFFER_BYTES,
                 bytemuck::cast_slice(&self.scratch),

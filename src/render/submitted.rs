@@ -62,6 +62,10 @@ impl<F: Future<Output = Result<(), GpuError>> + wgpu::WasmNotSend> ReadFuture fo
 pub struct FrameReport {
     /// The draw calls for the terrain and objects. The sky, wireframes and overlays do not count.
     pub draw_calls: u32,
+    /// The GPU memory that the patches' vertices were read from.
+    pub held_bytes: u64,
+    /// The heights, meshes and patch instances that were uploaded.
+    pub sent_bytes: u64,
     pub gpu_ms: Option<f64>,
     /// Set if the renderer culled or selected patches, in which case it replaces the list's counts.
     pub patch_counts: Option<DrawnPatchCounts>,

@@ -106,6 +106,13 @@ impl TerrainTextures {
         self.group = self.bound.bind(gpu, &self.layout);
     }
 
+    /// Returns the GPU memory that the heights alone take.
+    pub fn height_bytes(&self) -> u64 {
+        let size = self.bound.heights.size();
+        let texels = u64::from(size.width) * u64::from(size.height);
+        texels * u64::from(size.depth_or_array_layers) * size_of::<f32>() as u64
+    }
+
     /// Returns the GPU memory that the textures take, with all their mip levels.
     pub fn bytes(&self) -> u64 {
         let bytes = |texture: &wgpu::Texture| {
