@@ -1,4 +1,4 @@
-//! Occlusion culling with horizons (Brandon Lloyd and Parris Egbert, 2002).
+//! Occlusion culling with horizons (Glenn Fiedler, Game Programming Gems 4, 2004).
 //!
 //! Going from near to far, a line across the picture records how high the ground has reached in
 //! each column. A node whose upper plane is under that line is hidden. Any other is split while
