@@ -37,6 +37,7 @@ impl Settings {
     pub fn shipped_bake(&self) -> Option<&'static str> {
         match (&*self.scene, &*self.terrain) {
             ("rooms", _) => Some("rooms.pvs"),
+            ("terrain", "san-gabriel") => Some("san-gabriel.pvs"),
             ("terrain", "grand-canyon") => Some("grand-canyon.pvs"),
             _ => None,
         }

@@ -17,7 +17,8 @@ use std::sync::Arc;
 const MAX_FILE_BYTES: u64 = 4 << 30;
 
 /// The bakes of `assets/`. The presets' files are in [`PRESETS`].
-const BAKES: [(&str, &[u8]); 2] = [
+const BAKES: [(&str, &[u8]); 3] = [
+    ("san-gabriel.pvs", include_bytes!("../../assets/san-gabriel.pvs")),
     ("rooms.pvs", include_bytes!("../../assets/rooms.pvs")),
     ("grand-canyon.pvs", include_bytes!("../../assets/grand-canyon.pvs")),
 ];

@@ -99,6 +99,25 @@ export class Loader {
     }
   }
 
+  /**
+   * Bakes the visibility of what some settings draw, and returns the bytes of its file.
+   * @param {Settings} settings
+   * @param {LoadOptions} options
+   */
+  async bake(settings, { files, signal, report }) {
+    const job = { settings, context: this.#context(files) };
+    /** @param {JobProgress} progress */
+    const onProgress = ({ stage, fraction }) =>
+      report(stage === 'download' ? 'Downloading' : 'Baking visibility', fraction);
+    report('Baking visibility', null);
+    const baker = new WorkerClient('worker');
+    try {
+      return await baker.run('bake-visibility', job, { signal, onProgress });
+    } finally {
+      baker.terminate();
+    }
+  }
+
   #takeWorker() {
     const worker = this.#spare ?? new WorkerClient('worker');
     this.#spare = new WorkerClient('worker');

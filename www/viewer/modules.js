@@ -24,6 +24,7 @@ const ASSETS = {
   'san-gabriel.tif': () => new URL('../assets/san-gabriel.tif', import.meta.url),
   'los-angeles.tif': () => new URL('../assets/los-angeles.tif', import.meta.url),
   'grand-canyon.tif': () => new URL('../assets/grand-canyon.tif', import.meta.url),
+  'san-gabriel.pvs': () => new URL('../assets/san-gabriel.pvs', import.meta.url),
   'grand-canyon.pvs': () => new URL('../assets/grand-canyon.pvs', import.meta.url),
   'rooms.pvs': () => new URL('../assets/rooms.pvs', import.meta.url),
 };

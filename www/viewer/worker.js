@@ -44,6 +44,10 @@ async function perform(job, { onDownload, onProgress }) {
       const bake = needsBake ? await wasm.readBake(settings, context, onDownload) : undefined;
       return { result: { scene, bake }, arrays: scene ?? [] };
     }
+    case 'bake-visibility': {
+      const bytes = await wasm.bakeVisibility(job.settings, job.context, onDownload, onProgress);
+      return { result: bytes, arrays: [bytes] };
+    }
     case 'resolve-frame': {
       const picture = wasm.resolveFrame(job.settings, job.triangles, job.cullBackFaces, onProgress);
       return { result: picture, arrays: [picture.colours, picture.owners, picture.depths_m] };

@@ -1,5 +1,6 @@
 //! The jobs that `www/viewer/worker.js` is given.
 
+mod bake;
 mod polygons;
 mod terrain;
 

@@ -40,7 +40,10 @@ impl CanvasSession {
             let engine = self.session.engine(side).ok();
             JsValue::from(engine.map(|engine| engine.settings().surface.name()))
         };
-        let may_lower = settings.size.is_none() && settings.resolution == Resolution::Auto;
+        // A terrain's bake holds only for pixels up to a certain size.
+        let uses_bake = settings.draws_terrain() && settings.bake_file().is_some();
+        let may_lower =
+            settings.size.is_none() && settings.resolution == Resolution::Auto && !uses_bake;
         Ok(js_object(&[
             ("size", to_js(&settings.size)?),
             ("mayLowerResolution", may_lower.into()),
