@@ -1,22 +1,18 @@
-// The page: one viewer, and the panels around it.
+// The page: one viewer, and the panels around it. Those that the first picture does not need are
+// fetched when they are.
 
 import { followInAddress, settingsInAddress } from './panels/address.js';
-import { mountCompare } from './panels/compare.js';
 import { mountCost } from './panels/cost.js';
+import { rememberTerrain } from './panels/current-terrain.js';
 import { find } from './panels/dom.js';
 import { mountDrawers } from './panels/drawers.js';
 import { mountFiles } from './panels/files.js';
-import { mountFlight } from './panels/flight.js';
 import { mountInstruments } from './panels/instruments.js';
-import { mountMap } from './panels/map.js';
+import { followSettings, lazyPanel } from './panels/lazy.js';
 import { mountMessages, showFailure } from './panels/messages.js';
-import { mountPicks } from './panels/picks.js';
-import { mountSettings } from './panels/settings.js';
-import { mountShare } from './panels/share.js';
-import { mountSteps } from './panels/steps.js';
 import { mountSwitches } from './panels/switches.js';
-import { mountTerrain } from './panels/terrain.js';
-import { mountTour } from './panels/tour.js';
+import { rowOf } from './panels/table.js';
+import { mountTools } from './panels/tools.js';
 import { Viewer } from './viewer/viewer.js';
 
 const asked = settingsInAddress();
@@ -24,30 +20,35 @@ const viewer = new Viewer(find('#view', HTMLCanvasElement), asked, { keyboard: d
 Object.assign(window, { ridgeline: viewer });
 
 viewer.ready.catch(showFailure);
-viewer.on('frame', mountCost(find('#cost')));
-mountDrawers();
+rememberTerrain(viewer);
+mountCost(viewer);
+mountDrawers(viewer);
 mountMessages(viewer);
-mountFlight(viewer);
-mountMap(viewer);
 mountInstruments(viewer);
-mountShare(viewer);
-mountSteps(viewer);
-mountPicks(viewer);
-mountTour(viewer);
 mountFiles(viewer, asked);
 
-// The laboratory is fetched when it is first opened.
-const fetchLaboratory = () =>
-  import('./lab/panel.js')
-    .then(({ mountLaboratory }) => mountLaboratory(viewer, find('#lab')))
-    .catch(() => (find('#lab p').textContent = 'The laboratory could not be fetched: reload.'));
-find('[aria-controls=lab]').addEventListener('click', fetchLaboratory, { once: true });
+const tour = lazyPanel(viewer, () => import('./lessons/tour.js'));
+find('#tour-button').onclick = async () => (await tour())?.start();
+if (location.hash.startsWith('#tour-')) tour().then((mounted) => mounted?.resume());
 
-// These are made from the settings table.
+const map = lazyPanel(viewer, () => import('./panels/map.js'));
+const compare = lazyPanel(viewer, () => import('./panels/compare.js'));
+const legend = lazyPanel(viewer, () => import('./panels/legend.js'));
+const findings = lazyPanel(viewer, () => import('./panels/findings.js'));
+const steps = lazyPanel(viewer, () => import('./panels/steps.js'));
+const picks = lazyPanel(viewer, () => import('./panels/picks.js'));
+viewer.on('pick', async (picked) => (await picks())?.(picked));
+viewer.on('frame', async (stats) => stats.surface && (await steps())?.(stats));
+
+// These read the settings table.
 viewer.loaded.then(() => {
   mountSwitches(viewer);
-  mountSettings(viewer);
-  mountTerrain(viewer);
-  mountCompare(viewer);
+  mountTools(viewer);
   followInAddress(viewer);
+  followSettings(viewer, (settings) => {
+    if (settings.map === 'on') map();
+    if (settings.compare) compare();
+    if (viewer.legend()) legend();
+    if (settings.terrain !== rowOf('terrain').default) findings();
+  });
 }, showFailure);

@@ -35,12 +35,13 @@ const sections = [...new Set(rows.map((row) => row.group))].map((group) => {
     .filter((row) => row.group === group)
     .map((row) => [
       `\`${row.key}\``,
+      row.label.name,
       row.expected,
       row.default && `\`${row.default}\``,
       row.help + (row.applies_to.length ? ` For ${row.applies_to.join(', ')}.` : ''),
     ]);
   const heading = `## ${group[0].toUpperCase()}${group.slice(1)}`;
-  return `${heading}\n\n${table(['Key', 'Takes', 'Default', 'Meaning'], cells)}`;
+  return `${heading}\n\n${table(['Key', 'In the page', 'Takes', 'Default', 'Meaning'], cells)}`;
 });
 await write('settings', sections.join('\n\n'));
 await session.close();

@@ -126,7 +126,7 @@ test('the ground stays under the pointer, and each camera moves in its own way',
   await drag([550, 220], [420, 300], 'right');
   assert.ok(apart(await under(420, 300), place) < 0.1, 'sliding');
 
-  await page.locator('[name=camera]').selectOption('orbit');
+  await page.locator('[name=steering]').selectOption('orbit');
   await h.applied(page, 'camera', 'orbit');
   const [pivot, before] = [await under(400, 280), await h.camera(page)];
   await drag([400, 200], [540, 230], 'left');

@@ -9,10 +9,15 @@ after(() => Promise.all([server.close(), browser.close()]));
 
 /** Low in a valley, with ridges that hide what lies behind them. */
 const standing = (t, query) =>
-  h.visit(t, browser, `${server.page}?cam=1350,700,17650,85,-6&look=plain&${query}`);
+  h.visit(
+    t,
+    browser,
+    `${server.page}?cam=1350,700,17650,85,-6&look=plain&lod=gpu-terrain&${query}`,
+  );
 
 async function choose(page, key, value) {
-  await page.locator(`.switch:has([name=${key}]) select`).selectOption(value);
+  await page.locator(`.switch[data-key=${key}] select`).selectOption(value);
+  await page.locator('#explanation .changes').waitFor();
   await h.applied(page, key, value);
 }
 
@@ -46,52 +51,70 @@ test('the main switches change the cost, and culling and transport keep the pict
   const changed = h.difference(first, await h.picture(page), 8);
   assert.ok(changed > 0 && changed < 0.5, `full detail changes ${changed} of the picture`);
 
-  // A wide window has every value in sight, and the stages that the view has.
-  await page.setViewportSize({ width: 1200, height: 500 });
-  await page.getByRole('radio', { name: 'roam' }).check();
-  await h.applied(page, 'lod', 'roam');
-  const stages = () => page.locator('.stage > span:visible').allTextContents();
-  assert.deepEqual(await stages(), ['LOD', 'Culling', 'Transport']);
+  // The dock has the stages that the view has.
+  await choose(page, 'lod', 'geomipmap');
+  const stages = () => page.locator('.switch > button:visible').allTextContents();
+  assert.deepEqual(await stages(), ['Level of detail', 'Culling', 'Transport', 'Error']);
   await h.set(page, { scene: 'pierce' });
-  assert.deepEqual(await stages(), ['Objects', 'Surface']);
+  assert.deepEqual(await stages(), ['Object culling', 'Hidden surfaces']);
 });
 
 test('every setting has a control, and the controls act', async (t) => {
   const page = await standing(t, 'error=16');
+  for (const drawer of ['terrain', 'look', 'settings']) {
+    await page.click(`[aria-controls=${drawer}]`);
+    await page
+      .locator(`#${drawer} .control + .control:visible, #${drawer} > input`)
+      .first()
+      .waitFor();
+  }
   // The terrain's menu has the scenes too.
   for (const key of Object.keys(await h.settings(page)).filter((key) => key !== 'scene')) {
     assert.ok(await page.locator(`[name=${key}]`).count(), `${key} has a control`);
   }
   const plain = await h.picture(page);
-  await page.getByRole('button', { name: 'Settings' }).click();
-  for (const group of ['Detail', 'Inspect'])
+  for (const group of ['Level of detail', 'Debug views'])
     await page.locator('summary', { hasText: group }).click();
 
   await t.test('a checkbox draws the wireframe', async () => {
-    await page.getByLabel('Wireframe').check();
+    await page.getByLabel('Triangle edges').check();
     await h.applied(page, 'wireframe', 'on');
     assert.ok(h.difference(plain, await h.picture(page), 8) > 0.02);
   });
 
   await t.test('a number and its slider set the error', async () => {
     const { triangles } = await h.frame(page);
-    await page.locator('[name=error]').fill('64');
+    await page.locator('[name=main-error]').fill('64');
     await page.keyboard.press('Enter');
     await h.applied(page, 'error', '64');
     assert.ok((await h.frame(page)).triangles < triangles);
-    await page.getByRole('slider', { name: 'Error slider' }).click();
+    await page.locator('#switches').getByRole('slider', { name: 'Error slider' }).click();
     await page.waitForFunction(() => window.ridgeline.settings().error !== '64');
   });
 
   await t.test('an impossible combination is disabled with its reason', async () => {
     const option = page.locator('[name=cracks] [value=index-update]');
     assert.ok(await option.isDisabled());
-    assert.ok(await page.getByText('cracks=index-update needs lod=geomipmap').isVisible());
+    assert.match(await option.textContent(), /needs Level of detail: Geomipmapping/);
     await choose(page, 'lod', 'geomipmap');
     await page.locator('[name=cracks]').selectOption('index-update');
     await h.applied(page, 'cracks', 'index-update');
-    assert.ok(await page.locator('[name=lod][value=gpu-terrain]').isDisabled());
-    assert.match(await page.locator('#switches').innerText(), /needs lod=geomipmap/);
+    assert.ok(await page.locator('[name=lod] [value=gpu-terrain]').isDisabled());
+  });
+
+  await t.test('only what applies is shown, and the search finds the rest', async () => {
+    assert.ok(await page.locator('[name=triangle_budget]').isHidden());
+    const search = page.getByRole('searchbox');
+    await search.fill('triangle budget');
+    const found = page.locator('#settings-found .control');
+    assert.match(await found.first().innerText(), /^Triangle budget[^]*no effect/);
+    await search.fill('snow');
+    await found.getByLabel('Snow line').fill('1500');
+    await page.keyboard.press('Enter');
+    await h.applied(page, 'snow', '1500');
+    await search.fill('no such thing');
+    await page.getByText('No setting has those words').waitFor();
+    await search.fill('');
   });
 
   await t.test('freezing keeps the patches while the camera turns round', async () => {
@@ -105,8 +128,8 @@ test('every setting has a control, and the controls act', async (t) => {
 
   await t.test('restoring the defaults keeps the camera', async () => {
     await page.getByRole('button', { name: 'Restore defaults' }).click();
-    await h.applied(page, 'lod', 'gpu-terrain');
-    await h.set(page, { error: 16, look: 'plain' });
+    await h.applied(page, 'wireframe', 'off');
+    await h.set(page, { error: 16, look: 'plain', lod: 'gpu-terrain' });
     assert.equal(h.difference(plain, await h.picture(page)), 0);
   });
 });
@@ -138,9 +161,15 @@ test('bad settings are named, and the page carries on', async (t) => {
   assert.match(notices, /unknown setting "colour".*culling/);
   assert.match(notices, /cracks=index-update needs/);
   const state = await h.settings(page);
-  assert.deepEqual([state.lod, state.error, state.cam], ['gpu-terrain', '24', '9000,-50,9000,0,0']);
+  assert.deepEqual(
+    [state.cracks, state.error, state.cam],
+    ['skirts-optimized', '24', '9000,-50,9000,0,0'],
+  );
 
   await assert.rejects(h.set(page, { error: 4, tile: 34 }), /tile cannot be "34"/);
   await assert.rejects(h.set(page, { size: '16384x16' }), /pixels a side/);
   assert.deepEqual(await h.settings(page), state);
+
+  await h.set(page, { tile: 65 });
+  assert.equal(await page.locator('#notices').innerText(), '', 'messages go with their cause');
 });

@@ -13,8 +13,10 @@ const STILL = `${SMALL}&cam=1500,2500,3500,0,-25`;
 
 const press = (page, name) => page.getByRole('button', { name, exact: true }).click();
 
+const unfold = (page, title) => page.locator('#lab summary', { hasText: title }).click();
+
 async function openLab(t, query) {
-  const page = await visit(t, browser, `${server.page}?look=plain&${query}`);
+  const page = await visit(t, browser, `${server.page}?look=plain&lod=gpu-terrain&${query}`);
   await press(page, 'Lab');
   return page;
 }
@@ -33,12 +35,13 @@ function upload(page, label, contents) {
 const finding = (page, label) =>
   page.locator(`#lab-findings dt:text-is("${label}") + dd`).textContent();
 
-test('three clicks lead from the opened page to a chart and a CSV', async (t) => {
+test('an experiment ends in a chart and a CSV', async (t) => {
   const page = await visit(t, browser, `${server.page}?${SMALL}`);
   const fetched = () => performance.getEntriesByType('resource').map(({ name }) => name);
   assert.doesNotMatch(`${await page.evaluate(fetched)}`, /\/lab\//);
 
   await press(page, 'Lab');
+  await unfold(page, 'Experiments');
   await press(page, 'Run');
   const [head, ...rows] = (await download(page, 'CSV')).trim().split('\r\n');
   assert.match(head, /frame_ms,cpu_ms,gpu_ms.*adapter.*settings,format_version$/);
@@ -68,6 +71,7 @@ test('three clicks lead from the opened page to a chart and a CSV', async (t) =>
 
 test('a run can be cancelled, and a resize or a hidden tab voids it', async (t) => {
   const page = await openLab(t, STILL);
+  await unfold(page, 'Experiments');
   await page.getByLabel('Protocol').selectOption('thesis');
   const interrupt = async (how) => {
     await press(page, 'Run');
@@ -94,14 +98,14 @@ test('the audit paints its map, and marks cracks', async (t) => {
   const page = await openLab(t, STILL);
   const marked = async () =>
     share(await picture(page), ([r, g, b]) => r > 200 && g < 90 && b > 160);
-  await press(page, 'Audit this view');
+  await press(page, 'Check this picture');
   await page.getByText('Within 2 px of the truth').waitFor();
   assert.ok(await page.locator('#heat-map').isVisible());
   assert.equal(await marked(), 0);
 
   await set(page, { cracks: 'none', error: 8, tile: 17 });
   assert.ok(await page.locator('#heat-map').isHidden());
-  await press(page, 'Audit this view');
+  await press(page, 'Check this picture');
   await page.getByText('Faults were found').waitFor();
   assert.match(await finding(page, 'Crack pixels'), /⚠ [1-9]/);
   assert.ok((await marked()) > 0);
@@ -109,6 +113,7 @@ test('the audit paints its map, and marks cracks', async (t) => {
 
 test('a flight is recorded, saved, loaded and audited', async (t) => {
   const page = await openLab(t, `${STILL}&error=8&tile=17&morph=off`);
+  await unfold(page, 'Flights');
   await press(page, 'Record');
   await set(page, { cam: '1600,2500,3500,0,-25' });
   await press(page, 'Stop');
@@ -122,12 +127,13 @@ test('a flight is recorded, saved, loaded and audited', async (t) => {
   await upload(page, 'Load…', { ...flight, seconds: 1, poses });
   await page.getByText('saved.json is in use').waitFor();
   assert.match(await page.evaluate(() => window.ridgeline.pose()), /^1234,2500,/);
-  await press(page, 'Audit the flight');
+  await press(page, 'Check the whole flight');
   assert.match(await finding(page, 'Largest pop'), /⚠/);
 });
 
 test('the thesis’s settings and a recommendation each apply with one click', async (t) => {
   const page = await openLab(t, STILL);
+  await unfold(page, 'Experiments');
   const times = { median: 5, p95: 6, spread: 1 };
   const point = (error) => ({
     ...{ terrain: 'hills', lod: 'geomipmap', variant: `error=${error}`, notes: [], samples: [] },
@@ -149,4 +155,12 @@ test('the thesis’s settings and a recommendation each apply with one click', a
   await press(page, 'Use the thesis’s settings');
   await applied(page, 'primitive', 'strip');
   assert.equal((await settings(page)).transport, 'multi-stream');
+});
+
+test('one button finds the fastest settings, and says what they beat and how it was measured', async (t) => {
+  const page = await openLab(t, 'crop=384,384,33,33&size=64x48');
+  await press(page, 'Find my fastest settings');
+  const advice = await page.locator('#lab-results .advice').innerText();
+  assert.match(advice, /the settings that you began with \(Level of detail: Quadtree grids/);
+  assert.match(advice, /at 64x48, in the Plain look/);
 });

@@ -39,7 +39,7 @@ test('legends, the compass, the readout and a saved picture', async (t) => {
   };
   for (const [look, words] of Object.entries(legends)) {
     await h.set(page, { look });
-    assert.match(await page.locator('#legend').innerText(), words);
+    await page.locator('#legend', { hasText: words }).waitFor();
   }
 
   await page.mouse.move(400, 280);

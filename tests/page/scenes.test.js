@@ -52,7 +52,9 @@ test('each method draws on the canvas, can be played and scrubbed, and is picked
   await h.applied(page, 'scene', 'cycle');
   await press(page, 'Terrain');
   const gpu = await h.picture(page);
-  const methods = await page.locator('[name=surface] option').allTextContents();
+  const methods = await page
+    .locator('[name=main-surface] option')
+    .evaluateAll((options) => options.map(({ value }) => value));
   assert.equal(methods.length, 10);
   for (const surface of methods.slice(1)) {
     await h.set(page, { surface });
@@ -65,7 +67,7 @@ test('each method draws on the canvas, can be played and scrubbed, and is picked
   await page.getByLabel('Step of the method').fill('0.5');
   await h.applied(page, 'step', '0.5');
   assert.ok(h.difference(gpu, await h.picture(page), 4) > 0.05);
-  assert.match(await page.locator('#steps').innerText(), /polygons · [1-9]\d* splits/);
+  await page.locator('#steps', { hasText: /polygons · [1-9]\d* splits/ }).waitFor();
   await press(page, 'Play the method');
   await page.waitForFunction(() => window.ridgeline.settings().step > 0.52);
   await press(page, 'Pause the method');
@@ -98,10 +100,10 @@ test('too much for a method is refused, and a slow one can be cancelled', async 
 });
 
 test('the bakes work at once, say when they do not serve, and explain themselves', async (t) => {
-  const page = await still(t, 'look=plain');
+  const page = await still(t, 'look=plain&lod=gpu-terrain');
   await page.getByRole('combobox', { name: 'Culling', exact: true }).selectOption('pvs');
-  await press(page, 'Try the canyon');
-  await h.applied(page, 'culling', 'pvs');
+  await page.locator('#explanation .changes').waitFor();
+  await page.keyboard.press('Escape');
   const ground_m = await page.evaluate(() => window.ridgeline.groundM(16000, 16000));
   await h.set(page, { cam: [16000, ground_m + 20, 16000, 200, -3] });
   const [baked, seen] = [await h.frame(page), await h.picture(page)];
@@ -130,6 +132,7 @@ test('the bakes work at once, say when they do not serve, and explain themselves
 test('a study ends in a chart and a CSV, and stored results of version 1 open', async (t) => {
   const page = await still(t, 'look=plain&crop=0,0,33,33');
   await press(page, 'Lab');
+  await page.locator('#lab summary', { hasText: 'Studies' }).click();
   await page.getByLabel('Study', { exact: true }).selectOption('pvs-volumes');
   await press(page, 'Start the study');
   const [file] = await Promise.all([page.waitForEvent('download'), press(page, 'CSV')]);

@@ -46,7 +46,14 @@ after(() => Promise.all([server.close(), stranger.close(), browser.close()]));
 const CAM = '8000,5000,20000,0,-25';
 const START = `terrain=grand-canyon&cam=${CAM}&error=8`;
 const open = (t) => h.visit(t, browser, `${server.page}?look=plain&${START}`);
-const facts = (page) => page.locator('#terrain-facts').textContent();
+async function facts(page) {
+  if (await page.locator('#terrain').isHidden()) {
+    await page.click('[aria-controls=terrain]');
+    await page.locator('#terrain-facts dt').first().waitFor();
+    await page.keyboard.press('Escape');
+  }
+  return page.locator('#terrain-facts').textContent();
+}
 const notice = (page, text) => page.locator('#notices .message', { hasText: text });
 
 const shown = (page, terrain) =>
@@ -123,7 +130,7 @@ test('assumptions are shown and can be edited, and terraces smoothed', async (t)
   await shown(page, 'file:hill.png');
   await h.set(page, { cam: '0,500,0,135,-45' });
   await notice(page, 'assumptions').getByRole('button', { name: 'Review' }).click();
-  assert.match(await page.locator('#assumptions').innerText(), /no cell size/);
+  await page.locator('#assumptions', { hasText: /no cell size/ }).waitFor();
 
   await page.locator('#assumptions [name=cell]').fill('2');
   await page.keyboard.press('Enter');

@@ -9,12 +9,17 @@ const [server, browser] = await Promise.all([h.serve(), h.launch()]);
 after(() => Promise.all([server.close(), browser.close()]));
 
 const standing = (t, query) =>
-  h.visit(t, browser, `${server.page}?cam=1350,700,17650,85,-6&error=8&look=plain&${query}`);
+  h.visit(
+    t,
+    browser,
+    `${server.page}?cam=1350,700,17650,85,-6&error=8&look=plain&lod=gpu-terrain&${query}`,
+  );
 
 test('the map shows what is drawn, and what is occluded only when something culls it', async (t) => {
   const page = await standing(t, 'culling=frustum');
   await page.click('#map-button');
   const shares = async (key, value) => {
+    await page.locator('#map').waitFor();
     await h.applied(page, key, value);
     const map = PNG.sync.read(await page.locator('#map canvas').screenshot());
     return [h.share(map, ([r, , b]) => r > b + 40), h.share(map, ([r, , b]) => b > r + 40)];
@@ -34,17 +39,20 @@ test('a comparison has each configuration on its side of a divider that drags', 
   await h.set(page, { tint: '' });
   const plain = await h.picture(page);
   await page.click('#compare-button');
-  await h.applied(page, 'compare', 'error=16');
+  await h.applied(page, 'compare', 'error=32 wireframe=on');
+  assert.ok(h.difference(plain, await h.picture(page), 16) > 0.01, 'the sides plainly differ');
   const { triangles, compared } = await h.frame(page);
   assert.ok(compared.triangles < triangles);
+  await page.getByLabel('Compare another setting').selectOption('culling');
   await page.selectOption('[name=right-culling]', 'none');
-  await h.applied(page, 'compare', 'error=16 culling=none');
-  await page.waitForSelector('#compared [data-figure=occluded] dd:text-is("0")');
+  await h.applied(page, 'compare', 'error=32 wireframe=on culling=none');
+  await page.waitForSelector('#compared [data-figure=occluded] td:last-child:text-is("0")');
 
   await h.set(page, { compare: 'tint=level' });
-  await page.mouse.move(400, 200);
+  assert.equal(await page.locator('#compared [name=right-tint]').inputValue(), 'level');
+  await page.mouse.move(400, 100);
   await page.mouse.down();
-  await page.mouse.move(200, 200);
+  await page.mouse.move(200, 100);
   await page.mouse.up();
   await h.applied(page, 'divider', '0.25');
   const wrong = h.share(await h.picture(page), (rgb, at) => {

@@ -66,7 +66,10 @@ test('without WebGPU, WebGL2 draws the same, and says what it cannot do', async 
 
   await h.set(page, { scene: '', stream: '', cam: '9000,4000,22000,30,-25' });
   assert.ok(await page.locator('[aria-label=Culling] option[value=hzb]').isDisabled());
-  await page.locator('#switches').getByText('which WebGL2 lacks').waitFor();
+  assert.match(
+    await page.locator('#switches option[value=hzb]').first().textContent(),
+    /WebGL2 lacks/,
+  );
   const before = await h.picture(page);
   await page.evaluate(async () => {
     const context = document
@@ -81,7 +84,7 @@ test('without WebGPU, WebGL2 draws the same, and says what it cannot do', async 
   assert.equal(h.difference(before, await h.picture(page)), 0);
 
   await press(page, 'Lab');
-  await press(page, 'Audit this view');
+  await press(page, 'Check this picture');
   await page.getByText('with no cracks and nothing missing').waitFor();
 });
 
@@ -171,7 +174,7 @@ test('a change of pixel ratio redraws at the new size', async (t) => {
   await page.waitForFunction(() => document.querySelector('#view').width === 1602);
 });
 
-test('the tour has six links, and a copied link restores the very view', async (t) => {
+test('a copied link restores the very view', async (t) => {
   const page = await visit(t, 'size=200x140&look=plain&error=16', {
     permissions: ['clipboard-read', 'clipboard-write'],
     viewport: { width: 720, height: 480 },
@@ -184,27 +187,6 @@ test('the tour has six links, and a copied link restores the very view', async (
     5,
     'the flight is stopped in the link',
   );
-
-  await press(page, 'Tour');
-  for (let stop = 1; stop <= 6; stop++) {
-    await page.getByRole('heading', { name: `${stop} of 6` }).waitFor();
-    const { search } = new URL(
-      await page
-        .locator('#tour-stops a')
-        .nth(stop - 1)
-        .evaluate(({ href }) => href),
-    );
-    const wanted = [...new URLSearchParams(search)];
-    await page.waitForFunction(
-      (wanted) => wanted.every(([key, value]) => window.ridgeline.settings()[key] === value),
-      wanted,
-    );
-    if (stop < 6) await page.keyboard.press('Enter');
-  }
-  assert.equal(await page.locator('#notices [role=alert]').count(), 0);
-  await page.waitForURL(/freeze=.*#tour-6$/);
-  await page.reload();
-  await page.getByRole('heading', { name: '6 of 6' }).waitFor();
 });
 
 test('axe-core finds no serious fault, on a desktop or a phone, and keys reach every button', async (t) => {
@@ -216,9 +198,11 @@ test('axe-core finds no serious fault, on a desktop or a phone, and keys reach e
       options,
     );
     await page.evaluate(axe.source);
-    for (const drawer of ['Terrain', 'Look', 'Settings', 'Lab', 'Help']) {
+    await press(page, 'About Culling');
+    await page.locator('#explanation').waitFor();
+    for (const drawer of ['Lessons', 'Terrain', 'Look', 'Settings', 'Lab', 'Help']) {
       await page.getByRole('navigation').getByRole('button', { name: drawer }).press('Enter');
-      if (drawer === 'Lab') await page.getByLabel('Protocol').waitFor();
+      await page.getByText('Loading…').locator('visible=true').waitFor({ state: 'detached' });
       await page.evaluate(() =>
         document.querySelectorAll('details').forEach((each) => (each.open = true)),
       );

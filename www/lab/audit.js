@@ -2,7 +2,7 @@
 
 import { element, find } from '../panels/dom.js';
 import { runJob } from './job.js';
-import { button, figure, help, row } from './parts.js';
+import { button, figure, help, primary, row } from './parts.js';
 
 /** @import { Viewer } from '../viewer/viewer.js' */
 
@@ -22,22 +22,24 @@ const SLACK_PX = 0.05;
 const UNSEEN_POP_PX = 1;
 
 /**
+ * Returns the buttons that audit the view and the flight, and the element that has their findings.
  * @param {Viewer} viewer
  * @param {Palette} palette
  */
-export function auditSection(viewer, palette) {
+export function auditTools(viewer, palette) {
   const view = find('#view', HTMLCanvasElement);
   const map = element('canvas', { id: 'heat-map', hidden: true });
   view.after(map);
-  const [findings, key] = [element('div', { id: 'lab-findings' }), element('div')];
-  findings.ariaLive = 'polite';
+  const findings = element('div', { id: 'lab-findings', ariaLive: 'polite' });
+  const key = element('div');
 
   // What was found holds only for the settings, the camera and the size that it was found for.
   const state = (withCamera = true) => {
     const { cam, time, ...others } = viewer.settings();
     return JSON.stringify([others, withCamera && [cam, time, view.width, view.height]]);
   };
-  let [mapped, found] = ['', ''];
+  let mapped = '';
+  let found = '';
   const hideMap = () => {
     map.hidden = true;
     key.replaceChildren();
@@ -58,10 +60,11 @@ export function auditSection(viewer, palette) {
 
   async function auditView({ keepFigures = false } = {}) {
     await viewer.set({ cam: viewer.pose() });
-    const [{ width, height }, before] = [view, state()];
+    const { width, height } = view;
+    const before = state();
     const { figures, heatMap } = await runJob(
       viewer,
-      { title: 'Auditing this view' },
+      { title: 'Checking this picture' },
       (lab, watcher) => lab.auditView(watcher),
     );
     Object.assign(map, { width, height, hidden: before !== state() });
@@ -77,7 +80,7 @@ export function auditSection(viewer, palette) {
   async function auditFlight() {
     const before = state(false);
     /** @type {Figures} */
-    const figures = await runJob(viewer, { title: 'Auditing the flight' }, (lab, watcher) =>
+    const figures = await runJob(viewer, { title: 'Checking the flight' }, (lab, watcher) =>
       lab.auditFlight(watcher),
     );
     const worst = button('Show the worst picture', async () => {
@@ -92,15 +95,11 @@ export function auditSection(viewer, palette) {
     show([...describe(figures, bound()), scope, row(worst)], before);
   }
 
-  return element(
-    'section',
-    {},
-    element('h2', {}, 'Audit'),
-    help('Holds the depth that the GPU drew against rays cast through the full heights.'),
-    row(button('Audit this view', auditView), button('Audit the flight', auditFlight)),
-    findings,
-    key,
-  );
+  return {
+    checkButton: primary(button('Check this picture', auditView)),
+    flightButton: button('Check the whole flight', auditFlight),
+    results: element('div', {}, findings, key),
+  };
 }
 
 /**

@@ -3,7 +3,7 @@
 import { element, reported } from '../panels/dom.js';
 import { loadCharts } from './charts.js';
 import { runJob } from './job.js';
-import { button, choice, help, labelled, opener, row } from './parts.js';
+import { button, choice, help, labelled, opener, primary, row } from './parts.js';
 import { readReport } from './report.js';
 import { showResults } from './results.js';
 
@@ -20,12 +20,25 @@ import { showResults } from './results.js';
  */
 
 /**
- * @param {Viewer} viewer
- * @param {Experiment[]} experiments
- * @param {string} cropped The terrain that the experiments' crops are of.
- * @param {string[]} thesis Its settings, as `key=value`.
+ * @typedef {object} Catalogue
+ * @property {Experiment[]} experiments
+ * @property {string} croppedTerrain The terrain that the experiments' crops are of.
+ * @property {string[]} thesisSettings The thesis's settings, as `key=value`.
  */
-export function experimentSection(viewer, experiments, cropped, thesis) {
+
+/**
+ * @typedef {object} RunOptions
+ * @property {string} protocol
+ * @property {boolean} onCrops Whether it runs on the thesis's crops, and not on the terrain in view.
+ * @property {boolean} oneAlgorithm Whether an experiment that allows it keeps to the algorithm in use.
+ */
+
+/**
+ * Returns the button that finds the fastest settings, and the section that runs any experiment.
+ * @param {Viewer} viewer
+ * @param {Catalogue} catalogue
+ */
+export function experimentTools(viewer, { experiments, croppedTerrain, thesisSettings }) {
   const which = choice(
     'experiment',
     experiments.map(({ name, title }) => [name, title]),
@@ -42,7 +55,8 @@ export function experimentSection(viewer, experiments, cropped, thesis) {
     ['one', 'The one in use'],
     ['thesis', 'Those of the thesis'],
   ]);
-  const [question, algorithmRow] = [help(), labelled('Algorithms', algorithms)];
+  const question = help();
+  const algorithmRow = labelled('Algorithms', algorithms);
   const chosen = () => experiments[which.selectedIndex];
   const explain = () => {
     question.textContent = chosen().question;
@@ -52,8 +66,10 @@ export function experimentSection(viewer, experiments, cropped, thesis) {
   which.onchange = explain;
   explain();
 
-  // The last run, and the last file opened.
-  let [fresh, saved] = /** @type {(Result | undefined)[]} */ ([]);
+  /** @type {Result | undefined} The last run. */
+  let fresh;
+  /** @type {Result | undefined} The last file opened. */
+  let saved;
   const again = button('Show the last result', () => show());
   again.hidden = true;
   /** @param {unknown} contents @param {string} name */
@@ -71,30 +87,25 @@ export function experimentSection(viewer, experiments, cropped, thesis) {
     );
   }
 
-  async function run() {
-    const { name, title, crops } = chosen();
+  /**
+   * @param {Experiment} experiment
+   * @param {RunOptions} options
+   */
+  async function run({ name, title, crops }, { protocol, onCrops, oneAlgorithm }) {
     const [{ adapter, software }] = await Promise.all([describeAdapter(), loadCharts()]);
     const { report, samples, summary } = await runJob(
       viewer,
       { title, timed: true },
       async (lab, watcher) => {
-        for (const crop of ground.value === 'crops' ? crops : []) {
-          const settings = { terrain: cropped, crop };
+        for (const crop of onCrops ? crops : []) {
+          const settings = { terrain: croppedTerrain, crop };
           const { packed } = await viewer.read(settings, {
             signal: watcher.signal,
             report: (doing) => watcher.progress(doing, 0),
           });
           lab.addCrop(packed, settings);
         }
-        const oneAlgorithm = algorithms.value === 'one';
-        const request = {
-          experiment: name,
-          protocol: protocol.value,
-          oneAlgorithm,
-          adapter,
-          software,
-        };
-        return lab.run(request, watcher);
+        return lab.run({ experiment: name, protocol, oneAlgorithm, adapter, software }, watcher);
       },
     );
     fresh = { report, name: 'This run', csv: { samples, summary } };
@@ -102,22 +113,30 @@ export function experimentSection(viewer, experiments, cropped, thesis) {
     await show();
   }
 
-  const pairs = Object.fromEntries(thesis.map((pair) => pair.split('=')));
+  const runChosen = () =>
+    run(chosen(), {
+      protocol: protocol.value,
+      onCrops: ground.value === 'crops',
+      oneAlgorithm: algorithms.value === 'one',
+    });
+  const [quality] = experiments.filter(({ name }) => name === 'quality');
+  const findFastest = () => run(quality, { protocol: 'quick', onCrops: false, oneAlgorithm: true });
+  const pairs = Object.fromEntries(thesisSettings.map((pair) => pair.split('=')));
   const useThesis = button('Use the thesis’s settings', () => viewer.set(pairs), reported);
-  const start = button('Run', run);
-  start.className = 'primary';
-  return element(
-    'section',
-    {},
-    element('h2', {}, 'Experiments'),
-    labelled('Experiment', which),
-    question,
-    labelled('Protocol', protocol),
-    labelled('Terrain', ground),
-    algorithmRow,
-    row(start, useThesis),
-    row(opener('Open a result…', open), again),
-  );
+  return {
+    fastestButton: primary(button('Find my fastest settings', findFastest)),
+    section: element(
+      'section',
+      {},
+      labelled('Experiment', which),
+      question,
+      labelled('Protocol', protocol),
+      labelled('Terrain', ground),
+      algorithmRow,
+      row(button('Run', runChosen), useThesis),
+      row(opener('Open a result…', open), again),
+    ),
+  };
 }
 
 /** @returns {Promise<{adapter: string, software: boolean}>} */

@@ -12,8 +12,11 @@ const SHORTEST_S = 0.5;
 const LONGEST_S = 3599;
 const OWN = 'The terrain’s own flight is in use.';
 
-/** @param {Viewer} viewer */
-export function flightSection(viewer) {
+/**
+ * @param {Viewer} viewer
+ * @param {HTMLElement} auditButton The one that audits the flight in use.
+ */
+export function flightSection(viewer, auditButton) {
   const status = help(OWN);
   /** @type {Fix[]} */
   let fixes = [];
@@ -30,7 +33,7 @@ export function flightSection(viewer) {
   async function fly(recording, name) {
     await viewer.exclusively(async ({ session }) => session.setRecording(recording));
     say(name && `${name} is in use: ${Object(recording).seconds.toFixed(1)} s.`);
-    await viewer.set({ cam: '', time: 0 });
+    await viewer.set({ cam: '', view: 'flight', time: 0 });
   }
 
   function fix() {
@@ -84,7 +87,7 @@ export function flightSection(viewer) {
   });
 
   const actions = row(record, button('Save', download), opener('Load…', fly), restore);
-  return element('section', {}, element('h2', {}, 'Flight'), status, actions);
+  return element('section', {}, status, actions, row(auditButton));
 }
 
 /**
@@ -98,8 +101,9 @@ function evenly(fixes, seconds) {
   return Array.from({ length: steps + 1 }, (_, step) => {
     const time = fixes[0].time + (seconds * step) / steps;
     while (next < fixes.length - 1 && fixes[next].time < time) next += 1;
-    const [from, to] = [fixes[next - 1], fixes[next]];
-    const share = Math.min((time - from.time) / (to.time - from.time || 1), 1);
-    return from.pose.map((part, at) => Number((part + share * (to.pose[at] - part)).toFixed(3)));
+    const from = fixes[next - 1];
+    const to = fixes[next];
+    const fraction = Math.min((time - from.time) / (to.time - from.time || 1), 1);
+    return from.pose.map((part, at) => Number((part + fraction * (to.pose[at] - part)).toFixed(3)));
   });
 }

@@ -28,7 +28,9 @@ const PROGRESS_MS = 250;
 export async function runJob(viewer, { title, timed = false }, work) {
   const stop = new AbortController();
   const { signal } = stop;
-  const [bar, status, left] = [element('progress', { ariaLabel: title }), help('Starting'), help()];
+  const bar = element('progress', { ariaLabel: title });
+  const status = help('Starting');
+  const left = help();
   const dialog = showDialog(
     'lab-job',
     title,
@@ -47,7 +49,8 @@ export async function runJob(viewer, { title, timed = false }, work) {
     stop.abort(new Error(`The run is void: ${cause}, so its times would mislead. Run it again.`));
   const canvas = find('#view');
   const size = () => [innerWidth, innerHeight, canvas.clientWidth, canvas.clientHeight].join();
-  const [startSize, start] = [size(), performance.now()];
+  const startSize = size();
+  const start = performance.now();
   const checkTab = () => document.hidden && voided('the tab was hidden');
   if (timed) {
     checkTab();
@@ -57,7 +60,8 @@ export async function runJob(viewer, { title, timed = false }, work) {
     });
   }
 
-  let [rested, shown] = [start, -Infinity];
+  let rested = start;
+  let shown = -Infinity;
   /** @type {Watcher} */
   const watcher = {
     signal,

@@ -1,17 +1,17 @@
 // What the laboratory's sections are built from.
 
-import { element } from '../panels/dom.js';
-import { notify } from '../panels/messages.js';
+import { download, element, loadTag } from '../panels/dom.js';
+import { warn } from '../panels/messages.js';
 
 /** No result or flight comes near this size. */
-const LARGEST_FILE_BYTES = 50e6;
+const MAX_FILE_BYTES = 50e6;
 
 /**
  * Says why something failed, unless the visitor cancelled it.
  * @param {Error} error
  */
 export function complain({ name, message }) {
-  if (name !== 'AbortError') notify(message).role = 'alert';
+  if (name !== 'AbortError') warn(message);
 }
 
 /**
@@ -24,8 +24,11 @@ export function button(label, action, failed = complain) {
   return element('button', { type: 'button', onclick }, label);
 }
 
+/** @param {HTMLButtonElement} made It is marked as the main thing to do. */
+export const primary = (made) => Object.assign(made, { className: 'primary' });
+
 /**
- * A button that opens a JSON file.
+ * Returns a button that opens a JSON file.
  * @param {string} label
  * @param {(contents: any, name: string) => unknown} use Throws the reason if they will not do.
  * @param {(error: Error) => void} [failed]
@@ -36,7 +39,7 @@ export function opener(label, use, failed = complain) {
     const [file] = input.files ?? [];
     if (!file) return;
     try {
-      if (file.size > LARGEST_FILE_BYTES) throw new Error('it is too large to be one of ours');
+      if (file.size > MAX_FILE_BYTES) throw new Error('it is too large to be one of ours');
       await use(JSON.parse(await file.text()), file.name);
     } catch (error) {
       const cause = error instanceof SyntaxError ? 'it is not JSON' : Object(error).message;
@@ -56,11 +59,7 @@ export function opener(label, use, failed = complain) {
  * @param {string} name
  * @param {string} text
  */
-export function save(name, text) {
-  const href = URL.createObjectURL(new Blob([text]));
-  element('a', { href, download: name }).click();
-  setTimeout(() => URL.revokeObjectURL(href), 60_000);
-}
+export const save = (name, text) => download(name, new Blob([text]));
 
 /**
  * @param {string} name
@@ -122,14 +121,5 @@ export function showDialog(id, label, ...children) {
 
 /** @param {string} name A file of this folder. */
 export function loadStyle(name) {
-  return load(element('link', { rel: 'stylesheet', href: new URL(name, import.meta.url).href }));
-}
-
-/** @param {HTMLLinkElement | HTMLScriptElement} tag */
-export function load(tag) {
-  return new Promise((resolve, reject) => {
-    tag.onload = resolve;
-    tag.onerror = () => reject(new Error('part of the laboratory could not be fetched: try again'));
-    document.head.append(tag);
-  });
+  return loadTag(element('link', { rel: 'stylesheet', href: new URL(name, import.meta.url).href }));
 }

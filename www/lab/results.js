@@ -1,8 +1,10 @@
 // One experiment's result, or two side by side: charts, a summary and the files.
 
-import { element } from '../panels/dom.js';
-import { COLOURS, addChart } from './charts.js';
-import { button, choice, figure, help, opener, row, save, showDialog } from './parts.js';
+import { element, groupBy } from '../panels/dom.js';
+import { inWords, valueName } from '../panels/table.js';
+import { addChart } from './charts.js';
+import { COLOURS, colourOfValue, shadeOf } from './colours.js';
+import { button, choice, figure, help, opener, primary, row, save, showDialog } from './parts.js';
 
 /** @import { Viewer } from '../viewer/viewer.js' */
 /** @import { Measure, Recommendation, Result, Series } from './report.js' */
@@ -38,7 +40,8 @@ export function showResults(viewer, results, open) {
   const measure = choice('measure', MEASURES);
   measure.ariaLabel = 'What to chart';
   const groups = results.map((result) => groupChoice(result, results.length));
-  const [charts, summary] = [element('div'), element('div', { className: 'summary' })];
+  const charts = element('div');
+  const summary = element('div', { className: 'summary', tabIndex: 0 });
   const advice = report.recommendation;
   /** @param {Record<string, string>} settings */
   const apply = (settings) => viewer.set(settings).then(() => dialog.close(), failed);
@@ -53,7 +56,7 @@ export function showResults(viewer, results, open) {
     ),
     problem,
     ...results.map((result) => help(provenance(result))),
-    ...(advice ? [recommendation(advice, apply)] : []),
+    ...(advice ? [recommendation(advice, report.settings, apply)] : []),
     row(measure, ...groups),
     charts,
     summary,
@@ -81,7 +84,11 @@ export function showResults(viewer, results, open) {
     removers = [];
     if (costs.length) {
       removers.push(
-        addChart(charts, { title: 'Cost against error', x, y, logarithmic: true }, costs),
+        addChart(
+          charts,
+          { title: 'Cost against error', x, y, logarithmic: true, byError: true },
+          costs,
+        ),
       );
     }
     if (along.length) {
@@ -128,24 +135,27 @@ function pick(results, groups) {
       .filter((series) => groupOf(series) === groups[index])
       .map((series) => ({ series, dashed: index > 0 })),
   );
-  const alike = Map.groupBy(all, ({ series }) => series.variant || series.lod);
-  return [...alike].flatMap(([name, members], index) =>
-    members.map((member) => ({ ...member, ...styled(name, index, member.dashed) })),
+  const alike = [...groupBy(all, ({ series }) => series.variant || series.lod).values()];
+  return alike.flatMap((members, index) =>
+    members.map(({ series, dashed }) => {
+      const [key, value] = (series.variant || `lod=${series.lod}`).split(/[= ]/);
+      // Amounts, such as errors, are shades of their algorithm's colour.
+      const shade = shadeOf(algorithmColour(series.lod), index / Math.max(alike.length - 1, 1));
+      const label = series.variant ? inWords(series.variant) : valueName('lod', series.lod);
+      return styled({ series, label, colour: colourOfValue(key, value) ?? shade, dashed });
+    }),
   );
 }
 
+/** @param {string} lod */
+const algorithmColour = (lod) => colourOfValue('lod', lod) ?? COLOURS[0];
+
 /**
- * @param {string} name
- * @param {number} index
- * @param {boolean} dashed
+ * Marks the label of a line that comes from a saved result.
+ * @template {{label: string, dashed: boolean}} Line
+ * @param {Line} line
  */
-function styled(name, index, dashed) {
-  return {
-    label: dashed ? `${name} (saved)` : name,
-    colour: COLOURS[index % COLOURS.length],
-    dashed,
-  };
-}
+const styled = (line) => (line.dashed ? { ...line, label: `${line.label} (saved)` } : line);
 
 /**
  * @param {Series} series
@@ -161,10 +171,15 @@ const typical = (series, key) => (key === 'triangles' ? series.triangles : serie
 function curves(results, key) {
   const names = [...new Set(results.flatMap(({ report }) => report.series.map(({ lod }) => lod)))];
   const lines = results.flatMap(({ report }, index) =>
-    names.map((name, place) => ({
-      ...styled(name, place, index > 0),
+    names.map((name) => ({
+      ...styled({
+        label: valueName('lod', name),
+        colour: algorithmColour(name),
+        dashed: index > 0,
+      }),
       points: report.series.flatMap((series) => {
-        const [error, cost] = [series.max_error_px, typical(series, key)];
+        const error = series.max_error_px;
+        const cost = typical(series, key);
         return series.lod === name && typeof error === 'number' && cost ? [[error, cost]] : [];
       }),
     })),
@@ -231,19 +246,28 @@ function remarks(results) {
 }
 
 /**
+ * Says which settings were fastest, how much faster than what, and at which size and look.
  * @param {Recommendation} advice
+ * @param {Record<string, string>} base The settings that the run began with.
  * @param {(settings: Record<string, string>) => unknown} apply
  */
-function recommendation({ settings, speed_up, frame_ms, error_px, max_error_px }, apply) {
-  const pairs = Object.entries(settings).map(([key, value]) => `${key}=${value}`);
-  const measured = `${figure(frame_ms)} ms a frame, and ${figure(max_error_px)} px of error at most`;
-  const text = pairs.length
-    ? `Fastest within ${error_px} px: ${pairs.join(', ')}. ${figure(speed_up)} times as fast: ${measured}.`
-    : `Nothing within ${error_px} px beat the settings in use: ${measured}.`;
-  const offer = Object.assign(
-    button('Apply', () => apply(settings)),
-    { className: 'primary' },
-  );
-  offer.hidden = !pairs.length;
-  return element('div', { className: 'advice' }, element('p', {}, text), offer);
+function recommendation({ settings, speed_up, frame_ms, error_px, max_error_px }, base, apply) {
+  /** @param {Record<string, string>} values */
+  const list = (values) =>
+    [...new Set(['lod', 'error', ...Object.keys(settings)])]
+      .filter((key) => values[key])
+      .map((key) => inWords(`${key}=${values[key]}`))
+      .join(', ');
+  const changes = Object.keys(settings).length > 0;
+  const began = `the settings that you began with${list(base) && ` (${list(base)})`}`;
+  const verdict = changes
+    ? `${list(settings)}: ${figure(speed_up)} times as fast as ${began}.`
+    : `Nothing within ${error_px} px of the truth was faster than ${began}.`;
+  const look = base.look ? `, in the ${valueName('look', base.look)} look` : '';
+  const measured = `${figure(frame_ms)} ms a frame at ${base.size}${look}`;
+  const error = `The largest error was ${figure(max_error_px)} px, of ${error_px} allowed.`;
+  const words = element('div', {}, element('p', {}, verdict), help(`${measured}. ${error}`));
+  const offer = primary(button('Apply', () => apply(settings)));
+  offer.hidden = !changes;
+  return element('div', { className: 'advice' }, words, offer);
 }

@@ -1,7 +1,8 @@
 // The studies: experiments with scenes of their own, each a chart of some figure against one quantity.
 
-import { element } from '../panels/dom.js';
-import { COLOURS, addChart, loadCharts } from './charts.js';
+import { element, groupBy } from '../panels/dom.js';
+import { addChart, loadCharts } from './charts.js';
+import { COLOURS, colourOfValue } from './colours.js';
 import { runJob } from './job.js';
 import { button, choice, figure, help, labelled, opener, row, save, showDialog } from './parts.js';
 
@@ -34,7 +35,6 @@ export function studySection(viewer, studies) {
   return element(
     'section',
     {},
-    element('h2', {}, 'Studies'),
     labelled('Study', which),
     question,
     row(
@@ -79,7 +79,8 @@ async function show(findings, csv) {
     button('CSV', () => save(`ridgeline-${name}.csv`, csv)),
     button('JSON', () => save(`ridgeline-${name}.json`, JSON.stringify(findings, null, 2))),
   ];
-  const [chart, summary] = [element('div'), element('div', { className: 'summary', tabIndex: 0 })];
+  const chart = element('div');
+  const summary = element('div', { className: 'summary', tabIndex: 0 });
   const heading = row(
     element('h2', {}, title),
     ...(files || []),
@@ -100,7 +101,7 @@ async function show(findings, csv) {
   );
 
   const curves = [
-    ...Map.groupBy(
+    ...groupBy(
       rows.filter((each) => !each.skipped),
       (each) => each.series,
     ),
@@ -112,7 +113,7 @@ async function show(findings, csv) {
     const at = measure.selectedIndex;
     const lines = curves.map(([label, points], index) => ({
       label,
-      colour: COLOURS[index % COLOURS.length],
+      colour: colourOfValue('surface', label) ?? COLOURS[index % COLOURS.length],
       dashed: index >= COLOURS.length,
       points: points.map((each) => [each.at, each.values[at]]),
     }));

@@ -1,26 +1,22 @@
 // Keeps the whole state in the page's address.
 
-import { describe } from '../viewer/settings.js';
 import { throttled } from './dom.js';
+import { findRow } from './table.js';
 
 /** @import { Viewer } from '../viewer/viewer.js' */
 
 /** Safari allows a page 100 changes of address in 30 seconds. */
 const INTERVAL_MS = 350;
 
-/** @type {Record<string, string> | undefined} */
-let defaults;
-
 export const settingsInAddress = () => Object.fromEntries(new URLSearchParams(location.search));
 
 /**
- * The page's address with each setting that differs from its default.
+ * Returns the page's address with each setting that differs from its default.
  * @param {Record<string, string>} settings
  */
 export function addressOf(settings) {
-  defaults ??= Object.fromEntries(describe().map((row) => [row.key, row.default]));
   const search = Object.entries(settings)
-    .filter(([key, value]) => value !== defaults?.[key])
+    .filter(([key, value]) => value !== findRow(key)?.default)
     .map(([key, value]) => `${key}=${readable(value)}`)
     .join('&');
   return Object.assign(new URL(location.href), { search }).href;

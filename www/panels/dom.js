@@ -13,7 +13,23 @@ export function element(tag, properties = {}, ...children) {
 }
 
 /**
- * An element that index.html is known to have.
+ * @param {string} label
+ * @param {() => unknown} onclick
+ * @param {Partial<HTMLButtonElement>} [properties]
+ */
+export const button = (label, onclick, properties) =>
+  element('button', { type: 'button', onclick, ...properties }, label);
+
+/**
+ * Returns the cross that closes a card or a message.
+ * @param {string} ariaLabel
+ * @param {() => unknown} close
+ */
+export const closeButton = (ariaLabel, close) =>
+  button('×', close, { className: 'close', ariaLabel });
+
+/**
+ * Returns an element that index.html is known to have.
  * @template {HTMLElement} [Type=HTMLElement]
  * @param {string} selector
  * @param {new () => Type} [type]
@@ -30,29 +46,55 @@ export function find(selector, type) {
  * @param {() => void} action
  */
 export function throttled(intervalMs, action) {
-  let [resting, again] = [false, false];
+  let isResting = false;
+  let isOwed = false;
   return function call() {
-    again = resting;
-    if (resting) return;
-    resting = true;
+    isOwed = isResting;
+    if (isResting) return;
+    isResting = true;
     setTimeout(() => {
-      resting = false;
-      if (again) call();
+      isResting = false;
+      if (isOwed) call();
     }, intervalMs);
     action();
   };
 }
 
-/** For requests whose failure the viewer has already reported as a `problem`. */
+/** Takes the failure of a request that the viewer has already reported as a `problem`. */
 export const reported = () => {};
 
-const ACRONYMS = /\b(lod|fov|gpu|cpu)\b/g;
+/**
+ * Adds a style sheet or a script to the page, and settles when it has loaded.
+ * @param {HTMLLinkElement | HTMLScriptElement} tag
+ */
+export function loadTag(tag) {
+  return new Promise((resolve, reject) => {
+    tag.onload = resolve;
+    tag.onerror = () => reject(new Error('Part of the page could not be fetched: try again.'));
+    document.head.append(tag);
+  });
+}
 
 /**
- * A key or a name from the settings table, as a label.
+ * Hands the visitor a file.
  * @param {string} name
+ * @param {Blob} contents
  */
-export function title(name) {
-  const words = name.replace(/[-_]/g, ' ').replace(ACRONYMS, (word) => word.toUpperCase());
-  return words[0].toUpperCase() + words.slice(1);
+export function download(name, contents) {
+  const href = URL.createObjectURL(contents);
+  element('a', { href, download: name }).click();
+  setTimeout(() => URL.revokeObjectURL(href), 60_000);
+}
+
+/**
+ * Sorts items into lists by their keys, in the order in which the keys first appear.
+ * @template Item, Key
+ * @param {Iterable<Item>} items
+ * @param {(item: Item) => Key} keyOf
+ */
+export function groupBy(items, keyOf) {
+  /** @type {Map<Key, Item[]>} */
+  const groups = new Map();
+  for (const item of items) groups.set(keyOf(item), [...(groups.get(keyOf(item)) ?? []), item]);
+  return groups;
 }

@@ -9,6 +9,16 @@ import { find, reported } from './dom.js';
 /** @import { Viewer } from '../viewer/viewer.js' */
 
 /**
+ * Returns the changes with which a visitor's own terrain opens: whole, to be circled, and in a look
+ * that shows the data. A look that the visitor has chosen stays.
+ * @param {Settings} settings
+ * @returns {Settings}
+ */
+export function firstSight({ look }) {
+  return { view: 'overview', camera: 'orbit', look: look === 'natural' ? 'relief' : look };
+}
+
+/**
  * @param {Viewer} viewer
  * @param {Settings} linked The settings that the page was opened with.
  */
@@ -27,9 +37,8 @@ export function mountFiles(viewer, linked) {
       : {};
     if (awaited) linked = {};
 
-    const [model, bake] = [/\.obj$/i, /\.pvs$/i].map((kind) =>
-      files.find(({ name }) => kind.test(name)),
-    );
+    const model = files.find(({ name }) => /\.obj$/i.test(name));
+    const bake = files.find(({ name }) => /\.pvs$/i.test(name));
     if (model) {
       const materials = files.filter(({ name }) => /\.mtl$/i.test(name));
       return viewer.open('scene', [model, ...materials], {
@@ -43,7 +52,7 @@ export function mountFiles(viewer, linked) {
       return viewer.open('drape', files, view);
     delete view.drape;
     delete view.terrain;
-    return viewer.load(files, view);
+    return viewer.load(files, awaited ? view : firstSight(viewer.settings()));
   }
 
   const picker = find('#terrain-files', HTMLInputElement);
@@ -73,7 +82,8 @@ export function mountFiles(viewer, linked) {
 async function filesIn(transfer) {
   const items = [...transfer.items].filter((item) => item.kind === 'file');
   const lists = items.map(async (item) => {
-    const [entry, file] = [item.webkitGetAsEntry(), item.getAsFile()];
+    const entry = item.webkitGetAsEntry();
+    const file = item.getAsFile();
     const inside = entry?.isDirectory
       ? await folder(/** @type {FileSystemDirectoryEntry} */ (entry)).catch(() => [])
       : [];

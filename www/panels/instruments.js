@@ -1,63 +1,82 @@
-// What helps to read the picture: a compass, the place under the pointer, and a look's legend.
+// What helps to read the picture: a compass, a scale bar, and the place under the pointer.
 
-import { element, find, reported, throttled } from './dom.js';
+import { find, reported, throttled } from './dom.js';
 
-/** @import { Legend, Viewer } from '../viewer/viewer.js' */
+/** @import { Viewer } from '../viewer/viewer.js' */
+
+/** The scale bar is the longest round distance that fits in this many CSS pixels. */
+const MAX_SCALE_BAR_PX = 110;
 
 /** @param {Viewer} viewer */
 export function mountInstruments(viewer) {
-  const [compass, readout, canvas] = [find('#compass'), find('#readout'), find('#stage')];
-  const pose = () => viewer.pose().split(',').map(Number);
-  compass.onclick = () => viewer.set({ cam: pose().with(3, 0) }).catch(reported);
+  mountCompass(viewer);
+  mountReadout(viewer);
+  const updateScaleBar = throttled(200, () => showScaleBar(viewer));
+  viewer.on('frame', updateScaleBar);
+  // Those who serve tiles ask for their credit to be in sight.
+  viewer.on('terrain', ({ format, credit }) => {
+    find('#credit').textContent = credit;
+    find('#credit').hidden = format !== 'tiles' || !credit;
+  });
+}
 
-  /** @type {MouseEvent | undefined} Without one, it is the middle of the picture. */
+/** @param {Viewer} viewer */
+function mountCompass(viewer) {
+  const compass = find('#compass');
+  compass.onclick = () => {
+    const cam = viewer.pose().split(',');
+    cam[3] = '0';
+    viewer.set({ cam }).catch(reported);
+  };
+  viewer.on('frame', () => {
+    const heading = ((Math.round(viewer.camera()?.yaw ?? 0) % 360) + 360) % 360;
+    compass.style.setProperty('--yaw', `${-heading}deg`);
+    compass.ariaLabel = `Heading ${heading}°. Face north`;
+    compass.title = compass.ariaLabel;
+  });
+}
+
+/** @param {Viewer} viewer */
+function mountReadout(viewer) {
+  const readout = find('#readout');
+  /** @type {MouseEvent | undefined} Without one, the middle of the picture is read. */
   let pointer;
   const read = throttled(60, () => {
     const point = viewer.pick(pointer);
     readout.hidden = !point;
     if (!point) return;
-    const [east, south] = [point.position[0], point.position[2]].map((at_m) =>
-      (at_m / 1000).toFixed(2),
-    );
-    readout.textContent = `${Math.round(point.elevation_m)} m high · ${east} km east, ${south} km south`;
+    const [east, , south] = point.position.map((metres) => (metres / 1000).toFixed(2));
+    const height = Math.round(point.elevation_m);
+    readout.textContent = `${height} m high · ${east} km east, ${south} km south`;
   });
   for (const type of /** @type {const} */ (['pointermove', 'pointerdown', 'keydown'])) {
-    canvas.addEventListener(type, (event) => {
+    find('#stage').addEventListener(type, (event) => {
       pointer = event instanceof MouseEvent ? event : undefined;
       read();
     });
   }
   viewer.on('frame', () => {
-    const yaw = Math.round(pose()[3] + 720) % 360;
-    compass.style.setProperty('--yaw', `${-yaw}deg`);
-    compass.title = compass.ariaLabel = `Heading ${yaw}°. Face north`;
     if (pointer || document.activeElement instanceof HTMLCanvasElement) read();
   });
-  viewer.on('change', () => showLegend(viewer.legend()));
 }
 
-/** @param {Legend | null} legend */
-function showLegend(legend) {
-  const card = find('#legend');
-  card.hidden = !legend;
-  if (!legend) return;
-  const { title, unit, range, colours, contour_m } = legend;
-  const caption = element('figcaption', {}, title);
-  if (contour_m) {
-    /** @type {(className: string, apart_m: number) => HTMLElement} */
-    const line = (className, apart_m) => element('p', { className }, `Every ${apart_m}${unit}`);
-    return card.replaceChildren(caption, line('thin', contour_m), line('bold', 5 * contour_m));
-  }
-  const bar = element('div', { className: 'ramp' });
-  bar.style.background = `linear-gradient(90deg, ${colours.map((rgb) => `rgb(${rgb})`)})`;
-  const value = (/** @type {number} */ third) => range[0] + ((range[1] - range[0]) * third) / 3;
-  const ticks = [0, 1, 2, 3].map(
-    (third) => `${Number(value(third).toPrecision(unit === '%' ? 2 : 6))}${unit}`,
-  );
-  const scale = element(
-    'div',
-    { className: 'ticks' },
-    ...ticks.map((at) => element('span', {}, at)),
-  );
-  card.replaceChildren(caption, bar, scale);
+/**
+ * Shows the scale across the picture at the ground in its middle, if there is ground there.
+ * @param {Viewer} viewer
+ */
+function showScaleBar(viewer) {
+  const bar = find('#scale');
+  const camera = viewer.camera();
+  const middle = viewer.pick();
+  bar.hidden = !camera || !middle?.distance_m;
+  if (!camera || !middle?.distance_m) return;
+
+  const pictureHeight_m = 2 * middle.distance_m * Math.tan((camera.fov * Math.PI) / 360);
+  const metresPerPixel = pictureHeight_m / find('#view').clientHeight;
+  const longest_m = metresPerPixel * MAX_SCALE_BAR_PX;
+  const decade_m = 10 ** Math.floor(Math.log10(longest_m));
+  const length_m = decade_m * ([5, 2].find((step) => step * decade_m <= longest_m) ?? 1);
+  bar.style.setProperty('--length', `${length_m / metresPerPixel}px`);
+  bar.textContent =
+    length_m < 1000 ? `${Number(length_m.toPrecision(1))} m` : `${length_m / 1000} km`;
 }

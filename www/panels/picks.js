@@ -2,6 +2,7 @@
 
 import { find } from './dom.js';
 
+/** @import { Picked } from '../viewer/session-types.js' */
 /** @import { Viewer } from '../viewer/viewer.js' */
 
 /** @type {Record<string, string>} */
@@ -12,22 +13,27 @@ const ANSWERS = {
   undecided: 'The query was undecided, so it is drawn.',
 };
 
-/** @param {Viewer} viewer */
-export function mountPicks(viewer) {
+/**
+ * Returns the function that shows a pick.
+ * @param {Viewer} viewer
+ */
+export function mount(viewer) {
   const card = find('#picked');
-  const subject = () =>
-    ['scene', 'terrain', 'objects', 'movers', 'culling']
-      .map((key) => viewer.settings()[key])
-      .join();
-  let about = '';
-  viewer.on('pick', (picked) => {
-    [card.hidden, about] = [!picked, subject()];
+  function subject() {
+    const { scene, terrain, objects, movers, culling } = viewer.settings();
+    return [scene, terrain, objects, movers, culling].join();
+  }
+  let pickedFrom = '';
+  viewer.on('change', () => (card.hidden ||= subject() !== pickedFrom));
+
+  return (/** @type {Picked | null} */ picked) => {
+    card.hidden = !picked;
+    pickedFrom = subject();
     if (!picked) return;
     const { object, level, distance_m, explanation } = picked;
     const ground = level === null ? 'Ground that is not drawn' : `A patch of level ${level}`;
     const away = distance_m.toLocaleString('en', { maximumSignificantDigits: 3 });
     const answer = explanation ? ` ${ANSWERS[explanation.answer]}` : '';
     card.textContent = `${object === null ? ground : `Object ${object}`}, ${away} m away.${answer}`;
-  });
-  viewer.on('change', () => (card.hidden ||= subject() !== about));
+  };
 }

@@ -1,61 +1,70 @@
 // Play, pause and scrub through the work of a hidden-surface method.
 
-import { find, reported } from './dom.js';
+import { button, element, find, reported } from './dom.js';
+import { followSettings } from './lazy.js';
 
 /** @import { Viewer } from '../viewer/viewer.js' */
 
-/** From start to end, unless frames are slower than the second allows. */
-const [PLAY_S, LONGEST_STEP] = [12, 0.04];
+/** Playing takes this long from start to end, unless slow frames would make its steps too long. */
+const PLAY_S = 12;
+const MAX_STEP = 0.04;
 
 /** @param {Viewer} viewer */
-export function mountSteps(viewer) {
-  const [card, button] = [find('#steps'), find('#steps button')];
-  const slider = find('#steps input', HTMLInputElement);
-  const [caption, counts] = card.querySelectorAll('p');
-  let [playing, scrubbing] = [false, false];
+export function mount(viewer) {
+  const card = find('#steps');
+  const playButton = button('', togglePlaying);
+  const slider = element('input', { type: 'range', min: '0', max: '1', step: '0.002' });
+  slider.ariaLabel = 'Step of the method';
+  const caption = element('p');
+  const counts = element('p', { className: 'help' });
+  card.append(element('div', { className: 'row' }, playButton, slider), caption, counts);
+  let isPlaying = false;
+  let isScrubbing = false;
 
   /** @param {number} step The camera stands, or the work would never be the same twice. */
-  const go = (step) => viewer.set({ step: step.toFixed(4), cam: viewer.pose() });
+  const showStep = (step) => viewer.set({ step: step.toFixed(4), cam: viewer.pose() });
 
-  /** @param {boolean} on */
-  function play(on) {
-    playing = on;
-    button.textContent = on ? 'Pause' : 'Play';
-    button.ariaLabel = `${button.textContent} the method`;
+  function labelButton() {
+    playButton.textContent = isPlaying ? 'Pause' : 'Play';
+    playButton.ariaLabel = `${playButton.textContent} the method`;
   }
-  play(false);
-
-  button.onclick = async () => {
-    play(!playing);
-    let [step, since] = [Number(viewer.settings().step) % 1, performance.now()];
-    while (playing && step < 1) {
-      step = Math.min(
-        step + Math.min((performance.now() - since) / 1000 / PLAY_S, LONGEST_STEP),
-        1,
-      );
+  function pause() {
+    isPlaying = false;
+    labelButton();
+  }
+  async function togglePlaying() {
+    isPlaying = !isPlaying;
+    labelButton();
+    let step = Number(viewer.settings().step) % 1;
+    let since = performance.now();
+    while (isPlaying && step < 1) {
+      const advance = (performance.now() - since) / 1000 / PLAY_S;
+      step = Math.min(step + Math.min(advance, MAX_STEP), 1);
       since = performance.now();
-      await go(step).catch(() => play(false));
+      await showStep(step).catch(pause);
     }
-    play(false);
-  };
+    pause();
+  }
   // Only the last place of the slider is drawn after a slow frame.
   slider.oninput = async () => {
-    play(false);
-    if (scrubbing) return;
-    scrubbing = true;
-    for (let shown = -1; shown !== slider.valueAsNumber;) {
-      await go((shown = slider.valueAsNumber)).catch(reported);
+    pause();
+    if (isScrubbing) return;
+    isScrubbing = true;
+    let shown = -1;
+    while (shown !== slider.valueAsNumber) {
+      shown = slider.valueAsNumber;
+      await showStep(shown).catch(reported);
     }
-    scrubbing = false;
+    isScrubbing = false;
   };
 
-  viewer.on('change', () => {
-    const { surface, step } = viewer.settings();
+  labelButton();
+  followSettings(viewer, ({ surface, step }) => {
     card.hidden = surface === 'gpu';
-    if (card.hidden) play(false);
-    if (!scrubbing) slider.value = step;
+    if (card.hidden) pause();
+    if (!isScrubbing) slider.value = step;
   });
-  viewer.on('frame', ({ surface }) => {
+  return (/** @type {import('../viewer/types.js').Stats} */ { surface }) => {
     if (!surface) return;
     const { polygons, splits, operations, counted, peak_bytes } = surface;
     const figures = { polygons, splits, [counted]: operations, KiB: Math.round(peak_bytes / 1024) };
@@ -63,5 +72,5 @@ export function mountSteps(viewer) {
     counts.textContent = Object.entries(figures)
       .map(([name, count]) => `${count.toLocaleString('en')} ${name}`)
       .join(' · ');
-  });
+  };
 }

@@ -1,80 +1,78 @@
 // The main switches: the pipeline's stages in their order, as far as the view has them.
 
-import { describe } from '../viewer/settings.js';
-import { choices, committer, explain, menu, refusals } from './control.js';
-import { element, find } from './dom.js';
+import { applicableKeys } from '../viewer/settings.js';
+import { button, element, find, reported } from './dom.js';
+import { menu, numberField } from './fields.js';
+import { followSettings, lazyPanel } from './lazy.js';
+import { NEEDS_BAKE } from './messages.js';
+import { rowOf } from './table.js';
 
-/** @import { Description, Settings } from '../viewer/settings.js' */
-/** @import { Control } from './control.js' */
+/** @import { Settings } from '../viewer/settings.js' */
 /** @import { Viewer } from '../viewer/viewer.js' */
+/** @import { Explanation } from './explanation.js' */
 
-/** @param {Settings} settings */
-const onTerrain = ({ scene }) => scene === 'terrain';
-
-/** @type {[key: string, label: string, shown: (settings: Settings) => boolean][]} */
-const STAGES = [
-  ['lod', 'LOD', onTerrain],
-  ['culling', 'Culling', (now) => onTerrain(now) || now.scene === 'rooms' || Boolean(now.pvs)],
-  ['object_culling', 'Objects', (now) => !onTerrain(now) || +now.objects + +now.movers > 0],
-  ['transport', 'Transport', onTerrain],
-  ['surface', 'Surface', (now) => !onTerrain(now) || now.surface !== 'gpu'],
-];
+const KEYS = ['lod', 'culling', 'object_culling', 'transport', 'surface', 'error'];
 
 /** @param {Viewer} viewer */
 export function mountSwitches(viewer) {
-  const rows = Object.fromEntries(describe().map((row) => [row.key, row]));
-  for (const [key, label, shown] of STAGES) {
-    const { node, show } = mainSwitch(viewer, rows[key], label);
-    node.hidden = true;
-    find('#switches').append(node);
-    viewer.on('change', () => {
-      const settings = viewer.settings();
-      node.hidden = !shown(settings);
+  const explanation = lazyPanel(viewer, () => import('./explanation.js'));
+  const switches = KEYS.map((key) => mainSwitch(viewer, key, explanation));
+  const atWork = find('#at-work');
+  atWork.before(...switches.map(({ node }) => node));
+  atWork.onclick = async () => (await explanation())?.toggleAtWork();
+
+  followSettings(viewer, (settings) => {
+    const applicable = applicableKeys(settings);
+    // The GPU's own method is no stage of a terrain's pipeline that a visitor needs to see.
+    const hasPlainSurface = settings.scene === 'terrain' && settings.surface === 'gpu';
+    for (const { key, node, show } of switches) {
+      node.hidden = !applicable.includes(key) || (key === 'surface' && hasPlainSurface);
       if (!node.hidden) show(settings);
-    });
-  }
+    }
+  });
 }
 
 /**
- * A bar with every value in sight, and for a narrow window a menu. The style sheet shows one.
+ * Returns a switch: its name, which opens its card, and its field.
  * @param {Viewer} viewer
- * @param {Description} row
- * @param {string} label
- * @returns {Control}
+ * @param {string} key
+ * @param {() => Promise<Explanation | undefined>} explanation
  */
-function mainSwitch(viewer, row, label) {
-  const commit = committer(viewer, row);
-  // The others have a field in a drawer, which has their name and gives their reasons.
-  const onlyHere = row.group === 'main';
-  const name = onlyHere ? row.key : `main-${row.key}`;
-  const radios = choices(row).map((value) =>
-    element('input', { type: 'radio', name, value, onchange: () => commit(value) }),
-  );
-  const labels = radios.map((radio) => element('label', {}, radio, radio.value));
-  const bar = element('div', { role: 'radiogroup', ariaLabel: label }, ...labels);
-  const narrow = menu(row, commit);
-  narrow.input.ariaLabel = label;
-  const reason = element('p', { className: 'reason' });
-  const stage = element(
-    'div',
-    { className: 'stage' },
-    element('span', {}, label),
-    bar,
-    narrow.node,
-  );
-  return {
-    node: element('div', { className: 'switch', title: row.help }, stage, reason),
-    show(settings) {
-      const refused = refusals(viewer, row);
-      // Choosing it says where there is a bake, which is better than a line that is always there.
-      if (refused.get('pvs')?.includes('needs a bake')) refused.delete('pvs');
-      for (const radio of radios) {
-        radio.checked = radio.value === settings[row.key];
-        radio.disabled = refused.has(radio.value);
-        radio.title = refused.get(radio.value) ?? row.help;
-      }
-      narrow.show(settings[row.key], refused);
-      reason.textContent = onlyHere ? explain(refused) : '';
-    },
-  };
+function mainSwitch(viewer, key, explanation) {
+  const row = rowOf(key);
+  /** How many choices are on their way, during which the field keeps the last one. */
+  let choosing = 0;
+
+  /** @param {string} value */
+  async function commit(value) {
+    choosing += 1;
+    const card = await explanation();
+    await (card ? card.choose(key, value) : viewer.set({ [key]: value })).catch(reported);
+    choosing -= 1;
+    show(viewer.settings());
+  }
+  /** @param {string} value */
+  const preview = async (value) => (await explanation())?.preview(key, value);
+  const field = row.cards.length ? menu(row, commit) : numberField(row, commit, preview);
+
+  /** @param {string} value A missing bake is no reason to refuse: choosing offers to make one. */
+  function refusalOf(value) {
+    const refusal = viewer.refusal(key, value);
+    return refusal?.includes(NEEDS_BAKE) ? undefined : refusal;
+  }
+  /** @param {Settings} settings */
+  function show(settings) {
+    if (!choosing) field.show(settings[key], refusalOf);
+  }
+
+  // A row of another group has a field in a drawer too, which has its key as a name.
+  const name = row.group === 'main' ? key : `main-${key}`;
+  Object.assign(field.input, { name, ariaLabel: row.label.name });
+  const about = button(row.label.name, async () => (await explanation())?.toggle(key), {
+    ariaLabel: `About ${row.label.name}`,
+    ariaExpanded: 'false',
+  });
+  const node = element('div', { className: 'switch', hidden: true }, about, field.node);
+  node.dataset.key = key;
+  return { key, node, show };
 }

@@ -1,67 +1,79 @@
-// The terrain drawer: which terrain, what was read, and the settings that shape it.
+// The Terrain drawer: which terrain, what was read, and the settings that shape it.
 
-import { LOCAL } from '../viewer/loader.js';
-import { builtIn, describe, enteringScene, leavingTerrain } from '../viewer/settings.js';
-import { TERRAIN_GROUPS, control } from './control.js';
-import { element, find, reported } from './dom.js';
-import { openDrawer } from './drawers.js';
-import { notify } from './messages.js';
+import { builtIn, enteringScene, leavingTerrain } from '../viewer/settings.js';
+import { control, showApplicable } from './control.js';
+import { followTerrain } from './current-terrain.js';
+import { button, element, find, reported } from './dom.js';
+import { firstSight } from './files.js';
+import { counted, remedyOf, shortName } from './findings.js';
+import { followSettings } from './lazy.js';
+import { TERRAIN_GROUPS, allRows, rowOf } from './table.js';
 
-/** @import { TerrainInfo as Info } from '../viewer/types.js' */
+/** @import { Settings } from '../viewer/settings.js' */
+/** @import { TerrainInfo } from '../viewer/types.js' */
 /** @import { Viewer } from '../viewer/viewer.js' */
 
 /** Marks the menu's values that are scenes. */
 const SCENE = 'scene=';
 
 /** @param {Viewer} viewer */
-export function mountTerrain(viewer) {
+export function mount(viewer) {
   mountChoice(viewer);
   mountControls(viewer);
-  // Those who serve tiles ask for their credit to be in sight.
-  const credit = element('p', { id: 'credit', className: 'help', hidden: true });
-  find('#cost').append(credit);
-  viewer.on('terrain', (info) => {
-    credit.textContent = info.format === 'tiles' ? info.credit : '';
-    credit.hidden = !credit.textContent;
+  followTerrain(viewer, (info) => {
     showFacts(info);
-    announce(viewer, info);
+    showWarnings(viewer, info);
   });
 }
 
+/**
+ * Returns the changes that show a terrain or a scene.
+ * @param {string} value A terrain, or a scene after its mark.
+ * @param {Settings} settings
+ */
+function changesFor(value, settings) {
+  if (value.startsWith(SCENE)) {
+    return { ...enteringScene(settings), view: '', scene: value.slice(SCENE.length) };
+  }
+  const { presets, synthetic } = builtIn();
+  const isBuiltIn = [...presets, ...synthetic.map((card) => card.value)].includes(value);
+  // What was set for the visitor's own terrain does not outlast it.
+  const isAsOpened = settings.view === 'overview' && settings.look === 'relief';
+  const usual = isAsOpened ? { view: '', camera: '', look: '' } : {};
+  const sight = isBuiltIn ? usual : firstSight(settings);
+  return { ...leavingTerrain(settings), ...sight, terrain: value };
+}
+
+/** @param {string} name Such as `san-gabriel`. */
+const placeName = (name) =>
+  name.replaceAll('-', ' ').replace(/\b\w/g, (letter) => letter.toUpperCase());
+
 /** @param {Viewer} viewer */
 function mountChoice(viewer) {
-  /** @param {string} value A terrain, or a scene after its mark. */
-  const choose = (value) => {
-    const settings = viewer.settings();
-    const scene = { ...enteringScene(settings), scene: value.slice(SCENE.length) };
-    return viewer
-      .set(value.startsWith(SCENE) ? scene : { ...leavingTerrain(settings), terrain: value })
-      .catch(reported);
-  };
   /** @param {string} value */
-  const option = (value, label = value) => element('option', { value }, label);
+  const choose = (value) => viewer.set(changesFor(value, viewer.settings())).catch(reported);
+  /** @type {(label: string, options: HTMLOptionElement[]) => HTMLElement} */
+  const group = (label, options) => element('optgroup', { label }, ...options);
 
   const { presets, synthetic } = builtIn();
-  const { control } = describe().find(({ key }) => key === 'scene') ?? {};
-  const scenes = control?.kind === 'choice' ? control.values.slice(1) : [];
+  const real = presets.map((name) => new Option(placeName(name), name));
+  const made = synthetic.map(({ name, value }) => new Option(name, value));
+  const scenes = rowOf('scene')
+    .cards.filter(({ value }) => value !== 'terrain')
+    .map(({ name, value }) => new Option(name, SCENE + value));
   const own = element('optgroup', { label: 'Opened here', hidden: true });
   const menu = find('#terrain-choice', HTMLSelectElement);
   menu.append(
-    element('optgroup', { label: 'Real' }, ...presets.map((name) => option(name))),
-    element('optgroup', { label: 'Synthetic' }, ...synthetic.map((name) => option(name))),
-    element(
-      'optgroup',
-      { label: 'Scenes of polygons' },
-      ...scenes.map((name) => option(SCENE + name, name)),
-    ),
+    group('Real', real),
+    group('Synthetic', made),
+    group('Scenes of polygons', scenes),
     own,
   );
   menu.onchange = () => choose(menu.value);
-  viewer.on('change', () => {
-    const { terrain, scene } = viewer.settings();
-    const [value, name] = scene === 'terrain' ? [terrain, terrain] : [SCENE + scene, scene];
+  followSettings(viewer, ({ terrain, scene }) => {
+    const value = scene === 'terrain' ? terrain : SCENE + scene;
     if (viewer.pose() && ![...menu.options].some((option) => option.value === value)) {
-      own.append(option(value, shortName(name)));
+      own.append(new Option(shortName(scene === 'terrain' ? terrain : scene), value));
       own.hidden = false;
     }
     menu.value = value;
@@ -72,6 +84,7 @@ function mountChoice(viewer) {
     event.preventDefault();
     choose((/\.obj($|[?#])/i.test(address.value) ? SCENE : '') + address.value);
   };
+  find('#terrain-address button', HTMLButtonElement).disabled = false;
 }
 
 /**
@@ -79,50 +92,66 @@ function mountChoice(viewer) {
  * @param {Viewer} viewer
  */
 function mountControls(viewer) {
-  const rows = describe().filter((row) => TERRAIN_GROUPS.includes(row.group));
-  const controls = rows
-    .filter((row) => row.key !== 'terrain' && row.key !== 'scene')
-    .map((row) => ({ row, ...control(viewer, row) }));
-  /** @type {Info['assumptions']} */
+  const controls = allRows()
+    .filter(
+      ({ key, group }) => TERRAIN_GROUPS.includes(group) && !['terrain', 'scene'].includes(key),
+    )
+    .map((row) => control(viewer, row));
+  /** @type {TerrainInfo['assumptions']} */
   let assumptions = [];
 
-  function show() {
-    const settings = viewer.settings();
-    for (const { row, node, show } of controls) {
-      const assumed = assumptions.filter(({ setting }) => setting === row.key);
-      show(settings, assumed);
-      node.hidden = row.applies_to.length > 0 && !row.applies_to.includes(settings.terrain);
-      const overridden = row.group === 'file' && settings[row.key] !== row.default;
-      const home = find(`#${assumed.length || overridden ? 'assumed' : row.group}-controls`);
+  /** @param {Settings} settings */
+  function show(settings) {
+    find('#terrain-details').hidden = settings.scene !== 'terrain';
+    showApplicable(controls, settings, assumptions);
+    for (const { row, node } of controls) {
+      const isAssumed = assumptions.some(({ setting }) => setting === row.key);
+      const isOverridden = row.group === 'file' && settings[row.key] !== row.default;
+      const home = find(`#${isAssumed || isOverridden ? 'assumed' : row.group}-controls`);
       if (node.parentNode !== home) home.append(node);
     }
+    for (const fold of find('#terrain-details').querySelectorAll('details')) {
+      fold.hidden = !fold.querySelector('.control:not([hidden])');
+    }
+    find('#tiles-controls', HTMLDetailsElement).open = true;
+
     const fixed = assumptions.filter(({ setting }) => !setting);
     find('#assumed-facts').replaceChildren(...fixed.map(({ text }) => element('li', {}, text)));
-    if (settings.terrain.includes('{z}')) find('#tiles-controls', HTMLDetailsElement).open = true;
     find('#assumptions').hidden = !fixed.length && !find('#assumed-controls').firstChild;
   }
-  viewer.on('change', () => {
-    find('#terrain-details').hidden = viewer.settings().scene !== 'terrain';
-    show();
-  });
-  viewer.on('terrain', (info) => {
+  followSettings(viewer, show);
+  followTerrain(viewer, (info) => {
     assumptions = info.assumptions;
-    show();
+    show(viewer.settings());
   });
 }
 
-/** @param {Info} info */
+/**
+ * @param {Viewer} viewer
+ * @param {TerrainInfo} info
+ */
+function showWarnings(viewer, { warnings }) {
+  const items = warnings.map((warning) => {
+    const item = element('li', {}, element('p', {}, warning.text));
+    const remedy = remedyOf(viewer, warning);
+    if (remedy) item.append(button(remedy.label, remedy.action));
+    return item;
+  });
+  find('#warnings').replaceChildren(...items);
+}
+
+/** @param {TerrainInfo} info */
 function showFacts(info) {
   const { format, width, height, cell_m, min_m, max_m, nodata_cells, credit, compression } = info;
-  const [across, down] = [(width - 1) * cell_m[0], (height - 1) * cell_m[1]];
-  const [unit, metres] = Math.max(across, down) < 2000 ? ['m', 1] : ['km', 1000];
+  const sides_m = [(width - 1) * cell_m[0], (height - 1) * cell_m[1]];
+  const isSmall = Math.max(...sides_m) < 2000;
+  const sides = sides_m.map((side) => number(isSmall ? side : side / 1000));
+  const missing = `${counted(nodata_cells, 'sample')} (${percent(nodata_cells / width / height)})`;
   const facts = {
-    Samples: `${width} × ${height}, ${number(cell_m[0])} × ${number(cell_m[1])} m apart`,
-    Ground: `${number(across / metres)} × ${number(down / metres)} ${unit}`,
+    Samples: `${width} × ${height}, ${cell_m.map(number).join(' × ')} m apart`,
+    Ground: `${sides.join(' × ')} ${isSmall ? 'm' : 'km'}`,
     Heights: `${number(min_m)} to ${number(max_m)} m`,
-    Missing: nodata_cells
-      ? `${missing(nodata_cells)} (${percent(nodata_cells / width / height)})`
-      : 'none',
+    Missing: nodata_cells ? missing : 'none',
     Format: info.streamed ? `${format}, streamed` : format,
     ...(compression && {
       Compressed: `${number(compression.ratio)} to 1, with an RMS error of ${number(compression.rms_error_m)} m`,
@@ -137,46 +166,13 @@ function showFacts(info) {
   );
 }
 
-/**
- * Points out what the picture of a visitor's terrain rests on.
- * @param {Viewer} viewer
- * @param {Info} info
- */
-function announce(viewer, { assumptions, nodata_cells, credit }) {
-  if (assumptions.some(({ setting }) => setting === 'smooth')) {
-    const action = () => viewer.set({ smooth: 'on' }).catch(reported);
-    notify('These heights have only 8 bits, so slopes show as terraces.', {
-      label: 'Smooth',
-      action,
-    });
-  }
-  const count = assumptions.length;
-  const findings = [
-    ...(count ? [`${count} ${count > 1 ? 'assumptions' : 'assumption'} made`] : []),
-    ...(nodata_cells ? [`${missing(nodata_cells)} missing`] : []),
-  ];
-  if (findings.length && !credit && find('#terrain').hidden) {
-    const text = `${shortName(viewer.settings().terrain)}: ${findings.join(', ')}.`;
-    notify(text, { label: 'Review', action: () => openDrawer('terrain') });
-  }
-}
-
-/** @param {string} terrain */
-const shortName = (terrain) =>
-  terrain.startsWith(LOCAL)
-    ? terrain.slice(LOCAL.length)
-    : (terrain.split(/[?#]/)[0].split('/').pop() ?? '').slice(0, 80) || 'terrain';
-
-/** @param {number} count */
-const missing = (count) => `${count.toLocaleString('en')} ${count > 1 ? 'samples' : 'sample'}`;
-
-/** @param {number} share */
-const percent = (share) =>
-  share.toLocaleString('en', { style: 'percent', maximumSignificantDigits: 2 });
+/** @param {number} fraction */
+const percent = (fraction) =>
+  fraction.toLocaleString('en', { style: 'percent', maximumSignificantDigits: 2 });
 
 /** @param {number} value */
 const number = (value) =>
   value.toLocaleString(
     'en',
-    value * value < 1e4 ? { maximumSignificantDigits: 3 } : { maximumFractionDigits: 0 },
+    Math.abs(value) < 100 ? { maximumSignificantDigits: 3 } : { maximumFractionDigits: 0 },
   );

@@ -80,4 +80,6 @@ export interface Legend {
   colours: number[][];
   /** The interval, where there are contours in place of colours. */
   contour_m: number | null;
+  /** The colours that stand for something other than a value, such as the sea and voids. */
+  swatches: { label: string; colour: number[] }[];
 }

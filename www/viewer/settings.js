@@ -10,20 +10,40 @@ import * as wasm from '../wasm/viewer.js';
  */
 
 /**
+ * @typedef {object} ValueCard What the page says about one named value of a setting.
+ * @property {string} value
+ * @property {string} name
+ * @property {string} text How it works, what it buys and what it costs.
+ * @property {string} credit Who invented it, or nothing.
+ * @property {string} manual Where the manual has more, as `page#anchor`, or nothing.
+ */
+
+/**
  * @typedef {object} Description One row of the table.
  * @property {string} key
  * @property {string} group
  * @property {string} default
  * @property {string} help
  * @property {string} expected The values that it takes, in words.
+ * @property {{name: string, unit: string, slider: [number, number] | null}} label
  * @property {Control} control
+ * @property {ValueCard[]} cards One for each value, where the values are named.
  * @property {string[]} applies_to The terrains for which it has an effect; empty for all.
  */
 
 /** @returns {Description[]} */
 export const describe = () => wasm.describe();
 
-/** Returns the values of `terrain` that need no file or address. */
+/**
+ * Returns the keys that have an effect under some settings.
+ * @type {(settings: Settings) => string[]}
+ */
+export const applicableKeys = (settings) => wasm.applicableKeys(settings);
+
+/**
+ * Returns the values of `terrain` that need no file or address.
+ * @returns {{presets: string[], synthetic: ValueCard[]}}
+ */
 export const builtIn = () => ({ presets: wasm.presets(), synthetic: wasm.synthesisMethods() });
 
 /**

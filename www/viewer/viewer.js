@@ -199,6 +199,19 @@ export class Viewer {
     return this.#host.hasTerrain ? this.#host.session.legend() : null;
   }
 
+  /** Returns an exaggeration at which the relief shows, if it is now too slight to see. */
+  suggestedExaggeration() {
+    return this.#host.hasTerrain ? this.#host.session.suggestedExaggeration() : undefined;
+  }
+
+  /**
+   * Bakes the visibility of the terrain or scene in view, and returns a file's bytes for `pvs`.
+   * @param {Omit<LoadOptions, 'files'>} options
+   */
+  bake(options) {
+    return this.#changes.loader.bake(this.settings(), { files: this.#changes.files, ...options });
+  }
+
   /** @param {number} fraction Moves a comparison's divider there without changing the setting. */
   previewDivider(fraction) {
     this.#presenter.compareView.divide(fraction);

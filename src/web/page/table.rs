@@ -19,10 +19,16 @@ pub fn presets() -> Vec<String> {
     source::PRESETS.iter().map(|preset| preset.name.into()).collect()
 }
 
-/// Returns the names of the synthetic terrains.
+/// Returns the cards of the synthetic terrains.
 #[wasm_bindgen(js_name = synthesisMethods)]
-pub fn synthesis_methods() -> Vec<String> {
-    SynthesisMethod::ALL.iter().map(|method| method.name().into()).collect()
+pub fn synthesis_methods() -> Result<JsValue, JsError> {
+    to_js(&SynthesisMethod::CARDS)
+}
+
+/// Returns the keys that have an effect under these settings.
+#[wasm_bindgen(js_name = applicableKeys)]
+pub fn applicable_keys(settings: &Object) -> Result<JsValue, JsError> {
+    to_js(&read_settings(settings)?.applicable_keys())
 }
 
 /// Whether this module has the techniques for as much of a link's settings as can be used.
