@@ -61,6 +61,8 @@ export interface Jobs {
     given: FileJob & { needsScene: boolean; needsBake: boolean };
     result: { scene?: Uint32Array[]; bake?: Uint8Array };
   };
+  /** Bakes the visibility of the terrain or scene, and returns the bytes of a `.pvs` file. */
+  'bake-visibility': { given: FileJob; result: Uint8Array<ArrayBuffer> };
   'resolve-frame': {
     given: { settings: Settings; triangles: Uint8Array<ArrayBuffer>; cullBackFaces: boolean };
     result: PackedCpuPicture;

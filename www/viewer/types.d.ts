@@ -36,6 +36,9 @@ export interface Stats {
   outside_frustum: number;
   occluded: number;
   draw_calls: number;
+  /** The GPU memory that the terrain's vertices were read from, and what the frame uploaded to it. */
+  held_bytes: number;
+  sent_bytes: number;
   select_ms: number;
   cull_ms: number;
   cpu_ms: number;
