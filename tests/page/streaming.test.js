@@ -47,6 +47,9 @@ async function serveElsewhere(t, handle) {
   return other.origin;
 }
 
+/** A void is a light, bluish gray. The ground is green, tan or a warm white. */
+const isVoid = ([r, g, b]) => r > 180 && g >= r && b > g;
+
 const tileNumbers = (request) => request.url.match(/\d+/g).map(Number);
 
 const VIEW = 'cam=3000,2500,10000,50,-25&error=4&size=400x280';
@@ -113,7 +116,7 @@ test('map tiles are drawn with their credit, and 404s without CORS headers as a 
   await h.idle(page);
   assert.equal(await page.locator('#credit').innerText(), '<b>Us</b>');
   // The picture is a quarter of the window.
-  const missing = 4 * h.share(await h.picture(page), ([r, g, b]) => r > g + 40 && b > g + 30);
+  const missing = 4 * h.share(await h.picture(page), isVoid);
   assert.ok(missing > 0.15 && missing < 0.3, `${missing}`);
 });
 
