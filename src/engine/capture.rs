@@ -4,6 +4,7 @@ use super::frame::{FrameContent, Layers};
 use super::{Engine, EngineError, FrameReport, Stats};
 use crate::lod::{DrawList, ViewContext};
 use crate::render::{Hit, OffscreenTarget, PassOutput};
+use crate::scene::ObjectInstance;
 use crate::settings::SurfaceMethod;
 use crate::terrain::Terrain;
 use crate::view::Camera;
@@ -51,16 +52,21 @@ impl Engine {
         self.capture_content(camera, FrameContent::Given { terrain, list, objects: &[] })
     }
 
+    /// Returns every object, culled or not, where the last frame placed it.
+    pub fn every_object(&self, camera: &Camera) -> Vec<ObjectInstance> {
+        let view = self.visibility.view(&self.selecting_camera(camera));
+        match &self.objects {
+            Some(objects) => objects.all_instances(&self.visibility, &view, self.time_s),
+            None => Vec::new(),
+        }
+    }
+
     /// Captures the last frame again, with no object culled.
     pub fn capture_every_object(
         &mut self,
         camera: &Camera,
     ) -> impl Future<Output = Result<Capture, EngineError>> + use<> {
-        let view = self.visibility.view(&self.selecting_camera(camera));
-        let objects = match &self.objects {
-            Some(objects) => objects.all_instances(&self.visibility, &view, self.time_s),
-            None => Vec::new(),
-        };
+        let objects = self.every_object(camera);
         let terrain = self.terrain().clone();
         let list = self.list().clone();
         let content = FrameContent::Given { terrain: &terrain, list: &list, objects: &objects };

@@ -4,7 +4,9 @@ use crate::scenes::*;
 use pollster::block_on;
 use ridgeline::engine::{Capture, Engine};
 use ridgeline::lab::Unattended;
-use ridgeline::lab::audit::{self, Auditor, FrameAudit, PixelVerdict};
+use ridgeline::lab::audit::{self, Auditor, DepthImage, FrameAudit, PixelVerdict};
+use ridgeline::render::Hit;
+use ridgeline::settings::{Named, SurfaceMethod};
 use ridgeline::terrain::Flight;
 use ridgeline::view::Camera;
 
@@ -49,7 +51,7 @@ fn sound_pictures_raise_no_alarm_from_any_camera() {
                 let camera = any_camera(&mut random, terrain.heights(), exaggeration);
                 let found = view(&mut engine, &camera).figures;
                 if found.max_error_px > bound_px
-                    || found.crack_pixels + found.wrongly_culled_pixels > 0
+                    || found.crack_pixels + found.wrongly_culled_pixels + found.wrong_pixels > 0
                 {
                     alarms.push(format!("{name} {pairs} {camera:?} {found:?}"));
                 }
@@ -66,6 +68,7 @@ fn a_method_on_the_cpu_is_blamed_for_what_was_culled_and_not_for_its_rounding() 
     let found = view(&mut engine, &camera).figures;
     assert!((0.1..=2.0).contains(&found.max_error_px), "{found:?}");
     assert_eq!((found.crack_pixels, found.wrongly_culled_pixels), (0, 0));
+    assert_eq!(found.wrong_pixels, 0);
     engine.configure(&settings("surface=z-buffer freeze=0,1e5,0,0,89")).unwrap();
     assert!(view(&mut engine, &camera).figures.wrongly_culled_pixels > 1000);
 }
@@ -88,7 +91,7 @@ fn error_is_the_distance_on_screen_to_the_truth() {
     }
     errors.sort_by(f64::total_cmp);
     assert!(errors.len() > 25_000);
-    assert_eq!(found.figures.max_error_px, errors[errors.len() - 1]);
+    assert!((0.0..0.04).contains(&(found.figures.max_error_px - errors[errors.len() - 1])));
     assert!((found.figures.p99_error_px / errors[errors.len() * 99 / 100] - 1.0).abs() < 0.01);
     assert_eq!(found.figures.crack_pixels, 0);
 }
@@ -192,4 +195,86 @@ fn overdraw_counts_whole_patches() {
     assert_eq!(view(&mut engine, &camera).figures.overdraw_ratio, 16.0);
     engine.configure(&settings("lod=brute-force culling=frustum")).unwrap();
     assert_eq!(view(&mut engine, &camera).figures.overdraw_ratio, 1.0);
+}
+
+#[test]
+fn a_peak_that_is_left_out_is_measured_at_its_height() {
+    // The plain is drawn from just above it, so the ground under the far peak owns no pixel.
+    let plain = terrain([65, 65], [100.0; 2], |_, _| 0.0);
+    let peak = terrain([65, 65], [100.0; 2], |x, z| {
+        if (31.0..=33.0).contains(&x) && z == 13.0 { 500.0 } else { 0.0 }
+    });
+    let camera = camera([3200.0, 2.0, 6300.0], 0.0, 0.0);
+    let tall_px = 500.0 * camera.focal_px() / 5000.0;
+    let capture = block_on(engine(plain.clone(), "").capture(&camera)).unwrap();
+    let found = audit::judge(peak.heights(), 1.0, 2.0, &capture, &capture);
+    let figures = found.figures;
+    assert!((tall_px - 1.0..=tall_px).contains(&figures.max_missing_px), "{figures:?} {tall_px}");
+    assert_eq!((figures.max_error_px, figures.crack_pixels), (figures.max_missing_px, 0));
+    assert_eq!(found.pixels[110 * 320 + 160], PixelVerdict::Missing);
+
+    let depths_m: Vec<f32> = capture.hits.iter().map(|hit| hit.depth_m()).collect();
+    let image = DepthImage { camera, depths_m: &depths_m };
+    let bare = audit::measure_depth_image(&image, peak.heights(), 1.0, 2.0);
+    assert_eq!(bare.max_missing_px, figures.max_missing_px);
+    assert!(bare.max_drawn_px.unwrap() < 0.05 && bare.missing_pixels > 100, "{bare:?}");
+    let sound = audit::measure_depth_image(&image, plain.heights(), 1.0, 2.0);
+    assert!(sound.max_missing_px < 0.05 && sound.missing_pixels == 0, "{sound:?}");
+    let raised = terrain([65, 65], [100.0; 2], |_, _| 0.1);
+    let off = audit::measure_depth_image(&image, raised.heights(), 1.0, 2.0);
+    assert!((off.max_drawn_px.unwrap() - 0.05 * 119.5).abs() < 0.05, "{off:?}");
+}
+
+#[test]
+fn a_large_error_in_one_place_does_not_excuse_a_hole_in_another() {
+    let mut engine = engine(mountains(), "culling=frustum");
+    let camera = on_flight(&engine, 20.0);
+    let (mut capture, _) = without_a_patch(&mut engine, &camera);
+    let cracks =
+        |capture: &Capture| audit::judge(mountains().heights(), 1.0, 2.0, capture, capture).figures;
+    let before = cracks(&capture);
+    let ground = capture.hits.iter().rposition(|hit| hit.patch().is_some() && !hit.is_skirt());
+    capture.hits[ground.unwrap()].z *= 10.0;
+    let after = cracks(&capture);
+    assert!(
+        after.max_error_px > 100.0 && after.wrong_pixels == before.wrong_pixels + 1,
+        "{after:?}"
+    );
+    assert!(before.crack_pixels > 1000 && after.crack_pixels >= before.crack_pixels, "{after:?}");
+}
+
+#[test]
+fn rays_agree_with_every_method_and_not_with_a_picture_that_has_no_depth_test() {
+    let mut engine = engine(rough(), "");
+    let mut wrong_pixels = |pairs: &str| {
+        engine.configure(&settings(pairs)).unwrap();
+        let camera = Camera { pose: engine.flight().pose(10.0), fov: 60.0, size: [160, 120] };
+        view(&mut engine, &camera).figures.wrong_pixels
+    };
+    let mut alarms = Vec::new();
+    for method in SurfaceMethod::ALL {
+        for scene in ["scene=pierce", "scene=pierce back_faces=on"] {
+            let pairs = format!("{scene} surface={}", method.name());
+            alarms.extend(Some((wrong_pixels(&pairs), pairs)).filter(|found| found.0 > 0));
+        }
+    }
+    assert!(alarms.is_empty(), "{alarms:?}");
+    for pairs in ["scene=pierce", "scene=pierce surface=z-buffer", "objects=300 movers=30", ""] {
+        assert_eq!(wrong_pixels(pairs), 0, "{pairs}");
+        let broken = wrong_pixels(&format!("{pairs} depth_test=off"));
+        assert!(broken > 50, "{pairs}: {broken}");
+    }
+}
+
+#[test]
+fn a_pixel_is_wrong_if_it_lacks_its_surface_or_shows_one_that_is_not_there() {
+    let plain = terrain([2, 2], [1000.0; 2], |_, _| 0.0);
+    let camera = camera([500.0, 50.0, 900.0], 0.0, 0.0);
+    let mut capture = block_on(engine(plain.clone(), "").capture(&camera)).unwrap();
+    let [sky, ground] = [10, 200].map(|row| row * 320 + 100);
+    assert_eq!(capture.hits[sky], Hit::SKY);
+    capture.hits.swap(sky, ground);
+    let found = audit::judge(plain.heights(), 1.0, 2.0, &capture, &capture);
+    assert_eq!(found.figures.wrong_pixels, 2);
+    assert_eq!([found.pixels[sky], found.pixels[ground]], [PixelVerdict::Wrong; 2]);
 }

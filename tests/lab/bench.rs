@@ -2,6 +2,7 @@
 
 use crate::scenes::*;
 use pollster::block_on;
+use ridgeline::engine::EngineError;
 use ridgeline::lab::bench::*;
 use ridgeline::lab::recording::{FlightRecording, RecordingError};
 use ridgeline::lab::{LabError, ProgressHost};
@@ -105,6 +106,8 @@ fn the_thesis_protocol_samples_each_second_of_a_real_time_flight() {
     let start_ms = ticking();
     let report = run(&bench, "primitive", u32::MAX).0.unwrap();
     assert!(ticking() - start_ms >= 2.0 * 17_000.0);
+    // To this clock completion is late, so the engine's frames are timed in batches.
+    assert_eq!(report.completion_ms, 50.0);
     for series in report.series {
         assert!(series.samples.iter().map(|sample| sample.time_s).eq((0..12).map(f64::from)));
         assert!(
@@ -137,6 +140,11 @@ fn the_recommendation_keeps_the_bound() {
     assert!(errors[0] <= 1.0 && errors[errors.len() - 1] > 3.0, "{errors:?}");
     let advice = report.recommendation.unwrap();
     assert!(advice.max_error_px <= 3.0 && advice.speed_up >= 1.0, "{advice:?}");
+    assert_eq!((advice.size, advice.look), ([96, 64], "plain"));
+    assert!(advice.baseline.frame_ms.is_some() && advice.terrain.ends_with("150x107"));
+    let own = bench.settings.pairs();
+    assert_eq!(advice.baseline.settings.0.len(), advice.settings.0.len());
+    assert!(advice.baseline.settings.0.iter().all(|pair| own.contains(pair)), "{advice:?}");
     bench
         .settings
         .with(advice.settings.0.iter().map(|(key, value)| format!("{key}={value}")))
@@ -180,4 +188,46 @@ fn a_saved_flight_flies_the_same_and_turns_the_short_way() {
     assert_eq!(recording.to_flight(), Err(RecordingError::BadPose(2)));
     recording.version = 2;
     assert_eq!(recording.to_flight(), Err(RecordingError::OtherVersion(2)));
+}
+
+/// A simulated GPU that, like Firefox's, reports finished work only on the ticks of a timer.
+struct CoarseQueue {
+    now_ms: f64,
+    /// When the GPU will have finished what has been submitted.
+    idle_at_ms: f64,
+    cpu_ms: f64,
+    gpu_ms: f64,
+}
+
+impl FrameQueue for CoarseQueue {
+    fn now_ms(&self) -> f64 {
+        self.now_ms
+    }
+
+    fn submit(&mut self, _index: u32, _count: u32) -> Result<(), EngineError> {
+        self.now_ms += self.cpu_ms;
+        self.idle_at_ms = self.idle_at_ms.max(self.now_ms) + self.gpu_ms;
+        Ok(())
+    }
+
+    async fn drain(&mut self) -> Result<(), EngineError> {
+        self.now_ms = (self.now_ms.max(self.idle_at_ms) / 100.0 + 1.0).floor() * 100.0;
+        Ok(())
+    }
+}
+
+#[test]
+fn frames_are_timed_truly_where_completion_is_reported_every_100_ms() {
+    for [cpu_ms, gpu_ms] in [[0.1, 0.4], [0.2, 3.0], [2.0, 0.5], [1.0, 37.0], [1.0, 730.0]] {
+        let mut queue = CoarseQueue { now_ms: 37.0, idle_at_ms: 0.0, cpu_ms, gpu_ms };
+        let period_ms = block_on(completion_period_ms(&mut queue)).unwrap();
+        assert_eq!(period_ms, 100.0);
+        let timer = BatchTimer { period_ms, sample_ms: TimingProtocol::QUICK.sample_ms };
+        for expected_ms in [None, Some(2.0), Some(100.0)] {
+            queue.now_ms += 13.0;
+            let found_ms = block_on(timer.frame_ms(&mut queue, expected_ms)).unwrap();
+            let error = found_ms / cpu_ms.max(gpu_ms) - 1.0;
+            assert!(error.abs() <= 0.11, "{found_ms} for {cpu_ms} and {gpu_ms}");
+        }
+    }
 }

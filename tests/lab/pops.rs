@@ -2,6 +2,7 @@
 
 use crate::scenes::*;
 use pollster::block_on;
+use ridgeline::engine::Engine;
 use ridgeline::lab::Unattended;
 use ridgeline::lab::audit::{self, FlightAudit};
 use ridgeline::terrain::{Flight, Terrain};
@@ -68,4 +69,45 @@ fn late_query_results_are_audited_frame_after_frame() {
     let flight = Flight::through(vec![whole.pose(20.0), whole.pose(21.0)], 1.0).unwrap();
     let found = fly(mountains(), &flight, "culling=queries error=8");
     assert_eq!((found.frames, found.figures.wrongly_culled_pixels), (9, 0));
+}
+
+#[test]
+fn a_patch_that_queries_let_in_late_is_wrongly_culled() {
+    // The camera leaps up from behind a wall, and the plain beyond appears within a frame.
+    let walled = terrain([129, 257], [20.0; 2], |_, z| if z == 240.0 { 100.0 } else { 0.0 });
+    let ends = [70.0, 190.0].map(|y| camera([1280.0, y, 5000.0], 0.0, 0.0).pose);
+    let flight = Flight::through(ends.to_vec(), 0.1).unwrap();
+    let late = fly(walled.clone(), &flight, "lod=brute-force culling=queries").figures;
+    assert!(late.wrongly_culled_pixels > 300, "{late:?}");
+    assert!(late.wrong_pixels >= late.wrongly_culled_pixels, "{late:?}");
+    let exact = fly(walled, &flight, "lod=brute-force culling=hzb").figures;
+    assert_eq!((exact.wrongly_culled_pixels, exact.wrong_pixels), (0, 0));
+}
+
+#[test]
+fn a_pop_is_found_though_the_patches_deny_it() {
+    let spike =
+        terrain([33, 33], [20.0; 2], |x, z| if (x, z) == (15.0, 31.0) { 10.0 } else { 0.0 });
+    let camera = camera([300.0, 30.0, 1020.0], 0.0, 0.0);
+    let lying_capture = |mut engine: Engine| {
+        let mut capture = block_on(engine.capture(&camera)).unwrap();
+        for patch in &mut capture.list.patches {
+            patch.deviation_m = 0.0;
+            patch.range_m = [-1e5; 2];
+        }
+        capture
+    };
+    let [before, after] = ["lod=geomipmap error=32 morph=off", "lod=brute-force"]
+        .map(|pairs| lying_capture(engine(spike.clone(), pairs)));
+    let found_px = audit::estimate_pop_px(&before, &after, &settings("error=32"));
+    assert!((found_px - 10.0 * camera.focal_px() / 400.0).abs() < 0.01, "{found_px}");
+}
+
+#[test]
+fn a_scene_without_terrain_has_null_for_what_only_terrain_has() {
+    let flight = engine(rough(), "scene=pierce").flight();
+    let found = serde_json::to_value(fly(rough(), &flight, "scene=pierce")).unwrap();
+    let keys = "max_error_px p99_error_px max_missing_px crack_pixels overdraw_ratio max_pop_px";
+    keys.split(' ').for_each(|key| assert!(found.get(key).unwrap().is_null(), "{key}"));
+    assert_eq!(found["wrong_pixels"], 0);
 }

@@ -3,14 +3,16 @@
 use super::errors::PixelErrors;
 use super::faults::FaultFinder;
 use super::frame_audit::FrameAudit;
+use super::missing::MissingGround;
 use super::objects;
 use super::reference::UnculledReference;
-use super::tally::{AuditTally, PixelVerdict};
+use super::tally::AuditTally;
 use super::terrain_truth::{TerrainTruth, TruthCache};
 use super::truth::{TrueSurface, TruthPyramid};
+use super::wrong_pixels::RayCheck;
 use crate::engine::{Capture, Engine};
 use crate::lab::{LabError, ProgressHost, Unattended};
-use crate::settings::SurfaceMethod;
+use crate::settings::{Cracks, Settings, SurfaceMethod};
 use crate::terrain::Heights;
 use crate::view::Camera;
 
@@ -33,29 +35,47 @@ pub fn judge(
     let mut errors = PixelErrors::new(capture);
     errors.measure(&truth, &errors.unjudged());
 
-    let terrain_truth = TerrainTruth::Resident(truth);
-    let mut finder = FaultFinder::new(&terrain_truth, errors.pixels, error_px, capture, reference);
+    let terrain_truth = TerrainTruth::Resident(TrueSurface::new(heights, &pyramid, exaggeration));
+    let mut finder = FaultFinder::new(&terrain_truth, error_px, capture, reference);
     finder.mark_faults(0..capture.hits.len());
-    finder.finish()
+    let mut missing = finder.missing_ground();
+    missing.measure(&truth);
+    let mut audit = finder.finish(errors.pixels, &missing);
+
+    let mut rays = RayCheck::new(capture);
+    (0..capture.list.patches.len()).for_each(|patch| rays.add_patch(patch));
+    audit.add_wrong_pixels(&rays.finish());
+    audit
 }
 
 /// Measures only the screen-space error of frames of one terrain. Unlike a full audit, this needs
-/// no reference frame and casts no rays.
+/// no reference frame, and seeks missing ground along only some of the rays.
 #[derive(Default)]
 pub struct ErrorGauge(TruthCache);
 
 impl ErrorGauge {
+    /// Missing ground is sought at one pixel in this many.
+    const RAY_STRIDE: usize = 7;
+
     /// Measures the errors of a captured frame, and adds them to `tally`.
     pub async fn add_errors(
         &mut self,
         capture: &Capture,
-        exaggeration: f64,
+        settings: &Settings,
         tally: &mut AuditTally,
         host: &mut impl ProgressHost,
     ) -> Result<(), LabError> {
+        let exaggeration = settings.exaggeration;
         let terrain_truth = self.0.truth(&capture.terrain, exaggeration);
         let mut errors = PixelErrors::new(capture);
-        errors.measure_all(&terrain_truth, MAX_HEIGHT_TILES, exaggeration, host).await?;
+        // A ray through an open crack says nothing about the error.
+        let has_gaps = settings.cracks == Cracks::None && settings.lod.leaves_gaps();
+        let is_judged = |pixel: usize| !has_gaps && pixel.is_multiple_of(Self::RAY_STRIDE);
+        let mut missing = MissingGround::of_capture(capture, f64::MAX, is_judged);
+        errors
+            .measure_all(&terrain_truth, &mut missing, MAX_HEIGHT_TILES, exaggeration, host)
+            .await?;
+        tally.add_missing(missing.max_px);
         tally.add_errors(&errors.pixels);
         Ok(())
     }
@@ -78,6 +98,8 @@ pub struct Auditor {
 impl Auditor {
     /// The host may pause or stop the work after each batch of this many pixels.
     const PIXELS_PER_BATCH: usize = 1 << 16;
+    /// It may also do so after rays have been cast at this many patches or objects.
+    const MESHES_PER_BATCH: usize = 256;
 
     pub fn new(engine: &Engine) -> Self {
         Self {
@@ -87,7 +109,7 @@ impl Auditor {
         }
     }
 
-    /// Sets how many height tiles may be fetched for one picture, in place of [`MAX_SHEETS`].
+    /// Sets how many height tiles may be fetched for one picture, in place of [`MAX_HEIGHT_TILES`].
     pub fn with_max_tiles(self, max_tiles: usize) -> Self {
         Self { max_tiles: max_tiles.max(1), ..self }
     }
@@ -132,30 +154,52 @@ impl Auditor {
         camera: &Camera,
         host: &mut impl ProgressHost,
     ) -> Result<FrameAudit, LabError> {
-        let object_faults = match engine.object_scene() {
-            Some(_) => Some(objects::find_faults(engine, camera).await?),
-            None => None,
-        };
-        let mut audit = if engine.settings().draws_terrain() {
-            let capture = engine.capture_ground(camera).await?;
-            self.against_reference(engine, &capture, host).await?
+        let capture = engine.capture(camera).await?;
+        let wrong = Self::find_wrong_pixels(engine, &capture, host).await?;
+        let mut audit;
+        if engine.object_scene().is_none() {
+            audit = self.against_reference(engine, &capture, host).await?;
         } else {
-            let tally = AuditTally::default();
-            let size @ [width, height] = camera.size;
-            FrameAudit {
-                figures: tally.figures(),
-                size,
-                pixels: vec![PixelVerdict::Sky; (width * height) as usize],
-                tally,
-            }
-        };
-        if let Some(faults) = object_faults {
-            faults.add_to(&mut audit);
+            let object_faults = objects::find_faults(engine, &capture).await?;
+            audit = if engine.settings().draws_terrain() {
+                let ground = engine.capture_ground(camera).await?;
+                self.against_reference(engine, &ground, host).await?
+            } else {
+                FrameAudit::without_terrain(camera.size)
+            };
+            object_faults.add_to(&mut audit);
         }
+        audit.add_wrong_pixels(&wrong);
         Ok(audit)
     }
 
-    /// Audits a frame that was captured in place of the engine's next one.
+    /// Casts the rays of the engine's last frame at its patches and at every object, culled or not.
+    async fn find_wrong_pixels(
+        engine: &Engine,
+        capture: &Capture,
+        host: &mut impl ProgressHost,
+    ) -> Result<Vec<bool>, LabError> {
+        let mut rays = RayCheck::new(capture);
+        for patch in 0..capture.list.patches.len() {
+            if patch.is_multiple_of(Self::MESHES_PER_BATCH) {
+                host.pause().await?;
+            }
+            rays.add_patch(patch);
+        }
+        if let Some(scene) = engine.object_scene() {
+            for batch in engine.every_object(&capture.view.camera).chunks(Self::MESHES_PER_BATCH) {
+                host.pause().await?;
+                for instance in batch {
+                    let model = &scene.world.models[instance.object.model as usize];
+                    rays.add_object(instance, model, engine.settings());
+                }
+            }
+        }
+        Ok(rays.finish())
+    }
+
+    /// Audits the terrain, but for its wrong pixels, of a frame that was captured in place of the
+    /// engine's next one.
     pub async fn against_reference(
         &mut self,
         engine: &mut Engine,
@@ -175,15 +219,17 @@ impl Auditor {
         let settings = engine.settings();
         let terrain_truth = self.truth_cache.truth(&capture.terrain, settings.exaggeration);
         let mut errors = PixelErrors::new(capture);
-        errors.measure_all(&terrain_truth, self.max_tiles, settings.exaggeration, host).await?;
 
         let capture = redrawn.as_ref().unwrap_or(capture);
-        let mut finder =
-            FaultFinder::new(&terrain_truth, errors.pixels, settings.error, capture, &reference);
+        let mut finder = FaultFinder::new(&terrain_truth, settings.error, capture, &reference);
         for start in (0..capture.hits.len()).step_by(Self::PIXELS_PER_BATCH) {
             host.pause().await?;
             finder.mark_faults(start..(start + Self::PIXELS_PER_BATCH).min(capture.hits.len()));
         }
-        Ok(finder.finish())
+        let mut missing = finder.missing_ground();
+        errors
+            .measure_all(&terrain_truth, &mut missing, self.max_tiles, settings.exaggeration, host)
+            .await?;
+        Ok(finder.finish(errors.pixels, &missing))
     }
 }

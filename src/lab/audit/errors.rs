@@ -1,6 +1,7 @@
 //! Measures how far on screen each drawn point is from the true surface.
 
 use super::faults::depth_m;
+use super::missing::MissingGround;
 use super::projection::AuditProjection;
 use super::surface::DrawnSurface;
 use super::tally::PixelVerdict;
@@ -29,8 +30,7 @@ impl<'a> PixelErrors<'a> {
             Some(_) if hit.is_skirt() => PixelVerdict::Skirt,
             Some(_) => PixelVerdict::Unjudged,
         });
-        let surface =
-            DrawnSurface::new(capture.terrain.clone(), capture.list.clone(), capture.view);
+        let surface = DrawnSurface::of_capture(capture);
         Self {
             capture,
             projection: AuditProjection::new(&capture.view.camera),
@@ -39,11 +39,12 @@ impl<'a> PixelErrors<'a> {
         }
     }
 
-    /// Measures the error of every terrain pixel. On streamed terrain, it measures only those in up
-    /// to `max_tiles` of the finest height tiles, which it fetches.
+    /// Measures the error of every terrain pixel, and the `missing` ground. On streamed terrain, it
+    /// measures only within up to `max_tiles` of the finest height tiles, which it fetches.
     pub async fn measure_all(
         &mut self,
         terrain_truth: &TerrainTruth<'_>,
+        missing: &mut MissingGround<'_>,
         max_tiles: usize,
         exaggeration: f64,
         host: &mut impl ProgressHost,
@@ -52,6 +53,7 @@ impl<'a> PixelErrors<'a> {
         let Some(tiles) = terrain.tile_cache() else {
             if let TerrainTruth::Resident(truth) = terrain_truth {
                 self.measure(truth, &self.unjudged());
+                missing.measure(truth);
             }
             return Ok(());
         };
@@ -81,10 +83,9 @@ impl<'a> PixelErrors<'a> {
         let mut visit = async |tile: &HeightTile| {
             let pyramid = TruthPyramid::new(&tile.heightfield.heights);
             if let Some(pixels) = pixels_by_tile.get(&tile.node) {
-                self.measure(
-                    &terrain_truth::tile_truth(terrain, tile, &pyramid, exaggeration),
-                    pixels,
-                );
+                let truth = terrain_truth::tile_truth(terrain, tile, &pyramid, exaggeration);
+                self.measure(&truth, pixels);
+                missing.measure(&truth);
             }
             host.pause().await
         };

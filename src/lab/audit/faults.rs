@@ -1,6 +1,7 @@
 //! Finds the cracks and the wrongly culled pixels in one captured frame.
 
 use super::frame_audit::FrameAudit;
+use super::missing::MissingGround;
 use super::projection::{AuditProjection, ROUNDING};
 use super::surface::DrawnSurface;
 use super::tally::{AuditTally, PixelVerdict};
@@ -13,7 +14,7 @@ use std::collections::BTreeSet;
 use std::ops::Range;
 
 /// A sliver can be drawn with a depth of infinity, which is clamped to this to keep sums finite.
-const MAX_DEPTH_M: f64 = 1e12;
+pub const MAX_DEPTH_M: f64 = 1e12;
 
 /// Returns a pixel's depth along the view axis, as a finite positive number.
 pub fn depth_m(hit: Hit) -> f64 {
@@ -29,46 +30,28 @@ pub struct FaultFinder<'a> {
     reference: &'a Capture,
     /// The triangles of the reference frame.
     surface: DrawnSurface,
-    /// The furthest that the drawn surface is taken to be from the true one.
+    /// The `error` setting. A ray further than this from the true surface is a suspect.
     bound_px: f64,
-    pixels: Vec<PixelVerdict>,
-    tally: AuditTally,
+    /// The fault that has been found at each pixel, if any.
+    faults: Vec<Option<PixelVerdict>>,
 }
 
 impl<'a> FaultFinder<'a> {
-    /// Starts the search. `pixels` hold their measured errors already, and `error_px` is the
-    /// `error` setting that they were drawn with.
+    /// Starts the search of a frame that was drawn with `error_px` as its `error` setting.
     pub fn new(
         truth: &'a TerrainTruth<'a>,
-        pixels: Vec<PixelVerdict>,
         error_px: f64,
         capture: &'a Capture,
         reference: &'a Capture,
     ) -> Self {
-        let mut tally = AuditTally::default();
-        tally.add_errors(&pixels);
-
-        let owners = capture.hits.chunk_by(|a, b| a.patch() == b.patch());
-        let mut ids = BTreeSet::new();
-        ids.extend(owners.filter_map(|run| Some(capture.list.patches[run[0].patch()?].id)));
-        let owning = capture.list.patches.iter().filter(|patch| ids.contains(&patch.id));
-        tally.useful_triangles = owning.map(|patch| u64::from(patch.triangle_count())).sum();
-        tally.triangles = capture.list.triangle_count();
-
         Self {
             truth,
             projection: AuditProjection::new(&capture.view.camera),
             capture,
             reference,
-            surface: DrawnSurface::new(
-                reference.terrain.clone(),
-                reference.list.clone(),
-                reference.view,
-            ),
-            // A surface that breaks its error bound is reported for that, and not as cracked too.
-            bound_px: error_px.max(tally.figures().max_error_px),
-            pixels,
-            tally,
+            surface: DrawnSurface::of_capture(reference),
+            bound_px: error_px,
+            faults: vec![None; capture.hits.len()],
         }
     }
 
@@ -76,20 +59,47 @@ impl<'a> FaultFinder<'a> {
     pub fn mark_faults(&mut self, pixels: Range<usize>) {
         for pixel in pixels {
             if self.is_wrongly_culled(pixel) {
-                self.pixels[pixel] = PixelVerdict::WronglyCulled;
-                self.tally.wrongly_culled_pixels += 1;
+                self.faults[pixel] = Some(PixelVerdict::WronglyCulled);
             } else if self.is_crack(pixel, &|_| None)
                 && self.is_crack(pixel, &|at| self.surface.height_m(at))
             {
-                self.pixels[pixel] = PixelVerdict::Crack;
-                self.tally.crack_pixels += 1;
+                self.faults[pixel] = Some(PixelVerdict::Crack);
             }
         }
     }
 
-    pub fn finish(self) -> FrameAudit {
-        let Self { tally, pixels, projection, .. } = self;
-        FrameAudit { figures: tally.figures(), size: projection.size, pixels, tally }
+    /// Starts the search for missing ground along the rays that have no fault.
+    pub fn missing_ground(&self) -> MissingGround<'a> {
+        let is_sound = |pixel: usize| self.faults[pixel].is_none();
+        MissingGround::of_capture(self.reference, self.bound_px, is_sound)
+    }
+
+    /// Joins the faults to the errors that were measured at the `pixels` and as `missing` ground.
+    pub fn finish(self, mut pixels: Vec<PixelVerdict>, missing: &MissingGround) -> FrameAudit {
+        let mut tally = AuditTally::default();
+        tally.add_errors(&pixels);
+        tally.add_missing(missing.max_px);
+
+        let Capture { hits, list, .. } = self.capture;
+        let owners = hits.chunk_by(|a, b| a.patch() == b.patch());
+        let mut ids = BTreeSet::new();
+        ids.extend(owners.filter_map(|run| Some(list.patches[run[0].patch()?].id)));
+        let owning = list.patches.iter().filter(|patch| ids.contains(&patch.id));
+        tally.useful_triangles = owning.map(|patch| u64::from(patch.triangle_count())).sum();
+        tally.triangles = list.triangle_count();
+
+        for (pixel, verdict) in pixels.iter_mut().enumerate() {
+            let shows_error =
+                matches!(*verdict, PixelVerdict::Terrain(px) if f64::from(px) > self.bound_px);
+            if let Some(fault) = self.faults[pixel] {
+                *verdict = fault;
+            } else if missing.past_bound[pixel] && !shows_error {
+                *verdict = PixelVerdict::Missing;
+            }
+            tally.crack_pixels += u64::from(*verdict == PixelVerdict::Crack);
+            tally.wrongly_culled_pixels += u64::from(*verdict == PixelVerdict::WronglyCulled);
+        }
+        FrameAudit { figures: tally.figures(), size: self.projection.size, pixels, tally }
     }
 
     /// Returns a pixel's ray, as far as the first triangle that it hits in the reference.

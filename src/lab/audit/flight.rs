@@ -4,7 +4,7 @@
 use super::auditor::Auditor;
 use super::pop::{self, FlightSelector, MorphTravelCache, PopEstimator};
 use super::surface::DrawnSurface;
-use super::tally::{AuditFigures, AuditTally};
+use super::tally::{AuditFigures, AuditScope, AuditTally};
 use crate::engine::Engine;
 use crate::lab::{LabError, ProgressHost, STEP_S, culls_on_gpu, is_stateless};
 use crate::terrain::Flight;
@@ -13,11 +13,10 @@ use serde::Serialize;
 
 /// The results of auditing a flight.
 #[derive(Debug, Clone, PartialEq, Serialize)]
+#[serde(into = "ReportedFlight")]
 pub struct FlightAudit {
     /// The figures over all the audited pictures together. Faulty pixels are summed.
-    #[serde(flatten)]
     pub figures: AuditFigures,
-    #[serde(flatten)]
     pub pops: PopFigures,
     /// How many pictures were audited.
     pub frames: u32,
@@ -26,8 +25,36 @@ pub struct FlightAudit {
     pub worst_time_s: f64,
 }
 
+/// A [`FlightAudit`] as it is printed, with null for the pops of a scene that has no terrain.
+#[derive(Serialize)]
+struct ReportedFlight {
+    #[serde(flatten)]
+    figures: AuditFigures,
+    max_pop_px: Option<f64>,
+    drawn_pop_px: Option<f64>,
+    pop_time_s: Option<f64>,
+    steps: Option<u32>,
+    frames: u32,
+    worst_time_s: f64,
+}
+
+impl From<FlightAudit> for ReportedFlight {
+    fn from(FlightAudit { figures, pops, frames, worst_time_s }: FlightAudit) -> Self {
+        let pops = (figures.scope != AuditScope::NoTerrain).then_some(pops);
+        Self {
+            figures,
+            max_pop_px: pops.map(|pops| pops.max_pop_px),
+            drawn_pop_px: pops.map(|pops| pops.drawn_pop_px),
+            pop_time_s: pops.map(|pops| pops.pop_time_s),
+            steps: pops.map(|pops| pops.steps),
+            frames,
+            worst_time_s,
+        }
+    }
+}
+
 /// How far the surface jumps on screen from one frame of a flight to the next.
-#[derive(Debug, Clone, Copy, PartialEq, Serialize)]
+#[derive(Debug, Clone, Copy, Default, PartialEq)]
 pub struct PopFigures {
     /// The largest jump that was either measured on the GPU, or estimated and not ruled out there.
     pub max_pop_px: f64,
@@ -106,10 +133,8 @@ pub async fn flight(
             engine.complete(&camera_at(flight, camera, step)).await?;
             let audit =
                 auditor.audit_next_frame(engine, &camera_at(flight, camera, step), host).await?;
-            let AuditFigures { crack_pixels, wrongly_culled_pixels, max_error_px, .. } =
-                audit.figures;
-            let severity =
-                Severity { faulty_pixels: crack_pixels + wrongly_culled_pixels, max_error_px };
+            let AuditFigures { crack_pixels, wrong_pixels, max_error_px, .. } = audit.figures;
+            let severity = Severity { faulty_pixels: crack_pixels + wrong_pixels, max_error_px };
             if severity > worst {
                 worst = severity;
                 worst_step = step;
@@ -120,7 +145,11 @@ pub async fn flight(
         next_step = last + 1;
     }
 
-    let pops = auditor.pops(engine, flight, camera, host).await?;
+    let pops = if engine.settings().draws_terrain() {
+        auditor.pops(engine, flight, camera, host).await?
+    } else {
+        PopFigures::default()
+    };
     Ok(FlightAudit {
         figures: tally.figures(),
         pops,
@@ -155,11 +184,11 @@ impl Auditor {
         let settings = engine.settings().clone();
         let mut selector = FlightSelector::new(engine);
         let steps = step_count(flight);
-        while selector.visibility.prepare() < 1.0 {
+        while selector.reference.prepare() < 1.0 {
             host.pause().await?;
         }
         let mut before = selector.next(&camera_at(flight, camera, 0)).await?;
-        while !selector.visibility.settled() {
+        while !selector.reference.settled() {
             before = selector.next(&camera_at(flight, camera, 0)).await?;
         }
 
@@ -172,7 +201,7 @@ impl Auditor {
             host.pause().await?;
             let camera = camera_at(flight, camera, step);
             let after = selector.next(&camera).await?;
-            let terrain = after.surface.terrain.clone();
+            let terrain = after.terrain.clone();
             let truth = self.truth_cache.truth(&terrain, settings.exaggeration);
             let floor_px =
                 candidates.get(MAX_CANDIDATES).map_or(0.0, |candidate| candidate.estimate_px);
@@ -180,7 +209,7 @@ impl Auditor {
             let jump_px = estimate.largest_px(&before, &after, travels.as_mut());
             if jump_px > floor_px {
                 let rank = candidates.partition_point(|candidate| candidate.estimate_px >= jump_px);
-                let surfaces = [before.copy_surface(), after.copy_surface()];
+                let surfaces = [before.unexpanded(), after.unexpanded()];
                 candidates.insert(rank, PopCandidate { estimate_px: jump_px, step, surfaces });
                 candidates.truncate(MAX_CANDIDATES + 1);
             }

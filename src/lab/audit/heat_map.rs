@@ -16,6 +16,8 @@ pub struct HeatMapPalette {
     pub skirt: [u8; 3],
     pub crack: [u8; 3],
     pub wrongly_culled: [u8; 3],
+    /// The colour of a pixel that shows another surface than its ray finds.
+    pub wrong: [u8; 3],
 }
 
 pub const PALETTE: HeatMapPalette = HeatMapPalette {
@@ -24,6 +26,7 @@ pub const PALETTE: HeatMapPalette = HeatMapPalette {
     skirt: [128, 128, 128],
     crack: [255, 40, 200],
     wrongly_culled: [255, 72, 24],
+    wrong: [255, 160, 0],
 };
 
 impl FrameAudit {
@@ -43,6 +46,7 @@ impl FrameAudit {
                 let mixed = stop(at as usize).lerp(stop(at as usize + 1), at.fract());
                 opaque(mixed.to_array().map(|channel| channel as u8))
             }
+            PixelVerdict::Missing => opaque(PALETTE.past_bound),
             PixelVerdict::Skirt | PixelVerdict::Unjudged => opaque(PALETTE.skirt),
             _ => [0; 4],
         };
@@ -54,6 +58,7 @@ impl FrameAudit {
             let colour = match pixel {
                 PixelVerdict::Crack => PALETTE.crack,
                 PixelVerdict::WronglyCulled => PALETTE.wrongly_culled,
+                PixelVerdict::Wrong => PALETTE.wrong,
                 _ => continue,
             };
             let around =

@@ -2,9 +2,8 @@
 
 use super::frame_audit::FrameAudit;
 use super::tally::{ObjectTally, PixelVerdict};
-use crate::engine::Engine;
+use crate::engine::{Capture, Engine};
 use crate::lab::LabError;
-use crate::view::Camera;
 use rustc_hash::FxHashSet;
 
 /// The faults that object culling caused in one frame.
@@ -14,11 +13,10 @@ pub struct ObjectFaults {
     counts: ObjectTally,
 }
 
-/// Draws the engine's next frame with and without object culling, and compares the two.
-pub async fn find_faults(engine: &mut Engine, camera: &Camera) -> Result<ObjectFaults, LabError> {
-    let capture = engine.capture(camera).await?;
-    let reference = engine.capture_every_object(camera).await?;
-    let [drawn, visible] = [&capture, &reference]
+/// Compares the engine's last frame, which is `capture`, with the same frame with no object culled.
+pub async fn find_faults(engine: &mut Engine, capture: &Capture) -> Result<ObjectFaults, LabError> {
+    let reference = engine.capture_every_object(&capture.view.camera).await?;
+    let [drawn, visible] = [capture, &reference]
         .map(|frame| frame.hits.iter().filter_map(|hit| hit.object()).collect::<FxHashSet<u32>>());
 
     // Ties in depth may resolve either way, and a surface method on the CPU rounds differently from
@@ -34,7 +32,7 @@ pub async fn find_faults(engine: &mut Engine, camera: &Camera) -> Result<ObjectF
         faulty.iter().map(|&pixel| reference.hits[pixel].object()).collect();
     let counts = ObjectTally {
         wrongly_culled: missing.len() as u64,
-        drawn: capture.stats.objects.map_or(0, |objects| objects.objects).into(),
+        drawn: capture.stats.objects.as_ref().map_or(0, |objects| objects.objects).into(),
         visible: visible.len() as u64,
     };
     Ok(ObjectFaults { faulty, counts })

@@ -3,72 +3,76 @@
 //!
 //! Drawing every step of a flight would take too long on a slow adapter. So every step is estimated
 //! on the CPU, too high if anything, and the steps with the largest estimates are then drawn.
+//!
+//! The estimate takes nothing on trust from what it judges. It culls by its own rays, and it measures
+//! the patches' triangles in place of reading their bounds and deviations.
 
 use super::faults::depth_m;
 use super::projection::AuditProjection;
+use super::reference::UnculledReference;
 use super::surface::{DrawnMesh, DrawnSurface};
-use super::terrain_truth::TerrainTruth;
+use super::terrain_truth::{TerrainTruth, TruthCache};
 use super::truth::{RayProbe, SurfaceSide};
-use crate::cull::OcclusionCuller;
-use crate::engine::{Engine, EngineError, Techniques, Visibility};
+use crate::engine::{Capture, Engine, EngineError, Visibility};
 use crate::lod::{Patch, PatchShape};
-use crate::settings::{Culling, Settings};
+use crate::settings::Settings;
+use crate::terrain::Terrain;
 use crate::view::Camera;
 use glam::{DVec3, Vec3Swizzles};
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeMap;
+use std::sync::Arc;
 
-/// One frame's surface within the frustum, and the ids of its patches that may be visible.
-pub struct SelectedFrame {
-    pub surface: DrawnSurface,
-    visible_ids: BTreeSet<u64>,
-}
-
-/// Selects the patches of frame after frame, without drawing them.
+/// Selects the patches of frame after frame, without culling or drawing them.
 pub struct FlightSelector {
-    pub visibility: Visibility,
-    /// The horizon culler, which finds the patches that may be visible.
-    horizon: Option<Box<dyn OcclusionCuller>>,
+    pub reference: UnculledReference,
+    terrain: Arc<Terrain>,
+    /// On streamed terrain, this fetches the height tiles that the engine would.
+    streamer: Option<Visibility>,
 }
 
 impl FlightSelector {
     pub fn new(engine: &Engine) -> Self {
-        let with = |culling| Settings { culling, ..engine.settings().clone() };
         let terrain = engine.terrain().clone();
-        Self {
-            visibility: Visibility::new(terrain, &with(Culling::Frustum), engine.clock()),
-            horizon: Techniques::ALL.culler(&with(Culling::Horizon)),
-        }
+        let streamer = terrain
+            .tile_cache()
+            .map(|_| Visibility::new(terrain.clone(), engine.settings(), engine.clock()));
+        Self { reference: UnculledReference::new(engine), terrain, streamer }
     }
 
     /// Selects the next frame. On streamed terrain it waits for the height tiles that the frame
     /// needs, as if they had all arrived in time.
-    pub async fn next(&mut self, camera: &Camera) -> Result<SelectedFrame, EngineError> {
-        let pose = self.visibility.settings().freeze.unwrap_or(camera.pose);
-        self.visibility.complete(&Camera { pose, ..*camera }).await?;
-        let view = self.visibility.run(&Camera { pose, ..*camera });
-        let list = self.visibility.list();
-        let mut culled = list.clone();
-        if list.eye_above_surface
-            && let Some(horizon) = &mut self.horizon
-        {
-            horizon.cull(self.visibility.terrain(), &view, &mut culled);
+    pub async fn next(&mut self, camera: &Camera) -> Result<DrawnSurface, EngineError> {
+        let camera = self.reference.selecting_camera(camera);
+        if let Some(streamer) = &mut self.streamer {
+            streamer.complete(&camera).await?;
+            self.terrain = streamer.terrain().clone();
         }
-        let visible_ids = culled.patches.iter().map(|patch| patch.id).collect();
-        Ok(SelectedFrame {
-            surface: DrawnSurface::new(self.visibility.terrain().clone(), list.clone(), view),
-            visible_ids,
-        })
+        let list = self.reference.list(&self.terrain, &camera);
+        Ok(DrawnSurface::new(self.terrain.clone(), list, self.reference.view(&camera)))
     }
 }
 
-impl SelectedFrame {
-    /// Returns a copy of the surface, without the meshes that have been expanded so far.
-    pub fn copy_surface(&self) -> DrawnSurface {
-        DrawnSurface::new(
-            self.surface.terrain.clone(),
-            self.surface.list.clone(),
-            self.surface.view,
-        )
+/// Estimates the largest jump of the surface between two captured frames, seen from the second.
+pub fn estimate_pop_px(before: &Capture, after: &Capture, settings: &Settings) -> f64 {
+    let mut truths = TruthCache::default();
+    let truth = truths.truth(&after.terrain, settings.exaggeration);
+    let [old, new] = [before, after].map(DrawnSurface::of_capture);
+    PopEstimator::new(&truth, &after.view.camera, settings.error, 0.0).largest_px(&old, &new, None)
+}
+
+/// The bounding box of some drawn vertices, in world coordinates.
+#[derive(Clone, Copy)]
+struct VertexBounds {
+    low: DVec3,
+    high: DVec3,
+}
+
+impl VertexBounds {
+    fn of(positions: impl Iterator<Item = DVec3>) -> Self {
+        positions.fold(Self { low: DVec3::MAX, high: DVec3::MIN }, |bounds, position| Self {
+            low: bounds.low.min(position),
+            high: bounds.high.max(position),
+        })
     }
 }
 
@@ -79,30 +83,35 @@ impl SelectedFrame {
 pub struct MorphTravelCache(BTreeMap<u64, MorphTravel>);
 
 /// How far a patch's vertices move, and the shape that it had when that was measured.
+#[derive(Clone, Copy)]
 struct MorphTravel {
     shape: PatchShape,
     travel_m: f64,
+    bounds: VertexBounds,
 }
 
 impl MorphTravelCache {
     /// Returns the furthest that a vertex of the patch moves between morph factors 0 and 1.
-    fn full_travel_m(&mut self, surface: &DrawnSurface, patch: &Patch) -> f64 {
+    fn full_travel(&mut self, surface: &DrawnSurface, patch: &Patch) -> MorphTravel {
         if let Some(known) = self.0.get(&patch.id)
             && known.shape == patch.shape
         {
-            return known.travel_m;
+            return *known;
         }
 
         let expand = |morph| {
             surface.list.expand(&Patch { morph, ..*patch }, &surface.terrain, &surface.view)
         };
-        let ends = expand(0.0).0.into_iter().zip(expand(1.0).0);
-        let travels_m = ends
-            .filter(|ends| !ends.0.skirt_bottom)
-            .map(|(a, b)| (a.position.y - b.position.y).abs());
-        let travel_m = travels_m.fold(0.0, f64::max);
-        self.0.insert(patch.id, MorphTravel { shape: patch.shape, travel_m });
-        travel_m
+        let [fine, coarse] = [0.0, 1.0].map(|morph| expand(morph).0);
+        let ends = fine.iter().zip(&coarse).filter(|ends| !ends.0.skirt_bottom);
+        let travels_m = ends.clone().map(|(a, b)| (a.position.y - b.position.y).abs());
+        let travel = MorphTravel {
+            shape: patch.shape,
+            travel_m: travels_m.fold(0.0, f64::max),
+            bounds: VertexBounds::of(ends.flat_map(|(a, b)| [a.position, b.position])),
+        };
+        self.0.insert(patch.id, travel);
+        travel
     }
 }
 
@@ -134,39 +143,37 @@ impl<'a> PopEstimator<'a> {
     /// Returns the largest jump that is not surely out of sight, or the floor if none exceeds it.
     pub fn largest_px(
         mut self,
-        before: &SelectedFrame,
-        after: &SelectedFrame,
+        old: &DrawnSurface,
+        new: &DrawnSurface,
         mut travels: Option<&mut MorphTravelCache>,
     ) -> f64 {
-        let old = &before.surface;
-        let new = &after.surface;
         for (index, patch) in new.list.patches.iter().enumerate() {
             for other_index in old.overlapping(new, index) {
                 let other = &old.list.patches[other_index];
-                if !after.visible_ids.contains(&patch.id) && !before.visible_ids.contains(&other.id)
-                {
-                    continue;
-                }
-
-                let negligible_m = self.largest_px / self.gain_px * nearest_m(new, patch);
-                let deviations_m = (patch.deviation_m + other.deviation_m) * new.view.scale_m.y;
-                if f64::from(deviations_m) <= negligible_m {
-                    continue;
-                }
-
                 let morph_change = f64::from((patch.morph - other.morph).abs());
                 let is_negligible = patch.id == other.id
                     && patch.shape == other.shape
                     && travels.as_mut().is_some_and(|travels| {
-                        morph_change == 0.0
-                            || morph_change * travels.full_travel_m(new, patch) <= negligible_m
+                        morph_change == 0.0 || {
+                            let travel = travels.full_travel(new, patch);
+                            morph_change * travel.travel_m <= self.negligible_m(travel.bounds)
+                        }
                     });
                 if !is_negligible {
-                    self.compare(new.mesh(index), old.mesh(other_index), negligible_m);
+                    let meshes = [new.mesh(index), old.mesh(other_index)];
+                    let positions = meshes.iter().flat_map(|mesh| &mesh.positions).copied();
+                    let negligible_m = self.negligible_m(VertexBounds::of(positions));
+                    self.compare(meshes[0], meshes[1], negligible_m);
                 }
             }
         }
         self.largest_px
+    }
+
+    /// Returns the height of a jump within a box that cannot exceed the largest so far.
+    fn negligible_m(&self, VertexBounds { low, high }: VertexBounds) -> f64 {
+        let eye = self.projection.eye;
+        self.largest_px / self.gain_px * eye.distance(eye.max(low).min(high))
     }
 
     /// Looks for jumps between two overlapping meshes, ignoring those of `negligible_m` or less.
@@ -250,13 +257,6 @@ impl<'a> PopEstimator<'a> {
             self.largest_px = jump_px;
         }
     }
-}
-
-/// Returns the minimum distance from the eye to a patch, allowing for its deviation.
-fn nearest_m(surface: &DrawnSurface, patch: &Patch) -> f64 {
-    let [low_m, high_m] = patch.range_m;
-    let range_m = [low_m - patch.deviation_m, high_m + patch.deviation_m];
-    surface.view.bounds(patch.area, range_m).nearest_m().into()
 }
 
 /// Returns the height from each vertex to its counterpart in `other`, if the two meshes differ only

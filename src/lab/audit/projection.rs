@@ -2,6 +2,7 @@
 
 use crate::view::Camera;
 use glam::{DVec2, DVec3};
+use std::ops::Range;
 
 /// A rasteriser rounds each vertex to a grid of at least 4 bits below the pixel. So what it draws
 /// at a pixel's centre is a point of the triangle, at that depth, up to this far away on each axis.
@@ -49,6 +50,41 @@ impl AuditProjection {
         let x = f64::from(pixel as u32 % width) + 0.5 - 0.5 * f64::from(width);
         let y = f64::from(pixel as u32 / width) + 0.5 - 0.5 * f64::from(height);
         forward + (right * x - up * y) / self.focal_px
+    }
+
+    /// Returns the ray through the centre of a pixel in view space, scaled to a depth of 1 m.
+    #[inline]
+    pub fn ray_in_view_space(&self, column: usize, row: usize) -> DVec3 {
+        let x = column as f64 + 0.5 - 0.5 * f64::from(self.size[0]);
+        let y = row as f64 + 0.5 - 0.5 * f64::from(self.size[1]);
+        DVec3::new(x / self.focal_px, -y / self.focal_px, 1.0)
+    }
+
+    /// Returns the columns and the rows of the pixels that the convex hull of some points may
+    /// cover. The points are in view space, and each may be `rounding_m` out of place.
+    #[inline]
+    pub fn pixels_around(&self, points: &[DVec3], rounding_m: f64) -> [Range<usize>; 2] {
+        let clip_m = 0.5 * Self::NEAR_M;
+        let mut low = DVec2::MAX;
+        let mut high = DVec2::MIN;
+        let mut include = |point: DVec3| {
+            let per_m = self.focal_px / point.z;
+            let at = DVec2::new(point.x, -point.y) * per_m;
+            let margin = 2.0 * SNAP_PX + rounding_m * (per_m + at.abs() / point.z);
+            low = low.min(at - margin);
+            high = high.max(at + margin);
+        };
+        for &point in points.iter().filter(|point| point.z >= clip_m) {
+            include(point);
+            for &behind in points.iter().filter(|other| other.z < clip_m) {
+                include(point.lerp(behind, (point.z - clip_m) / (point.z - behind.z)));
+            }
+        }
+        let span = |low: f64, high: f64, side: u32| {
+            let first_past = |at: f64| (at + 0.5 * f64::from(side) + 0.5) as usize;
+            first_past(low)..first_past(high).min(side as usize)
+        };
+        [span(low.x, high.x, self.size[0]), span(low.y, high.y, self.size[1])]
     }
 
     /// Rotates a direction into view space: x to the right, y to the top and z in depth.

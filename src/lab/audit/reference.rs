@@ -28,13 +28,22 @@ impl UnculledReference {
         self.0.settled()
     }
 
+    /// Returns the camera that patches are selected for, which the `freeze` setting may hold still.
+    pub fn selecting_camera(&self, camera: &Camera) -> Camera {
+        Camera { pose: self.0.settings().freeze.unwrap_or(camera.pose), ..*camera }
+    }
+
+    pub fn view(&self, camera: &Camera) -> ViewContext {
+        self.0.view(camera)
+    }
+
     /// Returns the next frame's draw list, set to draw back faces too. A whole terrain can be too
     /// much to draw, so patches that are well outside the view are left out, by a test that shares
     /// nothing with the engine's.
     pub fn list(&mut self, terrain: &Arc<Terrain>, camera: &Camera) -> DrawList {
-        let pose = self.0.settings().freeze.unwrap_or(camera.pose);
-        self.0.follow(terrain, &Camera { pose, ..*camera });
-        let view = self.0.run(&Camera { pose, ..*camera });
+        let selecting = self.selecting_camera(camera);
+        self.0.follow(terrain, &selecting);
+        let view = self.0.run(&selecting);
         let mut list = self.0.list().clone();
         let projection = AuditProjection::new(camera);
         list.patches.retain(|patch| !is_clear_of_view(patch, &view, &projection));

@@ -2,6 +2,7 @@
 //! are not the truth: they only explain what the GPU drew, and let two frames be compared.
 
 use super::projection::{AuditProjection, SNAP_PX};
+use crate::engine::Capture;
 use crate::lod::{DrawList, ViewContext};
 use crate::terrain::Terrain;
 use glam::{DVec2, DVec3, Vec3Swizzles};
@@ -19,6 +20,16 @@ pub struct DrawnSurface {
 impl DrawnSurface {
     pub fn new(terrain: Arc<Terrain>, list: DrawList, view: ViewContext) -> Self {
         Self { meshes: list.patches.iter().map(|_| OnceCell::new()).collect(), terrain, list, view }
+    }
+
+    /// Returns the surface that a captured frame drew.
+    pub fn of_capture(capture: &Capture) -> Self {
+        Self::new(capture.terrain.clone(), capture.list.clone(), capture.view)
+    }
+
+    /// Returns a copy of the surface, without the meshes that have been expanded so far.
+    pub fn unexpanded(&self) -> Self {
+        Self::new(self.terrain.clone(), self.list.clone(), self.view)
     }
 
     /// Returns the triangles of the patch with this index in the list.

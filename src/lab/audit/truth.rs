@@ -6,7 +6,8 @@
 
 use super::projection::AuditProjection;
 use crate::terrain::Heights;
-use glam::{DVec2, DVec3, Vec3Swizzles};
+use glam::{BVec3, DVec2, DVec3, Vec3Swizzles};
+use std::ops::Range;
 
 /// A min-max pyramid: the lowest and highest sample in square blocks of cells, with each level's
 /// blocks twice as wide as the last's.
@@ -215,16 +216,70 @@ impl<'a> TrueSurface<'a> {
         (from_m < to_m).then_some([from_m, to_m])
     }
 
+    /// Returns the columns and the rows of the pixels whose rays may pass through the surface's
+    /// bounding box.
+    pub fn pixel_bounds(&self, projection: &AuditProjection) -> [Range<usize>; 2] {
+        let range = self.pyramid.range(self.pyramid.top(), 0, 0);
+        let [low_m, high_m] = range.map(|stored| f64::from(stored) * self.exaggeration);
+        let far = DVec3::new(self.cells[0] / self.per_m[0], high_m, self.cells[1] / self.per_m[1]);
+        let corners = [0, 1, 2, 3, 4, 5, 6, 7].map(|corner| {
+            let upper = BVec3::new(corner & 1 != 0, corner & 2 != 0, corner & 4 != 0);
+            let position = self.origin + DVec3::select(upper, far, DVec3::Y * low_m);
+            projection.in_view_space(position - projection.eye)
+        });
+        projection.pixels_around(&corners, 0.0)
+    }
+
     /// Returns whether some point of a ray is on this side of every surface within its leeway.
-    ///
-    /// Within a cell the higher triangulation is concave and the lower convex, so the ray is
-    /// furthest from either where it enters or leaves. Those points are all that need testing,
-    /// and the pyramid skips the blocks where none can pass.
     pub fn reaches(
         &self,
         projection: &AuditProjection,
         probe: &RayProbe,
         side: SurfaceSide,
+    ) -> bool {
+        let sign = if side == SurfaceSide::Above { 1.0 } else { -1.0 };
+        self.search(projection, probe, side, |depth_m| {
+            // The ray must clear the drawn surface wherever snapping could have put that.
+            let position = projection.eye + probe.ray * depth_m;
+            let reach = 2.0 * projection.blur * depth_m;
+            let offsets = [[0.0, 0.0], [-1.0, -1.0], [1.0, -1.0], [-1.0, 1.0], [1.0, 1.0]];
+            offsets.into_iter().all(|offset| {
+                (probe.drawn_m)(position.xz() + reach.xz() * DVec2::from(offset))
+                    .is_none_or(|y| sign * (position.y - y) > reach.y)
+            })
+        })
+    }
+
+    /// Returns how far on screen a ray gets to this side of the surface, or 0 if it stays within
+    /// its leeway. The search ends early once that exceeds `enough_px`.
+    pub fn furthest_px(
+        &self,
+        projection: &AuditProjection,
+        probe: &RayProbe,
+        side: SurfaceSide,
+        enough_px: f64,
+    ) -> f64 {
+        let mut furthest_px = 0.0;
+        self.search(projection, probe, side, |depth_m| {
+            let position = projection.eye + probe.ray * depth_m;
+            furthest_px = self.error_px(projection, position, depth_m).max(furthest_px);
+            furthest_px > enough_px
+        });
+        furthest_px
+    }
+
+    /// Offers `accept` the depths at which a ray is on this side by more than its leeway, from near
+    /// to far, and returns whether it took one.
+    ///
+    /// Within a cell the higher triangulation is concave and the lower convex, so the ray is
+    /// furthest from either where it enters or leaves. Those points are all that need testing,
+    /// and the pyramid skips the blocks where none can pass.
+    fn search(
+        &self,
+        projection: &AuditProjection,
+        probe: &RayProbe,
+        side: SurfaceSide,
+        mut accept: impl FnMut(f64) -> bool,
     ) -> bool {
         let projection = &projection.relative_to(self.origin);
         let Some([mut depth_now_m, end_m]) = self.over_terrain(projection, probe) else {
@@ -247,11 +302,10 @@ impl<'a> TrueSurface<'a> {
             let limit_m = (ground_m + leeway * depth_m).min(summit_m + 0.5 * depth_m);
             start_m + climb * depth_m > limit_m
         };
-        let passes = |depth_m: f64| {
+        let mut passes = |depth_m: f64| {
             let position = eye + ray * depth_m;
             clears(depth_m, sign * self.height_range_m(position, projection.blur * depth_m)[outer])
-                && (probe.drawn_m)((position + self.origin).xz())
-                    .is_none_or(|y| sign * (position.y - y) > 0.0)
+                && accept(depth_m)
         };
         if passes(depth_now_m) {
             return true;

@@ -1,5 +1,6 @@
 //! Runs an experiment: each variant of it on each terrain, into one [`Report`].
 
+mod batches;
 mod comparison;
 mod experiments;
 mod pairs;
@@ -8,11 +9,12 @@ mod recommend;
 mod report;
 mod timing;
 
+pub use batches::{BatchTimer, FrameQueue, completion_period_ms};
 pub use experiments::{CROPPED_TERRAIN, EXPERIMENTS, Experiment, THESIS_SETTINGS, Variation};
 pub use pairs::SettingPairs;
 pub use protocol::TimingProtocol;
 pub use report::{
-    AdapterDescription, ExperimentReport, Recommendation, SkippedVariant, TimingSample,
+    AdapterDescription, Baseline, ExperimentReport, Recommendation, SkippedVariant, TimingSample,
     TimingSummary, VariantSeries,
 };
 
@@ -92,6 +94,7 @@ impl Bench {
             adapter: self.adapter.clone(),
             settings: SettingPairs(common.pairs()),
             flight: if self.flight.is_some() { "given" } else { "terrain" },
+            completion_ms: 0.0,
             series: Vec::new(),
             skipped: Vec::new(),
             recommendation: None,
@@ -115,8 +118,10 @@ impl Bench {
             };
             let engine = Engine::from_desc(desc, &base)?;
             let flight = &self.flight.clone().unwrap_or_else(|| engine.flight());
+            let timer = FlightTimer::new(engine, flight, self.protocol).await?;
+            report.completion_ms = report.completion_ms.max(timer.completion_ms);
             let mut comparison = VariantComparison {
-                timer: FlightTimer { engine, flight, protocol: self.protocol },
+                timer,
                 terrain: bench_terrain.label(),
                 common: &common,
                 measures_error: experiment.weighs_quality,

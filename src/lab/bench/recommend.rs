@@ -7,10 +7,11 @@
 use super::comparison::{VariantComparison, VariantResult};
 use super::experiments::{TRANSPORTS, Variation};
 use super::pairs::{differences, with_pairs};
-use super::report::Recommendation;
+use super::report::{Baseline, Recommendation};
 use super::timing::VariantRun;
 use crate::lab::{LabError, ProgressHost};
-use crate::settings::Settings;
+use crate::settings::{Named, Settings};
+use crate::view::Camera;
 use std::ops::Range;
 
 /// The settings that are tuned. They change the cost, and keep every promise about the picture.
@@ -47,6 +48,8 @@ impl VariantComparison<'_> {
             at(index)..at(index + 1)
         };
 
+        let min_speed_up = MIN_SPEED_UP + self.timer.uncertainty();
+
         // Trials are no part of the report, and neither are those that cannot be run.
         let skipped = self.skipped.len();
         let mut best = start.settings.clone();
@@ -58,7 +61,7 @@ impl VariantComparison<'_> {
             let incumbent = trials.iter().find(|each| each.settings == best);
             if let Some(winner) = fastest(trials.iter())
                 && incumbent.is_none_or(|incumbent| {
-                    winner.series.speed_over(&incumbent.series) > MIN_SPEED_UP
+                    winner.series.speed_over(&incumbent.series) > min_speed_up
                 })
             {
                 best = winner.settings.clone();
@@ -78,13 +81,20 @@ impl VariantComparison<'_> {
         let gain =
             |each: &VariantResult| own.map_or(1.0, |own| each.series.speed_over(&own.series));
         let mut eligible = finalists.iter().filter(within_bound);
-        let chosen = eligible.clone().find(|each| gain(each) > MIN_SPEED_UP).or(eligible.next());
+        let chosen = eligible.clone().find(|each| gain(each) > min_speed_up).or(eligible.next());
         Ok(chosen.map(|chosen| Recommendation {
             settings: differences(base, &chosen.settings),
             error_px: base.error,
             max_error_px: chosen.series.max_error_px.unwrap_or_default(),
             speed_up: gain(chosen),
             frame_ms: chosen.series.frame_ms.median,
+            baseline: Baseline {
+                settings: differences(&chosen.settings, base),
+                frame_ms: own.map(|own| own.series.frame_ms.median),
+            },
+            terrain: self.terrain.clone(),
+            size: base.size.unwrap_or(Camera::DEFAULT_SIZE),
+            look: base.look.name(),
         }))
     }
 }

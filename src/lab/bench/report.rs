@@ -19,6 +19,9 @@ pub struct ExperimentReport {
     pub settings: SettingPairs,
     /// This is `terrain` if each terrain's own flight was flown, and otherwise `given`.
     pub flight: &'static str,
+    /// How long the device took to report that no work was left. Frames are timed in batches where
+    /// this is long.
+    pub completion_ms: f64,
     pub series: Vec<VariantSeries>,
     pub skipped: Vec<SkippedVariant>,
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -131,6 +134,23 @@ pub struct Recommendation {
     /// side.
     pub speed_up: f64,
     pub frame_ms: f64,
+    /// What these settings are faster than.
+    pub baseline: Baseline,
+    /// The label of the terrain on which both were timed.
+    pub terrain: String,
+    /// The width and height of the pictures that were timed.
+    pub size: [u32; 2],
+    /// The look in which they were drawn.
+    pub look: &'static str,
+}
+
+/// The settings that a run began with, against which its recommendation was timed.
+#[derive(Debug, Clone, Serialize)]
+pub struct Baseline {
+    /// Their values for the keys that the recommendation changes.
+    pub settings: SettingPairs,
+    /// Their median frame time, or `None` if they could not be drawn.
+    pub frame_ms: Option<f64>,
 }
 
 impl VariantSeries {

@@ -1,14 +1,16 @@
 //! Times variants along a flight. Frames are drawn into a texture, so no display holds them back,
 //! and the variants are interleaved, so that whatever else slows the machine slows them all alike.
 
+use super::batches::{BatchTimer, COARSE_COMPLETION_MS, FrameQueue, completion_period_ms};
 use super::protocol::TimingProtocol;
 use super::report::TimingSample;
-use crate::engine::{Engine, Frame, OffscreenTarget};
+use crate::engine::{Engine, EngineError, Frame, OffscreenTarget, Stats};
 use crate::lab::audit::{AuditTally, ErrorGauge};
 use crate::lab::{LabError, ProgressHost, STEP_S, culls_on_gpu, is_stateless};
 use crate::settings::{Settings, Transport};
 use crate::terrain::Flight;
 use crate::view::Camera;
+use futures_util::future::try_join_all;
 use std::collections::VecDeque;
 use std::ops::Range;
 
@@ -43,6 +45,36 @@ impl VariantRun {
             depends_on_history,
         }
     }
+
+    /// Returns the means over the frames of one sample, and keeps the engine's notes about them.
+    fn summarise(&mut self, time_s: f64, frame_ms: f64, done: Vec<Stats>) -> TimingSample {
+        let frames = done.len() as f64;
+        let mut sample = TimingSample { time_s, frame_ms, ..TimingSample::default() };
+        let mut gpu_ms = 0.0;
+        let mut gpu_timed_frames = 0.0;
+        for stats in done {
+            sample.frames += 1;
+            sample.cpu_ms += stats.cpu_ms / frames;
+            sample.select_ms += stats.select_ms / frames;
+            sample.cull_ms += stats.cull_ms / frames;
+            sample.triangles += stats.triangles as f64 / frames;
+            sample.patches += f64::from(stats.patches) / frames;
+            sample.draw_calls += f64::from(stats.draw_calls) / frames;
+            if let Some(milliseconds) = stats.gpu_ms {
+                gpu_ms += milliseconds;
+                gpu_timed_frames += 1.0;
+            }
+            for note in stats.notes {
+                if !self.notes.contains(&note) {
+                    self.notes.push(note);
+                }
+            }
+        }
+        TimingSample {
+            gpu_ms: (gpu_timed_frames > 0.0).then(|| gpu_ms / gpu_timed_frames),
+            ..sample
+        }
+    }
 }
 
 /// An engine with a terrain, and the flight along which it times variants.
@@ -50,15 +82,83 @@ pub struct FlightTimer<'a> {
     pub engine: Engine,
     pub flight: &'a Flight,
     pub protocol: TimingProtocol,
+    /// How long the device takes to report that no work is left.
+    pub completion_ms: f64,
 }
 
-impl FlightTimer<'_> {
+/// The frames of one sample, as a [`BatchTimer`] draws them.
+struct SampleQueue<'a, 'f> {
+    timer: &'a mut FlightTimer<'f>,
+    target: &'a OffscreenTarget,
+    /// When the sample begins, in seconds of the flight.
+    time_s: f64,
+    queued: Vec<Frame>,
+    /// What the frames of the last batch cost.
+    done: Vec<Stats>,
+}
+
+impl<'a, 'f> SampleQueue<'a, 'f> {
+    fn new(timer: &'a mut FlightTimer<'f>, target: &'a OffscreenTarget, time_s: f64) -> Self {
+        Self { timer, target, time_s, queued: Vec::new(), done: Vec::new() }
+    }
+}
+
+impl FrameQueue for SampleQueue<'_, '_> {
+    fn now_ms(&self) -> f64 {
+        self.timer.engine.clock()()
+    }
+
+    fn submit(&mut self, index: u32, count: u32) -> Result<(), EngineError> {
+        let elapsed_ms = self.timer.protocol.sample_ms * f64::from(index) / f64::from(count);
+        let frame = self.timer.draw(self.time_s, index as usize, elapsed_ms, self.target)?;
+        self.queued.push(frame);
+        Ok(())
+    }
+
+    async fn drain(&mut self) -> Result<(), EngineError> {
+        if self.queued.is_empty() {
+            let gpu = self.timer.engine.gpu();
+            gpu.queue.submit([]);
+            gpu.submitted_work_done().await?;
+        }
+        // Waiting for one frame after another could take a period of the timer for each.
+        self.done = try_join_all(self.queued.drain(..).map(Frame::finish)).await?;
+        Ok(())
+    }
+}
+
+impl<'a> FlightTimer<'a> {
     /// Waiting for each frame would time the wait, so about this much work is kept in flight.
     const QUEUE_MS: f64 = 16.0;
     const MAX_FRAMES_IN_FLIGHT: f64 = 16.0;
 
     /// Errors are measured at the frames of this protocol.
     const ERROR_PROTOCOL: TimingProtocol = TimingProtocol::QUICK;
+
+    /// Creates a timer, and finds out how promptly the engine's device reports finished work.
+    pub async fn new(
+        engine: Engine,
+        flight: &'a Flight,
+        protocol: TimingProtocol,
+    ) -> Result<Self, EngineError> {
+        let target = OffscreenTarget::new(engine.gpu(), [1, 1]);
+        let mut timer = Self { engine, flight, protocol, completion_ms: 0.0 };
+        timer.completion_ms =
+            completion_period_ms(&mut SampleQueue::new(&mut timer, &target, 0.0)).await?;
+        Ok(timer)
+    }
+
+    /// Returns the rule for timing in batches, if completion is reported too late to do without.
+    fn batch_timer(&self) -> Option<BatchTimer> {
+        let timer =
+            BatchTimer { period_ms: self.completion_ms, sample_ms: self.protocol.sample_ms };
+        (self.completion_ms >= COARSE_COMPLETION_MS).then_some(timer)
+    }
+
+    /// Returns the fraction by which late reports of completion can make a timing wrong.
+    pub fn uncertainty(&self) -> f64 {
+        self.batch_timer().map_or(0.0, |timer| timer.uncertainty())
+    }
 
     fn camera(&self, time_s: f64) -> Camera {
         let &Settings { fov, size, .. } = self.engine.settings();
@@ -132,56 +232,57 @@ impl FlightTimer<'_> {
         time_s: f64,
         target: &OffscreenTarget,
     ) -> Result<TimingSample, LabError> {
+        let Some(batch_timer) = self.batch_timer() else {
+            return self.sample_in_a_stream(run, time_s, target).await;
+        };
+        let mut queue = SampleQueue::new(self, target, time_s);
+        let expected_ms = run.samples.last().map(|sample| sample.frame_ms);
+        let frame_ms = batch_timer.frame_ms(&mut queue, expected_ms).await?;
+        Ok(run.summarise(time_s, frame_ms, queue.done))
+    }
+
+    /// Takes a sample by keeping a few frames in flight, and drawing another as each one finishes.
+    async fn sample_in_a_stream(
+        &mut self,
+        run: &mut VariantRun,
+        time_s: f64,
+        target: &OffscreenTarget,
+    ) -> Result<TimingSample, LabError> {
         let clock = self.engine.clock();
         let mut queued = VecDeque::new();
         let mut done = Vec::new();
         let start_ms = clock();
         loop {
             let elapsed_ms = clock() - start_ms;
-            let more = elapsed_ms < self.protocol.sample_ms || done.len() + queued.len() == 0;
+            let index = done.len() + queued.len();
+            let more = elapsed_ms < self.protocol.sample_ms || index == 0;
             if more && queued.len() < run.max_frames_in_flight {
-                let flown_s = match self.protocol.frames {
-                    // A still camera would flatter whatever reuses the last frame's work.
-                    Some(_) => ((done.len() + queued.len()) % 2) as f64 * STEP_S,
-                    None => elapsed_ms / 1e3,
-                };
-                self.engine.set_time(time_s + elapsed_ms / 1e3);
-                queued.push_back(self.engine.draw(&self.camera(time_s + flown_s), target.view())?);
+                queued.push_back(self.draw(time_s, index, elapsed_ms, target)?);
             } else if let Some(frame) = queued.pop_front() {
                 done.push(Frame::finish(frame).await?);
             } else {
                 break;
             }
         }
+        let frame_ms = (clock() - start_ms) / done.len() as f64;
+        Ok(run.summarise(time_s, frame_ms, done))
+    }
 
-        let elapsed_ms = clock() - start_ms;
-        let frames = done.len() as f64;
-        let mut sample =
-            TimingSample { time_s, frame_ms: elapsed_ms / frames, ..TimingSample::default() };
-        let mut gpu_ms = 0.0;
-        let mut gpu_timed_frames = 0.0;
-        for stats in done {
-            sample.frames += 1;
-            sample.cpu_ms += stats.cpu_ms / frames;
-            sample.select_ms += stats.select_ms / frames;
-            sample.cull_ms += stats.cull_ms / frames;
-            sample.triangles += stats.triangles as f64 / frames;
-            sample.patches += f64::from(stats.patches) / frames;
-            sample.draw_calls += f64::from(stats.draw_calls) / frames;
-            if let Some(milliseconds) = stats.gpu_ms {
-                gpu_ms += milliseconds;
-                gpu_timed_frames += 1.0;
-            }
-            for note in stats.notes {
-                if !run.notes.contains(&note) {
-                    run.notes.push(note);
-                }
-            }
-        }
-        Ok(TimingSample {
-            gpu_ms: (gpu_timed_frames > 0.0).then(|| gpu_ms / gpu_timed_frames),
-            ..sample
-        })
+    /// Draws the frame with this index, `elapsed_ms` into the sample that begins at `time_s`.
+    fn draw(
+        &mut self,
+        time_s: f64,
+        index: usize,
+        elapsed_ms: f64,
+        target: &OffscreenTarget,
+    ) -> Result<Frame, EngineError> {
+        let flown_s = match self.protocol.frames {
+            // A still camera would flatter whatever reuses the last frame's work.
+            Some(_) => (index % 2) as f64 * STEP_S,
+            None => elapsed_ms / 1e3,
+        };
+        self.engine.set_time(time_s + elapsed_ms / 1e3);
+        self.engine.draw(&self.camera(time_s + flown_s), target.view())
     }
 
     /// Measures the screen-space error of a variant's pictures along the flight.
@@ -202,7 +303,7 @@ impl FlightTimer<'_> {
                     break capture;
                 }
             };
-            gauge.add_errors(&capture, run.settings.exaggeration, &mut run.errors, host).await?;
+            gauge.add_errors(&capture, &run.settings, &mut run.errors, host).await?;
         }
         Ok(())
     }
