@@ -62,12 +62,12 @@ test('the scale bar is true, and a click on the map goes there', async (t) => {
   const page = await dropped(t, h.RAMP);
   // The ramp is 150 m high there, so from straight above the picture is 2 × 500 × tan 30° m high.
   await h.set(page, { cam: '300,650,300,0,-90', camera: 'fly', map: true });
-  await page.locator('#scale').getByText('100 m', { exact: true }).waitFor();
-  const metresPerPixel = (1000 * Math.tan(Math.PI / 6)) / 560;
+  await page.locator('#scale').getByText('200 m', { exact: true }).waitFor();
+  const metresPerPixel = (1000 * Math.tan(Math.PI / 6)) / 140;
   await page.waitForFunction((wanted) => {
     const length = document.querySelector('#scale').style.getPropertyValue('--length');
     return Math.abs(parseFloat(length) - wanted) < 0.5;
-  }, 100 / metresPerPixel);
+  }, 200 / metresPerPixel);
 
   const map = page.locator('#map canvas');
   const { width, height } = await map.boundingBox();

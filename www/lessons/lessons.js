@@ -78,7 +78,7 @@ export const TOUR = [
     title: 'The two transports',
     query: `time=52&${GRIDS}&culling=frustum&bounds=on&compare=transport=multi-stream`,
     words:
-      'The picture is the same. With heights in a texture, patches share draw calls. With vertex buffers, the GPU reads no texture, but each patch is a call and an upload.',
+      'With heights in a texture (left), patches share draw calls. Vertex buffers (right) need no texture reads, but each patch is a call and an upload.',
   },
 ];
 

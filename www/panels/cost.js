@@ -32,7 +32,12 @@ export function mountCost(viewer) {
   find('#cost').append(row.node, remarks);
   followFrames(viewer, (frames) => {
     row.show(frames);
-    remarks.textContent = remarksOn(frames[frames.length - 1]).join(' ');
+    // The overview is outside the terrain by design, and there is nothing in it to hide.
+    const { view, cam } = viewer.settings();
+    const isExpected = (/** @type {string} */ remark) =>
+      view === 'overview' && !cam && remark.startsWith('Occlusion culling is off');
+    const all = remarksOn(frames[frames.length - 1]);
+    remarks.textContent = all.filter((remark) => !isExpected(remark)).join(' ');
     remarks.hidden = !remarks.textContent;
   });
 }

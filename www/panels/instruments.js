@@ -61,6 +61,16 @@ function mountReadout(viewer) {
 }
 
 /**
+ * Returns the picture's height in CSS pixels. One with a `size` is shrunk to fit, but never stretched.
+ * @param {Viewer} viewer
+ */
+function shownHeightPx(viewer) {
+  const { width, height, clientWidth, clientHeight } = find('#view', HTMLCanvasElement);
+  if (!viewer.settings().size) return clientHeight;
+  return Math.min(height, clientHeight, (height * clientWidth) / width);
+}
+
+/**
  * Shows the scale across the picture at the ground in its middle, if there is ground there.
  * @param {Viewer} viewer
  */
@@ -72,7 +82,7 @@ function showScaleBar(viewer) {
   if (!camera || !middle?.distance_m) return;
 
   const pictureHeight_m = 2 * middle.distance_m * Math.tan((camera.fov * Math.PI) / 360);
-  const metresPerPixel = pictureHeight_m / find('#view').clientHeight;
+  const metresPerPixel = pictureHeight_m / shownHeightPx(viewer);
   const longest_m = metresPerPixel * MAX_SCALE_BAR_PX;
   const decade_m = 10 ** Math.floor(Math.log10(longest_m));
   const length_m = decade_m * ([5, 2].find((step) => step * decade_m <= longest_m) ?? 1);
