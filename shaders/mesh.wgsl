@@ -2,6 +2,7 @@
 // the same on the CPU.
 
 import package::constants::{MORPH_BY_VERTEX, MORPH_BY_WEDGIE, WEDGIE_WIDER};
+import package::error_metric::allowed_error_in_box;
 import package::globals::{globals, world_position};
 import package::terrain::morph::{from_lod_eye, lod_view};
 import package::terrain::patch_instance::{
@@ -34,9 +35,7 @@ fn wedgie_morph(sample: vec2u, height: f32, half_size: u32, bit_fields: vec3u) -
     let reach = vec3f(cells, wedgie.y, cells) * globals.scale_m;
     let centre = from_lod_eye(sample, height);
 
-    let depth = dot(lod_view.forward, centre) - dot(abs(lod_view.forward), reach);
-    let nearest = length(max(abs(centre) - reach, vec3f(0.0)));
-    let allowed = max(depth, nearest * lod_view.corner_cosine) * lod_view.tolerance;
+    let allowed = allowed_error_in_box(lod_view.metric, centre - reach, centre + reach);
     return saturate((allowed - finer_error) / max(error - finer_error, 1e-20));
 }
 

@@ -9,6 +9,7 @@
 import package::constants::{SELECT_BATCHES, WORKGROUP_SIZE};
 import package::culling::items::{CullCounts, CullItem, hash_to_history_slot, thread_index};
 import package::culling::prism::Prism;
+import package::error_metric::{ErrorMetric, allowed_error_in_box};
 import package::globals::{globals, world_position};
 
 // The values of `SelectUniforms.skirts`. The third, 2, stands for optimised skirts.
@@ -20,11 +21,7 @@ struct SelectUniforms {
     // The x, y and z of the frustum's inward normals, with a plane in each lane. They are all zero
     // when frustum culling is off.
     planes: array<vec4f, 3>,
-    forward: vec3f,
-    // The cosine of the angle from `forward` to a corner of the picture.
-    corner_cosine: f32,
-    // The error that is allowed for each metre of depth.
-    tolerance: f32,
+    metric: ErrorMetric,
     // The level of the smallest nodes that can be patches, and the level of the root.
     tile_level: u32,
     top_level: u32,
@@ -97,9 +94,7 @@ fn node_box(node: vec3u, heights: vec2f) -> Aabb {
 // Returns the geometric error that is allowed in a node, in stored metres.
 fn allowed_error(node: vec3u) -> f32 {
     let box = node_box(node, node_slab(node).range);
-    let depth = dot(min(selection.forward * box.low, selection.forward * box.high), vec3f(1.0));
-    let nearest = length(max(max(box.low, -box.high), vec3f(0.0)));
-    return max(depth, nearest * selection.corner_cosine) * selection.tolerance / globals.scale_m.y;
+    return allowed_error_in_box(selection.metric, box.low, box.high);
 }
 
 fn is_in_frustum(box: Aabb) -> bool {

@@ -1,19 +1,16 @@
 // The uniforms of patches whose vertices morph by their distance from the eye.
 
+import package::error_metric::ErrorMetric;
 import package::globals::globals;
 
 // The view that the level of detail was selected for. Under `freeze` it is not the view that is
 // drawn. `MorphUniforms` in Rust has the same layout.
 struct MorphUniforms {
+    metric: ErrorMetric,
     // The eye, in the same three parts as in `Globals`.
     eye_offset_m: vec3f,
     eye_height: f32,
-    forward: vec3f,
-    // The cosine of the angle from `forward` to a corner of the picture.
-    corner_cosine: f32,
     eye_sample: vec2u,
-    // The error that is allowed for each metre of depth, in stored metres.
-    tolerance: f32,
     // The side of a clipmap's toroidal textures, in texels.
     ring_side: u32,
 }

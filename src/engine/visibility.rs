@@ -201,10 +201,10 @@ impl Visibility {
         let start_ms = (self.clock)();
         let view = self.view(camera);
         self.list.clear();
-        // The ground under the eye is allowed an error of at most `tolerance` times the eye's
+        // The ground under the eye is allowed an error of at most `max_tolerance` times the eye's
         // height above it, so the drawn surface is on the same side as the true one.
         self.list.locate_eye(&self.terrain, &view);
-        self.list.eye_above_surface &= view.metric.tolerance < 0.5;
+        self.list.eye_above_surface &= view.metric.max_tolerance() < 0.5;
         self.stats = Stats {
             select_ms: (self.clock)() - start_ms,
             prepare_ms: self.stats.prepare_ms,

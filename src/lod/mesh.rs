@@ -124,7 +124,7 @@ impl PatchMesh {
             MorphSource::Wedgie if vertex.to_coarser_m == 0.0 => 0.0,
             MorphSource::Wedgie => {
                 let bounds = vertex.wedgie.bounds(focus, sample, height_m);
-                let allowed_m = wedgies::allowed_m(focus, &bounds);
+                let allowed_m = focus.allowed_error_m(&bounds);
                 wedgies::morph(vertex.finer, vertex.wedgie.error, allowed_m)
             }
         };

@@ -86,7 +86,7 @@ impl Rottger {
         let Some(entry) = self.matrix[node.level as usize - 1].get_mut(node.coords) else { return };
         let centre @ [column, row] = node.child(3).origin();
         let bounds = entry.roughness.bounds(view, centre, heights.at(column, row));
-        let allowed_m = wedgies::allowed_m(view, &bounds);
+        let allowed_m = view.allowed_error_m(&bounds);
         entry.blend = 0;
         if allowed_m >= entry.roughness.error.get() {
             return;

@@ -46,7 +46,7 @@ impl Skirts {
 
         Self {
             kind: if wanted { settings.cracks } else { Cracks::None },
-            drop_per_m: metric.tolerance + per_px as f32,
+            drop_per_m: metric.max_tolerance() + per_px as f32,
             flare_per_m: (FLARE_PX * per_px) as f32,
             exaggeration: settings.exaggeration as f32,
             floor_m,

@@ -65,14 +65,6 @@ impl Wedgie {
     }
 }
 
-/// Returns the minimum view depth of the part of a box that can be in view.
-#[inline]
-pub fn depth_m(view: &ViewContext, bounds: &Aabb) -> f32 {
-    let forward = view.metric.forward;
-    let depth_m = (forward * bounds.min).min(forward * bounds.max).element_sum();
-    depth_m.max(bounds.nearest_m() * view.metric.corner_cosine)
-}
-
 /// Does `Frustum::test` for a frustum about a degree wider, so that terrain has its detail before
 /// it comes into view.
 #[inline]
@@ -85,17 +77,11 @@ pub fn test_widened_frustum(
     view.frustum.test(&Aabb { min: bounds.min - margin_m, max: bounds.max + margin_m }, planes)
 }
 
-/// Returns the error allowed in a box, in stored metres. `shaders/mesh.wgsl` has its twin.
-#[inline]
-pub fn allowed_m(view: &ViewContext, bounds: &Aabb) -> f32 {
-    depth_m(view, bounds) * view.metric.tolerance / view.scale_m.y
-}
-
 /// Returns the maximum error of the visible surface in a box, if every wedgie is within
 /// `tolerance`.
 #[inline]
 pub fn deviation_m(view: &ViewContext, bounds: &Aabb, tolerance: f32) -> f32 {
-    bounds.furthest_m() * tolerance / view.scale_m.y
+    bounds.furthest_m() * tolerance * view.metric.max_slack() / view.scale_m.y
 }
 
 /// Returns how far a vertex may morph onto its hypotenuse. It is 0 while its children are needed.

@@ -9,6 +9,7 @@ mod atlas;
 mod batches;
 mod cpu_image;
 mod culling;
+mod error_metric;
 mod frame;
 mod geometry;
 mod globals;

@@ -2,6 +2,7 @@
 //! view that the detail was selected for, and a clipmap's toroidal height textures.
 //! Drives `shaders/terrain/morph.wgsl` and `shaders/clipmap.wgsl`.
 
+use super::error_metric::GpuErrorMetric;
 use super::gpu::{Gpu, TexelRegion, UNIFORM_BUFFER, UPLOADED_TEXTURE, texture_view};
 use super::scene::FrameInput;
 use crate::lod::{ClipmapRings, ClipmapStrip, ToroidalUpdater};
@@ -13,15 +14,13 @@ use wgpu::{BufferUsages, TextureViewDimension};
 #[derive(Clone, Copy, Pod, Zeroable)]
 #[repr(C)]
 struct MorphUniforms {
+    metric: GpuErrorMetric,
     eye_offset_m: Vec3,
     eye_height: f32,
-    forward: Vec3,
-    corner_cosine: f32,
     eye_sample: [u32; 2],
-    /// The height error that is allowed for each metre of depth, in stored metres.
-    tolerance: f32,
     /// The number of vertices along the side of a clipmap level.
     ring_side: u32,
+    padding: u32,
 }
 
 /// The bind group of morphing patches, with the resources in it.
@@ -67,11 +66,10 @@ impl MorphBindings {
         let uniforms = MorphUniforms {
             eye_offset_m: view.eye_offset_m.into(),
             eye_height: view.eye_height,
-            forward: view.metric.forward.into(),
-            corner_cosine: view.metric.corner_cosine,
+            metric: GpuErrorMetric::new(view),
             eye_sample: view.eye_sample,
-            tolerance: view.metric.tolerance / view.scale_m.y,
             ring_side: rings.map_or(1, ClipmapRings::side),
+            padding: 0,
         };
         gpu.queue.write_buffer(&self.uniforms, 0, bytemuck::bytes_of(&uniforms));
 

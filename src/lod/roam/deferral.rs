@@ -43,14 +43,22 @@ impl PriorityDeferral {
     pub fn advance(&mut self, before: &WatchedView, after: &WatchedView, due: &mut Vec<u32>) {
         let old = &before.view;
         let new = &after.view;
-        let threshold_ratio = f64::from(after.threshold / before.threshold);
+        // The threshold scales every priority, and the limits of the gain scale some.
+        let ratios = [
+            after.threshold / before.threshold,
+            new.metric.max_gain / old.metric.max_gain,
+            new.metric.min_gain / old.metric.min_gain,
+            (new.metric.min_gain + new.metric.gain_margin)
+                / (new.metric.min_gain + old.metric.gain_margin),
+        ];
+        let rescaled: f64 = ratios.into_iter().map(|ratio| f64::from(ratio).ln().abs()).sum();
         let moved_m = old.camera.eye().distance(new.camera.eye());
         let turned = f64::from(old.metric.forward.distance(new.metric.forward));
         let same_projection =
             (old.metric.corner_cosine, old.scale_m) == (new.metric.corner_cosine, new.scale_m);
         // A distance is under two units; and within one turn of a wheel, e^x - 1 < 1.3 x.
         let relative_change =
-            if same_projection { 2.0 * (turned + 1.3 * threshold_ratio.ln().abs()) } else { 1.0 };
+            if same_projection { 2.0 * (turned + 1.3 * rescaled) } else { 1.0 };
         if moved_m + relative_change == 0.0 {
             return;
         }
@@ -68,15 +76,13 @@ impl PriorityDeferral {
         }
     }
 
-    /// Schedules a triangle for when its margin may be used up. `critical_m` is the depth at which
-    /// its priority equals the threshold.
+    /// Schedules a triangle for when its box may have moved by `margin_m` in the view.
     #[inline]
-    pub fn insert(&mut self, id: u32, furthest_m: f32, depth_m: f32, critical_m: f32) {
+    pub fn insert(&mut self, id: u32, furthest_m: f32, margin_m: f32) {
         let octave = ((furthest_m.to_bits() >> 23) as i32 - 127 - NEAREST_EXPONENT)
             .clamp(0, OCTAVES as i32 - 1) as u32;
         // A little is kept back for rounding.
-        let margin_m =
-            (1.0 - depth_m / critical_m).abs() * critical_m.min(furthest_m) - 1e-5 * furthest_m;
+        let margin_m = margin_m - 1e-5 * furthest_m;
         let wait = (f64::from(margin_m / unit_m(octave)) * SLOTS_PER_UNIT)
             .clamp(0.0, (WHEEL_SLOTS - 2).into());
         self.wheels.insert(id, bucket(octave, (self.odometers[octave as usize] + wait) as u64));

@@ -7,8 +7,8 @@ use crate::lod::ViewContext;
 use crate::lod::wedgies::{self, Bf16};
 use crate::view::{Aabb, PlaneMask};
 
-/// A priority is an error divided by a depth. It is quantised to a rank, with 64 ranks to the
-/// octave. Rank 0 is for diamonds that are out of view.
+/// A priority is an error divided by an effective depth: the depth times the metric's slack. It is
+/// quantised to a rank, with 64 ranks to the octave. Rank 0 is for diamonds that are out of view.
 const RANKS: u32 = 64 * 32;
 /// Dropping this many of an `f32`'s 23 mantissa bits leaves 64 steps to the octave.
 const RANK_SHIFT: u32 = 17;
@@ -143,11 +143,25 @@ impl MeshUpdate<'_> {
         self.queues.work.priorities += 1;
         let bounds = self.bounds(triangle);
         let error_m = triangle.wedgie.error.get() * self.view.scale_m.y;
-        let depth_m = wedgies::depth_m(self.view, &bounds);
+        let metric = &self.view.metric;
+        let depth_m = metric.visible_depth_m(&bounds);
+        let gain = metric.gain(&bounds);
+        let effective_m = depth_m * metric.slack(gain);
         if let Some(threshold) = self.threshold {
-            self.queues.deferral.insert(id, bounds.furthest_m(), depth_m, error_m / threshold);
+            // The margin is how far the box may move in the view before its effective depth is the
+            // critical one. Either the gain is taken to do its worst at once, or to follow the
+            // move: by at most `1 + gain` for each multiple of the box's depth.
+            let critical_m = error_m / threshold;
+            let furthest_m = bounds.furthest_m();
+            let safe_m = critical_m / metric.max_slack();
+            let any_gain_m =
+                (depth_m - critical_m).max((1.0 - depth_m / safe_m) * safe_m.min(furthest_m));
+            let closeness = (effective_m / critical_m).min(critical_m / effective_m);
+            let moving_gain_m =
+                (1.0 - closeness) * metric.min_depth_m(&bounds) * gain / (2.0 * gain + 1.0);
+            self.queues.deferral.insert(id, furthest_m, any_gain_m.max(moving_gain_m));
         }
-        rank(error_m / depth_m)
+        rank(error_m / effective_m)
     }
 
     /// Splits a leaf, after the splits that this forces, and updates the queues.

@@ -11,6 +11,7 @@ use crate::lod::{
     tile_level,
 };
 use crate::render::batches::{Batch, BatchContext, Batches};
+use crate::render::error_metric::GpuErrorMetric;
 use crate::render::gpu::{
     DynamicBuffer, Gpu, GpuError, READ_ONLY_STORAGE, READ_WRITE_STORAGE, UNIFORM_BUFFER,
 };
@@ -100,9 +101,7 @@ struct SelectLevel {
 struct SelectUniforms {
     /// The x, y and z of the frustum's inward normals, a plane in each lane. Zeros cull nothing.
     planes: [Vec4; 3],
-    forward: [f32; 3],
-    corner_cosine: f32,
-    tolerance: f32,
+    metric: GpuErrorMetric,
     /// The levels of the finest nodes that can be selected, and of the root.
     tile_level: u32,
     top_level: u32,
@@ -116,6 +115,7 @@ struct SelectUniforms {
     from_above: u32,
     /// The maximum number of items.
     capacity: u32,
+    padding: u32,
     levels: [SelectLevel; 32],
 }
 
@@ -279,12 +279,10 @@ impl GpuSelection for GpuSelector {
             (0..SELECT_BATCHES).map(|batch| self.pattern(batch).triangle_count()).collect();
         buffers.reset(gpu, batches, triangles, capacity, CullCounts::zeroed());
 
-        let ViewContext { frustum, planes, metric, skirts, .. } = scene.selecting_view;
+        let ViewContext { frustum, planes, skirts, .. } = scene.selecting_view;
         let uniforms = SelectUniforms {
             planes: if *planes == PlaneMask::NONE { [Vec4::ZERO; 3] } else { frustum.normals() },
-            forward: metric.forward.into(),
-            corner_cosine: metric.corner_cosine,
-            tolerance: metric.tolerance,
+            metric: GpuErrorMetric::new(scene.selecting_view),
             skirts: match skirts.kind {
                 Cracks::Skirts => 1,
                 Cracks::SkirtsOptimized => 2,
