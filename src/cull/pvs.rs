@@ -9,6 +9,11 @@ use crate::lod::{DrawList, Patch, ViewContext};
 use crate::pvs::BakedPvs;
 use crate::settings::Settings;
 use crate::terrain::{Node, Terrain};
+use glam::Vec3A;
+
+/// If ground that is too coarse for the bake lies nearer to the horizontal than this rise over run,
+/// too little is left to cull.
+const MAX_COARSE_SLOPE: f32 = -0.1;
 
 /// Culls the list, or leaves it unchanged and returns the reason. The terrain must have passed
 /// [`Baked::check`]. `scratch` is any vector, kept so that a steady frame allocates nothing.
@@ -39,13 +44,17 @@ pub fn cull(
         f64::from(patch.deviation_m * view.scale_m.y)
             > ground.tolerance.deviation_per_m * f64::from(nearest_m)
     };
+    // Ground that is seen from steeply above is allowed more error. The bake still holds for the
+    // rays that pass over all such ground.
+    let coarse = list.patches.iter().filter(|patch| too_coarse(patch));
+    let coarse_slope = coarse.map(|patch| highest_slope(view, patch)).reduce(f32::max);
     if let Some(reason) = super::disabled_reason(settings, list) {
         return Some(reason);
     } else if f64::from(1.5 * view.skirts.flare_per_m) > ground.tolerance.margin_per_m {
         return Some(
             "Culling by the frustum alone: the pixels are larger than the bake allows for.",
         );
-    } else if list.patches.iter().any(too_coarse) {
+    } else if coarse_slope.is_some_and(|slope| slope > MAX_COARSE_SLOPE) {
         return Some(
             "Culling by the frustum alone: with this lod and error, the ground may be drawn more coarsely than the bake tolerates.",
         );
@@ -55,9 +64,24 @@ pub fn cull(
         baked.is_visible(cell, ground.node_index_at([x << ground.level, y << ground.level]))
     };
     parts::cull_parts(terrain, view.eye_sample, list, scratch, |patch, parts| {
-        hide_invisible(patch, parts.root(), ground.level, &is_visible, parts);
+        if coarse_slope.is_none_or(|slope| is_above_slope(view, patch, slope)) {
+            hide_invisible(patch, parts.root(), ground.level, &is_visible, parts);
+        }
     });
     None
+}
+
+/// Returns the greatest rise over run from the eye to a patch, or 0 unless it is wholly lower.
+fn highest_slope(view: &ViewContext, patch: &Patch) -> f32 {
+    let bounds = view.bounds(patch.area, patch.range_m);
+    bounds.max.y.min(0.0) / bounds.max.max(-bounds.min).with_y(0.0).length()
+}
+
+/// Returns whether every ray to a patch or its skirts rises by more than a negative slope.
+fn is_above_slope(view: &ViewContext, patch: &Patch, slope: f32) -> bool {
+    let bounds = view.skirts.patch_bounds(patch, &view.bounds(patch.area, patch.range_m));
+    let to_nearest = bounds.min.max(-bounds.max).max(Vec3A::ZERO);
+    bounds.min.y > slope * to_nearest.with_y(0.0).length()
 }
 
 /// Hides the parts of a patch within `node` that overlap no visible node of the bake. The bake's
