@@ -18,6 +18,7 @@ const COLOURS = {
   chunked: '#cc79a7',
   clipmap: '#009e73',
   cdlod: '#7a4fc9',
+  'rtin-ladder': '#000000',
 };
 const VIEW = 'crop=256,256,513,513 cam=6500,2500,15200,0,-22 size=400x225 error=2.5 tile=17';
 const ERRORS_PX = [2, 4, 8];
@@ -95,7 +96,7 @@ function chart(curves, title, cost, left) {
 function plot(curves, adapter) {
   const key = Object.entries(COLOURS).map(
     ([lod, colour], at) =>
-      `<circle cx="${56 + 95 * at}" cy="372" r="5" fill="${colour}"/><text x="${66 + 95 * at}" y="376">${lod}</text>`,
+      `<circle cx="${36 + 88 * at}" cy="372" r="5" fill="${colour}"/><text x="${46 + 88 * at}" y="376">${lod}</text>`,
   );
   const where = adapter.software ? 'software adapter' : adapter.name.replace(/[<&]/g, '');
   return [

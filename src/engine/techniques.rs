@@ -70,13 +70,17 @@ const GPU_TERRAIN: (LodAlgorithm, LodConstructor) =
     (LodAlgorithm::GpuTerrain, |terrain, settings| {
         Box::new(lod::GpuTerrain::new(terrain, settings))
     });
+const RTIN_LADDER: (LodAlgorithm, LodConstructor) =
+    (LodAlgorithm::RtinLadder, |terrain, settings| {
+        Box::new(lod::RtinLadder::new(terrain, settings))
+    });
 const HORIZON: (Culling, CullerConstructor) =
     (Culling::Horizon, |settings| Box::new(cull::HorizonCuller::new(settings)));
 
 impl Techniques {
     /// What the default settings and the thesis's three algorithms need.
     pub const LEAN: Self = Self {
-        algorithms: &[BRUTE_FORCE, GEOMIPMAP, GPU_TERRAIN],
+        algorithms: &[BRUTE_FORCE, GEOMIPMAP, GPU_TERRAIN, RTIN_LADDER],
         cullers: &[HORIZON],
         baked_visibility: None,
         objects: None,
@@ -91,6 +95,7 @@ impl Techniques {
             BRUTE_FORCE,
             GEOMIPMAP,
             GPU_TERRAIN,
+            RTIN_LADDER,
             (LodAlgorithm::Roam, |terrain, settings| Box::new(lod::Roam::new(terrain, settings))),
             (LodAlgorithm::Rottger, |terrain, settings| {
                 Box::new(lod::Rottger::new(terrain, settings))

@@ -6,7 +6,7 @@ use crate::cull::{self, DebugOccluders, OcclusionCuller};
 use crate::lod::{DrawList, Lod, Patch, SeamCloser, ViewContext};
 use crate::pvs::BakedPvs;
 use crate::scene::ObjectScene;
-use crate::settings::{Culling, ObjectCulling, Settings, Transport};
+use crate::settings::{Culling, LodAlgorithm, ObjectCulling, Settings, Transport};
 use crate::source::TilePager;
 use crate::terrain::{CellRect, Terrain};
 use crate::view::{Aabb, Camera};
@@ -141,7 +141,8 @@ impl Visibility {
         // Cutting patches into parts pays only where the GPU can join them into one draw again.
         let cuts_for_gpu = self.settings.culling == Culling::Hzb
             && self.settings.transport == Transport::VertexTexture
-            && self.settings.batching;
+            && self.settings.batching
+            && self.settings.lod != LodAlgorithm::RtinLadder;
         if cuts_for_gpu {
             cull::split_into_parts(&self.terrain, &view, &mut self.list, &mut self.scratch_patches);
         }

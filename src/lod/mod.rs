@@ -23,6 +23,8 @@ mod patch;
 mod pattern;
 mod roam;
 mod rottger;
+mod rtin_ladder;
+mod rtin_mesh;
 mod seams;
 mod skirt_assignment;
 mod skirts;
@@ -40,6 +42,7 @@ pub use geomipmap::Geomipmap;
 pub use gpu_terrain::GpuTerrain;
 pub use roam::{Roam, RoamWork};
 pub use rottger::Rottger;
+pub use rtin_ladder::RtinLadder;
 
 // What they take and produce.
 pub use blend::{CdlodMorph, GridBlend, TransitionBand};

@@ -22,6 +22,8 @@ pub struct Skirts {
     pub drop_per_m: f32,
     /// How far it flares out, for each metre from the eye.
     pub flare_per_m: f32,
+    /// How far a surface may lie above or below its node's box, for each metre from the eye.
+    pub(super) overshoot_per_m: f32,
     pub(super) exaggeration: f32,
     /// On streamed terrain, the height of the lowest ground relative to the eye: see
     /// `lod/seams.rs`. Otherwise it is `f32::MAX`.
@@ -48,6 +50,7 @@ impl Skirts {
             kind: if wanted { settings.cracks } else { Cracks::None },
             drop_per_m: metric.max_tolerance() + per_px as f32,
             flare_per_m: (FLARE_PX * per_px) as f32,
+            overshoot_per_m: 0.0,
             exaggeration: settings.exaggeration as f32,
             floor_m,
         }
@@ -57,6 +60,7 @@ impl Skirts {
     #[inline]
     pub fn conservative_bounds(&self, bounds: &Aabb) -> Aabb {
         let far_m = bounds.furthest_m();
+        let bounds = &bounds.grown(Vec3A::Y * (self.overshoot_per_m * far_m));
         let drop_m = match self.kind {
             Cracks::Skirts => 2.0 * self.drop_per_m * far_m + (bounds.max.y - bounds.min.y),
             Cracks::SkirtsOptimized => 2.0 * self.drop_per_m * far_m,

@@ -3,10 +3,11 @@
 use super::geometry::{HeightStream, PatchGeometry, PatchInstance};
 use super::gpu::{Gpu, GpuError};
 use super::grids::{HeightStreamPool, PatternCache};
+use super::mesh_pool::MeshPool;
 use super::meshes::MeshCache;
 use super::morph::MorphBindings;
 use super::pipelines::{PatchKey, PipelineKey, Pipelines};
-use super::scene::FrameInput;
+use super::scene::{FrameInput, PassOutput};
 use super::terrain_textures::TerrainTextures;
 use crate::lod::{DrawList, GridPattern, Patch, PatchShape};
 use crate::settings::Transport;
@@ -32,8 +33,8 @@ pub struct Batch {
 pub struct Batches {
     pub batches: Vec<Batch>,
     pub instances: Vec<PatchInstance>,
-    /// Bind group 2, if any batch needs it.
-    pub morph_group: Option<wgpu::BindGroup>,
+    /// Bind group 2, if any batch needs it: the view to morph by, or the mesh pool's table.
+    pub patch_group: Option<wgpu::BindGroup>,
 }
 
 impl Batches {
@@ -51,7 +52,7 @@ impl Batches {
         pass: &mut wgpu::RenderPass,
         mut draw: impl FnMut(&mut wgpu::RenderPass, usize, &Batch),
     ) {
-        if let Some(group) = &self.morph_group {
+        if let Some(group) = &self.patch_group {
             pass.set_bind_group(2, group, &[]);
         }
         let mut previous: Option<&Batch> = None;
@@ -95,7 +96,7 @@ pub enum BatchOrder {
 /// What the patches of one batch have in common.
 #[derive(Clone, Copy, PartialEq)]
 struct BatchKey {
-    /// `None` for a mesh, which is always alone in its batch.
+    /// `None` for a mesh, which is alone in its batch unless the mesh pool draws it.
     pattern: Option<GridPattern>,
     patch: PatchKey,
 }
@@ -167,6 +168,8 @@ pub struct Batcher {
     pub patterns: PatternCache,
     height_streams: HeightStreamPool,
     meshes: MeshCache,
+    /// Exists only while the frames' patches are drawn from it.
+    mesh_pool: Option<MeshPool>,
     /// Created when a patch first needs it.
     morph: Option<MorphBindings>,
     /// Whether `morph` has been updated in this frame.
@@ -206,6 +209,14 @@ impl Batcher {
     ) -> Batches {
         let BatchContext { gpu, textures, scene, .. } = context;
         let FrameInput { terrain, draw_list: list, .. } = *scene;
+        if context.key.output != PassOutput::Wireframe {
+            if MeshPool::can_draw(scene) {
+                let pool = self.mesh_pool.get_or_insert_with(|| MeshPool::new(&context));
+                return pool.batch(context, patches);
+            }
+            // A view of the sky does not make the pool worth dropping.
+            self.mesh_pool.take_if(|_| !list.patches.is_empty());
+        }
         let BatchAssignment { keys, members } = BatchAssignment::new(&context, patches, order);
 
         if !self.morph_is_current
@@ -217,7 +228,7 @@ impl Batcher {
         }
         let mut batches = Batches::default();
         if self.morph_is_current {
-            batches.morph_group = self.morph.as_ref().map(|morph| morph.group.clone());
+            batches.patch_group = self.morph.as_ref().map(|morph| morph.group.clone());
         }
 
         for (members, key) in members.chunk_by(|a, b| a.batch == b.batch).zip(keys) {

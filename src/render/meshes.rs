@@ -167,7 +167,7 @@ impl GpuMesh {
 
 /// Returns a piece's triangles as strips. Strips end at the cuts between quadrants, so that a
 /// quadrant is drawn in the same way alone and as part of the whole.
-fn strip_indices(mesh: &PatchMesh, piece: &MeshPiece) -> Vec<u32> {
+pub fn strip_indices(mesh: &PatchMesh, piece: &MeshPiece) -> Vec<u32> {
     let [mut from, end] = piece.triangles;
     let mut indices = Vec::new();
     for to in piece.quadrant_starts.into_iter().flatten().chain([end]) {

@@ -19,6 +19,7 @@ mod grids;
 mod inset;
 mod lines;
 mod look;
+mod mesh_pool;
 mod meshes;
 mod morph;
 mod objects;

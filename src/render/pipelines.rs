@@ -2,6 +2,7 @@
 //! created when it is first needed.
 
 use super::gpu::{Gpu, UNIFORM_BUFFER};
+use super::mesh_pool::{self, MeshPool};
 use super::morph::MorphBindings;
 use super::scene::PassOutput;
 use super::shaders::{EntryPoint, Shader, ShaderSwitch, ShaderVariant, TextureStorage};
@@ -112,6 +113,8 @@ pub enum VertexPlacement {
     Cdlod,
     Clipmap,
     Mesh(MorphSource),
+    /// A mesh that morphs as a whole, and is drawn with others from the [`MeshPool`].
+    PooledMesh,
 }
 
 impl VertexPlacement {
@@ -129,7 +132,7 @@ impl VertexPlacement {
 
     /// Returns whether its shader uses [`MorphBindings`], as bind group 2.
     pub fn needs_morph_bindings(self) -> bool {
-        !matches!(self, Self::Grid | Self::GridWithEdges)
+        !matches!(self, Self::Grid | Self::GridWithEdges | Self::PooledMesh)
     }
 
     fn shader(self) -> Shader {
@@ -138,6 +141,7 @@ impl VertexPlacement {
             Self::Cdlod => Shader::Cdlod,
             Self::Clipmap => Shader::Clipmap,
             Self::Mesh(_) => Shader::Mesh,
+            Self::PooledMesh => Shader::MeshPool,
         }
     }
 }
@@ -262,7 +266,7 @@ impl PipelineKey {
             (_, Primitive::Strip) => wgpu::PrimitiveTopology::TriangleStrip,
         };
         let index_format = match patch.placement {
-            VertexPlacement::Mesh(_) => wgpu::IndexFormat::Uint32,
+            VertexPlacement::Mesh(_) | VertexPlacement::PooledMesh => wgpu::IndexFormat::Uint32,
             _ => wgpu::IndexFormat::Uint16,
         };
         let culls_back_faces = self.faces == Faces::Front && !patch.stitched;
@@ -292,6 +296,8 @@ pub struct Pipelines {
     pub globals_layout: wgpu::BindGroupLayout,
     /// The layout of [`MorphBindings`].
     pub morph_layout: wgpu::BindGroupLayout,
+    /// The layout of the [`MeshPool`]'s table of patches.
+    pub mesh_pool_layout: wgpu::BindGroupLayout,
     terrain: HashMap<(PipelineKey, PatchKey), wgpu::RenderPipeline>,
 }
 
@@ -302,6 +308,7 @@ impl Pipelines {
             format,
             globals_layout: gpu.bind_group_layout("globals", stages, &[UNIFORM_BUFFER]),
             morph_layout: MorphBindings::layout(gpu),
+            mesh_pool_layout: MeshPool::layout(gpu),
             terrain: HashMap::new(),
         }
     }
@@ -344,12 +351,16 @@ impl Pipelines {
                 _ => &grids::VERTEX_BUFFERS,
             };
             // The last vertex buffer is the stream of heights.
+            let is_pooled = patch.placement == VertexPlacement::PooledMesh;
             let (vertex_entry, vertex_buffers) = match key.transport {
+                _ if is_pooled => ("vertex_texture", &mesh_pool::VERTEX_BUFFERS[..]),
                 Transport::MultiStream => ("multi_stream", &buffers[..]),
                 Transport::VertexTexture => ("vertex_texture", &buffers[..2]),
             };
-            let layouts = [&self.globals_layout, &textures.layout, &self.morph_layout].map(Some);
-            let layout_count = if patch.placement.needs_morph_bindings() { 3 } else { 2 };
+            let third_layout = if is_pooled { &self.mesh_pool_layout } else { &self.morph_layout };
+            let layouts = [&self.globals_layout, &textures.layout, third_layout].map(Some);
+            let layout_count =
+                if is_pooled || patch.placement.needs_morph_bindings() { 3 } else { 2 };
             let format = match key.output {
                 PassOutput::Hits => Hit::FORMAT,
                 _ if key.deferred => GBUFFER_FORMAT,

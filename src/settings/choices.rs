@@ -71,6 +71,10 @@ choices! {
         /// Detail changes smoothly and needs no skirts. It spends triangles on flat ground, and the
         /// error is no bound.
         Cdlod = "cdlod", "CDLOD" by "Filip Strugar, 2009" see "algorithms#cdlod";
+        /// Fits a mesh of right triangles to each quadtree node, and refines it in small steps as
+        /// the view needs. It has nearly as few triangles as ROAM, in a few draw calls, with nothing
+        /// to prepare. It keeps the error bound, and streams.
+        RtinLadder = "rtin-ladder", "RTIN ladder" see "algorithms#rtin-ladder";
     }
 
     /// Which patches are left out of a frame: the setting `culling`. Every mode but `None` culls to
@@ -388,6 +392,6 @@ impl LodAlgorithm {
     /// Returns whether there are gaps between its patches, which `cracks` then has to close.
     #[doc(hidden)]
     pub fn leaves_gaps(self) -> bool {
-        matches!(self, Self::Geomipmap | Self::GpuTerrain | Self::Chunked)
+        matches!(self, Self::Geomipmap | Self::GpuTerrain | Self::Chunked | Self::RtinLadder)
     }
 }

@@ -58,3 +58,20 @@ fn a_second_flight_allocates_nothing() {
         }
     }
 }
+
+#[test]
+fn a_steady_view_of_lazy_meshes_allocates_nothing() {
+    let terrain = scenes::terrain(&mut fastrand::Rng::with_seed(1));
+    let flight = Flight::over(&terrain, 1.0);
+    for culling in ["none", "frustum", "horizon", "hom", "hzb"] {
+        let settings = settings(&format!("lod=rtin-ladder culling={culling}"));
+        let mut visibility = Visibility::new(terrain.clone(), &settings, || 0.0);
+        let camera = Camera { pose: flight.pose(9.0), fov: 60.0, size: [640, 480] };
+        let counts = [(); 4].map(|()| {
+            let before = COUNT.get();
+            visibility.run(&camera);
+            COUNT.get() - before
+        });
+        assert!(counts[0] > 0 && counts[2..] == [0, 0], "culling={culling} {counts:?}");
+    }
+}

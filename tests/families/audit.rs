@@ -147,3 +147,23 @@ fn chunks_seen_from_another_side_get_their_other_skirts() {
         );
     }
 }
+
+#[test]
+fn pooled_meshes_are_drawn_in_few_calls_as_they_are_one_by_one() {
+    let cameras = flight(&SAN_GABRIEL, 5.0, 2400, [320, 240]);
+    let mut pooled = engine(&SAN_GABRIEL, "lod=rtin-ladder error=0.7");
+    let mut one_by_one = engine(&SAN_GABRIEL, "lod=rtin-ladder error=0.7 batching=off");
+    // Neighbouring frames keep most runs, and the jumps fill the pool until it starts again.
+    let frames = (0..2400).step_by(160).flat_map(|first| [first, first + 3]);
+    for frame in frames {
+        let hits = |engine: &mut Engine| {
+            let capture = block_on(engine.capture(&cameras[frame])).unwrap();
+            let depths_m: Vec<_> = capture.hits.iter().map(|hit| hit.depth_m()).collect();
+            (depths_m, capture.stats.draw_calls)
+        };
+        let (depths_m, calls) = hits(&mut pooled);
+        let (expected_m, patches) = hits(&mut one_by_one);
+        assert!(depths_m == expected_m, "{frame}");
+        assert!(calls <= 56 && 3 * calls < patches, "{frame}: {calls} calls for {patches}");
+    }
+}

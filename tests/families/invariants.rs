@@ -66,7 +66,7 @@ fn no_patch_comes_before_one_that_could_hide_it() {
 
 #[test]
 fn surfaces_keep_to_their_patches_bounds_and_to_the_error() {
-    let mut worst_fraction = [0f64; 5];
+    let mut worst_fraction = [0f64; FAMILIES.len()];
     for (seed, terrain, cameras, pairs) in scenes(0..45) {
         let heights = terrain.heights();
         let asked = settings(&pairs);
@@ -216,7 +216,7 @@ fn a_smaller_error_gives_more_detail() {
 
 #[test]
 fn preparation_comes_in_slices_with_progress() {
-    for lod in BOUNDED {
+    for lod in ["roam", "rottger", "chunked"] {
         let mut algorithm = ridgeline::engine::Techniques::ALL
             .algorithm(&SAN_GABRIEL, &settings(&format!("lod={lod}")));
         let mut fractions = vec![0.0];

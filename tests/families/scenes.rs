@@ -8,9 +8,9 @@ use ridgeline::terrain::{Flight, Heights, Terrain};
 use ridgeline::view::Camera;
 use std::sync::{Arc, LazyLock};
 
-pub const FAMILIES: [&str; 5] = ["roam", "rottger", "chunked", "clipmap", "cdlod"];
+pub const FAMILIES: [&str; 6] = ["roam", "rottger", "chunked", "clipmap", "cdlod", "rtin-ladder"];
 /// The algorithms for which `error` is a bound.
-pub const BOUNDED: [&str; 3] = ["roam", "rottger", "chunked"];
+pub const BOUNDED: [&str; 4] = ["roam", "rottger", "chunked", "rtin-ladder"];
 
 pub fn settings(pairs: &str) -> Settings {
     Settings::parse(pairs.split_whitespace()).unwrap()

@@ -15,11 +15,12 @@ mod streamed;
 pub use streamed::StreamedChunked;
 
 use super::morph::MorphRule;
+use super::rtin_mesh::RtinMesher;
 use super::wedgies::{self, Bf16, WedgieTree};
 use super::{DrawList, Lod, MeshPiece, PatchMesh, Sides, ViewContext};
 use crate::settings::{Cracks, Settings};
 use crate::terrain::{Node, NodeLayer, Terrain};
-use builder::{ChunkDescriptor, ChunkScratch, ParentSurface};
+use builder::{ChunkDescriptor, ParentSurface};
 use std::sync::Arc;
 
 /// A vertex's position in its chunk has 16 bits, so a wider terrain has several roots.
@@ -63,7 +64,7 @@ pub struct Chunked {
     bytes: usize,
     /// The value of `bytes` above which the next eviction happens.
     eviction_bytes: usize,
-    scratch: ChunkScratch,
+    mesher: RtinMesher,
 }
 
 impl Chunked {
@@ -94,7 +95,7 @@ impl Chunked {
             on_demand: Vec::new(),
             bytes: 0,
             eviction_bytes: PREBUILT_BYTES + ON_DEMAND_BYTES,
-            scratch: ChunkScratch::default(),
+            mesher: RtinMesher::default(),
         }
     }
 
@@ -156,7 +157,7 @@ impl Chunked {
                 Sides::NONE
             },
         };
-        let chunk = descriptor.build(&mut self.scratch);
+        let chunk = descriptor.build(&mut self.mesher);
         self.bytes += chunk.bytes();
         self.chunks[(node.level - self.leaf_level) as usize][node.coords][detail as usize] =
             Some(Arc::new(chunk));

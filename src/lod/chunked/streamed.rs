@@ -5,8 +5,9 @@
 //! mip leaves of that error. It keeps every vertex of its parent, so here too it has exactly the
 //! parent's shape when fully morphed.
 
-use super::builder::{ChunkDescriptor, ChunkScratch, ParentSurface};
+use super::builder::{ChunkDescriptor, ParentSurface};
 use crate::lod::morph::MorphRule;
+use crate::lod::rtin_mesh::RtinMesher;
 use crate::lod::wedgies::{self, WedgieTree};
 use crate::lod::{DrawList, Lod, MeshPiece, NodeBounds, Patch, PatchMesh, Sides, ViewContext};
 use crate::settings::{Cracks, Settings};
@@ -33,7 +34,7 @@ pub struct StreamedChunked {
     update: u64,
     /// The height tiles that chunks with excess error asked for in the last update.
     requested_tiles: Vec<Node>,
-    scratch: ChunkScratch,
+    mesher: RtinMesher,
 }
 
 /// The mesh of one node, as the cache keeps it.
@@ -54,7 +55,7 @@ impl StreamedChunked {
             chunks: FxHashMap::default(),
             update: 0,
             requested_tiles: Vec::new(),
-            scratch: ChunkScratch::default(),
+            mesher: RtinMesher::default(),
         }
     }
 
@@ -123,7 +124,7 @@ impl StreamedChunked {
                 Sides::NONE
             },
         };
-        let mut mesh = descriptor.build(&mut self.scratch);
+        let mut mesh = descriptor.build(&mut self.mesher);
         let excess_m = if mip == 0 {
             0.0
         } else {

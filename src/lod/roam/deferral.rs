@@ -57,8 +57,7 @@ impl PriorityDeferral {
         let same_projection =
             (old.metric.corner_cosine, old.scale_m) == (new.metric.corner_cosine, new.scale_m);
         // A distance is under two units; and within one turn of a wheel, e^x - 1 < 1.3 x.
-        let relative_change =
-            if same_projection { 2.0 * (turned + 1.3 * rescaled) } else { 1.0 };
+        let relative_change = if same_projection { 2.0 * (turned + 1.3 * rescaled) } else { 1.0 };
         if moved_m + relative_change == 0.0 {
             return;
         }

@@ -20,6 +20,7 @@ pub enum Shader {
     Cdlod,
     Clipmap,
     Mesh,
+    MeshPool,
     TerrainFragment,
     Objects,
     Sky,
@@ -49,11 +50,12 @@ pub struct EntryPoint {
 
 impl Shader {
     #[cfg(all(test, feature = "cli"))]
-    const ALL: [Self; 22] = [
+    const ALL: [Self; 23] = [
         Self::Grid,
         Self::Cdlod,
         Self::Clipmap,
         Self::Mesh,
+        Self::MeshPool,
         Self::TerrainFragment,
         Self::Objects,
         Self::Sky,
@@ -81,6 +83,7 @@ impl Shader {
             Self::Cdlod => ("CDLOD patches", &linked::CDLOD),
             Self::Clipmap => ("clipmap patches", &linked::CLIPMAP),
             Self::Mesh => ("mesh patches", &linked::MESH),
+            Self::MeshPool => ("pooled mesh patches", &linked::MESH_POOL),
             Self::TerrainFragment => ("terrain fragment", &linked::TERRAIN_FRAGMENT),
             Self::Objects => ("objects", &linked::OBJECTS),
             Self::Sky => ("plain sky", &linked::SKY),
