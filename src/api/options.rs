@@ -2,8 +2,8 @@
 
 use super::error::Error;
 use crate::settings::{
-    Cracks, Culling, LodAlgorithm, Look, Named, Palette, Selection, Settings, SettingsError,
-    StreamMode, Transport, split_pair,
+    Cracks, Culling, LodAlgorithm, Look, Named, Palette, Selection, Settings, StreamMode,
+    Transport, split_pair,
 };
 
 /// A value for every setting, for opening a [`Terrain`](crate::Terrain) and for selecting or drawing
@@ -28,8 +28,6 @@ use crate::settings::{
 #[derive(Debug, Clone, Default, PartialEq)]
 pub struct Options {
     settings: Settings,
-    /// Whether the caller chose `settings.lod`, which otherwise holds the default.
-    lod_is_set: bool,
 }
 
 impl Options {
@@ -51,7 +49,7 @@ impl Options {
     ) -> Result<Self, Error> {
         for pair in pairs {
             let (key, value) = split_pair(pair.as_ref()).map_err(Error::from_settings)?;
-            self.set(key, value).map_err(Error::from_settings)?;
+            self.settings.set(key, value).map_err(Error::from_settings)?;
         }
         Ok(self)
     }
@@ -59,7 +57,7 @@ impl Options {
     /// Returns a key's value as [`Self::with_pairs`] would take it, or `None` if there is no such
     /// key. The text is empty where the setting is unset, as `lod` is until it is chosen.
     pub fn get(&self, key: &str) -> Option<String> {
-        if key == "lod" && !self.lod_is_set {
+        if key == "lod" && !self.settings.lod_is_set {
             return Some(String::new());
         }
         self.settings.get(key)
@@ -69,14 +67,14 @@ impl Options {
     #[must_use]
     pub fn with_lod(mut self, lod: impl Into<Option<LodAlgorithm>>) -> Self {
         let name = lod.into().map_or("", Named::name);
-        self.set("lod", name).expect("lod takes the name of every algorithm");
+        self.settings.set("lod", name).expect("lod takes the name of every algorithm");
         self
     }
 
     /// Returns the level-of-detail algorithm that was chosen, or `None` if the choice is left to
     /// Ridgeline. Its choice may depend on the other settings, and may differ between releases.
     pub fn lod(&self) -> Option<LodAlgorithm> {
-        self.lod_is_set.then_some(self.settings.lod)
+        self.settings.lod_is_set.then_some(self.settings.lod)
     }
 
     /// Sets `error`: the furthest that the drawn surface may lie from the true one, in pixels.
@@ -132,7 +130,7 @@ impl Options {
     /// Sets which processor chooses the patches.
     #[must_use]
     pub fn with_selection(mut self, selection: Selection) -> Self {
-        self.settings.selection = selection;
+        self.settings.set("selection", selection.name()).expect("selection takes every name");
         self
     }
 
@@ -249,13 +247,5 @@ impl Options {
     pub(super) fn checked(&self) -> Result<&Settings, Error> {
         self.settings.check().map_err(Error::from_settings)?;
         Ok(&self.settings)
-    }
-
-    fn set(&mut self, key: &str, value: &str) -> Result<(), SettingsError> {
-        self.settings.set(key, value)?;
-        if key.trim() == "lod" {
-            self.lod_is_set = !value.trim().is_empty();
-        }
-        Ok(())
     }
 }

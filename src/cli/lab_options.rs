@@ -23,8 +23,8 @@ pub struct LabOptions {
 impl LabOptions {
     /// Returns the defaults or the thesis's settings, changed by those given.
     pub fn settings(&self) -> CommandResult<Settings> {
-        let start = if self.thesis { THESIS_SETTINGS } else { &[] };
-        Ok(Settings::parse(start.iter().copied().chain(self.settings.iter().map(String::as_str)))?)
+        let thesis = ["lod=gpu-terrain"].iter().chain(THESIS_SETTINGS).filter(|_| self.thesis);
+        Ok(Settings::parse(thesis.copied().chain(self.settings.iter().map(String::as_str)))?)
     }
 
     /// Whether the user gave any of these arguments.

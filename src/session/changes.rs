@@ -1,6 +1,6 @@
 //! Changes to the settings as a user asks for them, and the limits that a device puts on them.
 
-use crate::settings::{Culling, SettingGroup, Settings, SettingsError};
+use crate::settings::{Culling, Named, SettingGroup, Settings, SettingsError};
 
 /// Keys with their new values as text, in the order given. An empty value restores the default.
 #[derive(Debug, Clone, Default, PartialEq)]
@@ -17,6 +17,17 @@ const OF_TERRAIN_ONLY: &[&str] =
 impl Changes {
     /// Returns the changes that turn the defaults into these settings.
     pub fn all_of(settings: &Settings) -> Self {
+        let mut changes = Self::in_use(settings);
+        for (_, value) in
+            changes.0.iter_mut().filter(|(key, _)| key == "lod" && !settings.lod_is_set)
+        {
+            value.clear();
+        }
+        changes
+    }
+
+    /// Returns the value that each key has in use, which for an unset `lod` is what that means.
+    pub fn in_use(settings: &Settings) -> Self {
         Self(settings.pairs().into_iter().map(|(key, value)| (key.into(), value)).collect())
     }
 
@@ -54,9 +65,13 @@ impl Changes {
 
     /// Returns the settings after these changes. Each value is checked, but not the combination.
     pub fn applied_to(&self, settings: &Settings) -> Result<Settings, SettingsError> {
+        // Handing back the values in use, with or without some changes, does not choose `lod`.
+        let hands_back = !settings.lod_is_set && 2 * self.0.len() > Settings::KEYS.len();
         let mut changed = settings.clone();
         for (key, value) in &self.0 {
-            changed.set(key, value)?;
+            if !(hands_back && key == "lod" && value == settings.lod.name()) {
+                changed.set(key, value)?;
+            }
         }
         Ok(changed)
     }
@@ -152,6 +167,34 @@ mod tests {
         let Salvaged { settings, refusals } = changes(&asked).salvage(&WEBGL);
         assert_eq!(settings, Settings::parse(["error=7", "lod=roam"]).unwrap());
         assert_eq!(refusals.len(), 4);
+    }
+
+    #[test]
+    fn an_unset_lod_follows_selection_and_a_chosen_one_stays() {
+        let set = |settings: &Settings, key, value| {
+            changes(&[(key, value)]).applied_to(settings).unwrap()
+        };
+        let on_gpu = set(&Settings::default(), "selection", "gpu");
+        assert_eq!((on_gpu.lod.name(), on_gpu.check()), ("gpu-terrain", Ok(())));
+        assert_eq!(set(&on_gpu, "selection", "cpu"), Settings::default());
+        assert_eq!(
+            set(&set(&on_gpu, "lod", "gpu-terrain"), "selection", "").lod.name(),
+            "gpu-terrain"
+        );
+
+        let chosen = set(&Settings::default(), "lod", "rtin-ladder");
+        assert!(set(&chosen, "selection", "gpu").check().is_err());
+        assert_eq!(set(&set(&chosen, "selection", "gpu"), "lod", ""), on_gpu);
+
+        for settings in [Settings::default(), on_gpu, chosen] {
+            assert_eq!(Changes::in_use(&settings).applied_to(&settings).as_ref(), Ok(&settings));
+            assert_eq!(
+                Changes::all_of(&settings)
+                    .salvage(&DeviceLimits { is_webgl: false, ..WEBGL })
+                    .settings,
+                settings
+            );
+        }
     }
 
     #[test]

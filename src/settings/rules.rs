@@ -166,6 +166,14 @@ const WEBGL_RULES: &[Rule] = &[
 ];
 
 impl Settings {
+    /// Returns what an unset `lod` means: the default, unless another setting needs gpu-terrain.
+    pub(super) fn automatic_lod(&self) -> LodAlgorithm {
+        match self.selection {
+            Selection::Gpu => LodAlgorithm::GpuTerrain,
+            Selection::Cpu => LodAlgorithm::RtinLadder,
+        }
+    }
+
     /// Refuses what WebGL2 cannot do.
     pub fn check_on_webgl(&self) -> Result<(), SettingsError> {
         self.check_against(&[WEBGL_RULES])

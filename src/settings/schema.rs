@@ -56,11 +56,17 @@ macro_rules! settings {
     )+) => {
         /// A value for every key.
         #[derive(Debug, Clone, PartialEq)]
-        pub struct Settings { $(#[doc = $help] pub $key: $type),+ }
+        pub struct Settings {
+            $(#[doc = $help] pub $key: $type,)+
+            /// Whether `lod` was chosen. If not, it holds the algorithm that suits the other
+            /// settings, and [`Self::set`] keeps it so.
+            pub lod_is_set: bool,
+        }
 
         /// The table's defaults, which are parsed on first use.
         static DEFAULTS: LazyLock<Settings> = LazyLock::new(|| Settings {
-            $($key: read(stringify!($key), &$codec, $default).expect("the table's defaults are valid")),+
+            $($key: read(stringify!($key), &$codec, $default).expect("the table's defaults are valid"),)+
+            lod_is_set: false,
         });
 
         impl Settings {
@@ -77,12 +83,18 @@ macro_rules! settings {
             /// the result is a combination that can work.
             pub fn set(&mut self, key: &str, value: &str) -> Result<(), SettingsError> {
                 let value = value.trim();
+                // An algorithm that was written straight into the field counts as chosen too.
+                let had_chosen_lod = self.lod_is_set || self.lod != self.automatic_lod();
                 match key.trim() {
                     $(stringify!($key) => {
                         let text = if value.is_empty() { $default } else { value };
                         self.$key = read(stringify!($key), &$codec, text)?;
                     })+
                     _ => return Err(SettingsError::UnknownKey(key.into())),
+                }
+                self.lod_is_set = if key.trim() == "lod" { !value.is_empty() } else { had_chosen_lod };
+                if !self.lod_is_set {
+                    self.lod = self.automatic_lod();
                 }
                 Ok(())
             }

@@ -38,8 +38,8 @@ impl Settings {
 }
 
 settings! {
-    /// How the level of detail is chosen.
-    lod: LodAlgorithm = "gpu-terrain", choice::<LodAlgorithm>(), Main,
+    /// How the level of detail is chosen. Unset, it is gpu-terrain where selection=gpu needs that.
+    lod: LodAlgorithm = "rtin-ladder", choice::<LodAlgorithm>(), Main,
         label("Level of detail"), on_terrain;
     /// Which patches are left out. The picture is the same under every mode.
     culling: Culling = "horizon", choice::<Culling>(), Main,
@@ -204,7 +204,7 @@ settings! {
 
     /// Where patches are chosen. On the GPU, the CPU's work no longer depends on the terrain.
     selection: Selection = "cpu", choice::<Selection>(), Culling,
-        label("Patch selection"), |s| on_terrain(s) && s.lod == LodAlgorithm::GpuTerrain;
+        label("Patch selection"), |s| on_terrain(s) && (s.lod == LodAlgorithm::GpuTerrain || !s.lod_is_set);
     /// How closely the occluders of horizon and hom follow the terrain, in pixels. Less culls more and costs more.
     horizon_error: f64 = "5", NumberRange(0.0, 1000.0), Culling,
         label("Occluder error").unit("px").slider(0.0, 64.0), builds_occluders;

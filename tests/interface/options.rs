@@ -57,6 +57,11 @@ fn lod_is_unset_until_it_is_chosen() {
     let roam = chosen.with_lod(LodAlgorithm::Roam);
     assert_eq!(roam.clone().with_lod(None), Options::new());
     assert_eq!(roam.with_pairs([" lod = "]).unwrap(), Options::new());
+
+    let on_gpu = Options::new().with_selection(Selection::Gpu);
+    assert_eq!(on_gpu.lod(), None);
+    assert_eq!(on_gpu, Options::new().with_pairs(["selection=gpu"]).unwrap());
+    assert_eq!(on_gpu.with_selection(Selection::Cpu), Options::new());
 }
 
 #[test]

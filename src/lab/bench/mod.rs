@@ -158,7 +158,8 @@ impl Bench {
                 variants.insert(variants.partition_point(less), own);
             }
             for variant in variants {
-                let settings = with_pairs(&Settings { lod, ..base.clone() }, &variant);
+                let settings =
+                    with_pairs(&Settings { lod, lod_is_set: true, ..base.clone() }, &variant);
                 runs.push(VariantRun::new(variant, settings));
             }
         }

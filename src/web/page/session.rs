@@ -51,6 +51,12 @@ impl CanvasSession {
 
     /// Returns every setting as text.
     pub fn settings(&self) -> JsValue {
+        settings_to_js(&Changes::in_use(&self.session.settings()))
+    }
+
+    /// Returns the same as it was given, so with no `lod` unless one was chosen.
+    #[wasm_bindgen(js_name = givenSettings)]
+    pub fn given_settings(&self) -> JsValue {
         settings_to_js(&Changes::all_of(&self.session.settings()))
     }
 
@@ -58,7 +64,7 @@ impl CanvasSession {
     #[wasm_bindgen(js_name = comparedSettings)]
     pub fn compared_settings(&self) -> Result<JsValue, JsError> {
         let compared = self.session.settings().compared()?;
-        Ok(compared.map(|settings| settings_to_js(&Changes::all_of(&settings))).into())
+        Ok(compared.map(|settings| settings_to_js(&Changes::in_use(&settings))).into())
     }
 
     /// Returns the changes to commit, for these to be made on one side.
