@@ -49,7 +49,7 @@ fn switches(rng: &mut Rng, lod: &str) -> String {
 }
 
 fn cases() -> u64 {
-    std::env::var("RIDGELINE_CASES").map_or(8, |more| more.parse().unwrap())
+    std::env::var("RIDGELINE_CASES").map_or(10, |more| more.parse().unwrap())
 }
 
 #[test]
@@ -62,11 +62,12 @@ fn streamed_and_resident_both_keep_the_bound() {
         let mut engines = terrains.each_ref().map(|terrain| engine(terrain, ""));
         for case in 0..cases() {
             let rng = &mut Rng::with_seed(case);
-            let lod = STREAMING[case as usize % 4];
+            let lod = STREAMING[case as usize % STREAMING.len()];
             let pairs = switches(rng, lod);
             let camera = camera(&terrains[0], |x, z| truth.ground_m(x, z), rng);
-            let bound_px =
-                ["gpu-terrain", "chunked"].contains(&lod).then_some(settings(&pairs).error);
+            let bound_px = ["gpu-terrain", "chunked", "rtin-ladder"]
+                .contains(&lod)
+                .then_some(settings(&pairs).error);
             let [resident, streamed] = engines.each_mut().map(|engine| {
                 engine.configure(&settings(&pairs)).unwrap();
                 block_on(engine.complete(&camera)).unwrap();
@@ -93,7 +94,7 @@ fn no_crack_shows_while_tiles_are_loading() {
         let terrain = streamed(&format!("{source} stream=on"));
         for case in 0..cases() {
             let rng = &mut Rng::with_seed(case + 100);
-            let lod = STREAMING[case as usize % 4];
+            let lod = STREAMING[case as usize % STREAMING.len()];
             let pairs = switches(rng, lod);
             let camera = camera(&terrain, |x, z| truth.ground_m(x, z) + 300.0, rng);
             let mut engine = engine(&terrain, &pairs);
@@ -128,7 +129,7 @@ fn a_cog_by_gdal_streams_without_cracks_and_says_that_its_error_is_an_estimate()
     let mut engine = engine(&terrain, "");
     for case in 0..cases() {
         let rng = &mut Rng::with_seed(case + 200);
-        let pairs = switches(rng, STREAMING[case as usize % 4]);
+        let pairs = switches(rng, STREAMING[case as usize % STREAMING.len()]);
         let camera = camera(&terrain, |x, z| truth.ground_m(x, z) + 60.0, rng);
         engine.configure(&settings(&pairs)).unwrap();
         // Rays are cast against its own tiles: the finest heights may be any distance from these.
@@ -170,7 +171,7 @@ fn synthesised_detail_compression_and_voids_keep_the_bound() {
     ] {
         let terrain = streamed(source);
         let mut engine = engine(&terrain, "");
-        for (lod, seconds) in STREAMING.into_iter().zip([10.0, 25.0, 40.0, 55.0]) {
+        for (lod, seconds) in STREAMING.into_iter().zip([10.0, 25.0, 40.0, 55.0, 18.0]) {
             let camera = Camera {
                 pose: Flight::over(&terrain, 1.0).pose(seconds),
                 fov: 60.0,
@@ -182,7 +183,7 @@ fn synthesised_detail_compression_and_voids_keep_the_bound() {
                 &camera,
                 &mut Unattended,
             ));
-            let bound_px = ["gpu-terrain", "chunked"].contains(&lod).then_some(1.0);
+            let bound_px = ["gpu-terrain", "chunked", "rtin-ladder"].contains(&lod).then_some(1.0);
             assert_sound(found.unwrap().figures, bound_px, &format!("{source} {lod}"));
         }
     }

@@ -14,7 +14,7 @@ use ridgeline::terrain::{Heights, Node, Terrain};
 use ridgeline::view::Camera;
 use std::sync::{Arc, LazyLock, Mutex};
 
-pub const STREAMING: [&str; 4] = ["gpu-terrain", "cdlod", "chunked", "clipmap"];
+pub const STREAMING: [&str; 5] = ["gpu-terrain", "cdlod", "chunked", "clipmap", "rtin-ladder"];
 pub const GDAL: &str = "tests/streaming/fixtures/gdal.tif";
 /// Mountains of a size that is no multiple of anything.
 pub const MOUNTAINS: &str = "terrain=san-gabriel crop=3,100,1001,777";
