@@ -11,12 +11,12 @@ const INTERVAL_MS = 350;
 export const settingsInAddress = () => Object.fromEntries(new URLSearchParams(location.search));
 
 /**
- * Returns the page's address with each setting that differs from its default.
+ * Returns the page's address with each setting that differs from its default, and a chosen `lod`.
  * @param {Record<string, string>} settings
  */
 export function addressOf(settings) {
   const search = Object.entries(settings)
-    .filter(([key, value]) => value !== findRow(key)?.default)
+    .filter(([key, value]) => value !== (key === 'lod' ? '' : findRow(key)?.default))
     .map(([key, value]) => `${key}=${readable(value)}`)
     .join('&');
   return Object.assign(new URL(location.href), { search }).href;
@@ -25,7 +25,7 @@ export function addressOf(settings) {
 /** @param {Viewer} viewer */
 export function followInAddress(viewer) {
   const write = throttled(INTERVAL_MS, () => {
-    const settings = viewer.settings();
+    const settings = viewer.givenSettings();
     // Whole seconds while flying, or the browser's history would gain an entry at every write.
     if (!settings.cam) settings.time = `${Math.floor(Number(settings.time))}`;
     const address = addressOf(settings);

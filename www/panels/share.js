@@ -17,7 +17,7 @@ export const mount = (viewer) => ({
 
 /** @param {Viewer} viewer */
 async function copyLink(viewer) {
-  const settings = viewer.settings();
+  const settings = viewer.givenSettings();
   const link = addressOf({ ...settings, cam: viewer.pose() });
   const file = Object.values(settings).find((value) => value.startsWith(LOCAL));
   const needs = file

@@ -161,7 +161,7 @@ export class SessionHost {
     try {
       if (old) {
         session.limitSide(old.maxSide);
-        session.startWith(old.settings());
+        session.startWith(old.givenSettings());
       }
       if (this.hasTerrain) {
         session.stageTerrain({}, old.packTerrain(), this.tileLoader);

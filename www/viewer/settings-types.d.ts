@@ -7,10 +7,10 @@ export type Reset = null | undefined | '';
 /** Values for some of the settings: as a link has them, or as numbers, lists and booleans. */
 export interface SettingValues {
   /**
-   * How the level of detail is chosen.
-   * @default 'gpu-terrain'
+   * How the level of detail is chosen. Unset, it is gpu-terrain where selection=gpu needs that.
+   * @default 'rtin-ladder'
    */
-  lod?: 'brute-force' | 'geomipmap' | 'gpu-terrain' | 'roam' | 'rottger' | 'chunked' | 'clipmap' | 'cdlod' | Reset;
+  lod?: 'brute-force' | 'geomipmap' | 'gpu-terrain' | 'roam' | 'rottger' | 'chunked' | 'clipmap' | 'cdlod' | 'rtin-ladder' | Reset;
   /**
    * Which patches are left out. The picture is the same under every mode.
    * @default 'horizon'

@@ -87,6 +87,15 @@ export class Viewer {
   }
 
   /**
+   * The settings as a link should have them, in which `lod` is empty unless one was chosen.
+   * @returns {Settings}
+   */
+  givenSettings() {
+    if (this.#finalSettings) return { ...this.#finalSettings };
+    return this.#host.session?.givenSettings() ?? {};
+  }
+
+  /**
    * @param {Source} source
    * @param {Changes} [more]
    */
@@ -255,11 +264,11 @@ export class Viewer {
     await this.#host.open(asked);
     this.#lifetime.signal.throwIfAborted();
     const { session } = this.#host;
-    const defaults = this.settings();
+    const defaults = session.givenSettings();
     for (const refusal of session.startWith(asked)) this.#emit('problem', refusal);
-    const wanted = this.settings();
+    const wanted = session.givenSettings();
     session.startWith({ ...wanted, ...leavingTerrain(wanted) });
-    const fallbacks = [wanted, this.settings(), defaults];
+    const fallbacks = [wanted, session.givenSettings(), defaults];
 
     const attempts = [...new Map(fallbacks.map((each) => [JSON.stringify(each), each])).values()];
     for (const attempt of attempts) {
