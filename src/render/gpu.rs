@@ -109,8 +109,13 @@ impl Gpu {
 
     /// Writes heights or a mesh into a buffer, and counts them for the frame's stats.
     pub(super) fn upload_geometry(&self, buffer: &wgpu::Buffer, offset: u64, bytes: &[u8]) {
-        self.uploaded_bytes.fetch_add(bytes.len() as u64, Ordering::Relaxed);
+        self.count_upload(bytes.len());
         self.queue.write_buffer(buffer, offset, bytes);
+    }
+
+    /// Counts bytes of geometry that were uploaded some other way.
+    pub(super) fn count_upload(&self, bytes: usize) {
+        self.uploaded_bytes.fetch_add(bytes as u64, Ordering::Relaxed);
     }
 
     /// Returns how many bytes [`Self::upload_geometry`] has written since the last call.

@@ -78,7 +78,7 @@ impl MeshBuffer {
             Some(_) => gpu.buffer(label, needed.next_power_of_two(), usage),
             None => gpu.buffer(label, needed, usage),
         };
-        gpu.queue.write_buffer(&buffer, 0, bytes);
+        gpu.upload_geometry(&buffer, 0, bytes);
         self.version = version;
         self.len = items.as_ref().len() as u32;
         self.buffer.insert(buffer).clone()

@@ -59,7 +59,7 @@ const RULES: &[Rule] = &[
     Rule {
         key: "culling",
         is_broken: |s| s.culling == Culling::Pvs && s.pvs.is_none() && s.shipped_bake().is_none(),
-        reason: "needs a bake: terrain=grand-canyon and scene=rooms come with one, and pvs names your own",
+        reason: "needs a bake: terrain=san-gabriel, terrain=grand-canyon and scene=rooms come with one, and pvs names your own",
     },
     Rule {
         key: "culling",

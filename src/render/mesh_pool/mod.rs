@@ -69,6 +69,7 @@ impl PatchTable {
         let width = self.texture.width();
         let region = TexelRegion::at(&self.texture, [0; 3], [width, rows]);
         context.gpu.write_texels::<[u32; 4]>(region, bytemuck::cast_slice(patches), width);
+        context.gpu.count_upload(size_of_val(patches));
     }
 }
 

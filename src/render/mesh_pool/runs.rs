@@ -68,7 +68,9 @@ impl IndexRuns {
                 for &slot in slots {
                     self.staged.extend_from_slice(&pool.piece(slot).indices);
                 }
-                run.buffer.write(gpu, &self.staged);
+                let bytes: &[u8] = bytemuck::cast_slice(&self.staged);
+                run.buffer.reserve(gpu, bytes.len() as u64);
+                gpu.upload_geometry(&run.buffer.buffer, 0, bytes);
                 run.index_count = self.staged.len() as u32;
                 run.serials.clear();
                 run.serials.extend(serials());

@@ -131,7 +131,7 @@ impl VertexPool {
         }
         if !self.staged.is_empty() {
             let offset = u64::from(self.used) * PooledVertex::BYTES;
-            gpu.queue.write_buffer(self.buffer(), offset, bytemuck::cast_slice(&self.staged));
+            gpu.upload_geometry(self.buffer(), offset, bytemuck::cast_slice(&self.staged));
             self.used += self.staged.len() as u32;
         }
 
