@@ -173,3 +173,24 @@ test('bad settings are named, and the page carries on', async (t) => {
   await h.set(page, { tile: 65 });
   assert.equal(await page.locator('#notices').innerText(), '', 'messages go with their cause');
 });
+
+test('the address leaves an unset lod out and keeps a chosen one', async (t) => {
+  const query = 'cam=1350,700,17650,85,-6&look=plain&culling=frustum&size=160x120';
+  const page = await h.visit(t, browser, `${server.page}?${query}`);
+  const lodInAddress = async (changes) => {
+    await h.set(page, changes);
+    const isWritten = (error) => new URLSearchParams(location.search).get('error') === `${error}`;
+    await page.waitForFunction(isWritten, changes.error);
+    return page.evaluate(() => new URLSearchParams(location.search).get('lod'));
+  };
+  assert.equal((await h.settings(page)).lod, 'rtin-ladder');
+  assert.equal(
+    await lodInAddress({ ...(await h.settings(page)), selection: 'gpu', error: 3 }),
+    null,
+  );
+  assert.equal((await h.settings(page)).lod, 'gpu-terrain');
+  assert.equal(
+    await lodInAddress({ selection: 'cpu', lod: 'rtin-ladder', error: 4 }),
+    'rtin-ladder',
+  );
+});

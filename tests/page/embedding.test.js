@@ -89,7 +89,7 @@ test('two viewers share a page, load from anything, and one outlives the other',
   );
   assert.deepEqual(
     [found.lods, found.type, found.cancel],
-    [['roam', 'gpu-terrain'], 'image/png', 'function'],
+    [['roam', 'rtin-ladder'], 'image/png', 'function'],
   );
   assert.deepEqual(found.ends, Array(3).fill('AbortError'));
   for (const key of [

@@ -51,7 +51,7 @@ class Tour {
   async show(lesson) {
     await this.#viewer.ready;
     await closeExplanation();
-    if (this.#card.hidden) this.#visitorsOwn = this.#viewer.settings();
+    if (this.#card.hidden) this.#visitorsOwn = this.#viewer.givenSettings();
     openDrawer(null);
     this.#describe(lesson);
     find('#tour .primary').focus();
