@@ -6,7 +6,15 @@ import { button, figure, help, primary, row } from './parts.js';
 
 /** @import { Viewer } from '../viewer/viewer.js' */
 
-/** @typedef {Record<string, number>} Figures As `ridgeline audit` prints them. */
+/** @typedef {Record<string, number>} Figures As `ridgeline audit` prints them, with null for what it did not judge. */
+
+/**
+ * @typedef {object} Finding How one of the figures is shown.
+ * @property {string} key
+ * @property {string} label
+ * @property {string} [unit] A count has none.
+ * @property {number} [limit] More than this is a fault.
+ */
 
 /**
  * @typedef {object} Palette
@@ -103,42 +111,38 @@ export function auditTools(viewer, palette) {
 }
 
 /**
+ * Returns the verdict, and a row for each figure that the audit judged.
  * @param {Figures} figures
  * @param {number} boundPx
  */
 function describe(figures, boundPx) {
-  const { max_error_px, crack_pixels, wrongly_culled_pixels, max_pop_px } = figures;
-  /** @type {[label: string, text: string, faulty?: boolean][]} */
-  const rows = [
-    ['Largest error', `${figure(max_error_px)} px`, max_error_px > boundPx + SLACK_PX],
-    ['99% of pixels within', `${figure(figures.p99_error_px)} px`],
-    ['Crack pixels', crack_pixels.toLocaleString('en'), crack_pixels > 0],
-    [
-      'Wrongly culled pixels',
-      wrongly_culled_pixels.toLocaleString('en'),
-      wrongly_culled_pixels > 0,
-    ],
-    ['Overdraw', `${figure(figures.overdraw_ratio)} ×`],
+  /** @type {Finding[]} */
+  const findings = [
+    { key: 'max_error_px', label: 'Largest error', unit: 'px', limit: boundPx + SLACK_PX },
+    { key: 'p99_error_px', label: '99% of pixels within', unit: 'px' },
+    { key: 'crack_pixels', label: 'Crack pixels', limit: 0 },
+    { key: 'wrongly_culled_pixels', label: 'Wrongly culled pixels', limit: 0 },
+    { key: 'wrong_pixels', label: 'Pixels of the wrong surface', limit: 0 },
+    { key: 'overdraw_ratio', label: 'Overdraw', unit: '×' },
+    { key: 'unjudged_pixels', label: 'Pixels not measured' },
+    { key: 'wrongly_culled_objects', label: 'Wrongly culled objects', limit: 0 },
+    { key: 'potentially_visible_ratio', label: 'Objects drawn over seen', unit: '×' },
+    { key: 'max_pop_px', label: 'Largest pop', unit: 'px', limit: UNSEEN_POP_PX },
   ];
-  if (figures.unjudged_pixels) {
-    rows.push(['Pixels not measured', figures.unjudged_pixels.toLocaleString('en')]);
-  }
-  if ('wrongly_culled_objects' in figures) {
-    const wrong = figures.wrongly_culled_objects;
-    rows.push(
-      ['Wrongly culled objects', wrong.toLocaleString('en'), wrong > 0],
-      ['Objects drawn over seen', `${figure(figures.potentially_visible_ratio)} ×`],
-    );
-  }
-  if (max_pop_px !== undefined) {
-    rows.push(['Largest pop', `${figure(max_pop_px)} px`, max_pop_px > UNSEEN_POP_PX]);
-  }
-  const cells = rows.flatMap(([label, text, faulty]) => [
-    element('dt', {}, label),
-    element('dd', { className: faulty ? 'faulty' : '' }, faulty ? `⚠ ${text}` : text),
-  ]);
-  const sound = `Within ${boundPx} px of the truth, with no cracks and nothing missing.`;
-  const verdict = rows.some(([, , faulty]) => faulty) ? 'Faults were found.' : sound;
+  const judged = findings.filter(({ key }) => typeof figures[key] === 'number');
+  const faulty = judged.filter(({ key, limit = Infinity }) => figures[key] > limit);
+  const cells = judged.flatMap((finding) => {
+    const value = figures[finding.key];
+    const text = finding.unit ? `${figure(value)} ${finding.unit}` : value.toLocaleString('en');
+    const cell = faulty.includes(finding)
+      ? element('dd', { className: 'faulty' }, `⚠ ${text}`)
+      : element('dd', {}, text);
+    return [element('dt', {}, finding.label), cell];
+  });
+  const sound = judged.includes(findings[0])
+    ? `Within ${boundPx} px of the truth, with no cracks and nothing missing.`
+    : 'Every pixel shows the surface that a ray finds.';
+  const verdict = faulty.length ? 'Faults were found.' : sound;
   return [element('p', {}, verdict), element('dl', {}, ...cells)];
 }
 
