@@ -143,11 +143,14 @@ test('the thesis’s settings and a recommendation each apply with one click', a
   await upload(page, 'Open a result…', {
     ...{ format: 'ridgeline-result', version: 1, experiment: 'quality', title: 'Cost' },
     ...{ protocol: { name: 'quick' }, adapter: { name: 'any', software: false }, skipped: [] },
-    settings: { size: '240x180' },
+    settings: { size: '240x180', look: 'plain', lod: 'roam', tile: '33' },
     series: [1, 2].map(point),
     recommendation: { settings: { lod: 'geomipmap', tile: '65' }, ...figures },
   });
   await page.getByText('Cost against error', { exact: true }).last().waitFor();
+  const advice = await page.locator('#lab-results .advice').innerText();
+  assert.match(advice, /2.00 times as fast as .*Level of detail: ROAM, Tile size: 33 vertices/);
+  assert.match(advice, /at 240x180, in the Plain look/);
   await press(page, 'Apply');
   await applied(page, 'tile', '65');
   assert.equal((await settings(page)).lod, 'geomipmap');
@@ -157,10 +160,10 @@ test('the thesis’s settings and a recommendation each apply with one click', a
   assert.equal((await settings(page)).transport, 'multi-stream');
 });
 
-test('one button finds the fastest settings, and says what they beat and how it was measured', async (t) => {
-  const page = await openLab(t, 'crop=384,384,33,33&size=64x48');
+test('one button starts the search for the fastest settings', async (t) => {
+  const page = await openLab(t, STILL);
   await press(page, 'Find my fastest settings');
-  const advice = await page.locator('#lab-results .advice').innerText();
-  assert.match(advice, /the settings that you began with \(Level of detail: Quadtree grids/);
-  assert.match(advice, /at 64x48, in the Plain look/);
+  await page.locator('#lab-job', { hasText: /Cost against error[^]*error=/ }).waitFor();
+  await page.locator('#lab-job button').click();
+  await page.locator('#lab-job').waitFor({ state: 'detached' });
 });

@@ -66,7 +66,7 @@ test('a COG streams by range through failing requests, and looks as it does held
   const [streamed, stats] = [await h.picture(page), await h.frame(page)];
   assert.ok(asked.length > 8 && asked.every(Boolean));
   assert.ok(stats.sheets > 10 && stats.sheets_pending === 0);
-  await page.getByText(/sheets held.*error is an estimate/).waitFor();
+  await page.getByText(/tiles held.*error is an estimate/).waitFor();
   assert.ok(await page.locator('#switches option[value=roam]').isDisabled());
   await assert.rejects(h.set(page, { lod: 'roam' }), /cannot stream, since/);
   for (const lod of ['cdlod', 'chunked', 'clipmap']) {
@@ -100,7 +100,7 @@ test('a dropped file streams in slices, and can be compared and audited', async 
   const { notes, compared } = await h.frame(page);
   assert.ok(/estimate/.test(notes) && compared.sheets > 8 && compared.sheets_pending === 0);
   await page.getByRole('button', { name: 'Lab', exact: true }).click();
-  await page.getByRole('button', { name: 'Audit this view' }).click();
+  await page.getByRole('button', { name: 'Check this picture' }).click();
   await page.waitForSelector('#lab-findings dt:text-is("Crack pixels") + dd:text-is("0")');
 });
 

@@ -93,7 +93,7 @@ class Tour {
       const end = closeButton('End the tour', () => this.#end());
       heading.append(next, end);
     } else {
-      heading.append(button('Back to my view', () => this.#end(), primary));
+      heading.append(button(stop < 0 ? 'Back to my view' : 'Done', () => this.#end(), primary));
     }
     this.#card.replaceChildren(heading, element('p', {}, lesson.words));
     this.#card.hidden = false;

@@ -195,10 +195,15 @@ function changeTable({ key, from, to, before, after }) {
     return cell;
   });
   const caption = `${valueName(key, from)} → ${valueName(key, to)}, from the same camera`;
-  return element(
+  const table = element(
     'div',
     { className: 'changes', role: 'status' },
     element('p', {}, caption),
     element('dl', {}, ...cells),
   );
+  if (key === 'transport' && figureOf('draw_calls', before) === figureOf('draw_calls', after)) {
+    const grids = valueName('lod', 'gpu-terrain');
+    table.append(element('p', {}, `Only regular grids share draw calls: try it with ${grids}.`));
+  }
+  return table;
 }
