@@ -107,12 +107,20 @@ impl RtinLadder {
         let node = node_bounds.node;
         let allowed_m = view.allowed_error_m(&node_bounds.aabb);
         let wanted = self.ladder.rung_within(allowed_m);
-        let rung = self.refine(terrain, node, wanted);
+        let mut rung = self.refine(terrain, node, wanted);
         if rung < wanted && has_childrens_mip(terrain, node) {
             return None;
         }
 
         let cached = self.nodes.get_mut(&node).expect("it has just been refined");
+        if rung < wanted {
+            let context = RefinementContext {
+                terrain,
+                ladder: &self.ladder,
+                triangle_budget: self.triangle_budget,
+            };
+            rung = cached.refinement.refine_as_stand_in(context, wanted);
+        }
         cached.drawn.take_if(|drawn| drawn.rung != rung);
         let RungMesh { mesh, .. } = cached.drawn.get_or_insert_with(|| {
             let inner = Sides::inner(node.area(), terrain.extent().area());

@@ -17,6 +17,8 @@ use glam::{IVec2, UVec2};
 pub const SPAN_LEVEL: u32 = 7;
 /// A node stops before its mip's own error takes more than this fraction of a rung's.
 const MAX_MIP_SHARE: f32 = 0.5;
+/// A node whose children wait for their height tile goes on to this many times its triangle budget.
+const STAND_IN_BUDGETS: u32 = 8;
 /// Culling does not cut a mesh with fewer triangles. Its parts share their draw calls.
 const MIN_TRIANGLES_TO_CUT: usize = 64;
 /// This is added to the rung at which a diamond will be split, until it is.
@@ -56,8 +58,11 @@ pub struct NodeRefinement {
     has_loose_corners: bool,
     /// The finest rung that is finished.
     reached: Rung,
-    /// The finest rung that it can reach, as far as that is known. Its children go on from there.
+    /// The rung from which its children go on, as far as that is known.
     last_rung: Rung,
+    /// The finest rung that it can reach in their place, as far as that is known. It is no coarser
+    /// than `last_rung`.
+    limit_rung: Rung,
     triangle_count: u32,
     /// `None` on the finest mip, and until the first triangle is measured.
     mip_errors: Option<BlockErrors>,
@@ -85,6 +90,7 @@ impl NodeRefinement {
             has_loose_corners: false,
             reached: 0,
             last_rung: Rung::MAX,
+            limit_rung: Rung::MAX,
             triangle_count: 0,
             mip_errors: None,
         };
@@ -147,6 +153,20 @@ impl NodeRefinement {
         wanted.clamp(self.first_rung, self.last_rung)
     }
 
+    /// Like [`Self::refine`], but goes past the last rung, for a node whose children have no data.
+    pub fn refine_as_stand_in(&mut self, context: RefinementContext, wanted: Rung) -> Rung {
+        while self.reached < wanted.min(self.limit_rung) {
+            self.descend(context);
+        }
+        wanted.clamp(self.first_rung, self.limit_rung)
+    }
+
+    /// Records that the node can have no mesh finer than a rung's.
+    fn limit_to(&mut self, rung: Rung) {
+        self.limit_rung = self.limit_rung.min(rung);
+        self.last_rung = self.last_rung.min(rung);
+    }
+
     /// Makes the next rung's mesh, or finds that the mip is too coarse for it.
     fn descend(&mut self, context: RefinementContext) {
         let RefinementContext { terrain, ladder, triangle_budget } = context;
@@ -155,12 +175,12 @@ impl NodeRefinement {
         if is_first && level > 0 {
             let mip_errors = BlockErrors::new(terrain, self.node, level);
             if let Some(rung) = ladder.rung_below(mip_errors.max_m() / MAX_MIP_SHARE) {
-                self.last_rung = rung.saturating_sub(1).max(self.first_rung);
+                self.limit_to(rung.saturating_sub(1).max(self.first_rung));
             }
             self.mip_errors = Some(mip_errors);
         }
 
-        if self.reached < self.last_rung {
+        if self.reached < self.limit_rung {
             let samples = self.samples(terrain);
             self.reached += 1;
             let mut step = RungStep { rung: self.reached, node: self, samples, ladder };
@@ -171,14 +191,19 @@ impl NodeRefinement {
             if self.triangle_count > triangle_budget {
                 self.last_rung = self.last_rung.min(self.reached);
             }
+            let may_stand_in = level > 0 && terrain.tile_cache().is_some();
+            let budgets = if may_stand_in { STAND_IN_BUDGETS } else { 1 };
+            if self.triangle_count > budgets * triangle_budget {
+                self.limit_to(self.reached);
+            }
         }
-        if self.reached >= self.last_rung {
+        if self.reached >= self.limit_rung {
             self.waiting = Vec::new();
             self.mip_errors = None;
         }
     }
 
-    /// Builds the mesh of a rung that [`Self::refine`] has returned. It morphs to the rung before,
+    /// Builds the mesh of a rung that refinement has returned. It morphs to the rung before,
     /// and has the first rung's shape only when it is wholly morphed.
     pub fn mesh(
         &self,
@@ -345,7 +370,7 @@ impl RungStep<'_> {
 
         let Some(middle) = middle else {
             // Only a child, with its finer mip, can do better than half of a cell.
-            self.node.last_rung = self.node.last_rung.min(due - 1);
+            self.node.limit_to(due - 1);
             return;
         };
         let diamond = self.node.diamond_mut(middle);
