@@ -62,15 +62,17 @@ async function optimise(name) {
 }
 
 async function buildForRelease() {
-  const onWebgpu = ['viewer', 'studio', 'worker'];
+  const onWebgpu = ['viewer', 'studio'];
   const built = cargoBuild('web', 'web', onWebgpu);
   await Promise.all(onWebgpu.map((name) => bindgen(join(built, `${name}.wasm`), name)));
+  // The projection library stays in any module that depends on it, and only the worker calls it.
+  await bindgen(join(cargoBuild('web', 'web,projections', ['worker']), 'worker.wasm'), 'worker');
   await bindgen(join(cargoBuild('web', 'webgl', ['studio']), 'studio.wasm'), 'webgl');
   await Promise.all(MODULES.map(optimise));
 }
 
 async function buildQuickly() {
-  const built = cargoBuild('web-dev', 'webgl', ['development']);
+  const built = cargoBuild('web-dev', 'webgl,projections', ['development']);
   await bindgen(join(built, 'development.wasm'), 'development');
   const alias = "export * from './development.js';\nexport { default } from './development.js';\n";
   for (const name of MODULES) {

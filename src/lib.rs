@@ -91,6 +91,8 @@ mod api;
 pub use api::Renderer;
 pub use api::{Camera, Error, ErrorKind, Options, Patch, Selector, StreamStatus, Terrain};
 #[doc(inline)]
+pub use geo::LonLat;
+#[doc(inline)]
 pub use settings::{Cracks, Culling, Look, Palette, Selection, Transport};
 #[doc(inline)]
 pub use settings::{LodAlgorithm, StreamMode};

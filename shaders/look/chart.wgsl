@@ -45,7 +45,8 @@ fn relief_colour(world: vec3f, distance_m: f32, level: f32, stored_normal: vec3f
         tint = mix(SHALLOW_SEA, DEEP_SEA, saturate(height_m * look.sea_depth_per_m));
     }
     if DRAPED {
-        tint = sample_drape(world, level);
+        let image = sample_drape(world, level);
+        tint = mix(tint, image.rgb, image.a);
     }
 
     let gain = clamp(0.7, globals.slope_gain, 8.0 * globals.slope_gain);
@@ -101,7 +102,8 @@ fn land(ray: Ray) -> @location(0) vec4f {
         let bold = contour_coverage(height_m, 5.0 * look.contour_m, m_per_px, 1.5);
         var paper = vec3f(0.98, 0.97, 0.92);
         if DRAPED {
-            paper = sample_drape(world, level);
+            let image = sample_drape(world, level);
+            paper = mix(paper, image.rgb, image.a);
         }
         colour = mix(paper * (0.68 + 0.38 * light), INK, max(thin, bold));
     }

@@ -88,10 +88,11 @@ fn sample_shadow_ao(world: vec3f, distance_m: f32) -> vec4f {
 }
 
 // Samples the draped image, as coarsely as mip level `level` of the heights.
-fn sample_drape(world: vec3f, level: f32) -> vec3f {
+// Its alpha is 0 where the image does not reach.
+fn sample_drape(world: vec3f, level: f32) -> vec4f {
     let samples = vec2f(globals.last_sample + 1u);
     let level_offset = log2(f32(textureDimensions(drape).y) / samples.y);
-    return textureSampleLevel(drape, linear_sampler, (sample_at(world) + 0.5) / samples, level + level_offset).rgb;
+    return textureSampleLevel(drape, linear_sampler, (sample_at(world) + 0.5) / samples, level + level_offset);
 }
 
 // Adds up to half an 8-bit step of noise, to hide banding.

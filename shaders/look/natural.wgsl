@@ -95,8 +95,9 @@ fn light_surface(
     var cover = ground_cover(world, normal, tilt, shadow_ao.zw * 2.0 - 1.0, footprint, fast_saturate(1.0 - 7.0 * facing_eye));
     if DRAPED {
         // The image has its own shading, so it takes only half of the noise's bumps.
-        let colour = sample_drape(world, footprint + log2(globals.sample_from_world.y));
-        cover = GroundCover(0.8 * colour * colour, normalize(cover.normal + normal), cover.fog_swell);
+        let image = sample_drape(world, footprint + log2(globals.sample_from_world.y));
+        cover.albedo = mix(cover.albedo, 0.8 * image.rgb * image.rgb, image.a);
+        cover.normal = normalize(cover.normal + image.a * normal);
     }
     if surface.material != MATERIAL_GROUND {
         cover.albedo = 0.8 * surface.colour * surface.colour;

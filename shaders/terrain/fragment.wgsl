@@ -26,18 +26,17 @@ fn is_skirt(in: TerrainVaryings) -> bool {
 
 // Returns the ground's unlit colour: the draped image's, or else one by height and steepness.
 fn ground_colour(world: vec3f, normal: vec3f) -> vec3f {
-    var ground: vec3f;
+    let height = world.y * globals.ramp_from_world.x + globals.ramp_from_world.y;
+    let blends = height * vec3f(4.2, 2.9, 3.6) - vec3f(0.1, 0.75, 2.45);
+    var ground = LOWLAND
+        + (UPLAND - LOWLAND) * fast_saturate(blends.x)
+        + (HIGHLAND - UPLAND) * fast_saturate(blends.y)
+        + (SUMMIT - HIGHLAND) * fast_saturate(blends.z);
+    ground = mix(ground, ROCK, fast_saturate(3.1 - 3.6 * normal.y));
     if DRAPED {
         let uv = (sample_at(world) + 0.5) / vec2f(globals.last_sample + 1u);
-        ground = textureSample(drape, linear_sampler, uv).rgb;
-    } else {
-        let height = world.y * globals.ramp_from_world.x + globals.ramp_from_world.y;
-        let blends = height * vec3f(4.2, 2.9, 3.6) - vec3f(0.1, 0.75, 2.45);
-        ground = LOWLAND
-            + (UPLAND - LOWLAND) * fast_saturate(blends.x)
-            + (HIGHLAND - UPLAND) * fast_saturate(blends.y)
-            + (SUMMIT - HIGHLAND) * fast_saturate(blends.z);
-        ground = mix(ground, ROCK, fast_saturate(3.1 - 3.6 * normal.y));
+        let image = textureSample(drape, linear_sampler, uv);
+        ground = mix(ground, image.rgb, image.a);
     }
     return ground;
 }

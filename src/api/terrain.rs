@@ -3,8 +3,9 @@
 use super::camera::Camera;
 use super::error::{Error, ErrorKind};
 use super::options::Options;
+use crate::geo::LonLat;
 use crate::settings::{Pose, Settings};
-use crate::source::{self, File, LoadError};
+use crate::source::{self, File, LoadError, LoadedTerrain};
 use crate::terrain::{self, Flight, Heights};
 use std::sync::Arc;
 
@@ -71,7 +72,7 @@ impl Terrain {
         let settings = Settings { terrain: name.into(), ..settings };
 
         match source::open(vec![File { name: name.into(), bytes }], &settings, &mut |_| {}) {
-            Ok(loaded) => Ok(Self::resident(loaded.heights)),
+            Ok(loaded) => Ok(Self::loaded(loaded)),
             // Nothing is fetched here, so what cannot be read is the content.
             Err(error @ LoadError::Unreadable { .. }) => Err(Error::new(ErrorKind::Format, error)),
             Err(error) => Err(Error::from_load(error)),
@@ -97,7 +98,7 @@ impl Terrain {
         let settings = Settings::parse(settings).map_err(Error::from_settings)?;
         let loaded =
             source::native::load_resident(&settings, &mut |_| {}).map_err(Error::from_load)?;
-        Ok(Self::resident(loaded.heights))
+        Ok(Self::loaded(loaded))
     }
 
     /// Opens the terrain that the options name, as the `ridgeline` command does: streamed or resident,
@@ -134,6 +135,39 @@ impl Terrain {
 
     fn resident(heights: Heights) -> Self {
         Self(Arc::new(terrain::Terrain::new(heights)))
+    }
+
+    fn loaded(LoadedTerrain { heights, info, .. }: LoadedTerrain) -> Self {
+        Self(Arc::new(terrain::Terrain::new(heights).with_georeference(info.georeference)))
+    }
+
+    /// Returns the coordinate system of its file, as `EPSG:CODE` or else as a PROJ string.
+    pub fn crs(&self) -> Option<String> {
+        Some(self.0.georeference()?.crs.as_ref()?.label())
+    }
+
+    /// Returns the longitude and latitude of a position, or `None` if the terrain has no known place.
+    ///
+    /// ```
+    /// let terrain = ridgeline::Terrain::open(&["terrain=san-gabriel"])?;
+    /// let place = terrain.to_lonlat(9000.0, 4000.0).unwrap();
+    /// let [x, z] = terrain.from_lonlat(place).unwrap();
+    /// assert!((x - 9000.0).hypot(z - 4000.0) < 0.001);
+    /// # Ok::<(), ridgeline::Error>(())
+    /// ```
+    pub fn to_lonlat(&self, x: f64, z: f64) -> Option<LonLat> {
+        self.0.georeference()?.lonlat([x, z])
+    }
+
+    /// Returns the `[x, z]` of a longitude and latitude, which may be outside the terrain.
+    #[expect(clippy::wrong_self_convention, reason = "it is the reverse of to_lonlat")]
+    pub fn from_lonlat(&self, position: LonLat) -> Option<[f64; 2]> {
+        self.0.georeference()?.local(position)
+    }
+
+    /// Returns the yaw in degrees that faces true north at a position.
+    pub fn north_yaw(&self, x: f64, z: f64) -> Option<f64> {
+        self.0.georeference()?.north_yaw([x, z])
     }
 
     /// Returns whether its heights are loaded as views need them, and not all in memory.

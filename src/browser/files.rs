@@ -137,7 +137,13 @@ impl FileSource for BrowserFiles<'_> {
     }
 
     async fn read_neighbour(&self, name: &str) -> Option<File> {
-        // Only a server has folders. The visitor's own files come with their sidecars.
+        // The visitor's own files come with their sidecars, and only a server has folders.
+        if let Ok(files) = self.local_files(self.terrain)
+            && !name.contains("://")
+        {
+            let file = files.iter().find(|file| file.name().eq_ignore_ascii_case(name))?;
+            return Some(File { name: name.into(), bytes: read_blob(name, file).await.ok()? });
+        }
         let url = self.resolve(name).ok().filter(is_on_server)?;
         self.read_url(&url, Reporting::Silent).await.ok()
     }
@@ -152,7 +158,13 @@ impl FileSource for BrowserFiles<'_> {
 
     fn range_address(&self, name: &str) -> Result<Option<String>, LoadError> {
         if name.starts_with(LOCAL_PREFIX) {
-            return Ok(Some(self.largest_local_file(name)?.name()));
+            // Tiles and layers must all be read to tell which are the terrain.
+            let files = self.local_files(name)?;
+            let is_tiff = |file: &&web_sys::File| {
+                ["tif", "tiff"].contains(&&*crate::formats::file_name::extension(&file.name()))
+            };
+            let are_several = files.iter().filter(is_tiff).count() > 1;
+            return Ok((!are_several).then_some(self.largest_local_file(name)?.name()));
         }
         // A template is no valid address until its placeholders are filled in.
         if name.contains("{z}") {

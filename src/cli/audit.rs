@@ -32,7 +32,9 @@ pub fn run(arguments: AuditArguments) -> CommandResult<()> {
     // Only the left side of a comparison is judged.
     let settings = Settings { compare: None, ..options.settings()? };
     let recorded = options.flight()?;
-    let is_still = settings.cam.is_some() || settings.view == DefaultView::Overview;
+    let is_still = settings.cam.is_some()
+        || settings.cam_lonlat.is_some()
+        || settings.view == DefaultView::Overview;
     if is_still && recorded.is_some() {
         return usage_error(
             "give cam or view=overview for one view or --flight for a flight, not both",

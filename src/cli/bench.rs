@@ -67,7 +67,11 @@ pub fn run(arguments: BenchArguments) -> CommandResult<()> {
         }
     };
     let settings = options.settings()?;
-    let standing = settings.cam.and_then(|pose| Flight::through(vec![pose; 2], Flight::SECONDS));
+    let pose = match settings.cam_lonlat {
+        Some(_) => open::terrain(&settings)?.ready()?.terrain.standing_pose(&settings)?,
+        None => settings.cam,
+    };
+    let standing = pose.and_then(|pose| Flight::through(vec![pose; 2], Flight::SECONDS));
     let flight = options.flight()?.or(standing);
     let own_terrain =
         flight.is_some() || ["terrain", "crop", "scene"].iter().any(|key| options.gives(key));

@@ -2,7 +2,7 @@
 
 use crate::error::{CommandResult, usage_error};
 use crate::terminal::{TerminalProgress, print_json};
-use ridgeline::jobs::pack::pack;
+use ridgeline::jobs::pack::{pack, tile_names};
 use ridgeline::settings::Settings;
 use std::path::{Path, PathBuf};
 
@@ -27,8 +27,9 @@ pub fn run(arguments: PackArguments) -> CommandResult<()> {
     if pairs.iter().any(|pair| pair.starts_with("terrain=")) {
         names.push(&settings.terrain);
     }
+    let names = tile_names(&names, &settings)?;
     let inputs: Vec<_> =
-        names.iter().map(|&name| Settings { terrain: name.clone(), ..settings.clone() }).collect();
+        names.into_iter().map(|terrain| Settings { terrain, ..settings.clone() }).collect();
 
     if inputs.is_empty() {
         return usage_error("name a terrain to pack");

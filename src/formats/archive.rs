@@ -76,7 +76,8 @@ fn is_wanted(name: &str) -> bool {
     let hidden = file_name::base(name).starts_with('.') || name.contains("__MACOSX");
     !hidden
         && !name.ends_with('/')
-        && !IGNORED_EXTENSIONS.contains(&file_name::extension(name).as_str())
+        && (name.to_ascii_lowercase().ends_with(".aux.xml")
+            || !IGNORED_EXTENSIONS.contains(&file_name::extension(name).as_str()))
 }
 
 impl Unpacker {

@@ -5,13 +5,32 @@ use super::binary::from_columns;
 use super::error::{Result, checked_slice, damaged};
 use super::georeference::{CoordinateUnits, FOOT_M, GeoTransform, SURVEY_FOOT_M};
 use super::number::{ByteOrder, NumberKind, NumberType};
-use super::raster::{RasterMetadata, ReadProgress, ReaderInput, StoredRaster, checked_size};
+use super::raster::{
+    CrsDefinition, RasterMetadata, ReadProgress, ReaderInput, Sidecars, StoredRaster, checked_size,
+};
 use super::sidecar;
 
 const HEADER_BYTES: u64 = 256;
 
 pub fn is_bt(bytes: &[u8]) -> bool {
     bytes.starts_with(b"binterr1.")
+}
+
+/// Returns the system that the header's codes of units, UTM zone and datum stand for.
+fn header_system(units: u64, zone: i16, datum: u64) -> Option<CrsDefinition> {
+    // The datum has its EPSG code, or in old files its number in a list of the USGS.
+    let datum = match datum {
+        6120..=6765 => datum as u32 - 2000,
+        13 => 4267,
+        14 => 4269,
+        22 => 4322,
+        _ => 4326,
+    };
+    match (units, zone) {
+        (0, _) => Some(CrsDefinition::Epsg(datum)),
+        (1, -60..=-1 | 1..=60) => Some(CrsDefinition::Utm { zone: zone.into(), datum }),
+        _ => None,
+    }
 }
 
 pub fn read(input: &ReaderInput, progress: ReadProgress) -> Result<StoredRaster> {
@@ -53,9 +72,11 @@ pub fn read(input: &ReaderInput, progress: ReadProgress) -> Result<StoredRaster>
         ..RasterMetadata::default()
     };
     let has_prj_file = version >= b'2' && integer(60, 2) == 1;
-    if has_prj_file {
-        sidecar::fill_metadata(&mut metadata, input.sidecars)?;
-    }
+    let projection = input.sidecars.projection.filter(|_| has_prj_file);
+    sidecar::fill_metadata(&mut metadata, Sidecars { projection, ..input.sidecars })?;
+    let datum = if version == b'0' { 0 } else { integer(26, 2) };
+    let own_system = header_system(integer(22, 2), integer(24, 2) as i16, datum);
+    metadata.crs = metadata.crs.or(own_system);
     metadata.units = metadata.units.or(match integer(22, 2) {
         0 => Some(CoordinateUnits::DEGREES),
         1 => Some(CoordinateUnits::METRES),

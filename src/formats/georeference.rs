@@ -1,22 +1,17 @@
 //! Converts a file's coordinates to metres on the ground.
 
-pub use crate::geo::{AxisFlips, Ellipsoid, GeoTransform};
+pub use crate::geo::{AxisFlips, Ellipsoid, FOOT_M, GeoTransform, SURVEY_FOOT_M};
 use crate::settings::Crop;
 use libm::{atan, cos, hypot, sinh};
-
-/// The length of the international foot.
-pub const FOOT_M: f64 = 0.3048;
-/// The length of the US survey foot.
-pub const SURVEY_FOOT_M: f64 = 1200.0 / 3937.0;
 
 /// The units of a file's horizontal coordinates.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub enum CoordinateUnits {
-    /// Projected coordinates close to true scale. The value is the metres in one unit.
+    /// Projected coordinates. The value is the metres in one unit.
     Linear(f64),
     /// Longitude and latitude on an ellipsoid. The value is the degrees in one unit.
     Angular(f64, Ellipsoid),
-    /// Mercator metres, which are true to scale only at the equator.
+    /// Web Mercator's metres, which are true to scale only at the equator.
     Mercator,
 }
 
@@ -86,19 +81,4 @@ pub fn named_unit_m(name: &str) -> Option<f64> {
         "m" | "milli" => Some(0.001),
         _ => None,
     }
-}
-
-/// Returns whether a coordinate system's name is that of a Mercator projection of the whole world.
-pub fn is_mercator_name(name: &str) -> bool {
-    let name = name.to_ascii_lowercase().replace(['_', '-', ' '], "");
-    [
-        "pseudomercator",
-        "webmercator",
-        "worldmercator",
-        "googlemercator",
-        "popularvisualisation",
-        "mercatorauxiliary",
-    ]
-    .iter()
-    .any(|known| name.contains(known))
 }

@@ -7,7 +7,8 @@ use super::file_name;
 use super::georeference::{CoordinateUnits, GeoTransform};
 use super::number::{ByteOrder, NumberKind, NumberType};
 use super::raster::{
-    Assumption, RasterMetadata, ReadProgress, ReaderInput, StoredRaster, checked_size,
+    Assumption, CrsDefinition, RasterMetadata, ReadProgress, ReaderInput, StoredRaster,
+    checked_size,
 };
 
 /// The sizes of tiles at 3 arc seconds, at 1, and at the 2 by 1 used beyond 50 degrees of latitude.
@@ -52,6 +53,7 @@ pub fn read(input: &ReaderInput, _: ReadProgress) -> Result<StoredRaster> {
         ..RasterMetadata::default()
     };
     let [west, south] = south_west_in_name(input.name).unwrap_or_else(|| {
+        metadata.crs = Some(CrsDefinition::Local);
         if input.settings.cell.is_none() {
             let text = "The name gives no position, such as N44W072, so the tile is taken to lie at the equator.";
             metadata.assumptions.push(Assumption::new("cell", "", text));

@@ -8,10 +8,12 @@ mod bil;
 mod binary;
 mod bt;
 mod colours;
+mod coordinate_system;
 mod dted;
 mod error;
 mod esri_ascii;
 pub mod file_name;
+mod geo_keys;
 mod georeference;
 mod hgt;
 mod identify;
@@ -19,6 +21,8 @@ mod interpret;
 mod jpeg;
 mod limits;
 mod number;
+mod placed_picture;
+mod placement;
 mod png;
 mod raster;
 mod raw;
@@ -34,12 +38,16 @@ mod xyz;
 pub use archive::unpack;
 pub use colours::RgbaPicture;
 pub use error::FormatError;
+pub use geo_keys::GeoTags;
 pub use georeference::{CoordinateUnits, Ellipsoid, GeoTransform};
 pub use identify::{FileFormat, TerrainLikeness, identify};
-pub use interpret::{Dem, GeoReference, interpret, interpret_window};
+pub use interpret::{Dem, interpret, interpret_preset, interpret_window};
+pub use placed_picture::{PlacedPicture, read_placed_picture};
+pub use placement::{georeference_of, regrid, width_warning};
 pub use raster::{
-    Assumption, RasterMetadata, ReaderInput, Sidecars, StoredRaster, check_crop, checked_size,
-    stored_window,
+    Assumption, CrsDefinition, RasterMetadata, ReaderInput, Sidecars, StoredRaster, check_crop,
+    checked_size, stored_window,
 };
 pub use sentinels::sample_range;
+pub use sidecar::fill_metadata;
 pub use warning::Warning;

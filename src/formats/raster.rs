@@ -1,6 +1,7 @@
 //! The input and the output of every reader, and the arithmetic of cropping a stored raster.
 
 use super::error::{FormatError, Result, damaged, refused};
+use super::geo_keys::GeoTags;
 use super::georeference::{AxisFlips, CoordinateUnits, GeoTransform};
 use super::limits::{MAX_SAMPLES, MAX_SIDE};
 use super::warning::Warning;
@@ -49,10 +50,29 @@ pub struct Sidecars<'a> {
     pub projection: Option<&'a [u8]>,
     /// The world file, such as `.tfw`, which holds the geotransform.
     pub world: Option<&'a [u8]>,
+    /// The `.aux.xml` file, in which GDAL keeps what the raster's own format cannot.
+    pub auxiliary: Option<&'a [u8]>,
 }
 
 /// A callback that receives the fraction of the file that has been read.
 pub type ReadProgress<'a> = &'a mut dyn FnMut(f32);
+
+/// A coordinate system as a file defines it.
+#[derive(Debug, Clone, PartialEq)]
+pub enum CrsDefinition {
+    Epsg(u32),
+    /// A zone of UTM, which is negative in the south, on the datum of the geographic system with
+    /// this EPSG code.
+    Utm {
+        zone: i32,
+        datum: u32,
+    },
+    /// Well-known text, a PROJ string, `EPSG:CODE`, or the keywords of an Arc/Info projection file.
+    Text(String),
+    GeoKeys(GeoTags),
+    /// The coordinates tell of no place, even if they are degrees.
+    Local,
+}
 
 /// What a file says about its numbers, with `None` for what it leaves unstated. A height in metres
 /// is `(stored * scale + offset) * unit_m`.
@@ -62,6 +82,10 @@ pub struct RasterMetadata {
     pub transform: Option<GeoTransform>,
     /// The units of those coordinates.
     pub units: Option<CoordinateUnits>,
+    /// Their coordinate system. Without one, degrees are taken to be those of WGS 84.
+    pub crs: Option<CrsDefinition>,
+    /// The EPSG code of the system of the heights.
+    pub vertical_epsg: Option<u32>,
     pub scale: Option<f64>,
     pub offset: Option<f64>,
     /// The metres in one vertical unit.

@@ -8,8 +8,10 @@
 use super::binary::from_columns;
 use super::error::{FormatError, Result, checked_slice, damaged, refused};
 use super::georeference::{CoordinateUnits, Ellipsoid, FOOT_M, GeoTransform, SURVEY_FOOT_M};
-use super::raster::{RasterMetadata, ReadProgress, ReaderInput, StoredRaster, checked_size};
-use super::text;
+use super::raster::{
+    CrsDefinition, RasterMetadata, ReadProgress, ReaderInput, StoredRaster, checked_size,
+};
+use super::{sidecar, text};
 
 /// The length of the oldest form of record A.
 const HEADER_BYTES: usize = 864;
@@ -153,6 +155,28 @@ fn read_profiles(
     Ok(profiles)
 }
 
+/// Returns the coordinate system that record A names. The oldest files name no datum, and are in
+/// NAD27.
+fn read_system(text: &[u8], units: CoordinateUnits) -> Option<CrsDefinition> {
+    let datum = match field(text, 890, 2) {
+        Some(2.0) => 4322,
+        Some(3.0) => 4326,
+        Some(4.0) => 4269,
+        Some(5.0) => 4135,
+        Some(6.0) => 4139,
+        _ => 4267,
+    };
+    let zone = field(text, 162, INTEGER_WIDTH).unwrap_or(0.0) as i32;
+    match (field(text, 156, INTEGER_WIDTH), units) {
+        (_, CoordinateUnits::Angular(..)) => Some(CrsDefinition::Epsg(datum)),
+        (Some(1.0), CoordinateUnits::METRES) if (1..=60).contains(&zone.abs()) => {
+            Some(CrsDefinition::Utm { zone, datum })
+        }
+        (Some(2.0), _) => Some(CrsDefinition::Text(format!("Projection stateplane\nZone {zone}"))),
+        _ => None,
+    }
+}
+
 pub fn read(input: &ReaderInput, progress: ReadProgress) -> Result<StoredRaster> {
     let text = text::decode(input.bytes);
     checked_slice(&text, 0, HEADER_BYTES as u64, "the header")?;
@@ -195,11 +219,18 @@ pub fn read(input: &ReaderInput, progress: ReadProgress) -> Result<StoredRaster>
         2 => CoordinateUnits::METRES,
         _ => CoordinateUnits::Angular(1.0 / 3600.0, Ellipsoid::WGS84),
     };
-    let metadata = RasterMetadata {
+    let mut metadata = RasterMetadata {
         transform: Some(GeoTransform::north_up([profiles[0].start[0], north * cell[1]], cell)),
         units: Some(units),
+        crs: read_system(&text, units),
+        vertical_epsg: match field(&text, 888, 2) {
+            Some(2.0) => Some(7968),
+            Some(3.0) => Some(5703),
+            _ => None,
+        },
         vertical_unit_m: Some(if number(534, INTEGER_WIDTH)? == 1.0 { FOOT_M } else { 1.0 }),
         ..RasterMetadata::default()
     };
+    sidecar::fill_metadata(&mut metadata, input.sidecars)?;
     Ok(StoredRaster::uncropped("usgs-dem", size, samples, metadata))
 }

@@ -2,7 +2,7 @@
 
 use super::control_grid::ControlGrid;
 use super::{Body, Crs, Ellipsoid, GeoTransform, LonLat, web_mercator};
-use glam::DVec2;
+use glam::{DVec2, DVec3};
 use std::f64::consts::TAU;
 
 /// How far a control grid reaches beyond the terrain, for a camera that stands outside.
@@ -90,10 +90,31 @@ impl Georeference {
         self.transform.at(x / self.cell_m[0], z / self.cell_m[1])
     }
 
-    /// Reverses [`Self::coordinates`].
-    pub fn local_from_coordinates(&self, coordinates: [f64; 2]) -> [f64; 2] {
-        let [column, row] = self.transform.sample_at(coordinates);
+    /// Reverses [`Self::coordinates`]. Eastings that go round the globe may be on any turn, and the
+    /// one nearest to the terrain's middle is taken.
+    pub fn local_from_coordinates(&self, [mut x, y]: [f64; 2]) -> [f64; 2] {
+        if let Some(turn) = self.turn() {
+            let middle = self.last_sample() / 2.0;
+            let [middle_x, _] = self.transform.at(middle.x, middle.y);
+            x += turn * ((middle_x - x) / turn).round();
+        }
+        let [column, row] = self.transform.sample_at([x, y]);
         [column * self.cell_m[0], row * self.cell_m[1]]
+    }
+
+    /// Returns the eastings in one turn of the globe, if they repeat.
+    fn turn(&self) -> Option<f64> {
+        match self.mapping {
+            GlobeMapping::Degrees => Some(360.0),
+            GlobeMapping::WebMercator => Some(TAU * Ellipsoid::WGS84.radius_m),
+            GlobeMapping::Unknown | GlobeMapping::Interpolated(_) => None,
+        }
+    }
+
+    /// Returns the columns in one turn of the globe, if the rows run along parallels.
+    pub fn columns_per_turn(&self) -> Option<f64> {
+        let [east, north] = self.transform.column_step;
+        self.turn().filter(|_| north == 0.0).map(|turn| turn / east)
     }
 
     /// Returns the longitude and latitude of a local position, which may be outside the terrain.
@@ -113,17 +134,11 @@ impl Georeference {
 
     /// Reverses [`Self::lonlat`]. The result may be outside the terrain: see [`Self::contains`].
     pub fn local(&self, position: LonLat) -> Option<[f64; 2]> {
-        // A file's eastings may run past 180°, so take the turn that is nearest to its middle.
-        let nearest_turn = |[x, y]: [f64; 2], turn: f64| {
-            let middle = self.last_sample() / 2.0;
-            let [middle_x, _] = self.transform.at(middle.x, middle.y);
-            self.local_from_coordinates([x + turn * ((middle_x - x) / turn).round(), y])
-        };
         let local = match &self.mapping {
             GlobeMapping::Unknown => return None,
-            GlobeMapping::Degrees => nearest_turn(position.to_array(), 360.0),
+            GlobeMapping::Degrees => self.local_from_coordinates(position.to_array()),
             GlobeMapping::WebMercator => {
-                nearest_turn(web_mercator::project(position), TAU * Ellipsoid::WGS84.radius_m)
+                self.local_from_coordinates(web_mercator::project(position))
             }
             GlobeMapping::Interpolated(grid) => {
                 (grid.point(position)? * DVec2::from(self.cell_m)).into()
@@ -147,6 +162,29 @@ impl Georeference {
         let there = self.local(LonLat { latitude: here.latitude + step, ..here })?;
         let north = (DVec2::from(there) - DVec2::from(self.local(here)?)) / step;
         Some(libm::atan2(north.x, -north.y).to_degrees())
+    }
+
+    /// Returns the true spacing on the ground of the columns and of the rows, at a column and row.
+    pub fn ground_cell_m(&self, sample: [f64; 2]) -> Option<[f64; 2]> {
+        let cell_m = DVec2::from(self.cell_m);
+        let position =
+            |offset: DVec2| self.lonlat(((DVec2::from(sample) + offset) * cell_m).into());
+        let here = position(DVec2::ZERO)?;
+        let [east_m, north_m] =
+            self.body()?.ellipsoid().metres_per_radian(here.latitude.to_radians());
+        // Differences of n-vectors, unlike those of angles, are good at the poles.
+        let (sin, cos) = libm::sincos(here.longitude.to_radians());
+        let east = DVec3::new(-sin, cos, 0.0);
+        let north = here.normal().cross(east);
+        let prime_vertical_m = east_m / libm::cos(here.latitude.to_radians());
+        let spacing_m = |axis: DVec2| {
+            const STEP: f64 = 0.25;
+            let change = position(STEP * axis)?.normal() - position(-STEP * axis)?.normal();
+            let metres =
+                DVec2::new(change.dot(east) * prime_vertical_m, change.dot(north) * north_m);
+            Some(metres.length() / (2.0 * STEP))
+        };
+        Some([spacing_m(DVec2::X)?, spacing_m(DVec2::Y)?])
     }
 
     /// Returns the north-west, north-east, south-east and south-west samples' positions.

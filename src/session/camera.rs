@@ -62,6 +62,14 @@ impl CameraController {
         self.standing
     }
 
+    /// Returns settings with the camera's present `cam` and `time`. They keep `cam_lonlat` in place
+    /// of `cam` until the user steers.
+    pub(super) fn in_settings(&self, settings: &Settings) -> Settings {
+        let cam_lonlat = settings.cam_lonlat.filter(|_| !self.is_steered);
+        let cam = self.standing.filter(|_| cam_lonlat.is_none());
+        Settings { cam, cam_lonlat, time: self.time_s, ..settings.clone() }
+    }
+
     pub fn time_s(&self) -> f64 {
         self.time_s
     }
@@ -121,15 +129,19 @@ impl CameraController {
         if changes.has("time") {
             self.time_s = settings.time;
         }
-        if changes.has("cam") {
-            self.standing = settings.cam;
+        // A camera that stands by longitude and latitude keeps that place on another terrain.
+        if changes.has("cam") || changes.has("cam_lonlat") || settings.cam_lonlat.is_some() {
+            self.standing = engine.terrain().standing_pose(settings).unwrap_or_default();
             self.is_steered = false;
-        } else if settings.camera == Steering::Walk && before.camera != Steering::Walk {
+        }
+        let is_placed = changes.has("cam") || changes.has("cam_lonlat");
+        if !is_placed && settings.camera == Steering::Walk && before.camera != Steering::Walk {
             // A walker starts on the ground below the camera, looking straight ahead.
             self.standing = Some(Pose { pitch: 0.0, ..self.pose(engine, flight) });
             self.is_steered = true;
         }
-        if ["time", "cam", "view", "animate"].into_iter().any(|key| changes.has(key)) {
+        if ["time", "cam", "cam_lonlat", "view", "animate"].into_iter().any(|key| changes.has(key))
+        {
             self.last_tick_ms = None;
         }
         self.keep_above_ground(engine);

@@ -7,12 +7,32 @@ use crate::settings::{Culling, Named, SettingGroup, Settings, SettingsError};
 pub struct Changes(pub Vec<(String, String)>);
 
 /// The settings that make sense over one terrain or scene only, besides those that describe its file.
-const OF_ONE_PLACE: &[&str] =
-    &["terrain", "scene", "crop", "samples", "cam", "freeze", "time", "water", "snow", "pvs"];
+const OF_ONE_PLACE: &[&str] = &[
+    "terrain",
+    "scene",
+    "crop",
+    "samples",
+    "cam",
+    "cam_lonlat",
+    "freeze",
+    "time",
+    "water",
+    "snow",
+    "pvs",
+];
 
 /// The settings that do not carry over from a terrain to a scene of polygons.
-const OF_TERRAIN_ONLY: &[&str] =
-    &["cam", "freeze", "time", "pvs", "objects", "movers", "object_culling", "selection"];
+const OF_TERRAIN_ONLY: &[&str] = &[
+    "cam",
+    "cam_lonlat",
+    "freeze",
+    "time",
+    "pvs",
+    "objects",
+    "movers",
+    "object_culling",
+    "selection",
+];
 
 impl Changes {
     /// Returns the changes that turn the defaults into these settings.

@@ -109,7 +109,7 @@ impl Session {
             Content::Waiting(settings) => settings,
             Content::Drawing(engines) => engines.left.settings(),
         };
-        Settings { cam: self.camera.standing(), time: self.camera.time_s(), ..settings.clone() }
+        self.camera.in_settings(settings)
     }
 
     /// Checks some changes, and says what must be fetched before they can be committed.
@@ -133,7 +133,13 @@ impl Session {
     }
 
     fn changed(&self, changes: &Changes) -> Result<Settings, SettingsError> {
-        let settings = changes.applied_to(&self.settings())?;
+        // Either way of placing the camera replaces the other.
+        let mut present = self.settings();
+        present.cam_lonlat.take_if(|_| changes.has("cam"));
+        let mut settings = changes.applied_to(&present)?;
+        if settings.cam_lonlat.is_some() {
+            settings.cam = None;
+        }
         self.limits.check(&settings)?;
         Ok(settings)
     }
@@ -150,6 +156,7 @@ impl Session {
     /// Makes changes whose plan needs no terrain. Nothing changes if they are refused.
     pub fn commit(&mut self, changes: &Changes, fetched: Attachments) -> Result<Undo, EngineError> {
         let settings = self.changed(changes)?;
+        self.engine(Side::Left)?.terrain().standing_pose(&settings)?;
         let attachments = self.attachments_for(&settings, fetched);
         let undo = Undo {
             settings: self.settings(),
@@ -202,6 +209,7 @@ impl Session {
         fetched: Attachments,
     ) -> Result<StagedTerrain, EngineError> {
         let settings = self.changed(changes)?;
+        terrain.terrain.standing_pose(&settings)?;
         let attachments = self.attachments_for(&settings, fetched);
         let engines = self.build_engines(terrain, &settings, attachments)?;
         Ok(StagedTerrain { engines, changes: changes.clone() })

@@ -18,7 +18,7 @@ pub use description::{Label, SettingDescription, SettingGroup};
 pub use scene::BakeFile;
 pub use table::Settings;
 pub use terrain::MapTileAddress;
-pub use values::{CELL_LIMITS_M, Crop, MAX_SAMPLES_PER_SIDE, NoData, Pose};
+pub use values::{CELL_LIMITS_M, Crop, GeographicPose, MAX_SAMPLES_PER_SIDE, NoData, Pose};
 
 /// Why a `key=value` pair, or a combination of them, was refused.
 #[derive(Debug, Clone, PartialEq, thiserror::Error)]

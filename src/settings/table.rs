@@ -105,6 +105,12 @@ settings! {
     /// The x, y and height columns of a table, or the height's field, variable or point class.
     columns: Option<String> = "", Optional(FreeText("X,Y,HEIGHT or HEIGHT, as names or numbers from 1")), File,
         label("Columns or field"), on_file;
+    /// The coordinate system, in place of what the file says.
+    crs: Option<String> = "", Optional(CrsText), File,
+        label("Coordinate system"), on_file;
+    /// Which of several files to show: its name, or a part of the names of a set of tiles.
+    member: Option<String> = "", Optional(FreeText("a file's name, or a part of it")), File,
+        label("File to show"), on_file;
     /// How a picture's colours stand for heights.
     encoding: HeightEncoding = "auto", choice::<HeightEncoding>(), File,
         label("Colour encoding"), on_file;
@@ -161,6 +167,9 @@ settings! {
     /// Where the camera is while cam is unset: on the terrain's flight, or still with all of it in view.
     view: DefaultView = "flight", choice::<DefaultView>(), Camera,
         label("View"), always;
+    /// Stands the camera at a longitude and latitude, with its yaw from true north. It replaces cam.
+    cam_lonlat: Option<GeographicPose> = "", Optional(GeographicPoseText), Camera,
+        label("Longitude, latitude and direction"), always;
     /// How the page's camera is steered: flying, circling the ground, or walking on it.
     camera: Steering = "fly", choice::<Steering>(), Camera,
         label("Steering"), always;

@@ -44,6 +44,60 @@ impl ValueCodec<Pose> for PoseText {
     }
 }
 
+/// A camera's place on the globe and its direction. Angles are in degrees.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub struct GeographicPose {
+    pub longitude: f64,
+    pub latitude: f64,
+    /// The height, as a [`Pose`] has it.
+    pub y: f64,
+    /// The yaw, clockwise from true north.
+    pub heading: f64,
+    pub pitch: f64,
+    pub roll: f64,
+}
+
+/// Reads and writes a [`GeographicPose`] as `longitude,latitude,y,yaw,pitch[,roll]`.
+pub struct GeographicPoseText;
+
+impl ValueCodec<GeographicPose> for GeographicPoseText {
+    fn read(&self, text: &str) -> Option<GeographicPose> {
+        let Pose { position: [longitude, latitude, y], yaw, pitch, roll } = PoseText.read(text)?;
+        let pose = GeographicPose { longitude, latitude, y, heading: yaw, pitch, roll };
+        (longitude.abs() <= 360.0 && latitude.abs() <= 90.0).then_some(pose)
+    }
+    fn write(&self, pose: &GeographicPose) -> String {
+        let GeographicPose { longitude, latitude, y, heading, pitch, roll } = *pose;
+        PoseText.write(&Pose { position: [longitude, latitude, y], yaw: heading, pitch, roll })
+    }
+    fn expected(&self) -> String {
+        "longitude,latitude,y,yaw,pitch[,roll] in degrees and metres, the latitude within 90 of 0"
+            .into()
+    }
+    fn typescript(&self) -> Option<&'static str> {
+        Some(NUMBER_LIST)
+    }
+}
+
+/// Accepts what has the form of an EPSG code or a PROJ string. Its meaning is judged with the file.
+pub struct CrsText;
+
+impl ValueCodec<String> for CrsText {
+    fn read(&self, text: &str) -> Option<String> {
+        let is_code = text.split_once(':').is_some_and(|(registry, code)| {
+            registry.eq_ignore_ascii_case("EPSG")
+                && code.starts_with(|it: char| it.is_ascii_digit())
+        });
+        (is_code || text.contains("proj=")).then(|| text.into())
+    }
+    fn write(&self, value: &String) -> String {
+        value.clone()
+    }
+    fn expected(&self) -> String {
+        "EPSG:CODE or a PROJ string".into()
+    }
+}
+
 /// A rectangle of samples, given by its north-west sample and its size.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub struct Crop {

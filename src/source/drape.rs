@@ -4,9 +4,10 @@ use crate::formats::RgbaPicture;
 use crate::settings::Crop;
 
 /// The side of the largest texture that every WebGPU device supports.
-const MAX_SIDE: u32 = 8192;
+pub(super) const MAX_SIDE: u32 = 8192;
 
 /// An image whose edges are the terrain's, as sRGB colours with alpha in rows from north to south.
+/// Where it is transparent, the terrain keeps its own colours.
 #[derive(Debug, Clone, PartialEq)]
 pub struct Drape {
     pub size: [u32; 2],

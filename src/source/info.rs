@@ -29,6 +29,9 @@ pub struct TerrainInfo {
     pub assumptions: Vec<Assumption>,
     /// What looks wrong about the terrain, each with its remedy.
     pub warnings: Vec<Warning>,
+    /// The other files that came with the terrain and may hold heights. `member` chooses one.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub other_members: Vec<String>,
     /// The attribution for a preset's data or for map tiles.
     pub credit: Option<String>,
     pub streamed: bool,
@@ -95,6 +98,7 @@ impl TerrainInfo {
             georeference: None,
             assumptions,
             warnings: Vec::new(),
+            other_members: Vec::new(),
             credit,
             streamed: false,
             compression: None,
@@ -121,6 +125,7 @@ impl TerrainInfo {
             georeference: None,
             assumptions,
             warnings: Vec::new(),
+            other_members: Vec::new(),
             credit: None,
             streamed: false,
             compression: None,

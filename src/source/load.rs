@@ -2,14 +2,14 @@
 //!
 //! The command and the page both run it. They differ only in their [`FileSource`].
 
-use super::bundle::sidecars;
+use super::bundle::{is_sidecar, sidecars};
 use super::error::{LoadError, method_names};
 use super::fetch::Fetch;
 use super::file::File;
 use super::locate::{TerrainLocation, locate};
 use super::presets::PRESETS;
 use super::read::{self, LoadedTerrain};
-use super::stream::{self, OpenedTerrain};
+use super::stream::{self, Companions, OpenedTerrain, StreamedTerrain};
 use crate::formats::file_name;
 use crate::scene::{World, read_obj};
 use crate::settings::{BakeFile, Settings};
@@ -50,13 +50,12 @@ pub async fn open_terrain(
     };
     let drape = read_drape(settings, source).await?;
     // The readers know the drape among the files by its name.
-    let drape_name = drape.as_ref().map(|file| file.name.clone());
+    let drape_name = drape.first().map(|file| file.name.clone());
     let settings = &Settings { drape: drape_name, ..settings.clone() };
 
-    let fetcher = source.fetcher();
-    let in_place =
-        stream::open_in_place(address.as_deref(), drape.as_ref(), settings, fetcher, progress);
-    if let Some(opened) = in_place.await? {
+    if let Some(opened) =
+        open_in_place(address.as_deref(), &drape, settings, source, progress).await?
+    {
         return Ok(opened);
     }
 
@@ -66,10 +65,52 @@ pub async fn open_terrain(
     Ok(stream::from_loaded(loaded, settings, progress))
 }
 
+/// Opens a terrain that need not be read whole. A server is asked for a TIFF's sidecars only if the
+/// file itself does not say where it lies, since each request delays the first picture.
+async fn open_in_place(
+    address: Option<&str>,
+    drape: &[File],
+    settings: &Settings,
+    source: &impl FileSource,
+    progress: &mut dyn FnMut(f32),
+) -> Result<Option<OpenedTerrain>, LoadError> {
+    let is_tiff = |name: &&str| ["tif", "tiff"].contains(&&*file_name::extension(name));
+    let tiff = address.filter(is_tiff).filter(|_| !settings.is_map_tiles());
+    let mut open = async |sidecars: &[File]| {
+        let companions = Companions { drape, sidecars };
+        stream::open_in_place(address, companions, settings, source.fetcher(), progress).await
+    };
+    let Some(tiff) = tiff else { return open(&[]).await };
+    if !tiff.contains("://") {
+        return open(&read_sidecars(tiff, source).await).await;
+    }
+
+    let opened = open(&[]).await?;
+    let is_unplaced = |opened: &OpenedTerrain| {
+        let (OpenedTerrain::Resident(LoadedTerrain { info, .. })
+        | OpenedTerrain::Streamed(StreamedTerrain { info, .. })) = opened;
+        info.georeference.as_ref().is_none_or(|georeference| georeference.crs.is_none())
+    };
+    if opened.as_ref().is_some_and(is_unplaced) {
+        let sidecars = read_sidecars(tiff, source).await;
+        if !sidecars.is_empty() {
+            return open(&sidecars).await;
+        }
+    }
+    Ok(opened)
+}
+
+/// Reads the sidecars that lie beside a file.
+pub async fn read_sidecars(name: &str, source: &impl FileSource) -> Vec<File> {
+    let names = sidecars(name);
+    let found = join_all(names.iter().map(|name| source.read_neighbour(name))).await;
+    found.into_iter().flatten().collect()
+}
+
 /// Whether [`open_preset`] can open what the settings name.
 pub fn is_plain_preset(settings: &Settings) -> bool {
     let is_preset = matches!(locate(settings), Ok(TerrainLocation::Asset(_)));
-    is_preset && settings.drape.is_none() && !settings.must_stream()
+    is_preset && settings.drape.is_none() && settings.crs.is_none() && !settings.must_stream()
 }
 
 /// Opens a preset as [`open_terrain`] would, but links none of the other formats' code.
@@ -100,9 +141,7 @@ async fn read_terrain_files(
         TerrainLocation::Asset(name) => Ok(vec![source.read_asset(name).await?]),
         TerrainLocation::Named(name) => {
             let mut files = source.read(&name).await.map_err(|error| suggest(&name, error))?;
-            let names = sidecars(&name);
-            let found = join_all(names.iter().map(|name| source.read_neighbour(name))).await;
-            files.extend(found.into_iter().flatten());
+            files.extend(read_sidecars(&name, source).await);
             Ok(files)
         }
     }
@@ -121,12 +160,13 @@ fn suggest(name: &str, error: LoadError) -> LoadError {
     }
 }
 
-async fn read_drape(
-    settings: &Settings,
-    source: &impl FileSource,
-) -> Result<Option<File>, LoadError> {
-    let Some(name) = &settings.drape else { return Ok(None) };
-    Ok(source.read(name).await?.into_iter().next())
+/// Reads the picture that the settings name, and after it its sidecars.
+async fn read_drape(settings: &Settings, source: &impl FileSource) -> Result<Vec<File>, LoadError> {
+    let Some(name) = &settings.drape else { return Ok(Vec::new()) };
+    let mut files = source.read(name).await?;
+    files.sort_by_key(|file| is_sidecar(&file.name));
+    files.extend(read_sidecars(name, source).await);
+    Ok(files)
 }
 
 /// Reads the OBJ file that the settings name, if any, with the MTL file that came with it or has

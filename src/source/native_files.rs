@@ -3,6 +3,7 @@
 use super::error::LoadError;
 use super::fetch::{Fetch, FetchRequest, RetryingClient, is_url};
 use super::file::File;
+use super::folder::{self, FolderEntry};
 use super::load::{self, FileSource};
 use super::native_fetch::NativeFetch;
 use super::presets::PRESETS;
@@ -11,6 +12,7 @@ use super::stream::OpenedTerrain;
 use crate::settings::Settings;
 use pollster::block_on;
 use std::io::{ErrorKind, Read};
+use std::path::Path;
 use std::sync::Arc;
 
 /// The largest file that is read whole.
@@ -28,6 +30,9 @@ pub struct NativeFiles;
 
 impl FileSource for NativeFiles {
     async fn read(&self, name: &str) -> Result<Vec<File>, LoadError> {
+        if Path::new(name).is_dir() {
+            return read_folder(name);
+        }
         let bytes = if is_url(name) { download(name).await } else { read_from_disk(name) };
         match bytes {
             Ok(bytes) => Ok(vec![File { name: name.into(), bytes }]),
@@ -36,6 +41,9 @@ impl FileSource for NativeFiles {
     }
 
     async fn read_neighbour(&self, name: &str) -> Option<File> {
+        if Path::new(name).is_dir() {
+            return None;
+        }
         self.read(name).await.ok()?.pop()
     }
 
@@ -77,6 +85,19 @@ async fn download(url: &str) -> Result<Vec<u8>, String> {
         .download(FetchRequest::whole(url, MAX_FILE_BYTES))
         .await
         .map_err(|error| error.to_string())
+}
+
+fn read_folder(name: &str) -> Result<Vec<File>, LoadError> {
+    let entries = folder::list(name)?;
+    if entries.iter().map(|entry| entry.bytes).sum::<u64>() > MAX_FILE_BYTES {
+        let problem = "the folder is too large to read whole; `ridgeline pack` can join its tiles";
+        return Err(LoadError::Unreadable { name: name.into(), problem: problem.into() });
+    }
+    let read = |FolderEntry { path, .. }| match read_from_disk(&path) {
+        Ok(bytes) => Ok(File { name: path, bytes }),
+        Err(problem) => Err(LoadError::Unreadable { name: path, problem }),
+    };
+    entries.into_iter().map(read).collect()
 }
 
 fn read_from_disk(path: &str) -> Result<Vec<u8>, String> {

@@ -6,9 +6,11 @@ use super::error::{LoadError, in_file};
 use super::file::File;
 use super::info::TerrainInfo;
 use super::locate::{locate, synth_method};
+use super::members::{self, BundleTerrain};
+use super::pictures::{self, DrapeTarget};
 use super::presets::PRESETS;
 use crate::formats::{
-    self, Assumption, CoordinateUnits, Dem, FormatError, GeoTransform, RasterMetadata, ReaderInput,
+    self, CoordinateUnits, Dem, FormatError, GeoTransform, RasterMetadata, ReaderInput,
     StoredRaster, file_name,
 };
 use crate::settings::{Named, Settings, SynthesisMethod};
@@ -27,7 +29,7 @@ fn synthetic(
     method: SynthesisMethod,
     settings: &Settings,
     progress: &mut dyn FnMut(f32),
-) -> Result<StoredRaster, FormatError> {
+) -> Result<BundleTerrain, FormatError> {
     let [width, height] = settings.samples.unwrap_or(synth::DEFAULT_SIZE);
     let size = formats::checked_size(width.into(), height.into())?;
     let cell_m = settings.cell.unwrap_or(synth::DEFAULT_CELL_M);
@@ -38,7 +40,16 @@ fn synthetic(
         vertical_unit_m: Some(1.0),
         ..RasterMetadata::default()
     };
-    Ok(StoredRaster::uncropped(method.name(), size, samples, metadata))
+    let format = method.name();
+    let dem =
+        formats::interpret(StoredRaster::uncropped(format, size, samples, metadata), settings)?;
+    Ok(BundleTerrain {
+        files: Vec::new(),
+        format,
+        dem,
+        uncropped_size: size,
+        other_members: Vec::new(),
+    })
 }
 
 /// A decoded terrain whose voids are not filled yet: a missing height is NaN.
@@ -48,6 +59,8 @@ pub struct DecodedTerrain {
     pub format: &'static str,
     pub ground: Dem,
     pub drape: Option<Drape>,
+    /// The names of the files that may hold heights, and were not read.
+    pub other_members: Vec<String>,
 }
 
 /// Reads `files`, which may also hold the terrain's sidecars, archives and a picture to drape. A
@@ -59,39 +72,41 @@ pub fn read(
 ) -> Result<DecodedTerrain, LoadError> {
     locate(settings)?;
     let bundle = Bundle::new(files)?;
-    let mut terrain_index = None;
-    let (name, mut raster) = match synth_method(settings) {
-        Some(method) => {
-            let raster = synthetic(method, settings, progress).map_err(in_file(method.name()))?;
-            (method.name().to_owned(), raster)
-        }
-        None => {
-            let (index, raster) = bundle.read_terrain(settings, progress)?;
-            terrain_index = Some(index);
-            (bundle.name(index).to_owned(), raster)
-        }
+    let BundleTerrain { files, format, dem: mut ground, uncropped_size, other_members } =
+        match synth_method(settings) {
+            Some(method) => {
+                synthetic(method, settings, progress).map_err(in_file(method.name()))?
+            }
+            None => members::read_terrain(&bundle, settings, progress)?,
+        };
+    let target = DrapeTarget {
+        files: &files,
+        uncropped_size,
+        georeference: ground.georeference.as_deref(),
+        assumptions: &mut ground.assumptions,
+        warnings: &mut ground.warnings,
     };
-    let drape = bundle.read_drape(
-        terrain_index,
-        raster.size,
-        &mut raster.metadata.assumptions,
-        settings,
-    )?;
-    drop(bundle);
-
-    let format = raster.format;
-    let ground = formats::interpret(raster, settings).map_err(in_file(&name))?;
-    Ok(DecodedTerrain { name: file_name::base(&name).into(), format, ground, drape })
+    let drape = pictures::read_drape(&bundle, target, settings)?;
+    let name = files.first().map_or(format, |&index| file_name::base(bundle.name(index))).into();
+    Ok(DecodedTerrain { name, format, ground, drape, other_members })
 }
 
-/// Decodes a picture to drape over a terrain whose `size` is that before any crop.
+/// Makes the drape of a terrain that was opened in place, from a picture and its sidecars.
+/// `uncropped_size` is the terrain's size before any crop.
 pub(super) fn read_drape(
-    file: File,
-    size: [u32; 2],
-    assumptions: &mut Vec<Assumption>,
+    files: &[File],
+    uncropped_size: [u32; 2],
+    info: &mut TerrainInfo,
     settings: &Settings,
 ) -> Result<Option<Drape>, LoadError> {
-    Bundle::new(vec![file])?.read_drape(None, size, assumptions, settings)
+    let target = DrapeTarget {
+        files: &[],
+        uncropped_size,
+        georeference: info.georeference.as_deref(),
+        assumptions: &mut info.assumptions,
+        warnings: &mut info.warnings,
+    };
+    pictures::read_drape(&Bundle::new(files.to_vec())?, target, settings)
 }
 
 /// Reads `files` as [`read`] does, and fills the voids. `progress` receives the fraction done,
@@ -114,13 +129,22 @@ pub fn open_preset(
     let input = ReaderInput { name, bytes, sidecars: Default::default(), settings };
     let raster = formats::tiff::read_preset(&input, &mut |_| {}).map_err(in_file(name))?;
     let format = raster.format;
-    let ground = formats::interpret(raster, settings).map_err(in_file(name))?;
-    finish(DecodedTerrain { name: name.clone(), format, ground, drape: None }, settings)
+    let ground = formats::interpret_preset(raster, settings).map_err(in_file(name))?;
+    finish(
+        DecodedTerrain {
+            name: name.clone(),
+            format,
+            ground,
+            drape: None,
+            other_members: Vec::new(),
+        },
+        settings,
+    )
 }
 
 /// Fills the voids, smooths terraces if asked, and summarises the heights.
 fn finish(contents: DecodedTerrain, settings: &Settings) -> Result<LoadedTerrain, LoadError> {
-    let DecodedTerrain { name, format, ground, drape } = contents;
+    let DecodedTerrain { name, format, ground, drape, other_members } = contents;
     let Dem { size, cell_m, samples, assumptions, warnings, georeference, .. } = ground;
     let mut heights = Heights::with_voids(size, cell_m, samples)
         .map_err(|problem| LoadError::Heights { name: name.clone(), problem })?;
@@ -134,5 +158,6 @@ fn finish(contents: DecodedTerrain, settings: &Settings) -> Result<LoadedTerrain
         TerrainInfo::new(format, &heights, assumptions, preset.map(|preset| preset.credit));
     info.georeference = georeference;
     info.warnings = warnings;
+    info.other_members = other_members;
     Ok(LoadedTerrain { heights, info, drape })
 }

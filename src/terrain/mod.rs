@@ -27,6 +27,7 @@ pub use resident::ResidentHeightfield;
 pub use tiles::TileCache;
 
 use crate::geo::Georeference;
+use crate::settings::{Pose, Settings, SettingsError};
 use std::borrow::Cow;
 use std::sync::Arc;
 use tiles::{TileLoader, TilesetInfo};
@@ -77,6 +78,19 @@ impl Terrain {
     /// Returns where the terrain lies, or `None` if its source has no coordinates.
     pub fn georeference(&self) -> Option<&Arc<Georeference>> {
         self.georeference.as_ref()
+    }
+
+    /// Returns the pose at which `cam_lonlat` or else `cam` stands the camera, if either is set.
+    pub fn standing_pose(&self, settings: &Settings) -> Result<Option<Pose>, SettingsError> {
+        let Some(pose) = settings.cam_lonlat else { return Ok(settings.cam) };
+        let placed = self.georeference.as_ref().filter(|it| it.body().is_some());
+        let reason = match placed.map(|georeference| georeference.local_pose(pose)) {
+            Some(Some(pose)) => return Ok(Some(pose)),
+            Some(None) => "that place is beyond the reach of the terrain's coordinate system",
+            None => "this terrain has no known place on the globe; set crs, or use cam",
+        };
+        let value = settings.get("cam_lonlat").unwrap_or_default();
+        Err(SettingsError::Conflict { key: "cam_lonlat", value, reason })
     }
 
     #[inline]

@@ -46,7 +46,8 @@ fn tar_archives_keep_long_names() {
 fn sidecars_keep_a_urls_query_and_a_names_capitals() {
     assert_eq!(
         source::sidecars("https://a.org/b.c/W020.DEM?v=1.0"),
-        ["https://a.org/b.c/W020.HDR?v=1.0", "https://a.org/b.c/W020.PRJ?v=1.0"]
+        ["W020.HDR", "W020.PRJ", "W020.DEM.aux.xml"]
+            .map(|it| format!("https://a.org/b.c/{it}?v=1.0"))
     );
 }
 
@@ -60,7 +61,7 @@ fn a_path_brings_its_sidecars_and_its_drape() {
         ]);
         let loaded = source::native::load_resident(&settings.unwrap(), &mut |_| ()).unwrap();
         assert_plain(name, &loaded);
-        assert_eq!(loaded.drape.unwrap().size, [16, 16]);
+        assert_eq!(loaded.drape.unwrap().rgba[..4], [240, 120, 20, 255]);
     }
 }
 
@@ -75,15 +76,11 @@ fn a_picture_beside_any_terrain_is_its_drape() {
         let loaded = open([fixture(name), terrain].concat(), "");
         assert_eq!(loaded.heights.size(), [WIDTH, HEIGHT]);
         let drape = loaded.drape.unwrap();
-        assert_eq!(drape.rgba.len(), 16 * 16 * 4);
-        assert!(
-            drape
-                .rgba
-                .iter()
-                .zip([240, 120, 20, 255].iter().cycle())
-                .all(|(a, b)| a.abs_diff(*b) <= 2),
-            "{name}"
-        );
+        let is_orange =
+            |pixel: &[u8]| pixel.iter().zip([240, 120, 20]).all(|(a, b)| a.abs_diff(b) <= 2);
+        // A picture with coordinates covers only its own part of a terrain that has them too.
+        let opaque: Vec<_> = drape.rgba.chunks(4).filter(|pixel| pixel[3] == 255).collect();
+        assert!(opaque.len() >= 16 * 16 && opaque.into_iter().all(is_orange), "{name}");
     }
     assert!(open(fixture("orange.jpg"), "terrain=synth:fbm samples=9").drape.is_some());
     assert_refused(fixture("orange.jpg"), "", "together with a terrain");

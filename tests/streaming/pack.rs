@@ -114,9 +114,7 @@ fn a_refusal_names_its_cause_and_leaves_the_old_file() {
     let first = grid("first.asc", [10.0, 40.0], 0.001);
     std::fs::write(&out, "old").unwrap();
     for (inputs, words) in [
-        (format!("{first} {}", grid("coarse.asc", [10.3, 40.0], 0.002)), "of another size"),
-        (format!("{first} {}", grid("between.asc", [10.3005, 40.0], 0.001)), "fall between"),
-        (format!("{first} {GDAL}"), "other units"),
+        (format!("{first} {GDAL}"), "too far apart"),
         (format!("{first} {first}"), "starts where another does"),
         (format!("{first} nowhere.hgt"), "nowhere.hgt: no such file"),
         (format!("{first} --step 0"), "--step takes"),

@@ -93,7 +93,7 @@ pub fn open_through(
     let address = Some(&*settings.terrain);
     let opened = block_on(source::stream::open_in_place(
         address,
-        None,
+        source::stream::Companions { drape: &[], sidecars: &[] },
         &settings,
         Arc::new(fetch),
         &mut |_| (),

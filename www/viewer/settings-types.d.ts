@@ -117,6 +117,16 @@ export interface SettingValues {
    */
   columns?: string | Reset;
   /**
+   * The coordinate system, in place of what the file says.
+   * It takes EPSG:CODE or a PROJ string.
+   */
+  crs?: string | Reset;
+  /**
+   * Which of several files to show: its name, or a part of the names of a set of tiles.
+   * It takes a file's name, or a part of it.
+   */
+  member?: string | Reset;
+  /**
    * How a picture's colours stand for heights.
    * @default 'auto'
    */
@@ -218,6 +228,11 @@ export interface SettingValues {
    * @default 'flight'
    */
   view?: 'flight' | 'overview' | Reset;
+  /**
+   * Stands the camera at a longitude and latitude, with its yaw from true north. It replaces cam.
+   * It takes longitude,latitude,y,yaw,pitch[,roll] in degrees and metres, the latitude within 90 of 0.
+   */
+  cam_lonlat?: readonly number[] | string | Reset;
   /**
    * How the page's camera is steered: flying, circling the ground, or walking on it.
    * @default 'fly'

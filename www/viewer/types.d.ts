@@ -87,6 +87,12 @@ export interface TerrainInfo {
   assumptions: { setting: string | null; value: string; text: string }[];
   /** What looks wrong. `setting=value` is the remedy, or both are null. */
   warnings: { text: string; setting: string | null; value: string | null }[];
+  /** The coordinate system, as `EPSG:CODE` or a PROJ string. */
+  crs: string | null;
+  /** The `[longitude, latitude]` of the north-west, north-east, south-east and south-west samples. */
+  corners_lonlat: [number, number][] | null;
+  /** The other files that came with it and may hold heights. The `member` setting chooses one. */
+  other_members?: string[];
   /** Who made the data of a preset, or of map tiles. */
   credit: string | null;
   streamed: boolean;
@@ -96,7 +102,11 @@ export interface TerrainInfo {
 /** Where the camera is. Positions are metres from the north-west sample: x east, y up and z south. */
 export interface Camera {
   position: [number, number, number];
-  /** Degrees clockwise from north. */
+  /** Its `[longitude, latitude]`, or null if the terrain has no known place. */
+  lonlat: [number, number] | null;
+  /** Degrees clockwise from true north, or null as for `lonlat`. */
+  heading: number | null;
+  /** Degrees clockwise from the top of the grid. */
   yaw: number;
   /** Degrees upward from level. */
   pitch: number;
@@ -110,6 +120,8 @@ export interface Camera {
 export interface GroundPoint {
   /** Its position as drawn, in the camera's coordinates. `exaggeration` multiplies its y. */
   position: [number, number, number];
+  /** Its `[longitude, latitude]`, or null if the terrain has no known place. */
+  lonlat: [number, number] | null;
   /** Its height without exaggeration. */
   elevation_m: number;
   /** How far it is from the camera. */
@@ -151,6 +163,12 @@ export interface Ridgeline {
    * first terrain. On streamed terrain it is as fine as the heights in memory.
    */
   heightAt(x: number, z: number): number | null;
+  /** The `[longitude, latitude]` of a position; null if the terrain has no known place. */
+  toLonLat(x: number, z: number): [number, number] | null;
+  /** The `[x, z]` of a longitude and latitude, which may be outside the terrain; null as for `toLonLat`. */
+  fromLonLat(longitude: number, latitude: number): [number, number] | null;
+  /** The `[longitude, latitude]` that a text spells, such as `34°13'N 118°04'W`; null for other text. */
+  parseLonLat(text: string): [number, number] | null;
   /**
    * The terrain under a pointer event, or without one in the middle of the picture; null for the sky.
    * Objects are seen through.

@@ -139,6 +139,33 @@ export class Viewer {
   }
 
   /**
+   * @param {number} x
+   * @param {number} z
+   */
+  toLonLat(x, z) {
+    if (!Number.isFinite(x) || !Number.isFinite(z)) {
+      throw new TypeError('toLonLat takes two numbers: metres east, and metres south');
+    }
+    return this.#host.hasTerrain ? this.#host.session.toLonLat(x, z) : null;
+  }
+
+  /**
+   * @param {number} longitude
+   * @param {number} latitude
+   */
+  fromLonLat(longitude, latitude) {
+    if (!Number.isFinite(longitude) || !Number.isFinite(latitude)) {
+      throw new TypeError('fromLonLat takes two numbers: a longitude, and a latitude');
+    }
+    return this.#host.hasTerrain ? this.#host.session.fromLonLat(longitude, latitude) : null;
+  }
+
+  /** @param {string} text */
+  parseLonLat(text) {
+    return this.#host.session.parseLonLat(String(text));
+  }
+
+  /**
    * @param {{clientX: number, clientY: number}} [pointer]
    * @returns {GroundPoint | null}
    */

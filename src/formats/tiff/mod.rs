@@ -9,9 +9,7 @@
 
 mod codec;
 mod directory;
-mod epsg;
 mod geo;
-mod geo_key;
 mod image;
 mod layout;
 mod outline;
@@ -25,5 +23,5 @@ pub mod write;
 
 pub use directory::{PartialTiff, TagArray, is_tiff};
 pub use layout::TiffLayout;
-pub use outline::{GeoTags, StreamedTiffImage, TiffOutline, outline};
+pub use outline::{StreamedTiffImage, TiffOutline, main_metadata, outline};
 pub use read::{is_picture, picture, read, read_preset};

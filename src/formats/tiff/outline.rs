@@ -2,7 +2,7 @@
 
 use super::codec::TiffCodec;
 use super::directory::{PartialTiff, TagArray, TiffBytes, TiffDirectory, directories};
-use super::layout::TiffLayout;
+use super::layout::{TiffLayout, image_size};
 use super::subfile::{is_mask, is_overview, main_image};
 use super::{geo, packed, tag};
 use crate::formats::error::Result;
@@ -16,7 +16,6 @@ pub struct TiffOutline {
     /// The image at full resolution, and then its overviews.
     pub images: Vec<StreamedTiffImage>,
     pub metadata: RasterMetadata,
-    pub geo_tags: GeoTags,
     /// The private note, if `ridgeline pack` wrote the file.
     pub pack_note: Option<packed::PackNote>,
 }
@@ -28,17 +27,6 @@ pub struct StreamedTiffImage {
     pub offsets: TagArray,
     /// The stored length of each block, in bytes.
     pub lengths: TagArray,
-}
-
-/// A GeoTIFF's coordinate system as it is stored, so that it can be copied to another file.
-#[derive(Debug, Clone, Default, PartialEq)]
-pub struct GeoTags {
-    /// The key directory: a header of four numbers, and four more for each key.
-    pub keys: Vec<u16>,
-    /// The floating-point values to which keys refer.
-    pub doubles: Vec<f64>,
-    /// The text to which keys refer.
-    pub text: String,
 }
 
 /// Parses a partly fetched TIFF. Returns `None` if it holds colours rather than numbers.
@@ -63,14 +51,16 @@ pub fn outline(file: &PartialTiff) -> Result<Option<TiffOutline>> {
         metadata.assumptions.push(Assumption::without_setting(text));
     }
 
-    let geo_tags = GeoTags {
-        keys: main.values(tag::GEO_KEYS)?.iter().map(|key| key as u16).collect(),
-        doubles: main.values(tag::GEO_DOUBLES)?.iter().collect(),
-        text: main.text(tag::GEO_TEXT)?,
-    };
     let format = geo::format_name(&metadata);
     let note = packed::PackNote::read(&main.text(tag::RIDGELINE).unwrap_or_default());
-    Ok(Some(TiffOutline { format, images, metadata, geo_tags, pack_note: note }))
+    Ok(Some(TiffOutline { format, images, metadata, pack_note: note }))
+}
+
+/// Returns the metadata and the size of the main image of a TIFF that is in memory.
+pub fn main_metadata(bytes: &[u8]) -> Result<(RasterMetadata, [u32; 2])> {
+    let directories = directories(TiffBytes::Whole(bytes))?;
+    let main = main_image(&directories);
+    Ok((geo::read_metadata(&main)?, image_size(&main)?))
 }
 
 fn locate_blocks(tags: &TiffDirectory) -> Result<StreamedTiffImage> {

@@ -1,11 +1,10 @@
 //! Encodes the header and the tiles of a Cloud Optimized GeoTIFF, which is always a little-endian
 //! BigTIFF.
 
-use super::outline::GeoTags;
 use super::packed::{HeightSummary, PackNote};
-use super::{geo_key, tag};
-use crate::formats::georeference::{CoordinateUnits, Ellipsoid};
-use crate::formats::interpret::GeoReference;
+use super::tag;
+use crate::formats::geo_keys::GeoTags;
+use crate::geo::GeoTransform;
 use crate::terrain::tiles::{APRON, TILE_CELLS, TileWindow};
 use TiffFieldType::{Ascii, Double, Long, Long8, Short};
 use bytemuck::{Pod, cast_slice};
@@ -33,8 +32,8 @@ pub struct CogHeader<'a> {
     /// The number of columns and rows at full resolution, and then in each overview.
     pub sizes: &'a [[u32; 2]],
     pub sample_type: CogSampleType,
-    pub georeference: GeoReference,
-    /// The coordinate system of the input, if it was a GeoTIFF.
+    pub transform: GeoTransform,
+    /// The horizontal and vertical coordinate systems.
     pub geo_tags: &'a GeoTags,
     pub summary: HeightSummary,
 }
@@ -208,86 +207,36 @@ impl CogHeader<'_> {
                 text_field(tag::RIDGELINE, &note),
                 text_field(tag::GDAL_METADATA, HEIGHTS_IN_METRES),
             ]);
-            fields.extend(self.georeference_fields());
-        }
-        fields
-    }
-
-    /// Returns the GeoTIFF tags that hold the geotransform and the coordinate system.
-    fn georeference_fields(&self) -> Vec<TiffField> {
-        let GeoReference { transform, units } = self.georeference;
-        let [x, y] = transform.at(-0.5, -0.5);
-        let [a, c] = transform.column_step;
-        let [b, d] = transform.row_step;
-        let mut fields = if b == 0.0 && c == 0.0 {
-            vec![
-                field(tag::PIXEL_SCALE, Double, &[a, -d, 0.0]),
-                field(tag::TIE_POINTS, Double, &[0.0, 0.0, 0.0, x, y, 0.0]),
-            ]
-        } else {
-            let matrix = [[a, b, 0.0, x], [c, d, 0.0, y], [0.0; 4], [0.0, 0.0, 0.0, 1.0]];
-            vec![field(tag::TRANSFORMATION, Double, matrix.as_flattened())]
-        };
-
-        let has_keys = self.geo_tags.keys.len() > 4;
-        let GeoTags { keys, doubles, text } =
-            if has_keys { self.geo_tags.clone() } else { geo_tags_for(units) };
-        // The raster type and the vertical keys are dropped: here pixels are areas, heights metres.
-        let kept = keys[4..]
-            .as_chunks::<4>()
-            .0
-            .iter()
-            .filter(|key| key[0] != geo_key::RASTER_TYPE && key[0] < geo_key::VERTICAL_CRS);
-        let mut keys: Vec<[u16; 4]> =
-            kept.copied().chain([[geo_key::RASTER_TYPE, 0, 1, 1]]).collect();
-        keys.sort_unstable();
-        keys.insert(0, [1, 1, 0, keys.len() as u16]);
-        fields.push(field(tag::GEO_KEYS, Short, keys.as_flattened()));
-        if !doubles.is_empty() {
-            fields.push(field(tag::GEO_DOUBLES, Double, &doubles));
-        }
-        if !text.is_empty() {
-            fields.push(text_field(tag::GEO_TEXT, &text));
+            fields.extend(georeference_fields(self.transform, self.geo_tags));
         }
         fields
     }
 }
 
-/// Returns as much of a coordinate system as its units determine.
-fn geo_tags_for(units: CoordinateUnits) -> GeoTags {
-    const USER_DEFINED: u16 = 32767;
-    let code = |key, value| [key, 0, 1, value];
-    let double = |key, index| [key, tag::GEO_DOUBLES, 1, index];
-    let (keys, doubles) = match units {
-        CoordinateUnits::Mercator => {
-            (vec![code(geo_key::MODEL, 1), code(geo_key::PROJECTED_CRS, 3857)], vec![])
-        }
-        CoordinateUnits::Angular(_, Ellipsoid::WGS84) => {
-            (vec![code(geo_key::MODEL, 2), code(geo_key::GEOGRAPHIC_CRS, 4326)], vec![])
-        }
-        CoordinateUnits::Angular(_, Ellipsoid { radius_m, flattening }) => (
-            vec![
-                code(geo_key::MODEL, 2),
-                code(geo_key::GEOGRAPHIC_CRS, USER_DEFINED),
-                code(geo_key::ANGULAR_UNIT, 9102),
-                double(geo_key::SEMI_MAJOR, 0),
-                double(geo_key::SEMI_MINOR, 1),
-            ],
-            vec![radius_m, radius_m * (1.0 - flattening)],
-        ),
-        CoordinateUnits::METRES => {
-            (vec![code(geo_key::MODEL, USER_DEFINED), code(geo_key::LINEAR_UNIT, 9001)], vec![])
-        }
-        CoordinateUnits::Linear(unit_m) => (
-            vec![
-                code(geo_key::MODEL, USER_DEFINED),
-                code(geo_key::LINEAR_UNIT, USER_DEFINED),
-                double(geo_key::LINEAR_UNIT_SIZE, 0),
-            ],
-            vec![unit_m],
-        ),
+/// Returns the GeoTIFF tags that hold a geotransform and a coordinate system.
+fn georeference_fields(transform: GeoTransform, geo_tags: &GeoTags) -> Vec<TiffField> {
+    let [x, y] = transform.at(-0.5, -0.5);
+    let [a, c] = transform.column_step;
+    let [b, d] = transform.row_step;
+    let mut fields = if b == 0.0 && c == 0.0 {
+        vec![
+            field(tag::PIXEL_SCALE, Double, &[a, -d, 0.0]),
+            field(tag::TIE_POINTS, Double, &[0.0, 0.0, 0.0, x, y, 0.0]),
+        ]
+    } else {
+        let matrix = [[a, b, 0.0, x], [c, d, 0.0, y], [0.0; 4], [0.0, 0.0, 0.0, 1.0]];
+        vec![field(tag::TRANSFORMATION, Double, matrix.as_flattened())]
     };
-    GeoTags { keys: [&[[0; 4]], &keys[..]].concat().into_flattened(), doubles, text: String::new() }
+
+    let GeoTags { keys, doubles, text } = geo_tags;
+    fields.push(field(tag::GEO_KEYS, Short, keys));
+    if !doubles.is_empty() {
+        fields.push(field(tag::GEO_DOUBLES, Double, doubles));
+    }
+    if !text.is_empty() {
+        fields.push(text_field(tag::GEO_TEXT, text));
+    }
+    fields
 }
 
 /// Appends a directory and, after it, the values that do not fit in its entries. Unless it is the

@@ -1,13 +1,11 @@
 //! Opens the terrains that go into a packed file, and reads their heights a piece at a time.
 
 use super::error::PackError;
-use super::grid::InputFootprint;
-use crate::formats::tiff::GeoTags;
-use crate::formats::{
-    CoordinateUnits, Dem, GeoReference, GeoTransform, check_crop, checked_size, file_name,
-};
+use crate::formats::{self, Assumption, CrsDefinition, Dem, check_crop, checked_size, file_name};
 use crate::settings::{Crop, Settings};
+use crate::source::adjoining::{TileFootprint, TileLayout};
 use crate::source::native::NativeFetch;
+use crate::source::native::NativeFiles;
 use crate::source::ranged::RangedFile;
 use crate::source::stream::Cog;
 use crate::source::{self, LoadError, TerrainLocation};
@@ -26,24 +24,21 @@ const PIECE_COLUMNS: u32 = 4096;
 const CACHE_BYTES: u64 = 96 << 20;
 
 /// A function that returns the heights at the given columns and rows, row after row.
-type HeightReader = Box<dyn Fn(&[u32], &[u32]) -> Result<Vec<f32>, String> + Sync>;
+type HeightReader = Box<dyn Fn(&[u32], &[u32]) -> Result<Vec<f32>, LoadError> + Sync>;
 
-/// A rectangle of an input's heights.
+/// A rectangle of the packed file's grid, with an input's heights there.
 pub struct InputPiece {
-    /// The column and row of its first sample in the input.
-    pub corner: [u32; 2],
-    pub width: usize,
+    pub part: Crop,
     /// The heights in metres, row after row, with NaN where one is missing.
     pub heights: Vec<f32>,
 }
 
 /// One terrain to pack, opened for reading.
 pub struct PackInput {
-    pub footprint: InputFootprint,
-    /// The input's coordinate system if it is a GeoTIFF, and otherwise empty.
-    pub geo_tags: GeoTags,
-    /// A sentence for each guess that was made in reading it.
-    pub assumptions: Vec<String>,
+    pub footprint: TileFootprint,
+    /// The input's own definition of its coordinate system.
+    pub definition: Option<CrsDefinition>,
+    pub assumptions: Vec<Assumption>,
     piece_columns: u32,
     reader: HeightReader,
 }
@@ -65,6 +60,7 @@ fn open_cog(settings: &Settings) -> Result<Option<Cog>, LoadError> {
         Ok(file) if file.supports_ranges() => {
             block_on(Cog::open(file)).map_err(|problem| unreadable(settings, problem))
         }
+        Err(error) if source::fetch::is_url(&settings.terrain) => Err(unreadable(settings, error)),
         _ => Ok(None),
     }
 }
@@ -85,32 +81,16 @@ impl PackInput {
             return Self::from_noise(noise, cell_m, settings);
         }
 
-        let cog = open_cog(settings)?;
-        let geo_tags = match &cog {
-            Some(cog) if settings.cell.is_none() => cog.geo_tags().clone(),
-            _ => GeoTags::default(),
-        };
-        let input = match cog {
-            Some(cog) if is_large(&cog) => Self::from_cog(cog, settings)?,
-            _ => Self::load(settings)?,
-        };
-        Ok(Self { geo_tags, ..input })
+        match open_cog(settings)? {
+            Some(cog) if is_large(&cog) => Self::from_cog(cog, settings),
+            _ => Self::load(settings),
+        }
     }
 
-    /// Creates an input that has the size, position and assumptions of `dem`, and takes its heights
-    /// from `reader`.
-    fn new(dem: Dem, reader: HeightReader, settings: &Settings) -> Self {
-        Self {
-            footprint: InputFootprint {
-                name: input_name(settings),
-                size: dem.size,
-                georeference: dem.frame,
-            },
-            geo_tags: GeoTags::default(),
-            assumptions: dem.assumptions.into_iter().map(|assumption| assumption.text).collect(),
-            piece_columns: PIECE_COLUMNS,
-            reader,
-        }
+    /// Creates an input that takes its heights from `reader`, and all else from `dem`.
+    fn new(footprint: TileFootprint, dem: Dem, reader: HeightReader) -> Self {
+        let Dem { definition, assumptions, .. } = dem;
+        Self { footprint, definition, assumptions, piece_columns: PIECE_COLUMNS, reader }
     }
 
     fn from_noise(
@@ -134,33 +114,37 @@ impl PackInput {
             warnings: Vec::new(),
             z_scale: 1.0,
             georeference: None,
-            frame: GeoReference {
-                transform: GeoTransform::north_up([0.0; 2], cell_m),
-                units: CoordinateUnits::METRES,
-            },
+            definition: None,
         };
-        Ok(Self::new(dem, Box::new(reader), settings))
+        Ok(Self::new(TileFootprint::new(&settings.terrain, &dem), dem, Box::new(reader)))
     }
 
     fn from_cog(mut cog: Cog, settings: &Settings) -> Result<Self, LoadError> {
+        let name = input_name(settings);
+        let files = block_on(source::load::read_sidecars(&settings.terrain, &NativeFiles));
+        formats::fill_metadata(
+            cog.metadata_mut(),
+            source::find_sidecars(&settings.terrain, &files),
+        )
+        .map_err(|error| unreadable(settings, error))?;
         let crop =
             check_crop(cog.size(), settings.crop).map_err(|error| unreadable(settings, error))?;
         let dem = block_on(cog.interpret(crop, settings))
             .map_err(|problem| unreadable(settings, problem))?;
+        let footprint = TileFootprint::new(&name, &dem);
         let mosaic = cog.mosaic(crop, dem.cell_m, CACHE_BYTES);
         let piece_columns = mosaic.images[0].block[0].max(PIECE_COLUMNS);
-        let reader =
-            move |columns: &[u32], rows: &[u32]| block_on(mosaic.sample(0, [columns, rows]));
-        Ok(Self { piece_columns, ..Self::new(dem, Box::new(reader), settings) })
+        let reader = move |columns: &[u32], rows: &[u32]| {
+            block_on(mosaic.sample(0, [columns, rows]))
+                .map_err(|problem| LoadError::Unreadable { name: name.clone(), problem })
+        };
+        Ok(Self { piece_columns, ..Self::new(footprint, dem, Box::new(reader)) })
     }
 
     fn load(settings: &Settings) -> Result<Self, LoadError> {
-        let mut dem = source::read(
-            pollster::block_on(source::load::read_files(settings, &source::native::NativeFiles))?,
-            settings,
-            &mut |_| (),
-        )?
-        .ground;
+        let files = block_on(source::load::read_files(settings, &NativeFiles))?;
+        let mut dem = source::read(files, settings, &mut |_| ())?.ground;
+        let footprint = TileFootprint::new(&settings.terrain, &dem);
         let samples = std::mem::take(&mut dem.samples);
         let width = dem.size[0] as usize;
         let reader = move |columns: &[u32], rows: &[u32]| {
@@ -169,24 +153,39 @@ impl PackInput {
             };
             Ok(rows.iter().flat_map(row).copied().collect())
         };
-        Ok(Self::new(dem, Box::new(reader), settings))
+        Ok(Self::new(footprint, dem, Box::new(reader)))
     }
 
-    /// Reads all the heights in parallel, and passes each piece to `visit` on some thread.
+    /// Reads all the heights in parallel, and passes each piece to `visit` on some thread. `index` is
+    /// this input's in the layout.
     pub fn for_each_piece(
         &self,
+        layout: &TileLayout,
+        index: usize,
         visit: impl Fn(InputPiece) -> Result<(), PackError> + Sync,
     ) -> Result<(), PackError> {
-        let InputFootprint { name, size, .. } = &self.footprint;
-        let [columns, rows] = size.map(|side| (0..side).collect::<Vec<_>>());
-        let width = self.piece_columns.min(size[0]);
-        let bands = rows.chunks((PIECE_SAMPLES / width).max(1) as usize);
-        let pieces = bands
-            .flat_map(|rows| columns.chunks(width as usize).map(move |columns| [columns, rows]));
-        pieces.par_bridge().try_for_each(|[columns, rows]| {
-            let heights = (self.reader)(columns, rows)
-                .map_err(|problem| LoadError::Unreadable { name: name.clone(), problem })?;
-            visit(InputPiece { corner: [columns[0], rows[0]], width: columns.len(), heights })
+        let window = layout.window(index);
+        let width = self.piece_columns.min(window.width);
+        let height = (PIECE_SAMPLES / width).max(1);
+        let parts = (0..window.height).step_by(height as usize).flat_map(|row| {
+            (0..window.width).step_by(width as usize).map(move |column| Crop {
+                column: window.column + column,
+                row: window.row + row,
+                width: width.min(window.width - column),
+                height: height.min(window.height - row),
+            })
+        });
+        let read = |Crop { column, row, width, height }| {
+            (self.reader)(
+                &Vec::from_iter(column..column + width),
+                &Vec::from_iter(row..row + height),
+            )
+        };
+        let factor = layout.height_factor(index);
+        parts.par_bridge().try_for_each(|part| {
+            let mut heights = layout.read(index, part, &read)?;
+            heights.iter_mut().for_each(|height| *height *= factor);
+            visit(InputPiece { part, heights })
         })
     }
 }

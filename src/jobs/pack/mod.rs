@@ -6,27 +6,26 @@
 //! output, coarsest first.
 
 mod error;
-mod grid;
 mod inputs;
+mod merge;
+mod names;
 mod spool;
 mod tiles;
 
 pub use error::PackError;
+pub use names::tile_names;
 
-use crate::formats::tiff::GeoTags;
 use crate::formats::tiff::packed::{HeightSummary, TileIndexEntry};
 use crate::formats::tiff::write::{CogHeader, CogSampleType, TileLists};
 use crate::settings::Settings;
-use crate::source::{LoadError, rounded};
+use crate::source::rounded;
 use crate::terrain::tiles::BlockBounds;
 use crate::terrain::{Extent, HeightsError};
-use grid::MergedGrid;
-use inputs::{InputPiece, PackInput};
+use merge::{MergedInputs, merge_inputs};
 use serde::Serialize;
 use spool::HeightSpool;
 use std::io::{self, BufWriter, Write};
 use std::path::Path;
-use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
 use tiles::{EncodedTiles, EncodedTotals};
 
 /// A description of the packed file, which `ridgeline pack` prints as JSON.
@@ -65,26 +64,20 @@ pub fn pack(
     }
     // Fail now, and not after reading the inputs, if the folder cannot be written.
     drop(tempfile::tempfile_in(folder)?);
-    let MergedInputs { spool, grid, sample_type, geo_tags, assumptions } =
+    let MergedInputs { spool, size, transform, sample_type, geo_tags, assumptions } =
         merge_inputs(inputs, step_m, folder, progress)?;
 
-    let extent = Extent { last: grid.size.map(|side| side - 1), cell_m: [1.0; 2] };
+    let extent = Extent { last: size.map(|side| side - 1), cell_m: [1.0; 2] };
     let tiles = EncodedTiles::new(folder, extent, sample_type)?;
     let mut bounds = BlockBounds::EMPTY;
     for block in tiles.encode_all(&spool, &|done| progress("Making tiles", done))? {
         bounds.merge(block);
     }
-    let summary = summarise(&spool, grid.size, &tiles.totals(), bounds)?;
+    let summary = summarise(&spool, size, &tiles.totals(), bounds)?;
     drop(spool);
 
     let sizes = &tiles.sizes();
-    let header = CogHeader {
-        sizes,
-        sample_type,
-        georeference: grid.georeference,
-        geo_tags: &geo_tags,
-        summary,
-    };
+    let header = CogHeader { sizes, sample_type, transform, geo_tags: &geo_tags, summary };
     let mut builder = tempfile::Builder::new();
     #[cfg(unix)]
     builder.permissions(std::os::unix::fs::PermissionsExt::from_mode(0o666));
@@ -93,7 +86,7 @@ pub fn pack(
     file.as_file().sync_all()?;
     file.persist(out).map_err(|error| error.error)?;
 
-    let [width, height] = grid.size;
+    let [width, height] = size;
     let sample_type = match sample_type {
         CogSampleType::Int16 => "int16",
         CogSampleType::Float32 => "float32",
@@ -132,83 +125,6 @@ fn summarise(
         north_west_m: height_at(0, 0)?,
         south_east_m: height_at(width - 1, height - 1)?,
     })
-}
-
-/// The heights of all inputs on one grid, and what was learnt in reading them.
-struct MergedInputs {
-    spool: HeightSpool,
-    grid: MergedGrid,
-    /// The smallest type that stores every height exactly.
-    sample_type: CogSampleType,
-    /// The coordinate system of the last input.
-    geo_tags: GeoTags,
-    assumptions: Vec<String>,
-}
-
-/// Copies the inputs' heights to a temporary file in `folder`. Only one input is in memory at a
-/// time, so all but the last are opened twice: to locate them, and then to read them.
-fn merge_inputs(
-    inputs: &[Settings],
-    step_m: Option<f32>,
-    folder: &Path,
-    progress: PackProgress,
-) -> Result<MergedInputs, PackError> {
-    let mut footprints = Vec::new();
-    let mut last_input = None;
-    let mut assumptions = Vec::new();
-    for settings in inputs {
-        progress("Placing", footprints.len() as f64 / inputs.len() as f64);
-        drop(last_input.take());
-        let input = last_input.insert(PackInput::open(settings)?);
-        footprints.push(input.footprint.clone());
-        assumptions.append(&mut input.assumptions);
-    }
-    assumptions.sort_unstable();
-    assumptions.dedup();
-
-    let geo_tags =
-        last_input.as_ref().map(|input| input.geo_tags.clone()).ok_or(LoadError::NoFile)?;
-    let grid = MergedGrid::around(&footprints)?;
-    let spool = HeightSpool::new(folder, grid.size)?;
-
-    let total_samples: f64 = footprints
-        .iter()
-        .map(|footprint| f64::from(footprint.size[0]) * f64::from(footprint.size[1]))
-        .sum();
-    let samples_read = AtomicU64::new(0);
-    let all_fit_int16 = AtomicBool::new(true);
-    // The inputs are written in reverse, so that where they overlap, the one named first wins.
-    for (settings, corner) in inputs.iter().zip(&grid.corners).rev() {
-        let input = match last_input.take() {
-            Some(input) => input,
-            None => PackInput::open(settings)?,
-        };
-        input.for_each_piece(
-            |InputPiece { corner: [column, first_row], width, mut heights }| {
-                if let Some(step_m) = step_m {
-                    for height in &mut heights {
-                        *height = (*height / step_m).round_ties_even() * step_m;
-                    }
-                }
-                all_fit_int16.fetch_and(heights.iter().copied().all(fits_int16), Relaxed);
-                for (row, heights) in (first_row..).zip(heights.chunks_exact(width)) {
-                    spool.write([corner[0] + column, corner[1] + row], heights)?;
-                }
-                let done = samples_read.fetch_add(heights.len() as u64, Relaxed);
-                progress("Reading", done as f64 / total_samples);
-                Ok(())
-            },
-        )?;
-    }
-
-    let sample_type =
-        if all_fit_int16.into_inner() { CogSampleType::Int16 } else { CogSampleType::Float32 };
-    Ok(MergedInputs { spool, grid, sample_type, geo_tags, assumptions })
-}
-
-/// Returns whether a height can be stored exactly in 16 bits, where -32768 marks a missing one.
-fn fits_int16(height: f32) -> bool {
-    height.is_nan() || (height.abs() < 32768.0 && f32::from(height as i16) == height)
 }
 
 /// Writes the header and then the tiles, coarsest first. Returns the file's length.

@@ -2,7 +2,7 @@
 
 use super::mosaic::{BlockReader, Mosaic, MosaicImage, MosaicOrigin};
 use super::packed::PackedSource;
-use crate::formats::tiff::{self, GeoTags, PartialTiff, StreamedTiffImage, TagArray, TiffOutline};
+use crate::formats::tiff::{self, PartialTiff, StreamedTiffImage, TagArray, TiffOutline};
 use crate::formats::{self, Dem, RasterMetadata, StoredRaster};
 use crate::settings::{Crop, Settings};
 use crate::source::error::ReadError;
@@ -63,8 +63,9 @@ impl Cog {
         self.outline.images[0].layout.size
     }
 
-    pub fn geo_tags(&self) -> &GeoTags {
-        &self.outline.geo_tags
+    /// Returns what the file says about its numbers, so that its sidecars can add to that.
+    pub fn metadata_mut(&mut self) -> &mut RasterMetadata {
+        &mut self.outline.metadata
     }
 
     /// Decides the units and cell size for a crop. If the file does not state them, it judges from
@@ -88,6 +89,7 @@ impl Cog {
         self.decode_settings = Settings {
             z_scale: Some(ground.z_scale),
             cell: Some(ground.cell_m),
+            crs: None,
             ..settings.clone()
         };
         Ok(Dem { samples: Vec::new(), ..ground })

@@ -18,5 +18,5 @@ mod tile_source;
 mod tile_stream;
 
 pub use cog::Cog;
-pub use open::{OpenedTerrain, StreamedTerrain, from_loaded, open_in_place};
+pub use open::{Companions, OpenedTerrain, StreamedTerrain, from_loaded, open_in_place};
 pub use tile_stream::{TileStream, side_cache_bytes};

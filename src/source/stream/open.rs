@@ -83,11 +83,19 @@ impl StreamedTerrain {
     }
 }
 
+/// The files that come with a terrain's main file.
+#[derive(Clone, Copy)]
+pub struct Companions<'a> {
+    /// The picture that the settings name and its own sidecars, or nothing.
+    pub drape: &'a [File],
+    pub sidecars: &'a [File],
+}
+
 /// Opens a terrain that need not be read whole, and returns `None` for any other. `address` is that
-/// of the terrain's main file, if it has one, and `drape` is the picture that the settings name.
+/// of the terrain's main file, if it has one.
 pub async fn open_in_place(
     address: Option<&str>,
-    drape: Option<&File>,
+    companions: Companions<'_>,
     settings: &Settings,
     fetch: Arc<dyn Fetch>,
     progress: &mut dyn FnMut(f32),
@@ -102,7 +110,9 @@ pub async fn open_in_place(
             open_map_tiles(name, address, settings, fetch).await.map_err(failed)?
         }
         (TerrainLocation::Named(_), Some(address)) => {
-            open_tiff(name, address, settings, fetch, progress).await.map_err(failed)?
+            open_tiff(name, address, companions.sidecars, settings, fetch, progress)
+                .await
+                .map_err(failed)?
         }
         _ => None,
     };
@@ -112,8 +122,8 @@ pub async fn open_in_place(
         OpenedTerrain::Resident(LoadedTerrain { info, drape, .. })
         | OpenedTerrain::Streamed(StreamedTerrain { info, drape, .. }) => (info, drape),
     };
-    if let Some(file) = drape {
-        *slot = read_drape(file.clone(), uncropped_size, &mut info.assumptions, settings)?;
+    if !companions.drape.is_empty() {
+        *slot = read_drape(companions.drape, uncropped_size, info, settings)?;
     }
 
     match opened {
@@ -244,6 +254,7 @@ fn is_geojson(head: &[u8]) -> bool {
 async fn open_tiff(
     name: &str,
     address: &str,
+    sidecars: &[File],
     settings: &Settings,
     fetch: Arc<dyn Fetch>,
     progress: &mut dyn FnMut(f32),
@@ -298,12 +309,15 @@ async fn open_tiff(
         )));
     }
 
-    let Dem { cell_m, assumptions, warnings, .. } = cog.interpret(crop, settings).await?;
+    formats::fill_metadata(cog.metadata_mut(), source::find_sidecars(address, sidecars))?;
+    let Dem { cell_m, assumptions, warnings, georeference, .. } =
+        cog.interpret(crop, settings).await?;
     let format = cog.outline.format;
     let mut info =
         TerrainInfo::without_summary(format, [crop.width, crop.height], cell_m, assumptions)
             .map_err(ReadError::refused)?;
     info.warnings = warnings;
+    info.georeference = georeference;
 
     // A packed file's stored bounds and errors hold only for its heights as they were packed.
     let is_unaltered = settings.crop.is_none()
@@ -333,9 +347,12 @@ async fn open_tiff(
     if settings.smooth {
         heights.smooth_terraces();
     }
-    let warnings = info.warnings;
-    let info =
-        TerrainInfo { warnings, ..TerrainInfo::new(format, &heights, info.assumptions, None) };
+    let TerrainInfo { warnings, georeference, assumptions, .. } = info;
+    let info = TerrainInfo {
+        warnings,
+        georeference,
+        ..TerrainInfo::new(format, &heights, assumptions, None)
+    };
     found(OpenedTerrain::Resident(LoadedTerrain { heights, info, drape: None }))
 }
 

@@ -3,9 +3,19 @@
 use super::CanvasSession;
 use glam::DVec2;
 use ridgeline::browser::{js_object, to_js};
+use ridgeline::geo::{Georeference, LonLat};
 use ridgeline::session::{Movement, Side};
 use ridgeline::settings::Pose;
 use wasm_bindgen::prelude::*;
+
+impl CanvasSession {
+    /// Returns where the terrain lies, unless a scene of polygons is in its place.
+    fn georeference(&self) -> Result<Option<&Georeference>, JsError> {
+        let engine = self.session.engine(Side::Left)?;
+        let georeference = engine.terrain().georeference().map(|shared| &**shared);
+        Ok(georeference.filter(|_| engine.settings().draws_terrain()))
+    }
+}
 
 #[wasm_bindgen(js_class = Session)]
 impl CanvasSession {
@@ -31,7 +41,10 @@ impl CanvasSession {
     pub fn camera(&self) -> Result<JsValue, JsError> {
         let camera = self.session.drawn_camera()?;
         let Pose { position, yaw, pitch, roll } = camera.pose;
+        let on_globe = self.georeference()?.and_then(|it| it.geographic_pose(camera.pose));
         Ok(js_object(&[
+            ("lonlat", to_js(&on_globe.map(|pose| [pose.longitude, pose.latitude]))?),
+            ("heading", to_js(&on_globe.map(|pose| pose.heading))?),
             ("position", to_js(&position)?),
             ("yaw", yaw.into()),
             ("pitch", pitch.into()),
@@ -44,6 +57,25 @@ impl CanvasSession {
     #[wasm_bindgen(js_name = heightAt)]
     pub fn height_at(&self, x: f64, z: f64) -> Result<f64, JsError> {
         Ok(self.session.ground()?.height_m(DVec2::new(x, z)))
+    }
+
+    /// Returns the `[longitude, latitude]` of a position, or `null` if the terrain has no known place.
+    #[wasm_bindgen(js_name = toLonLat)]
+    pub fn to_lonlat(&self, x: f64, z: f64) -> Result<JsValue, JsError> {
+        to_js(&self.georeference()?.and_then(|it| it.lonlat([x, z])).map(LonLat::to_array))
+    }
+
+    /// Returns the `[x, z]` of a longitude and latitude, or `null` as [`Self::to_lonlat`] does.
+    #[wasm_bindgen(js_name = fromLonLat)]
+    pub fn local_position(&self, longitude: f64, latitude: f64) -> Result<JsValue, JsError> {
+        let position = Some(LonLat::new(longitude, latitude)).filter(|_| latitude.abs() <= 90.0);
+        to_js(&self.georeference()?.and_then(|it| it.local(position?)))
+    }
+
+    /// Returns the `[longitude, latitude]` that a text spells, or `null`.
+    #[wasm_bindgen(js_name = parseLonLat)]
+    pub fn parse_lonlat(&self, text: &str) -> Result<JsValue, JsError> {
+        to_js(&LonLat::parse(text).map(LonLat::to_array))
     }
 
     /// Returns a `GroundPoint` of `www/viewer/types.d.ts`, or `null` where the terrain is not seen.
@@ -60,6 +92,7 @@ impl CanvasSession {
         let position = camera.eye() + direction * distance_m;
         Ok(js_object(&[
             ("position", to_js(&position.to_array())?),
+            ("lonlat", self.to_lonlat(position.x, position.z)?),
             ("elevation_m", (position.y / settings.exaggeration).into()),
             ("distance_m", distance_m.into()),
         ]))
