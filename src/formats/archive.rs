@@ -19,9 +19,12 @@ const MAX_ENTRIES: usize = 2000;
 /// The extensions of files that elevation products ship beside their grids, and that no reader
 /// needs.
 const IGNORED_EXTENSIONS: &[&str] = &[
-    "pdf", "xml", "html", "htm", "json", "kml", "kmz", "gif", "shp", "shx", "dbf", "gpkg", "ovr",
-    "rrd", "aux", "stx", "src", "sch", "dmw", "num", "swb", "doc", "docx", "md",
+    "pdf", "html", "htm", "kml", "kmz", "gif", "shx", "gpkg", "ovr", "rrd", "aux", "stx", "src",
+    "sch", "dmw", "num", "swb", "doc", "docx", "md", "cpg", "sbn", "sbx", "qix", "lax",
 ];
+/// The extensions of vector files and documents. Beside a grid they are its outline or its
+/// metadata, so they count only in an archive that holds no grid.
+const FALLBACK_EXTENSIONS: &[&str] = &["shp", "dbf", "json", "geojson", "xml"];
 
 /// A file's name and its contents.
 pub type ArchiveEntry = (String, Vec<u8>);
@@ -35,6 +38,15 @@ pub fn unpack(name: String, bytes: Vec<u8>) -> Result<Vec<ArchiveEntry>> {
         files: Vec::new(),
     };
     unpacker.add(name, bytes, 0)?;
+    let has_extension =
+        |name: &str, list: &[&str]| list.contains(&file_name::extension(name).as_str());
+    let is_fallback =
+        |name: &str| has_extension(name, FALLBACK_EXTENSIONS) && !name.ends_with(".aux.xml");
+    let is_companion =
+        |name: &str| has_extension(name, &["prj", "txt", "jpg", "jgw", "wld", "xml"]);
+    if unpacker.files.iter().any(|(name, _)| !is_fallback(name) && !is_companion(name)) {
+        unpacker.files.retain(|(name, _)| !is_fallback(name));
+    }
     if unpacker.files.is_empty() {
         return Err(refused("the archive holds no elevation file"));
     }

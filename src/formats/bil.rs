@@ -6,7 +6,8 @@ use super::error::{FormatError, Result, refused};
 use super::georeference::{CoordinateUnits, GeoTransform, named_unit_m};
 use super::number::{ByteOrder, NumberKind, NumberType};
 use super::raster::{
-    Assumption, RasterMetadata, ReadProgress, ReaderInput, StoredRaster, checked_size,
+    Assumption, CrsDefinition, RasterMetadata, ReadProgress, ReaderInput, StoredRaster,
+    checked_size,
 };
 use super::text::{self, TextHeader};
 use super::{esri_ascii, file_name, sidecar};
@@ -16,7 +17,7 @@ const MAX_STORED_SIDE: u64 = 1 << 22;
 
 /// Reads the first band of a grid whose header is in `input.sidecars`.
 pub fn read(input: &ReaderInput, _: ReadProgress) -> Result<StoredRaster> {
-    let text = text::decode(input.sidecars.header.unwrap_or_default());
+    let text = join_braced_lines(&text::decode(input.sidecars.header.unwrap_or_default()));
     let header = TextHeader::new(text::lines(&text));
     let mut metadata = RasterMetadata::default();
     let layout = read_layout(input, &header, &mut metadata).map_err(|error| match error {
@@ -56,6 +57,12 @@ fn read_layout(
     }
 
     metadata.nodata = header.number(&["nodata", "nodata_value", "data ignore value"])?;
+    let first_in_list = |key| {
+        let list = header.word(&[key]);
+        list.trim_matches(['{', '}']).split(',').next()?.trim().parse::<f64>().ok()
+    };
+    metadata.scale = first_in_list("data gain values").filter(|&gain| gain != 1.0);
+    metadata.offset = first_in_list("data offset values");
     metadata.gray_bits = (number.kind == NumberKind::Unsigned).then_some(8 * number.bytes as u32);
     metadata.transform = read_transform(header, size, metadata)?;
 
@@ -129,6 +136,30 @@ fn number_type(
     Ok(number)
 }
 
+/// Returns the steps of an ENVI grid that is turned anticlockwise. GDAL writes a half turn for a
+/// grid that is only upside down, and reads it so.
+fn envi_axes([east, south]: [f64; 2], degrees: f64) -> GeoTransform {
+    if degrees.abs() == 180.0 {
+        return GeoTransform::north_up([0.0; 2], [east, -south]);
+    }
+    let (sin, cos) = libm::sincos(degrees.to_radians());
+    GeoTransform {
+        origin: [0.0; 2],
+        column_step: [cos * east, sin * east],
+        row_step: [sin * south, -cos * south],
+    }
+}
+
+/// Returns the text of a header with each of ENVI's values in braces on one line.
+fn join_braced_lines(header: &[u8]) -> Vec<u8> {
+    let mut is_inside = false;
+    let joined = header.iter().map(|&byte| {
+        is_inside = byte == b'{' || (is_inside && byte != b'}');
+        if is_inside && byte.is_ascii_whitespace() { b' ' } else { byte }
+    });
+    joined.collect()
+}
+
 /// Returns the geotransform from ENVI's `map info` or ESRI's keys, and adds to `metadata` the units
 /// that the header names.
 fn read_transform(
@@ -147,8 +178,17 @@ fn read_transform(
         let unit = fields.iter().find_map(|field| named_unit_m(field.strip_prefix("units=")?));
         let degrees = fields[0].starts_with("geographic").then_some(CoordinateUnits::DEGREES);
         metadata.units = metadata.units.or(degrees).or(unit.map(CoordinateUnits::Linear));
-        let first = [x + (1.5 - column) * east, y - (1.5 - row) * south];
-        return Ok(Some(GeoTransform::north_up(first, [east, south])));
+        if let ["utm", _, _, _, _, _, _, zone, hemisphere, "wgs-84", ..] = *fields
+            && let Ok(zone @ 1..=60) = zone.parse::<i32>()
+        {
+            let zone = if hemisphere == "south" { -zone } else { zone };
+            metadata.crs.get_or_insert(CrsDefinition::Utm { zone, datum: 4326 });
+        }
+        let rotation = fields.iter().find_map(|it| it.strip_prefix("rotation=")?.parse().ok());
+        let mut transform = envi_axes([east, south], rotation.unwrap_or(0.0));
+        transform.origin = [x, y];
+        transform.origin = transform.at(1.5 - column, 1.5 - row);
+        return Ok(Some(transform));
     }
 
     let mut transform = esri_ascii::read_transform(header, size)?;

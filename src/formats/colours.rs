@@ -1,5 +1,5 @@
-//! Decodes heights that are stored as colours: gray levels, Mapbox's Terrain-RGB and Mapzen's
-//! Terrarium.
+//! Decodes heights that are stored as colours: gray levels, Mapbox's Terrain-RGB, Mapzen's Terrarium
+//! and the encoding of Japan's Geospatial Information Authority (GSI).
 
 use super::error::{Result, refused};
 use super::file_name;
@@ -32,6 +32,14 @@ impl RgbaPicture {
         Self { size, pixels: values.chunks_exact(channels).map(rgba).collect() }
     }
 
+    /// Returns whether red, green and blue differ in no pixel by more than lossy compression makes
+    /// them.
+    pub(super) fn is_nearly_gray(&self) -> bool {
+        self.pixels
+            .iter()
+            .all(|&[red, green, blue, _]| red.abs_diff(green).max(blue.abs_diff(green)) <= 4)
+    }
+
     /// Returns how the colours encode heights, or `None` if they are not clearly heights.
     ///
     /// Red is the leading digit of a height, so heights on Earth confine it to a narrow range,
@@ -45,14 +53,26 @@ impl RgbaPicture {
             return Some(HeightEncoding::Gray);
         }
 
-        let mut min_red = u8::MAX;
-        let mut max_red = 0;
-        for &[red, ..] in pixels() {
-            min_red = min_red.min(red);
-            max_red = max_red.max(red);
+        // GSI's red is at most 5 on Fuji and 255 below sea level, and only its voids lie between.
+        let is_gsi = |&[red, green, blue, _]: &[u8; 4]| {
+            matches!([red, green, blue], [0..=5 | 255, ..] | [128, 0, 0])
+        };
+        if pixels().all(is_gsi)
+            && pixels().any(|pixel| pixel[0] == 128)
+            && pixels().any(|pixel| pixel[0] <= 5)
+        {
+            return Some(HeightEncoding::Gsi);
         }
+
+        // A few junk pixels must not hide the encoding.
+        let mut counts = [0_usize; 256];
+        pixels().for_each(|pixel| counts[usize::from(pixel[0])] += 1);
+        let is_common = |&count: &usize| count > self.pixels.len() / 4096;
+        let min_red = counts.iter().position(is_common)?;
+        let max_red = counts.iter().rposition(is_common)?;
         let encoding = match (min_red, max_red) {
             (0..=2, 1..=2) => HeightEncoding::TerrainRgb,
+            (0..=5, 3..=5) if min_red < max_red => HeightEncoding::Gsi,
             (85..=162, 85..=162) => HeightEncoding::Terrarium,
             _ => return None,
         };
@@ -88,8 +108,8 @@ pub fn decode_heights(
     if encoding == HeightEncoding::Auto {
         encoding = picture.detect_encoding().ok_or_else(|| {
             refused(
-                "its colours are not clearly heights. Set encoding to terrain-rgb, terrarium or \
-                 gray; or, to drape it, give it together with a terrain",
+                "its colours are not clearly heights. Set encoding to terrain-rgb, terrarium, gsi \
+                 or gray; or, to drape it, give it together with a terrain",
             )
         })?;
         if encoding != HeightEncoding::Gray {

@@ -2,7 +2,7 @@
 //! meridian from west to east, with its heights in metres from south to north.
 
 use super::binary::from_columns;
-use super::error::{Result, checked_slice, damaged};
+use super::error::{FormatError, Result, checked_slice, damaged, refused};
 use super::georeference::{CoordinateUnits, GeoTransform};
 use super::raster::{RasterMetadata, ReadProgress, ReaderInput, StoredRaster, checked_size};
 
@@ -35,6 +35,47 @@ fn height(bytes: [u8; 2]) -> f32 {
     }
 }
 
+fn misplaced(index: usize) -> FormatError {
+    damaged(format!("the record of column {} is not where it belongs", index + 1))
+}
+
+/// Reads a cell that leaves out meridians, or parts of them. Each record gives its meridian and its
+/// first latitude, and ends where the sum of its bytes follows them.
+fn read_partial(mut body: &[u8], [width, rows]: [u32; 2]) -> Result<Vec<f32>> {
+    let [width, rows] = [width, rows].map(|side| side as usize);
+    let mut samples = vec![f32::NAN; width * rows];
+    while let Some(&[RECORD_MARK, .., column_high, column_low, row_high, row_low]) =
+        body.first_chunk::<RECORD_PREFIX_BYTES>()
+    {
+        let column = usize::from(u16::from_be_bytes([column_high, column_low]));
+        let first_row = usize::from(u16::from_be_bytes([row_high, row_low]));
+        let mut sum: u32 = body[..RECORD_PREFIX_BYTES].iter().map(|&byte| u32::from(byte)).sum();
+        body = &body[RECORD_PREFIX_BYTES..];
+        for row in first_row.. {
+            if let Some(rest) = body.strip_prefix(&sum.to_be_bytes())
+                && rest.first().is_none_or(|&next| next == RECORD_MARK)
+            {
+                body = rest;
+                break;
+            }
+            let Some((bytes, rest)) = body.split_first_chunk() else {
+                return Err(refused("the file is truncated: its last record has no checksum"));
+            };
+            if column >= width || row >= rows {
+                return Err(misplaced(column));
+            }
+            samples[(rows - 1 - row) * width + column] = height(*bytes);
+            sum += u32::from(bytes[0]) + u32::from(bytes[1]);
+            body = rest;
+        }
+    }
+    if body.is_empty() {
+        Ok(samples)
+    } else {
+        Err(refused("the file is truncated or damaged after its last whole record"))
+    }
+}
+
 pub fn read(input: &ReaderInput, progress: ReadProgress) -> Result<StoredRaster> {
     let start = header_offset(input.bytes).unwrap_or(0);
     let header = checked_slice(input.bytes, start, HEADER_BYTES, "the header")?;
@@ -58,26 +99,26 @@ pub fn read(input: &ReaderInput, progress: ReadProgress) -> Result<StoredRaster>
 
     let record_bytes = RECORD_PREFIX_BYTES + 2 * rows as usize + RECORD_SUFFIX_BYTES;
     let length = record_bytes as u64 * u64::from(width);
-    let records = checked_slice(
-        input.bytes,
-        start + HEADER_BYTES,
-        length,
-        "the grid that its header promises",
-    )?;
-    let samples = from_columns(size, |index, out| {
-        let record = &records[index * record_bytes..];
-        if record[0] != RECORD_MARK {
-            return Err(damaged(format!(
-                "the record of column {} is not where it belongs",
-                index + 1
-            )));
-        }
-        for (out, bytes) in out.iter_mut().zip(record[RECORD_PREFIX_BYTES..].as_chunks().0) {
-            *out = height(*bytes);
-        }
-        progress(index as f32 / width as f32);
-        Ok(())
-    })?;
+    let body = &input.bytes[(start + HEADER_BYTES) as usize..];
+    // The data set identification says whether the cell is partial, with the percentage it covers.
+    let is_partial = number(80 + 289, 2).is_ok_and(|percent| percent > 0.0);
+    let samples = if is_partial && (body.len() as u64) < length {
+        read_partial(body, size)?
+    } else {
+        let what = "the grid that its header promises";
+        let records = checked_slice(input.bytes, start + HEADER_BYTES, length, what)?;
+        from_columns(size, |index, out| {
+            let record = &records[index * record_bytes..];
+            if record[0] != RECORD_MARK {
+                return Err(misplaced(index));
+            }
+            for (out, bytes) in out.iter_mut().zip(record[RECORD_PREFIX_BYTES..].as_chunks().0) {
+                *out = height(*bytes);
+            }
+            progress(index as f32 / width as f32);
+            Ok(())
+        })?
+    };
 
     let metadata = RasterMetadata {
         transform: Some(GeoTransform::north_up(north_west, cell)),

@@ -10,7 +10,8 @@ use super::text::{self, CommaRole, NumberParser, TextHeader, TextLine};
 /// Returns the lines before the first that starts with a number.
 fn header_lines(text: &[u8]) -> impl Iterator<Item = TextLine<'_>> + Clone {
     let starts_with_number = |line| {
-        text::words(line, CommaRole::Separator).next().and_then(text::parse_number).is_some()
+        let first = |comma| text::words(line, comma).next().and_then(text::parse_number);
+        first(CommaRole::Separator).or(first(CommaRole::Decimal)).is_some()
     };
     text::lines(text).take_while(move |line| !starts_with_number(line.text))
 }
@@ -44,7 +45,13 @@ fn comma_role<'a>(body: impl Iterator<Item = TextLine<'a>> + Clone, count: usize
     };
     let count_if_separated =
         || body.map(|line| text::words(line.text, CommaRole::Separator).count()).sum::<usize>();
-    if !text::may_have_decimal_commas(line.text) || count_if_separated() == count {
+    // Fortran writes 50 as `,500E+02`, which is one value either way.
+    let is_fortran =
+        |word: &[u8]| word.starts_with(b",") && (word.contains(&b'E') || line.text[0] == b',');
+    let has_leading_comma = text::words(line.text, CommaRole::Decimal).any(is_fortran);
+    if !text::may_have_decimal_commas(line.text)
+        || (!has_leading_comma && count_if_separated() == count)
+    {
         CommaRole::Separator
     } else {
         CommaRole::Decimal

@@ -34,16 +34,22 @@ fn south_west_in_name(name: &str) -> Option<[f64; 2]> {
 }
 
 pub fn read(input: &ReaderInput, _: ReadProgress) -> Result<StoredRaster> {
+    // NASADEM's `.hgts` holds floats.
+    let is_float = file_name::extension(input.name) == "hgts";
+    let kind = if is_float { NumberKind::Float } else { NumberKind::Signed };
+    let number = NumberType { kind, bytes: if is_float { 4 } else { 2 }, order: ByteOrder::Big };
     let length = input.bytes.len() as u64;
-    let side = (length / 2).isqrt();
+    let side = (length / number.bytes as u64).isqrt();
     // Tiles repeat their edges, so their sides are odd. A file cut at a round length is not.
-    let square = (2 * side * side == length && (side % 2 == 1 || side < 10)).then_some([side; 2]);
-    let [width, height] = standard_size(input.bytes).or(square).ok_or_else(|| {
-        refused(format!(
-            "the file is truncated or not an SRTM tile: it has {length} bytes, \
+    let square = (number.bytes as u64 * side * side == length && (side % 2 == 1 || side < 10))
+        .then_some([side; 2]);
+    let [width, height] =
+        standard_size(input.bytes).filter(|_| !is_float).or(square).ok_or_else(|| {
+            refused(format!(
+                "the file is truncated or not an SRTM tile: it has {length} bytes, \
              and tiles of 1201 and 3601 samples a side have 2884802 and 25934402"
-        ))
-    })?;
+            ))
+        })?;
     let size = checked_size(width, height)?;
 
     let mut metadata = RasterMetadata {
@@ -62,9 +68,5 @@ pub fn read(input: &ReaderInput, _: ReadProgress) -> Result<StoredRaster> {
     });
     let cell = size.map(|side| 1.0 / f64::from(side.max(2) - 1));
     metadata.transform = Some(GeoTransform::north_up([west, south + 1.0], cell));
-    BinaryLayout::packed(
-        size,
-        NumberType { kind: NumberKind::Signed, bytes: 2, order: ByteOrder::Big },
-    )
-    .read("srtm-hgt", input, metadata)
+    BinaryLayout::packed(size, number).read("srtm-hgt", input, metadata)
 }

@@ -3,8 +3,10 @@
 use super::colours::{self, RgbaPicture};
 use super::error::{FormatError, Result, refused};
 use super::raster::{ReadProgress, ReaderInput, StoredRaster};
+use super::vector::{dxf, geojson, shapefile};
 use super::{
-    bil, bt, dted, esri_ascii, file_name, hgt, jpeg, png, raw, text, tiff, usgs_dem, webp, xyz,
+    bil, bmp, bt, dted, esri_ascii, file_name, hgt, jpeg, las, netcdf, openexr, png, raw, text,
+    tiff, usgs_dem, webp, xyz,
 };
 use crate::settings::HeightEncoding;
 
@@ -15,6 +17,13 @@ pub enum FileFormat {
     Png,
     Jpeg,
     Webp,
+    Bmp,
+    OpenExr,
+    Netcdf,
+    Las,
+    Shapefile,
+    Dxf,
+    GeoJson,
     Bt,
     Dted,
     UsgsDem,
@@ -30,6 +39,8 @@ pub enum FileFormat {
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub enum TerrainLikeness {
     Photograph,
+    /// This may as well be a photograph in black and white.
+    GrayJpeg,
     GrayLevels,
     Heights,
 }
@@ -39,9 +50,6 @@ const HEAD_BYTES: usize = 1 << 16;
 
 /// The signature and name of each format that GDAL can convert and this crate does not read.
 const CONVERTIBLE: &[(&[u8], &str)] = &[
-    (b"CDF\x01", "NetCDF"),
-    (b"CDF\x02", "NetCDF"),
-    (b"\x89HDF", "HDF5 or NetCDF-4"),
     (b"\x0e\x03\x13\x01", "HDF4"),
     (b"EHFA_HEADER", "Erdas Imagine"),
     (b"SQLite format 3", "GeoPackage or MBTiles"),
@@ -55,13 +63,14 @@ const CONVERTIBLE: &[(&[u8], &str)] = &[
     (b"<VRTDataset", "A GDAL virtual raster"),
     (b"PDS_VERSION_ID", "PDS"),
     (b"GIF8", "GIF"),
-    (b"v/1\x01", "OpenEXR"),
 ];
 
 /// The signatures of other files that users mistake for terrain, each with its error message.
 const FOREIGN: &[(&[u8], &str)] = &[
     (b"%PDF", "it is a PDF document, not elevation data"),
-    (b"LASF", "it is a LAS point cloud, which must be gridded first"),
+    (b"AC10", "it is an AutoCAD DWG drawing; save it as an ASCII DXF"),
+    (b"AutoCAD Binary DXF", "it is a binary DXF; save it as an ASCII DXF"),
+    (b"ASTM-E57", "it is an E57 point cloud; convert it with: pdal translate INPUT OUTPUT.laz"),
     (b"7z\xbc\xaf", "it is a 7z archive; unpack it first"),
     (b"Rar!\x1a", "it is a RAR archive; unpack it first"),
     (b"BZh9", "it is packed with bzip2; unpack it first"),
@@ -83,6 +92,16 @@ pub fn identify(input: &ReaderInput) -> Result<FileFormat> {
         return Ok(format);
     }
 
+    let mentions = |word: &[u8]| head.windows(word.len()).any(|window| window == word);
+    if mentions(b"fgd.gsi.go.jp/spec") {
+        return Err(refused(
+            "it is JPGIS GML from Japan's GSI, which is not supported; convert it to GeoTIFF with \
+             the jpgis-dem package for Python, or open GSI's PNG tiles with encoding=gsi",
+        ));
+    }
+    if mentions(b"<LandXML") {
+        return Err(refused("it is LandXML, which is not supported; export its surface as DXF"));
+    }
     let has_signature = |signature: &[u8]| {
         let text_start = head.trim_ascii_start().get(..signature.len());
         bytes.starts_with(signature)
@@ -105,6 +124,20 @@ fn identify_by_header(bytes: &[u8], head: &[u8]) -> Option<FileFormat> {
         Some(FileFormat::Png)
     } else if webp::is_webp(bytes) {
         Some(FileFormat::Webp)
+    } else if bmp::is_bmp(bytes) {
+        Some(FileFormat::Bmp)
+    } else if openexr::is_openexr(bytes) {
+        Some(FileFormat::OpenExr)
+    } else if netcdf::is_netcdf(bytes) {
+        Some(FileFormat::Netcdf)
+    } else if las::is_las(bytes) {
+        Some(FileFormat::Las)
+    } else if shapefile::is_shapefile(bytes) {
+        Some(FileFormat::Shapefile)
+    } else if dxf::is_dxf(head) {
+        Some(FileFormat::Dxf)
+    } else if geojson::is_geojson(head) {
+        Some(FileFormat::GeoJson)
     } else if bt::is_bt(bytes) {
         Some(FileFormat::Bt)
     } else if dted::header_offset(bytes).is_some() {
@@ -123,13 +156,17 @@ fn identify_headerless(input: &ReaderInput, head: &[u8]) -> Result<FileFormat> {
     Ok(match file_name::extension(input.name).as_str() {
         _ if jpeg::is_jpeg(input.bytes) => FileFormat::Jpeg,
         _ if xyz::is_xyz(head) => FileFormat::Xyz,
-        "hgt" => FileFormat::Hgt,
+        "hgt" | "hgts" => FileFormat::Hgt,
         _ if input.sidecars.header.is_some() => FileFormat::Bil,
-        "r16" | "r32" | "f32" | "raw" => FileFormat::Raw,
+        "r8" | "r16" | "r32" | "f32" | "raw" => FileFormat::Raw,
         "bil" | "bip" | "bsq" | "flt" => {
             return Err(refused("it needs its .hdr file; give the two together"));
         }
         _ if hgt::standard_size(input.bytes).is_some() => FileFormat::Hgt,
+        "dbf" => return Err(refused("it holds only attributes; give its .shp file with it")),
+        "csv" | "tsv" | "xyz" => {
+            return Err(refused("none of its first rows holds three numbers: x, y and a height"));
+        }
         "dem" => {
             return Err(refused(
                 "it has no whole USGS DEM header; if it is from GTOPO30, give its .hdr file with it",
@@ -138,8 +175,8 @@ fn identify_headerless(input: &ReaderInput, head: &[u8]) -> Result<FileFormat> {
         _ => {
             return Err(refused(
                 "it is not an elevation file, or its start is missing. The formats are GeoTIFF, \
-                 PNG, SRTM .hgt, DTED, USGS DEM, BT, ESRI ASCII, XYZ, BIL or FLT with a .hdr, \
-                 .r16 and .r32",
+                 PNG, WebP, BMP, JPEG, OpenEXR, NetCDF, SRTM .hgt, DTED, USGS DEM, BT, ESRI ASCII, \
+                 XYZ, BIL or FLT with a .hdr, .raw, Shapefile, DXF, GeoJSON, LAS and LAZ",
             ));
         }
     })
@@ -162,11 +199,14 @@ impl FileFormat {
             Self::Webp => {
                 return colours::read_heights("webp", &webp::picture(input.bytes)?, input);
             }
-            Self::Jpeg => {
-                return Err(refused(
-                    "a JPEG holds no heights; to drape it, give it together with a terrain",
-                ));
-            }
+            Self::Bmp => return colours::read_heights("bmp", &bmp::picture(input.bytes)?, input),
+            Self::Jpeg => jpeg::read,
+            Self::OpenExr => openexr::read,
+            Self::Netcdf => netcdf::read,
+            Self::Las => las::read,
+            Self::Shapefile => shapefile::read,
+            Self::Dxf => dxf::read,
+            Self::GeoJson => geojson::read,
         };
         read(input, progress)
     }
@@ -178,7 +218,8 @@ impl FileFormat {
             Self::Png => png::picture(bytes),
             Self::Jpeg => jpeg::picture(bytes),
             Self::Webp => webp::picture(bytes),
-            _ => Err(refused("a drape must be a PNG, JPEG, WebP or TIFF picture")),
+            Self::Bmp => bmp::picture(bytes),
+            _ => Err(refused("a drape must be a PNG, JPEG, WebP, BMP or TIFF picture")),
         }
     }
 
@@ -187,7 +228,7 @@ impl FileFormat {
         match self {
             Self::Tiff => tiff::is_picture(bytes),
             Self::Png => !png::is_gray16(bytes),
-            other => matches!(other, Self::Jpeg | Self::Webp),
+            other => matches!(other, Self::Jpeg | Self::Webp | Self::Bmp),
         }
     }
 
@@ -196,10 +237,12 @@ impl FileFormat {
         if !self.is_picture(bytes) {
             return TerrainLikeness::Heights;
         }
+        let Ok(picture) = self.read_picture(bytes) else { return TerrainLikeness::Photograph };
         if self == Self::Jpeg {
-            return TerrainLikeness::Photograph;
+            let is_gray = picture.is_nearly_gray();
+            return if is_gray { TerrainLikeness::GrayJpeg } else { TerrainLikeness::Photograph };
         }
-        match self.read_picture(bytes).ok().and_then(|picture| picture.detect_encoding()) {
+        match picture.detect_encoding() {
             None => TerrainLikeness::Photograph,
             Some(HeightEncoding::Gray) => TerrainLikeness::GrayLevels,
             Some(_) => TerrainLikeness::Heights,

@@ -1,9 +1,10 @@
 //! Decodes JPEG pictures, alone or as the blocks of a TIFF.
 
-use super::colours::RgbaPicture;
-use super::error::{Result, damaged};
+use super::colours::{self, RgbaPicture};
+use super::error::{Result, damaged, refused};
 use super::limits::MAX_SIDE;
-use super::raster::checked_size;
+use super::raster::{ReadProgress, ReaderInput, StoredRaster, checked_size};
+use crate::settings::{HeightEncoding, Settings};
 use zune_jpeg::JpegDecoder;
 use zune_jpeg::zune_core::{bytestream::ZCursor, colorspace::ColorSpace, options::DecoderOptions};
 
@@ -49,20 +50,23 @@ fn decode(bytes: &[u8]) -> Result<JpegPixels> {
 pub fn picture(bytes: &[u8]) -> Result<RgbaPicture> {
     let JpegPixels { size, values } = decode(bytes)?;
     let count = size[0] as usize * size[1] as usize;
-    let pixels = if values.len() == count {
-        values.iter().map(|&gray| [gray, gray, gray, 255]).collect()
-    } else {
-        values
-            .as_chunks()
-            .0
-            .iter()
-            .map(|&[red, green, blue]| [red, green, blue, 255])
-            .collect::<Vec<_>>()
-    };
-    if pixels.len() != count {
+    if values.len() != count && values.len() != 3 * count {
         return Err(damaged("its JPEG data holds another size than its header gives"));
     }
-    Ok(RgbaPicture { size, pixels })
+    Ok(RgbaPicture::from_channels(size, &values, values.len() / count))
+}
+
+/// Reads a gray JPEG as a heightmap. Its compression would ruin heights that are encoded as colours.
+pub fn read(input: &ReaderInput, _: ReadProgress) -> Result<StoredRaster> {
+    let picture = picture(input.bytes)?;
+    if !picture.is_nearly_gray() && input.settings.encoding != HeightEncoding::Gray {
+        return Err(refused(
+            "a JPEG in colour holds no heights; to drape it, give it together with a terrain, or \
+             set encoding=gray to take its brightness",
+        ));
+    }
+    let settings = &Settings { encoding: HeightEncoding::Gray, ..input.settings.clone() };
+    colours::read_heights("jpeg", &picture, &ReaderInput { settings, ..*input })
 }
 
 /// Fills `out` with the first pixels of a TIFF's JPEG block, or returns `None` if it is damaged.

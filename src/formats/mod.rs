@@ -6,12 +6,15 @@
 mod archive;
 mod bil;
 mod binary;
+mod bmp;
 mod bt;
 mod colours;
 mod coordinate_system;
+mod cursor;
 mod dted;
 mod error;
 mod esri_ascii;
+mod field_names;
 pub mod file_name;
 mod geo_keys;
 mod georeference;
@@ -19,18 +22,24 @@ mod hgt;
 mod identify;
 mod interpret;
 mod jpeg;
+mod las;
 mod limits;
+mod netcdf;
 mod number;
+mod openexr;
 mod placed_picture;
 mod placement;
+mod plausibility;
 mod png;
 mod raster;
 mod raw;
 mod sentinels;
 mod sidecar;
+mod survey;
 mod text;
 pub mod tiff;
 mod usgs_dem;
+mod vector;
 mod warning;
 mod webp;
 mod xyz;
@@ -44,6 +53,7 @@ pub use identify::{FileFormat, TerrainLikeness, identify};
 pub use interpret::{Dem, interpret, interpret_preset, interpret_window};
 pub use placed_picture::{PlacedPicture, read_placed_picture};
 pub use placement::{georeference_of, regrid, width_warning};
+pub use plausibility::HeightEvidence;
 pub use raster::{
     Assumption, CrsDefinition, RasterMetadata, ReaderInput, Sidecars, StoredRaster, check_crop,
     checked_size, stored_window,

@@ -48,6 +48,8 @@ pub struct Sidecars<'a> {
     pub header: Option<&'a [u8]>,
     /// The `.prj` file, which names the coordinate system.
     pub projection: Option<&'a [u8]>,
+    /// The `.dbf` file, which holds the attributes of a Shapefile.
+    pub attributes: Option<&'a [u8]>,
     /// The world file, such as `.tfw`, which holds the geotransform.
     pub world: Option<&'a [u8]>,
     /// The `.aux.xml` file, in which GDAL keeps what the raster's own format cannot.

@@ -1,6 +1,6 @@
-//! Reads headerless heightmaps as game engines exchange them: `.r16` and `.raw` of 16-bit integers,
-//! and `.r32` of floats. They are taken as little-endian and unsigned, as is the custom, unless the
-//! data clearly says otherwise.
+//! Reads headerless heightmaps as game engines exchange them: `.r8` and `.r16` of integers, `.r32`
+//! of floats, and `.raw` of any of those. They are taken as little-endian and unsigned, as is the
+//! custom, unless the data clearly says otherwise.
 
 use super::binary::{BinaryLayout, adjacent_pairs, count_implausible_floats};
 use super::error::{Result, refused};
@@ -95,13 +95,42 @@ fn guess_float_type(bytes: &[u8]) -> NumberType {
     }
 }
 
+/// Returns the size of a `.raw` file's samples, from its length and the size of its grid.
+fn raw_sample_bytes(input: &ReaderInput) -> u64 {
+    let length = input.bytes.len() as u64;
+    let given = input.settings.samples.map(|size| size.map(u64::from)).or(size_in_name(input.name));
+    let fits = |bytes: &u64| {
+        let [width, height] = given.unwrap_or([(length / bytes).isqrt(); 2]);
+        width.saturating_mul(height).saturating_mul(*bytes) == length
+    };
+    match [2, 4, 1].into_iter().find(fits) {
+        // A square of floats has the length of a square of bytes with twice the side. Of those
+        // bytes, the first in each four would be noise.
+        Some(4) if given.is_none() => {
+            let byte =
+                NumberType { kind: NumberKind::Unsigned, bytes: 1, order: ByteOrder::Little };
+            let steps: Vec<_> =
+                adjacent_pairs(input.bytes, byte).map(|[a, b]| (a - b).abs()).collect();
+            if steps.iter().sum::<f64>() < 16.0 * steps.len() as f64 { 1 } else { 4 }
+        }
+        found => found.unwrap_or(2),
+    }
+}
+
 pub fn read(input: &ReaderInput, _: ReadProgress) -> Result<StoredRaster> {
-    let (format, number) = match file_name::extension(input.name).as_str() {
-        "r32" | "f32" => ("r32", guess_float_type(input.bytes)),
+    let sample_bytes = match file_name::extension(input.name).as_str() {
+        "r32" | "f32" => 4,
+        "r8" => 1,
+        "raw" => raw_sample_bytes(input),
+        _ => 2,
+    };
+    let (format, number) = match sample_bytes {
+        1 => ("r8", NumberType { kind: NumberKind::Unsigned, bytes: 1, order: ByteOrder::Little }),
+        4 => ("r32", guess_float_type(input.bytes)),
         _ => ("r16", guess_integer_type(input.bytes)),
     };
     let mut metadata = RasterMetadata {
-        gray_bits: (number.kind == NumberKind::Unsigned).then_some(16),
+        gray_bits: (number.kind == NumberKind::Unsigned).then_some(8 * number.bytes as u32),
         ..RasterMetadata::default()
     };
     sidecar::fill_metadata(&mut metadata, input.sidecars)?;

@@ -56,6 +56,11 @@ pub struct TextLine<'a> {
 /// Returns the lines that hold more than separators and do not start with `#`. Any of LF, CRLF and
 /// CR ends a line.
 pub fn lines(text: &[u8]) -> impl Iterator<Item = TextLine<'_>> + Clone {
+    lines_and_comments(text).filter(|line| !line.text.starts_with(b"#"))
+}
+
+/// Returns the same as [`lines`], and also the lines that start with `#`.
+pub fn lines_and_comments(text: &[u8]) -> impl Iterator<Item = TextLine<'_>> + Clone {
     // DOS ends a file with control-Z, and block devices pad it with zeros.
     let end = text.iter().rposition(|byte| !matches!(byte, 0 | 0x1a)).map_or(0, |last| last + 1);
     let split = text[..end]
@@ -64,7 +69,7 @@ pub fn lines(text: &[u8]) -> impl Iterator<Item = TextLine<'_>> + Clone {
     let numbered =
         (1..).zip(split).map(|(number, line)| TextLine { number, text: line.trim_ascii() });
     numbered.filter(|TextLine { text, .. }| {
-        !text.starts_with(b"#") && text.iter().any(|&byte| !is_separator(byte) && byte != b',')
+        text.iter().any(|&byte| !is_separator(byte) && byte != b',')
     })
 }
 
@@ -100,6 +105,21 @@ pub fn parse_number(word: &[u8]) -> Option<f64> {
             || ["#ind", "#qnan", "nan(ind)"].iter().any(|mark| word.contains(mark));
         if missing { Some(f64::NAN) } else { word.replace(',', ".").replace('d', "e").parse().ok() }
     })
+}
+
+/// Returns whether a word is a number with thousands separators, such as `1,234.5` or `1 234`.
+pub fn is_grouped(word: &[u8]) -> bool {
+    let digits = word.strip_prefix(b"-").unwrap_or(word);
+    let Some(&mark) = digits.iter().find(|byte| !byte.is_ascii_digit()) else { return false };
+    let is_decimal_mark = |byte: &u8| matches!(byte, b',' | b'.') && *byte != mark;
+    let mut halves = digits.splitn(2, is_decimal_mark);
+    let mut groups = halves.next().unwrap_or_default().split(|&byte| byte == mark);
+    let is_digits = |group: &[u8]| group.iter().all(u8::is_ascii_digit);
+    // A typographic apostrophe has become a question mark.
+    b",. '?_".contains(&mark)
+        && groups.next().is_some_and(|first| (1..=3).contains(&first.len()))
+        && groups.all(|group| group.len() == 3 && is_digits(group))
+        && halves.all(is_digits)
 }
 
 /// Returns whether every comma in a line could be a decimal mark.
@@ -170,7 +190,7 @@ impl NumberParser {
         let AmbiguousNumber { line, excerpt: word } = first;
         let problem = format!(
             "the {name} in {word} may group thousands, as other numbers have the other mark; \
-             save the file with one decimal mark and no grouping"
+             save the file with one decimal mark and no thousands separators"
         );
         Err(FormatError::Line { line, problem })
     }
@@ -186,7 +206,12 @@ pub fn excerpt(word: &[u8]) -> String {
 }
 
 fn not_a_number(line: usize, word: &[u8]) -> FormatError {
-    FormatError::Line { line, problem: format!("{} is not a number", excerpt(word)) }
+    let fault = if is_grouped(word) {
+        "has thousands separators; save the file without them"
+    } else {
+        "is not a number"
+    };
+    FormatError::Line { line, problem: format!("{} {fault}", excerpt(word)) }
 }
 
 /// One `key value` line of a header.
@@ -211,7 +236,12 @@ fn parse_header_entry(TextLine { number, text: line }: TextLine<'_>) -> HeaderEn
     let assigned = line.iter().position(|&byte| byte == b'=');
     let (key, rest) =
         line.split_at(assigned.or(line.iter().position(is_filler)).unwrap_or(line.len()));
-    let rest = &rest[rest.iter().take_while(|byte| is_filler(byte)).count()..];
+    let (filler, value) = rest.split_at(rest.iter().take_while(|byte| is_filler(byte)).count());
+    // In `cellsize ,5` the key has been set apart already, so the comma belongs to the number.
+    let rest = match filler {
+        [before @ .., b','] if before.iter().any(|&byte| byte != b'"') => &rest[before.len()..],
+        _ => value,
+    };
     let value = &rest[..rest.len() - rest.iter().rev().take_while(|byte| is_filler(byte)).count()];
     let key = String::from_utf8_lossy(key.trim_ascii()).to_ascii_lowercase();
     HeaderEntry { line: number, key, value }

@@ -1,5 +1,6 @@
 //! Warnings about heights that look wrong.
 
+use super::raster::Assumption;
 use serde::Serialize;
 
 /// Something about a terrain that looks wrong, with the change of a setting that would mend it.
@@ -22,5 +23,15 @@ impl Warning {
     /// Creates a warning that no setting mends.
     pub fn without_remedy(text: impl Into<String>) -> Self {
         Self { text: text.into(), setting: None, value: None }
+    }
+}
+
+impl From<Warning> for Assumption {
+    /// Words a warning with its remedy, for a report that has only assumptions.
+    fn from(warning: Warning) -> Self {
+        Self::without_setting(match warning.setting.zip(warning.value) {
+            Some((setting, value)) => format!("{} If so, set {setting}={value}.", warning.text),
+            None => warning.text,
+        })
     }
 }

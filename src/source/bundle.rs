@@ -7,6 +7,8 @@ use crate::settings::Settings;
 
 /// The extensions of each kind of sidecar file.
 const HEADER_EXTENSIONS: &[&str] = &["hdr"];
+const ATTRIBUTE_EXTENSIONS: &[&str] = &["dbf"];
+const INDEX_EXTENSIONS: &[&str] = &["shx", "cpg", "sbn", "sbx"];
 const PROJECTION_EXTENSIONS: &[&str] = &["prj"];
 const WORLD_FILE_EXTENSIONS: &[&str] =
     &["tfw", "tifw", "tiffw", "pgw", "pngw", "blw", "bilw", "jgw", "jpgw", "jpegw", "wld"];
@@ -24,6 +26,7 @@ pub fn sidecars(name: &str) -> Vec<String> {
         "jpg" | "jpeg" => &["jgw", "wld", "prj"],
         "png" => &["pgw", "wld", "prj"],
         "asc" | "xyz" | "txt" | "csv" | "grd" | "bt" => &["prj"],
+        "shp" => &["dbf", "prj"],
         "bil" | "bip" | "bsq" => &["hdr", "prj", "blw"],
         "hdr" => &["bil", "flt", "dem", "bip", "bsq", "prj"],
         "hgt" | "dt0" | "dt1" | "dt2" | "zip" | "tar" | "tgz" => &[],
@@ -36,7 +39,15 @@ pub fn sidecars(name: &str) -> Vec<String> {
         format!("{stem}.{wanted}{query}")
     };
     let auxiliary = format!("{}.aux.xml{query}", file_name::path(name));
-    wanted.iter().map(named).chain((!wanted.is_empty()).then_some(auxiliary)).collect()
+    // ENVI may add `.hdr` to the whole name. GTOPO30 does not.
+    let may_append = wanted.contains(&"hdr") && !extension.eq_ignore_ascii_case("dem");
+    let appended = may_append.then(|| format!("{}.hdr{query}", file_name::path(name)));
+    wanted
+        .iter()
+        .map(named)
+        .chain(appended)
+        .chain((!wanted.is_empty()).then_some(auxiliary))
+        .collect()
 }
 
 /// The files that were given together, with any archives unpacked.
@@ -53,9 +64,16 @@ pub struct TerrainCandidate {
 
 /// Returns whether a file's name is that of a sidecar.
 pub fn is_sidecar(name: &str) -> bool {
-    [HEADER_EXTENSIONS, PROJECTION_EXTENSIONS, WORLD_FILE_EXTENSIONS, AUXILIARY_EXTENSIONS]
-        .concat()
-        .contains(&file_name::extension(name).as_str())
+    [
+        HEADER_EXTENSIONS,
+        ATTRIBUTE_EXTENSIONS,
+        INDEX_EXTENSIONS,
+        PROJECTION_EXTENSIONS,
+        WORLD_FILE_EXTENSIONS,
+        AUXILIARY_EXTENSIONS,
+    ]
+    .concat()
+    .contains(&file_name::extension(name).as_str())
         && (file_name::extension(name) != "xml" || is_aux_xml(name))
 }
 
@@ -83,6 +101,7 @@ pub fn find_sidecars<'a>(name: &str, files: &'a [File]) -> Sidecars<'a> {
     };
     Sidecars {
         header: sidecar(HEADER_EXTENSIONS),
+        attributes: sidecar(ATTRIBUTE_EXTENSIONS),
         projection: sidecar(PROJECTION_EXTENSIONS),
         world: sidecar(WORLD_FILE_EXTENSIONS),
         auxiliary: sidecar(AUXILIARY_EXTENSIONS),
@@ -112,9 +131,9 @@ impl Bundle {
         if namesakes.count() == 1 { base.into() } else { self.name(index).into() }
     }
 
-    /// Returns the number of files.
+    /// Returns the number of files that are not sidecars.
     pub fn file_count(&self) -> usize {
-        self.files.len()
+        self.data_files().count()
     }
 
     /// Returns the bytes in a file.

@@ -1,8 +1,9 @@
 //! What `ridgeline info` and the page say about a terrain.
 
 use crate::formats::tiff::packed::HeightSummary;
-use crate::formats::{Assumption, Warning, sample_range};
+use crate::formats::{Assumption, HeightEvidence, Warning, sample_range};
 use crate::geo::{Georeference, LonLat};
+use crate::settings::Settings;
 use crate::terrain::{Heights, HeightsError};
 use serde::ser::SerializeMap;
 use serde::{Serialize, Serializer};
@@ -130,6 +131,27 @@ impl TerrainInfo {
             streamed: false,
             compression: None,
         })
+    }
+
+    /// Adds a warning if the heights in a coarse copy of the terrain look wrong.
+    pub(super) fn judge_overview(&mut self, overview: &Heights, settings: &Settings) {
+        let [width, height] = overview.size();
+        let known = |column, row| {
+            if overview.is_void(column, row) { f32::NAN } else { overview.at(column, row) }
+        };
+        let samples: Vec<_> =
+            (0..height).flat_map(|row| (0..width).map(move |column| known(column, row))).collect();
+        let assumed_scale = self.assumptions.iter().find(|it| it.setting == Some("z_scale"));
+        let evidence = HeightEvidence {
+            samples: &samples,
+            width: width as usize,
+            cell_m: overview.cell_m(),
+            z_scale: assumed_scale.and_then(|it| it.value.parse().ok()).unwrap_or(1.0),
+            georeference: self.georeference.as_deref(),
+            assumptions: &self.assumptions,
+            settings,
+        };
+        self.warnings.extend(evidence.warning());
     }
 
     /// Estimates the summary from a coarse copy of the terrain.

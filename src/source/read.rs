@@ -10,8 +10,8 @@ use super::members::{self, BundleTerrain};
 use super::pictures::{self, DrapeTarget};
 use super::presets::PRESETS;
 use crate::formats::{
-    self, CoordinateUnits, Dem, FormatError, GeoTransform, RasterMetadata, ReaderInput,
-    StoredRaster, file_name,
+    self, CoordinateUnits, Dem, FormatError, GeoTransform, HeightEvidence, RasterMetadata,
+    ReaderInput, StoredRaster, file_name,
 };
 use crate::settings::{Named, Settings, SynthesisMethod};
 use crate::terrain::{Heights, synth};
@@ -87,7 +87,20 @@ pub fn read(
         warnings: &mut ground.warnings,
     };
     let drape = pictures::read_drape(&bundle, target, settings)?;
-    let name = files.first().map_or(format, |&index| file_name::base(bundle.name(index))).into();
+    let name: String =
+        files.first().map_or(format, |&index| file_name::base(bundle.name(index))).into();
+    if synth_method(settings).is_none() && PRESETS.iter().all(|preset| name != preset.file) {
+        let evidence = HeightEvidence {
+            samples: &ground.samples,
+            width: ground.size[0] as usize,
+            cell_m: ground.cell_m,
+            z_scale: ground.z_scale,
+            georeference: ground.georeference.as_deref(),
+            assumptions: &ground.assumptions,
+            settings,
+        };
+        ground.warnings.extend(evidence.warning());
+    }
     Ok(DecodedTerrain { name, format, ground, drape, other_members })
 }
 

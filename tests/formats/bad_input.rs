@@ -4,6 +4,7 @@
 //! case. `FUZZ_ROUNDS=100000 cargo test --test formats mutated` tries more cases for each file.
 
 use crate::support::*;
+use crate::surveys::{cloud, las};
 use crate::writers::*;
 use proptest::prelude::*;
 use proptest::sample::{Index, select};
@@ -12,7 +13,7 @@ use ridgeline::source::File;
 
 /// Returns a valid example of every format. In each, the file under test comes first.
 fn samples() -> Vec<Vec<File>> {
-    let mut samples: Vec<_> = ["plain-", "voids-", "feet", "degrees"]
+    let mut samples: Vec<_> = ["plain-", "voids-", "feet", "degrees", "contours"]
         .iter()
         .flat_map(|start| fixture_names(start))
         .map(|name| fixture(&name))
@@ -27,6 +28,7 @@ fn samples() -> Vec<Vec<File>> {
         file("a.png", png16()),
         file("a.png", encoded_png(10000, 10)),
         file("a.r16", hgt()),
+        las("a.las", &cloud(40)),
         file("a.zip", zip(&bil)),
         file("a.tar", tar(&bil)),
         file("a.tgz", gzip(&tar(&bil))),
@@ -190,7 +192,7 @@ fn the_message_names_the_cause() {
         ("a.tif", &tiff[..tiff.len() - 9], "truncated"),
         ("N10E010.hgt", &[0; 100_000], "truncated"),
         ("a.hgt", b"\n<!DOCTYPE html><title>Log in</title>", "web page"),
-        ("a.nc", b"CDF\x01\0\0", "NetCDF is not supported"),
+        ("a.nc", b"CDF\x01\0\0", "truncated: its NetCDF header"),
         ("a.txt", b"Dear reader", "not an elevation file"),
         ("a.prj", b"GEOGCS[]", "together with the elevation file"),
         ("a.zip", &zip(&[file("a.pdf", "%PDF")]), "holds no elevation file"),
@@ -198,8 +200,9 @@ fn the_message_names_the_cause() {
     for (name, bytes, words) in cases {
         assert_refused(vec![file(name, bytes)], "", words);
     }
-    assert_refused(fixture("lerc.tif"), "", "LERC compression");
-    assert_refused(fixture("lerc.tif"), "", "gdal_translate -of GTiff");
+    assert_refused(vec![file("a.grd", "DSAA 2 2")], "", "Surfer grid is not supported");
+    let jpgis = file("a.xml", "<?xml?><Dataset xmlns=\"http://fgd.gsi.go.jp/spec/2008\">");
+    assert_refused(vec![file("a.zip", zip(&[jpgis]))], "", "JPGIS");
     assert_refused(fixture("feet.tif"), "crop=20,0,2,2", "outside the terrain's 21x19 samples");
     assert_refused(r32([1.0, 2.0, 3.0, 5e8]), "", "set z_scale");
     assert_refused(vec![file("a.asc", "ncols 2\nnrows 2\ncellsize 0\n1 2 3 4")], "", "set cell");

@@ -4,16 +4,19 @@ use ridgeline::settings::Settings;
 use ridgeline::source::{self, LoadedTerrain};
 use serde_json::Value;
 use std::io::Write;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 fn load(pairs: &[String]) -> LoadedTerrain {
     source::native::load_resident(&Settings::parse(pairs).unwrap(), &mut |_| ())
         .unwrap_or_else(|error| panic!("{error}"))
 }
 
-fn check(name: &str, loaded: &LoadedTerrain, expected: &Value) {
+pub fn check(name: &str, loaded: &LoadedTerrain, expected: &Value) {
     let info = serde_json::to_value(&loaded.info).unwrap();
     for key in ["format", "width", "height", "nodata_cells"] {
+        if key == "format" && expected[key].is_null() {
+            continue;
+        }
         assert_eq!(info[key], expected[key], "{name}: {key}");
     }
     for key in ["min_m", "max_m", "mean_m", "north_west_m", "south_east_m"] {
@@ -39,18 +42,30 @@ fn check(name: &str, loaded: &LoadedTerrain, expected: &Value) {
     );
 }
 
-#[test]
-fn real_files_match_what_gdal_reads_with_no_options() {
-    let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("../shared/data/formats");
-    let Ok(listing) = std::fs::read(folder.join("expected.json")) else {
+/// Returns a folder of real files, or says that its check is skipped.
+pub fn data_folder(name: &str) -> Option<PathBuf> {
+    let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("../shared/data").join(name);
+    if !folder.exists() {
         // The test harness hides what `eprintln!` writes, but not this.
         let notice =
             format!("\nSKIPPED: the check of real files, as {} is not there\n", folder.display());
-        return std::io::stderr().write_all(notice.as_bytes()).unwrap();
-    };
-    let files: serde_json::Map<String, Value> = serde_json::from_slice(&listing).unwrap();
-    assert!(!files.is_empty());
-    for (name, expected) in &files {
+        std::io::stderr().write_all(notice.as_bytes()).unwrap();
+    }
+    folder.exists().then_some(folder)
+}
+
+/// Returns the expected figures of a folder's files, by their names.
+pub fn entries(folder: &Path) -> serde_json::Map<String, Value> {
+    let listing = std::fs::read(folder.join("expected.json")).unwrap();
+    let entries: serde_json::Map<_, _> = serde_json::from_slice(&listing).unwrap();
+    assert!(!entries.is_empty());
+    entries
+}
+
+#[test]
+fn real_files_match_what_gdal_reads_with_no_options() {
+    let Some(folder) = data_folder("formats") else { return };
+    for (name, expected) in &entries(&folder) {
         let loaded = load(&[format!("terrain={}", folder.join(name).display())]);
         check(name, &loaded, expected);
         // Whatever the file cannot show was assumed, and must be listed as such.

@@ -4,8 +4,12 @@
 mod bad_input;
 mod bundles;
 mod expected;
+mod field;
 mod grids;
+mod heightmaps;
 mod interpretation;
 mod support;
+mod surveys;
+mod tables;
 mod text;
 mod writers;

@@ -46,8 +46,9 @@ pub fn fixture(name: &str) -> Vec<File> {
 pub fn fixture_names(prefix: &str) -> Vec<String> {
     let names =
         folder().read_dir().unwrap().map(|entry| entry.unwrap().file_name().into_string().unwrap());
-    let is_data =
-        |name: &String| ![".hdr", ".prj", ".tfw", ".py"].iter().any(|end| name.ends_with(end));
+    let is_data = |name: &String| {
+        ![".hdr", ".prj", ".tfw", ".dbf", ".py"].iter().any(|end| name.ends_with(end))
+    };
     let mut names: Vec<_> =
         names.filter(|name| name.starts_with(prefix) && is_data(name)).collect();
     names.sort();

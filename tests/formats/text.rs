@@ -110,23 +110,14 @@ fn an_ambiguous_point_is_never_read_as_something_else() {
     let points =
         |first: &str| vec![file("a.csv", format!("x;y;z\n{first}\n1;0;2,5\n0;1;3\n1;1;4"))];
     assert_eq!(open(points("0;0;"), "").info.summary.nodata_cells, 1);
-    assert_refused(points("0;0;about 7"), "", "line 2: \"about\" is not a number");
-    assert_refused(points("0;0;1 234"), "", "space inside a number");
+    assert_refused(points("0;0;about 7"), "", "line 2: \"about 7\" is not a number");
+    assert_refused(points("0;0;1 234"), "", "thousands separators");
     assert_refused(points("0;0;1.234"), "", "line 2: the point in \"1.234\" may group");
 }
 
 #[test]
-fn points_off_a_grid_are_refused() {
-    let mut random = fastrand::Rng::with_seed(2);
-    let scattered: String =
-        (0..300).map(|_| format!("{} {} 5\n", random.f64(), random.f64())).collect();
-    assert_refused(vec![file("a.xyz", scattered)], "", "regular grid");
+fn a_point_that_contradicts_its_grid_is_refused() {
     let text = text_of("plain-points.xyz");
-    assert_refused(
-        vec![file("a.xyz", format!("{text}400027 3799990 1\n"))],
-        "",
-        "line 400: the point",
-    );
     assert_refused(
         vec![file("a.xyz", format!("{text}400015 3799990 1\n"))],
         "",

@@ -1,7 +1,9 @@
 //! Decompresses the blocks of a TIFF.
 
+use super::lerc;
 use crate::formats::error::{FormatError, Result, damaged};
-use crate::formats::jpeg;
+use crate::formats::number::NumberType;
+use crate::formats::{jpeg, webp};
 use std::io::Read;
 
 /// A compression scheme that this crate can decode.
@@ -13,6 +15,9 @@ pub enum TiffCodec {
     PackBits,
     Zstd,
     Jpeg,
+    Lerc,
+    Lzma,
+    Webp,
 }
 
 impl TiffCodec {
@@ -25,12 +30,12 @@ impl TiffCodec {
             8 | 32946 => return Ok(Self::Deflate),
             32773 => return Ok(Self::PackBits),
             50000 | 34926 => return Ok(Self::Zstd),
+            34887 => return Ok(Self::Lerc),
+            34925 => return Ok(Self::Lzma),
+            50001 | 34927 => return Ok(Self::Webp),
             2..=4 => "CCITT fax",
             6 => "old-style JPEG",
             33003 | 33005 | 34712 => "JPEG 2000",
-            34887 => "LERC",
-            34925 => "LZMA",
-            50001 | 34927 => "WebP",
             50002 | 52546 => "JPEG XL",
             _ => "an unknown",
         };
@@ -44,14 +49,27 @@ impl TiffCodec {
             Self::PackBits => 64,
             Self::Deflate | Self::Jpeg => 1032,
             Self::Lzw => 4096,
-            Self::Zstd => 32768,
+            Self::Zstd | Self::Lzma => 32768,
+            // These store a level block of any size in a few dozen bytes.
+            Self::Lerc | Self::Webp => 1 << 18,
         }
     }
 }
 
+/// What some codecs need to know about the image that a block belongs to.
+#[derive(Clone, Copy, Default)]
+pub struct BlockContext<'a> {
+    /// The tables that JPEG blocks share.
+    pub jpeg_tables: &'a [u8],
+    /// The type of a sample, unless samples do not fill whole bytes.
+    pub number: Option<NumberType>,
+    /// The number of samples in a row of the block, in all its channels.
+    pub row_values: u64,
+}
+
 /// A function that fills `out` with the start of a block's data, or returns `None` if the block is
 /// corrupt or too short.
-type DecompressFn = fn(compressed: &[u8], jpeg_tables: &[u8], out: &mut [u8]) -> Option<()>;
+type DecompressFn = fn(compressed: &[u8], context: BlockContext, out: &mut [u8]) -> Option<()>;
 
 /// A table of the decompressors that a reader may use.
 ///
@@ -67,39 +85,76 @@ impl Decompressors {
         (TiffCodec::Lzw, lzw),
         (TiffCodec::PackBits, pack_bits),
         (TiffCodec::Zstd, zstd),
-        (TiffCodec::Jpeg, jpeg::decompress_tiff_block),
+        (TiffCodec::Jpeg, |block, context, out| {
+            jpeg::decompress_tiff_block(block, context.jpeg_tables, out)
+        }),
+        (TiffCodec::Lerc, lerc::decompress),
+        (TiffCodec::Lzma, xz),
+        (TiffCodec::Webp, webp_block),
     ]);
 
-    /// Fills `out` with the start of a compressed block's data. `jpeg_tables` holds the tables that
-    /// JPEG blocks share, and other codecs ignore it.
+    /// Fills `out` with the start of a compressed block's data.
     pub fn decompress(
         self,
         codec: TiffCodec,
         compressed: &[u8],
-        jpeg_tables: &[u8],
+        context: BlockContext,
         out: &mut [u8],
     ) -> Result<()> {
         let Some((_, decompress)) = self.0.iter().find(|(listed, _)| *listed == codec) else {
             return Err(FormatError::Unsupported(format!("{codec:?} compression in a preset")));
         };
-        decompress(compressed, jpeg_tables, out).ok_or_else(|| {
+        decompress(compressed, context, out).ok_or_else(|| {
             damaged(format!("a block of its {codec:?} data is corrupt or cut short"))
         })
     }
 }
 
-fn zstd(compressed: &[u8], _jpeg_tables: &[u8], out: &mut [u8]) -> Option<()> {
+fn zstd(compressed: &[u8], _: BlockContext, out: &mut [u8]) -> Option<()> {
     ruzstd::decoding::StreamingDecoder::new(compressed).ok()?.read_exact(out).ok()
 }
 
-fn inflate(compressed: &[u8], _jpeg_tables: &[u8], out: &mut [u8]) -> Option<()> {
+/// Decodes the one block of an xz stream. libtiff puts a delta filter before its LZMA2.
+fn xz(compressed: &[u8], _: BlockContext, out: &mut [u8]) -> Option<()> {
+    let block = compressed.strip_prefix(b"\xfd7zXZ\0")?.get(6..)?;
+    let (header, data) = block.split_at_checked(4 * (usize::from(*block.first()?) + 1))?;
+    // The top two flags announce sizes, each of which ends with a byte below 128.
+    let mut filters = &header[2..];
+    for _ in 0..(header[1] >> 6).count_ones() {
+        filters = &filters[filters.iter().position(|&byte| byte < 128)? + 1..];
+    }
+    let delta = match *filters {
+        [3, 1, distance, 0x21, ..] => usize::from(distance) + 1,
+        [0x21, ..] => out.len(),
+        _ => return None,
+    };
+    // No match can reach further back than the start of the block.
+    let dictionary_bytes = u32::try_from(out.len().max(4096)).ok()?;
+    lzma_rust2::Lzma2Reader::new(data, dictionary_bytes, None).read_exact(out).ok()?;
+    for at in delta..out.len() {
+        out[at] = out[at].wrapping_add(out[at - delta]);
+    }
+    Some(())
+}
+
+fn webp_block(compressed: &[u8], context: BlockContext, out: &mut [u8]) -> Option<()> {
+    let picture = webp::picture(compressed).ok()?;
+    let channels = (context.row_values / u64::from(picture.size[0])) as usize;
+    let pixels = picture.pixels.get(..out.len().checked_div(channels)?)?;
+    for (out, pixel) in out.chunks_exact_mut(channels).zip(pixels) {
+        out.copy_from_slice(pixel.get(..channels)?);
+    }
+    Some(())
+}
+
+fn inflate(compressed: &[u8], _: BlockContext, out: &mut [u8]) -> Option<()> {
     let mut decoder = flate2::bufread::ZlibDecoder::new(compressed);
     decoder.read_exact(out).ok()?;
     // Reading one byte more verifies the checksum, if `out` took the whole block.
     decoder.read(&mut [0]).ok().map(drop)
 }
 
-fn lzw(mut compressed: &[u8], _jpeg_tables: &[u8], mut out: &mut [u8]) -> Option<()> {
+fn lzw(mut compressed: &[u8], _: BlockContext, mut out: &mut [u8]) -> Option<()> {
     let mut decoder = weezl::decode::Configuration::with_tiff_size_switch(weezl::BitOrder::Msb, 8)
         .with_yield_on_full_buffer(true)
         .build();
@@ -114,7 +169,7 @@ fn lzw(mut compressed: &[u8], _jpeg_tables: &[u8], mut out: &mut [u8]) -> Option
     out.is_empty().then_some(())
 }
 
-fn pack_bits(mut compressed: &[u8], _jpeg_tables: &[u8], mut out: &mut [u8]) -> Option<()> {
+fn pack_bits(mut compressed: &[u8], _: BlockContext, mut out: &mut [u8]) -> Option<()> {
     while !out.is_empty() {
         let code = *compressed.split_off_first()? as i8;
         if code == -128 {

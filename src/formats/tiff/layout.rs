@@ -1,6 +1,6 @@
 //! Describes how one image of a TIFF stores its samples in blocks, and decodes a block.
 
-use super::codec::{Decompressors, TiffCodec};
+use super::codec::{BlockContext, Decompressors, TiffCodec};
 use super::directory::TiffDirectory;
 use super::predictor::{undo_byte_planes, undo_differences};
 use super::tag;
@@ -70,7 +70,10 @@ impl TiffLayout {
         };
 
         // Writers leave the tag in place under codecs that do not predict.
-        let predicts = matches!(codec, TiffCodec::Lzw | TiffCodec::Deflate | TiffCodec::Zstd);
+        let predicts = matches!(
+            codec,
+            TiffCodec::Lzw | TiffCodec::Deflate | TiffCodec::Zstd | TiffCodec::Lzma
+        );
         let predictor = if predicts { tag_or(tag::PREDICTOR, 1)? } else { 1 };
         // GDAL packs 24 bits as it does any other odd width, with the leading bit first.
         let order = if predictor == 3 || bits == 24 { ByteOrder::Big } else { tags.order };
@@ -148,7 +151,9 @@ impl TiffLayout {
 
         let BlockScratch { block, planes } = scratch;
         block.resize(rows as usize * row_bytes, 0);
-        decompressors.decompress(self.codec, compressed, jpeg_tables, block)?;
+        let row_values = u64::from(self.block_size[0]) * self.interleaved_channels() as u64;
+        let context = BlockContext { jpeg_tables, number: self.number, row_values };
+        decompressors.decompress(self.codec, compressed, context, block)?;
         block.chunks_exact_mut(row_bytes).for_each(|row| self.undo_prediction(row, planes));
         Ok(block)
     }

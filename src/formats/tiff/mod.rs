@@ -12,6 +12,7 @@ mod directory;
 mod geo;
 mod image;
 mod layout;
+mod lerc;
 mod outline;
 pub mod packed;
 mod predictor;

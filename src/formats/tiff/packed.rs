@@ -4,7 +4,7 @@
 //! and error of each of its blocks. These form its border, which follows the TIFF tile in the file,
 //! so that one request fetches both. An index lists where each height tile is.
 
-use super::codec::{Decompressors, TiffCodec};
+use super::codec::{BlockContext, Decompressors, TiffCodec};
 use super::layout::TiffLayout;
 use crate::formats::error::{Result, damaged};
 use crate::terrain::tiles::{
@@ -123,7 +123,7 @@ pub fn decode_height_tile(
     Decompressors::DEFLATE_ONLY.decompress(
         TiffCodec::Deflate,
         &bytes[border_offset..],
-        &[],
+        BlockContext::default(),
         &mut planes,
     )?;
     let number = |index: usize| {

@@ -89,7 +89,11 @@ impl PackInput {
 
     /// Creates an input that takes its heights from `reader`, and all else from `dem`.
     fn new(footprint: TileFootprint, dem: Dem, reader: HeightReader) -> Self {
-        let Dem { definition, assumptions, .. } = dem;
+        let Dem { definition, mut assumptions, warnings, .. } = dem;
+        // A packed file keeps its heights as they are, so their faults are reported now.
+        assumptions.extend(
+            warnings.into_iter().filter(|it| it.setting != Some("crop")).map(Assumption::from),
+        );
         Self { footprint, definition, assumptions, piece_columns: PIECE_COLUMNS, reader }
     }
 

@@ -44,6 +44,8 @@ pub struct StreamedTerrain {
     pub drape: Option<Drape>,
     /// Whether the summary in `info` is still to be estimated from the top tile.
     needs_summary: bool,
+    /// The settings that it was opened with, if its heights are still to be judged.
+    unjudged: Option<Box<Settings>>,
 }
 
 impl StreamedTerrain {
@@ -60,6 +62,7 @@ impl StreamedTerrain {
             info: TerrainInfo { streamed: true, ..info },
             drape: None,
             needs_summary: false,
+            unjudged: None,
         }
     }
 
@@ -78,6 +81,9 @@ impl StreamedTerrain {
             self.info.estimate_summary(&top.heightfield.heights).map_err(|problem| {
                 LoadError::Heights { name: self.stream.name.clone(), problem }
             })?;
+        }
+        if let (Some(top), Some(settings)) = (top, self.unjudged.take()) {
+            self.info.judge_overview(&top.heightfield.heights, &settings);
         }
         Ok(tileset)
     }
@@ -118,6 +124,11 @@ pub async fn open_in_place(
     };
     let Some(OpenedInPlace { mut opened, uncropped_size }) = found else { return Ok(None) };
 
+    match &mut opened {
+        _ if source::synth_method(settings).is_some() => {}
+        OpenedTerrain::Streamed(streamed) => streamed.unjudged = Some(Box::new(settings.clone())),
+        OpenedTerrain::Resident(loaded) => loaded.info.judge_overview(&loaded.heights, settings),
+    }
     let (info, slot) = match &mut opened {
         OpenedTerrain::Resident(LoadedTerrain { info, drape, .. })
         | OpenedTerrain::Streamed(StreamedTerrain { info, drape, .. }) => (info, drape),
