@@ -1,5 +1,5 @@
 // 3d-tiles-renderer on three.js: its `TerrariumMeshPlugin` with the settings that it recommends, on the
-// ellipsoid, from the same tiles as MapLibre, under one light.
+// ellipsoid, from Terrarium tiles of 256 pixels, under one light.
 
 import * as three from 'three';
 import { TilesRenderer } from '/benches/node_modules/3d-tiles-renderer/build/index.three.js';
@@ -8,6 +8,8 @@ import { BOUNDS, FOV, HEIGHT, WIDTH } from '../../views.js';
 import { Probe, renderUntil } from './probe.js';
 
 const { degToRad, radToDeg } = three.MathUtils;
+/** Its meshes are far coarser than its tiles. It takes this zoom for them to reach the data's spacing. */
+const MAX_ZOOM = 14;
 const NEAR_M = 20;
 const FAR_M = 200_000;
 
@@ -33,7 +35,7 @@ export async function open() {
 
   const tiles = new TilesRenderer();
   const url = `${location.origin}/terrarium/{z}/{x}/{y}.png`;
-  tiles.registerPlugin(new TerrariumMeshPlugin({ url, maxZoom: 12 }));
+  tiles.registerPlugin(new TerrariumMeshPlugin({ url, maxZoom: MAX_ZOOM }));
   tiles.registerPlugin(WITHIN_BOUNDS);
   tiles.setCamera(camera);
   tiles.setResolutionFromRenderer(camera, renderer);
