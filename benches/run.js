@@ -2,6 +2,7 @@
 // the options.
 
 import { parseArgs } from 'node:util';
+import { mesh, viewshed } from './analysis.js';
 import * as cpu from './cpu.js';
 import { defaultLod } from './default-lod.js';
 import * as families from './families.js';
@@ -32,6 +33,8 @@ const BENCHMARKS = {
   movers: scenes.movers,
   spheres: scenes.spheres,
   surfaces: scenes.surfaces,
+  viewshed,
+  mesh,
 };
 
 /** @param {string} message */
@@ -62,6 +65,9 @@ if (unknown) {
 if (options.write && (options.quick || options.peers || options.views)) {
   refuse('--write takes whole runs only: leave out --quick, --peers and --views');
 }
+
+// Playwright answers these signals only by closing its browser, and the next benchmark would start.
+for (const signal of ['SIGTERM', 'SIGHUP']) process.on(signal, () => process.exit(1));
 
 for (const name of named.length ? named : Object.keys(BENCHMARKS)) {
   // Each has a browser of its own, so that one that fails leaves no page running beside the next.

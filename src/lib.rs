@@ -3,7 +3,7 @@
 //! A [`Selector`] chooses and culls the patches of a [`Terrain`] with no GPU, and a `Renderer` draws
 //! them with your own wgpu device. Both take typed [`Options`], or the same `key=value` settings as
 //! the `ridgeline` command, whose `--help` lists them. Every failure is an [`Error`] with an
-//! [`ErrorKind`].
+//! [`ErrorKind`]. An [`Analyser`] gives profiles, viewsheds and meshes.
 //!
 //! ```
 //! use ridgeline::{Culling, Options, Selector, Terrain};
@@ -51,6 +51,9 @@ pub mod formats;
 pub mod source;
 
 #[doc(hidden)]
+pub mod analysis;
+
+#[doc(hidden)]
 pub mod lod;
 
 #[doc(hidden)]
@@ -87,9 +90,17 @@ pub mod browser;
 
 mod api;
 
+#[doc(inline)]
+pub use analysis::export::{MeshLimits, SolidOptions, TerrainMesh};
+#[doc(inline)]
+pub use analysis::{Curvature, LineOfSight, Observer, Viewshed, ViewshedSummary};
+#[doc(inline)]
+pub use analysis::{Profile, ProfilePoint, ProfileSummary};
 #[cfg(feature = "gpu")]
 pub use api::Renderer;
-pub use api::{Camera, Error, ErrorKind, Options, Patch, Selector, StreamStatus, Terrain};
+pub use api::{
+    Analyser, Camera, Error, ErrorKind, Options, Patch, Selector, StreamStatus, Terrain,
+};
 #[doc(inline)]
 pub use geo::LonLat;
 #[doc(inline)]

@@ -46,8 +46,11 @@ pub enum ErrorKind {
     InvalidTarget,
     /// The device was lost, lacks a feature, or has a limit that the terrain or the view exceeds.
     Gpu,
-    /// The view is too much work for the hidden-surface method on the CPU that `surface` names.
+    /// The view is too much work for the hidden-surface method on the CPU that `surface` names, or an
+    /// analysis needs too many samples or triangles at once.
     TooComplex,
+    /// A progress hook ended the work.
+    Cancelled,
 }
 
 // The conversions are not `From` impls, which would make the hidden types part of the interface.

@@ -3,6 +3,7 @@
 //! These types wrap the hidden modules, which are free to change behind them. A release may add to
 //! what is public here, and change none of it.
 
+mod analyser;
 mod camera;
 mod clock;
 mod error;
@@ -13,6 +14,7 @@ mod selector;
 mod stream_status;
 mod terrain;
 
+pub use analyser::Analyser;
 pub use camera::Camera;
 pub use error::{Error, ErrorKind};
 pub use options::Options;

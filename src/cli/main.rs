@@ -1,5 +1,6 @@
 //! The `ridgeline` command: the engine without a window.
 
+mod analysis;
 mod audit;
 mod bench;
 mod error;
@@ -11,7 +12,9 @@ mod pack;
 mod pvs;
 mod render;
 mod terminal;
+mod whole_file;
 
+use analysis::{export, profile, viewshed};
 use clap::{Parser, Subcommand};
 use ridgeline::settings::Settings;
 use std::process::ExitCode;
@@ -43,6 +46,12 @@ enum Command {
     Pack(pack::PackArguments),
     /// Bakes what can be seen from each view cell of a terrain or a scene, for culling=pvs.
     Pvs(pvs::PvsArguments),
+    /// Measures along a line, and writes its heights as CSV.
+    Profile(profile::ProfileArguments),
+    /// Finds what can be seen from a place, and writes it as a GeoTIFF.
+    Viewshed(viewshed::ViewshedArguments),
+    /// Writes the terrain as a mesh within a stated error: STL, glTF or OBJ.
+    Export(export::ExportArguments),
 }
 
 /// Returns the list of settings that ends the long help.
@@ -62,13 +71,17 @@ fn settings_help() -> String {
 }
 
 fn main() -> ExitCode {
-    let result = match CommandLine::parse().command {
+    let words = profile::attach_places(std::env::args_os());
+    let result = match CommandLine::parse_from(words).command {
         Command::Info(arguments) => info::run(arguments),
         Command::Render(arguments) => render::run(arguments),
         Command::Audit(arguments) => audit::run(arguments),
         Command::Bench(arguments) => bench::run(arguments),
         Command::Pack(arguments) => pack::run(arguments),
         Command::Pvs(arguments) => pvs::run(arguments),
+        Command::Profile(arguments) => profile::run(arguments),
+        Command::Viewshed(arguments) => viewshed::run(arguments),
+        Command::Export(arguments) => export::run(arguments),
     };
     match result {
         Ok(()) => ExitCode::SUCCESS,

@@ -19,10 +19,11 @@ mod predictor;
 mod read;
 mod subfile;
 mod tag;
-#[cfg(feature = "cli")]
 pub mod write;
+mod write_bytes;
 
 pub use directory::{PartialTiff, TagArray, is_tiff};
 pub use layout::TiffLayout;
 pub use outline::{StreamedTiffImage, TiffOutline, main_metadata, outline};
 pub use read::{is_picture, picture, read, read_preset};
+pub use write_bytes::ByteRaster;

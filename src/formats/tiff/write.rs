@@ -85,7 +85,7 @@ fn append_byte_planes(row: &[f32], bytes: &mut Vec<u8>) {
 
 /// TIFF's codes for the types of a tag's values.
 #[derive(Clone, Copy)]
-enum TiffFieldType {
+pub(super) enum TiffFieldType {
     Ascii = 2,
     Short = 3,
     Long = 4,
@@ -94,7 +94,7 @@ enum TiffFieldType {
 }
 
 /// A tag and its values, ready to be written to a directory.
-struct TiffField {
+pub(super) struct TiffField {
     tag: u16,
     field_type: TiffFieldType,
     count: u64,
@@ -104,11 +104,11 @@ struct TiffField {
 /// Values of up to this many bytes are stored in the directory entry itself.
 const MAX_INLINE_BYTES: usize = 8;
 
-fn field<T: Pod>(tag: u16, field_type: TiffFieldType, values: &[T]) -> TiffField {
+pub(super) fn field<T: Pod>(tag: u16, field_type: TiffFieldType, values: &[T]) -> TiffField {
     TiffField { tag, field_type, count: values.len() as u64, bytes: cast_slice(values).to_vec() }
 }
 
-fn text_field(tag: u16, text: &str) -> TiffField {
+pub(super) fn text_field(tag: u16, text: &str) -> TiffField {
     field(tag, Ascii, format!("{text}\0").as_bytes())
 }
 
@@ -214,7 +214,7 @@ impl CogHeader<'_> {
 }
 
 /// Returns the GeoTIFF tags that hold a geotransform and a coordinate system.
-fn georeference_fields(transform: GeoTransform, geo_tags: &GeoTags) -> Vec<TiffField> {
+pub(super) fn georeference_fields(transform: GeoTransform, geo_tags: &GeoTags) -> Vec<TiffField> {
     let [x, y] = transform.at(-0.5, -0.5);
     let [a, c] = transform.column_step;
     let [b, d] = transform.row_step;
@@ -229,7 +229,9 @@ fn georeference_fields(transform: GeoTransform, geo_tags: &GeoTags) -> Vec<TiffF
     };
 
     let GeoTags { keys, doubles, text } = geo_tags;
-    fields.push(field(tag::GEO_KEYS, Short, keys));
+    if !keys.is_empty() {
+        fields.push(field(tag::GEO_KEYS, Short, keys));
+    }
     if !doubles.is_empty() {
         fields.push(field(tag::GEO_DOUBLES, Double, doubles));
     }
@@ -241,7 +243,7 @@ fn georeference_fields(transform: GeoTransform, geo_tags: &GeoTags) -> Vec<TiffF
 
 /// Appends a directory and, after it, the values that do not fit in its entries. Unless it is the
 /// last, the next directory must follow at once.
-fn append_directory(bytes: &mut Vec<u8>, mut fields: Vec<TiffField>, is_last: bool) {
+pub(super) fn append_directory(bytes: &mut Vec<u8>, mut fields: Vec<TiffField>, is_last: bool) {
     fields.sort_by_key(|field| field.tag);
     let values_offset = (bytes.len() + 16 + 20 * fields.len()) as u64;
     let mut values = Vec::new();

@@ -3,19 +3,9 @@
 use super::survey::{SEA_FLOOR_M, Scenery, TerrainSurvey, Water};
 use crate::render::shaders::constants::LEGEND_STOPS;
 use crate::settings::{Look, Settings};
-use crate::terrain::Terrain;
+use crate::terrain::{HYPSOMETRIC, Terrain};
 
-/// Hypsometric tints, from the lowest ground to the highest.
-const HYPSOMETRIC: [[u8; 3]; LEGEND_STOPS] = [
-    [62, 124, 96],
-    [124, 168, 108],
-    [208, 208, 136],
-    [220, 174, 108],
-    [182, 122, 84],
-    [160, 132, 124],
-    [246, 244, 242],
-];
-/// The same for other bodies, with nothing that could be taken for plants or water.
+/// The tints of heights on other bodies, with nothing that could be taken for plants or water.
 const BARREN: [[u8; 3]; LEGEND_STOPS] = [
     [84, 76, 108],
     [122, 104, 128],
