@@ -12,7 +12,7 @@ use crate::settings::{CELL_LIMITS_M, Crop, Settings};
 /// The cell size that is assumed for a file that states none.
 const DEFAULT_CELL_M: f64 = 30.0;
 /// A projection whose scale is this near to 1 is taken at its word, so that UTM's 30 m stay 30 m.
-const NOMINAL_SCALE_ERROR: f64 = 0.005;
+const NOMINAL_SCALE_ERROR: f64 = 0.01;
 /// A grid gets a warning if its cells are anywhere this much larger or smaller than at its middle.
 const MAX_SCALE_SPREAD: f64 = 0.05;
 
@@ -149,21 +149,18 @@ fn north_up(stored: GeoTransform, window: Crop, units: CoordinateUnits) -> GeoTr
 
 /// Guesses the units of coordinates that name none.
 ///
-/// A site's own grid of 0.1 m can fit on the globe as well as one of 0.1°. But its heights then
-/// change by less than 0.1 from a sample to the next, which ground 11 km apart does not.
+/// A site's own grid of 0.1 m can fit on the globe as well as one of 0.1°. But a site 8 m wide has
+/// some metres of relief, and a region 8° wide has far more.
 fn guess_units(raster: &StoredRaster, transform: GeoTransform) -> CoordinateUnits {
-    let is_gentle_in_metres = || {
-        let steps = raster.samples.windows(2).take(1 << 20).map(|pair| (pair[1] - pair[0]).abs());
+    let has_relief_of_a_site = || {
+        let nodata = raster.metadata.nodata.map(|value| value as f32);
+        let known = raster.samples.iter().copied().filter(|&sample| Some(sample) != nodata);
+        let relief = known.clone().fold(f32::MIN, f32::max) - known.fold(f32::MAX, f32::min);
         let cell = libm::hypot(transform.column_step[0], transform.column_step[1]);
-        let mut changes = 0;
-        let mut gentle = 0;
-        for step in steps.filter(|&step| step > 0.0) {
-            changes += 1;
-            gentle += usize::from(f64::from(step) < cell);
-        }
-        4 * gentle > 3 * changes && cell * f64::from(raster.size[0]) < 358.0
+        let side = cell * f64::from(raster.size[0].max(raster.size[1]));
+        relief > 0.0 && f64::from(relief) < 2.0 * side && side < 358.0
     };
-    if transform.looks_like_degrees(raster.size) && !is_gentle_in_metres() {
+    if transform.looks_like_degrees(raster.size) && !has_relief_of_a_site() {
         CoordinateUnits::Angular(1.0, Ellipsoid::WGS84)
     } else {
         CoordinateUnits::METRES

@@ -88,10 +88,10 @@ pub fn identify(mut own: ProjString, geographic_code: Option<u32>) -> Crs {
 /// Returns the registry's systems that differ from this one at most in their shift to WGS 84.
 fn likenesses(own: &ProjString) -> impl Iterator<Item = (u32, ProjString)> {
     let start = format!("+proj={} ", own.method());
+    // A compound system has the projection of its horizontal part, and a vertical unit.
+    let may_match = move |text: &str| text.starts_with(&start) && !text.contains("+vunits");
     (2000..32767)
-        .filter(move |&code| {
-            library::epsg_definition(code).is_some_and(|it| it.starts_with(&start))
-        })
+        .filter(move |&code| library::epsg_definition(code).is_some_and(&may_match))
         .filter_map(|code| Some((code, definition(code)?)))
         .filter(|(_, listed)| is_same_map(own, listed))
 }
