@@ -10,6 +10,9 @@ use crate::geo::projection::wkt::{self, WktUnit};
 use crate::geo::projection::{ProjString, Projection, datums, registry};
 use crate::geo::{Crs, Georeference};
 
+/// The EPSG code of the old French geographic system.
+const NTF_PARIS: u32 = 4807;
+
 /// A system, `None` if none is defined, or a clause that says why the one defined cannot be used.
 type Resolved = Result<Option<Crs>, String>;
 
@@ -39,6 +42,11 @@ impl CoordinateSystem {
             return Self::default();
         }
 
+        // This system counts in grads. Angles are kept in degrees, which its code would misstate.
+        if let Ok(Some(crs @ Crs { epsg: Some(NTF_PARIS), .. })) = &mut resolved {
+            crs.epsg = None;
+            metadata.units = Some(CoordinateUnits::Angular(0.9, Ellipsoid::WGS84));
+        }
         let crs = resolved.clone().ok().flatten();
         let projection = resolved.and_then(|crs| crs.as_ref().map(Projection::new).transpose());
         let projection = projection.unwrap_or_else(|problem| {

@@ -190,11 +190,17 @@ pub fn read(input: &ReaderInput, progress: ReadProgress) -> Result<StoredRaster>
         return Err(damaged("its USGS DEM header gives a spacing that is not above zero"));
     }
 
-    // The corners run clockwise from the south-west, and samples lie on multiples of the spacing.
-    let south = (number(570, REAL_WIDTH)?.min(number(714, REAL_WIDTH)?) / cell[1] + 1e-6).floor();
-    let north = (number(618, REAL_WIDTH)?.max(number(666, REAL_WIDTH)?) / cell[1] - 1e-6).ceil();
+    // Samples lie on multiples of the spacing, except that a grid of angles may start anywhere.
+    let first_profile = DemTokenizer { text: &text, offset: HEADER_BYTES }.next_profile_header();
+    let is_angular = matches!(number(528, INTEGER_WIDTH)? as u8, 0 | 3);
+    let first_row = first_profile.filter(|_| is_angular).map_or(0.0, |it| it.start[1] / cell[1]);
+    let phase = Some(first_row - first_row.round()).filter(|it| it.abs() > 1e-3).unwrap_or(0.0);
+    // The corners run clockwise from the south-west.
+    let row_at = |offset| number(offset, REAL_WIDTH).map(|y| y / cell[1] - phase);
+    let south = (row_at(570)?.min(row_at(714)?) + 1e-3).floor() + phase;
+    let north = (row_at(618)?.max(row_at(666)?) - 1e-3).ceil() + phase;
     let size @ [width, height] =
-        checked_size(number(858, INTEGER_WIDTH)? as u64, (north - south + 1.0) as u64)?;
+        checked_size(number(858, INTEGER_WIDTH)? as u64, (north - south + 1.0).round() as u64)?;
 
     let profiles = read_profiles(&text, width as usize, z_step, progress)?;
     let found: usize = profiles.iter().map(|profile| profile.heights.len()).sum();

@@ -7,6 +7,7 @@ pub fn is_depth(code: u32) -> bool {
 }
 
 /// How heights in metres above a vertical system's datum are named.
+#[derive(PartialEq)]
 pub enum MetricHeights {
     /// The EPSG code of such a system.
     System(u16),

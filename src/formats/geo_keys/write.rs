@@ -34,7 +34,13 @@ impl GeoTags {
     /// Without a code, a vertical system that the keys spell out is kept.
     pub fn with_metric_heights(&self, vertical_epsg: Option<u32>) -> Self {
         let mut keys = self.values();
-        match vertical_epsg.and_then(|code| u16::try_from(code).ok()).map(metric_heights) {
+        let vertical_epsg = vertical_epsg.and_then(|code| u16::try_from(code).ok());
+        let metric = vertical_epsg.map(metric_heights);
+        // The citation is the name of the two systems together.
+        if metric != vertical_epsg.map(MetricHeights::System) {
+            keys.remove(&key::CITATION);
+        }
+        match metric {
             Some(MetricHeights::System(code)) => {
                 keys.retain(|&key, _| key < key::VERTICAL_CRS);
                 keys.insert(key::VERTICAL_CRS, Code(code));
