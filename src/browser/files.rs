@@ -1,6 +1,7 @@
 //! The page's [`FileSource`]: the visitor's own files, and downloads.
 
 use super::fetch::{BrowserFetch, blob_bytes};
+use crate::formats::file_name::{extension, split};
 use crate::source::fetch::{Fetch, FetchError, FetchRequest, RetryingClient};
 use crate::source::load::FileSource;
 use crate::source::{File, LoadError};
@@ -139,7 +140,7 @@ impl FileSource for BrowserFiles<'_> {
     async fn read_neighbour(&self, name: &str) -> Option<File> {
         // The visitor's own files come with their sidecars, and only a server has folders.
         if let Ok(files) = self.local_files(self.terrain)
-            && !name.contains("://")
+            && files.iter().any(|file| name.starts_with(split(&file.name()).0))
         {
             let file = files.iter().find(|file| file.name().eq_ignore_ascii_case(name))?;
             return Some(File { name: name.into(), bytes: read_blob(name, file).await.ok()? });
@@ -160,11 +161,12 @@ impl FileSource for BrowserFiles<'_> {
         if name.starts_with(LOCAL_PREFIX) {
             // Tiles and layers must all be read to tell which are the terrain.
             let files = self.local_files(name)?;
-            let is_tiff = |file: &&web_sys::File| {
-                ["tif", "tiff"].contains(&&*crate::formats::file_name::extension(&file.name()))
-            };
-            let are_several = files.iter().filter(is_tiff).count() > 1;
-            return Ok((!are_several).then_some(self.largest_local_file(name)?.name()));
+            let is_tiff =
+                |file: &&web_sys::File| ["tif", "tiff"].contains(&&*extension(&file.name()));
+            let largest = self.largest_local_file(name)?;
+            let are_several = files.iter().filter(is_tiff).count() > 1
+                && check_size(largest.size() as u64).is_ok();
+            return Ok((!are_several).then_some(largest.name()));
         }
         // A template is no valid address until its placeholders are filled in.
         if name.contains("{z}") {

@@ -127,6 +127,25 @@ test('the camera, the height at a place and picking agree with a plane', async (
   assert.equal(sky, null);
 });
 
+test('the camera stands by longitude and latitude, and the pointer reads them back', async (t) => {
+  const query = 'look=plain&cam_lonlat=-118.1,34.3,5000,0,-90';
+  const page = await h.visit(t, browser, `${server.page}?${query}`);
+  const found = await page.evaluate(async () => {
+    const viewer = window.ridgeline;
+    const onPreset = viewer.pick().lonlat;
+    // UTM zone 11 at 119.2 W, where the grid's north is 1.3 degrees west of true north.
+    const grid = 'ncols 2\nnrows 2\nxllcenter 300000\nyllcenter 4000000\ncellsize 900\n1 2\n3 4\n';
+    const files = [new File([grid], 'a.asc'), new File(['EPSG:32611'], 'a.prj')];
+    await viewer.load(files, { cam: [0, 900, 900, 0, -30] });
+    return { onPreset, camera: viewer.camera(), typed: viewer.parseLonLat('34°30′N 118°15′W') };
+  });
+  const rounded = (lonlat) => lonlat.map((angle) => Number(angle.toFixed(4)));
+  assert.deepEqual(rounded(found.onPreset), [-118.1, 34.3]);
+  assert.deepEqual(rounded(found.camera.lonlat), [-119.2224, 36.1241]);
+  assert.equal(found.camera.heading.toFixed(1), '358.7');
+  assert.deepEqual(found.typed, [-118.25, 34.5]);
+});
+
 /** Keeps a weak hold on each wasm memory, and on each GPU resource that is not destroyed. */
 function watchMemory() {
   const [memories, resources] = [[], new Set()];

@@ -76,7 +76,7 @@ export function mountFiles(viewer, linked) {
 }
 
 /**
- * What was dropped, with each folder standing for the files directly in it.
+ * What was dropped, with each folder standing for the files in it.
  * @param {DataTransfer} transfer
  */
 async function filesIn(transfer) {
@@ -94,9 +94,10 @@ async function filesIn(transfer) {
 
 /**
  * @param {FileSystemDirectoryEntry} directory
+ * @param {number} [depth] How many levels of folders within it to enter.
  * @returns {Promise<File[]>}
  */
-async function folder(directory) {
+async function folder(directory, depth = 4) {
   const reader = directory.createReader();
   /** @type {FileSystemEntry[]} */
   const entries = [];
@@ -105,5 +106,12 @@ async function folder(directory) {
     entries.push(...(await new Promise(reader.readEntries.bind(reader))));
   }
   const files = /** @type {FileSystemFileEntry[]} */ (entries.filter((entry) => entry.isFile));
-  return Promise.all(files.map((entry) => new Promise(entry.file.bind(entry))));
+  const folders = /** @type {FileSystemDirectoryEntry[]} */ (
+    entries.filter((entry) => entry.isDirectory && depth > 0)
+  );
+  const lists = await Promise.all([
+    ...files.map((entry) => new Promise(entry.file.bind(entry))),
+    ...folders.map((entry) => folder(entry, depth - 1)),
+  ]);
+  return lists.flat();
 }

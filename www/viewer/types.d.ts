@@ -102,10 +102,10 @@ export interface TerrainInfo {
 /** Where the camera is. Positions are metres from the north-west sample: x east, y up and z south. */
 export interface Camera {
   position: [number, number, number];
-  /** Its `[longitude, latitude]`, or null if the terrain has no known place. */
-  lonlat: [number, number] | null;
-  /** Degrees clockwise from true north, or null as for `lonlat`. */
-  heading: number | null;
+  /** Its `[longitude, latitude]`, if the terrain has a known place. */
+  lonlat?: [number, number];
+  /** Degrees clockwise from true north, if the terrain has a known place. */
+  heading?: number;
   /** Degrees clockwise from the top of the grid. */
   yaw: number;
   /** Degrees upward from level. */

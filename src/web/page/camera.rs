@@ -41,16 +41,18 @@ impl CanvasSession {
     pub fn camera(&self) -> Result<JsValue, JsError> {
         let camera = self.session.drawn_camera()?;
         let Pose { position, yaw, pitch, roll } = camera.pose;
-        let on_globe = self.georeference()?.and_then(|it| it.geographic_pose(camera.pose));
-        Ok(js_object(&[
-            ("lonlat", to_js(&on_globe.map(|pose| [pose.longitude, pose.latitude]))?),
-            ("heading", to_js(&on_globe.map(|pose| pose.heading))?),
+        let mut fields = vec![
             ("position", to_js(&position)?),
             ("yaw", yaw.into()),
             ("pitch", pitch.into()),
             ("roll", roll.into()),
             ("fov", camera.fov.into()),
-        ]))
+        ];
+        if let Some(pose) = self.georeference()?.and_then(|it| it.geographic_pose(camera.pose)) {
+            fields.push(("lonlat", to_js(&[pose.longitude, pose.latitude])?));
+            fields.push(("heading", pose.heading.into()));
+        }
+        Ok(js_object(&fields))
     }
 
     /// Returns the ground's height as it is drawn, at a position or at the nearest one on the terrain.
