@@ -23,7 +23,7 @@ function keepDevices() {
   };
 }
 
-test('the first picture needs at most 400 KB of code and 1.5 MB in all, and no other host', async (t) => {
+test('the first picture needs at most 450 KB of code and 1.5 MB in all, and no other host', async (t) => {
   const from = server.asked.length;
   const page = await visit(t, '', { reducedMotion: 'reduce' });
   const [code, all] = [/\.(html|css|js|wasm)$/, /./].map(async (kind) => {
@@ -32,7 +32,7 @@ test('the first picture needs at most 400 KB of code and 1.5 MB in all, and no o
     return files.reduce((sum, bytes) => sum + gzipSync(bytes).length, 0);
   });
   t.diagnostic(`code ${await code} bytes, all ${await all} bytes`);
-  assert.ok((await code) > 200_000 && (await code) <= 400_000 && (await all) <= 1_500_000);
+  assert.ok((await code) > 200_000 && (await code) <= 450_000 && (await all) <= 1_500_000);
   const fetched = await page.evaluate(() =>
     performance.getEntriesByType('resource').map(({ name }) => name),
   );

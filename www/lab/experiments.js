@@ -1,6 +1,7 @@
 // Choosing an experiment, and running it.
 
 import { element, reported } from '../panels/dom.js';
+import { describeAdapter } from './adapter.js';
 import { loadCharts } from './charts.js';
 import { runJob } from './job.js';
 import { button, choice, help, labelled, opener, primary, row } from './parts.js';
@@ -139,15 +140,3 @@ export function experimentTools(viewer, { experiments, croppedTerrain, thesisSet
   };
 }
 
-/** @returns {Promise<{adapter: string, software: boolean}>} */
-async function describeAdapter() {
-  const adapter = await navigator.gpu?.requestAdapter({ powerPreference: 'high-performance' });
-  const gl = adapter ? null : element('canvas').getContext('webgl2');
-  const renderer = gl?.getParameter(
-    gl.getExtension('WEBGL_debug_renderer_info')?.UNMASKED_RENDERER_WEBGL ?? gl.RENDERER,
-  );
-  const { vendor, architecture, device, description, isFallbackAdapter } = adapter?.info ?? {};
-  const name = renderer || description || [vendor, architecture, device].filter(Boolean).join(' ');
-  const software = isFallbackAdapter || /swiftshader|llvmpipe|basic render/i.test(name);
-  return { adapter: name || 'unnamed', software };
-}

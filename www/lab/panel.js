@@ -5,6 +5,7 @@ import { auditTools } from './audit.js';
 import { experimentTools } from './experiments.js';
 import { flightSection } from './flights.js';
 import { help, loadStyle } from './parts.js';
+import { selfCheckSection } from './self-check.js';
 import { studySection } from './studies.js';
 
 /** @import { Viewer } from '../viewer/viewer.js' */
@@ -31,6 +32,7 @@ export async function mount(viewer) {
     fold('Experiments', experiments.section),
     fold('Studies', studySection(viewer, catalogue.studies)),
     fold('Flights', flightSection(viewer, audit.flightButton)),
+fold('This device', selfCheckSection()),
   );
 }
 

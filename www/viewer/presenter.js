@@ -156,7 +156,7 @@ export class Presenter {
     try {
       while (host.hasTerrain) {
         const fraction = host.session.prepare();
-        if (fraction >= 1) break;
+        if (fraction >= 1 && (await host.verifyDevice())) break;
         if (performance.now() - sliceStart < SLICE_MS) continue;
         label ||= `Preparing ${host.session.settings().lod}`;
         this.#emit('progress', { label, fraction, cancellable: false });

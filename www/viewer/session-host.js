@@ -3,7 +3,7 @@
 
 import { supportsLink } from '../wasm/viewer.js';
 import { startModule } from './modules.js';
-import { mendOcclusionQueries } from './occlusion-queries.js';
+import { mendDeviceLimits, mendOcclusionQueries, useFirstProvokingVertex } from './workarounds.js';
 
 /** @import { Attachments, LoadedTerrain } from './loader.js' */
 /** @import { FullModule, ModuleName, Session } from './modules.js' */
@@ -14,6 +14,8 @@ import { mendOcclusionQueries } from './occlusion-queries.js';
 const RETRY_DELAYS_MS = [0, 300, 1500, 5000];
 /** Running out of memory halves the picture's sides, down to this. */
 const MIN_SIDE = 256;
+/** How many different errors of one device are shown. */
+const MAX_REPORTED = 8;
 
 export class SessionHost {
   // These two exist once `open` has settled, before which nothing uses them.
@@ -28,11 +30,17 @@ export class SessionHost {
   generation = 0;
 
   #canvas;
+  /** @type {Set<string>} The errors of the present device that have been shown. */
+  #reported = new Set();
   #listener;
   /** @type {ModuleName} */
   #moduleName = 'viewer';
   /** @type {GPUDevice | undefined} It is unset on WebGL2. */
   #device;
+  /** Whether the device has drawn without an error. Until then the canvas is left free for WebGL2. */
+  #isVerified = false;
+  /** @type {Attachments} Those of the first terrain, kept until then for WebGL2 to take over. */
+  #firstAttachments = {};
   #closed = false;
 
   /**
@@ -63,9 +71,16 @@ export class SessionHost {
       navigator.gpu?.requestAdapter().catch(() => null),
       startModule('viewer'),
     ]);
-    if (adapter) return this.#moveTo(supportsLink(asked) ? 'viewer' : 'studio');
-    if (document.createElement('canvas').getContext('webgl2')) return this.#moveTo('webgl');
-    throw unsupported('this browser has neither WebGPU nor WebGL2');
+    if (!adapter) {
+      if (!hasWebgl2()) throw unsupported('this browser has neither WebGPU nor WebGL2');
+      return this.#moveTo('webgl');
+    }
+    try {
+      await this.#moveTo(supportsLink(asked) ? 'viewer' : 'studio');
+    } catch (error) {
+      if (Object(error).name !== 'NotSupportedError') throw error;
+      await this.#fallBack(Object(error).message);
+    }
   }
 
   /**
@@ -73,8 +88,58 @@ export class SessionHost {
    * @param {HTMLCanvasElement} canvas
    */
   openCanvas(canvas) {
-    return openCanvas(this.#moduleName, canvas);
+    return openCanvas(this.#moduleName, canvas, this.#report);
   }
+
+  get isWebgl() {
+    return this.#moduleName === 'webgl';
+  }
+
+  /**
+   * Draws the first view off screen. If WebGPU rejects anything in it, the session moves to WebGL2,
+   * and this returns false.
+   */
+  async verifyDevice() {
+    const device = this.#device;
+    if (this.#isVerified || !this.hasTerrain || !device) return true;
+    const filters = /** @type {const} */ (['validation', 'internal']);
+    for (const filter of filters) device.pushErrorScope(filter);
+    let scopes;
+    try {
+      this.session.drawOffScreen();
+    } finally {
+      scopes = Promise.all(filters.map(() => device.popErrorScope().catch(() => null)));
+    }
+    const error = (await scopes).find(Boolean);
+    this.#isVerified = true;
+    if (error) await this.#rebuild(() => this.#fallBack(error.message));
+    this.#firstAttachments = {};
+    return !error;
+  }
+
+  /**
+   * Starts on WebGL2, since WebGPU would not.
+   * @param {string} cause
+   */
+  async #fallBack(cause) {
+    if (!hasWebgl2()) throw unsupported(`${cause}; and this browser has no WebGL2`);
+    await this.#moveTo('webgl');
+    this.#listener.problem(new Error(`this is drawn with WebGL2, since WebGPU failed: ${cause}`));
+  }
+
+  /**
+   * Shows an error that the GPU reported by itself. A broken frame repeats its errors, so only a
+   * device's first few are shown.
+   * @param {string} message
+   */
+  #report = (message) => {
+    if (this.#reported.has(message) || this.#reported.size >= MAX_REPORTED) return;
+    this.#reported.add(message);
+    // WebGL2 reports from within a call to the session, which listeners could not use until it returns.
+    queueMicrotask(() => {
+      if (!this.rebuilding) this.#listener.problem(new Error(`the GPU reported: ${message}`));
+    });
+  };
 
   /** Moves to the full module, unless the session is in one already. */
   async upgrade() {
@@ -91,7 +156,7 @@ export class SessionHost {
    * @param {Attachments} attachments
    */
   commit(changes, attachments) {
-    this.#attach(attachments);
+    attach(this.session, attachments);
     this.session.commit(changes);
   }
 
@@ -106,7 +171,7 @@ export class SessionHost {
   async commitTerrain(changes, attachments, { packed, tileLoader }, signal) {
     const { session, generation } = this;
     const device = this.#device;
-    this.#attach(attachments);
+    attach(session, attachments);
     device?.pushErrorScope('out-of-memory');
     let errorScope;
     try {
@@ -123,6 +188,7 @@ export class SessionHost {
     }
 
     session.adoptTerrain();
+    if (!this.#isVerified && device) this.#firstAttachments = attachments;
     this.tileLoader?.close();
     this.tileLoader = tileLoader;
     this.hasTerrain = true;
@@ -134,12 +200,6 @@ export class SessionHost {
     this.hasTerrain = false;
     this.tileLoader?.close();
     this.session?.free();
-  }
-
-  /** @param {Attachments} attachments */
-  #attach({ scene, bake }) {
-    if (bake) this.session.attachBake(bake);
-    if (scene) this.session.attachScene(scene);
   }
 
   /** @param {() => Promise<void>} work */
@@ -164,6 +224,7 @@ export class SessionHost {
         session.startWith(old.givenSettings());
       }
       if (this.hasTerrain) {
+        attach(session, this.#firstAttachments);
         session.stageTerrain({}, old.packTerrain(), this.tileLoader);
         session.adoptTerrain();
       }
@@ -207,7 +268,7 @@ export class SessionHost {
 
   /** @param {ModuleName} name */
   async #openOwnCanvas(name) {
-    const canvas = await openCanvas(name, this.#canvas);
+    const canvas = await openCanvas(name, this.#canvas, this.#report);
     if (!this.#closed) return canvas;
     canvas.free();
     throw new DOMException('the viewer was destroyed', 'AbortError');
@@ -219,6 +280,7 @@ export class SessionHost {
    */
   #watch(device) {
     this.#device = device;
+    this.#reported.clear();
     const generation = ++this.generation;
     const isCurrent = () => this.generation === generation && !this.#closed;
     device?.lost.then(() => (isCurrent() ? this.#recover() : undefined));
@@ -237,16 +299,40 @@ export class SessionHost {
 /**
  * @param {ModuleName} name
  * @param {HTMLCanvasElement} element
+ * @param {(message: string) => void} report It is told of each error that the GPU reports by itself.
  */
-async function openCanvas(name, element) {
+async function openCanvas(name, element, report) {
   const { GpuCanvas } = await startModule(name);
   const isWebgl = name === 'webgl';
-  const canvas = await GpuCanvas.open(element, isWebgl).catch((error) => {
+  if (!isWebgl) mendDeviceLimits();
+  const opening = isWebgl ? GpuCanvas.openWebgl(element, report) : GpuCanvas.openWebgpu(element);
+  const canvas = await opening.catch((error) => {
     throw unsupported(`${isWebgl ? 'WebGL2' : 'WebGPU'} could not be started: ${error.message}`);
   });
-  if (!isWebgl) mendOcclusionQueries(canvas.device());
+  if (isWebgl) {
+    useFirstProvokingVertex(element);
+    return canvas;
+  }
+  /** @type {GPUDevice} */
+  const device = canvas.device();
+  mendOcclusionQueries(canvas.device());
+  device.addEventListener('uncapturederror', ({ error }) => {
+    if (!(error instanceof GPUOutOfMemoryError)) report(error.message);
+  });
   return canvas;
 }
+
+/**
+ * Hands a session the scene and the bake for its next commit.
+ * @param {Session} session
+ * @param {Attachments} attachments
+ */
+function attach(session, { scene, bake }) {
+  if (bake) session.attachBake(bake);
+  if (scene) session.attachScene(scene);
+}
+
+const hasWebgl2 = () => Boolean(document.createElement('canvas').getContext('webgl2'));
 
 /** @param {string} message */
 const unsupported = (message) => new DOMException(message, 'NotSupportedError');

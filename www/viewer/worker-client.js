@@ -5,11 +5,28 @@ import { compileModule } from './modules.js';
 
 /** @import { JobProgress, Jobs, WorkerReply } from './messages.js' */
 
-/** How to start the worker of each wasm module. */
+/** How to start the worker of each wasm module, spelt out so that a bundler can follow it. */
 const WORKERS = {
   viewer: () => new Worker(new URL('./preset-worker.js', import.meta.url), { type: 'module' }),
   worker: () => new Worker(new URL('./worker.js', import.meta.url), { type: 'module' }),
 };
+
+const SCRIPTS = { viewer: './preset-worker.js', worker: './worker.js' };
+
+/**
+ * Starts a module's worker. A worker must be of the page's own origin, so where the viewer comes from
+ * another, such as a CDN, it is a script of one line that imports ours.
+ * @param {keyof typeof WORKERS} moduleName
+ */
+function startWorker(moduleName) {
+  const here = import.meta.url;
+  if (new URL(here).origin === location.origin) return WORKERS[moduleName]();
+  const source = `import ${JSON.stringify(new URL(SCRIPTS[moduleName], here).href)};`;
+  const address = URL.createObjectURL(new Blob([source], { type: 'text/javascript' }));
+  const worker = new Worker(address, { type: 'module' });
+  URL.revokeObjectURL(address);
+  return worker;
+}
 
 /**
  * @typedef {object} JobOptions
@@ -27,7 +44,7 @@ export class WorkerClient {
 
   /** @param {keyof typeof WORKERS} moduleName */
   constructor(moduleName) {
-    this.worker = WORKERS[moduleName]();
+    this.worker = startWorker(moduleName);
     this.#moduleName = moduleName;
     // The module is fetched while the worker starts. If that fails, a job tries again and reports it.
     compileModule(moduleName).catch(() => {});

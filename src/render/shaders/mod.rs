@@ -5,7 +5,7 @@
 
 pub mod constants;
 mod linked;
-#[cfg(all(test, feature = "shader-translation"))]
+#[cfg(all(test, not(target_arch = "wasm32")))]
 mod translation;
 mod variant;
 

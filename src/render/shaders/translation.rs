@@ -1,6 +1,4 @@
 //! Translates every shader into the languages of Metal, Direct3D 12 and WebGL2, as wgpu and Firefox do.
-//!
-//! Run it with `cargo test --lib --features shader-translation translation`.
 
 use super::{Shader, ShaderSwitch, ShaderVariant, TextureStorage};
 use naga::back::{glsl, hlsl, msl};

@@ -5,12 +5,15 @@ use js_sys::{Array, Promise, Uint32Array};
 use ridgeline::browser::{js_object, to_js};
 use ridgeline::engine::{Engine, EngineError, Frame, FrameReport};
 use ridgeline::lod::DrawList;
-use ridgeline::render::{Legend, TerrainSurvey};
+use ridgeline::render::{Legend, OffscreenTarget, TerrainSurvey};
 use ridgeline::session::Side;
 use ridgeline::settings::{Named, Resolution, SurfaceMethod};
 use ridgeline::terrain::CellRect;
 use ridgeline::view::Camera;
 use wasm_bindgen::prelude::*;
+
+/// The size of the frame that tries a new device out.
+const TRIAL_SIZE: [u32; 2] = [16, 12];
 
 /// One of the pictures of a comparison, as JavaScript names it.
 #[wasm_bindgen(js_name = Side)]
@@ -78,6 +81,17 @@ impl CanvasSession {
     pub fn draw(&mut self, side: PictureSide, width: u32, height: u32) -> Result<Promise, JsError> {
         let camera = self.session.camera([width, height])?;
         self.present(side, &camera, |engine, target| engine.draw_on_gpu(&camera, target))
+    }
+
+    /// Draws a tiny frame into a texture, which builds every pipeline that the view needs and leaves
+    /// the canvas alone.
+    #[wasm_bindgen(js_name = drawOffScreen)]
+    pub fn draw_off_screen(&mut self) -> Result<(), JsError> {
+        let camera = self.session.camera(TRIAL_SIZE)?;
+        let display = self.left_canvas.display();
+        let target = OffscreenTarget::with_format(&display.gpu, TRIAL_SIZE, display.format);
+        self.session.engine_mut(Side::Left)?.draw_on_gpu(&camera, target.view())?;
+        Ok(())
     }
 
     /// Returns what the look's colours mean, or `null` if it has no legend.
