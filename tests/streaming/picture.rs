@@ -26,6 +26,7 @@ fn judged(engine: &mut Engine, truth: &Heights, camera: &Camera) -> AuditFigures
 
 fn assert_sound(found: AuditFigures, bound_px: Option<f64>, about: &str) {
     assert_eq!((found.crack_pixels, found.wrongly_culled_pixels), (0, 0), "{about}: {found:?}");
+    assert_eq!(found.wrong_pixels, 0, "{about}: {found:?}");
     assert!(bound_px.is_none_or(|bound_px| found.max_error_px <= bound_px), "{about}: {found:?}");
 }
 
@@ -106,12 +107,13 @@ fn no_crack_shows_while_tiles_are_loading() {
                         .unwrap();
                 let about = format!("{source} {case} {pairs}, frame {frames}");
                 assert_eq!(found.figures.crack_pixels, 0, "{about}");
-                // The reference does not wait for its chunks.
-                assert!(
-                    lod == "chunked" || found.figures.wrongly_culled_pixels == 0,
-                    "{about}: {:?}",
-                    found.figures
-                );
+                // The auditor's reference builds its chunks at once, so while the engine's are
+                // still coming, the engine itself draws the frame again with nothing culled.
+                let figures = match lod {
+                    "chunked" => judged(&mut engine, &truth, &camera),
+                    _ => found.figures,
+                };
+                assert_eq!(figures.wrongly_culled_pixels, 0, "{about}: {figures:?}");
                 let updates = std::iter::repeat_with(|| engine.stream(&camera));
                 let moved = updates
                     .take_while(|update| update.changed || update.pending > 0)
@@ -136,7 +138,8 @@ fn a_cog_by_gdal_streams_without_cracks_and_says_that_its_error_is_an_estimate()
         let found = block_on(audit::view(&mut engine, &camera)).unwrap().figures;
         assert_sound(found, None, &format!("{case} {pairs} {camera:?}"));
         let reached_px = judged(&mut engine, &truth, &camera).max_error_px;
-        assert!(found.max_error_px >= 0.5 * reached_px, "{case}: {found:?} for {reached_px}");
+        let apart_px = (found.max_error_px - reached_px).abs();
+        assert!(apart_px < 0.05, "{case}: {found:?} for {reached_px}");
         let notes = block_on(engine.capture(&camera)).unwrap().stats.notes;
         assert!(notes.iter().any(|note| note.contains("estimate")), "{notes:?}");
     }
