@@ -1,6 +1,7 @@
 //! Culling within a patch. A patch is divided into at most 8 by 8 parts, which are quadtree nodes,
 //! and is replaced by the fewest smaller patches that draw its visible parts.
 
+use super::edge_clearance::EdgeClearance;
 use crate::lod::{DrawList, Patch, ViewContext};
 use crate::terrain::{Node, Terrain};
 use crate::view::PlaneMask;
@@ -51,6 +52,34 @@ impl PartMask {
         }
     }
 
+    /// Shows again the hidden parts within `node` that a ray could reach from beneath the
+    /// terrain's edge.
+    fn reveal_under_edge(
+        &mut self,
+        terrain: &Terrain,
+        view: &ViewContext,
+        edge: &EdgeClearance,
+        patch: &Patch,
+        node: Node,
+    ) {
+        let bits = self.bits(node);
+        if self.hidden & bits == 0 {
+            return;
+        }
+        let Some(part) = patch.part(terrain, node) else { return };
+        let bounds = view.skirts.patch_bounds(patch, &view.bounds(part.area, part.range_m));
+        if edge.is_cleared_toward(&bounds) {
+            return;
+        }
+        if node.level == self.level {
+            self.hidden &= !bits;
+        } else {
+            for quadrant in 0..4 {
+                self.reveal_under_edge(terrain, view, edge, patch, node.child(quadrant));
+            }
+        }
+    }
+
     /// Appends the visible parts within `node` to the list's patches, from near to far, and the
     /// hidden ones to its occluded areas.
     fn emit(
@@ -78,17 +107,21 @@ impl PartMask {
 /// `scratch` is any vector, kept so that a steady frame allocates nothing.
 pub fn cull_parts(
     terrain: &Terrain,
-    eye_sample: [u32; 2],
+    view: &ViewContext,
     list: &mut DrawList,
     scratch: &mut Vec<Patch>,
     mut find_hidden: impl FnMut(&Patch, &mut PartMask),
 ) {
+    let edge = EdgeClearance::new(terrain, view, list);
     scratch.clear();
     scratch.append(&mut list.patches);
     for patch in scratch.iter() {
         let mut parts = PartMask::new(patch);
         find_hidden(patch, &mut parts);
-        parts.emit(terrain, eye_sample, patch, parts.root, list);
+        if let Some(edge) = &edge {
+            parts.reveal_under_edge(terrain, view, edge, patch, parts.root);
+        }
+        parts.emit(terrain, view.eye_sample, patch, parts.root, list);
     }
 }
 

@@ -63,7 +63,7 @@ pub fn cull(
     let is_visible = |[x, y]: [u32; 2]| {
         baked.is_visible(cell, ground.node_index_at([x << ground.level, y << ground.level]))
     };
-    parts::cull_parts(terrain, view.eye_sample, list, scratch, |patch, parts| {
+    parts::cull_parts(terrain, view, list, scratch, |patch, parts| {
         if coarse_slope.is_none_or(|slope| is_above_slope(view, patch, slope)) {
             hide_invisible(patch, parts.root(), ground.level, &is_visible, parts);
         }

@@ -139,7 +139,7 @@ impl Visibility {
         self.culling_disabled = self.cull(&view);
 
         // Cutting patches into parts pays only where the GPU can join them into one draw again.
-        let cuts_for_gpu = self.settings.culling == Culling::Hzb
+        let cuts_for_gpu = matches!(self.settings.culling, Culling::Hzb | Culling::Queries)
             && self.settings.transport == Transport::VertexTexture
             && self.settings.batching
             && self.settings.lod != LodAlgorithm::RtinLadder;
@@ -190,7 +190,7 @@ impl Visibility {
         if !settings.draws_terrain() {
             return None;
         }
-        let disabled = cull::disabled_reason(settings, list);
+        let disabled = cull::culler_disabled_reason(settings, &self.terrain, view, list);
         if disabled.is_none() {
             culler.cull(&self.terrain, view, list);
         }

@@ -3,7 +3,7 @@
 use crate::fixture::{Fixture, differing};
 use crate::scenes::{self, Case, Stance, cases, settings, terrain_of};
 use fastrand::Rng;
-use ridgeline::settings::{LodAlgorithm, Pose};
+use ridgeline::settings::{LodAlgorithm, Named, Pose};
 use ridgeline::view::Camera;
 
 #[test]
@@ -74,17 +74,16 @@ fn the_gpu_selects_what_the_cpu_does() {
         let mut fixture = Fixture::on(&terrain);
         let cpu = fixture.capture(&settings, "culling=frustum", &camera);
         let gpu = fixture.capture(&settings, "culling=none selection=gpu", &camera);
-        for (cpu_hit, gpu_hit) in cpu.hits.iter().zip(&gpu.hits) {
-            if let (Some(a), Some(b), true) =
-                (cpu_hit.patch(), gpu_hit.patch(), cpu_hit.z == gpu_hit.z)
-            {
-                let a = cpu.list.patches[a];
-                let b = gpu.list.patches[b];
-                assert!(
-                    a.id != b.id || (a.level == b.level && (a.morph - b.morph).abs() < 1e-3),
-                    "{about}"
-                );
+        for own in &cpu.list.patches {
+            let mut cells = 0;
+            for part in &gpu.list.patches {
+                let Some(shared) = part.area.intersect(own.area) else { continue };
+                cells += (shared.max[0] - shared.min[0]) * (shared.max[1] - shared.min[1]);
+                assert_eq!((part.id, part.level), (own.id, own.level), "{about}");
+                assert!((part.morph - own.morph).abs() < 1e-3, "{about}");
             }
+            let area = own.area;
+            assert_eq!(cells, (area.max[0] - area.min[0]) * (area.max[1] - area.min[1]), "{about}");
         }
         // The two compute a morph factor in different orders, which can move a silhouette by a pixel.
         let apart = cpu.hits.iter().zip(&gpu.hits).filter(|(a, b)| (a.z - b.z).abs() > 1e-3 * a.z);
@@ -165,4 +164,41 @@ fn late_query_answers_are_declared_and_dropped_after_a_jump() {
     camera.pose.yaw += 0.5;
     assert!(fixture.capture(&settings, "", &camera).stats.notes[0].contains("answer late"));
     assert_eq!(differing(&truth, &fixture.capture(&settings, "", &elsewhere)), 0);
+}
+
+#[test]
+fn from_beside_the_terrain_the_cpu_culls_and_keeps_what_shows_beneath_the_edge() {
+    let count = std::env::var("RIDGELINE_CASES").map_or(27, |more| more.parse().unwrap());
+    let mut triangles = [0; 3];
+    for case in 0..count {
+        let rng = &mut Rng::with_seed(600 + case);
+        let terrain = scenes::terrain(rng);
+        let [east_m, south_m] = terrain.extent().sides_m();
+        let [low_m, high_m] = terrain.range_m().map(f64::from);
+        // The eye is anywhere around the terrain, from under its lowest ground to over its highest.
+        let yaw = scenes::between(rng, 0.0, 360.0);
+        let (sin, cos) = yaw.to_radians().sin_cos();
+        let away = scenes::between(rng, 0.51, 0.9) / sin.abs().max(cos.abs());
+        let y = low_m + (high_m - low_m) * scenes::between(rng, -0.2, 1.6);
+        let position = [(0.5 - away * sin) * east_m, y, (0.5 + away * cos) * south_m];
+        let pose = Pose { position, yaw, pitch: -5.0, roll: 0.0 };
+        let camera = Camera { pose, fov: 50.0, size: [320, 240] };
+        let lod = LodAlgorithm::ALL[case as usize % LodAlgorithm::ALL.len()].name();
+        let settings = settings(&format!("lod={lod}"));
+
+        let mut fixture = Fixture::on(&terrain);
+        let captures = ["frustum", "horizon", "hom"].map(|mode| {
+            loop {
+                let capture = fixture.capture(&settings, &format!("culling={mode}"), &camera);
+                if fixture.engine.settled() {
+                    break capture;
+                }
+            }
+        });
+        for (capture, triangles) in captures.iter().zip(&mut triangles) {
+            assert_eq!(differing(&captures[0], capture), 0, "case {case}, {lod}");
+            *triangles += capture.stats.triangles;
+        }
+    }
+    assert!(triangles[1].max(triangles[2]) < triangles[0] * 95 / 100, "{triangles:?}");
 }

@@ -53,7 +53,7 @@ impl OcclusionCuller for HomCuller {
         }
         self.map.build_pyramid();
 
-        parts::cull_parts(terrain, view.eye_sample, list, &mut self.scratch, |patch, parts| {
+        parts::cull_parts(terrain, view, list, &mut self.scratch, |patch, parts| {
             pass.cull_node(&self.map, patch, parts.root(), parts);
         });
     }

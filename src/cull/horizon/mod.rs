@@ -10,7 +10,8 @@
 //!   columns are vertical planes at any pitch and roll, and the list's order is right in each.
 //! - A ray under a lower plane is under the *drawn* surface, since nodes are never smaller than
 //!   `Patch::bounded_from`, or else are widened by the patch's deviation. The ray began above the
-//!   surface, which is closed, so it has been stopped.
+//!   surface, which is closed, so it has been stopped. From beside the terrain, `edge_clearance.rs`
+//!   keeps whatever a ray could reach that did not begin so.
 //! - A node raises only the columns that it spans wholly, by its minimum height in each.
 
 mod projection;
@@ -39,6 +40,8 @@ pub struct HorizonCuller {
     line: Vec<f32x4>,
     /// The horizon by distance, which is kept only if objects are to be tested against it.
     rings: Option<HorizonRings>,
+    /// Whether the last frame was seen from over the terrain, so that the rings hide objects.
+    is_from_above: bool,
     /// Storage that is reused, so that a steady frame allocates nothing.
     scratch: Vec<Patch>,
 }
@@ -52,6 +55,7 @@ impl HorizonCuller {
             projection: HorizonProjection::default(),
             line: Vec::with_capacity(MAX_COLUMNS / 4),
             rings: (settings.object_culling == ObjectCulling::Horizon).then(HorizonRings::default),
+            is_from_above: false,
             scratch: Vec::new(),
         }
     }
@@ -60,6 +64,7 @@ impl HorizonCuller {
 impl OcclusionCuller for HorizonCuller {
     fn cull(&mut self, terrain: &Terrain, view: &ViewContext, list: &mut DrawList) {
         self.projection = HorizonProjection::new(&view.camera);
+        self.is_from_above = list.eye_above_surface;
         self.line.clear();
         self.line
             .resize(self.projection.columns as usize / 4, f32x4::splat(self.projection.bottom));
@@ -68,7 +73,7 @@ impl OcclusionCuller for HorizonCuller {
             rings.clear(&self.line, tangent_per_px);
         }
 
-        parts::cull_parts(terrain, view.eye_sample, list, &mut self.scratch, |patch, parts| {
+        parts::cull_parts(terrain, view, list, &mut self.scratch, |patch, parts| {
             let mut sweep = PatchSweep {
                 terrain,
                 view,
@@ -90,7 +95,8 @@ impl OcclusionCuller for HorizonCuller {
     }
 
     fn hides(&self, bounds: &Aabb) -> bool {
-        self.rings.as_ref().is_some_and(|rings| rings.hides(&self.projection, bounds))
+        self.is_from_above
+            && self.rings.as_ref().is_some_and(|rings| rings.hides(&self.projection, bounds))
     }
 
     fn occluders(&self) -> DebugOccluders {

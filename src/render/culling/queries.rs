@@ -11,6 +11,7 @@
 
 use super::items::GpuPrism;
 use crate::cull::Prism;
+use crate::lod::Patch;
 use crate::render::gpu::{DynamicBuffer, Gpu};
 use crate::render::pipelines::{DepthMode, PipelineDesc, Pipelines};
 use crate::render::readback::Readback;
@@ -73,11 +74,24 @@ pub fn create(gpu: &Gpu, settings: &Settings) -> Box<dyn QueryCulling> {
     Box::new(QueryCuller::new(gpu, settings))
 }
 
+/// Identifies a patch, or a part of one, from frame to frame.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+struct PartId {
+    patch: u64,
+    node: u64,
+}
+
+impl PartId {
+    fn of(patch: &Patch) -> Self {
+        Self { patch: patch.id, node: patch.node().id() }
+    }
+}
+
 /// The queries that one frame issued.
 struct QueryRound {
     camera: Camera,
     /// The patches that were tested, in the order of their queries.
-    patch_ids: Vec<u64>,
+    patch_ids: Vec<PartId>,
     patches_per_query: usize,
 }
 
@@ -102,7 +116,7 @@ struct QueryCuller {
     /// The camera of the results in use, or `None` if no results apply.
     results_camera: Option<Camera>,
     /// The sorted ids of the patches that those results found hidden.
-    hidden_ids: Vec<u64>,
+    hidden_ids: Vec<PartId>,
 }
 
 impl QueryCuller {
@@ -161,7 +175,12 @@ impl QueryCulling for QueryCuller {
         let is_hidden =
             |id| self.results_camera.is_some() && self.hidden_ids.binary_search(&id).is_ok();
         HiddenPatches {
-            flags: scene.draw_list.patches.iter().map(|patch| is_hidden(patch.id)).collect(),
+            flags: scene
+                .draw_list
+                .patches
+                .iter()
+                .map(|patch| is_hidden(PartId::of(patch)))
+                .collect(),
         }
     }
 
@@ -169,14 +188,17 @@ impl QueryCulling for QueryCuller {
         let list = scene.draw_list;
         let mut patches = 0;
         let mut triangles = 0;
+        let mut last_id = None;
         for index in hidden.visible_in(list) {
-            patches += 1;
-            triangles += u64::from(list.patches[index].triangle_count());
+            // The parts of a patch have its id, and are next to each other in the list.
+            let part = &list.patches[index];
+            patches += u32::from(last_id.replace(part.id) != Some(part.id));
+            triangles += u64::from(part.triangle_count());
         }
         report.patch_counts = Some(DrawnPatchCounts {
             triangles,
             patches,
-            occluded: list.patches.len() as u32 - patches,
+            occluded: Patch::count_uncut(&list.patches) - patches,
             outside_frustum: list.frustum_culled.len() as u32,
         });
         if self.results_camera.is_some_and(|camera| camera != scene.selecting_view.camera) {
@@ -210,7 +232,7 @@ impl QueryCulling for QueryCuller {
                 LEAD_PX / view.camera.focal_px() as f32 * prism.middle.furthest_m();
             // A prism near the eye is not tested: the near plane could clip its only visible faces.
             if prism.bounds().nearest_m() * view.metric.corner_cosine > 2.0 * Camera::NEAR_M {
-                patch_ids.push(patch.id);
+                patch_ids.push(PartId::of(patch));
                 prisms.push(GpuPrism::new(&prism));
             }
         }
