@@ -52,7 +52,7 @@ fn shading_is_steady_across_algorithms_and_the_same_under_culling() {
         assert!(fraction < 0.005, "{lod:?} changes {fraction} of the picture");
     }
     assert!(changed(&fixture.colours(&natural, "hour=15", &camera)) > 0.1);
-    assert!(changed(&fixture.colours(&natural, "error=64", &camera)) > 0.005);
+    assert!(changed(&fixture.colours(&natural, "error=16", &camera)) > 0.005);
     let usual = fixture.colours(&natural, "culling=none", &camera);
     for culling in ["horizon", "hzb", "queries"] {
         assert!(

@@ -139,4 +139,3 @@ export function experimentTools(viewer, { experiments, croppedTerrain, thesisSet
     ),
   };
 }
-

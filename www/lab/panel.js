@@ -32,7 +32,7 @@ export async function mount(viewer) {
     fold('Experiments', experiments.section),
     fold('Studies', studySection(viewer, catalogue.studies)),
     fold('Flights', flightSection(viewer, audit.flightButton)),
-fold('This device', selfCheckSection()),
+    fold('This device', selfCheckSection()),
   );
 }
 

@@ -91,7 +91,12 @@ async function countColours(picture) {
 
 /** Returns the laboratory's section that runs the check and shows its report. */
 export function selfCheckSection() {
-  const report = element('textarea', { readOnly: true, rows: 9, ariaLabel: 'Report', hidden: true });
+  const report = element('textarea', {
+    readOnly: true,
+    rows: 9,
+    ariaLabel: 'Report',
+    hidden: true,
+  });
   report.className = 'report';
   const copy = button('Copy the report', () => navigator.clipboard.writeText(report.value));
   copy.hidden = true;

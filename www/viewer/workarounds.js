@@ -43,7 +43,9 @@ export function mendDeviceLimits() {
   const { requestDevice } = GPUAdapter.prototype;
   GPUAdapter.prototype.requestDevice = function (descriptor) {
     if (descriptor?.label !== 'ridgeline') return requestDevice.call(this, descriptor);
-    const known = Object.entries(descriptor.requiredLimits ?? {}).filter(([name]) => name in this.limits);
+    const known = Object.entries(descriptor.requiredLimits ?? {}).filter(
+      ([name]) => name in this.limits,
+    );
     return requestDevice.call(this, { ...descriptor, requiredLimits: Object.fromEntries(known) });
   };
 }
