@@ -223,3 +223,31 @@ test('axe-core finds no serious fault, on a desktop or a phone, and keys reach e
     assert.deepEqual(astray, []);
   }
 });
+
+test('every link from a card or within the manual leads to a heading that exists', async (t) => {
+  const page = await visit(t, 'terrain=/ramp.asc&look=plain&size=40x30&cam=100,200,300,90,-20');
+  const { count, broken } = await page.evaluate(async () => {
+    const { describe } = await import(new URL('viewer/settings.js', location));
+    const { manualUrl } = await import(new URL('panels/table.js', location));
+    const places = JSON.stringify(describe()).matchAll(/"manual":"([^"]+)"/g);
+    const links = new Set([...places].map(([, place]) => new URL(manualUrl(place), location).href));
+    const count = links.size;
+    const pages = new Map();
+    const broken = [];
+    for (const link of links) {
+      const [address, anchor] = link.split('#');
+      if (!pages.has(address)) {
+        const response = await fetch(address);
+        if (!response.ok) broken.push(address);
+        pages.set(address, new DOMParser().parseFromString(await response.text(), 'text/html'));
+        for (const each of pages.get(address).querySelectorAll('main a:not([href^=http])')) {
+          links.add(new URL(each.getAttribute('href'), address).href);
+        }
+      }
+      if (anchor && !pages.get(address).getElementById(anchor)) broken.push(link);
+    }
+    return { count, broken };
+  });
+  assert.ok(count > 10);
+  assert.deepEqual(broken, []);
+});
