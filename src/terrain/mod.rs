@@ -88,8 +88,8 @@ impl Terrain {
         let placed = self.georeference.as_ref().filter(|it| it.body().is_some());
         let reason = match placed.map(|georeference| georeference.local_pose(pose)) {
             Some(Some(pose)) => return Ok(Some(pose)),
-            Some(None) => "that place is beyond the reach of the terrain's coordinate system",
-            None => "this terrain has no known place on the globe; set crs, or use cam",
+            Some(None) => "is beyond the reach of the terrain's coordinate system",
+            None => "needs a terrain with a known place on the globe; set crs, or use cam",
         };
         let value = settings.get("cam_lonlat").unwrap_or_default();
         Err(SettingsError::Conflict { key: "cam_lonlat", value, reason })

@@ -55,19 +55,23 @@ fn a_selector_reaches_the_same_view_by_steps_as_by_waiting() {
     let position_m = 511.0 * 30.0;
     let camera = camera_over(&resident, position_m, position_m);
 
-    let mut stepping = Selector::new(&streamed, &[]).unwrap();
-    let coarse = triangle_count(&mut stepping, &camera);
-    assert!(!stepping.stream(&camera).unwrap().is_complete());
-    step_until_complete(|| stepping.stream(&camera).unwrap());
+    for settings in [&["lod=gpu-terrain"][..], &[]] {
+        let mut stepping = Selector::new(&streamed, settings).unwrap();
+        let coarse = triangle_count(&mut stepping, &camera);
+        assert!(!stepping.stream(&camera).unwrap().is_complete());
+        step_until_complete(|| stepping.stream(&camera).unwrap());
 
-    let mut waiting = Selector::new(&streamed, &[]).unwrap();
-    waiting.wait_for_tiles(&camera).unwrap();
-    assert!(triangle_count(&mut waiting, &camera) > coarse);
-    assert_eq!(triangle_count(&mut stepping, &camera), triangle_count(&mut waiting, &camera));
+        let mut waiting = Selector::new(&streamed, settings).unwrap();
+        waiting.wait_for_tiles(&camera).unwrap();
+        let complete = triangle_count(&mut waiting, &camera);
+        // The RTIN ladder shows a coarse tile in full while it awaits finer ones, so it may end with fewer.
+        assert!(if settings.is_empty() { complete != coarse } else { complete > coarse });
+        assert_eq!(triangle_count(&mut stepping, &camera), complete);
 
-    let true_m = resident.height_m(position_m, position_m);
-    assert!((waiting.height_m(position_m, position_m) - true_m).abs() < 0.01);
-    assert!((streamed.height_m(position_m, position_m) - true_m).abs() > 0.01);
+        let true_m = resident.height_m(position_m, position_m);
+        assert!((waiting.height_m(position_m, position_m) - true_m).abs() < 0.01);
+        assert!((streamed.height_m(position_m, position_m) - true_m).abs() > 0.01);
+    }
 }
 
 #[test]
