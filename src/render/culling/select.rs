@@ -21,7 +21,7 @@ use crate::render::scene::FrameInput;
 use crate::render::shaders::Shader;
 use crate::render::shaders::constants::SELECT_BATCHES;
 use crate::render::submitted::{FrameReport, PendingResults, ReadFuture};
-use crate::settings::{Cracks, Culling, Settings};
+use crate::settings::{Cracks, Settings};
 use crate::terrain::{Node, NodeLayer, Slab, Terrain};
 use crate::view::PlaneMask;
 use bytemuck::{Pod, Zeroable};
@@ -82,14 +82,6 @@ pub fn create(
     settings: &Settings,
 ) -> Result<Box<dyn GpuSelection>, GpuError> {
     Ok(Box::new(GpuSelector::new(gpu, globals, terrain, settings)?))
-}
-
-/// Returns the base 2 logarithm of the cells along a part's side. Small parts repeat more vertices
-/// and take more instances, which pays only if occlusion culling drops many of them. Otherwise a
-/// part is as large as the smallest patch, which has half a tile's cells.
-fn part_cells_level(settings: &Settings) -> u32 {
-    let depth = if settings.culling == Culling::Hzb { Patch::PART_DEPTH } else { 1 };
-    (tile_level(settings) - depth).max(Patch::PART_CELLS_LEVEL)
 }
 
 /// Where one level of the quadtree starts in the buffers of slabs and errors, and its size in
@@ -169,7 +161,7 @@ impl GpuSelector {
         let mut uniforms = SelectUniforms {
             tile_level,
             top_level: terrain.root(tile_level).level,
-            part_cells_level: part_cells_level(settings),
+            part_cells_level: (tile_level - Patch::PART_DEPTH).max(Patch::PART_CELLS_LEVEL),
             morphs: settings.morph.into(),
             ..SelectUniforms::zeroed()
         };
@@ -246,10 +238,7 @@ impl GpuSelector {
 impl GpuSelection for GpuSelector {
     fn is_compatible(&self, settings: &Settings) -> bool {
         let own = &self.settings;
-        own.tile == settings.tile
-            && own.error == settings.error
-            && own.morph == settings.morph
-            && part_cells_level(own) == part_cells_level(settings)
+        own.tile == settings.tile && own.error == settings.error && own.morph == settings.morph
     }
 
     fn had_room(&self, gpu: &Gpu) -> bool {
