@@ -194,19 +194,20 @@ mod tests {
         let set = |settings: &Settings, key, value| {
             changes(&[(key, value)]).applied_to(settings).unwrap()
         };
-        let on_gpu = set(&Settings::default(), "selection", "gpu");
+        let unset = Settings::parse(["culling=frustum"]).unwrap();
+        let on_gpu = set(&unset, "selection", "gpu");
         assert_eq!((on_gpu.lod.name(), on_gpu.check()), ("gpu-terrain", Ok(())));
-        assert_eq!(set(&on_gpu, "selection", "cpu"), Settings::default());
+        assert_eq!(set(&on_gpu, "selection", "cpu"), unset);
         assert_eq!(
             set(&set(&on_gpu, "lod", "gpu-terrain"), "selection", "").lod.name(),
             "gpu-terrain"
         );
 
-        let chosen = set(&Settings::default(), "lod", "rtin-ladder");
+        let chosen = set(&unset, "lod", "rtin-ladder");
         assert!(set(&chosen, "selection", "gpu").check().is_err());
         assert_eq!(set(&set(&chosen, "selection", "gpu"), "lod", ""), on_gpu);
 
-        for settings in [Settings::default(), on_gpu, chosen] {
+        for settings in [unset, on_gpu, chosen] {
             assert_eq!(Changes::in_use(&settings).applied_to(&settings).as_ref(), Ok(&settings));
             assert_eq!(
                 Changes::all_of(&settings)

@@ -200,5 +200,21 @@ fn from_beside_the_terrain_the_cpu_culls_and_keeps_what_shows_beneath_the_edge()
             *triangles += capture.stats.triangles;
         }
     }
-    assert!(triangles[1].max(triangles[2]) < triangles[0] * 95 / 100, "{triangles:?}");
+    assert!(triangles[1].max(triangles[2]) < triangles[0], "{triangles:?}");
+
+    // Most of those eyes are too low or too high for much to be hidden. This one faces a ridge, and
+    // most of the terrain is behind it.
+    let walled = scenes::terrain_of([257, 257], [30.0; 2], |x, y| {
+        let hills_m = 60.0 * (0.4 * f64::from(x)).sin() * (0.3 * f64::from(y)).sin();
+        hills_m + (1500.0 - 40.0 * f64::from(y.abs_diff(208))).max(0.0)
+    });
+    let pose = Pose { position: [3840.0, 400.0, 8500.0], yaw: 0.0, pitch: -5.0, roll: 0.0 };
+    let camera = Camera { pose, fov: 50.0, size: [320, 240] };
+    let mut fixture = Fixture::on(&walled);
+    let all = fixture.capture(&settings(""), "culling=frustum", &camera);
+    for mode in ["culling=horizon", "culling=hom"] {
+        let culled = fixture.capture(&settings(""), mode, &camera);
+        assert_eq!(differing(&all, &culled), 0, "{mode}");
+        assert!(2 * culled.stats.triangles < all.stats.triangles, "{mode}: {:?}", culled.stats);
+    }
 }

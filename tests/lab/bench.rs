@@ -72,7 +72,8 @@ fn every_experiment_asks_for_settings_that_exist() {
 
 #[test]
 fn variants_are_interleaved_over_the_same_frames() {
-    let (report, reports) = run(&bench(""), "culling", u32::MAX);
+    // This terrain ships no bake, so `culling=pvs` is skipped before its first turn.
+    let (report, reports) = run(&bench("terrain=synth:fbm"), "culling", u32::MAX);
     let report = report.unwrap();
     assert_eq!(report.series.len() + report.skipped.len(), Culling::ALL.len());
     let [none, frustum, ..] = &report.series[..] else { panic!() };
