@@ -14,7 +14,7 @@ const DEFAULT_CELL_M: f64 = 30.0;
 /// A projection whose scale is this near to 1 is taken at its word, so that UTM's 30 m stay 30 m.
 const NOMINAL_SCALE_ERROR: f64 = 0.01;
 /// A grid gets a warning if its cells are anywhere this much larger or smaller than at its middle.
-const MAX_SCALE_SPREAD: f64 = 0.05;
+const MAX_SCALE_SPREAD: f64 = 0.1;
 
 /// The size of a raster's cells, and its place.
 pub struct Placement {
