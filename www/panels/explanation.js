@@ -203,7 +203,7 @@ function changeTable({ key, from, to, before, after }) {
   );
   if (key === 'transport' && figureOf('draw_calls', before) === figureOf('draw_calls', after)) {
     const grids = valueName('lod', 'gpu-terrain');
-    table.append(element('p', {}, `Only regular grids share draw calls: try it with ${grids}.`));
+    table.append(element('p', {}, `These patches share no draw calls: try it with ${grids}.`));
   }
   return table;
 }
