@@ -35,6 +35,8 @@ struct LasHeader<'a> {
     point_count: u64,
     scale: [f64; 3],
     offset: [f64; 3],
+    /// The least and the greatest value of each coordinate.
+    bounds: [[f64; 2]; 3],
     /// The parameters of the compression, if the points are compressed.
     laszip: Option<&'a [u8]>,
     geo_tags: GeoTags,
@@ -55,6 +57,10 @@ impl<'a> LasHeader<'a> {
         fields.skip(20);
         header.scale = [fields.f64()?, fields.f64()?, fields.f64()?];
         header.offset = [fields.f64()?, fields.f64()?, fields.f64()?];
+        for [min, max] in &mut header.bounds {
+            *max = fields.f64()?;
+            *min = fields.f64()?;
+        }
         header.read_records(file.at(header_bytes), record_count, 2)?;
 
         let is_version_4 = file.at(25).unsigned(1)? >= 4 && header_bytes >= 375;
@@ -122,6 +128,16 @@ impl<'a> LasHeader<'a> {
         })
     }
 
+    /// Returns whether a point lies far outside the header's bounds. LAZ has no checksum, so this is
+    /// how damage shows. Some writers leave the bounds empty, or a little out of date.
+    fn is_astray(&self, record: &[u8]) -> bool {
+        let is_outside = |(value, [min, max]): (f64, [f64; 2])| {
+            let margin = (max - min).max(100.0);
+            min < max && (value < min - margin || value > max + margin)
+        };
+        self.position(record).into_iter().zip(self.bounds).any(is_outside)
+    }
+
     /// Returns a decompressor at the first point. The table of chunks ends the compressed points,
     /// so checking it finds a cut file at once.
     fn decompressor(
@@ -172,8 +188,14 @@ impl<'a> LasHeader<'a> {
             let records = match &mut decompressor {
                 Some(decompressor) => {
                     buffer.resize(length as usize, 0);
-                    let failed = |_| damaged("its compressed points are corrupt or cut short");
-                    decompressor.decompress_many(&mut buffer).map_err(failed)?;
+                    let failed = || damaged("its compressed points are corrupt or cut short");
+                    // Decoding stops at the first bad point, since all after it are noise.
+                    for record in buffer.chunks_exact_mut(self.record_bytes as usize) {
+                        decompressor.decompress_one(record).map_err(|_| failed())?;
+                        if self.is_astray(record) {
+                            return Err(failed());
+                        }
+                    }
                     &buffer
                 }
                 None => stored.take(length)?,

@@ -154,6 +154,9 @@ fn mutated_files_give_a_message_or_a_sound_terrain() {
     for (seed, files) in samples().into_iter().enumerate() {
         let mutations = prop::collection::vec(any_mutation(), 1..4);
         let settings = select(&["", "", "crop=1,1,17,17", "smooth=on"][..]);
+        // Gridding takes far longer than reading a grid.
+        let is_gridded = files[0].name.starts_with("contours") || files[0].name.ends_with(".las");
+        let rounds = if is_gridded { rounds / 8 } else { rounds };
         check(&files[0].name, rounds, seed, (mutations, settings), |(mutations, settings)| {
             let mut mutated = files.clone();
             for mutation in mutations {

@@ -29,6 +29,7 @@ pub fn las(name: &str, points: &[([f64; 3], u8)]) -> File {
     put(105, &[20, 0]);
     put(107, &(points.len() as u32).to_le_bytes());
     put(131, &0.001f64.to_le_bytes().repeat(3));
+    put(179, &[1000.0, -1000.0].map(f64::to_le_bytes).concat().repeat(3));
     match laszip {
         Some(laszip) => {
             let mut out = std::io::Cursor::new(&mut bytes);
@@ -82,6 +83,14 @@ fn scattered_points_give_their_plane_and_leave_the_outside_void() {
         assert!((0.71..0.78).contains(&covered), "{covered}");
         assert!(assumed(&loaded, "cell").is_some());
     }
+}
+
+#[test]
+fn damage_to_compressed_points_is_refused() {
+    let mut damaged = las("a.laz", &cloud(3000));
+    assert_refused(vec![file("a.laz", &damaged.bytes[..5000])], "", "truncated");
+    damaged.bytes[5000] ^= 0xff;
+    assert_refused(vec![damaged], "", "corrupt");
 }
 
 #[test]
