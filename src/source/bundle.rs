@@ -62,6 +62,13 @@ pub struct TerrainCandidate {
     pub format: FileFormat,
 }
 
+impl TerrainCandidate {
+    /// Returns whether the file may be a picture, and not only a grid of numbers.
+    pub fn is_picture(self, bundle: &Bundle) -> bool {
+        self.format.is_picture(&bundle.files[self.index].bytes)
+    }
+}
+
 /// Returns whether a file's name is that of a sidecar.
 pub fn is_sidecar(name: &str) -> bool {
     [

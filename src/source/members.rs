@@ -45,7 +45,7 @@ pub(super) fn read_terrain(
     };
 
     let is_other = |candidate: &&TerrainCandidate| {
-        !terrain.files.contains(&candidate.index) && !bundle.is_picture(candidate.index, settings)
+        !terrain.files.contains(&candidate.index) && !candidate.is_picture(bundle)
     };
     let others: Vec<String> =
         all.iter().filter(is_other).map(|it| bundle.member_name(it.index)).collect();
@@ -93,9 +93,7 @@ fn best_by_name(
 
     // Judging a picture means decoding it, which is needless if there is any other grid.
     let kind = |candidate: &TerrainCandidate| LayerKind::of(bundle.name(candidate.index));
-    let is_grid = |it: &TerrainCandidate| {
-        !bundle.is_picture(it.index, settings) && kind(it) > LayerKind::Derived
-    };
+    let is_grid = |it: &TerrainCandidate| !it.is_picture(bundle) && kind(it) > LayerKind::Derived;
     if candidates.iter().any(is_grid) {
         candidates.retain(is_grid);
     }
