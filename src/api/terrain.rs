@@ -160,7 +160,6 @@ impl Terrain {
     }
 
     /// Returns the `[x, z]` of a longitude and latitude, which may be outside the terrain.
-    #[expect(clippy::wrong_self_convention, reason = "it is the reverse of to_lonlat")]
     pub fn from_lonlat(&self, position: LonLat) -> Option<[f64; 2]> {
         self.0.georeference()?.local(position)
     }

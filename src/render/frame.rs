@@ -155,6 +155,7 @@ impl FrameEncoder<'_> {
     }
 
     /// Returns the size of all the buffers and the texture that the patches' vertices are read from.
+    #[allow(clippy::mutable_key_type, reason = "a buffer is hashed by its identity")]
     fn held_bytes(&self) -> u64 {
         let batches = &self.plan.batches.batches;
         let mut buffers = HashSet::new();

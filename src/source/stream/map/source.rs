@@ -21,7 +21,7 @@ const MAX_MISSING: usize = 1 << 14;
 /// Where the tiles' bytes are.
 enum MapTileStore {
     Template(TileTemplate),
-    Archive(PmtilesArchive),
+    Archive(Box<PmtilesArchive>),
 }
 
 /// An open set of map tiles, of heights or of imagery. It returns them undecoded, and keeps none.
@@ -45,7 +45,7 @@ impl MapTileSource {
             Some(MapTileAddress::Pmtiles) => {
                 let file = RangedFile::open(fetch, address).await?;
                 let (archive, metadata) = PmtilesArchive::open(file).await?;
-                (MapTileStore::Archive(archive), metadata)
+                (MapTileStore::Archive(Box::new(archive)), metadata)
             }
             Some(MapTileAddress::TileJson) => {
                 let request = FetchRequest::whole(address, MAX_TILE_BYTES);
