@@ -39,8 +39,11 @@ impl ErrorMetric {
         let half = camera.half_extent();
         let middle = DVec2::new(right.y, up.y).abs();
         let spread = half * forward.y.abs();
-        let max_gain = (middle + spread).length().max(MIN_GAIN);
-        let min_gain = (middle - spread).max(DVec2::ZERO).length().max(MIN_GAIN);
+        // Looking up there is little to save, and baked visibility relies on ground above the eye
+        // having no more error than a gain of 1 allows. A level view has that gain everywhere.
+        let floor = if forward.y > 0.0 { 1.0 } else { MIN_GAIN };
+        let max_gain = (middle + spread).length().max(floor);
+        let min_gain = (middle - spread).max(DVec2::ZERO).length().max(floor);
         let error_per_m = error_px / camera.focal_px();
         let gain_margin = error_per_m * forward.y.abs();
         Self {

@@ -39,8 +39,8 @@ fn a_step_of_the_allowed_height_keeps_within_the_error_and_spends_it() {
         };
         let worst_px = moved_px(1.0).max(moved_px(-1.0));
         assert!(worst_px <= 1.001 * error_px, "{case}: {worst_px}");
-        // Only ground that is nearly straight below or above is given less than it could have.
-        let is_steep = point.y.abs() > 800.0;
-        assert!(is_steep || worst_px >= 0.99 * error_px, "{case}: {worst_px}");
+        // Only a view upward, or ground nearly straight below, is given less than it could have.
+        let is_limited = pose.pitch > 0.0 || point.y.abs() > 800.0;
+        assert!(is_limited || worst_px >= 0.99 * error_px, "{case}: {worst_px}");
     }
 }
