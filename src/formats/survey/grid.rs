@@ -67,9 +67,9 @@ impl SurveyFrame {
     /// Moves a vertex from the file's coordinates into this frame. It is rounded to a micrometre,
     /// so that vertices which were meant to coincide do.
     pub fn localise(&self, vertex: &mut SurveyPoint) {
-        for axis in 0..2 {
-            let metres = (vertex[axis] - self.origin[axis]) * self.unit_m[axis];
-            vertex[axis] = (metres * 1e6 + 0.5) as u64 as f64 / 1e6;
+        for (axis, coordinate) in vertex[..2].iter_mut().enumerate() {
+            let metres = (*coordinate - self.origin[axis]) * self.unit_m[axis];
+            *coordinate = (metres * 1e6 + 0.5) as u64 as f64 / 1e6;
         }
     }
 
