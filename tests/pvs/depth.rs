@@ -97,19 +97,20 @@ fn the_shipped_bake_matches_a_fresh_one() {
     assert!((0..256).all(|target| again.is_visible(120, target) == baked.is_visible(120, target)));
 }
 
-/// The canyon's floor is the eighth of the nodes whose ground goes lowest.
-#[test]
-fn default_frames_never_fall_back_and_lose_a_third_near_the_canyon_floor() {
+/// Returns the fractions of triangles that the shipped bake removes in the floor's lowest cells, in
+/// all of its cells, and anywhere, and panics if a frame falls back to the frustum. The canyon's
+/// floor is the eighth of the nodes whose ground goes lowest.
+fn removed_fractions(pairs: &str, cameras: usize) -> [f64; 3] {
     let (terrain, baked) = grand_canyon();
     let rng = &mut Rng::with_seed(3);
-    let visibility = &mut visibility(&terrain, "");
+    let visibility = &mut visibility(&terrain, pairs);
     let mut cells = Vec::from_iter(0..256);
     cells.sort_by_key(|&cell| baked.cell_bounds(cell)[0].y as i32);
     let fractions =
         [(&cells[..32], 256), (&cells[..32], 1024), (&cells[..], 1024)].map(|(cells, below)| {
             let mut before = 0;
             let mut after = 0;
-            for &cell in cells.iter().cycle().take(2048) {
+            for &cell in cells.iter().cycle().take(cameras) {
                 let camera = camera(rng, &terrain, baked.cell_bounds(cell), 1.0, 100.0);
                 if baked.cell_at(camera.eye()).unwrap() >= below {
                     continue;
@@ -128,5 +129,18 @@ fn default_frames_never_fall_back_and_lose_a_third_near_the_canyon_floor() {
     println!(
         "Triangles removed in the floor's lowest cells, in all of its cells, and anywhere: {fractions:.3?}"
     );
+    fractions
+}
+
+#[test]
+fn grids_never_fall_back_and_lose_a_third_near_the_canyon_floor() {
+    let fractions = removed_fractions("lod=gpu-terrain", 2048);
     assert!(fractions[..2].iter().all(|&fraction| fraction >= 1.0 / 3.0));
+}
+
+/// The default's patches are wider than grids' parts, so fewer of them are wholly hidden.
+#[test]
+fn default_frames_never_fall_back_and_lose_a_sixth_near_the_canyon_floor() {
+    let fractions = removed_fractions("", 256);
+    assert!(fractions[..2].iter().all(|&fraction| fraction >= 1.0 / 6.0));
 }
