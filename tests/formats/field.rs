@@ -95,3 +95,26 @@ fn mount_wilson_is_within_a_fifth_of_its_contour_interval() {
         assert!(error < 10.0 && samples.len() > loaded.heights.samples().len() * 95 / 100);
     }
 }
+
+#[cfg(feature = "cli")]
+#[test]
+fn folders_of_tiles_pack_to_their_entries() {
+    let Some(folder) = data_folder("field") else { return };
+    let out = Path::new(env!("CARGO_TARGET_TMPDIR")).join("field-tiles.tif");
+    for (name, expected) in entries(&folder).iter().filter(|(name, _)| name.starts_with("pack-")) {
+        let tiles = folder.join(name).read_dir().unwrap().map(|entry| entry.unwrap().path());
+        let mut pack = std::process::Command::new(env!("CARGO_BIN_EXE_ridgeline"));
+        let output = pack.arg("pack").args(tiles).arg("--out").arg(&out).output().unwrap();
+        assert!(output.status.success(), "{name}: {output:?}");
+        let packed = load(&out, &[]);
+        let mut expected = expected.clone();
+        // GDAL repeats the samples of the coarser tile. They are interpolated here, which fills
+        // the deepest pit a little.
+        if name == "pack-bands-a/" {
+            let lift = packed.info.summary.min_m - expected["min_m"].as_f64().unwrap();
+            assert!((0.0..1.0).contains(&lift), "{lift}");
+            expected["min_m"] = packed.info.summary.min_m.into();
+        }
+        check(name, &packed, &expected);
+    }
+}
