@@ -34,7 +34,8 @@ const server = await h.serve({
     h.sendRange(request, response, canyon);
   },
   '/page.tif': (_, response) => response.end('<!DOCTYPE html><title>Sign in</title>'),
-  '/stalls.tif': (_, response) =>
+  // Not a TIFF, whose header would be asked for first, so that it is the download that stalls.
+  '/stalls.asc': (_, response) =>
     response.writeHead(200, { 'content-length': 4000 }).write(canyon.subarray(0, 1000)),
   '/grid.bil': (_, response) => response.end(Buffer.from(Int16Array.of(1, 2, 3, 4, 5, 6).buffer)),
   '/grid.hdr': (_, response) => response.end('BYTEORDER I\nNROWS 2\nNCOLS 3\nNBITS 16\n'),
@@ -199,7 +200,7 @@ test('a load shows its progress, leaves the page alive, and can be cancelled', a
   const page = await open(t);
   const slow = { terrain: 'synth:fault', samples: 4097, faults: 20000 };
   for (const [changes, fraction] of [
-    [{ terrain: '/stalls.tif' }, /^0.25$/],
+    [{ terrain: '/stalls.asc' }, /^0.25$/],
     [slow, /^0/],
   ]) {
     const refused = assert.rejects(h.set(page, changes), /AbortError/);
@@ -215,7 +216,7 @@ test('a load shows its progress, leaves the page alive, and can be cancelled', a
   await page.evaluate(async () => {
     const viewer = window.ridgeline;
     const changes = [
-      { terrain: '/stalls.tif' },
+      { terrain: '/stalls.asc' },
       { terrain: 'synth:fbm', fov: 50 },
       { samples: 65 },
       { fov: 40 },
