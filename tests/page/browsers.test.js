@@ -141,14 +141,16 @@ async function selfCheckInFirefox(t, preferences) {
   const program = process.env.FIREFOX ?? execSync(find, { encoding: 'utf8' }).trim();
   const report = new Promise((resolve) => (receiveReport = resolve));
   const address = `${server.origin}/self-check.html`;
-  const firefox = spawn(program, ['--headless', '--no-remote', '--profile', profile, address], {
-    stdio: 'ignore',
-  });
+  const command = [program, '--no-remote', '--profile', profile, address];
+  // On Linux, headless Firefox has no WebGL, so it gets a virtual display.
+  const [first, ...rest] =
+    process.platform === 'linux' ? ['xvfb-run', '-a', ...command] : [...command, '--headless'];
+  const firefox = spawn(first, rest, { stdio: 'ignore', detached: true });
   const exited = once(firefox, 'exit');
   t.after(async () => {
-    firefox.kill();
+    if (firefox.exitCode === null) process.kill(-firefox.pid);
     await exited;
-    await rm(profile, { recursive: true, force: true, maxRetries: 5 });
+    await rm(profile, { recursive: true, force: true, maxRetries: 20 });
   });
   return Promise.race([report, exited.then(() => ({ text: 'Firefox ended early' }))]);
 }
