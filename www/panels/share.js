@@ -10,13 +10,11 @@ import { notify } from './messages.js';
 const CONFIRMATION_MS = 4000;
 
 /** @param {Viewer} viewer */
-export const mount = (viewer) => ({
-  savePicture: () => viewer.picture().then((png) => download('ridgeline.png', png), reported),
-  copyLink: () => copyLink(viewer),
-});
+export const savePicture = (viewer) =>
+  viewer.picture().then((png) => download('ridgeline.png', png), reported);
 
 /** @param {Viewer} viewer */
-async function copyLink(viewer) {
+export async function copyLink(viewer) {
   const settings = viewer.givenSettings();
   const link = addressOf({ ...settings, cam: viewer.pose() });
   const file = Object.values(settings).find((value) => value.startsWith(LOCAL));

@@ -2,7 +2,8 @@
 
 import { find, reported } from './dom.js';
 import { menu } from './fields.js';
-import { followSettings, lazyPanel } from './lazy.js';
+import { followSettings } from './lazy.js';
+import { copyLink, savePicture } from './share.js';
 import { rowOf } from './table.js';
 
 /** @import { Settings } from '../viewer/settings.js' */
@@ -50,11 +51,8 @@ export function mountTools(viewer) {
   map.onclick = () => set({ map: viewer.settings().map !== 'on' });
   compare.onclick = () =>
     set({ compare: viewer.settings().compare ? '' : firstComparison(viewer) });
-  const share = lazyPanel(viewer, () => import('./share.js'));
-  find('#save').onclick = async () => (await share())?.savePicture();
-  find('#copy-link').onclick = async () => (await share())?.copyLink();
-  // Safari copies only within the click itself, so the module is fetched ahead of that.
-  find('#copy-link').onpointerenter = share;
+  find('#save').onclick = () => savePicture(viewer);
+  find('#copy-link').onclick = () => copyLink(viewer);
 
   viewer.on('terrain', () => (flight.disabled = false));
   followSettings(viewer, (settings) => {
