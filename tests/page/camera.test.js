@@ -107,7 +107,7 @@ test('mouse and keyboard steer, faster with height, and never into the ground', 
 test('the ground stays under the pointer, and each camera moves in its own way', async (t) => {
   const page = await onRamp(t, '100,400,300,90,-50');
   const under = (clientX, clientY) =>
-    page.evaluate((pointer) => window.ridgeline.placeAt(pointer), { clientX, clientY });
+    page.evaluate((pointer) => window.ridgeline.pick(pointer).position, { clientX, clientY });
   const apart = (one, other) => Math.hypot(...[0, 1, 2].map((axis) => one[axis] - other[axis]));
   const drag = async (from, to, button) => {
     await page.mouse.move(...from);

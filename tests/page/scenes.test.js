@@ -31,6 +31,8 @@ test('objects come without a reload, and each way of culling them keeps the pict
   await assert.rejects(h.set(page, { objects: 500001 }), /from 0 to 500000/);
 
   await h.set(page, {
+    // How many objects are culled, and so marked, depends a little on the drawn ground.
+    lod: 'gpu-terrain',
     object_culling: 'grid',
     culling: '',
     freeze: '1350,700,17650,85,-6',
@@ -104,7 +106,7 @@ test('the bakes work at once, say when they do not serve, and explain themselves
   await page.getByRole('combobox', { name: 'Culling', exact: true }).selectOption('pvs');
   await page.locator('#explanation .changes').waitFor();
   await page.keyboard.press('Escape');
-  const ground_m = await page.evaluate(() => window.ridgeline.groundM(16000, 16000));
+  const ground_m = await page.evaluate(() => window.ridgeline.heightAt(16000, 16000));
   await h.set(page, { cam: [16000, ground_m + 20, 16000, 200, -3] });
   const [baked, seen] = [await h.frame(page), await h.picture(page)];
   assert.equal(baked.notes, undefined);
