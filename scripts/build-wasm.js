@@ -7,10 +7,13 @@ import { execFile, spawnSync } from 'node:child_process';
 import { link, mkdir, rm, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { promisify } from 'node:util';
+import { shortenImports } from './shorten-imports.js';
 
 const MODULES = ['viewer', 'studio', 'worker', 'webgl'];
 const TARGET = 'wasm32-unknown-unknown';
-/** What rustc uses beyond the first version of wasm. A stripped module no longer says so itself. */
+/** The first picture waits for the `viewer` module, so that one is optimised for size. */
+const FOR_SIZE = ['--config', 'profile.web.package.ridgeline.opt-level="s"'];
+/** What rustc uses beyond the first version of wasm. */
 const WASM_FEATURES = [
   'bulk-memory',
   'multivalue',
@@ -21,27 +24,29 @@ const WASM_FEATURES = [
   'simd',
 ];
 
+const isRelease = process.env.TRUNK_PROFILE === 'release';
 const run = promisify(execFile);
 const folder = join(process.env.TRUNK_STAGING_DIR, 'wasm');
 
 /**
- * Builds some of the crate's programs, and returns the folder that has them.
+ * Builds one of the crate's programs, and returns its path.
  * @param {string} profile
  * @param {string} feature
- * @param {string[]} programs
+ * @param {string} program
+ * @param {string[]} [options] More arguments for cargo.
  */
-function cargoBuild(profile, feature, programs) {
+function cargoBuild(profile, feature, program, options = []) {
   const { status } = spawnSync(
     'cargo',
     [
       ...['build', '--locked', '--target', TARGET, '--profile', profile],
       ...['--no-default-features', '--features', feature],
-      ...programs.flatMap((name) => ['--bin', name]),
+      ...['--bin', program, ...options],
     ],
     { stdio: 'inherit' },
   );
   if (status !== 0) process.exit(1);
-  return join(process.env.CARGO_TARGET_DIR ?? 'target', TARGET, profile);
+  return join(process.env.CARGO_TARGET_DIR ?? 'target', TARGET, profile, `${program}.wasm`);
 }
 
 /**
@@ -50,7 +55,17 @@ function cargoBuild(profile, feature, programs) {
  * @param {string} name
  */
 async function bindgen(program, name) {
-  await run('wasm-bindgen', ['--target', 'web', '--out-dir', folder, '--out-name', name, program]);
+  const stripped = isRelease ? ['--remove-name-section', '--remove-producers-section'] : [];
+  await run('wasm-bindgen', [
+    '--target',
+    'web',
+    ...stripped,
+    '--out-dir',
+    folder,
+    '--out-name',
+    name,
+    program,
+  ]);
   await rm(join(folder, `${name}_bg.wasm.d.ts`));
 }
 
@@ -58,22 +73,22 @@ async function bindgen(program, name) {
 async function optimise(name) {
   const path = join(folder, `${name}_bg.wasm`);
   const features = WASM_FEATURES.map((feature) => `--enable-${feature}`);
-  await run('node', ['node_modules/binaryen/bin/wasm-opt', '-O2', ...features, path, '-o', path]);
+  const level = name === 'viewer' ? '-Oz' : '-O1';
+  await run('node', ['node_modules/binaryen/bin/wasm-opt', level, ...features, path, '-o', path]);
+  await shortenImports(path, join(folder, `${name}.js`));
 }
 
 async function buildForRelease() {
-  const onWebgpu = ['viewer', 'studio'];
-  const built = cargoBuild('web', 'web', onWebgpu);
-  await Promise.all(onWebgpu.map((name) => bindgen(join(built, `${name}.wasm`), name)));
+  await bindgen(cargoBuild('web', 'web', 'viewer', FOR_SIZE), 'viewer');
+  await bindgen(cargoBuild('web', 'web', 'studio'), 'studio');
   // The projection library stays in any module that depends on it, and only the worker calls it.
-  await bindgen(join(cargoBuild('web', 'web,projections', ['worker']), 'worker.wasm'), 'worker');
-  await bindgen(join(cargoBuild('web', 'webgl', ['studio']), 'studio.wasm'), 'webgl');
+  await bindgen(cargoBuild('web', 'web,projections', 'worker'), 'worker');
+  await bindgen(cargoBuild('web', 'webgl', 'studio'), 'webgl');
   await Promise.all(MODULES.map(optimise));
 }
 
 async function buildQuickly() {
-  const built = cargoBuild('web-dev', 'webgl,projections', ['development']);
-  await bindgen(join(built, 'development.wasm'), 'development');
+  await bindgen(cargoBuild('web-dev', 'webgl,projections', 'development'), 'development');
   const alias = "export * from './development.js';\nexport { default } from './development.js';\n";
   for (const name of MODULES) {
     await writeFile(join(folder, `${name}.js`), alias);
@@ -83,4 +98,4 @@ async function buildQuickly() {
 }
 
 await mkdir(folder, { recursive: true });
-await (process.env.TRUNK_PROFILE === 'release' ? buildForRelease() : buildQuickly());
+await (isRelease ? buildForRelease() : buildQuickly());

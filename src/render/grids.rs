@@ -7,6 +7,7 @@ use super::scene::PassOutput;
 use crate::lod::{GridBlend, GridPattern, PatchGrid};
 use crate::settings::{Primitive, Settings};
 use crate::terrain::MipPair;
+use std::collections::BinaryHeap;
 use std::collections::HashMap;
 use std::mem::{Discriminant, discriminant};
 use wgpu::{BufferUsages, VertexStepMode, vertex_attr_array};
@@ -83,8 +84,8 @@ impl PatternCache {
 /// Returns the triangles' edges as a line list, each edge once.
 fn unique_edges(triangles: &[[u16; 3]]) -> Vec<u16> {
     let pairs = triangles.iter().flat_map(|&[a, b, c]| [[a, b], [b, c], [c, a]]);
-    let mut pairs: Vec<_> = pairs.map(|[a, b]| [a.min(b), a.max(b)]).collect();
-    pairs.sort_unstable();
+    let pairs: BinaryHeap<_> = pairs.map(|[a, b]| [a.min(b), a.max(b)]).collect();
+    let mut pairs = pairs.into_sorted_vec();
     pairs.dedup();
     pairs.into_flattened()
 }

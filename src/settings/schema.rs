@@ -1,7 +1,7 @@
 //! The macro that turns the table of settings into a struct and its methods.
 
 use super::SettingsError;
-use super::codec::{Named, ValueCodec};
+use super::codec::{Control, Named, ValueCard, ValueCodec};
 use super::description::{Label, SettingDescription, SettingGroup, applies_to};
 
 /// The part of a row of the table that does not depend on the type of its value.
@@ -11,9 +11,10 @@ pub struct TableRow {
     pub default: &'static str,
     pub help: &'static str,
     pub label: Label,
+    pub describe_values: fn() -> ValueDescription,
 }
 
-// The next three functions are not inlined, since a copy for each row would swell the wasm modules.
+// The functions below are not inlined, since a copy for each row would swell the wasm modules.
 
 /// Parses the value of `key`, or returns an error that lists the valid values.
 #[inline(never)]
@@ -22,9 +23,12 @@ pub fn read<T>(
     codec: &dyn ValueCodec<T>,
     text: &str,
 ) -> Result<T, SettingsError> {
-    let bad_value =
-        || SettingsError::BadValue { key, value: text.into(), expected: codec.expected() };
-    codec.read(text).ok_or_else(bad_value)
+    codec.read(text).ok_or_else(|| bad_value(key, text, codec.expected()))
+}
+
+#[inline(never)]
+fn bad_value(key: &'static str, text: &str, expected: String) -> SettingsError {
+    SettingsError::BadValue { key, value: text.into(), expected }
 }
 
 #[inline(never)]
@@ -32,19 +36,38 @@ pub fn write<T>(codec: &dyn ValueCodec<T>, value: &T) -> String {
     codec.write(value)
 }
 
+/// What a codec says about the values that it takes, whatever their type.
+pub struct ValueDescription {
+    control: Control,
+    cards: Vec<ValueCard>,
+    expected: String,
+    typescript: Option<&'static str>,
+}
+
 #[inline(never)]
-pub fn describe_row<T>(row: TableRow, codec: &dyn ValueCodec<T>) -> SettingDescription {
+pub fn describe_values<T>(codec: &dyn ValueCodec<T>) -> ValueDescription {
+    ValueDescription {
+        control: codec.control(),
+        cards: codec.cards(),
+        expected: codec.expected(),
+        typescript: codec.typescript(),
+    }
+}
+
+#[inline(never)]
+pub fn describe_row(row: &TableRow) -> SettingDescription {
+    let ValueDescription { control, cards, expected, typescript } = (row.describe_values)();
     SettingDescription {
         key: row.key,
         group: row.group,
         default: row.default,
         help: row.help.trim_ascii(),
         label: row.label,
-        control: codec.control(),
-        cards: codec.cards(),
-        expected: codec.expected(),
+        control,
+        cards,
+        expected,
         applies_to: applies_to(row.key, row.group).iter().map(|method| method.name()).collect(),
-        typescript: codec.typescript(),
+        typescript,
     }
 }
 
@@ -116,16 +139,15 @@ macro_rules! settings {
 
             /// Returns a description of every row of the table.
             pub fn describe() -> Vec<SettingDescription> {
-                vec![$(describe_row::<$type>(
-                    TableRow {
-                        key: stringify!($key),
-                        group: SettingGroup::$group,
-                        default: $default,
-                        help: $help,
-                        label: $label,
-                    },
-                    &$codec,
-                )),+]
+                const ROWS: &[TableRow] = &[$(TableRow {
+                    key: stringify!($key),
+                    group: SettingGroup::$group,
+                    default: $default,
+                    help: $help,
+                    label: $label,
+                    describe_values: || describe_values::<$type>(&$codec),
+                }),+];
+                ROWS.iter().map(describe_row).collect()
             }
         }
     };

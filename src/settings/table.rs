@@ -6,7 +6,7 @@ use super::choices::*;
 use super::codec::{FreeText, IntegerRange, NumberRange, OneOf, Optional, Switch, choice};
 use super::conditions::*;
 use super::description::{SettingDescription, SettingGroup, label};
-use super::schema::{TableRow, describe_row, read, settings, write};
+use super::schema::{TableRow, describe_row, describe_values, read, settings, write};
 use super::values::*;
 use std::sync::LazyLock;
 

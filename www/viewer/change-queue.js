@@ -230,7 +230,10 @@ export class ChangeQueue {
   async #commitTerrain(load, terrain) {
     const { signal } = load.abort;
     for (let isCommitted = false; !isCommitted;) {
-      const attachments = await this.#fetchFor(load, this.#plan(load));
+      const plan = this.#plan(load);
+      // Only now is it known whether the terrain is streamed, which takes the full module.
+      plan.needsFullModule ||= Boolean(terrain.tileLoader) && this.#host.isLean;
+      const attachments = await this.#fetchFor(load, plan);
       signal.throwIfAborted();
       isCommitted = await this.#host.commitTerrain(load.changes, attachments, terrain, signal);
     }

@@ -91,6 +91,10 @@ export class SessionHost {
     return openCanvas(this.#moduleName, canvas, this.#report);
   }
 
+  get isLean() {
+    return this.#moduleName === 'viewer';
+  }
+
   get isWebgl() {
     return this.#moduleName === 'webgl';
   }
@@ -144,7 +148,7 @@ export class SessionHost {
   /** Moves to the full module, unless the session is in one already. */
   async upgrade() {
     await this.rebuilding;
-    while (this.#moduleName === 'viewer') {
+    while (this.isLean) {
       await startModule('studio');
       await (this.rebuilding ?? this.#rebuild(() => this.#moveTo('studio')));
     }

@@ -5,4 +5,5 @@ mod cpu_frame;
 mod flights;
 mod laboratory;
 mod pick;
+mod streaming;
 mod timing;

@@ -61,14 +61,6 @@ impl CanvasSession {
         self.session.prepare()
     }
 
-    /// Takes a brief step of streaming for a picture of this size, and returns each side's status.
-    pub fn stream(&mut self, width: u32, height: u32) -> Result<JsValue, JsError> {
-        let camera = self.session.camera([width, height])?;
-        let statuses: Vec<_> =
-            self.session.each_engine().map(|engine| engine.stream(&camera)).collect();
-        to_js(&statuses)
-    }
-
     /// Whether the next frame would differ from the last, with no input and no change of settings.
     #[wasm_bindgen(js_name = isChanging)]
     pub fn is_changing(&mut self) -> bool {
