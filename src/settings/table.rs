@@ -52,7 +52,7 @@ settings! {
     scene: String = "terrain", SceneText, Terrain,
         label("Scene"), always;
     /// The heights to draw.
-    terrain: String = "san-gabriel", FreeText("san-gabriel, los-angeles, grand-canyon, synth:METHOD, a URL or a path"), Terrain,
+    terrain: String = "san-gabriel", FreeText("san-gabriel, los-angeles, grand-canyon, earth, synth:METHOD, a URL or a path"), Terrain,
         label("Terrain"), on_terrain;
     /// Keeps a rectangle of the terrain's samples.
     crop: Option<Crop> = "", Optional(CropText), Terrain,
@@ -77,13 +77,13 @@ settings! {
     compress: Option<f64> = "", Optional(NumberRange(0.001, 1000.0)), Streaming,
         label("Compress to within").unit("m"), on_terrain;
 
-    /// With a {z}/{x}/{y} address: the longitude and latitude of the terrain's middle.
+    /// With map tiles or earth: the longitude and latitude of the terrain's middle.
     center: [f64; 2] = "7.66,45.98", LonLatText, Tiles,
         label("Centre").unit("°"), on_map_tiles;
-    /// With a {z}/{x}/{y} address: the zoom of the finest tiles to use.
+    /// With map tiles or earth: the zoom of the finest tiles to use.
     zoom: u32 = "12", IntegerRange(0, 22), Tiles,
         label("Finest zoom level").slider(0.0, 22.0), on_map_tiles;
-    /// With a {z}/{x}/{y} address: the credit that the tiles' makers ask for.
+    /// With map tiles or earth: the credit that the tiles' makers ask for.
     attribution: Option<String> = "", Optional(FreeText("any text")), Tiles,
         label("Credit"), on_map_tiles;
 

@@ -28,7 +28,7 @@ export interface SettingValues {
   scene?: 'terrain' | 'spheres' | 'town' | 'rooms' | 'cycle' | 'pierce' | 'glass' | (string & {}) | Reset;
   /**
    * The heights to draw.
-   * It takes san-gabriel, los-angeles, grand-canyon, synth:METHOD, a URL or a path.
+   * It takes san-gabriel, los-angeles, grand-canyon, earth, synth:METHOD, a URL or a path.
    * @default 'san-gabriel'
    */
   terrain?: 'san-gabriel' | 'los-angeles' | 'grand-canyon' | 'synth:fault' | 'synth:circles' | 'synth:midpoint' | 'synth:particles' | 'synth:fbm' | 'synth:multifractal' | (string & {}) | Reset;
@@ -70,19 +70,19 @@ export interface SettingValues {
    */
   compress?: number | `${number}` | Reset;
   /**
-   * With a {z}/{x}/{y} address: the longitude and latitude of the terrain's middle.
+   * With map tiles or earth: the longitude and latitude of the terrain's middle.
    * It takes longitude,latitude in degrees, with the latitude from -85 to 85.
    * @default '7.66,45.98'
    */
   center?: readonly number[] | string | Reset;
   /**
-   * With a {z}/{x}/{y} address: the zoom of the finest tiles to use.
+   * With map tiles or earth: the zoom of the finest tiles to use.
    * It takes a whole number from 0 to 22.
    * @default '12'
    */
   zoom?: number | `${number}` | Reset;
   /**
-   * With a {z}/{x}/{y} address: the credit that the tiles' makers ask for.
+   * With map tiles or earth: the credit that the tiles' makers ask for.
    * It takes any text.
    */
   attribution?: string | Reset;
