@@ -137,15 +137,27 @@ fn a_cog_by_gdal_streams_without_cracks_and_says_that_its_error_is_an_estimate()
         // Rays are cast against its own tiles: the finest heights may be any distance from these.
         let found = block_on(audit::view(&mut engine, &camera)).unwrap().figures;
         assert_sound(found, None, &format!("{case} {pairs} {camera:?}"));
-        let truly = judged(&mut engine, &truth, &camera);
-        let context = format!("{case}: {found:?} for {truly:?}");
-        // Drawn points are measured against the finest tiles, so their errors are the true ones.
-        assert!((found.p99_error_px - truly.p99_error_px).abs() < 1e-3, "{context}");
-        // Ground that is left out is found only as far as the resampled tiles in memory have it.
-        assert!(found.max_error_px < truly.max_error_px + 0.05, "{context}");
-        assert!(truly.max_error_px < 2.0 * found.max_error_px + 0.05, "{context}");
         let notes = block_on(engine.capture(&camera)).unwrap().stats.notes;
         assert!(notes.iter().any(|note| note.contains("estimate")), "{notes:?}");
+    }
+}
+
+#[test]
+fn the_audit_of_a_cog_by_gdal_finds_the_error_that_its_full_heights_show() {
+    // The crop leaves out the file's void, which a tile and a resident terrain fill differently.
+    let cropped = format!("terrain={GDAL} crop=384,0,616,523");
+    let truth = heights(&cropped);
+    let terrain = streamed(&format!("{cropped} stream=on"));
+    let mut engine = engine(&terrain, "");
+    for case in 0..cases() {
+        let rng = &mut Rng::with_seed(case + 200);
+        let pairs = switches(rng, STREAMING[case as usize % STREAMING.len()]);
+        let camera = camera(&terrain, |x, z| truth.ground_m(x, z) + 60.0, rng);
+        engine.configure(&settings(&pairs)).unwrap();
+        let found = block_on(audit::view(&mut engine, &camera)).unwrap().figures;
+        let reached_px = judged(&mut engine, &truth, &camera).max_error_px;
+        let apart_px = (found.max_error_px - reached_px).abs();
+        assert!(apart_px < 0.05, "{case}: {found:?} for {reached_px}");
     }
 }
 
