@@ -21,7 +21,7 @@ const RED: [u8; 4] = [255, 0, 0, 255];
 /// An engine, and the texture that it draws into.
 struct Fixture {
     engine: Engine,
-    target: Target,
+    target: OffscreenTarget,
 }
 
 /// Returns an engine over `height(x, z)`, draped in red so that ground can be told from sky.
@@ -38,9 +38,10 @@ async fn fixture(height: impl Fn(f64, f64) -> f64) -> Fixture {
     let buffers = prepared.buffers().into_iter().map(|words| words.into_owned()).collect();
     let terrain = Arc::new(Terrain::from_buffers(buffers).unwrap());
 
-    let target = Target::new(&gpu, SIZE);
+    let target = OffscreenTarget::new(&gpu, SIZE);
     let mut engine =
-        Engine::new(gpu, Target::FORMAT, js_sys::Date::now, terrain, &Settings::default()).unwrap();
+        Engine::new(gpu, OffscreenTarget::FORMAT, js_sys::Date::now, terrain, &Settings::default())
+            .unwrap();
     engine.set_drape(Some(&Drape { size: [1, 1], rgba: RED.into() }));
     Fixture { engine, target }
 }
@@ -79,7 +80,7 @@ async fn a_tilted_plane_covers_the_pixels_whose_rays_hit_it() {
         reach > 0.0 && within(point.x, SAMPLES[0]) && within(point.z, SAMPLES[1])
     };
 
-    for lod in Algorithm::ALL {
+    for lod in LodAlgorithm::ALL {
         for transport in ["transport=multi-stream", "transport=vertex-texture"] {
             let lod = format!("lod={}", lod.name());
             let pairs = [&lod, transport, "error=0.05"];
