@@ -13,7 +13,7 @@ const [{ GpuCanvas, Session, default: instance }] = await Promise.all([
 ]);
 const wasm = await instance();
 const loader = new Loader();
-const session = new Session(await GpuCanvas.open(document.createElement('canvas'), false));
+const session = new Session(await GpuCanvas.openWebgpu(document.createElement('canvas')));
 
 /** @type {Settings} The settings that were last given beside the terrain's own. */
 let given = {};
