@@ -11,7 +11,7 @@ use super::overlays::Overlays;
 use super::pass::{DepthAttachment, Load, PassName, RenderPassDesc, begin_compute_pass};
 use super::pipelines::{Faces, PipelineKey, Pipelines};
 use super::scene::{FrameInput, HiddenPatches, PassOutput};
-use super::submitted::{FrameReport, PendingResults, SubmittedFrame, SubmittedList};
+use super::submitted::{GpuFrameReport, PendingResults, SubmittedFrame, SubmittedList};
 use super::terrain_textures::TerrainTextures;
 use super::timer::{GpuTimer, PassTiming};
 use crate::lod::ViewContext;
@@ -114,7 +114,7 @@ impl FrameEncoder<'_> {
     /// Encodes all the frame's passes, and submits them.
     pub fn submit(mut self) -> Result<SubmittedFrame, GpuError> {
         let Self { gpu, scene, .. } = self;
-        let mut report = FrameReport::default();
+        let mut report = GpuFrameReport::default();
         if let Some(queries) = &self.culling.queries {
             queries.report(scene, &self.plan.hidden, &mut report);
         }

@@ -11,7 +11,7 @@ use super::overlays::Overlays;
 use super::pass::{DepthAttachment, Load, PassName, RenderPassDesc};
 use super::pipelines::{DEPTH_FORMAT, Faces, PipelineKey, Pipelines};
 use super::scene::{FrameInput, HiddenPatches, PassOutput};
-use super::submitted::{FrameReport, SubmittedFrame, SubmittedList};
+use super::submitted::{GpuFrameReport, SubmittedFrame, SubmittedList};
 use super::techniques::RenderTechniques;
 use super::terrain_textures::TerrainTextures;
 use super::timer::GpuTimer;
@@ -289,7 +289,7 @@ impl FrameRenderer {
             .then(|| SubmittedList { list: scene.draw_list.clone(), hidden });
         Ok(SubmittedFrame {
             gpu: gpu.clone(),
-            report: FrameReport { list, ..FrameReport::default() },
+            report: GpuFrameReport { list, ..GpuFrameReport::default() },
             timestamps: None,
             object_results: None,
             patch_results: None,

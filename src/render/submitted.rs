@@ -13,7 +13,7 @@ use std::pin::Pin;
 pub struct SubmittedFrame {
     pub(super) gpu: Gpu,
     /// The part of the report that the CPU knows already.
-    pub(super) report: FrameReport,
+    pub(super) report: GpuFrameReport,
     pub(super) timestamps: Option<Readback>,
     /// The results of culling objects on the GPU.
     pub(super) object_results: Option<Box<dyn PendingResults>>,
@@ -24,7 +24,7 @@ pub struct SubmittedFrame {
 impl SubmittedFrame {
     /// Waits for the GPU to finish the frame, and returns what it drew. `terrain` is the terrain
     /// that the frame was drawn from.
-    pub async fn finish(self, terrain: &Terrain) -> Result<FrameReport, GpuError> {
+    pub async fn finish(self, terrain: &Terrain) -> Result<GpuFrameReport, GpuError> {
         let Self { gpu, mut report, timestamps, object_results, patch_results } = self;
         match timestamps {
             Some(timestamps) => report.gpu_ms = GpuTimer::elapsed_ms(&gpu, timestamps).await?,
@@ -43,7 +43,7 @@ pub(super) trait PendingResults: wgpu::WasmNotSendSync {
     /// Waits for the results, and adds them to `report`.
     fn read_into<'a>(
         self: Box<Self>,
-        report: &'a mut FrameReport,
+        report: &'a mut GpuFrameReport,
         gpu: &'a Gpu,
         terrain: &'a Terrain,
     ) -> Pin<Box<dyn ReadFuture + 'a>>;
@@ -59,7 +59,7 @@ impl<F: Future<Output = Result<(), GpuError>> + wgpu::WasmNotSend> ReadFuture fo
 
 /// What the renderer drew in one frame, and how long the GPU took.
 #[derive(Default)]
-pub struct FrameReport {
+pub struct GpuFrameReport {
     /// The draw calls for the terrain and objects. The sky, wireframes and overlays do not count.
     pub draw_calls: u32,
     /// The GPU memory that the patches' vertices were read from.
@@ -94,7 +94,7 @@ pub(super) struct SubmittedList {
     pub hidden: HiddenPatches,
 }
 
-impl FrameReport {
+impl GpuFrameReport {
     /// Returns the list of what was really drawn, if the scene asked for one, and renumbers the
     /// patches in `hits` to be indices into it.
     pub fn take_list(&mut self, hits: &mut [Hit]) -> Option<DrawList> {

@@ -135,13 +135,13 @@ impl RefinementMeter {
 }
 
 /// One edge of a triangle, as the column at which it crosses each row.
-struct ScanEdge {
+struct TriangleEdge {
     start: [i64; 2],
     /// The columns and the rows from its start to its end. The rows are above 0.
     span: [i64; 2],
 }
 
-impl ScanEdge {
+impl TriangleEdge {
     /// Returns the edge between two corners, of which the first is not south of the second.
     fn new(north: [u32; 2], south: [u32; 2]) -> Self {
         let [start, end] = [north, south].map(|corner| corner.map(i64::from));
@@ -169,9 +169,9 @@ fn find_worst(heights: &Heights, mut corners: [[u32; 2]; 3]) -> WorstSample {
     let per_column_m = -normal.x / normal.z;
     let per_row_m = -normal.y / normal.z;
 
-    let long = ScanEdge::new(top, bottom);
-    let upper = ScanEdge::new(top, middle);
-    let lower = ScanEdge::new(middle, bottom);
+    let long = TriangleEdge::new(top, bottom);
+    let upper = TriangleEdge::new(top, middle);
+    let lower = TriangleEdge::new(middle, bottom);
     let top_m = height_m(top);
     let mut worst = WorstSample::default();
     for row in top[1]..bottom[1] + 1 {

@@ -9,7 +9,7 @@ use crate::render::gpu::{DynamicBuffer, Gpu, GpuError};
 use crate::render::readback::Readback;
 use crate::render::scene::FrameInput;
 use crate::render::shaders::constants::HISTORY_BITS;
-use crate::render::submitted::{DrawnPatchCounts, FrameReport, PendingResults, ReadFuture};
+use crate::render::submitted::{DrawnPatchCounts, GpuFrameReport, PendingResults, ReadFuture};
 use crate::settings::{Culling, Settings};
 use crate::terrain::Terrain;
 use bytemuck::{Pod, Zeroable};
@@ -289,7 +289,7 @@ impl PendingCullResults {
 impl PendingResults for PendingCullResults {
     fn read_into<'a>(
         self: Box<Self>,
-        report: &'a mut FrameReport,
+        report: &'a mut GpuFrameReport,
         gpu: &'a Gpu,
         _: &'a Terrain,
     ) -> Pin<Box<dyn ReadFuture + 'a>> {
@@ -310,7 +310,7 @@ pub struct GpuCullResults {
 
 impl GpuCullResults {
     /// Sets the report's counts, and marks the patches of its list that were not drawn.
-    pub fn add_to(&self, report: &mut FrameReport) {
+    pub fn add_to(&self, report: &mut GpuFrameReport) {
         report.patch_counts = Some(DrawnPatchCounts {
             triangles: self.triangles,
             patches: self.counts.patches_drawn,

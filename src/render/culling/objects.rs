@@ -6,7 +6,7 @@ use crate::render::gpu::{DynamicBuffer, Gpu};
 use crate::render::pass::{PassName, begin_compute_pass};
 use crate::render::readback::Readback;
 use crate::render::shaders::Shader;
-use crate::render::submitted::{FrameReport, PendingResults, ReadFuture};
+use crate::render::submitted::{GpuFrameReport, PendingResults, ReadFuture};
 use crate::scene::{ObjectInstance, ObjectScene};
 use crate::terrain::Terrain;
 use crate::view::Camera;
@@ -185,7 +185,7 @@ struct PendingObjectCounts {
 impl PendingResults for PendingObjectCounts {
     fn read_into<'a>(
         self: Box<Self>,
-        report: &'a mut FrameReport,
+        report: &'a mut GpuFrameReport,
         gpu: &'a Gpu,
         _: &'a Terrain,
     ) -> Pin<Box<dyn ReadFuture + 'a>> {

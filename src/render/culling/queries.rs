@@ -17,7 +17,7 @@ use crate::render::pipelines::{DepthMode, PipelineDesc, Pipelines};
 use crate::render::readback::Readback;
 use crate::render::scene::{FrameInput, HiddenPatches};
 use crate::render::shaders::{Shader, ShaderVariant};
-use crate::render::submitted::{DrawnPatchCounts, FrameReport};
+use crate::render::submitted::{DrawnPatchCounts, GpuFrameReport};
 use crate::settings::Settings;
 use crate::view::Camera;
 use std::collections::VecDeque;
@@ -43,7 +43,7 @@ pub trait QueryCulling: wgpu::WasmNotSendSync {
 
     /// Sets the report's counts for a frame that leaves `hidden` out, and notes if results are
     /// late.
-    fn report(&self, scene: &FrameInput, hidden: &HiddenPatches, report: &mut FrameReport);
+    fn report(&self, scene: &FrameInput, hidden: &HiddenPatches, report: &mut GpuFrameReport);
 
     /// Returns the query set that the geometry pass must have.
     fn query_set(&self) -> &wgpu::QuerySet;
@@ -184,7 +184,7 @@ impl QueryCulling for QueryCuller {
         }
     }
 
-    fn report(&self, scene: &FrameInput, hidden: &HiddenPatches, report: &mut FrameReport) {
+    fn report(&self, scene: &FrameInput, hidden: &HiddenPatches, report: &mut GpuFrameReport) {
         let list = scene.draw_list;
         let mut patches = 0;
         let mut triangles = 0;

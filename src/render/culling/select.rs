@@ -20,7 +20,7 @@ use crate::render::pipelines::{PatchKey, VertexPlacement};
 use crate::render::scene::FrameInput;
 use crate::render::shaders::Shader;
 use crate::render::shaders::constants::SELECT_BATCHES;
-use crate::render::submitted::{FrameReport, PendingResults, ReadFuture};
+use crate::render::submitted::{GpuFrameReport, PendingResults, ReadFuture};
 use crate::settings::{Cracks, Settings};
 use crate::terrain::{Node, NodeLayer, Slab, Terrain};
 use crate::view::PlaneMask;
@@ -335,7 +335,7 @@ struct PendingSelection {
 impl PendingResults for PendingSelection {
     fn read_into<'a>(
         self: Box<Self>,
-        report: &'a mut FrameReport,
+        report: &'a mut GpuFrameReport,
         gpu: &'a Gpu,
         terrain: &'a Terrain,
     ) -> Pin<Box<dyn ReadFuture + 'a>> {
