@@ -32,7 +32,6 @@ pub enum FormatError {
         "{0} is not supported; convert the file with: \
          gdal_translate -of GTiff -co COMPRESS=DEFLATE INPUT OUTPUT.tif"
     )]
-    /// The file is valid, but uses a feature that GDAL reads and this crate does not.
     Unsupported(String),
     /// Any other problem. The message says what to do instead.
     #[error("{0}")]

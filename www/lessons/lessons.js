@@ -64,7 +64,7 @@ export const TOUR = [
     title: 'Horizon culling',
     query: `cam=${VALLEY}&look=plain&occluders=on&map=on`,
     words:
-      'The orange line is the skyline so far. Ground that lies under it is never drawn: blue on the map. Switch Culling to Frustum to see how many triangles that saves.',
+      'Ground is drawn from near to far, and the orange line is its skyline. Farther ground that nearer ridges hide is skipped: blue on the map. Switch Culling to Frustum to see how many triangles that saves.',
   },
   {
     id: 'frozen',
@@ -89,7 +89,7 @@ export const FURTHER = [
     title: 'Hidden surfaces',
     query: 'scene=cycle&surface=warnock&step=0.7&cam=0,8,4,0,-62',
     words:
-      'Each plank lies over the next, so no order of them is right. Play the method, then try the eight others under Hidden surfaces.',
+      'Each plank lies over the next, so no order of them is right. Play Warnock’s method, which divides the picture until each square is simple, then try the eight others under Hidden surfaces.',
   },
   {
     id: 'objects',

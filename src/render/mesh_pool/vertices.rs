@@ -30,7 +30,9 @@ pub const VERTEX_BUFFERS: [Option<wgpu::VertexBufferLayout>; 1] =
 #[derive(Clone, Copy, Pod, Zeroable)]
 #[repr(C)]
 struct PooledVertex {
+    /// The column and row of the terrain's sample that it stands on. The shader reads the height there.
     sample: [u32; 2],
+    /// How far its height changes when it has morphed all the way to the coarser mesh.
     to_coarser_m: f32,
     /// Its patch's slot, above a byte with the sides that it flares out from as a skirt's bottom.
     slot_and_skirt: u32,
@@ -43,7 +45,9 @@ impl PooledVertex {
 /// Everything that decides the vertices and indices of a piece.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 struct PieceKey {
+    /// The mesh's stamp, which two meshes share only if they are the same.
     stamp: u64,
+    /// The index in that mesh of the piece's first triangle, and of the one after its last.
     triangles: [u32; 2],
     omitted_skirts: Sides,
     primitive: Primitive,
